@@ -1,0 +1,21 @@
+// Compiles the package into dist/.
+import { spawnSync } from 'node:child_process';
+import { chmodSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { root } from './root.js';
+
+const typescript = dirname(createRequire(import.meta.url).resolve('typescript/package.json'));
+
+rmSync(join(root, 'dist'), { recursive: true, force: true });
+const { status } = spawnSync(
+  process.execPath,
+  [join(typescript, 'bin/tsc'), '-p', 'tsconfig.build.json'],
+  {
+    cwd: root,
+    stdio: ['ignore', 2, 2],
+  },
+);
+if (status !== 0) process.exit(1);
+chmodSync(join(root, 'dist/cli/main.js'), 0o755);
+writeFileSync(join(root, 'dist/.built'), '');

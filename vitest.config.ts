@@ -1,0 +1,35 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+const source = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
+
+/** Tests in these folders need a program besides Node, and have an npm script each. */
+const NEEDS_PROGRAM = ['browser', 'tshark', 'processes'];
+
+export default defineConfig({
+  resolve: {
+    alias: [
+      { find: /^procsync$/, replacement: source('index.node.ts') },
+      { find: /^procsync\/machines$/, replacement: source('machines/index.ts') },
+      { find: /^procsync\/(\w+)$/, replacement: source('entries/$1.ts') },
+    ],
+  },
+  test: {
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    projects: [
+      {
+        extends: true,
+        test: {
+          name: 'node',
+          include: ['test/**/*.test.{ts,tsx}'],
+          exclude: ['**/node_modules/**', ...NEEDS_PROGRAM.map((name) => `test/${name}/**`)],
+        },
+      },
+      ...NEEDS_PROGRAM.map((name) => ({
+        extends: true as const,
+        test: { name, include: [`test/${name}/**/*.test.{ts,tsx}`], fileParallelism: false },
+      })),
+    ],
+  },
+});
