@@ -1,0 +1,3 @@
+export type { Caller } from './caller.js';
+export * from './gates/index.js';
+export * from './kernel/index.js';

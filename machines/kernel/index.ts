@@ -1,0 +1,10 @@
+export { clockMachine, type ClockEvent } from './clock.js';
+export { eventMachine, type EventEvent } from './event.js';
+export { hwiMachine, type HwiEvent } from './hwi.js';
+export { mailboxMachine, type MailboxEvent } from './mailbox.js';
+export { queueMachine, type QueueEvent } from './queue.js';
+export { schedulerMachine, type SchedulerEvent } from './scheduler.js';
+export { semMachine, type SemEvent } from './sem.js';
+export { semaphoreMachine, type SemaphoreEvent } from './semaphore.js';
+export { swiMachine, type SwiEvent } from './swi.js';
+export { taskMachine, type TaskEvent } from './task.js';

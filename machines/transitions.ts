@@ -1,0 +1,130 @@
+import {
+  initialTransition,
+  transition,
+  type AnyMachineSnapshot,
+  type AnyStateMachine,
+  type EventObject,
+} from 'xstate';
+
+/** A snapshot that stands once in the process, with the transitions known to leave it. */
+export interface Position {
+  readonly machine: AnyStateMachine;
+  readonly snapshot: AnyMachineSnapshot;
+  readonly key: string;
+  readonly known: Branch;
+}
+
+/** What XState made of one event in one position. */
+export interface Transition {
+  readonly event: EventObject;
+  readonly target: Position;
+  readonly effects: readonly string[];
+  /** The machine stays as it was, and does nothing. */
+  readonly isEmpty: boolean;
+}
+
+/** A trie over an event's fields, so that a lookup builds no key and allocates nothing. */
+class Branch {
+  child: Branch | undefined = undefined;
+  transition: Transition | undefined = undefined;
+
+  constructor(
+    readonly field: string,
+    readonly value: unknown,
+    readonly sibling: Branch | undefined,
+  ) {}
+}
+
+interface Table {
+  readonly positions: Map<string, Position>;
+  readonly starts: Branch;
+}
+
+const CAPACITY = 50_000;
+const START: EventObject = { type: 'xstate.init' };
+
+const tables = new Map<AnyStateMachine, Table>();
+let size = 0;
+let capacity = CAPACITY;
+
+/** The machine's initial transition. Every field of `input` must be a primitive. */
+export function start(machine: AnyStateMachine, input: object = {}): Transition {
+  const branch = find(tableOf(machine).starts, input);
+  if (branch.transition) return branch.transition;
+  return learn(branch, { machine, key: '' }, START, initialTransition(machine, input));
+}
+
+/** The transition for `event`, computed by XState the first time. Fields must be primitives. */
+export function advance(from: Position, event: EventObject): Transition {
+  const branch = find(from.known, event);
+  if (branch.transition) return branch.transition;
+  return learn(branch, from, event, transition(from.machine, from.snapshot, event));
+}
+
+/** Runs `body` with XState computing every transition afresh. */
+export function withoutTransitionCache<T>(body: () => T): T {
+  forget();
+  capacity = 0;
+  try {
+    return body();
+  } finally {
+    capacity = CAPACITY;
+  }
+}
+
+function find(root: Branch, fields: object): Branch {
+  let parent = root;
+  for (const field in fields) {
+    const value: unknown = fields[field as keyof object];
+    let branch = parent.child;
+    while (branch !== undefined && (branch.value !== value || branch.field !== field)) {
+      branch = branch.sibling;
+    }
+    parent = branch ?? (parent.child = new Branch(field, value, parent.child));
+  }
+  return parent;
+}
+
+function learn(
+  branch: Branch,
+  from: Pick<Position, 'machine' | 'key'>,
+  event: EventObject,
+  [snapshot, actions]: [AnyMachineSnapshot, readonly { type: string; params?: unknown }[]],
+): Transition {
+  if (snapshot.status === 'error') throw snapshot.error;
+  if (++size > capacity) forget();
+  const effects = actions
+    .filter((action) => action.type === 'xstate.emit')
+    .map((action) => (action.params as { event: EventObject }).event.type);
+  const target = intern(from.machine, snapshot);
+  const isEmpty = effects.length === 0 && target.key === from.key;
+  const learned = { event: { ...event }, target, effects, isEmpty };
+  if (capacity > 0) branch.transition = learned;
+  return learned;
+}
+
+function intern(machine: AnyStateMachine, snapshot: AnyMachineSnapshot): Position {
+  const { positions } = tableOf(machine);
+  const key = JSON.stringify([snapshot.value, snapshot.context]);
+  let position = positions.get(key);
+  if (!position) positions.set(key, (position = { machine, snapshot, key, known: newRoot() }));
+  return position;
+}
+
+function tableOf(machine: AnyStateMachine): Table {
+  let table = tables.get(machine);
+  if (!table) tables.set(machine, (table = { positions: new Map(), starts: newRoot() }));
+  return table;
+}
+
+function newRoot(): Branch {
+  return new Branch('', undefined, undefined);
+}
+
+function forget(): void {
+  for (const { positions } of tables.values()) {
+    for (const position of positions.values()) position.known.child = undefined;
+  }
+  tables.clear();
+  size = 0;
+}
