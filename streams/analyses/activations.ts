@@ -1,0 +1,146 @@
+import type { Bus } from '../bus.js';
+import { formatTime, type Time } from '../time.js';
+import { Fifo } from '../fifo.js';
+import type { ThreadRecord, ThreadTable } from './threads.js';
+
+/** The response times of one thread's finished activations. */
+export interface Responses {
+  count: number;
+  least: Time;
+  total: Time;
+  worst: Time;
+  /** When the activation with the worst response was released. */
+  worstAt: Time;
+}
+
+interface Track extends Responses {
+  /** The release of each unfinished activation. A Swi or Hwi can be posted again while it runs. */
+  readonly releases: Time[];
+  /** When the present activation last consumed work or got a resource, or -1. */
+  finish: Time;
+  /** It has work outstanding, or waits for a resource. */
+  isBusy: boolean;
+  /** It is a task's first activation, which counts only if it works or exits. */
+  isStartUp: boolean;
+}
+
+/**
+ * Splits each thread's life into activations and measures their responses. A Swi, Hwi or Clock
+ * function is activated when posted; a task, by the signal or timeout that it next waits for.
+ */
+export class Activations {
+  private readonly tracks: Track[] = [];
+  /** When each stored signal was posted: an overrunning task's next activation starts then. */
+  private readonly stored = new Map<string, Fifo<Time>>();
+
+  constructor(
+    private readonly bus: Bus,
+    threads: ThreadTable,
+  ) {
+    threads.on('ready', (thread, { time }) => {
+      const track = this.of(thread);
+      track.releases.push(time);
+      track.isStartUp = thread.info.kind === 'task' || thread.info.kind === 'idle';
+    });
+    threads.on('block', (thread, { purpose, time }) => {
+      if (purpose === 'resource') this.of(thread).isBusy = true;
+      else this.finish(thread, time);
+    });
+    threads.on('wake', (thread, { time }, { purpose }) => {
+      if (purpose === 'resource') this.progress(thread, time);
+      else this.of(thread).releases.push(time);
+    });
+    threads.on('done', (thread, time) => {
+      this.of(thread).isStartUp = false;
+      this.finish(thread, time);
+    });
+    threads.on('lost', (thread) => {
+      Object.assign(this.of(thread), { finish: -1, isBusy: false }).releases.length = 0;
+    });
+    bus.on('work', ({ thread }) => (this.of(threads.get(thread)).isBusy = true));
+    bus.on('worked', ({ thread, time }) => this.progress(threads.get(thread), time));
+    bus.on('signal', ({ object, count, time }) => {
+      let times = this.stored.get(object);
+      if (!times) this.stored.set(object, (times = new Fifo()));
+      times.push(time);
+      while (times.size > count) times.shift();
+    });
+    bus.on('consume', ({ object, thread: id, count, time }) => {
+      const times = this.stored.get(object);
+      const release = times?.shift() ?? time;
+      if (times) while (times.size > count) times.shift();
+      const thread = threads.get(id);
+      if (thread.info.kind !== 'task') return;
+      this.finish(thread, time);
+      this.of(thread).releases.push(release);
+    });
+    bus.on('delete', ({ object }) => this.stored.delete(object));
+    bus.on('stop', ({ reason, time }) => {
+      if (reason !== 'failed') for (const thread of threads.all) this.judgeOpen(thread, time);
+    });
+  }
+
+  responsesOf(thread: ThreadRecord): Responses {
+    return this.of(thread);
+  }
+
+  private of({ index }: ThreadRecord): Track {
+    return (this.tracks[index] ??= {
+      count: 0,
+      least: Infinity,
+      total: 0,
+      worst: -1,
+      worstAt: 0,
+      releases: [],
+      finish: -1,
+      isBusy: false,
+      isStartUp: false,
+    });
+  }
+
+  private progress(thread: ThreadRecord, time: Time): void {
+    const track = this.of(thread);
+    track.finish = time;
+    track.isBusy = false;
+  }
+
+  private finish(thread: ThreadRecord, now: Time): void {
+    const track = this.of(thread);
+    const { releases, finish, isStartUp } = track;
+    const release = releases.length === 1 ? releases.pop() : releases.shift();
+    track.finish = -1;
+    track.isStartUp = false;
+    if (release === undefined || (isStartUp && finish < 0)) return;
+    const response = (finish < 0 ? now : finish) - release;
+    track.count++;
+    track.total += response;
+    if (response < track.least) track.least = response;
+    if (response > track.worst) [track.worst, track.worstAt] = [response, release];
+    if (response > (thread.info.deadline ?? Infinity)) {
+      this.reportMiss(thread, release, response, `took ${formatTime(response)}`);
+    }
+  }
+
+  private judgeOpen(thread: ThreadRecord, now: Time): void {
+    const { releases, finish, isBusy, isStartUp } = this.of(thread);
+    const [release] = releases;
+    if (release === undefined || thread.priority < 0) return;
+    const isUnfinished = isBusy || (finish < 0 && !isStartUp);
+    const age = (isUnfinished ? now : finish) - release;
+    if (age > (thread.info.deadline ?? Infinity)) {
+      this.reportMiss(thread, release, age, `was still unfinished after ${formatTime(age)}`);
+    }
+  }
+
+  private reportMiss({ id, info }: ThreadRecord, release: Time, length: Time, how: string): void {
+    this.bus.report({
+      kind: 'missed-deadline',
+      time: release + info.deadline!,
+      length,
+      threads: [id],
+      objects: [],
+      message: `${id} has a deadline of ${formatTime(info.deadline!)}, but its activation at ${formatTime(release)} ${how}.`,
+      cure: 'Shorten its work, raise its priority, or shorten whatever blocks or preempts it.',
+    });
+  }
+}

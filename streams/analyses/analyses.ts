@@ -1,0 +1,56 @@
+import type { Bus } from '../bus.js';
+import type { FindingRules } from '../finding.js';
+import type { EndReason } from '../kernel-events.js';
+import type { Time } from '../time.js';
+import { Activations } from './activations.js';
+import { Findings, type Locate } from './findings.js';
+import { Hangs } from './hangs.js';
+import { Holdings } from './holdings.js';
+import { Inversions } from './inversions.js';
+import { Starvation } from './starvation.js';
+import { Statistics } from './statistics.js';
+import { ThreadTable } from './threads.js';
+
+export interface AnalysisSettings {
+  readonly findings: FindingRules;
+  readonly starvation: Time;
+}
+
+/** The subscribers that every run has. A library that brings its own builds on these. */
+export class Analyses {
+  readonly threads: ThreadTable;
+  readonly findings: Findings;
+  readonly holdings: Holdings;
+  readonly hangs: Hangs;
+  readonly activations: Activations;
+  readonly statistics: Statistics;
+  readonly inversions: Inversions;
+  readonly starvation: Starvation;
+
+  constructor(
+    private readonly bus: Bus,
+    settings: AnalysisSettings,
+    locate: Locate,
+  ) {
+    const threads = (this.threads = new ThreadTable(bus));
+    const findings = (this.findings = new Findings(bus, settings.findings, locate));
+    const holdings = (this.holdings = new Holdings(bus, threads));
+    this.hangs = new Hangs(bus, threads, holdings, findings);
+    this.activations = new Activations(bus, threads);
+    this.statistics = new Statistics(bus, threads, this.activations, holdings);
+    this.inversions = new Inversions(bus, threads, holdings, findings);
+    this.starvation = new Starvation(bus, threads, settings.starvation);
+  }
+
+  /**
+   * Ends the streams. A library's analysis hears `stop` first, and can add a thread to
+   * `hangs.explained` when it has a better account of why that thread is stuck.
+   */
+  close(reason: EndReason): void {
+    const { bus } = this;
+    bus.publish({ type: 'stop', time: bus.now, reason });
+    this.hangs.close(reason);
+    bus.publish({ type: 'end', time: bus.now, reason, findings: this.findings.list() });
+    bus.complete();
+  }
+}

@@ -1,0 +1,77 @@
+import type { Bus } from '../bus.js';
+import { FINDING_KINDS } from '../finding-kinds.js';
+import type { Finding, FindingRules, FindingSite, Problem, Severity } from '../finding.js';
+import type { Site } from '../site.js';
+
+/** Gives the line at which a thread stands now. */
+export type Locate = (thread: string) => Site | undefined;
+
+const RANK: Record<Severity, number> = { error: 0, warning: 1, note: 2 };
+
+/** Turns problems into findings: applies the model's rules, and counts repeats. */
+export class Findings {
+  private readonly found = new Map<string, { -readonly [Key in keyof Finding]: Finding[Key] }>();
+  private readonly rulesOf = new Map<string, FindingRules>();
+
+  constructor(
+    private readonly bus: Bus,
+    private readonly rules: FindingRules,
+    private readonly locate: Locate,
+  ) {
+    bus.on('create', ({ object, findings }) => findings && this.rulesOf.set(object, findings));
+    bus.on('problem', ({ problem }) => this.add(problem));
+  }
+
+  /** The worst first, and in order of time within a severity. */
+  list(): Finding[] {
+    return [...this.found.values()].sort(
+      (a, b) => RANK[a.severity] - RANK[b.severity] || a.time - b.time,
+    );
+  }
+
+  sitesOf(threads: readonly string[]): FindingSite[] {
+    return threads.flatMap((thread) => {
+      const site = this.locate(thread);
+      return site ? [{ ...site, thread }] : [];
+    });
+  }
+
+  private add(problem: Problem): void {
+    const severity = this.severityOf(problem);
+    if (severity === 'allow') return;
+    const { kind, threads, objects, message, cure, id, length } = problem;
+    const key = `${kind}\n${id}\n${threads.join('\n')}\n\n${objects.join('\n')}`;
+    const earlier = this.found.get(key);
+    if (earlier) {
+      earlier.count++;
+      if (length !== undefined && length > earlier.length!)
+        Object.assign(earlier, { length, message });
+      return;
+    }
+    const finding: Finding = {
+      kind,
+      severity,
+      time: problem.time ?? this.bus.now,
+      threads,
+      objects,
+      sites: problem.sites ?? this.sitesOf(threads),
+      message,
+      cure,
+      count: 1,
+      ...(id !== undefined && { id }),
+      ...(length !== undefined && { length }),
+    };
+    this.found.set(key, { ...finding });
+    this.bus.publish({ type: 'finding', time: this.bus.now, finding });
+  }
+
+  private severityOf({ kind, objects, threads }: Problem): Severity | 'allow' {
+    if (this.rulesOf.size > 0) {
+      for (const id of [...objects, ...threads]) {
+        const rule = this.rulesOf.get(id)?.[kind];
+        if (rule) return rule;
+      }
+    }
+    return this.rules[kind] ?? FINDING_KINDS[kind];
+  }
+}

@@ -1,0 +1,141 @@
+import type { Bus } from '../bus.js';
+import { listOf } from '../errors.js';
+import type { Problem } from '../finding.js';
+import type { EndReason } from '../kernel-events.js';
+import { formatTime } from '../time.js';
+import type { Findings } from './findings.js';
+import type { Holdings } from './holdings.js';
+import type { ThreadRecord, ThreadTable } from './threads.js';
+
+/** Finds wait cycles as they close, and at the end explains each thread that is still stuck. */
+export class Hangs {
+  /** Threads whose hang some finding explains already. */
+  readonly explained = new Set<string>();
+  /** Cycles through a semaphore. Any thread may yet post it, so they count only if they last. */
+  private readonly suspects = new Map<ThreadRecord, Problem>();
+
+  constructor(
+    private readonly bus: Bus,
+    private readonly threads: ThreadTable,
+    private readonly holdings: Holdings,
+    private readonly findings: Findings,
+  ) {
+    threads.on('block', (thread, { purpose }) => purpose === 'resource' && this.follow(thread));
+    threads.on('wake', (thread) => this.acquit(thread));
+    threads.on('lost', (thread) => this.acquit(thread));
+  }
+
+  /** Reports what is stuck when the run stops. */
+  close(reason: EndReason): void {
+    if (reason === 'failed') return;
+    for (const problem of new Set(this.suspects.values())) {
+      // A task that waits for a semaphore which it took itself may expect an interrupt's post.
+      if (reason === 'finished' || problem.threads.length > 1) this.convict(problem);
+    }
+    for (const thread of this.threads.all) {
+      if (this.explained.has(thread.id)) continue;
+      if (thread.spin) this.reportSpin(thread, reason === 'finished');
+      else if (reason === 'finished' && thread.wait) this.reportBlocked(thread);
+    }
+  }
+
+  private follow(start: ThreadRecord): void {
+    const cycle = this.cycleFrom(start);
+    if (!cycle) return;
+    const first = cycle.indexOf(cycle.reduce((a, b) => (a.index < b.index ? a : b)));
+    const members = [...cycle.slice(first), ...cycle.slice(0, first)];
+    const problem = this.deadlock(members);
+    if (members.every(({ wait }) => this.holdings.get(wait!.on)!.isGate)) this.convict(problem);
+    else for (const member of members) this.suspects.set(member, problem);
+  }
+
+  /** A path of endless waits from `start` back to it, provided that no holder on the way can move. */
+  private cycleFrom(start: ThreadRecord): ThreadRecord[] | undefined {
+    const cameFrom = new Map<ThreadRecord, ThreadRecord>();
+    const reached = [start];
+    for (const thread of reached) {
+      const { wait } = thread;
+      if (wait?.purpose !== 'resource' || wait.timeout !== undefined) return undefined;
+      const holders = this.holdings.holdersOf(wait.on);
+      if (holders.length === 0) return undefined;
+      for (const id of holders) {
+        const holder = this.threads.get(id);
+        if (cameFrom.has(holder)) continue;
+        cameFrom.set(holder, thread);
+        if (holder !== start) reached.push(holder);
+      }
+    }
+    if (!cameFrom.has(start)) return undefined;
+    const cycle = [start];
+    for (let at = cameFrom.get(start)!; at !== start; at = cameFrom.get(at)!) cycle.unshift(at);
+    return cycle;
+  }
+
+  private deadlock(members: readonly ThreadRecord[]): Problem {
+    const threads = members.map(({ id }) => id);
+    const objects = members.map(({ wait }) => wait!.on!);
+    const links = threads.map((id, i) => {
+      const holder = threads[(i + 1) % threads.length];
+      return `${id} waits for ${objects[i]}, which ${holder === id ? 'it holds itself' : `${holder} holds`}`;
+    });
+    return {
+      kind: 'deadlock',
+      time: this.bus.now,
+      threads,
+      objects,
+      sites: this.findings.sitesOf(threads),
+      message: `${links.join('; ')}.`,
+      cure:
+        members.length > 1
+          ? 'Take them in the same order in every thread.'
+          : 'A semaphore does not nest. Post it before you pend again, or use a GateMutex.',
+    };
+  }
+
+  private convict(problem: Problem): void {
+    for (const id of problem.threads) this.explained.add(id);
+    this.bus.report(problem);
+  }
+
+  private acquit(thread: ThreadRecord): void {
+    if (this.suspects.size === 0) return;
+    for (const id of this.suspects.get(thread)?.threads ?? []) {
+      this.suspects.delete(this.threads.get(id));
+    }
+  }
+
+  private reportBlocked({ id, info, wait }: ThreadRecord): void {
+    if (info.daemon || info.internal) return;
+    const { on, time, purpose } = wait!;
+    const holders = this.holdings.holdersOf(on);
+    const why =
+      holders.length > 0 ? `held by ${listOf(holders)}` : 'and nothing is left to post it';
+    this.bus.report({
+      kind: 'left-blocked',
+      time,
+      threads: [id],
+      objects: on === undefined ? [] : [on],
+      message:
+        purpose === 'sleep'
+          ? `${id} sleeps for ever, because the Clock Swi cannot run.`
+          : `${id} waits for ever on ${on}, ${why}.`,
+      cure: 'See that it is woken, or give it a timeout. If it is meant to wait for ever, declare the task { daemon: true }.',
+    });
+  }
+
+  private reportSpin({ id, spin, info }: ThreadRecord, isHopeless: boolean): void {
+    const { on, time, isPoll } = spin!;
+    if (!isHopeless && (!isPoll || info.daemon)) return;
+    const what = `${id} has been ${isPoll ? 'polling' : 'spinning on'} ${on ?? 'in a loop'} since ${formatTime(time)}`;
+    this.bus.report({
+      kind: isHopeless ? 'hang' : 'open-poll',
+      time,
+      threads: [id],
+      objects: on === undefined ? [] : [on],
+      message: isHopeless
+        ? `${what}, and nothing is left that could change the answer.`
+        : `${what}, and still was when the run was cut.`,
+      cure: 'It keeps its core, so no lower thread there can end the wait. Block on a semaphore, or sleep between tries.',
+    });
+  }
+}

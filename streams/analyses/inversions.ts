@@ -1,0 +1,107 @@
+import type { Bus } from '../bus.js';
+import { listOf } from '../errors.js';
+import type { FindingSite } from '../finding.js';
+import { formatTime, type Time } from '../time.js';
+import type { Findings } from './findings.js';
+import type { Holdings } from './holdings.js';
+import type { ThreadRecord, ThreadTable } from './threads.js';
+
+interface Inversion {
+  readonly time: Time;
+  readonly object: string;
+  readonly holder: string;
+  readonly sites: readonly FindingSite[];
+  readonly intruders: Set<string>;
+  length: Time;
+}
+
+/**
+ * Measures priority inversion: the time for which a task waits for a resource while a third, less
+ * urgent task keeps the holder off the CPU. Waiting out the holder's own section does not count.
+ */
+export class Inversions {
+  private readonly waitersOf = new Map<string, Set<ThreadRecord>>();
+  private readonly open = new Map<ThreadRecord, Inversion>();
+
+  constructor(
+    private readonly bus: Bus,
+    private readonly threads: ThreadTable,
+    private readonly holdings: Holdings,
+    private readonly findings: Findings,
+  ) {
+    threads.on('block', (thread, { purpose, on }) => {
+      if (purpose !== 'resource') return;
+      this.waitersOf.set(on!, (this.waitersOf.get(on!) ?? new Set<ThreadRecord>()).add(thread));
+    });
+    threads.on('wake', (thread, _, { purpose, on }) => {
+      if (purpose === 'resource') this.endWait(thread, on!);
+    });
+    threads.on('lost', (thread) => {
+      if (thread.wait?.purpose === 'resource') this.endWait(thread, thread.wait.on!);
+    });
+    bus.on('advance', ({ from, time }) => {
+      for (const [object, waiters] of this.waitersOf) this.measure(object, waiters, from, time);
+    });
+    bus.on('stop', () => {
+      for (const thread of this.open.keys()) this.report(thread);
+    });
+  }
+
+  private measure(object: string, waiters: Set<ThreadRecord>, from: Time, to: Time): void {
+    const holders = this.lastHoldersOf(object, new Set());
+    const holder = holders.find(({ isRunnable }) => isRunnable);
+    const running = holder?.processor.running;
+    if (!holder || running?.info.kind !== 'task' || holders.includes(running)) return;
+    for (const waiter of waiters) {
+      if (waiter.processor !== holder.processor || waiter.priority <= running.priority) continue;
+      let inversion = this.open.get(waiter);
+      if (!inversion) {
+        const sites = this.findings.sitesOf([waiter.id, holder.id, running.id]);
+        inversion = {
+          time: from,
+          object,
+          holder: holder.id,
+          sites,
+          intruders: new Set(),
+          length: 0,
+        };
+        this.open.set(waiter, inversion);
+      }
+      inversion.length += to - from;
+      inversion.intruders.add(running.id);
+    }
+  }
+
+  /** The threads at the end of the chain of holders who themselves wait for a resource. */
+  private lastHoldersOf(object: string, seen: Set<string>): ThreadRecord[] {
+    if (seen.has(object)) return [];
+    seen.add(object);
+    return this.holdings.holdersOf(object).flatMap((id) => {
+      const holder = this.threads.get(id);
+      const { wait } = holder;
+      return wait?.purpose === 'resource' ? this.lastHoldersOf(wait.on!, seen) : [holder];
+    });
+  }
+
+  private endWait(thread: ThreadRecord, object: string): void {
+    const waiters = this.waitersOf.get(object)!;
+    waiters.delete(thread);
+    if (waiters.size === 0) this.waitersOf.delete(object);
+    if (this.open.has(thread)) this.report(thread);
+  }
+
+  private report(thread: ThreadRecord): void {
+    const { time, object, holder, sites, intruders, length } = this.open.get(thread)!;
+    this.open.delete(thread);
+    this.bus.report({
+      kind: 'priority-inversion',
+      time,
+      length,
+      sites,
+      threads: [thread.id, holder, ...[...intruders].sort()],
+      objects: [object],
+      message: `${thread.id} waited for ${object} while the less urgent ${listOf([...intruders])} ran for ${formatTime(length)} and kept ${holder} from releasing it.`,
+      cure: 'Use a GateMutexPri, whose owner inherits the priority of a waiter. It does not pass the boost along a chain of gates, so avoid nesting them.',
+    });
+  }
+}

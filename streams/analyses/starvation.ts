@@ -1,0 +1,66 @@
+import type { Bus } from '../bus.js';
+import { formatTime, type Time } from '../time.js';
+import type { ThreadRecord, ThreadTable } from './threads.js';
+
+/**
+ * Reports a task that is ready but gets no CPU for `limit` on end, or that a cut run never let
+ * run at all.
+ */
+export class Starvation {
+  /** By thread index: when it last ran, or became ready. */
+  private readonly since: Time[] = [];
+  /** By thread index: whether it has had the CPU. */
+  private readonly hasRun: boolean[] = [];
+
+  constructor(
+    private readonly bus: Bus,
+    threads: ThreadTable,
+    private readonly limit: Time,
+  ) {
+    const restart = ({ index }: ThreadRecord): void => void (this.since[index] = bus.now);
+    threads.on('ready', restart);
+    threads.on('wake', restart);
+    threads.on('block', (thread, { time }) => this.ran(thread, time, time));
+    threads.on('done', (thread, time) => this.ran(thread, time, time));
+    bus.on('priority', ({ thread: id }) => {
+      const thread = threads.get(id);
+      // An inactive task does not compete, so its wait starts afresh when it is raised.
+      if (thread.priority < 0) this.since[thread.index] = Infinity;
+      else if (this.since[thread.index] === Infinity) restart(thread);
+    });
+    threads.on('ready', ({ index, priority }) => priority < 0 && (this.since[index] = Infinity));
+    bus.on('advance', ({ from, time }) => {
+      for (const { running } of threads.processors) if (running) this.ran(running, from, time);
+    });
+    bus.on('stop', ({ reason, time }) => {
+      if (reason === 'failed') return;
+      for (const thread of threads.all) {
+        const since = this.since[thread.index] ?? Infinity;
+        if (!thread.isRunnable || thread.priority < 0 || since >= time) continue;
+        const neverRan = !this.hasRun[thread.index] && since === 0;
+        if (neverRan || time - since >= limit) this.report(thread, since, time);
+      }
+    });
+  }
+
+  private ran(thread: ThreadRecord, from: Time, to: Time): void {
+    const since = this.since[thread.index]!;
+    if (from - since >= this.limit) this.report(thread, since, from);
+    this.since[thread.index] = to;
+    this.hasRun[thread.index] = true;
+  }
+
+  private report({ id, info }: ThreadRecord, since: Time, until: Time): void {
+    if (info.kind !== 'task' || info.internal) return;
+    const length = until - since;
+    this.bus.report({
+      kind: 'starvation',
+      time: since,
+      length,
+      threads: [id],
+      objects: [],
+      message: `${id} was ready for ${formatTime(length)} without getting the CPU.`,
+      cure: 'There is no time slicing. Raise its priority, or have the threads ahead of it block or yield.',
+    });
+  }
+}

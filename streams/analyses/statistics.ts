@@ -1,0 +1,113 @@
+import type { Bus } from '../bus.js';
+import type { EventOf } from '../events.js';
+import type { ThreadKind } from '../kernel-events.js';
+import type { Time } from '../time.js';
+import type { Activations } from './activations.js';
+import type { Holdings } from './holdings.js';
+import type { ThreadRecord, ThreadTable } from './threads.js';
+
+/** The time that a thread spent blocked on one object because of one other thread. */
+export interface BlockedTime {
+  readonly on: string;
+  /** The thread that held the resource or sent the signal; null for a timeout or an open wait. */
+  readonly by: string | null;
+  readonly purpose: 'resource' | 'signal';
+  readonly time: Time;
+}
+
+export interface ThreadStatistics {
+  readonly thread: string;
+  readonly processor: string;
+  readonly kind: ThreadKind;
+  readonly priority: number;
+  readonly cpuTime: Time;
+  /** Of the whole run, from 0 to 1. */
+  readonly cpuShare: number;
+  readonly activations: number;
+  /** Null if no activation finished. `worstAt` is the release of the worst one. */
+  readonly response: { least: Time; mean: Time; worst: Time; worstAt: Time } | null;
+  /** The longest first. Sleep is not counted. */
+  readonly blocked: readonly BlockedTime[];
+}
+
+export interface ProcessorStatistics {
+  readonly processor: string;
+  /** The share of the run that threads other than idle functions had, from 0 to 1. */
+  readonly load: number;
+}
+
+type Tally = { -readonly [Key in keyof BlockedTime]: BlockedTime[Key] };
+
+/** Adds up CPU time and blocked time for each thread. */
+export class Statistics {
+  private readonly cpu: Time[] = [];
+  private readonly blocked: Map<string, Tally>[] = [];
+
+  constructor(
+    private readonly bus: Bus,
+    private readonly threads: ThreadTable,
+    private readonly activations: Activations,
+    holdings: Holdings,
+  ) {
+    bus.on('advance', ({ from, time }) => {
+      for (const { running } of threads.processors) {
+        if (running) this.cpu[running.index] = (this.cpu[running.index] ?? 0) + time - from;
+      }
+    });
+    const holderOf = ({ on }: EventOf<'block'>): string | undefined => holdings.holdersOf(on)[0];
+    threads.on('wake', (thread, { time, by, timedOut }, wait) => {
+      if (time > wait.time) this.tally(thread, wait, timedOut ? holderOf(wait) : by);
+    });
+    const closeWait = (thread: ThreadRecord): void => {
+      const { wait } = thread;
+      if (wait && bus.now > wait.time) this.tally(thread, wait, holderOf(wait));
+    };
+    threads.on('lost', closeWait);
+    bus.on('stop', () => threads.all.forEach(closeWait));
+  }
+
+  /** The model's own threads, and those of the library that took time. */
+  ofThreads(): ThreadStatistics[] {
+    return this.threads.all
+      .filter(({ info, index }) => !info.internal || this.cpu[index])
+      .map((thread) => {
+        const { count, least, total, worst, worstAt } = this.activations.responsesOf(thread);
+        const cpuTime = this.cpu[thread.index] ?? 0;
+        return {
+          thread: thread.id,
+          processor: thread.processor.id,
+          kind: thread.info.kind,
+          priority: thread.info.priority,
+          cpuTime,
+          cpuShare: this.shareOf(cpuTime),
+          activations: count,
+          response: count > 0 ? { least, mean: Math.round(total / count), worst, worstAt } : null,
+          blocked: [...(this.blocked[thread.index]?.values() ?? [])].sort(
+            (a, b) => b.time - a.time,
+          ),
+        };
+      });
+  }
+
+  ofProcessors(): ProcessorStatistics[] {
+    const busy = new Map(this.threads.processors.map((processor) => [processor, 0]));
+    for (const { processor, info, index } of this.threads.all) {
+      if (info.kind !== 'idle') busy.set(processor, busy.get(processor)! + (this.cpu[index] ?? 0));
+    }
+    return [...busy].map(([{ id }, time]) => ({ processor: id, load: this.shareOf(time) }));
+  }
+
+  private shareOf(time: Time): number {
+    return time === 0 ? 0 : time / this.bus.now;
+  }
+
+  private tally({ index }: ThreadRecord, wait: EventOf<'block'>, by: string | undefined): void {
+    const { on, purpose } = wait;
+    if (on === undefined || purpose === 'sleep') return;
+    const tallies = (this.blocked[index] ??= new Map());
+    const key = `${on}\n${by}`;
+    let tally = tallies.get(key);
+    if (!tally) tallies.set(key, (tally = { on, by: by ?? null, purpose, time: 0 }));
+    tally.time += this.bus.now - wait.time;
+  }
+}

@@ -1,0 +1,134 @@
+import type { Bus } from '../bus.js';
+import type { EventOf } from '../events.js';
+import type { ThreadInfo } from '../kernel-events.js';
+import type { Time } from '../time.js';
+
+export interface ProcessorRecord {
+  readonly id: string;
+  running: ThreadRecord | undefined;
+}
+
+/** What the events so far say of one thread. */
+export interface ThreadRecord {
+  readonly id: string;
+  /** Its place in `ThreadTable.all`, for analyses that keep arrays beside it. */
+  readonly index: number;
+  readonly processor: ProcessorRecord;
+  info: ThreadInfo;
+  priority: number;
+  /** It has started or been posted, and has neither blocked nor finished. */
+  isRunnable: boolean;
+  /** The event that began its present wait. */
+  wait: EventOf<'block'> | undefined;
+  /** The event that began its present spin or poll. */
+  spin: EventOf<'spin'> | undefined;
+}
+
+interface Listener {
+  ready?(thread: ThreadRecord, event: EventOf<'ready'>): void;
+  block?(thread: ThreadRecord, event: EventOf<'block'>): void;
+  wake?(thread: ThreadRecord, event: EventOf<'wake'>, wait: EventOf<'block'>): void;
+  done?(thread: ThreadRecord, time: Time): void;
+  /** It was deleted, or its processor halted, with whatever it was doing unfinished. */
+  lost?(thread: ThreadRecord, time: Time): void;
+}
+
+/** The state of every thread, which the other analyses share so that each need not track it. */
+export class ThreadTable {
+  readonly all: ThreadRecord[] = [];
+  readonly processors: ProcessorRecord[] = [];
+  private readonly byId = new Map<string, ThreadRecord>();
+  private readonly listeners: { [Name in keyof Listener]-?: NonNullable<Listener[Name]>[] } = {
+    ready: [],
+    block: [],
+    wake: [],
+    done: [],
+    lost: [],
+  };
+
+  constructor(bus: Bus) {
+    const { listeners } = this;
+    bus.on('create', (event) => this.add(event));
+    bus.on('switch', ({ from, to }) => {
+      if (to !== undefined) {
+        const thread = this.get(to);
+        thread.processor.running = thread;
+      } else if (from !== undefined) this.get(from).processor.running = undefined;
+    });
+    bus.on('ready', (event) => {
+      const thread = this.get(event.thread);
+      thread.isRunnable = true;
+      for (const listener of listeners.ready) listener(thread, event);
+    });
+    bus.on('block', (event) => {
+      const thread = this.get(event.thread);
+      thread.isRunnable = false;
+      thread.wait = event;
+      for (const listener of listeners.block) listener(thread, event);
+    });
+    bus.on('wake', (event) => {
+      const thread = this.get(event.thread);
+      const wait = thread.wait!;
+      thread.isRunnable = true;
+      thread.wait = undefined;
+      for (const listener of listeners.wake) listener(thread, event, wait);
+    });
+    bus.on('done', (event) => {
+      const thread = this.get(event.thread);
+      thread.isRunnable = false;
+      for (const listener of listeners.done) listener(thread, event.time);
+    });
+    bus.on('priority', ({ thread, priority }) => (this.get(thread).priority = priority));
+    bus.on('spin', (event) => (this.get(event.thread).spin = event));
+    bus.on('spinEnd', ({ thread }) => (this.get(thread).spin = undefined));
+    bus.on('delete', ({ object, time }) => this.lose(this.byId.get(object), time));
+    bus.on('halt', ({ processor, time }) => {
+      for (const thread of this.all) if (thread.processor.id === processor) this.lose(thread, time);
+    });
+  }
+
+  get(id: string): ThreadRecord {
+    return this.byId.get(id)!;
+  }
+
+  find(id: string | undefined): ThreadRecord | undefined {
+    return id === undefined ? undefined : this.byId.get(id);
+  }
+
+  /** Calls `listener` after the table has taken the event in. */
+  on<Name extends keyof Listener>(name: Name, listener: NonNullable<Listener[Name]>): void {
+    (this.listeners[name] as NonNullable<Listener[Name]>[]).push(listener);
+  }
+
+  private add({ object: id, kind, processor, thread: info }: EventOf<'create'>): void {
+    if (kind === 'processor') this.processors.push({ id, running: undefined });
+    if (!info) return;
+    // A thread made again under a deleted one's name carries on its statistics.
+    const earlier = this.byId.get(id);
+    if (earlier) {
+      earlier.info = info;
+      earlier.priority = info.priority;
+      return;
+    }
+    const thread: ThreadRecord = {
+      id,
+      index: this.all.length,
+      processor: this.processors.find((each) => each.id === processor)!,
+      info,
+      priority: info.priority,
+      isRunnable: false,
+      wait: undefined,
+      spin: undefined,
+    };
+    this.all.push(thread);
+    this.byId.set(id, thread);
+  }
+
+  private lose(thread: ThreadRecord | undefined, time: Time): void {
+    if (!thread) return;
+    for (const listener of this.listeners.lost) listener(thread, time);
+    thread.isRunnable = false;
+    thread.wait = thread.spin = undefined;
+    thread.priority = thread.info.priority;
+  }
+}

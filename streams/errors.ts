@@ -1,0 +1,52 @@
+import type { FindingKind } from './finding-kinds.js';
+import type { Site } from './site.js';
+
+/** The model is malformed: a bad option, a duplicate name, a call that was never yielded. */
+export class ModelError extends Error {
+  override readonly name: string = 'ModelError';
+  /** The thread that made the call, if one did. */
+  thread: string | undefined;
+  /** The line of the model at fault, where it is known. */
+  site: Site | undefined;
+
+  constructor(
+    /** What happened. */
+    readonly problem: string,
+    /** What to do instead. */
+    readonly cure: string,
+  ) {
+    super(`${problem} ${cure}`);
+  }
+}
+
+/** A call that TI's code refuses with an assertion or a fatal error, or that its manual forbids. */
+export class MisuseError extends ModelError {
+  override readonly name: string = 'MisuseError';
+
+  constructor(
+    /** TI's name for it, such as `A_badContext`. Where TI checks nothing, it is `A_unchecked`. */
+    readonly id: string,
+    problem: string,
+    cure: string,
+    /** The kind of finding that it becomes if the thread does not catch it. */
+    readonly kind: FindingKind = 'misuse',
+  ) {
+    super(id === UNCHECKED ? problem : `${id}: ${problem}`, cure);
+  }
+}
+
+export const UNCHECKED = 'A_unchecked';
+
+/** A value as a message quotes it. */
+export function show(value: unknown): string {
+  if (typeof value === 'string') return `'${value.length > 60 ? `${value.slice(0, 60)}…` : value}'`;
+  if (typeof value === 'function') return 'a function';
+  if (Array.isArray(value)) return 'an array';
+  return typeof value === 'object' && value !== null ? 'an object' : String(value);
+}
+
+/** `a`, `a and b`, `a, b and c`. */
+export function listOf(items: readonly string[], conjunction: 'and' | 'or' = 'and'): string {
+  if (items.length < 2) return items.join('');
+  return `${items.slice(0, -1).join(', ')} ${conjunction} ${items.at(-1)}`;
+}

@@ -1,0 +1,14 @@
+import type { KernelEvents } from './kernel-events.js';
+import type { Time } from './time.js';
+
+type Fields = KernelEvents;
+
+export type EventType = keyof Fields;
+
+/** The event of one type. */
+export type EventOf<Type extends EventType> = Type extends unknown
+  ? { readonly type: Type; readonly time: Time } & Readonly<Fields[Type]>
+  : never;
+
+/** Anything that happens in a run. Narrow it by `type`. */
+export type SystemEvent = EventOf<EventType>;

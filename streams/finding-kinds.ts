@@ -1,0 +1,28 @@
+import type { Severity } from './finding.js';
+
+/** Every kind of finding, with its default severity. */
+export const FINDING_KINDS = {
+  deadlock: 'error',
+  'left-blocked': 'error',
+  hang: 'error',
+  'open-poll': 'warning',
+  'wrong-context': 'error',
+  misuse: 'error',
+  exception: 'error',
+  'model-error': 'error',
+  'endless-loop': 'error',
+  'gate-held-at-exit': 'error',
+  'gate-not-owned': 'error',
+  'gate-wrong-key': 'error',
+  'interrupts-leaked': 'warning',
+  'interrupts-left-off': 'warning',
+  'lost-interrupt': 'warning',
+  'absorbed-post': 'note',
+  'mixed-semaphore-calls': 'error',
+  'torn-queue': 'error',
+  'missed-deadline': 'error',
+  starvation: 'warning',
+  'priority-inversion': 'warning',
+} as const satisfies Record<string, Severity>;
+
+export type FindingKind = keyof typeof FINDING_KINDS;

@@ -1,0 +1,46 @@
+import type { FindingKind } from './finding-kinds.js';
+import type { Site } from './site.js';
+import type { Time } from './time.js';
+
+export type Severity = 'error' | 'warning' | 'note';
+
+/** Something that went wrong, or might surprise. One that repeats is reported once, with a count. */
+export interface Finding {
+  readonly kind: FindingKind;
+  readonly severity: Severity;
+  /** When it first happened. */
+  readonly time: Time;
+  readonly threads: readonly string[];
+  readonly objects: readonly string[];
+  readonly sites: readonly FindingSite[];
+  readonly message: string;
+  readonly cure: string;
+  readonly count: number;
+  /** TI's name for the assertion or error, if it has one. */
+  readonly id?: string;
+  /** How long it lasted, at its worst. */
+  readonly length?: Time;
+}
+
+/** A source line, and the thread that was there. */
+export interface FindingSite extends Site {
+  readonly thread?: string;
+}
+
+/** A finding before its severity and count are known. */
+export interface Problem {
+  readonly kind: FindingKind;
+  readonly threads: readonly string[];
+  readonly objects: readonly string[];
+  readonly message: string;
+  readonly cure: string;
+  /** By default, now. */
+  readonly time?: Time;
+  /** By default, where each of `threads` stands. */
+  readonly sites?: readonly FindingSite[];
+  readonly id?: string;
+  readonly length?: Time;
+}
+
+/** A severity for each kind that should not have its default; `allow` drops the finding. */
+export type FindingRules = { readonly [Kind in FindingKind]?: Severity | 'allow' };

@@ -1,0 +1,128 @@
+import type { StateValue } from 'xstate';
+import type { MachineDefinition } from '../machines/definition.js';
+import type { Lock } from '../machines/kernel/scheduler.js';
+import type { Finding, FindingRules, Problem } from './finding.js';
+import type { Site } from './site.js';
+import type { Time } from './time.js';
+
+export type ThreadKind = 'task' | 'swi' | 'hwi' | 'clock' | 'main' | 'idle';
+
+/** What a declaration says about a thread. */
+export interface ThreadInfo {
+  readonly kind: ThreadKind;
+  readonly priority: number;
+  readonly deadline?: Time | undefined;
+  readonly daemon?: boolean | undefined;
+  /** It belongs to the kernel or to a library, not to the model. */
+  readonly internal?: boolean | undefined;
+}
+
+/**
+ * Why a thread waits: for something that another thread holds, for a signal that starts its next
+ * activation, or for time to pass.
+ */
+export type WaitPurpose = 'resource' | 'signal' | 'sleep';
+
+export type SwitchReason =
+  | 'boot'
+  | 'interrupt'
+  | 'swi'
+  | 'clock'
+  | 'return'
+  | 'preempt'
+  | 'block'
+  | 'yield'
+  | 'exit'
+  | 'halt';
+
+/** `finished`: nothing more could happen. `failed`: an exception escaped, or a limit was hit. */
+export type EndReason = 'finished' | 'until' | 'default-cut' | 'failed';
+
+/** The events of the runtime and the kernel, by type. Objects and threads go by their `id`. */
+export interface KernelEvents {
+  /** A statechart, before the first object that uses it. */
+  chart: { definition: MachineDefinition };
+  create: {
+    object: string;
+    kind: string;
+    processor: string | undefined;
+    machine: string | undefined;
+    thread: ThreadInfo | undefined;
+    findings: FindingRules | undefined;
+    site: Site | undefined;
+  };
+  delete: { object: string };
+  /** A machine took a transition. `event` has the facts that its guards read. */
+  transition: {
+    object: string;
+    event: { readonly type: string };
+    state: StateValue;
+    actions: readonly string[];
+  };
+  /** An object's state and data after a step that touched it. Long lists are cut. */
+  state: { object: string; state: StateValue; data: object };
+
+  call: {
+    thread: string;
+    object: string | undefined;
+    name: string;
+    args: readonly unknown[];
+    site: Site | undefined;
+  };
+  /** A later step of the thread's open call. */
+  step: { thread: string };
+  /** The thread runs again after its call. `error` is the message of what the call threw. */
+  return: { thread: string; value: unknown; error: string | undefined };
+  /** A step read or wrote something that threads share. `address` is within `object`. */
+  access: { thread: string; object: string; address: number; mode: 'read' | 'write' };
+
+  /** The clock moved on from `from`. */
+  advance: { from: Time };
+  /** An alarm of `source` rang. */
+  due: { source: string };
+  boot: { processor: string };
+  halt: { processor: string; reason: 'crash' | 'reset' };
+  switch: {
+    processor: string;
+    from: string | undefined;
+    to: string | undefined;
+    reason: SwitchReason;
+  };
+  lock: { processor: string; lock: Lock; held: boolean; thread: string | undefined };
+
+  /** A task started, a Swi was posted, a Hwi was raised or a Clock fell due. */
+  ready: { thread: string; by: string | undefined };
+  /** The thread's function returned. */
+  done: { thread: string };
+  /** `timeout` is in ticks. */
+  block: {
+    thread: string;
+    on: string | undefined;
+    purpose: WaitPurpose;
+    timeout: number | undefined;
+  };
+  wake: { thread: string; by: string | undefined; timedOut: boolean };
+  priority: { thread: string; priority: number };
+  work: { thread: string; duration: Time };
+  /** The last of that work was consumed. */
+  worked: { thread: string };
+  /** The thread keeps its core but gets nowhere: in the library, or in a poll of the model's. */
+  spin: { thread: string; on: string | undefined; isPoll: boolean };
+  spinEnd: { thread: string };
+
+  /** A gate, or a permit of a semaphore that guards a resource, was taken or given back. */
+  acquire: { object: string; thread: string; isGate: boolean; site: Site | undefined };
+  release: { object: string; thread: string | undefined };
+  /** A signal was stored, or a stored one was taken. `count` is how many are stored now. */
+  signal: { object: string; count: number };
+  consume: { object: string; thread: string; count: number };
+
+  /** A primitive or an analysis saw something wrong. It becomes a `finding` unless allowed. */
+  problem: { problem: Problem };
+  /** The first occurrence of a finding. */
+  finding: { finding: Finding };
+  /** Nothing more will run. Analyses report what is still open. */
+  stop: { reason: EndReason };
+  /** The last event. It has every finding, with its final count. */
+  end: { reason: EndReason; findings: readonly Finding[] };
+}

@@ -1,0 +1,40 @@
+import type { Finding, Severity } from '../finding.js';
+import { formatTime } from '../time.js';
+import { formatSite, paragraph, plural, table, type Medium } from './text.js';
+
+const COLOURS = { error: 'red', warning: 'yellow', note: 'cyan' } as const;
+const MOST_SHOWN = 20;
+
+/** Each finding with its source lines and its cure, and then their totals. */
+export function reportFindings(findings: readonly Finding[], medium: Medium): string[] {
+  if (findings.length === 0) return [medium.green('No findings.')];
+  const lines = findings
+    .slice(0, MOST_SHOWN)
+    .flatMap((finding) => [...reportFinding(finding, medium), '']);
+  const totals = (['error', 'warning', 'note'] satisfies Severity[])
+    .map(
+      (severity) =>
+        [findings.filter((each) => each.severity === severity).length, severity] as const,
+    )
+    .filter(([count]) => count > 0)
+    .map(([count, severity]) => plural(count, severity));
+  const rest =
+    findings.length > MOST_SHOWN ? ` The first ${MOST_SHOWN} are shown; --json has all.` : '';
+  return [...lines, medium.bold(`${totals.join(', ')}.`) + rest];
+}
+
+export function reportFinding(finding: Finding, medium: Medium): string[] {
+  const { severity, kind, time, count, message, sites, cure } = finding;
+  const when = count > 1 ? `${plural(count, 'time')}, first at` : 'at';
+  const places = sites.map((site) => [
+    site.thread ?? '',
+    formatSite(site, medium),
+    medium.source(site)?.trim().slice(0, 60) ?? '',
+  ]);
+  return [
+    `${medium[COLOURS[severity]](medium.bold(severity))} ${medium.bold(kind)} ${medium.dim(`${when} ${formatTime(time)}`)}`,
+    ...paragraph(message, '  '),
+    ...table(places, 'lll').map((line) => medium.dim(`    ${line.trimStart()}`)),
+    ...paragraph(`Cure: ${cure}`, '  '),
+  ];
+}

@@ -1,0 +1,90 @@
+import type { BlockedTime, ThreadStatistics } from '../analyses/statistics.js';
+import type { RunResult } from '../result.js';
+import { formatTime } from '../time.js';
+import { reportFindings } from './findings.js';
+import { printable, table, type Medium } from './text.js';
+
+const KIND_ORDER = ['main', 'hwi', 'clock', 'swi', 'task', 'idle'];
+const CAUSES_SHOWN = 3;
+
+/** What `procsync run` prints: how the run ended, a table for each processor, and the findings. */
+export function reportRun(result: RunResult, medium: Medium): string[] {
+  const lines = [
+    `${medium.bold(printable(result.system))}: ${ending(result)} (seed ${result.seed})`,
+  ];
+  for (const { processor, load } of result.processors) {
+    const threads = result.threads
+      .filter((thread) => thread.processor === processor)
+      .sort(
+        (a, b) =>
+          KIND_ORDER.indexOf(a.kind) - KIND_ORDER.indexOf(b.kind) || b.priority - a.priority,
+      );
+    lines.push('', `${medium.bold(printable(processor))}, load ${percent(load)}`);
+    if (threads.length > 0) lines.push(...threadTable(threads, medium));
+    lines.push(...blockedTable(threads, medium));
+  }
+  return [...lines, '', ...reportFindings(result.findings, medium)];
+}
+
+function ending({ end, time }: RunResult): string {
+  const at = formatTime(time);
+  return {
+    finished: `ran to its end at ${at}`,
+    until: `cut at ${at}`,
+    'default-cut': `cut at ${at} by default, as it does not end by itself; set --until`,
+    failed: `stopped at ${at}`,
+  }[end];
+}
+
+function threadTable(threads: readonly ThreadStatistics[], medium: Medium): string[] {
+  const [heading, ...rows] = table(
+    [
+      ['thread', 'kind', 'priority', 'CPU', 'activations', 'response: least', 'mean', 'worst'],
+      ...threads.map(({ thread, processor, kind, priority, cpuShare, activations, response }) => [
+        localName(thread, processor),
+        kind,
+        kind === 'task' || kind === 'swi' || kind === 'hwi' ? String(priority) : '',
+        percent(cpuShare),
+        activations.toLocaleString('en-US'),
+        ...(response
+          ? [response.least, response.mean, response.worst].map(formatTime)
+          : ['-', '-', '-']),
+      ]),
+    ],
+    'llrrrrrr',
+  );
+  return [`  ${medium.dim(heading!)}`, ...rows.map((row) => `  ${row}`)];
+}
+
+function blockedTable(threads: readonly ThreadStatistics[], medium: Medium): string[] {
+  const rows = threads.flatMap(({ thread, processor, blocked }) => {
+    const rest = blocked.slice(CAUSES_SHOWN).reduce((sum, { time }) => sum + time, 0);
+    return [
+      ...blocked
+        .slice(0, CAUSES_SHOWN)
+        .map((wait, i) => [
+          i === 0 ? localName(thread, processor) : '',
+          formatTime(wait.time),
+          localName(wait.on, processor),
+          causeOf(wait, processor),
+        ]),
+      ...(rest > 0 ? [['', formatTime(rest), 'others', '']] : []),
+    ];
+  });
+  if (rows.length === 0) return [];
+  const [heading, ...lines] = table([['thread', 'blocked', 'on', 'cause'], ...rows], 'lrll');
+  return ['', `  ${medium.dim(heading!)}`, ...lines.map((line) => `  ${line}`)];
+}
+
+function causeOf({ by, purpose }: BlockedTime, processor: string): string {
+  if (by === null) return 'nobody posted';
+  return `${purpose === 'resource' ? 'held by' : 'until posted by'} ${localName(by, processor)}`;
+}
+
+function localName(id: string, processor: string): string {
+  return id.startsWith(`${processor}.`) ? id.slice(processor.length + 1) : id;
+}
+
+function percent(share: number): string {
+  return `${(100 * share).toFixed(1)}%`;
+}

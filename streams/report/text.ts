@@ -1,0 +1,77 @@
+import type { Site } from '../site.js';
+
+type Style = (text: string) => string;
+
+/** How a report looks where it is shown. */
+export interface Medium {
+  readonly bold: Style;
+  readonly dim: Style;
+  readonly red: Style;
+  readonly yellow: Style;
+  readonly green: Style;
+  readonly cyan: Style;
+  /** A file as the reader would name it. */
+  readonly path: Style;
+  /** The text of a source line, if it can be read. */
+  readonly source: (site: Site) => string | undefined;
+}
+
+const unchanged: Style = (text) => text;
+
+export const PLAIN: Medium = {
+  bold: unchanged,
+  dim: unchanged,
+  red: unchanged,
+  yellow: unchanged,
+  green: unchanged,
+  cyan: unchanged,
+  path: unchanged,
+  source: () => undefined,
+};
+
+export const WIDTH = 100;
+
+/** Spells out control characters and direction overrides, so that a user's text stays text. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, (character) => {
+    return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  });
+}
+
+/** A user's text, made printable and folded to the report's width. Its own line breaks stay. */
+export function paragraph(text: string, indent: string): string[] {
+  return text.split(/\r?\n/).flatMap((source) => {
+    const lines: string[] = [];
+    let line: string | undefined;
+    for (const word of printable(source).split(' ')) {
+      if (line !== undefined && line.length + 1 + word.length <= WIDTH) line += ` ${word}`;
+      else {
+        if (line !== undefined) lines.push(line);
+        line = indent + word;
+      }
+    }
+    return [...lines, line!.trimEnd()];
+  });
+}
+
+/** Lines up cells in columns. `align` has an `l` or an `r` for each column. */
+export function table(rows: readonly (readonly string[])[], align: string): string[] {
+  const cells = rows.map((row) => row.map(printable));
+  const widths = [...align].map((_, column) =>
+    cells.reduce((widest, row) => Math.max(widest, row[column]?.length ?? 0), 0),
+  );
+  return cells.map((row) =>
+    row
+      .map((cell, i) => (align[i] === 'r' ? cell.padStart(widths[i]!) : cell.padEnd(widths[i]!)))
+      .join('  ')
+      .trimEnd(),
+  );
+}
+
+export function plural(count: number, noun: string): string {
+  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+export function formatSite(site: Site, medium: Medium): string {
+  return `${printable(medium.path(site.file))}:${site.line}`;
+}
