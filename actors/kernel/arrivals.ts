@@ -1,0 +1,116 @@
+import type { Alarm } from '../../streams/clock.js';
+import { ModelError, show } from '../../streams/errors.js';
+import { toTime, type Duration, type Time } from '../../streams/time.js';
+import type { Runtime } from '../runtime/runtime.js';
+import type { Core } from './core.js';
+
+/** When the hardware raises an interrupt. With none of these, only `post` does. */
+export interface ArrivalOptions {
+  /** Periodic: the period. The first comes one period after boot. */
+  readonly every?: Duration;
+  /** With `every`: when the first comes after boot. Without it, `check` tries other phases. */
+  readonly offset?: Duration;
+  /** With `every`: each comes up to this much late. Lateness does not add up. */
+  readonly jitter?: Duration;
+  /** Sporadic: the least gap between two. */
+  readonly minGap?: Duration;
+  /** With `minGap`: the longest gap. The default is twice the least. */
+  readonly maxGap?: Duration;
+  /** At these times, counted from the start of the run. */
+  readonly at?: readonly Duration[];
+}
+
+export const ARRIVAL_OPTIONS = ['every', 'offset', 'jitter', 'minGap', 'maxGap', 'at'] as const;
+
+export type Pattern =
+  | { kind: 'periodic'; period: Time; offset: Time | undefined; jitter: Time }
+  | { kind: 'sporadic'; minGap: Time; maxGap: Time }
+  | { kind: 'listed'; times: readonly Time[] };
+
+/** Raises one interrupt at the times of its pattern. */
+export class Arrivals {
+  private readonly alarm: Alarm;
+  private times: Iterator<Time, void> | undefined = undefined;
+
+  constructor(
+    private readonly runtime: Runtime,
+    private readonly source: string,
+    readonly pattern: Pattern,
+    raise: () => void,
+  ) {
+    this.alarm = runtime.platform.clock.alarm(source, () => {
+      raise();
+      this.setAlarm();
+    });
+  }
+
+  start(): void {
+    this.times = this.timesFrom(this.runtime.bus.now);
+    if (this.pattern.kind !== 'listed') this.runtime.endlessSources++;
+    this.setAlarm();
+  }
+
+  stop(): void {
+    if (this.times && this.pattern.kind !== 'listed') this.runtime.endlessSources--;
+    this.times = undefined;
+    this.alarm.clear();
+  }
+
+  private setAlarm(): void {
+    const next = this.times!.next();
+    if (!next.done) this.alarm.set(next.value);
+  }
+
+  private *timesFrom(start: Time): Generator<Time, void> {
+    const { pattern } = this;
+    switch (pattern.kind) {
+      case 'listed':
+        return yield* pattern.times.filter((time) => time >= start);
+      case 'sporadic':
+        for (let time = start; ;) yield (time += this.between(pattern.minGap, pattern.maxGap));
+      case 'periodic':
+        for (let time = start + (pattern.offset ?? pattern.period); ; time += pattern.period) {
+          yield time + this.between(0, pattern.jitter);
+        }
+    }
+  }
+
+  private between(least: Time, most: Time): Time {
+    if (least === most) return least;
+    return this.runtime.platform.chooser.between(least, most, 'interrupt', this.source);
+  }
+}
+
+export function patternOf(core: Core, options: ArrivalOptions, owner: string): Pattern | undefined {
+  const { every, offset, jitter, minGap, maxGap, at } = options;
+  const time = (duration: unknown, what: string): Time =>
+    toTime(duration, core.settings.tick, `the ${what} of ${owner}`);
+  const refuse = (problem: string, cure: string): never => {
+    throw new ModelError(`${owner} ${problem}.`, cure);
+  };
+  if ([every, minGap, at].filter((given) => given !== undefined).length > 1) {
+    refuse('has more than one of every, minGap and at', 'Keep the one that says when it comes.');
+  }
+  if (every === undefined && (offset ?? jitter) !== undefined) {
+    refuse('has an offset or a jitter but no period', 'Add every, or list its times in at.');
+  }
+  if (minGap === undefined && maxGap !== undefined) refuse('has only a maxGap', 'Add minGap.');
+  if (every !== undefined) {
+    const period = time(every, 'period');
+    const late = time(jitter ?? 0, 'jitter');
+    if (period === 0) refuse('has a period of 0', 'Time could never pass. Give it a length.');
+    if (late > period) refuse('has more jitter than period', 'Use minGap for an irregular one.');
+    const first = offset === undefined ? undefined : time(offset, 'offset');
+    return { kind: 'periodic', period, offset: first, jitter: late };
+  }
+  if (minGap !== undefined) {
+    const least = time(minGap, 'minGap');
+    const most = maxGap === undefined ? 2 * least : time(maxGap, 'maxGap');
+    if (least === 0) refuse('has a minGap of 0', 'Time could never pass. Give it a length.');
+    if (most < least) refuse('has a maxGap below its minGap', 'Swap them.');
+    return { kind: 'sporadic', minGap: least, maxGap: most };
+  }
+  if (at === undefined) return undefined;
+  if (!Array.isArray(at)) refuse(`has ${show(at)} for at`, "List the times: ['1ms', '5ms'].");
+  return { kind: 'listed', times: at.map((each) => time(each, 'time')).sort((a, b) => a - b) };
+}

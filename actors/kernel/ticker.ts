@@ -1,0 +1,130 @@
+import type { Alarm } from '../../streams/clock.js';
+import type { Time } from '../../streams/time.js';
+import { TimerQueue, type Timer } from '../../streams/timer-queue.js';
+import { step, type Call } from '../runtime/call.js';
+import type { Core } from './core.js';
+import { HwiActor } from './hwi.js';
+import { SwiActor } from './swi.js';
+
+/** A task's timeout or a Clock object. `deadline` is a tick, `order` its place in TI's one list. */
+export interface Timeout extends Timer {
+  expire(): void;
+}
+
+/** The tick takes no time, so it can outrank every Hwi without delaying one. */
+const TICK_PRIORITY = 2 ** 20;
+
+/**
+ * The Clock module: the tick count, its interrupt and the Clock Swi. The count is worked out from
+ * the time, and the interrupt is raised only on a tick when something is due.
+ */
+export class Ticker {
+  private readonly timeouts = new TimerQueue<Timeout>();
+  private alarm: Alarm | undefined = undefined;
+  private watcher: Alarm | undefined = undefined;
+  /** When the scheduler started. */
+  private origin: Time | undefined = undefined;
+  private maskedAt: Time | undefined = undefined;
+  private lostTicks = 0;
+  /** The interrupt was raised, and the Clock Swi has not yet caught up. */
+  private isBehind = false;
+
+  constructor(private readonly core: Core) {}
+
+  /** The count, which unlike TI's does not wrap. */
+  get ticks(): number {
+    if (this.origin === undefined) return 0;
+    return this.periodsUntil(this.maskedAt ?? this.core.bus.now) - this.lostTicks;
+  }
+
+  timeOf(tick: number): Time {
+    return this.origin! + (tick + this.lostTicks) * this.core.settings.tick;
+  }
+
+  arm(timeout: Timeout, deadline: number): void {
+    this.timeouts.set(timeout, deadline);
+    this.setAlarm();
+  }
+
+  cancel(timeout: Timeout): void {
+    if (timeout.slot < 0) return;
+    this.timeouts.remove(timeout);
+    this.setAlarm();
+  }
+
+  /** A thread polls the clock, so the next tick must come even though no timeout is due on it. */
+  watchNextTick(): void {
+    const { runtime, id, bus, settings } = this.core;
+    const next = bus.now + settings.tick - ((bus.now - (this.origin ?? 0)) % settings.tick);
+    (this.watcher ??= runtime.platform.clock.alarm(id, () => {})).set(next);
+  }
+
+  mask(): void {
+    this.maskedAt = this.core.bus.now;
+  }
+
+  /** The interrupt's flag remembers one tick; any more that came while it was masked are lost. */
+  unmask(): void {
+    const { now } = this.core.bus;
+    if (this.origin === undefined) this.origin = now;
+    else
+      this.lostTicks += Math.max(0, this.periodsUntil(now) - this.periodsUntil(this.maskedAt!) - 1);
+    this.maskedAt = undefined;
+    this.setAlarm();
+  }
+
+  /** Its processor halts. */
+  stop(): void {
+    while (this.timeouts.first) this.timeouts.remove(this.timeouts.first);
+    this.alarm?.clear();
+    this.alarm = this.origin = undefined;
+    this.lostTicks = 0;
+    this.isBehind = false;
+  }
+
+  private periodsUntil(time: Time): number {
+    return Math.floor((time - this.origin!) / this.core.settings.tick);
+  }
+
+  private setAlarm(): void {
+    if (this.isBehind || this.origin === undefined) return;
+    const { deadline } = this.timeouts;
+    if (deadline === Infinity) this.alarm?.clear();
+    else (this.alarm ??= this.install()).set(this.timeOf(deadline));
+  }
+
+  private install(): Alarm {
+    const { core } = this;
+    const { runtime } = core;
+    const priority = core.settings.swiPriorities - 1;
+    const swi = runtime.add(
+      new SwiActor(core.originOf('(Clock Swi)'), { kind: 'swi', priority, internal: true }, 0, () =>
+        this.service(),
+      ),
+    );
+    const tick = runtime.add(
+      new HwiActor(
+        core.originOf('(tick)'),
+        { kind: 'hwi', priority: TICK_PRIORITY, internal: true },
+        () => step('changes', (thread) => swi.post(thread.id)),
+      ),
+    );
+    return runtime.platform.clock.alarm(tick.id, () => {
+      this.isBehind = true;
+      tick.raise(undefined);
+    });
+  }
+
+  private *service(): Call {
+    while (this.timeouts.deadline <= this.ticks) yield* step('changes', () => this.expireFirst());
+    this.isBehind = false;
+    this.setAlarm();
+  }
+
+  private expireFirst(): void {
+    const timeout = this.timeouts.first;
+    if (!timeout || timeout.deadline > this.ticks) return;
+    this.timeouts.remove(timeout);
+    timeout.expire();
+  }
+}

@@ -1,0 +1,179 @@
+import { ModelError } from '../streams/errors.js';
+import { declareGate, type GateKind } from './gates/declare.js';
+import type { Gate } from './gates/gate.js';
+import { declareClock, type Clock, type ClockOptions } from './kernel/clock.js';
+import type { Core } from './kernel/core.js';
+import { declareEvent, type Event } from './kernel/event.js';
+import { declareHwi, type Hwi, type HwiOptions } from './kernel/hwi.js';
+import { declareIdle } from './kernel/idle.js';
+import { Kernel } from './kernel/kernel.js';
+import { declareMailbox, type Mailbox, type MailboxOptions } from './kernel/mailbox.js';
+import { Main } from './kernel/main.js';
+import type { FaultOptions } from './kernel/power.js';
+import { declareQueue, type Queue, type QueueOptions } from './kernel/queue.js';
+import { declareSem, type Sem, type SemOptions } from './kernel/sem.js';
+import { declareSemaphore, type Semaphore, type SemaphoreOptions } from './kernel/semaphore.js';
+import { declareSwi, type Swi, type SwiOptions } from './kernel/swi.js';
+import { declareTask, type Task, type TaskOptions } from './kernel/task.js';
+import { checkBody } from './runtime/body.js';
+import { ambient, call, currentThread, NO_ARGS, type Body, type Call } from './runtime/call.js';
+import type { ObjectOptions } from './runtime/options.js';
+
+type ThreadArguments<Options> = [body: Body] | [options: Options, body: Body];
+
+/** One core of the system. Its methods declare its threads and objects. */
+export class Processor extends Kernel {
+  readonly #core: Core;
+
+  /** @internal */
+  constructor(core: Core) {
+    super(core);
+    this.#core = core;
+  }
+
+  /** @internal */
+  static coreOf(processor: unknown): Core | undefined {
+    return processor instanceof Processor ? processor.#core : undefined;
+  }
+
+  /** What it runs at boot, with tasks, Swis and interrupts held back until that returns. */
+  main(body: Body): void {
+    const core = this.#declaring();
+    core.main = core.runtime.add(new Main(core.originOf('main()'), checkBody(body, 'main')));
+  }
+
+  /** A function that runs once each time the CPU falls idle. It may not block. */
+  idle(name: string, body: Body): void {
+    declareIdle(this.#declaring(), name, body);
+  }
+
+  task(name: string, ...rest: ThreadArguments<TaskOptions>): Task {
+    return declareTask(this.#declaring(), name, ...withOptions(rest));
+  }
+
+  swi(name: string, ...rest: ThreadArguments<SwiOptions>): Swi {
+    return declareSwi(this.#declaring(), name, ...withOptions(rest));
+  }
+
+  hwi(name: string, ...rest: ThreadArguments<HwiOptions>): Hwi {
+    return declareHwi(this.#declaring(), name, ...withOptions(rest));
+  }
+
+  clock(name: string, options: ClockOptions, body: Body): Clock {
+    return declareClock(this.#declaring(), name, options, body);
+  }
+
+  semaphore(name: string, options: SemaphoreOptions = {}): Semaphore {
+    return declareSemaphore(this.#declaring(), name, options);
+  }
+
+  /** DSP/BIOS 5's SEM. */
+  sem(name: string, options: SemOptions = {}): Sem {
+    return declareSem(this.#declaring(), name, options);
+  }
+
+  event(name: string, options: ObjectOptions = {}): Event {
+    return declareEvent(this.#declaring(), name, options);
+  }
+
+  mailbox<Message = unknown>(name: string, options: MailboxOptions = {}): Mailbox<Message> {
+    return declareMailbox(this.#declaring(), name, options);
+  }
+
+  /** DSP/BIOS 5's QUE, or SYS/BIOS's Queue. */
+  queue<Element extends object = object>(name: string, options: QueueOptions = {}): Queue<Element> {
+    return declareQueue(this.#declaring(), name, options);
+  }
+
+  /** Holds back interrupts, and so everything else. */
+  gateHwi(name: string, options: ObjectOptions = {}): Gate {
+    return this.#gate('gateHwi', name, options);
+  }
+
+  /** Holds back Swis and tasks. */
+  gateSwi(name: string, options: ObjectOptions = {}): Gate {
+    return this.#gate('gateSwi', name, options);
+  }
+
+  /** Holds back task switches. */
+  gateTask(name: string, options: ObjectOptions = {}): Gate {
+    return this.#gate('gateTask', name, options);
+  }
+
+  /** Holds back interrupts and Swis. */
+  gateAll(name: string, options: ObjectOptions = {}): Gate {
+    return this.#gate('gateAll', name, options);
+  }
+
+  /** A mutex for tasks, with waiters in the order of arrival and no priority inheritance. */
+  gateMutex(name: string, options: ObjectOptions = {}): Gate {
+    return this.#gate('gateMutex', name, options);
+  }
+
+  /** A mutex for tasks, whose owner inherits the priority of a more urgent waiter. */
+  gateMutexPri(name: string, options: ObjectOptions = {}): Gate {
+    return this.#gate('gateMutexPri', name, options);
+  }
+
+  /** A gate that protects nothing. */
+  gateNull(name: string, options: ObjectOptions = {}): Gate {
+    return this.#gate('gateNull', name, options);
+  }
+
+  /** Declares a crash or a reset. */
+  fault(options: FaultOptions): void {
+    this.#declaring().power.declareFault(options);
+  }
+
+  /**
+   * Creates objects while the system runs, from a task or `main`. A new task that is more urgent
+   * than its creator runs before this returns.
+   *
+   * @example
+   * const done = yield* dsp.create(() => dsp.semaphore('done'));
+   */
+  create<Created>(declare: () => Created): Call<Created> {
+    const core = this.#core;
+    if (typeof declare !== 'function') {
+      throw new ModelError(
+        'create takes a function.',
+        "Write yield* dsp.create(() => dsp.semaphore('name')).",
+      );
+    }
+    return call(core.scheduler, 'create', NO_ARGS, 'changes', (thread) => {
+      core.requireTaskOrMain(thread, 'create an object');
+      thread.reply(declare());
+    });
+  }
+
+  /** From another processor: lets this one, declared with `{ boot: 'held' }`, out of reset. */
+  release(): Call {
+    const { runtime, scheduler, power } = this.#core;
+    const caller = currentThread('release').core;
+    if (caller.runtime !== runtime) caller.checkAccess(scheduler);
+    return call(undefined, 'release', [this.id], 'changes', (thread) => {
+      thread.access(this.id, 0, 'write');
+      power.release();
+    });
+  }
+
+  #gate(kind: GateKind, name: string, options: ObjectOptions): Gate {
+    return declareGate(this.#declaring(), kind, name, options);
+  }
+
+  #declaring(): Core {
+    const core = this.#core;
+    const { thread } = ambient;
+    if (thread?.core.runtime === core.runtime) {
+      throw new ModelError(
+        `${thread.id} declared an object while it ran, which is a kernel call.`,
+        `Wrap the declaration: yield* ${core.id}.create(() => ${core.id}.task(…)).`,
+      );
+    }
+    return core;
+  }
+}
+
+function withOptions<Options>(rest: ThreadArguments<Options>): [Options, Body] {
+  return (rest.length < 2 ? [{}, rest[0]] : rest) as [Options, Body];
+}

@@ -1,0 +1,72 @@
+import type { AnyStateMachine, EventFromLogic, InputFrom, StateValue } from 'xstate';
+import type { EffectOf } from '../../machines/effects.js';
+import { advance, start, type Position } from '../../machines/transitions.js';
+import { Entity, type Origin } from './entity.js';
+
+/**
+ * An object that a statechart runs. It keeps the lists and counts, states the facts about them in
+ * each event, and carries out the actions that the chart chooses. It decides nothing itself.
+ */
+export abstract class Actor<
+  Machine extends AnyStateMachine,
+  Data extends object,
+  Envelope = void,
+> extends Entity<Data> {
+  private readonly initial: Position;
+  private position: Position;
+
+  /** The machine's initial actions are not carried out. */
+  constructor(kind: string, origin: Origin, machine: Machine, input?: InputFrom<Machine>) {
+    super(kind, origin);
+    this.position = this.initial = start(machine, input as object | undefined).target;
+  }
+
+  override get machine(): AnyStateMachine {
+    return this.position.machine;
+  }
+
+  override get state(): StateValue {
+    return this.position.snapshot.value as StateValue;
+  }
+
+  override clear(): void {
+    this.position = this.initial;
+    this.touch();
+  }
+
+  hasTag(tag: string): boolean {
+    return this.position.snapshot.tags.has(tag);
+  }
+
+  /**
+   * Takes a transition and performs its actions in order. Every field of `event` is a primitive
+   * with few values; the sender and the payload travel in `envelope`.
+   */
+  protected send(event: EventFromLogic<Machine>, envelope: Envelope): void {
+    const effects = this.take(event);
+    for (let i = 0; i < effects.length; i++) this.perform(effects[i]!, envelope);
+  }
+
+  /** Takes a transition and gives its actions, for an actor that needs steps to perform them. */
+  protected take(event: EventFromLogic<Machine>): readonly EffectOf<Machine>[] {
+    const { bus } = this;
+    const transition = advance(this.position, event);
+    this.position = transition.target;
+    const effects = transition.effects as readonly EffectOf<Machine>[];
+    if (transition.isEmpty) return effects;
+    if (bus.wants('transition')) {
+      bus.publish({
+        type: 'transition',
+        time: bus.now,
+        object: this.id,
+        event: transition.event,
+        state: this.state,
+        actions: effects,
+      });
+    }
+    this.touch();
+    return effects;
+  }
+
+  protected abstract perform(effect: EffectOf<Machine>, envelope: Envelope): void;
+}

@@ -1,0 +1,74 @@
+import { ModelError, show } from '../../streams/errors.js';
+import type { Body, Call, Invocation, Request } from './call.js';
+
+const AS_GENERATOR = 'Write it as function* () { … }, and put yield* before each call.';
+
+/** Refuses what can never be a thread's function. `owner` is "task 'filter'". */
+export function checkBody<Given>(body: Given, owner: string): Given {
+  if (typeof body !== 'function') {
+    throw new ModelError(
+      `The last argument of ${owner} is ${show(body)}, not its body.`,
+      AS_GENERATOR,
+    );
+  }
+  if (tagOf(body)?.startsWith('Async')) {
+    throw new ModelError(
+      `The body of ${owner} is async, but a promise knows nothing of virtual time.`,
+      'Write it as function* () { … }, with yield* in place of await.',
+    );
+  }
+  return body;
+}
+
+/** Starts a body. A plain function will do if it returns a generator, as in `() => worker(3)`. */
+export function startBody<Result>(
+  body: () => Call<Result>,
+  owner: string,
+): Generator<Request, Result, unknown> {
+  const steps = tagOf(body) === 'GeneratorFunction' ? body() : startPlain(body, owner);
+  return steps as Generator<Request, Result, unknown>;
+}
+
+function* startPlain(body: Body, owner: string): Call<unknown> {
+  const steps: unknown = body();
+  if (typeof steps === 'object' && steps !== null && Symbol.iterator in steps) {
+    return yield* steps as Call<unknown>;
+  }
+  throw new ModelError(`The body of ${owner} is a plain function, not a generator.`, AS_GENERATOR);
+}
+
+export function neverYielded(call: Invocation): ModelError {
+  const where = call.site ? '' : ' It comes just before the line shown.';
+  return atCall(
+    call,
+    `${spell(call)} was called without yield*, so it did nothing.${where}`,
+    `Write yield* ${spell(call)}, in a function* body.`,
+  );
+}
+
+/** The error for a thread that yielded `value`, which is no request. */
+export function badYield(value: unknown, unclaimed: Invocation | undefined): ModelError {
+  if (unclaimed && unclaimed === value) {
+    const problem = `${spell(unclaimed)} follows a yield without its star.`;
+    return atCall(unclaimed, problem, `Write yield* ${spell(unclaimed)}.`);
+  }
+  if (unclaimed) return neverYielded(unclaimed);
+  const tag = tagOf(value);
+  const what = tag === 'Generator' ? 'a generator' : tag === 'Promise' ? 'a promise' : show(value);
+  return new ModelError(
+    `The thread yielded ${what}, which is not a kernel call.`,
+    'Write yield*, with the star, before a call or a generator of your own. To let equal tasks run, use yield* processor.yield().',
+  );
+}
+
+function atCall({ site }: Invocation, problem: string, cure: string): ModelError {
+  return Object.assign(new ModelError(problem, cure), { site });
+}
+
+function spell({ target, name, args }: Invocation): string {
+  return `${target ? `${target.name}.` : ''}${name}(${args.length > 0 ? '…' : ''})`;
+}
+
+function tagOf(value: unknown): string | undefined {
+  return (value as { [Symbol.toStringTag]?: string } | undefined)?.[Symbol.toStringTag];
+}

@@ -1,0 +1,122 @@
+import { Observable, Subject } from 'rxjs';
+import type { AnyStateMachine, StateValue } from 'xstate';
+import type { Bus } from '../../streams/bus.js';
+import type { FindingRules } from '../../streams/finding.js';
+import type { ThreadInfo } from '../../streams/kernel-events.js';
+import type { Site } from '../../streams/site.js';
+import type { Core } from '../kernel/core.js';
+import type { Scope } from './scope.js';
+
+/** Where an object lives, and what the model said of it. */
+export interface Origin {
+  readonly scope: Scope;
+  /** None for an object that every processor shares. */
+  readonly core?: Core | undefined;
+  readonly name: string;
+  readonly findings?: FindingRules | undefined;
+}
+
+/** An object's data, with the state of its machine. */
+export type Snapshot<Data> = Readonly<Data> & { readonly state: StateValue };
+
+/** How many items of a list a `state` event carries. */
+const LISTED = 32;
+const NO_PARTS: readonly Entity[] = [];
+
+/** Anything in a run that has a name and a state. */
+export abstract class Entity<Data extends object = object> {
+  readonly id: string;
+  readonly name: string;
+  readonly scope: Scope;
+  readonly bus: Bus;
+  readonly core: Core | undefined;
+  readonly findings: FindingRules | undefined;
+  /** Its declaration, if that was captured. */
+  site: Site | undefined = undefined;
+  isDeleted = false;
+  private isTouched = false;
+  private states: Subject<unknown> | undefined = undefined;
+
+  constructor(
+    readonly kind: string,
+    { scope, core, name, findings }: Origin,
+  ) {
+    this.id = core ? `${core.id}.${name}` : name;
+    this.name = name;
+    this.scope = scope;
+    this.bus = scope.bus;
+    this.core = core;
+    this.findings = findings;
+  }
+
+  get machine(): AnyStateMachine | undefined {
+    return undefined;
+  }
+
+  get state(): StateValue {
+    return {};
+  }
+
+  get threadInfo(): ThreadInfo | undefined {
+    return undefined;
+  }
+
+  /** The objects that it is made of, which come and go with it. */
+  get parts(): readonly Entity[] {
+    return NO_PARTS;
+  }
+
+  /** The present snapshot, and then one after each step that touches the object. */
+  get state$(): Observable<Snapshot<Data>> {
+    return new Observable((subscriber) => {
+      const states = (this.states ??= new Subject()) as Subject<Snapshot<Data>>;
+      const subscription = states.subscribe(subscriber);
+      subscriber.next(this.snapshot());
+      return subscription;
+    });
+  }
+
+  /** Its data as plain values, with no list longer than `limit`. */
+  abstract view(limit: number): Data;
+
+  /** The line at which it stands, if it is a thread. */
+  locate(): Site | undefined {
+    return this.site;
+  }
+
+  /** Its processor boots, or it was created on one that is up. */
+  powerOn(): void {}
+
+  /** Its processor halts. Nothing of it may fall due afterwards. */
+  powerOff(): void {}
+
+  /** Its processor is about to boot again: go back to how it was declared. */
+  clear(): void {}
+
+  snapshot(): Snapshot<Data> {
+    return { state: this.state, ...this.view(Infinity) };
+  }
+
+  /** Its state or data has changed. Sending to its machine says so already. */
+  touch(): void {
+    if (this.isTouched || (this.states === undefined && !this.bus.wants('state'))) return;
+    this.isTouched = true;
+    this.scope.publishLater(this);
+  }
+
+  publishState(): void {
+    const { bus, states } = this;
+    this.isTouched = false;
+    if (bus.wants('state')) {
+      const data = this.view(LISTED);
+      bus.publish({ type: 'state', time: bus.now, object: this.id, state: this.state, data });
+    }
+    if (states?.observed) states.next(this.snapshot());
+    if (this.isDeleted) this.close();
+  }
+
+  /** Completes `state$` for those who subscribed. */
+  close(): void {
+    this.states?.complete();
+  }
+}

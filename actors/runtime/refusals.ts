@@ -1,0 +1,41 @@
+import type { Caller } from '../../machines/caller.js';
+import { MisuseError, UNCHECKED } from '../../streams/errors.js';
+import type { Waiter } from './waiter.js';
+
+const CONTEXTS: Record<Caller, string> = {
+  task: 'a task',
+  lockedTask: 'a task',
+  idle: 'an idle function',
+  swi: 'a Swi',
+  hwi: 'a Hwi',
+  main: 'main',
+};
+
+/** `deed` completes "… may not": "enter dsp.bus". */
+export function wrongContext(id: string, caller: Waiter, deed: string, cure: string): MisuseError {
+  const problem = `${caller.id} runs as ${CONTEXTS[caller.caller]}, which may not ${deed}.`;
+  return new MisuseError(id, problem, cure, 'wrong-context');
+}
+
+export function mayNotWait(caller: Waiter, object: string): MisuseError {
+  const cure = 'Only a task can wait. Use a timeout of 0, or hand the job to a task.';
+  return wrongContext('A_badContext', caller, `wait on ${object}`, cure);
+}
+
+/** `deed` completes "… tried to": "wait on dsp.ready". */
+export function underLock(id: string, caller: Waiter, deed: string): MisuseError {
+  return new MisuseError(
+    id,
+    `${caller.id} tried to ${deed} while it had tasks, Swis or interrupts disabled.`,
+    'No other task could run. Restore the lock, or leave the gate that holds it, first.',
+    'wrong-context',
+  );
+}
+
+export function stillAwaited(object: string): MisuseError {
+  return new MisuseError(
+    UNCHECKED,
+    `${object} cannot be reset or deleted while a task waits on it.`,
+    'That task would never wake. Post to it, or delete it, first.',
+  );
+}

@@ -1,0 +1,143 @@
+import { Subject } from 'rxjs';
+import { Analyses, type AnalysisSettings } from '../../streams/analyses/analyses.js';
+import { Bus, listen } from '../../streams/bus.js';
+import { MisuseError, ModelError, show } from '../../streams/errors.js';
+import type { Problem } from '../../streams/finding.js';
+import type { EndReason } from '../../streams/kernel-events.js';
+import type { Site } from '../../streams/site.js';
+import type { Core } from '../kernel/core.js';
+import type { Entity } from './entity.js';
+import type { Platform } from './platform.js';
+import { Scope } from './scope.js';
+import { captureSite, siteOf } from './sites.js';
+import type { Thread } from './thread.js';
+
+export interface RuntimeSettings extends AnalysisSettings {
+  /**
+   * For how many calls and declarations the source line is captured, which costs more than the call
+   * does. After that a finding still gets the lines at which its threads stand. 0 turns lines off.
+   */
+  readonly sites: number;
+  /** How often a thread may get the same answer before its loop counts as a poll. */
+  readonly pollRounds: number;
+}
+
+/** One execution of a system: its objects, its processors and its bus. A driver steps the cores. */
+export class Runtime extends Scope {
+  readonly cores: Core[] = [];
+  readonly analyses: Analyses;
+  /** Carries each thread's prepared request to its target. */
+  readonly requests = new Subject<Thread>();
+  readonly pollRounds: number;
+  readonly wantsSites: boolean;
+  /** Counts the steps that changed something, and the moves of the clock. A poll waits on it. */
+  changes = 0;
+  /** How many periodic interrupts, Clocks and the like would keep the run going for ever. */
+  endlessSources = 0;
+  /** The builder has returned. */
+  isBuilt = false;
+  hasFailed = false;
+  private readonly objects = new Map<string, Entity>();
+  private readonly unsettled: Core[] = [];
+  private sitesLeft: number;
+
+  constructor(
+    readonly platform: Platform,
+    settings: RuntimeSettings,
+  ) {
+    super(new Bus(platform.clock));
+    this.pollRounds = settings.pollRounds;
+    this.sitesLeft = settings.sites;
+    this.wantsSites = settings.sites > 0;
+    this.analyses = new Analyses(this.bus, settings, (id) => this.objects.get(id)?.locate());
+    listen(this.requests, (thread) => thread.perform());
+  }
+
+  /** Takes a new object into the run. */
+  add<Added extends Entity>(entity: Added): Added {
+    const earlier = this.objects.get(entity.id);
+    if (earlier) {
+      const where = earlier.site ? ` (line ${earlier.site.line})` : '';
+      throw new ModelError(
+        `The name ${show(entity.name)} is already taken by the ${earlier.kind} ${earlier.id}${where}.`,
+        'Give each processor, and each object of a processor, a name of its own.',
+      );
+    }
+    if (!entity.threadInfo?.internal) entity.site = this.captureSite();
+    this.objects.set(entity.id, entity);
+    this.announce(entity);
+    entity.core?.power.adopt(entity);
+    for (const part of entity.parts) this.add(part);
+    return entity;
+  }
+
+  remove(entity: Entity): void {
+    if (entity.isDeleted) return;
+    this.bus.publish({ type: 'delete', time: this.bus.now, object: entity.id });
+    entity.isDeleted = true;
+    entity.touch();
+    entity.core?.power.disown(entity);
+    this.objects.delete(entity.id);
+    for (const part of entity.parts) this.remove(part);
+  }
+
+  /** A declared object that was deleted is there again after its processor's reset. */
+  revive(entity: Entity): void {
+    entity.isDeleted = false;
+    this.objects.set(entity.id, entity);
+    this.announce(entity);
+  }
+
+  find(id: string): Entity | undefined {
+    return this.objects.get(id);
+  }
+
+  captureSite(): Site | undefined {
+    if (this.sitesLeft <= 0) return undefined;
+    this.sitesLeft--;
+    return captureSite();
+  }
+
+  /** A core's scheduler must look again before anything else steps. */
+  unsettle(core: Core): void {
+    this.unsettled.push(core);
+  }
+
+  /** Lets each scheduler that has news decide, then publishes what changed. Call it after a step. */
+  settle(): void {
+    for (let core = this.unsettled.pop(); core; core = this.unsettled.pop()) core.settle();
+    this.flush();
+  }
+
+  /** Reports a problem after which the run cannot go on. */
+  fail(problem: Problem): void {
+    this.hasFailed = true;
+    this.bus.report(problem);
+  }
+
+  /** An exception escaped a thread. On a chip that halts the processor; here it ends the run. */
+  escaped(thread: Thread, error: unknown): void {
+    const known = error instanceof ModelError ? error : undefined;
+    const site =
+      this.wantsSites && (known?.site ?? siteOf(error) ?? thread.site ?? thread.owner.site);
+    this.fail({
+      kind: error instanceof MisuseError ? error.kind : known ? 'model-error' : 'exception',
+      threads: [thread.id],
+      objects: [],
+      sites: site ? [{ ...site, thread: thread.id }] : [],
+      message: known?.problem ?? `${thread.id} threw ${describeThrown(error)}`,
+      cure: known?.cure ?? 'Fix what made it throw, or catch it in the thread.',
+      ...(error instanceof MisuseError && { id: error.id }),
+    });
+  }
+
+  close(reason: EndReason): void {
+    this.flush();
+    this.analyses.close(reason);
+    for (const entity of this.objects.values()) entity.close();
+  }
+}
+
+function describeThrown(error: unknown): string {
+  return error instanceof Error ? `${error.name}: ${error.message.trimEnd()}` : show(error);
+}

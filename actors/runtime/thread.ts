@@ -1,0 +1,254 @@
+import type { Caller } from '../../machines/caller.js';
+import { MisuseError, ModelError, UNCHECKED } from '../../streams/errors.js';
+import type { Site } from '../../streams/site.js';
+import type { Time } from '../../streams/time.js';
+import type { Core } from '../kernel/core.js';
+import type { TaskActor } from '../kernel/task.js';
+import { badYield, neverYielded, startBody } from './body.js';
+import { ambient, NO_ARGS, probe, Step, type Body, type Invocation, type Request } from './call.js';
+import type { Entity } from './entity.js';
+import type { LinkedList } from './linked-list.js';
+import { PollWatch } from './poll-watch.js';
+import { captureSite } from './sites.js';
+import type { Impact, Waitable, Waiter } from './waiter.js';
+
+/** The task, Swi, Hwi, Clock or main that a thread runs for. */
+export interface ThreadOwner extends Entity {
+  /** The thread's function has returned. */
+  finish(thread: Thread): void;
+}
+
+type Continuation = (result: unknown) => void;
+
+/** One run of a body: a task's life, or one activation of an interrupt. */
+export class Thread implements Waiter {
+  readonly id: string;
+  next: Waiter | undefined = undefined;
+  previous: Waiter | undefined = undefined;
+  list: LinkedList<Waiter> | undefined = undefined;
+  impact: Impact = 'changes';
+  site: Site | undefined = undefined;
+  /** Work that it must consume before it goes on. */
+  workLeft: Time = 0;
+  /** While set, it keeps its core and goes on only once this holds. */
+  isSpinOver: (() => boolean) | undefined = undefined;
+  /** The step that it takes next, once `prepare` has found it. */
+  request: Step<unknown> | undefined = undefined;
+  isFinished = false;
+  task: TaskActor | undefined = undefined;
+
+  private steps: Iterator<Request, unknown> | undefined = undefined;
+  /** The step at which its generator is suspended. */
+  private suspendedAt: Step<unknown> | undefined = undefined;
+  private result: unknown = undefined;
+  private error: ModelError | undefined = undefined;
+  private continuations: Continuation[] | undefined = undefined;
+  private unclaimed: Invocation | undefined = undefined;
+  private routines = 0;
+  private watch: PollWatch | undefined = undefined;
+  private spinning: 'library' | 'poll' | undefined = undefined;
+
+  constructor(
+    readonly core: Core,
+    readonly owner: ThreadOwner,
+    readonly context: Exclude<Caller, 'lockedTask'>,
+    public priority: number,
+    private readonly body: Body,
+  ) {
+    this.id = owner.id;
+  }
+
+  get caller(): Caller {
+    return this.context === 'task' && this.core.scheduler.isLocked ? 'lockedTask' : this.context;
+  }
+
+  get hasStarted(): boolean {
+    return this.steps !== undefined;
+  }
+
+  get isPolling(): boolean {
+    return this.spinning === 'poll';
+  }
+
+  reply(value: unknown): void {
+    this.result = value;
+  }
+
+  block(on: Waitable, timeout: number): void {
+    this.impact = 'changes';
+    this.task!.block(on, timeout);
+  }
+
+  wake(value: unknown, by: Waiter | undefined): void {
+    this.result = value;
+    this.task!.wake(by?.id);
+  }
+
+  onResume(next: Continuation): void {
+    (this.continuations ??= []).push(next);
+  }
+
+  inherit(priority: number): void {
+    if (!this.isFinished) this.task?.setPri(priority);
+  }
+
+  /** Records that the present step reads or writes something that other processors can reach. */
+  access(object: string, address: number, mode: 'read' | 'write'): void {
+    const { bus } = this.core;
+    if (!bus.wants('access')) return;
+    bus.publish({ type: 'access', time: bus.now, thread: this.id, object, address, mode });
+  }
+
+  spinUntil(on: string, isOver: () => boolean): void {
+    if (isOver()) return;
+    this.isSpinOver = isOver;
+    if (!this.spinning) this.startSpin('library', on);
+  }
+
+  /** Runs the thread's own code up to its next request, or to its end. */
+  prepare(): void {
+    if (this.isSpinOver) {
+      this.isSpinOver = undefined;
+      if (this.spinning === 'library') this.endSpin();
+    }
+    if (this.request || this.isFinished) return;
+    const continuation = this.continuations?.shift();
+    if (continuation) {
+      const perform = (): void => continuation(this.result);
+      this.request = new Step(undefined, undefined, NO_ARGS, this.impact, perform);
+    } else this.resume();
+  }
+
+  /** Carries out the prepared request. Misuse goes back to the thread as its reply. */
+  perform(): void {
+    const request = this.request!;
+    const { bus, runtime } = this.core;
+    this.request = undefined;
+    if (request.name !== undefined) this.announce(request);
+    else if (bus.wants('step')) bus.publish({ type: 'step', time: bus.now, thread: this.id });
+    this.impact = request.impact;
+    try {
+      if (request.target?.isDeleted) throw usedAfterDelete(request.target);
+      request.perform(this);
+    } catch (error) {
+      if (!(error instanceof ModelError)) throw error;
+      error.thread = this.id;
+      error.site ??= this.locate();
+      this.error = error;
+      this.continuations = undefined;
+    }
+    if (this.impact !== 'changes') return;
+    runtime.changes++;
+    this.watch = undefined;
+    if (this.spinning === 'poll') this.endSpin();
+  }
+
+  /** The thread ends where it stands, without unwinding. */
+  abandon(): void {
+    this.isFinished = true;
+    if (this.spinning) this.endSpin();
+  }
+
+  /** The model has made a call, and must yield it before it makes another. */
+  expect<Made extends Invocation>(call: Made): Made {
+    const { unclaimed, core } = this;
+    this.unclaimed = undefined;
+    if (unclaimed) throw neverYielded(unclaimed);
+    const { target } = call;
+    if (target && target.core !== core) core.checkAccess(target);
+    call.site = this.routines > 0 ? this.site : core.runtime.captureSite();
+    this.unclaimed = call;
+    return call;
+  }
+
+  /** The model has put `yield*` before a call. */
+  claim(call: Invocation): void {
+    if (this.unclaimed === call) this.unclaimed = undefined;
+    else if (call.target && call.target.core !== this.core) this.core.checkAccess(call.target);
+    if (this.routines > 0) return;
+    this.site = call.site;
+    const { runtime } = this.core;
+    const { changes } = runtime;
+    if (!this.watch?.isFutile(call, changes, runtime.pollRounds)) return;
+    this.isSpinOver = () => runtime.changes !== changes;
+    if (this.watch.readsClock) this.core.ticker.watchNextTick();
+    if (!this.spinning) this.startSpin('poll', call.target?.id);
+  }
+
+  enterRoutine(routine: Invocation): void {
+    if (routine.target?.isDeleted) throw usedAfterDelete(routine.target);
+    this.announce(routine);
+    this.routines++;
+  }
+
+  leaveRoutine(routine: Invocation, result: unknown, error: unknown): void {
+    this.routines--;
+    if (error instanceof ModelError) error.thread = this.id;
+    this.returned(routine, routine.impact, result, error);
+  }
+
+  /** The user's line at which the thread stands. */
+  locate(): Site | undefined {
+    if (this.owner.threadInfo?.internal || !this.core.runtime.wantsSites) return undefined;
+    if (ambient.thread === this) return captureSite();
+    if (this.site || !this.suspendedAt || this.isFinished) return this.site ?? this.owner.site;
+    this.steps!.next(probe);
+    return probe.site;
+  }
+
+  private resume(): void {
+    const { suspendedAt, result, error } = this;
+    this.suspendedAt = this.result = this.error = undefined;
+    if (suspendedAt?.name !== undefined) this.returned(suspendedAt, this.impact, result, error);
+    const outer = ambient.thread;
+    ambient.thread = this;
+    let outcome: IteratorResult<unknown>;
+    try {
+      const steps = (this.steps ??= startBody(this.body, this.id));
+      outcome = error ? steps.throw!(error) : steps.next(result);
+    } finally {
+      ambient.thread = outer;
+    }
+    const { done, value } = outcome;
+    if (done) {
+      if (this.unclaimed) throw neverYielded(this.unclaimed);
+      this.abandon();
+    } else if (value === outcome && !this.unclaimed) {
+      this.request = this.suspendedAt = value as Step<unknown>;
+    } else throw badYield(value, this.unclaimed);
+  }
+
+  private announce({ target, name = '', args, site }: Invocation): void {
+    const { bus } = this.core;
+    if (!bus.wants('call')) return;
+    const { now: time } = bus;
+    bus.publish({ type: 'call', time, thread: this.id, object: target?.id, name, args, site });
+  }
+
+  private returned(call: Invocation, impact: Impact, value: unknown, thrown: unknown): void {
+    const { bus } = this.core;
+    if (bus.wants('return')) {
+      const error = (thrown as Error | undefined)?.message;
+      bus.publish({ type: 'return', time: bus.now, thread: this.id, value, error });
+    }
+    if (impact !== 'reads' || this.routines > 0) return;
+    const isNews = (this.watch ??= new PollWatch()).learn(call, value);
+    if (isNews && this.spinning) this.endSpin();
+  }
+
+  private startSpin(kind: 'library' | 'poll', on: string | undefined): void {
+    const { bus } = this.core;
+    this.spinning = kind;
+    bus.publish({ type: 'spin', time: bus.now, thread: this.id, on, isPoll: kind === 'poll' });
+  }
+
+  private endSpin(): void {
+    const { bus } = this.core;
+    this.spinning = undefined;
+    bus.publish({ type: 'spinEnd', time: bus.now, thread: this.id });
+  }
+}
+
+function usedAfterDelete({ id }: Entity): MisuseError {
+  return new MisuseError(UNCHECKED, `${id} is used after it was deleted.`, 'Delete it last.');
+}

@@ -1,0 +1,49 @@
+import { call, query, type Call } from './runtime/call.js';
+import { Entity, type Origin } from './runtime/entity.js';
+import { Handle } from './runtime/handle.js';
+
+export interface SharedData<Value> {
+  value: Value;
+}
+
+export class SharedCell<Value> extends Entity<SharedData<Value>> {
+  constructor(
+    origin: Origin,
+    public value: Value,
+  ) {
+    super('shared', origin);
+  }
+
+  view(): SharedData<Value> {
+    return { value: this.value };
+  }
+}
+
+/** A variable that every thread of every processor can reach. Each read and write is one step. */
+export class Shared<Value> extends Handle<SharedData<Value>> {
+  readonly #cell: SharedCell<Value>;
+
+  /** @internal */
+  constructor(cell: SharedCell<Value>) {
+    super(cell);
+    this.#cell = cell;
+  }
+
+  read(): Call<Value> {
+    const cell = this.#cell;
+    return query(cell, 'read', (thread) => {
+      thread.access(cell.id, 0, 'read');
+      return cell.value;
+    });
+  }
+
+  write(value: Value): Call {
+    const cell = this.#cell;
+    return call(cell, 'write', [value], 'changes', (thread) => {
+      thread.access(cell.id, 0, 'write');
+      if (Object.is(value, cell.value)) thread.impact = 'neutral';
+      cell.value = value;
+      cell.touch();
+    });
+  }
+}

@@ -1,0 +1,109 @@
+import { VirtualClock, type VirtualAlarm } from '../../streams/clock.js';
+import { listOf } from '../../streams/errors.js';
+import type { EndReason } from '../../streams/kernel-events.js';
+import type { RunResult } from '../../streams/result.js';
+import type { Time } from '../../streams/time.js';
+import type { Core } from '../kernel/core.js';
+import type { Chooser } from '../runtime/chooser.js';
+import { Runtime } from '../runtime/runtime.js';
+import { analysisSettingsOf, buildSystem, type SystemDefinition } from '../system.js';
+
+export interface ExecutionSettings {
+  readonly chooser: Chooser;
+  readonly sites: number;
+  readonly pollRounds: number;
+  /** How many steps may be taken without time passing. */
+  readonly stepLimit: number;
+}
+
+/** For how many of the steps before the limit the running threads are noted. */
+const WATCHED_STEPS = 1000;
+
+/** One execution on the simulated platform. It makes the moves that a driver picks. */
+export class Execution {
+  readonly clock = new VirtualClock();
+  readonly runtime: Runtime;
+  steps = 0;
+  private stepsBeforeNow = 0;
+  private readonly stepLimit: number;
+  private looping: Set<string> | undefined = undefined;
+
+  /** Subscribe to `runtime.bus` before `build`, to hear everything. */
+  constructor(
+    private readonly definition: SystemDefinition,
+    { chooser, sites, pollRounds, stepLimit }: ExecutionSettings,
+  ) {
+    const settings = { ...analysisSettingsOf(definition), sites, pollRounds };
+    this.runtime = new Runtime({ clock: this.clock, chooser }, settings);
+    this.stepLimit = stepLimit;
+  }
+
+  /** The next instant at which an alarm rings or some work is consumed, or `Infinity`. */
+  get nextInstant(): Time {
+    let next = this.clock.alarms.deadline;
+    for (const { busyUntil } of this.runtime.cores) if (busyUntil < next) next = busyUntil;
+    return next;
+  }
+
+  build(): void {
+    buildSystem(this.definition, this.runtime);
+  }
+
+  step(core: Core): void {
+    const left = this.stepLimit - (this.steps++ - this.stepsBeforeNow);
+    if (left < WATCHED_STEPS && this.noteLoop(core.running?.id, left)) return;
+    core.step();
+    this.runtime.settle();
+  }
+
+  /** Moves the clock, which must not pass `nextInstant`, and ends the work that is then consumed. */
+  advanceTo(time: Time): void {
+    const { clock, runtime } = this;
+    const from = clock.now;
+    if (time === from) return;
+    clock.now = time;
+    this.stepsBeforeNow = this.steps;
+    this.looping = undefined;
+    runtime.changes++;
+    runtime.bus.publish({ type: 'advance', time, from });
+    for (const core of runtime.cores) if (core.busyUntil === time) core.finishWork();
+  }
+
+  /** Rings an alarm. The driver settles the runtime once it has rung all that come together. */
+  ring(alarm: VirtualAlarm): void {
+    const { bus } = this.runtime;
+    alarm.clear();
+    if (bus.wants('due')) bus.publish({ type: 'due', time: bus.now, source: alarm.source });
+    alarm.ring();
+  }
+
+  finish(reason: EndReason, seed: number): RunResult {
+    const { findings, statistics } = this.runtime.analyses;
+    this.runtime.close(reason);
+    return {
+      system: this.definition.options.name,
+      seed,
+      time: this.clock.now,
+      end: reason,
+      steps: this.steps,
+      findings: findings.list(),
+      processors: statistics.ofProcessors(),
+      threads: statistics.ofThreads(),
+    };
+  }
+
+  /** Notes who runs just before the limit, and fails the run when it is reached. */
+  private noteLoop(thread: string | undefined, stepsLeft: number): boolean {
+    if (thread !== undefined) (this.looping ??= new Set()).add(thread);
+    if (stepsLeft > 0) return false;
+    const threads = [...(this.looping ?? [])].sort();
+    this.runtime.fail({
+      kind: 'endless-loop',
+      threads,
+      objects: [],
+      message: `${listOf(threads)} took ${this.stepLimit.toLocaleString('en-US')} steps without letting time pass.`,
+      cure: 'Only work and waiting take time: put work(…) or sleep(…) in the loop. If the loop does end, raise stepLimit (--step-limit).',
+    });
+    return true;
+  }
+}

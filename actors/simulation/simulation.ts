@@ -1,0 +1,143 @@
+import type { Observable } from 'rxjs';
+import type { SystemEvent } from '../../streams/events.js';
+import type { EndReason } from '../../streams/kernel-events.js';
+import type { RunResult } from '../../streams/result.js';
+import { MAX_TIME, SECOND, toTime, type Duration, type Time } from '../../streams/time.js';
+import { TraceWriter } from '../../streams/trace/writer.js';
+import type { Core } from '../kernel/core.js';
+import { SeededChooser } from '../runtime/chooser.js';
+import { checkOptions, wholeNumber } from '../runtime/options.js';
+import type { SystemDefinition } from '../system.js';
+import { Execution } from './execution.js';
+
+export interface SimulateOptions {
+  /** Settles all that the model leaves open. The default is 1. */
+  readonly seed?: number;
+  /** Cuts the run after what is due at this time. A bare number is the first processor's ticks. */
+  readonly until?: Duration;
+  /** How many steps may be taken without time passing. The default is 5,000,000. */
+  readonly stepLimit?: number;
+  /** Gets the run's events before the builder runs, so that a subscriber hears all of them. */
+  readonly observe?: (events$: Observable<SystemEvent>) => void;
+  /** Gets each line of the trace, without its line end, as the run goes. */
+  readonly trace?: (line: string) => void;
+}
+
+export const SIMULATE_OPTIONS = ['seed', 'until', 'stepLimit', 'observe', 'trace'] as const;
+export const STEP_LIMIT = 5_000_000;
+
+/** A run with no `until` is cut here if it has an endless source, or has had so many instants. */
+const DEFAULT_CUT: Time = 10 * SECOND;
+const MANY_INSTANTS = 100_000;
+const CAPTURED_SITES = 2000;
+const POLL_ROUNDS = 1000;
+/** How often polls are let go round again, with nothing else due, before they are a hang. */
+const LAST_CHANCES = 50_000;
+
+/** A run in virtual time, with every choice answered from a seed. It can be taken in slices. */
+export class Simulation {
+  readonly execution: Execution;
+  result: RunResult | undefined = undefined;
+  /** Known once it is built. */
+  until: Time | undefined = undefined;
+  private readonly seed: number;
+  private readonly chooser: SeededChooser;
+  private instants = 0;
+  private lastChances = 0;
+
+  constructor(
+    definition: SystemDefinition,
+    private readonly options: SimulateOptions,
+  ) {
+    const {
+      seed = 1,
+      stepLimit = STEP_LIMIT,
+      observe,
+      trace,
+    } = checkOptions(options, SIMULATE_OPTIONS, 'simulate');
+    this.seed = wholeNumber(seed, 0, Number.MAX_SAFE_INTEGER, 'a seed');
+    this.chooser = new SeededChooser(seed);
+    this.execution = new Execution(definition, {
+      chooser: this.chooser,
+      sites: trace ? Infinity : CAPTURED_SITES,
+      pollRounds: POLL_ROUNDS,
+      stepLimit: wholeNumber(stepLimit, 1, Number.MAX_SAFE_INTEGER, 'a step limit'),
+    });
+    const { bus } = this.execution.runtime;
+    if (trace) {
+      const writer = new TraceWriter(trace, { system: definition.options.name, seed });
+      bus.onAny((event) => writer.add(event));
+    }
+    observe?.(bus.events$);
+  }
+
+  /** Makes up to `moves` moves, and gives the result if the run has ended. */
+  run(moves: number): RunResult | undefined {
+    const { execution } = this;
+    const { runtime, clock } = execution;
+    if (!runtime.isBuilt) this.build();
+    for (let left = moves; left > 0 && !this.result; left--) {
+      if (runtime.hasFailed) this.finish('failed');
+      else if (clock.alarms.deadline <= clock.now) {
+        while (clock.alarms.deadline <= clock.now) execution.ring(clock.alarms.first!);
+        runtime.settle();
+      } else {
+        const core = this.pickCore();
+        if (core) execution.step(core);
+        else this.passTime();
+      }
+    }
+    return this.result;
+  }
+
+  finish(reason: EndReason): RunResult {
+    return (this.result = this.execution.finish(reason, this.seed));
+  }
+
+  private build(): void {
+    const { execution, options } = this;
+    execution.build();
+    const tick = execution.runtime.cores[0]?.settings.tick ?? 1e6;
+    if (options.until !== undefined) this.until = toTime(options.until, tick, 'until');
+  }
+
+  private pickCore(): Core | undefined {
+    const { cores } = this.execution.runtime;
+    let picked: Core | undefined;
+    let count = 0;
+    for (let i = 0; i < cores.length; i++) {
+      const core = cores[i]!;
+      if (core.canStep && (++count === 1 || this.chooser.pick(count) === 0)) picked = core;
+    }
+    return picked;
+  }
+
+  private passTime(): void {
+    const { execution, until } = this;
+    const next = execution.nextInstant;
+    if (next === Infinity) return this.waitOutPolls();
+    this.lastChances = 0;
+    const isEndless = execution.runtime.endlessSources > 0 || ++this.instants > MANY_INSTANTS;
+    const cut = until ?? (isEndless ? Math.max(DEFAULT_CUT, execution.clock.now) : MAX_TIME);
+    execution.advanceTo(Math.min(next, cut));
+    if (next > cut) this.finish(until === undefined ? 'default-cut' : 'until');
+  }
+
+  /** Nothing is due. A poll may yet end by itself, as a bounded retry does. */
+  private waitOutPolls(): void {
+    const { runtime } = this.execution;
+    const isPolling = runtime.cores.some(({ running }) => running?.isPolling);
+    if (isPolling && ++this.lastChances <= LAST_CHANCES) runtime.changes++;
+    else this.finish('finished');
+  }
+}
+
+/**
+ * Runs a system in virtual time, to its end or to `until`.
+ *
+ * @example
+ * const { findings } = simulate(system, { seed: 7, until: '2s' });
+ */
+export function simulate(system: SystemDefinition, options: SimulateOptions = {}): RunResult {
+  return new Simulation(system, options).run(Infinity)!;
+}

@@ -1,0 +1,136 @@
+import type { Observable } from 'rxjs';
+import type { AnalysisSettings } from '../streams/analyses/analyses.js';
+import { ModelError, show } from '../streams/errors.js';
+import type { SystemEvent } from '../streams/events.js';
+import type { FindingRules } from '../streams/finding.js';
+import { parseTime } from '../streams/time.js';
+import { Core } from './kernel/core.js';
+import { KERNEL_OPTIONS, kernelSettings, type KernelOptions } from './kernel/settings.js';
+import { Processor } from './processor.js';
+import { ambient } from './runtime/call.js';
+import { checkName, checkOptions, type ObjectOptions } from './runtime/options.js';
+import type { Runtime } from './runtime/runtime.js';
+import { siteOf } from './runtime/sites.js';
+import { Shared, SharedCell } from './shared.js';
+
+export interface SystemOptions {
+  readonly name: string;
+  /** Changes the severity of kinds of finding, or allows them: `{ starvation: 'error' }`. */
+  readonly findings?: FindingRules;
+  /** How long a ready task may go without the CPU. The default is `'1s'`. */
+  readonly starvation?: string;
+}
+
+export type ProcessorOptions = KernelOptions;
+
+/** A model: what `defineSystem` gives, and what `simulate` takes. */
+export interface SystemDefinition {
+  readonly options: SystemOptions;
+  readonly build: (system: System) => void;
+}
+
+const SYSTEM_OPTIONS = ['name', 'findings', 'starvation'] as const;
+const PROCESSOR_OPTIONS = [...KERNEL_OPTIONS] as const;
+const MAX_PROCESSORS = 256;
+
+/** What a model's builder declares its processors and shared variables on. */
+export class System {
+  readonly #runtime: Runtime;
+
+  /** @internal */
+  constructor(runtime: Runtime) {
+    this.#runtime = runtime;
+  }
+
+  /** @internal */
+  static runtimeOf(system: System): Runtime {
+    return system.#runtime;
+  }
+
+  /** Everything that happens in this run. It completes with the run. */
+  get events$(): Observable<SystemEvent> {
+    return this.#runtime.bus.events$;
+  }
+
+  processor(name: string, options: ProcessorOptions = {}): Processor {
+    const runtime = this.#declaring('processor');
+    checkName(name, 'processor');
+    checkOptions(options, PROCESSOR_OPTIONS, `processor ${show(name)}`);
+    if (runtime.cores.length === MAX_PROCESSORS) {
+      const problem = `Processor ${show(name)} is one too many.`;
+      throw new ModelError(problem, `A system has at most ${MAX_PROCESSORS}.`);
+    }
+    return new Processor(new Core(runtime, name, kernelSettings(options), options));
+  }
+
+  /** A variable that threads share. A plain variable is invisible to the checker and to workers. */
+  shared<Value>(name: string, initial: Value, options: ObjectOptions = {}): Shared<Value> {
+    const runtime = this.#declaring('shared');
+    const { findings } = checkOptions(options, ['findings'], `shared variable ${show(name)}`);
+    const origin = { scope: runtime, name: checkName(name, 'shared variable'), findings };
+    return new Shared(runtime.add(new SharedCell(origin, initial)));
+  }
+
+  #declaring(method: string): Runtime {
+    if (!this.#runtime.isBuilt) return this.#runtime;
+    throw new ModelError(
+      `system.${method}() was called after the builder had returned.`,
+      'Declare it in the builder itself, outside any thread.',
+    );
+  }
+}
+
+/**
+ * Describes a system. `build` runs afresh for each execution, so keep all state inside it.
+ *
+ * @example
+ * export default defineSystem({ name: 'blink' }, (system) => {
+ *   system.processor('mcu').task('led', function* () {
+ *     for (;;) yield* sleep('500ms');
+ *   });
+ * });
+ */
+export function defineSystem(
+  options: SystemOptions,
+  build: (system: System) => void,
+): SystemDefinition {
+  checkName(checkOptions(options, SYSTEM_OPTIONS, 'the system').name, 'system');
+  if (typeof build !== 'function' || Symbol.toStringTag in build) {
+    throw new ModelError(
+      `The second argument of defineSystem is ${typeof build === 'function' ? 'async or a generator' : show(build)}.`,
+      'Pass a plain function that declares the system: (system) => { … }.',
+    );
+  }
+  const definition = { options, build };
+  analysisSettingsOf(definition);
+  return definition;
+}
+
+export function isSystemDefinition(value: unknown): value is SystemDefinition {
+  const { options, build } = Object(value) as Partial<SystemDefinition>;
+  return typeof build === 'function' && typeof options?.name === 'string';
+}
+
+export function analysisSettingsOf(definition: SystemDefinition): AnalysisSettings {
+  if (!isSystemDefinition(definition)) {
+    throw new ModelError(`${show(definition)} is not a system.`, 'Pass what defineSystem gives.');
+  }
+  const { findings = {}, starvation = '1s' } = definition.options;
+  return { findings, starvation: parseTime(String(starvation), 'the starvation limit') };
+}
+
+/** Runs a model's builder, which fills `runtime` with its processors and objects. */
+export function buildSystem(definition: SystemDefinition, runtime: Runtime): void {
+  const outer = ambient.thread;
+  ambient.thread = undefined;
+  try {
+    definition.build(new System(runtime));
+  } catch (error) {
+    if (error instanceof ModelError) error.site ??= siteOf(error);
+    throw error;
+  } finally {
+    ambient.thread = outer;
+  }
+  runtime.isBuilt = true;
+  runtime.settle();
+}

@@ -1,0 +1,31 @@
+export type { Gate, GateData, GateProvider, GateQuality } from './actors/gates/gate.js';
+export { choose, now, sleep, work, type Range } from './actors/kernel/calls.js';
+export type { Clock, ClockOptions } from './actors/kernel/clock.js';
+export type { Event } from './actors/kernel/event.js';
+export type { Hwi, HwiOptions } from './actors/kernel/hwi.js';
+export type { Mailbox, MailboxOptions } from './actors/kernel/mailbox.js';
+export type { FaultOptions } from './actors/kernel/power.js';
+export type { Queue, QueueOptions } from './actors/kernel/queue.js';
+export type { Sem, SemOptions } from './actors/kernel/sem.js';
+export type { Semaphore, SemaphoreOptions } from './actors/kernel/semaphore.js';
+export type { Swi, SwiOptions } from './actors/kernel/swi.js';
+export type { Task, TaskMode, TaskOptions } from './actors/kernel/task.js';
+export type { Processor } from './actors/processor.js';
+export type { Body, Call } from './actors/runtime/call.js';
+export type { Shared } from './actors/shared.js';
+export { simulate, type SimulateOptions } from './actors/simulation/simulation.js';
+export {
+  defineSystem,
+  type ProcessorOptions,
+  type System,
+  type SystemDefinition,
+  type SystemOptions,
+} from './actors/system.js';
+export type { ThreadStatistics } from './streams/analyses/statistics.js';
+export { MisuseError, ModelError } from './streams/errors.js';
+export type { EventOf, SystemEvent } from './streams/events.js';
+export type { FindingKind } from './streams/finding-kinds.js';
+export type { Finding, Severity } from './streams/finding.js';
+export type { RunResult } from './streams/result.js';
+export type { Duration } from './streams/time.js';
+export { readTrace, TraceError, type Trace } from './streams/trace/reader.js';
