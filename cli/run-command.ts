@@ -1,0 +1,24 @@
+import type { Command } from 'commander';
+import { durationArgument, wholeArgument } from './arguments.js';
+import type { RunFlags } from './run.js';
+
+export function addRunCommand(program: Command): void {
+  program
+    .command('run')
+    .description('run a model in virtual time, and report its schedule and findings')
+    .argument('<model>', 'a .ts or .js file whose default export is a system')
+    .option('--until <duration>', "cut the run at this time, as in '2s'", durationArgument)
+    .option('--seed <number>', 'settle what the model leaves open (default: 1)', wholeArgument)
+    .option('--trace <file>', 'write every event to a file, as JSON Lines')
+    .option(
+      '--step-limit <number>',
+      'steps allowed while no time passes (default: 5000000)',
+      wholeArgument,
+    )
+    .option('--json', 'print the result as one JSON object')
+    .addHelpText('after', '\nExample:\n  procsync run audio.ts --until 2s --trace audio.jsonl')
+    .action(async (model: string, flags: RunFlags) => {
+      const { run } = await import('./run.js');
+      process.exitCode = await run(model, flags);
+    });
+}

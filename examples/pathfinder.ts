@@ -1,0 +1,35 @@
+import { defineSystem, sleep, work, type SystemDefinition } from 'procsync';
+
+/**
+ * Mars Pathfinder, July 1997. The weather task holds the information bus when the bus manager
+ * needs it. A long radio job then keeps the weather task off the CPU, the bus manager misses its
+ * deadline, and the lander resets.
+ */
+export function pathfinder(gate: 'gateMutex' | 'gateMutexPri'): SystemDefinition {
+  return defineSystem({ name: 'pathfinder' }, (system) => {
+    const lander = system.processor('lander');
+    const bus = lander[gate]('bus');
+    const cycle = lander.semaphore('cycle');
+    const uplink = lander.semaphore('uplink');
+
+    lander.hwi('timer', { every: '125ms' }, () => cycle.post());
+    lander.hwi('antenna', { at: ['376ms'] }, () => uplink.post());
+
+    lander.task('busManager', { priority: 3, deadline: '50ms' }, function* () {
+      while (yield* cycle.pend()) yield* bus.hold(() => work('10ms'));
+    });
+
+    lander.task('radio', { priority: 2 }, function* () {
+      while (yield* uplink.pend()) yield* work('100ms');
+    });
+
+    lander.task('weather', { priority: 1 }, function* () {
+      for (;;) {
+        yield* sleep('370ms');
+        yield* bus.hold(() => work('8ms'));
+      }
+    });
+  });
+}
+
+export default pathfinder('gateMutex');

@@ -1,0 +1,50 @@
+import { closeSync, openSync, readFileSync, writeFileSync } from 'node:fs';
+import { decodeText } from '../streams/decode-text.js';
+import { fileError } from './input-error.js';
+
+const FLUSH_AT = 1 << 16;
+
+/** A file's text, however it was saved. `what` is "the model". */
+export function readText(path: string, what: string): string {
+  try {
+    return decodeText(readFileSync(path));
+  } catch (error) {
+    throw fileError(`read ${what}`, path, error);
+  }
+}
+
+/** Writes lines to a file as they come, a block at a time. */
+export class LineFile {
+  private readonly descriptor: number;
+  private buffer = '';
+
+  constructor(
+    private readonly path: string,
+    private readonly what: string,
+  ) {
+    this.descriptor = this.attempt(() => openSync(path, 'w'));
+  }
+
+  write(line: string): void {
+    this.buffer += `${line}\n`;
+    if (this.buffer.length >= FLUSH_AT) this.flush();
+  }
+
+  flush(): void {
+    this.attempt(() => writeFileSync(this.descriptor, this.buffer));
+    this.buffer = '';
+  }
+
+  close(): void {
+    this.flush();
+    closeSync(this.descriptor);
+  }
+
+  private attempt<Result>(job: () => Result): Result {
+    try {
+      return job();
+    } catch (error) {
+      throw fileError(`write ${this.what}`, this.path, error);
+    }
+  }
+}

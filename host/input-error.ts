@@ -1,0 +1,31 @@
+/** A file or an argument that the user gave cannot be used. The command exits with status 2. */
+export class InputError extends Error {
+  override readonly name: string = 'InputError';
+
+  constructor(
+    /** What happened. */
+    readonly problem: string,
+    /** What to do instead. */
+    readonly cure: string,
+    /** Where, if it is inside a file. */
+    readonly site?: { readonly file: string; readonly line: number; readonly column: number },
+  ) {
+    super(`${problem} ${cure}`);
+  }
+}
+
+const REASONS: Record<string, string> = {
+  ENOENT: 'there is no such file or folder',
+  ENOTDIR: 'there is no such folder',
+  EISDIR: 'it is a folder',
+  EACCES: 'permission is denied',
+  EPERM: 'permission is denied',
+  EROFS: 'the disk is read-only',
+  ENOSPC: 'the disk is full',
+};
+
+/** Words a failure of the file system. `deed` is "read the model". */
+export function fileError(deed: string, path: string, error: unknown): InputError {
+  const { code = '', message } = error as NodeJS.ErrnoException;
+  return new InputError(`Cannot ${deed} ${path}: ${REASONS[code] ?? message}.`, 'Check the path.');
+}

@@ -1,0 +1,124 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, extname, join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { build, type BuildFailure, type Loader, type Plugin } from 'esbuild';
+import { siteOf } from '../actors/runtime/sites.js';
+import { isSystemDefinition, type SystemDefinition } from '../actors/system.js';
+import { ModelError, show } from '../streams/errors.js';
+import { readText } from './files.js';
+import { InputError } from './input-error.js';
+
+/** A model as one JavaScript module, and the files that it was made from. */
+export interface CompiledModel {
+  readonly path: string;
+  readonly code: string;
+  readonly files: readonly string[];
+}
+
+const SOURCE = /\.[cm]?[jt]s$/i;
+const EXPORT_IT = "End it with: export default defineSystem({ name: '…' }, (system) => { … }).";
+
+export async function loadModel(path: string): Promise<SystemDefinition> {
+  return importModel(await compileModel(path));
+}
+
+export async function compileModel(path: string): Promise<CompiledModel> {
+  readText(path, 'the model');
+  if (!SOURCE.test(path))
+    throw new InputError(`${path} is not a model.`, 'Give a .ts or .js file.');
+  const entry = resolve(path);
+  const url = JSON.stringify(pathToFileURL(entry).href);
+  try {
+    const { outputFiles, metafile } = await build({
+      entryPoints: [entry],
+      absWorkingDir: dirname(entry),
+      outfile: join(dirname(entry), 'model.mjs'),
+      write: false,
+      bundle: true,
+      metafile: true,
+      format: 'esm',
+      platform: 'node',
+      target: `node${process.versions.node}`,
+      sourcemap: 'inline',
+      sourceRoot: `${pathToFileURL(dirname(entry)).href}/`,
+      sourcesContent: false,
+      logLevel: 'silent',
+      define: { 'import.meta.url': url },
+      banner: {
+        js: `const require = process.getBuiltinModule('node:module').createRequire(${url});`,
+      },
+      plugins: [ourCopies, anyEncoding],
+    });
+    const files = Object.keys(metafile.inputs).map((file) => resolve(dirname(entry), file));
+    return { path, code: outputFiles[0]!.text, files };
+  } catch (error) {
+    const [first] = (error as Partial<BuildFailure>).errors ?? [];
+    if (!first) throw error;
+    const { file, line = 1, column = 0 } = first.location ?? { file: entry };
+    const site = { file: resolve(dirname(entry), file), line, column: column + 1 };
+    throw new InputError(`The model does not compile: ${first.text}.`, 'Fix that line.', site);
+  }
+}
+
+export async function importModel({ path, code }: CompiledModel): Promise<SystemDefinition> {
+  const folder = mkdtempSync(join(tmpdir(), 'procsync-'));
+  let exports: Record<string, unknown>;
+  try {
+    writeFileSync(join(folder, 'model.mjs'), code);
+    process.setSourceMapsEnabled(true);
+    exports = (await import(pathToFileURL(join(folder, 'model.mjs')).href)) as typeof exports;
+  } catch (error) {
+    throw modelFailure(error, 'while it was loaded');
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+  if (isSystemDefinition(exports.default)) return exports.default;
+  if ('default' in exports) {
+    const problem = `The default export of ${path} is ${show(exports.default)}, not a system.`;
+    throw new InputError(problem, EXPORT_IT);
+  }
+  const named = Object.keys(exports).find((name) => isSystemDefinition(exports[name]));
+  throw new InputError(
+    `${path} has no default export.`,
+    named ? `Add: export default ${named};` : EXPORT_IT,
+  );
+}
+
+/** Words an exception from a model's own code. `when` is "while it was loaded". */
+export function modelFailure(error: unknown, when: string): InputError {
+  if (error instanceof InputError) return error;
+  if (error instanceof ModelError) {
+    return new InputError(error.problem, error.cure, error.site ?? siteOf(error));
+  }
+  const thrown = error instanceof Error ? `${error.name}: ${error.message}` : show(error);
+  return new InputError(
+    `The model threw ${when}: ${thrown}`,
+    'Fix what made it throw.',
+    siteOf(error),
+  );
+}
+
+/** A model must share our procsync, XState and RxJS, whether or not its folder has its own. */
+const ourCopies: Plugin = {
+  name: 'our-copies',
+  setup(compiler) {
+    compiler.onResolve({ filter: /^(procsync|rxjs|xstate)(\/|$)/ }, ({ path }) => {
+      try {
+        return { path: import.meta.resolve(path), external: true };
+      } catch {
+        return { errors: [{ text: `there is no module ${show(path)}` }] };
+      }
+    });
+  },
+};
+
+const anyEncoding: Plugin = {
+  name: 'any-encoding',
+  setup(compiler) {
+    compiler.onLoad({ filter: /\.[cm]?[jtJT][sS]$/ }, ({ path }) => {
+      const loader: Loader = /ts$/i.test(extname(path)) ? 'ts' : 'js';
+      return { contents: readText(path, 'the file'), loader };
+    });
+  },
+};
