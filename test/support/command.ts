@@ -1,0 +1,51 @@
+import { spawnSync } from 'node:child_process';
+import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { onTestFinished } from 'vitest';
+
+export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+export const COMMAND = join(ROOT, 'dist/cli/main.js');
+
+export interface Exit {
+  readonly status: number | null;
+  readonly stdout: string;
+  readonly stderr: string;
+}
+
+/** Runs the built command with its output in pipes, by default from the project's root. */
+export function procsync(args: string[], cwd = ROOT, env: NodeJS.ProcessEnv = {}): Exit {
+  const { status, stdout, stderr, error } = spawnSync(process.execPath, [COMMAND, ...args], {
+    cwd,
+    env: { ...process.env, ...env },
+    encoding: 'utf8',
+    maxBuffer: 1 << 28,
+    timeout: 110_000,
+  });
+  if (error) throw error;
+  return { status, stdout, stderr };
+}
+
+/** A folder with these files and no package.json, which lasts as long as the calling test. */
+export function folderWith(files: Record<string, string | Uint8Array> = {}): string {
+  const folder = realpathSync(mkdtempSync(join(tmpdir(), 'procsync-test-')));
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), content);
+  }
+  return folder;
+}
+
+/** A model file's text. `lines` start at line 4, and see `system` and its processor `cpu`. */
+export function modelText(...lines: string[]): string {
+  return [
+    "import { choose, defineSystem, sleep, work } from 'procsync';",
+    "export default defineSystem({ name: 'test' }, (system) => {",
+    "  const cpu = system.processor('cpu');",
+    ...lines.map((line) => `  ${line}`),
+    '});',
+    '',
+  ].join('\n');
+}
