@@ -11,7 +11,7 @@ export interface Position {
   readonly machine: AnyStateMachine;
   readonly snapshot: AnyMachineSnapshot;
   readonly key: string;
-  readonly known: Branch;
+  known: Branch;
 }
 
 /** What XState made of one event in one position. */
@@ -25,13 +25,18 @@ export interface Transition {
 
 /** A trie over an event's fields, so that a lookup builds no key and allocates nothing. */
 class Branch {
-  child: Branch | undefined = undefined;
   transition: Transition | undefined = undefined;
+  /** The field that tells its children apart, and the branch for events with another one here. */
+  field = '';
+  otherwise: Branch | undefined = undefined;
+  ifTrue: Branch | undefined = undefined;
+  ifFalse: Branch | undefined = undefined;
+  /** The children for other values, as a chain in which each has its `label`. */
+  labelled: Branch | undefined = undefined;
 
   constructor(
-    readonly field: string,
-    readonly value: unknown,
-    readonly sibling: Branch | undefined,
+    readonly label: string = '',
+    readonly sibling: Branch | undefined = undefined,
   ) {}
 }
 
@@ -73,16 +78,28 @@ export function withoutTransitionCache<T>(body: () => T): T {
 }
 
 function find(root: Branch, fields: object): Branch {
-  let parent = root;
+  let at = root;
   for (const field in fields) {
     const value: unknown = fields[field as keyof object];
-    let branch = parent.child;
-    while (branch !== undefined && (branch.value !== value || branch.field !== field)) {
-      branch = branch.sibling;
-    }
-    parent = branch ?? (parent.child = new Branch(field, value, parent.child));
+    if (at.field !== field) at = branchOn(at, field);
+    if (value === true) at = at.ifTrue ??= new Branch();
+    else if (value === false) at = at.ifFalse ??= new Branch();
+    else at = labelled(at, typeof value === 'string' ? value : `\0${String(value)}`);
   }
-  return parent;
+  return at;
+}
+
+function branchOn(first: Branch, field: string): Branch {
+  let at = first;
+  while (at.field !== '' && at.field !== field) at = at.otherwise ??= new Branch();
+  at.field = field;
+  return at;
+}
+
+function labelled(parent: Branch, label: string): Branch {
+  for (let at = parent.labelled; at !== undefined; at = at.sibling)
+    if (at.label === label) return at;
+  return (parent.labelled = new Branch(label, parent.labelled));
 }
 
 function learn(
@@ -107,23 +124,19 @@ function intern(machine: AnyStateMachine, snapshot: AnyMachineSnapshot): Positio
   const { positions } = tableOf(machine);
   const key = JSON.stringify([snapshot.value, snapshot.context]);
   let position = positions.get(key);
-  if (!position) positions.set(key, (position = { machine, snapshot, key, known: newRoot() }));
+  if (!position) positions.set(key, (position = { machine, snapshot, key, known: new Branch() }));
   return position;
 }
 
 function tableOf(machine: AnyStateMachine): Table {
   let table = tables.get(machine);
-  if (!table) tables.set(machine, (table = { positions: new Map(), starts: newRoot() }));
+  if (!table) tables.set(machine, (table = { positions: new Map(), starts: new Branch() }));
   return table;
-}
-
-function newRoot(): Branch {
-  return new Branch('', undefined, undefined);
 }
 
 function forget(): void {
   for (const { positions } of tables.values()) {
-    for (const position of positions.values()) position.known.child = undefined;
+    for (const position of positions.values()) position.known = new Branch();
   }
   tables.clear();
   size = 0;

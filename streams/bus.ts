@@ -19,9 +19,30 @@ export function listen<T>(source: Observable<T>, listener: (value: T) => void): 
   source.subscribe(new StrictSubscriber(listener));
 }
 
+/** A subject for the busiest streams. It hands each value on without RxJS's per-call wrapping. */
+export class Channel<T> extends Subject<T> {
+  override next(value: T): void {
+    const { observers } = this;
+    for (let i = 0; i < observers.length; i++) observers[i]!.next(value);
+  }
+}
+
+/** The events that come with every step. */
+type Detail = 'transition' | 'state' | 'call' | 'step' | 'return' | 'access' | 'lock';
+
 /** The events of one run: a stream for each type, made when someone first asks for it. */
 export class Bus {
-  private readonly channels: { [Type in EventType]?: Subject<SystemEvent> } = {};
+  /** `wants` for the busiest events, as plain fields. */
+  readonly hears: Record<Detail, boolean> = {
+    transition: false,
+    state: false,
+    call: false,
+    step: false,
+    return: false,
+    access: false,
+    lock: false,
+  };
+  private readonly channels = new Map<EventType, Channel<SystemEvent>>();
   private everything: Subject<SystemEvent> | undefined = undefined;
 
   constructor(private readonly clock: { readonly now: Time }) {}
@@ -31,17 +52,21 @@ export class Bus {
   }
 
   get events$(): Observable<SystemEvent> {
-    return new Observable((subscriber) => this.all().subscribe(subscriber));
+    return new Observable((subscriber) => {
+      this.all().subscribe(subscriber);
+      this.updateHears();
+      return () => this.updateHears();
+    });
   }
 
   /** Whether anyone listens. A publisher on a hot path asks before it builds the event. */
   wants(type: EventType): boolean {
-    return this.channels[type] !== undefined || this.everything?.observed === true;
+    return this.channels.has(type) || this.everything?.observed === true;
   }
 
   publish(event: SystemEvent): void {
     this.everything?.next(event);
-    this.channels[event.type]?.next(event);
+    this.channels.get(event.type)?.next(event);
   }
 
   report(problem: Problem): void {
@@ -50,16 +75,24 @@ export class Bus {
 
   /** Adds an analysis of one type of event. If it throws, the run fails at once. */
   on<Type extends EventType>(type: Type, listener: (event: EventOf<Type>) => void): void {
-    listen((this.channels[type] ??= new Subject()), listener as (event: SystemEvent) => void);
+    let channel = this.channels.get(type);
+    if (!channel) this.channels.set(type, (channel = new Channel()));
+    listen(channel, listener as (event: SystemEvent) => void);
+    if (type in this.hears) this.hears[type as Detail] = true;
   }
 
   /** Adds an analysis of every event. If it throws, the run fails at once. */
   onAny(listener: (event: SystemEvent) => void): void {
     listen(this.all(), listener);
+    this.updateHears();
   }
 
   complete(): void {
     this.everything?.complete();
+  }
+
+  private updateHears(): void {
+    for (const type of Object.keys(this.hears) as Detail[]) this.hears[type] = this.wants(type);
   }
 
   private all(): Subject<SystemEvent> {

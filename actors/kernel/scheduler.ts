@@ -225,7 +225,7 @@ export class Scheduler extends Actor<typeof schedulerMachine, ProcessorData> {
     const { bus, running: thread } = this;
     this.holders[lock] = held ? { thread, gate: this.gate } : undefined;
     if (!held) this.cpu.unsettle();
-    if (!bus.wants('lock')) return;
+    if (!bus.hears.lock) return;
     bus.publish({
       type: 'lock',
       time: bus.now,

@@ -54,7 +54,7 @@ export abstract class Actor<
     this.position = transition.target;
     const effects = transition.effects as readonly EffectOf<Machine>[];
     if (transition.isEmpty) return effects;
-    if (bus.wants('transition')) {
+    if (bus.hears.transition) {
       bus.publish({
         type: 'transition',
         time: bus.now,

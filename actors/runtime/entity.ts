@@ -99,7 +99,7 @@ export abstract class Entity<Data extends object = object> {
 
   /** Its state or data has changed. Sending to its machine says so already. */
   touch(): void {
-    if (this.isTouched || (this.states === undefined && !this.bus.wants('state'))) return;
+    if (this.isTouched || (this.states === undefined && !this.bus.hears.state)) return;
     this.isTouched = true;
     this.scope.publishLater(this);
   }
@@ -107,7 +107,7 @@ export abstract class Entity<Data extends object = object> {
   publishState(): void {
     const { bus, states } = this;
     this.isTouched = false;
-    if (bus.wants('state')) {
+    if (bus.hears.state) {
       const data = this.view(LISTED);
       bus.publish({ type: 'state', time: bus.now, object: this.id, state: this.state, data });
     }

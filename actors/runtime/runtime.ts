@@ -1,6 +1,5 @@
-import { Subject } from 'rxjs';
 import { Analyses, type AnalysisSettings } from '../../streams/analyses/analyses.js';
-import { Bus, listen } from '../../streams/bus.js';
+import { Bus, Channel, listen } from '../../streams/bus.js';
 import { MisuseError, ModelError, show } from '../../streams/errors.js';
 import type { Problem } from '../../streams/finding.js';
 import type { EndReason } from '../../streams/kernel-events.js';
@@ -27,7 +26,7 @@ export class Runtime extends Scope {
   readonly cores: Core[] = [];
   readonly analyses: Analyses;
   /** Carries each thread's prepared request to its target. */
-  readonly requests = new Subject<Thread>();
+  readonly requests = new Channel<Thread>();
   readonly pollRounds: number;
   readonly wantsSites: boolean;
   /** Counts the steps that changed something, and the moves of the clock. A poll waits on it. */

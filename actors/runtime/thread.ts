@@ -95,7 +95,7 @@ export class Thread implements Waiter {
   /** Records that the present step reads or writes something that other processors can reach. */
   access(object: string, address: number, mode: 'read' | 'write'): void {
     const { bus } = this.core;
-    if (!bus.wants('access')) return;
+    if (!bus.hears.access) return;
     bus.publish({ type: 'access', time: bus.now, thread: this.id, object, address, mode });
   }
 
@@ -125,7 +125,7 @@ export class Thread implements Waiter {
     const { bus, runtime } = this.core;
     this.request = undefined;
     if (request.name !== undefined) this.announce(request);
-    else if (bus.wants('step')) bus.publish({ type: 'step', time: bus.now, thread: this.id });
+    else if (bus.hears.step) bus.publish({ type: 'step', time: bus.now, thread: this.id });
     this.impact = request.impact;
     try {
       if (request.target?.isDeleted) throw usedAfterDelete(request.target);
@@ -220,14 +220,14 @@ export class Thread implements Waiter {
 
   private announce({ target, name = '', args, site }: Invocation): void {
     const { bus } = this.core;
-    if (!bus.wants('call')) return;
+    if (!bus.hears.call) return;
     const { now: time } = bus;
     bus.publish({ type: 'call', time, thread: this.id, object: target?.id, name, args, site });
   }
 
   private returned(call: Invocation, impact: Impact, value: unknown, thrown: unknown): void {
     const { bus } = this.core;
-    if (bus.wants('return')) {
+    if (bus.hears.return) {
       const error = (thrown as Error | undefined)?.message;
       bus.publish({ type: 'return', time: bus.now, thread: this.id, value, error });
     }
