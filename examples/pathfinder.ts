@@ -3,7 +3,9 @@ import { defineSystem, sleep, work, type SystemDefinition } from 'procsync';
 /**
  * Mars Pathfinder, July 1997. The weather task holds the information bus when the bus manager
  * needs it. A long radio job then keeps the weather task off the CPU, the bus manager misses its
- * deadline, and the lander resets.
+ * deadline, and the lander resets. The times are made up; pathfinder-cured.ts has the cure.
+ *
+ *   procsync run examples/pathfinder.ts --until 1s
  */
 export function pathfinder(gate: 'gateMutex' | 'gateMutexPri'): SystemDefinition {
   return defineSystem({ name: 'pathfinder' }, (system) => {
@@ -12,6 +14,7 @@ export function pathfinder(gate: 'gateMutex' | 'gateMutexPri'): SystemDefinition
     const cycle = lander.semaphore('cycle');
     const uplink = lander.semaphore('uplink');
 
+    // The weather task is on the bus from 370 ms. A cycle starts at 375 ms, the uplink at 376 ms.
     lander.hwi('timer', { every: '125ms' }, () => cycle.post());
     lander.hwi('antenna', { at: ['376ms'] }, () => uplink.post());
 
