@@ -11,6 +11,7 @@ export type { Semaphore, SemaphoreOptions } from './actors/kernel/semaphore.js';
 export type { Swi, SwiOptions } from './actors/kernel/swi.js';
 export type { Task, TaskMode, TaskOptions } from './actors/kernel/task.js';
 export type { Processor } from './actors/processor.js';
+export type { GoalOptions } from './actors/properties.js';
 export type { Body, Call } from './actors/runtime/call.js';
 export type { Shared } from './actors/shared.js';
 export { simulate, type SimulateOptions } from './actors/simulation/simulation.js';

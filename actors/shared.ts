@@ -29,6 +29,11 @@ export class Shared<Value> extends Handle<SharedData<Value>> {
     this.#cell = cell;
   }
 
+  /** Its value now, for an invariant, a goal or a test. A thread must use `read`. */
+  get value(): Value {
+    return this.getSnapshot().value;
+  }
+
   read(): Call<Value> {
     const cell = this.#cell;
     return query(cell, 'read', (thread) => {

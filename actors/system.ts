@@ -7,6 +7,7 @@ import { parseTime } from '../streams/time.js';
 import { Core } from './kernel/core.js';
 import { KERNEL_OPTIONS, kernelSettings, type KernelOptions } from './kernel/settings.js';
 import { Processor } from './processor.js';
+import { propertiesOf, type GoalOptions } from './properties.js';
 import { ambient } from './runtime/call.js';
 import { checkName, checkOptions, type ObjectOptions } from './runtime/options.js';
 import type { Runtime } from './runtime/runtime.js';
@@ -69,6 +70,26 @@ export class System {
     const { findings } = checkOptions(options, ['findings'], `shared variable ${show(name)}`);
     const origin = { scope: runtime, name: checkName(name, 'shared variable'), findings };
     return new Shared(runtime.add(new SharedCell(origin, initial)));
+  }
+
+  /**
+   * Something that must hold after every step.
+   *
+   * @example
+   * system.invariant('at most one inside', () => inside.value <= 1);
+   */
+  invariant(name: string, holds: () => boolean): void {
+    propertiesOf(this.#declaring('invariant')).addInvariant(name, holds);
+  }
+
+  /**
+   * Whenever one thing holds, another must come to hold.
+   *
+   * @example
+   * system.goal('answered', { whenever: () => asked.value, eventually: () => done.value, within: '5ms' });
+   */
+  goal(name: string, options: GoalOptions): void {
+    propertiesOf(this.#declaring('goal')).addGoal(name, options);
   }
 
   #declaring(method: string): Runtime {

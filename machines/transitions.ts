@@ -16,6 +16,8 @@ export interface Position {
 
 /** What XState made of one event in one position. */
 export interface Transition {
+  /** None for the initial transition. */
+  readonly source: Position | undefined;
   readonly event: EventObject;
   readonly target: Position;
   readonly effects: readonly string[];
@@ -49,6 +51,7 @@ const CAPACITY = 50_000;
 const START: EventObject = { type: 'xstate.init' };
 
 const tables = new Map<AnyStateMachine, Table>();
+const transitionsByEvent = new WeakMap<EventObject, Transition>();
 let size = 0;
 let capacity = CAPACITY;
 
@@ -56,14 +59,19 @@ let capacity = CAPACITY;
 export function start(machine: AnyStateMachine, input: object = {}): Transition {
   const branch = find(tableOf(machine).starts, input);
   if (branch.transition) return branch.transition;
-  return learn(branch, { machine, key: '' }, START, initialTransition(machine, input));
+  return learn(branch, machine, undefined, START, initialTransition(machine, input));
 }
 
 /** The transition for `event`, computed by XState the first time. Fields must be primitives. */
 export function advance(from: Position, event: EventObject): Transition {
   const branch = find(from.known, event);
   if (branch.transition) return branch.transition;
-  return learn(branch, from, event, transition(from.machine, from.snapshot, event));
+  return learn(branch, from.machine, from, event, transition(from.machine, from.snapshot, event));
+}
+
+/** The transition whose `event` this is, as a `transition` event on the bus carries it. */
+export function transitionOf(event: EventObject): Transition | undefined {
+  return transitionsByEvent.get(event);
 }
 
 /** Runs `body` with XState computing every transition afresh. */
@@ -104,7 +112,8 @@ function labelled(parent: Branch, label: string): Branch {
 
 function learn(
   branch: Branch,
-  from: Pick<Position, 'machine' | 'key'>,
+  machine: AnyStateMachine,
+  source: Position | undefined,
   event: EventObject,
   [snapshot, actions]: [AnyMachineSnapshot, readonly { type: string; params?: unknown }[]],
 ): Transition {
@@ -113,9 +122,10 @@ function learn(
   const effects = actions
     .filter((action) => action.type === 'xstate.emit')
     .map((action) => (action.params as { event: EventObject }).event.type);
-  const target = intern(from.machine, snapshot);
-  const isEmpty = effects.length === 0 && target.key === from.key;
-  const learned = { event: { ...event }, target, effects, isEmpty };
+  const target = intern(machine, snapshot);
+  const isEmpty = effects.length === 0 && target.key === source?.key;
+  const learned = { source, event: { ...event }, target, effects, isEmpty };
+  transitionsByEvent.set(learned.event, learned);
   if (capacity > 0) branch.transition = learned;
   return learned;
 }

@@ -23,6 +23,11 @@ export const FINDING_KINDS = {
   'missed-deadline': 'error',
   starvation: 'warning',
   'priority-inversion': 'warning',
+  'broken-invariant': 'error',
+  'missed-goal': 'error',
+  'undecided-goal': 'note',
+  'data-race': 'warning',
+  unrepeatable: 'error',
 } as const satisfies Record<string, Severity>;
 
 export type FindingKind = keyof typeof FINDING_KINDS;

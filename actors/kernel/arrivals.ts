@@ -67,17 +67,20 @@ export class Arrivals {
       case 'listed':
         return yield* pattern.times.filter((time) => time >= start);
       case 'sporadic':
-        for (let time = start; ;) yield (time += this.between(pattern.minGap, pattern.maxGap));
-      case 'periodic':
-        for (let time = start + (pattern.offset ?? pattern.period); ; time += pattern.period) {
-          yield time + this.between(0, pattern.jitter);
-        }
+        for (let time = start; ;)
+          yield (time += this.between(pattern.minGap, pattern.maxGap, time));
+      case 'periodic': {
+        const { period, jitter } = pattern;
+        const offset = pattern.offset ?? this.runtime.platform.chooser.phase(period, this.source);
+        for (let time = start + offset; ; time += period)
+          yield time + this.between(0, jitter, time);
+      }
     }
   }
 
-  private between(least: Time, most: Time): Time {
+  private between(least: Time, most: Time, from: Time): Time {
     if (least === most) return least;
-    return this.runtime.platform.chooser.between(least, most, 'interrupt', this.source);
+    return this.runtime.platform.chooser.between(least, most, 'interrupt', this.source, from);
   }
 }
 

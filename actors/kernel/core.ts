@@ -52,9 +52,26 @@ export class Core {
   get canStep(): boolean {
     const { running } = this;
     if (running === undefined) return this.power.isBootDue;
-    return (
-      this.busyUntil === Infinity && (running.isSpinOver === undefined || running.isSpinOver())
-    );
+    return running.canStep;
+  }
+
+  /** On a general-purpose host, while nothing holds tasks back: those that may be given the CPU. */
+  get contenders(): Thread[] | undefined {
+    const { running, scheduler } = this;
+    if (this.settings.kernel !== 'Linux' || running?.context !== 'task' || scheduler.isLocked) {
+      return undefined;
+    }
+    const ready = scheduler.tasks.toArray(Infinity) as Thread[];
+    while (ready.at(-1)?.context === 'idle') ready.pop();
+    return ready;
+  }
+
+  /** Gives the CPU to one of the `contenders`. */
+  favour(thread: Thread): void {
+    if (thread === this.running) return;
+    this.scheduler.favourite = thread;
+    this.unsettle();
+    this.runtime.settle();
   }
 
   /** Boots, or takes one step of the running thread. The driver settles the runtime afterwards. */

@@ -150,7 +150,7 @@ export class HwiActor
     const { pendingHwis } = core.scheduler;
     switch (effect) {
       case 'setFlag':
-        this.raisedAt = core.nextInSequence();
+        this.raisedAt = this.momentOfRaise();
         pendingHwis.push(this);
         bus.publish({ type: 'ready', time: bus.now, thread: this.id, by });
         return core.unsettle();
@@ -161,6 +161,13 @@ export class HwiActor
       case 'lose':
         return this.lose();
     }
+  }
+
+  /** A raise that comes before the running Hwi's first step came together with that Hwi's. */
+  private momentOfRaise(): number {
+    const { running } = this.core;
+    const isTogether = running?.owner instanceof HwiActor && !running.hasStarted;
+    return isTogether ? running.owner.dispatchedAt - 0.5 : this.core.nextInSequence();
   }
 
   private lose(): void {

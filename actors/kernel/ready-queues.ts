@@ -10,6 +10,10 @@ export class ReadyQueues<T extends Link<T> & { readonly priority: number }> {
     return this.occupied === 0 ? undefined : this.queues[31 - Math.clz32(this.occupied)]!.first;
   }
 
+  has(item: T): boolean {
+    return item.list !== undefined && item.list === this.queues[item.priority];
+  }
+
   /** An item of priority -1 joins no queue. */
   add(item: T, end: 'head' | 'tail'): void {
     const { priority } = item;
@@ -27,9 +31,11 @@ export class ReadyQueues<T extends Link<T> & { readonly priority: number }> {
 
   /** In the order in which they would run. */
   toArray(limit: number): T[] {
-    return this.queues
-      .toReversed()
-      .flatMap((queue: LinkedList<T> | undefined) => queue?.toArray(limit) ?? [])
-      .slice(0, limit);
+    const items: T[] = [];
+    for (let priority = this.queues.length - 1; priority >= 0; priority--) {
+      let item = this.queues[priority]?.first;
+      for (; item !== undefined && items.length < limit; item = item.next) items.push(item);
+    }
+    return items;
   }
 }

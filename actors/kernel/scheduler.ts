@@ -24,6 +24,8 @@ export const LOCKS = ['hwi', 'swi', 'task'] as const satisfies Lock[];
 export class Scheduler extends Actor<typeof schedulerMachine, ProcessorData> {
   /** The task that was last given the CPU. It stays current while it is interrupted. */
   current: Thread | undefined = undefined;
+  /** On a general-purpose host: the task that the chooser wants to run. */
+  favourite: Thread | undefined = undefined;
   tasks = new ReadyQueues<Waiter>();
   swis = new ReadyQueues<SwiActor>();
   pendingHwis: HwiActor[] = [];
@@ -81,7 +83,7 @@ export class Scheduler extends Actor<typeof schedulerMachine, ProcessorData> {
   }
 
   schedule(): void {
-    const task = this.tasks.first;
+    const task = this.nextTask();
     const swi = this.swis.first;
     this.send({
       type: 'schedule',
@@ -163,7 +165,7 @@ export class Scheduler extends Actor<typeof schedulerMachine, ProcessorData> {
     switch (effect) {
       case 'switchTask':
         this.current?.task!.preempt();
-        this.current = this.tasks.first as Thread;
+        this.current = this.nextTask()!;
         return this.current.task!.dispatch();
       case 'rest':
         this.current?.task!.preempt();
@@ -198,6 +200,12 @@ export class Scheduler extends Actor<typeof schedulerMachine, ProcessorData> {
       case 'dropThreads':
         return this.dropThreads();
     }
+  }
+
+  private nextTask(): Thread | undefined {
+    const { favourite } = this;
+    const isReady = favourite !== undefined && this.tasks.has(favourite);
+    return isReady ? favourite : (this.tasks.first as Thread | undefined);
   }
 
   private countsDisables(lock: Lock): boolean {
@@ -248,7 +256,7 @@ export class Scheduler extends Actor<typeof schedulerMachine, ProcessorData> {
   }
 
   private dropThreads(): void {
-    this.current = undefined;
+    this.current = this.favourite = undefined;
     this.tasks = new ReadyQueues();
     this.swis = new ReadyQueues();
     this.pendingHwis = [];

@@ -3,8 +3,11 @@ import { parseTime, toTime, type Duration, type Time } from '../../streams/time.
 import { flag, oneOf, wholeNumber, type ObjectOptions } from '../runtime/options.js';
 
 export interface KernelOptions extends ObjectOptions {
-  /** Whose rules it follows. The default is `'SYS/BIOS'`. */
-  readonly kernel?: 'SYS/BIOS' | 'DSP/BIOS';
+  /**
+   * Whose rules it follows. The default is `'SYS/BIOS'`. `'Linux'` stands for any general-purpose
+   * host: priorities protect nothing there, and any ready task may run at any step.
+   */
+  readonly kernel?: 'SYS/BIOS' | 'DSP/BIOS' | 'Linux';
   /** The clock's period. The default is `'1ms'`. */
   readonly tick?: string;
   /** How many levels there are, up to 32. The default is 16: tasks take 1 to 15. */
@@ -44,7 +47,7 @@ export function kernelSettings(options: KernelOptions): KernelSettings {
   const tick = parseTime(String(period), 'the tick period');
   if (tick === 0) throw new ModelError('The tick period is 0.', "Use one such as '1ms'.");
   return {
-    kernel: oneOf(kernel, ['SYS/BIOS', 'DSP/BIOS'], 'a kernel'),
+    kernel: oneOf(kernel, ['SYS/BIOS', 'DSP/BIOS', 'Linux'], 'a kernel'),
     tick,
     taskPriorities: wholeNumber(options.taskPriorities ?? 16, 2, 32, 'taskPriorities'),
     swiPriorities: wholeNumber(options.swiPriorities ?? 16, 1, 32, 'swiPriorities'),

@@ -26,6 +26,8 @@ export class Ticker {
   private origin: Time | undefined = undefined;
   private maskedAt: Time | undefined = undefined;
   private lostTicks = 0;
+  /** The last tick that the Clock Swi serviced. */
+  private counted = 0;
   /** The interrupt was raised, and the Clock Swi has not yet caught up. */
   private isBehind = false;
 
@@ -34,7 +36,11 @@ export class Ticker {
   /** The count, which unlike TI's does not wrap. */
   get ticks(): number {
     if (this.origin === undefined) return 0;
-    return this.periodsUntil(this.maskedAt ?? this.core.bus.now) - this.lostTicks;
+    const elapsed = this.periodsUntil(this.maskedAt ?? this.core.bus.now) - this.lostTicks;
+    // A tick on which something is due has not come until its interrupt has.
+    return this.isBehind
+      ? elapsed
+      : Math.min(elapsed, Math.max(this.counted, this.timeouts.deadline - 1));
   }
 
   timeOf(tick: number): Time {
@@ -78,7 +84,7 @@ export class Ticker {
     while (this.timeouts.first) this.timeouts.remove(this.timeouts.first);
     this.alarm?.clear();
     this.alarm = this.origin = undefined;
-    this.lostTicks = 0;
+    this.lostTicks = this.counted = 0;
     this.isBehind = false;
   }
 
@@ -117,6 +123,7 @@ export class Ticker {
 
   private *service(): Call {
     while (this.timeouts.deadline <= this.ticks) yield* step('changes', () => this.expireFirst());
+    this.counted = this.ticks;
     this.isBehind = false;
     this.setAlarm();
   }

@@ -6,8 +6,13 @@ export type ChoiceKind =
 export interface Chooser {
   /** One of `count` options, from 0. */
   pick(count: number, kind: ChoiceKind, source: string): number;
-  /** A whole number in a range, ends included. A search tries only a few of them. */
-  between(least: number, most: number, kind: ChoiceKind, source: string): number;
+  /**
+   * A length of time in a range, ends included. A search tries only a few: the ends, and those
+   * that, counted from the time `from` (by default now), end where other threads take steps.
+   */
+  between(least: number, most: number, kind: ChoiceKind, source: string, from?: number): number;
+  /** How long from now an interrupt that declares no offset first comes. A run says `period`. */
+  phase(period: number, source: string): number;
   /** Whether something happens. A search tries both, unless `probability` is 0 or 1. */
   chance(probability: number, kind: ChoiceKind, source: string): boolean;
 }
@@ -31,6 +36,10 @@ export class SeededChooser implements Chooser {
 
   between(least: number, most: number): number {
     return least + Math.floor(this.fraction() * (most - least + 1));
+  }
+
+  phase(period: number): number {
+    return period;
   }
 
   chance(probability: number): boolean {

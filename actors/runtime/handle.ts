@@ -1,5 +1,6 @@
 import type { Observable } from 'rxjs';
-import { call, NO_ARGS, type Call } from './call.js';
+import { ModelError } from '../../streams/errors.js';
+import { ambient, call, NO_ARGS, type Call } from './call.js';
 import type { Entity, Snapshot } from './entity.js';
 
 /** A model's reference to one of its objects. */
@@ -24,6 +25,19 @@ export abstract class Handle<Data extends object> {
   /** Its state now, and after each step that touches it. It completes with the run. */
   get state$(): Observable<Snapshot<Data>> {
     return this.#entity.state$;
+  }
+
+  /** Its state now, for an invariant, a goal or a test. A thread must make a call instead. */
+  getSnapshot(): Snapshot<Data> {
+    const entity = this.#entity;
+    if (ambient.thread) {
+      throw new ModelError(
+        `${ambient.thread.id} looked at ${entity.id} directly, which the checker cannot see.`,
+        'In a thread, make a call with yield*. Snapshots are for invariants, goals and tests.',
+      );
+    }
+    entity.scope.onLook?.(entity);
+    return entity.snapshot();
   }
 
   toJSON(): string {

@@ -1,33 +1,67 @@
 import type { Invocation } from './call.js';
+import type { Thread } from './thread.js';
+
+/** When a loop counts as a poll, and what makes it worth another round. */
+export interface PollRules {
+  /** How often the thread may get the same answer before it is made to wait. */
+  roundsFor(thread: Thread): number;
+  /** A count that moves whenever something that the thread can see may have changed. */
+  changesSeenBy(thread: Thread): number;
+}
+
+export const POLL_ROUNDS = 1000;
 
 interface Question {
   readonly call: Invocation;
   readonly answer: unknown;
   /** How often it has had this answer since the thread last learned anything new. */
   rounds: number;
-  /** How often it was asked since anything in the system changed. */
+  /** How often it was asked since anything changed. */
   sinceChange: number;
 }
 
 const MOST_QUESTIONS = 32;
+const OPENS = new Set<string | undefined>(['enter', 'disable', 'pend']);
+const CLOSES = new Set<string | undefined>(['leave', 'restore', 'enable', 'post']);
 
 /** Notices that a thread keeps asking the same questions and getting the same answers. */
 export class PollWatch {
+  /** The object of the question that showed the loop to be futile. */
+  subject: string | undefined = undefined;
   private readonly questions: Question[] = [];
   private changes = -1;
+  private hasGoneRound = false;
+  /** How deep in gates and locks the thread is, and the least since it last learned anything. */
+  private depth = 0;
+  private leastDepth = 0;
 
   get readsClock(): boolean {
     return this.questions.some(({ call }) => call.name === 'getTicks' || call.name === 'now');
   }
 
-  /** Whether asking `call` again is futile until the system's count of `changes` moves on. */
+  /**
+   * Whether to wait before `call` until the count of `changes` moves on. A poll waits outside the
+   * gates that it enters each round, so that whoever could end it gets in.
+   */
   isFutile(call: Invocation, changes: number, rounds: number): boolean {
     if (changes !== this.changes) {
       this.changes = changes;
+      this.hasGoneRound = false;
       for (const question of this.questions) question.sinceChange = 0;
     }
     const question = this.questions.findLast((each) => isSame(each.call, call));
-    return question !== undefined && question.sinceChange++ >= 2 && question.rounds >= rounds;
+    if (question && question.sinceChange++ >= 2 && question.rounds >= rounds) {
+      this.hasGoneRound = true;
+      this.subject = call.target?.id;
+    }
+    const isOutside = this.depth <= this.leastDepth;
+    return this.hasGoneRound && isOutside && (question !== undefined || OPENS.has(call.name));
+  }
+
+  /** Notes a call that neither asked nor changed anything. */
+  passed({ name }: Invocation): void {
+    if (OPENS.has(name)) this.depth++;
+    else if (CLOSES.has(name)) this.leastDepth = Math.min(this.leastDepth, --this.depth);
   }
 
   /** Notes an answer, and tells whether it is news. */
@@ -43,6 +77,8 @@ export class PollWatch {
     if (questions.length === MOST_QUESTIONS) questions.length = 0;
     for (const question of questions) question.rounds = 0;
     questions.push({ call, answer, rounds: 1, sinceChange: 0 });
+    this.hasGoneRound = false;
+    this.leastDepth = this.depth;
     return true;
   }
 }

@@ -5,8 +5,10 @@ import type { Problem } from '../../streams/finding.js';
 import type { EndReason } from '../../streams/kernel-events.js';
 import type { Site } from '../../streams/site.js';
 import type { Core } from '../kernel/core.js';
+import type { Properties } from '../properties.js';
 import type { Entity } from './entity.js';
 import type { Platform } from './platform.js';
+import type { PollRules } from './poll-watch.js';
 import { Scope } from './scope.js';
 import { captureSite, siteOf } from './sites.js';
 import type { Thread } from './thread.js';
@@ -27,7 +29,10 @@ export class Runtime extends Scope {
   readonly analyses: Analyses;
   /** Carries each thread's prepared request to its target. */
   readonly requests = new Channel<Thread>();
-  readonly pollRounds: number;
+  /** A search replaces this with rules that depend on less. */
+  polls: PollRules;
+  /** The model's invariants and goals, if it has any. */
+  properties: Properties | undefined = undefined;
   readonly wantsSites: boolean;
   /** Counts the steps that changed something, and the moves of the clock. A poll waits on it. */
   changes = 0;
@@ -45,7 +50,7 @@ export class Runtime extends Scope {
     settings: RuntimeSettings,
   ) {
     super(new Bus(platform.clock));
-    this.pollRounds = settings.pollRounds;
+    this.polls = { roundsFor: () => settings.pollRounds, changesSeenBy: () => this.changes };
     this.sitesLeft = settings.sites;
     this.wantsSites = settings.sites > 0;
     this.analyses = new Analyses(this.bus, settings, (id) => this.objects.get(id)?.locate());
@@ -106,6 +111,7 @@ export class Runtime extends Scope {
   settle(): void {
     for (let core = this.unsettled.pop(); core; core = this.unsettled.pop()) core.settle();
     this.flush();
+    this.properties?.evaluate();
   }
 
   /** Reports a problem after which the run cannot go on. */

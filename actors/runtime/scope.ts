@@ -5,6 +5,8 @@ import type { Entity } from './entity.js';
 
 /** All that an object needs around it: a bus, and someone to publish its state after each step. */
 export class Scope {
+  /** Told of each object whose snapshot is taken, while an invariant or a goal is evaluated. */
+  onLook: ((entity: Entity) => void) | undefined = undefined;
   private touched: Entity[] = [];
   private charts: Set<AnyStateMachine> | undefined = undefined;
 

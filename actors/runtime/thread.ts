@@ -62,6 +62,16 @@ export class Thread implements Waiter {
     return this.context === 'task' && this.core.scheduler.isLocked ? 'lockedTask' : this.context;
   }
 
+  /** It has no work to consume, and no spin to wait out. */
+  get canStep(): boolean {
+    return this.workLeft === 0 && (this.isSpinOver === undefined || this.isSpinOver());
+  }
+
+  /** It is inside a library call of several steps. */
+  get isInRoutine(): boolean {
+    return this.routines > 0;
+  }
+
   get hasStarted(): boolean {
     return this.steps !== undefined;
   }
@@ -167,12 +177,14 @@ export class Thread implements Waiter {
     else if (call.target && call.target.core !== this.core) this.core.checkAccess(call.target);
     if (this.routines > 0) return;
     this.site = call.site;
-    const { runtime } = this.core;
-    const { changes } = runtime;
-    if (!this.watch?.isFutile(call, changes, runtime.pollRounds)) return;
-    this.isSpinOver = () => runtime.changes !== changes;
-    if (this.watch.readsClock) this.core.ticker.watchNextTick();
-    if (!this.spinning) this.startSpin('poll', call.target?.id);
+    const { watch } = this;
+    if (watch === undefined) return;
+    const { polls } = this.core.runtime;
+    const changes = polls.changesSeenBy(this);
+    if (!watch.isFutile(call, changes, polls.roundsFor(this))) return;
+    this.isSpinOver = () => polls.changesSeenBy(this) !== changes;
+    if (watch.readsClock) this.core.ticker.watchNextTick();
+    if (!this.spinning) this.startSpin('poll', watch.subject);
   }
 
   enterRoutine(routine: Invocation): void {
@@ -231,7 +243,8 @@ export class Thread implements Waiter {
       const error = (thrown as Error | undefined)?.message;
       bus.publish({ type: 'return', time: bus.now, thread: this.id, value, error });
     }
-    if (impact !== 'reads' || this.routines > 0) return;
+    if (impact === 'changes' || this.routines > 0) return;
+    if (impact === 'neutral') return this.watch?.passed(call);
     const isNews = (this.watch ??= new PollWatch()).learn(call, value);
     if (isNews && this.spinning) this.endSpin();
   }

@@ -7,6 +7,7 @@ import { TraceWriter } from '../../streams/trace/writer.js';
 import type { Core } from '../kernel/core.js';
 import { SeededChooser } from '../runtime/chooser.js';
 import { checkOptions, wholeNumber } from '../runtime/options.js';
+import { POLL_ROUNDS } from '../runtime/poll-watch.js';
 import type { SystemDefinition } from '../system.js';
 import { Execution } from './execution.js';
 
@@ -30,9 +31,8 @@ export const STEP_LIMIT = 5_000_000;
 const DEFAULT_CUT: Time = 10 * SECOND;
 const MANY_INSTANTS = 100_000;
 const CAPTURED_SITES = 2000;
-const POLL_ROUNDS = 1000;
 /** How often polls are let go round again, with nothing else due, before they are a hang. */
-const LAST_CHANCES = 50_000;
+export const LAST_CHANCES = 50_000;
 
 /** A run in virtual time, with every choice answered from a seed. It can be taken in slices. */
 export class Simulation {
@@ -107,9 +107,15 @@ export class Simulation {
     let count = 0;
     for (let i = 0; i < cores.length; i++) {
       const core = cores[i]!;
+      if (core.settings.kernel === 'Linux') this.pickTask(core);
       if (core.canStep && (++count === 1 || this.chooser.pick(count) === 0)) picked = core;
     }
     return picked;
+  }
+
+  private pickTask(core: Core): void {
+    const able = core.contenders?.filter((thread) => thread.canStep || thread.workLeft > 0) ?? [];
+    if (able.length > 0) core.favour(able[this.chooser.pick(able.length)]!);
   }
 
   private passTime(): void {
@@ -126,7 +132,7 @@ export class Simulation {
   /** Nothing is due. A poll may yet end by itself, as a bounded retry does. */
   private waitOutPolls(): void {
     const { runtime } = this.execution;
-    const isPolling = runtime.cores.some(({ running }) => running?.isPolling);
+    const isPolling = runtime.analyses.threads.all.some(({ spin }) => spin?.isPoll);
     if (isPolling && ++this.lastChances <= LAST_CHANCES) runtime.changes++;
     else this.finish('finished');
   }
