@@ -10,6 +10,12 @@ export type { Sem, SemOptions } from './actors/kernel/sem.js';
 export type { Semaphore, SemaphoreOptions } from './actors/kernel/semaphore.js';
 export type { Swi, SwiOptions } from './actors/kernel/swi.js';
 export type { Task, TaskMode, TaskOptions } from './actors/kernel/task.js';
+export type { GateProcess, GateProcessOptions } from './actors/process/gate-process.js';
+export {
+  PendStatus,
+  type SemProcess,
+  type SemProcessOptions,
+} from './actors/process/sem-process.js';
 export type { Processor } from './actors/processor.js';
 export type { Body, Call } from './actors/runtime/call.js';
 export type { Shared } from './actors/shared.js';

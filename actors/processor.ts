@@ -15,6 +15,16 @@ import { declareSem, type Sem, type SemOptions } from './kernel/sem.js';
 import { declareSemaphore, type Semaphore, type SemaphoreOptions } from './kernel/semaphore.js';
 import { declareSwi, type Swi, type SwiOptions } from './kernel/swi.js';
 import { declareTask, type Task, type TaskOptions } from './kernel/task.js';
+import {
+  declareGateProcess,
+  type GateProcess,
+  type GateProcessOptions,
+} from './process/gate-process.js';
+import {
+  declareSemProcess,
+  type SemProcess,
+  type SemProcessOptions,
+} from './process/sem-process.js';
 import { checkBody } from './runtime/body.js';
 import { ambient, call, currentThread, NO_ARGS, type Body, type Call } from './runtime/call.js';
 import type { ObjectOptions } from './runtime/options.js';
@@ -118,6 +128,16 @@ export class Processor extends Kernel {
   /** A gate that protects nothing. */
   gateNull(name: string, options: ObjectOptions = {}): Gate {
     return this.#gate('gateNull', name, options);
+  }
+
+  /** XDCtools' gate between processes, which name it by a key. */
+  gateProcess(name: string, options: GateProcessOptions): GateProcess {
+    return declareGateProcess(this.#declaring(), name, options);
+  }
+
+  /** XDCtools' semaphore between processes, which name it by a key. */
+  semProcess(name: string, options: SemProcessOptions): SemProcess {
+    return declareSemProcess(this.#declaring(), name, options);
   }
 
   /** Declares a crash or a reset. */

@@ -14,6 +14,8 @@ export const FINDING_KINDS = {
   'gate-held-at-exit': 'error',
   'gate-not-owned': 'error',
   'gate-wrong-key': 'error',
+  'gate-abandoned': 'warning',
+  'key-ignored': 'warning',
   'interrupts-leaked': 'warning',
   'interrupts-left-off': 'warning',
   'lost-interrupt': 'warning',
