@@ -63,6 +63,7 @@ export class MailboxActor extends Actor<typeof mailboxMachine, MailboxData, Enve
     super('mailbox', origin, mailboxMachine);
     const part = (name: string): Origin => ({ ...origin, name: `${origin.name}.${name}` });
     this.free = new SemaphoreActor(part('free'), capacity, 'counting', writer);
+    this.free.isUnowned = true;
     this.data = new SemaphoreActor(part('data'), 0, 'counting', reader);
   }
 

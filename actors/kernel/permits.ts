@@ -130,12 +130,14 @@ export class Permits {
 
   private acquired({ id: thread, site }: Waiter): void {
     const { bus, owner } = this;
+    if (owner.isUnowned) return;
     bus.publish({ type: 'acquire', time: bus.now, object: owner.id, thread, isGate: false, site });
   }
 
   private released(caller: Waiter | undefined): void {
     const { bus, owner } = this;
     this.holder = undefined;
+    if (owner.isUnowned) return;
     bus.publish({ type: 'release', time: bus.now, object: owner.id, thread: caller?.id });
   }
 

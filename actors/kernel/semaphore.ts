@@ -40,6 +40,7 @@ export class SemaphoreActor
 {
   readonly purpose: WaitPurpose;
   permits: Permits;
+  isUnowned = false;
 
   constructor(
     origin: Origin,

@@ -33,6 +33,8 @@ export interface Waiter extends Link<Waiter> {
 export interface Waitable {
   readonly id: string;
   readonly purpose: WaitPurpose;
+  /** Whoever takes this resource is not the one to give it back, so nobody holds it. */
+  readonly isUnowned?: boolean;
   /** The waiter gives up: it timed out, was aborted or was deleted. */
   withdraw(waiter: Waiter): void;
 }

@@ -155,3 +155,14 @@ test('threads that never let time pass are stopped at the step limit, and named'
     message: 'cpu.a and cpu.b took 5,000 steps without letting time pass.',
   });
 });
+
+test('a writer stuck at a full mailbox is left blocked, and holds nothing', () => {
+  const writer = (options) => (cpu) => {
+    const box = cpu.mailbox('box');
+    cpu.task('writer', options, function* () {
+      for (;;) yield* box.post(1);
+    });
+  };
+  expect(runCpu(writer({})).kinds).toEqual(['left-blocked']);
+  expect(runCpu(writer({ daemon: true })).kinds).toEqual([]);
+});
