@@ -121,9 +121,11 @@ export class MailboxActor extends Actor<typeof mailboxMachine, MailboxData, Enve
       case 'takeOldest':
         return caller.reply(this.messages.shift());
       case 'postData':
-        return this.data.post(caller);
+        this.data.post(caller);
+        return this.core?.scheduler.semaphorePosted();
       case 'postFree':
-        return this.free.post(caller);
+        this.free.post(caller);
+        return this.core?.scheduler.semaphorePosted();
     }
   }
 }

@@ -98,6 +98,7 @@ describe('with interrupts disabled', () => {
     return runCpu((cpu, log) => {
       const objects = {
         semaphore: cpu.semaphore('semaphore'),
+        mailbox: cpu.mailbox('mailbox'),
         swi: cpu.swi('swi', function* () {
           log('swi');
         }),
@@ -108,7 +109,7 @@ describe('with interrupts disabled', () => {
       cpu.task('t', function* () {
         for (const lock of locks) yield* cpu.disable(lock);
         yield* isr.post();
-        yield* objects[post].post();
+        yield* objects[post].post('message');
         log('posted');
         for (const lock of locks) yield* cpu.restore(lock, 0);
       });
@@ -118,6 +119,8 @@ describe('with interrupts disabled', () => {
   test.each([
     [['hwi'], 'semaphore', ['isr', 'posted'], ['interrupts-leaked']],
     [['hwi', 'task'], 'semaphore', ['posted', 'isr'], []],
+    [['hwi'], 'mailbox', ['isr', 'posted'], ['interrupts-leaked']],
+    [['hwi', 'task'], 'mailbox', ['posted', 'isr'], []],
     [['hwi'], 'swi', ['isr', 'swi', 'posted'], ['interrupts-leaked']],
     [['hwi', 'swi'], 'swi', ['posted', 'isr', 'swi'], []],
   ])('under %j, a post to a %s gives %j', (locks, post, log, kinds) => {
