@@ -57,9 +57,14 @@ export function toTicks(duration: unknown, tick: Time, what: string): number {
   return Math.ceil(toTime(duration, tick, what) / tick);
 }
 
-/** A timeout as ticks. None, or `Infinity`, is for ever. */
+/** No length at all, `Infinity`, or all ones: TI's `BIOS_WAIT_FOREVER` and `SYS_FOREVER`. */
+export function isForever(length: unknown): boolean {
+  return length === undefined || length === Infinity || length === 0xffff_ffff;
+}
+
+/** A timeout as ticks. For ever is `Infinity`. */
 export function toTimeout(timeout: unknown, tick: Time): number {
-  if (timeout === undefined || timeout === Infinity) return Infinity;
+  if (isForever(timeout)) return Infinity;
   return toTicks(timeout, tick, 'a timeout');
 }
 

@@ -1,5 +1,5 @@
 import { ModelError, show, UNCHECKED } from '../../streams/errors.js';
-import { toTicks, toTime, type Duration, type Time } from '../../streams/time.js';
+import { isForever, toTicks, toTime, type Duration, type Time } from '../../streams/time.js';
 import { call, currentThread, query, type Call } from '../runtime/call.js';
 import { checkOptions } from '../runtime/options.js';
 import { wrongContext } from '../runtime/refusals.js';
@@ -34,8 +34,7 @@ export function work(length: Duration | Range): Call {
 /** Blocks the task until that many ticks have come. A length of time is rounded up to ticks. */
 export function sleep(length: Duration): Call {
   const { tick } = currentThread('sleep').core.settings;
-  const isForever = length === undefined || length === Infinity;
-  const ticks = isForever ? Infinity : toTicks(length, tick, 'a length of sleep');
+  const ticks = isForever(length) ? Infinity : toTicks(length, tick, 'a length of sleep');
   return call(undefined, 'sleep', [length], 'neutral', (thread) => {
     if (thread.context !== 'task') {
       const cure = 'Only a task can wait. To spend time here, use work.';

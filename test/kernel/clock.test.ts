@@ -147,3 +147,13 @@ describe('the end of a run', () => {
     expect([end, time]).toEqual(['finished', 3_600_000 * MS]);
   });
 });
+
+test("a timeout of all ones is for ever, as in TI's API", () => {
+  const waits = runCpu((cpu) => {
+    const never = cpu.semaphore('never');
+    cpu.task('t', () => never.pend(0xffff_ffff));
+  });
+  expect(waits).toMatchObject({ time: 0, kinds: ['left-blocked'] });
+  const sleeps = runCpu((cpu) => cpu.task('t', () => sleep(0xffff_ffff)));
+  expect(onlyFinding(sleeps).id).toBe('A_badTimeout');
+});
