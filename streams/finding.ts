@@ -38,6 +38,8 @@ export interface Problem {
   readonly time?: Time;
   /** By default, where each of `threads` stands. */
   readonly sites?: readonly FindingSite[];
+  /** It ends the run, so it is an error whatever the model's rules say. */
+  readonly isFatal?: boolean;
   readonly id?: string;
   readonly length?: Time;
 }

@@ -111,7 +111,7 @@ export class Runtime extends Scope {
   /** Reports a problem after which the run cannot go on. */
   fail(problem: Problem): void {
     this.hasFailed = true;
-    this.bus.report(problem);
+    this.bus.report({ ...problem, isFatal: true });
   }
 
   /** An exception escaped a thread. On a chip that halts the processor; here it ends the run. */

@@ -37,7 +37,7 @@ export class Findings {
   }
 
   private add(problem: Problem): void {
-    const severity = this.severityOf(problem);
+    const severity = problem.isFatal ? 'error' : this.severityOf(problem);
     if (severity === 'allow') return;
     const { kind, threads, objects, message, cure, id, length } = problem;
     const key = `${kind}\n${id}\n${threads.join('\n')}\n\n${objects.join('\n')}`;

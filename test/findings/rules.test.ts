@@ -52,3 +52,10 @@ test('a lock that a thread holds at its end is reported, and released', () => {
   });
   expect(outcome).toMatchObject({ kinds: ['gate-held-at-exit'], log: ['ran'] });
 });
+
+test.each(['allow', 'note'] as const)('what ends a run is an error, even if set to %s', (rule) => {
+  const outcome = runCpu((cpu) => cpu.main(() => cpu.yield()), {
+    system: { findings: { 'wrong-context': rule } },
+  });
+  expect(onlyFinding(outcome)).toMatchObject({ kind: 'wrong-context', severity: 'error' });
+});
