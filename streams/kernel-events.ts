@@ -90,8 +90,8 @@ export interface KernelEvents {
   };
   lock: { processor: string; lock: Lock; held: boolean; thread: string | undefined };
 
-  /** A task started, a Swi was posted, a Hwi was raised or a Clock fell due. */
-  ready: { thread: string; by: string | undefined };
+  /** A task started, a Swi was posted, a Hwi was raised or a Clock fell due, at `due`. */
+  ready: { thread: string; by: string | undefined; due?: Time };
   /** The thread's function returned. */
   done: { thread: string };
   /** `timeout` is in ticks. */
@@ -101,7 +101,8 @@ export interface KernelEvents {
     purpose: WaitPurpose;
     timeout: number | undefined;
   };
-  wake: { thread: string; by: string | undefined; timedOut: boolean };
+  /** `due` is when its timeout fell due, which is earlier if the Clock Swi was held back. */
+  wake: { thread: string; by: string | undefined; timedOut: boolean; due?: Time | undefined };
   priority: { thread: string; priority: number };
   work: { thread: string; duration: Time };
   /** The last of that work was consumed. */

@@ -3,7 +3,7 @@ import { clockMachine } from '../../machines/kernel/clock.js';
 import { MisuseError, show, UNCHECKED } from '../../streams/errors.js';
 import type { ThreadInfo } from '../../streams/kernel-events.js';
 import type { Site } from '../../streams/site.js';
-import { toTicks, type Duration } from '../../streams/time.js';
+import { toTicks, type Duration, type Time } from '../../streams/time.js';
 import { Actor } from '../runtime/actor.js';
 import { checkBody } from '../runtime/body.js';
 import { call, NO_ARGS, type Body, type Call } from '../runtime/call.js';
@@ -49,6 +49,8 @@ export class ClockActor
   declare readonly core: Core;
   private thread: Thread | undefined = undefined;
   private isEndless = false;
+  /** When it last fell due. */
+  private due: Time = 0;
 
   constructor(
     origin: Origin,
@@ -90,6 +92,7 @@ export class ClockActor
   }
 
   expire(): void {
+    this.due = this.core.ticker.timeOf(this.deadline);
     this.send({ type: 'due', isPeriodic: this.timing.period > 0 });
   }
 
@@ -114,7 +117,13 @@ export class ClockActor
         this.setEndless(false);
         return ticker.cancel(this);
       case 'runFunction':
-        bus.publish({ type: 'ready', time: bus.now, thread: this.id, by: undefined });
+        bus.publish({
+          type: 'ready',
+          time: bus.now,
+          thread: this.id,
+          by: undefined,
+          due: this.due,
+        });
         this.thread = new Thread(core, this, 'swi', this.info.priority, this.body);
         core.scheduler.stack.push(this.thread);
         return core.unsettle();

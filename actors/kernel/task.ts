@@ -3,6 +3,7 @@ import { taskMachine } from '../../machines/kernel/task.js';
 import { MisuseError, show, UNCHECKED } from '../../streams/errors.js';
 import type { ThreadInfo } from '../../streams/kernel-events.js';
 import type { Site } from '../../streams/site.js';
+import type { Time } from '../../streams/time.js';
 import { Actor } from '../runtime/actor.js';
 import { checkBody } from '../runtime/body.js';
 import { call, query, type Body, type Call } from '../runtime/call.js';
@@ -125,12 +126,12 @@ export class TaskActor
 
   wake(by: string | undefined): void {
     this.send({ type: 'wake', isInactive: this.isInactive }, 0);
-    this.woken(by, false);
+    this.woken(by, undefined);
   }
 
   expire(): void {
     this.send({ type: 'timeout', isInactive: this.isInactive }, 0);
-    this.woken(undefined, true);
+    this.woken(undefined, this.core.ticker.timeOf(this.deadline));
   }
 
   setPri(priority: number): void {
@@ -205,10 +206,17 @@ export class TaskActor
     }
   }
 
-  private woken(by: string | undefined, timedOut: boolean): void {
+  private woken(by: string | undefined, due: Time | undefined): void {
     const { bus } = this;
     this.waitingOn = undefined;
-    bus.publish({ type: 'wake', time: bus.now, thread: this.id, by, timedOut });
+    bus.publish({
+      type: 'wake',
+      time: bus.now,
+      thread: this.id,
+      by,
+      timedOut: due !== undefined,
+      due,
+    });
   }
 
   private newThread(): Thread {

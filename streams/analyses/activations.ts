@@ -37,18 +37,18 @@ export class Activations {
     private readonly bus: Bus,
     threads: ThreadTable,
   ) {
-    threads.on('ready', (thread, { time }) => {
+    threads.on('ready', (thread, { time, due }) => {
       const track = this.of(thread);
-      track.releases.push(time);
+      track.releases.push(due ?? time);
       track.isStartUp = thread.info.kind === 'task' || thread.info.kind === 'idle';
     });
     threads.on('block', (thread, { purpose, time }) => {
       if (purpose === 'resource') this.of(thread).isBusy = true;
       else this.finish(thread, time);
     });
-    threads.on('wake', (thread, { time }, { purpose }) => {
+    threads.on('wake', (thread, { time, due }, { purpose }) => {
       if (purpose === 'resource') this.progress(thread, time);
-      else this.of(thread).releases.push(time);
+      else this.of(thread).releases.push(due ?? time);
     });
     threads.on('done', (thread, time) => {
       this.of(thread).isStartUp = false;

@@ -132,3 +132,16 @@ describe('priority inversion', () => {
     expect(runCpu(inverted('gateMutexPri', 10)).findings).toEqual([]);
   });
 });
+
+test("a Clock function's response, and a sleeper's, run from the tick, however late it is served", () => {
+  const outcome = runCpu((cpu) => {
+    cpu.hwi('slow', { at: [1] }, () => work(5));
+    cpu.clock('clock', { timeout: 2, start: true, deadline: 2 }, () => work(1));
+    cpu.task('sleeper', function* () {
+      yield* sleep(3);
+      yield* work(1);
+    });
+  });
+  expect(statisticsOf(outcome, 'cpu.sleeper').response.worst).toBe(5 * MS);
+  expect(onlyFinding(outcome)).toMatchObject({ threads: ['cpu.clock'], length: 5 * MS });
+});
