@@ -22,6 +22,8 @@ interface Track extends Responses {
   isBusy: boolean;
   /** It is a task's first activation, which counts only if it works or exits. */
   isStartUp: boolean;
+  /** The object whose signal began a task's present activation. */
+  source: string | undefined;
 }
 
 /**
@@ -46,9 +48,9 @@ export class Activations {
       if (purpose === 'resource') this.of(thread).isBusy = true;
       else this.finish(thread, time);
     });
-    threads.on('wake', (thread, { time, due }, { purpose }) => {
+    threads.on('wake', (thread, { time, due }, { purpose, on }) => {
       if (purpose === 'resource') this.progress(thread, time);
-      else this.of(thread).releases.push(due ?? time);
+      else this.begin(thread, due ?? time, on);
     });
     threads.on('done', (thread, time) => {
       this.of(thread).isStartUp = false;
@@ -71,8 +73,14 @@ export class Activations {
       if (times) while (times.size > count) times.shift();
       const thread = threads.get(id);
       if (thread.info.kind !== 'task') return;
+      const { releases, finish, source } = this.of(thread);
+      // An Event tells of a message, and the task then takes that message: this is one activation.
+      if (finish < 0 && source !== undefined && source !== object && release <= releases[0]!) {
+        releases[0] = release;
+        return;
+      }
       this.finish(thread, time);
-      this.of(thread).releases.push(release);
+      this.begin(thread, release, object);
     });
     bus.on('delete', ({ object }) => this.stored.delete(object));
     bus.on('stop', ({ reason, time }) => {
@@ -95,7 +103,14 @@ export class Activations {
       finish: -1,
       isBusy: false,
       isStartUp: false,
+      source: undefined,
     });
+  }
+
+  private begin(thread: ThreadRecord, release: Time, source: string | undefined): void {
+    const track = this.of(thread);
+    track.releases.push(release);
+    track.source = source;
   }
 
   private progress(thread: ThreadRecord, time: Time): void {

@@ -145,3 +145,21 @@ test("a Clock function's response, and a sleeper's, run from the tick, however l
   expect(statisticsOf(outcome, 'cpu.sleeper').response.worst).toBe(5 * MS);
   expect(onlyFinding(outcome)).toMatchObject({ threads: ['cpu.clock'], length: 5 * MS });
 });
+
+test('an Event and the message that it tells of are one activation', () => {
+  const outcome = runClean((cpu) => {
+    const event = cpu.event('event');
+    const box = cpu.mailbox('box', { capacity: 3, readerEvent: event });
+    cpu.hwi('isr', { at: [1, 2, 3] }, () => box.post('frame', 0));
+    cpu.task('t', { daemon: true }, function* () {
+      while (yield* event.pend(0, 1)) {
+        yield* box.pend(0);
+        yield* work(3);
+      }
+    });
+  });
+  expect(statisticsOf(outcome, 'cpu.t')).toMatchObject({
+    activations: 3,
+    response: { least: 3 * MS, mean: 5 * MS, worst: 7 * MS },
+  });
+});
