@@ -17,18 +17,17 @@ export class Starvation {
     threads: ThreadTable,
     private readonly limit: Time,
   ) {
-    const restart = ({ index }: ThreadRecord): void => void (this.since[index] = bus.now);
+    // An inactive task does not compete, so its wait starts afresh when it is raised.
+    const restart = ({ index, priority }: ThreadRecord): void => {
+      this.since[index] = priority < 0 ? Infinity : bus.now;
+    };
     threads.on('ready', restart);
     threads.on('wake', restart);
-    threads.on('block', (thread, { time }) => this.ran(thread, time, time));
-    threads.on('done', (thread, time) => this.ran(thread, time, time));
+    threads.on('run', (thread, time) => this.ran(thread, time, time));
     bus.on('priority', ({ thread: id }) => {
       const thread = threads.get(id);
-      // An inactive task does not compete, so its wait starts afresh when it is raised.
-      if (thread.priority < 0) this.since[thread.index] = Infinity;
-      else if (this.since[thread.index] === Infinity) restart(thread);
+      if (thread.priority < 0 || this.since[thread.index] === Infinity) restart(thread);
     });
-    threads.on('ready', ({ index, priority }) => priority < 0 && (this.since[index] = Infinity));
     bus.on('advance', ({ from, time }) => {
       for (const { running } of threads.processors) if (running) this.ran(running, from, time);
     });

@@ -26,6 +26,8 @@ export interface ThreadRecord {
 
 interface Listener {
   ready?(thread: ThreadRecord, event: EventOf<'ready'>): void;
+  /** It gets the CPU. */
+  run?(thread: ThreadRecord, time: Time): void;
   block?(thread: ThreadRecord, event: EventOf<'block'>): void;
   wake?(thread: ThreadRecord, event: EventOf<'wake'>, wait: EventOf<'block'>): void;
   done?(thread: ThreadRecord, time: Time): void;
@@ -40,6 +42,7 @@ export class ThreadTable {
   private readonly byId = new Map<string, ThreadRecord>();
   private readonly listeners: { [Name in keyof Listener]-?: NonNullable<Listener[Name]>[] } = {
     ready: [],
+    run: [],
     block: [],
     wake: [],
     done: [],
@@ -49,10 +52,11 @@ export class ThreadTable {
   constructor(bus: Bus) {
     const { listeners } = this;
     bus.on('create', (event) => this.add(event));
-    bus.on('switch', ({ from, to }) => {
+    bus.on('switch', ({ from, to, time }) => {
       if (to !== undefined) {
         const thread = this.get(to);
         thread.processor.running = thread;
+        for (const listener of listeners.run) listener(thread, time);
       } else if (from !== undefined) this.get(from).processor.running = undefined;
     });
     bus.on('ready', (event) => {

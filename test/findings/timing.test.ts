@@ -163,3 +163,31 @@ test('an Event and the message that it tells of are one activation', () => {
     response: { least: 3 * MS, mean: 5 * MS, worst: 7 * MS },
   });
 });
+
+test('a task that keeps getting the CPU is not starved, even if it uses no time', () => {
+  const { findings } = runCpu(
+    (cpu) => {
+      const job = cpu.semaphore('job');
+      cpu.task('worker', { priority: 2 }, function* () {
+        while (yield* job.pend()) yield* work('100ms');
+      });
+      cpu.task('feeder', function* () {
+        for (;;) yield* job.post();
+      });
+    },
+    { until: '2s' },
+  );
+  expect(findings).toEqual([]);
+});
+
+test('a task is not starved while it is inactive, even if it was woken', () => {
+  const { findings } = runCpu((cpu) => {
+    const parked = cpu.task('parked', { priority: 2 }, () => sleep(1));
+    cpu.task('boss', function* () {
+      yield* parked.setPri(-1);
+      yield* sleep('2s');
+      yield* parked.setPri(2);
+    });
+  });
+  expect(findings).toEqual([]);
+});
