@@ -16,8 +16,12 @@ export class PollWatch {
   private readonly questions: Question[] = [];
   private changes = -1;
 
+  /** Whether the loop reads the clock. A reading from before the loop does not count. */
   get readsClock(): boolean {
-    return this.questions.some(({ call }) => call.name === 'getTicks' || call.name === 'now');
+    return this.questions.some(
+      ({ call, rounds, sinceChange }) =>
+        rounds > 0 && sinceChange > 0 && (call.name === 'getTicks' || call.name === 'now'),
+    );
   }
 
   /** Whether asking `call` again is futile until the system's count of `changes` moves on. */

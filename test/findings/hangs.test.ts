@@ -166,3 +166,15 @@ test('a writer stuck at a full mailbox is left blocked, and holds nothing', () =
   expect(runCpu(writer({})).kinds).toEqual(['left-blocked']);
   expect(runCpu(writer({ daemon: true })).kinds).toEqual([]);
 });
+
+test('a poll waits for ticks only if it reads the clock inside its loop', () => {
+  const poller = (givesUp) => (cpu, _, system) => {
+    const flag = system.shared('flag', false);
+    cpu.task('t', function* () {
+      const start = yield* cpu.getTicks();
+      while (!(yield* flag.read()) && (!givesUp || (yield* cpu.getTicks()) - start < 4));
+    });
+  };
+  expect(runCpu(poller(false), { until: 9 })).toMatchObject({ time: 0, kinds: ['hang'] });
+  expect(runCpu(poller(true), { until: 9 })).toMatchObject({ time: 4000 * US, kinds: [] });
+});
