@@ -142,7 +142,12 @@ export class Processor extends Kernel {
     }
     return call(core.scheduler, 'create', NO_ARGS, 'changes', (thread) => {
       core.requireTaskOrMain(thread, 'create an object');
-      thread.reply(declare());
+      try {
+        thread.reply(declare());
+      } catch (error) {
+        if (error instanceof ModelError) throw error;
+        thread.rethrow(error);
+      }
     });
   }
 

@@ -41,7 +41,7 @@ export class Thread implements Waiter {
   /** The step at which its generator is suspended. */
   private suspendedAt: Step<unknown> | undefined = undefined;
   private result: unknown = undefined;
-  private error: ModelError | undefined = undefined;
+  private error: unknown = undefined;
   private continuations: Continuation[] | undefined = undefined;
   private unclaimed: Invocation | undefined = undefined;
   private routines = 0;
@@ -72,6 +72,11 @@ export class Thread implements Waiter {
 
   reply(value: unknown): void {
     this.result = value;
+  }
+
+  /** Makes the open call throw what the model's own code threw inside it. */
+  rethrow(error: unknown): void {
+    this.error = error;
   }
 
   block(on: Waitable, timeout: number): void {

@@ -217,3 +217,10 @@ describe('creating and deleting', () => {
     expect(onlyFinding(outcome).cure).toContain('yield* cpu.create(');
   });
 });
+
+test('an exception inside create goes to the thread that called it', () => {
+  const outcome = runCpu((cpu) => {
+    cpu.task('t', () => cpu.create(() => JSON.parse('{')));
+  });
+  expect(onlyFinding(outcome)).toMatchObject({ kind: 'exception', threads: ['cpu.t'] });
+});
