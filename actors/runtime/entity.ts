@@ -1,4 +1,4 @@
-import { Observable, Subject } from 'rxjs';
+import { Observable, of, Subject } from 'rxjs';
 import type { AnyStateMachine, StateValue } from 'xstate';
 import type { Bus } from '../../streams/bus.js';
 import type { FindingRules } from '../../streams/finding.js';
@@ -34,6 +34,8 @@ export abstract class Entity<Data extends object = object> {
   /** Its declaration, if that was captured. */
   site: Site | undefined = undefined;
   isDeleted = false;
+  /** Its state changes no more. */
+  isClosed = false;
   private isTouched = false;
   private states: Subject<unknown> | undefined = undefined;
 
@@ -69,6 +71,7 @@ export abstract class Entity<Data extends object = object> {
   /** The present snapshot, and then one after each step that touches the object. */
   get state$(): Observable<Snapshot<Data>> {
     return new Observable((subscriber) => {
+      if (this.isClosed) return of(this.snapshot()).subscribe(subscriber);
       const states = (this.states ??= new Subject()) as Subject<Snapshot<Data>>;
       const subscription = states.subscribe(subscriber);
       subscriber.next(this.snapshot());
@@ -117,6 +120,8 @@ export abstract class Entity<Data extends object = object> {
 
   /** Completes `state$` for those who subscribed. */
   close(): void {
+    this.isClosed = true;
     this.states?.complete();
+    this.states = undefined;
   }
 }

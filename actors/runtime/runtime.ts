@@ -82,7 +82,7 @@ export class Runtime extends Scope {
 
   /** A declared object that was deleted is there again after its processor's reset. */
   revive(entity: Entity): void {
-    entity.isDeleted = false;
+    entity.isDeleted = entity.isClosed = false;
     this.objects.set(entity.id, entity);
     this.announce(entity);
   }

@@ -1,5 +1,5 @@
 import { sleep, work } from 'procsync';
-import { filter, toArray, type Observable } from 'rxjs';
+import { filter, lastValueFrom, toArray, type Observable } from 'rxjs';
 import { expect, test } from 'vitest';
 import { MS, runClean } from '../support/model.js';
 
@@ -97,3 +97,17 @@ test('every kind of object has a state$ that follows it', () => {
     task: { state: 'blocked' },
   });
 });
+
+test.each([true, false])(
+  'after the run, state$ gives the last state (watched: %s)',
+  async (isWatched) => {
+    let ready;
+    runClean((cpu) => {
+      ready = cpu.semaphore('ready');
+      if (isWatched) ready.state$.subscribe();
+      cpu.task('t', () => ready.post());
+    });
+    expect(await lastValueFrom(ready.state$)).toMatchObject({ count: 1 });
+  },
+  1000,
+);
