@@ -1,7 +1,9 @@
 import { Simulation } from '../actors/simulation/simulation.js';
 import { LineFile } from '../host/files.js';
+import { InputError } from '../host/input-error.js';
 import { loadModel, modelFailure } from '../host/load-model.js';
 import { runGuarded } from '../host/simulate.js';
+import { ModelError } from '../streams/errors.js';
 import { reportRun } from '../streams/report/run.js';
 import { plural } from '../streams/report/text.js';
 import type { RunResult } from '../streams/result.js';
@@ -25,6 +27,8 @@ export async function run(path: string, { json, trace, ...options }: RunFlags): 
   try {
     const write = file && ((line: string): void => file.write(line));
     result = runWithProgress(new Simulation(system, { ...options, trace: write }));
+  } catch (error) {
+    throw error instanceof ModelError ? new InputError(error.problem, error.cure) : error;
   } finally {
     file?.close();
   }
