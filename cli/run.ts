@@ -1,7 +1,7 @@
 import { Simulation } from '../actors/simulation/simulation.js';
 import { LineFile } from '../host/files.js';
 import { InputError } from '../host/input-error.js';
-import { loadModel, modelFailure } from '../host/load-model.js';
+import { loadModel, modelFailure, SOURCE } from '../host/load-model.js';
 import { runGuarded } from '../host/simulate.js';
 import { ModelError } from '../streams/errors.js';
 import { reportRun } from '../streams/report/run.js';
@@ -21,6 +21,10 @@ export interface RunFlags {
 /** `procsync run`. It gives the exit status. */
 export async function run(path: string, { json, trace, ...options }: RunFlags): Promise<number> {
   if (json) reserveStandardOutput();
+  if (trace !== undefined && SOURCE.test(trace)) {
+    const cure = 'Give --trace a file of its own, such as run.jsonl.';
+    throw new InputError(`The trace would take the place of the source file ${trace}.`, cure);
+  }
   const system = await loadModel(path);
   const file = trace === undefined ? undefined : new LineFile(trace, 'the trace');
   let result: RunResult;

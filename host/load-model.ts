@@ -16,7 +16,7 @@ export interface CompiledModel {
   readonly files: readonly string[];
 }
 
-const SOURCE = /\.[cm]?[jt]s$/i;
+export const SOURCE = /\.[cm]?[jt]s$/i;
 const EXPORT_IT = "End it with: export default defineSystem({ name: '…' }, (system) => { … }).";
 
 export async function loadModel(path: string): Promise<SystemDefinition> {

@@ -38,6 +38,7 @@ test.each([
   [['--until', 'soon'], /Cannot read 'soon' as a duration/],
   [['--seed', '1.5'], /Give a whole number/],
   [['--step-limit', '0'], /0 is not valid as a step limit/],
+  [['--trace', './model.ts'], /would take the place of the source file/],
   [['--trace', 'no/such/folder.jsonl'], /Cannot write the trace no\/such/],
 ])('%j is refused', (flags, message) => {
   expect(refusal(modelText(), ...flags)).toMatch(message);
