@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, extname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { build, type BuildFailure, type Loader, type Plugin } from 'esbuild';
+import { build, type BuildFailure, type Loader, type Message, type Plugin } from 'esbuild';
 import { siteOf } from '../actors/runtime/sites.js';
 import { isSystemDefinition, type SystemDefinition } from '../actors/system.js';
 import { ModelError, show } from '../streams/errors.js';
@@ -17,6 +17,7 @@ export interface CompiledModel {
 }
 
 export const SOURCE = /\.[cm]?[jt]s$/i;
+const OURS = 'package';
 const EXPORT_IT = "End it with: export default defineSystem({ name: '…' }, (system) => { … }).";
 
 export async function loadModel(path: string): Promise<SystemDefinition> {
@@ -50,15 +51,26 @@ export async function compileModel(path: string): Promise<CompiledModel> {
       },
       plugins: [ourCopies, anyEncoding],
     });
-    const files = Object.keys(metafile.inputs).map((file) => resolve(dirname(entry), file));
+    const files = Object.keys(metafile.inputs)
+      .filter((file) => !file.startsWith(`${OURS}:`))
+      .map((file) => resolve(dirname(entry), file));
     return { path, code: outputFiles[0]!.text, files };
   } catch (error) {
     const [first] = (error as Partial<BuildFailure>).errors ?? [];
     if (!first) throw error;
     const { file, line = 1, column = 0 } = first.location ?? { file: entry };
     const site = { file: resolve(dirname(entry), file), line, column: column + 1 };
-    throw new InputError(`The model does not compile: ${first.text}.`, 'Fix that line.', site);
+    const problem = `The model does not compile: ${first.text.replace(`"${OURS}:`, '"')}.`;
+    throw new InputError(problem, cureFor(first), site);
   }
+}
+
+function cureFor({ text, notes }: Message): string {
+  if (text.startsWith('"await"')) return 'A thread waits with yield*, not await.';
+  if (text.includes('"yield"')) {
+    return 'yield* works only directly inside function* () { … }. Add the star, and use no arrow.';
+  }
+  return notes.find((note) => note.text.startsWith('Did you mean'))?.text ?? 'Fix that line.';
 }
 
 export async function importModel({ path, code }: CompiledModel): Promise<SystemDefinition> {
@@ -99,13 +111,25 @@ export function modelFailure(error: unknown, when: string): InputError {
   );
 }
 
-/** A model must share our procsync, XState and RxJS, whether or not its folder has its own. */
+/**
+ * A model must share our procsync, XState and RxJS, whether or not its folder has its own. Each is
+ * reached through a module that lists its names, so `require` works and a wrong name does not compile.
+ */
 const ourCopies: Plugin = {
   name: 'our-copies',
   setup(compiler) {
-    compiler.onResolve({ filter: /^(procsync|rxjs|xstate)(\/|$)/ }, ({ path }) => {
+    compiler.onResolve({ filter: /^(procsync|rxjs|xstate)(\/|$)/ }, ({ path }) => ({
+      path,
+      namespace: OURS,
+    }));
+    compiler.onResolve({ filter: /./, namespace: OURS }, ({ path }) => ({ path, external: true }));
+    compiler.onLoad({ filter: /./, namespace: OURS }, async ({ path }) => {
       try {
-        return { path: import.meta.resolve(path), external: true };
+        const url = import.meta.resolve(path);
+        const names = Object.keys((await import(url)) as object).filter((name) =>
+          /^[\w$]+$/.test(name),
+        );
+        return { contents: `export { ${names.join(', ')} } from ${JSON.stringify(url)};` };
       } catch {
         return { errors: [{ text: `there is no module ${show(path)}` }] };
       }

@@ -18,6 +18,18 @@ test.each([
     modelText().replace('default', 'const radio ='),
     /no default export\. Add: export default radio;/,
   ],
+  ['imports a wrong name', "import { slep } from 'procsync';\nslep();", /model\.ts:1.*"sleep"/],
+  ['imports a wrong subpath', "import 'procsync/nope';", /no module 'procsync\/nope'.*model\.ts:1/],
+  [
+    'has yield* in an arrow',
+    modelText("cpu.task('t', () => { yield* work(1); });"),
+    /Add the star/,
+  ],
+  [
+    'has await in a thread',
+    modelText("cpu.task('t', function* () { await work(1); });"),
+    /not await/,
+  ],
   ['exports something else', 'export default () => {};', /is a function, not a system/],
   [
     'throws as it loads',

@@ -82,3 +82,14 @@ test('a thread that never yields is stopped, and named', () => {
   expect(stdout).toContain('cpu.stuck ran for 5 s of real time without yielding.');
   expect(stdout).toContain('model.ts:5');
 });
+
+test('a model may use require and module.exports', () => {
+  const model = [
+    "const { defineSystem, work } = require('procsync');",
+    "module.exports = defineSystem({ name: 'old' }, (system) => {",
+    "  system.processor('cpu').task('t', () => work(2));",
+    '});',
+  ].join('\n');
+  const { status, stdout } = procsync(['run', 'model.js'], folderWith({ 'model.js': model }));
+  expect([status, stdout.split('\n')[0]]).toEqual([0, 'old: ran to its end at 2ms (seed 1)']);
+});
