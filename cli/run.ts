@@ -1,7 +1,7 @@
 import { Simulation } from '../actors/simulation/simulation.js';
 import { LineFile } from '../host/files.js';
 import { InputError } from '../host/input-error.js';
-import { loadModel, modelFailure, SOURCE } from '../host/load-model.js';
+import { loadModel, modelFailure, SOURCE, throwLateErrors } from '../host/load-model.js';
 import { runGuarded } from '../host/simulate.js';
 import { ModelError } from '../streams/errors.js';
 import { reportRun } from '../streams/report/run.js';
@@ -36,6 +36,7 @@ export async function run(path: string, { json, trace, ...options }: RunFlags): 
   } finally {
     file?.close();
   }
+  await throwLateErrors();
   if (json) printJson(result);
   else print(reportRun(result, mediumOf(process.stdout)));
   return result.findings.some(({ severity }) => severity === 'error') ? 1 : 0;

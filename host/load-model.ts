@@ -79,7 +79,7 @@ export async function importModel({ path, code }: CompiledModel): Promise<System
   try {
     writeFileSync(join(folder, 'model.mjs'), code);
     process.setSourceMapsEnabled(true);
-    exports = (await import(pathToFileURL(join(folder, 'model.mjs')).href)) as typeof exports;
+    exports = await unlessStuck(import(pathToFileURL(join(folder, 'model.mjs')).href));
   } catch (error) {
     throw modelFailure(error, 'while it was loaded');
   } finally {
@@ -95,6 +95,34 @@ export async function importModel({ path, code }: CompiledModel): Promise<System
     `${path} has no default export.`,
     named ? `Add: export default ${named};` : EXPORT_IT,
   );
+}
+
+/** Node would otherwise exit without a word once nothing is left to wait for. */
+async function unlessStuck<Result>(loading: Promise<Result>): Promise<Result> {
+  let giveUp!: () => void;
+  const stuck = new Promise<never>((_, reject) => {
+    const problem = 'The model awaits something at its top level that never comes.';
+    giveUp = () => reject(new InputError(problem, 'Remove that await, or see that it ends.'));
+  });
+  process.once('beforeExit', giveUp);
+  try {
+    return await Promise.race([loading, stuck]);
+  } finally {
+    process.off('beforeExit', giveUp);
+  }
+}
+
+/**
+ * Call it straight after a run. RxJS holds back a subscriber's exception until its next timer, and
+ * Node a rejected promise, where either would be a bare stack trace after a clean report.
+ */
+export async function throwLateErrors(): Promise<void> {
+  const errors: unknown[] = [];
+  const note = (error: unknown): void => void errors.push(error);
+  process.on('uncaughtException', note);
+  await new Promise((done) => setTimeout(done));
+  process.off('uncaughtException', note);
+  if (errors.length > 0) throw modelFailure(errors[0], 'in a subscriber or a promise');
 }
 
 /** Words an exception from a model's own code. `when` is "while it was loaded". */

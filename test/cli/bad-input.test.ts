@@ -30,6 +30,17 @@ test.each([
     modelText("cpu.task('t', function* () { await work(1); });"),
     /not await/,
   ],
+  ['awaits for ever', 'await new Promise(() => {});', /awaits something at its top level/],
+  [
+    'throws in a subscriber',
+    modelText("system.events$.subscribe(() => JSON.parse('{'));"),
+    /in a subscriber or a promise: SyntaxError.*model\.ts:4/,
+  ],
+  [
+    'rejects a promise',
+    modelText("void Promise.reject(new Error('late'));"),
+    /Error: late model\.ts:4/,
+  ],
   ['exports something else', 'export default () => {};', /is a function, not a system/],
   [
     'throws as it loads',
