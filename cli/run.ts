@@ -1,7 +1,9 @@
 import { Simulation } from '../actors/simulation/simulation.js';
 import { LineFile } from '../host/files.js';
-import { loadModel, modelFailure } from '../host/load-model.js';
+import { InputError } from '../host/input-error.js';
+import { loadModel, modelFailure, SOURCE, throwLateErrors } from '../host/load-model.js';
 import { runGuarded } from '../host/simulate.js';
+import { ModelError } from '../streams/errors.js';
 import { reportRun } from '../streams/report/run.js';
 import { plural } from '../streams/report/text.js';
 import type { RunResult } from '../streams/result.js';
@@ -19,15 +21,22 @@ export interface RunFlags {
 /** `procsync run`. It gives the exit status. */
 export async function run(path: string, { json, trace, ...options }: RunFlags): Promise<number> {
   if (json) reserveStandardOutput();
+  if (trace !== undefined && SOURCE.test(trace)) {
+    const cure = 'Give --trace a file of its own, such as run.jsonl.';
+    throw new InputError(`The trace would take the place of the source file ${trace}.`, cure);
+  }
   const system = await loadModel(path);
   const file = trace === undefined ? undefined : new LineFile(trace, 'the trace');
   let result: RunResult;
   try {
     const write = file && ((line: string): void => file.write(line));
     result = runWithProgress(new Simulation(system, { ...options, trace: write }));
+  } catch (error) {
+    throw error instanceof ModelError ? new InputError(error.problem, error.cure) : error;
   } finally {
     file?.close();
   }
+  await throwLateErrors();
   if (json) printJson(result);
   else print(reportRun(result, mediumOf(process.stdout)));
   return result.findings.some(({ severity }) => severity === 'error') ? 1 : 0;

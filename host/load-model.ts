@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, extname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { build, type BuildFailure, type Loader, type Plugin } from 'esbuild';
+import { build, type BuildFailure, type Loader, type Message, type Plugin } from 'esbuild';
 import { siteOf } from '../actors/runtime/sites.js';
 import { isSystemDefinition, type SystemDefinition } from '../actors/system.js';
 import { ModelError, show } from '../streams/errors.js';
@@ -16,7 +16,8 @@ export interface CompiledModel {
   readonly files: readonly string[];
 }
 
-const SOURCE = /\.[cm]?[jt]s$/i;
+export const SOURCE = /\.[cm]?[jt]s$/i;
+const OURS = 'package';
 const EXPORT_IT = "End it with: export default defineSystem({ name: '…' }, (system) => { … }).";
 
 export async function loadModel(path: string): Promise<SystemDefinition> {
@@ -50,15 +51,26 @@ export async function compileModel(path: string): Promise<CompiledModel> {
       },
       plugins: [ourCopies, anyEncoding],
     });
-    const files = Object.keys(metafile.inputs).map((file) => resolve(dirname(entry), file));
+    const files = Object.keys(metafile.inputs)
+      .filter((file) => !file.startsWith(`${OURS}:`))
+      .map((file) => resolve(dirname(entry), file));
     return { path, code: outputFiles[0]!.text, files };
   } catch (error) {
     const [first] = (error as Partial<BuildFailure>).errors ?? [];
     if (!first) throw error;
     const { file, line = 1, column = 0 } = first.location ?? { file: entry };
     const site = { file: resolve(dirname(entry), file), line, column: column + 1 };
-    throw new InputError(`The model does not compile: ${first.text}.`, 'Fix that line.', site);
+    const problem = `The model does not compile: ${first.text.replace(`"${OURS}:`, '"')}.`;
+    throw new InputError(problem, cureFor(first), site);
   }
+}
+
+function cureFor({ text, notes }: Message): string {
+  if (text.startsWith('"await"')) return 'A thread waits with yield*, not await.';
+  if (text.includes('"yield"')) {
+    return 'yield* works only directly inside function* () { … }. Add the star, and use no arrow.';
+  }
+  return notes.find((note) => note.text.startsWith('Did you mean'))?.text ?? 'Fix that line.';
 }
 
 export async function importModel({ path, code }: CompiledModel): Promise<SystemDefinition> {
@@ -67,7 +79,7 @@ export async function importModel({ path, code }: CompiledModel): Promise<System
   try {
     writeFileSync(join(folder, 'model.mjs'), code);
     process.setSourceMapsEnabled(true);
-    exports = (await import(pathToFileURL(join(folder, 'model.mjs')).href)) as typeof exports;
+    exports = await unlessStuck(import(pathToFileURL(join(folder, 'model.mjs')).href));
   } catch (error) {
     throw modelFailure(error, 'while it was loaded');
   } finally {
@@ -85,6 +97,34 @@ export async function importModel({ path, code }: CompiledModel): Promise<System
   );
 }
 
+/** Node would otherwise exit without a word once nothing is left to wait for. */
+async function unlessStuck<Result>(loading: Promise<Result>): Promise<Result> {
+  let giveUp!: () => void;
+  const stuck = new Promise<never>((_, reject) => {
+    const problem = 'The model awaits something at its top level that never comes.';
+    giveUp = () => reject(new InputError(problem, 'Remove that await, or see that it ends.'));
+  });
+  process.once('beforeExit', giveUp);
+  try {
+    return await Promise.race([loading, stuck]);
+  } finally {
+    process.off('beforeExit', giveUp);
+  }
+}
+
+/**
+ * Call it straight after a run. RxJS holds back a subscriber's exception until its next timer, and
+ * Node a rejected promise, where either would be a bare stack trace after a clean report.
+ */
+export async function throwLateErrors(): Promise<void> {
+  const errors: unknown[] = [];
+  const note = (error: unknown): void => void errors.push(error);
+  process.on('uncaughtException', note);
+  await new Promise((done) => setTimeout(done));
+  process.off('uncaughtException', note);
+  if (errors.length > 0) throw modelFailure(errors[0], 'in a subscriber or a promise');
+}
+
 /** Words an exception from a model's own code. `when` is "while it was loaded". */
 export function modelFailure(error: unknown, when: string): InputError {
   if (error instanceof InputError) return error;
@@ -99,13 +139,25 @@ export function modelFailure(error: unknown, when: string): InputError {
   );
 }
 
-/** A model must share our procsync, XState and RxJS, whether or not its folder has its own. */
+/**
+ * A model must share our procsync, XState and RxJS, whether or not its folder has its own. Each is
+ * reached through a module that lists its names, so `require` works and a wrong name does not compile.
+ */
 const ourCopies: Plugin = {
   name: 'our-copies',
   setup(compiler) {
-    compiler.onResolve({ filter: /^(procsync|rxjs|xstate)(\/|$)/ }, ({ path }) => {
+    compiler.onResolve({ filter: /^(procsync|rxjs|xstate)(\/|$)/ }, ({ path }) => ({
+      path,
+      namespace: OURS,
+    }));
+    compiler.onResolve({ filter: /./, namespace: OURS }, ({ path }) => ({ path, external: true }));
+    compiler.onLoad({ filter: /./, namespace: OURS }, async ({ path }) => {
       try {
-        return { path: import.meta.resolve(path), external: true };
+        const url = import.meta.resolve(path);
+        const names = Object.keys((await import(url)) as object).filter((name) =>
+          /^[\w$]+$/.test(name),
+        );
+        return { contents: `export { ${names.join(', ')} } from ${JSON.stringify(url)};` };
       } catch {
         return { errors: [{ text: `there is no module ${show(path)}` }] };
       }

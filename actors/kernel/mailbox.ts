@@ -63,6 +63,7 @@ export class MailboxActor extends Actor<typeof mailboxMachine, MailboxData, Enve
     super('mailbox', origin, mailboxMachine);
     const part = (name: string): Origin => ({ ...origin, name: `${origin.name}.${name}` });
     this.free = new SemaphoreActor(part('free'), capacity, 'counting', writer);
+    this.free.isUnowned = true;
     this.data = new SemaphoreActor(part('data'), 0, 'counting', reader);
   }
 
@@ -120,9 +121,11 @@ export class MailboxActor extends Actor<typeof mailboxMachine, MailboxData, Enve
       case 'takeOldest':
         return caller.reply(this.messages.shift());
       case 'postData':
-        return this.data.post(caller);
+        this.data.post(caller);
+        return this.core?.scheduler.semaphorePosted();
       case 'postFree':
-        return this.free.post(caller);
+        this.free.post(caller);
+        return this.core?.scheduler.semaphorePosted();
     }
   }
 }

@@ -35,8 +35,12 @@ export class PollWatch {
   private depth = 0;
   private leastDepth = 0;
 
+  /** Whether the loop reads the clock. A reading from before the loop does not count. */
   get readsClock(): boolean {
-    return this.questions.some(({ call }) => call.name === 'getTicks' || call.name === 'now');
+    return this.questions.some(
+      ({ call, rounds, sinceChange }) =>
+        rounds > 0 && sinceChange > 0 && (call.name === 'getTicks' || call.name === 'now'),
+    );
   }
 
   /**

@@ -87,7 +87,7 @@ export class Runtime extends Scope {
 
   /** A declared object that was deleted is there again after its processor's reset. */
   revive(entity: Entity): void {
-    entity.isDeleted = false;
+    entity.isDeleted = entity.isClosed = false;
     this.objects.set(entity.id, entity);
     this.announce(entity);
   }
@@ -117,7 +117,7 @@ export class Runtime extends Scope {
   /** Reports a problem after which the run cannot go on. */
   fail(problem: Problem): void {
     this.hasFailed = true;
-    this.bus.report(problem);
+    this.bus.report({ ...problem, isFatal: true });
   }
 
   /** An exception escaped a thread. On a chip that halts the processor; here it ends the run. */

@@ -18,6 +18,29 @@ test.each([
     modelText().replace('default', 'const radio ='),
     /no default export\. Add: export default radio;/,
   ],
+  ['imports a wrong name', "import { slep } from 'procsync';\nslep();", /model\.ts:1.*"sleep"/],
+  ['imports a wrong subpath', "import 'procsync/nope';", /no module 'procsync\/nope'.*model\.ts:1/],
+  [
+    'has yield* in an arrow',
+    modelText("cpu.task('t', () => { yield* work(1); });"),
+    /Add the star/,
+  ],
+  [
+    'has await in a thread',
+    modelText("cpu.task('t', function* () { await work(1); });"),
+    /not await/,
+  ],
+  ['awaits for ever', 'await new Promise(() => {});', /awaits something at its top level/],
+  [
+    'throws in a subscriber',
+    modelText("system.events$.subscribe(() => JSON.parse('{'));"),
+    /in a subscriber or a promise: SyntaxError.*model\.ts:4/,
+  ],
+  [
+    'rejects a promise',
+    modelText("void Promise.reject(new Error('late'));"),
+    /Error: late model\.ts:4/,
+  ],
   ['exports something else', 'export default () => {};', /is a function, not a system/],
   [
     'throws as it loads',
@@ -37,6 +60,8 @@ test.each([
 test.each([
   [['--until', 'soon'], /Cannot read 'soon' as a duration/],
   [['--seed', '1.5'], /Give a whole number/],
+  [['--step-limit', '0'], /0 is not valid as a step limit/],
+  [['--trace', './model.ts'], /would take the place of the source file/],
   [['--trace', 'no/such/folder.jsonl'], /Cannot write the trace no\/such/],
 ])('%j is refused', (flags, message) => {
   expect(refusal(modelText(), ...flags)).toMatch(message);

@@ -132,3 +132,62 @@ describe('priority inversion', () => {
     expect(runCpu(inverted('gateMutexPri', 10)).findings).toEqual([]);
   });
 });
+
+test("a Clock function's response, and a sleeper's, run from the tick, however late it is served", () => {
+  const outcome = runCpu((cpu) => {
+    cpu.hwi('slow', { at: [1] }, () => work(5));
+    cpu.clock('clock', { timeout: 2, start: true, deadline: 2 }, () => work(1));
+    cpu.task('sleeper', function* () {
+      yield* sleep(3);
+      yield* work(1);
+    });
+  });
+  expect(statisticsOf(outcome, 'cpu.sleeper').response.worst).toBe(5 * MS);
+  expect(onlyFinding(outcome)).toMatchObject({ threads: ['cpu.clock'], length: 5 * MS });
+});
+
+test('an Event and the message that it tells of are one activation', () => {
+  const outcome = runClean((cpu) => {
+    const event = cpu.event('event');
+    const box = cpu.mailbox('box', { capacity: 3, readerEvent: event });
+    cpu.hwi('isr', { at: [1, 2, 3] }, () => box.post('frame', 0));
+    cpu.task('t', { daemon: true }, function* () {
+      while (yield* event.pend(0, 1)) {
+        yield* box.pend(0);
+        yield* work(3);
+      }
+    });
+  });
+  expect(statisticsOf(outcome, 'cpu.t')).toMatchObject({
+    activations: 3,
+    response: { least: 3 * MS, mean: 5 * MS, worst: 7 * MS },
+  });
+});
+
+test('a task that keeps getting the CPU is not starved, even if it uses no time', () => {
+  const { findings } = runCpu(
+    (cpu) => {
+      const job = cpu.semaphore('job');
+      cpu.task('worker', { priority: 2 }, function* () {
+        while (yield* job.pend()) yield* work('100ms');
+      });
+      cpu.task('feeder', function* () {
+        for (;;) yield* job.post();
+      });
+    },
+    { until: '2s' },
+  );
+  expect(findings).toEqual([]);
+});
+
+test('a task is not starved while it is inactive, even if it was woken', () => {
+  const { findings } = runCpu((cpu) => {
+    const parked = cpu.task('parked', { priority: 2 }, () => sleep(1));
+    cpu.task('boss', function* () {
+      yield* parked.setPri(-1);
+      yield* sleep('2s');
+      yield* parked.setPri(2);
+    });
+  });
+  expect(findings).toEqual([]);
+});
