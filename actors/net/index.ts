@@ -1,0 +1,11 @@
+export type { Datagram, Endpoint, Frame } from '../../streams/net/frame.js';
+export { MSG_RTC, type RouteMessage } from '../../streams/net/route-message.js';
+export type { Ethernet, EthernetOptions } from './ethernet.js';
+export type { Interface, InterfaceOptions } from './interface.js';
+export type { Ndk } from './ndk.js';
+export { NDK_ERRNO } from './packet.js';
+export type { Peer, PeerOptions } from './peer.js';
+export type { RouteHook } from './route-control.js';
+export type { Route, RouteOptions, RouteRow } from './route-handle.js';
+export type { NdkOptions } from './settings.js';
+export type { Socket, SocketOptions } from './socket.js';

@@ -1,0 +1,94 @@
+import { ModelError, show } from '../../streams/errors.js';
+import { parseTime, SECOND, type Time } from '../../streams/time.js';
+import { checkBody } from '../runtime/body.js';
+import { checkOptions, flag, wholeNumber, type ObjectOptions } from '../runtime/options.js';
+import { HOOK_SLOTS, type RouteHook } from './route-control.js';
+
+/** Times are whole seconds, written with their unit. */
+export interface NdkOptions extends ObjectOptions {
+  /** `RtArpDownTime`: how long a host that did not answer stays down. The default is `'20s'`. */
+  readonly arpDownTime?: string;
+  /** `RtKeepaliveTime`: a route's life after its host was heard. The default is `'120s'`. */
+  readonly keepaliveTime?: string;
+  /** `RtCloneTimeout`: the life of a fresh clone. The default is `'120s'`. */
+  readonly cloneTimeout?: string;
+  /** `RtArpInactvity`: an entry used this recently is revalidated. The default is `'3s'`. */
+  readonly arpInactivity?: string;
+  /** `RtGarp`: a gratuitous ARP is nothing special (0, the default), updates (1) or also adds (2). */
+  readonly garp?: 0 | 1 | 2;
+  /** `IcmpDoRedirect`: obey ICMP redirects. The default is true. */
+  readonly doRedirect?: boolean;
+  /** `RtcEnableDebug`: log each route control message. The default is false. */
+  readonly debug?: boolean;
+  /** Up to five hooks that are there from each boot on. */
+  readonly hooks?: readonly RouteHook[];
+}
+
+/** Times are in seconds. */
+export interface StackSettings {
+  readonly arpDownTime: number;
+  readonly keepaliveTime: number;
+  readonly cloneTimeout: number;
+  readonly arpInactivity: number;
+  readonly garp: 0 | 1 | 2;
+  readonly doRedirect: boolean;
+  readonly debug: boolean;
+  readonly hooks: readonly RouteHook[];
+}
+
+const OPTIONS = [
+  'arpDownTime',
+  'keepaliveTime',
+  'cloneTimeout',
+  'arpInactivity',
+  'garp',
+  'doRedirect',
+  'debug',
+  'hooks',
+  'findings',
+] as const;
+
+export function stackSettings(options: NdkOptions, owner: string): StackSettings {
+  const { hooks = [] } = checkOptions(options, OPTIONS, owner);
+  if (!Array.isArray(hooks) || hooks.length > HOOK_SLOTS) {
+    throw new ModelError(
+      `The hooks of ${owner} are not a list of at most ${HOOK_SLOTS}.`,
+      `The NDK has ${HOOK_SLOTS} slots. Write hooks: [function* (message) { … }].`,
+    );
+  }
+  return {
+    arpDownTime: secondsOf(options.arpDownTime ?? '20s', 'arpDownTime'),
+    keepaliveTime: secondsOf(options.keepaliveTime ?? '120s', 'keepaliveTime'),
+    cloneTimeout: secondsOf(options.cloneTimeout ?? '120s', 'cloneTimeout'),
+    arpInactivity: secondsOf(options.arpInactivity ?? '3s', 'arpInactivity'),
+    garp: wholeNumber(options.garp ?? 0, 0, 2, 'garp') as 0 | 1 | 2,
+    doRedirect: flag(options.doRedirect ?? true, 'doRedirect'),
+    debug: flag(options.debug ?? false, 'debug'),
+    hooks: hooks.map((hook: RouteHook) => checkBody(hook, `a hook of ${owner}`)),
+  };
+}
+
+/** A length of time where no processor's tick would give a bare number a meaning. */
+export function timeWithUnit(given: unknown, what: string): Time {
+  if (given === 0) return 0;
+  if (parseFloat(String(given)) < 0) {
+    throw new ModelError(
+      `${show(given)} is not valid as ${what}: it is negative.`,
+      "Use '0s' or more.",
+    );
+  }
+  if (typeof given === 'string') return parseTime(given, what);
+  throw new ModelError(
+    `${show(given)} is not valid as ${what}: it has no unit.`,
+    `Write it as a text, such as '${Number.isFinite(given) ? String(given) : 20}s'.`,
+  );
+}
+
+export function secondsOf(given: unknown, what: string): number {
+  const seconds = timeWithUnit(given, what) / SECOND;
+  if (Number.isInteger(seconds)) return seconds;
+  throw new ModelError(
+    `${show(given)} is not valid as ${what}: the NDK counts whole seconds.`,
+    `Use '${Math.ceil(seconds)}s'.`,
+  );
+}

@@ -1,0 +1,228 @@
+import type { EffectOf } from '../../machines/effects.js';
+import { stationMachine } from '../../machines/net/station.js';
+import { ModelError, show } from '../../streams/errors.js';
+import { BROADCAST_MAC, isGroupMac, parseMac, ZERO_MAC } from '../../streams/net/address.js';
+import type { ArpPacket, Frame } from '../../streams/net/frame.js';
+import type { Time } from '../../streams/time.js';
+import { Actor } from '../runtime/actor.js';
+import { call, type Call } from '../runtime/call.js';
+import type { Origin } from '../runtime/entity.js';
+import { Handle } from '../runtime/handle.js';
+import { checkOptions, type ObjectOptions } from '../runtime/options.js';
+import type { Runtime } from '../runtime/runtime.js';
+import type { Segment } from './ethernet.js';
+import type { Packet } from './packet.js';
+import { timeWithUnit } from './settings.js';
+
+/** A time without the cable, counted from the start of the run. */
+export interface Outage {
+  readonly from: string;
+  /** Without it, the station never returns. */
+  readonly until?: string;
+  /** The MAC that it returns with, as when the box was swapped. */
+  readonly mac?: string;
+}
+
+export interface StationOptions extends ObjectOptions {
+  /** By default it gets one of its own. */
+  readonly mac?: string;
+  /** When its cable is out, in order of time. */
+  readonly unplugged?: readonly Outage[];
+}
+
+export interface StationData {
+  ethernet: string;
+  mac: string;
+  addresses: string[];
+}
+
+interface Envelope {
+  readonly frame: Frame;
+  readonly from?: StationActor;
+  readonly packet?: Packet | undefined;
+}
+
+interface Change {
+  readonly time: Time;
+  readonly type: 'plug' | 'unplug';
+  readonly mac?: string | undefined;
+}
+
+export const STATION_OPTIONS = ['mac', 'unplugged', 'findings'] as const;
+
+/** Whatever has a MAC on a segment: a stack's interface, or a plain peer. */
+export abstract class StationActor extends Actor<
+  typeof stationMachine,
+  StationData,
+  Envelope | undefined
+> {
+  mac: string;
+
+  constructor(
+    kind: string,
+    origin: Origin,
+    readonly segment: Segment,
+    { mac, unplugged = [] }: StationOptions,
+  ) {
+    super(kind, origin, stationMachine);
+    this.mac = mac === undefined ? segment.newMac() : ownMac(mac, this.id);
+    this.follow(changesOf(unplugged, this.id));
+  }
+
+  abstract get addresses(): string[];
+
+  get isListening(): boolean {
+    return this.hasTag('plugged');
+  }
+
+  view(): StationData {
+    return { ethernet: this.segment.id, mac: this.mac, addresses: this.addresses };
+  }
+
+  /** A reset of its processor does nothing to the cable. */
+  override clear(): void {
+    this.touch();
+  }
+
+  cable(type: 'plug' | 'unplug'): void {
+    this.send({ type }, undefined);
+  }
+
+  setMac(mac: string): void {
+    const oldMac = this.mac;
+    this.mac = mac;
+    this.segment.refile(this, oldMac);
+    this.touch();
+  }
+
+  hear(frame: Frame, from: StationActor): void {
+    this.send({ type: 'frame' }, { frame, from });
+  }
+
+  /** `packet` is what a stack's datagram came from. */
+  transmit(frame: Frame, packet?: Packet): void {
+    this.send({ type: 'transmit' }, { frame, packet });
+  }
+
+  ask(senderIp: string, targetIp: string): void {
+    const { mac: senderMac } = this;
+    this.transmitArp({ op: 'request', senderIp, senderMac, targetIp, targetMac: ZERO_MAC });
+  }
+
+  /** Answers a request, and nothing else: `senderIp` is at `senderMac`. */
+  answer(asked: ArpPacket, senderIp: string, senderMac: string): void {
+    if (asked.op !== 'request') return;
+    const { senderIp: targetIp, senderMac: targetMac } = asked;
+    this.transmitArp({ op: 'reply', senderIp, senderMac, targetIp, targetMac });
+  }
+
+  transmitArp(packet: ArpPacket): void {
+    const isAddressed = packet.op === 'reply' && packet.targetMac !== ZERO_MAC;
+    const destination = isAddressed ? packet.targetMac : BROADCAST_MAC;
+    this.transmit({ kind: 'arp', source: this.mac, destination, ...packet });
+  }
+
+  protected abstract receive(frame: Frame, from: StationActor): void;
+
+  /** A stack's datagram has gone out, or could not. */
+  protected sent(_packet: Packet, _mac: string, _hasLeft: boolean): void {}
+
+  protected perform(effect: EffectOf<typeof stationMachine>, envelope: Envelope | undefined): void {
+    const { frame, from, packet } = envelope!;
+    if (effect === 'receive') return this.receive(frame, from!);
+    if (effect === 'putOnWire') this.segment.carry(frame, this);
+    if (packet) this.sent(packet, frame.destination, effect === 'putOnWire');
+  }
+
+  private follow(changes: readonly Change[]): void {
+    if (changes.length === 0) return;
+    let index = 0;
+    const alarm = this.segment.runtime.platform.clock.alarm(this.id, () => {
+      const { type, mac } = changes[index++]!;
+      if (mac !== undefined) this.setMac(mac);
+      this.cable(type);
+      if (index < changes.length) alarm.set(changes[index]!.time);
+    });
+    alarm.set(changes[0]!.time);
+  }
+}
+
+/** A station's cable. A thread of any processor may pull it. */
+export abstract class Station extends Handle<StationData> {
+  readonly #actor: StationActor;
+
+  /** @internal */
+  constructor(actor: StationActor) {
+    super(actor);
+    this.#actor = actor;
+  }
+
+  unplug(): Call {
+    return onWire(this.#actor, 'unplug', [], () => this.#actor.cable('unplug'));
+  }
+
+  plug(): Call {
+    return onWire(this.#actor, 'plug', [], () => this.#actor.cable('plug'));
+  }
+
+  /** Takes another MAC, and tells nobody. */
+  setMac(mac: string): Call {
+    const checked = ownMac(mac, this.id);
+    return onWire(this.#actor, 'setMac', [mac], () => this.#actor.setMac(checked));
+  }
+}
+
+/** A call that acts on a station from outside, whichever processor that station belongs to. */
+export function onWire(
+  station: StationActor,
+  name: string,
+  args: readonly unknown[],
+  perform: () => void,
+): Call {
+  const { segment, core, id } = station;
+  return call(core ? segment : station, name, core ? [id, ...args] : args, 'changes', (thread) => {
+    thread.access(segment.id, 0, 'write');
+    perform();
+  });
+}
+
+/** The network is wired once, by the builder. `method` is "lan.peer". */
+export function requireBuilder({ isBuilt }: Runtime, method: string): void {
+  if (!isBuilt) return;
+  throw new ModelError(
+    `${method}() was called after the builder had returned.`,
+    'Declare it in the builder itself, outside any thread.',
+  );
+}
+
+function ownMac(given: unknown, owner: string): string {
+  const mac = parseMac(given, `the MAC of ${owner}`);
+  if (!isGroupMac(mac) && mac !== ZERO_MAC) return mac;
+  throw new ModelError(
+    `${show(given)} is not valid as the MAC of ${owner}: it is ${mac === ZERO_MAC ? 'all zeros' : 'a group address'}.`,
+    "A station's first byte is even, as in '02:00:00:00:01:4d'.",
+  );
+}
+
+function changesOf(outages: readonly Outage[], owner: string): Change[] {
+  const what = `an outage of ${owner}`;
+  const cure = "List them in order, without overlap: unplugged: [{ from: '10s', until: '1min' }].";
+  if (!Array.isArray(outages)) {
+    throw new ModelError(`The outages of ${owner} are ${show(outages)}, not a list.`, cure);
+  }
+  const changes = outages.flatMap((outage: Outage): Change[] => {
+    const { from, until, mac } = checkOptions(outage, ['from', 'until', 'mac'], what);
+    return [
+      { type: 'unplug', time: timeWithUnit(from, `the start of ${what}`) },
+      {
+        type: 'plug',
+        time: until === undefined ? Infinity : timeWithUnit(until, `the end of ${what}`),
+        mac: mac === undefined ? undefined : ownMac(mac, owner),
+      },
+    ];
+  });
+  if (changes.some(({ time }, i) => i > 0 && time < changes[i - 1]!.time)) {
+    throw new ModelError(`The times of the outages of ${owner} go backwards.`, cure);
+  }
+  return changes.filter(({ time }) => time !== Infinity);
+}
