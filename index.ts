@@ -16,6 +16,7 @@ export {
   type SemProcess,
   type SemProcessOptions,
 } from './actors/process/sem-process.js';
+export * from './actors/net/index.js';
 export type { Processor } from './actors/processor.js';
 export type { GoalOptions } from './actors/properties.js';
 export type { Body, Call } from './actors/runtime/call.js';

@@ -25,6 +25,8 @@ import {
   type SemProcess,
   type SemProcessOptions,
 } from './process/sem-process.js';
+import { declareNdk, type Ndk } from './net/ndk.js';
+import type { NdkOptions } from './net/settings.js';
 import { checkBody } from './runtime/body.js';
 import { ambient, call, currentThread, NO_ARGS, type Body, type Call } from './runtime/call.js';
 import type { ObjectOptions } from './runtime/options.js';
@@ -138,6 +140,11 @@ export class Processor extends Kernel {
   /** XDCtools' semaphore between processes, which name it by a key. */
   semProcess(name: string, options: SemProcessOptions): SemProcess {
     return declareSemProcess(this.#declaring(), name, options);
+  }
+
+  /** Its NDK network stack. A processor has at most one. */
+  ndk(options: NdkOptions = {}): Ndk {
+    return declareNdk(this.#core, options);
   }
 
   /** Declares a crash or a reset. */

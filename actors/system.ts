@@ -6,6 +6,7 @@ import type { FindingRules } from '../streams/finding.js';
 import { parseTime } from '../streams/time.js';
 import { Core } from './kernel/core.js';
 import { KERNEL_OPTIONS, kernelSettings, type KernelOptions } from './kernel/settings.js';
+import { declareEthernet, type Ethernet, type EthernetOptions } from './net/ethernet.js';
 import { Processor } from './processor.js';
 import { propertiesOf, type GoalOptions } from './properties.js';
 import { ambient } from './runtime/call.js';
@@ -62,6 +63,11 @@ export class System {
       throw new ModelError(problem, `A system has at most ${MAX_PROCESSORS}.`);
     }
     return new Processor(new Core(runtime, name, kernelSettings(options), options));
+  }
+
+  /** An Ethernet segment, which joins processors' NDK stacks and plain peers. */
+  ethernet(name: string, options: EthernetOptions = {}): Ethernet {
+    return declareEthernet(this.#declaring('ethernet'), name, options);
   }
 
   /** A variable that threads share. A plain variable is invisible to the checker and to workers. */

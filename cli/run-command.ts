@@ -10,6 +10,7 @@ export function addRunCommand(program: Command): void {
     .option('--until <duration>', "cut the run at this time, as in '2s'", durationArgument)
     .option('--seed <number>', 'settle what the model leaves open (default: 1)', wholeArgument)
     .option('--trace <file>', 'write every event to a file, as JSON Lines')
+    .option('--pcap <file>', 'write every Ethernet frame to a file, for Wireshark')
     .option(
       '--step-limit <number>',
       'steps allowed while no time passes (default: 5000000)',

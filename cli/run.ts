@@ -2,6 +2,7 @@ import { Simulation } from '../actors/simulation/simulation.js';
 import { LineFile } from '../host/files.js';
 import { InputError } from '../host/input-error.js';
 import { loadModel, modelFailure, SOURCE, throwLateErrors } from '../host/load-model.js';
+import { PcapFile } from '../host/pcap-file.js';
 import { runGuarded } from '../host/simulate.js';
 import { ModelError } from '../streams/errors.js';
 import { reportRun } from '../streams/report/run.js';
@@ -15,26 +16,32 @@ export interface RunFlags {
   readonly seed?: number;
   readonly stepLimit?: number;
   readonly trace?: string;
+  readonly pcap?: string;
   readonly json?: boolean;
 }
 
 /** `procsync run`. It gives the exit status. */
-export async function run(path: string, { json, trace, ...options }: RunFlags): Promise<number> {
+export async function run(path: string, flags: RunFlags): Promise<number> {
+  const { json, trace, pcap, ...options } = flags;
   if (json) reserveStandardOutput();
   if (trace !== undefined && SOURCE.test(trace)) {
     const cure = 'Give --trace a file of its own, such as run.jsonl.';
     throw new InputError(`The trace would take the place of the source file ${trace}.`, cure);
   }
   const system = await loadModel(path);
+  const capture = pcap === undefined ? undefined : new PcapFile(pcap, [trace]);
   const file = trace === undefined ? undefined : new LineFile(trace, 'the trace');
   let result: RunResult;
   try {
     const write = file && ((line: string): void => file.write(line));
-    result = runWithProgress(new Simulation(system, { ...options, trace: write }));
+    const simulation = new Simulation(system, { ...options, trace: write });
+    capture?.listen(simulation.execution.runtime.bus);
+    result = runWithProgress(simulation);
   } catch (error) {
     throw error instanceof ModelError ? new InputError(error.problem, error.cure) : error;
   } finally {
     file?.close();
+    capture?.close();
   }
   await throwLateErrors();
   if (json) printJson(result);

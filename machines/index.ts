@@ -1,3 +1,4 @@
 export type { Caller } from './caller.js';
 export * from './gates/index.js';
 export * from './kernel/index.js';
+export * from './net/index.js';

@@ -1,7 +1,8 @@
 import type { KernelEvents } from './kernel-events.js';
+import type { NetEvents } from './net/events.js';
 import type { Time } from './time.js';
 
-type Fields = KernelEvents;
+type Fields = KernelEvents & NetEvents;
 
 export type EventType = keyof Fields;
 

@@ -1,4 +1,5 @@
 import type { Severity } from './finding.js';
+import { NET_FINDING_KINDS } from './net/finding-kinds.js';
 
 /** Every kind of finding, with its default severity. */
 export const FINDING_KINDS = {
@@ -30,6 +31,7 @@ export const FINDING_KINDS = {
   'undecided-goal': 'note',
   'data-race': 'warning',
   unrepeatable: 'error',
+  ...NET_FINDING_KINDS,
 } as const satisfies Record<string, Severity>;
 
 export type FindingKind = keyof typeof FINDING_KINDS;
