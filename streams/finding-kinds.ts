@@ -1,3 +1,4 @@
+import { CONFIG_KINDS } from './config-kinds.js';
 import type { Severity } from './finding.js';
 
 /** Every kind of finding, with its default severity. */
@@ -30,6 +31,7 @@ export const FINDING_KINDS = {
   'undecided-goal': 'note',
   'data-race': 'warning',
   unrepeatable: 'error',
+  ...CONFIG_KINDS,
 } as const satisfies Record<string, Severity>;
 
 export type FindingKind = keyof typeof FINDING_KINDS;

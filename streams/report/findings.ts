@@ -1,3 +1,4 @@
+import { CONFIG_KINDS } from '../config-kinds.js';
 import type { Finding, Severity } from '../finding.js';
 import { formatTime } from '../time.js';
 import { formatSite, paragraph, plural, table, type Medium } from './text.js';
@@ -26,13 +27,14 @@ export function reportFindings(findings: readonly Finding[], medium: Medium): st
 export function reportFinding(finding: Finding, medium: Medium): string[] {
   const { severity, kind, time, count, message, sites, cure } = finding;
   const when = count > 1 ? `${plural(count, 'time')}, first at` : 'at';
+  const moment = kind in CONFIG_KINDS ? '' : ` ${medium.dim(`${when} ${formatTime(time)}`)}`;
   const places = sites.map((site) => [
     site.thread ?? '',
     formatSite(site, medium),
     medium.source(site)?.trim().slice(0, 60) ?? '',
   ]);
   return [
-    `${medium[COLOURS[severity]](medium.bold(severity))} ${medium.bold(kind)} ${medium.dim(`${when} ${formatTime(time)}`)}`,
+    `${medium[COLOURS[severity]](medium.bold(severity))} ${medium.bold(kind)}${moment}`,
     ...paragraph(message, '  '),
     ...table(places, 'lll').map((line) => medium.dim(`    ${line.trimStart()}`)),
     ...paragraph(`Cure: ${cure}`, '  '),
