@@ -1,0 +1,60 @@
+import type { Finding } from '../../streams/finding.js';
+import { hex } from '../inventory.js';
+import { MODULE } from '../modules.js';
+import type { Core } from '../read-core.js';
+import { disagreement, pairsOf, placeIn } from './compare.js';
+import { finding } from './finding.js';
+
+const kind = 'dual-core-mismatch';
+const module = MODULE.GateDualCore;
+
+/** The rules for the two cores of a Ducati or an IPU that share GateDualCore. */
+export function* checkDualCore(all: readonly Core[]): Generator<Finding> {
+  const cores = all.filter(({ used }) => used.has(module));
+  for (const [a, b] of pairsOf(cores)) {
+    if (subsystemOf(a) !== subsystemOf(b)) continue;
+    const symptom = 'They lock different bytes, so the gates exclude nothing.';
+    yield* disagreement([a, b], {
+      kind,
+      module,
+      symptom,
+      what: 'GateDualCore.gateArrayAddress',
+      read: ({ settings }) => settings.gateArrayAddress,
+      format: hex,
+    });
+    yield* disagreement([a, b], {
+      kind,
+      module,
+      symptom: 'A core may spin on a gate that nobody initialised.',
+      what: 'GateDualCore.numGates',
+      read: ({ settings }) => settings.numGates,
+    });
+    const id = a.settings.ducatiCore.value;
+    if (id !== null && id === b.settings.ducatiCore.value) {
+      const sites = [a, b].map((core) => placeIn(core, core.settings.ducatiCore.site, module));
+      yield finding(
+        kind,
+        sites,
+        `${a.label} and ${b.label} both have Core.id ${id}. Each takes the other's claim for its own, so the gates exclude nothing.`,
+        'Set Core.id to 0 on one and 1 on the other.',
+      );
+      continue;
+    }
+    const initialisers = [a, b].filter(({ settings }) => settings.initGates.value);
+    if ([a, b].some(({ settings }) => settings.initGates.value === null)) continue;
+    const [only] = initialisers;
+    if (initialisers.length === 1 && only!.settings.ducatiCore.value !== 1) continue;
+    const problem = [
+      `Neither ${a.label} nor ${b.label} initialises the gates. Either may spin on one for ever.`,
+      `Only ${only?.label}, which is core 1, initialises the gates. Core 0 starts first, and may spin on one that is not initialised.`,
+      `Both ${a.label} and ${b.label} initialise the gates. The later one frees a gate that the other holds.`,
+    ][initialisers.length]!;
+    const sites = [a, b].map((core) => placeIn(core, core.settings.initGates.site, module));
+    yield finding(kind, sites, problem, 'Leave GateDualCore.initGates true on core 0 alone.');
+  }
+}
+
+/** A device with two IPUs has a pair of cores in each. */
+function subsystemOf({ label }: Core): string | undefined {
+  return /^IPU\d/.exec(label)?.[0];
+}

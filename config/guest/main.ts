@@ -1,0 +1,90 @@
+/** The entry of what runs inside the sandbox, beside the script. The host bundles it. */
+import { HOOKS, type Doors, type Recorded, type Recording, type Value } from '../recording.js';
+import { hooks } from './hooks.js';
+import { runMain, share } from './includes.js';
+import { entries, instances, modules, type Entry } from './registry.js';
+import { run } from './run.js';
+import { fact, resolve, standInOf, unknownOf } from './stand-in.js';
+import { completeTconf, tconfGlobals } from './tconf.js';
+import { completeXdc, programGlobal, xdcGlobals } from './xdc.js';
+
+const LONGEST_TEXT = 1000;
+const LONGEST_LIST = 1000;
+
+/** Runs the script. `input`, the result and what `include` gives are JSON. */
+export function start(
+  input: string,
+  include: (name: string, from: string) => string,
+  evaluated: Doors['evaluated'],
+  define: Doors['define'],
+): string {
+  run.input = JSON.parse(input) as typeof run.input;
+  run.doors = {
+    include: (name, from) => JSON.parse(include(name, from)) as null,
+    evaluated,
+    define,
+  };
+  // A script's `for … in` over an array must not meet `$add`.
+  Object.defineProperty(Array.prototype, '$add', { value: Array.prototype.push, writable: true });
+  const xdc = xdcGlobals();
+  Object.assign(globalThis, xdc, tconfGlobals(xdc.Program as Record<string, unknown>), {
+    [HOOKS]: { ...hooks, share },
+    print: () => undefined,
+    ...Object.fromEntries(
+      ['arguments', 'environment', 'java', 'Packages'].map((name) => [name, fact(name)]),
+    ),
+  });
+  let failure: Recording<number>['failure'];
+  try {
+    runMain();
+  } catch (error) {
+    const stack = error instanceof Error ? String(error.stack) : '';
+    failure = { text: String(error).slice(0, LONGEST_TEXT), stack, site: run.place };
+  }
+  return JSON.stringify({ ...recording(), failure });
+}
+
+function recording(): Recording<number> {
+  const usesSysBios = [...modules.keys()].some((name) => name.startsWith('ti.sysbios.'));
+  const isTconf = !usesSysBios && (run.isTconf || (!run.isXdc && run.lacksInclude));
+  if (isTconf) completeTconf();
+  else completeXdc();
+  const indices = new Map(instances.map(({ standIn }, index) => [standIn.proxy as unknown, index]));
+  const keys = new Map(
+    Object.entries(programGlobal)
+      .reverse()
+      .map(([key, value]) => [value, key]),
+  );
+  for (const { standIn } of isTconf ? [] : instances) {
+    const given: unknown = (Object(standIn.read('instance')) as { name?: unknown }).name;
+    standIn.withDefaults({ name: given ?? keys.get(standIn.proxy) ?? null });
+  }
+
+  const encode = (given: unknown, isNested = false): Value => {
+    const value = resolve(given);
+    const standIn = standInOf(value);
+    if (indices.has(value)) return { instance: indices.get(value)! };
+    if (standIn) return unknownOf(value) ? { unknown: standIn.causes! } : { named: standIn.path };
+    if (typeof value === 'string') return value.slice(0, LONGEST_TEXT);
+    if (typeof value === 'number') return Number.isFinite(value) ? value : String(value);
+    if (typeof value === 'boolean') return value;
+    if (!Array.isArray(value) || isNested)
+      return value === null || value === undefined ? null : { named: 'an object' };
+    return Array.from(value.slice(0, LONGEST_LIST), (item) => encode(item, true));
+  };
+  const record = ({ module, site, standIn }: Entry): Recorded<number> => ({
+    module,
+    site,
+    values: Object.fromEntries(
+      [...standIn.values].map(([key, stored]) => [key, { ...stored, value: encode(stored.value) }]),
+    ),
+  });
+  return {
+    dialect: isTconf ? 'Tconf' : run.isXdc ? 'XDCtools' : null,
+    modules: [...modules.values()].map(record),
+    instances: instances.map(record),
+    entries: entries.map(record),
+    decisions: run.decisions,
+    remarks: run.remarks,
+  };
+}

@@ -1,0 +1,147 @@
+import type { Site } from '../streams/site.js';
+
+/** One configured value. */
+export interface Setting<Type = unknown> {
+  /** `null` if it is not known, or if there is none. */
+  readonly value: Type | null;
+  /** Where the script set it. A default has none. */
+  readonly site?: Site | undefined;
+  /** Present if it is not known: the unknowns to blame, or none if a missing include is. */
+  readonly causes?: readonly string[];
+}
+
+export type Settings<Shape> = { readonly [Key in keyof Shape]: Setting<Shape[Key]> };
+
+export type ProcSync = 'ALL' | 'PAIR' | 'NONE';
+
+/** A core's settings. Those of a module that it does not use are `null`. */
+export interface CoreSettings {
+  self: string;
+  /** Set only by Tconf, which has no names. */
+  procId: number;
+  processors: readonly string[];
+  numProcessors: number;
+  baseIdOfCluster: number;
+  procSync: ProcSync;
+  sr0MemorySetup: boolean;
+  numEntries: number;
+  translate: boolean;
+  notifyDriver: string;
+  numEvents: number;
+  reservedEvents: number;
+  transport: string;
+  numHeaps: number;
+  readAddr: number;
+  writeAddr: number;
+  sharedMemoryOwnerMask: number;
+  ipcSetFlag: number;
+  numNotifyMsgs: number;
+  numMessageQMsgs: number;
+  messageQSize: number;
+  ducatiCore: number;
+  gateArrayAddress: number;
+  numGates: number;
+  initGates: boolean;
+  taskEnabled: boolean;
+  swiEnabled: boolean;
+  clockEnabled: boolean;
+  smpEnabled: boolean;
+  heapSize: number;
+  taskPriorities: number;
+  swiPriorities: number;
+  clockSwiPriority: number;
+  supportsEvents: boolean;
+  /** In microseconds. */
+  tickPeriod: number;
+  tickSource: 'TIMER' | 'USER' | 'NULL';
+  routeCtrlEnableDebug: boolean;
+  routeDownTime: number;
+  routeKeepAliveTime: number;
+  routeCloneTimeout: number;
+  routeDefaultMtu: number;
+  icmpDoRedirect: boolean;
+  enableForwarding: boolean;
+  ndkCodeGeneration: boolean;
+}
+
+/** The fields of each kind of object. One object refers to another by its name. */
+export interface Fields {
+  region: {
+    id: number;
+    base: number;
+    len: number;
+    owner: number;
+    isValid: boolean;
+    cacheEnable: boolean;
+    cacheLineSize: number;
+    createHeap: boolean;
+    label: string;
+  };
+  /** One `Ipc.setEntryMeta`. */
+  link: { remoteProcId: number; setupNotify: boolean; setupMessageQ: boolean };
+  /** One `MessageQ.registerHeapMeta`. */
+  heapId: { id: number; heap: string };
+  task: { priority: number; fxn: string; stackSize: number; order: number };
+  swi: { priority: number; fxn: string; trigger: number };
+  hwi: { intNum: number; fxn: string; eventId: number; mask: string };
+  clock: { timeout: number; period: number; isStarted: boolean; fxn: string };
+  timer: { period: number; periodType: string; runMode: string; startMode: string; fxn: string };
+  idle: { fxn: string };
+  semaphore: { count: number; mode: string; event: string; eventId: number };
+  mailbox: {
+    msgSize: number;
+    numMsgs: number;
+    readerEvent: string;
+    readerEventId: number;
+    writerEvent: string;
+    writerEventId: number;
+  };
+  event: Record<never, never>;
+  queue: Record<never, never>;
+  gate: { type: string; index: number };
+  heap: { type: string; size: number; blockSize: number; numBlocks: number };
+  /** One of DSP/BIOS's own threads, whose priority the script changed. */
+  builtIn: { priority: number };
+}
+
+export type Kind = keyof Fields;
+
+/** An object of any kind, before it has a name and a place. */
+export type Described = { [Of in Kind]: { kind: Of; fields: Settings<Fields[Of]> } }[Kind];
+
+export interface Declared<Of extends Kind = Kind> {
+  readonly kind: Of;
+  readonly name: string;
+  /** The script gave it no name, so `name` is its function's, or its kind with a number. */
+  readonly isAnonymous?: boolean;
+  /** Present if it exists only on some ways through the script: the unknowns that decide. */
+  readonly conditions?: readonly string[];
+  readonly site: Site;
+  readonly fields: Settings<Fields[Of]>;
+}
+
+/** What a script configures. */
+export interface Inventory {
+  readonly dialect: 'XDCtools' | 'Tconf';
+  readonly settings: Settings<CoreSettings>;
+  readonly objects: readonly Declared[];
+  /** Where each module that is surely in use was first used. */
+  readonly used: ReadonlyMap<string, Site>;
+  /** Something that could not be read may configure more, so an absence proves nothing. */
+  readonly isPartial: boolean;
+}
+
+export const NONE: Setting<never> = { value: null };
+
+export function objectsOf<Of extends Kind>({ objects }: Inventory, kind: Of): Declared<Of>[] {
+  return objects.filter((object) => object.kind === kind) as unknown as Declared<Of>[];
+}
+
+export function hex(value: number): string {
+  return `0x${value.toString(16).toUpperCase()}`;
+}
+
+/** The entry that holds for a region: the last that the script set. */
+export function regionOf(core: Inventory, id: number): Declared<'region'> | undefined {
+  return objectsOf(core, 'region').findLast(({ fields }) => fields.id.value === id);
+}

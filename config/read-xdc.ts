@@ -1,0 +1,317 @@
+import type { Finding } from '../streams/finding.js';
+import { BUILD_FAILS, finding } from './checks/finding.js';
+import {
+  NONE,
+  type CoreSettings,
+  type Declared,
+  type Described,
+  type Inventory,
+  type Setting,
+  type Settings,
+} from './inventory.js';
+import { MODULE, portableName } from './modules.js';
+import type { Recorded, Recording } from './recording.js';
+import { fixed, mapped, Values } from './values.js';
+
+/** Packages that list the processors and set up IPC themselves, where no script shows it. */
+const OPENMP = /^ti\.(omp|runtime\.openmp)\b/;
+const IPC = /^ti\.sdo\./;
+const GATE = /^ti\.sysbios\.(?:gates|family\.arm\.ducati)\.(Gate\w+)$/;
+const SEMAPHORE_MODES = ['COUNTING', 'BINARY', 'COUNTING_PRIORITY', 'BINARY_PRIORITY'] as const;
+
+/** The inventory of one run of an XDCtools script. Values of the wrong type go to `findings`. */
+export function readXdc(recording: Recording, findings: Finding[]): Inventory {
+  const used = new Map(
+    recording.modules.flatMap(({ module, site }) => (site ? [[module, site] as const] : [])),
+  );
+  const lacksInclude = recording.remarks.some(({ kind }) => kind === 'missing');
+  const openMp = [...used.keys()].find((name) => OPENMP.test(name));
+  const recorded = (name: string): Recorded | undefined =>
+    recording.modules.find(({ module }) => module === name);
+  const module = (name: string): Values => {
+    const isHidden = openMp !== undefined && IPC.test(name);
+    const doubts = isHidden ? [openMp] : lacksInclude ? [] : undefined;
+    const isOn = used.has(name) || doubts || /^ti\.sysbios\.(knl|BIOS)/.test(name);
+    return new Values(isOn ? recorded(name) : undefined, findings, doubts);
+  };
+  const settings = settingsOf(module, used.has(MODULE.GateDualCore));
+  findings.push(...lateClusterSettings(recorded(MODULE.MultiProc)));
+
+  const names = namesOf(recording.instances);
+  const instances = recording.instances.flatMap((instance, index) => {
+    const values = new Values(instance, findings);
+    const described = describe(portableName(instance.module), values, names, settings);
+    const { value: name, causes } = values.text('name');
+    if (!described || !instance.site) return [];
+    const fields = causes ? { ...described.fields, name: values.text('name') } : described.fields;
+    return [{ ...described, fields, name: names[index]!, isAnonymous: !name, site: instance.site }];
+  });
+  const entries = recording.entries.flatMap((entry) =>
+    entryOf(entry, new Values(entry, findings), names),
+  );
+  const idles = idleFunctions(recorded(MODULE.Idle), findings);
+  return {
+    dialect: 'XDCtools',
+    settings,
+    objects: [...entries, ...instances, ...idles] as Declared[],
+    used,
+    isPartial: lacksInclude || openMp !== undefined,
+  };
+}
+
+export function settingsOf(
+  module: (name: string) => Values,
+  hasDualCoreGates: boolean,
+): Settings<CoreSettings> {
+  const [multiProc, ipc, regions] = [
+    module(MODULE.MultiProc),
+    module(MODULE.Ipc),
+    module(MODULE.SharedRegion),
+  ];
+  const [notify, messageQ, concerto] = [
+    module(MODULE.Notify),
+    module(MODULE.MessageQ),
+    module(MODULE.IpcMgr),
+  ];
+  const [bios, clock, ip, gates] = [
+    module(MODULE.BIOS),
+    module(MODULE.Clock),
+    module(MODULE.Ip),
+    module(MODULE.GateDualCore),
+  ];
+  const processors = or(multiProc.names('nameList'), []);
+  const [only] = processors.value?.length === 1 ? processors.value : [];
+  const count = multiProc.number('$numProcessors');
+  const ducatiCore = or(module(MODULE.Core).number('id'), hasDualCoreGates ? 0 : null);
+  const initGates = hasDualCoreGates && ducatiCore.value !== null ? ducatiCore.value === 0 : null;
+  return {
+    self: or(multiProc.text('$self'), only ?? null),
+    procId: NONE,
+    processors,
+    numProcessors: count.site ? count : multiProc.number('numProcessors'),
+    baseIdOfCluster: multiProc.number('baseIdOfCluster'),
+    procSync: ipc.choice('procSync', 'ProcSync', ['NONE', 'PAIR', 'ALL']),
+    sr0MemorySetup: ipc.flag('sr0MemorySetup'),
+    numEntries: regions.number('numEntries'),
+    translate: regions.flag('translate'),
+    notifyDriver: notify.text('SetupProxy'),
+    numEvents: notify.number('numEvents'),
+    reservedEvents: notify.number('reservedEvents'),
+    transport: messageQ.text('SetupTransportProxy'),
+    numHeaps: messageQ.number('numHeaps'),
+    readAddr: concerto.address('readAddr'),
+    writeAddr: concerto.address('writeAddr'),
+    sharedMemoryOwnerMask: concerto.number('sharedMemoryOwnerMask'),
+    ipcSetFlag: concerto.number('ipcSetFlag'),
+    numNotifyMsgs: concerto.number('numNotifyMsgs'),
+    numMessageQMsgs: concerto.number('numMessageQMsgs'),
+    messageQSize: concerto.number('messageQSize'),
+    ducatiCore,
+    gateArrayAddress: gates.address('gateArrayAddress'),
+    numGates: gates.number('numGates'),
+    initGates: or(gates.flag('initGates'), initGates),
+    taskEnabled: bios.flag('taskEnabled'),
+    swiEnabled: bios.flag('swiEnabled'),
+    clockEnabled: bios.flag('clockEnabled'),
+    smpEnabled: bios.flag('smpEnabled'),
+    heapSize: bios.number('heapSize'),
+    taskPriorities: module(MODULE.Task).number('numPriorities'),
+    swiPriorities: module(MODULE.Swi).number('numPriorities'),
+    clockSwiPriority: clock.number('swiPriority'),
+    supportsEvents: module(MODULE.Semaphore).flag('supportsEvents'),
+    tickPeriod: clock.number('tickPeriod'),
+    tickSource: clock.choice('tickSource', 'TickSource', ['TIMER', 'USER', 'NULL']),
+    routeCtrlEnableDebug: ip.flag('routeCtrlEnableDebug'),
+    routeDownTime: ip.number('routeDownTime'),
+    routeKeepAliveTime: ip.number('routeKeepAliveTime'),
+    routeCloneTimeout: ip.number('routeCloneTimeout'),
+    routeDefaultMtu: ip.number('routeDefaultMtu'),
+    icmpDoRedirect: ip.flag('icmpDoRedirect'),
+    enableForwarding: ip.flag('enableForwarding'),
+    ndkCodeGeneration: module(MODULE.Global).flag('enableCodeGeneration'),
+  };
+}
+
+/** `setting`, or `value` if it is known to have none. */
+function or<Type>(setting: Setting<Type>, value: Type | null): Setting<Type> {
+  return setting.value === null && !setting.causes ? { ...setting, value } : setting;
+}
+
+function lateClusterSettings(multiProc: Recorded | undefined): Finding[] {
+  return ['numProcessors', 'baseIdOfCluster'].flatMap((key) => {
+    const [now, then] = [multiProc?.values[key], multiProc?.values[`$${key}`]];
+    if (
+      typeof now?.value !== 'number' ||
+      typeof then?.value !== 'number' ||
+      now.value === then.value
+    )
+      return [];
+    const message = `MultiProc.${key} is changed after MultiProc.setConfig. ${BUILD_FAILS}`;
+    return [
+      finding('bad-processor-list', [now.site, then.site], message, 'Set it before the call.'),
+    ];
+  });
+}
+
+function namesOf(instances: readonly Recorded[]): string[] {
+  const counts = new Map<string, number>();
+  return instances.map((instance) => {
+    const values = new Values(instance, []);
+    const name = values.text('name').value || values.text('fxn').value;
+    if (name) return name;
+    const kind = instance.module.replace(/^.*\.(.)/, (_, initial: string) => initial.toLowerCase());
+    counts.set(kind, (counts.get(kind) ?? 0) + 1);
+    return `${kind}#${counts.get(kind)}`;
+  });
+}
+
+function describe(
+  module: string,
+  values: Values,
+  names: readonly string[],
+  { swiPriorities }: Settings<CoreSettings>,
+): Described | undefined {
+  const fxn = values.text('fxn');
+  const word = (key: string): Setting<string> =>
+    mapped(values.text(key), (text) => text.replace(/^[^_]*_/, ''));
+  const type = fixed(module.split('.').at(-1)!);
+  switch (module) {
+    case MODULE.Task:
+      return {
+        kind: 'task',
+        fields: {
+          priority: values.number('priority', 0),
+          fxn,
+          stackSize: values.number('stackSize'),
+          order: NONE,
+        },
+      };
+    case MODULE.Swi: {
+      const given = values.number('priority', 0);
+      const isHighest = given.value === -1 || given.value === 0xffff_ffff;
+      const priority = isHighest ? mapped(swiPriorities, (count) => count - 1) : given;
+      return { kind: 'swi', fields: { priority, fxn, trigger: values.number('trigger', 0) } };
+    }
+    case MODULE.Hwi:
+      return {
+        kind: 'hwi',
+        fields: {
+          intNum: values.number('intNum', 0),
+          fxn,
+          eventId: mapped(values.number('eventId'), (id) => (id < 0 ? null : id)),
+          mask: word('maskSetting'),
+        },
+      };
+    case MODULE.Clock:
+      return {
+        kind: 'clock',
+        fields: {
+          timeout: values.number('timeout', 0),
+          period: values.number('period', 0),
+          isStarted: values.flag('startFlag'),
+          fxn,
+        },
+      };
+    case MODULE.Timer:
+      return {
+        kind: 'timer',
+        fields: {
+          period: values.number('period', 0),
+          periodType: word('periodType'),
+          runMode: word('runMode'),
+          startMode: word('startMode'),
+          fxn,
+        },
+      };
+    case MODULE.Semaphore:
+      return {
+        kind: 'semaphore',
+        fields: {
+          count: values.number('count', 0),
+          mode: values.choice('mode', 'Mode', SEMAPHORE_MODES),
+          event: values.reference('event', names),
+          eventId: values.address('eventId'),
+        },
+      };
+    case MODULE.Mailbox:
+      return {
+        kind: 'mailbox',
+        fields: {
+          msgSize: values.number('msgSize', 0),
+          numMsgs: values.number('numMsgs', 0),
+          readerEvent: values.reference('readerEvent', names),
+          readerEventId: values.address('readerEventId'),
+          writerEvent: values.reference('writerEvent', names),
+          writerEventId: values.address('writerEventId'),
+        },
+      };
+    case MODULE.Event:
+      return { kind: 'event', fields: {} };
+    case MODULE.Queue:
+      return { kind: 'queue', fields: {} };
+    case MODULE.HeapMem: {
+      const size = values.flag('usePrimaryHeap').value ? NONE : values.number('size');
+      return { kind: 'heap', fields: { type, size, blockSize: NONE, numBlocks: NONE } };
+    }
+    case MODULE.HeapBuf:
+      return {
+        kind: 'heap',
+        fields: {
+          type,
+          size: NONE,
+          blockSize: values.number('blockSize', 0),
+          numBlocks: values.number('numBlocks', 0),
+        },
+      };
+    default:
+      return GATE.test(module)
+        ? { kind: 'gate', fields: { type, index: values.number('index') } }
+        : undefined;
+  }
+}
+
+function entryOf({ module, site }: Recorded, values: Values, names: readonly string[]): Declared[] {
+  const declare = (id: Setting<number>, described: Described): Declared[] =>
+    site ? [{ ...described, name: String(id.value ?? '?'), site } as Declared] : [];
+  if (module === MODULE.Ipc) {
+    const remoteProcId = values.number('remoteProcId');
+    const fields = {
+      remoteProcId,
+      setupNotify: values.flag('setupNotify'),
+      setupMessageQ: values.flag('setupMessageQ'),
+    };
+    return declare(remoteProcId, { kind: 'link', fields });
+  }
+  const id = values.number('id', 0);
+  if (module === MODULE.MessageQ) {
+    return declare(id, { kind: 'heapId', fields: { id, heap: values.reference('heap', names) } });
+  }
+  const cacheEnable = values.flag('cacheEnable');
+  const cacheLineSize = mapped(values.number('cacheLineSize'), (size) =>
+    size === 0 && !(cacheEnable.value && values.number('cacheLineSize').site) ? 8 : size,
+  );
+  return declare(id, {
+    kind: 'region',
+    fields: {
+      id,
+      base: values.address('base'),
+      len: values.address('len'),
+      owner: values.number('ownerProcId', 0),
+      isValid: values.flag('isValid'),
+      cacheEnable,
+      cacheLineSize,
+      createHeap: values.flag('createHeap'),
+      label: values.text('name'),
+    },
+  });
+}
+
+function idleFunctions(idle: Recorded | undefined, findings: Finding[]): Declared<'idle'>[] {
+  const list = idle?.values.idleFxns?.value;
+  if (!idle?.site || !Array.isArray(list)) return [];
+  const { module, site } = idle;
+  return list.flatMap((value) => {
+    const fxn = new Values({ module, values: { fxn: { value, site } } }, findings).text('fxn');
+    return fxn.value ? [{ kind: 'idle' as const, name: fxn.value, site, fields: { fxn } }] : [];
+  });
+}

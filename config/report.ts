@@ -1,0 +1,138 @@
+import { formatSite, paragraph, printable, table, type Medium } from '../streams/report/text.js';
+import { formatTime } from '../streams/time.js';
+import { idOf } from './checks/processors.js';
+import { hex, type CoreSettings, type Declared, type Kind, type Setting } from './inventory.js';
+import type { Core } from './read-core.js';
+import { summarise, type Unknown } from './unknowns.js';
+
+const IN_HEX = /^(base|len|size|heapSize|\w+Addr(ess)?|\w+Mask)$/;
+/** Shown even where they have their default. */
+const ALWAYS = new Set([
+  'base',
+  'len',
+  'owner',
+  'priority',
+  'count',
+  'intNum',
+  'timeout',
+  'type',
+  'msgSize',
+  'numMsgs',
+]);
+const NEVER = new Set([
+  'id',
+  'remoteProcId',
+  'order',
+  'self',
+  'procId',
+  'processors',
+  'procSync',
+  'tickPeriod',
+]);
+const HEADINGS: Partial<Record<Kind, string>> = {
+  link: 'attach to',
+  heapId: 'heap id',
+  builtIn: 'built-in',
+};
+const ORDER: readonly Kind[] = [
+  'region',
+  'link',
+  'heapId',
+  'hwi',
+  'timer',
+  'swi',
+  'clock',
+  'task',
+  'idle',
+  'builtIn',
+  'semaphore',
+  'mailbox',
+  'event',
+  'queue',
+  'gate',
+  'heap',
+];
+
+/** One core's inventory. `?` stands for a value that is not known. */
+export function reportCore(core: Core, medium: Medium): string[] {
+  const { self, processors, procSync, tickPeriod, numProcessors, ...rest } = core.settings;
+  const id = idOf(core);
+  const name = self.value ?? (self.site && !self.causes ? 'id set at boot' : undefined);
+  const about = [name, id !== null && `id ${id}`, core.dialect, core.isPartial && 'partial'].filter(
+    Boolean,
+  );
+  const isCluster =
+    numProcessors.site && numProcessors.value !== processors.value?.length && !numProcessors.causes;
+  const changed: Partial<Record<keyof CoreSettings, Setting>> = {
+    ...(isCluster && { numProcessors }),
+    ...rest,
+  };
+  const rows = [
+    ['processors', shown(processors, (names) => names.join(', '))],
+    ['procSync', shown(procSync, String)],
+    ['tick', shown(tickPeriod, (period) => formatTime(period * 1000))],
+    ['settings', details(changed)],
+  ].filter(([, text]) => text);
+  const objects = core.objects
+    .toSorted((a, b) => ORDER.indexOf(a.kind) - ORDER.indexOf(b.kind))
+    .map((object) => [
+      (HEADINGS[object.kind] ?? object.kind).padEnd(10),
+      object.name,
+      describe(object),
+    ]);
+  return [
+    `${medium.bold(printable(medium.path(core.file)))}  ${medium.dim(printable(about.join(', ')))}`,
+    ...rows.flatMap(([heading, text]) => labelled(heading!, text!)),
+    ...table(objects, 'lll').map((line) => `  ${line}`),
+    ...core.unknowns.flatMap((unknown) =>
+      labelled('unknown', explain(unknown, medium)).map(medium.yellow),
+    ),
+  ];
+}
+
+/** A paragraph under a heading in the margin. */
+export function labelled(heading: string, text: string): string[] {
+  const [first = '', ...rest] = paragraph(printable(text), ' '.repeat(14));
+  return [`  ${heading.padEnd(12)}${first.trimStart()}`, ...rest];
+}
+
+function explain({ name, flag, affects, site }: Unknown, medium: Medium): string {
+  const where = site
+    ? ` (${formatSite(site, { ...medium, path: (file) => file.replace(/^.*[/\\]/, '') })})`
+    : '';
+  const effect =
+    affects.length > 0
+      ? `leaves open ${summarise(affects)}`
+      : 'decides a branch, and either way gives this inventory';
+  return `${name}${where} ${effect}. Settle it with ${flag}.`;
+}
+
+function describe({ name, fields, conditions }: Declared): string {
+  const rest = Object.entries<Setting>(fields).filter(
+    ([key, { value }]) => key !== 'fxn' || value !== name,
+  );
+  return [details(Object.fromEntries(rest)), conditions && 'only on some branches']
+    .filter(Boolean)
+    .join(', ');
+}
+
+function details(settings: Record<string, Setting>): string {
+  return Object.entries(settings)
+    .filter(([key, { site }]) => !NEVER.has(key) && (site || ALWAYS.has(key)))
+    .map(([key, setting]) => {
+      const text = shown(setting, (value) =>
+        typeof value === 'number' && IN_HEX.test(key) ? hex(value) : String(value),
+      );
+      if (!text || key === 'type') return text;
+      if (key === 'label') return `'${text}'`;
+      if (key === 'fxn') return `${text}()`;
+      const [, quality] = typeof setting.value === 'boolean' ? (/^is(\w+)/.exec(key) ?? []) : [];
+      return quality ? `${setting.value ? '' : 'not '}${quality.toLowerCase()}` : `${key} ${text}`;
+    })
+    .filter(Boolean)
+    .join(', ');
+}
+
+function shown<Type>({ value, causes }: Setting<Type>, format: (value: Type) => string): string {
+  return value !== null ? format(value) : causes ? '?' : '';
+}

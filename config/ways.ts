@@ -1,0 +1,115 @@
+import type { Finding } from '../streams/finding.js';
+import type { Declared, Inventory, Setting } from './inventory.js';
+import type { Decision, Recording, RunInput } from './recording.js';
+import type { Sandbox } from './sandbox.js';
+
+/** One way through a script: one answer to each branch that an unknown decides. */
+export interface Way {
+  readonly recording: Recording;
+  readonly inventory: Inventory;
+  readonly findings: readonly Finding[];
+}
+
+export const MOST_WAYS = 128;
+const BUDGET_MS = 4000;
+
+/** Runs a script every way that its unknowns allow, those with the fewest true answers first. */
+export function explore(
+  sandbox: Sandbox,
+  input: Omit<RunInput, 'answers'>,
+): { recordings: Recording[]; untried: Decision[] } {
+  const start = performance.now();
+  const recordings: Recording[] = [];
+  const pending: { before: readonly Decision[]; index: number }[] = [];
+  const follow = (answers: boolean[]): void => {
+    const recording = sandbox.run({ ...input, answers });
+    const before = recording.decisions;
+    recordings.push(recording);
+    for (let index = answers.length; index < before.length; index++)
+      pending.push({ before, index });
+  };
+  follow([]);
+  while (
+    pending.length > 0 &&
+    recordings.length < MOST_WAYS &&
+    performance.now() - start < BUDGET_MS
+  ) {
+    const { before, index } = pending.shift()!;
+    follow([...before.slice(0, index).map(({ answer }) => answer), true]);
+  }
+  return { recordings, untried: pending.map(({ before, index }) => before[index]!) };
+}
+
+/** What holds on every way. A value that differs is unknown, and blames the branch that did it. */
+export function merge(ways: readonly Way[]): Inventory {
+  const forks = ways.map((way, index) => forkOf(way, ways.slice(0, index)));
+  const blame = (signatures: readonly unknown[]): string[] => [
+    ...new Set(
+      forks.flatMap((fork, index) =>
+        fork && signatures[index] !== signatures[fork.from] ? fork.decision.causes : [],
+      ),
+    ),
+  ];
+  const mergeSettings = <Shape extends object>(shapes: readonly (Shape | undefined)[]): Shape => {
+    const all = shapes as readonly (Record<string, Setting> | undefined)[];
+    const keys = new Set(all.flatMap((shape) => Object.keys(shape ?? {})));
+    const entries = [...keys].map((key) => {
+      const settings = all.map((shape) => shape?.[key]);
+      const present = settings.filter((setting) => setting !== undefined);
+      const site = present.find((setting) => setting.site)?.site;
+      const values = settings.map((setting) => setting && JSON.stringify(setting.value));
+      const isAgreed = new Set(values.filter((value) => value !== undefined)).size === 1;
+      if (isAgreed && !present.some(({ causes }) => causes)) return [key, { ...present[0], site }];
+      const causes = [
+        ...present.flatMap((each) => each.causes ?? []),
+        ...(isAgreed ? [] : blame(values)),
+      ];
+      return [key, { value: null, site, causes: [...new Set(causes)] }];
+    });
+    return Object.fromEntries(entries) as Shape;
+  };
+
+  const inventories = ways.map(({ inventory }) => inventory);
+  const keyed = inventories.map(({ objects }) => byIdentity(objects));
+  const objects = [...new Set(keyed.flatMap((each) => [...each.keys()]))].map((key): Declared => {
+    const versions = keyed.map((each) => each.get(key));
+    const object = versions.find((version) => version !== undefined)!;
+    const fields = mergeSettings(versions.map((version) => version?.fields));
+    if (versions.every(Boolean)) return { ...object, fields };
+    return { ...object, fields, conditions: blame(versions.map(Boolean)) };
+  });
+  const first = inventories[0]!;
+  return {
+    dialect: first.dialect,
+    settings: mergeSettings(inventories.map(({ settings }) => settings)),
+    objects,
+    used: new Map(
+      [...first.used].filter(([name]) => inventories.every(({ used }) => used.has(name))),
+    ),
+    isPartial: inventories.some(({ isPartial }) => isPartial),
+  };
+}
+
+/** The earlier way that `way` follows longest, and the branch at which they part. */
+function forkOf(
+  way: Way,
+  earlier: readonly Way[],
+): { from: number; decision: Decision } | undefined {
+  const { decisions } = way.recording;
+  const partings = earlier.map(({ recording }) =>
+    decisions.findIndex(({ answer }, index) => answer !== recording.decisions[index]?.answer),
+  );
+  const latest = Math.max(-1, ...partings);
+  return latest < 0 ? undefined : { from: partings.indexOf(latest), decision: decisions[latest]! };
+}
+
+function byIdentity(objects: readonly Declared[]): Map<string, Declared> {
+  const counts = new Map<string, number>();
+  return new Map(
+    objects.map((object) => {
+      const key = `${object.kind} ${object.name}`;
+      counts.set(key, (counts.get(key) ?? 0) + 1);
+      return [`${counts.get(key)} ${key}`, object];
+    }),
+  );
+}
