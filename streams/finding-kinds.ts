@@ -1,3 +1,4 @@
+import { CONFIG_KINDS } from './config-kinds.js';
 import type { Severity } from './finding.js';
 import { NET_FINDING_KINDS } from './net/finding-kinds.js';
 
@@ -32,6 +33,7 @@ export const FINDING_KINDS = {
   'data-race': 'warning',
   unrepeatable: 'error',
   ...NET_FINDING_KINDS,
+  ...CONFIG_KINDS,
 } as const satisfies Record<string, Severity>;
 
 export type FindingKind = keyof typeof FINDING_KINDS;
