@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { InputError } from '../host/input-error.js';
 import { formatSite, paragraph, printable } from '../streams/report/text.js';
+import { addCheckCommand } from './check-command.js';
 import { addConfigCommand } from './config-command.js';
 import { addRunCommand } from './run-command.js';
 import { mediumOf, printJson } from './terminal.js';
@@ -18,6 +19,7 @@ const program = new Command('procsync')
   .exitOverride();
 
 addRunCommand(program);
+addCheckCommand(program);
 addConfigCommand(program);
 
 // A reader such as `head` may close the pipe early.

@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { durationArgument, wholeArgument } from './arguments.js';
 import type { RunFlags } from './run.js';
 
@@ -9,6 +9,13 @@ export function addRunCommand(program: Command): void {
     .argument('<model>', 'a .ts or .js file whose default export is a system')
     .option('--until <duration>', "cut the run at this time, as in '2s'", durationArgument)
     .option('--seed <number>', 'settle what the model leaves open (default: 1)', wholeArgument)
+    .addOption(
+      new Option('--replay <token>', 'run the schedule that `procsync check` found').conflicts([
+        'until',
+        'seed',
+        'stepLimit',
+      ]),
+    )
     .option('--trace <file>', 'write every event to a file, as JSON Lines')
     .option('--pcap <file>', 'write every Ethernet frame to a file, for Wireshark')
     .option(

@@ -6,7 +6,7 @@ import { PcapFile } from '../host/pcap-file.js';
 import { runGuarded } from '../host/simulate.js';
 import { ModelError } from '../streams/errors.js';
 import { reportRun } from '../streams/report/run.js';
-import { plural } from '../streams/report/text.js';
+import { plural, type Medium } from '../streams/report/text.js';
 import type { RunResult } from '../streams/result.js';
 import { formatTime, type Duration } from '../streams/time.js';
 import { mediumOf, print, printJson, Progress, reserveStandardOutput } from './terminal.js';
@@ -16,13 +16,14 @@ export interface RunFlags {
   readonly seed?: number;
   readonly stepLimit?: number;
   readonly trace?: string;
+  readonly replay?: string;
   readonly pcap?: string;
   readonly json?: boolean;
 }
 
 /** `procsync run`. It gives the exit status. */
 export async function run(path: string, flags: RunFlags): Promise<number> {
-  const { json, trace, pcap, ...options } = flags;
+  const { json, trace, pcap, replay, ...options } = flags;
   if (json) reserveStandardOutput();
   if (trace !== undefined && SOURCE.test(trace)) {
     const cure = 'Give --trace a file of its own, such as run.jsonl.';
@@ -32,11 +33,17 @@ export async function run(path: string, flags: RunFlags): Promise<number> {
   const capture = pcap === undefined ? undefined : new PcapFile(pcap, [trace]);
   const file = trace === undefined ? undefined : new LineFile(trace, 'the trace');
   let result: RunResult;
+  let report = (medium: Medium): string[] => reportRun(result, medium);
   try {
     const write = file && ((line: string): void => file.write(line));
-    const simulation = new Simulation(system, { ...options, trace: write });
-    capture?.listen(simulation.execution.runtime.bus);
-    result = runWithProgress(simulation);
+    if (replay === undefined) {
+      const simulation = new Simulation(system, { ...options, trace: write });
+      capture?.listen(simulation.execution.runtime.bus);
+      result = runWithProgress(simulation);
+    } else {
+      const { runReplay } = await import('./replay.js');
+      [result, report] = runReplay(system, replay, write, (bus) => capture?.listen(bus));
+    }
   } catch (error) {
     throw error instanceof ModelError ? new InputError(error.problem, error.cure) : error;
   } finally {
@@ -45,7 +52,7 @@ export async function run(path: string, flags: RunFlags): Promise<number> {
   }
   await throwLateErrors();
   if (json) printJson(result);
-  else print(reportRun(result, mediumOf(process.stdout)));
+  else print(report(mediumOf(process.stdout)));
   return result.findings.some(({ severity }) => severity === 'error') ? 1 : 0;
 }
 

@@ -1,7 +1,6 @@
 import { Console } from 'node:console';
-import { isAbsolute, relative } from 'node:path';
 import colours from 'picocolors';
-import { readText } from '../host/files.js';
+import { nearPath, sourceReader } from '../host/sources.js';
 import type { Medium } from '../streams/report/text.js';
 
 /** Colours only if `stream` is a terminal that wants them. */
@@ -9,7 +8,6 @@ export function mediumOf(stream: NodeJS.WriteStream): Medium {
   const { bold, dim, red, yellow, green, cyan } = colours.createColors(
     stream.isTTY === true && stream.hasColors(),
   );
-  const sources = new Map<string, string[]>();
   return {
     bold,
     dim,
@@ -17,14 +15,8 @@ export function mediumOf(stream: NodeJS.WriteStream): Medium {
     yellow,
     green,
     cyan,
-    path: (file) => {
-      const near = relative(process.cwd(), file);
-      return near.startsWith('..') || isAbsolute(near) ? file : near;
-    },
-    source: ({ file, line }) => {
-      if (!sources.has(file)) sources.set(file, linesOf(file));
-      return sources.get(file)![line - 1];
-    },
+    path: nearPath,
+    source: sourceReader(),
   };
 }
 
@@ -59,13 +51,5 @@ export class Progress {
   clear(): void {
     if (this.isShown) process.stderr.write('\r\u001b[K');
     this.isShown = false;
-  }
-}
-
-function linesOf(file: string): string[] {
-  try {
-    return readText(file, 'the source').split(/\r\n?|\n/);
-  } catch {
-    return [];
   }
 }

@@ -12,9 +12,9 @@ const MOST_MOVES = 4096;
 
 /** The model's own code ran past the limit. What it was part of cannot go on. */
 export class Stalled extends ModelError {
-  constructor(readonly stalled: Thread | undefined) {
+  constructor(stalled: Thread | undefined, limitMs: number) {
     super(
-      `${stalled?.id ?? "The model's builder, or a function that it passed,"} ran for ${LIMIT_MS / 1000} s of real time without yielding.`,
+      `${stalled?.id ?? "The model's builder, or a function that it passed,"} ran for ${limitMs / 1000} s of real time without yielding.`,
       'Nothing else runs until it yields, so a loop that waits on a plain variable never ends. Share the variable with system.shared, and read it with yield*.',
     );
     this.thread = stalled?.id;
@@ -50,20 +50,20 @@ export function guardedSlice<Result>(
   });
 }
 
-export function guarded<Result>(job: () => Result): Result {
+export function guarded<Result>(job: () => Result, limitMs: number = LIMIT_MS): Result {
   if (isDebugged()) return job();
   guard ??= { script: new Script('job()'), context: createContext({}) };
   const outer = ambient.thread;
   guard.context.job = job;
   try {
     return guard.script.runInContext(guard.context, {
-      timeout: LIMIT_MS,
+      timeout: limitMs,
       displayErrors: false,
     }) as Result;
   } catch (error) {
     const isTimeout =
       (error as { code?: string } | undefined)?.code === 'ERR_SCRIPT_EXECUTION_TIMEOUT';
-    throw isTimeout ? new Stalled(ambient.thread) : error;
+    throw isTimeout ? new Stalled(ambient.thread, limitMs) : error;
   } finally {
     ambient.thread = outer;
     delete guard.context.job;

@@ -31,6 +31,8 @@ export class Runtime extends Scope {
   readonly requests = new Channel<Thread>();
   /** A search replaces this with rules that depend on less. */
   polls: PollRules;
+  /** Told of each core that a step interrupts, or on which it wakes a thread. */
+  onUnsettle: ((core: Core) => void) | undefined = undefined;
   /** The model's invariants and goals, if it has any. */
   properties: Properties | undefined = undefined;
   readonly wantsSites: boolean;
@@ -105,6 +107,7 @@ export class Runtime extends Scope {
   /** A core's scheduler must look again before anything else steps. */
   unsettle(core: Core): void {
     this.unsettled.push(core);
+    this.onUnsettle?.(core);
   }
 
   /** Lets each scheduler that has news decide, then publishes what changed. Call it after a step. */

@@ -78,8 +78,13 @@ export class Execution {
   }
 
   finish(reason: EndReason, seed: number): RunResult {
-    const { findings, statistics } = this.runtime.analyses;
     this.runtime.close(reason);
+    return this.resultOf(reason, seed);
+  }
+
+  /** Call it once the runtime is closed. */
+  resultOf(reason: EndReason, seed: number): RunResult {
+    const { findings, statistics } = this.runtime.analyses;
     return {
       system: this.definition.options.name,
       seed,

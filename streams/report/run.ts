@@ -8,9 +8,13 @@ const KIND_ORDER = ['main', 'hwi', 'clock', 'swi', 'task', 'idle'];
 const CAUSES_SHOWN = 3;
 
 /** What `procsync run` prints: how the run ended, a table for each processor, and the findings. */
-export function reportRun(result: RunResult, medium: Medium): string[] {
+export function reportRun(
+  result: RunResult,
+  medium: Medium,
+  replayed?: readonly string[],
+): string[] {
   const lines = [
-    `${medium.bold(printable(result.system))}: ${ending(result)} (seed ${result.seed})`,
+    `${medium.bold(printable(result.system))}: ${ending(result)} (${replayed ? 'replayed' : `seed ${result.seed}`})`,
   ];
   for (const { processor, load } of result.processors) {
     const threads = result.threads
@@ -23,7 +27,7 @@ export function reportRun(result: RunResult, medium: Medium): string[] {
     if (threads.length > 0) lines.push(...threadTable(threads, medium));
     lines.push(...blockedTable(threads, medium));
   }
-  return [...lines, '', ...reportFindings(result.findings, medium)];
+  return [...lines, ...(replayed ?? []), '', ...reportFindings(result.findings, medium)];
 }
 
 function ending({ end, time }: RunResult): string {

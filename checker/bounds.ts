@@ -1,0 +1,47 @@
+import type { Time } from '../streams/time.js';
+
+/** What a search tries beyond the order of what is due at one instant. */
+export type TimeMode = 'exact' | 'near' | 'any';
+
+export const TIME_MODES = ['exact', 'near', 'any'] as const satisfies TimeMode[];
+
+/** All that fixes which moves an execution offers. A replay token carries it. */
+export interface Rules {
+  readonly time: TimeMode;
+  /** The execution is cut after what is due at this time. */
+  readonly horizon: Time;
+  /** Threads, by their order of creation, with a loop that looks like a poll but does give up. */
+  readonly patient: readonly number[];
+}
+
+/** What the first executions taught of a model, on which the rest of the search relies. */
+export interface Knowledge extends Rules {
+  /** The times at which threads took steps, by the thread. Phases and ranges are aimed at them. */
+  readonly instants: readonly (readonly [time: Time, threads: readonly string[]])[];
+  /** The objects that invariants and goals look at. */
+  readonly observed: readonly string[];
+  /** An invariant or a goal depends on plain variables, so any step might matter to it. */
+  readonly isOpaque: boolean;
+}
+
+/** Each way in which executions have been cut short. A verdict states them all. */
+export class Cuts {
+  horizon = false;
+  /** An execution reached the most steps that one may have. */
+  steps = false;
+  /** A thread that could run was passed over for so long that it was given its turn. */
+  fairness = false;
+  /** For each source, the most values of a range that were tried at once. */
+  readonly ranges = new Map<string, number>();
+  /** For each interrupt, how many of its phases were tried. */
+  readonly phases = new Map<string, number>();
+  /** Threads whose polls were made to wait. */
+  readonly polls = new Set<string>();
+}
+
+/** How often a loop gets the same answer before it counts as a poll, and if it is known to give up. */
+export const ROUNDS = 2;
+export const PATIENT_ROUNDS = 64;
+export const MAX_STEPS = 200_000;
+export const STEPS_AT_ONE_INSTANT = 100_000;
+export const FAIRNESS = 2000;

@@ -1,0 +1,113 @@
+import type { Core } from '../actors/kernel/core.js';
+import type { Thread } from '../actors/runtime/thread.js';
+import type { Execution } from '../actors/simulation/execution.js';
+import type { VirtualAlarm } from '../streams/clock.js';
+import type { Time } from '../streams/time.js';
+import type { Rules } from './bounds.js';
+import { agentName } from './footprints.js';
+import type { Names } from './names.js';
+import type { Move } from './step.js';
+
+/** Lists what can happen next. Tokens name moves by their place in this list, so its order is fixed. */
+export class Moves {
+  /** The clock has moved while some code had yet to run. */
+  hasBeenSlow = false;
+  /** Polls that have proved endless, and so let time pass. */
+  readonly endless = new Set<string>();
+  private readonly known = new Map<Core | Thread | VirtualAlarm, Move>();
+  private readonly clock: number;
+  private readonly tick: Time;
+
+  constructor(
+    private readonly execution: Execution,
+    private readonly names: Names,
+    private readonly rules: Rules,
+  ) {
+    this.clock = names.numberOf('(clock)');
+    const { cores } = execution.runtime;
+    this.tick = cores.reduce((least, { settings }) => Math.min(least, settings.tick), Infinity);
+  }
+
+  /** The default comes first: an alarm that is due, or else the agent that stepped `last`. */
+  list(last: number): Move[] {
+    const { clock, runtime } = this.execution;
+    const moves = clock.alarms.deadline <= clock.now ? this.rings() : [];
+    const rings = moves.length;
+    /** Some step cannot be put off merely by letting a host's other task consume its work. */
+    let isPressing = rings > 0;
+    for (const core of runtime.cores) {
+      const contenders = core.settings.kernel === 'Linux' ? core.contenders : undefined;
+      if (contenders) {
+        const before = moves.length;
+        for (const task of contenders) if (task.canStep) moves.push(this.stepOf(core, task));
+        isPressing ||= moves.length > before && !contenders.some(({ workLeft }) => workLeft > 0);
+      } else if (core.canStep) {
+        const { running } = core;
+        moves.push(
+          this.stepOf(core, running && agentName(running) !== core.id ? running : undefined),
+        );
+        isPressing = true;
+      }
+    }
+    for (let i = rings + 1; i < moves.length; i++) {
+      if (moves[i]!.agent === last) moves.splice(rings, 0, moves.splice(i, 1)[0]!);
+    }
+    if (moves.length === 0) this.addPersisting(moves);
+    if (!isPressing && moves[0]?.kind !== 'persist')
+      moves.push({ kind: 'pass', agent: this.clock });
+    else if (rings === 0 && this.mayBeSlowUntil(this.execution.nextInstant)) {
+      moves.push({ kind: 'slow', agent: this.clock });
+    }
+    return moves;
+  }
+
+  /** Whether code may be so slow that the clock reaches `time` first. */
+  mayBeSlowUntil(time: Time): boolean {
+    const { time: mode, horizon } = this.rules;
+    if (mode === 'exact' || time > horizon) return false;
+    return mode === 'any' || (!this.hasBeenSlow && time - this.execution.clock.now <= this.tick);
+  }
+
+  /** Threads that wait in a poll, and have the CPU or could be given it. */
+  pollers(): Thread[] {
+    return this.execution.runtime.cores
+      .flatMap((core) => core.contenders ?? core.running ?? [])
+      .filter((thread) => thread.isPolling && thread.workLeft === 0);
+  }
+
+  private rings(): Move[] {
+    const { alarms, now } = this.execution.clock;
+    return alarms.entries
+      .filter(({ deadline }) => deadline <= now)
+      .sort((a, b) => a.order - b.order)
+      .map((alarm) => this.known.get(alarm) ?? this.rememberRing(alarm));
+  }
+
+  private rememberRing(alarm: VirtualAlarm): Move {
+    const twins = [...this.known.values()].filter(
+      (move) => move.kind === 'ring' && move.alarm.source === alarm.source,
+    );
+    const agent = this.names.numberOf(`(alarm ${twins.length} of ${alarm.source})`);
+    return this.remember(alarm, { kind: 'ring', agent, alarm });
+  }
+
+  private stepOf(core: Core, task: Thread | undefined): Move {
+    const owner = task ?? core;
+    return (
+      this.known.get(owner) ??
+      this.remember(owner, { kind: 'step', agent: this.names.numberOf(owner.id), core, task })
+    );
+  }
+
+  private remember(owner: Core | Thread | VirtualAlarm, move: Move): Move {
+    this.known.set(owner, move);
+    return move;
+  }
+
+  private addPersisting(moves: Move[]): void {
+    for (const thread of this.pollers()) {
+      if (this.endless.has(thread.id)) continue;
+      moves.push({ kind: 'persist', agent: this.names.numberOf(`(poll of ${thread.id})`), thread });
+    }
+  }
+}

@@ -1,0 +1,75 @@
+import type { ChoiceKind, Chooser } from '../actors/runtime/chooser.js';
+import type { Time } from '../streams/time.js';
+import type { Cuts, Knowledge } from './bounds.js';
+import type { Question } from './step.js';
+
+/** How many values inside a range, and how many other phases, a complete search tries. */
+const INNER_VALUES = 3;
+const OTHER_PHASES = 8;
+const NO_OR_YES = [0, 1];
+
+/** The chooser of a search: it turns each open value into a question with a few options. */
+export class Questions implements Chooser {
+  constructor(
+    private readonly knowledge: Knowledge,
+    private readonly cuts: Cuts,
+    private readonly now: () => Time,
+    private readonly ask: (question: Question) => number,
+  ) {}
+
+  pick(count: number, kind: ChoiceKind, source: string): number {
+    if (count === 1) return 0;
+    return this.ask({ kind, source, options: range(0, count - 1), least: 0, most: count - 1 });
+  }
+
+  chance(probability: number, kind: ChoiceKind, source: string): boolean {
+    if (probability <= 0 || probability >= 1) return probability >= 1;
+    return this.ask({ kind, source, options: NO_OR_YES, least: 0, most: 1 }) === 1;
+  }
+
+  between(least: number, most: number, kind: ChoiceKind, source: string, from?: Time): number {
+    if (least === most) return least;
+    if (most - least < INNER_VALUES + 2) {
+      return this.ask({ kind, source, options: range(least, most), least, most });
+    }
+    const start = from ?? this.now();
+    const inside = this.instantsOfOthers(source)
+      .map((time) => time - start)
+      .filter((length) => length > least && length < most);
+    const inner =
+      inside.length > 0 ? spread(inside, INNER_VALUES) : [Math.floor((least + most) / 2)];
+    const options = [least, most, ...inner];
+    this.cuts.ranges.set(source, Math.max(options.length, this.cuts.ranges.get(source) ?? 0));
+    return this.ask({ kind, source, options, least, most });
+  }
+
+  phase(period: Time, source: string): Time {
+    if (this.knowledge.time === 'exact') return period;
+    const now = this.now();
+    // Phase 0 is not the default in disguise: it adds an interrupt among the steps of boot.
+    const landings = this.instantsOfOthers(source)
+      .filter((time) => time === now || (time > now && (time - now) % period !== 0))
+      .map((time) => (time - now) % period);
+    const options = [period, ...[...new Set(landings)].slice(0, OTHER_PHASES)];
+    this.cuts.phases.set(source, options.length);
+    return this.ask({ kind: 'phase', source, options, least: 0, most: period });
+  }
+
+  private instantsOfOthers(source: string): Time[] {
+    return this.knowledge.instants
+      .filter(([, threads]) => threads.some((thread) => thread !== source))
+      .map(([time]) => time);
+  }
+}
+
+function range(least: number, most: number): number[] {
+  return Array.from({ length: most - least + 1 }, (_, i) => least + i);
+}
+
+/** At most `count` of `values`, evenly spaced. */
+function spread(values: readonly number[], count: number): readonly number[] {
+  if (values.length <= count) return values;
+  return range(0, count - 1).map(
+    (i) => values[Math.round((i * (values.length - 1)) / (count - 1))]!,
+  );
+}

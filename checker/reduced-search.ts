@@ -1,0 +1,210 @@
+import { Causality } from './causality.js';
+import { conflict, type Move, type Policy, type Question, type Step } from './step.js';
+
+/** A decision with several options: a move, named by its agent, or a value. */
+interface Node {
+  readonly parent: Branch | undefined;
+  /** How many steps come before it. */
+  readonly depth: number;
+  readonly fingerprint: number;
+  readonly options: readonly number[];
+  /** The options that someone has tried or will try, and those that this search has yet to. */
+  readonly claimed: number[];
+  readonly pending: number[];
+  /** Steps whose every continuation from here is covered elsewhere. */
+  readonly asleep: Step[];
+}
+
+export interface Branch {
+  readonly node: Node;
+  readonly option: number;
+  /** The node's `asleep` when the branch was first taken. */
+  asleep: readonly Step[] | undefined;
+}
+
+const NOBODY: readonly Step[] = [];
+
+/**
+ * Dynamic partial-order reduction with source sets and sleep sets: it tries one schedule of each
+ * class that differs only in the order of independent steps. A node is kept only while a branch
+ * under it is pending, so memory is bounded by the length of one execution.
+ */
+export class ReducedSearch implements Policy {
+  /** An execution departed from the steps of an earlier one, with the same decisions. */
+  partedAt: number | undefined = undefined;
+  private readonly causality = new Causality();
+  private path: Branch[] = [];
+  /** How many branches of `path` the present execution has passed. */
+  private passed = 0;
+  private asleep: readonly Step[] = NOBODY;
+  private enabled: readonly Move[] = [];
+  /** By step: the node at which it was chosen, if it had rivals. */
+  private nodes: (Node | undefined)[] = [];
+  /** By agent: the step that let it move. */
+  private enablers: number[] = [];
+  /** The branch that the present step begins, if this is its first time. */
+  private fresh: Branch | undefined = undefined;
+  private replayed = 0;
+
+  move(moves: readonly Move[]): number {
+    const depth = this.causality.steps.length;
+    if (depth > 0) this.compare(moves, depth - 1);
+    this.enabled = moves;
+    if (this.partedAt !== undefined) return -1;
+    if (this.asleep.length > 0) {
+      this.asleep = this.asleep.filter((step) => moves.some(({ agent }) => agent === step.agent));
+    }
+    const isNew = this.passed >= this.path.length;
+    const first = isNew ? moves.findIndex(({ agent }) => !isAsleep(this.asleep, agent)) : 0;
+    if (moves.length === 1 || first < 0) {
+      this.nodes[depth] = undefined;
+      return first;
+    }
+    if (isNew)
+      this.open(
+        moves.map(({ agent }) => agent),
+        moves[first]!.agent,
+      );
+    const branch = this.pass();
+    if (!branch) return -1;
+    const { node, option } = branch;
+    this.nodes[depth] = node;
+    if (!branch.asleep) [branch.asleep, this.fresh] = [[...node.asleep], branch];
+    this.asleep = branch.asleep;
+    // The clock conflicts with every step, so each chance to move it early must be tried.
+    const { kind, agent } = moves.at(-1)!;
+    if (isNew && (kind === 'slow' || kind === 'pass')) claim(node, agent);
+    const index = moves.findIndex((move) => move.agent === option);
+    if (index < 0) this.partedAt = depth;
+    return index;
+  }
+
+  answer({ options }: Question): number {
+    if (options.length === 1) return options[0]!;
+    if (this.passed >= this.path.length) {
+      const node = this.open(options, options[0]!);
+      for (const option of options.toReversed()) claim(node, option);
+    }
+    const option = this.pass()?.option ?? options[0]!;
+    if (options.includes(option)) return option;
+    this.partedAt = this.causality.steps.length;
+    return options[0]!;
+  }
+
+  stepped(step: Step): void {
+    const { causality } = this;
+    if (this.fresh && !step.hasChosen) this.fresh.node.asleep.push(step);
+    this.fresh = undefined;
+    if (this.asleep.length > 0) this.asleep = this.asleep.filter((other) => !conflict(other, step));
+    const races = causality.add(step, this.enablers[step.agent] ?? -1);
+    this.enablers[step.agent] = -1;
+    if (step.kind === 'pass' && !step.couldBeEarly) return;
+    for (const earlier of races) {
+      const node = this.nodes[earlier];
+      if (!node) continue;
+      const starters = causality
+        .startersOfReversal(earlier)
+        .filter((agent) => node.options.includes(agent));
+      if (starters.length > 0 && !starters.some((agent) => isCovered(node, agent)))
+        claim(node, starters.at(-1)!);
+    }
+  }
+
+  /** The execution ended at an error, which kept every other agent from its next step. */
+  failed(): void {
+    this.compare([], this.causality.steps.length - 1);
+  }
+
+  /** Prepares the next execution under the deepest pending branch, and tells whether there is one. */
+  advance(): boolean {
+    const deepest = this.path.findLastIndex(({ node }) => node.pending.length > 0);
+    if (deepest < 0) return false;
+    const { node } = this.path[deepest]!;
+    this.path.length = deepest;
+    this.path.push({ node, option: node.pending.pop()!, asleep: undefined });
+    this.restart(node.depth);
+    return true;
+  }
+
+  /** Gives up the pending branches of the last execution, so that they can be shared out. */
+  takePending(): Branch[] {
+    return this.path.flatMap(({ node }) =>
+      node.pending.splice(0).map((option) => ({ node, option, asleep: undefined })),
+    );
+  }
+
+  /** Prepares the next execution under a branch that `takePending` gave. */
+  enter(branch: Branch): void {
+    this.path = [];
+    for (let at: Branch | undefined = branch; at; at = at.node.parent) this.path.push(at);
+    this.path.reverse();
+    this.restart(0);
+  }
+
+  private restart(kept: number): void {
+    this.causality.restart(kept);
+    this.replayed = kept;
+    this.passed = 0;
+    this.asleep = NOBODY;
+    this.enablers = [];
+    this.enabled = [];
+  }
+
+  private open(options: readonly number[], option: number): Node {
+    const { steps } = this.causality;
+    const node: Node = {
+      parent: this.path.at(-1),
+      depth: steps.length,
+      fingerprint: steps.at(-1)?.fingerprint ?? 0,
+      options,
+      claimed: [option],
+      pending: [],
+      asleep: [...this.asleep],
+    };
+    this.path.push({ node, option, asleep: undefined });
+    return node;
+  }
+
+  private pass(): Branch | undefined {
+    const { steps } = this.causality;
+    const branch = this.path[this.passed++]!;
+    const { depth, fingerprint } = branch.node;
+    if (depth === steps.length && fingerprint === (steps.at(-1)?.fingerprint ?? 0)) return branch;
+    this.partedAt ??= Math.min(depth, steps.length);
+    return undefined;
+  }
+
+  /** Notes whom the step `index` enabled, and tries first instead whomever it disabled. */
+  private compare(moves: readonly Move[], index: number): void {
+    const { enabled, causality } = this;
+    const node = this.nodes[index];
+    const stepper = causality.steps[index]?.agent;
+    if (node && index >= this.replayed) {
+      for (const { agent } of enabled) {
+        const isDisabled = agent !== stepper && !moves.some((move) => move.agent === agent);
+        if (isDisabled && !isCovered(node, agent)) claim(node, agent);
+      }
+    }
+    for (const move of moves) {
+      if (move.agent === stepper || enabled.some(({ agent }) => agent === move.agent)) continue;
+      // Any of several writes may end a spin, so the one that did is not the only way.
+      const isSpinOver = move.kind === 'step' && (move.task ?? move.core.running)?.isSpinOver;
+      this.enablers[move.agent] =
+        isSpinOver || move.kind === 'slow' || move.kind === 'pass' ? -1 : index;
+    }
+  }
+}
+
+function isAsleep(asleep: readonly Step[], agent: number): boolean {
+  return asleep.some((step) => step.agent === agent);
+}
+
+function isCovered(node: Node, agent: number): boolean {
+  return node.claimed.includes(agent) || isAsleep(node.asleep, agent);
+}
+
+function claim(node: Node, option: number): void {
+  if (node.claimed.includes(option)) return;
+  node.claimed.push(option);
+  node.pending.push(option);
+}

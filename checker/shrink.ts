@@ -1,0 +1,149 @@
+import { Following } from './following.js';
+import type { Move, Policy, Question } from './step.js';
+import { Walk, type Ground } from './walk.js';
+
+/** Consecutive moves of one agent. */
+interface Run {
+  readonly agent: number;
+  readonly isSlow: boolean;
+  readonly isPass: boolean;
+  readonly length: number;
+}
+
+/** A schedule in a form that still means something after an edit. */
+interface Script {
+  readonly runs: readonly Run[];
+  /** `undefined` stands for the default. */
+  readonly answers: readonly (readonly [source: string, value: number | undefined])[];
+}
+
+/** Shrinking stops after so many steps of execution, and keeps what it has. */
+const STEP_BUDGET = 1_000_000;
+
+/** Follows a script as far as the model allows, and takes the default after that. */
+class Scripted implements Policy {
+  private run = 0;
+  private done = 0;
+  private readonly answers: Script['answers'][number][];
+
+  constructor(private readonly script: Script) {
+    this.answers = [...script.answers];
+  }
+
+  move(moves: readonly Move[]): number {
+    for (let run; (run = this.script.runs[this.run]); this.run++, this.done = 0) {
+      if (this.done === run.length) continue;
+      const { agent, isSlow, isPass } = run;
+      const index = moves.findIndex(
+        (move) => move.agent === agent && (move.kind === 'slow') === isSlow,
+      );
+      // Steps that an edit left over come before the clock moves on.
+      if (index < 0 && isPass) return 0;
+      if (index < 0) continue;
+      this.done++;
+      return index;
+    }
+    return 0;
+  }
+
+  answer({ kind, source, options, least, most }: Question): number {
+    const at = this.answers.findIndex(([asker]) => asker === `${kind} ${source}`);
+    const value = at < 0 ? undefined : this.answers.splice(at, 1)[0]![1];
+    return value !== undefined && value >= least && value <= most ? value : options[0]!;
+  }
+}
+
+/**
+ * Looks for a simpler schedule that fails in the same way: with less slowness and fewer unusual
+ * values, then fewer switches, then fewer steps. It yields the best so far after each execution.
+ */
+export function* shrink(ground: Ground, failing: Walk): Generator<Walk, void> {
+  let best = failing;
+  let budget = STEP_BUDGET;
+  function* attempt(policy: Policy): Generator<Walk, boolean> {
+    const walk = new Walk(ground, policy).run();
+    budget -= walk.steps.length + 50;
+    const isBetter = walk.failure?.kind === failing.failure!.kind && isSimpler(walk, best);
+    yield isBetter ? (best = walk) : best;
+    return isBetter;
+  }
+  yield* attempt(new Following([]));
+  for (let hasShrunk = true; hasShrunk;) {
+    hasShrunk = false;
+    for (const edit of EDITS) {
+      let script = scriptOf(best);
+      for (
+        let at = Math.max(script.runs.length, script.answers.length);
+        at >= 0 && budget > 0;
+        at--
+      ) {
+        const edited = edit(script, at);
+        if (!edited || !(yield* attempt(new Scripted(edited)))) continue;
+        script = scriptOf(best);
+        hasShrunk = true;
+      }
+    }
+  }
+}
+
+const EDITS: readonly ((script: Script, at: number) => Script | undefined)[] = [
+  function resetAnswer({ runs, answers }, at) {
+    const [source, value] = answers[at] ?? [];
+    return value === undefined
+      ? undefined
+      : { runs, answers: answers.with(at, [source!, undefined]) };
+  },
+  function dropAgent({ runs, answers }, at) {
+    const agent = runs[at]?.agent;
+    if (runs.findIndex((run) => run.agent === agent) !== at) return undefined;
+    return { runs: runs.filter((run) => run.agent !== agent), answers };
+  },
+  function dropRun({ runs, answers }, at) {
+    return at < runs.length ? { runs: runs.toSpliced(at, 1), answers } : undefined;
+  },
+  function joinEarlier({ runs, answers }, at) {
+    const earlier = runs.findLastIndex(({ agent }, i) => i < at && agent === runs[at]?.agent);
+    if (earlier < 0) return undefined;
+    return { runs: runs.toSpliced(at, 1).toSpliced(earlier + 1, 0, runs[at]!), answers };
+  },
+  function joinLater({ runs, answers }, at) {
+    const later = runs.findIndex(({ agent }, i) => i > at && agent === runs[at]?.agent);
+    if (later < 0) return undefined;
+    return { runs: runs.toSpliced(later, 0, runs[at]!).toSpliced(at, 1), answers };
+  },
+  function shorten({ runs, answers }, at) {
+    const run = runs[at];
+    if (!run || run.length < 2) return undefined;
+    return { runs: runs.with(at, { ...run, length: run.length >> 1 }), answers };
+  },
+];
+
+function scriptOf({ steps, answers }: Walk): Script {
+  const runs: { -readonly [Key in keyof Run]: Run[Key] }[] = [];
+  for (const { agent, kind } of steps) {
+    const last = runs.at(-1);
+    const [isSlow, isPass] = [kind === 'slow', kind === 'pass'];
+    if (last?.agent === agent && last.isSlow === isSlow) last.length++;
+    else runs.push({ agent, isSlow, isPass, length: 1 });
+  }
+  return {
+    runs,
+    answers: answers.map(([{ kind, source, options }, value]) => [
+      `${kind} ${source}`,
+      value === options[0] ? undefined : value,
+    ]),
+  };
+}
+
+function isSimpler(a: Walk, b: Walk): boolean {
+  const [mine, theirs] = [costOf(a), costOf(b)];
+  const differing = mine.findIndex((cost, i) => cost !== theirs[i]);
+  return differing >= 0 && mine[differing]! < theirs[differing]!;
+}
+
+function costOf({ steps, answers, deviations }: Walk): number[] {
+  const slowness = steps.filter(({ kind }) => kind === 'slow').length;
+  const unusual = answers.filter(([{ options }, value]) => value !== options[0]).length;
+  const switches = steps.filter(({ agent }, i) => i > 0 && agent !== steps[i - 1]!.agent).length;
+  return [slowness + unusual, switches, steps.length, deviations.length];
+}

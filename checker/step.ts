@@ -1,0 +1,70 @@
+import type { Core } from '../actors/kernel/core.js';
+import type { ChoiceKind } from '../actors/runtime/chooser.js';
+import type { Thread } from '../actors/runtime/thread.js';
+import type { VirtualAlarm } from '../streams/clock.js';
+import type { Time } from '../streams/time.js';
+
+/**
+ * Something that can happen next. An agent has one move at a time and makes its moves in order: a
+ * core, a task of a general-purpose host, an alarm, or the clock. A core's own threads disable
+ * each other, so they are one agent.
+ */
+export type Move =
+  | { readonly kind: 'step'; readonly agent: number; readonly core: Core; readonly task?: Thread }
+  | { readonly kind: 'ring'; readonly agent: number; readonly alarm: VirtualAlarm }
+  /** Nothing else can move, so a poll goes round until it ends or has proved endless. */
+  | { readonly kind: 'persist'; readonly agent: number; readonly thread: Thread }
+  /** The clock moves on. It is `slow` if some code has yet to run. */
+  | { readonly kind: 'pass' | 'slow'; readonly agent: number };
+
+/** A move that was made, and what it touched. Places are numbers from `Names`. */
+export interface Step {
+  readonly agent: number;
+  readonly kind: Move['kind'];
+  readonly time: Time;
+  thread: string | undefined;
+  readonly reads: number[];
+  readonly writes: number[];
+  /** It conflicts with every other step. */
+  isGlobal: boolean;
+  /** The shared variable that it accessed. */
+  variable: string | undefined;
+  /** That access was a write. */
+  isStore: boolean;
+  /** A hash of the call that it made, without its arguments. */
+  operation: number;
+  /** A hash of everything up to here. */
+  fingerprint: number;
+  /** It asked the chooser, so another answer might touch other places. */
+  hasChosen: boolean;
+  /** For a move of the clock: whether another order of the steps before it could let it come early. */
+  couldBeEarly: boolean;
+}
+
+/** A value that the model leaves open. */
+export interface Question {
+  readonly kind: ChoiceKind | 'phase';
+  readonly source: string;
+  /** The values that a search tries. The first is the default. */
+  readonly options: readonly number[];
+  /** Any whole number from `least` to `most` is a valid answer. */
+  readonly least: number;
+  readonly most: number;
+}
+
+/** Steers one execution. */
+export interface Policy {
+  /** The index of the move to make, where 0 is the default; or -1 to abandon the execution. */
+  move(moves: readonly Move[]): number;
+  answer(question: Question): number;
+  stepped?(step: Step): void;
+}
+
+export function conflict(a: Step, b: Step): boolean {
+  return (
+    a.isGlobal ||
+    b.isGlobal ||
+    a.writes.some((place) => b.writes.includes(place) || b.reads.includes(place)) ||
+    b.writes.some((place) => a.reads.includes(place))
+  );
+}

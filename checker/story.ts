@@ -1,0 +1,173 @@
+import type { EventOf, SystemEvent } from '../streams/events.js';
+import type { Site } from '../streams/site.js';
+import { formatTime, type Time } from '../streams/time.js';
+import { toPlain } from '../streams/trace/plain.js';
+import type { Walk } from './walk.js';
+
+/** One line of a schedule. */
+export interface Scene {
+  readonly time: Time;
+  /** Null for what happens to a whole processor, or to the clock. */
+  readonly thread: string | null;
+  readonly text: string;
+  readonly site?: Site;
+  /** Why this thread has the CPU, if the last line was another's. */
+  readonly reason?: string;
+}
+
+type Draft = { -readonly [Key in keyof Scene]: Scene[Key] };
+
+interface OpenCall {
+  readonly text: string;
+  readonly site: Site | undefined;
+  depth: number;
+  /** The line that will show its result, unless it had to wait. */
+  scene: Draft | undefined;
+}
+
+const MOST_SCENES = 5000;
+const LONGEST_VALUE = 24;
+
+/** Tells one execution from its events: each call with its values, and why each switch came. */
+export class Story {
+  readonly scenes: Draft[] = [];
+  private readonly open = new Map<string, OpenCall>();
+  private readonly lastSwitchTo = new Map<string, EventOf<'switch'>>();
+  private readonly processorOf = new Map<string, string | undefined>();
+  private readonly wakerOf = new Map<string, string>();
+
+  constructor(private readonly walk: Walk) {
+    walk.execution.runtime.bus.onAny((event) => this.hear(event));
+  }
+
+  private hear(event: SystemEvent): void {
+    const { time } = event;
+    switch (event.type) {
+      case 'create':
+        return void this.processorOf.set(event.object, event.processor);
+      case 'switch':
+        return void (event.to !== undefined && this.lastSwitchTo.set(event.to, event));
+      case 'call':
+        return this.call(event);
+      case 'step':
+        return this.goOn(event.thread, time);
+      case 'return':
+        return this.return(event);
+      case 'block':
+        return this.wait(event.thread, event.purpose === 'sleep' ? '' : ' waits');
+      case 'spin':
+        return event.isPoll ? this.poll(event) : this.wait(event.thread, ' spins');
+      case 'wake':
+        return void this.wakerOf.set(
+          event.thread,
+          event.by === undefined ? 'its timeout' : event.by,
+        );
+      case 'boot':
+        if (this.walk.execution.runtime.cores.length > 1)
+          this.add(time, null, `${event.processor} boots`);
+        return;
+      case 'halt':
+        for (const thread of this.open.keys())
+          if (this.processorOf.get(thread) === event.processor) this.open.delete(thread);
+        return void this.add(
+          time,
+          null,
+          `${event.processor} ${event.reason === 'crash' ? 'crashes' : 'resets'}`,
+        );
+      case 'advance':
+        if (this.walk.current?.kind !== 'slow') return;
+        return void this.add(
+          time,
+          null,
+          `code is slow: the clock reaches ${formatTime(time)} first`,
+        );
+      default:
+    }
+  }
+
+  private call({ thread, object, name, args, site, time }: EventOf<'call'>): void {
+    const outer = this.open.get(thread);
+    if (outer) return void (outer.depth++, this.goOn(thread, time));
+    if (this.walk.execution.runtime.find(thread)?.threadInfo?.internal) return;
+    const target = object === undefined ? '' : `${this.localName(object, thread)}.`;
+    const text = `${target}${name}(${args.map(spell).join(', ')})`;
+    this.open.set(thread, { text, site, depth: 1, scene: this.add(time, thread, text, site) });
+  }
+
+  private goOn(thread: string, time: Time): void {
+    const call = this.open.get(thread);
+    if (!call || (call.scene !== undefined && call.scene === this.scenes.at(-1))) return;
+    call.scene = this.add(time, thread, `… ${call.text}`, call.site);
+  }
+
+  private wait(thread: string, how: string): void {
+    const call = this.open.get(thread);
+    if (call?.scene) call.scene.text += how;
+    if (call) call.scene = undefined;
+  }
+
+  private poll({ thread, time, on }: EventOf<'spin'>): void {
+    this.add(
+      time,
+      thread,
+      `keeps polling${on === undefined ? '' : ` ${this.localName(on, thread)}`}`,
+    );
+  }
+
+  private return({ thread, value, error, time }: EventOf<'return'>): void {
+    const call = this.open.get(thread);
+    if (!call || --call.depth > 0) return;
+    this.open.delete(thread);
+    const isKey = /\.(enter|disable)\([^()]*\)$/.test(call.text);
+    const result =
+      error !== undefined ? ' throws' : value === undefined || isKey ? '' : ` → ${spell(value)}`;
+    if (call.scene) call.scene.text += result;
+    else if (!call.text.startsWith('sleep('))
+      this.add(time, thread, `… ${call.text}${result}`, call.site);
+  }
+
+  private add(time: Time, thread: string | null, text: string, site?: Site): Draft {
+    const { scenes } = this;
+    const previous = scenes.findLast((scene) => scene.thread !== null)?.thread ?? undefined;
+    const reason =
+      thread !== null &&
+      previous !== undefined &&
+      previous !== thread &&
+      this.reasonFor(thread, previous);
+    const scene = { time, thread, text, ...(site && { site }), ...(reason && { reason }) };
+    if (scenes.push(scene) > 2 * MOST_SCENES) scenes.splice(0, MOST_SCENES);
+    if (thread !== null) [this.lastSwitchTo, this.wakerOf].forEach((map) => map.delete(thread));
+    return scene;
+  }
+
+  private reasonFor(thread: string, previous: string): string {
+    const { runtime } = this.walk.execution;
+    const processor = this.processorOf.get(thread)!;
+    const { from, reason } = this.lastSwitchTo.get(thread) ?? {};
+    const waker = this.wakerOf.get(thread);
+    const name = (id: string): string => this.localName(id, thread);
+    const woken = waker === undefined ? undefined : `woken by ${name(waker)}`;
+    if (reason === 'interrupt')
+      return from === undefined ? 'interrupt' : `interrupts ${name(from)}`;
+    if (reason === 'swi' || reason === 'clock') return reason === 'swi' ? 'posted' : 'due';
+    if (this.processorOf.get(previous) !== processor) return woken ?? `meanwhile, on ${processor}`;
+    const last = runtime.analyses.threads.get(previous);
+    if (last.wait) return woken ?? `${name(previous)} waits`;
+    if (!last.isRunnable)
+      return woken ?? `${name(previous)} has ${last.info.kind === 'task' ? 'ended' : 'returned'}`;
+    if (runtime.find(thread)?.core?.settings.kernel === 'Linux') return 'the host switches';
+    if (reason === 'yield') return `${name(previous)} yields`;
+    return `${woken ? `${woken}, ` : ''}outranks ${name(previous)}`;
+  }
+
+  private localName(id: string, thread: string): string {
+    const prefix = `${this.processorOf.get(thread)}.`;
+    return id.startsWith(prefix) ? id.slice(prefix.length) : id;
+  }
+}
+
+function spell(value: unknown): string {
+  const plain = toPlain(value);
+  const text = typeof plain === 'string' ? `'${plain}'` : (JSON.stringify(plain) ?? 'undefined');
+  return text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE - 1)}…` : text;
+}

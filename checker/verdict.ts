@@ -1,0 +1,119 @@
+import type { SystemDefinition } from '../actors/system.js';
+import { listOf } from '../streams/errors.js';
+import type { Finding } from '../streams/finding.js';
+import { plural } from '../streams/report/text.js';
+import { formatTime } from '../streams/time.js';
+import { FAIRNESS, MAX_STEPS, PATIENT_ROUNDS, type TimeMode } from './bounds.js';
+import type { ChartCoverage } from './coverage.js';
+import { Following } from './following.js';
+import { partingStep, unrepeatable } from './repeatability.js';
+import { retell } from './replay.js';
+import { shrink } from './shrink.js';
+import type { Scene } from './story.js';
+import { keyOf, type Tally } from './tally.js';
+import { encodeToken } from './token.js';
+import { groundOf, Walk } from './walk.js';
+
+/** `passed`: no failure in a complete search. `inconclusive`: none so far, but the budget is spent. */
+export type Verdict = 'failed' | 'passed' | 'inconclusive';
+
+export interface CheckResult {
+  readonly system: string;
+  readonly verdict: Verdict;
+  /** Every execution of the search. Those that shrink a failure or fetch its source lines come after. */
+  readonly schedules: number;
+  /** The failure first, then each warning and note that any schedule gave. */
+  readonly findings: readonly Finding[];
+  /** What the search covered, and each limit that cut it. */
+  readonly bounds: readonly string[];
+  readonly coverage: readonly ChartCoverage[];
+  /** On a failure: the token for `run --replay`, what it relies on, and its steps. */
+  readonly replay?: string;
+  readonly needs?: readonly string[];
+  readonly schedule?: readonly Scene[];
+}
+
+const TIME_BOUNDS: Record<TimeMode, string> = {
+  exact: 'Time is exact: only the order of what is due at one instant was varied.',
+  near: 'Code was allowed to be slow once in each schedule, by at most one tick.',
+  any: 'Code was allowed to be slow at every step.',
+};
+
+/** Turns a search's tally into its result. It yields after each of the executions that this takes. */
+export function* conclude(
+  system: SystemDefinition,
+  tally: Tally,
+  shard?: string,
+): Generator<void, CheckResult> {
+  const { schedules, coverage, failure, obstacle, isComplete } = tally;
+  const result = {
+    system: system.options.name,
+    schedules,
+    bounds: boundsOf(tally, shard),
+    coverage,
+  };
+  if (obstacle) return { ...result, verdict: 'failed', findings: [obstacle], bounds: [] };
+  if (!failure) {
+    return {
+      ...result,
+      verdict: isComplete ? 'passed' : 'inconclusive',
+      findings: yield* remarksOf(system, tally),
+    };
+  }
+  const ground = groundOf(system, failure.knowledge);
+  let best = new Walk(ground, new Following(failure.deviations)).run();
+  if (best.failure) for (best of shrink(ground, best)) yield;
+  const [walk, { findings, needs, schedule }] = retell(system, best.schedule);
+  const parted = walk.failure ? partingStep(best, walk) : Math.max(0, walk.steps.length - 1);
+  if (parted !== undefined) {
+    return {
+      ...result,
+      verdict: 'failed',
+      findings: [unrepeatable(walk, parted, undefined)],
+      bounds: [],
+    };
+  }
+  const replay = encodeToken(failure.knowledge, walk.deviations, walk.steps);
+  return { ...result, verdict: 'failed', findings, replay, needs, schedule };
+}
+
+/** A search captures no source lines, so each schedule that gave a remark is run once more. */
+function* remarksOf(system: SystemDefinition, { remarks }: Tally): Generator<void, Finding[]> {
+  const told = new Map<string, Finding>();
+  for (const { about, schedule } of remarks) {
+    if (told.has(keyOf(about))) continue;
+    for (const finding of retell(system, schedule)[0].execution.runtime.analyses.findings.list()) {
+      const key = keyOf(finding);
+      if (!told.has(key) && remarks.some((remark) => keyOf(remark.about) === key))
+        told.set(key, finding);
+    }
+    yield;
+  }
+  return [...told.values()].sort((a, b) => b.severity.localeCompare(a.severity) || a.time - b.time);
+}
+
+function boundsOf(
+  { knowledge, cuts, delays, isComplete }: Tally,
+  shard: string | undefined,
+): string[] {
+  const counted = (counts: Map<string, number>, noun: string): string =>
+    listOf([...counts].map(([source, count]) => `${plural(count, noun)} of ${source}`));
+  return [
+    shard !== undefined &&
+      `This is shard ${shard}: the search is complete only when every shard's is.`,
+    !isComplete &&
+      delays >= 0 &&
+      `Every schedule with at most ${plural(delays, 'delay')} was tried; the rest were sampled.`,
+    TIME_BOUNDS[knowledge.time],
+    cuts.horizon &&
+      `Each schedule was cut at ${formatTime(knowledge.horizon)}; --until moves that.`,
+    cuts.steps && `Some schedules were cut after ${plural(MAX_STEPS, 'step')}.`,
+    cuts.phases.size > 0 && `Phases were sampled: ${counted(cuts.phases, 'phase')}.`,
+    cuts.ranges.size > 0 && `Ranges were sampled: up to ${counted(cuts.ranges, 'value')}.`,
+    cuts.polls.size > 0 &&
+      `A poll of ${listOf([...cuts.polls].sort())} waited for a change, unless it gave up within ${PATIENT_ROUNDS} rounds.`,
+    cuts.fairness &&
+      `Nothing that could run was passed over for more than ${plural(FAIRNESS, 'step')} of each rival.`,
+    'Only what threads share through procsync was seen: a plain variable is invisible.',
+  ].filter((line) => line !== false);
+}

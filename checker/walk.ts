@@ -1,0 +1,312 @@
+import type { Core } from '../actors/kernel/core.js';
+import { POLL_ROUNDS } from '../actors/runtime/poll-watch.js';
+import type { Thread } from '../actors/runtime/thread.js';
+import { Execution } from '../actors/simulation/execution.js';
+import { LAST_CHANCES } from '../actors/simulation/simulation.js';
+import type { SystemDefinition } from '../actors/system.js';
+import type { VirtualAlarm } from '../streams/clock.js';
+import type { Finding } from '../streams/finding.js';
+import type { EndReason } from '../streams/kernel-events.js';
+import type { Time } from '../streams/time.js';
+import {
+  FAIRNESS,
+  MAX_STEPS,
+  ROUNDS,
+  STEPS_AT_ONE_INSTANT,
+  Cuts,
+  type Knowledge,
+} from './bounds.js';
+import { agentName, Footprints } from './footprints.js';
+import { hashOf, mix } from './hash.js';
+import { Moves } from './moves.js';
+import { Names } from './names.js';
+import { Questions } from './questions.js';
+import { DataRaces } from './races.js';
+import type { Move, Policy, Question, Step } from './step.js';
+
+/** What the executions of one search share. */
+export interface Ground {
+  readonly system: SystemDefinition;
+  readonly names: Names;
+  readonly knowledge: Knowledge;
+  readonly cuts: Cuts;
+}
+
+/** A ground for executions that are no part of a search. */
+export function groundOf(system: SystemDefinition, knowledge: Knowledge): Ground {
+  return { system, knowledge, names: new Names(), cuts: new Cuts() };
+}
+
+/** A decision that was not the default: which one, counted from 0, and what was decided. */
+export type Deviation = readonly [decision: number, value: number];
+
+/** All that it takes to repeat an execution. */
+export interface Schedule {
+  readonly knowledge: Knowledge;
+  readonly deviations: readonly Deviation[];
+}
+
+/** These are judged on declared times only, so slow code never causes them. */
+const TIMING = new Set([
+  'missed-deadline',
+  'starvation',
+  'lost-interrupt',
+  'missed-goal',
+  'priority-inversion',
+]);
+
+/** One execution of a model, steered by a policy. It ends at its first error. */
+export class Walk {
+  readonly execution: Execution;
+  readonly steps: Step[] = [];
+  readonly deviations: Deviation[] = [];
+  readonly answers: (readonly [Question, number])[] = [];
+  /** The first occurrence of each finding that counts. */
+  readonly findings: Finding[] = [];
+  failure: Finding | undefined = undefined;
+  /** The step that is being taken. */
+  current: Step | undefined = undefined;
+  /** The longest timeout or sleep that a task has begun. */
+  longestWait: Time = 0;
+  /** None if the policy abandoned it. */
+  end: EndReason | undefined = undefined;
+  /** For each place at which a thread was made to wait in a poll: the steps before the first time. */
+  polls: Map<string, { readonly thread: Thread; readonly steps: number }> | undefined = undefined;
+  private readonly footprints: Footprints;
+  private readonly races: DataRaces;
+  private moves!: Moves;
+  private decisions = 0;
+  private lastAgent = -1;
+  /** The earliest time after now that has been due at any point of this instant. */
+  private soonest: Time = Infinity;
+  /** By agent: the last step before which it could not move, or at which it did. */
+  private readonly servedAt: number[] = [];
+
+  /** Subscribe to `execution.runtime.bus` before `run`, to hear everything. */
+  constructor(
+    readonly ground: Ground,
+    private readonly policy: Policy,
+    sites: number = 0,
+  ) {
+    const { system, names, knowledge, cuts } = ground;
+    const now = (): Time => this.execution.clock.now;
+    const chooser = new Questions(knowledge, cuts, now, (question) => this.ask(question));
+    this.execution = new Execution(system, {
+      chooser,
+      sites,
+      pollRounds: ROUNDS,
+      stepLimit: STEPS_AT_ONE_INSTANT,
+    });
+    const { runtime } = this.execution;
+    this.footprints = new Footprints(runtime, names, knowledge);
+    this.races = new DataRaces(runtime);
+    runtime.bus.on('finding', ({ finding }) => this.note(finding));
+    runtime.analyses.threads.on('block', ({ id }, { timeout }) => {
+      if (timeout === undefined) return;
+      this.longestWait = Math.max(
+        this.longestWait,
+        timeout * runtime.find(id)!.core!.settings.tick,
+      );
+    });
+    runtime.bus.on('spin', ({ thread, on, isPoll }) => isPoll && this.notePoll(thread, on));
+  }
+
+  /** The clock has moved while some code had yet to run. */
+  get hasBeenSlow(): boolean {
+    return this.moves?.hasBeenSlow ?? false;
+  }
+
+  get schedule(): Schedule {
+    return { knowledge: this.ground.knowledge, deviations: this.deviations };
+  }
+
+  /** Whether a finding of this execution counts. */
+  counts({ kind, length }: Finding): boolean {
+    return !(
+      this.hasBeenSlow &&
+      TIMING.has(kind) &&
+      (kind !== 'missed-goal' || length !== undefined)
+    );
+  }
+
+  run(): this {
+    const { execution, ground, policy } = this;
+    execution.build();
+    this.moves = new Moves(execution, ground.names, ground.knowledge);
+    this.footprints.watch();
+    while (this.end === undefined) {
+      if (this.failure || execution.runtime.hasFailed) this.end = 'failed';
+      else if (this.steps.length >= MAX_STEPS) [this.end, ground.cuts.steps] = ['until', true];
+      else {
+        const moves = this.fair(this.moves.list(this.lastAgent));
+        const index = policy.move(moves);
+        if (index < 0) return this;
+        if (moves.length > 1) this.decide(index, 0);
+        this.make(moves[index]!);
+      }
+    }
+    execution.runtime.close(this.end);
+    return this;
+  }
+
+  /** Lets a waiting poll go round for up to `steps` steps, and tells whether it ended by itself. */
+  persist(thread: Thread, steps: number): boolean {
+    const { core } = thread;
+    for (
+      let left = steps;
+      left > 0 && thread.isPolling && !this.execution.runtime.hasFailed;
+      left--
+    ) {
+      if (core.contenders?.includes(thread)) core.favour(thread);
+      this.footprints.stir();
+      if (!core.canStep) break;
+      core.step();
+      this.execution.runtime.settle();
+    }
+    return !thread.isPolling;
+  }
+
+  private make(move: Move): void {
+    const step: Step = {
+      agent: move.agent,
+      kind: move.kind,
+      time: this.execution.clock.now,
+      thread: undefined,
+      reads: [],
+      writes: [],
+      isGlobal: move.kind !== 'step' && move.kind !== 'ring',
+      variable: undefined,
+      isStore: false,
+      operation: 0,
+      fingerprint: this.steps.at(-1)?.fingerprint ?? 0,
+      hasChosen: false,
+      couldBeEarly: false,
+    };
+    this.current = step;
+    if (move.kind === 'step') this.stepCore(step, move.core, move.task);
+    else {
+      this.footprints.begin(step);
+      if (move.kind === 'ring') this.ring(step, move.alarm);
+      else if (move.kind === 'persist') this.outlast(move.thread);
+      else this.passTime(step, move.kind === 'slow');
+      this.footprints.end();
+    }
+    step.fingerprint = mix(step.fingerprint, hashOf(step.thread ?? move.kind));
+    this.steps.push(step);
+    this.policy.stepped?.(step);
+  }
+
+  private stepCore(step: Step, core: Core, task: Thread | undefined): void {
+    const { execution, footprints } = this;
+    const { alarms, now } = execution.clock;
+    if (task) core.favour(task);
+    const thread = core.running;
+    const wasDue =
+      alarms.deadline <= now ? alarms.entries.filter(({ deadline }) => deadline <= now) : undefined;
+    step.thread = thread?.id ?? core.id;
+    footprints.begin(step, core, task);
+    execution.step(core);
+    // Cancelling what is due lets the tick come, which the host's other tasks can see.
+    if (task && wasDue?.some(({ slot, deadline }) => slot < 0 || deadline > now))
+      footprints.write(core.id, 0);
+    footprints.end(task);
+    if (thread) this.races.stepped(thread, step);
+    this.lastAgent = step.agent;
+    this.noteSoonest();
+  }
+
+  private ring(step: Step, alarm: VirtualAlarm): void {
+    const { runtime } = this.execution;
+    const source = runtime.find(alarm.source);
+    if (source?.kind === 'hwi') this.footprints.write(source.core!.id, 0);
+    else step.isGlobal = true;
+    step.operation = hashOf(alarm.source);
+    step.fingerprint = mix(step.fingerprint, step.operation);
+    this.execution.ring(alarm);
+    runtime.settle();
+    this.noteSoonest();
+  }
+
+  private outlast(thread: Thread): void {
+    const steps = 4 * (this.execution.nextInstant === Infinity ? LAST_CHANCES : POLL_ROUNDS);
+    if (!this.persist(thread, steps)) this.moves.endless.add(thread.id);
+    this.lastAgent = this.ground.names.numberOf(agentName(thread));
+  }
+
+  private passTime(step: Step, isSlow: boolean): void {
+    const { execution, moves } = this;
+    const { knowledge, cuts } = this.ground;
+    const { cores, platform } = execution.runtime;
+    for (const core of cores) {
+      const workers = core.contenders?.filter(({ workLeft }) => workLeft > 0) ?? [];
+      if (workers.length === 0) continue;
+      core.favour(workers[platform.chooser.pick(workers.length, 'task', core.id)]!);
+      step.couldBeEarly = true;
+    }
+    const next = execution.nextInstant;
+    step.couldBeEarly ||= moves.mayBeSlowUntil(Math.min(next, this.soonest));
+    moves.hasBeenSlow ||= isSlow;
+    this.soonest = Infinity;
+    if (next === Infinity) this.end = 'finished';
+    else {
+      execution.advanceTo(Math.min(next, knowledge.horizon));
+      if (next > knowledge.horizon) [this.end, cuts.horizon] = ['until', true];
+      execution.runtime.settle();
+    }
+  }
+
+  private noteSoonest(): void {
+    const { clock, runtime } = this.execution;
+    if (this.ground.knowledge.time === 'exact') return;
+    for (const { deadline } of clock.alarms.entries) {
+      if (deadline > clock.now && deadline < this.soonest) this.soonest = deadline;
+    }
+    for (const { busyUntil } of runtime.cores)
+      if (busyUntil < this.soonest) this.soonest = busyUntil;
+  }
+
+  /** An agent that has been passed over for very long gets its turn, as it would on a chip. */
+  private fair(moves: Move[]): Move[] {
+    const { servedAt } = this;
+    const count = this.steps.length;
+    if (count < FAIRNESS) return moves;
+    const last = this.steps[count - 1]!.agent;
+    const waited = moves.map(({ agent }) => (agent === last ? count : (servedAt[agent] ?? count)));
+    servedAt.length = 0;
+    moves.forEach(({ agent }, i) => (servedAt[agent] = waited[i]!));
+    const overdue = moves.find(
+      ({ kind }, i) => kind !== 'slow' && count - waited[i]! > FAIRNESS * moves.length,
+    );
+    if (!overdue) return moves;
+    this.ground.cuts.fairness = true;
+    return [overdue];
+  }
+
+  private ask(question: Question): number {
+    const answer = this.policy.answer(question);
+    if (this.current) this.current.hasChosen = true;
+    this.answers.push([question, answer]);
+    this.decide(answer, question.options[0]!);
+    return answer;
+  }
+
+  private decide(value: number, byDefault: number): void {
+    if (value !== byDefault) this.deviations.push([this.decisions, value]);
+    this.decisions++;
+  }
+
+  private note(finding: Finding): void {
+    if (!this.counts(finding)) return;
+    this.findings.push(finding);
+    if (finding.severity === 'error') this.failure ??= finding;
+  }
+
+  private notePoll(id: string, on: string | undefined): void {
+    const thread = this.execution.runtime.cores.find(({ running }) => running?.id === id)!.running!;
+    const place = `${id}\n${on}`;
+    this.moves.endless.delete(id);
+    this.ground.cuts.polls.add(id);
+    this.polls ??= new Map();
+    if (!this.polls.has(place)) this.polls.set(place, { thread, steps: this.steps.length + 1 });
+  }
+}

@@ -1,0 +1,30 @@
+import { Option, type Command } from 'commander';
+import { TIME_MODES } from '../checker/bounds.js';
+import { durationArgument, wholeArgument } from './arguments.js';
+import type { CheckFlags } from './check.js';
+
+export function addCheckCommand(program: Command): void {
+  program
+    .command('check')
+    .description('search every schedule of a model for one that fails')
+    .argument('<model>', 'a .ts or .js file whose default export is a system')
+    .option('--budget <duration>', 'how much real time the search may take (default: 30s)')
+    .option('--until <duration>', 'cut each schedule at this time', durationArgument)
+    .option('--seed <number>', 'steer the sampling (default: 1)', wholeArgument)
+    .addOption(
+      new Option('--time <mode>', 'how slow code may be (default: near)').choices(TIME_MODES),
+    )
+    .option('--shard <i/n>', 'search the i-th of n parts, for a CI matrix')
+    .option(
+      '--jobs <number>',
+      "worker threads for a long search (default: the machine's cores)",
+      wholeArgument,
+    )
+    .option('--coverage', 'list the states and transitions that no schedule reached')
+    .option('--json', 'print the result as one JSON object')
+    .addHelpText('after', '\nExample:\n  procsync check boot.ts --budget 2min')
+    .action(async (model: string, flags: CheckFlags) => {
+      const { check } = await import('./check.js');
+      process.exitCode = await check(model, flags);
+    });
+}

@@ -1,0 +1,15 @@
+import type { SystemDefinition } from '../actors/system.js';
+import type { CheckResult } from '../checker/verdict.js';
+import { search as searchWithHooks, type CheckOptions } from '../host/check.js';
+
+export type { ChartCoverage } from '../checker/coverage.js';
+export type { ReplayResult } from '../checker/replay.js';
+export { ReplayError } from '../checker/token.js';
+export type { CheckResult, Verdict } from '../checker/verdict.js';
+export { check, CheckError } from '../host/assert-check.js';
+export { replay, type ReplayOptions } from '../host/replay.js';
+export type { CheckOptions } from '../host/check.js';
+
+/** Searches a system's schedules, and gives the result whatever its verdict. */
+export const search: (system: SystemDefinition, options?: CheckOptions) => Promise<CheckResult> =
+  searchWithHooks;

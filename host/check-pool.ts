@@ -1,0 +1,48 @@
+import { Worker } from 'node:worker_threads';
+import type { Tally } from '../checker/tally.js';
+import type { Assignment } from './check.js';
+import type { CompiledModel } from './load-model.js';
+
+/** What a worker is started with. */
+export interface Job {
+  readonly model: CompiledModel;
+  readonly assignment: Assignment;
+  readonly worker: number;
+  readonly workers: number;
+  /** The words named in `BOARD`, and then each worker's count of schedules. */
+  readonly board: Int32Array;
+}
+
+export const BOARD = { stop: 0, nextBranch: 1, schedules: 2 } as const;
+
+/** Shares a search among worker threads, until each has finished, one fails or the time is up. */
+export async function searchInWorkers(
+  model: CompiledModel,
+  assignment: Assignment,
+  workers: number,
+  isSpent: () => boolean,
+  onProgress: (schedules: number) => void,
+): Promise<Tally[]> {
+  const board = new Int32Array(new SharedArrayBuffer(4 * (BOARD.schedules + workers)));
+  const stop = (): void => void Atomics.store(board, BOARD.stop, 1);
+  const watch = setInterval(() => {
+    if (isSpent()) stop();
+    onProgress(board.subarray(BOARD.schedules).reduce((sum, count) => sum + count, 0));
+  }, 50);
+  const start = (worker: number): Promise<Tally> =>
+    new Promise((resolve, reject) => {
+      const workerData: Job = { model, assignment, worker, workers, board };
+      new Worker(new URL('check-worker.js', import.meta.url), { workerData })
+        .once('message', resolve)
+        .once('error', reject)
+        .once('exit', (code) =>
+          reject(new Error(`A worker of the search exited with status ${code}.`)),
+        );
+    });
+  try {
+    return await Promise.all(Array.from({ length: workers }, (_, worker) => start(worker)));
+  } finally {
+    stop();
+    clearInterval(watch);
+  }
+}

@@ -1,0 +1,27 @@
+import { parentPort, workerData } from 'node:worker_threads';
+import { Search } from '../checker/search.js';
+import { BOARD, type Job } from './check-pool.js';
+import { drive } from './check.js';
+import { importModel } from './load-model.js';
+import { muteConsole } from './mute.js';
+
+const { model, assignment, worker, workers, board } = workerData as Job;
+const { shard } = assignment;
+
+muteConsole();
+const search = new Search(await importModel(model), {
+  ...assignment,
+  share: {
+    ...shard,
+    stream: shard.index * workers + worker,
+    take: () => Atomics.add(board, BOARD.nextBranch, 1),
+  },
+});
+await drive(
+  search,
+  () => Atomics.load(board, BOARD.stop) === 1,
+  (schedules) => Atomics.store(board, BOARD.schedules + worker, schedules),
+);
+const tally = search.tally();
+if (tally.failure || tally.obstacle) Atomics.store(board, BOARD.stop, 1);
+parentPort!.postMessage(tally);

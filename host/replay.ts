@@ -1,0 +1,36 @@
+import { checkOptions } from '../actors/runtime/options.js';
+import type { SimulateOptions } from '../actors/simulation/simulation.js';
+import type { SystemDefinition } from '../actors/system.js';
+import { replay as follow, type ReplayResult } from '../checker/replay.js';
+import type { Bus } from '../streams/bus.js';
+import { TraceWriter } from '../streams/trace/writer.js';
+import { guarded } from './watchdog.js';
+
+export type ReplayOptions = Pick<SimulateOptions, 'observe' | 'trace'>;
+
+/** A replay runs in one piece, and the longest takes some seconds. */
+const LIMIT_MS = 20_000;
+
+/** Runs the one schedule that a token from `check` names. */
+export function replay(
+  system: SystemDefinition,
+  token: string,
+  options: ReplayOptions = {},
+): ReplayResult {
+  const { observe, trace } = checkOptions(options, ['observe', 'trace'], 'replay');
+  return replayHeard(system, token, trace, (bus) => observe?.(bus.events$));
+}
+
+export function replayHeard(
+  system: SystemDefinition,
+  token: string,
+  trace: ReplayOptions['trace'],
+  listen: (bus: Bus) => void,
+): ReplayResult {
+  const subscribe = (bus: Bus): void => {
+    const writer = trace && new TraceWriter(trace, { system: system.options.name, seed: null });
+    if (writer) bus.onAny((event) => writer.add(event));
+    listen(bus);
+  };
+  return guarded(() => follow(system, token, subscribe), LIMIT_MS);
+}
