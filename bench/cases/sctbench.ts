@@ -1,0 +1,126 @@
+import type { SystemDefinition } from 'procsync';
+import { search } from 'procsync/testing';
+import type * as Choosers from '../../actors/runtime/chooser.js';
+import type * as Samplers from '../../checker/sampler.js';
+import type * as Searches from '../../checker/search.js';
+import type { Policy } from '../../checker/step.js';
+import type * as Walks from '../../checker/walk.js';
+import { built } from '../built.js';
+import { cpuSeconds, median, printTable, target, whole } from '../measure.js';
+import { pct, plainRandom } from '../sctbench/baselines.js';
+import { BUGGY, CORRECT } from '../sctbench/suite.js';
+
+const { SeededChooser } = await built<typeof Choosers>('actors/runtime/chooser.js');
+const { Sampler } = await built<typeof Samplers>('checker/sampler.js');
+const { Search } = await built<typeof Searches>('checker/search.js');
+const { groundOf, Walk } = await built<typeof Walks>('checker/walk.js');
+
+const SEEDS = Array.from({ length: 20 }, (_, i) => i + 1);
+const MOST_SCHEDULES = 10_000;
+/** A baseline gives up on a seed after this many steps, so that the largest programs end too. */
+const BASELINE_STEPS = 150_000;
+const RULES = {
+  time: 'near',
+  horizon: 1e9,
+  patient: [],
+  instants: [],
+  observed: [],
+  isOpaque: false,
+} as const;
+
+/** How many schedules the default search takes to the bug, counting every execution. */
+function ours(system: SystemDefinition, seed: number): number | undefined {
+  const running = new Search(system, { time: 'near', until: undefined, seed });
+  while (!running.isOver && running.schedules < MOST_SCHEDULES) running.run(1);
+  return running.tally().failure && running.schedules;
+}
+
+function baseline(
+  system: SystemDefinition,
+  seed: number,
+  policyOf: (random: Choosers.SeededChooser, length: number) => Policy,
+): number | undefined {
+  const [random, ground] = [new SeededChooser(seed), groundOf(system, RULES)];
+  let [length, steps] = [1, 0];
+  for (let schedules = 1; schedules <= MOST_SCHEDULES && steps < BASELINE_STEPS; schedules++) {
+    const walk = new Walk(ground, policyOf(random, length)).run();
+    if (walk.failure) return schedules;
+    length = Math.max(length, walk.steps.length);
+    steps += walk.steps.length;
+  }
+  return undefined;
+}
+
+function score(trial: (seed: number) => number | undefined): {
+  found: number;
+  mean: number;
+  text: string;
+} {
+  const counts = SEEDS.flatMap((seed) => trial(seed) ?? []);
+  const mean = counts.reduce((sum, count) => sum + count, 0) / counts.length;
+  const text =
+    counts.length === 0
+      ? '-'
+      : `${mean.toFixed(1)}${counts.length < SEEDS.length ? ` (${counts.length})` : ''}`;
+  return { found: counts.length, mean, text };
+}
+
+/** The sampler's rate, when it is not let stop at the bug. */
+function schedulesPerSecond(system: SystemDefinition): number {
+  const [sampler, ground] = [new Sampler(new SeededChooser(1)), groundOf(system, RULES)];
+  const batch = (): void => {
+    for (let i = 0; i < 10_000; i++) {
+      const sample = sampler.next();
+      sampler.learn(new Walk(ground, sample).run(), sample);
+    }
+  };
+  return median(Array.from({ length: 5 }, () => 10_000 / cpuSeconds(batch)));
+}
+
+export default async function run(flags: readonly string[]): Promise<boolean> {
+  const rates = ['deadlock01', 'account'].map(
+    (name) => [name, schedulesPerSecond(BUGGY[name]!)] as const,
+  );
+  const rows = Object.entries(BUGGY).map(([name, system]) => ({
+    name,
+    procsync: score((seed) => ours(system, seed)),
+    baselines: flags.includes('--no-baselines')
+      ? ['', '']
+      : [plainRandom, pct].map(
+          (policyOf) => score((seed) => baseline(system, seed, policyOf)).text,
+        ),
+  }));
+  console.log(
+    `Mean schedules to the bug over ${SEEDS.length} seeds. (k): found with only k of them.`,
+  );
+  console.log(
+    `A baseline stops at ${whole(MOST_SCHEDULES)} schedules or ${whole(BASELINE_STEPS)} steps.`,
+  );
+  printTable([
+    ['program', 'procsync', 'random', 'PCT-3'],
+    ...rows.map(({ name, procsync, baselines }) => [name, procsync.text, ...baselines]),
+  ]);
+
+  const twins = [];
+  for (const [name, system] of Object.entries(CORRECT))
+    twins.push({ name, ...(await search(system, { budget: '3s' })) });
+  console.log();
+  printTable([
+    ['correct twin', 'verdict', 'schedules'],
+    ...twins.map(({ name, verdict, schedules }) => [name, verdict, whole(schedules)]),
+  ]);
+  console.log();
+  return [
+    target(
+      rows.every(({ procsync }) => procsync.found === SEEDS.length && procsync.mean <= 100),
+      'every bug with every seed, at a mean of at most 100 schedules',
+    ),
+    target(
+      twins.every(({ verdict }) => verdict !== 'failed'),
+      'no failure in a correct twin',
+    ),
+    ...rates.map(([name, rate]) =>
+      target(rate >= 10_000, `10,000 schedules a second on ${name}: ${whole(rate)}`),
+    ),
+  ].every(Boolean);
+}
