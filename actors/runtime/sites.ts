@@ -72,7 +72,7 @@ function isOwn(file: string): boolean {
   if (answer === undefined) {
     const path = pathOf(file);
     answer =
-      /^(node:|evalmachine)|\/node_modules\/(rxjs|xstate)\//.test(path) ||
+      /^(node:|evalmachine)|\/node_modules\/(rxjs|xstate|commander)\//.test(path) ||
       (path.startsWith(ROOT) && OWN_FOLDERS.test(path.slice(ROOT.length)));
     ownFiles.set(file, answer);
   }

@@ -41,6 +41,7 @@ test.each([
     modelText("void Promise.reject(new Error('late'));"),
     /Error: late model\.ts:4/,
   ],
+  ['imports what Node lacks', "import 'node:nope';", /while it was loaded.*node:nope/],
   ['exports something else', 'export default () => {};', /is a function, not a system/],
   [
     'throws as it loads',
