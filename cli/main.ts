@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { InputError } from '../host/input-error.js';
-import { formatSite, paragraph, printable } from '../streams/report/text.js';
+import { excerpt, formatSite, paragraph, printable } from '../streams/report/text.js';
 import { addRunCommand } from './run-command.js';
 import { mediumOf, printJson } from './terminal.js';
 
@@ -33,7 +33,7 @@ try {
 
 function explain({ problem, cure, site }: InputError): void {
   const medium = mediumOf(process.stderr);
-  const source = printable(site ? (medium.source(site)?.trim().slice(0, 100) ?? '') : '');
+  const source = printable(site ? excerpt(site, medium, 100) : '');
   const [first = '', ...rest] = paragraph(problem, '       ');
   const lines = [
     `${medium.red(medium.bold('error'))}: ${first.trimStart()}`,

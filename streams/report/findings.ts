@@ -1,6 +1,6 @@
 import type { Finding, Severity } from '../finding.js';
 import { formatTime } from '../time.js';
-import { formatSite, paragraph, plural, table, type Medium } from './text.js';
+import { excerpt, formatSite, paragraph, plural, table, type Medium } from './text.js';
 
 const COLOURS = { error: 'red', warning: 'yellow', note: 'cyan' } as const;
 const MOST_SHOWN = 20;
@@ -29,7 +29,7 @@ export function reportFinding(finding: Finding, medium: Medium): string[] {
   const places = sites.map((site) => [
     site.thread ?? '',
     formatSite(site, medium),
-    medium.source(site)?.trim().slice(0, 60) ?? '',
+    excerpt(site, medium, 60),
   ]);
   return [
     `${medium[COLOURS[severity]](medium.bold(severity))} ${medium.bold(kind)} ${medium.dim(`${when} ${formatTime(time)}`)}`,

@@ -75,3 +75,9 @@ export function plural(count: number, noun: string): string {
 export function formatSite(site: Site, medium: Medium): string {
   return `${printable(medium.path(site.file))}:${site.line}`;
 }
+
+/** The text of a source line for a report, with a mark where it is cut. */
+export function excerpt(site: Site, medium: Medium, width: number): string {
+  const text = medium.source(site)?.trim() ?? '';
+  return text.length > width ? `${text.slice(0, width - 1)}…` : text;
+}
