@@ -138,6 +138,14 @@ function checkHeader(line: unknown): TraceHeader {
       `The trace has format version ${header.version}, and this procsync reads up to version ${TRACE_VERSION}. Update procsync.`,
     );
   }
+  if (
+    typeof header.system !== 'string' ||
+    !(header.seed === null || Number.isInteger(header.seed))
+  ) {
+    throw new TraceError(
+      'The trace is damaged: its header has no system or no seed. Write it again with `procsync run <model> --trace <file>`.',
+    );
+  }
   return header;
 }
 

@@ -106,6 +106,7 @@ describe('reading', () => {
     ['is other JSON', '{"name":"package"}', /not a procsync trace.*--trace/],
     ['is no text', new Uint8Array([0x89, 0x50, 0x4e, 0x47, 0, 1]), /not a procsync trace/],
     ['is newer', text.replace('"version":1', '"version":2'), /version 2.*Update procsync/],
+    ['has a text for a seed', text.replace('"seed":1', '"seed":"n/a"'), /damaged: its header/],
     ['stops between lines', lines.slice(0, 200).join('\n'), /cut short.*line 200/],
     ['stops inside a line', text.slice(0, -4), /cut short/],
     ['has a broken line', withLine(99, '[1,'), /damaged: line 100 is not JSON/],
