@@ -171,13 +171,11 @@ export class Queue<Element extends object = object> extends KernelHandle<QueueDa
 
   /** Puts in front, atomically. SYS/BIOS only. */
   putHead(element: Element): Call {
-    this.#requireSysBios('putHead');
     return this.#add('putHead', element, () => this.#actor.ring.next, true);
   }
 
   /** Takes the last, atomically. SYS/BIOS only. */
   getTail(): Call<Element | this> {
-    this.#requireSysBios('getTail');
     return this.#take('getTail', () => this.#actor.ring.previous, true);
   }
 
@@ -246,7 +244,10 @@ export class Queue<Element extends object = object> extends KernelHandle<QueueDa
   }
 
   #edit<Result>(name: string, args: readonly unknown[], edit: Edit): Call<Result> {
-    return call(this.#actor, name, args, 'changes', (thread) => this.#actor.change(thread, edit));
+    return call(this.#actor, name, args, 'changes', (thread) => {
+      if (name === 'putHead' || name === 'getTail') this.#requireSysBios(name);
+      this.#actor.change(thread, edit);
+    });
   }
 
   #requireSysBios(name: string): void {

@@ -158,8 +158,8 @@ export class Semaphore extends KernelHandle<SemaphoreData> {
   /** Overwrites the count. No task may be waiting. */
   reset(count: number): Call {
     const actor = this.#actor;
-    checkCount(count, actor.id);
     return call(actor, 'reset', [count], 'changes', (thread) => {
+      checkCount(count, actor.id);
       thread.core.requireTaskOrMain(thread, `reset ${actor.id}`, UNCHECKED);
       actor.reset(count);
     });

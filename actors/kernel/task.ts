@@ -250,8 +250,8 @@ export class Task extends KernelHandle<TaskData> {
   /** Gives the old priority. -1 makes the task inactive. */
   setPri(priority: number): Call<number> {
     const task = this.#actor;
-    checkPriority(task.core, priority, task.id);
     return call(task, 'setPri', [priority], 'changes', (thread) => {
+      checkPriority(task.core, priority, task.id);
       thread.core.requireStarted(thread, "set a task's priority");
       thread.reply(task.thread.priority);
       task.setPri(priority);

@@ -17,7 +17,7 @@ function objectsOf(cpu) {
   };
 }
 
-/** `ok`, or the id of the refusal. */
+/** `ok`, or the id of the refusal if that knows its thread and its line. */
 function attempt(context, makeCall, lock?) {
   return runClean((cpu, log) => {
     const objects = objectsOf(cpu);
@@ -27,7 +27,11 @@ function attempt(context, makeCall, lock?) {
         yield* makeCall(objects);
         log('ok');
       } catch (error) {
-        log(error.id);
+        log(
+          error.thread === (context === 'main' ? 'cpu.main()' : 'cpu.caller') && error.site
+            ? error.id
+            : error,
+        );
       }
       if (lock) yield* cpu.restore(lock, key);
     });
