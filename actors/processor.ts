@@ -28,6 +28,7 @@ import {
 import { checkBody } from './runtime/body.js';
 import { ambient, call, currentThread, NO_ARGS, type Body, type Call } from './runtime/call.js';
 import type { ObjectOptions } from './runtime/options.js';
+import { ofAnotherRun } from './runtime/refusals.js';
 
 type ThreadArguments<Options> = [body: Body] | [options: Options, body: Body];
 
@@ -189,6 +190,7 @@ export class Processor extends Kernel {
   #declaring(): Core {
     const core = this.#core;
     const { thread } = ambient;
+    if (core.scheduler.isClosed) throw ofAnotherRun(core.id);
     if (thread?.core.runtime === core.runtime) {
       throw new ModelError(
         `${thread.id} declared an object while it ran, which is a kernel call.`,

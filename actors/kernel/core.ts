@@ -4,7 +4,7 @@ import type { SwitchReason } from '../../streams/kernel-events.js';
 import type { Time } from '../../streams/time.js';
 import type { Entity, Origin } from '../runtime/entity.js';
 import { checkName, type ObjectOptions } from '../runtime/options.js';
-import { wrongContext } from '../runtime/refusals.js';
+import { ofAnotherRun, wrongContext } from '../runtime/refusals.js';
 import type { Runtime } from '../runtime/runtime.js';
 import type { Thread } from '../runtime/thread.js';
 import type { Main } from './main.js';
@@ -152,12 +152,7 @@ export class Core {
 
   /** Refuses an object that this processor's threads cannot reach. */
   checkAccess({ scope, core, id, kind }: Entity): void {
-    if (scope !== this.runtime) {
-      throw new ModelError(
-        `${id} belongs to another run.`,
-        'The builder runs afresh each time. Create every object inside it, and keep none in an outer variable.',
-      );
-    }
+    if (scope !== this.runtime) throw ofAnotherRun(id);
     const home = kind === 'processor' ? id : core?.id;
     if (home === undefined || home === this.id) return;
     throw new ModelError(

@@ -1,5 +1,5 @@
 import type { Caller } from '../../machines/caller.js';
-import { MisuseError, UNCHECKED } from '../../streams/errors.js';
+import { MisuseError, ModelError, UNCHECKED } from '../../streams/errors.js';
 import type { Waiter } from './waiter.js';
 
 const CONTEXTS: Record<Caller, string> = {
@@ -37,5 +37,12 @@ export function stillAwaited(object: string): MisuseError {
     UNCHECKED,
     `${object} cannot be reset or deleted while a task waits on it.`,
     'That task would never wake. Post to it, or delete it, first.',
+  );
+}
+
+export function ofAnotherRun(id: string): ModelError {
+  return new ModelError(
+    `${id} belongs to another run.`,
+    'The builder runs afresh each time. Create every object inside it, and keep none in an outer variable.',
   );
 }

@@ -117,3 +117,9 @@ test('defineSystem and simulate check their own arguments', () => {
   expect(() => simulate(empty, { seed: -1 })).toThrow(ModelError);
   expect(() => simulate(empty, { untill: 1 } as never)).toThrow(/mean 'until'/);
 });
+
+test('a processor of another run takes no declarations', () => {
+  let kept;
+  runCpu((cpu) => (kept = cpu));
+  expect(() => runCpu(() => kept.task('t', () => work(1)))).toThrow(/cpu belongs to another run/);
+});
