@@ -18,6 +18,9 @@ test.each([
   ['dsp.gateMutexPri(', 'dsp.gateMutex(', 'priority-inversion'],
 ])('the audio example with %s changed to %s has a %s, as it says', (from, to, kind) => {
   const model = readFileSync(join(ROOT, 'examples/audio.ts'), 'utf8').replace(from, to);
-  const { stdout } = procsync(['run', 'audio.ts', '--json'], folderWith({ 'audio.ts': model }));
+  const { stdout } = procsync(
+    ['run', 'audio.ts', '--json', '--until', '2s'],
+    folderWith({ 'audio.ts': model }),
+  );
   expect(JSON.parse(stdout).findings.map((finding) => finding.kind)).toContain(kind);
 });

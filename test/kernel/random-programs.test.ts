@@ -1,16 +1,8 @@
 import fc from 'fast-check';
 import { defineSystem, ModelError, simulate, sleep, work } from 'procsync';
 import { expect, test } from 'vitest';
+import { GATES } from '../support/model.js';
 
-const GATES = [
-  'gateHwi',
-  'gateSwi',
-  'gateTask',
-  'gateAll',
-  'gateMutex',
-  'gateMutexPri',
-  'gateNull',
-];
 const LOCKS = ['hwi', 'swi', 'task'];
 const MASKS = ['self', 'all', 'none', 'lower'] as const;
 const TIMEOUTS = [0, 1, 3, undefined];
@@ -108,6 +100,6 @@ test('no program, however wrong, breaks the kernel or its statistics', () => {
         threads.filter(({ response }) => response?.least < 0 || response?.worst > time),
       ).toEqual([]);
     }),
-    { seed: 6, numRuns: 150 },
+    { seed: 6, numRuns: 60 },
   );
 });

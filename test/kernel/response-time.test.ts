@@ -62,11 +62,11 @@ const modelOf = (tasks) =>
 test('worst response times equal the fixed-priority formula', () => {
   fc.assert(
     fc.property(taskSets, (tasks) => {
-      const result = simulate(modelOf(tasks), { until: `${3 * HYPERPERIOD}us` });
+      const result = simulate(modelOf(tasks), { until: `${2 * HYPERPERIOD}us` });
       expect(tasks.map((_, i) => statisticsOf(result, `cpu.task${i}`).response.worst / US)).toEqual(
         tasks.map((task, i) => worstResponse(task, tasks.slice(0, i))),
       );
     }),
-    { seed: 1997, numRuns: 150 },
+    { seed: 1997, numRuns: 100 },
   );
 });

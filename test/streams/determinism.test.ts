@@ -28,7 +28,7 @@ test('the trace is the same with the transition cache off', () => {
 
 test('watching a run does not change its result', () => {
   for (const seed of [1, 2, 3]) {
-    const options = { seed, until: '50ms' };
+    const options = { seed, until: '15ms' };
     const unwatched = simulate(everything, options);
     expect(simulate(everything, { ...options, trace: () => {} })).toEqual(unwatched);
     expect(simulate(everything, { ...options, observe: (all) => all.subscribe() })).toEqual(

@@ -1,5 +1,6 @@
 import { choose, defineSystem, simulate, sleep, work } from 'procsync';
 import type { SimulateOptions, SystemDefinition } from 'procsync';
+import { GATES } from '../support/model.js';
 
 /** The text of a run's trace. */
 export function traceOf(system: SystemDefinition, options: SimulateOptions = {}): string {
@@ -7,16 +8,6 @@ export function traceOf(system: SystemDefinition, options: SimulateOptions = {})
   simulate(system, { ...options, trace: (line) => lines.push(line) });
   return `${lines.join('\n')}\n`;
 }
-
-const GATES = [
-  'gateHwi',
-  'gateSwi',
-  'gateTask',
-  'gateAll',
-  'gateMutex',
-  'gateMutexPri',
-  'gateNull',
-];
 
 /** Uses every kernel machine, on two processors, and leaves plenty to the seed. */
 export const everything = defineSystem({ name: 'everything µ' }, (system) => {

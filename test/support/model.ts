@@ -71,6 +71,16 @@ export function runClean(
   return outcome;
 }
 
+export const GATES = [
+  'gateHwi',
+  'gateSwi',
+  'gateTask',
+  'gateAll',
+  'gateMutex',
+  'gateMutexPri',
+  'gateNull',
+];
+
 export const CONTEXTS = ['hwi', 'swi', 'task', 'main'] as const;
 export type Context = (typeof CONTEXTS)[number];
 
