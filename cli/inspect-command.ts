@@ -1,0 +1,20 @@
+import type { Command } from 'commander';
+import { durationArgument, wholeArgument } from './arguments.js';
+import type { InspectFlags } from './inspect.js';
+
+export function addInspectCommand(program: Command): void {
+  program
+    .command('inspect')
+    .description('show a run in the browser: timeline, statecharts, objects and findings')
+    .argument('[file]', 'a model, which is run again when it is saved, or a trace')
+    .option('--until <duration>', "cut a model's run at this time, as in '2s'", durationArgument)
+    .option('--seed <number>', 'settle what the model leaves open (default: 1)', wholeArgument)
+    .option('--port <number>', 'serve on this port of 127.0.0.1', wholeArgument)
+    .option('--html <file>', 'write one self-contained page instead of serving')
+    .option('--perfetto <file>', "write Perfetto's JSON instead of serving")
+    .addHelpText('after', '\nExample:\n  procsync inspect audio.ts --until 2s')
+    .action(async (file: string | undefined, flags: InspectFlags) => {
+      const { inspect } = await import('./inspect.js');
+      await inspect(file, flags);
+    });
+}

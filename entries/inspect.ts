@@ -1,0 +1,5 @@
+export {
+  serveInspector,
+  type InspectorOptions,
+  type ServedInspector,
+} from '../host/serve-inspector.js';

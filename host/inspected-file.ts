@@ -1,0 +1,140 @@
+import { realpathSync, statSync, unwatchFile, watchFile } from 'node:fs';
+import { dirname, isAbsolute, relative, resolve } from 'node:path';
+import { Worker } from 'node:worker_threads';
+import {
+  defer,
+  Observable,
+  of,
+  Subject,
+  catchError,
+  debounceTime,
+  finalize,
+  startWith,
+  switchMap,
+} from 'rxjs';
+import type { Sources } from '../inspector/feed.js';
+import type { RunResult } from '../streams/result.js';
+import { TraceError, TraceReader } from '../streams/trace/reader.js';
+import { readText } from './files.js';
+import { InputError } from './input-error.js';
+import { sourcesOf } from './inspector-page.js';
+import type { RunOptions, WorkerReply } from './inspector-worker.js';
+import { compileModel, SOURCE } from './load-model.js';
+
+const LARGEST_TRACE = 400e6;
+const CHUNK = 1 << 20;
+const POLL_MS = 150;
+
+/** A trace, ready for the page. */
+export interface Inspected {
+  readonly chunks: readonly string[];
+  readonly sources: Sources;
+  /** Only a model has one. */
+  readonly result?: RunResult;
+}
+
+/**
+ * Runs a model, or reads a trace. `uses` hears which files that depends on. Unsubscribing stops
+ * the run.
+ */
+export function inspectFile(
+  path: string,
+  options: RunOptions,
+  uses?: (files: readonly string[]) => void,
+): Observable<Inspected> {
+  if (!SOURCE.test(path)) return defer(() => of(readTraceFile(path)));
+  return defer(() => compileModel(path)).pipe(
+    switchMap((model) => {
+      uses?.(model.files);
+      return new Observable<Inspected>((subscriber) => {
+        const script = new URL('inspector-worker.js', import.meta.url);
+        const worker = new Worker(script, { workerData: { model, options } });
+        const fail = (problem: string): void =>
+          subscriber.error(new InputError(problem, 'Try it with `procsync run`.'));
+        worker.on('error', (error) => fail(`The model failed: ${error.message}.`));
+        worker.on('exit', () => fail('The model ended its process before its run was over.'));
+        worker.on('message', (reply: WorkerReply) => {
+          if ('failure' in reply) {
+            const { problem, cure, site } = reply.failure;
+            return subscriber.error(new InputError(problem, cure, site));
+          }
+          subscriber.next({ ...reply, sources: sourcesOf(reply.chunks) });
+          subscriber.complete();
+        });
+        return () => void worker.terminate();
+      });
+    }),
+  );
+}
+
+/** Inspects a file now, and again whenever it or a file that it imports is saved. */
+export function watchInspected(
+  path: string,
+  options: RunOptions,
+): Observable<Inspected | InputError | 'running'> {
+  const saves = new Subject<void>();
+  const watched = new Set<string>();
+  const noteSave = (): void => saves.next();
+  // Polling the name, unlike watching the file, survives an editor that saves by renaming.
+  const watch = (files: readonly string[]): void => {
+    for (const file of files) {
+      if (!watched.has(file)) watchFile(file, { interval: POLL_MS }, noteSave);
+      watched.add(file);
+    }
+  };
+  return saves.pipe(
+    debounceTime(POLL_MS / 3),
+    startWith(undefined),
+    switchMap(() => {
+      watch([resolve(path)]);
+      return inspectFile(path, options, watch).pipe(
+        catchError((error: unknown) => {
+          if (!(error instanceof InputError)) throw error;
+          if (error.site) watch([error.site.file]);
+          return of(error);
+        }),
+        startWith('running' as const),
+      );
+    }),
+    finalize(() => watched.forEach((file) => unwatchFile(file, noteSave))),
+  );
+}
+
+function readTraceFile(path: string): Inspected {
+  if (sizeOf(path) > LARGEST_TRACE) {
+    throw new InputError(
+      `${path} is larger than ${LARGEST_TRACE / 1e6} MB, the most that the inspector opens.`,
+      'Write it again with a shorter --until.',
+    );
+  }
+  const text = readText(path, 'the trace');
+  try {
+    const reader = new TraceReader();
+    reader.read(/\S[^\r\n]{0,100000}/.exec(text)?.[0] ?? '');
+    if (!reader.header) throw new TraceError('It is empty.');
+  } catch (error) {
+    if (!(error instanceof TraceError)) throw error;
+    throw new InputError(`Cannot inspect ${path}, which is no .ts or .js model.`, error.message);
+  }
+  const chunks: string[] = [];
+  for (let start = 0; start < text.length;) {
+    const end = text.indexOf('\n', start + CHUNK) + 1 || text.length;
+    chunks.push(text.slice(start, end));
+    start = end;
+  }
+  // Anyone may have written the trace, so it cannot name just any script on this machine.
+  const isNear = (file: string): boolean =>
+    [process.cwd(), dirname(path)].some((folder) => {
+      const way = relative(realpathSync(folder), realpathSync(file));
+      return !way.startsWith('..') && !isAbsolute(way);
+    });
+  return { chunks, sources: sourcesOf(chunks, isNear) };
+}
+
+function sizeOf(path: string): number {
+  try {
+    return statSync(path).size;
+  } catch {
+    return 0;
+  }
+}

@@ -1,0 +1,31 @@
+// Runs one model for the inspector. A worker starts clean each time, and can be stopped mid-run.
+import { parentPort, workerData } from 'node:worker_threads';
+import { Simulation } from '../actors/simulation/simulation.js';
+import type { RunResult } from '../streams/result.js';
+import type { Duration } from '../streams/time.js';
+import type { InputError } from './input-error.js';
+import { TraceText } from './inspector-page.js';
+import { importModel, modelFailure, type CompiledModel } from './load-model.js';
+import { runGuarded } from './simulate.js';
+
+export interface RunOptions {
+  readonly seed?: number;
+  readonly until?: Duration;
+}
+
+export type WorkerReply =
+  | { readonly chunks: readonly string[]; readonly result: RunResult }
+  | { readonly failure: Pick<InputError, 'problem' | 'cure' | 'site'> };
+
+const { model, options } = workerData as { model: CompiledModel; options: RunOptions };
+let reply: WorkerReply;
+try {
+  const text = new TraceText();
+  const system = await importModel(model);
+  const result = runGuarded(new Simulation(system, { ...options, trace: text.add }));
+  reply = { chunks: text.chunks, result };
+} catch (error) {
+  const { problem, cure, site } = modelFailure(error, 'outside any thread');
+  reply = { failure: { problem, cure, site } };
+}
+parentPort!.postMessage(reply);

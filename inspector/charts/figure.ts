@@ -1,0 +1,178 @@
+import { conditionOf, type Chart, type ChartState, type ChartTransition } from './chart.js';
+
+/** Sizes in pixels. Labels are set in a fixed-width font, so they are measured without a browser. */
+export const METRICS = { character: 6.6, line: 15, title: 28, titleCharacter: 8.2, margin: 10 };
+const LABEL_COLUMNS = 26;
+const BODY_COLUMNS = 46;
+
+/** One line of text. A transition's first line has its event; its actions may run over. */
+export interface Line {
+  readonly transition: ChartTransition | undefined;
+  readonly rank: string;
+  readonly event: string;
+  readonly condition: string;
+  readonly actions: string;
+}
+
+export interface Text {
+  readonly lines: readonly Line[];
+  readonly width: number;
+  readonly height: number;
+}
+
+/** All the transitions from one state to another, drawn as one arrow. */
+export interface Arrow {
+  readonly source: ChartState;
+  readonly target: ChartState;
+  readonly transitions: readonly ChartTransition[];
+  readonly label: Text;
+}
+
+/** What there is to draw of a chart, before anything has a place. */
+export interface Figure {
+  readonly chart: Chart;
+  /** By state, in the chart's order: its title and what it does without moving. */
+  readonly heads: readonly Text[];
+  readonly arrows: readonly Arrow[];
+}
+
+export type Box = readonly [x: number, y: number, width: number, height: number];
+export type Point = readonly [x: number, y: number];
+
+/** Where each part of a figure goes, in the figure's order. */
+export interface Layout {
+  readonly boxes: readonly Box[];
+  readonly arrows: readonly { readonly points: readonly Point[]; readonly label: Point }[];
+}
+
+/** With `hasArrows` off, every transition is a line inside its state, which needs no routing. */
+export function figureOf(chart: Chart, hasArrows: boolean = true): Figure {
+  const arrows: Arrow[] = [];
+  const heads = chart.states.map((source) => {
+    const isArrow = ({ targets }: ChartTransition): boolean =>
+      hasArrows && source !== chart.root && targets.some((target) => target !== source);
+    const moving = source.transitions.filter(isArrow);
+    for (const target of new Set(moving.flatMap(({ targets }) => targets))) {
+      const transitions = moving.filter(({ targets }) => targets.includes(target));
+      const label = textOf(transitions.flatMap((each) => linesOf(each, false, LABEL_COLUMNS)));
+      arrows.push({
+        source,
+        target,
+        transitions,
+        label: { ...label, width: label.width + 12, height: label.height + 6 },
+      });
+    }
+    return headOf(
+      source,
+      source.transitions.filter((each) => !isArrow(each)),
+    );
+  });
+  return { chart, heads, arrows };
+}
+
+/** The same for two figures exactly when one layout fits both. */
+export function keyOf({ chart, heads, arrows }: Figure): string {
+  const shape = JSON.stringify([
+    chart.states.map(({ path, type, initial }, i) => [
+      path,
+      type,
+      initial,
+      heads[i]!.width,
+      heads[i]!.height,
+    ]),
+    arrows.map(({ source, target, label }) => [
+      source.path,
+      target.path,
+      label.width,
+      label.height,
+    ]),
+  ]);
+  let hash = 0x811c9dc5;
+  for (let i = 0; i < shape.length; i++) hash = Math.imul(hash ^ shape.charCodeAt(i), 0x01000193);
+  return `${chart.id}-${(hash >>> 0).toString(36)}`;
+}
+
+/** Nests the states in rows, for a figure with no arrows. */
+export function layOutInRows({ chart, heads }: Figure): Layout {
+  const GAP = 14;
+  const WIDEST = 900;
+  const boxes: Box[] = [];
+  function place(state: ChartState, left: number, top: number): Box {
+    const index = chart.states.indexOf(state);
+    const head = heads[index]!;
+    let [x, y, right, bottom] = [
+      left + GAP,
+      top + head.height + GAP,
+      left + head.width,
+      top + head.height,
+    ];
+    for (const child of state.children) {
+      let [, , width, height] = place(child, x, y);
+      if (x > left + GAP && x + width > WIDEST)
+        [x, y, width, height] = place(child, left + GAP, bottom);
+      x += width + GAP;
+      [right, bottom] = [Math.max(right, x), Math.max(bottom, y + height + GAP)];
+    }
+    return (boxes[index] = [left, top, right - left, bottom - top]);
+  }
+  place(chart.root, 0, 0);
+  return { boxes, arrows: [] };
+}
+
+function headOf(state: ChartState, transitions: readonly ChartTransition[]): Text {
+  const { lines, width, height } = textOf([
+    ...(['entry', 'exit'] as const)
+      .filter((when) => state[when].length > 0)
+      .flatMap((when) =>
+        fold(
+          { transition: undefined, rank: '', event: when, condition: '', actions: '' },
+          state[when],
+          BODY_COLUMNS,
+        ),
+      ),
+    ...transitions.flatMap((each) => linesOf(each, true, BODY_COLUMNS)),
+  ]);
+  const { title, titleCharacter, margin } = METRICS;
+  const titleWidth =
+    Math.ceil(state.key.length * titleCharacter) + (state.type === 'parallel' ? 80 : 20);
+  return {
+    lines,
+    width: Math.max(width, titleWidth) + 2 * margin,
+    height: title + (lines.length > 0 ? height + 8 : 0),
+  };
+}
+
+function linesOf(transition: ChartTransition, namesTarget: boolean, columns: number): Line[] {
+  const { rank, event, targets, actions } = transition;
+  const to = namesTarget ? targets.map(({ key }) => `⇒ ${key}`) : [];
+  const condition = [conditionOf(transition), ...to].filter(Boolean).join(' ');
+  return fold(
+    { transition, rank: rank ? String(rank) : '', event, condition, actions: '' },
+    actions,
+    columns,
+  );
+}
+
+function fold(first: Line, actions: readonly string[], columns: number): Line[] {
+  const lines = [first];
+  for (const [i, action] of actions.entries()) {
+    const word = `${i === 0 ? '/ ' : ''}${action}${i < actions.length - 1 ? ',' : ''}`;
+    const last = lines.at(-1)!;
+    if (columnsOf(last) + 1 + word.length <= columns) {
+      lines[lines.length - 1] = { ...last, actions: `${last.actions} ${word}` };
+    } else {
+      const indent = i === 0 ? ' ' : '   ';
+      lines.push({ ...first, rank: '', event: '', condition: '', actions: indent + word });
+    }
+  }
+  return lines;
+}
+
+function columnsOf({ rank, event, condition, actions }: Line): number {
+  return rank.length + event.length + (condition ? condition.length + 1 : 0) + actions.length;
+}
+
+function textOf(lines: readonly Line[]): Text {
+  const width = Math.ceil(Math.max(0, ...lines.map(columnsOf)) * METRICS.character);
+  return { lines, width, height: lines.length * METRICS.line };
+}

@@ -1,0 +1,18 @@
+import type { Site } from '../streams/site.js';
+
+/** The text of the source files that a trace names, by their path in it. */
+export type Sources = Readonly<Record<string, string>>;
+
+/** What the server tells the page, as JSON over a WebSocket. */
+export type FeedMessage =
+  /** A model is being run. What is shown stays until its trace begins. */
+  | { readonly type: 'running' }
+  /** A trace begins. A live one is shown as it grows. */
+  | { readonly type: 'begin'; readonly isLive: boolean }
+  | { readonly type: 'text'; readonly text: string }
+  | { readonly type: 'sources'; readonly sources: Sources }
+  | { readonly type: 'end' }
+  /** There is no new trace, because the file cannot be read or the model does not load. */
+  | { readonly type: 'failure'; readonly message: string; readonly site?: Site | undefined };
+
+export const FEED_PATH = '/feed';

@@ -1,0 +1,141 @@
+/** @jsxImportSource preact */
+import type { ComponentChildren, JSX } from 'preact';
+import { useRef } from 'preact/hooks';
+import { printable } from '../../streams/report/text.js';
+import { useKeys } from './hooks.js';
+import { Icon, type IconName } from './icon.js';
+import { hueOf } from './theme.js';
+import type { ViewProps } from './view.js';
+
+interface ButtonProps {
+  readonly icon: IconName;
+  readonly label: string;
+  readonly keys?: string;
+  readonly class?: string;
+  readonly onClick: () => void;
+}
+
+export function IconButton({
+  icon,
+  label,
+  keys,
+  onClick,
+  class: extra = '',
+}: ButtonProps): JSX.Element {
+  return (
+    <button
+      class={`icon-button ${extra}`}
+      aria-label={label}
+      title={keys ? `${label} (${keys})` : label}
+      onClick={onClick}
+    >
+      <Icon name={icon} />
+    </button>
+  );
+}
+
+interface ChoiceProps {
+  readonly label: string;
+  readonly options: Readonly<Record<string, string>>;
+  readonly value: string;
+  readonly onChange: (value: string) => void;
+}
+
+export function Choice({ label, options, value, onChange }: ChoiceProps): JSX.Element {
+  return (
+    <div class="choice" role="group" aria-label={label}>
+      {Object.entries(options).map(([option, title]) => (
+        <button key={option} aria-pressed={option === value} onClick={() => onChange(option)}>
+          {title}
+        </button>
+      ))}
+    </div>
+  );
+}
+
+/** The filter that the views share. */
+export function Filter({ place, go }: ViewProps): JSX.Element {
+  const input = useRef<HTMLInputElement>(null);
+  useKeys({ '/': () => input.current!.select() });
+  return (
+    <label class="filter">
+      <Icon name="search" />
+      <input
+        ref={input}
+        aria-label="Filter by name"
+        placeholder="Filter"
+        spellcheck={false}
+        value={place.filter ?? ''}
+        onInput={({ currentTarget }) => go({ filter: currentTarget.value })}
+        onKeyDown={({ key, currentTarget }) => /^(Escape|Enter)$/.test(key) && currentTarget.blur()}
+      />
+      <kbd>/</kbd>
+    </label>
+  );
+}
+
+/** Whether a name has any of the filter's words in it. */
+export function passes(id: string, filter: string = ''): boolean {
+  const words = filter.toLowerCase().match(/[^\s,]+/g);
+  return words?.some((word) => id.toLowerCase().includes(word)) ?? true;
+}
+
+export function InternalsToggle({ place, go }: ViewProps): JSX.Element {
+  return (
+    <button
+      class="toggle"
+      role="switch"
+      aria-checked={place.internals !== undefined}
+      title="Show what belongs to the kernel and its libraries"
+      onClick={() => go({ internals: place.internals === undefined ? 'shown' : undefined })}
+    >
+      Internals
+    </button>
+  );
+}
+
+/** A thread or an object by name. A thread has its colour beside it. */
+export function Named({
+  id,
+  view,
+  isLocal,
+}: {
+  id: string;
+  view: ViewProps;
+  isLocal?: boolean;
+}): JSX.Element {
+  const { threads, objects } = view.recording;
+  const thread = threads.get(id);
+  return (
+    <span class="named" title={printable(id)}>
+      {thread && <i class="dot" style={{ background: `var(--${hueOf(thread)})` }} />}
+      <span>{isLocal ? printable(objects.nameOf(id)) : view.name(id)}</span>
+    </span>
+  );
+}
+
+export function Empty({
+  icon,
+  title,
+  children,
+}: {
+  icon: IconName;
+  title: string;
+  children?: ComponentChildren;
+}): JSX.Element {
+  return (
+    <div class="empty">
+      <Icon name={icon} />
+      <h2>{title}</h2>
+      {children}
+    </div>
+  );
+}
+
+export function download(file: string, parts: Iterable<string>): void {
+  const link = document.createElement('a');
+  link.href = URL.createObjectURL(new Blob([...parts]));
+  link.download = file.replace(/[^\w.-]+/g, '_');
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}

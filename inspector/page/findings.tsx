@@ -1,0 +1,117 @@
+/** @jsxImportSource preact */
+import type { JSX } from 'preact';
+import type { Finding } from '../../streams/finding.js';
+import { plural, printable } from '../../streams/report/text.js';
+import { formatTime } from '../../streams/time.js';
+import { waitGraphAt } from '../recording/waits.js';
+import { Empty, Named } from './controls.js';
+import { formatExactTime, placeOfFinding, placeOfStretch, stretchOf } from './cursor.js';
+import { Icon } from './icon.js';
+import { formatPlaceInSource, Source } from './source.js';
+import type { ViewProps } from './view.js';
+import { WaitFigure } from './wait-graph.js';
+
+const MOST_LISTED = 500;
+
+export function Findings(view: ViewProps): JSX.Element {
+  const { recording, place, go } = view;
+  const { findings } = recording;
+  const selected = findings[place.finding ?? 0] ?? findings[0];
+  if (!selected) {
+    return (
+      <Empty icon="check" title={recording.end ? 'No findings' : 'No findings so far'}>
+        <p>
+          Nothing went wrong on this schedule. <code>procsync check</code> searches the others.
+        </p>
+      </Empty>
+    );
+  }
+  return (
+    <>
+      <ol class="finding-list" aria-label="Findings">
+        {findings.slice(0, MOST_LISTED).map((finding, i) => (
+          <li key={i}>
+            <button
+              class={finding.severity}
+              aria-current={finding === selected}
+              onClick={() => go(placeOfFinding(recording, i))}
+            >
+              <b>
+                <Icon name={finding.severity} />
+                {printable(finding.kind)}
+                <time>{formatTime(finding.time)}</time>
+              </b>
+              <span>{printable(finding.message)}</span>
+            </button>
+          </li>
+        ))}
+      </ol>
+      <Detail finding={selected} view={view} />
+    </>
+  );
+}
+
+function Detail({ finding, view }: { finding: Finding; view: ViewProps }): JSX.Element {
+  const { recording, sources, place, now, go } = view;
+  const { kind, severity, time, count, id, message, cure, sites, threads, objects } = finding;
+  const at = recording.endOfStep(place.at);
+  const graph = waitGraphAt(recording, at, [...threads, ...objects]);
+  const moment = placeOfFinding(recording, recording.findings.indexOf(finding));
+  return (
+    <article class="finding">
+      <h2>
+        {printable(kind)}
+        <span class={`pill ${severity}`}>{printable(severity)}</span>
+        <small>
+          {count > 1 ? `${plural(count, 'time')}, first at` : 'at'} {formatTime(time)}
+          {id !== undefined && ` · ${printable(id)}`}
+        </small>
+        <button
+          class="button"
+          onClick={() => go({ ...moment, ...placeOfStretch(...stretchOf(recording, finding)) })}
+        >
+          <Icon name="timeline" />
+          Show on the timeline
+        </button>
+      </h2>
+      <p class="message">{message.split('\n').map(printable).join('\n')}</p>
+      <p class="cure">
+        <b>Cure</b>
+        {printable(cure)}
+      </p>
+      {graph.nodes.length > 0 && (
+        <figure class="card">
+          <figcaption>
+            {graph.cycle.length > 0 ? 'The wait cycle' : 'Who waits for whom'} at{' '}
+            {formatExactTime(now)}
+            {now !== time && (
+              <button class="link" onClick={() => go(moment)}>
+                Go to {formatTime(time)}
+              </button>
+            )}
+          </figcaption>
+          <WaitFigure graph={graph} view={view} at={at} />
+        </figure>
+      )}
+      {sites.length > 0 && (
+        <table class="sites" aria-label="Source lines">
+          <tbody>
+            {sites.map((site, i) => (
+              <tr key={i}>
+                <th scope="row">
+                  {site.thread !== undefined && <Named id={site.thread} view={view} />}
+                </th>
+                <td>
+                  <code>{formatPlaceInSource(site)}</code>
+                </td>
+                <td>
+                  <Source site={site} sources={sources} context={0} />
+                </td>
+              </tr>
+            ))}
+          </tbody>
+        </table>
+      )}
+    </article>
+  );
+}

@@ -1,0 +1,131 @@
+/** @jsxImportSource preact */
+import type { ComponentChildren, FunctionComponent } from 'preact';
+import type { StateValue } from 'xstate';
+import { formatTime } from '../../../streams/time.js';
+import { formatState } from '../../recording/describe.js';
+import type { ObjectHistory } from '../../recording/objects.js';
+import { formatPlaceInSource } from '../source.js';
+import type { ViewProps } from '../view.js';
+import { Meter, StatePill, Value } from './cells.js';
+
+export interface Row {
+  readonly object: ObjectHistory;
+  readonly state: StateValue;
+  readonly data: Readonly<Record<string, unknown>>;
+  /** The last event of the step at the cursor. */
+  readonly at: number;
+  readonly isChanged: boolean;
+  readonly view: ViewProps;
+}
+
+type Cell = (row: Row) => ComponentChildren;
+
+export interface Table {
+  readonly title: string;
+  readonly kinds: RegExp;
+  readonly isWide?: boolean;
+  /** By heading. */
+  columns(rows: readonly Row[]): Readonly<Record<string, Cell>>;
+  readonly state?: Cell;
+  /** Drawn in place of the rows. */
+  readonly Figure?: FunctionComponent<{ rows: readonly Row[] }>;
+}
+
+const field =
+  (key: string): Cell =>
+  ({ data, view }) => <Value value={data[key]} view={view} />;
+
+/** A column for each field of the objects' data. */
+function everyField(rows: readonly Row[]): Record<string, Cell> {
+  const keys = new Set(rows.flatMap(({ data }) => Object.keys(data)));
+  return Object.fromEntries([...keys].map((key) => [headingOf(key), field(key)]));
+}
+
+export const TABLES: readonly Table[] = [
+  {
+    title: 'Processors',
+    kinds: /^processor$/,
+    state: ({ state }) => (
+      <StatePill state={/running\.(\w+)/.exec(formatState(state))?.[1] ?? formatState(state)} />
+    ),
+    columns: () => ({
+      Running: field('running'),
+      'Ready queue': field('ready'),
+      Pending: ({ data, view }) => (
+        <Value value={[data.pendingHwis ?? [], data.postedSwis ?? []].flat()} view={view} />
+      ),
+      Disabled: ({ state, view }) => (
+        <Value value={formatState(state).match(/\w+(?=Lock\.held)/g)} view={view} />
+      ),
+    }),
+  },
+  {
+    title: 'Tasks',
+    kinds: /^(task|idle)$/,
+    columns: () => ({
+      Priority: ({ data: { priority }, object }) => {
+        const declared = object.created.thread?.priority;
+        return priority === declared ? String(priority) : `${priority} (declared ${declared})`;
+      },
+      'Blocked on': ({ data, state, view }) => (
+        <Value value={data.waitingOn ?? (state === 'blocked' ? 'sleep' : null)} view={view} />
+      ),
+      For: ({ object, at, view }) => {
+        const since = view.recording.threads.get(object.id)?.activity.startAt(at) ?? -1;
+        return since < 0 ? '' : formatTime(view.now - view.recording.times[since]!);
+      },
+      Line: ({ object, at, view }) => {
+        const site = view.recording.threads.get(object.id)?.call.at(at)?.site;
+        return site && <code>{formatPlaceInSource(site)}</code>;
+      },
+    }),
+  },
+  { title: 'Gates', kinds: /^(gate|lock$|lck$)/, columns: everyField, isWide: true },
+  { title: 'Semaphores', kinds: /^sem/, columns: everyField },
+  { title: 'Events', kinds: /^event$/, columns: everyField },
+  {
+    title: 'Mailboxes',
+    kinds: /^mailbox$/,
+    isWide: true,
+    columns: () => ({
+      Use: ({ data: { count, capacity } }) => (
+        <Meter share={Number(count) / Number(capacity)} text={`${count} of ${capacity}`} />
+      ),
+      Messages: field('messages'),
+    }),
+  },
+  { title: 'Queues', kinds: /^queue$/, columns: everyField },
+  { title: 'Hwis', kinds: /^hwi$/, columns: everyField },
+  { title: 'Swis', kinds: /^swi$/, columns: everyField },
+  {
+    title: 'Clocks',
+    kinds: /^clock$/,
+    columns: (rows) => ({
+      ...everyField(rows),
+      'Due at': ({ data: { dueAt }, view }) => (
+        <Value value={typeof dueAt === 'number' ? formatTime(dueAt) : null} view={view} />
+      ),
+    }),
+  },
+  { title: 'Shared variables', kinds: /^shared$/, columns: everyField },
+];
+
+const tablesByKind = new Map<string, Table>();
+
+/** A kind of object that has no table of its own gets one with all its data. */
+export function tableOfKind(kind: string): Table {
+  const table = tablesByKind.get(kind) ??
+    TABLES.find(({ kinds }) => kinds.test(kind)) ?? {
+      title: kind.charAt(0).toUpperCase() + kind.slice(1),
+      kinds: /$^/,
+      columns: everyField,
+    };
+  tablesByKind.set(kind, table);
+  return table;
+}
+
+/** `waitingOn` becomes "Waiting on". */
+function headingOf(key: string): string {
+  const words = key.replace(/(?<=[a-z])[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
+  return words.charAt(0).toUpperCase() + words.slice(1);
+}

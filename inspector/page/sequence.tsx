@@ -1,0 +1,145 @@
+/** @jsxImportSource preact */
+import type { JSX } from 'preact';
+import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
+import { plural, printable } from '../../streams/report/text.js';
+import { messagesOf, type Message, type Party } from '../recording/messages.js';
+import { lastAtMost } from '../recording/track.js';
+import { Choice, Filter, Named, passes } from './controls.js';
+import { formatExactTime } from './cursor.js';
+import { useSize } from './hooks.js';
+import { Icon } from './icon.js';
+import { byUrgency } from './timeline/lanes.js';
+import type { ViewProps } from './view.js';
+
+const ROW = 34;
+const HEAD = 48;
+const GUTTER = 84;
+const NARROWEST_COLUMN = 130;
+/** Browsers cap an element's height, so a longer diagram is shown a part at a time. */
+const MOST_ROWS = 200_000;
+
+export function Sequence(view: ViewProps): JSX.Element {
+  const { recording, place, go } = view;
+  const { threads } = recording;
+  const [frame, { width, height }] = useSize<HTMLDivElement>();
+  const [scroll, setScroll] = useState(0);
+  const known = useMemo(() => ({ messages: [] as Message[], next: 0 }), [recording]);
+  for (const message of messagesOf(recording, known.next)) known.messages.push(message);
+  known.next = recording.lastIndex + 1;
+
+  const byThread =
+    (place.lifelines ?? (threads.running.size > 1 ? 'cores' : 'threads')) === 'threads';
+  const lifelineOf = ({ processor, thread }: Party): string => (byThread && thread) || processor;
+  const { rows, indices, lifelines } = useMemo(() => {
+    const rows = known.messages.filter(({ from, to, label }) => {
+      if (to && lifelineOf(from) === lifelineOf(to)) return false;
+      return (
+        !place.filter ||
+        passes(`${label} ${lifelineOf(from)} ${to ? lifelineOf(to) : ''}`, place.filter)
+      );
+    });
+    const used = new Set<string>();
+    for (const { from, to = from } of rows) used.add(lifelineOf(from)).add(lifelineOf(to));
+    const ordered = [...threads.running.keys()].flatMap((id) => [
+      id,
+      ...[...threads.byId.values()]
+        .filter(({ processor }) => processor === id)
+        .sort(byUrgency)
+        .map((thread) => thread.id),
+    ]);
+    const lifelines = [...new Set([...ordered, ...used])].filter((id) => used.has(id));
+    return { rows, indices: rows.map(({ index }) => index), lifelines };
+  }, [known, known.next, byThread, place.filter]);
+
+  const current = lastAtMost(indices, place.at);
+  const offset = Math.max(0, current - (current % MOST_ROWS));
+  useLayoutEffect(() => {
+    const element = frame.current!;
+    const y = (current - offset) * ROW;
+    if (height > 0 && (y < element.scrollTop || y > element.scrollTop + height - HEAD - ROW)) {
+      element.scrollTop = y - (height - HEAD) / 2;
+    }
+    setScroll(element.scrollTop);
+  }, [current, height, rows.length === 0]);
+
+  const column = Math.max(NARROWEST_COLUMN, (width - GUTTER - 16) / Math.max(1, lifelines.length));
+  const xOf = (party: Party): number =>
+    GUTTER + column * (lifelines.indexOf(lifelineOf(party)) + 0.5);
+  const first = offset + Math.max(0, Math.floor(scroll / ROW) - 2);
+  const tall = Math.max(height, HEAD + ROW * (Math.min(rows.length - offset, MOST_ROWS) + 0.5));
+  return (
+    <>
+      <div class="toolbar">
+        <Filter {...view} />
+        <span class="spacer" />
+        <small>{plural(rows.length, 'row')}</small>
+        <Choice
+          label="Lifelines"
+          options={{ cores: 'Cores', threads: 'Threads' }}
+          value={byThread ? 'threads' : 'cores'}
+          onChange={(lifelines) => go({ lifelines })}
+        />
+      </div>
+      <div
+        class="scroller"
+        ref={frame}
+        tabIndex={0}
+        onScroll={({ currentTarget }) => setScroll(currentTarget.scrollTop)}
+      >
+        <div
+          class="diagram"
+          style={{ height: `${tall}px`, minWidth: `${GUTTER + column * lifelines.length}px` }}
+        >
+          <ul class="heads" aria-label="Lifelines">
+            {lifelines.map((id) => (
+              <li
+                key={id}
+                style={{ left: `${xOf({ processor: id })}px`, maxWidth: `${column - 8}px` }}
+              >
+                {!threads.get(id) && <Icon name="chip" />}
+                <Named id={id} view={view} />
+              </li>
+            ))}
+          </ul>
+          {lifelines.map((id) => (
+            <i key={id} class="lifeline" style={{ left: `${xOf({ processor: id })}px` }} />
+          ))}
+          {rows
+            .slice(first, first + Math.ceil(height / ROW) + 4)
+            .map(({ index, from, to, label, style = '' }, i) => {
+              const row = first + i;
+              const [start, end] = [xOf(from), xOf(to ?? from)];
+              const time = recording.times[index]!;
+              const shape = to ? `message ${end < start ? 'leftward' : ''}` : 'remark';
+              return (
+                <button
+                  key={row}
+                  class={`row ${row > current ? 'ahead' : ''}`}
+                  style={{ top: `${HEAD + (row - offset) * ROW}px` }}
+                  aria-current={row === current}
+                  aria-label={printable(
+                    `${lifelineOf(from)}${to ? ` to ${lifelineOf(to)}` : ''}: ${label}`,
+                  )}
+                  onClick={() => go({ at: index })}
+                >
+                  <time>
+                    {time !== recording.times[indices[row - 1] ?? -1] && formatExactTime(time)}
+                  </time>
+                  <span
+                    class={`${shape} ${style}`}
+                    style={{
+                      left: `${Math.min(start, end)}px`,
+                      width: `${Math.abs(end - start)}px`,
+                    }}
+                  >
+                    <span>{printable(label)}</span>
+                  </span>
+                </button>
+              );
+            })}
+          {rows.length === 0 && <p class="nothing">Nothing to show.</p>}
+        </div>
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,119 @@
+import { BehaviorSubject } from 'rxjs';
+import { decodeText } from '../../streams/decode-text.js';
+import { FEED_PATH, type FeedMessage, type Sources } from '../feed.js';
+import { Loader } from '../recording/loader.js';
+import type { Recording } from '../recording/recording.js';
+
+/** What the page has to show. */
+export interface Session {
+  readonly recording?: Recording | undefined;
+  readonly sources: Sources;
+  readonly status?: 'loading' | 'running' | 'watching' | 'live' | 'disconnected' | undefined;
+  /** Something that the user must know about what is shown. */
+  readonly notice?: string | undefined;
+  /** Counts the files opened by hand. Each starts at its own first moment. */
+  readonly opened: number;
+}
+
+const LARGEST_FILE = 400e6;
+const RETRY_MS = 2000;
+
+export const session$ = new BehaviorSubject<Session>({ sources: {}, opened: 0 });
+
+export function update(change: Partial<Session>): void {
+  session$.next({ ...session$.value, ...change });
+}
+
+/** Shows the trace that this file carries, or follows the server that served it. */
+export async function start(): Promise<void> {
+  if (document.getElementById('served')) return follow();
+  if (!document.getElementById('trace')) return;
+  update({ status: 'loading' });
+  const loader = new Loader();
+  let json = '';
+  try {
+    await unpack('trace', (text) => loader.write(text));
+    await unpack('sources', (text) => (json += text));
+  } catch {
+    json = '';
+  }
+  show(loader, { sources: JSON.parse(json || '{}') as Sources, status: undefined });
+}
+
+export async function openFile(file: File): Promise<void> {
+  const { status, opened } = session$.value;
+  const refuse = (why: string): void =>
+    update({ status, notice: `Cannot open ${file.name}. ${why}` });
+  if (file.size > LARGEST_FILE) return refuse(`It is larger than ${LARGEST_FILE / 1e6} MB.`);
+  update({ status: 'loading' });
+  const loader = new Loader();
+  try {
+    loader.write(decodeText(new Uint8Array(await file.arrayBuffer())));
+  } catch {
+    return refuse('It cannot be read.');
+  }
+  loader.close();
+  if (!loader.recording) return refuse(loader.fault!);
+  show(loader, {
+    sources: {},
+    status: status === 'watching' ? status : undefined,
+    opened: opened + 1,
+  });
+}
+
+function show(loader: Loader, change: Partial<Session>): void {
+  loader.close();
+  update({ ...change, recording: loader.recording, notice: loader.fault });
+}
+
+async function unpack(id: string, take: (text: string) => void): Promise<void> {
+  const binary = atob(document.getElementById(id)!.textContent!);
+  const bytes = new Uint8Array(binary.length);
+  for (let i = 0; i < binary.length; i++) bytes[i] = binary.charCodeAt(i);
+  const reader = new Blob([bytes])
+    .stream()
+    .pipeThrough(new DecompressionStream('gzip'))
+    .pipeThrough(new TextDecoderStream())
+    .getReader();
+  for (let part = await reader.read(); !part.done; part = await reader.read()) take(part.value);
+}
+
+function follow(): void {
+  const socket = new WebSocket(`ws://${location.host}${FEED_PATH}`);
+  let loader = new Loader();
+  let sources: Sources = {};
+  let isLive = false;
+  let isOver = false;
+  socket.onopen = () => update({ status: 'watching' });
+  socket.onclose = () => {
+    update({ status: 'disconnected' });
+    if (!isOver) setTimeout(follow, RETRY_MS);
+  };
+  socket.onmessage = ({ data }: MessageEvent<string>) => {
+    const message = JSON.parse(data) as FeedMessage;
+    switch (message.type) {
+      case 'running':
+        return update({ status: 'running' });
+      case 'begin':
+        [loader, sources, isLive] = [new Loader(), {}, message.isLive];
+        return update({ status: isLive ? 'live' : 'loading' });
+      case 'sources':
+        sources = { ...sources, ...message.sources };
+        return isLive ? update({ sources }) : undefined;
+      case 'text':
+        loader.write(message.text);
+        return isLive ? update({ recording: loader.recording, notice: loader.fault }) : undefined;
+      case 'end':
+        isOver = isLive;
+        return isLive
+          ? update({ status: undefined })
+          : show(loader, { sources, status: 'watching' });
+      case 'failure': {
+        const { site } = message;
+        const where = site ? ` (${site.file.split(/[\\/]/).pop()}:${site.line})` : '';
+        const kept = session$.value.recording ? ' The last good run is shown.' : '';
+        return update({ status: 'watching', notice: message.message + where + kept });
+      }
+    }
+  };
+}

@@ -1,0 +1,102 @@
+import type { Time } from '../../../streams/time.js';
+import type { Recording } from '../../recording/recording.js';
+import type { Place } from '../place.js';
+
+/**
+ * What the timeline is drawn along. Code takes no time, so a handshake can pass within one instant;
+ * along the order of events, each has the same width.
+ */
+export interface Axis {
+  readonly isTime: boolean;
+  readonly least: number;
+  readonly most: number;
+  ofEvent(index: number): number;
+  ofTime(time: Time): number;
+  /** The last event at or before a position. */
+  indexAt(position: number): number;
+  timeAt(position: number): Time;
+}
+
+const NARROWEST = 10;
+
+export function axisOf(recording: Recording, place: Place): Axis {
+  const { times, startTime, endTime, lastIndex } = recording;
+  if (place.axis !== 'events' && endTime > startTime) {
+    return {
+      isTime: true,
+      least: startTime,
+      most: endTime,
+      ofEvent: (index) => times[index]!,
+      ofTime: (time) => time,
+      indexAt: (position) => recording.indexAt(position),
+      timeAt: (position) => Math.round(clamp(position, startTime, endTime)),
+    };
+  }
+  const indexAt = (position: number): number => clamp(Math.floor(position), 0, lastIndex);
+  return {
+    isTime: false,
+    least: 0,
+    most: Math.max(1, lastIndex),
+    ofEvent: (index) => index,
+    ofTime: (time) => recording.indexAt(time),
+    indexAt,
+    timeAt: (position) => times[indexAt(position)]!,
+  };
+}
+
+/** The stretch of the axis that is in sight, kept within the run. */
+export function sightOf(
+  { least, most }: Axis,
+  { from = least, to = most }: Pick<Place, 'from' | 'to'>,
+): [from: number, to: number] {
+  const length = Math.min(Math.max(to - from, NARROWEST), most - least);
+  const start = clamp(from, least, most - length);
+  return [start, start + length];
+}
+
+/** The cursor at a position of the axis. */
+export function placeAt(axis: Axis, position: number): Partial<Place> {
+  return { at: axis.indexAt(position), time: axis.timeAt(position) };
+}
+
+export function clamp(value: number, least: number, most: number): number {
+  return Math.max(least, Math.min(value, most));
+}
+
+/** Maps the stretch that is in sight to pixels. */
+export class Scale {
+  /** Keeps what happens at the run's very ends off the edges. */
+  static readonly MARGIN = 12;
+  readonly perPixel: number;
+
+  constructor(
+    readonly axis: Axis,
+    readonly from: number,
+    readonly to: number,
+    readonly width: number,
+  ) {
+    this.perPixel = (to - from) / Math.max(1, width - 2 * Scale.MARGIN);
+  }
+
+  x(position: number): number {
+    return Scale.MARGIN + (position - this.from) / this.perPixel;
+  }
+
+  positionAt(x: number): number {
+    return this.from + (x - Scale.MARGIN) * this.perPixel;
+  }
+
+  xOfEvent(index: number): number {
+    return this.x(this.axis.ofEvent(index));
+  }
+
+  xOfTime(time: Time): number {
+    return this.x(this.axis.ofTime(time));
+  }
+
+  /** The last event at or before `x`, or -1 left of the run. */
+  indexAt(x: number): number {
+    const position = this.positionAt(x);
+    return position < this.axis.least ? -1 : this.axis.indexAt(position);
+  }
+}

@@ -1,0 +1,156 @@
+import { printable } from '../../../streams/report/text.js';
+import { lastAtMost } from '../../recording/track.js';
+import { formatExactTime, stretchOf } from '../cursor.js';
+import type { ViewProps } from '../view.js';
+import type { Brush } from './brush.js';
+import type { Lane } from './lanes.js';
+import { barHeightOf, middleOf, paintLane } from './paint-lanes.js';
+
+export const RULER_HEIGHT = 30;
+/** With more arrows than one in this many pixels, they would hide the lanes. */
+const ARROW_SPACING = 7;
+const TICK_SPACING = 90;
+const MOST_FLAGS = 100;
+
+/** The ruler, the lanes and the arrows: all that stays as it is while the cursor moves. */
+export function paintScene(
+  brush: Brush,
+  lanes: readonly Lane[],
+  scroll: number,
+  height: number,
+): void {
+  const { context, palette, scale } = brush;
+  const ticks = ticksOf(brush);
+  const shown = lanes.filter(
+    (lane) => lane.top + lane.height > scroll && lane.top < scroll + height,
+  );
+  brush.fill(palette.surface, 0, 0, scale.width, height);
+  context.save();
+  context.translate(0, RULER_HEIGHT - scroll);
+  for (const { kind, top, height: tall } of shown) {
+    if (kind === 'processor' || kind === 'heading')
+      brush.fill(palette.sunken, 0, top, scale.width, tall);
+    brush.fill(palette.grid, 0, top + tall - 1, scale.width, 1);
+  }
+  for (const { x } of ticks) brush.fill(palette.grid, x, scroll, 1, height);
+  for (const lane of shown) paintLane(brush, lane);
+  paintArrows(brush, lanes);
+  context.restore();
+
+  brush.fill(palette.surface, 0, 0, scale.width, RULER_HEIGHT);
+  brush.fill(palette.line, 0, RULER_HEIGHT - 1, scale.width, 1);
+  for (const { x, text } of ticks) {
+    brush.fill(palette.line, x, RULER_HEIGHT - 7, 1, 6);
+    const { width } = context.measureText(text);
+    brush.text(
+      text,
+      palette.muted,
+      Math.min(x - width / 2, Math.max(x - width, scale.width - width - 4)),
+      13,
+    );
+  }
+}
+
+/** The findings, the measured stretch and the cursor. */
+export function paintMarks(
+  brush: Brush,
+  { place, now }: ViewProps,
+  lanes: readonly Lane[],
+  scroll: number,
+  height: number,
+): void {
+  const { palette, scale, recording } = brush;
+  const selected = recording.findings[place.finding ?? 0];
+  if (selected) {
+    const [left, right] = stretchOf(recording, selected).map((time) => scale.xOfTime(time)) as [
+      number,
+      number,
+    ];
+    for (const { id, top, height: tall } of lanes) {
+      const y = top + RULER_HEIGHT - scroll;
+      if (!selected.threads.includes(id) || y < RULER_HEIGHT) continue;
+      brush.fill(palette[selected.severity], left, y, right - left, tall, 0.06);
+    }
+  }
+  if (place.start !== undefined) {
+    const end = place.end ?? now;
+    const [left, right] = [place.start, end]
+      .map((time) => scale.xOfTime(time))
+      .sort((a, b) => a - b) as [number, number];
+    const [from, to] = [Math.max(left, -2), Math.min(right, scale.width + 2)];
+    const y = RULER_HEIGHT + 13;
+    brush.fill(palette.accent, from, RULER_HEIGHT, to - from, height, 0.07);
+    brush.line(palette.accent, [from, height, from, y, to, y, to, height]);
+    if (to >= from)
+      brush.tag(
+        `Δ ${formatExactTime(Math.abs(end - place.start))}`,
+        palette.accent,
+        (from + to) / 2,
+        y,
+      );
+  }
+
+  const x = Math.round(scale.x(scale.axis.isTime ? now : place.at));
+  if (x >= 0 && x <= scale.width) {
+    brush.fill(palette.accent, x - 0.5, RULER_HEIGHT - 8, 1.5, height);
+    brush.tag(formatExactTime(now), palette.accent, x, 13);
+  }
+  paintFlags(brush, height);
+}
+
+function paintFlags(brush: Brush, height: number): void {
+  const { palette, scale, recording } = brush;
+  const flags: { x: number; y: number; colour: string; text: string }[] = [];
+  for (const finding of recording.findings.slice(0, MOST_FLAGS)) {
+    const x = Math.round(scale.x(scale.axis.isTime ? finding.time : recording.momentOf(finding)));
+    const row = flags.filter((other) => Math.abs(other.x - x) < 130).length;
+    if (x < 0 || x > scale.width || row > 2) continue;
+    flags.push({
+      x,
+      y: height - 16 - 22 * row,
+      colour: palette[finding.severity],
+      text: printable(finding.kind),
+    });
+  }
+  for (const { x, y, colour } of flags)
+    brush.line(colour, [x + 0.5, RULER_HEIGHT, x + 0.5, y], [3, 3]);
+  for (const { x, y, colour, text } of flags) brush.tag(text, colour, x, y);
+}
+
+function paintArrows(brush: Brush, lanes: readonly Lane[]): void {
+  const { palette, scale, recording } = brush;
+  const { starts, values } = recording.threads.wakeups;
+  const first = lastAtMost(starts, scale.indexAt(0)) + 1;
+  const last = lastAtMost(starts, scale.indexAt(scale.width));
+  if (last - first > 4 * scale.width) return;
+  const laneOf = new Map(lanes.map((lane) => [lane.id, lane]));
+  const arrows = values.slice(first, last + 1).flatMap(({ from, to }, i) => {
+    const [source, target] = [laneOf.get(from.id), laneOf.get(to.id)];
+    return source && target && source !== target
+      ? [{ source, target, index: starts[first + i]! }]
+      : [];
+  });
+  if (arrows.length > scale.width / ARROW_SPACING) return;
+  for (const { source, target, index } of arrows) {
+    const x = Math.round(scale.xOfEvent(index)) + 0.5;
+    const sign = Math.sign(target.top - source.top);
+    const start = middleOf(source) + (sign * barHeightOf(source)) / 2;
+    const tip = middleOf(target) - sign * (barHeightOf(target) / 2 + 1);
+    brush.line(palette.muted, [x, start, x, tip - sign * 4]);
+    brush.triangle(palette.muted, x, tip, sign * 6);
+  }
+}
+
+function ticksOf({ scale }: Brush): { x: number; text: string }[] {
+  const rough = Math.max(1, scale.perPixel * TICK_SPACING);
+  const power = 10 ** Math.floor(Math.log10(rough));
+  const step = [1, 2, 5, 10].map((factor) => factor * power).find((each) => each >= rough * 0.9)!;
+  const ticks: { x: number; text: string }[] = [];
+  for (let at = Math.ceil(scale.from / step) * step; at <= scale.to; at += step) {
+    const text = scale.axis.isTime
+      ? formatExactTime(at)
+      : `#${Math.abs(at).toLocaleString('en-US')}`;
+    ticks.push({ x: Math.round(scale.x(at)), text });
+  }
+  return ticks;
+}

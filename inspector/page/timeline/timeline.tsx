@@ -1,0 +1,223 @@
+/** @jsxImportSource preact */
+import type { JSX } from 'preact';
+import { useEffect, useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
+import { Choice, Filter, IconButton, InternalsToggle } from '../controls.js';
+import { formatExactTime } from '../cursor.js';
+import { drag, pointOf, useKeys, useSize } from '../hooks.js';
+import { currentPalette } from '../theme.js';
+import type { ViewProps } from '../view.js';
+import { axisOf, placeAt, Scale, sightOf } from './axis.js';
+import { Brush, FONT } from './brush.js';
+import { hitAt, type Hit } from './hit.js';
+import { LaneLabel, Legend } from './labels.js';
+import { lanesOf } from './lanes.js';
+import { paintMarks, paintScene, RULER_HEIGHT } from './paint.js';
+
+const ZOOM = 1.6;
+/** Room under the lanes for the findings' flags. */
+const FLAG_ROOM = 52;
+const SNAP_PIXELS = 6;
+
+export function Timeline(view: ViewProps): JSX.Element {
+  const { recording, place, now, name, go } = view;
+  const [frame, { width, height }] = useSize<HTMLDivElement>();
+  const [scene, marks] = [useRef<HTMLCanvasElement>(null), useRef<HTMLCanvasElement>(null)];
+  const labels = useRef<HTMLDivElement>(null);
+  const [scroll, setScroll] = useState(0);
+  const [hover, setHover] = useState<Hit & { x: number; y: number }>();
+  const [hasFont, setHasFont] = useState(false);
+
+  const axis = axisOf(recording, place);
+  const [from, to] = sightOf(axis, place);
+  const scale = new Scale(axis, from, to, width);
+  const cursor = axis.isTime ? now : place.at;
+  const palette = currentPalette();
+  const lanes = useMemo(
+    () => lanesOf(recording, place, height - RULER_HEIGHT - FLAG_ROOM),
+    [recording, recording.lastIndex, place.filter, place.internals, height],
+  );
+
+  function brushOn(canvas: HTMLCanvasElement): Brush {
+    [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
+    const context = canvas.getContext('2d')!;
+    context.scale(devicePixelRatio, devicePixelRatio);
+    context.font = FONT;
+    return new Brush(context, palette, scale, recording);
+  }
+  useEffect(() => void document.fonts.load(FONT).then(() => setHasFont(true)), []);
+  useLayoutEffect(() => {
+    if (width > 0) paintScene(brushOn(scene.current!), lanes, scroll, height);
+  }, [lanes, from, to, axis.isTime, width, scroll, palette, hasFont]);
+  useLayoutEffect(() => {
+    if (width > 0) paintMarks(brushOn(marks.current!), view, lanes, scroll, height);
+  });
+
+  function show(start: number, end: number): void {
+    const [left, right] = sightOf(axis, { from: start, to: end });
+    const isAll = right - left >= axis.most - axis.least;
+    go(isAll ? { from: undefined, to: undefined } : { from: left, to: right });
+    setHover(undefined);
+  }
+  const pan = (distance: number): void => show(from + distance, to + distance);
+  const zoom = (
+    factor: number,
+    about = cursor >= from && cursor <= to ? cursor : (from + to) / 2,
+  ): void => show(about - (about - from) / factor, about + (to - about) / factor);
+  const fit = (): void => show(axis.least, axis.most);
+  const forget = (): void => go({ start: undefined, end: undefined });
+
+  // The timeline follows a cursor that leaves it, but a shared link opens as it was shared.
+  const lastCursor = useRef(cursor);
+  useLayoutEffect(() => {
+    if (cursor !== lastCursor.current && (cursor < from || cursor > to))
+      pan(cursor - (from + to) / 2);
+    lastCursor.current = cursor;
+  }, [cursor]);
+
+  useKeys({
+    w: () => zoom(ZOOM),
+    '+': () => zoom(ZOOM),
+    s: () => zoom(1 / ZOOM),
+    '-': () => zoom(1 / ZOOM),
+    a: () => pan((from - to) / 5),
+    d: () => pan((to - from) / 5),
+    0: fit,
+    m: () =>
+      go(
+        place.start !== undefined && place.end === undefined
+          ? { end: now }
+          : { start: now, end: undefined },
+      ),
+    escape: forget,
+  });
+
+  function hit(x: number, y: number): Hit | undefined {
+    const down = y - RULER_HEIGHT + scroll;
+    const lane = lanes.find(
+      ({ top, height }) => y > RULER_HEIGHT && down >= top && down < top + height,
+    );
+    return lane && hitAt(recording, name, scale, lane, x);
+  }
+
+  /** The time at `x`, or that of an event close by. */
+  function snap(x: number): number {
+    const before = Math.max(0, scale.indexAt(x));
+    const distance = (index: number): number => Math.abs(scale.xOfEvent(index) - x);
+    const nearest =
+      before < recording.lastIndex && distance(before + 1) < distance(before) ? before + 1 : before;
+    return distance(nearest) <= SNAP_PIXELS
+      ? recording.times[nearest]!
+      : axis.timeAt(scale.positionAt(x));
+  }
+
+  function press(event: PointerEvent): void {
+    const [x, y] = pointOf(event);
+    const scrub = (at: number): void => go(placeAt(axis, scale.positionAt(at)));
+    if (event.shiftKey) return drag(event, (at) => go({ start: snap(x), end: snap(at) }), forget);
+    if (y < RULER_HEIGHT) return drag(event, scrub, () => scrub(x));
+    const slide = (nextX: number, nextY: number): void => {
+      pan((x - nextX) * scale.perPixel);
+      labels.current!.scrollTop = scroll + y - nextY;
+    };
+    drag(event, slide, () => {
+      const index = hit(x, y)?.index;
+      if (index === undefined) scrub(x);
+      else go({ at: index });
+    });
+  }
+
+  function wheel(event: WheelEvent): void {
+    event.preventDefault();
+    const unit = event.deltaMode === 0 ? 1 : 30;
+    const [across, down] = event.shiftKey
+      ? [event.deltaX + event.deltaY, 0]
+      : [event.deltaX, event.deltaY];
+    if (Math.abs(across) > Math.abs(down)) pan(across * unit * scale.perPixel);
+    else
+      zoom(
+        Math.exp((-down * unit) / (event.ctrlKey ? 100 : 300)),
+        scale.positionAt(pointOf(event)[0]),
+      );
+  }
+
+  function point(event: PointerEvent): void {
+    const [x, y] = pointOf(event);
+    const found = event.buttons === 0 ? hit(x, y) : undefined;
+    setHover(found && { ...found, x, y });
+  }
+
+  const last = lanes.at(-1);
+  return (
+    <>
+      <div class="toolbar">
+        <Filter {...view} />
+        <InternalsToggle {...view} />
+        <span class="spacer" />
+        {place.start !== undefined && (
+          <output class="measure" aria-label="Measured">
+            {formatExactTime(Math.abs((place.end ?? now) - place.start))}
+            <IconButton icon="close" label="Clear the measurement" keys="Esc" onClick={forget} />
+          </output>
+        )}
+        <Choice
+          label="Axis"
+          options={{ time: 'Time', events: 'Event order' }}
+          value={axis.isTime ? 'time' : 'events'}
+          onChange={(value) => {
+            const next = axisOf(recording, { ...place, axis: value });
+            const convert = (position?: number): number | undefined =>
+              position === undefined ? undefined : next.ofEvent(axis.indexAt(position));
+            if (next.isTime !== axis.isTime)
+              go({ axis: value, from: convert(place.from), to: convert(place.to) });
+          }}
+        />
+        <IconButton icon="minus" label="Zoom out" keys="S" onClick={() => zoom(1 / ZOOM)} />
+        <IconButton icon="plus" label="Zoom in" keys="W" onClick={() => zoom(ZOOM)} />
+        <IconButton icon="fit" label="Fit" keys="0" onClick={fit} />
+      </div>
+      <div class="lanes">
+        <div
+          class="labels"
+          ref={labels}
+          onScroll={({ currentTarget }) => setScroll(currentTarget.scrollTop)}
+        >
+          <ul
+            aria-label="Lanes"
+            style={{ height: `${last ? last.top + last.height + FLAG_ROOM : 0}px` }}
+          >
+            {lanes
+              .filter(({ top }) => top > scroll - height && top < scroll + 2 * height)
+              .map((lane) => (
+                <LaneLabel key={lane.kind + lane.id} lane={lane} view={view} scale={scale} />
+              ))}
+          </ul>
+        </div>
+        <div
+          class={`plot ${hover?.index === undefined ? '' : 'pointing'}`}
+          ref={frame}
+          role="img"
+          aria-label="Each lane over time. The list of lanes gives their states at the cursor."
+          onPointerDown={press}
+          onPointerMove={point}
+          onPointerLeave={() => setHover(undefined)}
+          onWheel={wheel}
+        >
+          <canvas ref={scene} />
+          <canvas ref={marks} />
+          {lanes.length === 0 && <p class="nothing">No lane passes the filter.</p>}
+          {hover && (
+            <div
+              class={`tooltip ${hover.x > width / 2 ? 'leftward' : ''}`}
+              role="tooltip"
+              style={{ left: `${hover.x}px`, top: `${Math.min(hover.y, height - 70)}px` }}
+            >
+              <b>{hover.title}</b>
+              {hover.detail}
+            </div>
+          )}
+        </div>
+      </div>
+      <Legend />
+    </>
+  );
+}

@@ -1,0 +1,16 @@
+import { Statecharts } from './charts/statecharts.js';
+import { Findings } from './findings.js';
+import { Objects } from './objects/objects.js';
+import { Sequence } from './sequence.js';
+import { Statistics } from './statistics.js';
+import { Timeline } from './timeline/timeline.js';
+import type { View } from './view.js';
+
+export const VIEWS: readonly View[] = [
+  { id: 'timeline', title: 'Timeline', icon: 'timeline', Body: Timeline },
+  { id: 'statecharts', title: 'Statecharts', icon: 'chart', Body: Statecharts, isWide: true },
+  { id: 'objects', title: 'Objects', icon: 'table', Body: Objects },
+  { id: 'sequence', title: 'Sequence', icon: 'sequence', Body: Sequence },
+  { id: 'findings', title: 'Findings', icon: 'warning', Body: Findings, isWide: true },
+  { id: 'statistics', title: 'Statistics', icon: 'bars', Body: Statistics, isWide: true },
+];

@@ -1,0 +1,155 @@
+/** @jsxImportSource preact */
+import type { JSX } from 'preact';
+import { printable } from '../../streams/report/text.js';
+import { formatActivity, formatState } from '../recording/describe.js';
+import { stateAt } from '../recording/objects.js';
+import type { WaitGraph } from '../recording/waits.js';
+import { Named } from './controls.js';
+import { useSize, type Size } from './hooks.js';
+import type { ViewProps } from './view.js';
+
+type Point = readonly [x: number, y: number];
+
+const NODE = { width: 150, height: 50 };
+const COLUMN = 236;
+
+/** Threads and what they wait for: round a ring if the waits close a cycle, and otherwise in rows. */
+export function WaitFigure({
+  graph,
+  view,
+  at,
+}: {
+  graph: WaitGraph;
+  view: ViewProps;
+  at: number;
+}): JSX.Element {
+  const { threads, objects } = view.recording;
+  const [frame, size] = useSize<HTMLDivElement>();
+  const points = placesOf(graph, size);
+  const links = graph.links.map(({ from, to, label }) => {
+    const [start, end] = [points.get(from)!, points.get(to)!];
+    const isMutual = graph.links.some((other) => other.from === to && other.to === from);
+    const isClosing = graph.cycle.includes(from) && graph.cycle.includes(to);
+    const length = Math.hypot(end[0] - start[0], end[1] - start[1]) || 1;
+    const bow = (isMutual ? 70 : isClosing ? 36 : 0) / length;
+    const bend: Point = [
+      (start[0] + end[0]) / 2 + (end[1] - start[1]) * bow,
+      (start[1] + end[1]) / 2 - (end[0] - start[0]) * bow,
+    ];
+    const [tail, tip] = [edgeOf(start, bend), edgeOf(end, bend)];
+    const middle = [0, 1].map((i) => (tail[i]! + 2 * bend[i]! + tip[i]!) / 4);
+    const angle = (180 * Math.atan2(tip[1] - bend[1], tip[0] - bend[0])) / Math.PI;
+    return {
+      label,
+      isClosing,
+      middle,
+      isLevel: bow === 0 && start[1] === end[1],
+      path: `M${tail}Q${bend} ${tip}`,
+      head: `translate(${tip}) rotate(${angle})`,
+    };
+  });
+  return (
+    <div class="waits" ref={frame} role="group" aria-label="Who waits for whom">
+      <svg aria-hidden="true">
+        {links.map(({ path, head, isClosing }, i) => (
+          <g key={i} class={isClosing ? 'closing' : ''}>
+            <path d={path} />
+            <path class="head" d="M1 0l-10 -5v10z" transform={head} />
+          </g>
+        ))}
+      </svg>
+      {links.map(({ label, middle: [x, y], isClosing, isLevel }, i) => (
+        <span
+          key={i}
+          class={`link-label ${isClosing ? 'closing' : ''} ${isLevel ? 'level' : ''}`}
+          style={{ left: `${x}px`, top: `${y}px` }}
+        >
+          {printable(label)}
+        </span>
+      ))}
+      {[...points].map(([id, [x, y]]) => {
+        const [thread, object] = [threads.get(id), objects.byId.get(id)];
+        const detail = thread
+          ? `${formatActivity(thread.activity.at(at), () => '')
+              .split(' ')[0]!
+              .replace(
+                'not',
+                'not active',
+              )} · priority ${thread.priority.at(at) ?? thread.info.priority}`
+          : object &&
+            [
+              object.created.kind,
+              formatState(stateAt(object, at))
+                .split(/\.(?!.*\))/)
+                .pop(),
+            ]
+              .filter(Boolean)
+              .join(' · ');
+        return (
+          <button
+            key={id}
+            class={`node ${thread ? 'thread' : 'resource'} ${graph.cycle.includes(id) ? 'closing' : ''}`}
+            style={{
+              left: `${x}px`,
+              top: `${y}px`,
+              width: `${NODE.width}px`,
+              height: `${NODE.height}px`,
+            }}
+            title="Show its statechart"
+            onClick={() => view.go({ view: 'statecharts', object: id })}
+          >
+            <Named id={id} view={view} />
+            <small>{printable(detail ?? '')}</small>
+          </button>
+        );
+      })}
+    </div>
+  );
+}
+
+function placesOf({ nodes, cycle }: WaitGraph, { width, height }: Size): Map<string, Point> {
+  if (cycle.length > 0) {
+    const ring = [...cycle, ...nodes.filter((id) => !cycle.includes(id))];
+    const across = Math.min(width / 2 - NODE.width / 2 - 16, 120 + 30 * ring.length);
+    const down = Math.min(height / 2 - NODE.height / 2 - 12, 50 + 18 * ring.length);
+    return new Map(
+      ring.map((id, i) => {
+        const angle = (2 * Math.PI * i) / ring.length;
+        return [id, [width / 2 - across * Math.cos(angle), height / 2 - down * Math.sin(angle)]];
+      }),
+    );
+  }
+  const rows = Math.ceil(
+    nodes.length / Math.max(1, Math.floor((width + COLUMN - NODE.width - 16) / COLUMN)),
+  );
+  const columns = Math.ceil(nodes.length / rows);
+  const [stepX, stepY] = [
+    Math.min(300, (width - NODE.width - 24) / Math.max(1, columns - 1)),
+    Math.min(130, height / rows),
+  ];
+  return new Map(
+    nodes.map((id, i) => {
+      const row = Math.floor(i / columns);
+      // Every other row runs backwards, so that a chain stays unbroken.
+      const column = row % 2 === 0 ? i % columns : columns - 1 - (i % columns);
+      return [
+        id,
+        [
+          width / 2 + (column - (columns - 1) / 2) * stepX,
+          height / 2 + (row - (rows - 1) / 2) * stepY,
+        ],
+      ];
+    }),
+  );
+}
+
+/** Where a line from a node's centre towards a point leaves the node. */
+function edgeOf([x, y]: Point, [towardX, towardY]: Point): Point {
+  const [dx, dy] = [towardX - x, towardY - y];
+  const share = Math.min(
+    1,
+    (NODE.width / 2 + 5) / Math.abs(dx),
+    (NODE.height / 2 + 5) / Math.abs(dy),
+  );
+  return [x + dx * share, y + dy * share];
+}

@@ -1,0 +1,57 @@
+import type { StateValue } from 'xstate';
+import type { MachineDefinition } from '../../machines/definition.js';
+import type { Bus } from '../../streams/bus.js';
+import type { EventOf } from '../../streams/events.js';
+import { Track } from './track.js';
+
+export interface ObjectHistory {
+  readonly id: string;
+  /** Its `id` without its processor's. */
+  readonly name: string;
+  /** It belongs to the kernel or to a library, not to the model. */
+  readonly isInternal: boolean;
+  readonly created: EventOf<'create'>;
+  readonly exists: Track<boolean>;
+  readonly states: Track<EventOf<'state'>>;
+  readonly transitions: Track<EventOf<'transition'>>;
+}
+
+/** Keeps every state and transition of every object, and the statecharts that they follow. */
+export class ObjectHistories {
+  readonly byId = new Map<string, ObjectHistory>();
+  readonly charts = new Map<string, MachineDefinition>();
+
+  constructor(bus: Bus, now: { readonly index: number }) {
+    bus.on('chart', ({ definition }) => this.charts.set(definition.id, definition));
+    bus.on('create', (event) => this.add(event).exists.set(now.index, true));
+    bus.on('delete', ({ object }) => this.byId.get(object)?.exists.set(now.index, false));
+    bus.on('state', (event) => this.byId.get(event.object)?.states.set(now.index, event));
+    bus.on('transition', (event) => this.byId.get(event.object)?.transitions.set(now.index, event));
+  }
+
+  /** An object's name as its own processor would give it. */
+  nameOf(id: string): string {
+    return this.byId.get(id)?.name ?? id;
+  }
+
+  private add(created: EventOf<'create'>): ObjectHistory {
+    const { object: id, processor } = created;
+    const object: ObjectHistory = this.byId.get(id) ?? {
+      id,
+      name: processor && id.startsWith(`${processor}.`) ? id.slice(processor.length + 1) : id,
+      isInternal: created.thread?.internal === true,
+      created,
+      exists: new Track(),
+      states: new Track(),
+      transitions: new Track(),
+    };
+    this.byId.set(id, object);
+    return object;
+  }
+}
+
+/** The state of an object's machine just after the event at `index`. */
+export function stateAt({ states, transitions }: ObjectHistory, index: number): StateValue {
+  const isStateNewer = states.startAt(index) > transitions.startAt(index);
+  return (isStateNewer ? states : transitions).at(index)?.state ?? states.values[0]?.state ?? {};
+}

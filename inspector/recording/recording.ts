@@ -1,0 +1,102 @@
+import { Activations } from '../../streams/analyses/activations.js';
+import { Holdings } from '../../streams/analyses/holdings.js';
+import { Statistics } from '../../streams/analyses/statistics.js';
+import { ThreadTable } from '../../streams/analyses/threads.js';
+import { Bus } from '../../streams/bus.js';
+import type { EventOf } from '../../streams/events.js';
+import type { Finding } from '../../streams/finding.js';
+import type { Time } from '../../streams/time.js';
+import type { TraceHeader } from '../../streams/trace/format.js';
+import type { TraceEvent } from '../../streams/trace/reader.js';
+import { ObjectHistories } from './objects.js';
+import { ThreadHistories } from './threads.js';
+import { lastAtMost } from './track.js';
+
+/** A run's events, indexed so that its state at any of them is found without replaying it. */
+export class Recording {
+  readonly events: TraceEvent[] = [];
+  /** The time of each event. */
+  readonly times: Time[] = [];
+  readonly objects: ObjectHistories;
+  readonly threads: ThreadHistories;
+  readonly statistics: Statistics;
+  findings: readonly Finding[] = [];
+  end: EventOf<'end'> | undefined = undefined;
+  private readonly bus: Bus;
+  private readonly position = { index: -1, now: 0 };
+  private readonly reported: { finding: Finding; index: number }[] = [];
+
+  constructor(readonly header: Pick<TraceHeader, 'system' | 'seed'>) {
+    const { position } = this;
+    const bus = (this.bus = new Bus(position));
+    const table = new ThreadTable(bus);
+    const holdings = new Holdings(bus, table);
+    this.statistics = new Statistics(bus, table, new Activations(bus, table), holdings);
+    this.objects = new ObjectHistories(bus, position);
+    this.threads = new ThreadHistories(bus, table, holdings, position);
+    bus.on('finding', ({ finding }) => {
+      this.reported.push({ finding, index: position.index });
+      this.findings = [...this.findings, finding];
+    });
+    bus.on('end', (event) => {
+      this.findings = [...event.findings];
+      this.end = event;
+    });
+  }
+
+  get lastIndex(): number {
+    return this.events.length - 1;
+  }
+
+  get startTime(): Time {
+    return this.times[0] ?? 0;
+  }
+
+  get endTime(): Time {
+    return this.times[this.lastIndex] ?? 0;
+  }
+
+  /** It throws if the event makes no sense after those before it. */
+  add(event: TraceEvent): void {
+    this.position.index = this.events.length;
+    this.position.now = event.time;
+    this.bus.publish(event);
+    this.events.push(event);
+    this.times.push(event.time);
+  }
+
+  /** The last event at or before `time`. */
+  indexAt(time: Time): number {
+    return Math.max(0, lastAtMost(this.times, time));
+  }
+
+  /** The last event of the step that `index` is part of. Objects publish their data then. */
+  endOfStep(index: number): number {
+    const { events } = this;
+    const { cause = index } = events[index] ?? {};
+    let last = index;
+    while (events[last + 1]?.cause === cause) last++;
+    if (events[index]?.type === 'create') while (events[last + 1]?.type === 'state') last++;
+    return last;
+  }
+
+  /** The event after which a finding's threads stand as it describes them. */
+  momentOf({ kind, time, threads }: Finding): number {
+    const report = this.reported.find(
+      ({ finding }) =>
+        finding.kind === kind && finding.time === time && finding.threads.join() === threads.join(),
+    );
+    return report && this.times[report.index] === time ? report.index : this.indexAt(time);
+  }
+
+  /** The event that released a thread's activation at `time`. */
+  releaseOf(thread: string, time: Time): number {
+    const last = this.indexAt(time);
+    for (let index = this.indexAt(time - 1); index <= last; index++) {
+      const event = this.events[index]!;
+      const isRelease = event.type === 'wake' || event.type === 'ready';
+      if (isRelease && event.time === time && event.thread === thread) return index;
+    }
+    return last;
+  }
+}

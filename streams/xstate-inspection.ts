@@ -1,0 +1,107 @@
+import type { Observable } from 'rxjs';
+import type { InspectionEvent, Observer, StateValue } from 'xstate';
+import type { MachineDefinition } from '../machines/definition.js';
+import { listen } from './bus.js';
+import { ModelError, show } from './errors.js';
+import type { EventOf, SystemEvent } from './events.js';
+import { toPlain } from './trace/plain.js';
+
+/** What XState's own `inspect` option takes, such as `createBrowserInspector().inspect`. */
+export type Inspect = Observer<InspectionEvent> | ((event: InspectionEvent) => void);
+
+/** An object's state as XState would give it. Its context is the object's data. */
+export interface ActorSnapshot {
+  readonly status: 'active' | 'stopped';
+  readonly value: StateValue;
+  readonly context: unknown;
+}
+
+/** What a viewer of XState actors hears of one object. */
+export interface ActorViewer {
+  /** `sender` is the thread whose call led to it. */
+  receive(event: { readonly type: string }, sender: string | undefined): void;
+  change(snapshot: ActorSnapshot, event: { readonly type: string }): void;
+}
+
+type Register = (
+  created: EventOf<'create'>,
+  definition: MachineDefinition,
+  snapshot: ActorSnapshot,
+) => ActorViewer;
+
+interface Followed {
+  readonly created: EventOf<'create'>;
+  viewer?: ActorViewer;
+  snapshot: ActorSnapshot;
+  event: { readonly type: string };
+}
+
+const INIT = { type: 'xstate.init' };
+
+/** Presents each object that has a statechart as an XState actor. */
+export function followActors(events$: Observable<SystemEvent>, register: Register): void {
+  const charts = new Map<string, MachineDefinition>();
+  const followed = new Map<string, Followed>();
+  let sender: string | undefined;
+
+  function change(actor: Followed, news: Partial<ActorSnapshot>, event?: Followed['event']): void {
+    const { created, viewer } = actor;
+    actor.snapshot = { ...actor.snapshot, ...news };
+    actor.viewer ??= register(created, charts.get(created.machine!)!, actor.snapshot);
+    if (event) actor.viewer.receive((actor.event = event), sender);
+    if (viewer || event) actor.viewer.change(actor.snapshot, actor.event);
+  }
+
+  listen(events$, (event) => {
+    const actor = 'object' in event ? followed.get(event.object as string) : undefined;
+    if (event.type === 'chart') charts.set(event.definition.id, event.definition);
+    else if (event.type === 'call' || event.type === 'step') sender = event.thread;
+    else if (event.type === 'return' || event.type === 'due' || event.type === 'boot')
+      sender = undefined;
+    else if (event.type === 'create' && charts.has(event.machine!)) {
+      const snapshot = { status: 'active', value: {}, context: {} } as const;
+      followed.set(event.object, { created: event, snapshot, event: INIT });
+    } else if (actor && event.type === 'transition')
+      change(actor, { value: event.state }, event.event);
+    else if (actor && event.type === 'state')
+      change(actor, { value: event.state, context: toPlain(event.data) });
+    else if (actor && event.type === 'delete') {
+      change(actor, { status: 'stopped' });
+      followed.delete(event.object);
+    }
+  });
+}
+
+/** Sends a run to an observer of XState 5's inspection events. */
+export function feedInspection(
+  events$: Observable<SystemEvent>,
+  inspect: Inspect,
+  rootId: string,
+): void {
+  const next = typeof inspect === 'function' ? inspect : inspect?.next?.bind(inspect);
+  if (!next) {
+    throw new ModelError(
+      `The inspect option is ${show(inspect)}, which takes no events.`,
+      "Give a function, or an inspector's own: { inspect: createBrowserInspector().inspect }.",
+    );
+  }
+  const refs = new Map<string | undefined, object>();
+  const send = (event: object): void => next({ ...event, rootId } as InspectionEvent);
+  followActors(events$, ({ object: id, processor }, config, first) => {
+    // An inspector asks for the first snapshot later, when it is idle and the run may be over.
+    const actorRef = {
+      id,
+      sessionId: id,
+      logic: { config },
+      _parent: refs.get(processor),
+      getSnapshot: () => first,
+    };
+    refs.set(id, actorRef);
+    send({ type: '@xstate.actor', actorRef });
+    return {
+      receive: (event, sender) =>
+        send({ type: '@xstate.event', actorRef, sourceRef: refs.get(sender), event }),
+      change: (snapshot, event) => send({ type: '@xstate.snapshot', actorRef, event, snapshot }),
+    };
+  });
+}
