@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { InputError } from '../host/input-error.js';
 import { formatSite, paragraph, printable } from '../streams/report/text.js';
+import { addInspectCommand } from './inspect-command.js';
 import { addRunCommand } from './run-command.js';
 import { mediumOf, printJson } from './terminal.js';
 
@@ -17,6 +18,7 @@ const program = new Command('procsync')
   .exitOverride();
 
 addRunCommand(program);
+addInspectCommand(program);
 
 // A reader such as `head` may close the pipe early.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

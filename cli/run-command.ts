@@ -10,6 +10,7 @@ export function addRunCommand(program: Command): void {
     .option('--until <duration>', "cut the run at this time, as in '2s'", durationArgument)
     .option('--seed <number>', 'settle what the model leaves open (default: 1)', wholeArgument)
     .option('--trace <file>', 'write every event to a file, as JSON Lines')
+    .option('--html <file>', 'write the run as one self-contained page of the inspector')
     .option(
       '--step-limit <number>',
       'steps allowed while no time passes (default: 5000000)',

@@ -4,6 +4,7 @@ import type { EndReason } from '../../streams/kernel-events.js';
 import type { RunResult } from '../../streams/result.js';
 import { MAX_TIME, SECOND, toTime, type Duration, type Time } from '../../streams/time.js';
 import { TraceWriter } from '../../streams/trace/writer.js';
+import { feedInspection, type Inspect } from '../../streams/xstate-inspection.js';
 import type { Core } from '../kernel/core.js';
 import { SeededChooser } from '../runtime/chooser.js';
 import { checkOptions, wholeNumber } from '../runtime/options.js';
@@ -20,11 +21,20 @@ export interface SimulateOptions {
   readonly stepLimit?: number;
   /** Gets the run's events before the builder runs, so that a subscriber hears all of them. */
   readonly observe?: (events$: Observable<SystemEvent>) => void;
+  /** Gets XState's inspection events, as `createActor`'s option does: for `@statelyai/inspect`. */
+  readonly inspect?: Inspect;
   /** Gets each line of the trace, without its line end, as the run goes. */
   readonly trace?: (line: string) => void;
 }
 
-export const SIMULATE_OPTIONS = ['seed', 'until', 'stepLimit', 'observe', 'trace'] as const;
+export const SIMULATE_OPTIONS = [
+  'seed',
+  'until',
+  'stepLimit',
+  'observe',
+  'inspect',
+  'trace',
+] as const;
 export const STEP_LIMIT = 5_000_000;
 
 /** A run with no `until` is cut here if it has an endless source, or has had so many instants. */
@@ -68,6 +78,8 @@ export class Simulation {
       const writer = new TraceWriter(trace, { system: definition.options.name, seed });
       bus.onAny((event) => writer.add(event));
     }
+    if (options.inspect !== undefined)
+      feedInspection(bus.events$, options.inspect, definition.options.name);
     observe?.(bus.events$);
   }
 
