@@ -20,6 +20,10 @@ export function addCheckCommand(program: Command): void {
       "worker threads for a long search (default: the machine's cores)",
       wholeArgument,
     )
+    .option(
+      '--html <file>',
+      'write the failing schedule, or else one run, as a page of the inspector',
+    )
     .option('--coverage', 'list the states and transitions that no schedule reached')
     .option('--json', 'print the result as one JSON object')
     .addHelpText('after', '\nExample:\n  procsync check boot.ts --budget 2min')

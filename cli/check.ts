@@ -1,13 +1,18 @@
+import type { SystemDefinition } from '../actors/system.js';
 import { reportCheck, reportCoverage } from '../checker/report.js';
 import type { CheckResult } from '../checker/verdict.js';
 import { search, type CheckOptions } from '../host/check.js';
 import { compileModel, importModel, modelFailure } from '../host/load-model.js';
 import { muteConsole } from '../host/mute.js';
+import { checkOutputs, Outputs } from '../host/outputs.js';
+import { replayHeard } from '../host/replay.js';
+import { simulate } from '../host/simulate.js';
 import { plural } from '../streams/report/text.js';
 import { mediumOf, print, printJson, Progress, reserveStandardOutput } from './terminal.js';
 
 export interface CheckFlags extends Omit<CheckOptions, 'signal'> {
   readonly jobs?: number;
+  readonly html?: string;
   readonly coverage?: boolean;
   readonly json?: boolean;
 }
@@ -17,9 +22,10 @@ const STATUS = { passed: 0, failed: 1, inconclusive: 3 };
 /** `procsync check`. It gives the exit status. */
 export async function check(
   path: string,
-  { json, coverage, jobs, ...options }: CheckFlags,
+  { json, coverage, jobs, html, ...options }: CheckFlags,
 ): Promise<number> {
   if (json) reserveStandardOutput();
+  checkOutputs({ html });
   const model = await compileModel(path);
   const system = await importModel(model);
   const interrupt = new AbortController();
@@ -46,6 +52,7 @@ export async function check(
     unmute();
     progress.clear();
   }
+  if (html !== undefined) writePage(system, result, options, html);
   const medium = mediumOf(process.stdout);
   if (json) printJson(result);
   else {
@@ -55,6 +62,25 @@ export async function check(
     ]);
   }
   return STATUS[result.verdict];
+}
+
+function writePage(
+  system: SystemDefinition,
+  { replay, findings }: CheckResult,
+  { until, seed }: CheckOptions,
+  html: string,
+): void {
+  // A thread that never yields would stall the page's run too.
+  if (replay === undefined && findings.some(({ kind }) => kind === 'endless-loop')) return;
+  const outputs = new Outputs({ html });
+  const unmute = muteConsole();
+  try {
+    if (replay === undefined) simulate(system, { until, seed, trace: outputs.trace });
+    else replayHeard(system, replay, outputs.trace, outputs.listen);
+  } finally {
+    unmute();
+  }
+  outputs.close(true);
 }
 
 /** As a shell takes it. */

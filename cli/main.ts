@@ -5,6 +5,7 @@ import { InputError } from '../host/input-error.js';
 import { addCheckCommand } from './check-command.js';
 import { addConfigCommand } from './config-command.js';
 import { excerpt, formatSite, paragraph, printable } from '../streams/report/text.js';
+import { addInspectCommand } from './inspect-command.js';
 import { addRunCommand } from './run-command.js';
 import { mediumOf, printJson } from './terminal.js';
 
@@ -21,6 +22,7 @@ const program = new Command('procsync')
 addRunCommand(program);
 addCheckCommand(program);
 addConfigCommand(program);
+addInspectCommand(program);
 
 // A reader such as `head` may close the pipe early.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

@@ -1,16 +1,15 @@
+import type { SystemDefinition } from '../actors/system.js';
 import { reportSchedule } from '../checker/report.js';
 import { modelFailure } from '../host/load-model.js';
+import type { Outputs } from '../host/outputs.js';
 import { replayHeard } from '../host/replay.js';
 import { reportRun } from '../streams/report/run.js';
-import type { Medium } from '../streams/report/text.js';
-import type { RunResult } from '../streams/result.js';
+import type { Outcome } from './run.js';
 
 /** `procsync run --replay`: the result, and its report with the schedule in it. */
-export function runReplay(
-  ...args: Parameters<typeof replayHeard>
-): [RunResult, (medium: Medium) => string[]] {
+export function runReplay(system: SystemDefinition, token: string, outputs: Outputs): Outcome {
   try {
-    const result = replayHeard(...args);
+    const result = replayHeard(system, token, outputs.trace, outputs.listen);
     return [result, (medium) => reportRun(result, medium, reportSchedule(result, medium))];
   } catch (error) {
     throw modelFailure(error, 'outside any thread');

@@ -18,6 +18,7 @@ export function addRunCommand(program: Command): void {
     )
     .option('--trace <file>', 'write every event to a file, as JSON Lines')
     .option('--pcap <file>', 'write every Ethernet frame to a file, for Wireshark')
+    .option('--html <file>', 'write the run as one self-contained page of the inspector')
     .option(
       '--step-limit <number>',
       'steps allowed while no time passes (default: 5000000)',

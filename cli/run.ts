@@ -1,72 +1,68 @@
-import { Simulation } from '../actors/simulation/simulation.js';
-import { LineFile } from '../host/files.js';
-import { InputError } from '../host/input-error.js';
-import { loadModel, modelFailure, SOURCE, throwLateErrors } from '../host/load-model.js';
-import { PcapFile } from '../host/pcap-file.js';
+import { Simulation, type SimulateOptions } from '../actors/simulation/simulation.js';
+import type { SystemDefinition } from '../actors/system.js';
+import { loadModel, modelFailure, throwLateErrors } from '../host/load-model.js';
+import { checkOutputs, Outputs, type OutputPaths } from '../host/outputs.js';
 import { runGuarded } from '../host/simulate.js';
-import { ModelError } from '../streams/errors.js';
 import { reportRun } from '../streams/report/run.js';
 import { plural, type Medium } from '../streams/report/text.js';
 import type { RunResult } from '../streams/result.js';
-import { formatTime, type Duration } from '../streams/time.js';
+import { formatTime } from '../streams/time.js';
 import { mediumOf, print, printJson, Progress, reserveStandardOutput } from './terminal.js';
 
-export interface RunFlags {
-  readonly until?: Duration;
-  readonly seed?: number;
-  readonly stepLimit?: number;
-  readonly trace?: string;
+type RunSettings = Pick<SimulateOptions, 'until' | 'seed' | 'stepLimit'>;
+
+export interface RunFlags extends RunSettings, OutputPaths {
   readonly replay?: string;
-  readonly pcap?: string;
   readonly json?: boolean;
 }
 
+/** A result, and how to word it. */
+export type Outcome = [result: RunResult, report: (medium: Medium) => string[]];
+
 /** `procsync run`. It gives the exit status. */
 export async function run(path: string, flags: RunFlags): Promise<number> {
-  const { json, trace, pcap, replay, ...options } = flags;
+  const { json, trace, html, pcap, replay, ...settings } = flags;
   if (json) reserveStandardOutput();
-  if (trace !== undefined && SOURCE.test(trace)) {
-    const cure = 'Give --trace a file of its own, such as run.jsonl.';
-    throw new InputError(`The trace would take the place of the source file ${trace}.`, cure);
-  }
+  checkOutputs({ trace, html, pcap });
   const system = await loadModel(path);
-  const capture = pcap === undefined ? undefined : new PcapFile(pcap, [trace]);
-  const file = trace === undefined ? undefined : new LineFile(trace, 'the trace');
-  let result: RunResult;
-  let report = (medium: Medium): string[] => reportRun(result, medium);
+  const outputs = new Outputs({ trace, html, pcap });
+  let outcome: Outcome | undefined;
   try {
-    const write = file && ((line: string): void => file.write(line));
-    if (replay === undefined) {
-      const simulation = new Simulation(system, { ...options, trace: write });
-      capture?.listen(simulation.execution.runtime.bus);
-      result = runWithProgress(simulation);
-    } else {
-      const { runReplay } = await import('./replay.js');
-      [result, report] = runReplay(system, replay, write, (bus) => capture?.listen(bus));
-    }
-  } catch (error) {
-    throw error instanceof ModelError ? new InputError(error.problem, error.cure) : error;
+    outcome =
+      replay === undefined
+        ? runWithProgress(system, settings, outputs)
+        : (await import('./replay.js')).runReplay(system, replay, outputs);
   } finally {
-    file?.close();
-    capture?.close();
+    outputs.close(outcome !== undefined);
   }
   await throwLateErrors();
+  const [result, report] = outcome;
   if (json) printJson(result);
   else print(report(mediumOf(process.stdout)));
   return result.findings.some(({ severity }) => severity === 'error') ? 1 : 0;
 }
 
-function runWithProgress(simulation: Simulation): RunResult {
-  const { execution } = simulation;
+function runWithProgress(
+  system: SystemDefinition,
+  settings: RunSettings,
+  outputs: Outputs,
+): Outcome {
   const progress = new Progress();
-  const describe = (): string => {
-    const goal = simulation.until === undefined ? '' : ` of ${formatTime(simulation.until)}`;
+  let simulation: Simulation | undefined;
+  const describe = ({ execution, until }: Simulation): string => {
+    const goal = until === undefined ? '' : ` of ${formatTime(until)}`;
     return `Running: ${formatTime(execution.clock.now)}${goal}, ${plural(execution.steps, 'step')}`;
   };
   try {
-    return runGuarded(simulation, () => progress.show(describe));
+    simulation = new Simulation(system, { ...settings, trace: outputs.trace });
+    outputs.listen(simulation.execution.runtime.bus);
+    const result = runGuarded(simulation, () => progress.show(() => describe(simulation!)));
+    return [result, (medium) => reportRun(result, medium)];
   } catch (error) {
-    throw modelFailure(error, execution.runtime.isBuilt ? 'outside any thread' : 'in its builder');
+    throw modelFailure(
+      error,
+      simulation?.execution.runtime.isBuilt ? 'outside any thread' : 'in its builder',
+    );
   } finally {
     progress.clear();
   }
