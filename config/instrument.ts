@@ -104,16 +104,20 @@ class Rewriter {
         }
         return this.hook('unary', node, `"${operator}"`, this.list(node, argument));
       }
-      case 'UpdateExpression':
+      case 'UpdateExpression': {
         this.references.add(node.argument);
-        return this.copy(node);
+        const target = this.rereadable(node.argument);
+        if (!target) return this.copy(node);
+        const stepped = (by: string): string => this.hook('step', node, target, by);
+        const update = `${target}=${stepped(`${node.operator[0]}1`)}`;
+        const parts = node.prefix ? [update] : [stepped('0'), update];
+        return this.hook('first', node, parts.join() + this.breaks(node.start, node.end));
+      }
       case 'AssignmentExpression': {
         const { left, right, operator } = node;
         this.references.add(left);
-        const target = this.text.slice(left.start, left.end);
-        // Reading the target again is safe only if that has no effect.
-        const isCompound = operator !== '=' && !/[(=\n]|\+\+|--/.test(target);
-        if (!isCompound) return this.wrapping(node, right, 'at', node);
+        const target = operator !== '=' && this.rereadable(left);
+        if (!target) return this.wrapping(node, right, 'at', node);
         const operands = `${target},${this.list({ start: left.end, end: node.end }, right)}`;
         return `${target}=${this.hook('binary', node, `"${operator.slice(0, -1)}"`, operands)}`;
       }
@@ -123,7 +127,7 @@ class Rewriter {
         return this.hook('index', node, this.list(node, node.object, node.property));
       case 'NewExpression':
         this.references.add(node.callee);
-        return this.copy(node);
+        return this.wrapping(node, node.arguments.at(-1), 'at', node);
       case 'CallExpression':
         return this.call(node);
       case 'VariableDeclarator':
@@ -171,6 +175,12 @@ class Rewriter {
       return breaks + this.operand(part);
     });
     return items.join(',') + this.breaks(end, whole.end);
+  }
+
+  /** The text of an assignment's target, if reading it a second time has no effect. */
+  private rereadable({ start, end }: AnyNode): string | undefined {
+    const text = this.text.slice(start, end);
+    return /[(=\n]|\+\+|--/.test(text) ? undefined : text;
   }
 
   private operand(node: AnyNode): string {

@@ -45,8 +45,11 @@ export async function readSystem(
     ...checkConcertoPair(cores),
     ...checkDualCore(cores),
   ];
+  const absent = findings.flatMap(({ kind, objects }) =>
+    kind === 'absent-processor' ? objects : [],
+  );
   for (const { names, scripts, unplaced } of clusters) {
-    const unseen = names.filter((name) => !scripts.has(name));
+    const unseen = names.filter((name) => !scripts.has(name) && !absent.includes(name));
     if (unplaced.length > 0 || unseen.length === 0) continue;
     assumptions.push(
       `With no script to read, ${listOf(unseen)} ${unseen.length > 1 ? 'are' : 'is'} taken to run with settings that match.`,

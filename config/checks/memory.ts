@@ -11,7 +11,9 @@ const NOT_READY = 'Ipc_start reports that it is not ready, for ever.';
 
 /** The rules for the memory that a cluster shares. What cannot be judged goes to `assumptions`. */
 export function checkMemory(cluster: Cluster, assumptions: string[]): Finding[] {
-  const cores = cluster.cores.filter(({ used }) => used.has(MODULE.Ipc));
+  const cores = cluster.cores.filter(
+    ({ used }) => used.has(MODULE.Ipc) && !used.has(MODULE.IpcMgr),
+  );
   return [
     ...regionZero(cluster, cores),
     ...regions(cores),

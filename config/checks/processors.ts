@@ -119,12 +119,13 @@ function* absentees(
       !external.includes(name) &&
       cluster.unplaced.length === 0
     ) {
-      yield finding(
+      const absence = finding(
         'absent-processor',
         sites,
         `${name} is listed, but no script runs on it. ${symptom}`,
         `Give its script, take it off the list, or use ProcSync_PAIR. If it runs a program that has no script, say --external ${name}.`,
       );
+      yield { ...absence, objects: [name] };
     }
   }
 }

@@ -1,11 +1,13 @@
 import { remark, run } from './run.js';
 import { assumed, coerced, derive, describe, resolve, standInOf, unknownOf } from './stand-in.js';
 
-type Operator = (a: never, b: never) => unknown;
+declare const InternalError: ErrorConstructor;
+
 type Callable = (...args: unknown[]) => unknown;
 
 /** A loop whose end is unknown is tried with no round and with this many. */
 const MOST_ROUNDS = 1;
+const LONGEST_TEXT = 2 ** 26;
 const EQUALITIES: Record<string, boolean> = { '==': true, '===': true, '!=': false, '!==': false };
 /** The built-in functions that pass an argument on without looking at it. */
 const CARRIERS = new Set<unknown>([
@@ -15,7 +17,7 @@ const CARRIERS = new Set<unknown>([
   Array,
 ]);
 
-const operators = new Map<string, Operator>();
+const operators: Record<string, Callable> = {};
 const answers = new Map<string, boolean>();
 const rounds = new Map<number, number>();
 const sourceOf = Function.prototype.toString;
@@ -32,6 +34,7 @@ export const hooks = {
 
   /** A value whose truth decides a branch. */
   test(place: number, value: unknown): unknown {
+    if (typeof value !== 'function') return value;
     const unknown = unknownOf(value);
     if (!unknown) return resolve(value);
     const { path, comparison } = unknown;
@@ -78,13 +81,15 @@ export const hooks = {
 
   binary(place: number, operator: string, left: unknown, right: unknown): unknown {
     run.place = place;
+    // An unknown is a function to the engine.
+    if (typeof left !== 'function' && typeof right !== 'function')
+      return apply(operator, left, right);
     const [a, b] = [resolve(left), resolve(right)];
     const isOpen = operator === 'in' && standInOf(b) && !(String(a) in (b as object));
     if (isOpen) return derive(`${describe(a)} in ${describe(b)}`, [standInOf(b)!.read(String(a))]);
     const unknown = unknownOf(a) ?? unknownOf(b);
     const when = EQUALITIES[operator];
-    if (!unknown || (when !== undefined && a === b))
-      return native(`a ${operator} b`)(a as never, b as never);
+    if (!unknown || (when !== undefined && a === b)) return apply(operator, a, b);
     const result = derive(`(${describe(a)} ${operator} ${describe(b)})`, [a, b]);
     const value = unknownOf(a) ? b : a;
     if (when !== undefined && Object(value) !== value) {
@@ -97,7 +102,16 @@ export const hooks = {
     const value = resolve(operand);
     if (unknownOf(value)) return derive(`${operator} ${describe(value)}`, [value]);
     if (operator === 'typeof' && standInOf(value)) return 'object';
-    return native(`${operator} a`)(value as never, undefined as never);
+    return apply(`, ${operator}`, undefined, value);
+  },
+
+  /** The arithmetic of `++` and `--`. */
+  step(place: number, value: unknown, by: number): unknown {
+    return hooks.binary(place, '-', value, -by);
+  },
+
+  first(_place: number, value: unknown): unknown {
+    return value;
   },
 
   index(place: number, object: unknown, key: unknown): unknown {
@@ -145,9 +159,11 @@ function invoke(
 }
 
 /** The engine's own operator. */
-function native(expression: string): Operator {
-  if (!operators.has(expression)) {
-    operators.set(expression, new Function('a', 'b', `return ${expression}`) as Operator);
-  }
-  return operators.get(expression)!;
+function apply(operator: string, a: unknown, b: unknown): unknown {
+  operators[operator] ??= new Function('a', 'b', `return a ${operator} b`) as Callable;
+  const result = operators[operator](a, b);
+  // The engine joins texts lazily, so its memory would never run out, and its next read never end.
+  if (typeof result === 'string' && result.length > LONGEST_TEXT)
+    throw new InternalError('string too long');
+  return result;
 }

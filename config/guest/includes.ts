@@ -1,4 +1,4 @@
-import type { Compiled } from '../recording.js';
+import { HOOKS, type Compiled } from '../recording.js';
 import { remark, run } from './run.js';
 import { derive, describe, unknownOf } from './stand-in.js';
 
@@ -78,7 +78,10 @@ function execute({ file, code, variables }: Compiled, scope: Scope): void {
   for (const name of variables) {
     if (!Object.hasOwn(scope, name) && !(name in globals)) scope[name] = undefined;
   }
-  const body = run.doors.define(`(function(){with(this){${code}\n}})`, file);
+  const body = run.doors.define(
+    `(function(){with(this){const ${HOOKS}=this.${HOOKS};${code}\n}})`,
+    file,
+  );
   running.push({ file, scope });
   try {
     body.call(scope);

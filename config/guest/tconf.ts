@@ -120,7 +120,7 @@ function moduleOf(module: string): StandIn {
     },
   });
   // Unless the script sets it, the tick follows from the platform's timer rate.
-  if (module === 'CLK') standIn.withDefaults({ MICROSECONDS: fact('bios.CLK.MICROSECONDS') });
+  if (module === 'CLK') standIn.write('MICROSECONDS', fact('bios.CLK.MICROSECONDS'));
   modules.set(module, { module, standIn, site: run.place });
   return standIn;
 }
