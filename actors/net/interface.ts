@@ -11,7 +11,7 @@ import {
 import type { Frame } from '../../streams/net/frame.js';
 import type { Call } from '../runtime/call.js';
 import type { Origin } from '../runtime/entity.js';
-import { checkName, checkOptions } from '../runtime/options.js';
+import { checkName, checkOptions, type ObjectOptions } from '../runtime/options.js';
 import { Ethernet, type Segment } from './ethernet.js';
 import type { Packet } from './packet.js';
 import { FLG } from './route-flags.js';
@@ -25,7 +25,7 @@ import {
   type StationOptions,
 } from './station.js';
 
-export interface InterfaceOptions extends StationOptions {
+export interface InterfaceOptions extends StationOptions, ObjectOptions {
   readonly ethernet: Ethernet;
   /** The address that it binds at each boot. */
   readonly ip?: string;
@@ -44,7 +44,7 @@ interface AtBoot extends Binding {
   readonly gateway: Ip | undefined;
 }
 
-const OPTIONS = ['ethernet', 'ip', 'mask', 'gateway', ...STATION_OPTIONS] as const;
+const OPTIONS = ['ethernet', 'ip', 'mask', 'gateway', ...STATION_OPTIONS, 'findings'] as const;
 const DEFAULT_MASK = '255.255.255.0';
 
 export class InterfaceActor extends StationActor {
@@ -82,6 +82,11 @@ export class InterfaceActor extends StationActor {
         router.create({ dest: 0, mask: 0, flags, gateway: atBoot.gateway }, true);
       },
     );
+  }
+
+  override powerOff(): void {
+    this.bindings.length = 0;
+    this.touch();
   }
 
   owns(ip: Ip): boolean {
@@ -135,8 +140,8 @@ export class InterfaceActor extends StationActor {
   }
 
   protected override sent(packet: Packet, mac: string, hasLeft: boolean): void {
-    if (!hasLeft) this.stack.drop(packet, 'unplugged');
-    else if (!this.segment.reaches(mac)) this.stack.warnings.stale(packet, mac);
+    if (!hasLeft) this.stack.drop(packet, 'unplugged', this.id);
+    else if (!this.segment.reaches(mac)) this.stack.warnings.stale(packet, mac, this.segment.id);
   }
 
   protected receive(frame: Frame): void {
@@ -146,7 +151,7 @@ export class InterfaceActor extends StationActor {
     const isForAll = ip === ALL_ONES ? this.bindings.length > 0 : this.isBroadcast(ip);
     if (!isForAll && !stack.owns(ip)) return;
     if (frame.kind === 'redirect') stack.receiveRedirect(frame);
-    else stack.receiveDatagram({ from: frame.from, to: frame.to, data: frame.data });
+    else stack.receiveDatagram(frame);
   }
 }
 

@@ -1,4 +1,5 @@
 import type { Observable } from 'rxjs';
+import { ModelError } from '../../streams/errors.js';
 import { parseIp, parseMac } from '../../streams/net/address.js';
 import type { DebugLine, RouteMessage } from '../../streams/net/route-message.js';
 import type { Core } from '../kernel/core.js';
@@ -158,6 +159,12 @@ export class Ndk extends Handle<NdkData> {
 
 export function declareNdk(core: Core, options: NdkOptions): Ndk {
   requireBuilder(core.runtime, `${core.id}.ndk`);
+  if (core.power.find((each) => each instanceof Stack)) {
+    throw new ModelError(
+      `${core.id} has a stack already.`,
+      "Declare it once, and give it an interface for each segment: ndk.interface('eth1', …).",
+    );
+  }
   const settings = stackSettings(options, `the stack of ${core.id}`);
   return new Ndk(core.runtime.add(new Stack(core.originOf('ndk', 'stack', options), settings)));
 }

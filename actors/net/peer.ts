@@ -163,14 +163,14 @@ export function declarePeer(segment: Segment, name: string, options: PeerOptions
   const { runtime } = segment;
   const owner = `peer ${show(checkName(name, 'peer'))}`;
   requireBuilder(runtime, `${segment.id}.peer`);
-  const { ip, reply, findings } = checkOptions(options, ['ip', 'reply', ...STATION_OPTIONS], owner);
+  const { ip, reply } = checkOptions(options, ['ip', 'reply', ...STATION_OPTIONS], owner);
   if (reply !== undefined && typeof reply !== 'function') {
     throw new ModelError(
       `The reply of ${owner} is ${show(reply)}.`,
       "Give a function, such as ({ data }) => 'ack'.",
     );
   }
-  const origin = { scope: runtime, name: `${segment.id}.${name}`, findings };
+  const origin = { scope: runtime, name: `${segment.id}.${name}` };
   const peer = runtime.add(
     new PeerActor(origin, segment, address(ip, `the ip of ${owner}`), options),
   );

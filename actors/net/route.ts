@@ -183,7 +183,7 @@ export class RouteActor
       case 'discard':
         return stack.publishFate(packet, 'discarded');
       case 'dropUnresolved':
-        return stack.drop(packet, 'noEntry');
+        return stack.drop(packet, 'noEntry', this.id);
       case 'EHOSTDOWN':
         packet.result = effect;
         return;

@@ -161,11 +161,13 @@ export class Router {
 
   /** The processor has halted, and its memory is gone. */
   forgetAll(): void {
+    const { core } = this.stack;
     for (const route of this.routes.values()) {
-      route.entry?.drain((packet) => this.stack.drop(packet, 'halt'));
+      route.entry?.drain((packet) => this.stack.drop(packet, 'halt', core.id));
       this.free(route);
     }
     this.table = new RouteTable();
+    this.stack.touch();
   }
 
   private clone({ flags, link }: RouteActor, ip: Ip, isReported: boolean): RouteActor {

@@ -6,6 +6,7 @@ import { sizeOf, type Datagram, type Endpoint, type Payload } from '../../stream
 import type { Duration } from '../../streams/time.js';
 import { Actor } from '../runtime/actor.js';
 import { argsOf, timeoutOf, type Call } from '../runtime/call.js';
+import { copyOf } from '../runtime/copy.js';
 import type { Origin } from '../runtime/entity.js';
 import { Handle } from '../runtime/handle.js';
 import { checkName, checkOptions, type ObjectOptions } from '../runtime/options.js';
@@ -92,8 +93,9 @@ export class SocketActor
     );
   }
 
-  receive(datagram: Datagram): void {
-    if (this.remote && !this.isConnectedTo(datagram.from)) return;
+  receive({ from, to, data }: Datagram): void {
+    if (this.remote && !this.isConnectedTo(from)) return;
+    const datagram = copyOf({ from, to, data });
     const isFull = this.bytes + costOf(datagram) > RECEIVE_LIMIT;
     this.send({ type: 'datagram', isFull, isLast: this.waiters.size === 1 }, { datagram });
   }
@@ -109,7 +111,7 @@ export class SocketActor
   }
 
   protected perform(effect: EffectOf<typeof socketMachine>, envelope: Envelope): void {
-    const { waiters, stack } = this;
+    const { waiters, received, stack, bus, id: object } = this;
     const { datagram, data, to, timeout } = envelope;
     const caller = envelope.caller!;
     switch (effect) {
@@ -119,10 +121,18 @@ export class SocketActor
       }
       case 'store':
         this.bytes += costOf(datagram!);
-        return this.received.push(datagram!);
+        received.push(datagram!);
+        return bus.publish({ type: 'signal', time: bus.now, object, count: received.size });
       case 'takeOldest': {
-        const oldest = this.received.shift()!;
+        const oldest = received.shift()!;
         this.bytes -= costOf(oldest);
+        bus.publish({
+          type: 'consume',
+          time: bus.now,
+          object,
+          thread: caller.id,
+          count: received.size,
+        });
         return caller.reply(oldest);
       }
       case 'enqueue':

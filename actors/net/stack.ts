@@ -1,5 +1,6 @@
 import type { EffectOf } from '../../machines/effects.js';
 import { ndkMachine } from '../../machines/net/ndk.js';
+import { MisuseError, UNCHECKED } from '../../streams/errors.js';
 import {
   ALL_ONES,
   BROADCAST_MAC,
@@ -21,7 +22,6 @@ import { call, type Call } from '../runtime/call.js';
 import type { Entity, Origin } from '../runtime/entity.js';
 import { wrongContext } from '../runtime/refusals.js';
 import type { Thread } from '../runtime/thread.js';
-import { MisuseError, UNCHECKED } from '../../streams/errors.js';
 import type { ArpEntryActor } from './arp-entry.js';
 import type { InterfaceActor } from './interface.js';
 import type { Packet, Sender, SendResult } from './packet.js';
@@ -89,7 +89,10 @@ export class Stack extends Actor<typeof ndkMachine, NdkData, Arrival | undefined
 
   override close(): void {
     super.close();
-    for (const route of this.router.routes.values()) route.close();
+    for (const route of this.router.routes.values()) {
+      route.close();
+      route.entry?.close();
+    }
   }
 
   /** For one of its parts. */
@@ -177,9 +180,10 @@ export class Stack extends Actor<typeof ndkMachine, NdkData, Arrival | undefined
     this.sockets.get(from.port)?.unreachable(to);
   }
 
-  drop(packet: Packet, reason: DropReason): void {
+  /** `culprit` is the id of the object that the reason is about. */
+  drop(packet: Packet, reason: DropReason, culprit?: string): void {
     this.publishFate(packet, 'dropped');
-    this.warnings.dropped(packet, reason);
+    this.warnings.dropped(packet, reason, culprit);
   }
 
   publishFate({ datagram }: Packet, fate: DatagramFate): void {
@@ -207,7 +211,7 @@ export class Stack extends Actor<typeof ndkMachine, NdkData, Arrival | undefined
     const isBogus = senderMac === link.mac || isGroupMac(senderMac);
     const claimsOurAddress = link.owns(sender);
     // With garp set, the NDK takes a rival's announcement for news and sends no DUPIP.
-    if (claimsOurAddress && !isBogus) this.warnings.duplicate(link.id, senderIp, senderMac);
+    if (claimsOurAddress && !isBogus) this.warnings.duplicate(link, senderIp, senderMac);
     this.send(
       {
         type: 'arp',
@@ -231,7 +235,6 @@ export class Stack extends Actor<typeof ndkMachine, NdkData, Arrival | undefined
         this.timers.start();
         return this.control.start(this.settings.hooks);
       case 'forgetAll':
-        for (const link of this.interfaces) link.bindings.length = 0;
         return this.router.forgetAll();
       case 'pauseSweeps':
       case 'resumeSweeps':

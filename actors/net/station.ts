@@ -8,7 +8,7 @@ import { Actor } from '../runtime/actor.js';
 import { call, type Call } from '../runtime/call.js';
 import type { Origin } from '../runtime/entity.js';
 import { Handle } from '../runtime/handle.js';
-import { checkOptions, type ObjectOptions } from '../runtime/options.js';
+import { checkOptions } from '../runtime/options.js';
 import type { Runtime } from '../runtime/runtime.js';
 import type { Segment } from './ethernet.js';
 import type { Packet } from './packet.js';
@@ -23,7 +23,7 @@ export interface Outage {
   readonly mac?: string;
 }
 
-export interface StationOptions extends ObjectOptions {
+export interface StationOptions {
   /** By default it gets one of its own. */
   readonly mac?: string;
   /** When its cable is out, in order of time. */
@@ -48,7 +48,7 @@ interface Change {
   readonly mac?: string | undefined;
 }
 
-export const STATION_OPTIONS = ['mac', 'unplugged', 'findings'] as const;
+export const STATION_OPTIONS = ['mac', 'unplugged'] as const;
 
 /** Whatever has a MAC on a segment: a stack's interface, or a plain peer. */
 export abstract class StationActor extends Actor<

@@ -18,6 +18,8 @@ export type RouteEvent =
   /** Nothing refers to it any more: no caller, deadline, STATIC flag or waiting packet. */
   | { type: 'release' };
 
+const askEntry = { guard: 'isKeepalive', actions: 'askEntry' } as const;
+
 /** Waiting packets keep the ARP retries going, but they are freed with the DOWN. */
 const outsideTable = {
   fail: { guard: 'isReported', actions: ['MSG_RTC_DOWN', 'warnNoUp'] },
@@ -75,7 +77,6 @@ export const routeMachine = setup({
           { actions: 'keepAlive' },
         ],
         setTimeout: { actions: 'setDeadline' },
-        due: [{ guard: 'isKeepalive', actions: 'askEntry' }, { target: 'expired' }],
         remove: [
           { guard: 'isReported', target: 'removed', actions: 'MSG_RTC_REMOVED' },
           { target: 'removed' },
@@ -94,6 +95,7 @@ export const routeMachine = setup({
               { guard: 'hasEntry', actions: 'passToEntry' },
               { actions: 'dropUnresolved' },
             ],
+            due: [askEntry, { target: '#route.expired' }],
             expire: '#route.expired',
           },
         },
@@ -101,6 +103,7 @@ export const routeMachine = setup({
           on: {
             send: { actions: 'EHOSTDOWN' },
             confirm: { target: 'up', actions: 'MSG_RTC_UP' },
+            due: [askEntry, { target: '#route.expired', actions: 'warnNoUp' }],
             expire: { target: '#route.expired', actions: 'warnNoUp' },
           },
         },

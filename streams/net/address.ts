@@ -1,4 +1,5 @@
 import { ModelError, show } from '../errors.js';
+import { plural } from '../report/text.js';
 
 /** An IPv4 address or mask as an unsigned number, with the first byte highest. */
 export type Ip = number;
@@ -103,5 +104,7 @@ function whyNoQuad(text: unknown): string {
   if (text.includes('/')) return 'the mask goes in an option of its own';
   if (text.includes(':')) return 'only IPv4 is modelled, and a port goes apart';
   const count = text.split('.').length;
-  return count === 4 ? 'a part is not a number up to 255' : `it has ${count} of four parts`;
+  return count === 4
+    ? 'a part is not a number up to 255'
+    : `it has ${plural(count, 'part')}, not four`;
 }

@@ -8,6 +8,7 @@ export const NET_FINDING_KINDS = {
   'down-without-up': 'warning',
   'route-refused': 'warning',
   'static-entry-overwritten': 'warning',
+  'static-entry-expires': 'warning',
   'stray-route-message': 'warning',
   'route-hole': 'warning',
   'socket-overflow': 'warning',
