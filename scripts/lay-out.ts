@@ -1,126 +1,98 @@
-// Lays out each statechart with ELK ahead of time, so that the page need not carry it.
+// Lays out each statechart with ELK ahead of time, so that the page need not carry ELK.
 import { createHash } from 'node:crypto';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import type { ELK, ElkNode } from 'elkjs';
+import type { ELK } from 'elkjs';
 import { StateMachine } from 'xstate';
-import { chartOf, type ChartState } from '../inspector/charts/chart.js';
-import {
-  figureOf,
-  keyOf,
-  type Box,
-  type Figure,
-  type Layout,
-  type Point,
-} from '../inspector/charts/figure.js';
+import { chartOf, type Chart } from '../inspector/charts/chart.js';
+import { figureOf, keyOf, type Layout, type Style } from '../inspector/charts/figure.js';
 import { definitionOf } from '../machines/definition.js';
 import * as machines from '../machines/index.js';
+import { layOut, type Plan } from './elk-layout.js';
 
 /** The room that the page has for a chart at 1280 by 720. */
-const [ROOM_WIDTH, ROOM_HEIGHT] = [1040, 540];
-const PADDING = 16;
+const [ROOM_WIDTH, ROOM_HEIGHT] = [1046, 512];
+/** A chart that fits at this scale is easy to read, and no better layout is looked for. */
+const GOOD_SCALE = 0.85;
+const RECIPE = [
+  'scripts/lay-out.ts',
+  'scripts/elk-layout.ts',
+  'inspector/charts/figure.ts',
+  'inspector/charts/chart.ts',
+];
 
-/** The layout of every exported machine, by its figure's key. `root` is the package's folder. */
-export async function layOutMachines(root: string): Promise<Record<string, Layout>> {
-  const recipe = createHash('sha1').update(readFileSync(join(root, 'scripts/lay-out.ts')));
-  const cache = join(root, 'node_modules/.cache/procsync', recipe.digest('hex'));
+type Attempt = Plan & Style;
+
+/**
+ * The layouts of every exported machine, by its key: in full and, if that is large, in outline.
+ * `root` is the package's folder, where they are kept between builds.
+ */
+export async function layOutMachines(root: string): Promise<Record<string, Layout[]>> {
+  const recipe = createHash('sha1');
+  for (const file of RECIPE) recipe.update(readFileSync(join(root, file)));
+  const cache = join(root, '.cache', recipe.digest('hex'));
   mkdirSync(cache, { recursive: true });
-  const layouts: Record<string, Layout> = {};
+  writeFileSync(join(root, '.cache/.gitignore'), '*\n');
+  const layouts: Record<string, Layout[]> = {};
   let elk: ELK | undefined;
   for (const machine of Object.values(machines)) {
     if (!(machine instanceof StateMachine)) continue;
-    const figure = figureOf(chartOf(definitionOf(machine)));
-    const key = keyOf(figure);
-    const file = join(cache, `${key}.json`);
+    const definition = definitionOf(machine);
+    const key = keyOf(definition);
     try {
-      layouts[key] = JSON.parse(readFileSync(file, 'utf8')) as Layout;
+      layouts[key] = JSON.parse(readFileSync(join(cache, key), 'utf8')) as Layout[];
     } catch {
       elk ??= new (createRequire(join(root, 'package.json'))('elkjs/lib/elk.bundled.js'))() as ELK;
-      const [across, down] = [
-        await layOut(elk, figure, 'RIGHT'),
-        await layOut(elk, figure, 'DOWN'),
-      ];
-      layouts[key] = scaleOf(across) >= scaleOf(down) ? across : down;
-      writeFileSync(file, JSON.stringify(layouts[key]));
+      const chart = chartOf(definition);
+      const full = await bestLayout(elk, chart, false);
+      layouts[key] =
+        scaleOf(full) >= GOOD_SCALE ? [full] : [full, await bestLayout(elk, chart, true)];
+      writeFileSync(join(cache, key), JSON.stringify(layouts[key]));
     }
   }
   return layouts;
 }
 
-function scaleOf({ boxes: [root] }: Layout): number {
-  return Math.min(ROOM_WIDTH / root![2], ROOM_HEIGHT / root![3]);
+/** Changes one choice at a time, and keeps each change that lets the chart be drawn larger. */
+async function bestLayout(elk: ELK, chart: Chart, isOutline: boolean): Promise<Layout> {
+  const attempt = ({ columns, ...plan }: Attempt): Promise<Layout> =>
+    layOut(elk, figureOf(chart, { isOutline, columns }), plan);
+  const groups = chart.states.filter(
+    ({ type, children }) => type === 'compound' && children.length > 1,
+  );
+  const changes: ((from: Attempt) => Partial<Attempt>)[] = [
+    ({ downwards }) => ({ downwards: [...downwards, ''], columns: 48 }),
+    ({ columns }) => ({ columns: columns === 48 ? 26 : 48 }),
+    () => ({ cycles: 'GREEDY' }),
+    ...groups.map(({ path }) => ({ downwards }: Attempt) => ({
+      downwards: downwards.includes(path)
+        ? downwards.filter((each) => each !== path)
+        : [...downwards, path],
+    })),
+    ...groups
+      .filter(({ children }) => children.length > 5)
+      .map(({ path }) => ({ wrapped }: Attempt) => ({ wrapped: [...wrapped, path] })),
+    () => ({ columns: isOutline ? 14 : 20 }),
+  ];
+  let choices: Attempt = {
+    isOutline,
+    columns: 26,
+    downwards: [],
+    wrapped: [],
+    cycles: 'DEPTH_FIRST',
+  };
+  let best = await attempt(choices);
+  for (const change of changes) {
+    if (scaleOf(best) >= GOOD_SCALE) break;
+    const next = { ...choices, ...change(choices) };
+    // ELK throws on some combinations of options.
+    const layout = await attempt(next).catch(() => best);
+    if (scaleOf(layout) > 1.02 * scaleOf(best)) [choices, best] = [next, layout];
+  }
+  return best;
 }
 
-async function layOut(elk: ELK, figure: Figure, direction: 'RIGHT' | 'DOWN'): Promise<Layout> {
-  const { chart, heads, arrows } = figure;
-  const idOf = (state: ChartState): string => `state${chart.states.indexOf(state)}`;
-  const nodeOf = (state: ChartState): ElkNode => {
-    const { width, height } = heads[chart.states.indexOf(state)]!;
-    if (state.children.length === 0) return { id: idOf(state), width, height };
-    const initialFirst = state.children.toSorted(
-      (a, b) => Number(b.key === state.initial) - Number(a.key === state.initial),
-    );
-    // ELK turns a nested node's least size round when it lays out downwards.
-    const least = direction === 'DOWN' && state.parent ? [height, width] : [width, height];
-    return {
-      id: idOf(state),
-      children: initialFirst.map(nodeOf),
-      layoutOptions: {
-        'elk.padding': `[top=${height + 12},left=${PADDING + 8},bottom=${PADDING},right=${PADDING}]`,
-        'elk.nodeSize.constraints': 'MINIMUM_SIZE',
-        'elk.nodeSize.minimum': `(${least.join(',')})`,
-        'elk.spacing.nodeNode': '22',
-        'elk.spacing.edgeNode': '14',
-        'elk.spacing.edgeEdge': '10',
-        'elk.spacing.edgeLabel': '0',
-        'elk.layered.spacing.nodeNodeBetweenLayers': '16',
-        'elk.layered.spacing.edgeNodeBetweenLayers': '14',
-        'elk.layered.cycleBreaking.strategy': 'DEPTH_FIRST',
-        'elk.layered.nodePlacement.strategy': 'NETWORK_SIMPLEX',
-      },
-    };
-  };
-  const root = nodeOf(chart.root);
-  const graph = await elk.layout<ElkNode>({
-    ...root,
-    layoutOptions: {
-      ...root.layoutOptions,
-      'elk.algorithm': 'layered',
-      'elk.direction': direction,
-      'elk.hierarchyHandling': 'INCLUDE_CHILDREN',
-      'elk.json.shapeCoords': 'ROOT',
-      'elk.json.edgeCoords': 'ROOT',
-    },
-    edges: arrows.map(({ source, target, label: { width, height } }, i) => ({
-      id: `arrow${i}`,
-      sources: [idOf(source)],
-      targets: [idOf(target)],
-      labels: [{ text: '.', width, height, layoutOptions: { 'elk.edgeLabels.inline': 'true' } }],
-    })),
-  });
-
-  const pointOf = ({ x = 0, y = 0 }): Point => [Math.round(x), Math.round(y)];
-  const nodes = new Map<string, ElkNode>();
-  const collect = (node: ElkNode): void => {
-    nodes.set(node.id, node);
-    node.children?.forEach(collect);
-  };
-  collect(graph);
-  return {
-    boxes: chart.states.map((state, i): Box => {
-      const { x, y, width = 0, height = 0 } = nodes.get(idOf(state))!;
-      return [...pointOf({ x, y }), ...pointOf({ x: Math.max(width, heads[i]!.width), y: height })];
-    }),
-    arrows: graph.edges!.map(({ sections = [], labels }) => ({
-      points: sections
-        .flatMap(({ startPoint, bendPoints = [], endPoint }) => [
-          startPoint,
-          ...bendPoints,
-          endPoint,
-        ])
-        .map(pointOf),
-      label: pointOf(labels![0]!),
-    })),
-  };
+function scaleOf({ boxes: [root] }: Layout): number {
+  return Math.min(ROOM_WIDTH / root![2], ROOM_HEIGHT / root![3]);
 }

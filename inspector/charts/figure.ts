@@ -1,9 +1,24 @@
-import { conditionOf, type Chart, type ChartState, type ChartTransition } from './chart.js';
+import type { MachineDefinition } from '../../machines/definition.js';
+import {
+  conditionOf,
+  isWithin,
+  type Chart,
+  type ChartState,
+  type ChartTransition,
+} from './chart.js';
 
 /** Sizes in pixels. Labels are set in a fixed-width font, so they are measured without a browser. */
 export const METRICS = { character: 6.6, line: 15, title: 28, titleCharacter: 8.2, margin: 10 };
-const LABEL_COLUMNS = 26;
-const BODY_COLUMNS = 46;
+
+/** How much of a chart is written out, and how. */
+export interface Style {
+  /** An outline has the states, and the events and guards that lead from one to another. */
+  readonly isOutline: boolean;
+  /** The width at which text is folded. */
+  readonly columns: number;
+  /** Each transition is a line inside its state, which needs no routing. */
+  readonly hasNoArrows?: boolean;
+}
 
 /** One line of text. A transition's first line has its event; its actions may run over. */
 export interface Line {
@@ -31,6 +46,7 @@ export interface Arrow {
 /** What there is to draw of a chart, before anything has a place. */
 export interface Figure {
   readonly chart: Chart;
+  readonly style: Style;
   /** By state, in the chart's order: its title and what it does without moving. */
   readonly heads: readonly Text[];
   readonly arrows: readonly Arrow[];
@@ -41,59 +57,48 @@ export type Point = readonly [x: number, y: number];
 
 /** Where each part of a figure goes, in the figure's order. */
 export interface Layout {
+  readonly style: Style;
   readonly boxes: readonly Box[];
   readonly arrows: readonly { readonly points: readonly Point[]; readonly label: Point }[];
 }
 
-/** With `hasArrows` off, every transition is a line inside its state, which needs no routing. */
-export function figureOf(chart: Chart, hasArrows: boolean = true): Figure {
+export function figureOf(chart: Chart, style: Style): Figure {
   const arrows: Arrow[] = [];
   const heads = chart.states.map((source) => {
+    // An arrow from a state to one inside it would only wander round its children.
     const isArrow = ({ targets }: ChartTransition): boolean =>
-      hasArrows && source !== chart.root && targets.some((target) => target !== source);
+      !style.hasNoArrows && targets.some((to) => !isWithin(to, source) && !isWithin(source, to));
     const moving = source.transitions.filter(isArrow);
     for (const target of new Set(moving.flatMap(({ targets }) => targets))) {
       const transitions = moving.filter(({ targets }) => targets.includes(target));
-      const label = textOf(transitions.flatMap((each) => linesOf(each, false, LABEL_COLUMNS)));
+      const { lines, width, height } = textOf(
+        transitions.flatMap((each) => linesOf(each, false, style)),
+      );
       arrows.push({
         source,
         target,
         transitions,
-        label: { ...label, width: label.width + 12, height: label.height + 6 },
+        label: { lines, width: width + 12, height: height + 6 },
       });
     }
-    return headOf(
-      source,
-      source.transitions.filter((each) => !isArrow(each)),
+    const staying = source.transitions.filter(
+      (each) => !isArrow(each) && !(style.isOutline && each.targets.every((to) => to === source)),
     );
+    return headOf(source, staying, style);
   });
-  return { chart, heads, arrows };
+  return { chart, style, heads, arrows };
 }
 
-/** The same for two figures exactly when one layout fits both. */
-export function keyOf({ chart, heads, arrows }: Figure): string {
-  const shape = JSON.stringify([
-    chart.states.map(({ path, type, initial }, i) => [
-      path,
-      type,
-      initial,
-      heads[i]!.width,
-      heads[i]!.height,
-    ]),
-    arrows.map(({ source, target, label }) => [
-      source.path,
-      target.path,
-      label.width,
-      label.height,
-    ]),
-  ]);
+/** The same for two definitions only if the layouts of one fit the other. */
+export function keyOf(definition: MachineDefinition): string {
+  const text = JSON.stringify(definition);
   let hash = 0x811c9dc5;
-  for (let i = 0; i < shape.length; i++) hash = Math.imul(hash ^ shape.charCodeAt(i), 0x01000193);
-  return `${chart.id}-${(hash >>> 0).toString(36)}`;
+  for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
+  return `${definition.id}-${(hash >>> 0).toString(36)}`;
 }
 
 /** Nests the states in rows, for a figure with no arrows. */
-export function layOutInRows({ chart, heads }: Figure): Layout {
+export function layOutInRows({ chart, style, heads }: Figure): Layout {
   const GAP = 14;
   const WIDEST = 900;
   const boxes: Box[] = [];
@@ -116,21 +121,21 @@ export function layOutInRows({ chart, heads }: Figure): Layout {
     return (boxes[index] = [left, top, right - left, bottom - top]);
   }
   place(chart.root, 0, 0);
-  return { boxes, arrows: [] };
+  return { style, boxes, arrows: [] };
 }
 
-function headOf(state: ChartState, transitions: readonly ChartTransition[]): Text {
+function headOf(state: ChartState, transitions: readonly ChartTransition[], style: Style): Text {
   const { lines, width, height } = textOf([
     ...(['entry', 'exit'] as const)
-      .filter((when) => state[when].length > 0)
+      .filter((when) => state[when].length > 0 && !style.isOutline)
       .flatMap((when) =>
         fold(
           { transition: undefined, rank: '', event: when, condition: '', actions: '' },
           state[when],
-          BODY_COLUMNS,
+          style.columns,
         ),
       ),
-    ...transitions.flatMap((each) => linesOf(each, true, BODY_COLUMNS)),
+    ...transitions.flatMap((each) => linesOf(each, true, style)),
   ]);
   const { title, titleCharacter, margin } = METRICS;
   const titleWidth =
@@ -142,15 +147,27 @@ function headOf(state: ChartState, transitions: readonly ChartTransition[]): Tex
   };
 }
 
-function linesOf(transition: ChartTransition, namesTarget: boolean, columns: number): Line[] {
-  const { rank, event, targets, actions } = transition;
-  const to = namesTarget ? targets.map(({ key }) => `⇒ ${key}`) : [];
+function linesOf(
+  transition: ChartTransition,
+  namesTarget: boolean,
+  { isOutline, columns }: Style,
+): Line[] {
+  const { rank, event, source, targets, actions } = transition;
+  const to = targets
+    .filter((target) => namesTarget && target !== source)
+    .map(({ key }) => `→ ${key}`);
   const condition = [conditionOf(transition), ...to].filter(Boolean).join(' ');
-  return fold(
-    { transition, rank: rank ? String(rank) : '', event, condition, actions: '' },
-    actions,
-    columns,
-  );
+  const first = { transition, rank: rank ? String(rank) : '', event, condition, actions: '' };
+  const isTooLong = columnsOf(first) > columns && condition !== '';
+  const head = isTooLong ? [{ ...first, condition: '' }] : [];
+  return [
+    ...head,
+    ...fold(
+      isTooLong ? { ...first, rank: '', event: '' } : first,
+      isOutline ? [] : actions,
+      columns,
+    ),
+  ];
 }
 
 function fold(first: Line, actions: readonly string[], columns: number): Line[] {

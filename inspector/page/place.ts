@@ -17,6 +17,8 @@ export interface Place {
   readonly end?: Time | undefined;
   readonly filter?: string | undefined;
   readonly object?: string | undefined;
+  /** How much of a statechart is written out: `outline` or `full`. */
+  readonly detail?: string | undefined;
   readonly finding?: number | undefined;
   readonly lifelines?: string | undefined;
   /** Set to show the kernel's own threads and objects. */
@@ -24,7 +26,7 @@ export interface Place {
 }
 
 const NUMBERS = ['at', 'time', 'from', 'to', 'start', 'end', 'finding'];
-const TEXTS = ['view', 'axis', 'filter', 'object', 'lifelines', 'internals'];
+const TEXTS = ['view', 'axis', 'filter', 'object', 'detail', 'lifelines', 'internals'];
 
 export function parsePlace(hash: string): Partial<Place> {
   const place: Record<string, string | number> = {};

@@ -1,0 +1,79 @@
+import { useRef, useState } from 'preact/hooks';
+import type { Box, Layout } from '../../charts/figure.js';
+import type { Size } from '../hooks.js';
+import { clamp } from '../timeline/axis.js';
+
+interface Shot {
+  readonly x: number;
+  readonly y: number;
+  readonly scale: number;
+}
+
+export interface Camera extends Shot {
+  zoom(factor: number, about?: readonly [number, number]): void;
+  pan(x: number, y: number): void;
+  /** Shows the whole chart, or goes back to following the active state. */
+  fit(): void;
+}
+
+const MARGIN = 12;
+/** Text is too small to read below this scale. */
+export const READABLE = 0.7;
+
+/** The scale at which all of a chart is in sight. */
+export function fittedScale({ boxes: [root] }: Layout, { width, height }: Size): number {
+  return clamp(
+    Math.min((width - 2 * MARGIN) / root![2], (height - 2 * MARGIN) / root![3]),
+    0.05,
+    1.25,
+  );
+}
+
+/** Shows all of a chart if that can be read, and otherwise keeps `subject` in sight. */
+export function useCamera(layout: Layout, size: Size, subject: Box): Camera {
+  const [moved, setMoved] = useState<Shot & { layout: Layout }>();
+  const followed = useRef<Shot & { layout: Layout }>(undefined);
+  const [, , width, height] = layout.boxes[0]!;
+  const fitted = fittedScale(layout, size);
+
+  function frame(scale: number, earlier?: Shot): Shot {
+    const along = (
+      room: number,
+      length: number,
+      start: number,
+      span: number,
+      was?: number,
+    ): number => {
+      if (length * scale <= room - MARGIN) return (room - length * scale) / 2;
+      const isInSight =
+        was !== undefined &&
+        was + start * scale > room / 8 &&
+        was + (start + span) * scale < (7 * room) / 8;
+      const wanted = isInSight ? was : room / 2 - (start + span / 2) * scale;
+      return clamp(wanted, room - MARGIN - length * scale, MARGIN);
+    };
+    return {
+      x: along(size.width, width, subject[0], subject[2], earlier?.x),
+      y: along(size.height, height, subject[1], subject[3], earlier?.y),
+      scale,
+    };
+  }
+
+  const earlier = followed.current?.layout === layout ? followed.current : undefined;
+  const automatic = frame(fitted >= 0.85 * READABLE ? fitted : READABLE + 0.1, earlier);
+  if (size.width > 0) followed.current = { ...automatic, layout };
+  const shot = moved?.layout === layout ? moved : automatic;
+  const move = (next: Shot): void => setMoved({ ...next, layout });
+  return {
+    ...shot,
+    zoom(factor, [x, y] = [size.width / 2, size.height / 2]) {
+      const ratio = clamp(shot.scale * factor, fitted / 2, 3) / shot.scale;
+      move({ x: x - (x - shot.x) * ratio, y: y - (y - shot.y) * ratio, scale: shot.scale * ratio });
+    },
+    pan: (x, y) => move({ ...shot, x: shot.x + x, y: shot.y + y }),
+    fit: () =>
+      shot.scale === fitted || automatic.scale === fitted
+        ? setMoved(undefined)
+        : move(frame(fitted)),
+  };
+}

@@ -1,0 +1,227 @@
+/** @jsxImportSource preact */
+import type { JSX } from 'preact';
+import { useMemo } from 'preact/hooks';
+import type { MachineDefinition } from '../../../machines/definition.js';
+import { printable } from '../../../streams/report/text.js';
+import { formatTime } from '../../../streams/time.js';
+import { activeIn, chartOf, type ChartState } from '../../charts/chart.js';
+import { figureOf, keyOf, layOutInRows, type Figure, type Layout } from '../../charts/figure.js';
+import { transitionsTaken } from '../../charts/taken.js';
+import { formatState } from '../../recording/describe.js';
+import { stateAt, type ObjectHistory } from '../../recording/objects.js';
+import { lastAtMost } from '../../recording/track.js';
+import { mermaidOf } from '../../viewers/mermaid.js';
+import { statelyCodeOf } from '../../viewers/stately.js';
+import { Choice, download, IconButton } from '../controls.js';
+import { neighbourIn } from '../cursor.js';
+import { drag, pointOf, useKeys, useSize, type Size } from '../hooks.js';
+import { Icon } from '../icon.js';
+import type { ViewProps } from '../view.js';
+import { fittedScale, READABLE, useCamera, type Camera } from './camera.js';
+import { Diagram } from './diagram.js';
+
+/** The build lays out every machine of the package, and puts the layouts here. */
+declare const LAYOUTS: Readonly<Record<string, readonly Layout[]>>;
+
+interface Drawing {
+  readonly figure: Figure;
+  readonly layout: Layout;
+}
+
+interface StatechartProps {
+  readonly view: ViewProps;
+  readonly object: ObjectHistory;
+  readonly definition: MachineDefinition;
+}
+
+const ZOOM = 1.25;
+const PAN = 80;
+
+/** One object's statechart at the cursor. */
+export function Statechart({ view, object, definition }: StatechartProps): JSX.Element {
+  const { place, go, name } = view;
+  const [full, outline] = useMemo(() => drawingsOf(definition), [definition]);
+  const [frame, size] = useSize<HTMLDivElement>();
+  const detail = place.detail ?? (fittedScale(full.layout, size) < READABLE ? 'outline' : 'full');
+  const { figure, layout } = (detail === 'outline' && outline) || full;
+  const { chart } = figure;
+
+  const { starts, values } = object.transitions;
+  const change = lastAtMost(starts, place.at);
+  const last = values[change];
+  const state = stateAt(object, place.at);
+  const active = activeIn(chart.root, state);
+  const taken = last ? transitionsTaken(chart, stateAt(object, starts[change]! - 1), last) : [];
+  const subject =
+    taken
+      .flatMap(({ source, targets }) => [...targets, source])
+      .find((each) => active.includes(each) && each.children.length === 0) ??
+    active.find(({ children }) => children.length === 0) ??
+    chart.root;
+  const camera = useCamera(layout, size, layout.boxes[chart.states.indexOf(subject)]!);
+
+  const hop = (direction: -1 | 1) => () => go({ at: neighbourIn(starts, place.at, direction) });
+  const [zoomIn, zoomOut] = [() => camera.zoom(ZOOM), () => camera.zoom(1 / ZOOM)];
+  useKeys({
+    '[': hop(-1),
+    ']': hop(1),
+    w: zoomIn,
+    '+': zoomIn,
+    s: zoomOut,
+    '-': zoomOut,
+    a: () => camera.pan(PAN, 0),
+    d: () => camera.pan(-PAN, 0),
+    arrowup: () => camera.pan(0, PAN),
+    arrowdown: () => camera.pan(0, -PAN),
+    0: camera.fit,
+  });
+
+  const guards = taken.flatMap(({ guard }) => guard ?? []);
+  return (
+    <div class="statechart">
+      <div class="toolbar">
+        <h2>{name(object.id)}</h2>
+        <span class="spacer" />
+        {outline && (
+          <Choice
+            label="Detail"
+            options={{ outline: 'Outline', full: 'Full' }}
+            value={detail}
+            onChange={(value) => go({ detail: value })}
+          />
+        )}
+        <button
+          class="button"
+          onClick={() => download(`${definition.id}.mmd`, [mermaidOf(definition)])}
+        >
+          <Icon name="download" />
+          Mermaid
+        </button>
+        <button
+          class="button"
+          onClick={() => download(`${definition.id}.machine.js`, [statelyCodeOf(definition)])}
+        >
+          <Icon name="download" />
+          Stately
+        </button>
+        <IconButton icon="minus" label="Zoom out" keys="S" onClick={zoomOut} />
+        <IconButton icon="plus" label="Zoom in" keys="W" onClick={zoomIn} />
+        <IconButton icon="fit" label="Fit" keys="0" onClick={camera.fit} />
+      </div>
+      <div
+        class="sheet"
+        ref={frame}
+        onPointerDown={(event) => {
+          const [x, y] = pointOf(event);
+          drag(event, (nextX, nextY) => camera.pan(nextX - x, nextY - y));
+        }}
+        onWheel={(event) => {
+          event.preventDefault();
+          camera.zoom(Math.exp(-event.deltaY / (event.ctrlKey ? 100 : 500)), pointOf(event));
+        }}
+      >
+        {size.width > 0 && (
+          <svg
+            class="drawing"
+            role="img"
+            aria-label={`The statechart of ${name(object.id)}, in ${formatState(state)}`}
+          >
+            <g
+              transform={`translate(${Math.round(camera.x)} ${Math.round(camera.y)}) scale(${camera.scale})`}
+            >
+              <Diagram
+                figure={figure}
+                layout={layout}
+                active={new Set(active)}
+                taken={new Set(taken)}
+              />
+            </g>
+          </svg>
+        )}
+        {camera.scale > fittedScale(layout, size) && (
+          <Inset drawing={{ figure, layout }} active={active} camera={camera} size={size} />
+        )}
+      </div>
+      <div class="transition">
+        <IconButton icon="back" label="Previous transition" keys="[" onClick={hop(-1)} />
+        <small>
+          {(change + 1).toLocaleString('en-US')} of {starts.length.toLocaleString('en-US')}
+        </small>
+        <IconButton icon="forward" label="Next transition" keys="]" onClick={hop(1)} />
+        <output aria-label="Last transition">
+          {last ? (
+            <>
+              At {formatTime(last.time)}{' '}
+              <code>
+                <b>{printable(last.event.type)}</b>
+                <i>{guards.length > 0 && printable(` [${guards.join(', ')}]`)}</i>
+                {last.actions.length > 0 && printable(` / ${last.actions.join(', ')}`)}
+              </code>
+            </>
+          ) : (
+            'No transition yet'
+          )}
+        </output>
+      </div>
+    </div>
+  );
+}
+
+/** The whole chart in small, with the part that is in sight. */
+function Inset({
+  drawing: { figure, layout },
+  active,
+  camera: { x, y, scale },
+  size,
+}: {
+  drawing: Drawing;
+  active: readonly ChartState[];
+  camera: Camera;
+  size: Size;
+}): JSX.Element {
+  const [, , width, height] = layout.boxes[0]!;
+  const ratio = Math.min(150 / width, 100 / height);
+  return (
+    <svg
+      class="inset"
+      width={width * ratio}
+      height={height * ratio}
+      viewBox={`0 0 ${width} ${height}`}
+      aria-hidden="true"
+    >
+      {figure.chart.states.slice(1).map((state, i) => {
+        const [left, top, wide, tall] = layout.boxes[i + 1]!;
+        return (
+          <rect
+            key={i}
+            class={active.includes(state) && state.children.length === 0 ? 'active' : ''}
+            x={left}
+            y={top}
+            width={wide}
+            height={tall}
+            rx={16}
+          />
+        );
+      })}
+      <rect
+        class="sight"
+        x={-x / scale}
+        y={-y / scale}
+        width={size.width / scale}
+        height={size.height / scale}
+      />
+    </svg>
+  );
+}
+
+/** A machine from another version of procsync has no layout here, and is drawn without arrows. */
+function drawingsOf(definition: MachineDefinition): [full: Drawing, outline?: Drawing] {
+  const chart = chartOf(definition);
+  const layouts = LAYOUTS[keyOf(definition)] ?? [
+    layOutInRows(figureOf(chart, { isOutline: false, columns: 48, hasNoArrows: true })),
+  ];
+  return layouts.map((layout) => ({ figure: figureOf(chart, layout.style), layout })) as [
+    Drawing,
+    Drawing?,
+  ];
+}
