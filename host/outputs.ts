@@ -13,12 +13,14 @@ export interface OutputPaths {
   readonly pcap?: string | undefined;
 }
 
-const EXAMPLES = { trace: 'run.jsonl', html: 'run.html', pcap: 'run.pcap' };
+const EXAMPLES = { trace: 'run.jsonl', html: 'run.html', pcap: 'run.pcap', perfetto: 'run.json' };
 
 /** Refuses, before anything runs, an output that would take the place of a model or of another output. */
-export function checkOutputs(paths: OutputPaths): void {
+export function checkOutputs(
+  paths: OutputPaths & { readonly perfetto?: string | undefined },
+): void {
   const taken = new Set<string>();
-  for (const flag of ['trace', 'html', 'pcap'] as const) {
+  for (const flag of ['trace', 'html', 'pcap', 'perfetto'] as const) {
     const path = paths[flag];
     if (path === undefined) continue;
     if (SOURCE.test(path) || taken.has(resolve(path))) {
