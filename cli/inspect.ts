@@ -1,10 +1,12 @@
+import { resolve } from 'node:path';
 import { firstValueFrom } from 'rxjs';
 import { LineFile } from '../host/files.js';
 import { InputError } from '../host/input-error.js';
 import { inspectFile, watchInspected, type Inspected } from '../host/inspected-file.js';
-import { checkOutput, writeInspectorPage } from '../host/inspector-page.js';
+import { writeInspectorPage } from '../host/inspector-page.js';
 import { InspectorServer } from '../host/inspector-server.js';
 import type { RunOptions } from '../host/inspector-worker.js';
+import { checkOutputs } from '../host/outputs.js';
 import { Loader } from '../inspector/recording/loader.js';
 import { perfettoLines } from '../inspector/viewers/perfetto.js';
 import { formatSite, paragraph, plural, printable } from '../streams/report/text.js';
@@ -25,8 +27,13 @@ export async function inspect(
   if (html === undefined && perfetto === undefined) return serve(path, port, options);
   if (path === undefined)
     throw new InputError('There is nothing to write.', 'Name a model or a trace.');
-  checkOutput(html, 'The page', 'run.html');
-  checkOutput(perfetto, "Perfetto's JSON", 'run.json');
+  checkOutputs({ html, perfetto });
+  if ([html, perfetto].some((file) => file !== undefined && resolve(file) === resolve(path))) {
+    throw new InputError(
+      `The output would take the place of ${path}.`,
+      'Give it a file of its own.',
+    );
+  }
   const { chunks, sources } = await firstValueFrom(inspectFile(path, options));
   if (html !== undefined) writeInspectorPage(html, chunks, sources);
   if (perfetto !== undefined) writePerfetto(perfetto, chunks);

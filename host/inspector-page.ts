@@ -5,7 +5,7 @@ import { gzipSync } from 'node:zlib';
 import type { Sources } from '../inspector/feed.js';
 import { MOST_EVENTS } from '../inspector/recording/loader.js';
 import { readText } from './files.js';
-import { fileError, InputError } from './input-error.js';
+import { fileError } from './input-error.js';
 
 const SOURCE = /\.[cm]?[jt]sx?$/i;
 const LARGEST_SOURCE = 1e6;
@@ -66,20 +66,10 @@ export function sourcesOf(
   return sources;
 }
 
-/** Refuses, before a run, to write `what` over a model. */
-export function checkOutput(path: string | undefined, what: string, example: string): void {
-  if (path === undefined || !SOURCE.test(path)) return;
-  throw new InputError(
-    `${what} would take the place of the source file ${path}.`,
-    `Give it a file of its own, such as ${example}.`,
-  );
-}
-
 /** The file of `--html`. It takes a trace a line at a time, and is written when it is closed. */
 export class PageFile extends TraceText {
   constructor(private readonly path: string) {
     super();
-    checkOutput(path, 'The page', 'run.html');
   }
 
   close(): void {

@@ -20,12 +20,25 @@ const PADDING = 14;
  */
 export async function layOut(elk: ELK, figure: Figure, plan: Plan): Promise<Layout> {
   const { chart, style, heads, arrows } = figure;
+  const crossed = new Set(
+    arrows.flatMap(({ source, target }) => [...around(source, target), ...around(target, source)]),
+  );
   const nodes = new Map(
     chart.states.map((state, i): [ChartState, ElkNode] => {
       const { width, height } = heads[i]!;
       const isLeaf = state.children.length === 0;
-      const inside = { ports: [], edges: [], layoutOptions: optionsOf(state, width, height, plan) };
-      return [state, { id: `state${i}`, ...(isLeaf ? { width, height } : inside) }];
+      const degree = arrows.filter(
+        ({ source, target }) => source === state || target === state,
+      ).length;
+      const tall = plan.downwards.includes(state.parent?.path ?? '')
+        ? height
+        : Math.max(height, 10 * degree);
+      const inside = {
+        ports: [],
+        edges: [],
+        layoutOptions: optionsOf(state, width, height, plan, crossed),
+      };
+      return [state, { id: `state${i}`, ...(isLeaf ? { width, height: tall } : inside) }];
     }),
   );
   for (const [{ children, initial }, node] of nodes) {
@@ -34,7 +47,7 @@ export async function layOut(elk: ELK, figure: Figure, plan: Plan): Promise<Layo
     );
     node.children = ordered.map((child) => nodes.get(child)!);
   }
-  const routes = arrows.map((arrow) => route(arrow, nodes));
+  const routes = arrows.map((arrow) => route(arrow, nodes, crossed));
   const root = nodes.get(chart.root)!;
   Object.assign(root.layoutOptions!, {
     'elk.json.shapeCoords': 'ROOT',
@@ -67,22 +80,33 @@ export async function layOut(elk: ELK, figure: Figure, plan: Plan): Promise<Layo
   };
 }
 
+/** The states round `state` that `other` is outside of, from the inside out. */
+function around(state: ChartState, other: ChartState): ChartState[] {
+  return isWithin(other, state.parent!) ? [] : [state.parent!, ...around(state.parent!, other)];
+}
+
 /** Adds an arrow's ports and edges, and gives the ids of those edges in order. */
 function route(
   { source, target, label }: Arrow,
   nodes: ReadonlyMap<ChartState, ElkNode>,
+  crossed: ReadonlySet<ChartState>,
 ): string[] {
-  const around = (state: ChartState, other: ChartState): ChartState[] =>
-    isWithin(other, state.parent!) ? [] : [state.parent!, ...around(state.parent!, other)];
   const [left, entered] = [around(source, target), around(target, source).reverse()];
   const common = (left.at(-1) ?? source).parent!;
-  const ports = [...left, ...entered].map((state) => {
+  const portOf = (state: ChartState, way: string = 'through'): string => {
     const node = nodes.get(state)!;
-    const id = `${node.id}-to-${nodes.get(target)!.id}`;
+    const id = `${node.id}-${way}-${nodes.get(target)!.id}`;
     if (!node.ports!.some((port) => port.id === id)) node.ports!.push({ id, width: 0, height: 0 });
     return id;
-  });
-  const stops = [nodes.get(source)!.id, ...ports, nodes.get(target)!.id];
+  };
+  // On a state that has ports, ELK would put an arrow without one in the corner.
+  const endOf = (state: ChartState, way: string): string =>
+    crossed.has(state) ? portOf(state, way) : nodes.get(state)!.id;
+  const stops = [
+    endOf(source, 'out'),
+    ...[...left, ...entered].map((state) => portOf(state)),
+    endOf(target, 'in'),
+  ];
   return [...left, common, ...entered].map((container, i) => {
     const edges = nodes.get(container)!.edges!;
     const id = `${stops[i]} ${stops[i + 1]}`;
@@ -102,9 +126,10 @@ function optionsOf(
   width: number,
   height: number,
   plan: Plan,
+  crossed: ReadonlySet<ChartState>,
 ): Record<string, string> {
   const hasLoneRegions =
-    state.type === 'parallel' && !state.children.some((region) => isCrossed(region));
+    state.type === 'parallel' && !state.children.some((region) => crossed.has(region));
   return {
     'elk.algorithm': hasLoneRegions ? 'rectpacking' : 'layered',
     'elk.direction': plan.downwards.includes(state.path) ? 'DOWN' : 'RIGHT',
@@ -124,17 +149,6 @@ function optionsOf(
     'elk.layered.nodePlacement.strategy': 'NETWORK_SIMPLEX',
     'elk.layered.wrapping.strategy': plan.wrapped.includes(state.path) ? 'MULTI_EDGE' : 'OFF',
   };
-}
-
-/** Whether any transition of the chart leads into or out of `region`. */
-function isCrossed(region: ChartState): boolean {
-  const crosses = ({ transitions, children }: ChartState): boolean =>
-    transitions.some(({ source, targets }) =>
-      targets.some((to) => isWithin(source, region) !== isWithin(to, region)),
-    ) || children.some(crosses);
-  let root = region;
-  while (root.parent) root = root.parent;
-  return crosses(root);
 }
 
 function descendantsOf(node: ElkNode): ElkNode[] {

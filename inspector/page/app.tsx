@@ -75,7 +75,7 @@ function Workspace({
   const [chosen, setChosen] = useState(() => (session.opened > 0 ? {} : parsePlace(location.hash)));
   const { lastIndex, times, findings } = recording;
   const [first] = findings;
-  const isLive = recording.header.seed === null;
+  const isLive = session.isLive === true;
   const opening = useMemo(() => (first ? recording.momentOf(first) : 0), [recording, first]);
   const view = VIEWS.find(({ id }) => id === chosen.view) ?? VIEWS[0]!;
   const at = Math.max(

@@ -58,7 +58,7 @@ export function Moment(view: ViewProps): JSX.Element {
           <h3>
             Source<span title={printable(String(site.file))}>{formatPlaceInSource(site)}</span>
           </h3>
-          <Source site={site} sources={sources} context={found ? 1 : 2} />
+          <Source site={site} sources={sources} context={1} />
         </section>
       )}
       <Neighbours {...view} />

@@ -2,7 +2,7 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
 import { plural, printable } from '../../streams/report/text.js';
-import { messagesOf, type Message, type Party } from '../recording/messages.js';
+import { Messages, type Party } from '../recording/messages.js';
 import { lastAtMost } from '../recording/track.js';
 import { Choice, Filter, Named, passes } from './controls.js';
 import { formatExactTime } from './cursor.js';
@@ -23,15 +23,14 @@ export function Sequence(view: ViewProps): JSX.Element {
   const { threads } = recording;
   const [frame, { width, height }] = useSize<HTMLDivElement>();
   const [scroll, setScroll] = useState(0);
-  const known = useMemo(() => ({ messages: [] as Message[], next: 0 }), [recording]);
-  for (const message of messagesOf(recording, known.next)) known.messages.push(message);
-  known.next = recording.lastIndex + 1;
+  const messages = useMemo(() => new Messages(recording), [recording]);
+  messages.catchUp();
 
-  const byThread =
-    (place.lifelines ?? (threads.running.size > 1 ? 'cores' : 'threads')) === 'threads';
-  const lifelineOf = ({ processor, thread }: Party): string => (byThread && thread) || processor;
+  const hasHosts = threads.running.size > 1 || recording.objects.charts.has('station');
+  const byThread = (place.lifelines ?? (hasHosts ? 'cores' : 'threads')) === 'threads';
+  const lifelineOf = ({ host, thread }: Party): string => (byThread && thread) || host;
   const { rows, indices, lifelines } = useMemo(() => {
-    const rows = known.messages.filter(({ from, to, label }) => {
+    const rows = messages.all.filter(({ from, to, label }) => {
       if (to && lifelineOf(from) === lifelineOf(to)) return false;
       return (
         !place.filter ||
@@ -40,16 +39,14 @@ export function Sequence(view: ViewProps): JSX.Element {
     });
     const used = new Set<string>();
     for (const { from, to = from } of rows) used.add(lifelineOf(from)).add(lifelineOf(to));
+    const ranked = [...threads.byId.values()].sort(byUrgency);
     const ordered = [...threads.running.keys()].flatMap((id) => [
       id,
-      ...[...threads.byId.values()]
-        .filter(({ processor }) => processor === id)
-        .sort(byUrgency)
-        .map((thread) => thread.id),
+      ...ranked.filter(({ processor }) => processor === id).map((thread) => thread.id),
     ]);
     const lifelines = [...new Set([...ordered, ...used])].filter((id) => used.has(id));
     return { rows, indices: rows.map(({ index }) => index), lifelines };
-  }, [known, known.next, byThread, place.filter]);
+  }, [messages, messages.all.length, byThread, place.filter]);
 
   const current = lastAtMost(indices, place.at);
   const offset = Math.max(0, current - (current % MOST_ROWS));
@@ -92,17 +89,14 @@ export function Sequence(view: ViewProps): JSX.Element {
         >
           <ul class="heads" aria-label="Lifelines">
             {lifelines.map((id) => (
-              <li
-                key={id}
-                style={{ left: `${xOf({ processor: id })}px`, maxWidth: `${column - 8}px` }}
-              >
-                {!threads.get(id) && <Icon name="chip" />}
+              <li key={id} style={{ left: `${xOf({ host: id })}px`, maxWidth: `${column - 8}px` }}>
+                {!threads.get(id) && <Icon name={threads.running.has(id) ? 'chip' : 'host'} />}
                 <Named id={id} view={view} />
               </li>
             ))}
           </ul>
           {lifelines.map((id) => (
-            <i key={id} class="lifeline" style={{ left: `${xOf({ processor: id })}px` }} />
+            <i key={id} class="lifeline" style={{ left: `${xOf({ host: id })}px` }} />
           ))}
           {rows
             .slice(first, first + Math.ceil(height / ROW) + 4)

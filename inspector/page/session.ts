@@ -9,6 +9,8 @@ export interface Session {
   readonly recording?: Recording | undefined;
   readonly sources: Sources;
   readonly status?: 'loading' | 'running' | 'watching' | 'live' | 'disconnected' | undefined;
+  /** The recording came from a running application. */
+  readonly isLive?: boolean;
   /** Something that the user must know about what is shown. */
   readonly notice?: string | undefined;
   /** Counts the files opened by hand. Each starts at its own first moment. */
@@ -63,7 +65,7 @@ export async function openFile(file: File): Promise<void> {
 
 function show(loader: Loader, change: Partial<Session>): void {
   loader.close();
-  update({ ...change, recording: loader.recording, notice: loader.fault });
+  update({ ...change, recording: loader.recording, notice: loader.fault, isLive: false });
 }
 
 async function unpack(id: string, take: (text: string) => void): Promise<void> {
@@ -102,7 +104,9 @@ function follow(): void {
         return isLive ? update({ sources }) : undefined;
       case 'text':
         loader.write(message.text);
-        return isLive ? update({ recording: loader.recording, notice: loader.fault }) : undefined;
+        return isLive
+          ? update({ recording: loader.recording, notice: loader.fault, isLive })
+          : undefined;
       case 'end':
         isOver = isLive;
         return isLive

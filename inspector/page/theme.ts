@@ -16,6 +16,7 @@ const NAMES = [
   'error',
   'warning',
   'note',
+  'good',
   'gate',
   ...HUES,
 ] as const;
@@ -47,4 +48,16 @@ export function currentPalette(): Palette {
 /** The name of the colour that stands for a thread in every view. */
 export function hueOf(thread: ThreadHistory | undefined): keyof Palette {
   return thread && thread.ordinal >= 0 ? HUES[thread.ordinal % HUES.length]! : 'faint';
+}
+
+const TONES = {
+  good: /^(running|attached|started|up|valid|plugged)$/,
+  warning:
+    /^(ready|pending|posted|uncontended|held|resolving|revalidating|arp\d|revalid\d|attaching|detaching|connecting|asked|answered)$/,
+  error: /^(contended|halted|down|unplugged|exhausted|full)$/,
+} as const;
+
+/** Whether a state, by its name, means that all is well, under way or in trouble. */
+export function toneOf(state: string): keyof typeof TONES | undefined {
+  return (['good', 'warning', 'error'] as const).find((tone) => TONES[tone].test(state));
 }

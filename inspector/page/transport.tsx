@@ -152,13 +152,18 @@ function Overview({ recording, place, now, go }: ViewProps): JSX.Element {
   );
 }
 
+/** The load over the run, relative to its peak. */
 function barsOf(recording: Recording, axis: Axis): string {
   const meters = [...recording.threads.running.keys()].map((id) => loadMeter(recording, id));
   const timeOf = (bar: number): number =>
     axis.timeAt(axis.least + ((axis.most - axis.least) * bar) / BARS);
-  return Array.from({ length: BARS }, (_, bar) => {
-    const total = meters.reduce((sum, meter) => sum + meter(timeOf(bar), timeOf(bar + 1)), 0);
-    const height = (0.08 + (0.92 * total) / Math.max(1, meters.length)).toFixed(2);
-    return `M${bar + 0.15} 1h.7v-${height}h-.7z`;
-  }).join('');
+  const loads = Array.from({ length: BARS }, (_, bar) =>
+    meters.reduce((sum, meter) => sum + meter(timeOf(bar), timeOf(bar + 1)), 0),
+  );
+  const peak = Math.max(...loads) || 1;
+  return loads
+    .map((load, bar) => {
+      return `M${bar + 0.15} 1h.7v-${(0.08 + (0.92 * load) / peak).toFixed(2)}h-.7z`;
+    })
+    .join('');
 }

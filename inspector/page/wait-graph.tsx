@@ -1,7 +1,7 @@
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
 import { printable } from '../../streams/report/text.js';
-import { formatActivity, formatState } from '../recording/describe.js';
+import { formatActivity, shortState } from '../recording/describe.js';
 import { stateAt } from '../recording/objects.js';
 import type { WaitGraph } from '../recording/waits.js';
 import { Named } from './controls.js';
@@ -77,14 +77,7 @@ export function WaitFigure({
                 'not active',
               )} · priority ${thread.priority.at(at) ?? thread.info.priority}`
           : object &&
-            [
-              object.created.kind,
-              formatState(stateAt(object, at))
-                .split(/\.(?!.*\))/)
-                .pop(),
-            ]
-              .filter(Boolean)
-              .join(' · ');
+            [object.created.kind, shortState(stateAt(object, at))].filter(Boolean).join(' · ');
         return (
           <button
             key={id}

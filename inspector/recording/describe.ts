@@ -3,6 +3,7 @@ import type { EventOf, EventType, SystemEvent } from '../../streams/events.js';
 import { plural, printable } from '../../streams/report/text.js';
 import type { Site } from '../../streams/site.js';
 import { formatTime } from '../../streams/time.js';
+import { NET_SENTENCES } from './net.js';
 import type { Recording } from './recording.js';
 import type { Activity } from './threads.js';
 
@@ -25,11 +26,12 @@ const ENDINGS = {
 };
 
 const SENTENCES: Sentences = {
+  ...NET_SENTENCES,
   chart: ({ definition }) => `The ${definition.id} statechart is first used`,
   create: ({ kind, object }, name) => `${name(object)} is created (${kind})`,
   delete: ({ object }, name) => `${name(object)} is deleted`,
   transition: ({ object, event, state }, name) =>
-    `${name(object)}: ${event.type} → ${formatState(state)}`,
+    `${name(object)}: ${event.type} → ${shortState(state)}`,
   state: ({ object, state }, name) => `${name(object)} is ${formatState(state) || 'updated'}`,
   call: (event, name) => `${name(event.thread)} calls ${formatCall(event, name)}`,
   step: ({ thread }, name) => `${name(thread)} goes on with its call`,
@@ -58,7 +60,7 @@ const SENTENCES: Sentences = {
   },
   wake: ({ thread, by, timedOut }, name) =>
     timedOut
-      ? `The time of ${name(thread)} is up`
+      ? `${name(thread)} wakes, as its time is up`
       : `${by === undefined ? 'Something' : name(by)} wakes ${name(thread)}`,
   priority: ({ thread, priority }, name) => `${name(thread)} now has priority ${priority}`,
   work: ({ thread, duration }, name) => `${name(thread)} works for ${formatTime(duration)}`,
@@ -166,6 +168,13 @@ export function formatState(state: StateValue): string {
     [printable(key), formatState(inner)].filter(Boolean).join('.'),
   );
   return parts.length > 1 ? `(${parts.join(', ')})` : parts.join('');
+}
+
+/** The innermost state, of the first region if there are several. */
+export function shortState(state: StateValue): string {
+  if (typeof state !== 'object') return printable(String(state));
+  const [key = '', inner] = Object.entries(state)[0] ?? [];
+  return (inner && shortState(inner)) || printable(key);
 }
 
 export function formatValue(value: unknown): string {

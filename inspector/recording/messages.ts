@@ -1,68 +1,127 @@
+import type { EventOf } from '../../streams/events.js';
 import type { TraceEvent } from '../../streams/trace/reader.js';
 import { namerOf, type Namer } from './describe.js';
+import { formatFrame } from './net.js';
+import { stateAt, type ObjectHistory } from './objects.js';
 import type { Recording } from './recording.js';
 
-/** A thread, or a processor as a whole. */
+/** A thread, a processor as a whole, or another host on a network. */
 export interface Party {
-  readonly processor: string;
+  readonly host: string;
   readonly thread?: string | undefined;
 }
 
 /** An arrow of the sequence diagram or, with no `to`, a note on a lifeline. */
 export interface Message {
-  readonly index: number;
-  readonly from: Party;
+  readonly from: Party | undefined;
   readonly to?: Party | undefined;
   readonly label: string;
   readonly style?: 'reply' | 'lost' | 'fault' | undefined;
 }
 
-/** What passed between the threads and processors of a run, from the event at `start` on. */
-export function messagesOf(recording: Recording, start: number = 0): Message[] {
-  const name = namerOf(recording);
-  const messages: Message[] = [];
-  for (let index = start; index <= recording.lastIndex; index++) {
-    const message = messageOf(recording, recording.events[index]!, name);
-    if (message) messages.push({ index, ...message });
-  }
-  return messages;
-}
+export type PlacedMessage = Message & { readonly index: number; readonly from: Party };
 
-function messageOf(
-  recording: Recording,
-  event: TraceEvent,
-  name: Namer,
-): Omit<Message, 'index'> | undefined {
-  const { threads, events, objects } = recording;
-  const partyOf = (id: string | undefined): Party | undefined => {
-    const thread = threads.get(id);
-    return thread && { processor: thread.processor, thread: thread.info.internal ? undefined : id };
-  };
-  switch (event.type) {
-    case 'boot':
-      return { from: { processor: event.processor }, label: 'boots' };
-    case 'halt':
-      return { from: { processor: event.processor }, label: event.reason, style: 'fault' };
-    case 'block':
-      if (event.purpose !== 'resource') return undefined;
-      return { from: partyOf(event.thread)!, label: `blocks on ${name(event.on)}` };
-    case 'ready':
-    case 'wake': {
-      const [from, to, cause] = [
-        partyOf(event.by),
-        partyOf(event.thread),
-        events[event.cause ?? -1],
-      ];
-      if (!from || !to) return undefined;
-      const object =
-        cause?.type === 'call' && cause.object ? `${objects.nameOf(cause.object)}.` : '';
-      return { from, to, label: cause?.type === 'call' ? `${object}${cause.name}` : 'wakes' };
+const STATIONS = new Set(['peer', 'interface']);
+
+/** What passed between the threads, processors and hosts of a run. It keeps up with a live one. */
+export class Messages {
+  readonly all: PlacedMessage[] = [];
+  private readonly parties = new Map<string, Party>();
+  private readonly stations: ObjectHistory[] = [];
+  private next = 0;
+
+  constructor(private readonly recording: Recording) {}
+
+  catchUp(): void {
+    const { events } = this.recording;
+    const name = namerOf(this.recording);
+    for (; this.next < events.length; this.next++) {
+      const { from, to, label, style } = this.messageOf(events[this.next]!, name) ?? {};
+      if (from) this.all.push({ index: this.next, from, to, label: label!, style });
     }
-    case 'finding': {
-      const from = partyOf(event.finding.threads[0]);
-      return from && { from, label: event.finding.kind, style: 'fault' };
+  }
+
+  private messageOf(event: TraceEvent, name: Namer): Message | undefined {
+    const { events, objects } = this.recording;
+    const of = (id: string | undefined): Party | undefined => this.parties.get(id!);
+    switch (event.type) {
+      case 'create':
+        return void this.add(objects.byId.get(event.object)!);
+      case 'boot':
+        return { from: of(event.processor), label: 'boots' };
+      case 'halt':
+        return { from: of(event.processor), label: event.reason, style: 'fault' };
+      case 'block':
+        if (event.purpose !== 'resource') return undefined;
+        return { from: of(event.thread), label: `blocks on ${name(event.on)}` };
+      case 'ready':
+      case 'wake': {
+        const cause = events[event.cause ?? -1];
+        if (cause?.type !== 'call')
+          return { from: of(event.by), to: of(event.thread), label: 'wakes' };
+        const object = cause.object === undefined ? '' : `${objects.nameOf(cause.object)}.`;
+        return { from: of(event.by), to: of(event.thread), label: object + cause.name };
+      }
+      case 'finding': {
+        const { threads, objects: involved, kind } = event.finding;
+        return { from: of(threads[0] ?? involved[0]), label: kind, style: 'fault' };
+      }
+      case 'transition':
+        if (!/^(un)?plug$/.test(event.event.type)) return undefined;
+        return {
+          from: of(event.object),
+          label: event.event.type === 'plug' ? 'cable in' : 'cable out',
+          style: event.event.type === 'plug' ? undefined : 'fault',
+        };
+      case 'routeControl': {
+        const { msg, ip } = event.message;
+        return {
+          from: of(event.object),
+          label: `${msg} ${ip}`,
+          style: msg === 'DOWN' || msg === 'DUPIP' ? 'fault' : undefined,
+        };
+      }
+      case 'frame':
+        return this.frame(event);
+      default:
+        return undefined;
     }
-    default:
-      return undefined;
+  }
+
+  private add(object: ObjectHistory): void {
+    const { id, created, isInternal } = object;
+    const thread = created.thread && !isInternal ? id : undefined;
+    this.parties.set(id, { host: created.processor ?? id, thread });
+    if (STATIONS.has(created.kind)) this.stations.push(object);
+  }
+
+  /** A broadcast points at the host that it asks for, or else at the segment. */
+  private frame({ object, from, frame, isLost }: EventOf<'frame'>): Message {
+    const target = this.stations.find(({ id, states }) => {
+      const {
+        ethernet,
+        mac,
+        addresses = [],
+      } = Object(states.at(this.next)?.data) as {
+        ethernet?: string;
+        mac?: string;
+        addresses?: string[];
+      };
+      const isAskedFor =
+        frame.kind === 'arp' && frame.op === 'request' && addresses.includes(frame.targetIp);
+      return id !== from && ethernet === object && (mac === frame.destination || isAskedFor);
+    });
+    const isUnheard =
+      isLost || (target !== undefined && stateAt(target, this.next) === 'unplugged');
+    return {
+      from: this.parties.get(from),
+      to: this.parties.get(target?.id ?? object),
+      label: formatFrame(frame),
+      style: isUnheard
+        ? 'lost'
+        : frame.kind === 'arp' && frame.op === 'reply'
+          ? 'reply'
+          : undefined,
+    };
   }
 }

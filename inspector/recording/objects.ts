@@ -14,7 +14,13 @@ export interface ObjectHistory {
   readonly exists: Track<boolean>;
   readonly states: Track<EventOf<'state'>>;
   readonly transitions: Track<EventOf<'transition'>>;
+  /** Its outermost state, if it is of a kind whose states last and tell a story. */
+  readonly phases: Track<string | undefined> | undefined;
 }
+
+const PHASED = new Set(['peer', 'interface', 'arpEntry', 'handshake']);
+/** The objects that these are made of go by their owner's id and a further name. */
+const COMPOSITES = new Set(['mailbox']);
 
 /** Keeps every state and transition of every object, and the statecharts that they follow. */
 export class ObjectHistories {
@@ -24,8 +30,17 @@ export class ObjectHistories {
   constructor(bus: Bus, now: { readonly index: number }) {
     bus.on('chart', ({ definition }) => this.charts.set(definition.id, definition));
     bus.on('create', (event) => this.add(event).exists.set(now.index, true));
-    bus.on('delete', ({ object }) => this.byId.get(object)?.exists.set(now.index, false));
-    bus.on('state', (event) => this.byId.get(event.object)?.states.set(now.index, event));
+    bus.on('delete', ({ object: id }) => {
+      const object = this.byId.get(id);
+      object?.exists.set(now.index, false);
+      object?.phases?.set(now.index, undefined);
+    });
+    bus.on('state', (event) => {
+      const object = this.byId.get(event.object);
+      object?.states.set(now.index, event);
+      if (object?.phases && object.exists.last)
+        object.phases.set(now.index, outermost(event.state));
+    });
     bus.on('transition', (event) => this.byId.get(event.object)?.transitions.set(now.index, event));
   }
 
@@ -36,14 +51,16 @@ export class ObjectHistories {
 
   private add(created: EventOf<'create'>): ObjectHistory {
     const { object: id, processor } = created;
+    const owner = this.byId.get(id.slice(0, id.lastIndexOf('.')));
     const object: ObjectHistory = this.byId.get(id) ?? {
       id,
       name: processor && id.startsWith(`${processor}.`) ? id.slice(processor.length + 1) : id,
-      isInternal: created.thread?.internal === true,
+      isInternal: created.thread?.internal === true || COMPOSITES.has(owner?.created.kind ?? ''),
       created,
       exists: new Track(),
       states: new Track(),
       transitions: new Track(),
+      phases: PHASED.has(created.kind) ? new Track() : undefined,
     };
     this.byId.set(id, object);
     return object;
@@ -54,4 +71,8 @@ export class ObjectHistories {
 export function stateAt({ states, transitions }: ObjectHistory, index: number): StateValue {
   const isStateNewer = states.startAt(index) > transitions.startAt(index);
   return (isStateNewer ? states : transitions).at(index)?.state ?? states.values[0]?.state ?? {};
+}
+
+function outermost(state: StateValue): string | undefined {
+  return typeof state === 'object' ? Object.keys(state)[0] : state;
 }

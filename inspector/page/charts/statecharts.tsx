@@ -2,7 +2,7 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import { printable } from '../../../streams/report/text.js';
-import { formatState } from '../../recording/describe.js';
+import { shortState } from '../../recording/describe.js';
 import { stateAt } from '../../recording/objects.js';
 import { Empty, Filter, Named, passes } from '../controls.js';
 import type { ViewProps } from '../view.js';
@@ -48,10 +48,7 @@ export function Statecharts(view: ViewProps): JSX.Element {
                   >
                     <Named id={each.id} view={view} />
                     <small>
-                      {formatState(stateAt(each, place.at))
-                        .replace(/\.\(.*/, '')
-                        .split('.')
-                        .pop()}
+                      {each.exists.at(place.at) ? shortState(stateAt(each, place.at)) : 'absent'}
                     </small>
                   </button>
                 ))}

@@ -1,23 +1,19 @@
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
-import { formatValue } from '../../recording/describe.js';
+import type { StateValue } from 'xstate';
 import { printable } from '../../../streams/report/text.js';
+import { formatState, formatValue, shortState } from '../../recording/describe.js';
 import { Named } from '../controls.js';
+import { toneOf } from '../theme.js';
 import type { ViewProps } from '../view.js';
 
-const TONES = {
-  good: /^(running|attached|resolved|started|up|open)$/,
-  busy: /^(ready|pending|posted|uncontended|held|resolving)$/,
-  bad: /^(contended|halted|failed|dead|down|exhausted|full)$/,
-};
 const MOST_ITEMS = 8;
 
 /** A state by its innermost name. */
-export function StatePill({ state }: { state: string }): JSX.Element {
-  const leaf = state.includes('(') ? state : state.split('.').pop()!;
-  const [tone = ''] = Object.entries(TONES).find(([, names]) => names.test(leaf)) ?? [];
+export function StatePill({ state }: { state: StateValue }): JSX.Element {
+  const leaf = shortState(state);
   return (
-    <span class={`pill ${tone}`} title={state}>
+    <span class={`pill ${toneOf(leaf) ?? ''}`} title={formatState(state)}>
       {leaf}
     </span>
   );

@@ -1,8 +1,6 @@
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
 import { printable } from '../../../streams/report/text.js';
-import { formatState } from '../../recording/describe.js';
-import type { ObjectHistory } from '../../recording/objects.js';
 import { Empty, Filter, InternalsToggle, Named, passes } from '../controls.js';
 import { formatExactTime } from '../cursor.js';
 import type { ViewProps } from '../view.js';
@@ -85,11 +83,9 @@ function Card({ table, rows }: { table: Table; rows: readonly Row[] }): JSX.Elem
             {rows.slice(0, MOST_ROWS).map((row) => (
               <tr key={row.object.id} class={row.isChanged ? 'changed' : ''}>
                 <th scope="row">
-                  <Name object={row.object} view={row.view} />
+                  <Name row={row} short={table.name?.(row)} />
                 </th>
-                {hasStates && (
-                  <td>{table.state?.(row) ?? <StatePill state={formatState(row.state)} />}</td>
-                )}
+                {hasStates && <td>{<StatePill state={row.state} />}</td>}
                 {columns.map(([title, cell]) => (
                   <td key={title}>{cell(row)}</td>
                 ))}
@@ -103,13 +99,16 @@ function Card({ table, rows }: { table: Table; rows: readonly Row[] }): JSX.Elem
 }
 
 function Name({
-  object: { id, created },
-  view,
+  row: { object, view },
+  short,
 }: {
-  object: ObjectHistory;
-  view: ViewProps;
+  row: Row;
+  short: string | undefined;
 }): JSX.Element {
-  const named = <Named id={id} view={view} />;
+  const { id, created } = object;
+  const host = view.recording.threads.running.size > 1 ? `${created.processor}: ` : '';
+  const named =
+    short === undefined ? <Named id={id} view={view} /> : <>{printable(host + short)}</>;
   if (created.machine === undefined) return named;
   return (
     <button

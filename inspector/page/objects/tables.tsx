@@ -6,7 +6,7 @@ import { formatState } from '../../recording/describe.js';
 import type { ObjectHistory } from '../../recording/objects.js';
 import { formatPlaceInSource } from '../source.js';
 import type { ViewProps } from '../view.js';
-import { Meter, StatePill, Value } from './cells.js';
+import { Meter, Value } from './cells.js';
 
 export interface Row {
   readonly object: ObjectHistory;
@@ -24,9 +24,10 @@ export interface Table {
   readonly title: string;
   readonly kinds: RegExp;
   readonly isWide?: boolean;
+  /** What to call an object, where its id says too much. */
+  readonly name?: (row: Row) => string;
   /** By heading. */
   columns(rows: readonly Row[]): Readonly<Record<string, Cell>>;
-  readonly state?: Cell;
   /** Drawn in place of the rows. */
   readonly Figure?: FunctionComponent<{ rows: readonly Row[] }>;
 }
@@ -34,6 +35,12 @@ export interface Table {
 const field =
   (key: string): Cell =>
   ({ data, view }) => <Value value={data[key]} view={view} />;
+
+const timeField =
+  (key: string): Cell =>
+  ({ data, view }) => (
+    <Value value={typeof data[key] === 'number' ? formatTime(data[key]) : null} view={view} />
+  );
 
 /** A column for each field of the objects' data. */
 function everyField(rows: readonly Row[]): Record<string, Cell> {
@@ -45,9 +52,6 @@ export const TABLES: readonly Table[] = [
   {
     title: 'Processors',
     kinds: /^processor$/,
-    state: ({ state }) => (
-      <StatePill state={/running\.(\w+)/.exec(formatState(state))?.[1] ?? formatState(state)} />
-    ),
     columns: () => ({
       Running: field('running'),
       'Ready queue': field('ready'),
@@ -80,6 +84,29 @@ export const TABLES: readonly Table[] = [
       },
     }),
   },
+  {
+    title: 'Routes',
+    kinds: /^route$/,
+    name: ({ object }) => object.name.replace(/^.*?route\./, ''),
+    columns: () => ({
+      Flags: field('flags'),
+      Gateway: field('gateway'),
+      Interface: field('interface'),
+      Deadline: timeField('deadline'),
+      Failure: field('failure'),
+    }),
+  },
+  {
+    title: 'ARP entries',
+    kinds: /^arpEntry$/,
+    name: ({ data }) => String(data.ip),
+    columns: () => ({
+      MAC: field('mac'),
+      'Packets waiting': field('waiting'),
+      Timer: timeField('timer'),
+    }),
+  },
+  { title: 'Stations', kinds: /^(interface|peer)$/, columns: everyField, isWide: true },
   { title: 'Gates', kinds: /^(gate|lock$|lck$)/, columns: everyField, isWide: true },
   { title: 'Semaphores', kinds: /^sem/, columns: everyField },
   { title: 'Events', kinds: /^event$/, columns: everyField },
@@ -100,13 +127,11 @@ export const TABLES: readonly Table[] = [
   {
     title: 'Clocks',
     kinds: /^clock$/,
-    columns: (rows) => ({
-      ...everyField(rows),
-      'Due at': ({ data: { dueAt }, view }) => (
-        <Value value={typeof dueAt === 'number' ? formatTime(dueAt) : null} view={view} />
-      ),
-    }),
+    columns: (rows) => ({ ...everyField(rows), 'Due at': timeField('dueAt') }),
   },
+  { title: 'Sockets', kinds: /^socket$/, columns: everyField },
+  { title: 'Ethernet segments', kinds: /^ethernet$/, columns: everyField },
+  { title: 'NDK stacks', kinds: /^ndk$/, columns: everyField },
   { title: 'Shared variables', kinds: /^shared$/, columns: everyField },
 ];
 
@@ -116,7 +141,7 @@ const tablesByKind = new Map<string, Table>();
 export function tableOfKind(kind: string): Table {
   const table = tablesByKind.get(kind) ??
     TABLES.find(({ kinds }) => kinds.test(kind)) ?? {
-      title: kind.charAt(0).toUpperCase() + kind.slice(1),
+      title: headingOf(kind),
       kinds: /$^/,
       columns: everyField,
     };

@@ -1,5 +1,5 @@
 import { formatTime } from '../../../streams/time.js';
-import { formatActivity, type Namer } from '../../recording/describe.js';
+import { formatActivity, shortState, type Namer } from '../../recording/describe.js';
 import { loadMeter } from '../../recording/load.js';
 import type { Recording } from '../../recording/recording.js';
 import { lastAtMost, type Track } from '../../recording/track.js';
@@ -67,6 +67,13 @@ export function hitAt(
             `${name(lane.id)} is held by ${ids.map((id) => name(id)).join(', ')}`,
           )
         : undefined;
+    }
+    case 'phases': {
+      const change = lastAtMost(lane.phases.starts, index);
+      const phase = lane.phases.values[change];
+      return phase === undefined
+        ? undefined
+        : spanOf(lane.phases, change, `${name(lane.id)} is ${shortState(phase)}`);
     }
     case 'gauge': {
       const { object, used, capacity, unit } = lane.gauge;

@@ -1,8 +1,9 @@
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
 import { printable } from '../../../streams/report/text.js';
-import { formatActivity } from '../../recording/describe.js';
+import { formatActivity, shortState } from '../../recording/describe.js';
 import { loadMeter } from '../../recording/load.js';
+import { stateAt } from '../../recording/objects.js';
 import { Named } from '../controls.js';
 import { Icon } from '../icon.js';
 import type { ViewProps } from '../view.js';
@@ -32,7 +33,7 @@ export function LaneLabel({
   view: ViewProps;
   scale: Scale;
 }): JSX.Element {
-  const { recording, place, go } = view;
+  const { recording, go } = view;
   const [badge, state] = detailsOf(lane, view, scale);
   const hasChart = recording.objects.byId.get(lane.id)?.created.machine !== undefined;
   return (
@@ -43,10 +44,11 @@ export function LaneLabel({
       <button
         disabled={!hasChart}
         title={hasChart ? 'Show its statechart' : undefined}
-        onClick={() => go({ view: 'statecharts', object: lane.id, at: place.at, time: place.time })}
+        onClick={() => go({ view: 'statecharts', object: lane.id })}
       >
         {lane.kind === 'processor' && <Icon name="chip" />}
         {lane.kind === 'resource' && <Icon name="lock" />}
+        {lane.kind === 'phases' && <Icon name="chart" />}
         {lane.kind === 'gauge' && <Icon name="gauge" />}
         <Named id={lane.id} view={view} isLocal />
         <em>{badge}</em>
@@ -96,6 +98,10 @@ function detailsOf(
         '',
         holders.length > 0 ? `held by ${holders.map((id) => name(id)).join(', ')}` : 'free',
       ];
+    }
+    case 'phases': {
+      const object = recording.objects.byId.get(lane.id)!;
+      return ['', object.exists.at(at) ? shortState(stateAt(object, at)) : 'absent'];
     }
     case 'gauge': {
       const { object, used, capacity, unit } = lane.gauge;

@@ -11,6 +11,7 @@ type Subject =
   | { readonly kind: 'heading' }
   | { readonly kind: 'thread'; readonly thread: ThreadHistory }
   | { readonly kind: 'resource'; readonly holders: Track<readonly string[]> }
+  | { readonly kind: 'phases'; readonly phases: Track<string | undefined> }
   | { readonly kind: 'gauge'; readonly gauge: Gauge };
 
 export type Lane = Subject & { readonly id: string; readonly top: number; readonly height: number };
@@ -31,6 +32,9 @@ export function lanesOf(recording: Recording, { filter, internals }: Place, room
       .sort(byUrgency)
       .map((thread) => ({ kind: 'thread', id: thread.id, thread }) as const),
     ...[...threads.holders].map(([id, holders]) => ({ kind: 'resource', id, holders }) as const),
+    ...[...objects.byId.values()].flatMap(({ id, phases }) =>
+      phases && phases.starts.length > 1 ? [{ kind: 'phases', id, phases } as const] : [],
+    ),
     ...gaugesOf(recording).map((gauge) => ({ kind: 'gauge', id: gauge.object.id, gauge }) as const),
   ].filter(
     ({ id }) =>

@@ -4,13 +4,13 @@ import type { Gauge } from '../../recording/gauges.js';
 import { loadMeter } from '../../recording/load.js';
 import type { Activity, ThreadHistory } from '../../recording/threads.js';
 import { lastAtMost, type Track } from '../../recording/track.js';
-import { hueOf } from '../theme.js';
+import { hueOf, toneOf } from '../theme.js';
 import type { Brush } from './brush.js';
 import type { Lane } from './lanes.js';
 
 /** How many of the changes within one pixel are looked at. */
 const SAMPLES = 24;
-const LOAD_BUCKET = 4;
+const LOAD_BUCKET = 2;
 
 export function barHeightOf({ height }: Lane): number {
   return 2 * Math.min(12, Math.floor(height / 2) - 7);
@@ -24,6 +24,7 @@ export function paintLane(brush: Brush, lane: Lane): void {
   if (lane.kind === 'processor') paintLoad(brush, lane);
   else if (lane.kind === 'thread') paintThread(brush, lane, lane.thread);
   else if (lane.kind === 'resource') paintHolders(brush, lane, lane.holders);
+  else if (lane.kind === 'phases') paintPhases(brush, lane, lane.phases);
   else if (lane.kind === 'gauge') paintGauge(brush, lane, lane.gauge);
 }
 
@@ -107,8 +108,7 @@ function paintThread(brush: Brush, lane: Lane, thread: ThreadHistory): void {
     const share = ran / (positionOf(last) - positionOf(first) || 1);
     if (hasRun) ticks.push(isAlone ? [x, 2, 1] : [x, 1, 0.35 + 0.65 * share]);
   });
-  for (const [x, width, alpha] of ticks)
-    brush.fill(colour, x - width + 1, top, width, height, alpha);
+  for (const [x, width, alpha] of ticks) brush.fill(colour, x, top, width, height, alpha);
 
   const below = top + height + 3;
   brush.walk(
@@ -178,6 +178,31 @@ function paintHolders(brush: Brush, lane: Lane, holders: Track<readonly string[]
       const ids = holders.values.slice(first, first + 2).find((each) => each.length > 0);
       if (ids) brush.fill(colourOf(ids), x, top, 1, height, 0.7);
     },
+  );
+}
+
+function paintPhases(brush: Brush, lane: Lane, phases: Track<string | undefined>): void {
+  const { palette } = brush;
+  const [middle, height] = [middleOf(lane), barHeightOf(lane) - 4];
+  const top = middle - height / 2;
+  const colourOf = (phase: string): string => palette[toneOf(phase) ?? 'faint'];
+  brush.walk(
+    phases,
+    (left, right, phase) => {
+      if (phase === undefined) return;
+      brush.fill(colourOf(phase), left, top, right - left, height, 0.2, 3);
+      if (toneOf(phase) === 'error') brush.hatch(palette.error, left, top, right, height);
+      brush.outline(colourOf(phase), left, top, right - left, height);
+      brush.label(
+        [phase, `${phase.slice(0, 3)}.`].map(printable),
+        palette.text,
+        left,
+        right,
+        middle,
+        toneOf(phase) === 'error' ? palette.surface : undefined,
+      );
+    },
+    (x, first) => brush.fill(colourOf(phases.values[first] ?? ''), x, top, 1, height),
   );
 }
 

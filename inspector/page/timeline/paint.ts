@@ -2,6 +2,7 @@ import { printable } from '../../../streams/report/text.js';
 import { lastAtMost } from '../../recording/track.js';
 import { formatExactTime, stretchOf } from '../cursor.js';
 import type { ViewProps } from '../view.js';
+import { clamp } from './axis.js';
 import type { Brush } from './brush.js';
 import type { Lane } from './lanes.js';
 import { barHeightOf, middleOf, paintLane } from './paint-lanes.js';
@@ -39,19 +40,10 @@ export function paintScene(
 
   brush.fill(palette.surface, 0, 0, scale.width, RULER_HEIGHT);
   brush.fill(palette.line, 0, RULER_HEIGHT - 1, scale.width, 1);
-  for (const { x, text } of ticks) {
-    brush.fill(palette.line, x, RULER_HEIGHT - 7, 1, 6);
-    const { width } = context.measureText(text);
-    brush.text(
-      text,
-      palette.muted,
-      Math.min(x - width / 2, Math.max(x - width, scale.width - width - 4)),
-      13,
-    );
-  }
+  for (const { x } of ticks) brush.fill(palette.line, x, RULER_HEIGHT - 7, 1, 6);
 }
 
-/** The findings, the measured stretch and the cursor. */
+/** The findings, the measured stretch, the cursor, and the ruler's figures that it leaves clear. */
 export function paintMarks(
   brush: Brush,
   { place, now }: ViewProps,
@@ -91,6 +83,13 @@ export function paintMarks(
   }
 
   const x = Math.round(scale.x(scale.axis.isTime ? now : place.at));
+  const widthOf = (text: string): number => brush.context.measureText(text).width;
+  for (const tick of ticksOf(brush)) {
+    const width = widthOf(tick.text);
+    const left = clamp(tick.x - width / 2, 3, scale.width - width - 3);
+    const isCovered = Math.abs(tick.x - x) < (width + widthOf(formatExactTime(now))) / 2 + 14;
+    if (!isCovered) brush.text(tick.text, palette.muted, left, 13);
+  }
   if (x >= 0 && x <= scale.width) {
     brush.fill(palette.accent, x - 0.5, RULER_HEIGHT - 8, 1.5, height);
     brush.tag(formatExactTime(now), palette.accent, x, 13);
