@@ -1,0 +1,78 @@
+import { HwiActor } from '../kernel/hwi.js';
+import { SwiActor } from '../kernel/swi.js';
+import { step, type Call } from '../runtime/call.js';
+import type { Thread } from '../runtime/thread.js';
+import type { Connection } from './connection.js';
+import { CHANNEL, CHORES, NAME_EVENT, TRANSPORT_EVENT } from './layout.js';
+import { nameLinkOf } from './name-link.js';
+import type { Node } from './node.js';
+import { drain } from './transport.js';
+
+/**
+ * Answers a processor's doorbell. An interrupt runs the Notify listeners, and leaves messages and
+ * name queries to a Swi, so no task has to run for either.
+ */
+export class Inbox {
+  private hwi: HwiActor | undefined = undefined;
+  private swi: SwiActor | undefined = undefined;
+  private readonly rung: Connection[] = [];
+  private readonly withChores: Connection[] = [];
+
+  constructor(private readonly node: Node) {
+    node.memory.listen(node.self, (from) => {
+      const connection = node.connections[from];
+      if (!connection || node.station.node !== node) return;
+      if (connection.notify) connection.notify.ring();
+      else this.interrupt(connection);
+    });
+  }
+
+  interrupt(connection: Connection): void {
+    if (!connection.isRung) this.rung.push(connection);
+    connection.isRung = true;
+    const { node } = this;
+    if (!this.hwi) {
+      const info = { kind: 'hwi', priority: 0, internal: true } as const;
+      const origin = node.originOf('Ipc', 'doorbell()');
+      this.hwi = node.add(new HwiActor(origin, info, this.serve.bind(this)));
+    }
+    this.hwi.raise(connection.peer);
+  }
+
+  private *serve(): Call {
+    for (let next = this.rung.shift(); next; next = this.rung.shift()) {
+      const connection = next;
+      const pending = yield* step<number>('changes', (thread) => this.look(thread, connection));
+      if (pending !== 0) yield* connection.line.deliver(pending);
+    }
+  }
+
+  private *doChores(): Call {
+    for (let next = this.withChores.shift(); next; next = this.withChores.shift()) {
+      const { chores } = next;
+      next.chores = 0;
+      if (chores & (1 << TRANSPORT_EVENT) && !next.isClosed) yield* drain(next);
+      if (chores & (1 << NAME_EVENT) && !next.isClosed) yield* nameLinkOf(next).serve();
+    }
+  }
+
+  /** Takes the library's own events, and replies with the model's. */
+  private look(thread: Thread, connection: Connection): void {
+    connection.isRung = false;
+    if (connection.isClosed || connection.notify?.isEnabled === false) return thread.reply(0);
+    const { memory, inbound } = connection;
+    const pending = memory.clearBits(thread, inbound + CHANNEL.pending, CHORES);
+    thread.reply(pending & ~CHORES);
+    if ((pending & CHORES) === 0) return;
+    if (connection.chores === 0) this.withChores.push(connection);
+    connection.chores |= pending & CHORES;
+    const { node } = this;
+    if (!this.swi) {
+      const priority = node.core.settings.swiPriorities - 1;
+      const info = { kind: 'swi', priority, internal: true } as const;
+      const origin = node.originOf('Ipc', 'transport()');
+      this.swi = node.add(new SwiActor(origin, info, 0, this.doChores.bind(this)));
+    }
+    this.swi.post(thread.id);
+  }
+}

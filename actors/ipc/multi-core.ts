@@ -1,0 +1,103 @@
+import type { Core } from '../kernel/core.js';
+import { Kernel } from '../kernel/kernel.js';
+import { declareGateDualCore } from './gate-dual-core-handle.js';
+import type { GateDualCore, GateDualCoreOptions } from './gate-dual-core-handle.js';
+import { GateMPModule } from './gate-mp-module.js';
+import type { HeapBufMP, HeapMemMP } from './heap-handles.js';
+import { HEAP_BUF, HEAP_MEM, HeapModule } from './heap-modules.js';
+import type { HeapBufMPParams, HeapMemMPParams } from './heap-modules.js';
+import { Ipc } from './ipc.js';
+import { MessageQModule } from './message-q.js';
+import { MultiProc } from './multi-proc.js';
+import { NameServerModule } from './name-server.js';
+import { NotifyModule } from './notify.js';
+import { checkMultiCoreOptions, type MultiCoreOptions } from './settings.js';
+import { SharedRegion } from './shared-region.js';
+import { Station } from './station.js';
+
+/** The modules of one processor. They are made together, when the model first names one. */
+class Modules {
+  readonly ipc: Ipc;
+  readonly sharedRegion: SharedRegion;
+  readonly nameServer: NameServerModule;
+  readonly gateMP: GateMPModule;
+  readonly heapBufMP: HeapModule<HeapBufMPParams, HeapBufMP>;
+  readonly heapMemMP: HeapModule<HeapMemMPParams, HeapMemMP>;
+  readonly notify: NotifyModule;
+  readonly messageQ: MessageQModule;
+
+  constructor(readonly station: Station) {
+    this.ipc = new Ipc(station);
+    this.sharedRegion = new SharedRegion(station);
+    this.nameServer = new NameServerModule(station);
+    this.gateMP = new GateMPModule(station);
+    this.heapBufMP = new HeapModule(station, HEAP_BUF);
+    this.heapMemMP = new HeapModule(station, HEAP_MEM);
+    this.notify = new NotifyModule(station);
+    this.messageQ = new MessageQModule(station);
+  }
+}
+
+/** TI's IPC modules, as one processor has them. */
+export abstract class MultiCore extends Kernel {
+  readonly #core: Core;
+  readonly #system: MultiCoreOptions;
+  readonly #own: MultiCoreOptions;
+  #made: Modules | undefined;
+
+  /** @internal */
+  constructor(core: Core, system: MultiCoreOptions, own: MultiCoreOptions) {
+    super(core);
+    if (own.procSync !== undefined || own.ipc !== undefined) {
+      checkMultiCoreOptions(own, `processor '${core.id}'`);
+    }
+    this.#core = core;
+    this.#system = system;
+    this.#own = own;
+  }
+
+  get multiProc(): MultiProc {
+    return new MultiProc(this.#core);
+  }
+
+  get ipc(): Ipc {
+    return this.#modules.ipc;
+  }
+
+  get sharedRegion(): SharedRegion {
+    return this.#modules.sharedRegion;
+  }
+
+  get nameServer(): NameServerModule {
+    return this.#modules.nameServer;
+  }
+
+  get gateMP(): GateMPModule {
+    return this.#modules.gateMP;
+  }
+
+  get heapBufMP(): HeapModule<HeapBufMPParams, HeapBufMP> {
+    return this.#modules.heapBufMP;
+  }
+
+  get heapMemMP(): HeapModule<HeapMemMPParams, HeapMemMP> {
+    return this.#modules.heapMemMP;
+  }
+
+  get notify(): NotifyModule {
+    return this.#modules.notify;
+  }
+
+  get messageQ(): MessageQModule {
+    return this.#modules.messageQ;
+  }
+
+  /** Declare it on both cores, with the same `index`. It needs no `ipc.start()`. */
+  gateDualCore(name: string, options: GateDualCoreOptions = {}): GateDualCore {
+    return declareGateDualCore(this.#modules.station, name, options);
+  }
+
+  get #modules(): Modules {
+    return (this.#made ??= new Modules(new Station(this.#core, this.#system, this.#own)));
+  }
+}

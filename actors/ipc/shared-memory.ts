@@ -1,0 +1,42 @@
+/** Whoever touches shared memory: as a rule, the thread whose step it is. */
+export interface Accessor {
+  access(object: string, address: number, mode: 'read' | 'write'): void;
+}
+
+/**
+ * Bytes that every processor can reach. Offsets count bytes, words are signed and 32 bits wide, and
+ * each operation is atomic. Those that change a word give its old value.
+ */
+export interface Segment {
+  readonly name: string;
+  read(by: Accessor, offset: number): number;
+  write(by: Accessor, offset: number, value: number): number;
+  setBits(by: Accessor, offset: number, bits: number): number;
+  clearBits(by: Accessor, offset: number, bits: number): number;
+  compareExchange(by: Accessor, offset: number, expected: number, value: number): number;
+  /** Looks without an access: for the condition of a spin, and for views. */
+  peek(offset: number): number;
+  /** The bytes themselves, not a copy. */
+  bytes(offset: number, length: number): Uint8Array;
+  /** Sets every byte to 0, as a loader would. */
+  wipe(by: Accessor): void;
+}
+
+export const HARDWARE_LOCKS = 512;
+
+/** What processors have in common: memory, hardware locks, and a doorbell for each. */
+export interface SharedMemory {
+  /** A word for each hardware lock: 0, or its owner's processor id plus 1. */
+  readonly locks: Segment;
+  /** Every processor that asks for a name gets the same bytes. They start as 0, unless `isDirty`. */
+  segment(name: string, size: number, isDirty?: boolean): Segment;
+  /**
+   * Lets the present step make more than one access, because a lock covers them or because nobody
+   * else can reach that memory yet.
+   */
+  cover(): void;
+  /** Interrupts the processor `to`. The caller records that as a write to its word 0. */
+  ring(from: number, to: number): void;
+  /** Answers the doorbell of `processor`, in place of any earlier listener. */
+  listen(processor: number, onRing: (from: number) => void): void;
+}

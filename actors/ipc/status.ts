@@ -1,0 +1,85 @@
+import { ModelError, show } from '../../streams/errors.js';
+import { oneOf } from '../runtime/options.js';
+
+const BASIC = {
+  S_BUSY: 2,
+  S_ALREADYSETUP: 1,
+  S_SUCCESS: 0,
+  E_FAIL: -1,
+  E_INVALIDARG: -2,
+  E_MEMORY: -3,
+  E_ALREADYEXISTS: -4,
+  E_NOTFOUND: -5,
+  E_TIMEOUT: -6,
+  E_INVALIDSTATE: -7,
+  E_OSFAILURE: -8,
+} as const;
+const COMMON = { ...BASIC, E_RESOURCE: -9, E_RESTART: -10 } as const;
+
+const CODES = {
+  Ipc: { ...COMMON, E_NOTREADY: -11 },
+  GateMP: COMMON,
+  HeapBufMP: COMMON,
+  HeapMemMP: COMMON,
+  NameServer: { ...COMMON, E_NAMETOOLONG: -11 },
+  MessageQ: {
+    ...COMMON,
+    E_INVALIDMSG: -11,
+    E_NOTOWNER: -12,
+    E_REMOTEACTIVE: -13,
+    E_INVALIDHEAPID: -14,
+    E_INVALIDPROCID: -15,
+    E_MAXREACHED: -16,
+    E_UNREGISTEREDHEAPID: -17,
+    E_CANNOTFREESTATICMSG: -18,
+    E_UNBLOCKED: -19,
+    E_SHUTDOWN: -20,
+  },
+  Notify: {
+    ...BASIC,
+    E_ALREADYSETUP: -9,
+    E_RESOURCE: -10,
+    E_RESTART: -11,
+    E_BUSY: -12,
+    E_DRIVERNOTREGISTERED: -13,
+    E_EVTNOTREGISTERED: -14,
+    E_EVTDISABLED: -15,
+    E_NOTINITIALIZED: -16,
+    E_EVTRESERVED: -17,
+  },
+} as const;
+
+type Module = keyof typeof CODES;
+
+/** The statuses of one of TI's modules, by name. */
+export type Status<Of extends Module = 'Ipc'> = Of extends unknown
+  ? keyof (typeof CODES)[Of] & string
+  : never;
+
+export const IPC_STATUSES = Object.keys(CODES.Ipc) as Status[];
+
+/** TI's number for a status. Notify numbers `E_RESOURCE` and `E_RESTART` its own way, so name it. */
+export function statusCode(status: Status<Module>, module?: Module): number {
+  const modules = Object.keys(CODES) as Module[];
+  const tables = (module ? [oneOf(module, modules, 'a module')] : modules).map((m) => CODES[m]);
+  const codes: Record<string, number> = Object.assign({}, ...tables.toReversed());
+  return codes[oneOf(status, Object.keys(codes), 'a status')]!;
+}
+
+export function isFailure(outcome: unknown): outcome is `E_${string}` {
+  return typeof outcome === 'string' && outcome.startsWith('E_');
+}
+
+/**
+ * The outcome of a call that the model expects to succeed. A failure is thrown.
+ *
+ * @example
+ * const gate = orThrow(yield* dsp.gateMP.create({ name: 'log' }));
+ */
+export function orThrow<Outcome>(outcome: Outcome): Exclude<Outcome, `E_${string}`> {
+  if (!isFailure(outcome)) return outcome as Exclude<Outcome, `E_${string}`>;
+  throw new ModelError(
+    `A call that had to succeed gave ${show(outcome)}.`,
+    'Remove the cause, or test the outcome and try again.',
+  );
+}

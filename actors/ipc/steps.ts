@@ -1,0 +1,41 @@
+import type { IpcWait } from '../../streams/ipc/events.js';
+import { step, type Call } from '../runtime/call.js';
+import type { Thread } from '../runtime/thread.js';
+import type { Node } from './node.js';
+import type { Segment } from './shared-memory.js';
+
+export function readWord(segment: Segment, offset: number): Call<number> {
+  return step('reads', (thread) => thread.reply(segment.read(thread, offset)));
+}
+
+/** A write of what is there already is no progress, so a loop that repeats it is a poll. */
+export function writeWord(segment: Segment, offset: number, value: number): Call {
+  return step('changes', (thread) => {
+    if (segment.write(thread, offset, value) === value) thread.impact = 'reads';
+  });
+}
+
+/** One step over memory that only this processor can reach for now, or that no longer changes. */
+export function privately<Result>(node: Node, job: (thread: Thread) => Result): Call<Result> {
+  return step('changes', (thread) => {
+    node.memory.cover();
+    thread.reply(job(thread));
+  });
+}
+
+/** A step that only answers, so that a loop of such calls still lets others run. */
+export function answer<const Value>(value: Value): Call<Value> {
+  return step('reads', (thread) => thread.reply(value));
+}
+
+/** Tells the analyses what a thread is about to spin, block or try again for. */
+export function announceWait(
+  thread: Thread,
+  need: IpcWait,
+  object: string,
+  remote: string | undefined,
+): void {
+  const { bus } = thread.core;
+  const { id, site } = thread;
+  bus.publish({ type: 'ipcWait', time: bus.now, thread: id, need, object, remote, site });
+}
