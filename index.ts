@@ -1,4 +1,5 @@
 export type { Gate, GateData, GateProvider, GateQuality } from './actors/gates/gate.js';
+export * from './actors/ipc/index.js';
 export { choose, now, sleep, work, type Range } from './actors/kernel/calls.js';
 export type { Clock, ClockOptions } from './actors/kernel/clock.js';
 export type { Event } from './actors/kernel/event.js';

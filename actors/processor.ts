@@ -1,12 +1,13 @@
 import { ModelError } from '../streams/errors.js';
 import { declareGate, type GateKind } from './gates/declare.js';
 import type { Gate } from './gates/gate.js';
+import { MultiCore } from './ipc/multi-core.js';
+import type { MultiCoreOptions } from './ipc/settings.js';
 import { declareClock, type Clock, type ClockOptions } from './kernel/clock.js';
 import type { Core } from './kernel/core.js';
 import { declareEvent, type Event } from './kernel/event.js';
 import { declareHwi, type Hwi, type HwiOptions } from './kernel/hwi.js';
 import { declareIdle } from './kernel/idle.js';
-import { Kernel } from './kernel/kernel.js';
 import { declareMailbox, type Mailbox, type MailboxOptions } from './kernel/mailbox.js';
 import { Main } from './kernel/main.js';
 import type { FaultOptions } from './kernel/power.js';
@@ -35,12 +36,12 @@ import { ofAnotherRun } from './runtime/refusals.js';
 type ThreadArguments<Options> = [body: Body] | [options: Options, body: Body];
 
 /** One core of the system. Its methods declare its threads and objects. */
-export class Processor extends Kernel {
+export class Processor extends MultiCore {
   readonly #core: Core;
 
   /** @internal */
-  constructor(core: Core) {
-    super(core);
+  constructor(core: Core, system: MultiCoreOptions, own: MultiCoreOptions) {
+    super(core, system, own);
     this.#core = core;
   }
 

@@ -4,6 +4,8 @@ import { ModelError, show } from '../streams/errors.js';
 import type { SystemEvent } from '../streams/events.js';
 import type { FindingRules } from '../streams/finding.js';
 import { parseTime } from '../streams/time.js';
+import { checkMultiCoreOptions, MULTI_CORE_OPTIONS } from './ipc/settings.js';
+import type { MultiCoreOptions } from './ipc/settings.js';
 import { Core } from './kernel/core.js';
 import { KERNEL_OPTIONS, kernelSettings, type KernelOptions } from './kernel/settings.js';
 import { declareEthernet, type Ethernet, type EthernetOptions } from './net/ethernet.js';
@@ -15,7 +17,7 @@ import type { Runtime } from './runtime/runtime.js';
 import { siteOf } from './runtime/sites.js';
 import { Shared, SharedCell } from './shared.js';
 
-export interface SystemOptions {
+export interface SystemOptions extends MultiCoreOptions {
   readonly name: string;
   /** Changes the severity of kinds of finding, or allows them: `{ starvation: 'error' }`. */
   readonly findings?: FindingRules;
@@ -23,7 +25,7 @@ export interface SystemOptions {
   readonly starvation?: string;
 }
 
-export type ProcessorOptions = KernelOptions;
+export type ProcessorOptions = KernelOptions & MultiCoreOptions;
 
 /** A model: what `defineSystem` gives, and what `simulate` takes. */
 export interface SystemDefinition {
@@ -31,16 +33,18 @@ export interface SystemDefinition {
   readonly build: (system: System) => void;
 }
 
-const SYSTEM_OPTIONS = ['name', 'findings', 'starvation'] as const;
-const PROCESSOR_OPTIONS = [...KERNEL_OPTIONS] as const;
+const SYSTEM_OPTIONS = ['name', 'findings', 'starvation', ...MULTI_CORE_OPTIONS] as const;
+const PROCESSOR_OPTIONS = [...KERNEL_OPTIONS, ...MULTI_CORE_OPTIONS] as const;
 const MAX_PROCESSORS = 256;
 
 /** What a model's builder declares its processors and shared variables on. */
 export class System {
   readonly #runtime: Runtime;
+  readonly #options: SystemOptions;
 
   /** @internal */
-  constructor(runtime: Runtime) {
+  constructor(runtime: Runtime, options: SystemOptions) {
+    this.#options = options;
     this.#runtime = runtime;
   }
 
@@ -62,7 +66,8 @@ export class System {
       const problem = `Processor ${show(name)} is one too many.`;
       throw new ModelError(problem, `A system has at most ${MAX_PROCESSORS}.`);
     }
-    return new Processor(new Core(runtime, name, kernelSettings(options), options));
+    const core = new Core(runtime, name, kernelSettings(options), options);
+    return new Processor(core, this.#options, options);
   }
 
   /** An Ethernet segment, which joins processors' NDK stacks and plain peers. */
@@ -122,6 +127,7 @@ export function defineSystem(
   build: (system: System) => void,
 ): SystemDefinition {
   checkName(checkOptions(options, SYSTEM_OPTIONS, 'the system').name, 'system');
+  checkMultiCoreOptions(options, 'the system');
   if (typeof build !== 'function' || Symbol.toStringTag in build) {
     throw new ModelError(
       `The second argument of defineSystem is ${typeof build === 'function' ? 'async or a generator' : show(build)}.`,
@@ -151,7 +157,7 @@ export function buildSystem(definition: SystemDefinition, runtime: Runtime): voi
   const outer = ambient.thread;
   ambient.thread = undefined;
   try {
-    definition.build(new System(runtime));
+    definition.build(new System(runtime, definition.options));
   } catch (error) {
     if (error instanceof ModelError) error.site ??= siteOf(error);
     throw error;

@@ -1,4 +1,5 @@
 export type { Caller } from './caller.js';
 export * from './gates/index.js';
+export * from './ipc/index.js';
 export * from './kernel/index.js';
 export * from './net/index.js';

@@ -1,8 +1,9 @@
+import type { IpcEvents } from './ipc/events.js';
 import type { KernelEvents } from './kernel-events.js';
 import type { NetEvents } from './net/events.js';
 import type { Time } from './time.js';
 
-type Fields = KernelEvents & NetEvents;
+type Fields = KernelEvents & IpcEvents & NetEvents;
 
 export type EventType = keyof Fields;
 

@@ -1,5 +1,6 @@
 import { CONFIG_KINDS } from './config-kinds.js';
 import type { Severity } from './finding.js';
+import { IPC_FINDING_KINDS } from './ipc/finding-kinds.js';
 import { NET_FINDING_KINDS } from './net/finding-kinds.js';
 
 /** Every kind of finding, with its default severity. */
@@ -32,6 +33,7 @@ export const FINDING_KINDS = {
   'undecided-goal': 'note',
   'data-race': 'warning',
   unrepeatable: 'error',
+  ...IPC_FINDING_KINDS,
   ...NET_FINDING_KINDS,
   ...CONFIG_KINDS,
 } as const satisfies Record<string, Severity>;

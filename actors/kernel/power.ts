@@ -1,5 +1,6 @@
 import type { Alarm } from '../../streams/clock.js';
 import { ModelError } from '../../streams/errors.js';
+import type { Outlook } from '../../streams/ipc/analyses.js';
 import { toTime, type Duration, type Time } from '../../streams/time.js';
 import type { Entity } from '../runtime/entity.js';
 import { checkOptions, oneOf } from '../runtime/options.js';
@@ -29,6 +30,7 @@ export class Power {
   /** How many times it has booted. */
   boots = 0;
   private isHeld: boolean;
+  private isBootSet = false;
   /** Each object, and whether the builder declared it. A reset loses those that it did not. */
   private readonly objects = new Map<Entity, boolean>();
   private readonly armedFaults: Fault[] = [];
@@ -42,6 +44,18 @@ export class Power {
 
   get isOn(): boolean {
     return this.core.scheduler.hasTag('on');
+  }
+
+  get outlook(): Outlook {
+    if (this.isOn) return 'on';
+    if (this.isBootDue || this.isBootSet) return 'late';
+    if (this.isHeld) return 'held';
+    return this.boots === 0 && this.core.settings.boot === 'never' ? 'never' : 'crashed';
+  }
+
+  /** A fault may strike before any of its steps. */
+  get mayFail(): boolean {
+    return this.armedFaults.length > 0;
   }
 
   adopt(entity: Entity): void {
@@ -60,7 +74,7 @@ export class Power {
 
   boot(): void {
     const { bus, scheduler, id, runtime } = this.core;
-    this.isBootDue = false;
+    this.isBootDue = this.isBootSet = false;
     runtime.changes++;
     bus.publish({ type: 'boot', time: bus.now, processor: id });
     if (this.boots++ > 0) this.clear();
@@ -108,7 +122,7 @@ export class Power {
   private strike({ kind, downFor }: Fault): void {
     const { core } = this;
     const { bus } = core;
-    this.isBootDue = this.isHeld = false;
+    this.isBootDue = this.isBootSet = this.isHeld = false;
     this.bootAlarm?.clear();
     core.runtime.changes++;
     bus.publish({ type: 'halt', time: bus.now, processor: core.id, reason: kind });
@@ -122,6 +136,7 @@ export class Power {
 
   private bootAt(time: Time): void {
     const { runtime, id } = this.core;
+    this.isBootSet = true;
     if (time === runtime.bus.now) this.isBootDue = true;
     else
       (this.bootAlarm ??= runtime.platform.clock.alarm(id, () => (this.isBootDue = true))).set(

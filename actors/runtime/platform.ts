@@ -1,8 +1,11 @@
 import type { Clock } from '../../streams/clock.js';
+import type { SharedMemory } from '../ipc/shared-memory.js';
 import type { Chooser } from './chooser.js';
 
 /** What the runtime takes from the world that it runs in. The machines are the same on each. */
 export interface Platform {
   readonly clock: Clock;
   readonly chooser: Chooser;
+  /** Without it, the processors share memory within this thread. */
+  readonly memory?: SharedMemory;
 }

@@ -59,8 +59,8 @@ export class Runtime extends Scope {
     listen(this.requests, (thread) => thread.perform());
   }
 
-  /** Takes a new object into the run. */
-  add<Added extends Entity>(entity: Added): Added {
+  /** Takes a new object into the run. One that a library makes has no line to capture. */
+  add<Added extends Entity>(entity: Added, hasSite: boolean = true): Added {
     const earlier = this.objects.get(entity.id);
     if (earlier) {
       const where = earlier.site ? ` (line ${earlier.site.line})` : '';
@@ -69,7 +69,7 @@ export class Runtime extends Scope {
         'Give each processor, and each object of a processor, a name of its own.',
       );
     }
-    if (!entity.threadInfo?.internal) entity.site = this.captureSite();
+    if (hasSite && !entity.threadInfo?.internal) entity.site = this.captureSite();
     this.objects.set(entity.id, entity);
     this.announce(entity);
     entity.core?.power.adopt(entity);

@@ -7,6 +7,7 @@ import type { Core } from '../kernel/core.js';
 import type { Chooser } from '../runtime/chooser.js';
 import { Runtime } from '../runtime/runtime.js';
 import { analysisSettingsOf, buildSystem, type SystemDefinition } from '../system.js';
+import { SimulatedMemory } from './shared-memory.js';
 
 export interface ExecutionSettings {
   readonly chooser: Chooser;
@@ -34,7 +35,8 @@ export class Execution {
     { chooser, sites, pollRounds, stepLimit }: ExecutionSettings,
   ) {
     const settings = { ...analysisSettingsOf(definition), sites, pollRounds };
-    this.runtime = new Runtime({ clock: this.clock, chooser }, settings);
+    const memory = new SimulatedMemory(chooser, this);
+    this.runtime = new Runtime({ clock: this.clock, chooser, memory }, settings);
     this.stepLimit = stepLimit;
   }
 
