@@ -59,12 +59,13 @@ export class MailboxActor extends Actor<typeof mailboxMachine, MailboxData, Enve
     private readonly capacity: number,
     reader?: EventBinding | undefined,
     writer?: EventBinding | undefined,
+    mode: 'counting' | 'countingPriority' = 'counting',
   ) {
     super('mailbox', origin, mailboxMachine);
     const part = (name: string): Origin => ({ ...origin, name: `${origin.name}.${name}` });
-    this.free = new SemaphoreActor(part('free'), capacity, 'counting', writer);
+    this.free = new SemaphoreActor(part('free'), capacity, mode, writer);
     this.free.isUnowned = true;
-    this.data = new SemaphoreActor(part('data'), 0, 'counting', reader);
+    this.data = new SemaphoreActor(part('data'), 0, mode, reader);
   }
 
   override get parts(): readonly SemaphoreActor[] {
@@ -142,12 +143,7 @@ export class Mailbox<Message = unknown> extends KernelHandle<MailboxData<Message
   /** Appends a copy of the message, waiting for room. It gives false if none came in time. */
   post(message: Message, timeout?: Duration): Call<boolean> {
     const actor = this.#actor;
-    if (message === undefined) {
-      throw new ModelError(
-        `undefined cannot be posted to ${actor.id}, since pend gives it for a timeout.`,
-        'Post null, or use a semaphore.',
-      );
-    }
+    checkMessage(message, actor.id);
     const ticks = timeoutOf(timeout, 'post');
     const copy = copyOf(message);
     const args = timeout === undefined ? [copy] : [copy, timeout];
@@ -190,5 +186,13 @@ export function checkCapacity(capacity: unknown, owner: string): number {
     'A_invalidBufSize',
     `${owner} cannot have the capacity ${show(capacity)}.`,
     `Use a whole number from 1 to ${MAX_COUNT}.`,
+  );
+}
+
+export function checkMessage(message: unknown, owner: string): void {
+  if (message !== undefined) return;
+  throw new ModelError(
+    `undefined cannot be posted to ${owner}, since pend gives it for a timeout.`,
+    'Post null, or use a semaphore.',
   );
 }
