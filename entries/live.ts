@@ -1,3 +1,26 @@
+export { createEvent, type LiveEvent } from '../actors/live/event.js';
+export { fromGate, type GateEnteredEvent } from '../actors/live/from-gate.js';
+export {
+  createGate,
+  type EnterOptions,
+  type GateOwner,
+  type LiveGate,
+} from '../actors/live/gate.js';
 export { hwiFrom, type HwiFromOptions } from '../actors/live/hwi-from.js';
+export type { PrimitiveOptions } from '../actors/live/live-scope.js';
+export {
+  createMailbox,
+  type LiveMailbox,
+  type LiveMailboxOptions,
+} from '../actors/live/mailbox.js';
+export { holdMap, whileHolding, type HoldOptions } from '../actors/live/operators.js';
+export type { WaitOptions } from '../actors/live/promise-waiter.js';
 export { runLive, type LiveOptions, type LiveRun } from '../actors/live/run-live.js';
+export {
+  createSemaphore,
+  type LiveSemaphore,
+  type LiveSemaphoreOptions,
+  type Permit,
+} from '../actors/live/semaphore.js';
 export { waitFor, type WaitForOptions } from '../actors/live/wait-for.js';
+export { MisuseError, ModelError } from '../streams/errors.js';

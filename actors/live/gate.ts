@@ -1,0 +1,216 @@
+import { MisuseError, ModelError, show, UNCHECKED } from '../../streams/errors.js';
+import type { Site } from '../../streams/site.js';
+import { MutexActor } from '../gates/gate-mutex.js';
+import { FIRST, NESTED, type GateData } from '../gates/gate.js';
+import type { Snapshot } from '../runtime/entity.js';
+import { checkOptions } from '../runtime/options.js';
+import { at, checkScope, debugHint, LiveScope, type PrimitiveOptions } from './live-scope.js';
+import { OpenScopes } from './open-scopes.js';
+import { Primitive } from './primitive.js';
+import { PromiseWaiter, timedOut, WAIT_OPTIONS, type WaitOptions } from './promise-waiter.js';
+
+/** One entry into a gate, and the token through which it nests. `using` leaves at the block's end. */
+export interface GateOwner extends Disposable {
+  leave(): void;
+}
+
+export interface EnterOptions<Owner = GateOwner> extends WaitOptions {
+  /**
+   * The token of an entry that is still open lets this one in at once. With `null` it queues, even
+   * under `debug` from inside a scope of the gate.
+   */
+  readonly owner?: Owner | null | undefined;
+}
+
+export const ENTER_OPTIONS = [...WAIT_OPTIONS, 'owner'] as const;
+
+/** Whoever holds the gate or waits for it. Nested entries share their outermost one's. */
+class Holder extends PromiseWaiter<Entry | undefined> {
+  actor!: MutexActor;
+  depth = 0;
+
+  override sent(): void {
+    if (this.timeout === 0 && this.isBlocked) this.expire();
+    else super.sent();
+  }
+
+  protected override outcomeOf(key: unknown): Entry | undefined {
+    return key === undefined ? undefined : new Entry(this, this.site);
+  }
+}
+
+class Entry implements GateOwner {
+  isOpen = true;
+  private leftAt: Site | undefined = undefined;
+
+  constructor(
+    readonly holder: Holder,
+    readonly site: Site | undefined,
+  ) {
+    holder.depth++;
+  }
+
+  /** Whichever entry leaves last opens the gate, so one that outlives its outer scope is safe. */
+  leave(): void {
+    const { holder } = this;
+    const scope = holder.actor.scope as LiveScope;
+    const here = scope.locate();
+    if (!this.isOpen) throw leftTwice(scope, here, this.leftAt);
+    this.isOpen = false;
+    this.leftAt = here ?? this.site;
+    scope.begin();
+    holder.actor.leave(holder, --holder.depth === 0 ? FIRST : NESTED);
+    scope.settle();
+  }
+
+  [Symbol.dispose](): void {
+    if (this.isOpen) this.leave();
+  }
+}
+
+/** A mutex for plain `async` code. It hands over directly, to the most urgent waiter. */
+export class LiveGate extends Primitive<GateData> {
+  readonly #scope: LiveScope;
+  readonly #actor: MutexActor;
+  readonly #scopes: OpenScopes<Entry> | undefined;
+
+  /** @internal */
+  constructor(scope: LiveScope, actor = new MutexActor(scope.origin, 'gateMutexPri')) {
+    super(scope, actor);
+    actor.site = scope.locate();
+    this.#scope = scope;
+    this.#actor = actor;
+    this.#scopes = scope.debug ? new OpenScopes() : undefined;
+  }
+
+  /**
+   * Gives the owner token, or `undefined` on a timeout. It rejects if the signal aborts.
+   *
+   * @example
+   * using owner = await gate.enter();
+   */
+  enter(options?: EnterOptions & { readonly timeout?: undefined }): Promise<GateOwner>;
+  enter(options: EnterOptions | undefined): Promise<GateOwner | undefined>;
+  enter(options?: EnterOptions): Promise<GateOwner | undefined> {
+    return new Promise((resolve, reject) => {
+      const actor = this.#actor;
+      const holder = new Holder(this.#scope, resolve, reject).open(options, ENTER_OPTIONS);
+      const outer = options?.owner ? this.#entryOf(options.owner) : undefined;
+      if (outer?.isOpen) {
+        actor.enter(outer.holder);
+        resolve(new Entry(outer.holder, holder.site));
+        return this.#scope.settle();
+      }
+      if (this.#scopes && options?.owner !== null && holder.timeout > 0) {
+        this.#refuseSelfWait(holder.site);
+      }
+      holder.actor = actor;
+      actor.enter(holder, holder.timeout);
+      holder.sent();
+    });
+  }
+
+  /** Ends the entry that gave `owner`. */
+  leave(owner: GateOwner): void {
+    if (owner instanceof Entry) return this.#entryOf(owner).leave();
+    throw leftUnentered(
+      this.#scope,
+      this.#actor.owner?.site ?? this.#actor.site,
+      this.#actor.owner?.id,
+    );
+  }
+
+  /**
+   * Runs `body` inside the gate, and leaves however that ends. A timeout is a `TimeoutError`.
+   *
+   * @example
+   * await gate.hold((owner) => gate.hold(save, { owner }));
+   */
+  async hold<Result>(
+    body: (owner: GateOwner) => Result | PromiseLike<Result>,
+    options?: EnterOptions,
+  ): Promise<Result> {
+    checkScope(body, this.name);
+    const owner = await this.enter(options);
+    if (!owner) throw timedOut(this.name);
+    try {
+      return await (this.#scopes ? this.within(owner, () => body(owner)) : body(owner));
+    } finally {
+      owner[Symbol.dispose]();
+    }
+  }
+
+  /** @internal Runs `body` as the scope of `owner`. */
+  within<Result>(owner: GateOwner, body: () => Result): Result {
+    return this.#scopes ? this.#scopes.run(owner as Entry, body) : body();
+  }
+
+  /** @internal */
+  protected look(): Snapshot<GateData> {
+    return this.#actor.snapshot();
+  }
+
+  #entryOf(owner: unknown): Entry {
+    if (owner instanceof Entry && owner.holder.actor === this.#actor) return owner;
+    throw notAnOwner(
+      this.#scope,
+      owner instanceof Entry ? `a token of ${owner.holder.actor.id}${at(owner.site)}` : show(owner),
+    );
+  }
+
+  #refuseSelfWait(here: Site | undefined): void {
+    const scope = this.#scopes!.current;
+    if (!scope?.isOpen) return;
+    throw new MisuseError(
+      UNCHECKED,
+      `${this.name} is entered${at(here)} from inside the scope that holds it${at(scope.site)}, so it would wait for itself.`,
+      "Pass on the scope's token: hold((owner) => gate.hold(work, { owner })). If the scope does not wait for this entry, pass { owner: null }.",
+    );
+  }
+}
+
+export function leftTwice(
+  scope: LiveScope,
+  here: Site | undefined,
+  earlier: Site | undefined,
+): MisuseError {
+  return new MisuseError(
+    UNCHECKED,
+    `${scope.origin.name} was left${at(here)}, but that entry had been left already${at(earlier)}.`,
+    `Leave once for each enter, or use hold().${debugHint(scope)}`,
+  );
+}
+
+/** `other` is where `holder` entered, or with no holder where the gate was made. */
+export function leftUnentered(
+  scope: LiveScope,
+  other: Site | undefined,
+  holder: string | undefined,
+): MisuseError {
+  const state = holder ? `${holder} entered it` : 'Nobody holds the gate that was made';
+  return new MisuseError(
+    UNCHECKED,
+    `${scope.origin.name} was left${at(scope.locate())} without the token of an entry.${other ? ` ${state}${at(other)}.` : ''}`,
+    `Pass what enter gave: gate.leave(await gate.enter()).${debugHint(scope)}`,
+  );
+}
+
+export function notAnOwner(scope: LiveScope, given: string): ModelError {
+  return new ModelError(
+    `${scope.origin.name} was given ${given} as its owner${at(scope.locate())}.`,
+    "Pass the token that this gate's enter or hold gave.",
+  );
+}
+
+/**
+ * Makes a gate that needs no system around it.
+ *
+ * @example
+ * const gate = createGate();
+ * await gate.hold(async () => save(await load()));
+ */
+export function createGate(options: PrimitiveOptions = {}): LiveGate {
+  return new LiveGate(
+    new LiveScope('gate', checkOptions(options, ['name', 'debug'], 'createGate')),
+  );
+}

@@ -1,0 +1,169 @@
+import { ModelError, show } from '../../streams/errors.js';
+import type { Site } from '../../streams/site.js';
+import { toTimeout, type Duration } from '../../streams/time.js';
+import type { LinkedList } from '../runtime/linked-list.js';
+import { checkName, checkOptions } from '../runtime/options.js';
+import type { Impact, Waitable, Waiter } from '../runtime/waiter.js';
+import { checkSignal, unwatchAbort, watchAbort, type Abortable } from './abort.js';
+import type { LiveScope, Resumable } from './live-scope.js';
+import { MILLISECOND, startTimer } from './real-time.js';
+
+export interface WaitOptions {
+  /** Such as `'50ms'`; a bare number is milliseconds. 0 does not wait, and none waits for ever. */
+  readonly timeout?: Duration | undefined;
+  /** Rejects the wait with the signal's reason. */
+  readonly signal?: AbortSignal | undefined;
+  /** Bigger goes first, and equals in the order of arrival. The default is 0. */
+  readonly priority?: number | undefined;
+  /** Who waits, for snapshots and events. The default is a number, as in `'#3'`. */
+  readonly name?: string | undefined;
+}
+
+export const WAIT_OPTIONS = ['timeout', 'signal', 'priority', 'name'] as const;
+
+/** Stands in a primitive's queue for one call of an application, and settles that call's promise. */
+export class PromiseWaiter<Result = unknown> implements Waiter, Abortable, Resumable {
+  next: Waiter | undefined = undefined;
+  previous: Waiter | undefined = undefined;
+  list: LinkedList<Waiter> | undefined = undefined;
+  impact: Impact = 'changes';
+  priority = 0;
+  /** In milliseconds. */
+  timeout = Infinity;
+  readonly site: Site | undefined;
+  private name: string | number;
+  private signal: AbortSignal | undefined = undefined;
+  private result: unknown = undefined;
+  private continuation: ((result: unknown) => void) | undefined = undefined;
+  private waitingOn: Waitable | undefined = undefined;
+  private cancelTimer: (() => void) | undefined = undefined;
+
+  constructor(
+    protected readonly scope: LiveScope,
+    private readonly resolve: (result: Result) => void,
+    private readonly reject: (reason: unknown) => void,
+  ) {
+    this.name = ++scope.callers;
+    this.site = scope.locate();
+  }
+
+  get id(): string {
+    const { name } = this;
+    return typeof name === 'string' ? name : (this.name = `#${name}`);
+  }
+
+  get caller(): 'task' {
+    return 'task';
+  }
+
+  /** Takes the call's options, before the actor is sent anything. It throws if the call is off. */
+  open(options: WaitOptions | undefined, known: readonly string[] = WAIT_OPTIONS): this {
+    if (options !== undefined) {
+      const owner = `a wait on ${this.scope.origin.name}`;
+      const { timeout, signal, priority = 0, name } = checkOptions(options, known as never, owner);
+      checkSignal(signal);
+      this.timeout = toTimeout(timeout, MILLISECOND);
+      this.priority = checkPriority(priority);
+      if (name !== undefined) this.name = checkName(name, 'waiter');
+      if (signal?.aborted) throw signal.reason;
+      this.signal = signal;
+    }
+    this.scope.begin();
+    return this;
+  }
+
+  /** The actor has heard the call, and has either answered it or blocked it. */
+  sent(): void {
+    if (this.waitingOn === undefined) this.resume();
+    this.scope.settle();
+  }
+
+  reply(value: unknown): void {
+    this.result = value;
+  }
+
+  block(on: Waitable, timeout: number): void {
+    const { bus } = this.scope;
+    this.waitingOn = on;
+    if (this.signal) watchAbort(this.signal, this);
+    if (timeout !== Infinity) this.cancelTimer = startTimer(timeout, () => this.expire());
+    if (!bus.hears.transition) return;
+    bus.publish({
+      type: 'block',
+      time: bus.now,
+      thread: this.id,
+      on: on.id,
+      purpose: on.purpose,
+      timeout: timeout === Infinity ? undefined : timeout,
+    });
+  }
+
+  wake(value: unknown, by: Waiter | undefined): void {
+    this.result = value;
+    this.unblock(by, false);
+    if (this.continuation) this.scope.resumeLater(this);
+    else this.resume();
+  }
+
+  onResume(next: (result: unknown) => void): void {
+    this.continuation = next;
+  }
+
+  inherit(priority: number): void {
+    this.priority = priority;
+  }
+
+  resume(): void {
+    const { continuation } = this;
+    this.continuation = undefined;
+    continuation?.(this.result);
+    this.resolve(this.outcomeOf(this.result));
+  }
+
+  abort(reason: unknown): void {
+    this.withdraw(false);
+    this.reject(reason);
+    this.scope.settle();
+  }
+
+  /** The timeout has come. A gate has no polls, so its caller brings that about at once. */
+  expire(): void {
+    this.withdraw(true);
+    this.resume();
+    this.scope.settle();
+  }
+
+  protected get isBlocked(): boolean {
+    return this.waitingOn !== undefined;
+  }
+
+  /** What the promise gives for the actor's reply. */
+  protected outcomeOf(reply: unknown): Result {
+    return reply as Result;
+  }
+
+  private withdraw(timedOut: boolean): void {
+    this.scope.begin();
+    this.waitingOn!.withdraw(this);
+    this.unblock(undefined, timedOut);
+  }
+
+  private unblock(by: Waiter | undefined, timedOut: boolean): void {
+    const { bus } = this.scope;
+    this.waitingOn = undefined;
+    this.cancelTimer?.();
+    if (this.signal) unwatchAbort(this.signal, this);
+    if (!bus.hears.transition) return;
+    bus.publish({ type: 'wake', time: bus.now, thread: this.id, by: by?.id, timedOut });
+  }
+}
+
+/** What `hold` rejects with when its timeout comes. `AbortSignal.timeout` gives the same kind. */
+export function timedOut(object: string): DOMException {
+  return new DOMException(`The wait for ${object} timed out.`, 'TimeoutError');
+}
+
+function checkPriority(priority: unknown): number {
+  if (Number.isFinite(priority)) return priority as number;
+  throw new ModelError(`${show(priority)} is not a priority.`, 'Use a number; bigger goes first.');
+}

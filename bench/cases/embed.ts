@@ -1,0 +1,141 @@
+import { fileURLToPath } from 'node:url';
+import { gzipSync } from 'node:zlib';
+import { Mutex } from 'async-mutex';
+import { Sema } from 'async-sema';
+import { build } from 'esbuild';
+import { createGate, createSemaphore } from 'procsync/live';
+import { median, printTable, target, whole } from '../measure.js';
+
+/** Makes a lock, and gives a contender that passes through it `turns` times. */
+type Contender = (inside: () => Promise<void>) => (turns: number) => Promise<void>;
+
+const ROUNDS = 5;
+const BUNDLE_BUDGET = 15_000;
+const CROWDS = [
+  { contenders: 8, turns: 25_000, lead: 2 },
+  { contenders: 10_000, turns: 4, lead: 5 },
+];
+
+const LOCKS = {
+  'procsync semaphore, pend and post': (inside) => {
+    const semaphore = createSemaphore({ count: 1 });
+    return async (turns) => {
+      for (let turn = 0; turn < turns; turn++) {
+        await semaphore.pend();
+        await inside();
+        semaphore.post();
+      }
+    };
+  },
+  'procsync gate, enter and leave': (inside) => {
+    const gate = createGate();
+    return async (turns) => {
+      for (let turn = 0; turn < turns; turn++) {
+        const owner = await gate.enter();
+        await inside();
+        owner.leave();
+      }
+    };
+  },
+  'procsync gate, hold': (inside) => {
+    const gate = createGate();
+    return async (turns) => {
+      for (let turn = 0; turn < turns; turn++) await gate.hold(inside);
+    };
+  },
+  'async-mutex, acquire': (inside) => {
+    const mutex = new Mutex();
+    return async (turns) => {
+      for (let turn = 0; turn < turns; turn++) {
+        const release = await mutex.acquire();
+        await inside();
+        release();
+      }
+    };
+  },
+  'async-mutex, runExclusive': (inside) => {
+    const mutex = new Mutex();
+    return async (turns) => {
+      for (let turn = 0; turn < turns; turn++) await mutex.runExclusive(inside);
+    };
+  },
+  'async-sema': (inside) => {
+    const sema = new Sema(1);
+    return async (turns) => {
+      for (let turn = 0; turn < turns; turn++) {
+        await sema.acquire();
+        await inside();
+        sema.release();
+      }
+    };
+  },
+} satisfies Record<string, Contender>;
+
+type Name = keyof typeof LOCKS;
+
+/** Each of ours, and the form of async-mutex that does the same job. */
+const PEERS: readonly (readonly [Name, Name])[] = [
+  ['procsync semaphore, pend and post', 'async-mutex, acquire'],
+  ['procsync gate, enter and leave', 'async-mutex, acquire'],
+  ['procsync gate, hold', 'async-mutex, runExclusive'],
+];
+
+/** Turns per CPU second. An increment that spans an `await` shows that the lock excludes. */
+async function rateOf(lock: Contender, contenders: number, turns: number): Promise<number> {
+  let total = 0;
+  const contend = lock(async () => {
+    const seen = total;
+    await undefined;
+    total = seen + 1;
+  });
+  gc!();
+  const before = process.cpuUsage();
+  await Promise.all(Array.from({ length: contenders }, () => contend(turns)));
+  const { user, system } = process.cpuUsage(before);
+  if (total !== contenders * turns) throw new Error('The lock let two in at once.');
+  return total / ((user + system) / 1e6);
+}
+
+async function contention({ contenders, turns, lead }: (typeof CROWDS)[number]): Promise<boolean> {
+  const names = Object.keys(LOCKS) as Name[];
+  const samples = new Map(names.map((name) => [name, [] as number[]]));
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const name of names) samples.get(name)!.push(await rateOf(LOCKS[name], contenders, turns));
+  }
+  const rate = (name: Name): number => median(samples.get(name)!);
+  printTable([
+    [`${whole(contenders)} contenders`, 'turns per CPU second'],
+    ...names.map((name) => [name, whole(rate(name))]),
+  ]);
+  const met = PEERS.map(([ours, theirs]) => {
+    const ratio = rate(ours) / rate(theirs);
+    return target(ratio >= lead, `${lead}× ${theirs}: ${ours} is ${ratio.toFixed(2)}×`);
+  });
+  console.log();
+  return met.every(Boolean);
+}
+
+/** What an application that imports one semaphore gets of ours, minified and gzipped. */
+async function bundleSize(): Promise<boolean> {
+  const { outputFiles } = await build({
+    stdin: {
+      contents: "export { createSemaphore } from 'procsync/live';",
+      resolveDir: fileURLToPath(new URL('..', import.meta.url)),
+    },
+    tsconfigRaw: {},
+    external: ['rxjs', 'xstate'],
+    bundle: true,
+    minify: true,
+    format: 'esm',
+    write: false,
+  });
+  const { length } = gzipSync(outputFiles[0]!.contents);
+  return target(length <= BUNDLE_BUDGET, `one semaphore bundles ${whole(length)} bytes, gzipped`);
+}
+
+export default async function run(): Promise<boolean> {
+  const met: boolean[] = [];
+  for (const crowd of CROWDS) met.push(await contention(crowd));
+  met.push(await bundleSize());
+  return met.every(Boolean);
+}
