@@ -113,11 +113,7 @@ export class LiveGate extends Primitive<GateData> {
   /** Ends the entry that gave `owner`. */
   leave(owner: GateOwner): void {
     if (owner instanceof Entry) return this.#entryOf(owner).leave();
-    throw leftUnentered(
-      this.#scope,
-      this.#actor.owner?.site ?? this.#actor.site,
-      this.#actor.owner?.id,
-    );
+    throw leftUnentered(this.#scope, this.#actor);
   }
 
   /**
@@ -169,7 +165,7 @@ export class LiveGate extends Primitive<GateData> {
   }
 }
 
-export function leftTwice(
+function leftTwice(
   scope: LiveScope,
   here: Site | undefined,
   earlier: Site | undefined,
@@ -181,13 +177,9 @@ export function leftTwice(
   );
 }
 
-/** `other` is where `holder` entered, or with no holder where the gate was made. */
-export function leftUnentered(
-  scope: LiveScope,
-  other: Site | undefined,
-  holder: string | undefined,
-): MisuseError {
-  const state = holder ? `${holder} entered it` : 'Nobody holds the gate that was made';
+export function leftUnentered(scope: LiveScope, { owner, site }: MutexActor): MisuseError {
+  const other = owner ? owner.site : site;
+  const state = owner ? `${owner.id} entered it` : 'Nobody holds the gate that was made';
   return new MisuseError(
     UNCHECKED,
     `${scope.origin.name} was left${at(scope.locate())} without the token of an entry.${other ? ` ${state}${at(other)}.` : ''}`,

@@ -1,0 +1,164 @@
+import { MisuseError, ModelError, show, UNCHECKED } from '../../streams/errors.js';
+import { MutexActor } from '../gates/gate-mutex.js';
+import { LiveGate, type GateOwner } from '../live/gate.js';
+import type { LiveScope, PrimitiveOptions } from '../live/live-scope.js';
+import { PromiseWaiter, type WaitOptions } from '../live/promise-waiter.js';
+import { checkName } from '../runtime/options.js';
+import { Claim } from './claim.js';
+import { checkProcessKey } from './delegates.js';
+import type { Keyed, Link, ProcessDelegate } from './link.js';
+
+export interface KeyOptions extends PrimitiveOptions {
+  /** What every process names it by: a 32-bit number, or under Redis also a text. */
+  readonly key: number | string;
+  /** `systemV()` or `redis({ url })`. */
+  readonly delegate: ProcessDelegate;
+}
+
+/** A gate or a permit that this process holds. */
+export interface Held {
+  /**
+   * Under Redis, a number that is greater than any given for this key before. Send it with each
+   * write, and have the store refuse a lower one than it has seen. System V needs none.
+   */
+  readonly fence: number | undefined;
+  /** Aborts as soon as it may have been lost: its lease ran out, or the link to the server broke. */
+  readonly signal: AbortSignal;
+}
+
+/** The answer to a call: its claim if that was granted, and its place as first in this process. */
+interface Turn {
+  readonly claim: Claim;
+  readonly local: GateOwner;
+}
+
+export const KEY_OPTIONS = ['key', 'delegate', 'name', 'debug'] as const;
+
+/**
+ * This process's side of a keyed object. Its callers queue at a gate of their own, by priority, and
+ * only the first of them asks the delegate.
+ */
+export class Reference {
+  readonly turns: MutexActor;
+  readonly local: LiveGate;
+  private readonly claims = new Set<Claim>();
+  private isDeleted = false;
+
+  private constructor(
+    readonly scope: LiveScope,
+    private readonly openLink: Link,
+  ) {
+    this.turns = new MutexActor(scope.origin, 'gateMutexPri');
+    this.local = new LiveGate(scope, this.turns);
+  }
+
+  static async open(
+    scope: LiveScope,
+    { key, delegate }: KeyOptions,
+    keyed: Omit<Keyed, 'key'>,
+  ): Promise<Reference> {
+    const { name } = scope.origin;
+    const checked = typeof key === 'string' ? checkName(key, 'key') : checkProcessKey(key, name);
+    if (typeof delegate?.open !== 'function') {
+      throw new ModelError(
+        `The delegate of ${name} is ${show(delegate)}.`,
+        'Give { delegate: systemV() } for one machine, or { delegate: redis({ url }) } for several.',
+      );
+    }
+    return new Reference(scope, await delegate.open({ ...keyed, key: checked }));
+  }
+
+  get link(): Link {
+    if (!this.isDeleted) return this.openLink;
+    const problem = `${this.scope.origin.name} is used after it was deleted.`;
+    throw new MisuseError(UNCHECKED, problem, 'Delete it last, or create it again.');
+  }
+
+  /** The callers in this process that hold it. */
+  get holders(): string[] {
+    return this.callersIn('held');
+  }
+
+  /** The callers in this process that wait for it, in order. */
+  get waiters(): string[] {
+    return [...this.callersIn('asking'), ...this.turns.view(Infinity).waiters];
+  }
+
+  /** Waits for the caller's turn and then for the delegate. The caller ends the turn. */
+  async takeTurn(
+    isLoan: boolean,
+    options: (WaitOptions & { owner?: GateOwner | null | undefined }) | undefined,
+    known: readonly string[],
+  ): Promise<Turn | undefined> {
+    const start = performance.now();
+    const { timeout, id } = this.callOf(options, known);
+    const local = await this.local.enter({ ...options, name: id });
+    if (!local) return undefined;
+    let claim: Claim | undefined;
+    try {
+      const left = Math.max(0, timeout - (performance.now() - start));
+      claim = await this.claim(id, isLoan, left, options?.signal);
+      return claim && { claim, local };
+    } finally {
+      if (!claim) local.leave();
+    }
+  }
+
+  /** Checks a call's options, and reads its timeout and its name. */
+  callOf(options: WaitOptions | undefined, known: readonly string[]): PromiseWaiter {
+    const unused = (): void => {};
+    return new PromiseWaiter(this.scope, unused, unused).open(options, known);
+  }
+
+  async claim(
+    caller: string,
+    isLoan: boolean,
+    timeout: number,
+    signal: AbortSignal | undefined,
+  ): Promise<Claim | undefined> {
+    const { link, scope, claims } = this;
+    signal?.throwIfAborted();
+    for (const claim of claims) if (claim.state === 'over') this.forget(claim);
+    const claim = new Claim(scope, caller);
+    claims.add(claim);
+    scope.begin();
+    scope.announce(claim);
+    const answer = claim.ask(link, isLoan, timeout, signal);
+    scope.settle();
+    return (await answer) ? claim : undefined;
+  }
+
+  /** Settles once every grant that came too late is on its way back. */
+  async tidy(): Promise<void> {
+    for (const claim of [...this.claims]) {
+      if (claim.state === 'asking') continue;
+      for (let awaited; awaited !== claim.pending;) await (awaited = claim.pending);
+    }
+  }
+
+  async delete(removes: boolean): Promise<void> {
+    if (this.isDeleted) return;
+    const { name } = this.scope.origin;
+    const [holder] = this.holders;
+    const [waiter] = this.waiters;
+    if (holder !== undefined) {
+      const problem = `${name} cannot be deleted while ${holder} holds it.`;
+      throw new MisuseError(UNCHECKED, problem, 'Leave or release it first.');
+    }
+    if (waiter !== undefined) {
+      const problem = `${name} cannot be deleted while ${waiter} waits for it.`;
+      throw new MisuseError(UNCHECKED, problem, 'Abort that wait first, through its signal.');
+    }
+    this.isDeleted = true;
+    await this.tidy();
+    await this.openLink.close(removes);
+  }
+
+  private forget(claim: Claim): void {
+    void claim.pending.then(() => this.claims.delete(claim));
+  }
+
+  private callersIn(state: string): string[] {
+    return [...this.claims].filter((claim) => claim.state === state).map(({ caller }) => caller);
+  }
+}
