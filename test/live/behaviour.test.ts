@@ -71,7 +71,7 @@ test('the scenarios reach every action by which a statechart queues, grants or r
   SPECS.forEach((spec) => scenariosOf(spec));
   const elsewhere = /^(A_|report|refuse|overwrite|boostOwner|restorePriority)/;
   const actions = ['semaphore', 'gateMutex', 'gateMutexPri', 'event', 'mailbox'].flatMap((id) =>
-    Object.keys(machines[`${id}Machine`].implementations.actions)
+    Object.keys(Reflect.get(machines, `${id}Machine`).implementations.actions)
       .filter((action) => !elsewhere.test(action))
       .map((action) => `${id}.${action}`),
   );
