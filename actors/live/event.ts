@@ -24,7 +24,7 @@ export class LiveEvent extends Primitive<EventData> {
   pend(andMask: number, orMask: number, options?: WaitOptions): Promise<number> {
     return new Promise((resolve, reject) => {
       const [all, any] = [word(andMask, 'an andMask'), word(orMask, 'an orMask')];
-      const waiter = new PromiseWaiter(this.#scope, resolve, reject).open(options);
+      const waiter = new PromiseWaiter(this.#scope, resolve).open(options, reject);
       this.#actor.pend(waiter, all, any, waiter.timeout);
       waiter.sent();
     });

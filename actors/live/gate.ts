@@ -4,7 +4,7 @@ import { MutexActor } from '../gates/gate-mutex.js';
 import { FIRST, NESTED, type GateData } from '../gates/gate.js';
 import type { Snapshot } from '../runtime/entity.js';
 import { checkOptions } from '../runtime/options.js';
-import { at, checkScope, debugHint, LiveScope, type PrimitiveOptions } from './live-scope.js';
+import { at, noScope, debugHint, LiveScope, type PrimitiveOptions } from './live-scope.js';
 import { OpenScopes } from './open-scopes.js';
 import { Primitive } from './primitive.js';
 import { PromiseWaiter, timedOut, WAIT_OPTIONS, type WaitOptions } from './promise-waiter.js';
@@ -94,7 +94,7 @@ export class LiveGate extends Primitive<GateData> {
   enter(options?: EnterOptions): Promise<GateOwner | undefined> {
     return new Promise((resolve, reject) => {
       const actor = this.#actor;
-      const holder = new Holder(this.#scope, resolve, reject).open(options, ENTER_OPTIONS);
+      const holder = new Holder(this.#scope, resolve).open(options, reject, ENTER_OPTIONS);
       const outer = options?.owner ? this.#entryOf(options.owner) : undefined;
       if (outer?.isOpen) {
         actor.enter(outer.holder);
@@ -122,18 +122,12 @@ export class LiveGate extends Primitive<GateData> {
    * @example
    * await gate.hold((owner) => gate.hold(save, { owner }));
    */
-  async hold<Result>(
+  hold<Result>(
     body: (owner: GateOwner) => Result | PromiseLike<Result>,
     options?: EnterOptions,
   ): Promise<Result> {
-    checkScope(body, this.name);
-    const owner = await this.enter(options);
-    if (!owner) throw timedOut(this.name);
-    try {
-      return await (this.#scopes ? this.within(owner, () => body(owner)) : body(owner));
-    } finally {
-      owner[Symbol.dispose]();
-    }
+    if (typeof body !== 'function') return Promise.reject(noScope(this.name));
+    return this.enter(options).then((owner) => this.#runScope(owner, body));
   }
 
   /** @internal Runs `body` as the scope of `owner`. */
@@ -144,6 +138,19 @@ export class LiveGate extends Primitive<GateData> {
   /** @internal */
   protected look(): Snapshot<GateData> {
     return this.#actor.snapshot();
+  }
+
+  /** It starts only once the gate is held, since a suspended call weighs on a long queue. */
+  async #runScope<Result>(
+    owner: GateOwner | undefined,
+    body: (owner: GateOwner) => Result | PromiseLike<Result>,
+  ): Promise<Result> {
+    if (!owner) throw timedOut(this.name);
+    try {
+      return await (this.#scopes ? this.within(owner, () => body(owner)) : body(owner));
+    } finally {
+      owner[Symbol.dispose]();
+    }
   }
 
   #entryOf(owner: unknown): Entry {

@@ -128,9 +128,8 @@ export function debugHint({ debug }: LiveScope): string {
   return debug ? '' : ' Create it with { debug: true } to see both places.';
 }
 
-export function checkScope(body: unknown, owner: string): void {
-  if (typeof body === 'function') return;
-  throw new ModelError(
+export function noScope(owner: string): ModelError {
+  return new ModelError(
     `${owner}.hold() was given no function.`,
     'The work comes first and the options second: hold(async () => { … }, { timeout }).',
   );

@@ -31,7 +31,7 @@ export class LiveMailbox<Message> extends Primitive<LiveMailboxData<Message>> {
   post(message: Message, options?: WaitOptions): Promise<boolean> {
     return new Promise((resolve, reject) => {
       checkMessage(message, this.name);
-      const waiter = new PromiseWaiter(this.#scope, resolve, reject).open(options);
+      const waiter = new PromiseWaiter(this.#scope, resolve).open(options, reject);
       this.#actor.post(waiter, message, waiter.timeout);
       waiter.sent();
     });
@@ -42,7 +42,7 @@ export class LiveMailbox<Message> extends Primitive<LiveMailboxData<Message>> {
   pend(options: WaitOptions | undefined): Promise<Message | undefined>;
   pend(options?: WaitOptions): Promise<Message | undefined> {
     return new Promise((resolve, reject) => {
-      const waiter = new PromiseWaiter<Message>(this.#scope, resolve, reject).open(options);
+      const waiter = new PromiseWaiter<Message>(this.#scope, resolve).open(options, reject);
       this.#actor.pend(waiter, waiter.timeout);
       waiter.sent();
     });

@@ -21,6 +21,15 @@ export interface WaitOptions {
 
 export const WAIT_OPTIONS = ['timeout', 'signal', 'priority', 'name'] as const;
 
+/** What can end a wait early. Most waits have none, and a long queue is the lighter for that. */
+interface Limits {
+  /** In milliseconds. */
+  readonly timeout: number;
+  readonly signal: AbortSignal | undefined;
+  readonly reject: (reason: unknown) => void;
+  cancelTimer: (() => void) | undefined;
+}
+
 /** Stands in a primitive's queue for one call of an application, and settles that call's promise. */
 export class PromiseWaiter<Result = unknown> implements Waiter, Abortable, Resumable {
   next: Waiter | undefined = undefined;
@@ -28,20 +37,16 @@ export class PromiseWaiter<Result = unknown> implements Waiter, Abortable, Resum
   list: LinkedList<Waiter> | undefined = undefined;
   impact: Impact = 'changes';
   priority = 0;
-  /** In milliseconds. */
-  timeout = Infinity;
   readonly site: Site | undefined;
   private name: string | number;
-  private signal: AbortSignal | undefined = undefined;
+  private limits: Limits | undefined = undefined;
   private result: unknown = undefined;
   private continuation: ((result: unknown) => void) | undefined = undefined;
   private waitingOn: Waitable | undefined = undefined;
-  private cancelTimer: (() => void) | undefined = undefined;
 
   constructor(
     protected readonly scope: LiveScope,
     private readonly resolve: (result: Result) => void,
-    private readonly reject: (reason: unknown) => void,
   ) {
     this.name = ++scope.callers;
     this.site = scope.locate();
@@ -56,17 +61,30 @@ export class PromiseWaiter<Result = unknown> implements Waiter, Abortable, Resum
     return 'task';
   }
 
+  /** In milliseconds. */
+  get timeout(): number {
+    return this.limits?.timeout ?? Infinity;
+  }
+
   /** Takes the call's options, before the actor is sent anything. It throws if the call is off. */
-  open(options: WaitOptions | undefined, known: readonly string[] = WAIT_OPTIONS): this {
+  open(
+    options: WaitOptions | undefined,
+    reject: (reason: unknown) => void,
+    known: readonly string[] = WAIT_OPTIONS,
+  ): this {
     if (options !== undefined) {
       const owner = `a wait on ${this.scope.origin.name}`;
       const { timeout, signal, priority = 0, name } = checkOptions(options, known as never, owner);
       checkSignal(signal);
-      this.timeout = toTimeout(timeout, MILLISECOND);
+      this.limits = {
+        timeout: toTimeout(timeout, MILLISECOND),
+        signal,
+        reject,
+        cancelTimer: undefined,
+      };
       this.priority = checkPriority(priority);
       if (name !== undefined) this.name = checkName(name, 'waiter');
       if (signal?.aborted) throw signal.reason;
-      this.signal = signal;
     }
     this.scope.begin();
     return this;
@@ -83,10 +101,13 @@ export class PromiseWaiter<Result = unknown> implements Waiter, Abortable, Resum
   }
 
   block(on: Waitable, timeout: number): void {
-    const { bus } = this.scope;
+    const {
+      limits,
+      scope: { bus },
+    } = this;
     this.waitingOn = on;
-    if (this.signal) watchAbort(this.signal, this);
-    if (timeout !== Infinity) this.cancelTimer = startTimer(timeout, () => this.expire());
+    if (limits?.signal) watchAbort(limits.signal, this);
+    if (timeout !== Infinity) limits!.cancelTimer = startTimer(timeout, () => this.expire());
     if (!bus.hears.transition) return;
     bus.publish({
       type: 'block',
@@ -122,7 +143,7 @@ export class PromiseWaiter<Result = unknown> implements Waiter, Abortable, Resum
 
   abort(reason: unknown): void {
     this.withdraw(false);
-    this.reject(reason);
+    this.limits!.reject(reason);
     this.scope.settle();
   }
 
@@ -149,10 +170,13 @@ export class PromiseWaiter<Result = unknown> implements Waiter, Abortable, Resum
   }
 
   private unblock(by: Waiter | undefined, timedOut: boolean): void {
-    const { bus } = this.scope;
+    const {
+      limits,
+      scope: { bus },
+    } = this;
     this.waitingOn = undefined;
-    this.cancelTimer?.();
-    if (this.signal) unwatchAbort(this.signal, this);
+    limits?.cancelTimer?.();
+    if (limits?.signal) unwatchAbort(limits.signal, this);
     if (!bus.hears.transition) return;
     bus.publish({ type: 'wake', time: bus.now, thread: this.id, by: by?.id, timedOut });
   }

@@ -12,7 +12,7 @@ import { MODES, SemaphoreActor } from '../kernel/semaphore.js';
 import type { Snapshot } from '../runtime/entity.js';
 import { checkOptions, oneOf, wholeNumber } from '../runtime/options.js';
 import type { Waiter } from '../runtime/waiter.js';
-import { at, checkScope, debugHint, LiveScope, type PrimitiveOptions } from './live-scope.js';
+import { at, noScope, debugHint, LiveScope, type PrimitiveOptions } from './live-scope.js';
 import { Primitive } from './primitive.js';
 import { PromiseWaiter, timedOut, type WaitOptions } from './promise-waiter.js';
 
@@ -134,7 +134,7 @@ export class LiveSemaphore extends Primitive<SemaphoreData> {
   pend(options?: WaitOptions): Promise<boolean> {
     const actor = this.#actor;
     return new Promise((resolve, reject) => {
-      const waiter = new PromiseWaiter(actor.scope, resolve, reject).open(options);
+      const waiter = new PromiseWaiter(actor.scope, resolve).open(options, reject);
       actor.pend(waiter, waiter.timeout);
       waiter.sent();
     });
@@ -160,7 +160,7 @@ export class LiveSemaphore extends Primitive<SemaphoreData> {
   acquire(options?: WaitOptions): Promise<Permit | undefined> {
     const actor = this.#actor;
     return new Promise((resolve, reject) => {
-      const waiter = new Borrower(actor.scope, resolve, reject).open(options);
+      const waiter = new Borrower(actor.scope, resolve).open(options, reject);
       waiter.actor = actor;
       actor.pend(waiter, waiter.timeout);
       waiter.sent();
@@ -172,7 +172,7 @@ export class LiveSemaphore extends Primitive<SemaphoreData> {
     body: () => Result | PromiseLike<Result>,
     options?: WaitOptions,
   ): Promise<Result> {
-    checkScope(body, this.name);
+    if (typeof body !== 'function') throw noScope(this.name);
     const permit = await this.acquire(options);
     if (!permit) throw timedOut(this.name);
     try {

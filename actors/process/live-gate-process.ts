@@ -6,7 +6,7 @@ import {
   type EnterOptions,
   type GateOwner,
 } from '../live/gate.js';
-import { checkScope, LiveScope } from '../live/live-scope.js';
+import { noScope, LiveScope } from '../live/live-scope.js';
 import { Primitive } from '../live/primitive.js';
 import { timedOut } from '../live/promise-waiter.js';
 import type { Snapshot } from '../runtime/entity.js';
@@ -108,7 +108,7 @@ export class LiveGateProcess extends Primitive<GateData> implements AsyncDisposa
     body: (owner: ProcessOwner) => Result | PromiseLike<Result>,
     options?: EnterOptions<ProcessOwner>,
   ): Promise<Result> {
-    checkScope(body, this.name);
+    if (typeof body !== 'function') throw noScope(this.name);
     const owner = (await this.enter(options)) as Entry | undefined;
     if (!owner) throw timedOut(this.name);
     return leavingAfter(owner, () => this.#reference.local.within(owner.local, () => body(owner)));

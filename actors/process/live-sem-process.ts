@@ -1,6 +1,6 @@
 import { MisuseError } from '../../streams/errors.js';
 import type { Site } from '../../streams/site.js';
-import { checkScope, at, debugHint, LiveScope } from '../live/live-scope.js';
+import { noScope, at, debugHint, LiveScope } from '../live/live-scope.js';
 import { Primitive } from '../live/primitive.js';
 import { timedOut, WAIT_OPTIONS, type WaitOptions } from '../live/promise-waiter.js';
 import { checkBound, releasedTwice } from '../live/semaphore.js';
@@ -98,7 +98,7 @@ export class LiveSemProcess extends Primitive<SemProcessData> implements AsyncDi
     body: (permit: ProcessPermit) => Result | PromiseLike<Result>,
     options?: WaitOptions,
   ): Promise<Result> {
-    checkScope(body, this.name);
+    if (typeof body !== 'function') throw noScope(this.name);
     const permit = await this.acquire(options);
     if (!permit) throw timedOut(this.name);
     return leavingAfter(permit, () => body(permit));

@@ -107,7 +107,7 @@ export class Reference {
   /** Checks a call's options, and reads its timeout and its name. */
   callOf(options: WaitOptions | undefined, known: readonly string[]): PromiseWaiter {
     const unused = (): void => {};
-    return new PromiseWaiter(this.scope, unused, unused).open(options, known);
+    return new PromiseWaiter(this.scope, unused).open(options, unused, known);
   }
 
   async claim(
