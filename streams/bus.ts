@@ -28,7 +28,8 @@ export class Channel<T> extends Subject<T> {
 }
 
 /** The events that come with every step. */
-type Detail = 'transition' | 'state' | 'call' | 'step' | 'return' | 'access' | 'lock';
+type Detail =
+  'transition' | 'state' | 'call' | 'step' | 'return' | 'access' | 'lock' | 'acquire' | 'release';
 
 /** The events of one run: a stream for each type, made when someone first asks for it. */
 export class Bus {
@@ -41,6 +42,8 @@ export class Bus {
     return: false,
     access: false,
     lock: false,
+    acquire: false,
+    release: false,
   };
   private readonly channels = new Map<EventType, Channel<SystemEvent>>();
   private everything: Subject<SystemEvent> | undefined = undefined;

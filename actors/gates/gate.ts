@@ -122,9 +122,10 @@ export abstract class GateActor<Machine extends AnyStateMachine = AnyStateMachin
   /** Records an entry, and gives its key to the holder. */
   protected beginEntry(holder: Waiter, key: number): void {
     const { bus } = this;
-    const { id: thread, site } = holder;
     this.entries.push({ holder, key });
     holder.reply(key);
+    if (!bus.hears.acquire) return;
+    const { id: thread, site } = holder;
     bus.publish({ type: 'acquire', time: bus.now, object: this.id, thread, isGate: true, site });
   }
 
@@ -135,6 +136,7 @@ export abstract class GateActor<Machine extends AnyStateMachine = AnyStateMachin
     if (!entry) return;
     if (entry === entries.at(-1)) entries.pop();
     else entries.splice(entries.indexOf(entry), 1);
+    if (!bus.hears.release) return;
     bus.publish({ type: 'release', time: bus.now, object: this.id, thread: entry.holder.id });
   }
 

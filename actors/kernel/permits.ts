@@ -128,16 +128,17 @@ export class Permits {
     waiter.wake(true, caller);
   }
 
-  private acquired({ id: thread, site }: Waiter): void {
+  private acquired(caller: Waiter): void {
     const { bus, owner } = this;
-    if (owner.isUnowned) return;
+    if (owner.isUnowned || !bus.hears.acquire) return;
+    const { id: thread, site } = caller;
     bus.publish({ type: 'acquire', time: bus.now, object: owner.id, thread, isGate: false, site });
   }
 
   private released(caller: Waiter | undefined): void {
     const { bus, owner } = this;
     this.holder = undefined;
-    if (owner.isUnowned) return;
+    if (owner.isUnowned || !bus.hears.release) return;
     bus.publish({ type: 'release', time: bus.now, object: owner.id, thread: caller?.id });
   }
 

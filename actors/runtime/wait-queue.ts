@@ -5,16 +5,25 @@ import type { Waiter } from './waiter.js';
 export class WaitQueue extends LinkedList<Waiter> {
   /** The last waiter of each priority, known for as long as the queue is in priority order. */
   private lastOf: Map<number, Waiter> | undefined = undefined;
+  /** Every waiter has the same priority, so there is no need of `lastOf` yet. */
+  private isUniform = false;
 
   /** Puts a waiter in front of the first one whose priority is now strictly lower. */
   insertByPriority(waiter: Waiter): void {
-    if (this.size === 0) this.lastOf = new Map();
     const { priority } = waiter;
+    const { last } = this;
+    if (!last || (this.isUniform && last.priority === priority)) {
+      this.isUniform = true;
+      this.lastOf = undefined;
+      return this.append(waiter);
+    }
+    if (this.isUniform) this.lastOf = new Map([[last.priority, last]]);
+    this.isUniform = false;
     let previous: Waiter | undefined;
     if (this.lastOf) {
-      for (const last of this.lastOf.values()) {
-        if (last.priority >= priority && last.priority < (previous?.priority ?? Infinity)) {
-          previous = last;
+      for (const each of this.lastOf.values()) {
+        if (each.priority >= priority && each.priority < (previous?.priority ?? Infinity)) {
+          previous = each;
         }
       }
       this.lastOf.set(priority, waiter);
@@ -34,6 +43,7 @@ export class WaitQueue extends LinkedList<Waiter> {
   }
 
   override reprioritised(): void {
+    this.isUniform = false;
     this.lastOf = undefined;
   }
 
