@@ -3,3 +3,4 @@ export * from './gates/index.js';
 export * from './ipc/index.js';
 export * from './kernel/index.js';
 export * from './net/index.js';
+export { claimMachine, type ClaimEvent } from './process/claim.js';
