@@ -42,7 +42,7 @@ export class Outputs {
   constructor({ trace, html, pcap }: OutputPaths) {
     const file = (this.file = trace === undefined ? undefined : new LineFile(trace, 'the trace'));
     const page = (this.page = html === undefined ? undefined : new PageFile(html));
-    this.capture = pcap === undefined ? undefined : new PcapFile(pcap, []);
+    this.capture = pcap === undefined ? undefined : new PcapFile(pcap);
     this.trace =
       (file ?? page) &&
       ((line) => {

@@ -1,9 +1,7 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
-import { resolve } from 'node:path';
 import type { Bus } from '../streams/bus.js';
 import { PcapWriter } from '../streams/net/pcap.js';
-import { fileError, InputError } from './input-error.js';
-import { SOURCE } from './load-model.js';
+import { fileError } from './input-error.js';
 
 const FRAMES_AT_ONCE = 500;
 
@@ -14,17 +12,7 @@ export class PcapFile {
   /** A full disk is told at the end: thrown inside a step, it would pass for the model's fault. */
   private failure: unknown = undefined;
 
-  /** `others` are the other files that the run writes. */
-  constructor(
-    private readonly path: string,
-    others: readonly (string | undefined)[],
-  ) {
-    if (SOURCE.test(path) || others.some((other) => other && resolve(other) === resolve(path))) {
-      throw new InputError(
-        `The capture would take the place of ${path}.`,
-        'Give --pcap a file of its own, such as run.pcap.',
-      );
-    }
+  constructor(private readonly path: string) {
     try {
       this.descriptor = openSync(path, 'w');
     } catch (error) {
