@@ -1,5 +1,6 @@
 import { ClockActor } from '../actors/kernel/clock.js';
 import { HwiActor } from '../actors/kernel/hwi.js';
+import { woundDownBy } from '../actors/net/winding-down.js';
 import type { Runtime } from '../actors/runtime/runtime.js';
 import { SECOND, toTime, type Duration, type Time } from '../streams/time.js';
 import type { Knowledge, TimeMode } from './bounds.js';
@@ -51,6 +52,7 @@ export class Survey {
     const { runtime, clock } = walk.execution;
     this.tick = runtime.cores[0]?.settings.tick ?? this.tick;
     if (walk.end === 'finished') this.length = clock.now;
+    else if (walk.end === 'until') this.length = woundDownBy(runtime, clock);
     const news = this.absorb(walk);
     const horizon =
       this.until === undefined

@@ -8,7 +8,7 @@ export interface Timed extends Timer {
   fallDue(): void;
 }
 
-const SWEEP_PERIOD: Time = 11.5 * SECOND;
+export const SWEEP_PERIOD: Time = 11.5 * SECOND;
 
 /**
  * The ARP tick, every second, and the route sweep, every 11.5. Only a tick or a sweep that has

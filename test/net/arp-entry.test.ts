@@ -168,3 +168,19 @@ test('low resources leave a down route down', () => {
   expect(value).toBe('EHOSTDOWN');
   expect(findings[1]).toMatchObject({ kind: 'down-without-up', time: 7e9 });
 });
+
+test('a packet for a route that was put up during the down time waits until the host is heard', () => {
+  const { log } = run(
+    function* ({ ndk, send, at, answer }) {
+      const route = yield* ndk.findRoute(HOST, { clone: true });
+      yield* send(HOST, 'a');
+      yield* at(7);
+      yield* route.setFailure(null);
+      yield* send(HOST, 'b');
+      yield* at(8);
+      yield* answer();
+    },
+    { until: '9s' },
+  );
+  expect(log.slice(-2)).toEqual([`7 UP ${HOST}`, `8 tx b to ${HOST_MAC}`]);
+});

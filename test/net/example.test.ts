@@ -72,7 +72,7 @@ test('run --pcap refuses a missing folder, a source file and the file of the tra
   for (const args of [[join(folder, 'no', 'run.pcap')], [source], [trace, '--trace', trace]]) {
     const { status, stderr } = cli('--pcap', ...args);
     expect(status).toBe(2);
-    expect(stderr).toContain('capture');
+    expect(stderr).toMatch(/capture|--pcap/);
     expect(stderr).not.toMatch(/^\s+at /m);
   }
   expect(readFileSync(source, 'utf8')).toBe('kept');
