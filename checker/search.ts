@@ -52,6 +52,7 @@ export class Search {
   private readonly cuts = new Cuts();
   private readonly coverage = new Coverage();
   private readonly remarks = new Map<string, Remark>();
+  private readonly endless = new Set<string>();
   private readonly probed = new Set<string>();
   private readonly survey: Survey;
   private readonly plan: Iterator<void>;
@@ -162,8 +163,8 @@ export class Search {
   }
 
   private get ground(): Ground {
-    const { system, names, cuts } = this;
-    return { system, names, cuts, knowledge: this.survey.knowledge };
+    const { system, names, cuts, endless } = this;
+    return { system, names, cuts, endless, knowledge: this.survey.knowledge };
   }
 
   private execute(policy: Policy): Walk {

@@ -7,6 +7,8 @@ export interface Share {
   /** Of `count` shards, counted from 0. */
   readonly index: number;
   readonly count: number;
+  /** How many branches to make for each shard. */
+  readonly branches?: number;
   take(): number;
 }
 
@@ -33,7 +35,10 @@ export function* explore(
   if (!share) return yield* exhaust();
   yield execute();
   const branches: Branch[] = search.takePending();
-  while (branches.length > 0 && branches.length < BRANCHES_PER_SHARD * share.count) {
+  while (
+    branches.length > 0 &&
+    branches.length < (share.branches ?? BRANCHES_PER_SHARD) * share.count
+  ) {
     search.enter(branches.shift()!);
     yield execute();
     branches.push(...search.takePending());

@@ -11,6 +11,7 @@ import type { Time } from '../streams/time.js';
 import {
   FAIRNESS,
   MAX_STEPS,
+  PATIENT_ROUNDS,
   ROUNDS,
   STEPS_AT_ONE_INSTANT,
   Cuts,
@@ -30,11 +31,13 @@ export interface Ground {
   readonly names: Names;
   readonly knowledge: Knowledge;
   readonly cuts: Cuts;
+  /** Polls that have once gone round to the limit, and need not go as far again. */
+  readonly endless: Set<string>;
 }
 
 /** A ground for executions that are no part of a search. */
 export function groundOf(system: SystemDefinition, knowledge: Knowledge): Ground {
-  return { system, knowledge, names: new Names(), cuts: new Cuts() };
+  return { system, knowledge, names: new Names(), cuts: new Cuts(), endless: new Set() };
 }
 
 /** A decision that was not the default: which one, counted from 0, and what was decided. */
@@ -187,7 +190,7 @@ export class Walk {
     else {
       this.footprints.begin(step);
       if (move.kind === 'ring') this.ring(step, move.alarm);
-      else if (move.kind === 'persist') this.outlast(move.thread);
+      else if (move.kind === 'persist') this.outlast(step, move.thread);
       else this.passTime(step, move.kind === 'slow');
       this.footprints.end();
     }
@@ -227,10 +230,18 @@ export class Walk {
     this.noteSoonest();
   }
 
-  private outlast(thread: Thread): void {
-    const steps = 4 * (this.execution.nextInstant === Infinity ? LAST_CHANCES : POLL_ROUNDS);
-    if (!this.persist(thread, steps)) this.moves.endless.add(thread.id);
-    this.lastAgent = this.ground.names.numberOf(agentName(thread));
+  private outlast(step: Step, thread: Thread): void {
+    const { endless, names } = this.ground;
+    const { fingerprint } = step;
+    const isLast = this.execution.nextInstant === Infinity;
+    const place = `${thread.id}\n${this.execution.runtime.analyses.threads.get(thread.id).spin?.on}\n${isLast}`;
+    const rounds = endless.has(place) ? PATIENT_ROUNDS : isLast ? LAST_CHANCES : POLL_ROUNDS;
+    if (!this.persist(thread, 4 * rounds)) {
+      endless.add(place);
+      this.moves.endless.add(thread.id);
+      step.fingerprint = fingerprint;
+    }
+    this.lastAgent = names.numberOf(agentName(thread));
   }
 
   private passTime(step: Step, isSlow: boolean): void {

@@ -1,0 +1,32 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { designs, outcomesOf } from './generated.js';
+
+/** `SYSTEMS=500 BRUTE_LIMIT=20000 npx vitest run test/checker/reduction` is the long form. */
+const SYSTEMS = Number(process.env.SYSTEMS ?? 40);
+const BRUTE_LIMIT = Number(process.env.BRUTE_LIMIT ?? 400);
+
+test(
+  'the reduced search reaches exactly the outcomes of brute force, which include those of run',
+  { timeout: 3_600_000 },
+  () => {
+    const totals = { brute: 0, reduced: 0, multicore: 0 };
+    fc.assert(
+      fc.property(designs, (design) => {
+        const found = outcomesOf(design, BRUTE_LIMIT);
+        fc.pre(found !== undefined);
+        const { brute, reduced, sharded, seeded } = found;
+        expect(reduced.outcomes).toEqual(brute.outcomes);
+        expect(sharded.outcomes).toEqual(brute.outcomes);
+        expect([...seeded].filter((outcome) => !brute.outcomes.has(outcome))).toEqual([]);
+        totals.brute += brute.executions;
+        totals.reduced += reduced.executions;
+        totals.multicore += Number(design.cores.length > 1);
+      }),
+      { seed: Number(process.env.SEED ?? 1), numRuns: SYSTEMS },
+    );
+    if (process.env.SYSTEMS) console.log(totals);
+    expect(totals.multicore).toBeGreaterThan(0);
+    expect(totals.reduced).toBeLessThan(totals.brute);
+  },
+);
