@@ -35,6 +35,11 @@ export type SwitchReason =
   | 'exit'
   | 'halt';
 
+export const OVERHEADS = ['hwiDispatch', 'swiDispatch', 'taskSwitch', 'tick'] as const;
+
+/** What the kernel spends time of its own on. */
+export type Overhead = (typeof OVERHEADS)[number];
+
 /** `finished`: nothing more could happen. `failed`: an exception escaped, or a limit was hit. */
 export type EndReason = 'finished' | 'until' | 'default-cut' | 'failed';
 
@@ -89,6 +94,8 @@ export interface KernelEvents {
     reason: SwitchReason;
   };
   lock: { processor: string; lock: Lock; held: boolean; thread: string | undefined };
+  /** The kernel's own code has the CPU, ahead of the running thread. With no `kind`, that is over. */
+  overhead: { processor: string; kind: Overhead | undefined };
 
   /** A task started, a Swi was posted, a Hwi was raised or a Clock fell due, at `due`. */
   ready: { thread: string; by: string | undefined; due?: Time };

@@ -1,10 +1,21 @@
 import { ModelError, show } from './errors.js';
+import { isFrequency, periodOfFrequency } from './frequency.js';
+import { Period } from './period.js';
 
 /** Virtual time, and any length of it: whole nanoseconds. */
 export type Time = number;
 
-/** A number of clock ticks, as in TI's API, or a length of time such as `'300us'` or `'1.5 s'`. */
+/** A number of clock ticks, as in TI's API, or a length such as `'300us'` or `'450 cycles'`. */
 export type Duration = number | string;
+
+/** What a processor's ticks and cycles are worth. */
+export interface Timebase {
+  /** `tickPeriod` to the nearest nanosecond. */
+  readonly tick: Time;
+  readonly tickPeriod: Period;
+  /** In hertz. */
+  readonly clockRate: number | undefined;
+}
 
 export const SECOND: Time = 1e9;
 
@@ -21,13 +32,20 @@ const UNITS: readonly (readonly [RegExp, Time])[] = [
   [/^(d|days?)$/, 86_400 * SECOND],
 ];
 const DURATION = /^\+?(\d[\d_]*\.?\d*|\.\d+)(e[+-]?\d+)?\s*([a-zµμ]+)$/;
+const CYCLES = /^\s*\+?(\d{1,3}(?:,\d{3})+|\d[\d_]*\.?\d*(?:e[+-]?\d+)?)\s*cy(?:c|cles?)?\s*$/i;
 const REMEMBERED = 1000;
 const remembered = new Map<string, Time>();
 
 /** Reads a length of time that has a unit. `what` names it in an error. */
-export function parseTime(text: string, what: string): Time {
+export function parseTime(text: string, what: string, clockRate?: number): Time {
   const known = remembered.get(text);
   if (known !== undefined) return known;
+  const [, cycles] = CYCLES.exec(text) ?? [];
+  if (cycles !== undefined) return timeOfCycles(cycles, text, what, clockRate);
+  if (isFrequency(text)) {
+    const problem = `${show(text)} is a frequency, which is not valid as ${what}.`;
+    throw new ModelError(problem, "Give a length of time, as in '300us'.");
+  }
   const [, digits = '', exponent = '', unit = ''] = DURATION.exec(text.trim().toLowerCase()) ?? [];
   const scale = UNITS.find(([pattern]) => pattern.test(unit))?.[1];
   if (scale === undefined) {
@@ -46,15 +64,27 @@ export function parseTime(text: string, what: string): Time {
   return time;
 }
 
-/** A duration as time, where a bare number counts ticks of length `tick`. */
-export function toTime(duration: unknown, tick: Time, what: string): Time {
-  if (typeof duration === 'string') return parseTime(duration, what);
-  return withinLimit(wholeTicks(duration, what) * tick, duration, what);
+/** A duration as time. `base` is a processor's, or else just the length of a tick. */
+export function toTime(duration: unknown, base: Timebase | Time, what: string): Time {
+  const isBare = typeof base === 'number';
+  if (typeof duration === 'string') {
+    return parseTime(duration, what, isBare ? undefined : base.clockRate);
+  }
+  const ticks = wholeTicks(duration, what);
+  return withinLimit(isBare ? ticks * base : base.tickPeriod.times(ticks), duration, what);
+}
+
+/** A duration or a frequency, as a period. */
+export function toPeriod(period: unknown, base: Timebase | Time, what: string): Period {
+  if (isFrequency(period)) return periodOfFrequency(period, what);
+  return new Period(toTime(period, base, what));
 }
 
 /** A duration as ticks, rounded up, since the kernel wakes nobody between two ticks. */
-export function toTicks(duration: unknown, tick: Time, what: string): number {
-  return Math.ceil(toTime(duration, tick, what) / tick);
+export function toTicks(duration: unknown, base: Timebase | Time, what: string): number {
+  const time = toTime(duration, base, what);
+  if (typeof duration === 'number') return duration;
+  return typeof base === 'number' ? Math.ceil(time / base) : base.tickPeriod.countIn(time - 1) + 1;
 }
 
 /** No length at all, `Infinity`, or all ones: TI's `BIOS_WAIT_FOREVER` and `SYS_FOREVER`. */
@@ -63,9 +93,9 @@ export function isForever(length: unknown): boolean {
 }
 
 /** A timeout as ticks. For ever is `Infinity`. */
-export function toTimeout(timeout: unknown, tick: Time): number {
+export function toTimeout(timeout: unknown, base: Timebase | Time): number {
   if (isForever(timeout)) return Infinity;
-  return toTicks(timeout, tick, 'a timeout');
+  return toTicks(timeout, base, 'a timeout');
 }
 
 /** Time for people to read: `300us`, `1.25ms`, `2s`. */
@@ -74,6 +104,17 @@ export function formatTime(time: Time): string {
   if (time < 1e3) return `${Math.round(time)}ns`;
   const [scale, unit] = time < 1e6 ? [1e3, 'us'] : time < SECOND ? [1e6, 'ms'] : [SECOND, 's'];
   return `${Number((time / scale).toFixed(3))}${unit}`;
+}
+
+function timeOfCycles(digits: string, text: string, what: string, rate: number | undefined): Time {
+  if (rate === undefined) {
+    throw new ModelError(
+      `${show(text)} is in cycles, but there is no clock rate for ${what}.`,
+      "Give the processor one, as in { clockRate: '150MHz' }. What belongs to no processor needs a unit of time.",
+    );
+  }
+  const exact = (Number(digits.replaceAll(/[,_]/g, '')) * SECOND) / rate;
+  return withinLimit(exact > 0 ? Math.max(1, Math.round(exact)) : 0, text, what);
 }
 
 function wholeTicks(ticks: unknown, what: string): number {

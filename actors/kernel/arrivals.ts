@@ -1,18 +1,19 @@
 import type { Alarm } from '../../streams/clock.js';
 import { ModelError, show } from '../../streams/errors.js';
-import { toTime, type Duration, type Time } from '../../streams/time.js';
+import type { Period } from '../../streams/period.js';
+import { toPeriod, toTime, type Duration, type Time } from '../../streams/time.js';
 import type { Runtime } from '../runtime/runtime.js';
 import type { Core } from './core.js';
 
 /** When the hardware raises an interrupt. With none of these, only `post` does. */
 export interface ArrivalOptions {
-  /** Periodic: the period. The first comes one period after boot. */
+  /** Periodic: the period, or a frequency such as `'30kHz'`. The first comes one period after boot. */
   readonly every?: Duration;
   /** With `every`: when the first comes after boot. Without it, `check` tries other phases. */
   readonly offset?: Duration;
   /** With `every`: each comes up to this much late. Lateness does not add up. */
   readonly jitter?: Duration;
-  /** Sporadic: the least gap between two. */
+  /** Sporadic: the least gap between two, or the highest frequency. */
   readonly minGap?: Duration;
   /** With `minGap`: the longest gap. The default is twice the least. */
   readonly maxGap?: Duration;
@@ -23,7 +24,7 @@ export interface ArrivalOptions {
 export const ARRIVAL_OPTIONS = ['every', 'offset', 'jitter', 'minGap', 'maxGap', 'at'] as const;
 
 export type Pattern =
-  | { kind: 'periodic'; period: Time; offset: Time | undefined; jitter: Time }
+  | { kind: 'periodic'; period: Time; exact: Period; offset: Time | undefined; jitter: Time }
   | { kind: 'sporadic'; minGap: Time; maxGap: Time }
   | { kind: 'listed'; times: readonly Time[] };
 
@@ -70,10 +71,14 @@ export class Arrivals {
         for (let time = start; ;)
           yield (time += this.between(pattern.minGap, pattern.maxGap, time));
       case 'periodic': {
-        const { period, jitter } = pattern;
+        const { period, exact, jitter } = pattern;
         const offset = pattern.offset ?? this.runtime.platform.chooser.phase(period, this.source);
-        for (let time = start + offset; ; time += period)
+        // The default phase is one period, whose rounding must not shift all the others.
+        const [origin, first] = offset === period ? [start, 1] : [start + offset, 0];
+        for (let count = first; ; count++) {
+          const time = origin + exact.times(count);
           yield time + this.between(0, jitter, time);
+        }
       }
     }
   }
@@ -87,7 +92,9 @@ export class Arrivals {
 export function patternOf(core: Core, options: ArrivalOptions, owner: string): Pattern | undefined {
   const { every, offset, jitter, minGap, maxGap, at } = options;
   const time = (duration: unknown, what: string): Time =>
-    toTime(duration, core.settings.tick, `the ${what} of ${owner}`);
+    toTime(duration, core.settings, `the ${what} of ${owner}`);
+  const gap = (duration: unknown, what: string): Period =>
+    toPeriod(duration, core.settings, `the ${what} of ${owner}`);
   const refuse = (problem: string, cure: string): never => {
     throw new ModelError(`${owner} ${problem}.`, cure);
   };
@@ -99,16 +106,17 @@ export function patternOf(core: Core, options: ArrivalOptions, owner: string): P
   }
   if (minGap === undefined && maxGap !== undefined) refuse('has only a maxGap', 'Add minGap.');
   if (every !== undefined) {
-    const period = time(every, 'period');
+    const exact = gap(every, 'period');
+    const period = exact.length;
     const late = time(jitter ?? 0, 'jitter');
     if (period === 0) refuse('has a period of 0', 'Time could never pass. Give it a length.');
     if (late > period) refuse('has more jitter than period', 'Use minGap for an irregular one.');
     const first = offset === undefined ? undefined : time(offset, 'offset');
-    return { kind: 'periodic', period, offset: first, jitter: late };
+    return { kind: 'periodic', period, exact, offset: first, jitter: late };
   }
   if (minGap !== undefined) {
-    const least = time(minGap, 'minGap');
-    const most = maxGap === undefined ? 2 * least : time(maxGap, 'maxGap');
+    const least = gap(minGap, 'minGap').length;
+    const most = maxGap === undefined ? 2 * least : gap(maxGap, 'maxGap').length;
     if (least === 0) refuse('has a minGap of 0', 'Time could never pass. Give it a length.');
     if (most < least) refuse('has a maxGap below its minGap', 'Swap them.');
     return { kind: 'sporadic', minGap: least, maxGap: most };

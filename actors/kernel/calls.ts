@@ -1,14 +1,10 @@
 import { ModelError, show, UNCHECKED } from '../../streams/errors.js';
-import { isForever, toTicks, toTime, type Duration, type Time } from '../../streams/time.js';
+import { isForever, toTicks, type Duration, type Time } from '../../streams/time.js';
 import { call, currentThread, query, type Call } from '../runtime/call.js';
-import { checkOptions } from '../runtime/options.js';
 import { wrongContext } from '../runtime/refusals.js';
+import { drawLength, readLength, type Length } from './lengths.js';
 
-/** A length that varies. `run` draws one from its seed, and `check` tries several. */
-export interface Range {
-  readonly min: Duration;
-  readonly max: Duration;
-}
+export type { Range } from './lengths.js';
 
 /**
  * Uses the CPU. It is the only code that takes time, and more urgent threads preempt it.
@@ -16,25 +12,20 @@ export interface Range {
  * @example
  * yield* work('300us');
  * yield* work({ min: '100us', max: '2ms' });
+ * yield* work(['4100 cycles', '4180 cycles', '5020 cycles']);
  */
-export function work(length: Duration | Range): Call {
-  const { tick } = currentThread('work').core.settings;
-  const isRange = typeof length === 'object' && length !== null;
-  if (isRange) checkOptions(length, ['min', 'max'], 'a range of work');
-  const least = toTime(isRange ? length.min : length, tick, 'a length of work');
-  const most = isRange ? toTime(length.max, tick, 'a length of work') : least;
-  if (most < least) throw new ModelError('The max of this work is below its min.', 'Swap them.');
+export function work(length: Length): Call {
+  const open = readLength(length, currentThread('work').core.settings, 'a length of work');
   return call(undefined, 'work', [length], 'changes', (thread) => {
     const { core } = thread;
-    const { chooser } = core.runtime.platform;
-    core.work(thread, least === most ? least : chooser.between(least, most, 'work', thread.id));
+    core.work(thread, drawLength(open, core.runtime.platform.chooser, 'work', thread.id));
   });
 }
 
 /** Blocks the task until that many ticks have come. A length of time is rounded up to ticks. */
 export function sleep(length: Duration): Call {
-  const { tick } = currentThread('sleep').core.settings;
-  const ticks = isForever(length) ? Infinity : toTicks(length, tick, 'a length of sleep');
+  const { settings } = currentThread('sleep').core;
+  const ticks = isForever(length) ? Infinity : toTicks(length, settings, 'a length of sleep');
   return call(undefined, 'sleep', [length], 'neutral', (thread) => {
     if (thread.context !== 'task') {
       const cure = 'Only a task can wait. To spend time here, use work.';

@@ -1,9 +1,16 @@
 import type { EffectOf } from '../../machines/effects.js';
 import { clockMachine } from '../../machines/kernel/clock.js';
-import { MisuseError, show, UNCHECKED } from '../../streams/errors.js';
+import { MisuseError, ModelError, show, UNCHECKED } from '../../streams/errors.js';
+import { isFrequency, periodOfFrequency } from '../../streams/frequency.js';
 import type { ThreadInfo } from '../../streams/kernel-events.js';
 import type { Site } from '../../streams/site.js';
-import { toTicks, type Duration, type Time } from '../../streams/time.js';
+import {
+  formatTime,
+  toTicks,
+  type Duration,
+  type Time,
+  type Timebase,
+} from '../../streams/time.js';
 import { Actor } from '../runtime/actor.js';
 import { checkBody } from '../runtime/body.js';
 import { call, NO_ARGS, type Body, type Call } from '../runtime/call.js';
@@ -161,20 +168,32 @@ export class Clock extends KernelHandle<ClockData> {
 export function declareClock(core: Core, name: string, options: ClockOptions, body: Body): Clock {
   const owner = `Clock ${show(name)}`;
   const origin = core.originOf(name, 'Clock', checkOptions(options, OPTIONS, owner));
-  const { tick, swiPriorities } = core.settings;
+  const { settings } = core;
   const { period = 0, timeout = period, start = false } = options;
   const timing = {
-    period: toTicks(period, tick, `the period of ${owner}`),
-    timeout: toTicks(timeout, tick, `the timeout of ${owner}`),
+    period: ticksOf(period, settings, `the period of ${owner}`),
+    timeout: ticksOf(timeout, settings, `the timeout of ${owner}`),
     start: flag(start, 'start'),
   };
   if (timing.start && timing.timeout === 0) throw zeroTimeout(owner);
   const info: ThreadInfo = {
     kind: 'clock',
-    priority: swiPriorities - 1,
+    priority: settings.swiPriorities - 1,
     deadline: deadlineOf(core, options),
   };
   return new Clock(core.runtime.add(new ClockActor(origin, info, timing, checkBody(body, owner))));
+}
+
+/** A length is rounded up to ticks, but a frequency that was rounded would be another one. */
+function ticksOf(given: Duration, base: Timebase, what: string): number {
+  if (!isFrequency(given)) return toTicks(given, base, what);
+  const { length } = periodOfFrequency(given, what);
+  const ticks = base.tickPeriod.countIn(length);
+  if (base.tickPeriod.times(ticks) === length) return ticks;
+  throw new ModelError(
+    `${show(given)} is not a whole number of ticks of ${formatTime(base.tick)}, so it cannot be ${what}.`,
+    "Change the processor's tick, or use a Hwi with every, which takes any frequency.",
+  );
 }
 
 function zeroTimeout(owner: string): MisuseError {

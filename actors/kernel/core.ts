@@ -7,6 +7,8 @@ import { checkName, type ObjectOptions } from '../runtime/options.js';
 import { ofAnotherRun, wrongContext } from '../runtime/refusals.js';
 import type { Runtime } from '../runtime/runtime.js';
 import type { Thread } from '../runtime/thread.js';
+import { Overheads } from './costs.js';
+import type { HwiActor } from './hwi.js';
 import type { Main } from './main.js';
 import { Power } from './power.js';
 import { Scheduler } from './scheduler.js';
@@ -22,10 +24,12 @@ export class Core {
   readonly scheduler: Scheduler;
   readonly ticker: Ticker;
   readonly power: Power;
+  /** None if its kernel takes no time. */
+  readonly overheads: Overheads | undefined;
   main: Main | undefined = undefined;
   /** The thread that has the CPU. */
   running: Thread | undefined = undefined;
-  /** When the running thread's work will be consumed, unless it is preempted. */
+  /** When the running thread's work, or the kernel's before it, is consumed unless preempted. */
   busyUntil: Time = Infinity;
   /** Idle functions that have had their turn, and get another when the CPU next falls idle. */
   readonly resting: TaskActor[] = [];
@@ -42,6 +46,7 @@ export class Core {
   ) {
     this.bus = runtime.bus;
     this.index = runtime.cores.length;
+    this.overheads = settings.costs && new Overheads(this, settings.costs);
     this.ticker = new Ticker(this);
     this.scheduler = runtime.add(new Scheduler({ scope: runtime, name: id, findings }, this));
     this.power = new Power(this);
@@ -52,7 +57,7 @@ export class Core {
   get canStep(): boolean {
     const { running } = this;
     if (running === undefined) return this.power.isBootDue;
-    return running.canStep;
+    return this.busyUntil === Infinity && running.canStep;
   }
 
   /** On a general-purpose host, while nothing holds tasks back: those that may be given the CPU. */
@@ -85,6 +90,7 @@ export class Core {
 
   /** Runs a thread's own code up to its next request. False if it threw, or turns out to poll. */
   prepare(thread: Thread): boolean {
+    if (thread.context === 'hwi' && !thread.hasStarted) (thread.owner as HwiActor).start();
     try {
       thread.prepare();
     } catch (error) {
@@ -107,6 +113,7 @@ export class Core {
     this.scheduler.schedule();
     const { running } = this.scheduler;
     if (running !== this.running) this.switchTo(running);
+    else if (this.overheads?.isPaying && !this.power.isOn) this.switchTo(undefined);
     this.hasYielded = false;
   }
 
@@ -120,6 +127,10 @@ export class Core {
 
   /** The clock has reached `busyUntil`. */
   finishWork(): void {
+    if (this.overheads?.isPaying) {
+      this.overheads.stop(0);
+      return this.resumeWork();
+    }
     const thread = this.running!;
     thread.workLeft = 0;
     this.busyUntil = Infinity;
@@ -185,16 +196,25 @@ export class Core {
   }
 
   private switchTo(to: Thread | undefined): void {
-    const { bus, running: from } = this;
+    const { bus, overheads, running: from } = this;
     const time = bus.now;
-    if (this.busyUntil !== Infinity) from!.workLeft = this.busyUntil - time;
-    this.busyUntil = to !== undefined && to.workLeft > 0 ? time + to.workLeft : Infinity;
+    if (overheads?.isPaying) overheads.stop(this.busyUntil - time);
+    else if (this.busyUntil !== Infinity) from!.workLeft = this.busyUntil - time;
     this.running = to;
+    this.resumeWork();
     const reason = this.reasonFor(from, to);
     bus.publish({ type: 'switch', time, processor: this.id, from: from?.id, to: to?.id, reason });
+    const overhead = overheads?.begin(to);
+    if (overhead) this.busyUntil = time + overhead;
     if (this.resting.length > 0 && to !== undefined && to.context !== 'idle') {
       for (const idle of this.resting.splice(0)) idle.wake(undefined);
     }
+  }
+
+  private resumeWork(): void {
+    const { running } = this;
+    const left = running === undefined ? 0 : running.workLeft;
+    this.busyUntil = left > 0 ? this.bus.now + left : Infinity;
   }
 
   private reasonFor(from: Thread | undefined, to: Thread | undefined): SwitchReason {

@@ -3,6 +3,8 @@ import { hwiMachine } from '../../machines/kernel/hwi.js';
 import { MisuseError, show } from '../../streams/errors.js';
 import type { ThreadInfo } from '../../streams/kernel-events.js';
 import type { Site } from '../../streams/site.js';
+import type { Time } from '../../streams/time.js';
+import type { LatencyMeter } from '../../streams/timing/latency.js';
 import { Actor } from '../runtime/actor.js';
 import { checkBody } from '../runtime/body.js';
 import { call, NO_ARGS, type Body, type Call } from '../runtime/call.js';
@@ -18,6 +20,8 @@ import {
   type Pattern,
 } from './arrivals.js';
 import type { Core } from './core.js';
+import { DelayedRaises } from './delayed-raises.js';
+import { drawLength, readLength, type Length } from './lengths.js';
 import { deadlineOf, THREAD_OPTIONS, type ThreadOptions } from './thread-options.js';
 
 /** TI's masking options. A list of names is its BITMASK. */
@@ -39,6 +43,8 @@ export interface HwiData {
 }
 
 interface Wiring {
+  /** It costs the kernel a tick, in place of a dispatch. */
+  readonly isTick?: boolean;
   readonly mask?: HwiMask;
   readonly pattern?: Pattern | undefined;
   readonly intNum?: number | undefined;
@@ -52,6 +58,9 @@ export class HwiActor
   implements ThreadOwner
 {
   readonly arrivals: Arrivals | undefined;
+  meter: LatencyMeter | undefined = undefined;
+  /** When each of its activations in progress was raised. */
+  readonly releases: Time[] = [];
   declare readonly core: Core;
   private readonly mask: HwiMask;
   private readonly order: number;
@@ -60,7 +69,9 @@ export class HwiActor
   /** When it was last raised and dispatched, on the processor's own count. */
   private raisedAt = 0;
   private dispatchedAt = 0;
+  private flaggedAt: Time = 0;
   private lost = 0;
+  private delayed: DelayedRaises | undefined = undefined;
 
   constructor(
     origin: Origin,
@@ -94,11 +105,13 @@ export class HwiActor
 
   override powerOff(): void {
     this.arrivals?.stop();
+    this.delayed?.cancel();
   }
 
   override clear(): void {
     super.clear();
     this.threads = [];
+    this.releases.length = 0;
   }
 
   comesBefore(other: HwiActor): boolean {
@@ -120,9 +133,17 @@ export class HwiActor
     if (this.core.power.isOn) this.send({ type: 'raise' }, by);
   }
 
+  raiseAfter(delay: Time, by: string): void {
+    if (delay === 0) return this.raise(by);
+    const { clock } = this.core.runtime.platform;
+    (this.delayed ??= new DelayedRaises(clock, this.id, (id) => this.raise(id))).add(delay, by);
+  }
+
   dispatch(): void {
-    const { scheduler } = this.core;
+    const { scheduler, overheads } = this.core;
     const thread = new Thread(this.core, this, 'hwi', this.info.priority, this.body);
+    this.releases.push(this.flaggedAt);
+    overheads?.charge(thread, this.wiring.isTick ? 'tick' : 'hwiDispatch');
     this.send({ type: 'dispatch' }, undefined);
     this.dispatchedAt = this.core.nextInSequence();
     this.threads.push(thread);
@@ -130,15 +151,21 @@ export class HwiActor
     if (this.mask === 'all') scheduler.disable('hwi', this.id);
   }
 
+  /** Its innermost activation comes to its first statement. */
+  start(): void {
+    this.meter?.note(this.releases.at(-1)!, this.bus.now);
+  }
+
   finish(): void {
     this.threads.pop();
+    this.releases.pop();
     this.send({ type: 'return', isNested: this.threads.length > 0 }, undefined);
     this.core.scheduler.returnFromInterrupt();
   }
 
   delete(): void {
     this.send({ type: 'delete' }, undefined);
-    this.arrivals?.stop();
+    this.powerOff();
   }
 
   get intNum(): number | undefined {
@@ -151,6 +178,8 @@ export class HwiActor
     switch (effect) {
       case 'setFlag':
         this.raisedAt = this.momentOfRaise();
+        this.flaggedAt = bus.now;
+        if (this.meter) this.meter.raised++;
         pendingHwis.push(this);
         bus.publish({ type: 'ready', time: bus.now, thread: this.id, by });
         return core.unsettle();
@@ -172,6 +201,7 @@ export class HwiActor
 
   private lose(): void {
     this.lost++;
+    if (this.meter) this.meter.lost++;
     if (this.info.internal) return;
     const running = this.core.running?.id;
     this.bus.report({
@@ -193,9 +223,21 @@ export class Hwi extends KernelHandle<HwiData> {
     this.#actor = actor;
   }
 
-  /** Raises the interrupt, as the hardware would. */
-  post(): Call {
-    return call(this.#actor, 'post', NO_ARGS, 'changes', ({ id }) => this.#actor.raise(id));
+  /**
+   * Raises the interrupt, as the hardware would: at once, or `after` a delay while the caller goes on.
+   *
+   * @example
+   * yield* dmaDone.post({ after: '40us' });
+   */
+  post(options?: { readonly after?: Length }): Call {
+    const hwi = this.#actor;
+    if (options === undefined)
+      return call(hwi, 'post', NO_ARGS, 'changes', ({ id }) => hwi.raise(id));
+    const { after = 0 } = checkOptions(options, ['after'], `a post of ${hwi.id}`);
+    const delay = readLength(after, hwi.core.settings, 'a delay');
+    return call(hwi, 'post', [options], 'changes', ({ id, core }) => {
+      hwi.raiseAfter(drawLength(delay, core.runtime.platform.chooser, 'delay', id), id);
+    });
   }
 }
 

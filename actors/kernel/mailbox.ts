@@ -56,7 +56,7 @@ export class MailboxActor extends Actor<typeof mailboxMachine, MailboxData, Enve
 
   constructor(
     origin: Origin,
-    private readonly capacity: number,
+    readonly capacity: number,
     reader?: EventBinding | undefined,
     writer?: EventBinding | undefined,
     mode: 'counting' | 'countingPriority' = 'counting',

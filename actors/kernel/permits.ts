@@ -1,6 +1,7 @@
 import type { Bus } from '../../streams/bus.js';
 import { MisuseError, show } from '../../streams/errors.js';
 import type { WaitPurpose } from '../../streams/kernel-events.js';
+import type { Gauge } from '../../streams/timing/gauge.js';
 import { isWholeIn } from '../runtime/options.js';
 import { mayNotWait, stillAwaited, underLock } from '../runtime/refusals.js';
 import { WaitQueue } from '../runtime/wait-queue.js';
@@ -36,6 +37,10 @@ export type PermitEffect =
   | 'A_pendTaskDisabled'
   | 'A_overflow';
 
+interface Owner extends Waitable {
+  readonly gauge?: Gauge | undefined;
+}
+
 /** The count and the waiters of a semaphore, and what its machine's actions do to them. */
 export class Permits {
   count: number;
@@ -45,7 +50,7 @@ export class Permits {
 
   constructor(
     private readonly bus: Bus,
-    private readonly owner: Waitable,
+    private readonly owner: Owner,
     private readonly initial: number,
   ) {
     this.count = initial;
@@ -68,18 +73,22 @@ export class Permits {
         return this.stored(envelope.caller);
       case 'enqueue':
       case 'enqueueByPriority':
+        if (owner.gauge && owner.purpose === 'resource') owner.gauge.waits++;
         caller.reply(false);
         caller.block(owner, envelope.value);
         return effect === 'enqueue' ? waiters.append(caller) : waiters.insertByPriority(caller);
       case 'handOver':
         return this.handOver(waiters.shift(), envelope.caller);
       case 'turnAway':
+        this.refused();
         caller.impact = 'reads';
         return caller.reply(false);
       case 'dequeue':
+        this.refused();
         return waiters.remove(caller);
       case 'absorb':
         this.count = 1;
+        this.refused();
         return this.reportAbsorbed(envelope.caller);
       case 'overwrite':
         this.count = envelope.value;
@@ -109,13 +118,22 @@ export class Permits {
       this.holder = caller;
       caller.impact = 'neutral';
     }
+    this.owner.gauge?.note(this.initial - count);
     this.acquired(caller);
+  }
+
+  private refused(): void {
+    const { gauge } = this.owner;
+    if (gauge) gauge.refusals++;
   }
 
   private stored(caller: Waiter | undefined): void {
     const { bus, count } = this;
     const { id: object, purpose } = this.owner;
-    if (purpose === 'signal') return bus.publish({ type: 'signal', time: bus.now, object, count });
+    if (purpose === 'signal') {
+      this.owner.gauge?.note(count);
+      return bus.publish({ type: 'signal', time: bus.now, object, count });
+    }
     if (caller && caller === this.holder) caller.impact = 'neutral';
     this.released(caller);
   }

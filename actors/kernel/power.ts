@@ -101,10 +101,10 @@ export class Power {
     if (kind === 'crash' && options.downFor !== undefined) {
       throw new ModelError('A crash has no downFor: it is for good.', "Use the kind 'reset'.");
     }
-    const fault = { kind, downFor: toTime(downFor, settings.tick, 'downFor') };
+    const fault = { kind, downFor: toTime(downFor, settings, 'downFor') };
     if (at === 'any') this.armedFaults.push(fault);
     else {
-      const time = toTime(at, settings.tick, 'the time of a fault');
+      const time = toTime(at, settings, 'the time of a fault');
       runtime.platform.clock.alarm(id, () => this.strike(fault)).set(time);
     }
   }

@@ -2,6 +2,7 @@ import type { EffectOf } from '../../machines/effects.js';
 import { queueMachine } from '../../machines/kernel/queue.js';
 import { MisuseError, ModelError, show, UNCHECKED } from '../../streams/errors.js';
 import { toTime, type Duration, type Time } from '../../streams/time.js';
+import type { Gauge } from '../../streams/timing/gauge.js';
 import { Actor } from '../runtime/actor.js';
 import { call, NO_ARGS, query, type Call } from '../runtime/call.js';
 import type { Origin } from '../runtime/entity.js';
@@ -47,7 +48,9 @@ const nodesOfRun = new WeakMap<Scope, WeakMap<object, RingNode>>();
 export class QueueActor extends Actor<typeof queueMachine, QueueData, Envelope | undefined> {
   readonly handle: Queue<object> = new Queue(this);
   readonly ring = new RingNode(this.handle);
+  gauge: Gauge | undefined = undefined;
   declare readonly core: Core;
+  private depth = 0;
   private readonly nodes: WeakMap<object, RingNode>;
   private halfWay: Thread | undefined = undefined;
 
@@ -106,7 +109,11 @@ export class QueueActor extends Actor<typeof queueMachine, QueueData, Envelope |
         return;
       case 'writeLinks': {
         const moved = write!();
-        if (moved === this.ring) thread.impact = 'reads';
+        if (moved === this.ring) {
+          thread.impact = 'reads';
+          if (this.gauge) this.gauge.refusals++;
+        } else this.depth += edit.outsider ? 1 : -1;
+        this.gauge?.note(this.depth);
         return thread.reply(edit.isTake ? moved.element : undefined);
       }
       case 'writeLinksLater':
@@ -143,6 +150,7 @@ export class QueueActor extends Actor<typeof queueMachine, QueueData, Envelope |
   private emptyRing(): void {
     for (const node of walk(this.ring, Infinity)) node.ring = undefined;
     this.ring.next = this.ring.previous = this.ring;
+    this.depth = 0;
   }
 }
 
@@ -263,7 +271,7 @@ export function declareQueue<Element extends object>(
   options: QueueOptions,
 ): Queue<Element> {
   checkOptions(options, ['callTime', 'findings'], `queue ${show(name)}`);
-  const callTime = toTime(options.callTime ?? 0, core.settings.tick, 'a callTime');
+  const callTime = toTime(options.callTime ?? 0, core.settings, 'a callTime');
   const actor = core.runtime.add(new QueueActor(core.originOf(name, 'queue', options), callTime));
   return actor.handle as unknown as Queue<Element>;
 }

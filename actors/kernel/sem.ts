@@ -3,6 +3,7 @@ import { semMachine } from '../../machines/kernel/sem.js';
 import { MisuseError, show, UNCHECKED } from '../../streams/errors.js';
 import type { WaitPurpose } from '../../streams/kernel-events.js';
 import type { Duration } from '../../streams/time.js';
+import type { Gauge } from '../../streams/timing/gauge.js';
 import { Actor } from '../runtime/actor.js';
 import { argsOf, call, NO_ARGS, query, timeoutOf, type Call } from '../runtime/call.js';
 import type { Origin } from '../runtime/entity.js';
@@ -36,13 +37,14 @@ export class SemActor
   implements Waitable
 {
   readonly purpose: WaitPurpose;
+  gauge: Gauge | undefined = undefined;
   declare readonly core: Core;
   private permits: Permits;
   private deferredPosts = 0;
 
   constructor(
     origin: Origin,
-    private readonly initialCount: number,
+    readonly initialCount: number,
   ) {
     super('sem', origin, semMachine, { hasCount: initialCount > 0 });
     this.purpose = purposeOf(initialCount);

@@ -2,6 +2,7 @@ import { semaphoreMachine, type SemaphoreMode } from '../../machines/kernel/sema
 import { MisuseError, show, UNCHECKED } from '../../streams/errors.js';
 import type { WaitPurpose } from '../../streams/kernel-events.js';
 import type { Duration } from '../../streams/time.js';
+import type { Gauge } from '../../streams/timing/gauge.js';
 import { Actor } from '../runtime/actor.js';
 import { argsOf, call, NO_ARGS, query, timeoutOf, type Call } from '../runtime/call.js';
 import type { Origin } from '../runtime/entity.js';
@@ -41,11 +42,12 @@ export class SemaphoreActor
   readonly purpose: WaitPurpose;
   permits: Permits;
   isUnowned = false;
+  gauge: Gauge | undefined = undefined;
 
   constructor(
     origin: Origin,
-    private readonly initialCount: number,
-    mode: SemaphoreMode = 'counting',
+    readonly initialCount: number,
+    readonly mode: SemaphoreMode = 'counting',
     private readonly binding?: EventBinding | undefined,
   ) {
     super('semaphore', origin, semaphoreMachine, { mode, hasCount: initialCount > 0 });

@@ -1,6 +1,9 @@
 import { ModelError } from '../../streams/errors.js';
-import { parseTime, toTime, type Duration, type Time } from '../../streams/time.js';
+import { parseFrequency } from '../../streams/frequency.js';
+import { Period } from '../../streams/period.js';
+import { toPeriod, toTime, type Duration, type Time, type Timebase } from '../../streams/time.js';
 import { flag, oneOf, wholeNumber, type ObjectOptions } from '../runtime/options.js';
+import { readCosts, type Costs, type KernelCosts } from './costs.js';
 
 export interface KernelOptions extends ObjectOptions {
   /**
@@ -8,8 +11,12 @@ export interface KernelOptions extends ObjectOptions {
    * host: priorities protect nothing there, and any ready task may run at any step.
    */
   readonly kernel?: 'SYS/BIOS' | 'DSP/BIOS' | 'Linux';
-  /** The clock's period. The default is `'1ms'`. */
+  /** The clock's period, or its frequency. The default is `'1ms'`. */
   readonly tick?: string;
+  /** The CPU's frequency, as in `'150MHz'`. It lets this processor's lengths be given in cycles. */
+  readonly clockRate?: string;
+  /** What the kernel's own code takes. By default it takes no time. */
+  readonly costs?: KernelCosts;
   /** How many levels there are, up to 32. The default is 16: tasks take 1 to 15. */
   readonly taskPriorities?: number;
   /** How many levels there are, up to 32. The default is 16: Swis take 0 to 15. */
@@ -26,6 +33,8 @@ export interface KernelOptions extends ObjectOptions {
 export const KERNEL_OPTIONS = [
   'kernel',
   'tick',
+  'clockRate',
+  'costs',
   'taskPriorities',
   'swiPriorities',
   'supportsEvents',
@@ -33,25 +42,47 @@ export const KERNEL_OPTIONS = [
   'findings',
 ] as const;
 
-export interface KernelSettings {
+export interface KernelSettings extends Timebase {
   readonly kernel: NonNullable<KernelOptions['kernel']>;
-  readonly tick: Time;
+  readonly costs: Costs | undefined;
   readonly taskPriorities: number;
   readonly swiPriorities: number;
   readonly supportsEvents: boolean;
   readonly boot: Time | 'never' | 'held';
 }
 
+const DEFAULT_BASE: Timebase = { tick: 1e6, tickPeriod: new Period(1e6), clockRate: undefined };
+
 export function kernelSettings(options: KernelOptions): KernelSettings {
-  const { kernel = 'SYS/BIOS', tick: period = '1ms', boot = 0 } = options;
-  const tick = parseTime(String(period), 'the tick period');
-  if (tick === 0) throw new ModelError('The tick period is 0.', "Use one such as '1ms'.");
+  const { kernel = 'SYS/BIOS', boot = 0 } = options;
+  const base = timebaseOf(options);
+  const costs = options.costs === undefined ? undefined : readCosts(options.costs, base);
+  if (kernel === 'Linux' && costs?.taskSwitch) {
+    const problem = "A 'Linux' host may switch tasks at any step, so a switch cannot have a cost.";
+    throw new ModelError(problem, "Add it to the tasks' work.");
+  }
   return {
     kernel: oneOf(kernel, ['SYS/BIOS', 'DSP/BIOS', 'Linux'], 'a kernel'),
-    tick,
+    tick: base.tick,
+    tickPeriod: base.tickPeriod,
+    clockRate: base.clockRate,
+    costs,
     taskPriorities: wholeNumber(options.taskPriorities ?? 16, 2, 32, 'taskPriorities'),
     swiPriorities: wholeNumber(options.swiPriorities ?? 16, 1, 32, 'swiPriorities'),
     supportsEvents: flag(options.supportsEvents ?? true, 'supportsEvents'),
-    boot: boot === 'never' || boot === 'held' ? boot : toTime(boot, tick, 'a boot time'),
+    boot: boot === 'never' || boot === 'held' ? boot : toTime(boot, base, 'a boot time'),
   };
+}
+
+function timebaseOf({ tick, clockRate: rate }: KernelOptions): Timebase {
+  if (tick === undefined && rate === undefined) return DEFAULT_BASE;
+  const clockRate = rate === undefined ? undefined : parseFrequency(String(rate), 'a clock rate');
+  const tickPeriod = toPeriod(
+    String(tick ?? '1ms'),
+    { ...DEFAULT_BASE, clockRate },
+    'the tick period',
+  );
+  if (tickPeriod.length === 0)
+    throw new ModelError('The tick period is 0.', "Use one such as '1ms'.");
+  return { tick: tickPeriod.length, tickPeriod, clockRate };
 }

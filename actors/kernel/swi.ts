@@ -94,6 +94,7 @@ export class SwiActor
     this.send({ type: 'dispatch' }, NOTHING);
     this.thread = new Thread(this.core, this, 'swi', this.priority, this.body);
     this.core.scheduler.stack.push(this.thread);
+    this.core.overheads?.charge(this.thread, 'swiDispatch');
   }
 
   finish(): void {

@@ -1,15 +1,16 @@
-import { toTime, type Duration, type Time } from '../../streams/time.js';
+import { toPeriod, type Duration, type Time } from '../../streams/time.js';
 import type { ObjectOptions } from '../runtime/options.js';
 import type { Core } from './core.js';
 
 /** What the options of every kind of thread may have. */
 export interface ThreadOptions extends ObjectOptions {
-  /** The longest response that is in time. A longer one is a `missed-deadline` finding. */
+  /** The longest response that is in time, or a frequency for one period of it. */
   readonly deadline?: Duration;
 }
 
 export const THREAD_OPTIONS = ['deadline', 'findings'] as const;
 
 export function deadlineOf(core: Core, { deadline }: ThreadOptions): Time | undefined {
-  return deadline === undefined ? undefined : toTime(deadline, core.settings.tick, 'a deadline');
+  if (deadline === undefined) return undefined;
+  return toPeriod(deadline, core.settings, 'a deadline').length;
 }

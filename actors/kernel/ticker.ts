@@ -11,12 +11,12 @@ export interface Timeout extends Timer {
   expire(): void;
 }
 
-/** The tick takes no time, so it can outrank every Hwi without delaying one. */
+/** The tick outranks every Hwi. Unless it has a cost, that delays none. */
 const TICK_PRIORITY = 2 ** 20;
 
 /**
  * The Clock module: the tick count, its interrupt and the Clock Swi. The count is worked out from
- * the time, and the interrupt is raised only on a tick when something is due.
+ * the time, and unless a tick has a cost, the interrupt is raised only when something is due.
  */
 export class Ticker {
   private readonly timeouts = new TimerQueue<Timeout>();
@@ -31,7 +31,16 @@ export class Ticker {
   /** The interrupt was raised, and the Clock Swi has not yet caught up. */
   private isBehind = false;
 
-  constructor(private readonly core: Core) {}
+  private readonly isEveryTickRaised: boolean;
+
+  constructor(private readonly core: Core) {
+    this.isEveryTickRaised = (core.settings.costs?.tick ?? 0) > 0;
+  }
+
+  /** Its alarm is set only for the cost of ticks on which nothing will be due. */
+  get isIdling(): boolean {
+    return this.isEveryTickRaised && this.alarm !== undefined && !this.timeouts.first;
+  }
 
   /** The count, which unlike TI's does not wrap. */
   get ticks(): number {
@@ -44,7 +53,7 @@ export class Ticker {
   }
 
   timeOf(tick: number): Time {
-    return this.origin! + (tick + this.lostTicks) * this.core.settings.tick;
+    return this.origin! + this.core.settings.tickPeriod.times(tick + this.lostTicks);
   }
 
   arm(timeout: Timeout, deadline: number): void {
@@ -60,9 +69,8 @@ export class Ticker {
 
   /** A thread polls the clock, so the next tick must come even though no timeout is due on it. */
   watchNextTick(): void {
-    const { runtime, id, bus, settings } = this.core;
-    const next = bus.now + settings.tick - ((bus.now - (this.origin ?? 0)) % settings.tick);
-    (this.watcher ??= runtime.platform.clock.alarm(id, () => {})).set(next);
+    const { runtime, id } = this.core;
+    (this.watcher ??= runtime.platform.clock.alarm(id, () => {})).set(this.nextTick());
   }
 
   mask(): void {
@@ -89,13 +97,21 @@ export class Ticker {
   }
 
   private periodsUntil(time: Time): number {
-    return Math.floor((time - this.origin!) / this.core.settings.tick);
+    return this.core.settings.tickPeriod.countIn(time - this.origin!);
+  }
+
+  private nextTick(): Time {
+    const { origin = 0, core } = this;
+    const { tickPeriod } = core.settings;
+    return origin + tickPeriod.times(tickPeriod.countIn(core.bus.now - origin) + 1);
   }
 
   private setAlarm(): void {
     if (this.isBehind || this.origin === undefined) return;
     const { deadline } = this.timeouts;
-    if (deadline === Infinity) this.alarm?.clear();
+    if (this.isEveryTickRaised) {
+      if (!this.alarm) (this.alarm = this.install()).set(this.nextTick());
+    } else if (deadline === Infinity) this.alarm?.clear();
     else (this.alarm ??= this.install()).set(this.timeOf(deadline));
   }
 
@@ -112,13 +128,23 @@ export class Ticker {
       new HwiActor(
         core.originOf('(tick)'),
         { kind: 'hwi', priority: TICK_PRIORITY, internal: true },
-        () => step('changes', (thread) => swi.post(thread.id)),
+        () => step('changes', (thread) => this.needsService() && swi.post(thread.id)),
+        { isTick: true },
       ),
     );
     return runtime.platform.clock.alarm(tick.id, () => {
-      this.isBehind = true;
+      if (this.isEveryTickRaised) this.alarm!.set(this.nextTick());
+      else this.isBehind = true;
       tick.raise(undefined);
     });
+  }
+
+  /** In the tick's interrupt: whether something is due. */
+  private needsService(): boolean {
+    if (!this.isEveryTickRaised) return true;
+    const isDue = this.timeouts.deadline <= this.periodsUntil(this.core.bus.now) - this.lostTicks;
+    this.isBehind ||= isDue;
+    return isDue;
   }
 
   private *service(): Call {

@@ -1,10 +1,10 @@
 import type { Bus } from '../bus.js';
 import type { EventOf } from '../events.js';
-import type { ThreadKind } from '../kernel-events.js';
+import type { Overhead, ThreadKind } from '../kernel-events.js';
 import type { Time } from '../time.js';
 import type { Activations } from './activations.js';
 import type { Holdings } from './holdings.js';
-import type { ThreadRecord, ThreadTable } from './threads.js';
+import type { ProcessorRecord, ThreadRecord, ThreadTable } from './threads.js';
 
 /** The time that a thread spent blocked on one object because of one other thread. */
 export interface BlockedTime {
@@ -32,8 +32,11 @@ export interface ThreadStatistics {
 
 export interface ProcessorStatistics {
   readonly processor: string;
-  /** The share of the run that threads other than idle functions had, from 0 to 1. */
+  /** The share of the run that the kernel and all threads but idle functions had, from 0 to 1. */
   readonly load: number;
+  /** The kernel's part of `load`, and the time that each of its costs added up to. */
+  readonly kernelLoad: number;
+  readonly kernelTime: Readonly<Record<Overhead, Time>>;
 }
 
 type Tally = { -readonly [Key in keyof BlockedTime]: BlockedTime[Key] };
@@ -42,6 +45,7 @@ type Tally = { -readonly [Key in keyof BlockedTime]: BlockedTime[Key] };
 export class Statistics {
   private readonly cpu: Time[] = [];
   private readonly blocked: Map<string, Tally>[] = [];
+  private readonly kernelTimes = new Map<ProcessorRecord, Record<Overhead, Time>>();
 
   constructor(
     private readonly bus: Bus,
@@ -50,9 +54,14 @@ export class Statistics {
     holdings: Holdings,
   ) {
     bus.on('advance', ({ from, time }) => {
-      for (const { running } of threads.processors) {
-        if (running) this.cpu[running.index] = (this.cpu[running.index] ?? 0) + time - from;
+      for (const processor of threads.processors) {
+        const { running, overhead } = processor;
+        if (overhead) this.kernelTimeOf(processor)[overhead] += time - from;
+        else if (running) this.cpu[running.index] = (this.cpu[running.index] ?? 0) + time - from;
       }
+    });
+    bus.on('overhead', ({ processor, kind }) => {
+      threads.processors.find(({ id }) => id === processor)!.overhead = kind;
     });
     const holderOf = ({ on }: EventOf<'block'>): string | undefined => holdings.holdersOf(on)[0];
     threads.on('wake', (thread, { time, by, timedOut }, wait) => {
@@ -94,7 +103,21 @@ export class Statistics {
     for (const { processor, info, index } of this.threads.all) {
       if (info.kind !== 'idle') busy.set(processor, busy.get(processor)! + (this.cpu[index] ?? 0));
     }
-    return [...busy].map(([{ id }, time]) => ({ processor: id, load: this.shareOf(time) }));
+    return [...busy].map(([processor, time]) => {
+      const kernelTime = { ...this.kernelTimeOf(processor) };
+      const kernel = Object.values(kernelTime).reduce((sum, each) => sum + each);
+      const [load, kernelLoad] = [this.shareOf(time + kernel), this.shareOf(kernel)];
+      return { processor: processor.id, load, kernelLoad, kernelTime };
+    });
+  }
+
+  private kernelTimeOf(processor: ProcessorRecord): Record<Overhead, Time> {
+    let times = this.kernelTimes.get(processor);
+    if (!times) {
+      times = { hwiDispatch: 0, swiDispatch: 0, taskSwitch: 0, tick: 0 };
+      this.kernelTimes.set(processor, times);
+    }
+    return times;
   }
 
   private shareOf(time: Time): number {

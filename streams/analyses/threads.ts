@@ -1,11 +1,13 @@
 import type { Bus } from '../bus.js';
 import type { EventOf } from '../events.js';
-import type { ThreadInfo } from '../kernel-events.js';
+import type { Overhead, ThreadInfo } from '../kernel-events.js';
 import type { Time } from '../time.js';
 
 export interface ProcessorRecord {
   readonly id: string;
   running: ThreadRecord | undefined;
+  /** What its kernel is spending time on, ahead of `running`. `Statistics` keeps it. */
+  overhead: Overhead | undefined;
 }
 
 /** What the events so far say of one thread. */
@@ -105,7 +107,7 @@ export class ThreadTable {
   }
 
   private add({ object: id, kind, processor, thread: info }: EventOf<'create'>): void {
-    if (kind === 'processor') this.processors.push({ id, running: undefined });
+    if (kind === 'processor') this.processors.push({ id, running: undefined, overhead: undefined });
     if (!info) return;
     // A thread made again under a deleted one's name carries on its statistics.
     const earlier = this.byId.get(id);
