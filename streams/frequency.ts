@@ -6,7 +6,7 @@ const POWERS: Record<string, number> = { '': 0, k: 3, m: 6, g: 9 };
 /** More would make the fraction of a `Period` inexact. */
 const MOST_DECIMALS = 6;
 
-export function isFrequency(value: unknown): value is string {
+export function isFrequency(value: unknown): value is `${string}Hz` {
   return typeof value === 'string' && /hz\s*$/i.test(value);
 }
 
