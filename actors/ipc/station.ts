@@ -82,8 +82,7 @@ function fabricOf(runtime: Runtime): Fabric {
   if (fabric) return fabric;
   const { chooser, memory = new SimulatedMemory(chooser) } = runtime.platform;
   fabrics.set(runtime, (fabric = { memory, dualCores: new Map() }));
-  new IpcAnalyses(runtime.bus, runtime.analyses, {
-    powerOf: (id) => runtime.cores.find((core) => core.id === id)!.power.outlook,
-  });
+  const { bus, analyses, cores } = runtime;
+  new IpcAnalyses(bus, analyses, (id) => cores.find((core) => core.id === id)!.power.outlook);
   return fabric;
 }

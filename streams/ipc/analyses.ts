@@ -1,14 +1,41 @@
 import type { Analyses } from '../analyses/analyses.js';
 import type { Bus } from '../bus.js';
+import { Attachments } from './attachments.js';
+import { Blocks } from './blocks.js';
+import { Names } from './names.js';
+import { SharedObjects } from './shared-objects.js';
+import { WaitGraph } from './wait-graph.js';
+import { Waits } from './waits.js';
 
 /** Where a processor stands. One that is `late` will boot by itself. */
 export type Outlook = 'on' | 'late' | 'held' | 'never' | 'crashed';
 
-export interface IpcAnalysisSettings {
-  readonly powerOf: (processor: string) => Outlook;
-}
-
 /** The subscribers that a run gains when it first uses IPC. */
 export class IpcAnalyses {
-  constructor(_bus: Bus, _kernel: Analyses, _settings: IpcAnalysisSettings) {}
+  readonly attachments: Attachments;
+  readonly objects: SharedObjects;
+  readonly names: Names;
+  readonly blocks: Blocks;
+  readonly waits: Waits;
+
+  /** A run may first use IPC long after its processors have booted, so `outlookOf` tells of them. */
+  constructor(
+    readonly bus: Bus,
+    readonly kernel: Analyses,
+    readonly outlookOf: (processor: string) => Outlook,
+  ) {
+    const { threads } = kernel;
+    this.attachments = new Attachments(bus);
+    this.objects = new SharedObjects(bus, threads);
+    this.names = new Names(bus, threads, this.attachments);
+    this.blocks = new Blocks(bus, threads, this.objects);
+    this.waits = new Waits(bus, threads, this.objects);
+    const graph = new WaitGraph(this);
+    bus.on('stop', ({ reason }) => {
+      if (reason === 'failed') return;
+      graph.close(reason === 'finished');
+      this.names.close(kernel.hangs.explained);
+      this.blocks.close(reason === 'finished', kernel.hangs.explained, outlookOf);
+    });
+  }
 }

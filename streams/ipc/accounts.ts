@@ -1,0 +1,73 @@
+import type { ThreadRecord } from '../analyses/threads.js';
+import { formatTime } from '../time.js';
+import type { IpcAnalyses } from './analyses.js';
+import { briefly } from './blocks.js';
+import { hogOver } from './liveness.js';
+import type { Need } from './needs.js';
+
+/** Why a processor does not answer `asker`, unless its own threads' waits say so. */
+export function accountOfProcessor(
+  run: IpcAnalyses,
+  id: string,
+  asker: string,
+  { isHandshake }: Need,
+  isWaiting: (thread: ThreadRecord) => boolean,
+): string | undefined {
+  const down = accountOfPower(run, id);
+  if (down) return down;
+  const { phase, procSync, attached } = run.attachments.of(id);
+  if (isHandshake && procSync === 'NONE') {
+    return `${id} uses procSync NONE, so it takes no part in the handshake.`;
+  }
+  if (isHandshake && attached.has(asker)) {
+    const since = run.attachments.halts.has(asker) ? `, from before ${asker} was reset` : '';
+    return `${id} counts ${asker} as attached already${since}, and will not shake hands again until it detaches.`;
+  }
+  const tasks = run.kernel.threads.all.filter(
+    ({ processor, info }) =>
+      processor.id === id && !info.internal && (info.kind === 'task' || info.kind === 'main'),
+  );
+  const left = tasks.filter(({ wait, isRunnable }) => wait || isRunnable);
+  if (left.some(isWaiting) && (phase === 'started' || !isHandshake)) return undefined;
+  const phases = {
+    unstarted: `${id} has not called Ipc_start`,
+    stopped: `${id} has called Ipc_stop`,
+    started: `${id} is not calling Ipc_attach(${asker})`,
+  };
+  const rest = left.filter((thread) => !isWaiting(thread));
+  const doings = rest.map((thread) => `${thread.id} ${doingOf(thread)}`);
+  const why = left.length === 0 ? `${id} has no task left` : briefly(doings);
+  return isHandshake
+    ? `${phases[phase]}${why ? `, and ${left.length === 0 ? 'has no task left' : why}` : ''}.`
+    : `${why}.`;
+}
+
+/** Why a thread that waits for nothing in IPC does not do its part. */
+export function accountOfThread(run: IpcAnalyses, thread: ThreadRecord): string {
+  return accountOfPower(run, thread.processor.id) ?? `${thread.id} ${doingOf(thread)}.`;
+}
+
+function accountOfPower({ outlookOf, attachments }: IpcAnalyses, id: string): string | undefined {
+  const halt = attachments.halts.get(id);
+  switch (outlookOf(id)) {
+    case 'never':
+      return `${id} never boots.`;
+    case 'held':
+      return `${id} is held in reset, and nobody has released it.`;
+    case 'late':
+      return `${id} has not booted yet.`;
+    case 'crashed':
+      return `${id} crashed${halt === undefined ? '' : ` at ${formatTime(halt)}`}.`;
+    default:
+      return undefined;
+  }
+}
+
+function doingOf(thread: ThreadRecord): string {
+  const { wait, isRunnable, spin } = thread;
+  const hog = hogOver(thread);
+  if (!wait && !isRunnable) return 'has ended';
+  if (wait && wait.timeout === undefined) return `is blocked on ${wait.on}`;
+  if (hog) return `gets no CPU while ${hog.id} spins`;
+  return spin ? `is polling ${spin.on ?? 'in a loop'}` : 'is busy with something else';
+}

@@ -1,0 +1,78 @@
+import type { Mark } from '../../machines/ipc/handshake.js';
+import type { ProcSync } from '../../machines/ipc/proc-sync.js';
+import type { Bus } from '../bus.js';
+import { listOf } from '../errors.js';
+import type { EventOf } from '../events.js';
+import type { Time } from '../time.js';
+
+/** What the events so far say of one processor's Ipc, since it last booted. */
+export interface Standing {
+  phase: 'unstarted' | 'started' | 'stopped';
+  procSync: ProcSync | undefined;
+  isOwner: boolean;
+  /** The remotes that it counts as attached. */
+  readonly attached: Set<string>;
+  /** The last mark that it wrote for each remote. */
+  readonly marks: Map<string, Mark>;
+  hasListeners: boolean;
+}
+
+/** Who is started, and attached to whom. It reports a stop while attached. */
+export class Attachments {
+  /** When each processor last crashed or was reset. */
+  readonly halts = new Map<string, Time>();
+  private readonly standings = new Map<string, Standing>();
+
+  constructor(private readonly bus: Bus) {
+    bus.on('ipcStart', ({ processor, procSync, isOwner }) => {
+      Object.assign(this.of(processor), { phase: 'started', procSync, isOwner });
+    });
+    bus.on('ipcMark', ({ processor, remote, mark }) => this.of(processor).marks.set(remote, mark));
+    bus.on('ipcAttach', ({ processor, remote }) => this.of(processor).attached.add(remote));
+    bus.on('ipcDetach', ({ processor, remote, count }) => {
+      if (count === 0) this.of(processor).attached.delete(remote);
+    });
+    bus.on('ipcStop', (event) => this.stop(event));
+    bus.on('notifyListen', ({ processor }) => (this.of(processor).hasListeners = true));
+    bus.on('halt', ({ processor, time }) => {
+      this.halts.set(processor, time);
+      this.standings.delete(processor);
+    });
+  }
+
+  of(processor: string): Standing {
+    let standing = this.standings.get(processor);
+    if (standing) return standing;
+    standing = {
+      phase: 'unstarted',
+      procSync: undefined,
+      isOwner: false,
+      attached: new Set(),
+      marks: new Map(),
+      hasListeners: false,
+    };
+    this.standings.set(processor, standing);
+    return standing;
+  }
+
+  private stop({ processor, thread }: EventOf<'ipcStop'>): void {
+    const standing = this.of(processor);
+    if (standing.phase !== 'started') return;
+    standing.phase = 'stopped';
+    const own = [...standing.attached];
+    const others = [...this.standings].flatMap(([id, { attached }]) =>
+      standing.isOwner && attached.has(processor) ? [id] : [],
+    );
+    if (own.length + others.length === 0) return;
+    this.bus.report({
+      kind: 'stop-while-attached',
+      threads: [thread],
+      objects: [`${processor}.Ipc`],
+      message:
+        own.length > 0
+          ? `${processor} stopped while it was attached to ${listOf(own)}. TI does not refuse, and what follows is undefined.`
+          : `${processor}, which owns region 0, stopped while ${listOf(others)} still counted it as attached, and deleted the default gate and the heap under them.`,
+      cure: 'Detach from every processor first, the owner last. The owner stops once the others have detached from it.',
+    });
+  }
+}

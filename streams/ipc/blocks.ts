@@ -1,0 +1,235 @@
+import type { ThreadTable } from '../analyses/threads.js';
+import type { Bus } from '../bus.js';
+import { listOf } from '../errors.js';
+import type { EventOf } from '../events.js';
+import type { FindingSite, Problem } from '../finding.js';
+import { plural } from '../report/text.js';
+import type { Outlook } from './analyses.js';
+import type { SharedObject, SharedObjects } from './shared-objects.js';
+
+/** Where one allocated block is. */
+export interface Whereabouts {
+  readonly alloc: EventOf<'heapAlloc'>;
+  /** The thread that had it last. */
+  holder: string;
+  /** Set from its put until its get. */
+  put: EventOf<'messagePut'> | undefined;
+  /** It has travelled as a message, so the events show every change of hands. */
+  isMessage: boolean;
+}
+
+export interface QueueRecord {
+  readonly id: string;
+  /** The thread that got from it last, or else its creator. */
+  reader: string;
+  /** The thread that put to it last. */
+  writer: string | undefined;
+}
+
+const MOST_LISTED = 6;
+const REFUSALS = {
+  E_sizeTooLarge: 'Ask for no more than the block size, or use a heap of larger blocks.',
+  E_exactFail: 'An exact heap wants its block size as rounded up to the cache line.',
+  E_alignTooLarge: "Blocks are aligned to the region's cache line, whatever the heap's align says.",
+  E_noBlocksLeft: 'Free blocks sooner, or raise numBlocks.',
+  E_memory: 'Free blocks sooner, or enlarge the heap. An align of 0 never fits: leave it out.',
+};
+
+/** Follows every block and message. It reports leaks, lost messages and failed allocations. */
+export class Blocks {
+  /** By queue id. */
+  readonly queues = new Map<number, QueueRecord>();
+  /** The threads that have allocated, freed, put or got anything. */
+  readonly handlers = new Set<string>();
+  private readonly blocks = new Map<number, Whereabouts>();
+  private readonly queuesById = new Map<string, QueueRecord>();
+  private readonly refusals = new Map<string, Problem>();
+
+  constructor(
+    private readonly bus: Bus,
+    private readonly threads: ThreadTable,
+    private readonly objects: SharedObjects,
+  ) {
+    const { blocks, handlers, queues, queuesById } = this;
+    bus.on('heapAlloc', (alloc) => {
+      blocks.set(alloc.block, { alloc, holder: alloc.thread, put: undefined, isMessage: false });
+      if (!alloc.isLibrarys) handlers.add(alloc.thread);
+    });
+    bus.on('heapFree', ({ block, thread }) => {
+      blocks.delete(block);
+      handlers.add(thread);
+    });
+    bus.on('messagePut', (put) => {
+      const [block, queue] = [blocks.get(put.block), queues.get(put.queueId)];
+      if (queue) queue.writer = put.thread;
+      handlers.add(put.thread);
+      if (!block) return;
+      block.put = put;
+      block.isMessage = true;
+    });
+    bus.on('messageGet', ({ object, block, thread }) => {
+      queuesById.get(object)!.reader = thread;
+      this.take(block, thread);
+    });
+    bus.on('blockTake', ({ block, thread }) => this.take(block, thread));
+    bus.on('queueCreate', ({ object: id, thread, queueId }) => {
+      const queue = { id, reader: thread, writer: undefined };
+      queues.set(queueId, queue);
+      queuesById.set(id, queue);
+    });
+    bus.on('delete', ({ object }) => this.deleteQueue(object));
+    bus.on('heapRefuse', (event) => this.refuse(event));
+    bus.on('ipcUnshare', ({ object, isDelete }) => {
+      const heap = objects.get(object);
+      if (heap.id !== object) return;
+      const left = this.in(heap);
+      this.reportLeaks(left, isDelete ? `when it was deleted` : 'when its owner stopped');
+      for (const { alloc } of left) blocks.delete(alloc.block);
+    });
+  }
+
+  queue(id: string | undefined): QueueRecord | undefined {
+    return id === undefined ? undefined : this.queuesById.get(id);
+  }
+
+  in(heap: SharedObject): Whereabouts[] {
+    return [...this.blocks.values()].filter(({ alloc }) => this.heapOf(alloc) === heap);
+  }
+
+  /** The thread that has to act before the block can come back. */
+  keeperOf({ holder, put }: Whereabouts): string | undefined {
+    return put ? this.queues.get(put.queueId)?.reader : holder;
+  }
+
+  /** "3 are held by dsp.filter and 1 is queued on arm.MessageQ:done". */
+  describe(heap: SharedObject): string {
+    const places = countBy(this.in(heap), ({ alloc, holder, put }) => {
+      if (alloc.isLibrarys) return "IPC's own (connections, gates and heaps)";
+      return put ? `queued on ${this.queueOf(put)}` : `held by ${holder}`;
+    });
+    const parts = [...places].map(([place, { length }]) => {
+      return `${plural(length, 'block')} ${length === 1 ? 'is' : 'are'} ${place}`;
+    });
+    return parts.length > 0 ? briefly(parts) : 'none of it is allocated';
+  }
+
+  close(
+    isFinished: boolean,
+    explained: ReadonlySet<string>,
+    outlookOf: (processor: string) => Outlook,
+  ): void {
+    if (this.blocks.size === 0) return;
+    const all = [...this.blocks.values()];
+    const lost = all.filter(({ put }) => put && (isFinished || outlookOf(put.to) === 'crashed'));
+    this.reportUndelivered(lost.filter((block) => !explained.has(this.keeperOf(block) ?? '')));
+    // What a task that still waits has allocated is in use, not lost.
+    const isOrphan = ({ put, holder }: Whereabouts): boolean => {
+      const { wait, isRunnable } = this.threads.get(holder);
+      return !put && !wait && !isRunnable;
+    };
+    if (isFinished) this.reportLeaks(all.filter(isOrphan), 'at the end');
+  }
+
+  private take(pointer: number, thread: string): void {
+    const block = this.blocks.get(pointer);
+    this.handlers.add(thread);
+    if (!block) return;
+    block.holder = thread;
+    block.put = undefined;
+  }
+
+  private deleteQueue(id: string): void {
+    const queue = this.queuesById.get(id);
+    if (!queue) return;
+    const isIn = ({ put }: Whereabouts): boolean => this.queues.get(put?.queueId ?? -1) === queue;
+    const lost = [...this.blocks.values()].filter(isIn);
+    this.reportUndelivered(lost, ' before the queue was deleted');
+    this.queuesById.delete(id);
+  }
+
+  private refuse({ object, thread, size, error, free }: EventOf<'heapRefuse'>): void {
+    const key = `${object}\n${thread}\n${error}`;
+    let problem = this.refusals.get(key);
+    if (!problem) {
+      const heap = this.objects.get(object);
+      const pieces = error === 'E_memory' ? ` ${free} bytes are free in all.` : '';
+      problem = {
+        kind: 'allocation-failed',
+        id: error,
+        threads: [thread],
+        objects: [heap.id],
+        message: `${heap.id} refused ${thread} ${size} bytes with ${error}: ${this.describe(heap)}.${pieces}`,
+        cure: REFUSALS[error],
+      };
+      this.refusals.set(key, problem);
+    }
+    this.bus.report(problem);
+  }
+
+  private reportLeaks(blocks: readonly Whereabouts[], when: string): void {
+    const own = blocks.filter(({ alloc }) => !alloc.isLibrarys);
+    for (const [heap, leaked] of countBy(own, ({ alloc }) => this.heapOf(alloc).id)) {
+      const stories = countBy(leaked, ({ alloc: { thread }, holder }) =>
+        holder === thread ? thread : `${thread} and last held by ${holder}`,
+      );
+      const parts = [...stories].map(([who, { length }]) => `${length} allocated by ${who}`);
+      const bytes = leaked.reduce((sum, { alloc }) => sum + alloc.size, 0);
+      this.bus.report({
+        kind: 'leak',
+        threads: [...new Set(leaked.map(({ alloc }) => alloc.thread))],
+        objects: [heap],
+        sites: sitesOf(leaked.map(({ alloc }) => alloc)),
+        message: `${heap} still had ${plural(leaked.length, 'block')} (${bytes} bytes) out ${when}: ${briefly(parts)}.`,
+        cure: "Free each block on every path. If it is meant to stay, give the heap { findings: { leak: 'allow' } }.",
+      });
+    }
+  }
+
+  private reportUndelivered(blocks: readonly Whereabouts[], when: string = ''): void {
+    for (const [queue, lost] of countBy(blocks, ({ put }) => this.queueOf(put!))) {
+      const puts = lost.map(({ put }) => put!);
+      const threads = [...new Set(puts.map(({ thread }) => thread))];
+      this.bus.report({
+        kind: 'undelivered-message',
+        time: puts[0]!.time,
+        threads,
+        objects: [queue],
+        sites: sitesOf(puts),
+        message: `${listOf(threads)} put ${plural(puts.length, 'message')} to ${queue} that nobody got${when}.`,
+        cure: 'Have the reader drain its queue before it ends. Deleting a queue does not free its messages.',
+      });
+    }
+  }
+
+  private heapOf({ object }: EventOf<'heapAlloc'>): SharedObject {
+    return this.objects.get(object);
+  }
+
+  private queueOf({ queueId, to }: EventOf<'messagePut'>): string {
+    return this.queues.get(queueId)?.id ?? to;
+  }
+}
+
+/** Lists the first few, and counts the rest. */
+export function briefly(parts: readonly string[]): string {
+  const rest = parts.length - MOST_LISTED;
+  return listOf(rest > 1 ? [...parts.slice(0, MOST_LISTED), `${rest} more`] : parts);
+}
+
+function countBy<Item>(items: readonly Item[], keyOf: (item: Item) => string): Map<string, Item[]> {
+  const groups = new Map<string, Item[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (groups.has(key)) groups.get(key)!.push(item);
+    else groups.set(key, [item]);
+  }
+  return groups;
+}
+
+function sitesOf(events: readonly EventOf<'heapAlloc' | 'messagePut'>[]): FindingSite[] {
+  const sites = new Map<string, FindingSite>();
+  for (const { site, thread } of events) {
+    if (site) sites.set(`${thread}\n${site.file}:${site.line}`, { ...site, thread });
+  }
+  return [...sites.values()].slice(0, MOST_LISTED);
+}

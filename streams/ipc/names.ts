@@ -1,0 +1,133 @@
+import type { ThreadTable } from '../analyses/threads.js';
+import type { Bus } from '../bus.js';
+import { listOf, show } from '../errors.js';
+import type { EventOf } from '../events.js';
+import { nearest } from '../nearest.js';
+import { formatTime } from '../time.js';
+import type { Attachments } from './attachments.js';
+
+/** Why a lookup failed, and what to do about it. */
+export interface Diagnosis {
+  readonly why: string;
+  readonly cure: string;
+}
+
+interface Entry {
+  readonly processor: string;
+  readonly added: EventOf<'nameAdd'>;
+}
+
+/** No model needs more failed lookups told apart. */
+const MOST_MISSES = 1000;
+
+/** Every processor's names. It reports one that two processors use, and one that was never found. */
+export class Names {
+  private readonly tables = new Map<string, Map<string, Entry[]>>();
+  /** Each processor's last lookup of a name, if that failed. */
+  private readonly misses = new Map<string, EventOf<'nameMiss'>>();
+
+  constructor(
+    private readonly bus: Bus,
+    private readonly threads: ThreadTable,
+    private readonly attachments: Attachments,
+  ) {
+    bus.on('nameAdd', (event) => this.add(event));
+    bus.on('nameRemove', ({ table, name, thread }) => {
+      this.drop(this.namesIn(table), name, this.homeOf(thread));
+    });
+    bus.on('nameMiss', (event) => {
+      if (this.misses.size < MOST_MISSES) this.misses.set(`${event.object}\n${event.name}`, event);
+    });
+    bus.on('nameHit', ({ object, name }) => this.misses.delete(`${object}\n${name}`));
+    bus.on('halt', ({ processor }) => {
+      for (const names of this.tables.values()) {
+        for (const name of names.keys()) this.drop(names, name, processor);
+      }
+    });
+  }
+
+  /** Tells apart a name that is not created yet, one that is misspelt, and one that is out of reach. */
+  diagnose({ table, name, thread, asked }: EventOf<'nameMiss'>): Diagnosis {
+    const names = this.namesIn(table);
+    const home = this.homeOf(thread);
+    const [entry] = names.get(name) ?? [];
+    if (entry) {
+      const { processor, added } = entry;
+      if (asked.includes(processor) || processor === home) {
+        return {
+          why: `it was not created yet: ${processor} created it afterwards, at ${formatTime(added.time)}`,
+          cure: 'Nothing waits for a name to appear. Try again until it is found, with a sleep between tries.',
+        };
+      }
+      const isAttached = this.attachments.of(home).attached.has(processor);
+      return {
+        why: `it is on ${processor}, which ${isAttached ? 'was not asked' : `is not attached to ${home}`}`,
+        cure: `A lookup is never relayed. Attach ${home} to ${processor} first, with setupNotify on.`,
+      };
+    }
+    const guess = nearest(name, names.keys());
+    if (guess !== undefined) {
+      return {
+        why: `nobody has that name, but ${names.get(guess)![0]!.processor} has ${show(guess)}`,
+        cure: `Did you mean ${show(guess)}?`,
+      };
+    }
+    const other = [...this.tables].find(([, each]) => each.has(name))?.[0];
+    return {
+      why: `it is not created yet on any processor${other ? `, though there is a ${other} of that name` : ''}`,
+      cure: 'Create it, and have the opener try again until it is found.',
+    };
+  }
+
+  close(explained: ReadonlySet<string>): void {
+    for (const miss of this.misses.values()) {
+      const { thread, table, name, object, site, time } = miss;
+      if (explained.has(thread)) continue;
+      const { why, cure } = this.diagnose(miss);
+      this.bus.report({
+        kind: 'open-failed',
+        time,
+        threads: [thread],
+        objects: [object, `${table}:${name}`],
+        sites: site ? [{ ...site, thread }] : [],
+        message: `${thread} never found the ${table} ${show(name)}: ${why}.`,
+        cure,
+      });
+    }
+  }
+
+  private add(added: EventOf<'nameAdd'>): void {
+    const { table, name, thread } = added;
+    const names = this.namesIn(table);
+    const processor = this.homeOf(thread);
+    const others = (names.get(name) ?? []).filter((entry) => entry.processor !== processor);
+    names.set(name, [...others, { processor, added }]);
+    if (others.length === 0) return;
+    const homes = [...others.map((entry) => entry.processor), processor];
+    const winner = table.endsWith('MP')
+      ? 'that of the lowest id that it can reach, even over its own'
+      : 'its own, or else that of the lowest id that it can reach';
+    this.bus.report({
+      kind: 'duplicate-name',
+      threads: [thread],
+      objects: [added.object, `${table}:${name}`],
+      message: `${listOf(homes)} each have a ${table} named ${show(name)}. TI checks only the local table, and each opener gets ${winner}.`,
+      cure: "Create it on one processor and open it on the others, or put the processor's name in it.",
+    });
+  }
+
+  private drop(names: Map<string, Entry[]>, name: string, processor: string): void {
+    const left = names.get(name)?.filter((entry) => entry.processor !== processor) ?? [];
+    if (left.length > 0) names.set(name, left);
+    else names.delete(name);
+  }
+
+  private namesIn(table: string): Map<string, Entry[]> {
+    if (!this.tables.has(table)) this.tables.set(table, new Map());
+    return this.tables.get(table)!;
+  }
+
+  private homeOf(thread: string): string {
+    return this.threads.get(thread).processor.id;
+  }
+}

@@ -1,0 +1,84 @@
+import type { ThreadTable } from '../analyses/threads.js';
+import type { Bus } from '../bus.js';
+import { listOf } from '../errors.js';
+import type { EventOf } from '../events.js';
+
+/** A gate or heap, whichever processor's object names it. */
+export interface SharedObject {
+  /** The id of its creator's object, by which findings name it. */
+  readonly id: string;
+  /** The processor of each object that stands for it. */
+  readonly users: Map<string, string>;
+  /** For a gate: the entries that are not yet left, the first one first. */
+  entries: EventOf<'acquire'>[];
+  /** The processor that halted while it held the gate. */
+  deadHolder: string | undefined;
+}
+
+/** Ties each processor's object to the gate or heap that it stands for, and knows who holds a gate. */
+export class SharedObjects {
+  private readonly byId = new Map<string, SharedObject>();
+  private readonly byPointer = new Map<number, SharedObject>();
+
+  constructor(
+    private readonly bus: Bus,
+    private readonly threads: ThreadTable,
+  ) {
+    bus.on('ipcShare', ({ object: id, processor, pointer, isCreator }) => {
+      let shared = this.byPointer.get(pointer);
+      if (!shared || isCreator) {
+        shared = { id, users: new Map(), entries: [], deadHolder: undefined };
+        this.byPointer.set(pointer, shared);
+      }
+      shared.users.set(id, processor);
+      this.byId.set(id, shared);
+    });
+    bus.on('ipcUnshare', (event) => this.unshare(event));
+    bus.on('acquire', (event) => this.byId.get(event.object)?.entries.push(event));
+    bus.on('release', ({ object, thread }) => {
+      const entries = this.byId.get(object)?.entries;
+      const index = entries?.findLastIndex((entry) => entry.thread === thread) ?? -1;
+      if (index >= 0) entries!.splice(index, 1);
+    });
+    bus.on('gateRecover', ({ object }) => {
+      Object.assign(this.get(object), { entries: [], deadHolder: undefined });
+    });
+    bus.on('halt', (event) => this.halt(event));
+  }
+
+  get(id: string): SharedObject {
+    return this.byId.get(id)!;
+  }
+
+  private unshare({ object, thread, isDelete }: EventOf<'ipcUnshare'>): void {
+    const { id, users } = this.get(object);
+    users.delete(object);
+    if (!isDelete || users.size === 0) return;
+    this.bus.report({
+      kind: 'deleted-while-open',
+      threads: [thread],
+      objects: [id],
+      message: `${thread} deleted ${id} while it was open on ${listOf([...users.values()])}. TI does not check, and they would go on using its memory.`,
+      cure: 'Let every other processor close it first.',
+    });
+  }
+
+  private halt({ processor, reason }: EventOf<'halt'>): void {
+    for (const shared of this.byPointer.values()) {
+      const { id, users, entries } = shared;
+      for (const [user, home] of users) if (home === processor) users.delete(user);
+      if (!entries[0] || shared.deadHolder) continue;
+      const { thread, site } = entries[0];
+      if (this.threads.get(thread).processor.id !== processor) continue;
+      shared.deadHolder = processor;
+      this.bus.report({
+        kind: 'dead-gate-holder',
+        threads: [thread],
+        objects: [id],
+        sites: site ? [{ ...site, thread }] : [],
+        message: `${processor} ${reason === 'crash' ? 'crashed' : 'was reset'} while ${thread} held ${id}. The lock stays taken, so whoever enters next spins for ever.`,
+        cure: `Have a supervisor call gate.recover('${processor}'), and allow 'dead-gate-holder'. What the gate guards may be half written.`,
+      });
+    }
+  }
+}
