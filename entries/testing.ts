@@ -13,3 +13,22 @@ export type { CheckOptions } from '../host/check.js';
 /** Searches a system's schedules, and gives the result whatever its verdict. */
 export const search: (system: SystemDefinition, options?: CheckOptions) => Promise<CheckResult> =
   searchWithHooks;
+
+export type { ConformanceOptions } from '../checker/models/conform.js';
+export type {
+  GateAdapter,
+  LockRequest,
+  Release,
+  SemaphoreAdapter,
+} from '../checker/models/lock-driver.js';
+export {
+  checkGate,
+  checkSemaphore,
+  type GateCheckOptions,
+  type SemaphoreCheckOptions,
+} from '../checker/models/locks.js';
+export {
+  ConformanceError,
+  type ConformanceFailure,
+  type ConformanceResult,
+} from '../checker/models/result.js';

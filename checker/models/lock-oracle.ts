@@ -1,0 +1,186 @@
+import type { Entity, Origin } from '../../actors/runtime/entity.js';
+import { Scope } from '../../actors/runtime/scope.js';
+import { Bus } from '../../streams/bus.js';
+import {
+  GETS,
+  GIVES_UP,
+  IS_REFUSED,
+  isRequest,
+  lockAction,
+  priorityOf,
+  type LockAction,
+  type LockRules,
+} from './lock-actions.js';
+import { LockClient } from './lock-client.js';
+import type { Choose, Oracle, Outcome, Step } from './model.js';
+
+/** Our semaphore or gate, behind the calls that both have. */
+export interface Lock {
+  readonly actor: Entity<{ readonly waiters: string[]; readonly count?: number }>;
+  acquire(client: LockClient, timeout: number): void;
+  release(client: LockClient, key: unknown): void;
+}
+
+/** Three entries tell a count of them from a flag. */
+const MOST_DEPTH = 3;
+/** How many permits posts may add, which keeps the model finite. */
+const MOST_POSTS = 2;
+
+export class LockOracle implements Oracle<LockAction> {
+  readonly bus = new Bus({ now: 0 });
+  private readonly lock: Lock;
+  private readonly clients: LockClient[];
+  private posts = 0;
+  private outcome: string[] = [];
+
+  constructor(
+    private readonly rules: LockRules,
+    open: (origin: Origin) => Lock,
+  ) {
+    this.lock = open({ scope: new Scope(this.bus), name: 'lock' });
+    this.clients = rules.clients.map((name) => this.newClient(name));
+  }
+
+  /** Clients are alike, so their names are no part of it. */
+  get key(): string {
+    const { state, count, waiters } = this.lock.actor.snapshot();
+    const holders = this.holders.map(({ keys, priority }) => [keys.length, priority]);
+    const queue = waiters.map((name) => this.named(name)!.priority);
+    return JSON.stringify([state, count, this.posts, count ?? holders, holders.length, queue]);
+  }
+
+  allows(step: Step<LockAction>): boolean {
+    const [first, second] = step as [LockAction, LockAction?];
+    if (step.length > 2 || !this.isPossible(first)) return false;
+    if (!second) return true;
+    if (!this.rules.verbs.includes(second.verb)) return false;
+    if (first.verb === 'posts' && second.verb === 'posts') return this.posts + 2 <= MOST_POSTS;
+    if (first.client !== second.client) return this.isPossible(second);
+    if (first.verb === 'releases')
+      return isRequest(second) && this.named(first.client)!.keys.length === 1;
+    return first.verb === 'acquires' && second.verb === 'aborts';
+  }
+
+  /** Each call and each pair of calls, by as few clients as can stand for all. */
+  next(): Step<LockAction>[] {
+    const idle = this.clients.filter(({ isIdle }) => isIdle);
+    const actionsOf = (clients: LockClient[]): LockAction[] =>
+      clients.flatMap(({ id }) => this.rules.verbs.map((verb) => lockAction(id, verb)));
+    const { holders, waiters } = this;
+    const queued = waiters.filter((_, i) => i < 2 || i === waiters.length - 1);
+    const firsts = actionsOf([...idle.slice(0, 1), ...holders.slice(0, 1), ...queued]);
+    const singles = firsts.filter((action) => this.isPossible(action));
+    const pairs = singles.flatMap((first) => {
+      const another = (clients: LockClient[]): LockClient[] =>
+        clients.filter(({ id }) => id !== first.client).slice(0, 1);
+      const clients = [...another(idle), ...another(holders), ...queued, this.named(first.client)!];
+      return actionsOf([...new Set(clients)]).map((second) => [first, second]);
+    });
+    return [...singles.map((action) => [action]), ...pairs.filter((step) => this.allows(step))];
+  }
+
+  play(step: Step<LockAction>, choose: Choose): Outcome {
+    this.outcome = [];
+    const [first, second] = step as [LockAction, LockAction?];
+    if (!second) this.perform(this.named(first.client)!, first, choose, false);
+    else if (!this.mayOvertake(first, second) || choose(2) === 0) this.race(first, second, choose);
+    else if (first.client === second.client && second.verb === 'aborts') {
+      // The abort came before the request had reached the lock.
+      this.outcome.push(first.client + GIVES_UP);
+    } else this.race(second, first, choose);
+    return this.outcome;
+  }
+
+  private get holders(): LockClient[] {
+    return this.clients.filter(({ keys }) => keys.length > 0);
+  }
+
+  private get waiters(): LockClient[] {
+    return this.lock.actor.view(Infinity).waiters.map((name) => this.named(name)!);
+  }
+
+  private named(name: string): LockClient | undefined {
+    return this.clients.find(({ id }) => id === name);
+  }
+
+  private isPossible({ client: name, verb }: LockAction): boolean {
+    const client = this.named(name);
+    if (!client || !this.rules.verbs.includes(verb)) return false;
+    const depth = client.keys.length;
+    switch (verb) {
+      case 'releases':
+        return depth > 0;
+      case 'acquires again':
+        return depth > 0 && depth < MOST_DEPTH;
+      case 'aborts':
+        return client.waitingOn !== undefined;
+      case 'posts':
+        return client.isIdle && this.posts < MOST_POSTS;
+      default:
+        return client.isIdle;
+    }
+  }
+
+  /** Whether the second of two calls in one turn may take effect first. */
+  private mayOvertake(first: LockAction, second: LockAction): boolean {
+    const verbs = [first.verb, second.verb];
+    if (!this.rules.fair || verbs.includes('aborts')) return true;
+    const frees = verbs.includes('releases') || verbs.includes('posts');
+    return frees && verbs.includes('tries');
+  }
+
+  private race(first: LockAction, second: LockAction, choose: Choose): void {
+    const other = this.named(second.client)!;
+    // One who releases and asks again may be heard in the other order, so it asks as a newcomer.
+    if (first.client === second.client && second.verb === 'releases') {
+      this.clients[this.clients.indexOf(other)] = this.newClient(other.id);
+    }
+    // An unfair lock may let a try in ahead of those who wait, as if it had queued in front.
+    const lingers = first.verb === 'tries' && !this.rules.fair && choose(2) === 1;
+    const client = this.named(first.client)!;
+    this.perform(client, first, choose, lingers);
+    this.perform(other, second, choose, false);
+    if (lingers) this.refuseIfWaiting(client);
+  }
+
+  private newClient(name: string): LockClient {
+    return new LockClient(name, () => this.outcome.push(name + GETS));
+  }
+
+  private perform(client: LockClient, action: LockAction, choose: Choose, lingers: boolean): void {
+    switch (action.verb) {
+      case 'posts':
+        this.posts++;
+        return this.release(client, choose);
+      case 'releases':
+        return this.release(client, choose);
+      case 'aborts':
+        if (!client.waitingOn) return;
+        client.withdraw();
+        return void this.outcome.push(client.id + GIVES_UP);
+      case 'acquires again':
+        return this.lock.acquire(client, Infinity);
+      default:
+        client.priority = priorityOf(action);
+        if (action.verb !== 'tries' || lingers) return this.lock.acquire(client, Infinity);
+        this.lock.acquire(client, 0);
+        if (client.isIdle) this.outcome.push(client.id + IS_REFUSED);
+        else this.refuseIfWaiting(client);
+    }
+  }
+
+  private release(client: LockClient, choose: Choose): void {
+    if (!this.rules.fair) {
+      const { waiters } = this;
+      if (waiters.length > 1) waiters[choose(waiters.length)]!.jumpQueue();
+    }
+    this.lock.release(client, client.keys.pop());
+  }
+
+  /** A gate has no polls, so a try is a wait that ends at once. */
+  private refuseIfWaiting(client: LockClient): void {
+    if (!client.waitingOn) return;
+    client.withdraw();
+    this.outcome.push(client.id + IS_REFUSED);
+  }
+}
