@@ -19,7 +19,8 @@ export class InspectorServer {
   private backlog: string[] = [];
   private news: string | undefined = undefined;
 
-  constructor() {
+  /** `framedBy` is the one origin whose pages may show it in a frame. */
+  constructor(framedBy?: string) {
     const page = emptyPage().replace('<!--content-->', '<meta id="served">');
     this.http = createServer((request, response) => {
       const [status, text] = refusalOf(request, '/') ?? [200, page];
@@ -27,7 +28,9 @@ export class InspectorServer {
         'Content-Type': `text/${status === 200 ? 'html' : 'plain'}; charset=utf-8`,
         'Cache-Control': 'no-store',
         'X-Content-Type-Options': 'nosniff',
-        'X-Frame-Options': 'DENY',
+        ...(framedBy
+          ? { 'Content-Security-Policy': `frame-ancestors ${framedBy}` }
+          : { 'X-Frame-Options': 'DENY' }),
       });
       response.end(text);
     });

@@ -13,6 +13,8 @@ export interface InspectorOptions {
   readonly port?: number;
   /** After this many events the page starts afresh from the present state. The default is 500,000. */
   readonly history?: number;
+  /** The origin of your own page, if that shows the inspector in an `iframe`. By default none may. */
+  readonly framedBy?: string;
 }
 
 export interface ServedInspector {
@@ -37,10 +39,11 @@ export async function serveInspector(
   const {
     name = 'live',
     port,
+    framedBy,
     history = HISTORY,
-  } = checkOptions(options, ['name', 'port', 'history'], 'serveInspector');
+  } = checkOptions(options, ['name', 'port', 'history', 'framedBy'], 'serveInspector');
   wholeNumber(history, 100, 2_000_000, 'a history');
-  const server = new InspectorServer();
+  const server = new InspectorServer(framedBy && new URL(framedBy).origin);
   const keyframe = new Keyframe();
   const sent = new Set<string>();
   let lines: string[] = [];
