@@ -1,4 +1,3 @@
-import assert from 'node:assert/strict';
 import { defineSystem, sleep, type Processor, type System, type SystemOptions } from 'procsync';
 import type { Scenario, Spec } from './scenarios.js';
 
@@ -14,6 +13,11 @@ export function onOneCore(system: System, spec: Spec): Seat {
 }
 
 const TIMEOUTS = { forever: undefined, poll: 0, brief: '2ms' };
+
+/** It also runs in browsers, which have no `node:assert`. */
+function expectSame(actual: unknown, expected: unknown, what: string) {
+  if (actual !== expected) throw new Error(`Expected ${expected} as ${what}, not ${actual}.`);
+}
 
 function resultOf(call: string, kind: string, value: unknown) {
   if (call === 'enter' || value === 'SUCCESS') return true;
@@ -49,10 +53,10 @@ export function modelOf(
             TIMEOUTS[wait],
           );
           if (call === 'enter') keys.push(value);
-          assert.equal(resultOf(call, spec.kind, value), result, `the result of step ${i}`);
+          expectSame(resultOf(call, spec.kind, value), result, `the result of step ${i}`);
           // A step that wakes someone is over when that thread has had its result.
           if (steps.some((other, j) => j < i && other.doneAt === i) && doneAt === i) continue;
-          assert.equal(yield* turn.read(), doneAt, `the step that answered step ${i}`);
+          expectSame(yield* turn.read(), doneAt, `the step that answered step ${i}`);
           yield* turn.write(doneAt + 1);
         }
       });
