@@ -28,7 +28,7 @@ export class Moves {
     this.tick = cores.reduce((least, { settings }) => Math.min(least, settings.tick), Infinity);
   }
 
-  /** The default comes first: an alarm that is due, or else the agent that stepped `last`. */
+  /** The default comes first: the agent that stepped `last` at this instant, or else an alarm that is due. */
   list(last: number): Move[] {
     const { clock, runtime } = this.execution;
     const moves = clock.alarms.deadline <= clock.now ? this.rings() : [];
@@ -49,8 +49,8 @@ export class Moves {
         isPressing = true;
       }
     }
-    for (let i = rings + 1; i < moves.length; i++) {
-      if (moves[i]!.agent === last) moves.splice(rings, 0, moves.splice(i, 1)[0]!);
+    for (let i = 1; i < moves.length; i++) {
+      if (moves[i]!.agent === last) moves.unshift(moves.splice(i, 1)[0]!);
     }
     if (moves.length === 0) this.addPersisting(moves);
     if (!isPressing && moves[0]?.kind !== 'persist')

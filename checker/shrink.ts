@@ -1,4 +1,6 @@
+import { SeededChooser } from '../actors/runtime/chooser.js';
 import { Following } from './following.js';
+import { Sampler } from './sampler.js';
 import type { Move, Policy, Question } from './step.js';
 import { Walk, type Ground } from './walk.js';
 
@@ -19,6 +21,7 @@ interface Script {
 
 /** Shrinking stops after so many steps of execution, and keeps what it has. */
 const STEP_BUDGET = 1_000_000;
+const SAMPLES_ON_TIME = 300;
 
 /** Follows a script as far as the model allows, and takes the default after that. */
 class Scripted implements Policy {
@@ -60,14 +63,25 @@ class Scripted implements Policy {
 export function* shrink(ground: Ground, failing: Walk): Generator<Walk, void> {
   let best = failing;
   let budget = STEP_BUDGET;
-  function* attempt(policy: Policy): Generator<Walk, boolean> {
+  function* attempt(policy: Policy, learn?: (walk: Walk) => void): Generator<Walk, boolean> {
     const walk = new Walk(ground, policy).run();
+    learn?.(walk);
     budget -= walk.steps.length + 50;
     const isBetter = walk.failure?.kind === failing.failure!.kind && isSimpler(walk, best);
     yield isBetter ? (best = walk) : best;
     return isBetter;
   }
   yield* attempt(new Following([]));
+  // Edits seldom do away with slow code, but a few samples without it often fail just the same.
+  const sampler = new Sampler(new SeededChooser(1));
+  for (
+    let left = SAMPLES_ON_TIME;
+    left > 0 && best.hasBeenSlow && budget > STEP_BUDGET / 2;
+    left--
+  ) {
+    const sample = sampler.next();
+    yield* attempt(onTime(sample), (walk) => sampler.learn(walk, sample));
+  }
   for (let hasShrunk = true; hasShrunk;) {
     hasShrunk = false;
     for (const edit of EDITS) {
@@ -84,6 +98,15 @@ export function* shrink(ground: Ground, failing: Walk): Generator<Walk, void> {
       }
     }
   }
+}
+
+function onTime(policy: Policy): Policy {
+  return {
+    move: (moves) =>
+      policy.move(moves.length > 1 && moves.at(-1)!.kind === 'slow' ? moves.slice(0, -1) : moves),
+    answer: (question) => policy.answer(question),
+    stepped: (step) => policy.stepped?.(step),
+  };
 }
 
 const EDITS: readonly ((script: Script, at: number) => Script | undefined)[] = [

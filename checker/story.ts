@@ -147,8 +147,8 @@ export class Story {
     const waker = this.wakerOf.get(thread);
     const name = (id: string): string => this.localName(id, thread);
     const woken = waker === undefined ? undefined : `woken by ${name(waker)}`;
-    if (reason === 'interrupt')
-      return from === undefined ? 'interrupt' : `interrupts ${name(from)}`;
+    const isAlone = from === undefined || runtime.find(from)?.threadInfo?.internal === true;
+    if (reason === 'interrupt') return isAlone ? 'interrupt' : `interrupts ${name(from)}`;
     if (reason === 'swi' || reason === 'clock') return reason === 'swi' ? 'posted' : 'due';
     if (this.processorOf.get(previous) !== processor) return woken ?? `meanwhile, on ${processor}`;
     const last = runtime.analyses.threads.get(previous);

@@ -258,6 +258,7 @@ export class Walk {
     step.couldBeEarly ||= moves.mayBeSlowUntil(Math.min(next, this.soonest));
     moves.hasBeenSlow ||= isSlow;
     this.soonest = Infinity;
+    this.lastAgent = -1;
     if (next === Infinity) this.end = 'finished';
     else {
       execution.advanceTo(Math.min(next, knowledge.horizon));

@@ -237,14 +237,20 @@ export function holdGate<Result>(
 ): Call<Result> {
   const owner = `${target.name}.hold()`;
   checkBody(body, owner);
-  return scoped(target, 'hold', function* () {
-    const key = yield* gate.enter();
-    try {
-      return yield* startBody(body, owner);
-    } finally {
-      yield* gate.leave(key);
-    }
-  });
+  return scoped(target, 'hold', () => inside(gate, body, owner));
+}
+
+function* inside<Result>(
+  gate: Pick<GateProvider, 'enter' | 'leave'>,
+  body: () => Call<Result>,
+  owner: string,
+): Call<Result> {
+  const key = yield* gate.enter();
+  try {
+    return yield* startBody(body, owner);
+  } finally {
+    yield* gate.leave(key);
+  }
 }
 
 export function queryGate(

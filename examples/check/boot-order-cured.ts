@@ -1,0 +1,3 @@
+import { bootOrder } from './boot-order.js';
+
+export default bootOrder(true);

@@ -1,0 +1,3 @@
+import { bufferStandoff } from './buffer-standoff.js';
+
+export default bufferStandoff(true);

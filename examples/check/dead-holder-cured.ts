@@ -1,0 +1,3 @@
+import { deadHolder } from './dead-holder.js';
+
+export default deadHolder(true);

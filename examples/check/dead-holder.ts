@@ -1,0 +1,32 @@
+import { defineSystem, sleep, work, type SystemDefinition } from 'procsync';
+import { connect, created, opened } from './connect.js';
+
+/**
+ * The DSP's watchdog bites at 12 ms. Its update is usually over by then, but a slow one dies inside
+ * the gate, and the host spins on it for ever. The cure is for the host, which knows of the crash,
+ * to recover the gate.
+ */
+export function deadHolder(recovers: boolean): SystemDefinition {
+  return defineSystem({ name: 'dead-holder' }, (system) => {
+    const host = system.processor('host');
+    const dsp = system.processor('dsp');
+    dsp.fault({ kind: 'crash', at: '12ms' });
+
+    host.task('main', function* () {
+      yield* connect(host, dsp);
+      const table = created(yield* host.gateMP.create({ name: 'table' }));
+      yield* sleep(20);
+      if (recovers) yield* table.recover(dsp);
+      yield* table.hold(() => work('100us'));
+    });
+
+    dsp.task('main', function* () {
+      yield* connect(dsp, host);
+      yield* sleep(10 - (yield* dsp.getTicks()));
+      const table = yield* opened(() => dsp.gateMP.open('table'));
+      yield* table.hold(() => work({ min: '100us', max: '2.1ms' }));
+    });
+  });
+}
+
+export default deadHolder(false);

@@ -1,0 +1,3 @@
+import { lockOrder } from './lock-order.js';
+
+export default lockOrder('dma');

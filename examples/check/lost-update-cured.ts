@@ -1,0 +1,3 @@
+import { lostUpdate } from './lost-update.js';
+
+export default lostUpdate('gateHwi');
