@@ -8,6 +8,7 @@ import {
   WIDTH,
   type Medium,
 } from '../streams/report/text.js';
+import type { Site } from '../streams/site.js';
 import { formatTime } from '../streams/time.js';
 import type { ChartCoverage } from './coverage.js';
 import type { Scene } from './story.js';
@@ -101,7 +102,7 @@ function columns(all: readonly Scene[], medium: Medium): string[] {
   // Each row has one entry, so in a crowded table an entry may run on under its neighbours.
   const widest = Math.max(
     NARROWEST_COLUMN,
-    Math.floor((0.6 * WIDTH) / Math.max(1, threads.length - 1)),
+    Math.floor((0.3 * WIDTH) / Math.max(1, threads.length - 1)),
   );
   const offsets = threads.map((_, column) =>
     natural.slice(0, column).reduce((sum, width) => sum + Math.min(width, widest), 0),
@@ -115,16 +116,17 @@ function columns(all: readonly Scene[], medium: Medium): string[] {
   const times = scenes.map(({ time }, i) => (time === scenes[i - 1]?.time ? '' : formatTime(time)));
   const timeWidth = Math.max(4, ...times.map((time) => time.length));
   const row = (time: string, text: string): string => `  ${time.padStart(timeWidth)}  ${text}`;
-  const files = new Set(scenes.flatMap(({ site }) => site?.file ?? []));
+  const sites = scenes.flatMap(({ site }) => site ?? []);
+  const nameOf = siteNamer(sites, medium);
+  const siteWidth = Math.max(0, ...sites.map((site) => nameOf(site).length));
   return [
     ...headings(threads.map(printable), offsets).map((line, i) =>
       medium.bold(row(i === 0 ? 'time' : '', line)),
     ),
     ...scenes.map(({ thread, site, reason }, i) => {
-      const line =
-        site === undefined ? '' : files.size > 1 ? formatSite(site, medium) : `line ${site.line}`;
+      const line = site === undefined ? '' : nameOf(site);
       const notes = [
-        medium.dim(line.padEnd(8)),
+        medium.dim(line.padEnd(siteWidth)),
         reason === undefined ? '' : medium.cyan(printable(reason)),
       ];
       return row(
@@ -133,6 +135,15 @@ function columns(all: readonly Scene[], medium: Medium): string[] {
       ).trimEnd();
     }),
   ];
+}
+
+/** Names each line with as little of its file's path as tells the files apart. */
+function siteNamer(sites: readonly Site[], medium: Medium): (site: Site) => string {
+  const baseOf = (file: string): string => file.slice(file.lastIndexOf('/') + 1);
+  const files = [...new Set(sites.map(({ file }) => file))];
+  if (files.length === 1) return ({ line }) => `line ${line}`;
+  const areBasesUnique = new Set(files.map(baseOf)).size === files.length;
+  return (site) => formatSite(site, areBasesUnique ? { ...medium, path: baseOf } : medium);
 }
 
 /** Names at their columns. One that would touch its left neighbour moves down a line. */
