@@ -5,6 +5,7 @@ import { SECOND, type Time } from '../../streams/time.js';
 import type { Core } from '../kernel/core.js';
 import type { Runtime } from '../runtime/runtime.js';
 import type { Execution } from '../simulation/execution.js';
+import { LAST_CHANCES } from '../simulation/simulation.js';
 import { MILLISECOND, startTimer, stopwatch } from './real-time.js';
 
 export interface DriverSettings {
@@ -23,8 +24,6 @@ const GRAIN: Time = 50_000;
 const STALL: Time = SECOND;
 /** How many steps the threads get to themselves after each alarm or outside event. */
 const STEPS_PER_EVENT = 200;
-/** How often a poll goes round at full speed. After that it goes round once a millisecond. */
-const EAGER_ROUNDS = 50_000;
 
 const drivers = new WeakMap<Runtime, LiveDriver>();
 
@@ -132,9 +131,16 @@ export class LiveDriver {
     const { cores } = this;
     for (let left = cores.length; left > 0; left--) {
       const core = cores[(this.turn = (this.turn + 1) % cores.length)]!;
+      if (core.settings.kernel === 'Linux') this.share(core);
       if (core.canStep) return core;
     }
     return undefined;
+  }
+
+  /** A general-purpose host has no priorities to go by, so its tasks take turns. */
+  private share(core: Core): void {
+    const able = core.contenders?.filter((thread) => thread.canStep || thread.workLeft > 0) ?? [];
+    if (able.length > 0) core.favour(able[(able.indexOf(core.running!) + 1) % able.length]!);
   }
 
   /** The thread's own code takes real time, so its timeout must count from after that code. */
@@ -181,10 +187,10 @@ export class LiveDriver {
     return end;
   }
 
-  /** A poll may end by itself, as a bounded retry does. */
+  /** A poll may end by itself, as a bounded retry does. Later it goes round once a millisecond. */
   private repeatPolls(): boolean {
-    if (!this.cores.some(({ running }) => running?.isPolling)) this.pollRounds = 0;
-    else if (this.pollRounds++ < EAGER_ROUNDS) {
+    if (!this.runtime.analyses.threads.all.some(({ spin }) => spin?.isPoll)) this.pollRounds = 0;
+    else if (this.pollRounds++ < LAST_CHANCES) {
       this.runtime.changes++;
       return true;
     }
@@ -194,9 +200,10 @@ export class LiveDriver {
   private rest(): EndReason | Time {
     const { nextInstant } = this.execution;
     if (nextInstant === Infinity && this.holds === 0) return 'finished';
-    const isSpinning = this.cores.some(({ running }) => running?.isSpinOver !== undefined);
+    const isSpinning = this.runtime.analyses.threads.all.some(({ spin }) => spin);
+    const isSharing = this.cores.some(({ contenders = [] }) => contenders.length > 1);
     const length = Math.min(nextInstant, this.until + 1) - this.readClock();
-    return isSpinning ? Math.min(length, MILLISECOND) : length;
+    return isSpinning || isSharing ? Math.min(length, MILLISECOND) : length;
   }
 
   private sleep(length: Time): void {

@@ -15,7 +15,7 @@ export interface GateEnteredEvent<Owner> {
  *
  * @example
  * editing: {
- *   invoke: { src: fromGate(document), input: { timeout: '2s' }, onError: 'busy' },
+ *   invoke: { src: fromGate(draft), input: { timeout: '2s' }, onError: 'busy' },
  *   initial: 'waiting',
  *   states: { waiting: { on: { 'gate.entered': 'typing' } }, typing: {} },
  * }

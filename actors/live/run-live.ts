@@ -3,8 +3,10 @@ import type { SystemEvent } from '../../streams/events.js';
 import type { RunResult } from '../../streams/result.js';
 import { toTime } from '../../streams/time.js';
 import { TraceWriter } from '../../streams/trace/writer.js';
+import { feedInspection } from '../../streams/xstate-inspection.js';
 import { SeededChooser } from '../runtime/chooser.js';
 import { checkOptions, flag, wholeNumber } from '../runtime/options.js';
+import { POLL_ROUNDS } from '../runtime/poll-watch.js';
 import { Execution } from '../simulation/execution.js';
 import type { SimulateOptions } from '../simulation/simulation.js';
 import type { SystemDefinition } from '../system.js';
@@ -12,7 +14,7 @@ import { checkSignal } from './abort.js';
 import { LiveDriver } from './driver.js';
 import { MILLISECOND } from './real-time.js';
 
-export interface LiveOptions extends Pick<SimulateOptions, 'seed' | 'until' | 'observe' | 'trace'> {
+export interface LiveOptions extends Omit<SimulateOptions, 'stepLimit'> {
   /** Stops the run, as `stop` does. */
   readonly signal?: AbortSignal | undefined;
   /** Captures the source line of each call, for findings and traces. It makes a call much slower. */
@@ -32,8 +34,7 @@ export interface LiveRun extends AsyncDisposable {
   stop(): Promise<RunResult>;
 }
 
-const OPTIONS = ['seed', 'until', 'observe', 'trace', 'signal', 'debug'] as const;
-const POLL_ROUNDS = 1000;
+const OPTIONS = ['seed', 'until', 'observe', 'inspect', 'trace', 'signal', 'debug'] as const;
 
 /**
  * Runs a system in real time. Its first step comes after the calling code has returned.
@@ -48,6 +49,7 @@ export function runLive(system: SystemDefinition, options: LiveOptions = {}): Li
     debug = false,
     until,
     observe,
+    inspect,
     trace,
     signal,
   } = checkOptions(options, OPTIONS, 'runLive');
@@ -64,6 +66,7 @@ export function runLive(system: SystemDefinition, options: LiveOptions = {}): Li
     const writer = new TraceWriter(trace, { system: system.options.name, seed });
     bus.onAny((event) => writer.add(event));
   }
+  if (inspect !== undefined) feedInspection(bus.events$, inspect, system.options.name);
   observe?.(bus.events$);
   execution.build();
   if (until !== undefined) {
