@@ -13,7 +13,7 @@ const ROUNDS = 5;
 const BUNDLE_BUDGET = 15_000;
 const CROWDS = [
   { contenders: 8, turns: 25_000, lead: 2 },
-  { contenders: 10_000, turns: 4, lead: 5 },
+  { contenders: 10_000, turns: 10, lead: 5 },
 ];
 
 const LOCKS = {

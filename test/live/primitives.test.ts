@@ -196,7 +196,7 @@ describe('a gate', () => {
       await turn();
       await gate.enter();
     });
-    expect(placesIn(await scope.then(expect.unreachable, (error) => error))).toBe(2);
+    expect(placesIn(await scope.catch((error) => error))).toBe(2);
     expect(gate.getSnapshot().owner).toBeNull();
   });
 
@@ -291,7 +291,7 @@ describe('watching a primitive', () => {
     const fail = () => {
       throw new Error('careless');
     };
-    for (const source of [gate, gate.state$, gate.events$]) source.subscribe(fail);
+    for (const source of [gate, gate.state$, gate.events$] as any[]) source.subscribe(fail);
     const owners = [];
     gate.state$.subscribe(({ owner }) => owners.push(owner));
     await Promise.all(['a', 'b'].map((name) => gate.hold(turn, { name })));

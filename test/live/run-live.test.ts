@@ -1,7 +1,9 @@
+import { spawnSync } from 'node:child_process';
 import { defineSystem, now, readTrace, simulate, sleep, work } from 'procsync';
 import { hwiFrom, runLive, waitFor } from 'procsync/live';
 import { fromEvent, NEVER, Observable, range, Subject, take, throwError } from 'rxjs';
 import { describe, expect, it } from 'vitest';
+import { ROOT } from '../support/command.js';
 
 const onOneCore = (declare) =>
   defineSystem({ name: 'live' }, (system) => declare(system.processor('cpu'), system));
@@ -120,6 +122,48 @@ describe('a system in real time', () => {
       });
     expect((await runLive(polling(5000)).result).findings).toEqual([]);
     expect((await runLive(polling(Infinity)).result).findings).toMatchObject([{ kind: 'hang' }]);
+  });
+
+  it('boots processors that attach to each other', async () => {
+    const attached = [];
+    const system = defineSystem({ name: 'pair', procSync: 'PAIR' }, (system) => {
+      const cores = [system.processor('arm'), system.processor('dsp', { boot: '5ms' })];
+      cores.forEach((core, i) =>
+        core.task('main', function* () {
+          yield* core.ipc.start();
+          while ((yield* core.ipc.attach(cores[1 - i])) === 'E_NOTREADY') yield* sleep(1);
+          attached.push(core.id);
+        }),
+      );
+    });
+    expect(errorsOf(await runLive(system).result)).toEqual([]);
+    expect(attached.sort()).toEqual(['arm', 'dsp']);
+  });
+
+  it('shares a general-purpose host between a task that polls and one that it waits for', async () => {
+    const system = defineSystem({ name: 'host' }, (system) => {
+      const host = system.processor('host', { kernel: 'Linux' });
+      const flag = system.shared('flag', false);
+      host.task('poller', function* () {
+        while (!(yield* flag.read()));
+      });
+      host.task('setter', function* () {
+        yield* work('3ms');
+        yield* flag.write(true);
+      });
+    });
+    expect(await runLive(system).result).toMatchObject({ end: 'finished', findings: [] });
+  });
+
+  it('ends the process with the failure if nobody asked for the result', () => {
+    const script = `
+      import { defineSystem } from 'procsync';
+      import { runLive } from 'procsync/live';
+      runLive(defineSystem({ name: 'app' }, (system) =>
+        system.processor('cpu').task('t', function* () { throw new Error('oops'); })));`;
+    const args = ['--input-type=module', '--eval', script];
+    const { status, stderr } = spawnSync(process.execPath, args, { cwd: ROOT, encoding: 'utf8' });
+    expect([status, stderr]).toEqual([1, expect.stringContaining('cpu.t threw Error: oops')]);
   });
 
   it('writes a trace that reads back', async () => {

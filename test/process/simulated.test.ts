@@ -1,5 +1,6 @@
 import fc from 'fast-check';
-import { PendStatus, sleep, work } from 'procsync';
+import { defineSystem, PendStatus, sleep, work } from 'procsync';
+import { search } from 'procsync/testing';
 import { describe, expect, it } from 'vitest';
 import { onlyFinding, runClean, runCpu, runSystem } from '../support/model.js';
 
@@ -102,6 +103,24 @@ describe('a keyed GateProcess', () => {
     expect(onlyFinding(outcome).message).toBe(
       'a.t waits for gateProcess(1), which b.t holds; b.t waits for gateProcess(0), which a.t holds.',
     );
+  });
+
+  it('lets the checker try each order in which processes get in', async () => {
+    const orders = new Set();
+    const model = defineSystem({ name: 'orders' }, (system) => {
+      let order = '';
+      for (const name of ['a', 'b', 'c']) {
+        const process = system.processor(name);
+        const gate = process.gateProcess('gate', { key: 1 });
+        process.task('t', () =>
+          gate.hold(function* () {
+            if ((order += name).length === 3) orders.add(order);
+          }),
+        );
+      }
+    });
+    expect((await search(model)).findings).toEqual([]);
+    expect(orders.size).toBe(6);
   });
 
   it('cannot be deleted by the process that holds it', () => {
