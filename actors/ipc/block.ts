@@ -7,10 +7,13 @@ import { HOLDER, SERIAL } from './ledger.js';
 import type { Node } from './node.js';
 import type { Region } from './region.js';
 
+/** A region, or memory of the processor's own, which has the id -1 and no heap. */
+export type Space = Pick<Region, 'id' | 'base' | 'memory' | 'ledger' | 'pointerBase'>;
+
 /** One processor's reference to some shared memory. */
 export interface Span {
   readonly node: Node;
-  readonly region: Region;
+  readonly region: Space;
   readonly offset: number;
   /** The side table's count when the reference was made, or -1 if no heap handed it out. */
   readonly serial: number;

@@ -1,17 +1,20 @@
-import { MisuseError, ModelError, show } from '../../streams/errors.js';
+import { MisuseError, show } from '../../streams/errors.js';
 import type { HeapError } from '../../streams/ipc/events.js';
 import type { Duration } from '../../streams/time.js';
 import { argsOf, call, NO_ARGS, query, routine, timeoutOf, type Call } from '../runtime/call.js';
 import { Handle } from '../runtime/handle.js';
 import { checkOptions, isWholeIn, oneOf, wholeNumber } from '../runtime/options.js';
 import type { ObjectOptions } from '../runtime/options.js';
-import { Block, isUsable } from './block.js';
+import { SimulatedMemory } from '../simulation/shared-memory.js';
+import { Block, isUsable, type Span } from './block.js';
 import { Heap, type HeapBufMP, type HeapMemMP } from './heap-handles.js';
 import type { HeapActor } from './heap.js';
+import { Ledger } from './ledger.js';
 import { QueueActor, type MessageQData } from './message-queue.js';
 import { HEADER_SIZE, Message, newNumber, PRIORITIES, STATIC, type Parcel } from './message.js';
 import { moduleTable } from './name-table.js';
 import type { Node } from './node.js';
+import { MAX_REGION } from './settings.js';
 import type { Station } from './station.js';
 import { put } from './transport.js';
 
@@ -131,15 +134,17 @@ export class MessageQModule {
     );
   }
 
-  /** Makes a message of memory that the caller manages. It can be put, but not freed. */
-  staticMsgInit(block: Block): Message {
+  /**
+   * Makes a message of a block, or of so many bytes of this processor's own memory, which cannot go
+   * to another processor. It can be put, but not freed.
+   */
+  staticMsgInit(memory: Block | number): Message {
     const node = this.#station.nodeFor('staticMsgInit');
-    if (!(block instanceof Block)) {
-      throw new ModelError(`${show(block)} is not a block.`, "Pass what a heap's alloc gave.");
-    }
-    const { region, offset, serial, node: home } = Block.spanOf(block);
-    node.core.checkAccess(home.station.actor);
-    const [size, heapId, number] = [checkSize(block.size), STATIC, newNumber(node)];
+    const size = checkSize(memory instanceof Block ? memory.size : memory);
+    const span = memory instanceof Block ? Block.spanOf(memory) : localSpan(node, size);
+    node.core.checkAccess(span.node.station.actor);
+    const { region, offset, serial } = span;
+    const [heapId, number] = [STATIC, newNumber(node)];
     return new Message({ node, region, offset, serial, fate: undefined, size, heapId, number });
   }
 
@@ -176,6 +181,20 @@ export class MessageQModule {
       put(thread, node, queueId, message),
     );
   }
+}
+
+function localSpan(node: Node, size: number): Span {
+  const { id, runtime } = node.core;
+  const own = new SimulatedMemory(runtime.platform.chooser);
+  const len = wholeNumber(size, HEADER_SIZE, MAX_REGION, 'the size of a static message');
+  const memory = own.segment(`${id}'s static message ${node.messagesMade}`, len);
+  const ledger = new Ledger(own, { id: -1, len: 0, line: 8 });
+  return {
+    node,
+    region: { id: -1, base: 0, memory, ledger, pointerBase: -1 },
+    offset: 0,
+    serial: -1,
+  };
 }
 
 function parcelFor(node: Node, message: Message): Parcel {

@@ -1,5 +1,5 @@
 import type { MessagePriority } from '../../machines/ipc/message-q.js';
-import { Bytes, type Span } from './block.js';
+import { Bytes, type Space, type Span } from './block.js';
 import type { Node } from './node.js';
 import type { Thread } from '../runtime/thread.js';
 
@@ -87,12 +87,7 @@ export function writeHeader(thread: Thread, message: Message, queueId: number): 
 }
 
 /** The receiver's own reference to a message that was put. The step must be covered. */
-export function readHeader(
-  thread: Thread,
-  node: Node,
-  region: Span['region'],
-  offset: number,
-): Message {
+export function readHeader(thread: Thread, node: Node, region: Space, offset: number): Message {
   const { memory } = region;
   const message = new Message({
     node,

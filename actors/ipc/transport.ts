@@ -17,11 +17,11 @@ export function put(thread: Thread, node: Node, queueId: number, message: Messag
   if (remote === node.self) return thread.reply(putLocally(thread, node, queueId, message));
   const connection = node.connections[remote];
   if (!connection?.hasTransport) throw noTransport(node, queueId);
-  const { region, offset } = Message.parcelOf(message);
+  const { region } = Message.parcelOf(message);
   if (node.regions[region.id] !== region) {
     throw new MisuseError(
       'A_regionInvalid',
-      `The message at ${hex(region.base + offset)} is not in shared memory, so it cannot go to ${connection.peer}.`,
+      `This message is not in shared memory, so it cannot go to ${connection.peer}.`,
       'Allocate it from a shared heap.',
     );
   }
