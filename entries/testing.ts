@@ -32,3 +32,21 @@ export {
   type ConformanceFailure,
   type ConformanceResult,
 } from '../checker/models/result.js';
+export {
+  checkHandshake,
+  type HandshakeAdapter,
+  type HandshakeCheckOptions,
+} from '../checker/models/handshake.js';
+export type { HeapAdapter, HeapMemAdapter } from '../checker/models/heap-driver.js';
+export {
+  checkHeapBuf,
+  checkHeapMem,
+  type HeapBufCheckOptions,
+  type HeapMemCheckOptions,
+} from '../checker/models/heaps.js';
+export {
+  checkRoute,
+  type RouteAdapter,
+  type RouteCheckOptions,
+  type RouteSetup,
+} from '../checker/models/route.js';

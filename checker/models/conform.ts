@@ -69,7 +69,7 @@ export async function conform<Act extends Action>(
 
   if (!options.path) failed = await shrinkPath(model, failed, run);
   const { kind, message, expected, actual, alternatives, path, thrown } = failed.fault!;
-  const told = (outcome: Outcome): Outcome => model.narrate(path.at(-1)!, outcome);
+  const told = (outcome: Outcome): Outcome => model.narrate?.(path.at(-1)!, outcome) ?? outcome;
   const failure = {
     kind,
     message,
@@ -80,7 +80,7 @@ export async function conform<Act extends Action>(
   const report = reportFailure(model.title, model.entry, options, {
     ...failure,
     alternatives: alternatives.map(told),
-    outcomes: failed.history.map(({ step, outcome }) => model.narrate(step, outcome)),
+    outcomes: failed.history.map(({ step, outcome }) => model.narrate?.(step, outcome) ?? outcome),
     isRepeatable: (await run(path)).fault !== undefined,
   });
   const cause = kind === 'exception' ? { cause: thrown } : undefined;

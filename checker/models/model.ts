@@ -79,11 +79,11 @@ export interface Model<Act extends Action> {
   probe(oracle: () => Oracle<Act>): Iterable<Step<Act>>;
   parse(label: string): Act | undefined;
   /** Puts the clauses whose order does not matter into one order. */
-  arrange(outcome: Outcome): Outcome;
+  arrange?(outcome: Outcome): Outcome;
   /** The outcome as a reader wants it, which also says who is left waiting. */
-  narrate(step: Step<Act>, outcome: Outcome): Outcome;
+  narrate?(step: Step<Act>, outcome: Outcome): Outcome;
   /** Plainer actions that may fail just as well. */
-  simplify(action: Act): Act[];
+  simplify?(action: Act): Act[];
   diagnose(mismatch: Mismatch<Act>): Diagnosis;
 }
 

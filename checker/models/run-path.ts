@@ -36,7 +36,7 @@ export async function runPath<Act extends Action>(
     fresh.bus.on('transition', (event) => transitions.push(event));
     return replayed(fresh, history);
   };
-  const spell = (outcome: Outcome): string => model.arrange(outcome).join('\n');
+  const spell = (outcome: Outcome): string => (model.arrange?.(outcome) ?? outcome).join('\n');
   const observer = new Observer(patience);
   const driver = await model.drive(observer);
   let oracle = catchUp();

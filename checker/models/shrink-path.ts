@@ -49,7 +49,8 @@ function* plainer<Act extends Action>(model: Model<Act>, path: Path<Act>): Itera
       yield path.toSpliced(at, 1, ...step.map((action) => [action]));
     }
     for (const [i, action] of step.entries()) {
-      for (const simpler of model.simplify(action)) yield path.with(at, step.with(i, simpler));
+      for (const simpler of model.simplify?.(action) ?? [])
+        yield path.with(at, step.with(i, simpler));
     }
   }
   // A call and the one that undoes it can only go together.

@@ -1,6 +1,7 @@
 import { checkGate, checkSemaphore, ConformanceError } from 'procsync/testing';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { errorOf, mutexWith, reentrantMutex, semaphoreWith, type Flaw } from './locks.js';
+import { errorOf } from './error-of.js';
+import { mutexWith, reentrantMutex, semaphoreWith, type Flaw } from './locks.js';
 
 const QUICK = { timeout: '5ms' };
 

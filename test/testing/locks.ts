@@ -1,4 +1,4 @@
-import type { ConformanceError, Release, SemaphoreAdapter } from 'procsync/testing';
+import type { Release, SemaphoreAdapter } from 'procsync/testing';
 
 export type Flaw =
   | 'barges'
@@ -88,13 +88,4 @@ export function reentrantMutex({ forgetsDepth = false } = {}) {
       },
     };
   };
-}
-
-export async function errorOf(checking: Promise<unknown>): Promise<ConformanceError> {
-  const outcome = await checking.then(
-    () => undefined,
-    (error) => error,
-  );
-  if (outcome?.name === 'ConformanceError') return outcome;
-  throw outcome ?? new Error('The check passed.');
 }

@@ -1,0 +1,119 @@
+import { show } from '../../streams/errors.js';
+import type { Adapter } from './adapter.js';
+import { gotten, refused, type HeapAction, type HeapRules, type Span } from './heap-oracle.js';
+import type { Diagnosis, Driver, Mismatch, Witness } from './model.js';
+
+/** Offsets count from the start of the heap's buffer, and sizes are in bytes. */
+export interface HeapAdapter extends Adapter {
+  /** Gives the block's offset, or `undefined` if it has no such block. */
+  alloc(size: number, align: number): number | undefined | PromiseLike<number | undefined>;
+  /** `size` is the one that was asked for. */
+  free(offset: number, size: number): unknown;
+}
+
+export interface HeapMemAdapter extends HeapAdapter {
+  /** Makes the whole buffer free. */
+  restore?(): unknown;
+}
+
+const IS_NO_BLOCK = ', which is not the offset of a block';
+const OVERLAPS = ', which overlaps ';
+
+export class HeapDriver implements Driver<HeapAction> {
+  private readonly held = new Map<string, Span>();
+  private readonly last = new Map<string, Span>();
+
+  constructor(
+    private readonly adapter: HeapMemAdapter,
+    private readonly witness: Witness,
+    private readonly rules: HeapRules,
+  ) {}
+
+  perform(action: HeapAction): void {
+    const { adapter, witness, held } = this;
+    const { client } = action;
+    const free = (): unknown => {
+      const { offset, size } = this.last.get(client)!;
+      held.delete(client);
+      return adapter.free(offset, size);
+    };
+    switch (action.verb) {
+      case 'allocates':
+        return witness.call(`${client}'s alloc`, async () => {
+          const offset = await adapter.alloc(action.size, action.align ?? this.rules.unit);
+          witness.note(this.take(client, offset, action.size));
+        });
+      case 'frees':
+        return witness.call(`${client}'s free`, free);
+      case 'frees again':
+        return witness.call(`${client}'s free`, async () => {
+          try {
+            await free();
+          } catch {
+            witness.note(refused(client));
+          }
+        });
+      case 'restores':
+        held.clear();
+        return witness.call('restore', () => adapter.restore!());
+    }
+  }
+
+  close(): unknown {
+    return this.adapter.dispose?.();
+  }
+
+  /** Whichever block a heap picks, it must be one of its own that nobody holds. */
+  private take(client: string, offset: number | undefined, size: number): string {
+    const { unit, isExact, size: end } = this.rules;
+    if (offset === undefined) return gotten(client, offset, isExact);
+    if (!Number.isInteger(offset) || offset < 0 || offset + size > end || offset % unit !== 0) {
+      return `${client} gets ${show(offset)}${IS_NO_BLOCK}`;
+    }
+    for (const [holder, other] of this.held) {
+      if (offset < other.offset + other.size && other.offset < offset + size) {
+        return `${gotten(client, offset, true)}${OVERLAPS}${holder}'s block`;
+      }
+    }
+    this.held.set(client, { offset, size });
+    this.last.set(client, { offset, size });
+    return gotten(client, offset, isExact);
+  }
+}
+
+/** `policy` says which block our heap picks. */
+export function diagnoseHeap(
+  { path, expected, actual }: Mismatch<HeapAction>,
+  policy: string,
+): Diagnosis {
+  const { client, verb } = path.at(-1)![0]!;
+  const nothing = gotten(client, undefined, true);
+  const [clause = ''] = actual;
+  if (verb === 'frees again') {
+    return {
+      kind: 'mismatch',
+      message: `${client}'s block was free already, so the call must throw. If the heap does not check, leave out guarded.`,
+    };
+  }
+  if (clause.includes(OVERLAPS)) {
+    return { kind: 'overlap', message: 'The same memory was handed out twice.' };
+  }
+  if (clause === nothing) {
+    return {
+      kind: 'lost-memory',
+      message:
+        'There is room for the block. Memory that was freed or left over has not come back, or was not joined to its neighbours.',
+    };
+  }
+  if (clause.endsWith(IS_NO_BLOCK)) {
+    return {
+      kind: 'mismatch',
+      message:
+        "Give the block's offset from the start of the buffer, or undefined if there is none.",
+    };
+  }
+  return {
+    kind: 'mismatch',
+    message: expected[0] === nothing ? 'No free block can serve this request.' : policy,
+  };
+}

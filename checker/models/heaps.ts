@@ -1,0 +1,171 @@
+import { orThrow } from '../../actors/ipc/status.js';
+import { checkOptions, flag, wholeNumber } from '../../actors/runtime/options.js';
+import { heapBufMPMachine } from '../../machines/ipc/heap-buf-mp.js';
+import { heapMemMPMachine } from '../../machines/ipc/heap-mem-mp.js';
+import { ModelError } from '../../streams/errors.js';
+import { plural } from '../../streams/report/text.js';
+import { adapt, methodsOf, type Create } from './adapter.js';
+import { conform, CONFORMANCE_OPTIONS, type ConformanceOptions } from './conform.js';
+import { diagnoseHeap, HeapDriver, type HeapAdapter, type HeapMemAdapter } from './heap-driver.js';
+import {
+  allocation,
+  heapAction,
+  HeapOracle,
+  parseHeapAction,
+  REGION,
+  type HeapAction,
+  type HeapRules,
+  type Request,
+} from './heap-oracle.js';
+import { CLIENTS, type Model } from './model.js';
+import type { ConformanceResult } from './result.js';
+
+export interface HeapCheckOptions extends ConformanceOptions {
+  /** Freeing a block that is free throws, and does no harm. The default is false. */
+  readonly guarded?: boolean;
+}
+
+export interface HeapBufCheckOptions extends HeapCheckOptions {
+  /** In bytes: a multiple of 8. The default is 64. */
+  readonly blockSize?: number;
+  /** Up to 11. The default is 3. */
+  readonly numBlocks?: number;
+  /** Blocks are reused in the order in which they were freed. The default is true. */
+  readonly fifo?: boolean;
+}
+
+export interface HeapMemCheckOptions extends HeapCheckOptions {
+  /** In bytes: a multiple of `minAlign`, up to 1 MiB. The default is 5 times `minAlign`. */
+  readonly size?: number;
+  /** Every size is rounded up to this power of 2, from 8 to 1,024. The default is 64. */
+  readonly minAlign?: number;
+}
+
+interface Kind extends Pick<Model<HeapAction>, 'entry' | 'title' | 'machines'> {
+  readonly make: () => Promise<HeapMemAdapter>;
+  /** Which block our heap picks. */
+  readonly policy: string;
+  /** What the clients ask for in turn to find all of the memory. */
+  readonly fill: readonly Request[];
+}
+
+const LEAST_UNIT = 8;
+const MOST_SIZE = 2 ** 20;
+const MEM_CLIENTS = 3;
+
+/** Checks that a pool of equal blocks behaves as HeapBufMP does. */
+export async function checkHeapBuf(
+  create: Create<HeapAdapter, { readonly blockSize: number; readonly numBlocks: number }>,
+  options: HeapBufCheckOptions = {},
+): Promise<ConformanceResult> {
+  const entry = 'checkHeapBuf';
+  checkOptions(
+    options,
+    ['blockSize', 'numBlocks', 'fifo', 'guarded', ...CONFORMANCE_OPTIONS],
+    entry,
+  );
+  const blockSize = multipleOf(LEAST_UNIT, options.blockSize ?? 64, 'blockSize');
+  const numBlocks = wholeNumber(options.numBlocks ?? 3, 1, CLIENTS.length - 1, 'numBlocks');
+  const fifo = flag(options.fifo ?? true, 'fifo');
+  const params = { regionId: REGION, blockSize, numBlocks };
+  const clients = CLIENTS.slice(0, numBlocks + 1);
+  const rules: HeapRules = {
+    clients,
+    size: blockSize * numBlocks,
+    unit: LEAST_UNIT,
+    requests: [{ size: blockSize }, { size: 1 }, { size: blockSize + 1 }],
+    verbs: verbsOf(options),
+    isPool: true,
+    isExact: fifo,
+    sharedMemReq: (cpu) => cpu.heapBufMP.sharedMemReq(params),
+    *create(cpu, sharedAddr) {
+      return orThrow(yield* cpu.heapBufMP.create({ ...params, sharedAddr }));
+    },
+  };
+  return checkHeap(options, rules, {
+    entry,
+    title: `pool (${plural(numBlocks, 'block')} of ${blockSize} bytes${fifo ? ', first in, first out' : ''})`,
+    machines: [heapBufMPMachine],
+    make: () => adapt(entry, create, { blockSize, numBlocks }, ['alloc', 'free']),
+    policy:
+      'Blocks go out in the order of their offsets at first, and then in the order in which they were freed. If any free block will do, set fifo to false.',
+    fill: clients.map(() => ({ size: blockSize })),
+  });
+}
+
+/** Checks that a first-fit heap behaves as HeapMemMP does. */
+export async function checkHeapMem(
+  create: Create<HeapMemAdapter, { readonly size: number; readonly minAlign: number }>,
+  options: HeapMemCheckOptions = {},
+): Promise<ConformanceResult> {
+  const entry = 'checkHeapMem';
+  checkOptions(options, ['size', 'minAlign', 'guarded', ...CONFORMANCE_OPTIONS], entry);
+  const unit = wholeNumber(options.minAlign ?? 64, LEAST_UNIT, 1024, 'minAlign');
+  if ((unit & (unit - 1)) !== 0) {
+    throw new ModelError(`${unit} is not valid as minAlign.`, 'Use a power of 2, such as 64.');
+  }
+  const size = multipleOf(unit, options.size ?? 5 * unit, 'size');
+  const make = (): Promise<HeapMemAdapter> =>
+    adapt(entry, create, { size, minAlign: unit }, ['alloc', 'free']);
+  const methods = await methodsOf(make(), ['restore']);
+  const params = { regionId: REGION, sharedBufSize: size };
+  const rules: HeapRules = {
+    clients: CLIENTS.slice(0, MEM_CLIENTS),
+    size,
+    unit,
+    requests: [{ size: unit }, { size: unit + 1 }, { size: unit, align: 2 * unit }, { size }],
+    verbs: [...verbsOf(options), ...(methods.has('restore') ? (['restores'] as const) : [])],
+    isPool: false,
+    isExact: true,
+    sharedMemReq: (cpu) => cpu.heapMemMP.sharedMemReq(params),
+    *create(cpu, sharedAddr) {
+      return orThrow(yield* cpu.heapMemMP.create({ ...params, sharedAddr }));
+    },
+  };
+  return checkHeap(options, rules, {
+    entry,
+    title: `heap (${size} bytes in units of ${unit}, first fit)`,
+    machines: [heapMemMPMachine],
+    make,
+    policy:
+      'A block goes at the lowest offset where it fits, once its size is rounded up to minAlign and its start to its alignment.',
+    fill: [{ size }, { size: unit }],
+  });
+}
+
+function checkHeap(
+  options: ConformanceOptions,
+  rules: HeapRules,
+  kind: Kind,
+): Promise<ConformanceResult> {
+  const { clients, requests } = rules;
+  return conform<HeapAction>(
+    {
+      ...kind,
+      open: () => new HeapOracle(rules),
+      drive: async (witness) => new HeapDriver(await kind.make(), witness, rules),
+      probe: () => [
+        ...clients.map((client) => [heapAction(client, 'frees')]),
+        ...kind.fill.map((request, i) => [allocation(clients[i]!, request)]),
+      ],
+      parse: parseHeapAction,
+      simplify(action) {
+        if (action.verb !== 'allocates') return [];
+        const plain = allocation(action.client, requests[0]!);
+        return plain.label === action.label ? [] : [plain];
+      },
+      diagnose: (mismatch) => diagnoseHeap(mismatch, kind.policy),
+    },
+    options,
+  );
+}
+
+function verbsOf({ guarded = false }: HeapCheckOptions): HeapAction['verb'][] {
+  return flag(guarded, 'guarded') ? ['allocates', 'frees', 'frees again'] : ['allocates', 'frees'];
+}
+
+function multipleOf(unit: number, given: unknown, what: string): number {
+  const bytes = wholeNumber(given, unit, MOST_SIZE, what);
+  if (bytes % unit === 0) return bytes;
+  throw new ModelError(`${bytes} is not valid as ${what}.`, `Use a multiple of ${unit}.`);
+}

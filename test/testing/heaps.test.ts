@@ -1,0 +1,102 @@
+import { checkHeapBuf, checkHeapMem } from 'procsync/testing';
+import { describe, expect, test } from 'vitest';
+import { errorOf } from './error-of.js';
+import { heapWith, poolWith, type HeapFlaw, type PoolFlaw } from './heaps.js';
+
+describe('a pool', () => {
+  test.each([
+    { guarded: true },
+    { blockSize: 24, numBlocks: 1 },
+    { blockSize: 4096, numBlocks: 5, walks: 3 },
+  ])('that is correct passes with %o', async (options) => {
+    const { coverage } = await checkHeapBuf(poolWith(), options);
+    expect(coverage.map(({ machine, states }) => [machine, states.missed])).toEqual([
+      ['heapBufMP', []],
+    ]);
+  });
+
+  test('that is a stack passes if any block will do', async () => {
+    await expect(checkHeapBuf(poolWith('isAStack'), { fifo: false })).resolves.toBeDefined();
+  });
+
+  test.each<[PoolFlaw, object, string, string[]]>([
+    ['isAStack', {}, 'mismatch', ['ann allocates 64', 'ann frees', 'ann allocates 64']],
+    [
+      'keepsTheLastBlock',
+      { numBlocks: 1 },
+      'lost-memory',
+      ['ann allocates 64', 'ann frees', 'ann allocates 64'],
+    ],
+    ['ignoresSize', {}, 'mismatch', ['ann allocates 65']],
+    [
+      'trustsFree',
+      { guarded: true },
+      'mismatch',
+      ['ann allocates 64', 'ann frees', 'ann frees again'],
+    ],
+    [
+      'freesTheNewest',
+      { numBlocks: 2, fifo: false },
+      'overlap',
+      ['ann allocates 64', 'bob allocates 64', 'ann frees', 'ann allocates 64'],
+    ],
+  ])('that %s, under %o, fails with %s', async (flaw, options, kind, path) => {
+    const { failure } = await errorOf(checkHeapBuf(poolWith(flaw), options));
+    expect({ kind: failure.kind, path: failure.path }).toEqual({ kind, path });
+  });
+
+  test.each([-1, 0.5, 3, 192, null, '0'])(
+    'that gives %o as an offset fails, in any order',
+    async (offset) => {
+      const create = () => ({ alloc: () => offset as number, free() {} });
+      const { message } = await errorOf(checkHeapBuf(create, { fifo: false }));
+      expect(message).toContain('which is not the offset of a block');
+    },
+  );
+});
+
+describe('a first-fit heap', () => {
+  test('that is correct passes, on paths that split and merge in every way', async () => {
+    const { coverage } = await checkHeapMem(heapWith(), { guarded: true });
+    expect(
+      coverage[0].transitions.missed.filter((name) =>
+        /^(searching|merging)|restore|overlaps/.test(name),
+      ),
+    ).toEqual([]);
+  });
+
+  test('passes at other sizes, and through promises', async () => {
+    const create = (setup) => {
+      const { alloc, free } = heapWith()(setup);
+      return {
+        alloc: async (size, align) => alloc(size, align),
+        free: async (offset, size) => free(offset, size),
+      };
+    };
+    await expect(checkHeapMem(create, { minAlign: 8, size: 24 })).resolves.toBeDefined();
+    await expect(checkHeapMem(create, { minAlign: 1024, size: 2048 })).resolves.toBeDefined();
+  });
+
+  test.each<[HeapFlaw, string, number]>([
+    ['neverMergesBelow', 'lost-memory', 5],
+    ['losesThePadding', 'mismatch', 3],
+    ['fitsBest', 'mismatch', 4],
+    ['roundsDown', 'overlap', 2],
+    ['trustsFree', 'mismatch', 3],
+  ])('that %s fails with %s in %i steps', async (flaw, kind, steps) => {
+    const { failure } = await errorOf(checkHeapMem(heapWith(flaw), { guarded: true }));
+    expect([failure.kind, failure.path.length]).toEqual([kind, steps]);
+    await checkHeapMem(heapWith(), { guarded: true, path: failure.path });
+  });
+});
+
+test.each<[() => Promise<unknown>, string]>([
+  [() => checkHeapMem(heapWith(), { minAlign: 48 }), 'Use a power of 2'],
+  [() => checkHeapMem(heapWith(), { size: 100 }), 'Use a multiple of 64'],
+  [() => checkHeapMem(heapWith(), { size: 2 ** 40 }), 'to 1048576'],
+  [() => checkHeapMem(heapWith(), { path: ['ann allocates 64 aligned to 3'] }), 'is not possible'],
+  [() => checkHeapBuf(poolWith(), { numBlocks: 0 }), 'from 1 to 11'],
+  [() => checkHeapBuf(() => ({}) as never), 'has no alloc or free'],
+])('bad input %# is refused with its cure', async (check, cure) => {
+  await expect(check()).rejects.toThrow(cure);
+});

@@ -1,0 +1,86 @@
+import { spawnSync } from 'node:child_process';
+import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { defineSystem } from 'procsync';
+import { check, CheckError, checkGate } from 'procsync/testing';
+import { expect, test } from 'vitest';
+import { folderWith, ROOT } from '../support/command.js';
+import { errorOf } from './error-of.js';
+import { mutexWith } from './locks.js';
+
+const PAGE = readFileSync(join(ROOT, 'docs/testing.md'), 'utf8');
+
+function snippets(language: string): string[] {
+  return PAGE.split(`\`\`\`${language}\n`)
+    .slice(1)
+    .map((rest) => rest.split('```')[0]);
+}
+
+/** Runs a test file under `node:test`, in a project that has the built package installed. */
+function nodeTest(text: string) {
+  const cwd = folderWith({ 'user.test.mjs': text });
+  mkdirSync(join(cwd, 'node_modules'));
+  symlinkSync(ROOT, join(cwd, 'node_modules/procsync'), 'junction');
+  symlinkSync(
+    join(ROOT, 'node_modules/async-mutex'),
+    join(cwd, 'node_modules/async-mutex'),
+    'junction',
+  );
+  const args = ['--test', '--test-reporter=spec', 'user.test.mjs'];
+  return spawnSync(process.execPath, args, { cwd, encoding: 'utf8', timeout: 100_000 });
+}
+
+test('under node:test, the snippets of the manual pass', () => {
+  const [model, mutex] = snippets('ts').map(nodeTest);
+  expect([model.status, model.stdout]).toEqual([0, expect.stringContaining('no schedule hangs')]);
+  expect([mutex.status, mutex.stdout]).toEqual([
+    0,
+    expect.stringContaining('The gate (fair) passed'),
+  ]);
+});
+
+test('under node:test, a broken model and a broken lock fail with their reports', () => {
+  const [model, mutex] = snippets('ts');
+  const hung = nodeTest(model.replace('yield* ready.post();', 'yield* ready.pend();'));
+  expect([hung.status, hung.stdout]).toEqual([1, expect.stringContaining('replay(system,')]);
+  const stuck = nodeTest(
+    mutex.replace('checkGate(create)', 'checkGate(create, { reentrant: true })'),
+  );
+  expect([stuck.status, stuck.stdout]).toEqual([
+    1,
+    expect.stringContaining('fails at step 2: not-reentrant'),
+  ]);
+});
+
+test('under Vitest, check rejects a model that hangs', async () => {
+  const system = defineSystem({ name: 'stuck' }, (system) => {
+    const cpu = system.processor('cpu');
+    const never = cpu.semaphore('never');
+    cpu.task('reader', function* () {
+      yield* never.pend();
+    });
+  });
+  await expect(check(system)).rejects.toThrow(CheckError);
+});
+
+test('the failure in the manual is what a barging lock gives', async () => {
+  expect(`${(await errorOf(checkGate(mutexWith('barges')))).message}\n`).toBe(snippets('text')[0]);
+});
+
+test('the example finds what the manual says of async-mutex and async-sema', () => {
+  const args = ['--import', 'tsx', 'examples/lock-libraries.ts'];
+  const { stdout } = spawnSync(process.execPath, args, { cwd: ROOT, encoding: 'utf8' });
+  expect(stdout.match(/^# .*|(?<=fails at step \d+: ).*/gm)).toEqual([
+    "# Is async-mutex's Mutex fair, with priorities? Yes.",
+    '# Does its tryAcquire keep the order? Yes.',
+    '# Is it re-entrant? No.',
+    'not-reentrant',
+    '# Can cancel() end one wait? No.',
+    'exception',
+    "# Is async-mutex's Semaphore fair, with priorities and posts? Yes.",
+    '# Is async-sema fair, with tries and posts? Yes.',
+    '# And with a long queue? Yes.',
+    '# Does new Sema(1) stay a mutex after a spare release? No.',
+    'over-admission',
+  ]);
+});
