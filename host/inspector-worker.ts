@@ -1,7 +1,7 @@
 // Runs one model for the inspector. A worker starts clean each time, and can be stopped mid-run.
 import { parentPort, workerData } from 'node:worker_threads';
 import { Simulation } from '../actors/simulation/simulation.js';
-import type { RunResult } from '../streams/result.js';
+import type { ParameterValues, RunResult } from '../streams/result.js';
 import type { Duration } from '../streams/time.js';
 import type { InputError } from './input-error.js';
 import { TraceText } from './inspector-page.js';
@@ -11,6 +11,7 @@ import { runGuarded } from './simulate.js';
 export interface RunOptions {
   readonly seed?: number;
   readonly until?: Duration;
+  readonly parameters?: ParameterValues;
 }
 
 export type WorkerReply =

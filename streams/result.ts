@@ -2,9 +2,29 @@ import type { ProcessorStatistics, ThreadStatistics } from './analyses/statistic
 import type { Finding } from './finding.js';
 import type { EndReason } from './kernel-events.js';
 import type { Time } from './time.js';
+import type { Usage } from './timing/gauge.js';
+import type { InterruptsOff } from './timing/interrupts-off.js';
+import type { InterruptStatistics } from './timing/latency.js';
+import type { SpanStatistics } from './timing/spans.js';
+
+export type ParameterValue = number | string | boolean;
+export type ParameterValues = Readonly<Record<string, ParameterValue>>;
+
+/** The figures of a run. */
+export interface Measured {
+  /** Each parameter that the model declared, with the value that it had. */
+  readonly parameters: ParameterValues;
+  readonly processors: readonly ProcessorStatistics[];
+  readonly threads: readonly ThreadStatistics[];
+  readonly interrupts: readonly InterruptStatistics[];
+  /** The longest stretch of each processor on which one took time. */
+  readonly interruptsOff: readonly InterruptsOff[];
+  readonly spans: readonly SpanStatistics[];
+  readonly usage: readonly Usage[];
+}
 
 /** What a run gave. Every time is in nanoseconds. */
-export interface RunResult {
+export interface RunResult extends Measured {
   readonly system: string;
   readonly seed: number;
   /** When it ended. */
@@ -13,6 +33,4 @@ export interface RunResult {
   readonly steps: number;
   /** The worst first. */
   readonly findings: readonly Finding[];
-  readonly processors: readonly ProcessorStatistics[];
-  readonly threads: readonly ThreadStatistics[];
 }

@@ -136,6 +136,7 @@ export class HwiActor
   raiseAfter(delay: Time, by: string): void {
     if (delay === 0) return this.raise(by);
     const { clock } = this.core.runtime.platform;
+    this.bus.publish({ type: 'raiseLater', time: clock.now, thread: this.id, by, delay });
     (this.delayed ??= new DelayedRaises(clock, this.id, (id) => this.raise(id))).add(delay, by);
   }
 

@@ -43,7 +43,7 @@ export function drawLength(
   if (typeof length === 'number') return length;
   if ('least' in length) return chooser.between(length.least, length.most, kind, source);
   // What is chosen is a rank, which no instant can be aimed at: a search tries the ends and the median.
-  return length[chooser.between(0, length.length - 1, kind, source, Infinity)]!;
+  return length[chooser.between(0, length.length - 1, 'measured', source, Infinity)]!;
 }
 
 function readList(given: readonly unknown[], base: Timebase, what: string): Float64Array {

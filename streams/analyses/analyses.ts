@@ -14,6 +14,8 @@ import { ThreadTable } from './threads.js';
 export interface AnalysisSettings {
   readonly findings: FindingRules;
   readonly starvation: Time;
+  /** False if nobody will read its statistics. */
+  readonly isMeasured?: boolean | undefined;
 }
 
 /** The subscribers that every run has. A library that brings its own builds on these. */
@@ -23,7 +25,8 @@ export class Analyses {
   readonly holdings: Holdings;
   readonly hangs: Hangs;
   readonly activations: Activations;
-  readonly statistics: Statistics;
+  /** None in an execution that is run only for its findings. */
+  readonly statistics: Statistics | undefined;
   readonly inversions: Inversions;
   readonly starvation: Starvation;
 
@@ -37,7 +40,10 @@ export class Analyses {
     const holdings = (this.holdings = new Holdings(bus, threads));
     this.hangs = new Hangs(bus, threads, holdings, findings);
     this.activations = new Activations(bus, threads);
-    this.statistics = new Statistics(bus, threads, this.activations, holdings);
+    this.statistics =
+      settings.isMeasured === false
+        ? undefined
+        : new Statistics(bus, threads, this.activations, holdings);
     this.inversions = new Inversions(bus, threads, holdings, findings);
     this.starvation = new Starvation(bus, threads, settings.starvation);
   }

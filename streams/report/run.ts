@@ -1,8 +1,16 @@
 import type { BlockedTime, ThreadStatistics } from '../analyses/statistics.js';
 import type { RunResult } from '../result.js';
 import { formatTime } from '../time.js';
+import { counted, headedTable, localName, percent } from './figures.js';
 import { reportFindings } from './findings.js';
-import { printable, table, type Medium } from './text.js';
+import { printable, type Medium } from './text.js';
+import {
+  reportInterrupts,
+  reportKernelLoad,
+  reportParameters,
+  reportSpan,
+  reportUsage,
+} from './timing.js';
 
 const KIND_ORDER = ['main', 'hwi', 'clock', 'swi', 'task', 'idle'];
 const CAUSES_SHOWN = 3;
@@ -15,8 +23,10 @@ export function reportRun(
 ): string[] {
   const lines = [
     `${medium.bold(printable(result.system))}: ${ending(result)} (${replayed ? 'replayed' : `seed ${result.seed}`})`,
+    ...reportParameters(result.parameters, medium),
   ];
-  for (const { processor, load } of result.processors) {
+  for (const statistics of result.processors) {
+    const { processor, load } = statistics;
     const threads = result.threads
       .filter((thread) => thread.processor === processor)
       .sort(
@@ -24,9 +34,11 @@ export function reportRun(
           KIND_ORDER.indexOf(a.kind) - KIND_ORDER.indexOf(b.kind) || b.priority - a.priority,
       );
     lines.push('', `${medium.bold(printable(processor))}, load ${percent(load)}`);
-    if (threads.length > 0) lines.push(...threadTable(threads, medium));
-    lines.push(...blockedTable(threads, medium));
+    lines.push(...reportKernelLoad(statistics), ...threadTable(threads, medium));
+    lines.push(...blockedTable(threads, medium), ...reportInterrupts(result, processor, medium));
   }
+  for (const span of result.spans) lines.push(...reportSpan(span, medium));
+  lines.push(...reportUsage(result.usage, medium));
   return [...lines, ...(replayed ?? []), '', ...reportFindings(result.findings, medium)];
 }
 
@@ -41,23 +53,21 @@ function ending({ end, time }: RunResult): string {
 }
 
 function threadTable(threads: readonly ThreadStatistics[], medium: Medium): string[] {
-  const [heading, ...rows] = table(
-    [
-      ['thread', 'kind', 'priority', 'CPU', 'activations', 'response: least', 'mean', 'worst'],
-      ...threads.map(({ thread, processor, kind, priority, cpuShare, activations, response }) => [
-        localName(thread, processor),
-        kind,
-        kind === 'task' || kind === 'swi' || kind === 'hwi' ? String(priority) : '',
-        percent(cpuShare),
-        activations.toLocaleString('en-US'),
-        ...(response
-          ? [response.least, response.mean, response.worst].map(formatTime)
-          : ['-', '-', '-']),
-      ]),
-    ],
+  return headedTable(
+    ['thread', 'kind', 'priority', 'CPU', 'activations', 'response: least', 'mean', 'worst'],
+    threads.map(({ thread, processor, kind, priority, cpuShare, activations, response }) => [
+      localName(thread, processor),
+      kind,
+      kind === 'task' || kind === 'swi' || kind === 'hwi' ? String(priority) : '',
+      percent(cpuShare),
+      counted(activations),
+      ...(response
+        ? [response.least, response.mean, response.worst].map(formatTime)
+        : ['-', '-', '-']),
+    ]),
     'llrrrrrr',
+    medium,
   );
-  return [`  ${medium.dim(heading!)}`, ...rows.map((row) => `  ${row}`)];
 }
 
 function blockedTable(threads: readonly ThreadStatistics[], medium: Medium): string[] {
@@ -76,19 +86,10 @@ function blockedTable(threads: readonly ThreadStatistics[], medium: Medium): str
     ];
   });
   if (rows.length === 0) return [];
-  const [heading, ...lines] = table([['thread', 'blocked', 'on', 'cause'], ...rows], 'lrll');
-  return ['', `  ${medium.dim(heading!)}`, ...lines.map((line) => `  ${line}`)];
+  return ['', ...headedTable(['thread', 'blocked', 'on', 'cause'], rows, 'lrll', medium)];
 }
 
 function causeOf({ by, purpose }: BlockedTime, processor: string): string {
   if (by === null) return 'nobody posted';
   return `${purpose === 'resource' ? 'held by' : 'until posted by'} ${localName(by, processor)}`;
-}
-
-function localName(id: string, processor: string): string {
-  return id.startsWith(`${processor}.`) ? id.slice(processor.length + 1) : id;
-}
-
-function percent(share: number): string {
-  return `${(100 * share).toFixed(1)}%`;
 }

@@ -1,0 +1,72 @@
+import { accessSync, constants, existsSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { dirname } from 'node:path';
+import { spellParameters } from '../actors/timing/parameters.js';
+import { LineFile } from '../host/files.js';
+import { fileError, InputError } from '../host/input-error.js';
+import { compileModel } from '../host/load-model.js';
+import { checkOutputs } from '../host/outputs.js';
+import { runSweep } from '../host/sweep.js';
+import { reportSweep, sweepCsv } from '../streams/report/sweep.js';
+import { plural } from '../streams/report/text.js';
+import type { SweepRow } from '../streams/timing/sweep.js';
+import type { SweepFlags } from './sweep-options.js';
+import { mediumOf, print, printJson, Progress, quoted, reserveStandardOutput } from './terminal.js';
+
+const SEEDS = 5;
+
+/** `procsync run --sweep`. It gives the exit status: 0 if some value has no error. */
+export async function sweep(path: string, flags: SweepFlags): Promise<number> {
+  const { sweep: swept, seed = 1, seeds: count = SEEDS, jobs, csv, json, ...options } = flags;
+  checkFlags(flags);
+  if (json || csv === true) reserveStandardOutput();
+  const seeds = Array.from({ length: count }, (_, i) => seed + i);
+  const runs = plural(swept.values.length * count, 'run');
+  const progress = new Progress();
+  const result = await runSweep(
+    await compileModel(path),
+    { ...swept, seeds, options },
+    jobs ?? availableParallelism(),
+    (done) => progress.show(() => `Sweeping: ${done} of ${runs}`),
+  ).finally(() => progress.clear());
+  if (typeof csv === 'string') {
+    const file = new LineFile(csv, 'the table');
+    for (const line of sweepCsv(result)) file.write(line);
+    file.close();
+  }
+  if (json) printJson(result);
+  else if (csv === true) print(sweepCsv(result));
+  else print(reportSweep(result, mediumOf(process.stdout), commandOf(path, flags)));
+  return result.smallest === null ? 1 : 0;
+}
+
+function checkFlags({ sweep: { parameter }, parameters = {}, csv, json }: SweepFlags): void {
+  if (Object.hasOwn(parameters, parameter)) {
+    throw new InputError(`${parameter} is both set and swept.`, 'Keep one of the two.');
+  }
+  if (csv === true && json) {
+    throw new InputError('--json and --csv both want standard output.', 'Give --csv a file.');
+  }
+  if (typeof csv !== 'string') return;
+  checkOutputs({ csv });
+  // The file is opened only at the end, so that a sweep that fails leaves an earlier table alone.
+  try {
+    accessSync(existsSync(csv) ? csv : dirname(csv), constants.W_OK);
+  } catch (error) {
+    throw fileError('write the table', csv, error);
+  }
+}
+
+function commandOf(path: string, flags: SweepFlags): (row: SweepRow, seed: number) => string {
+  const { sweep: swept, parameters, until, stepLimit } = flags;
+  return ({ value }, seed) =>
+    [
+      `procsync run ${quoted(path)}`,
+      ...spellParameters({ ...parameters, [swept.parameter]: value }).map(
+        ([name, text]) => `--set ${quoted(name)}=${quoted(text)}`,
+      ),
+      `--seed ${seed}`,
+      ...(until === undefined ? [] : [`--until ${quoted(String(until))}`]),
+      ...(stepLimit === undefined ? [] : [`--step-limit ${stepLimit}`]),
+    ].join(' ');
+}

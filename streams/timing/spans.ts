@@ -1,0 +1,184 @@
+import type { ThreadTable } from '../analyses/threads.js';
+import type { Bus } from '../bus.js';
+import { show } from '../errors.js';
+import type { EventOf } from '../events.js';
+import { Fifo } from '../fifo.js';
+import type { Problem } from '../finding.js';
+import type { EndReason } from '../kernel-events.js';
+import { plural } from '../report/text.js';
+import { formatTime, type Time } from '../time.js';
+import { breakDown, type Interval, type Share } from './breakdown.js';
+import { Distribution, type Bin, type Lengths } from './distribution.js';
+import type { SpanKey } from './events.js';
+import { History } from './history.js';
+
+export interface SpanStatistics {
+  readonly span: string;
+  readonly deadline: Time | null;
+  /** How many intervals ended, and how many of those were late. */
+  readonly count: number;
+  readonly missed: number;
+  readonly cancelled: number;
+  /** How many had not ended when the run did. */
+  readonly open: number;
+  /** Null if none ended. */
+  readonly length: Lengths | null;
+  /** Where the time of the worst one went, the longest share first. */
+  readonly breakdown: readonly Share[];
+  readonly histogram: readonly Bin[];
+}
+
+type Begin = EventOf<'spanBegin'>;
+
+interface Track {
+  readonly span: string;
+  readonly deadline: Time | undefined;
+  readonly open: Map<SpanKey | undefined, Fifo<Begin>>;
+  readonly lengths: Distribution;
+  missed: number;
+  cancelled: number;
+  breakdown: readonly Share[];
+  /** The worst so far, until it is broken down. In an overload each is worse than the last. */
+  unexplained: Interval | undefined;
+}
+
+/** At a cut, an interval with no deadline is overdue if it has lasted this many times the worst. */
+const OVERDUE = 2;
+
+/** Pairs each span's beginnings with its ends, judges its deadline, and explains its worst case. */
+export class Spans {
+  private readonly tracks = new Map<string, Track>();
+  private history: History | undefined = undefined;
+
+  /** Without `isMeasured` it only reports findings. With it, `Statistics` must be listening too. */
+  constructor(
+    private readonly bus: Bus,
+    private readonly threads: ThreadTable,
+    isMeasured: boolean,
+  ) {
+    bus.on('spanDeclare', ({ object: span, deadline }) => {
+      if (isMeasured) this.history ??= new History(bus, threads, () => this.explain());
+      this.tracks.set(span, {
+        span,
+        deadline,
+        open: new Map(),
+        lengths: new Distribution(),
+        missed: 0,
+        cancelled: 0,
+        breakdown: [],
+        unexplained: undefined,
+      });
+    });
+    bus.on('spanBegin', (begin) => {
+      const { open } = this.tracks.get(begin.object)!;
+      if (!open.has(begin.key)) open.set(begin.key, new Fifo());
+      open.get(begin.key)!.push(begin);
+    });
+    bus.on('spanEnd', (end) => this.end(this.tracks.get(end.object)!, end));
+    bus.on('stop', ({ reason }) => this.tracks.forEach((track) => this.judgeOpen(track, reason)));
+  }
+
+  get isEmpty(): boolean {
+    return this.tracks.size === 0;
+  }
+
+  statistics(): SpanStatistics[] {
+    this.explain();
+    return [...this.tracks.values()].map((track) => ({
+      span: track.span,
+      deadline: track.deadline ?? null,
+      count: track.lengths.count,
+      missed: track.missed,
+      cancelled: track.cancelled,
+      open: openOf(track).length,
+      length: track.lengths.lengths(),
+      breakdown: track.breakdown,
+      histogram: track.lengths.histogram(),
+    }));
+  }
+
+  private end(track: Track, end: EventOf<'spanEnd'>): void {
+    const { thread, key, time: to } = end;
+    const begins = track.open.get(key);
+    const begin = begins?.shift();
+    if (!begin) return this.reportUnbegun(end);
+    if (key !== undefined && begins!.size === 0) track.open.delete(key);
+    if (end.isCancelled) return void track.cancelled++;
+    const { since: from } = begin;
+    if (track.lengths.add(to - from, from)) {
+      const last = this.history?.phaseOf(this.threads.get(thread));
+      track.unexplained = last && { span: track.span, from, to, last };
+    }
+    if (to - from <= (track.deadline ?? Infinity)) return;
+    track.missed++;
+    const threads = thread === begin.thread ? [thread] : [begin.thread, thread];
+    this.reportMiss(track, begin, threads, `took ${formatTime(to - from)}`);
+  }
+
+  private explain(): void {
+    for (const track of this.tracks.values()) {
+      if (track.unexplained) track.breakdown = breakDown(this.history!, track.unexplained);
+      track.unexplained = undefined;
+    }
+  }
+
+  private judgeOpen(track: Track, reason: EndReason): void {
+    const open = openOf(track);
+    if (reason === 'failed' || open.length === 0) return;
+    const { span, deadline, lengths } = track;
+    const oldest = open.reduce((a, b) => (b.since < a.since ? b : a));
+    const { thread, since } = oldest;
+    const age = this.bus.now - since;
+    const others = open.length > 1 ? ` It has ${plural(open.length, 'open interval')}.` : '';
+    const began = `${thread} began the span ${span} at ${formatTime(since)}`;
+    const cure = `Call ${span}.end() on every path, or ${span}.cancel() where the job is dropped.`;
+    const problem = { ...about(oldest), time: since, threads: [thread], cure };
+    if (reason === 'finished') {
+      const message = `${began}, and nothing ever ends it.${others}`;
+      this.bus.report({ ...problem, kind: 'unended-span', message });
+    } else if (age > (deadline ?? Infinity)) {
+      this.reportMiss(track, oldest, [thread], `had not ended after ${formatTime(age)}`);
+    } else if (deadline === undefined && age > OVERDUE * lengths.worst) {
+      const usual =
+        lengths.count > 0 ? `none took over ${formatTime(lengths.worst)}` : 'none has ended';
+      const message = `${began}. It was still open at the cut, ${formatTime(age)} later, and ${usual}.${others}`;
+      this.bus.report({ ...problem, kind: 'open-span', message, length: age });
+    }
+  }
+
+  private reportMiss(
+    { span, deadline }: Track,
+    begin: Begin,
+    threads: string[],
+    how: string,
+  ): void {
+    this.bus.report({
+      ...about(begin),
+      kind: 'missed-deadline',
+      time: begin.since + deadline!,
+      length: this.bus.now - begin.since,
+      threads,
+      message: `The span ${span} has a deadline of ${formatTime(deadline!)}, but the one that began at ${formatTime(begin.since)} ${how}.`,
+      cure: "Shorten the largest share of its worst case, which `procsync run` breaks down. If a job can be dropped, cancel its span, or the next job's end is taken for it.",
+    });
+  }
+
+  private reportUnbegun({ object, thread, key, isCancelled }: EventOf<'spanEnd'>): void {
+    const which = key === undefined ? 'without a key' : `with the key ${show(key)}`;
+    this.bus.report({
+      kind: 'unbegun-span',
+      threads: [thread],
+      objects: [object],
+      message: `${thread} ${isCancelled ? 'cancelled' : 'ended'} the span ${object}, but none was open ${which}.`,
+      cure: 'Begin it first, and give both calls the same key or none.',
+    });
+  }
+}
+
+function openOf({ open }: Track): Begin[] {
+  return [...open.values()].flatMap((begins) => begins.toArray(Infinity));
+}
+
+function about({ object, thread, site }: Begin): Pick<Problem, 'objects' | 'sites'> {
+  return { objects: [object], ...(site && { sites: [{ ...site, thread }] }) };
+}
