@@ -30,6 +30,7 @@ export {
   type SystemDefinition,
   type SystemOptions,
 } from './actors/system.js';
+export type * from './actors/timing/index.js';
 export type { ThreadStatistics } from './streams/analyses/statistics.js';
 export { MisuseError, ModelError } from './streams/errors.js';
 export type { EventOf, SystemEvent } from './streams/events.js';

@@ -16,6 +16,9 @@ import { checkName, checkOptions, type ObjectOptions } from './runtime/options.j
 import type { Runtime } from './runtime/runtime.js';
 import { siteOf } from './runtime/sites.js';
 import { Shared, SharedCell } from './shared.js';
+import { declareParameter, refuseUnknownParameters } from './timing/parameters.js';
+import type { GivenParameters, Widened } from './timing/parameters.js';
+import { declareSpan, type Span, type SpanOptions } from './timing/span.js';
 
 export interface SystemOptions extends MultiCoreOptions {
   readonly name: string;
@@ -31,6 +34,8 @@ export type ProcessorOptions = KernelOptions & MultiCoreOptions;
 export interface SystemDefinition {
   readonly options: SystemOptions;
   readonly build: (system: System) => void;
+  /** @internal */
+  readonly parameters?: GivenParameters;
 }
 
 const SYSTEM_OPTIONS = ['name', 'findings', 'starvation', ...MULTI_CORE_OPTIONS] as const;
@@ -41,10 +46,12 @@ const MAX_PROCESSORS = 256;
 export class System {
   readonly #runtime: Runtime;
   readonly #options: SystemOptions;
+  readonly #parameters: GivenParameters | undefined;
 
   /** @internal */
-  constructor(runtime: Runtime, options: SystemOptions) {
+  constructor(runtime: Runtime, { options, parameters }: SystemDefinition) {
     this.#options = options;
+    this.#parameters = parameters;
     this.#runtime = runtime;
   }
 
@@ -81,6 +88,25 @@ export class System {
     const { findings } = checkOptions(options, ['findings'], `shared variable ${show(name)}`);
     const origin = { scope: runtime, name: checkName(name, 'shared variable'), findings };
     return new Shared(runtime.add(new SharedCell(origin, initial)));
+  }
+
+  /**
+   * A value that `--set`, `--sweep` and the `parameters` option can change. Its default fixes its type.
+   *
+   * @example
+   * const buffers = system.parameter('buffers', 4);
+   */
+  parameter<Value extends number | string | boolean>(
+    name: string,
+    byDefault: Value,
+  ): Widened<Value> {
+    const runtime = this.#declaring('parameter');
+    return declareParameter(runtime, this.#parameters, name, byDefault) as Widened<Value>;
+  }
+
+  /** An interval to measure, which one thread begins and another ends. */
+  span(name: string, options: SpanOptions = {}): Span {
+    return declareSpan(this.#declaring('span'), name, options);
   }
 
   /**
@@ -157,13 +183,14 @@ export function buildSystem(definition: SystemDefinition, runtime: Runtime): voi
   const outer = ambient.thread;
   ambient.thread = undefined;
   try {
-    definition.build(new System(runtime, definition.options));
+    definition.build(new System(runtime, definition));
   } catch (error) {
     if (error instanceof ModelError) error.site ??= siteOf(error);
     throw error;
   } finally {
     ambient.thread = outer;
   }
+  if (definition.parameters) refuseUnknownParameters(runtime, definition.parameters);
   runtime.isBuilt = true;
   runtime.settle();
 }

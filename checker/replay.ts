@@ -1,4 +1,5 @@
 import type { SystemDefinition } from '../actors/system.js';
+import { spelledParameters, withParameters } from '../actors/timing/parameters.js';
 import type { Bus } from '../streams/bus.js';
 import type { RunResult } from '../streams/result.js';
 import { formatTime } from '../streams/time.js';
@@ -31,7 +32,7 @@ export function replay(system: SystemDefinition, text: string, listen?: Listen):
   const knowledge = { ...token.rules, instants: [], observed: [], isOpaque: false };
   // A damaged token must not reach a subscriber or a trace, so it is tried unheard.
   const [walk, result] = retell(
-    system,
+    withParameters(system, spelledParameters(token.parameters)),
     { knowledge, deviations: token.deviations },
     token.isIntact ? listen : undefined,
     token.steps,
@@ -87,6 +88,10 @@ function needsOf({ steps, answers }: Walk): string[] {
           `${kind === 'work' ? 'Work' : 'A delay'} of ${source} takes ${formatTime(value)}, in its range of ${range}.`,
         );
     } else if (value === options[0]) continue;
+    else if (kind === 'measured')
+      needs.add(
+        `${source} takes number ${value + 1} of ${most + 1} listed times, counted from the shortest.`,
+      );
     else if (kind === 'phase')
       needs.add(
         `${source}, which declares no offset, first comes ${formatTime(value)} after boot.`,

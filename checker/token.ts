@@ -4,6 +4,8 @@ import { mix } from './hash.js';
 import type { Step } from './step.js';
 import type { Deviation } from './walk.js';
 
+type Texts = readonly (readonly [name: string, text: string])[];
+
 /** What a replay token holds. */
 export interface Token {
   readonly rules: Rules;
@@ -12,6 +14,8 @@ export interface Token {
   /** Five bits of the fingerprint at evenly spaced steps, and 20 bits of the last. */
   readonly marks: readonly number[];
   readonly last: number;
+  /** The parameters that were set, each with its value as text. */
+  readonly parameters: Texts;
   /** Its checksum is right. */
   readonly isIntact: boolean;
 }
@@ -46,6 +50,7 @@ export function encodeToken(
   rules: Rules,
   deviations: readonly Deviation[],
   steps: readonly Step[],
+  parameters: Texts,
 ): string {
   const numbers = [
     TIME_MODES.indexOf(rules.time),
@@ -60,6 +65,9 @@ export function encodeToken(
     steps.length,
     ...markedSteps(steps.length).map((index) => markOf(steps[index]!)),
     lastMarkOf(steps),
+    ...parameters
+      .flat()
+      .flatMap((text) => [text.length, ...text.split('').map((unit) => unit.charCodeAt(0))]),
   ];
   const body = numbers.map(spell).join('');
   return `ps${VERSION}.${body}${checksumOf(body)}`;
@@ -95,8 +103,19 @@ export function decodeToken(text: string): Token {
   const steps = next();
   const marks = markedSteps(steps).map(next);
   const last = next();
-  const isIntact = at === body.length && digits.endsWith(checksumOf(body));
-  return { rules: { time, horizon, patient }, deviations, steps, marks, last, isIntact };
+  const isIntact = digits.endsWith(checksumOf(body));
+  const nextText = (): string => list(next(), () => String.fromCharCode(next())).join('');
+  const parameters: [string, string][] = [];
+  if (isIntact) while (at < body.length) parameters.push([nextText(), nextText()]);
+  return {
+    rules: { time, horizon, patient },
+    deviations,
+    steps,
+    marks,
+    last,
+    parameters,
+    isIntact,
+  };
 }
 
 export function damaged(how: string): ReplayError {

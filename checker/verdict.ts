@@ -1,4 +1,5 @@
 import type { SystemDefinition } from '../actors/system.js';
+import { spellParameters } from '../actors/timing/parameters.js';
 import { listOf } from '../streams/errors.js';
 import type { Finding } from '../streams/finding.js';
 import { plural } from '../streams/report/text.js';
@@ -73,7 +74,12 @@ export function* conclude(
       bounds: [],
     };
   }
-  const replay = encodeToken(failure.knowledge, walk.deviations, walk.steps);
+  const replay = encodeToken(
+    failure.knowledge,
+    walk.deviations,
+    walk.steps,
+    spellParameters(system.parameters),
+  );
   return { ...result, verdict: 'failed', findings, replay, needs, schedule };
 }
 

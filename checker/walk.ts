@@ -99,6 +99,7 @@ export class Walk {
       sites,
       pollRounds: ROUNDS,
       stepLimit: STEPS_AT_ONE_INSTANT,
+      isMeasured: sites > 0,
     });
     const { runtime } = this.execution;
     this.footprints = new Footprints(runtime, names, knowledge);

@@ -2,6 +2,7 @@ import { Option, type Command } from 'commander';
 import { TIME_MODES } from '../checker/bounds.js';
 import { durationArgument, wholeArgument } from './arguments.js';
 import type { CheckFlags } from './check.js';
+import { SetOption } from './parameter-option.js';
 
 export function addCheckCommand(program: Command): void {
   program
@@ -10,6 +11,7 @@ export function addCheckCommand(program: Command): void {
     .argument('<model>', 'a .ts or .js file whose default export is a system')
     .option('--budget <duration>', 'how much real time the search may take (default: 30s)')
     .option('--until <duration>', 'cut each schedule at this time', durationArgument)
+    .addOption(new SetOption())
     .option('--seed <number>', 'steer the sampling (default: 1)', wholeArgument)
     .addOption(
       new Option('--time <mode>', 'how slow code may be (default: near)').choices(TIME_MODES),

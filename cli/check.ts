@@ -8,7 +8,7 @@ import { checkOutputs, Outputs } from '../host/outputs.js';
 import { replayHeard } from '../host/replay.js';
 import { simulate } from '../host/simulate.js';
 import { plural } from '../streams/report/text.js';
-import { mediumOf, print, printJson, Progress, reserveStandardOutput } from './terminal.js';
+import { mediumOf, print, printJson, Progress, quoted, reserveStandardOutput } from './terminal.js';
 
 export interface CheckFlags extends Omit<CheckOptions, 'signal'> {
   readonly jobs?: number;
@@ -67,7 +67,7 @@ export async function check(
 function writePage(
   system: SystemDefinition,
   { replay, findings }: CheckResult,
-  { until, seed }: CheckOptions,
+  { until, seed, parameters }: CheckOptions,
   html: string,
 ): void {
   // A thread that never yields would stall the page's run too.
@@ -75,15 +75,10 @@ function writePage(
   const outputs = new Outputs({ html });
   const unmute = muteConsole();
   try {
-    if (replay === undefined) simulate(system, { until, seed, trace: outputs.trace });
+    if (replay === undefined) simulate(system, { until, seed, parameters, trace: outputs.trace });
     else replayHeard(system, replay, outputs.trace, outputs.listen);
   } finally {
     unmute();
   }
   outputs.close(true);
-}
-
-/** As a shell takes it. */
-function quoted(path: string): string {
-  return /^[\w./:\\-]+$/.test(path) ? path : `'${path.replaceAll("'", "'\\''")}'`;
 }

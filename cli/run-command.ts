@@ -1,18 +1,22 @@
 import { Option, type Command } from 'commander';
 import { durationArgument, wholeArgument } from './arguments.js';
+import { SetOption } from './parameter-option.js';
 import type { RunFlags } from './run.js';
+import { addSweepOptions, isSweep, type SweepFlags } from './sweep-options.js';
 
 export function addRunCommand(program: Command): void {
-  program
+  const command = program
     .command('run')
     .description('run a model in virtual time, and report its schedule and findings')
     .argument('<model>', 'a .ts or .js file whose default export is a system')
     .option('--until <duration>', "cut the run at this time, as in '2s'", durationArgument)
     .option('--seed <number>', 'settle what the model leaves open (default: 1)', wholeArgument)
+    .addOption(new SetOption())
     .addOption(
       new Option('--replay <token>', 'run the schedule that `procsync check` found').conflicts([
         'until',
         'seed',
+        'parameters',
         'stepLimit',
       ]),
     )
@@ -26,8 +30,13 @@ export function addRunCommand(program: Command): void {
     )
     .option('--json', 'print the result as one JSON object')
     .addHelpText('after', '\nExample:\n  procsync run audio.ts --until 2s --trace audio.jsonl')
-    .action(async (model: string, flags: RunFlags) => {
+    .action(async (model: string, flags: RunFlags & Partial<SweepFlags>) => {
+      if (isSweep(flags)) {
+        process.exitCode = await (await import('./sweep.js')).sweep(model, flags);
+        return;
+      }
       const { run } = await import('./run.js');
       process.exitCode = await run(model, flags);
     });
+  addSweepOptions(command);
 }

@@ -9,7 +9,7 @@ import type { RunResult } from '../streams/result.js';
 import { formatTime } from '../streams/time.js';
 import { mediumOf, print, printJson, Progress, reserveStandardOutput } from './terminal.js';
 
-type RunSettings = Pick<SimulateOptions, 'until' | 'seed' | 'stepLimit'>;
+type RunSettings = Pick<SimulateOptions, 'until' | 'parameters' | 'seed' | 'stepLimit'>;
 
 export interface RunFlags extends RunSettings, OutputPaths {
   readonly replay?: string;

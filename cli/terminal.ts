@@ -53,3 +53,8 @@ export class Progress {
     this.isShown = false;
   }
 }
+
+/** As a shell takes it. */
+export function quoted(word: string): string {
+  return /^[\w./:\\-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}

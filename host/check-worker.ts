@@ -1,4 +1,5 @@
 import { parentPort, workerData } from 'node:worker_threads';
+import { withParameters } from '../actors/timing/parameters.js';
 import { Search } from '../checker/search.js';
 import { BOARD, type Job } from './check-pool.js';
 import { drive } from './check.js';
@@ -9,7 +10,7 @@ const { model, assignment, worker, workers, board } = workerData as Job;
 const { shard } = assignment;
 
 muteConsole();
-const search = new Search(await importModel(model), {
+const search = new Search(withParameters(await importModel(model), assignment.parameters), {
   ...assignment,
   share: {
     ...shard,

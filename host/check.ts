@@ -2,11 +2,13 @@ import { availableParallelism } from 'node:os';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { checkOptions, oneOf, wholeNumber } from '../actors/runtime/options.js';
 import { analysisSettingsOf, type SystemDefinition } from '../actors/system.js';
+import { withParameters } from '../actors/timing/parameters.js';
 import { TIME_MODES, type TimeMode } from '../checker/bounds.js';
 import { Search, type SearchSettings } from '../checker/search.js';
 import { mergeTallies, type Tally } from '../checker/tally.js';
 import { conclude, type CheckResult } from '../checker/verdict.js';
 import { ModelError, show } from '../streams/errors.js';
+import type { ParameterValues } from '../streams/result.js';
 import { parseTime, toTime, type Duration } from '../streams/time.js';
 import type { CompiledModel } from './load-model.js';
 import { guardedSlice, Stalled } from './watchdog.js';
@@ -16,6 +18,8 @@ export interface CheckOptions {
   readonly budget?: string;
   /** The horizon. By default it covers boot, the longest timeout and two periods. */
   readonly until?: Duration;
+  /** Values for the model's parameters. A replay token carries them. */
+  readonly parameters?: ParameterValues;
   /** Steers the sampling. The default is 1. */
   readonly seed?: number;
   /** How slow code may be. The default is `'near'`. */
@@ -37,20 +41,30 @@ export interface CheckHooks {
 /** A search's settings as plain data. Shards count from 0. */
 export interface Assignment extends Omit<SearchSettings, 'share'> {
   readonly shard: { readonly index: number; readonly count: number };
+  readonly parameters: ParameterValues | undefined;
 }
 
-export const CHECK_OPTIONS = ['budget', 'until', 'seed', 'time', 'shard', 'signal'] as const;
+export const CHECK_OPTIONS = [
+  'budget',
+  'until',
+  'parameters',
+  'seed',
+  'time',
+  'shard',
+  'signal',
+] as const;
 /** Starting workers takes about this long, so a shorter search is better off without them. */
 const ALONE_MS = 1000;
 
 /** Searches the schedules of a system, and gives one of the three verdicts. */
 export async function search(
-  system: SystemDefinition,
+  definition: SystemDefinition,
   options: CheckOptions = {},
   hooks: CheckHooks = {},
 ): Promise<CheckResult> {
-  analysisSettingsOf(system);
+  analysisSettingsOf(definition);
   const { budget = '30s', signal } = checkOptions(options, CHECK_OPTIONS, 'check');
+  const system = withParameters(definition, options.parameters);
   const { model, jobs = availableParallelism(), onProgress } = hooks;
   const assignment = assignmentOf(options);
   const start = performance.now();
@@ -110,7 +124,13 @@ function finish(conclusion: Iterator<void, CheckResult>): CheckResult {
   }
 }
 
-function assignmentOf({ until, seed = 1, time = 'near', shard = '1/1' }: CheckOptions): Assignment {
+function assignmentOf({
+  until,
+  parameters,
+  seed = 1,
+  time = 'near',
+  shard = '1/1',
+}: CheckOptions): Assignment {
   const [index = 0, count = 0] =
     /^(\d+)\s*\/\s*(\d+)$/.exec(String(shard).trim())?.slice(1).map(Number) ?? [];
   if (index < 1 || index > count || count > 1000) {
@@ -122,6 +142,7 @@ function assignmentOf({ until, seed = 1, time = 'near', shard = '1/1' }: CheckOp
   if (until !== undefined) toTime(until, 1, 'until');
   return {
     until,
+    parameters,
     seed: wholeNumber(seed, 0, 2 ** 52, 'a seed'),
     time: oneOf(time, TIME_MODES, 'a time mode'),
     shard: { index: index - 1, count },

@@ -13,14 +13,20 @@ export interface OutputPaths {
   readonly pcap?: string | undefined;
 }
 
-const EXAMPLES = { trace: 'run.jsonl', html: 'run.html', pcap: 'run.pcap', perfetto: 'run.json' };
+const EXAMPLES = {
+  trace: 'run.jsonl',
+  html: 'run.html',
+  pcap: 'run.pcap',
+  perfetto: 'run.json',
+  csv: 'sweep.csv',
+};
 
 /** Refuses, before anything runs, an output that would take the place of a model or of another output. */
 export function checkOutputs(
-  paths: OutputPaths & { readonly perfetto?: string | undefined },
+  paths: OutputPaths & { readonly perfetto?: string | undefined; readonly csv?: string },
 ): void {
   const taken = new Set<string>();
-  for (const flag of ['trace', 'html', 'pcap', 'perfetto'] as const) {
+  for (const flag of ['trace', 'html', 'pcap', 'perfetto', 'csv'] as const) {
     const path = paths[flag];
     if (path === undefined) continue;
     if (SOURCE.test(path) || taken.has(resolve(path))) {

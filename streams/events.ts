@@ -2,8 +2,9 @@ import type { IpcEvents } from './ipc/events.js';
 import type { KernelEvents } from './kernel-events.js';
 import type { NetEvents } from './net/events.js';
 import type { Time } from './time.js';
+import type { TimingEvents } from './timing/events.js';
 
-type Fields = KernelEvents & IpcEvents & NetEvents;
+type Fields = KernelEvents & IpcEvents & NetEvents & TimingEvents;
 
 export type EventType = keyof Fields;
 

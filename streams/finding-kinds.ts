@@ -2,6 +2,7 @@ import { CONFIG_KINDS } from './config-kinds.js';
 import type { Severity } from './finding.js';
 import { IPC_FINDING_KINDS } from './ipc/finding-kinds.js';
 import { NET_FINDING_KINDS } from './net/finding-kinds.js';
+import { TIMING_FINDING_KINDS } from './timing/finding-kinds.js';
 
 /** Every kind of finding, with its default severity. */
 export const FINDING_KINDS = {
@@ -34,6 +35,7 @@ export const FINDING_KINDS = {
   'data-race': 'warning',
   unrepeatable: 'error',
   ...IPC_FINDING_KINDS,
+  ...TIMING_FINDING_KINDS,
   ...NET_FINDING_KINDS,
   ...CONFIG_KINDS,
 } as const satisfies Record<string, Severity>;

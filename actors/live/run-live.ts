@@ -10,6 +10,7 @@ import { POLL_ROUNDS } from '../runtime/poll-watch.js';
 import { Execution } from '../simulation/execution.js';
 import type { SimulateOptions } from '../simulation/simulation.js';
 import type { SystemDefinition } from '../system.js';
+import { withParameters } from '../timing/parameters.js';
 import { checkSignal } from './abort.js';
 import { LiveDriver } from './driver.js';
 import { MILLISECOND } from './real-time.js';
@@ -34,7 +35,16 @@ export interface LiveRun extends AsyncDisposable {
   stop(): Promise<RunResult>;
 }
 
-const OPTIONS = ['seed', 'until', 'observe', 'inspect', 'trace', 'signal', 'debug'] as const;
+const OPTIONS = [
+  'seed',
+  'until',
+  'parameters',
+  'observe',
+  'inspect',
+  'trace',
+  'signal',
+  'debug',
+] as const;
 
 /**
  * Runs a system in real time. Its first step comes after the calling code has returned.
@@ -54,7 +64,7 @@ export function runLive(system: SystemDefinition, options: LiveOptions = {}): Li
     signal,
   } = checkOptions(options, OPTIONS, 'runLive');
   checkSignal(signal);
-  const execution = new Execution(system, {
+  const execution = new Execution(withParameters(system, options.parameters), {
     chooser: new SeededChooser(wholeNumber(seed, 0, Number.MAX_SAFE_INTEGER, 'a seed')),
     sites: flag(debug, 'debug') ? Infinity : 0,
     pollRounds: POLL_ROUNDS,

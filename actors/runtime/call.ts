@@ -119,7 +119,7 @@ export function currentThread(name: string): Thread {
 
 /** A timeout in the ticks of the calling thread's processor. */
 export function timeoutOf(timeout: Duration | undefined, name: string): number {
-  return toTimeout(timeout, currentThread(name).core.settings.tick);
+  return toTimeout(timeout, currentThread(name).core.settings);
 }
 
 /** The arguments of a call that has one, which is optional. */

@@ -1,6 +1,15 @@
 /** What is being chosen. `source` in each question is the id of the object that asks. */
 export type ChoiceKind =
-  'core' | 'task' | 'choose' | 'work' | 'interrupt' | 'fault' | 'loss' | 'delay' | 'memory';
+  | 'core'
+  | 'task'
+  | 'choose'
+  | 'work'
+  | 'measured'
+  | 'interrupt'
+  | 'fault'
+  | 'loss'
+  | 'delay'
+  | 'memory';
 
 /** The one source of nondeterminism: a run answers from a seed, a search tries every answer. */
 export interface Chooser {

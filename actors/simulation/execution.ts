@@ -7,6 +7,7 @@ import type { Core } from '../kernel/core.js';
 import type { Chooser } from '../runtime/chooser.js';
 import { Runtime } from '../runtime/runtime.js';
 import { analysisSettingsOf, buildSystem, type SystemDefinition } from '../system.js';
+import { Measurements } from '../timing/measurements.js';
 import { SimulatedMemory } from './shared-memory.js';
 
 export interface ExecutionSettings {
@@ -15,6 +16,8 @@ export interface ExecutionSettings {
   readonly pollRounds: number;
   /** How many steps may be taken without time passing. */
   readonly stepLimit: number;
+  /** False for an execution that is run only for its findings, and so has no result. */
+  readonly isMeasured?: boolean;
 }
 
 /** For how many of the steps before the limit the running threads are noted. */
@@ -25,6 +28,7 @@ export class Execution {
   readonly clock = new VirtualClock();
   readonly runtime: Runtime;
   steps = 0;
+  private readonly measurements: Measurements | undefined;
   private stepsBeforeNow = 0;
   private readonly stepLimit: number;
   private looping: Set<string> | undefined = undefined;
@@ -32,19 +36,27 @@ export class Execution {
   /** Subscribe to `runtime.bus` before `build`, to hear everything. */
   constructor(
     private readonly definition: SystemDefinition,
-    { chooser, sites, pollRounds, stepLimit }: ExecutionSettings,
+    { chooser, sites, pollRounds, stepLimit, isMeasured = true }: ExecutionSettings,
   ) {
-    const settings = { ...analysisSettingsOf(definition), sites, pollRounds };
+    const settings = { ...analysisSettingsOf(definition), sites, pollRounds, isMeasured };
     const memory = new SimulatedMemory(chooser, this);
     this.runtime = new Runtime({ clock: this.clock, chooser, memory }, settings);
+    this.measurements = isMeasured ? new Measurements(this.runtime) : undefined;
     this.stepLimit = stepLimit;
   }
 
   /** The next instant at which an alarm rings or some work is consumed, or `Infinity`. */
   get nextInstant(): Time {
-    let next = this.clock.alarms.deadline;
-    for (const { busyUntil } of this.runtime.cores) if (busyUntil < next) next = busyUntil;
-    return next;
+    const { alarms } = this.clock;
+    let next = Infinity;
+    let idleTicks = 0;
+    for (const { busyUntil, ticker } of this.runtime.cores) {
+      if (busyUntil < next) next = busyUntil;
+      if (ticker.isIdling) idleTicks++;
+    }
+    // Ticks that only cost time do not keep a run going.
+    if (next === Infinity && idleTicks === alarms.entries.length) return next;
+    return Math.min(next, alarms.deadline);
   }
 
   build(): void {
@@ -86,7 +98,7 @@ export class Execution {
 
   /** Call it once the runtime is closed. */
   resultOf(reason: EndReason, seed: number): RunResult {
-    const { findings, statistics } = this.runtime.analyses;
+    const { findings } = this.runtime.analyses;
     return {
       system: this.definition.options.name,
       seed,
@@ -94,8 +106,7 @@ export class Execution {
       end: reason,
       steps: this.steps,
       findings: findings.list(),
-      processors: statistics.ofProcessors(),
-      threads: statistics.ofThreads(),
+      ...this.measurements!.read(),
     };
   }
 

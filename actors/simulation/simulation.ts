@@ -1,7 +1,7 @@
 import type { Observable } from 'rxjs';
 import type { SystemEvent } from '../../streams/events.js';
 import type { EndReason } from '../../streams/kernel-events.js';
-import type { RunResult } from '../../streams/result.js';
+import type { ParameterValues, RunResult } from '../../streams/result.js';
 import { MAX_TIME, SECOND, toTime, type Duration, type Time } from '../../streams/time.js';
 import { TraceWriter } from '../../streams/trace/writer.js';
 import { feedInspection, type Inspect } from '../../streams/xstate-inspection.js';
@@ -10,6 +10,7 @@ import { SeededChooser } from '../runtime/chooser.js';
 import { checkOptions, wholeNumber } from '../runtime/options.js';
 import { POLL_ROUNDS } from '../runtime/poll-watch.js';
 import type { SystemDefinition } from '../system.js';
+import { withParameters } from '../timing/parameters.js';
 import { Execution } from './execution.js';
 
 export interface SimulateOptions {
@@ -17,6 +18,8 @@ export interface SimulateOptions {
   readonly seed?: number;
   /** Cuts the run after what is due at this time. A bare number is the first processor's ticks. */
   readonly until?: Duration;
+  /** Values for the model's parameters, in place of their defaults. */
+  readonly parameters?: ParameterValues;
   /** How many steps may be taken without time passing. The default is 5,000,000. */
   readonly stepLimit?: number;
   /** Gets the run's events before the builder runs, so that a subscriber hears all of them. */
@@ -30,6 +33,7 @@ export interface SimulateOptions {
 export const SIMULATE_OPTIONS = [
   'seed',
   'until',
+  'parameters',
   'stepLimit',
   'observe',
   'inspect',
@@ -67,7 +71,7 @@ export class Simulation {
     } = checkOptions(options, SIMULATE_OPTIONS, 'simulate');
     this.seed = wholeNumber(seed, 0, Number.MAX_SAFE_INTEGER, 'a seed');
     this.chooser = new SeededChooser(seed);
-    this.execution = new Execution(definition, {
+    this.execution = new Execution(withParameters(definition, options.parameters), {
       chooser: this.chooser,
       sites: trace ? Infinity : CAPTURED_SITES,
       pollRounds: POLL_ROUNDS,
