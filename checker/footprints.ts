@@ -1,85 +1,90 @@
 import type { Core } from '../actors/kernel/core.js';
-import type { PollRules } from '../actors/runtime/poll-watch.js';
+import type { Entity } from '../actors/runtime/entity.js';
 import type { Runtime } from '../actors/runtime/runtime.js';
 import type { Thread } from '../actors/runtime/thread.js';
+import type { Execution } from '../actors/simulation/execution.js';
 import type { EventOf } from '../streams/events.js';
-import { PATIENT_ROUNDS, ROUNDS, type Knowledge } from './bounds.js';
+import type { Knowledge } from './bounds.js';
 import { hashOf, hashOfValue, mix } from './hash.js';
 import type { Names } from './names.js';
 import type { Step } from './step.js';
 
-/** Objects whose use on a general-purpose host moves the scheduler itself. */
+/** Addresses within a core: its CPU, what its libraries keep, and its interrupt mask. */
+export const CPU = 0;
+const LIBRARY = 1;
+export const MASK = 2;
+
+/** Objects that are the scheduler's own. They move whenever threads switch, which is no conflict. */
 const SCHEDULING = new Set(['processor', 'task', 'idle', 'swi', 'hwi', 'clock']);
-/** Machines that move whenever a host switches tasks, which is no conflict in itself. */
-const SWITCHING = new Set(['scheduler', 'task']);
+/** Calls whose effect depends on the time at which they are made. */
+const TIMED = new Set(['sleep', 'work', 'now', 'getTicks', 'start']);
 const PROPERTIES = '(properties)';
+const TIME = '(time)';
 
 /**
- * Records what each step reads and writes. Every step of a core reads the core's own place, so
- * whatever interrupts or wakes that core conflicts with all of its steps by writing there.
+ * Records what each step reads and writes. Every step of a core reads that core's CPU, so whatever
+ * interrupts or wakes the core conflicts with all of its steps by writing there. Likewise a step
+ * that depends on the time reads it, and slow code writes it.
  */
-export class Footprints implements PollRules {
+export class Footprints {
+  private readonly runtime: Runtime;
   private step: Step | undefined = undefined;
   private core: Core | undefined = undefined;
-  /** The step is a task's on a general-purpose host, where kernel objects are shared too. */
+  /** The step is a task's on a general-purpose host, where no order among the tasks is fixed. */
   private isHosted = false;
   private target: string | undefined = undefined;
-  private changesBefore = 0;
-  /** By agent: how often what it reads has changed. By place: who has read it since it changed. */
-  private readonly changes: number[] = [];
-  private readonly readers: (number[] | undefined)[] = [];
-  private globalChanges = 0;
+  /** A network stack stamps nearly all that it does with the time. */
+  private isAlwaysTimed = false;
+  private alarmEdits = 0;
+  private busyUntil = 0;
 
   constructor(
-    private readonly runtime: Runtime,
+    private readonly execution: Execution,
     private readonly names: Names,
     private readonly knowledge: Knowledge,
   ) {
-    const { bus } = runtime;
-    runtime.polls = this;
+    const { bus } = (this.runtime = execution.runtime);
     bus.on('access', (event) => this.access(event));
     bus.on('call', (event) => this.call(event));
     bus.on('halt', () => this.step && (this.step.isGlobal = true));
+    bus.on('lock', (event) => this.lock(event));
+    bus.on('priority', () => this.writeHost());
+    bus.on('create', ({ kind }) => (this.isAlwaysTimed ||= kind === 'ndk'));
   }
 
   /** Call it once the system is built. */
   watch(): void {
     const { runtime } = this;
-    runtime.onUnsettle = (core) => core !== this.core && this.write(core.id, 0);
-    for (const id of this.knowledge.observed) {
-      runtime.find(id)?.state$.subscribe(() => this.write(PROPERTIES, 0));
-    }
-    if (!runtime.cores.some(({ settings }) => settings.kernel === 'Linux')) return;
-    runtime.bus.on('lock', () => this.writeHost());
-    runtime.bus.on('priority', () => this.writeHost());
-    runtime.bus.on('transition', ({ object }) => {
-      if (!this.isHosted || object === this.core!.id || object === this.step!.thread) return;
-      if (!SWITCHING.has(runtime.find(object)?.machine?.id ?? '')) this.write(object, 0);
-    });
+    runtime.onTouch = (entity) => this.touch(entity);
+    runtime.onUnsettle = (core) => {
+      if (core !== this.core) this.write(core.id, CPU);
+      else this.step!.reschedules = true;
+    };
   }
 
   /** `core` is the one whose thread steps, and `task` that thread if it is an agent of its own. */
   begin(step: Step, core?: Core, task?: Thread): void {
+    this.alarmEdits = this.execution.clock.alarms.edits;
+    this.busyUntil = this.hashOfWork();
+    if (task) core!.favour(task);
     this.step = step;
     this.core = core;
     this.isHosted = task !== undefined;
     this.target = undefined;
-    this.changesBefore = this.runtime.changes;
     if (!core) return;
-    const isHostsInterrupt = !task && core.settings.kernel === 'Linux';
-    (isHostsInterrupt ? step.writes : step.reads).push(this.names.numberOf(core.id));
-    if (task?.isInRoutine) this.write(core.id, 1);
+    this.record(core.id, CPU, !task && core.settings.kernel === 'Linux');
+    if (task?.isInRoutine) this.write(core.id, LIBRARY);
+    // Boot starts the tick count, and the Clock module's own threads read it.
+    if (!core.running || core.running.owner.threadInfo?.internal) this.readTime();
   }
 
-  end(task?: Thread): void {
-    const step = this.step!;
-    if (task) {
-      // A library call keeps state of its own on the processor, which no event shows.
-      if (task.isInRoutine) this.write(task.core.id, 1);
-      if (this.target !== undefined) this.record(this.target, 0, task.impact !== 'reads');
-    }
+  end(thread?: Thread): void {
+    if (this.isHosted && thread!.isInRoutine) this.write(this.core!.id, LIBRARY);
+    if (this.target !== undefined) this.record(this.target, 0, thread!.impact !== 'reads');
     if (this.knowledge.isOpaque) this.write(PROPERTIES, 0);
-    this.tellPollers(step);
+    const hasSetTimes =
+      this.alarmEdits !== this.execution.clock.alarms.edits || this.busyUntil !== this.hashOfWork();
+    if (hasSetTimes || this.isAlwaysTimed) this.readTime();
     this.step = this.core = undefined;
     this.isHosted = false;
   }
@@ -88,29 +93,42 @@ export class Footprints implements PollRules {
     this.record(object, address, true);
   }
 
-  /** Lets every poll go round again. */
-  stir(): void {
-    this.globalChanges++;
+  /** The clock is about to move although some code has yet to run. */
+  beSlow(): void {
+    this.write(TIME, 0);
+    for (const { id, busyUntil } of this.runtime.cores)
+      if (busyUntil !== Infinity) this.write(id, CPU);
   }
 
-  roundsFor(thread: Thread): number {
-    const { patient } = this.knowledge;
-    if (patient.length === 0) return ROUNDS;
-    return patient.includes(this.runtime.analyses.threads.get(thread.id).index)
-      ? PATIENT_ROUNDS
-      : ROUNDS;
+  readTime(): void {
+    if (this.knowledge.time === 'exact' || !this.step) return;
+    this.record(TIME, 0, false);
+    // An interrupt may be slow to run, so it matters which side of this step it lands on.
+    if (this.core) this.write(this.core.id, MASK);
   }
 
-  changesSeenBy(thread: Thread): number {
-    return this.globalChanges + (this.changes[this.names.numberOf(agentName(thread))] ?? 0);
+  private hashOfWork(): number {
+    let hash = 0;
+    for (const { busyUntil } of this.runtime.cores)
+      hash = mix(hash, busyUntil === Infinity ? -1 : busyUntil);
+    return hash;
+  }
+
+  private touch({ id, kind, core }: Entity): void {
+    if (!this.step) return;
+    if (this.knowledge.observed.includes(id)) this.write(PROPERTIES, 0);
+    // What is in shared memory is recorded word by word.
+    if (core === this.core && core !== undefined && !SCHEDULING.has(kind)) this.write(id, 0);
   }
 
   private access({ object, address, mode }: EventOf<'access'>): void {
-    if (!this.step) return;
+    const { step } = this;
+    if (!step) return;
     this.record(object, address, mode === 'write');
+    step.isLocal = false;
     if (this.runtime.find(object)?.kind !== 'shared') return;
-    this.step.variable = object;
-    this.step.isStore = mode === 'write';
+    step.variable = object;
+    step.isStore = mode === 'write';
   }
 
   private call({ object, name, args }: EventOf<'call'>): void {
@@ -118,14 +136,23 @@ export class Footprints implements PollRules {
     if (!step) return;
     step.operation = mix(hashOf(name), hashOf(object ?? ''));
     step.fingerprint = mix(mix(step.fingerprint, step.operation), hashOfValue(args[0]));
-    if (!this.isHosted || object === undefined) return;
-    const kind = this.runtime.find(object)?.kind ?? '';
-    if (SCHEDULING.has(kind) && name !== 'yield') this.writeHost();
-    else if (kind !== 'shared' && kind !== 'processor') this.target = object;
+    if (TIMED.has(name)) this.readTime();
+    const target = object === undefined || !this.core ? undefined : this.runtime.find(object);
+    if (target?.kind === 'hwi') this.write(this.core!.id, MASK);
+    if (target && SCHEDULING.has(target.kind)) {
+      if (name !== 'yield') this.writeHost();
+    } else if (target?.core) this.target = object;
+  }
+
+  private lock({ processor, lock }: EventOf<'lock'>): void {
+    this.writeHost();
+    if (lock !== 'hwi') return;
+    this.write(processor, MASK);
+    this.readTime();
   }
 
   private writeHost(): void {
-    if (this.isHosted) this.write(this.core!.id, 0);
+    if (this.isHosted) this.write(this.core!.id, CPU);
   }
 
   private record(object: string, address: number, isWrite: boolean): void {
@@ -135,26 +162,4 @@ export class Footprints implements PollRules {
     const place = this.names.placeOf(object, address);
     if (!places.includes(place)) places.push(place);
   }
-
-  /** A poll goes round again only when something that it read has changed. */
-  private tellPollers({ agent, reads, writes, isGlobal }: Step): void {
-    const { changes, readers } = this;
-    if (isGlobal) this.globalChanges++;
-    else if (this.runtime.changes !== this.changesBefore) {
-      changes[agent] = (changes[agent] ?? 0) + 1;
-      for (const place of writes) {
-        for (const reader of readers[place] ?? []) changes[reader] = (changes[reader] ?? 0) + 1;
-        readers[place] = undefined;
-      }
-    }
-    for (const place of reads) {
-      const agents = (readers[place] ??= []);
-      if (!agents.includes(agent)) agents.push(agent);
-    }
-  }
-}
-
-/** The thread itself if it is a task of a general-purpose host, and otherwise its core. */
-export function agentName({ core, context, id }: Thread): string {
-  return context === 'task' && core.settings.kernel === 'Linux' ? id : core.id;
 }

@@ -4,9 +4,8 @@ import type { Execution } from '../actors/simulation/execution.js';
 import type { VirtualAlarm } from '../streams/clock.js';
 import type { Time } from '../streams/time.js';
 import type { Rules } from './bounds.js';
-import { agentName } from './footprints.js';
 import type { Names } from './names.js';
-import type { Move } from './step.js';
+import { agentName, type Move } from './step.js';
 
 /** Lists what can happen next. Tokens name moves by their place in this list, so its order is fixed. */
 export class Moves {
@@ -15,7 +14,8 @@ export class Moves {
   /** Polls that have proved endless, and so let time pass. */
   readonly endless = new Set<string>();
   private readonly known = new Map<Core | Thread | VirtualAlarm, Move>();
-  private readonly clock: number;
+  private readonly pass: Move;
+  private readonly slow: Move;
   private readonly tick: Time;
 
   constructor(
@@ -23,7 +23,8 @@ export class Moves {
     private readonly names: Names,
     private readonly rules: Rules,
   ) {
-    this.clock = names.numberOf('(clock)');
+    this.pass = { kind: 'pass', agent: names.numberOf('(clock)') };
+    this.slow = { kind: 'slow', agent: names.numberOf('(slowness)') };
     const { cores } = execution.runtime;
     this.tick = cores.reduce((least, { settings }) => Math.min(least, settings.tick), Infinity);
   }
@@ -53,16 +54,15 @@ export class Moves {
       if (moves[i]!.agent === last) moves.unshift(moves.splice(i, 1)[0]!);
     }
     if (moves.length === 0) this.addPersisting(moves);
-    if (!isPressing && moves[0]?.kind !== 'persist')
-      moves.push({ kind: 'pass', agent: this.clock });
+    if (!isPressing && moves[0]?.kind !== 'persist') moves.push(this.pass);
     else if (rings === 0 && this.mayBeSlowUntil(this.execution.nextInstant)) {
-      moves.push({ kind: 'slow', agent: this.clock });
+      moves.push(this.slow);
     }
     return moves;
   }
 
   /** Whether code may be so slow that the clock reaches `time` first. */
-  mayBeSlowUntil(time: Time): boolean {
+  private mayBeSlowUntil(time: Time): boolean {
     const { time: mode, horizon } = this.rules;
     if (mode === 'exact' || time > horizon) return false;
     return mode === 'any' || (!this.hasBeenSlow && time - this.execution.clock.now <= this.tick);

@@ -1,4 +1,5 @@
 import { Causality } from './causality.js';
+import { EPISODE, foldQuietInterrupts } from './quiet-interrupts.js';
 import { conflict, type Move, type Policy, type Question, type Step } from './step.js';
 
 /** A decision with several options: a move, named by its agent, or a value. */
@@ -33,6 +34,9 @@ export class ReducedSearch implements Policy {
   /** An execution departed from the steps of an earlier one, with the same decisions. */
   partedAt: number | undefined = undefined;
   private readonly causality = new Causality();
+  private steps: Step[] = [];
+  /** By step: the step that had let its agent move. */
+  private readonly enablerOf: number[] = [];
   private path: Branch[] = [];
   /** How many branches of `path` the present execution has passed. */
   private passed = 0;
@@ -47,7 +51,7 @@ export class ReducedSearch implements Policy {
   private replayed = 0;
 
   move(moves: readonly Move[]): number {
-    const depth = this.causality.steps.length;
+    const depth = this.steps.length;
     if (depth > 0) this.compare(moves, depth - 1);
     this.enabled = moves;
     if (this.partedAt !== undefined) return -1;
@@ -71,9 +75,9 @@ export class ReducedSearch implements Policy {
     this.nodes[depth] = node;
     if (!branch.asleep) [branch.asleep, this.fresh] = [[...node.asleep], branch];
     this.asleep = branch.asleep;
-    // The clock conflicts with every step, so each chance to move it early must be tried.
+    // A host may let a task work at any step, and the time that then passes conflicts with all.
     const { kind, agent } = moves.at(-1)!;
-    if (isNew && (kind === 'slow' || kind === 'pass')) claim(node, agent);
+    if (isNew && kind === 'pass') claim(node, agent);
     const index = moves.findIndex((move) => move.agent === option);
     if (index < 0) this.partedAt = depth;
     return index;
@@ -87,32 +91,37 @@ export class ReducedSearch implements Policy {
     }
     const option = this.pass()?.option ?? options[0]!;
     if (options.includes(option)) return option;
-    this.partedAt = this.causality.steps.length;
+    this.partedAt = this.steps.length;
     return options[0]!;
   }
 
   stepped(step: Step): void {
-    const { causality } = this;
-    if (this.fresh && !step.hasChosen) this.fresh.node.asleep.push(step);
+    // The sleep sets keep steps for long, and folding must not change what the execution recorded.
+    const own = { ...step };
+    if (this.fresh && !step.hasChosen) this.fresh.node.asleep.push(own);
     this.fresh = undefined;
-    if (this.asleep.length > 0) this.asleep = this.asleep.filter((other) => !conflict(other, step));
-    const races = causality.add(step, this.enablers[step.agent] ?? -1);
+    // What slowness put off must still happen, since the steps after it may race with earlier ones.
+    if (step.kind === 'slow') this.asleep = NOBODY;
+    else if (this.asleep.length > 0)
+      this.asleep = this.asleep.filter((other) => !conflict(other, step));
+    this.enablerOf[this.steps.push(own) - 1] = this.enablers[step.agent] ?? -1;
     this.enablers[step.agent] = -1;
-    if (step.kind === 'pass' && !step.couldBeEarly) return;
-    for (const earlier of races) {
-      const node = this.nodes[earlier];
-      if (!node) continue;
-      const starters = causality
-        .startersOfReversal(earlier)
-        .filter((agent) => node.options.includes(agent));
-      if (starters.length > 0 && !starters.some((agent) => isCovered(node, agent)))
-        claim(node, starters.at(-1)!);
-    }
   }
 
-  /** The execution ended at an error, which kept every other agent from its next step. */
-  failed(): void {
-    this.compare([], this.causality.steps.length - 1);
+  /** Adds a branch for each race of the execution that has just ended. An error disables everyone. */
+  finish(hasFailed: boolean): void {
+    const { steps, causality } = this;
+    if (hasFailed) this.compare([], steps.length - 1);
+    foldQuietInterrupts(steps);
+    causality.restart(Math.max(0, this.replayed - EPISODE));
+    steps.forEach((step, index) => {
+      const races = causality.add(step, this.enablerOf[index]!);
+      if (step.kind === 'pass' && !step.couldBeEarly) return;
+      for (const earlier of races) {
+        // The clock waits for every alarm that is due.
+        if (step.kind !== 'slow' || steps[earlier]!.kind !== 'ring') this.reverse(earlier);
+      }
+    });
   }
 
   /** Prepares the next execution under the deepest pending branch, and tells whether there is one. */
@@ -141,8 +150,18 @@ export class ReducedSearch implements Policy {
     this.restart(0);
   }
 
+  private reverse(earlier: number): void {
+    const node = this.nodes[earlier];
+    if (!node) return;
+    const starters = this.causality
+      .startersOfReversal(earlier)
+      .filter((agent) => node.options.includes(agent));
+    if (starters.length > 0 && !starters.some((agent) => isCovered(node, agent)))
+      claim(node, starters.at(-1)!);
+  }
+
   private restart(kept: number): void {
-    this.causality.restart(kept);
+    this.steps = [];
     this.replayed = kept;
     this.passed = 0;
     this.asleep = NOBODY;
@@ -151,7 +170,7 @@ export class ReducedSearch implements Policy {
   }
 
   private open(options: readonly number[], option: number): Node {
-    const { steps } = this.causality;
+    const { steps } = this;
     const node: Node = {
       parent: this.path.at(-1),
       depth: steps.length,
@@ -166,7 +185,7 @@ export class ReducedSearch implements Policy {
   }
 
   private pass(): Branch | undefined {
-    const { steps } = this.causality;
+    const { steps } = this;
     const branch = this.path[this.passed++]!;
     const { depth, fingerprint } = branch.node;
     if (depth === steps.length && fingerprint === (steps.at(-1)?.fingerprint ?? 0)) return branch;
@@ -176,9 +195,9 @@ export class ReducedSearch implements Policy {
 
   /** Notes whom the step `index` enabled, and tries first instead whomever it disabled. */
   private compare(moves: readonly Move[], index: number): void {
-    const { enabled, causality } = this;
+    const { enabled, steps } = this;
     const node = this.nodes[index];
-    const stepper = causality.steps[index]?.agent;
+    const stepper = steps[index]?.agent;
     if (node && index >= this.replayed) {
       for (const { agent } of enabled) {
         const isDisabled = agent !== stepper && !moves.some((move) => move.agent === agent);

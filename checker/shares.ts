@@ -25,9 +25,7 @@ export function* explore(
   run: (policy: Policy) => Walk,
   share: Share | undefined,
 ): Generator<void, void> {
-  const execute = (): void => {
-    if (run(search).end === 'failed') search.failed();
-  };
+  const execute = (): void => search.finish(run(search).end === 'failed');
   function* exhaust(): Generator<void, void> {
     do yield execute();
     while (search.advance());

@@ -19,12 +19,12 @@ export type Move =
 
 /** A move that was made, and what it touched. Places are numbers from `Names`. */
 export interface Step {
-  readonly agent: number;
+  agent: number;
   readonly kind: Move['kind'];
   readonly time: Time;
   thread: string | undefined;
-  readonly reads: number[];
-  readonly writes: number[];
+  reads: number[];
+  writes: number[];
   /** It conflicts with every other step. */
   isGlobal: boolean;
   /** The shared variable that it accessed. */
@@ -37,7 +37,15 @@ export interface Step {
   fingerprint: number;
   /** It asked the chooser, so another answer might touch other places. */
   hasChosen: boolean;
-  /** For a move of the clock: whether another order of the steps before it could let it come early. */
+  /** It reached nothing outside its own processor. */
+  isLocal: boolean;
+  /** It gave its own core's scheduler something to decide. */
+  reschedules: boolean;
+  /** Its thread's function returned. */
+  hasReturned: boolean;
+  /** For a ring: the Hwi that it raised, and the places of that core's CPU and interrupt mask. */
+  handler: { readonly thread: string; readonly cpu: number; readonly mask: number } | undefined;
+  /** For a move of the clock: a host's task had work, so the clock need not have waited for the rest. */
   couldBeEarly: boolean;
 }
 
@@ -58,6 +66,33 @@ export interface Policy {
   move(moves: readonly Move[]): number;
   answer(question: Question): number;
   stepped?(step: Step): void;
+}
+
+export function newStep({ agent, kind }: Move, time: Time, fingerprint: number): Step {
+  return {
+    agent,
+    kind,
+    time,
+    thread: undefined,
+    reads: [],
+    writes: [],
+    isGlobal: kind === 'pass' || kind === 'persist',
+    variable: undefined,
+    isStore: false,
+    operation: 0,
+    fingerprint,
+    hasChosen: false,
+    isLocal: true,
+    reschedules: false,
+    hasReturned: false,
+    handler: undefined,
+    couldBeEarly: false,
+  };
+}
+
+/** The thread itself if it is a task of a general-purpose host, and otherwise its core. */
+export function agentName({ core, context, id }: Thread): string {
+  return context === 'task' && core.settings.kernel === 'Linux' ? id : core.id;
 }
 
 export function conflict(a: Step, b: Step): boolean {

@@ -17,13 +17,14 @@ import {
   Cuts,
   type Knowledge,
 } from './bounds.js';
-import { agentName, Footprints } from './footprints.js';
+import { CPU, Footprints, MASK } from './footprints.js';
 import { hashOf, mix } from './hash.js';
 import { Moves } from './moves.js';
 import { Names } from './names.js';
+import { Polls } from './polls.js';
 import { Questions } from './questions.js';
 import { DataRaces } from './races.js';
-import type { Move, Policy, Question, Step } from './step.js';
+import { agentName, newStep, type Move, type Policy, type Question, type Step } from './step.js';
 
 /** What the executions of one search share. */
 export interface Ground {
@@ -76,12 +77,11 @@ export class Walk {
   /** For each place at which a thread was made to wait in a poll: the steps before the first time. */
   polls: Map<string, { readonly thread: Thread; readonly steps: number }> | undefined = undefined;
   private readonly footprints: Footprints;
+  private readonly rules: Polls;
   private readonly races: DataRaces;
   private moves!: Moves;
   private decisions = 0;
   private lastAgent = -1;
-  /** The earliest time after now that has been due at any point of this instant. */
-  private soonest: Time = Infinity;
   /** By agent: the last step before which it could not move, or at which it did. */
   private readonly servedAt: number[] = [];
 
@@ -102,11 +102,13 @@ export class Walk {
       isMeasured: sites > 0,
     });
     const { runtime } = this.execution;
-    this.footprints = new Footprints(runtime, names, knowledge);
+    this.footprints = new Footprints(this.execution, names, knowledge);
+    this.rules = runtime.polls = new Polls(runtime, names, knowledge.patient);
     this.races = new DataRaces(runtime);
     runtime.bus.on('finding', ({ finding }) => this.note(finding));
     runtime.analyses.threads.on('block', ({ id }, { timeout }) => {
       if (timeout === undefined) return;
+      this.footprints.readTime();
       this.longestWait = Math.max(
         this.longestWait,
         timeout * runtime.find(id)!.core!.settings.tick,
@@ -162,73 +164,70 @@ export class Walk {
       left--
     ) {
       if (core.contenders?.includes(thread)) core.favour(thread);
-      this.footprints.stir();
+      this.rules.stir();
       if (!core.canStep) break;
-      core.step();
-      this.execution.runtime.settle();
+      this.execution.stepPoll(core);
     }
     return !thread.isPolling;
   }
 
   private make(move: Move): void {
-    const step: Step = {
-      agent: move.agent,
-      kind: move.kind,
-      time: this.execution.clock.now,
-      thread: undefined,
-      reads: [],
-      writes: [],
-      isGlobal: move.kind !== 'step' && move.kind !== 'ring',
-      variable: undefined,
-      isStore: false,
-      operation: 0,
-      fingerprint: this.steps.at(-1)?.fingerprint ?? 0,
-      hasChosen: false,
-      couldBeEarly: false,
-    };
-    this.current = step;
+    const { footprints, steps } = this;
+    const step = (this.current = newStep(
+      move,
+      this.execution.clock.now,
+      steps.at(-1)?.fingerprint ?? 0,
+    ));
     if (move.kind === 'step') this.stepCore(step, move.core, move.task);
     else {
-      this.footprints.begin(step);
+      footprints.begin(step);
       if (move.kind === 'ring') this.ring(step, move.alarm);
       else if (move.kind === 'persist') this.outlast(step, move.thread);
-      else this.passTime(step, move.kind === 'slow');
-      this.footprints.end();
+      else this.passTime(step);
+      footprints.end();
     }
     step.fingerprint = mix(step.fingerprint, hashOf(step.thread ?? move.kind));
-    this.steps.push(step);
+    steps.push(step);
+    this.rules.stepped(step);
     this.policy.stepped?.(step);
   }
 
   private stepCore(step: Step, core: Core, task: Thread | undefined): void {
     const { execution, footprints } = this;
     const { alarms, now } = execution.clock;
-    if (task) core.favour(task);
-    const thread = core.running;
     const wasDue =
-      alarms.deadline <= now ? alarms.entries.filter(({ deadline }) => deadline <= now) : undefined;
-    step.thread = thread?.id ?? core.id;
+      task && alarms.deadline <= now && alarms.entries.filter(({ deadline }) => deadline <= now);
     footprints.begin(step, core, task);
+    const thread = core.running;
+    step.thread = thread?.id ?? core.id;
     execution.step(core);
     // Cancelling what is due lets the tick come, which the host's other tasks can see.
-    if (task && wasDue?.some(({ slot, deadline }) => slot < 0 || deadline > now))
-      footprints.write(core.id, 0);
-    footprints.end(task);
+    if (wasDue && wasDue.some(({ slot, deadline }) => slot < 0 || deadline > now))
+      footprints.write(core.id, CPU);
+    footprints.end(thread);
+    step.hasReturned = thread?.isFinished === true && step.operation === 0;
     if (thread) this.races.stepped(thread, step);
     this.lastAgent = step.agent;
-    this.noteSoonest();
   }
 
   private ring(step: Step, alarm: VirtualAlarm): void {
     const { runtime } = this.execution;
+    const { names } = this.ground;
     const source = runtime.find(alarm.source);
-    if (source?.kind === 'hwi') this.footprints.write(source.core!.id, 0);
-    else step.isGlobal = true;
     step.operation = hashOf(alarm.source);
     step.fingerprint = mix(step.fingerprint, step.operation);
     this.execution.ring(alarm);
     runtime.settle();
-    this.noteSoonest();
+    if (source?.kind !== 'hwi') return void (step.isGlobal = true);
+    const { id, running } = source.core!;
+    this.footprints.write(id, CPU);
+    if (running?.owner !== source || running.hasStarted) return;
+    this.lastAgent = names.numberOf(id);
+    step.handler = {
+      thread: source.id,
+      cpu: names.placeOf(id, CPU),
+      mask: names.placeOf(id, MASK),
+    };
   }
 
   private outlast(step: Step, thread: Thread): void {
@@ -245,20 +244,21 @@ export class Walk {
     this.lastAgent = names.numberOf(agentName(thread));
   }
 
-  private passTime(step: Step, isSlow: boolean): void {
-    const { execution, moves } = this;
+  private passTime(step: Step): void {
+    const { execution } = this;
     const { knowledge, cuts } = this.ground;
     const { cores, platform } = execution.runtime;
     for (const core of cores) {
       const workers = core.contenders?.filter(({ workLeft }) => workLeft > 0) ?? [];
       if (workers.length === 0) continue;
       core.favour(workers[platform.chooser.pick(workers.length, 'task', core.id)]!);
-      step.couldBeEarly = true;
+      step.couldBeEarly = step.isGlobal = true;
+    }
+    if (step.kind === 'slow') {
+      this.moves.hasBeenSlow = true;
+      this.footprints.beSlow();
     }
     const next = execution.nextInstant;
-    step.couldBeEarly ||= moves.mayBeSlowUntil(Math.min(next, this.soonest));
-    moves.hasBeenSlow ||= isSlow;
-    this.soonest = Infinity;
     this.lastAgent = -1;
     if (next === Infinity) this.end = 'finished';
     else {
@@ -266,16 +266,6 @@ export class Walk {
       if (next > knowledge.horizon) [this.end, cuts.horizon] = ['until', true];
       execution.runtime.settle();
     }
-  }
-
-  private noteSoonest(): void {
-    const { clock, runtime } = this.execution;
-    if (this.ground.knowledge.time === 'exact') return;
-    for (const { deadline } of clock.alarms.entries) {
-      if (deadline > clock.now && deadline < this.soonest) this.soonest = deadline;
-    }
-    for (const { busyUntil } of runtime.cores)
-      if (busyUntil < this.soonest) this.soonest = busyUntil;
   }
 
   /** An agent that has been passed over for very long gets its turn, as it would on a chip. */

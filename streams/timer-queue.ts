@@ -8,6 +8,8 @@ export interface Timer {
 
 /** A binary heap from which any entry can be taken out. */
 export class TimerQueue<T extends Timer> {
+  /** How many times a timer has been set or removed. */
+  edits = 0;
   private readonly heap: T[] = [];
 
   get first(): T | undefined {
@@ -26,6 +28,7 @@ export class TimerQueue<T extends Timer> {
 
   /** Adds a timer, or moves it if it is queued. */
   set(timer: T, deadline: number): void {
+    this.edits++;
     timer.deadline = deadline;
     if (timer.slot < 0) timer.slot = this.heap.push(timer) - 1;
     this.settle(timer, timer.slot);
@@ -33,6 +36,7 @@ export class TimerQueue<T extends Timer> {
 
   remove(timer: T): void {
     if (timer.slot < 0) return;
+    this.edits++;
     const last = this.heap.pop()!;
     if (last !== timer) this.settle(last, timer.slot);
     timer.slot = -1;

@@ -102,6 +102,7 @@ export abstract class Entity<Data extends object = object> {
 
   /** Its state or data has changed. Sending to its machine says so already. */
   touch(): void {
+    this.scope.onTouch?.(this);
     if (this.isTouched || (this.states === undefined && !this.bus.hears.state)) return;
     this.isTouched = true;
     this.scope.publishLater(this);

@@ -7,6 +7,8 @@ import type { Entity } from './entity.js';
 export class Scope {
   /** Told of each object whose snapshot is taken, while an invariant or a goal is evaluated. */
   onLook: ((entity: Entity) => void) | undefined = undefined;
+  /** Told of each object whose state or data changes. */
+  onTouch: ((entity: Entity) => void) | undefined = undefined;
   private touched: Entity[] = [];
   private charts: Set<AnyStateMachine> | undefined = undefined;
 

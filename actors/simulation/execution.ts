@@ -70,6 +70,12 @@ export class Execution {
     this.runtime.settle();
   }
 
+  /** Takes a step of a poll, which does not count towards the limit. */
+  stepPoll(core: Core): void {
+    this.stepsBeforeNow++;
+    this.step(core);
+  }
+
   /** Moves the clock, which must not pass `nextInstant`, and ends the work that is then consumed. */
   advanceTo(time: Time): void {
     const { clock, runtime } = this;

@@ -1,0 +1,18 @@
+import { defineSystem } from 'procsync';
+import { search } from 'procsync/testing';
+
+/** Searches a system, with time enough for a busy machine. */
+export function searchSystem(build, { system = {}, ...options } = {}) {
+  return search(defineSystem({ name: 'test', ...system }, build), { budget: '100s', ...options });
+}
+
+/** Searches a system of one processor, named `cpu`. */
+export function searchCpu(build, { cpu = {}, ...options } = {}) {
+  return searchSystem((system) => build(system.processor('cpu', cpu), system), options);
+}
+
+export const kindsOf = ({ findings }) => findings.map(({ kind }) => kind);
+
+export function* increment(variable) {
+  yield* variable.write((yield* variable.read()) + 1);
+}
