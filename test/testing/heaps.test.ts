@@ -49,7 +49,9 @@ describe('a pool', () => {
     'that gives %o as an offset fails, in any order',
     async (offset) => {
       const create = () => ({ alloc: () => offset as number, free() {} });
-      const { message } = await errorOf(checkHeapBuf(create, { fifo: false }));
+      const { message } = await errorOf(
+        checkHeapBuf(create, { fifo: false, path: ['ann allocates 64'] }),
+      );
       expect(message).toContain('which is not the offset of a block');
     },
   );
@@ -79,14 +81,15 @@ describe('a first-fit heap', () => {
 
   test.each<[HeapFlaw, string, number]>([
     ['neverMergesBelow', 'lost-memory', 5],
-    ['losesThePadding', 'mismatch', 3],
+    ['losesThePadding', 'lost-memory', 5],
     ['fitsBest', 'mismatch', 4],
     ['roundsDown', 'overlap', 2],
     ['trustsFree', 'mismatch', 3],
   ])('that %s fails with %s in %i steps', async (flaw, kind, steps) => {
-    const { failure } = await errorOf(checkHeapMem(heapWith(flaw), { guarded: true }));
+    const guarded = flaw === 'trustsFree';
+    const { failure } = await errorOf(checkHeapMem(heapWith(flaw), { guarded }));
     expect([failure.kind, failure.path.length]).toEqual([kind, steps]);
-    await checkHeapMem(heapWith(), { guarded: true, path: failure.path });
+    await checkHeapMem(heapWith(), { guarded, path: failure.path });
   });
 });
 

@@ -1,3 +1,4 @@
+import { createGate, createSemaphore } from 'procsync/live';
 import { checkGate, checkSemaphore, ConformanceError } from 'procsync/testing';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { errorOf } from './error-of.js';
@@ -33,6 +34,36 @@ describe('a correct lock', () => {
     const abortable = await checkSemaphore(semaphoreWith(), { walks: 0, abortable: true });
     expect(plain.coverage[0].transitions.missed).toContain(withdraw);
     expect(abortable.coverage[0].transitions.reached).toContain(withdraw);
+  });
+
+  test("includes procsync/live's own semaphore and gate", async () => {
+    const options = { priorities: true, abortable: true, walks: 5 };
+    const semaphore = ({ permits }) => {
+      const live = createSemaphore({ count: permits });
+      return {
+        acquire: async ({ priority, signal }) => {
+          const permit = await live.acquire({ priority, signal });
+          return () => permit.release();
+        },
+      };
+    };
+    const gate = () => {
+      const live = createGate();
+      const owners = new Map();
+      return {
+        acquire: async ({ client, priority, signal }) => {
+          const outer = owners.get(client);
+          const owner = await live.enter({ priority, signal, owner: outer });
+          owners.set(client, owner);
+          return () => (owners.set(client, outer), owner.leave());
+        },
+      };
+    };
+    await expect(checkSemaphore(semaphore, options)).resolves.toBeDefined();
+    const { coverage } = await checkGate(gate, { ...options, reentrant: true });
+    expect(coverage[0].transitions.reached).toContain(
+      'held: enter [outranksOwner] → held.contended',
+    );
   });
 
   test('may answer through timers', async () => {
@@ -147,8 +178,10 @@ describe('a broken semaphore', () => {
   test.each<Flaw>(['barges', 'wakesLast'])(
     'that %s passes if it need not be fair',
     async (flaw) => {
-      await expect(checkSemaphore(semaphoreWith(flaw), { fair: false })).resolves.toBeDefined();
-      await expect(checkGate(mutexWith(flaw), { fair: false })).resolves.toBeDefined();
+      await expect(
+        checkSemaphore(semaphoreWith(flaw), { fair: false, walks: 5 }),
+      ).resolves.toBeDefined();
+      await expect(checkGate(mutexWith(flaw), { fair: false, walks: 5 })).resolves.toBeDefined();
     },
   );
 
