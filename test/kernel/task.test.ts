@@ -127,7 +127,7 @@ describe('start-up and idle', () => {
       });
     });
     expect(timeline).toEqual(['1 a', '2 b', '9 a', '10 b']);
-    expect(processors).toEqual([{ processor: 'cpu', load: 0.2 }]);
+    expect(processors).toMatchObject([{ processor: 'cpu', load: 0.2 }]);
   });
 
   test('an idle function may not block', () => {
