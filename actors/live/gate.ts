@@ -24,10 +24,34 @@ export interface EnterOptions<Owner = GateOwner> extends WaitOptions {
 
 export const ENTER_OPTIONS = [...WAIT_OPTIONS, 'owner'] as const;
 
+/** The actor of a gate that stands alone. */
+export class LiveGateActor extends MutexActor {
+  declare readonly scope: LiveScope;
+  /** The last holder, for the next caller to use: in a long queue a new one outlives a collection. */
+  spare: Holder | undefined = undefined;
+
+  constructor(scope: LiveScope) {
+    super(scope.origin, 'gateMutexPri');
+    this.site = scope.locate();
+  }
+
+  holderFor(resolve: (entry: Entry | undefined) => void): Holder {
+    const { spare } = this;
+    this.spare = undefined;
+    return spare?.renew(resolve) ?? new Holder(this, resolve);
+  }
+}
+
 /** Whoever holds the gate or waits for it. Nested entries share their outermost one's. */
 class Holder extends PromiseWaiter<Entry | undefined> {
-  actor!: MutexActor;
   depth = 0;
+
+  constructor(
+    readonly actor: LiveGateActor,
+    resolve: (entry: Entry | undefined) => void,
+  ) {
+    super(actor.scope, resolve);
+  }
 
   override sent(): void {
     if (this.timeout === 0 && this.isBlocked) this.expire();
@@ -53,13 +77,15 @@ class Entry implements GateOwner {
   /** Whichever entry leaves last opens the gate, so one that outlives its outer scope is safe. */
   leave(): void {
     const { holder } = this;
-    const scope = holder.actor.scope as LiveScope;
+    const { actor } = holder;
+    const { scope } = actor;
     const here = scope.locate();
     if (!this.isOpen) throw leftTwice(scope, here, this.leftAt);
     this.isOpen = false;
     this.leftAt = here ?? this.site;
     scope.begin();
-    holder.actor.leave(holder, --holder.depth === 0 ? FIRST : NESTED);
+    actor.leave(holder, --holder.depth === 0 ? FIRST : NESTED);
+    if (holder.depth === 0) actor.spare = holder;
     scope.settle();
   }
 
@@ -71,13 +97,13 @@ class Entry implements GateOwner {
 /** A mutex for plain `async` code. It hands over directly, to the most urgent waiter. */
 export class LiveGate extends Primitive<GateData> {
   readonly #scope: LiveScope;
-  readonly #actor: MutexActor;
+  readonly #actor: LiveGateActor;
   readonly #scopes: OpenScopes<Entry> | undefined;
 
   /** @internal */
-  constructor(scope: LiveScope, actor = new MutexActor(scope.origin, 'gateMutexPri')) {
-    super(scope, actor);
-    actor.site = scope.locate();
+  constructor(actor: LiveGateActor) {
+    super(actor.scope, actor);
+    const { scope } = actor;
     this.#scope = scope;
     this.#actor = actor;
     this.#scopes = scope.debug ? new OpenScopes() : undefined;
@@ -94,7 +120,7 @@ export class LiveGate extends Primitive<GateData> {
   enter(options?: EnterOptions): Promise<GateOwner | undefined> {
     return new Promise((resolve, reject) => {
       const actor = this.#actor;
-      const holder = new Holder(this.#scope, resolve).open(options, reject, ENTER_OPTIONS);
+      const holder = actor.holderFor(resolve).open(options, reject, ENTER_OPTIONS);
       const outer = options?.owner ? this.#entryOf(options.owner) : undefined;
       if (outer?.isOpen) {
         actor.enter(outer.holder);
@@ -104,7 +130,6 @@ export class LiveGate extends Primitive<GateData> {
       if (this.#scopes && options?.owner !== null && holder.timeout > 0) {
         this.#refuseSelfWait(holder.site);
       }
-      holder.actor = actor;
       actor.enter(holder, holder.timeout);
       holder.sent();
     });
@@ -209,7 +234,6 @@ export function notAnOwner(scope: LiveScope, given: string): ModelError {
  * await gate.hold(async () => save(await load()));
  */
 export function createGate(options: PrimitiveOptions = {}): LiveGate {
-  return new LiveGate(
-    new LiveScope('gate', checkOptions(options, ['name', 'debug'], 'createGate')),
-  );
+  const scope = new LiveScope('gate', checkOptions(options, ['name', 'debug'], 'createGate'));
+  return new LiveGate(new LiveGateActor(scope));
 }

@@ -37,8 +37,8 @@ export class PromiseWaiter<Result = unknown> implements Waiter, Abortable, Resum
   list: LinkedList<Waiter> | undefined = undefined;
   impact: Impact = 'changes';
   priority = 0;
-  readonly site: Site | undefined;
-  private name: string | number;
+  site: Site | undefined = undefined;
+  private name: string | number = 0;
   private limits: Limits | undefined = undefined;
   private result: unknown = undefined;
   private continuation: ((result: unknown) => void) | undefined = undefined;
@@ -46,10 +46,9 @@ export class PromiseWaiter<Result = unknown> implements Waiter, Abortable, Resum
 
   constructor(
     protected readonly scope: LiveScope,
-    private readonly resolve: (result: Result) => void,
+    private resolve: (result: Result) => void,
   ) {
-    this.name = ++scope.callers;
-    this.site = scope.locate();
+    this.renew(resolve);
   }
 
   get id(): string {
@@ -64,6 +63,16 @@ export class PromiseWaiter<Result = unknown> implements Waiter, Abortable, Resum
   /** In milliseconds. */
   get timeout(): number {
     return this.limits?.timeout ?? Infinity;
+  }
+
+  /** Makes it stand for a new call. Its earlier one must be over. */
+  renew(resolve: (result: Result) => void): this {
+    this.resolve = resolve;
+    this.name = ++this.scope.callers;
+    this.site = this.scope.locate();
+    this.priority = 0;
+    this.limits = this.result = undefined;
+    return this;
   }
 
   /** Takes the call's options, before the actor is sent anything. It throws if the call is off. */

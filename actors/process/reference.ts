@@ -1,6 +1,5 @@
 import { MisuseError, ModelError, show, UNCHECKED } from '../../streams/errors.js';
-import { MutexActor } from '../gates/gate-mutex.js';
-import { LiveGate, type GateOwner } from '../live/gate.js';
+import { LiveGate, LiveGateActor, type GateOwner } from '../live/gate.js';
 import type { LiveScope, PrimitiveOptions } from '../live/live-scope.js';
 import { PromiseWaiter, type WaitOptions } from '../live/promise-waiter.js';
 import { checkName } from '../runtime/options.js';
@@ -39,7 +38,7 @@ export const KEY_OPTIONS = ['key', 'delegate', 'name', 'debug'] as const;
  * only the first of them asks the delegate.
  */
 export class Reference {
-  readonly turns: MutexActor;
+  readonly turns: LiveGateActor;
   readonly local: LiveGate;
   private readonly claims = new Set<Claim>();
   private isDeleted = false;
@@ -48,8 +47,8 @@ export class Reference {
     readonly scope: LiveScope,
     private readonly openLink: Link,
   ) {
-    this.turns = new MutexActor(scope.origin, 'gateMutexPri');
-    this.local = new LiveGate(scope, this.turns);
+    this.turns = new LiveGateActor(scope);
+    this.local = new LiveGate(this.turns);
   }
 
   static async open(

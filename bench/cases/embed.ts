@@ -88,7 +88,6 @@ async function rateOf(lock: Contender, contenders: number, turns: number): Promi
     await undefined;
     total = seen + 1;
   });
-  gc!();
   const before = process.cpuUsage();
   await Promise.all(Array.from({ length: contenders }, () => contend(turns)));
   const { user, system } = process.cpuUsage(before);

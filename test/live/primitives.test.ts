@@ -167,6 +167,24 @@ describe('a gate', () => {
     await expect(createGate({ name: 'other' }).enter({ owner })).rejects.toThrow('a token of gate');
   });
 
+  it('carries nothing over from one holder to a later caller', async () => {
+    const gate = createGate();
+    const controller = new AbortController();
+    const first = await gate.enter({
+      name: 'first',
+      priority: 9,
+      timeout: 0,
+      signal: controller.signal,
+    });
+    const second = gate.enter();
+    void gate.enter({ name: 'third' });
+    first.leave();
+    void gate.enter();
+    controller.abort();
+    await second;
+    expect(gate.getSnapshot()).toMatchObject({ owner: '#2', waiters: ['third', '#4'] });
+  });
+
   it('hands over to the most urgent waiter that is still there', async () => {
     const gate = createGate();
     const first = await gate.enter();
