@@ -50,6 +50,21 @@ export function printTable(rows: readonly (readonly string[])[]): void {
   console.log(table(rows, 'l'.padEnd(rows[0]!.length, 'r')).join('\n'));
 }
 
+/** Prints each contender's rate, and how many times that ours is. */
+export function printRates(
+  unit: string,
+  rates: { procsync: number } & Record<string, number>,
+): void {
+  printTable([
+    ['', unit, 'procsync is'],
+    ...Object.entries(rates).map(([name, rate]) => [
+      name,
+      whole(rate),
+      `${(rates.procsync / rate).toFixed(2)}×`,
+    ]),
+  ]);
+}
+
 export function whole(value: number): string {
   return Math.round(value).toLocaleString('en-US');
 }

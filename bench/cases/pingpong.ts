@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { defineSystem, simulate } from 'procsync';
-import { cpuSeconds, liveHeap, medians, printTable, simpy, target, whole } from '../measure.js';
+import { cpuSeconds, liveHeap, medians, printRates, simpy, target } from '../measure.js';
 
 const TRIPS = 1_000_000;
 
@@ -32,14 +32,7 @@ export default function run(): boolean {
     'SimPy, Container': () => simpy('pingpong.py', 'container', TRIPS / 10),
     'SimPy, hand-made events': () => simpy('pingpong.py', 'events', TRIPS / 4),
   });
-  printTable([
-    ['', 'round trips per CPU second', 'procsync is'],
-    ...Object.entries(rates).map(([name, rate]) => [
-      name,
-      whole(rate),
-      `${(rates.procsync / rate).toFixed(2)}×`,
-    ]),
-  ]);
+  printRates('round trips per CPU second', rates);
 
   // A round trip is four calls, so this is ten million of them.
   const heap: number[] = [];
