@@ -200,7 +200,8 @@ export class Walk {
     footprints.begin(step, core, task);
     const thread = core.running;
     step.thread = thread?.id ?? core.id;
-    execution.step(core);
+    // A host's switch to this task may take time, which then comes first.
+    if (core.busyUntil === Infinity) execution.step(core);
     // Cancelling what is due lets the tick come, which the host's other tasks can see.
     if (wasDue && wasDue.some(({ slot, deadline }) => slot < 0 || deadline > now))
       footprints.write(core.id, CPU);

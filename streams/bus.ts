@@ -1,4 +1,4 @@
-import { Observable, Subject, Subscriber } from 'rxjs';
+import { noop, Observable, Subject, Subscriber } from 'rxjs';
 import type { EventOf, EventType, SystemEvent } from './events.js';
 import type { Problem } from './finding.js';
 import type { Time } from './time.js';
@@ -19,11 +19,19 @@ export function listen<T>(source: Observable<T>, listener: (value: T) => void): 
   source.subscribe(new StrictSubscriber(listener));
 }
 
-/** A subject for the busiest streams. It hands each value on without RxJS's per-call wrapping. */
+/**
+ * A subject for the busiest streams. It hands each value on without RxJS's per-call wrapping, so a
+ * listener's exception reaches the publisher at once.
+ */
 export class Channel<T> extends Subject<T> {
   override next(value: T): void {
     const { observers } = this;
     for (let i = 0; i < observers.length; i++) observers[i]!.next(value);
+  }
+
+  /** Adds an observer for as long as the subject lives, so it needs no subscription. */
+  listen(next: (value: T) => void): void {
+    this.observers.push({ next, error: noop, complete: noop });
   }
 }
 
@@ -80,7 +88,7 @@ export class Bus {
   on<Type extends EventType>(type: Type, listener: (event: EventOf<Type>) => void): void {
     let channel = this.channels.get(type);
     if (!channel) this.channels.set(type, (channel = new Channel()));
-    listen(channel, listener as (event: SystemEvent) => void);
+    channel.listen(listener as (event: SystemEvent) => void);
     if (type in this.hears) this.hears[type as Detail] = true;
   }
 

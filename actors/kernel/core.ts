@@ -66,6 +66,7 @@ export class Core {
     if (this.settings.kernel !== 'Linux' || running?.context !== 'task' || scheduler.isLocked) {
       return undefined;
     }
+    if (this.overheads?.isPaying) return undefined;
     const ready = scheduler.tasks.toArray(Infinity) as Thread[];
     while (ready.at(-1)?.context === 'idle') ready.pop();
     return ready;

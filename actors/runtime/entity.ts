@@ -23,6 +23,21 @@ export type Snapshot<Data> = Readonly<Data> & { readonly state: StateValue };
 const LISTED = 32;
 const NO_PARTS: readonly Entity[] = [];
 
+const REMEMBERED_IDS = 20_000;
+const ids = new Map<string, Map<string, string>>();
+let idCount = 0;
+
+/** The very same string in each execution, so that the maps keyed by it compare no characters. */
+function idOf(processor: string, name: string): string {
+  let names = ids.get(processor);
+  let id = names?.get(name);
+  if (id !== undefined) return id;
+  if (idCount++ === REMEMBERED_IDS) [idCount, names] = [0, void ids.clear()];
+  id = processor === '' ? name : `${processor}.${name}`;
+  ids.set(processor, (names ?? new Map<string, string>()).set(name, id));
+  return id;
+}
+
 /** Anything in a run that has a name and a state. */
 export abstract class Entity<Data extends object = object> {
   readonly id: string;
@@ -43,7 +58,7 @@ export abstract class Entity<Data extends object = object> {
     readonly kind: string,
     { scope, core, name, findings }: Origin,
   ) {
-    this.id = core ? `${core.id}.${name}` : name;
+    this.id = idOf(core?.id ?? '', name);
     this.name = name;
     this.scope = scope;
     this.bus = scope.bus;

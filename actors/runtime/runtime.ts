@@ -1,5 +1,5 @@
 import { Analyses, type AnalysisSettings } from '../../streams/analyses/analyses.js';
-import { Bus, Channel, listen } from '../../streams/bus.js';
+import { Bus, Channel } from '../../streams/bus.js';
 import { MisuseError, ModelError, show } from '../../streams/errors.js';
 import type { Problem } from '../../streams/finding.js';
 import type { EndReason } from '../../streams/kernel-events.js';
@@ -56,7 +56,7 @@ export class Runtime extends Scope {
     this.sitesLeft = settings.sites;
     this.wantsSites = settings.sites > 0;
     this.analyses = new Analyses(this.bus, settings, (id) => this.objects.get(id)?.locate());
-    listen(this.requests, (thread) => thread.perform());
+    this.requests.listen((thread) => thread.perform());
   }
 
   /** Takes a new object into the run. One that a library makes has no line to capture. */

@@ -24,11 +24,11 @@ export class Analyses {
   readonly findings: Findings;
   readonly holdings: Holdings;
   readonly hangs: Hangs;
-  readonly activations: Activations;
   /** None in an execution that is run only for its findings. */
   readonly statistics: Statistics | undefined;
   readonly inversions: Inversions;
   readonly starvation: Starvation;
+  private tracked: Activations | undefined = undefined;
 
   constructor(
     private readonly bus: Bus,
@@ -39,13 +39,18 @@ export class Analyses {
     const findings = (this.findings = new Findings(bus, settings.findings, locate));
     const holdings = (this.holdings = new Holdings(bus, threads));
     this.hangs = new Hangs(bus, threads, holdings, findings);
-    this.activations = new Activations(bus, threads);
+    bus.on('create', ({ thread }) => thread?.deadline !== undefined && this.activations);
     this.statistics =
       settings.isMeasured === false
         ? undefined
         : new Statistics(bus, threads, this.activations, holdings);
     this.inversions = new Inversions(bus, threads, holdings, findings);
     this.starvation = new Starvation(bus, threads, settings.starvation);
+  }
+
+  /** They are tracked from when statistics or a deadline first need them. */
+  get activations(): Activations {
+    return (this.tracked ??= new Activations(this.bus, this.threads));
   }
 
   /**
