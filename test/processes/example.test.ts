@@ -3,9 +3,9 @@ import { expect, test } from 'vitest';
 import { ROOT } from '../support/command.js';
 import { DELEGATES, start, startRedis } from './fixtures.js';
 
-test.each(DELEGATES)('examples/shared-gate.ts tells its story under %s', async (name) => {
+test.each(DELEGATES)('examples/shared-gate/main.ts tells its story under %s', async (name) => {
   const url = name === 'Redis' ? [(await startRedis()).url] : [];
-  const script = join(ROOT, 'examples/shared-gate.ts');
+  const script = join(ROOT, 'examples/shared-gate/main.ts');
   const { nextLine, exited } = start(process.execPath, ['--import', 'tsx', script, ...url]);
   expect([await nextLine(), await nextLine(), await nextLine(), (await exited)[0]]).toEqual([
     '2 processes share the gate.',

@@ -1,7 +1,7 @@
 // Two processes add to one file under a gate, and one of them is killed inside it.
 //
-//   npx tsx examples/shared-gate.ts                        System V (Linux, npm install koffi)
-//   npx tsx examples/shared-gate.ts redis://host:port      Redis (npm install @redis/client)
+//   npx tsx examples/shared-gate/main.ts                        System V (Linux, npm install koffi)
+//   npx tsx examples/shared-gate/main.ts redis://host:port      Redis (npm install @redis/client)
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
