@@ -40,8 +40,8 @@ export function semaphoreWith(flaw?: Flaw) {
       }
       const next = flaw === 'wakesLast' ? queue.pop() : queue.shift();
       if (!next) free++;
-      else if (flaw === 'leaksOnFifthHandOver' && ++handOvers === 5) next.wake(free-- as never);
-      else next.wake();
+      else if (flaw === 'leaksOnFifthHandOver' && ++handOvers === 5) free--;
+      next?.wake();
     };
 
     return {
