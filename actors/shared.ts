@@ -9,13 +9,13 @@ export interface SharedData<Value> {
 export class SharedCell<Value> extends Entity<SharedData<Value>> {
   constructor(
     origin: Origin,
-    public value: Value,
+    readonly store: SharedData<Value>,
   ) {
     super('shared', origin);
   }
 
   view(): SharedData<Value> {
-    return { value: this.value };
+    return { value: this.store.value };
   }
 }
 
@@ -38,7 +38,7 @@ export class Shared<Value> extends Handle<SharedData<Value>> {
     const cell = this.#cell;
     return query(cell, 'read', (thread) => {
       thread.access(cell.id, 0, 'read');
-      return cell.value;
+      return cell.store.value;
     });
   }
 
@@ -46,8 +46,8 @@ export class Shared<Value> extends Handle<SharedData<Value>> {
     const cell = this.#cell;
     return call(cell, 'write', [value], 'changes', (thread) => {
       thread.access(cell.id, 0, 'write');
-      if (Object.is(value, cell.value)) thread.impact = 'neutral';
-      cell.value = value;
+      if (Object.is(value, cell.store.value)) thread.impact = 'neutral';
+      cell.store.value = value;
       cell.touch();
     });
   }

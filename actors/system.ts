@@ -87,7 +87,8 @@ export class System {
     const runtime = this.#declaring('shared');
     const { findings } = checkOptions(options, ['findings'], `shared variable ${show(name)}`);
     const origin = { scope: runtime, name: checkName(name, 'shared variable'), findings };
-    return new Shared(runtime.add(new SharedCell(origin, initial)));
+    const store = runtime.platform.variable?.(name, initial) ?? { value: initial };
+    return new Shared(runtime.add(new SharedCell(origin, store)));
   }
 
   /**

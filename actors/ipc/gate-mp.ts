@@ -7,6 +7,7 @@ import { step, type Call } from '../runtime/call.js';
 import type { ObjectOptions } from '../runtime/options.js';
 import type { Thread } from '../runtime/thread.js';
 import type { Node } from './node.js';
+import { OwnerDiedError } from './owner-died.js';
 import type { Place } from './placement.js';
 import { SharedActor, STAMP_WORD } from './shared-actor.js';
 import type { Segment } from './shared-memory.js';
@@ -79,6 +80,7 @@ export class GateMPActor extends SharedActor<Machine, GateMPData, Visit> impleme
   /** For Peterson's algorithm: 0 on the creator, and 1 on the opener. */
   private readonly side: number;
   private readonly inside: Thread[] = [];
+  private deadHolder = -1;
   private localGate: GateActor | undefined = undefined;
 
   /** The step must be covered. */
@@ -199,9 +201,8 @@ export class GateMPActor extends SharedActor<Machine, GateMPData, Visit> impleme
     const { thread } = visit;
     switch (effect) {
       case 'runSectionAndUnlock':
-        this.node.memory.cover();
         try {
-          return thread.reply(visit.job!(thread));
+          return this.runSection(thread, visit.job!);
         } finally {
           this.unlock(thread);
         }
@@ -209,8 +210,13 @@ export class GateMPActor extends SharedActor<Machine, GateMPData, Visit> impleme
         return this.enterStepByStep(thread, visit.job!);
       case 'tryLock': {
         const old = this.locks.compareExchange(thread, this.lockWord, 0, this.node.self + 1);
+        if (this.noticeDeath(old - 1, visit)) return;
         return this.send({ type: 'tried', gotLock: old === 0 }, visit);
       }
+      case 'recoverLock':
+        return void this.recover(thread, this.deadHolder);
+      case 'E_ownerDied':
+        throw OwnerDiedError.atGate(this.id, this.node.nameOf(this.deadHolder));
       case 'dropLocalLock':
         return this.local?.leave(thread, visit.key);
       case 'spinOnLock':
@@ -263,17 +269,31 @@ export class GateMPActor extends SharedActor<Machine, GateMPData, Visit> impleme
       else if (effect === 'giveTurn') this.write(thread, GATE.TURN, other);
       else if (effect === 'readTheirFlag') mustWait = this.read(thread, theirFlag) !== 0;
       else mustWait = this.read(thread, GATE.TURN) === other;
+      const rival = mustWait ? this.peek(other === 0 ? GATE.CREATOR : GATE.OPENER) - 1 : -1;
+      if (this.noticeDeath(rival, visit)) return;
       this.send({ type: 'stepped', mustWait }, visit);
     });
+  }
+
+  private noticeDeath(holder: number, visit: Visit): boolean {
+    if (holder < 0 || !this.node.memory.mortality?.isDead(holder)) return false;
+    this.deadHolder = holder;
+    this.send({ type: 'ownerDied', isLibrarys: visit.then !== undefined }, visit);
+    return true;
+  }
+
+  private runSection(thread: Thread, job: (thread: Thread) => unknown): void {
+    const { memory } = this.node;
+    memory.cover();
+    thread.reply(memory.mortality ? memory.mortality.undoably(job, thread) : job(thread));
   }
 
   private enterStepByStep(thread: Thread, job: (thread: Thread) => unknown): void {
     const { impact } = thread;
     const runInside = (key: number): void => {
       thread.impact = impact;
-      this.node.memory.cover();
       try {
-        thread.reply(job(thread));
+        this.runSection(thread, job);
       } finally {
         this.leave(thread, key);
       }

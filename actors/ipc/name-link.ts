@@ -11,7 +11,7 @@ import type { Segment } from './shared-memory.js';
 import { announceWait, privately, readWord } from './steps.js';
 
 /** In place of a length: the name is unknown, or its value is a word. */
-const NOT_FOUND = -1;
+export const NOT_FOUND = -1;
 const WORD = -2;
 const [encoder, decoder] = [new TextEncoder(), new TextDecoder()];
 

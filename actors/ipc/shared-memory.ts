@@ -24,10 +24,19 @@ export interface Segment {
 
 export const HARDWARE_LOCKS = 512;
 
+/** Where each processor has a thread of its own, one may die at any moment, even within a step. */
+export interface Mortality {
+  isDead(processor: number): boolean;
+  /** Runs a section that a lock covers. If this processor dies within it, its writes are undone. */
+  undoably<By, Result>(section: (by: By) => Result, by: By): Result;
+}
+
 /** What processors have in common: memory, hardware locks, and a doorbell for each. */
 export interface SharedMemory {
   /** A word for each hardware lock: 0, or its owner's processor id plus 1. */
   readonly locks: Segment;
+  /** Only where the other processors run in other threads. */
+  readonly mortality?: Mortality;
   /** Every processor that asks for a name gets the same bytes. They start as 0, unless `isDirty`. */
   segment(name: string, size: number, isDirty?: boolean): Segment;
   /**

@@ -80,8 +80,11 @@ export class Station {
 function fabricOf(runtime: Runtime): Fabric {
   let fabric = fabrics.get(runtime);
   if (fabric) return fabric;
-  const { chooser, memory = new SimulatedMemory(chooser) } = runtime.platform;
+  const { platform } = runtime;
+  const memory: SharedMemory = platform.memory ?? new SimulatedMemory(platform.chooser);
   fabrics.set(runtime, (fabric = { memory, dualCores: new Map() }));
+  // These analyses need the events of every processor.
+  if (memory.mortality) return fabric;
   const { bus, analyses, cores } = runtime;
   new IpcAnalyses(bus, analyses, (id) => cores.find((core) => core.id === id)!.power.outlook);
   return fabric;

@@ -14,6 +14,19 @@ export interface DriverSettings {
   readonly isLocal?: (core: Core) => boolean;
   /** The time since the run began. Drivers that share a run share this. */
   readonly readClock?: () => Time;
+  /** With them, the run goes on until it is stopped. */
+  readonly peers?: Peers;
+}
+
+/** The drivers in other threads that step the other cores. */
+export interface Peers {
+  /** Injects whatever they have sent. */
+  collect(): void;
+  /**
+   * Nothing can step now, and if `isSpent`, nothing ever will unless they act. Gives true to look
+   * again at once; otherwise it sees to it that they can `wake` the driver.
+   */
+  linger(isSpent: boolean): boolean;
 }
 
 /** How long it keeps the event loop before it lets other things run. */
@@ -39,6 +52,7 @@ export class LiveDriver {
   private cancelTimer: (() => void) | undefined = undefined;
   private resolve!: (result: RunResult) => void;
   private reject!: (error: unknown) => void;
+  private stopReason: EndReason = 'until';
   private holds = 0;
   private turn = 0;
   private stepsSinceEvent = 0;
@@ -93,7 +107,8 @@ export class LiveDriver {
   }
 
   /** Cuts the run before its next step. */
-  stop(): void {
+  stop(reason: EndReason = 'until'): void {
+    this.stopReason = reason;
     this.until = Math.min(this.until, this.execution.clock.now - 1);
     this.wake();
   }
@@ -117,12 +132,13 @@ export class LiveDriver {
     this.followClock(0);
     for (const end = clock.now + SLICE; clock.now < end;) {
       if (this.runtime.hasFailed) return 'failed';
-      if (clock.now > this.until) return 'until';
+      if (clock.now > this.until) return this.stopReason;
       const core = this.nextCore();
       if ((!core || this.stepsSinceEvent >= STEPS_PER_EVENT) && this.takeEvent()) {
         this.followClock(GRAIN);
       } else if (core) this.step(core);
-      else if (!this.repeatPolls()) return this.rest();
+      else if (!this.repeatPolls() && !this.settings.peers?.linger(this.isSpent))
+        return this.rest();
     }
     return 0;
   }
@@ -157,6 +173,7 @@ export class LiveDriver {
     const { execution, inbox } = this;
     const { alarms, now } = execution.clock;
     const { deadline } = alarms;
+    this.settings.peers?.collect();
     if (inbox.size > 0 && (this.isInboxNext || deadline > now)) {
       this.isInboxNext = false;
       inbox.shift()!();
@@ -197,9 +214,13 @@ export class LiveDriver {
     return false;
   }
 
+  private get isSpent(): boolean {
+    return this.execution.nextInstant === Infinity && this.holds === 0;
+  }
+
   private rest(): EndReason | Time {
     const { nextInstant } = this.execution;
-    if (nextInstant === Infinity && this.holds === 0) return 'finished';
+    if (this.isSpent) return this.settings.peers ? this.until + 1 - this.readClock() : 'finished';
     const isSpinning = this.runtime.analyses.threads.all.some(({ spin }) => spin);
     const isSharing = this.cores.some(({ contenders = [] }) => contenders.length > 1);
     const length = Math.min(nextInstant, this.until + 1) - this.readClock();

@@ -83,10 +83,14 @@ export function runLive(system: SystemDefinition, options: LiveOptions = {}): Li
     driver.until = toTime(until, cores[0]?.settings.tick ?? MILLISECOND, 'until');
   }
   driver.start();
-  return handleOf(driver, signal);
+  return handleOf(driver, bus.events$, signal);
 }
 
-function handleOf(driver: LiveDriver, signal: AbortSignal | undefined): LiveRun {
+export function handleOf(
+  driver: Pick<LiveDriver, 'result' | 'stop'>,
+  events$: Observable<SystemEvent>,
+  signal: AbortSignal | undefined,
+): LiveRun {
   const stop = (): void => driver.stop();
   if (signal?.aborted) stop();
   signal?.addEventListener('abort', stop);
@@ -99,7 +103,7 @@ function handleOf(driver: LiveDriver, signal: AbortSignal | undefined): LiveRun 
       throw new Error(`The system ${outcome.system} stopped. ${cause?.message ?? ''}`, { cause });
     });
   const run: LiveRun = {
-    events$: driver.execution.runtime.bus.events$,
+    events$,
     get result() {
       isAwaited = true;
       return driver.result;

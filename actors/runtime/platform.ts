@@ -8,4 +8,6 @@ export interface Platform {
   readonly chooser: Chooser;
   /** Without it, the processors share memory within this thread. */
   readonly memory?: SharedMemory;
+  /** Makes the storage of a `system.shared` variable. Without it, that is within this thread too. */
+  readonly variable?: <Value>(id: string, initial: Value) => { value: Value };
 }

@@ -5,6 +5,7 @@ import type { RunResult } from '../../streams/result.js';
 import type { Time } from '../../streams/time.js';
 import type { Core } from '../kernel/core.js';
 import type { Chooser } from '../runtime/chooser.js';
+import type { Platform } from '../runtime/platform.js';
 import { Runtime } from '../runtime/runtime.js';
 import { analysisSettingsOf, buildSystem, type SystemDefinition } from '../system.js';
 import { Measurements } from '../timing/measurements.js';
@@ -18,6 +19,8 @@ export interface ExecutionSettings {
   readonly stepLimit: number;
   /** False for an execution that is run only for its findings, and so has no result. */
   readonly isMeasured?: boolean;
+  /** In place of the simulated ones, for processors that run in other threads. */
+  readonly sharing?: Pick<Platform, 'memory' | 'variable'>;
 }
 
 /** For how many of the steps before the limit the running threads are noted. */
@@ -36,11 +39,11 @@ export class Execution {
   /** Subscribe to `runtime.bus` before `build`, to hear everything. */
   constructor(
     private readonly definition: SystemDefinition,
-    { chooser, sites, pollRounds, stepLimit, isMeasured = true }: ExecutionSettings,
+    { chooser, sites, pollRounds, stepLimit, isMeasured = true, sharing }: ExecutionSettings,
   ) {
     const settings = { ...analysisSettingsOf(definition), sites, pollRounds, isMeasured };
     const memory = new SimulatedMemory(chooser, this);
-    this.runtime = new Runtime({ clock: this.clock, chooser, memory }, settings);
+    this.runtime = new Runtime({ clock: this.clock, chooser, memory, ...sharing }, settings);
     this.measurements = isMeasured ? new Measurements(this.runtime) : undefined;
     this.stepLimit = stepLimit;
   }

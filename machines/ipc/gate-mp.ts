@@ -12,6 +12,8 @@ export type GateMPEvent =
   | { type: 'pass'; gotLock: boolean }
   /** Peterson's algorithm has made one access. `mustWait`: what it read favours the other side. */
   | { type: 'stepped'; mustWait: boolean }
+  /** On workers: the other side died with the lock. `isLibrarys`: the caller is a library section. */
+  | { type: 'ownerDied'; isLibrarys: boolean }
   | { type: 'leave'; isOutermost: boolean }
   | { type: 'close'; isOpen: boolean }
   | { type: 'delete'; isOpen: boolean };
@@ -41,7 +43,7 @@ export const gateMPMachine = setup({
     input: {} as { remoteProtect?: RemoteProtect } | undefined,
   },
   guards: {
-    ...factsOf<GateMPEvent>()('gotLock', 'mustWait', 'isOutermost', 'isOpen'),
+    ...factsOf<GateMPEvent>()('gotLock', 'mustWait', 'isOutermost', 'isOpen', 'isLibrarys'),
     isLocalOnly: ({ context }) => context.remoteProtect === 'NONE',
     usesPeterson: ({ context }) => context.remoteProtect === 'CUSTOM1',
   },
@@ -54,6 +56,8 @@ export const gateMPMachine = setup({
     'readTheirFlag',
     'readTurn',
     'spinOnFlagAndTurn',
+    'recoverLock',
+    'E_ownerDied',
     'own',
     'nest',
     'unnest',
@@ -87,6 +91,10 @@ export const gateMPMachine = setup({
           { guard: 'gotLock', target: 'held', actions: 'own' },
           { target: 'spinning', actions: ['dropLocalLock', 'spinOnLock'] },
         ],
+        ownerDied: [
+          { guard: 'isLibrarys', actions: ['recoverLock', 'tryLock'] },
+          { target: 'free', actions: ['dropLocalLock', 'E_ownerDied'] },
+        ],
       },
     },
     // The local lock is dropped between tries, so a waiter can be preempted.
@@ -94,6 +102,12 @@ export const gateMPMachine = setup({
     // The local lock is held throughout.
     peterson: {
       initial: 'raisingFlag',
+      on: {
+        ownerDied: [
+          { guard: 'isLibrarys', target: '.readingFlag', actions: 'recoverLock' },
+          { target: 'free', actions: ['unlock', 'dropLocalLock', 'E_ownerDied'] },
+        ],
+      },
       states: {
         raisingFlag: { entry: 'raiseFlag', on: { stepped: 'givingTurn' } },
         givingTurn: { entry: 'giveTurn', on: { stepped: 'readingFlag' } },

@@ -9,6 +9,7 @@ export const IPC_FINDING_KINDS = {
   'open-failed': 'warning',
   'deleted-while-open': 'warning',
   'dead-gate-holder': 'error',
+  'worker-died': 'error',
   'gate-not-initialised': 'error',
   'double-free': 'error',
   'foreign-free': 'error',
