@@ -1,0 +1,68 @@
+import { ModelError } from '../../streams/errors.js';
+import { roundUp } from '../ipc/layout.js';
+
+const ENTRIES = 1024;
+/** Areas start on separate cache lines. */
+const LINE = 128;
+const FIRST_AREA = 8 * ENTRIES;
+
+/**
+ * Divides one `SharedArrayBuffer` into named areas. Whichever thread asks first adds a name to the
+ * directory, with one compare-and-exchange, so no thread waits for another or can die half-way.
+ */
+export class Arena {
+  /** Each entry is the hash of a name and a size. The areas follow each other in this order. */
+  private readonly directory: BigUint64Array;
+
+  constructor(readonly buffer: SharedArrayBuffer) {
+    this.directory = new BigUint64Array(buffer, 0, ENTRIES);
+  }
+
+  /** The words of an area, which start as 0. */
+  area(name: string, size: number): Int32Array {
+    const words = this.search(name, roundUp(size, 4))!;
+    if (words.byteLength === roundUp(size, 4)) return words;
+    throw new ModelError(
+      `The workers disagree about the size of ${name}.`,
+      'Give a region the same len and cacheLineSize on every processor.',
+    );
+  }
+
+  /** An area that some thread has asked for, if any has. */
+  find(name: string): Int32Array | undefined {
+    return this.search(name, undefined);
+  }
+
+  private search(name: string, size: number | undefined): Int32Array | undefined {
+    const { directory, buffer } = this;
+    const hash = hashOf(name);
+    for (let index = 0, offset = FIRST_AREA; ; index++) {
+      if (Atomics.load(directory, index) === 0n) {
+        if (size === undefined) return undefined;
+        if (offset + size > buffer.byteLength || index === ENTRIES - 1) {
+          throw this.tooSmall(name, size);
+        }
+        Atomics.compareExchange(directory, index, 0n, (hash << 32n) | BigInt(size));
+      }
+      const entry = Atomics.load(directory, index);
+      const length = Number(entry & 0xffff_ffffn);
+      if (entry >> 32n === hash) return new Int32Array(buffer, offset, length / 4);
+      offset += roundUp(length, LINE);
+    }
+  }
+
+  private tooSmall(name: string, size: number): ModelError {
+    const [wanted, total] = [size, this.buffer.byteLength].map((n) => n.toLocaleString('en-US'));
+    return new ModelError(
+      `${name} needs ${wanted} bytes, and the ${total} that the workers share have no room for it.`,
+      'Raise the memory option of runWorkers, or shorten a region.',
+    );
+  }
+}
+
+/** FNV-1a, and never 0. The names are the library's own few. */
+function hashOf(name: string): bigint {
+  let hash = 0x811c9dc5;
+  for (let i = 0; i < name.length; i++) hash = Math.imul(hash ^ name.charCodeAt(i), 0x01000193);
+  return BigInt(hash >>> 0 || 1);
+}

@@ -1,0 +1,47 @@
+import { ModelError, show } from '../../streams/errors.js';
+import type { HwiActor } from '../kernel/hwi.js';
+import type { Task, TaskOptions } from '../kernel/task.js';
+import { Processor } from '../processor.js';
+import { checkBody } from '../runtime/body.js';
+import type { Call } from '../runtime/call.js';
+
+/**
+ * Declares a daemon task that runs `body` once for each other processor that dies: by the death of
+ * its worker, or by a declared crash on any platform.
+ *
+ * @example
+ * onDeath(host, 'undertaker', { priority: 9 }, function* (dead) {
+ *   yield* frames.reclaim(dead);
+ * });
+ */
+export function onDeath(
+  processor: Processor,
+  name: string,
+  options: Omit<TaskOptions, 'daemon'>,
+  body: (dead: string) => Call<unknown>,
+): Task {
+  const core = Processor.coreOf(processor);
+  if (!core) {
+    throw new ModelError(
+      `onDeath was given ${show(processor)}, not a processor.`,
+      'Pass what system.processor gave.',
+    );
+  }
+  checkBody(body as () => Call<unknown>, `onDeath ${show(name)}`);
+  const deaths: string[] = [];
+  const news = processor.semaphore(`${name}.news`, { findings: { 'absorbed-post': 'allow' } });
+  const alarm = processor.hwi(`${name}.alarm`, { findings: { 'lost-interrupt': 'allow' } }, () =>
+    news.post(),
+  );
+  const { bus, runtime } = core;
+  bus.on('halt', ({ processor: dead, reason }) => {
+    if (reason !== 'crash' || dead === core.id) return;
+    deaths.push(dead);
+    (runtime.find(alarm.id) as HwiActor).raise(dead);
+  });
+  return processor.task(name, { ...options, daemon: true }, function* () {
+    for (let told = 0; ; yield* news.pend()) {
+      while (told < deaths.length) yield* body(deaths[told++]!);
+    }
+  });
+}

@@ -1,0 +1,33 @@
+import type { SystemEvent } from '../../streams/events.js';
+import { SeededChooser } from '../runtime/chooser.js';
+import { Execution } from '../simulation/execution.js';
+import type { SystemDefinition } from '../system.js';
+import { checkShareable } from './variable.js';
+
+/** A system that was built but is never stepped. It knows the model's names and its rules. */
+export interface Survey {
+  readonly execution: Execution;
+  /** The events of the builder, with which a trace begins. */
+  readonly declarations: readonly SystemEvent[];
+}
+
+/** Builds a system on the calling thread, so that a fault in it is thrown before any worker starts. */
+export function survey(system: SystemDefinition, debug: boolean): Survey {
+  const execution = new Execution(system, {
+    chooser: new SeededChooser(1),
+    sites: debug ? Infinity : 0,
+    pollRounds: Infinity,
+    stepLimit: Infinity,
+    sharing: {
+      variable(id, value) {
+        checkShareable(id, value);
+        return { value };
+      },
+    },
+  });
+  const declarations: SystemEvent[] = [];
+  const subscription = execution.runtime.bus.events$.subscribe((each) => declarations.push(each));
+  execution.build();
+  subscription.unsubscribe();
+  return { execution, declarations };
+}

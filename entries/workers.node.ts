@@ -1,0 +1,3 @@
+// Under Node, a worker talks through `parentPort`, and can be made from a model file.
+export * from './workers.js';
+export { runWorkers, serveSystem } from '../host/workers/threads.js';

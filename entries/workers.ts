@@ -1,0 +1,4 @@
+export { OwnerDiedError } from '../actors/ipc/owner-died.js';
+export { onDeath } from '../actors/workers/on-death.js';
+export { runWorkers, type WorkersOptions, type WorkersRun } from '../actors/workers/run-workers.js';
+export { serveSystem } from '../actors/workers/serve-system.js';

@@ -1,0 +1,8 @@
+import { parentPort, workerData } from 'node:worker_threads';
+import { reportOf } from '../../actors/workers/member.js';
+import { importModel, type CompiledModel } from '../load-model.js';
+import { serveSystem } from './threads.js';
+
+await importModel(workerData as CompiledModel).then(serveSystem, (error: unknown) =>
+  parentPort!.postMessage(reportOf(error)),
+);

@@ -1,0 +1,74 @@
+import { simulate } from 'procsync';
+import { describe, expect, test } from 'vitest';
+import { expectPassed } from '../live/behaviour/suite.js';
+import * as models from './models.js';
+import { runCrowd, start } from './start.js';
+
+const main = 'a';
+
+describe('when a worker dies inside a gate', () => {
+  test.each(['SYSTEM', 'CUSTOM1'])(
+    'a %s waiter is told, and can recover the gate and reclaim the blocks',
+    async (remoteProtect) => {
+      const result = await start('deadHolder', { remoteProtect }, { main }).result;
+      expectPassed(result);
+      expect(result.findings).toMatchObject([
+        { kind: 'worker-died', message: 'The worker of b exited with status 7.' },
+      ]);
+    },
+  );
+
+  test('a waiter that does not catch the news fails the run with the cure', async () => {
+    const { end, findings } = await start('deadHolder', { isCaught: false }, { main }).result;
+    expect(end).toBe('failed');
+    expect(findings[0]).toMatchObject({
+      kind: 'dead-gate-holder',
+      id: 'E_ownerDied',
+      threads: ['a.main'],
+      cure: expect.stringContaining("gate.recover('b')"),
+    });
+  });
+
+  test('a kill is a halt in the events, after what the worker did and before the recovery', async () => {
+    const run = start('deadHolder', { isKilled: true });
+    const story = [];
+    run.events$.subscribe((event) => {
+      if (event.type === 'spin' && event.on === 'a.GateMP:gate') run.kill('b');
+      if (event.type === 'halt' || event.type === 'gateRecover') story.push(event.type);
+      if (event.type === 'acquire' && event.object.endsWith('GateMP:gate'))
+        story.push(event.thread);
+    });
+    expectPassed(await run.result);
+    expect(story).toEqual(['b.main', 'halt', 'gateRecover', 'a.main']);
+  });
+});
+
+test.each([
+  ['name', 'a name query'],
+  ['slot', 'a Notify slot'],
+])('a thread that waits for a dead worker gets an answer: %s', async (wait) => {
+  expectPassed(await start('deadPeer', { wait }, { main }).result);
+});
+
+test.each(['ALL', 'PAIR'])('an attach under %s is told that the remote died', async (procSync) => {
+  expectPassed(await start('deadAtBoot', { procSync }, { main }).result);
+});
+
+test('onDeath hears a declared crash, in virtual time and on workers', async () => {
+  expectPassed(simulate(models.crash()));
+  expectPassed(await start('crash', {}, { main }).result);
+});
+
+test.each([6, 24, 36])('a heap is whole after a death at write %i of a call', async (writes) => {
+  const result = await start('diesAtWrite', { writes }, { main }).result;
+  expectPassed(result);
+  expect(result.findings[0].message).toContain('status 7');
+});
+
+test('workers that are killed at work leave nobody waiting, and both heaps whole', async () => {
+  const victims = [
+    { name: 'w3', after: 40 },
+    { name: 'w1', after: 15 },
+  ];
+  expect(await runCrowd(300, victims)).toMatchObject({ end: 'finished', errors: [], isWhole: 1 });
+});
