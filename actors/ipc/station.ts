@@ -80,11 +80,9 @@ export class Station {
 function fabricOf(runtime: Runtime): Fabric {
   let fabric = fabrics.get(runtime);
   if (fabric) return fabric;
-  const { platform } = runtime;
-  const memory: SharedMemory = platform.memory ?? new SimulatedMemory(platform.chooser);
+  const { chooser, memory = new SimulatedMemory(chooser) } = runtime.platform;
   fabrics.set(runtime, (fabric = { memory, dualCores: new Map() }));
-  // These analyses need the events of every processor.
-  if (memory.mortality) return fabric;
+  if (runtime.platform.isPartial) return fabric;
   const { bus, analyses, cores } = runtime;
   new IpcAnalyses(bus, analyses, (id) => cores.find((core) => core.id === id)!.power.outlook);
   return fabric;

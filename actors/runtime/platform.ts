@@ -8,6 +8,8 @@ export interface Platform {
   readonly chooser: Chooser;
   /** Without it, the processors share memory within this thread. */
   readonly memory?: SharedMemory;
+  /** Some processors run in other threads, so an analysis that needs every event would be misled. */
+  readonly isPartial?: boolean;
   /** Makes the storage of a `system.shared` variable. Without it, that is within this thread too. */
   readonly variable?: <Value>(id: string, initial: Value) => { value: Value };
 }

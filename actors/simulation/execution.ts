@@ -20,7 +20,7 @@ export interface ExecutionSettings {
   /** False for an execution that is run only for its findings, and so has no result. */
   readonly isMeasured?: boolean;
   /** In place of the simulated ones, for processors that run in other threads. */
-  readonly sharing?: Pick<Platform, 'memory' | 'variable'>;
+  readonly sharing?: Pick<Platform, 'memory' | 'variable' | 'isPartial'>;
 }
 
 /** For how many of the steps before the limit the running threads are noted. */

@@ -72,7 +72,8 @@ export class Gauges {
     let gauge = this.gauges.get(object);
     if (gauge?.shape.kind === kind) gauge.shape = shape;
     else {
-      gauge = new (kind === 'heapMemMP' ? HeapMemGauge : Gauge)(this.runtime.bus, shape);
+      const followsRanges = kind === 'heapMemMP' && !this.runtime.platform.isPartial;
+      gauge = new (followsRanges ? HeapMemGauge : Gauge)(this.runtime.bus, shape);
       this.gauges.set(object, gauge);
     }
     return gauge;

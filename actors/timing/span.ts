@@ -113,7 +113,7 @@ export function declareSpan(runtime: Runtime, name: string, options: SpanOptions
       ? undefined
       : toPeriod(options.deadline, cores[0]?.settings.tick ?? 1e6, `the deadline of ${owner}`)
           .length;
-  if (!spansOfRun.has(runtime)) {
+  if (!spansOfRun.has(runtime) && !runtime.platform.isPartial) {
     spansOfRun.set(runtime, new Spans(bus, analyses.threads, analyses.statistics !== undefined));
   }
   const span = runtime.add(new SpanEntity({ scope: runtime, name, findings }, from));
