@@ -4,18 +4,19 @@ import type { RunResult } from '../../streams/result.js';
 import type { Core } from '../kernel/core.js';
 import { LiveDriver } from '../live/driver.js';
 import { SeededChooser } from '../runtime/chooser.js';
+import { POLL_ROUNDS } from '../runtime/poll-watch.js';
 import { Execution } from '../simulation/execution.js';
 import type { SystemDefinition } from '../system.js';
+import { withParameters } from '../timing/parameters.js';
 import { Arena } from './arena.js';
 import { Doorbells } from './doorbells.js';
 import { Neighbours } from './neighbours.js';
 import { clockFrom, type Order, type Port, type Report, type Role } from './protocol.js';
 import { Recorder, unreadBatches } from './recorder.js';
+import { partOf } from './results.js';
 import { refuseUnshareable } from './unshareable.js';
 import { WorkerVariable } from './variable.js';
 import { WorkerMemory } from './worker-memory.js';
-
-const POLL_ROUNDS = 100;
 
 /** Runs whichever processor of `system` the main thread asks for. */
 export function serve(
@@ -58,7 +59,7 @@ class Member {
 
   constructor(
     system: SystemDefinition,
-    { buffer, self, processors, seed, debug, until }: Role,
+    { buffer, self, processors, seed, debug, until, parameters }: Role,
     private readonly post: (report: Report) => void,
     isMainThread: boolean,
   ) {
@@ -67,13 +68,14 @@ class Member {
     const memory = new WorkerMemory(arena, doorbells, self);
     const place = { arena, self, processors, beforeWrite: (): void => memory.noteWrite() };
     let index = 0;
-    const execution = (this.execution = new WatchedExecution(system, {
+    const execution = (this.execution = new WatchedExecution(withParameters(system, parameters), {
       chooser: new SeededChooser(seed + self),
       sites: debug ? Infinity : 0,
       pollRounds: POLL_ROUNDS,
       stepLimit: Infinity,
       sharing: {
         memory,
+        isPartial: processors > 1,
         variable: (id, initial) => new WorkerVariable(id, initial, { ...place, index: index++ }),
       },
     }));
@@ -150,10 +152,7 @@ class Member {
   }
 
   private ownPartOf(whole: RunResult): Report {
-    const isOwn = ({ processor }: { processor: string }): boolean => processor === this.core.id;
-    const [processors, threads] = [whole.processors.filter(isOwn), whole.threads.filter(isOwn)];
-    const result = { ...whole, processors, threads };
-    return { procsync: 'result', result, hasCrashed: this.hasCrashed };
+    return { procsync: 'result', result: partOf(whole, this.core.id), hasCrashed: this.hasCrashed };
   }
 }
 

@@ -1,7 +1,7 @@
 import type { SystemEvent } from '../../streams/events.js';
 import type { Finding } from '../../streams/finding.js';
 import type { EndReason } from '../../streams/kernel-events.js';
-import type { RunResult } from '../../streams/result.js';
+import type { ParameterValues, RunResult } from '../../streams/result.js';
 import type { Time } from '../../streams/time.js';
 
 /** What a worker is to be. */
@@ -12,6 +12,7 @@ export interface Role {
   readonly seed: number;
   readonly debug: boolean;
   readonly until: Time;
+  readonly parameters: ParameterValues;
 }
 
 /** The events of one step, and its place among the steps of all processors. */

@@ -9,6 +9,18 @@ export interface Share {
 
 const SEVERITIES = ['error', 'warning', 'note'];
 
+/** A worker knows the other processors' objects, but has seen nothing happen to them. */
+export function partOf(whole: RunResult, processor: string): RunResult {
+  const isOwn = (each: { readonly processor: string }): boolean => each.processor === processor;
+  return {
+    ...whole,
+    processors: whole.processors.filter(isOwn),
+    threads: whole.threads.filter(isOwn),
+    interrupts: whole.interrupts.filter(isOwn),
+    usage: whole.usage.filter(({ object }) => object.startsWith(`${processor}.`)),
+  };
+}
+
 /** Adds the workers' results to the main thread's own, which has the findings of the builder. */
 export function combine(own: RunResult, shares: readonly Share[]): RunResult {
   const results = shares.flatMap(({ result }) => result ?? []);
@@ -25,5 +37,9 @@ export function combine(own: RunResult, shares: readonly Share[]): RunResult {
     findings: findings.sort((a, b) => rankOf(a) - rankOf(b) || a.time - b.time),
     processors: results.flatMap(({ processors }) => processors),
     threads: results.flatMap(({ threads }) => threads),
+    interrupts: results.flatMap(({ interrupts }) => interrupts),
+    interruptsOff: results.flatMap(({ interruptsOff }) => interruptsOff),
+    spans: results.flatMap(({ spans }) => spans),
+    usage: results.flatMap(({ usage }) => usage),
   };
 }

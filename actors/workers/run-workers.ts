@@ -3,10 +3,12 @@ import { ModelError, show } from '../../streams/errors.js';
 import type { SystemEvent } from '../../streams/events.js';
 import { toTime } from '../../streams/time.js';
 import { TraceWriter } from '../../streams/trace/writer.js';
+import { feedInspection } from '../../streams/xstate-inspection.js';
 import { checkSignal } from '../live/abort.js';
 import { handleOf, type LiveOptions, type LiveRun } from '../live/run-live.js';
 import { checkOptions, flag, oneOf, wholeNumber } from '../runtime/options.js';
 import type { SystemDefinition } from '../system.js';
+import { parameterValuesOf, withParameters } from '../timing/parameters.js';
 import { Merger } from './merger.js';
 import { Supervisor } from './supervisor.js';
 import { survey } from './survey.js';
@@ -38,7 +40,7 @@ export type ModelLoader = (file: URL | string) => Promise<WorkerFactory>;
 
 const OPTIONS = [
   ...(['worker', 'main', 'memory'] as const),
-  ...(['seed', 'until', 'observe', 'trace', 'signal', 'debug'] as const),
+  ...(['seed', 'until', 'parameters', 'observe', 'inspect', 'trace', 'signal', 'debug'] as const),
 ];
 const MEBIBYTE = 2 ** 20;
 
@@ -60,7 +62,7 @@ export function startWorkers(
   options: WorkersOptions,
   loadModel: ModelLoader | undefined,
 ): WorkersRun {
-  const { worker, main, until, observe, trace, signal, ...rest } = checkOptions(
+  const { worker, main, until, observe, inspect, trace, signal, ...rest } = checkOptions(
     options,
     OPTIONS,
     'runWorkers',
@@ -69,7 +71,7 @@ export function startWorkers(
   requireSharedMemory();
   checkSignal(signal);
   const prepare = preparerOf(worker, loadModel);
-  const built = survey(system, flag(debug, 'debug'));
+  const built = survey(withParameters(system, options.parameters), flag(debug, 'debug'));
   const { cores } = built.execution.runtime;
   const names = cores.map(({ id }) => id);
   if (!cores[0]) throw new ModelError('The system has no processor.', 'Declare at least one.');
@@ -83,6 +85,7 @@ export function startWorkers(
     processors: names.length,
     seed: wholeNumber(seed, 0, Number.MAX_SAFE_INTEGER, 'a seed'),
     debug,
+    parameters: parameterValuesOf(built.execution.runtime),
     until: until === undefined ? Infinity : toTime(until, cores[0].settings.tick, 'until'),
     buffer: new SharedArrayBuffer(size - (size % 8)),
   };
@@ -95,6 +98,7 @@ export function startWorkers(
     merger.bus.onAny((event) => writer.add(event));
     events$.subscribe();
   }
+  if (inspect !== undefined) feedInspection(events$, inspect, system.options.name);
   observe?.(events$);
   for (const event of built.declarations) merger.publish(event);
   void supervisor.launch(async () => {

@@ -19,6 +19,7 @@ export function survey(system: SystemDefinition, debug: boolean): Survey {
     pollRounds: Infinity,
     stepLimit: Infinity,
     sharing: {
+      isPartial: true,
       variable(id, value) {
         checkShareable(id, value);
         return { value };
