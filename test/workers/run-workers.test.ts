@@ -8,10 +8,11 @@ import { start, workerFor } from './start.js';
 
 const main = 'a';
 const endWith = (ending, options = {}) => start('endings', { ending }, { main, ...options });
-const twoCores = (declare = (..._) => {}, options = {}) =>
-  defineSystem({ name: 'two', ...options }, (system) =>
-    declare(system, system.processor('a'), system.processor('b')),
-  );
+const twoCores = (declare?) =>
+  defineSystem({ name: 'two' }, (system) => {
+    const [a] = ['a', 'b'].map((name) => system.processor(name));
+    declare?.(system, a);
+  });
 
 describe('a run ends', () => {
   test.each([
