@@ -82,6 +82,7 @@ function fabricOf(runtime: Runtime): Fabric {
   if (fabric) return fabric;
   const { chooser, memory = new SimulatedMemory(chooser) } = runtime.platform;
   fabrics.set(runtime, (fabric = { memory, dualCores: new Map() }));
+  if (runtime.platform.isPartial) return fabric;
   const { bus, analyses, cores } = runtime;
   new IpcAnalyses(bus, analyses, (id) => cores.find((core) => core.id === id)!.power.outlook);
   return fabric;
