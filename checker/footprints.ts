@@ -74,8 +74,8 @@ export class Footprints {
     if (!core) return;
     this.record(core.id, CPU, !task && core.settings.kernel === 'Linux');
     if (task?.isInRoutine) this.write(core.id, LIBRARY);
-    // Boot starts the tick count, and the Clock module's own threads read it.
-    if (!core.running || core.running.owner.threadInfo?.internal) this.readTime();
+    // Boot starts the tick count.
+    if (!core.running || core.ticker.isAboutToCompare(core.running)) this.readTime();
   }
 
   end(thread?: Thread): void {
@@ -101,10 +101,8 @@ export class Footprints {
   }
 
   readTime(): void {
-    if (this.knowledge.time === 'exact' || !this.step) return;
-    this.record(TIME, 0, false);
-    // An interrupt may be slow to run, so it matters which side of this step it lands on.
-    if (this.core) this.write(this.core.id, MASK);
+    if (this.step) this.step.isLocal = false;
+    if (this.knowledge.time !== 'exact') this.record(TIME, 0, false);
   }
 
   private hashOfWork(): number {

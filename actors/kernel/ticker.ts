@@ -2,6 +2,7 @@ import type { Alarm } from '../../streams/clock.js';
 import type { Time } from '../../streams/time.js';
 import { TimerQueue, type Timer } from '../../streams/timer-queue.js';
 import { step, type Call } from '../runtime/call.js';
+import type { Thread } from '../runtime/thread.js';
 import type { Core } from './core.js';
 import { HwiActor } from './hwi.js';
 import { SwiActor } from './swi.js';
@@ -20,6 +21,7 @@ const TICK_PRIORITY = 2 ** 20;
  */
 export class Ticker {
   private readonly timeouts = new TimerQueue<Timeout>();
+  private swi: SwiActor | undefined = undefined;
   private alarm: Alarm | undefined = undefined;
   private watcher: Alarm | undefined = undefined;
   /** When the scheduler started. */
@@ -50,6 +52,11 @@ export class Ticker {
     return this.isBehind
       ? elapsed
       : Math.min(elapsed, Math.max(this.counted, this.timeouts.deadline - 1));
+  }
+
+  /** Whether `thread` is the Clock Swi, about to ask whether a further timeout is due. */
+  isAboutToCompare({ owner, hasStarted }: Thread): boolean {
+    return owner === this.swi && hasStarted && this.timeouts.first !== undefined;
   }
 
   timeOf(tick: number): Time {
@@ -119,11 +126,11 @@ export class Ticker {
     const { core } = this;
     const { runtime } = core;
     const priority = core.settings.swiPriorities - 1;
-    const swi = runtime.add(
+    const swi = (this.swi = runtime.add(
       new SwiActor(core.originOf('(Clock Swi)'), { kind: 'swi', priority, internal: true }, 0, () =>
         this.service(),
       ),
-    );
+    ));
     const tick = runtime.add(
       new HwiActor(
         core.originOf('(tick)'),
