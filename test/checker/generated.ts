@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { choose, defineSystem, simulate, sleep, work } from 'procsync';
+import { SeededChooser } from '../../actors/runtime/chooser.js';
 import { DelayBounded } from '../../checker/delay-bounded.js';
 import { ReducedSearch } from '../../checker/reduced-search.js';
 import { Search } from '../../checker/search.js';
@@ -135,6 +136,18 @@ export function modelOf({ cores }) {
   return { system, outcome: () => outcome() };
 }
 
+/** Knuth's estimate of the size of the tree: the mean product of the choices along random paths. */
+function estimatedSchedules(ground) {
+  const random = new SeededChooser(1);
+  const products = Array.from({ length: 6 }, () => {
+    let product = 1;
+    const pick = ({ length }) => ((product *= length), random.pick(length));
+    new Walk(ground, { move: pick, answer: ({ options }) => options[pick(options)] }).run();
+    return product;
+  });
+  return products.reduce((sum, product) => sum + product) / products.length;
+}
+
 /**
  * The outcomes of a design by brute force, by the reduced search (whole, and in three shards) and
  * by seeded runs. It gives nothing if brute force needs more than `limit` executions.
@@ -156,6 +169,7 @@ export function outcomesOf(design, limit) {
     return [found, run] as const;
   };
 
+  if (estimatedSchedules(ground) > limit) return undefined;
   const [brute, runBrute] = collector();
   const everything = new DelayBounded(Infinity);
   do {
