@@ -21,6 +21,9 @@ export interface ConfigFlags {
   readonly core?: Repeated;
   readonly external?: Repeated;
   readonly project?: string;
+  readonly budget?: string;
+  readonly emit?: string;
+  readonly force?: boolean;
   readonly json?: boolean;
 }
 

@@ -1,35 +1,49 @@
+import { parse } from 'node:path';
+import { tryBoots, type Booted } from '../config/boot.js';
+import { emitModel } from '../config/emit.js';
 import { coreJson } from '../config/json.js';
 import { readSystem } from '../config/read-system.js';
-import { labelled, reportCore } from '../config/report.js';
+import { reportConfiguration } from '../config/report.js';
 import { ScriptError } from '../config/script-error.js';
-import { scriptHost } from '../host/config-files.js';
+import { search } from '../host/check.js';
+import { checkModelPath, scriptHost, writeModel } from '../host/config-files.js';
 import { InputError } from '../host/input-error.js';
-import { reportFindings } from '../streams/report/findings.js';
+import { ModelError } from '../streams/errors.js';
+import { printable } from '../streams/report/text.js';
+import { parseTime } from '../streams/time.js';
 import { requestOf, type ConfigFlags } from './config-flags.js';
 import { mediumOf, print, printJson } from './terminal.js';
 
 /** `procsync config`. It gives the exit status. */
 export async function config(scripts: readonly string[], flags: ConfigFlags): Promise<number> {
+  const { emit, force = false, json } = flags;
+  if (emit !== undefined) checkModelPath(emit, force);
+  const result = await examine(scripts, flags);
+  if (emit !== undefined) writeModel(emit, emitModel(result, parse(emit).name), force);
+  const { cores, findings, boots, assumptions } = result;
+  if (json) printJson({ cores: cores.map(coreJson), findings, boots, assumptions });
+  else {
+    const written = emit === undefined ? [] : ['', `Wrote the model to ${printable(emit)}.`];
+    print([...reportConfiguration(result, mediumOf(process.stdout)), ...written]);
+  }
+  return findings.some(({ severity }) => severity === 'error') ? 1 : 0;
+}
+
+async function examine(scripts: readonly string[], flags: ConfigFlags): Promise<Booted> {
+  const { budget = '2s' } = flags;
   try {
+    parseTime(budget, 'a budget');
     const request = requestOf(scripts, flags);
     const host = scriptHost(
       request.cores.map(({ file }) => file),
       request.include,
     );
-    const { cores, findings, assumptions } = await readSystem(request, host);
-    if (flags.json) printJson({ cores: cores.map(coreJson), findings, assumptions });
-    else {
-      const medium = mediumOf(process.stdout);
-      print([
-        ...cores.flatMap((core) => [...reportCore(core, medium), '']),
-        ...assumptions.flatMap((text) => [...labelled('assumed', text), '']),
-        ...reportFindings(findings, medium),
-      ]);
-    }
-    return findings.some(({ severity }) => severity === 'error') ? 1 : 0;
+    // A boot has no timers, so slow code adds nothing to the order of its steps.
+    return await tryBoots(await readSystem(request, host), (system) =>
+      search(system, { budget, time: 'exact' }),
+    );
   } catch (error) {
-    throw error instanceof ScriptError
-      ? new InputError(error.problem, error.cure, error.site)
-      : error;
+    if (!(error instanceof ScriptError || error instanceof ModelError)) throw error;
+    throw new InputError(error.problem, error.cure, error.site);
   }
 }

@@ -1,5 +1,15 @@
-import { formatSite, paragraph, printable, table, type Medium } from '../streams/report/text.js';
+import { listOf } from '../streams/errors.js';
+import { reportFindings } from '../streams/report/findings.js';
+import {
+  formatSite,
+  paragraph,
+  plural,
+  printable,
+  table,
+  type Medium,
+} from '../streams/report/text.js';
 import { formatTime } from '../streams/time.js';
+import type { Boot, Booted } from './boot.js';
 import { idOf } from './checks/processors.js';
 import { hex, type CoreSettings, type Declared, type Kind, type Setting } from './inventory.js';
 import type { Core } from './read-core.js';
@@ -53,8 +63,34 @@ const ORDER: readonly Kind[] = [
   'heap',
 ];
 
+/** What `procsync config` prints. */
+export function reportConfiguration(
+  { cores, boots, assumptions, findings }: Booted,
+  medium: Medium,
+): string[] {
+  const notes = [
+    ...boots.flatMap((boot) => labelled('boot', describeBoot(boot))),
+    ...assumptions.flatMap((text) => labelled('assumed', text)),
+  ];
+  return [
+    ...cores.flatMap((core) => [...reportCore(core, medium), '']),
+    ...(notes.length > 0 ? [medium.bold('System'), ...notes, ''] : []),
+    ...reportFindings(findings, medium),
+  ];
+}
+
+function describeBoot(boot: Boot): string {
+  if (boot.verdict === 'not tried') return `Not tried. ${boot.reason}`;
+  const [who, count] = [listOf(boot.processors), plural(boot.schedules, 'schedule')];
+  return {
+    passed: `Passed: ${who} come up in every order, in a complete search of ${count}.`,
+    inconclusive: `No failure in ${count} of ${who}, but the search is not complete. --budget gives it longer.`,
+    failed: `Failed after ${count}. To step through it, write the model with --emit and give that to procsync check.`,
+  }[boot.verdict];
+}
+
 /** One core's inventory. `?` stands for a value that is not known. */
-export function reportCore(core: Core, medium: Medium): string[] {
+function reportCore(core: Core, medium: Medium): string[] {
   const { self, processors, procSync, tickPeriod, numProcessors, ...rest } = core.settings;
   const id = idOf(core);
   const name = self.value ?? (self.site && !self.causes ? 'id set at boot' : undefined);
@@ -91,7 +127,7 @@ export function reportCore(core: Core, medium: Medium): string[] {
 }
 
 /** A paragraph under a heading in the margin. */
-export function labelled(heading: string, text: string): string[] {
+function labelled(heading: string, text: string): string[] {
   const [first = '', ...rest] = paragraph(printable(text), ' '.repeat(14));
   return [`  ${heading.padEnd(12)}${first.trimStart()}`, ...rest];
 }

@@ -62,15 +62,11 @@ function find(name: unknown): Compiled | null {
 
 function newScope(): Scope {
   const fallback = (name: string): unknown => undeclared.lookUp?.(name) ?? fromMissingInclude(name);
-  return new Proxy(Object.create(null) as Scope, {
-    has: (own, name) =>
-      typeof name === 'string' && (name in own || name in globals || fallback(name) !== undefined),
-    get: (own, name) => {
-      if (typeof name !== 'string') return undefined;
-      if (name in own) return own[name];
-      return name in globals ? globals[name] : fallback(name);
-    },
+  const outer = new Proxy(Object.create(null) as Scope, {
+    has: (_, name) => typeof name === 'string' && (name in globals || fallback(name) !== undefined),
+    get: (_, name: string) => (name in globals ? globals[name] : fallback(name)),
   });
+  return Object.create(outer, { [Symbol.unscopables]: { value: undefined } }) as Scope;
 }
 
 function execute({ file, code, variables }: Compiled, scope: Scope): void {

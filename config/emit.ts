@@ -1,0 +1,149 @@
+import type { MultiCoreOptions } from '../actors/ipc/settings.js';
+import { listOf } from '../streams/errors.js';
+import { emitObjects, kernelOptionsOf, Names } from './emit-objects.js';
+import { ipcOptionsOf, planCluster, present, type ProcessorPlan } from './plan.js';
+import type { Core } from './read-core.js';
+import type { Configuration } from './read-system.js';
+import { call, comment, literal, Variables, type Code } from './source.js';
+import { summarise } from './unknowns.js';
+
+const INDENT = '  ';
+
+/** A TypeScript model with the scripts' processors and objects, whose threads do nothing yet. */
+export function emitModel(configuration: Configuration, name: string): string {
+  const { plans, remarks } = processorsOf(configuration);
+  const variables = new Variables(['defineSystem', 'options', 'system', 'work']);
+  const handles = new Map(plans.map((plan) => [plan.name, variables.for(plan.name)]));
+  const shared = sharedOptions(plans);
+
+  const sections = plans.map((plan) => {
+    const handle = handles.get(plan.name)!;
+    const objects = plan.script ? emitObjects(plan.script, handle, variables) : [];
+    return [startUpOf(plan, handles), ...objects].filter((group) => group.length > 0);
+  });
+  const declarations = plans.flatMap((plan, id) => {
+    const { name: processor, script, options } = plan;
+    const isUsed =
+      sections[id]!.flat().some((line) => !line.startsWith(`${INDENT}//`)) ||
+      plans.some(
+        ({ entries, startUp }) =>
+          startUp?.remotes.includes(processor) ||
+          entries.some(({ remoteProcId }) => remoteProcId === processor),
+      );
+    const own = Object.fromEntries(Object.entries(options).filter(([key]) => !(key in shared)));
+    const head = `${isUsed ? `const ${handles.get(processor)!.text} = ` : ''}system.processor`;
+    return [
+      ...(script ? [] : comment(INDENT, `No script was read for ${processor}.`)),
+      call(INDENT, head, processor, { ...(script && kernelOptionsOf(script)), ...own }),
+    ];
+  });
+
+  const files = [...new Set(configuration.cores.map(({ file }) => file.replace(/^.*[/\\]/, '')))];
+  const unknowns = configuration.cores
+    .flatMap((core) => core.unknowns)
+    .filter(({ affects }) => affects.length > 0);
+  const header = [
+    `From ${listOf(files)}. Fill in the threads.`,
+    ...remarks,
+    ...unknowns.map(
+      ({ name: unknown, affects }) =>
+        `Not known: ${unknown}, which leaves open ${summarise(affects)}.`,
+    ),
+  ];
+  const imports = plans.some(({ startUp }) => startUp?.delay)
+    ? 'defineSystem, work'
+    : 'defineSystem';
+  const body = [declarations, ...sections.flat()].map((group) => group.join('\n')).join('\n\n');
+  const options = { name: new Names().for(name), ...shared };
+  const isLong = literal(
+    options,
+    '',
+    'export default defineSystem(, (system) => {'.length,
+  ).includes('\n');
+  return [
+    ...[...new Set(header)].flatMap((text) => comment('', text)),
+    `import { ${imports}${isLong ? ', type SystemOptions' : ''} } from 'procsync';`,
+    '',
+    ...(isLong ? [`const options: SystemOptions = ${literal(options, '', 32)};`, ''] : []),
+    `export default defineSystem(${isLong ? 'options' : literal(options)}, (system) => {`,
+    body,
+    '});',
+    '',
+  ].join('\n');
+}
+
+/** A model has one cluster, which comes first. Any other core stands alone. */
+function processorsOf({ cores, clusters, findings, assumptions }: Configuration): {
+  plans: ProcessorPlan[];
+  remarks: string[];
+} {
+  const attempts = clusters.map((cluster) => planCluster(cluster, findings));
+  const plan = attempts.find((attempt) => typeof attempt !== 'string');
+  const members = plan?.processors ?? [];
+  const names = new Names(members.map(({ name }) => name));
+  const loners = cores
+    .filter((core) => !members.some(({ script }) => script === core))
+    .map((core) => alone(core, names));
+  const fences = loners.map(({ name }) => ({ remoteProcId: name, hasInterruptLine: false }));
+  const fenced = members.map((member) =>
+    member.startUp ? { ...member, entries: [...member.entries, ...fences] } : member,
+  );
+  const remarks = attempts.flatMap((attempt) => {
+    if (attempt === plan)
+      return [...assumptions, ...plan.assumptions].map((text) => `Assumed: ${text}`);
+    return `IPC is not started${plan ? ' in another cluster' : ''}. ${typeof attempt === 'string' ? attempt : 'A model has one cluster.'}`;
+  });
+  return { plans: [...fenced, ...loners], remarks };
+}
+
+function alone(script: Core, names: Names): ProcessorPlan {
+  const { self, procSync } = script.settings;
+  const ipc = ipcOptionsOf(script);
+  return {
+    name: names.for(self.value ?? script.label.replace(/\.\w+$/, '')),
+    script,
+    options: present({
+      procSync: procSync.value ?? undefined,
+      ipc: Object.keys(ipc).length > 0 ? ipc : undefined,
+    }),
+    entries: [],
+    startUp: undefined,
+  };
+}
+
+/** What every processor that has it has alike, and so belongs to the system. */
+function sharedOptions(plans: readonly ProcessorPlan[]): MultiCoreOptions {
+  const alike = (['procSync', 'ipc'] as const).flatMap((key) => {
+    const values = plans.flatMap(({ options }) => options[key] ?? []);
+    return new Set(values.map((value) => JSON.stringify(value))).size === 1
+      ? [[key, values[0]]]
+      : [];
+  });
+  return Object.fromEntries(alike) as MultiCoreOptions;
+}
+
+function startUpOf(
+  { name, entries, startUp }: ProcessorPlan,
+  handles: ReadonlyMap<string, Code>,
+): string[] {
+  if (!startUp) return [];
+  const self = handles.get(name)!.text;
+  const retry = (attempt: string): string =>
+    `while ((yield* ${self}.ipc.${attempt}) === 'E_NOTREADY');`;
+  const steps = [
+    retry('start()'),
+    ...(startUp.delay ? [`yield* work(${literal(startUp.delay)});`] : []),
+    ...startUp.remotes.map((remote) => retry(`attach(${handles.get(remote)!.text})`)),
+  ];
+  return [
+    ...entries.map((entry) =>
+      call(INDENT, `${self}.ipc.setEntryMeta`, {
+        ...entry,
+        remoteProcId: handles.get(entry.remoteProcId as string),
+      }),
+    ),
+    `${INDENT}${self}.main(function* () {`,
+    ...steps.map((step) => INDENT + INDENT + step),
+    `${INDENT}});`,
+  ];
+}

@@ -1,0 +1,87 @@
+import { printable, WIDTH } from '../streams/report/text.js';
+import { hex } from './inventory.js';
+
+/** Text that goes into the emitted model as it is. Everything else is quoted. */
+export class Code {
+  constructor(readonly text: string) {}
+}
+
+const IN_HEX = /^(base|len|gateArrayAddress)$/;
+const RESERVED =
+  'arguments await break case catch class const continue debugger default delete do else enum eval export extends false finally for function if implements import in instanceof interface let new null package private protected public return static super switch this throw true try typeof undefined var void while with yield';
+
+/** Hands out variable names that are valid and distinct, whatever they are made from. */
+export class Variables {
+  private readonly taken: Set<string>;
+
+  constructor(taken: readonly string[]) {
+    this.taken = new Set([...RESERVED.split(' '), ...taken]);
+  }
+
+  for(name: string): Code {
+    const words = (name.match(/[a-z\d]+/gi) ?? []).map((word) =>
+      word === word.toUpperCase() ? word.toLowerCase() : word,
+    );
+    const camel = words
+      .map((word, i) => word[0]![i > 0 ? 'toUpperCase' : 'toLowerCase']() + word.slice(1))
+      .join('');
+    const stem = (/^[a-z]/.test(camel) ? camel : `item${camel}`).slice(0, 40);
+    let variable = stem;
+    for (let n = 2; this.taken.has(variable); n++) variable = `${stem}_${n}`;
+    this.taken.add(variable);
+    return new Code(variable);
+  }
+}
+
+/** A value as source, on one line if it fits in what `column` leaves. */
+export function literal(value: unknown, indent = '', column = 0, key = ''): string {
+  if (value instanceof Code) return value.text;
+  if (typeof value === 'string') return `'${inert(value.replace(/[\\']/g, '\\$&'))}'`;
+  if (typeof value === 'number' && IN_HEX.test(key)) return hex(value).toLowerCase();
+  if (typeof value !== 'object' || value === null) return String(value);
+  const isList = Array.isArray(value);
+  const items = (inner: string, isFlat: boolean): string[] =>
+    Object.entries(value).map(([name, item]) => {
+      const label = isList ? '' : `${name}: `;
+      return (
+        label + literal(item, inner, isFlat ? -Infinity : inner.length + label.length + 1, name)
+      );
+    });
+  const flat = items(indent, true).join(', ');
+  const line = isList ? `[${flat}]` : `{ ${flat} }`;
+  if (column + line.length <= WIDTH) return line;
+  const lines = items(`${indent}  `, false).map((item) => `${indent}  ${item},\n`);
+  return `${isList ? '[' : '{'}\n${lines.join('')}${indent}${isList ? ']' : '}'}`;
+}
+
+/** A statement that calls `head`. Options that say nothing are left out. */
+export function call(indent: string, head: string, ...args: unknown[]): string {
+  const given = args.filter(
+    (arg) => typeof arg !== 'object' || Array.isArray(arg) || Object.keys(arg!).length > 0,
+  );
+  let text = `${indent}${head}(`;
+  given.forEach((arg, index) => {
+    const rest = given
+      .slice(index + 1)
+      .map((each) => `, ${literal(each, '', -Infinity).split('\n')[0]}`);
+    const column = text.length - text.lastIndexOf('\n') + rest.join('').length + 2;
+    text += `${index > 0 ? ', ' : ''}${literal(arg, indent, column)}`;
+  });
+  return `${text});`;
+}
+
+/** Line comments, folded to the width of the page. */
+export function comment(indent: string, text: string): string[] {
+  const room = WIDTH - indent.length - 3;
+  const lines = inert(text).match(new RegExp(`\\S.{0,${room - 1}}(?= |$)|\\S+`, 'g')) ?? [];
+  // A comment that begins with @ or # could be a directive to the compiler.
+  return lines.map((line) => `${indent}// ${line.replace(/^[@#/]/, '\\$&')}`);
+}
+
+/** Without anything that could end a line, or that a file cannot hold. */
+function inert(text: string): string {
+  return printable(text).replace(
+    /[\u2028\u2029\p{Cs}]/gu,
+    (character) => `\\u${character.charCodeAt(0).toString(16)}`,
+  );
+}
