@@ -155,10 +155,7 @@ function* setups(cluster: Cluster): Generator<Finding> {
         mine: setupFor(a.core, b.id, key),
         theirs: setupFor(b.core, a.id, key),
       }))
-      .filter(
-        ({ a, b, mine, theirs }) =>
-          mine.value !== null && theirs.value === !mine.value && areWired(cluster, a.name, b.name),
-      );
+      .filter(({ mine, theirs }) => mine.value !== null && theirs.value === !mine.value);
     const [first] = clashes;
     if (!first) continue;
     const { a, b, mine, theirs } = first;
