@@ -24,7 +24,7 @@ export function addConfigCommand(program: Command): void {
     .option('--core <names=script>', 'which processors run a script', many)
     .option('--external <names>', 'processors that run a program with no script', many)
     .option('--project <file>', 'read these facts and the scripts from a JSON file')
-    .option('--budget <duration>', 'real time for the search of the boot (default: 2s)')
+    .option('--budget <duration>', 'real time for the search of the boot (default: 5s)')
     .option('--emit <file>', 'write a TypeScript model with the same objects')
     .option('--force', 'let --emit overwrite its file')
     .option('--json', 'print the result as one JSON object')

@@ -1,5 +1,5 @@
 import { parse } from 'node:path';
-import { tryBoots, type Booted } from '../config/boot.js';
+import { tryBoots } from '../config/boot.js';
 import { emitModel } from '../config/emit.js';
 import { coreJson } from '../config/json.js';
 import { readSystem } from '../config/read-system.js';
@@ -16,10 +16,26 @@ import { mediumOf, print, printJson } from './terminal.js';
 
 /** `procsync config`. It gives the exit status. */
 export async function config(scripts: readonly string[], flags: ConfigFlags): Promise<number> {
-  const { emit, force = false, json } = flags;
+  try {
+    return await examine(scripts, flags);
+  } catch (error) {
+    if (!(error instanceof ScriptError || error instanceof ModelError)) throw error;
+    throw new InputError(error.problem, error.cure, error.site);
+  }
+}
+
+async function examine(scripts: readonly string[], flags: ConfigFlags): Promise<number> {
+  const { emit, force = false, budget = '5s', json } = flags;
+  parseTime(budget, 'a budget');
   if (emit !== undefined) checkModelPath(emit, force);
-  const result = await examine(scripts, flags);
-  if (emit !== undefined) writeModel(emit, emitModel(result, parse(emit).name), force);
+  const request = requestOf(scripts, flags);
+  const files = request.cores.map(({ file }) => file);
+  const configuration = await readSystem(request, scriptHost(files, request.include));
+  if (emit !== undefined) writeModel(emit, emitModel(configuration, parse(emit).name), force);
+  // No timeout runs during a boot, so slow code adds nothing to the orders of its steps.
+  const result = await tryBoots(configuration, (system) =>
+    search(system, { budget, time: 'exact' }),
+  );
   const { cores, findings, boots, assumptions } = result;
   if (json) printJson({ cores: cores.map(coreJson), findings, boots, assumptions });
   else {
@@ -27,23 +43,4 @@ export async function config(scripts: readonly string[], flags: ConfigFlags): Pr
     print([...reportConfiguration(result, mediumOf(process.stdout)), ...written]);
   }
   return findings.some(({ severity }) => severity === 'error') ? 1 : 0;
-}
-
-async function examine(scripts: readonly string[], flags: ConfigFlags): Promise<Booted> {
-  const { budget = '2s' } = flags;
-  try {
-    parseTime(budget, 'a budget');
-    const request = requestOf(scripts, flags);
-    const host = scriptHost(
-      request.cores.map(({ file }) => file),
-      request.include,
-    );
-    // A boot has no timers, so slow code adds nothing to the order of its steps.
-    return await tryBoots(await readSystem(request, host), (system) =>
-      search(system, { budget, time: 'exact' }),
-    );
-  } catch (error) {
-    if (!(error instanceof ScriptError || error instanceof ModelError)) throw error;
-    throw new InputError(error.problem, error.cure, error.site);
-  }
 }

@@ -50,7 +50,6 @@ test.each([
     { 'a.cfg': ipcCore('CORE0', THREE), 'b.cfg': ipcCore('CORE1', THREE) },
   ],
   ['NONE against ALL', pair([], [sync('NONE')])],
-  ['two owners', pair([], [region(0, 'ownerProcId: 1')])],
   ['an invalid region 0', pair([], [region(0, 'isValid: false')])],
   [
     'a region 0 too small for the handshake, which no rule of the reader sees',

@@ -112,7 +112,7 @@ test('names stay text in the terminal and in the model', () => {
   expect(typeCheck(folder, 'odd.ts')).toMatchObject({ status: 0, stdout: '' });
   const run = JSON.parse(procsync(['run', 'odd.ts', '--json', '--until', '1s'], folder).stdout);
   expect(run.findings).toEqual([]);
-  expect(run.threads.map(({ id }) => id)).toEqual(
+  expect(run.threads.map(({ thread }) => thread)).toEqual(
     expect.arrayContaining([
       ...names.slice(0, 5).map((name) => `default.${name}`),
       'default.twin#2',
