@@ -2,6 +2,7 @@ import type { Status } from '../actors/ipc/status.js';
 import { work } from '../actors/kernel/calls.js';
 import type { Processor } from '../actors/processor.js';
 import type { Call } from '../actors/runtime/call.js';
+import { simulate } from '../actors/simulation/simulation.js';
 import { defineSystem, type SystemDefinition } from '../actors/system.js';
 import type { CheckResult } from '../checker/verdict.js';
 import { ModelError } from '../streams/errors.js';
@@ -11,58 +12,80 @@ import { planCluster, type ClusterPlan, type StartUp } from './plan.js';
 import { inOrder, type Configuration } from './read-system.js';
 
 /** What came of trying one cluster's boot in every order. */
-export type Boot =
-  | { readonly verdict: 'not tried'; readonly reason: string }
-  | ({ readonly processors: readonly string[] } & Pick<
-      CheckResult,
-      'verdict' | 'schedules' | 'schedule'
-    >);
+export type Boot = { readonly verdict: 'not tried'; readonly reason: string } | Trial;
+
+interface Trial extends Pick<CheckResult, 'verdict' | 'schedules' | 'schedule'> {
+  readonly processors: readonly string[];
+  /** After a search that was not complete: in how many orders the cores were let out of reset. */
+  readonly orders?: number;
+}
 
 export interface Booted extends Configuration {
   readonly boots: readonly Boot[];
 }
 
-/** Builds each cluster and gives it to `check`, which is the checker under the host's watchdog. */
-export async function tryBoots(
-  configuration: Configuration,
-  check: (system: SystemDefinition) => Promise<CheckResult>,
-): Promise<Booted> {
+/** The checker, under the host's watchdog. */
+type Check = (system: SystemDefinition) => Promise<CheckResult>;
+
+/** Five cores have 120 orders, and six would have 720. */
+const MOST_ORDERED = 5;
+
+export async function tryBoots(configuration: Configuration, check: Check): Promise<Booted> {
   const findings = [...configuration.findings];
-  const assumptions = [...configuration.assumptions];
+  const assumptions = new Set(configuration.assumptions);
   const boots: Boot[] = [];
   for (const cluster of configuration.clusters) {
     const plan = planCluster(cluster, configuration.findings);
-    const result = typeof plan === 'string' ? plan : await check(systemOf(plan)).catch(beyondModel);
-    if (typeof plan === 'string' || typeof result === 'string') {
-      boots.push({ verdict: 'not tried', reason: result as string });
+    if (typeof plan === 'string') {
+      boots.push({ verdict: 'not tried', reason: plan });
       continue;
     }
-    const { verdict, schedules } = result;
-    const schedule = result.schedule?.map(({ site: _, ...scene }) => scene);
-    boots.push({ verdict, processors: cluster.names, schedules, schedule });
-    assumptions.push(...plan.assumptions);
-    findings.push(
-      ...result.findings
-        .filter(({ severity }) => severity === 'error')
-        .map((each) => inScripts(each, plan)),
-    );
+    try {
+      const [trial, errors] = await tryBoot(plan, check);
+      boots.push(trial);
+      findings.push(...errors.map((each) => inScripts(each, plan)));
+      for (const text of plan.assumptions) assumptions.add(text);
+    } catch (error) {
+      if (!(error instanceof ModelError)) throw error;
+      boots.push({
+        verdict: 'not tried',
+        reason: `A model cannot have these settings: ${error.problem}`,
+      });
+    }
   }
-  return {
-    ...configuration,
-    findings: inOrder(findings),
-    assumptions: [...new Set(assumptions)],
-    boots,
-  };
+  return { ...configuration, findings: inOrder(findings), assumptions: [...assumptions], boots };
 }
 
-function beyondModel(error: unknown): string {
-  if (error instanceof ModelError) return `The model cannot hold these settings: ${error.problem}`;
-  throw error;
+async function tryBoot(plan: ClusterPlan, check: Check): Promise<[Trial, Finding[]]> {
+  const errorsIn = (findings: readonly Finding[]): Finding[] =>
+    findings.filter(({ severity }) => severity === 'error');
+  const processors = plan.processors.map(({ name }) => name);
+  const { verdict, schedules, schedule: scenes, findings } = await check(systemOf(plan));
+  const schedule = scenes?.map(({ site: _, ...scene }) => scene);
+  const trial = { verdict, processors, schedules, schedule };
+  if (verdict !== 'inconclusive' || processors.length > MOST_ORDERED)
+    return [trial, errorsIn(findings)];
+  const orders = permutationsOf(processors);
+  for (const order of orders) {
+    const errors = errorsIn(simulate(systemOf(plan, order)).findings);
+    if (errors.length > 0) return [{ ...trial, verdict: 'failed' }, errors];
+  }
+  return [{ ...trial, orders: orders.length }, []];
 }
 
-function systemOf({ processors: plans }: ClusterPlan): SystemDefinition {
+function permutationsOf(names: readonly string[]): string[][] {
+  if (names.length === 0) return [[]];
+  return names.flatMap((name, index) =>
+    permutationsOf(names.toSpliced(index, 1)).map((rest) => [name, ...rest]),
+  );
+}
+
+/** With an `order`, each core gets as far as it can before the next comes out of reset. */
+function systemOf({ processors: plans }: ClusterPlan, order?: readonly string[]): SystemDefinition {
   return defineSystem({ name: 'boot' }, (system) => {
-    const processors = plans.map(({ name, options }) => system.processor(name, options));
+    const processors = plans.map(({ name, options }) =>
+      system.processor(name, { ...(order && { boot: `${order.indexOf(name)}us` }), ...options }),
+    );
     plans.forEach(({ entries, startUp }, id) => {
       const processor = processors[id]!;
       for (const entry of entries) processor.ipc.setEntryMeta(entry);
@@ -72,15 +95,18 @@ function systemOf({ processors: plans }: ClusterPlan): SystemDefinition {
 }
 
 function* connect({ ipc, id }: Processor, { remotes, delay }: StartUp): Call {
-  const retry = function* (name: string, attempt: () => Call<Status>): Call {
-    let status;
-    do status = yield* attempt();
-    while (status === 'E_NOTREADY');
+  const expectSuccess = (name: string, status: Status): void => {
     if (status !== 'S_SUCCESS') throw new Error(`${name} gave ${status} on ${id}.`);
   };
-  yield* retry('Ipc_start', () => ipc.start());
+  // Nothing in the scripts can make a start ready later, so there is no use in retrying it.
+  expectSuccess('Ipc_start', yield* ipc.start());
   if (delay) yield* work(delay);
-  for (const remote of remotes) yield* retry(`Ipc_attach to ${remote}`, () => ipc.attach(remote));
+  for (const remote of remotes) {
+    let status;
+    do status = yield* ipc.attach(remote);
+    while (status === 'E_NOTREADY');
+    expectSuccess(`Ipc_attach to ${remote}`, status);
+  }
 }
 
 /** The boot's threads are ours, so a finding points at the lines that set up their processors. */

@@ -82,9 +82,12 @@ export function reportConfiguration(
 function describeBoot(boot: Boot): string {
   if (boot.verdict === 'not tried') return `Not tried. ${boot.reason}`;
   const [who, count] = [listOf(boot.processors), plural(boot.schedules, 'schedule')];
+  const orders = boot.orders
+    ? `${who} come up in all ${boot.orders} orders of leaving reset.`
+    : `${who} were booted in random orders.`;
   return {
     passed: `Passed: ${who} come up in every order, in a complete search of ${count}.`,
-    inconclusive: `No failure in ${count} of ${who}, but the search is not complete. --budget gives it longer.`,
+    inconclusive: `${orders} A search of their steps found no failure in ${count}, but is not complete. --budget gives it longer.`,
     failed: `Failed after ${count}. To step through it, write the model with --emit and give that to procsync check.`,
   }[boot.verdict];
 }

@@ -11,10 +11,10 @@ const pair = (first: string[], second = first) => ({
   'b.cfg': ipcCore('CORE1', PAIR, ...second),
 });
 
-async function boot(files, flags?) {
-  const { configuration } = await read(files, flags);
+async function boot(files, budget = '60s') {
+  const { configuration } = await read(files);
   const result = await tryBoots(configuration, (system) =>
-    search(system, { time: 'exact', budget: '60s' }),
+    search(system, { time: 'exact', budget }),
   );
   const added = result.findings.filter((each) => each.message.startsWith('In the trial boot'));
   return { ...(result.boots[0] as any), added, assumed: result.assumptions.join('\n') };
@@ -84,4 +84,9 @@ test.each([
     verdict: 'not tried',
     reason: expect.stringMatching(words),
   });
+});
+
+test('a search that runs out of budget says so, and still tries each order of leaving reset', async () => {
+  const result = await boot(ipcCore(null, [...THREE, 'CORE3']), '1ms');
+  expect(result).toMatchObject({ verdict: 'inconclusive', orders: 24, added: [] });
 });
