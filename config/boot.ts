@@ -29,6 +29,8 @@ type Check = (system: SystemDefinition) => Promise<CheckResult>;
 
 /** Five cores have 120 orders, and six would have 720. */
 const MOST_ORDERED = 5;
+/** These are worded for a model's author, and say less than an error that the rules have found. */
+const REFUSALS = new Set<Finding['kind']>(['exception', 'model-error']);
 
 export async function tryBoots(configuration: Configuration, check: Check): Promise<Booted> {
   const findings = [...configuration.findings];
@@ -43,7 +45,9 @@ export async function tryBoots(configuration: Configuration, check: Check): Prom
     try {
       const [trial, errors] = await tryBoot(plan, check);
       boots.push(trial);
-      findings.push(...errors.map((each) => inScripts(each, plan)));
+      const isExplained = configuration.findings.some(({ severity }) => severity === 'error');
+      const news = errors.filter(({ kind }) => !(isExplained && REFUSALS.has(kind)));
+      findings.push(...news.map((each) => inScripts(each, plan)));
       for (const text of plan.assumptions) assumptions.add(text);
     } catch (error) {
       if (!(error instanceof ModelError)) throw error;
@@ -61,7 +65,7 @@ async function tryBoot(plan: ClusterPlan, check: Check): Promise<[Trial, Finding
     findings.filter(({ severity }) => severity === 'error');
   const processors = plan.processors.map(({ name }) => name);
   const { verdict, schedules, schedule: scenes, findings } = await check(systemOf(plan));
-  const schedule = scenes?.map(({ site: _, ...scene }) => scene);
+  const schedule = scenes?.map((scene) => ({ ...scene, site: undefined }));
   const trial = { verdict, processors, schedules, schedule };
   if (verdict !== 'inconclusive' || processors.length > MOST_ORDERED)
     return [trial, errorsIn(findings)];
@@ -117,5 +121,9 @@ function inScripts(finding: Finding, { processors }: ClusterPlan): Finding {
   const sites = (involved.length > 0 ? involved : processors).flatMap(({ name, script }) =>
     script ? [{ ...placeIn(script, script.settings.procSync.site), thread: name }] : [],
   );
-  return { ...finding, sites, message: `In the trial boot: ${finding.message}` };
+  const message = `In the trial boot: ${finding.message.replace(/^.* threw Error: /, '')}`;
+  if (!REFUSALS.has(finding.kind)) return { ...finding, sites, message };
+  const cure =
+    'Check that region 0 is valid and has room for a connection between each pair of cores.';
+  return { ...finding, kind: 'boot-failure', sites, message, cure };
 }

@@ -34,6 +34,7 @@ export interface Core extends Inventory {
 }
 
 const SCRIPT_WORDS = /\b(xdc|utils|bios|prog|Program)\s*[.[]|\bload\s*\(/;
+const MOST_STRAY_ZEROS = 10;
 const GIVE_A_SCRIPT = "Give the project's own .cfg (XDCtools) or .tcf (Tconf) script.";
 
 export function readCore(request: CoreRequest, sandbox: Sandbox, host: ScriptHost): Core {
@@ -95,7 +96,9 @@ function refuseLookAlike(file: string, text: string): void {
         : GIVE_A_SCRIPT,
     );
   }
-  if (text.includes('\0') || !SCRIPT_WORDS.test(text)) throw noScript(file);
+  // Zeros may pad the end of a script, but only a binary file is full of them.
+  const isBinary = text.split('\0').filter(Boolean).length > MOST_STRAY_ZEROS;
+  if (isBinary || !SCRIPT_WORDS.test(text)) throw noScript(file);
 }
 
 function noScript(file: string): ScriptError {

@@ -1,6 +1,6 @@
 import type { Finding } from '../streams/finding.js';
 import { NONE, type Declared, type Described, type Inventory } from './inventory.js';
-import { settingsOf } from './read-xdc.js';
+import { settingsOf } from './read-settings.js';
 import type { Recorded, Recording } from './recording.js';
 import { fixed, mapped, Values } from './values.js';
 

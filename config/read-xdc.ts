@@ -10,6 +10,7 @@ import {
   type Settings,
 } from './inventory.js';
 import { MODULE, portableName } from './modules.js';
+import { settingsOf } from './read-settings.js';
 import type { Recorded, Recording } from './recording.js';
 import { fixed, mapped, Values } from './values.js';
 
@@ -57,84 +58,6 @@ export function readXdc(recording: Recording, findings: Finding[]): Inventory {
     used,
     isPartial: lacksInclude || openMp !== undefined,
   };
-}
-
-export function settingsOf(
-  module: (name: string) => Values,
-  hasDualCoreGates: boolean,
-): Settings<CoreSettings> {
-  const [multiProc, ipc, regions] = [
-    module(MODULE.MultiProc),
-    module(MODULE.Ipc),
-    module(MODULE.SharedRegion),
-  ];
-  const [notify, messageQ, concerto] = [
-    module(MODULE.Notify),
-    module(MODULE.MessageQ),
-    module(MODULE.IpcMgr),
-  ];
-  const [bios, clock, ip, gates] = [
-    module(MODULE.BIOS),
-    module(MODULE.Clock),
-    module(MODULE.Ip),
-    module(MODULE.GateDualCore),
-  ];
-  const processors = or(multiProc.names('nameList'), []);
-  const [only] = processors.value?.length === 1 ? processors.value : [];
-  const count = multiProc.number('$numProcessors');
-  const ducatiCore = or(module(MODULE.Core).number('id'), hasDualCoreGates ? 0 : null);
-  const initGates = hasDualCoreGates && ducatiCore.value !== null ? ducatiCore.value === 0 : null;
-  return {
-    self: or(multiProc.text('$self'), only ?? null),
-    procId: NONE,
-    processors,
-    numProcessors: count.site ? count : multiProc.number('numProcessors'),
-    baseIdOfCluster: multiProc.number('baseIdOfCluster'),
-    procSync: ipc.choice('procSync', 'ProcSync', ['NONE', 'PAIR', 'ALL']),
-    sr0MemorySetup: ipc.flag('sr0MemorySetup'),
-    numEntries: regions.number('numEntries'),
-    translate: regions.flag('translate'),
-    notifyDriver: notify.text('SetupProxy'),
-    numEvents: notify.number('numEvents'),
-    reservedEvents: notify.number('reservedEvents'),
-    transport: messageQ.text('SetupTransportProxy'),
-    numHeaps: messageQ.number('numHeaps'),
-    readAddr: concerto.address('readAddr'),
-    writeAddr: concerto.address('writeAddr'),
-    sharedMemoryOwnerMask: concerto.number('sharedMemoryOwnerMask'),
-    ipcSetFlag: concerto.number('ipcSetFlag'),
-    numNotifyMsgs: concerto.number('numNotifyMsgs'),
-    numMessageQMsgs: concerto.number('numMessageQMsgs'),
-    messageQSize: concerto.number('messageQSize'),
-    ducatiCore,
-    gateArrayAddress: gates.address('gateArrayAddress'),
-    numGates: gates.number('numGates'),
-    initGates: or(gates.flag('initGates'), initGates),
-    taskEnabled: bios.flag('taskEnabled'),
-    swiEnabled: bios.flag('swiEnabled'),
-    clockEnabled: bios.flag('clockEnabled'),
-    smpEnabled: bios.flag('smpEnabled'),
-    heapSize: bios.number('heapSize'),
-    taskPriorities: module(MODULE.Task).number('numPriorities'),
-    swiPriorities: module(MODULE.Swi).number('numPriorities'),
-    clockSwiPriority: clock.number('swiPriority'),
-    supportsEvents: module(MODULE.Semaphore).flag('supportsEvents'),
-    tickPeriod: clock.number('tickPeriod'),
-    tickSource: clock.choice('tickSource', 'TickSource', ['TIMER', 'USER', 'NULL']),
-    routeCtrlEnableDebug: ip.flag('routeCtrlEnableDebug'),
-    routeDownTime: ip.number('routeDownTime'),
-    routeKeepAliveTime: ip.number('routeKeepAliveTime'),
-    routeCloneTimeout: ip.number('routeCloneTimeout'),
-    routeDefaultMtu: ip.number('routeDefaultMtu'),
-    icmpDoRedirect: ip.flag('icmpDoRedirect'),
-    enableForwarding: ip.flag('enableForwarding'),
-    ndkCodeGeneration: module(MODULE.Global).flag('enableCodeGeneration'),
-  };
-}
-
-/** `setting`, or `value` if it is known to have none. */
-function or<Type>(setting: Setting<Type>, value: Type | null): Setting<Type> {
-  return setting.value === null && !setting.causes ? { ...setting, value } : setting;
 }
 
 function lateClusterSettings(multiProc: Recorded | undefined): Finding[] {

@@ -68,8 +68,9 @@ export function reportConfiguration(
   { cores, boots, assumptions, findings }: Booted,
   medium: Medium,
 ): string[] {
+  const hasErrors = findings.some(({ severity }) => severity === 'error');
   const notes = [
-    ...boots.flatMap((boot) => labelled('boot', describeBoot(boot))),
+    ...boots.flatMap((boot) => labelled('boot', describeBoot(boot, hasErrors))),
     ...assumptions.flatMap((text) => labelled('assumed', text)),
   ];
   return [
@@ -79,15 +80,18 @@ export function reportConfiguration(
   ];
 }
 
-function describeBoot(boot: Boot): string {
+function describeBoot(boot: Boot, hasErrors: boolean): string {
   if (boot.verdict === 'not tried') return `Not tried. ${boot.reason}`;
   const [who, count] = [listOf(boot.processors), plural(boot.schedules, 'schedule')];
   const orders = boot.orders
     ? `${who} come up in all ${boot.orders} orders of leaving reset.`
     : `${who} were booted in random orders.`;
+  const caveat = hasErrors
+    ? ' That covers the handshake alone, and clears none of the errors.'
+    : '';
   return {
-    passed: `Passed: ${who} come up in every order, in a complete search of ${count}.`,
-    inconclusive: `${orders} A search of their steps found no failure in ${count}, but is not complete. --budget gives it longer.`,
+    passed: `Passed: ${who} come up in every order, in a complete search of ${count}.${caveat}`,
+    inconclusive: `${orders} A search of their steps found no failure in ${count}, but is not complete. --budget gives it longer.${caveat}`,
     failed: `Failed after ${count}. To step through it, write the model with --emit and give that to procsync check.`,
   }[boot.verdict];
 }

@@ -17,7 +17,7 @@ export interface ScriptHost {
   /** `config/guest/main.ts` as one script, which leaves its exports in the variable `guest`. */
   readonly guest: string;
   /** The file that `from` means by `name`, if there is one within the include paths. */
-  find(name: string, from: string): string | undefined;
+  find(name: string, from: string, main: string): string | undefined;
   /** A folder that would let `from` find `name`, if the user added it to the include paths. */
   suggestFolder(name: string, from: string): string | undefined;
   read(file: string): string;
@@ -125,9 +125,9 @@ export class Sandbox {
       });
     return [
       door((name, from) => {
-        const key = `${from}\n${name.slice(0, 1000)}`;
+        const key = `${main}\n${from}\n${name.slice(0, 1000)}`;
         if (!this.found.has(key)) {
-          this.found.set(key, name === main ? main : this.host.find(name, from));
+          this.found.set(key, name === main ? main : this.host.find(name, from, main));
         }
         const file = this.found.get(key);
         return JSON.stringify(file === undefined ? null : this.compile(file));
@@ -149,8 +149,12 @@ export class Sandbox {
 
   private compile(file: string): Compiled {
     if (!this.compiled.has(file)) {
-      // Old editors end a file with Ctrl-Z.
-      const text = this.host.read(file).replace(/\r\n?/g, '\n').replaceAll('\u001a', ' ');
+      // Old editors end a file with Ctrl-Z, or pad it with zeros.
+      const text = this.host
+        .read(file)
+        .replace(/\r\n?/g, '\n')
+        .replaceAll('\u001a', ' ')
+        .replaceAll('\0', ' ');
       this.compiled.set(
         file,
         instrument(file, text, (site) => this.sites.push(site) - 1),

@@ -10,7 +10,7 @@ export interface Way {
   readonly findings: readonly Finding[];
 }
 
-export const MOST_WAYS = 128;
+const MOST_WAYS = 128;
 const BUDGET_MS = 4000;
 
 /** Runs a script every way that its unknowns allow, those with the fewest true answers first. */

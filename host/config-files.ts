@@ -40,11 +40,11 @@ export function scriptHost(
   const homeOf = (file: string): string => dirname(realpathSync(file));
   return {
     guest: (guest ??= bundleGuest()),
-    find: (name, from) => {
-      const home = homeOf(from);
-      const own = homes.filter((each) => scripts.length === 1 || isWithin(each, home));
-      const builds = own.flatMap((each) => BUILD_FOLDERS.map((folder) => join(each, folder)));
-      const folders = [home, ...own, ...includePaths, ...(name.startsWith('..') ? builds : [])];
+    find: (name, from, main) => {
+      const builds = name.startsWith('..')
+        ? BUILD_FOLDERS.map((folder) => join(homeOf(main), folder))
+        : [];
+      const folders = [homeOf(from), homeOf(main), ...includePaths, ...builds];
       return folders.map((folder) => locate(folder, name)).find((file) => file && isAllowed(file));
     },
     suggestFolder: (name, from) => {

@@ -30,6 +30,7 @@ export const CONFIG_KINDS = {
   'sr0-memory-setup': 'error',
   'concerto-mismatch': 'error',
   'dual-core-mismatch': 'error',
+  'boot-failure': 'error',
 } as const satisfies Record<string, Severity>;
 
 export type ConfigKind = keyof typeof CONFIG_KINDS;

@@ -15,6 +15,7 @@ test.each([
   ['UTF-16', utf16],
   ['big-endian UTF-16', Buffer.from(utf16).swap16()],
   ['Latin-1', Buffer.from(SCRIPT, 'latin1')],
+  ['zeros at its end', SCRIPT + '\0'.repeat(50)],
   ['a closing Ctrl-Z', `${SCRIPT}\r\n\u001a`],
 ])('an include saved with %s reads like a clean one', async (_, content) => {
   const { core, findings } = await read({
@@ -94,7 +95,7 @@ describe('a script', () => {
     const script = join(folder, 'dsp/app.cfg');
     const host = scriptHost([script], []);
     for (const name of ['link/other.xs', join(folder, 'dsp2/other.xs'), '../dsp2/other.xs']) {
-      expect(host.find(name, script)).toBeUndefined();
+      expect(host.find(name, script, script)).toBeUndefined();
     }
   });
 });

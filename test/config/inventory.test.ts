@@ -68,6 +68,13 @@ describe('an XDCtools script', () => {
     });
   });
 
+  test('may write its list and its id in place of calling setConfig', async () => {
+    const { core } = await read(
+      cfg("MultiProc.numProcessors = 2; MultiProc.nameList = ['HOST', 'DSP']; MultiProc.id = 1;"),
+    );
+    expect(core).toMatchObject({ self: 'DSP', processors: ['HOST', 'DSP'] });
+  });
+
   test('uses Ipc by using SharedRegion, and not by merely looking it up', async () => {
     expect((await read(cfg(region(0)))).core.procSync).toBe('PAIR');
     expect((await read(cfg("xdc.module('ti.sdo.ipc.Ipc');"))).core.procSync).toBeNull();
