@@ -126,3 +126,14 @@ test.each<[string, any, RegExp, string?]>([
   expect(refused.text).toMatch(words);
   if (at) expect(refused.at).toBe(at);
 });
+
+test.each([
+  [{ memory: ['SR_0=12'] }, /not a base and a length/],
+  [{ core: ['DSP=app.cfg'] }, /lists no processor 'DSP'/],
+  [{ core: ['CORE0=none.cfg'] }, /no such file/],
+  [{ platform: ['CORE0=evm'] }, /--core CORE0=<script>/],
+  [{ include: ['nowhere'] }, /is not a folder/],
+])('the flags %j are refused', async (flags, words) => {
+  const script = cfg("MultiProc.setConfig(null, ['CORE0', 'CORE1']);");
+  expect((await refusal(script, flags)).text).toMatch(words);
+});

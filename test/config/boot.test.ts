@@ -50,7 +50,7 @@ test.each([
     { 'a.cfg': ipcCore('CORE0', THREE), 'b.cfg': ipcCore('CORE1', THREE) },
   ],
   ['NONE against ALL', pair([], [sync('NONE')])],
-  ['no room for a connection', pair([region(0, 'len: 0x1000')])],
+  ['no heap in region 0', pair([region(0, 'createHeap: false')])],
   [
     'a region 0 too small for the handshake, which no rule of the reader sees',
     pair([region(0, 'len: 0x200')]),

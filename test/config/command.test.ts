@@ -160,11 +160,8 @@ test("the manual's project file says which script runs on which core", () => {
 
 test.each([
   [[], /No script was given/],
-  [['none.cfg'], /no such file/],
   [['bad.cfg'], /syntax error.*\n.*bad.cfg:2/],
-  [['app.cfg', '--memory', 'SR_0=12'], /not a base and a length/],
   [['app.cfg', '--budget', 'soon'], /as a budget/],
-  [['--core', 'DSP=app.cfg'], /lists no processor 'DSP'/],
   [['--project', 'typo.json'], /no key 'platfrom'.*\n.*Did you mean 'platform'/],
 ])('config %j exits with 2 and names the cause', (args, words) => {
   const folder = folderWith({
