@@ -57,13 +57,18 @@ export default async function run(): Promise<boolean> {
 
 async function measure(browser: Browser, html: string): Promise<boolean> {
   const openings: number[] = [];
+  const cpuTimes: number[] = [];
   let page: Page | undefined;
   for (let round = 0; round < OPENINGS; round++) {
     await page?.close();
     ({ page } = await openPage(browser));
+    const metrics = await page.context().newCDPSession(page);
+    await metrics.send('Performance.enable', { timeDomain: 'threadTicks' });
     await page.goto(`${pathToFileURL(html).href}#at=500000`);
     await page.waitForSelector('.labels li');
     openings.push(await page.evaluate<number>(`${PAINTED}.then(() => performance.now())`));
+    const spent = (await metrics.send('Performance.getMetrics')).metrics;
+    cpuTimes.push(1000 * spent.find(({ name }) => name === 'TaskDuration')!.value);
   }
   const summary = await page!.locator('.title p').innerText();
   const events = Number(/([\d,]+) events/.exec(summary)![1]!.replaceAll(',', ''));
@@ -81,6 +86,7 @@ async function measure(browser: Browser, html: string): Promise<boolean> {
   printTable([
     ['', 'ms until painted (median)'],
     ['Opening the page', whole(opening)],
+    ["  of which the page's thread had the CPU", whole(median(cpuTimes))],
     ...moves.map(([move, time]) => [move, time.toFixed(1)]),
   ]);
   return [

@@ -38,9 +38,15 @@ export function Timeline(view: ViewProps): JSX.Element {
   );
 
   function brushOn(canvas: HTMLCanvasElement): Brush {
-    [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
+    const [across, down] = [
+      Math.round(width * devicePixelRatio),
+      Math.round(height * devicePixelRatio),
+    ];
+    if (canvas.width !== across || canvas.height !== down)
+      [canvas.width, canvas.height] = [across, down];
     const context = canvas.getContext('2d')!;
-    context.scale(devicePixelRatio, devicePixelRatio);
+    context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+    context.clearRect(0, 0, width, height);
     context.font = FONT;
     return new Brush(context, palette, scale, recording);
   }

@@ -1,0 +1,57 @@
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import type { Browser, BrowserContextOptions, Page } from 'playwright-core';
+import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
+import { folderWith, procsync, ROOT } from '../support/command.js';
+import { launchChromium, openPage } from './chromium.js';
+
+export const VIEWS = ['Timeline', 'Statecharts', 'Objects', 'Sequence', 'Findings', 'Statistics'];
+
+/** One Chromium for the calling test file. Each page that it opens must end with no fault. */
+export function useChromium() {
+  let browser: Browser;
+  beforeAll(async () => void (browser = await launchChromium()));
+  afterAll(() => browser.close());
+  return async (url: string, options?: BrowserContextOptions): Promise<Page> => {
+    const { page, faults } = await openPage(browser, options);
+    onTestFinished(async () => {
+      const seen = [...faults];
+      await page.close();
+      expect(seen).toEqual([]);
+    });
+    await page.goto(url);
+    return page;
+  };
+}
+
+/** Runs a command with `--html` from the project's root, and gives the page's address. */
+export function pageOf(...args: string[]): string {
+  const html = join(folderWith(), 'run.html');
+  expect(procsync([...args, '--html', html], ROOT).stderr).toBe('');
+  return pathToFileURL(html).href;
+}
+
+export function pageOfModel(text: string, ...args: string[]): string {
+  return pageOf('run', join(folderWith({ 'model.ts': text }), 'model.ts'), ...args);
+}
+
+/** Waits until the text at `selector`, with its white space made single, can be asserted on. */
+export function textAt(page: Page, selector: string) {
+  const read = async () =>
+    (await page.locator(selector).allInnerTexts()).join(' ').replace(/\s+/g, ' ').trim();
+  return expect.poll(read, { timeout: 30_000 });
+}
+
+export function showView(page: Page, name: string): Promise<void> {
+  return page.getByRole('tab', { name }).click();
+}
+
+/** The point of the timeline at `share` of what is in sight, in the lane of that name. */
+export async function pointAt(page: Page, lane: string, share: number): Promise<[number, number]> {
+  const plot = await page.locator('.plot').boundingBox();
+  const label = await page
+    .locator('.labels li')
+    .filter({ has: page.locator('.named', { hasText: new RegExp(`^${lane}$`) }) })
+    .boundingBox();
+  return [plot.x + 13 + share * (plot.width - 25), label.y + label.height / 2];
+}
