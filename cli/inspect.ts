@@ -56,31 +56,26 @@ async function serve(
   if (path === undefined) return greet('Drop a trace on the page.');
 
   let isServing = false;
-  await new Promise((_, reject) => {
-    const subscription = watchInspected(path, options).subscribe({
-      error: reject,
-      next(news) {
-        if (news === 'running') return server.send({ type: 'running' });
-        if (news instanceof InputError) {
-          if (!isServing) {
-            subscription.unsubscribe();
-            return reject(news);
-          }
-          const { message, site } = news;
-          server.send({ type: 'failure', message, site });
-          const where = site ? ` (${formatSite(site, medium)})` : '';
-          return print(paragraph(message + where, '').map(medium.red));
-        }
-        server.send({ type: 'begin', isLive: false });
-        server.send({ type: 'sources', sources: news.sources });
-        for (const text of news.chunks) server.send({ type: 'text', text });
-        server.send({ type: 'end' });
-        if (!isServing) greet(`It follows ${printable(path)} as you save it.`);
-        isServing = true;
-        print([summaryOf(news, path)]);
-      },
-    });
-  }).finally(() => server.close());
+  function show(news: Inspected | InputError | 'running'): void {
+    if (news === 'running') return server.send({ type: 'running' });
+    if (news instanceof InputError) {
+      if (!isServing) throw news;
+      const { message, site } = news;
+      server.send({ type: 'failure', message, site });
+      const where = site ? ` (${formatSite(site, medium)})` : '';
+      return print(paragraph(message + where, '').map(medium.red));
+    }
+    server.send({ type: 'begin', isLive: false });
+    server.send({ type: 'sources', sources: news.sources });
+    for (const text of news.chunks) server.send({ type: 'text', text });
+    server.send({ type: 'end' });
+    if (!isServing) greet(`It follows ${printable(path!)} as you save it.`);
+    isServing = true;
+    print([summaryOf(news, path!)]);
+  }
+  await watchInspected(path, options)
+    .forEach(show)
+    .finally(() => server.close());
 }
 
 function summaryOf({ result }: Inspected, path: string): string {

@@ -15,6 +15,7 @@ import { layOut, type Plan } from './elk-layout.js';
 const [ROOM_WIDTH, ROOM_HEIGHT] = [1046, 512];
 /** A chart that fits at this scale is easy to read, and no better layout is looked for. */
 const GOOD_SCALE = 0.85;
+const POOR_SCALE = 0.5;
 const RECIPE = [
   'scripts/lay-out.ts',
   'scripts/elk-layout.ts',
@@ -55,9 +56,14 @@ export async function layOutMachines(root: string): Promise<Record<string, Layou
 }
 
 /** Changes one choice at a time, and keeps each change that lets the chart be drawn larger. */
-async function bestLayout(elk: ELK, chart: Chart, isOutline: boolean): Promise<Layout> {
+async function bestLayout(
+  elk: ELK,
+  chart: Chart,
+  isOutline: boolean,
+  hasStubs: boolean = false,
+): Promise<Layout> {
   const attempt = ({ columns, ...plan }: Attempt): Promise<Layout> =>
-    layOut(elk, figureOf(chart, { isOutline, columns }), plan);
+    layOut(elk, figureOf(chart, { isOutline, columns, hasStubs }), plan);
   const groups = chart.states.filter(
     ({ type, children }) => type === 'compound' && children.length > 1,
   );
@@ -75,13 +81,11 @@ async function bestLayout(elk: ELK, chart: Chart, isOutline: boolean): Promise<L
       .map(({ path }) => ({ wrapped }: Attempt) => ({ wrapped: [...wrapped, path] })),
     () => ({ columns: isOutline ? 14 : 20 }),
   ];
-  let choices: Attempt = {
-    isOutline,
-    columns: 26,
-    downwards: [],
-    wrapped: [],
-    cycles: 'DEPTH_FIRST',
-  };
+  // Stubs make states wide, so nested ones start out in columns.
+  const start = hasStubs
+    ? { columns: 48, downwards: groups.flatMap(({ path }) => path || []) }
+    : { columns: 26, downwards: [] };
+  let choices: Attempt = { isOutline, ...start, wrapped: [], cycles: 'DEPTH_FIRST' };
   let best = await attempt(choices);
   for (const change of changes) {
     if (scaleOf(best) >= GOOD_SCALE) break;
@@ -90,7 +94,9 @@ async function bestLayout(elk: ELK, chart: Chart, isOutline: boolean): Promise<L
     const layout = await attempt(next).catch(() => best);
     if (scaleOf(layout) > 1.02 * scaleOf(best)) [choices, best] = [next, layout];
   }
-  return best;
+  if (hasStubs || scaleOf(best) >= POOR_SCALE) return best;
+  const stubbed = await bestLayout(elk, chart, isOutline, true);
+  return scaleOf(stubbed) > 0.9 * scaleOf(best) ? stubbed : best;
 }
 
 function scaleOf({ boxes: [root] }: Layout): number {

@@ -18,6 +18,8 @@ export interface Style {
   readonly columns: number;
   /** Each transition is a line inside its state, which needs no routing. */
   readonly hasNoArrows?: boolean;
+  /** No arrow crosses a border. Such a transition is a line in its state, and an arrow between the outer states. */
+  readonly hasStubs?: boolean;
 }
 
 /** One line of text. A transition's first line has its event; its actions may run over. */
@@ -62,31 +64,45 @@ export interface Layout {
   readonly arrows: readonly { readonly points: readonly Point[]; readonly label: Point }[];
 }
 
+const BLANK: Line = { transition: undefined, rank: '', event: '', condition: '', actions: '' };
+
 export function figureOf(chart: Chart, style: Style): Figure {
-  const arrows: Arrow[] = [];
-  const heads = chart.states.map((source) => {
-    // An arrow from a state to one inside it would only wander round its children.
-    const isArrow = ({ targets }: ChartTransition): boolean =>
-      !style.hasNoArrows && targets.some((to) => !isWithin(to, source) && !isWithin(source, to));
-    const moving = source.transitions.filter(isArrow);
-    for (const target of new Set(moving.flatMap(({ targets }) => targets))) {
-      const transitions = moving.filter(({ targets }) => targets.includes(target));
-      const { lines, width, height } = textOf(
-        transitions.flatMap((each) => linesOf(each, false, style)),
+  const bundles: { source: ChartState; target: ChartState; transitions: ChartTransition[] }[] = [];
+  const isStub = ({ source, targets }: ChartTransition): boolean =>
+    style.hasStubs === true && targets.some(({ parent }) => parent !== source.parent);
+  const heads = chart.states.map((state) => {
+    const written = state.transitions.filter((transition) => {
+      // An arrow from a state to one inside it would only wander round its children.
+      const ends = transition.targets.filter(
+        (to) => !style.hasNoArrows && !isWithin(to, state) && !isWithin(state, to),
       );
-      arrows.push({
-        source,
-        target,
-        transitions,
-        label: { lines, width: width + 12, height: height + 6 },
-      });
-    }
-    const staying = source.transitions.filter(
-      (each) => !isArrow(each) && !(style.isOutline && each.targets.every((to) => to === source)),
-    );
-    return headOf(source, staying, style);
+      for (const end of ends) {
+        const [source, target] = isStub(transition)
+          ? [outerOf(state, end), outerOf(end, state)]
+          : [state, end];
+        const bundle = bundles.find((each) => each.source === source && each.target === target);
+        if (bundle) bundle.transitions.push(transition);
+        else bundles.push({ source, target, transitions: [transition] });
+      }
+      if (ends.length > 0) return isStub(transition);
+      return !style.isOutline || transition.targets.some((to) => to !== state);
+    });
+    return headOf(state, written, style);
+  });
+  const arrows = bundles.map((bundle) => {
+    const stubEvents = new Set(bundle.transitions.filter(isStub).map(({ event }) => event));
+    const { lines, width, height } = textOf([
+      ...bundle.transitions.flatMap((each) => (isStub(each) ? [] : linesOf(each, false, style))),
+      ...[...stubEvents].map((event) => ({ ...BLANK, event })),
+    ]);
+    return { ...bundle, label: { lines, width: width + 12, height: height + 6 } };
   });
   return { chart, style, heads, arrows };
+}
+
+/** The outermost state round `state`, or itself, that `other` is outside of. */
+function outerOf(state: ChartState, other: ChartState): ChartState {
+  return isWithin(other, state.parent!) ? state : outerOf(state.parent!, other);
 }
 
 /** The same for two definitions only if the layouts of one fit the other. */
@@ -128,13 +144,7 @@ function headOf(state: ChartState, transitions: readonly ChartTransition[], styl
   const { lines, width, height } = textOf([
     ...(['entry', 'exit'] as const)
       .filter((when) => state[when].length > 0 && !style.isOutline)
-      .flatMap((when) =>
-        fold(
-          { transition: undefined, rank: '', event: when, condition: '', actions: '' },
-          state[when],
-          style.columns,
-        ),
-      ),
+      .flatMap((when) => fold({ ...BLANK, event: when }, state[when], style.columns)),
     ...transitions.flatMap((each) => linesOf(each, true, style)),
   ]);
   const { title, titleCharacter, margin } = METRICS;

@@ -82,7 +82,8 @@ function Workspace({
     0,
     Math.min(Math.floor(chosen.at ?? (isLive ? Infinity : opening)), lastIndex),
   );
-  const place: Place = { ...chosen, view: view.id, at };
+  const time = chosen.at === undefined && !isLive ? first?.time : chosen.time;
+  const place: Place = { ...chosen, time, view: view.id, at };
   const props: ViewProps = {
     recording,
     sources: session.sources,

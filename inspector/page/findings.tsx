@@ -41,7 +41,7 @@ export function Findings(view: ViewProps): JSX.Element {
                 {printable(finding.kind)}
                 <time>{formatTime(finding.time)}</time>
               </b>
-              <span>{printable(finding.message)}</span>
+              <span>{printable(finding.message.replace(/\r?\n/g, ' '))}</span>
             </button>
           </li>
         ))}
@@ -55,7 +55,7 @@ function Detail({ finding, view }: { finding: Finding; view: ViewProps }): JSX.E
   const { recording, sources, place, now, go } = view;
   const { kind, severity, time, count, id, message, cure, sites, threads, objects } = finding;
   const at = recording.endOfStep(place.at);
-  const graph = waitGraphAt(recording, at, [...threads, ...objects]);
+  const graph = waitGraphAt(recording, at, threads.length > 0 ? threads : objects);
   const moment = placeOfFinding(recording, recording.findings.indexOf(finding));
   return (
     <article class="finding">
@@ -74,7 +74,7 @@ function Detail({ finding, view }: { finding: Finding; view: ViewProps }): JSX.E
           Show on the timeline
         </button>
       </h2>
-      <p class="message">{message.split('\n').map(printable).join('\n')}</p>
+      <p class="message">{message.split(/\r?\n/).map(printable).join('\n')}</p>
       <p class="cure">
         <b>Cure</b>
         {printable(cure)}

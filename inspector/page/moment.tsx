@@ -34,7 +34,7 @@ export function Moment(view: ViewProps): JSX.Element {
             <Icon name={found.severity} />
             {printable(found.kind)}
           </b>
-          <span>{printable(found.message)}</span>
+          <span>{printable(found.message.replace(/\r?\n/g, ' '))}</span>
         </button>
       )}
       <section>

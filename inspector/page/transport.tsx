@@ -2,13 +2,12 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { describe } from '../recording/describe.js';
-import { loadMeter } from '../recording/load.js';
 import type { Recording } from '../recording/recording.js';
 import { IconButton } from './controls.js';
 import { formatExactTime, neighbourIn, placeOfFinding, stepFrom } from './cursor.js';
 import { drag, pointOf, useKeys } from './hooks.js';
 import { Icon } from './icon.js';
-import { axisOf, placeAt, sightOf, type Axis } from './timeline/axis.js';
+import { axisOf, loadAlong, placeAt, sightOf, type Axis } from './timeline/axis.js';
 import type { ViewProps } from './view.js';
 
 /** Events a second. */
@@ -154,11 +153,10 @@ function Overview({ recording, place, now, go }: ViewProps): JSX.Element {
 
 /** The load over the run, relative to its peak. */
 function barsOf(recording: Recording, axis: Axis): string {
-  const meters = [...recording.threads.running.keys()].map((id) => loadMeter(recording, id));
-  const timeOf = (bar: number): number =>
-    axis.timeAt(axis.least + ((axis.most - axis.least) * bar) / BARS);
+  const meters = [...recording.threads.running.keys()].map((id) => loadAlong(recording, id, axis));
+  const positionOf = (bar: number): number => axis.least + ((axis.most - axis.least) * bar) / BARS;
   const loads = Array.from({ length: BARS }, (_, bar) =>
-    meters.reduce((sum, meter) => sum + meter(timeOf(bar), timeOf(bar + 1)), 0),
+    meters.reduce((sum, meter) => sum + meter(positionOf(bar), positionOf(bar + 1)), 0),
   );
   const peak = Math.max(...loads) || 1;
   return loads

@@ -13,7 +13,7 @@ type Point = readonly [x: number, y: number];
 const NODE = { width: 150, height: 50 };
 const COLUMN = 236;
 
-/** Threads and what they wait for: round a ring if the waits close a cycle, and otherwise in rows. */
+/** Threads and what they wait for: in rows if the waits make a chain, and otherwise round a ring. */
 export function WaitFigure({
   graph,
   view,
@@ -100,8 +100,11 @@ export function WaitFigure({
   );
 }
 
-function placesOf({ nodes, cycle }: WaitGraph, { width, height }: Size): Map<string, Point> {
-  if (cycle.length > 0) {
+function placesOf({ nodes, links, cycle }: WaitGraph, { width, height }: Size): Map<string, Point> {
+  const isChain = links.every(
+    ({ from, to }) => Math.abs(nodes.indexOf(from) - nodes.indexOf(to)) === 1,
+  );
+  if (cycle.length > 0 || !isChain) {
     const ring = [...cycle, ...nodes.filter((id) => !cycle.includes(id))];
     const across = Math.min(width / 2 - NODE.width / 2 - 16, 120 + 30 * ring.length);
     const down = Math.min(height / 2 - NODE.height / 2 - 12, 50 + 18 * ring.length);

@@ -3,6 +3,7 @@ import type { EventOf, EventType, SystemEvent } from '../../streams/events.js';
 import { plural, printable } from '../../streams/report/text.js';
 import type { Site } from '../../streams/site.js';
 import { formatTime } from '../../streams/time.js';
+import { IPC_SENTENCES } from './ipc.js';
 import { NET_SENTENCES } from './net.js';
 import type { Recording } from './recording.js';
 import type { Activity } from './threads.js';
@@ -26,6 +27,7 @@ const ENDINGS = {
 };
 
 const SENTENCES: Sentences = {
+  ...IPC_SENTENCES,
   ...NET_SENTENCES,
   chart: ({ definition }) => `The ${definition.id} statechart is first used`,
   create: ({ kind, object }, name) => `${name(object)} is created (${kind})`,

@@ -12,9 +12,19 @@ interface Scale {
 /** An object that fills and empties, such as a heap. */
 export interface Gauge extends Scale {
   readonly object: ObjectHistory;
+  /** Of a shared heap: those of every processor that has it open. */
+  readonly states: ObjectHistory['states'];
 }
 
+const HEAP: Scale = {
+  unit: 'bytes',
+  used: ({ used }: Data) => Number(used),
+  capacity: ({ totalSize }: Data) => Number(totalSize),
+};
+
 const SCALES: Readonly<Record<string, Scale>> = {
+  heapBufMP: HEAP,
+  heapMemMP: HEAP,
   mailbox: {
     unit: 'messages',
     used: ({ count }: Data) => Number(count),
@@ -22,8 +32,15 @@ const SCALES: Readonly<Record<string, Scale>> = {
   },
 };
 
-export function gaugesOf({ objects }: Recording): Gauge[] {
+export function gaugesOf({ objects, ipc }: Recording): Gauge[] {
   return [...objects.byId.values()]
-    .filter(({ created }) => Object.hasOwn(SCALES, created.kind))
-    .map((object) => ({ object, ...SCALES[object.created.kind]! }));
+    .filter(
+      ({ id, created }) =>
+        Object.hasOwn(SCALES, created.kind) && (ipc.kin.get(id)?.[0] ?? id) === id,
+    )
+    .map((object) => ({
+      object,
+      states: ipc.states.get(object.id) ?? object.states,
+      ...SCALES[object.created.kind]!,
+    }));
 }

@@ -1,6 +1,7 @@
 import type { EventOf } from '../../streams/events.js';
 import type { TraceEvent } from '../../streams/trace/reader.js';
 import { namerOf, type Namer } from './describe.js';
+import { awaitedBy, NEEDS } from './ipc.js';
 import { formatFrame } from './net.js';
 import { stateAt, type ObjectHistory } from './objects.js';
 import type { Recording } from './recording.js';
@@ -81,11 +82,50 @@ export class Messages {
           style: msg === 'DOWN' || msg === 'DUPIP' ? 'fault' : undefined,
         };
       }
+      case 'ipcStart':
+        return { from: of(event.thread), label: `Ipc_start (${event.procSync})` };
+      case 'ipcMark':
+        return {
+          from: this.actor(event) ?? of(event.processor),
+          to: of(event.remote),
+          label: `mark: ${event.mark}`,
+        };
+      case 'ipcAttach':
+        return { from: of(event.thread), label: `attached to ${event.remote}` };
+      case 'ipcDetach':
+        return { from: of(event.thread), label: `detaches from ${event.remote}` };
+      case 'ipcWait': {
+        // A retry that is refused for the same reason is no news.
+        const label = `${NEEDS[event.need]} ${name(awaitedBy(event))}`;
+        const earlier = this.recording.ipc.needs.get(event.thread)?.at(this.next - 1);
+        const isNews =
+          !earlier || earlier.need !== event.need || awaitedBy(earlier) !== awaitedBy(event);
+        return isNews ? { from: of(event.thread), label } : undefined;
+      }
+      case 'notifySend':
+        return {
+          from: of(event.thread),
+          to: of(event.to),
+          label: `Notify ${event.eventId}`,
+          style: 'reply',
+        };
+      case 'messagePut':
+        return {
+          from: of(event.thread),
+          to: of(event.to),
+          label: `message ${event.message}, ${event.size} bytes`,
+        };
       case 'frame':
         return this.frame(event);
       default:
         return undefined;
     }
+  }
+
+  /** The thread whose step made an event. */
+  private actor({ cause = -1 }: TraceEvent): Party | undefined {
+    const step = this.recording.events[cause];
+    return step && 'thread' in step ? this.parties.get(step.thread as string) : undefined;
   }
 
   private add(object: ObjectHistory): void {

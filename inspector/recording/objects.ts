@@ -18,7 +18,7 @@ export interface ObjectHistory {
   readonly phases: Track<string | undefined> | undefined;
 }
 
-const PHASED = new Set(['peer', 'interface', 'arpEntry', 'handshake']);
+const PHASED = new Set(['processor', 'peer', 'interface', 'arpEntry', 'handshake']);
 /** The objects that these are made of go by their owner's id and a further name. */
 const COMPOSITES = new Set(['mailbox']);
 
@@ -38,8 +38,7 @@ export class ObjectHistories {
     bus.on('state', (event) => {
       const object = this.byId.get(event.object);
       object?.states.set(now.index, event);
-      if (object?.phases && object.exists.last)
-        object.phases.set(now.index, outermost(event.state));
+      if (object?.phases && object.exists.last) object.phases.set(now.index, phaseOf(event.state));
     });
     bus.on('transition', (event) => this.byId.get(event.object)?.transitions.set(now.index, event));
   }
@@ -73,6 +72,10 @@ export function stateAt({ states, transitions }: ObjectHistory, index: number): 
   return (isStateNewer ? states : transitions).at(index)?.state ?? states.values[0]?.state ?? {};
 }
 
-function outermost(state: StateValue): string | undefined {
-  return typeof state === 'object' ? Object.keys(state)[0] : state;
+/** A handshake that has asked or answered is still detached, but that is not the news. */
+function phaseOf(state: StateValue): string | undefined {
+  if (typeof state !== 'object') return state;
+  return typeof state.detached === 'string' && state.detached !== 'idle'
+    ? state.detached
+    : Object.keys(state)[0];
 }

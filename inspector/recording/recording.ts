@@ -8,9 +8,12 @@ import type { Finding } from '../../streams/finding.js';
 import type { Time } from '../../streams/time.js';
 import type { TraceHeader } from '../../streams/trace/format.js';
 import type { TraceEvent } from '../../streams/trace/reader.js';
+import { IpcHistories } from './ipc.js';
 import { ObjectHistories } from './objects.js';
 import { ThreadHistories } from './threads.js';
 import { lastAtMost } from './track.js';
+
+const STEP_STARTS = new Set(['call', 'step', 'return', 'due', 'advance', 'boot', 'stop']);
 
 /** A run's events, indexed so that its state at any of them is found without replaying it. */
 export class Recording {
@@ -19,6 +22,7 @@ export class Recording {
   readonly times: Time[] = [];
   readonly objects: ObjectHistories;
   readonly threads: ThreadHistories;
+  readonly ipc: IpcHistories;
   readonly statistics: Statistics;
   findings: readonly Finding[] = [];
   end: EventOf<'end'> | undefined = undefined;
@@ -34,6 +38,7 @@ export class Recording {
     this.statistics = new Statistics(bus, table, new Activations(bus, table), holdings);
     this.objects = new ObjectHistories(bus, position);
     this.threads = new ThreadHistories(bus, table, holdings, position);
+    this.ipc = new IpcHistories(bus, this.threads, position);
     bus.on('finding', ({ finding }) => {
       this.reported.push({ finding, index: position.index });
       this.findings = [...this.findings, finding];
@@ -73,10 +78,13 @@ export class Recording {
   /** The last event of the step that `index` is part of. Objects publish their data then. */
   endOfStep(index: number): number {
     const { events } = this;
-    const { cause = index } = events[index] ?? {};
+    // Alarms that fall due together are one step.
+    const isAlarm = events[events[index]?.cause ?? index]?.type === 'due';
     let last = index;
-    while (events[last + 1]?.cause === cause) last++;
-    if (events[index]?.type === 'create') while (events[last + 1]?.type === 'state') last++;
+    for (let next = events[last + 1]; next; next = events[++last + 1]) {
+      if (events[last]!.type === 'state' && next.type !== 'state') break;
+      if (STEP_STARTS.has(next.type) && !(isAlarm && next.type === 'due')) break;
+    }
     return last;
   }
 

@@ -26,7 +26,11 @@ export interface ThreadHistory {
 export interface Wakeup {
   readonly from: ThreadHistory;
   readonly to: ThreadHistory;
+  /** The index of the put or the send, if a message or a Notify event carried it. */
+  readonly sent?: number;
 }
+
+type Sender = Pick<Wakeup, 'from' | 'sent'>;
 
 const NOBODY: readonly string[] = [];
 
@@ -41,6 +45,9 @@ export class ThreadHistories {
   /** The index of each context switch. */
   readonly switches: number[] = [];
   private readonly gatesOf = new Map<string, string[]>();
+  /** Who sent each message or Notify event under way, and each that a thread is delivering. */
+  private readonly senders = new Map<number | string, Sender>();
+  private readonly couriers = new Map<string, Sender | undefined>();
   private ordinals = 0;
 
   constructor(
@@ -55,9 +62,16 @@ export class ThreadHistories {
       bus.on(type, (event) => {
         update(event);
         const from = this.get(event.by);
-        if (from) this.wakeups.set(now.index, { from, to: this.byId.get(event.thread)! });
+        const to = this.byId.get(event.thread)!;
+        if (from)
+          this.wakeups.set(now.index, {
+            from,
+            ...(!to.info.internal && this.couriers.get(from.id)),
+            to,
+          });
       });
     }
+    this.creditSenders(bus);
     bus.on('create', (event) => this.add(event));
     bus.on('switch', ({ processor, from, to }) => {
       this.switches.push(now.index);
@@ -80,6 +94,27 @@ export class ThreadHistories {
 
   get(id: string | undefined): ThreadHistory | undefined {
     return id === undefined ? undefined : this.byId.get(id);
+  }
+
+  /** IPC's own threads wake a receiver, but the arrow belongs to the sender on the other core. */
+  private creditSenders(bus: Bus): void {
+    const { senders, couriers, wakeups, now } = this;
+    const send = (key: number | string, thread: string): unknown =>
+      senders.set(key, { from: this.byId.get(thread)!, sent: now.index });
+    const lineOf = ({ from, to, eventId }: EventOf<'notifySend' | 'notifyDeliver'>): string =>
+      `${from}\n${to}\n${eventId}`;
+    let stepStart = 0;
+    bus.on('step', () => (stepStart = now.index));
+    bus.on('call', () => (stepStart = now.index));
+    bus.on('messagePut', ({ message, thread }) => send(message, thread));
+    bus.on('messageArrive', ({ message }) => {
+      const last = wakeups.starts.length - 1;
+      if (wakeups.starts[last]! > stepStart)
+        wakeups.values[last] = { ...wakeups.last!, ...senders.get(message) };
+    });
+    bus.on('notifySend', (event) => send(lineOf(event), event.thread));
+    bus.on('notifyDeliver', (event) => couriers.set(event.thread, senders.get(lineOf(event))));
+    bus.on('done', ({ thread }) => couriers.size > 0 && couriers.delete(thread));
   }
 
   private add({ object: id, kind, processor = '', thread: info }: EventOf<'create'>): void {

@@ -1,3 +1,4 @@
+import { awaitedBy, NEEDS } from './ipc.js';
 import type { Recording } from './recording.js';
 
 /** `from` cannot go on because of `to`. */
@@ -39,10 +40,18 @@ export function waitGraphAt(
   return { nodes, links: links.filter(({ to }) => nodes.includes(to)), cycle };
 }
 
-function linksFrom({ threads }: Recording, index: number, from: string): WaitLink[] {
+function linksFrom({ threads, ipc }: Recording, index: number, from: string): WaitLink[] {
   const thread = threads.get(from);
+  if (threads.running.has(from)) {
+    const held = [...threads.byId.values()].filter(
+      ({ id, processor }) => processor === from && ipc.needs.get(id)?.at(index),
+    );
+    return held.map(({ id }) => ({ from, to: id, label: 'is held up in' }));
+  }
   if (!thread) {
-    const holders = threads.holders.get(from)?.at(index) ?? [];
+    const holders = (ipc.kin.get(from) ?? [from]).flatMap(
+      (id) => threads.holders.get(id)?.at(index) ?? [],
+    );
     return holders.map((to) => ({ from, to, label: 'held by' }));
   }
   const activity = thread.activity.at(index);
@@ -50,6 +59,8 @@ function linksFrom({ threads }: Recording, index: number, from: string): WaitLin
     const running = threads.running.get(thread.processor)?.at(index);
     return running ? [{ from, to: running.id, label: 'kept off the CPU by' }] : [];
   }
+  const need = activity && ipc.needs.get(from)?.at(index);
+  if (need) return [{ from, to: awaitedBy(need), label: NEEDS[need.need] }];
   if (typeof activity !== 'object' || activity.on === undefined) return [];
   const label = activity.type === 'block' ? 'waits for' : activity.isPoll ? 'polls' : 'spins on';
   return [{ from, to: activity.on, label }];

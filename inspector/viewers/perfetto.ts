@@ -77,9 +77,9 @@ function* traceEventsOf(recording: Recording): Generator<object> {
     yield* addLane(id);
     yield* slices(id, holders, (ids) => ids.map(name).join(', '));
   }
-  for (const { object, used } of gaugesOf(recording)) {
+  for (const { object, states, used } of gaugesOf(recording)) {
     const pid = pidOf(object.created.processor);
-    for (const state of object.states.values) {
+    for (const state of states.values) {
       yield {
         ph: 'C',
         name: object.name,
@@ -89,9 +89,14 @@ function* traceEventsOf(recording: Recording): Generator<object> {
       };
     }
   }
-  for (const [id, { from, to }] of threads.wakeups.values.entries()) {
+  for (const [id, { from, to, sent }] of threads.wakeups.values.entries()) {
     const flow = { name: 'wake', cat: 'wake', id, ts: micro(times[threads.wakeups.starts[id]!]!) };
-    yield { ph: 's', ...flow, ...lanes.get(from.id) };
+    yield {
+      ph: 's',
+      ...flow,
+      ...(sent !== undefined && { ts: micro(times[sent]!) }),
+      ...lanes.get(from.id),
+    };
     yield { ph: 'f', ...flow, ...lanes.get(to.id) };
   }
   for (const { kind, time, severity, message, cure } of recording.findings) {

@@ -10,6 +10,8 @@ const pathfinder = (hash = '') =>
 test.each([
   ['run', 'examples/pathfinder.ts'],
   ['run', 'examples/unplugged-server.ts'],
+  ['run', 'examples/hung-boot.ts'],
+  ['check', 'examples/hung-boot.ts'],
 ])(
   'every view of %s %s fits 1280 by 720, light and dark, at its start, middle and end',
   async (...args) => {
@@ -243,4 +245,33 @@ test('every control has a name, and Tab and Enter reach a view and a finding', a
   await textAt(page, '.waits .link-label').toBe('waits for held by kept off the CPU by');
   await page.keyboard.press('?');
   await textAt(page, 'dialog[open]').toContain('Play or pause');
+});
+
+test('a hung boot shows its handshakes in the matrix and the sequence, and who is waited for', async () => {
+  const page = await open(`${pageOf('run', 'examples/hung-boot.ts')}#view=findings`);
+  await textAt(page, '.waits').toMatch(/awaits the answer of.* ipu processor · off/);
+  await showView(page, 'Objects');
+  await textAt(page, '.matrix tbody tr:first-child').toBe('host attached count 1 asked mark start');
+  await showView(page, 'Sequence');
+  expect(await page.getByRole('button', { name: /^host to dsp: mark/ }).allInnerTexts()).toEqual([
+    expect.stringContaining('start'),
+    expect.stringContaining('finish'),
+  ]);
+  await showView(page, 'Statecharts');
+  await page.locator('.picker button', { hasText: /^host\.Ipc(?!:)/ }).click();
+  await expect
+    .poll(() => page.locator('.state.leaf[aria-current=true]').getAttribute('data-state'))
+    .toBe('connecting.waiting');
+});
+
+test("a heap's map has a block for each message in flight, and its use has a lane", async () => {
+  const page = await open(
+    `${pageOf('run', 'examples/frame-pipeline.ts', '--until', '50ms')}#view=sequence&filter=message`,
+  );
+  await page.locator('.row').first().click();
+  await page.getByLabel('Filter by name').fill('heap');
+  await showView(page, 'Objects');
+  await expect.poll(() => page.locator('.map .block:not(.library)').count()).toBeGreaterThan(0);
+  await showView(page, 'Timeline');
+  await textAt(page, '.labels .gauge').toMatch(/[1-9]\d* of \d+ bytes/);
 });

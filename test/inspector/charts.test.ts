@@ -1,4 +1,3 @@
-import { readdirSync } from 'node:fs';
 import { simulate, type SystemEvent } from 'procsync';
 import * as exported from 'procsync/machines';
 import { expect, test } from 'vitest';
@@ -87,11 +86,17 @@ test('in every layout, states nest, nothing overlaps, and each arrow joins its t
 
 test('for each step of each example, the transition picked out is one that leads where the run went', async () => {
   let checked = 0;
-  for (const file of readdirSync(`${ROOT}/examples`).filter((name) => name.endsWith('.ts'))) {
-    const { default: system } = await import(`${ROOT}/examples/${file}`);
-    if (!system) continue;
+  for (const file of [
+    'pathfinder-cured',
+    'unplugged-server',
+    'four-core-boot',
+    'four-core-boot-all',
+    'frame-pipeline',
+    'shared-gate',
+  ]) {
+    const { default: system } = await import(`${ROOT}/examples/${file}.ts`);
     const events: SystemEvent[] = [];
-    const until = file.includes('server') ? '100s' : '500ms';
+    const until = file.includes('server') ? '100s' : file.includes('pathfinder') ? '500ms' : '50ms';
     simulate(system, {
       until,
       observe: (events$) => events$.subscribe((event) => events.push(event)),

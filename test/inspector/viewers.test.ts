@@ -5,6 +5,7 @@ import * as exported from 'procsync/machines';
 import { bridgeToXStateInspect, toMermaid, toPerfetto, toStately } from 'procsync/viewers';
 import { describe, expect, test } from 'vitest';
 import { createMachine, StateMachine } from 'xstate';
+import framePipeline from '../../examples/frame-pipeline.js';
 import { pathfinder } from '../../examples/pathfinder.js';
 import { statechartsPage } from '../../scripts/statecharts-page.js';
 
@@ -130,5 +131,19 @@ test('Mermaid gets nested and parallel states, ordered guards, and names as text
 test('docs/statecharts.md is current: `npm run docs:statecharts` writes it', async () => {
   expect(readFileSync(new URL('../../docs/statecharts.md', import.meta.url), 'utf8')).toBe(
     await statechartsPage(),
+  );
+});
+
+test("a message's flow leads from its sender to the reader that it woke on another core", () => {
+  const lines: string[] = [];
+  simulate(framePipeline, { until: '20ms', trace: (line) => lines.push(line) });
+  const { traceEvents } = JSON.parse(toPerfetto(readTrace(lines.join('\n'))));
+  const threadOf = ({ tid }) =>
+    traceEvents.find((each) => each.ph === 'M' && each.tid === tid).args.name;
+  const [starts, ends] = ['s', 'f'].map((phase) =>
+    traceEvents.filter(({ ph }) => ph === phase).map(threadOf),
+  );
+  expect(starts.map((from, i) => `${from} → ${ends[i]}`)).toEqual(
+    expect.arrayContaining(['capture → filter', 'filter → display']),
   );
 });

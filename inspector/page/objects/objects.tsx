@@ -64,7 +64,9 @@ function Card({ table, rows }: { table: Table; rows: readonly Row[] }): JSX.Elem
     <section class={`card ${table.isWide || columns.length > 3 ? 'wide' : ''}`}>
       <h2>
         {printable(table.title)}
-        <small>{rows.length > MOST_ROWS ? `${MOST_ROWS} of ${rows.length}` : rows.length}</small>
+        {!table.Figure && (
+          <small>{rows.length > MOST_ROWS ? `${MOST_ROWS} of ${rows.length}` : rows.length}</small>
+        )}
       </h2>
       {table.Figure ? (
         <table.Figure rows={rows} />

@@ -2,11 +2,12 @@
 import type { ComponentChildren, FunctionComponent } from 'preact';
 import type { StateValue } from 'xstate';
 import { formatTime } from '../../../streams/time.js';
-import { formatState } from '../../recording/describe.js';
+import { formatActivity, formatState } from '../../recording/describe.js';
 import type { ObjectHistory } from '../../recording/objects.js';
 import { formatPlaceInSource } from '../source.js';
 import type { ViewProps } from '../view.js';
 import { Meter, Value } from './cells.js';
+import { AttachMatrix, HeapMaps } from './ipc.js';
 
 export interface Row {
   readonly object: ObjectHistory;
@@ -71,9 +72,14 @@ export const TABLES: readonly Table[] = [
         const declared = object.created.thread?.priority;
         return priority === declared ? String(priority) : `${priority} (declared ${declared})`;
       },
-      'Blocked on': ({ data, state, view }) => (
-        <Value value={data.waitingOn ?? (state === 'blocked' ? 'sleep' : null)} view={view} />
-      ),
+      Waits: ({ object, at, view }) => {
+        const activity = view.recording.threads.get(object.id)?.activity.at(at);
+        return typeof activity === 'object' ? (
+          formatActivity(activity, view.name)
+        ) : (
+          <Value value={null} view={view} />
+        );
+      },
       For: ({ object, at, view }) => {
         const since = view.recording.threads.get(object.id)?.activity.startAt(at) ?? -1;
         return since < 0 ? '' : formatTime(view.now - view.recording.times[since]!);
@@ -84,6 +90,16 @@ export const TABLES: readonly Table[] = [
       },
     }),
   },
+  {
+    title: 'Attach matrix',
+    kinds: /^handshake$/,
+    columns: everyField,
+    isWide: true,
+    Figure: AttachMatrix,
+  },
+  { title: 'Heaps', kinds: /^heap/, columns: everyField, isWide: true, Figure: HeapMaps },
+  { title: 'Message queues', kinds: /^messageQ$/, columns: everyField, isWide: true },
+  { title: 'IPC', kinds: /^ipc$/, columns: everyField, isWide: true },
   {
     title: 'Routes',
     kinds: /^route$/,
@@ -107,6 +123,7 @@ export const TABLES: readonly Table[] = [
     }),
   },
   { title: 'Stations', kinds: /^(interface|peer)$/, columns: everyField, isWide: true },
+  { title: 'Gates between processors', kinds: /^gateMP$/, columns: everyField },
   { title: 'Gates', kinds: /^(gate|lock$|lck$)/, columns: everyField, isWide: true },
   { title: 'Semaphores', kinds: /^sem/, columns: everyField },
   { title: 'Events', kinds: /^event$/, columns: everyField },
@@ -129,6 +146,8 @@ export const TABLES: readonly Table[] = [
     kinds: /^clock$/,
     columns: (rows) => ({ ...everyField(rows), 'Due at': timeField('dueAt') }),
   },
+  { title: 'Notify lines', kinds: /^notify$/, columns: everyField, isWide: true },
+  { title: 'Name servers', kinds: /^nameServer$/, columns: everyField },
   { title: 'Sockets', kinds: /^socket$/, columns: everyField },
   { title: 'Ethernet segments', kinds: /^ethernet$/, columns: everyField },
   { title: 'NDK stacks', kinds: /^ndk$/, columns: everyField },

@@ -1,4 +1,5 @@
 import type { Time } from '../../../streams/time.js';
+import { loadMeter } from '../../recording/load.js';
 import type { Recording } from '../../recording/recording.js';
 import type { Place } from '../place.js';
 
@@ -10,6 +11,8 @@ export interface Axis {
   readonly isTime: boolean;
   readonly least: number;
   readonly most: number;
+  /** Where the run ends. What is stuck then is drawn on to `most`, as it stays so for ever. */
+  readonly end: number;
   ofEvent(index: number): number;
   ofTime(time: Time): number;
   /** The last event at or before a position. */
@@ -18,14 +21,23 @@ export interface Axis {
 }
 
 const NARROWEST = 10;
+const TAIL = 0.25;
 
 export function axisOf(recording: Recording, place: Place): Axis {
   const { times, startTime, endTime, lastIndex } = recording;
-  if (place.axis !== 'events' && endTime > startTime) {
+  const isStuck =
+    recording.end?.reason === 'finished' && recording.findings[0]?.severity === 'error';
+  const tail = isStuck ? TAIL : 0;
+  const isMostlyOneInstant = times[lastIndex >> 1] === endTime;
+  if (
+    (place.axis ?? (isMostlyOneInstant ? 'events' : 'time')) !== 'events' &&
+    endTime > startTime
+  ) {
     return {
       isTime: true,
       least: startTime,
-      most: endTime,
+      most: endTime + tail * (endTime - startTime),
+      end: endTime,
       ofEvent: (index) => times[index]!,
       ofTime: (time) => time,
       indexAt: (position) => recording.indexAt(position),
@@ -36,7 +48,8 @@ export function axisOf(recording: Recording, place: Place): Axis {
   return {
     isTime: false,
     least: 0,
-    most: Math.max(1, lastIndex),
+    most: Math.max(1, lastIndex * (1 + tail)),
+    end: lastIndex,
     ofEvent: (index) => index,
     ofTime: (time) => recording.indexAt(time),
     indexAt,
@@ -57,6 +70,20 @@ export function sightOf(
 /** The cursor at a position of the axis. */
 export function placeAt(axis: Axis, position: number): Partial<Place> {
   return { at: axis.indexAt(position), time: axis.timeAt(position) };
+}
+
+/** Gives a processor's load between two positions. Where no time passes, it is busy or it is not. */
+export function loadAlong(
+  recording: Recording,
+  processor: string,
+  axis: Axis,
+): (from: number, to: number) => number {
+  const meter = loadMeter(recording, processor);
+  const running = recording.threads.running.get(processor)!;
+  return (from, to) => {
+    const [start, end] = [axis.timeAt(from), axis.timeAt(to)];
+    return end > start ? meter(start, end) : Number(running.at(axis.indexAt(from)) !== undefined);
+  };
 }
 
 export function clamp(value: number, least: number, most: number): number {

@@ -4,9 +4,13 @@ import type { Palette } from '../theme.js';
 import type { Scale } from './axis.js';
 
 export const FONT = '11px Inter, system-ui, sans-serif';
+const STRENGTHS = 8;
 
 /** A canvas, with the few marks that the timeline is made of. */
 export class Brush {
+  /** The slivers not yet painted, by their colour and strength. */
+  private readonly slivers = new Map<string, Path2D[]>();
+
   constructor(
     readonly context: CanvasRenderingContext2D,
     readonly palette: Palette,
@@ -23,11 +27,12 @@ export class Brush {
     span: (left: number, right: number, value: Value, change: number) => void,
     crowd?: (x: number, first: number, end: number) => void,
   ): void {
-    const { scale, recording } = this;
+    const { scale } = this;
     for (let i = Math.max(0, lastAtMost(starts, scale.indexAt(-1))); i < starts.length;) {
       const left = scale.xOfEvent(starts[i]!);
       if (left > scale.width) return;
-      const right = scale.xOfEvent(starts[i + 1] ?? recording.lastIndex);
+      const right =
+        i + 1 < starts.length ? scale.xOfEvent(starts[i + 1]!) : scale.x(scale.axis.most);
       if (right - left >= 1) {
         span(Math.max(left, -8), Math.min(right, scale.width + 8), values[i]!, i++);
       } else {
@@ -56,6 +61,33 @@ export class Brush {
       context.fill();
     } else context.fillRect(x, y, width, height);
     context.globalAlpha = 1;
+  }
+
+  /** A bar a pixel or two wide. There may be thousands, so they wait for `paintSlivers`. */
+  sliver(
+    colour: string,
+    x: number,
+    y: number,
+    width: number,
+    height: number,
+    alpha: number = 1,
+  ): void {
+    let paths = this.slivers.get(colour);
+    if (!paths) this.slivers.set(colour, (paths = []));
+    (paths[Math.round(alpha * STRENGTHS)] ??= new Path2D()).rect(x, y, width, height);
+  }
+
+  paintSlivers(): void {
+    const { context } = this;
+    for (const [colour, paths] of this.slivers) {
+      context.fillStyle = colour;
+      paths.forEach((path, strength) => {
+        context.globalAlpha = strength / STRENGTHS;
+        context.fill(path);
+      });
+    }
+    context.globalAlpha = 1;
+    this.slivers.clear();
   }
 
   outline(

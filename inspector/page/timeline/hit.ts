@@ -76,11 +76,11 @@ export function hitAt(
         : spanOf(lane.phases, change, `${name(lane.id)} is ${shortState(phase)}`);
     }
     case 'gauge': {
-      const { object, used, capacity, unit } = lane.gauge;
-      const data = object.states.at(index)?.data;
+      const { states, used, capacity, unit } = lane.gauge;
+      const data = states.at(index)?.data;
       return (
         data && {
-          index: object.states.startAt(index),
+          index: states.startAt(index),
           title: name(lane.id),
           detail: `${used(data)} of ${capacity(data)} ${unit} in use`,
         }

@@ -38,7 +38,7 @@ export function LaneLabel({
   const hasChart = recording.objects.byId.get(lane.id)?.created.machine !== undefined;
   return (
     <li
-      class={`${lane.kind} ${lane.height < 42 ? 'low' : ''}`}
+      class={`${lane.kind} ${lane.height < 38 ? 'low' : ''}`}
       style={{ top: `${lane.top}px`, height: `${lane.height}px` }}
     >
       <button
@@ -83,7 +83,9 @@ function detailsOf(
       const running = recording.threads.running.get(lane.id)!.at(at);
       return [
         `${(100 * load).toFixed(1)}% load`,
-        running ? `runs ${name(running.id)}` : 'runs nothing',
+        running
+          ? `runs ${name(running.id)}`
+          : shortState(stateAt(recording.objects.byId.get(lane.id)!, at)),
       ];
     }
     case 'thread': {
@@ -104,8 +106,8 @@ function detailsOf(
       return ['', object.exists.at(at) ? shortState(stateAt(object, at)) : 'absent'];
     }
     case 'gauge': {
-      const { object, used, capacity, unit } = lane.gauge;
-      const data = object.states.at(recording.endOfStep(at))?.data;
+      const { states, used, capacity, unit } = lane.gauge;
+      const data = states.at(recording.endOfStep(at))?.data;
       if (!data) return ['', ''];
       return [
         `${Math.round((100 * used(data)) / capacity(data) || 0)}%`,

@@ -33,7 +33,9 @@ export function lanesOf(recording: Recording, { filter, internals }: Place, room
       .map((thread) => ({ kind: 'thread', id: thread.id, thread }) as const),
     ...[...threads.holders].map(([id, holders]) => ({ kind: 'resource', id, holders }) as const),
     ...[...objects.byId.values()].flatMap(({ id, phases }) =>
-      phases && phases.starts.length > 1 ? [{ kind: 'phases', id, phases } as const] : [],
+      phases && phases.starts.length > 1 && !threads.running.has(id)
+        ? [{ kind: 'phases', id, phases } as const]
+        : [],
     ),
     ...gaugesOf(recording).map((gauge) => ({ kind: 'gauge', id: gauge.object.id, gauge }) as const),
   ].filter(

@@ -1,10 +1,10 @@
 import { printable } from '../../../streams/report/text.js';
 import { formatTime } from '../../../streams/time.js';
 import type { Gauge } from '../../recording/gauges.js';
-import { loadMeter } from '../../recording/load.js';
 import type { Activity, ThreadHistory } from '../../recording/threads.js';
 import { lastAtMost, type Track } from '../../recording/track.js';
 import { hueOf, toneOf } from '../theme.js';
+import { loadAlong } from './axis.js';
 import type { Brush } from './brush.js';
 import type { Lane } from './lanes.js';
 
@@ -26,6 +26,7 @@ export function paintLane(brush: Brush, lane: Lane): void {
   else if (lane.kind === 'resource') paintHolders(brush, lane, lane.holders);
   else if (lane.kind === 'phases') paintPhases(brush, lane, lane.phases);
   else if (lane.kind === 'gauge') paintGauge(brush, lane, lane.gauge);
+  brush.paintSlivers();
 }
 
 function paintThread(brush: Brush, lane: Lane, thread: ThreadHistory): void {
@@ -58,7 +59,7 @@ function paintThread(brush: Brush, lane: Lane, thread: ThreadHistory): void {
       brush.line(palette.ready, zigzag, [], 1.5);
       const verb = value.isPoll ? 'polling' : 'spinning';
       brush.label(
-        [`${verb} ${nameOf(value.on)}`.trim(), verb],
+        [value.on === undefined ? verb : `${verb} on ${nameOf(value.on)}`, verb],
         palette.text,
         left,
         right,
@@ -92,7 +93,7 @@ function paintThread(brush: Brush, lane: Lane, thread: ThreadHistory): void {
     }
   }
 
-  const ticks: [x: number, width: number, alpha: number][] = [];
+  let lastSliver = -Infinity;
   brush.walk(activity, paintSpan, (x, first, end) => {
     let [hasRun, ran] = [false, 0];
     const last = Math.min(end, first + SAMPLES);
@@ -104,11 +105,12 @@ function paintThread(brush: Brush, lane: Lane, thread: ThreadHistory): void {
       hasRun = true;
       ran += positionOf(i + 1) - positionOf(i);
     }
-    const isAlone = end - first < 8 && x - (ticks.at(-1)?.[0] ?? -9) > 2;
+    const isAlone = end - first < 8 && x - lastSliver > 2;
     const share = ran / (positionOf(last) - positionOf(first) || 1);
-    if (hasRun) ticks.push(isAlone ? [x, 2, 1] : [x, 1, 0.35 + 0.65 * share]);
+    if (!hasRun) return;
+    brush.sliver(colour, x, top, isAlone ? 2 : 1, height, isAlone ? 1 : 0.35 + 0.65 * share);
+    lastSliver = x;
   });
-  for (const [x, width, alpha] of ticks) brush.fill(colour, x, top, width, height, alpha);
 
   const below = top + height + 3;
   brush.walk(
@@ -134,7 +136,7 @@ function paintThread(brush: Brush, lane: Lane, thread: ThreadHistory): void {
       if (lane.height >= 52)
         brush.label([`in ${nameOf(id)}`], palette.muted, left, right, below + 8);
     },
-    (x) => brush.fill(palette.gate, x, below - 1, 1, 2),
+    (x) => brush.sliver(palette.gate, x, below - 1, 1, 2),
   );
 
   const above = top - 3;
@@ -155,7 +157,7 @@ function paintThread(brush: Brush, lane: Lane, thread: ThreadHistory): void {
           palette.surface,
         );
     },
-    (x) => priority.starts.length > 1 && brush.fill(palette.warning, x, above - 1, 1, 2),
+    (x) => priority.starts.length > 1 && brush.sliver(palette.warning, x, above - 1, 1, 2),
   );
 }
 
@@ -176,7 +178,7 @@ function paintHolders(brush: Brush, lane: Lane, holders: Track<readonly string[]
     },
     (x, first) => {
       const ids = holders.values.slice(first, first + 2).find((each) => each.length > 0);
-      if (ids) brush.fill(colourOf(ids), x, top, 1, height, 0.7);
+      if (ids) brush.sliver(colourOf(ids), x, top, 1, height, 0.7);
     },
   );
 }
@@ -194,7 +196,7 @@ function paintPhases(brush: Brush, lane: Lane, phases: Track<string | undefined>
       if (toneOf(phase) === 'error') brush.hatch(palette.error, left, top, right, height);
       brush.outline(colourOf(phase), left, top, right - left, height);
       brush.label(
-        [phase, `${phase.slice(0, 3)}.`].map(printable),
+        [phase, `${phase.slice(0, 3)}…`].map(printable),
         palette.text,
         left,
         right,
@@ -202,22 +204,31 @@ function paintPhases(brush: Brush, lane: Lane, phases: Track<string | undefined>
         toneOf(phase) === 'error' ? palette.surface : undefined,
       );
     },
-    (x, first) => brush.fill(colourOf(phases.values[first] ?? ''), x, top, 1, height),
+    (x, first) => brush.sliver(colourOf(phases.values[first] ?? ''), x, top, 1, height),
   );
 }
 
 function paintLoad(brush: Brush, lane: Lane): void {
   const { scale, recording } = brush;
-  const { axis } = scale;
-  const meter = loadMeter(recording, lane.id);
-  const running = recording.threads.running.get(lane.id)!;
-  paintArea(brush, lane, brush.palette.accent, LOAD_BUCKET, (left, right) => {
-    if (!axis.isTime) return Number(running.at(scale.indexAt(left)) !== undefined);
-    return meter(axis.timeAt(scale.positionAt(left)), axis.timeAt(scale.positionAt(right)));
+  brush.walk(recording.objects.byId.get(lane.id)!.phases!, (left, right, phase) => {
+    if (phase === 'on' || phase === undefined) return;
+    brush.hatch(brush.palette.faint, left, lane.top, right, lane.height - 1);
+    brush.label(
+      [printable(phase)],
+      brush.palette.muted,
+      left,
+      right,
+      middleOf(lane),
+      brush.palette.sunken,
+    );
   });
+  const meter = loadAlong(recording, lane.id, scale.axis);
+  paintArea(brush, lane, brush.palette.accent, LOAD_BUCKET, (left, right) =>
+    meter(scale.positionAt(left), scale.positionAt(right)),
+  );
 }
 
-function paintGauge(brush: Brush, lane: Lane, { object: { states }, used, capacity }: Gauge): void {
+function paintGauge(brush: Brush, lane: Lane, { states, used, capacity }: Gauge): void {
   const { scale } = brush;
   paintArea(brush, lane, brush.palette['hue-1'], 2, (left, right) => {
     const [first, last] = [left, right].map((x) => lastAtMost(states.starts, scale.indexAt(x))) as [
@@ -256,11 +267,16 @@ function paintArea(
     else points.push(x, y, right, y);
   }
   if (points.length === 0) return;
-  brush.line(colour, points);
+  // A stroke along hundreds of steps is slow to draw, and adds nothing to their shape.
+  const isDense = points.length > scale.width;
+  context.beginPath();
+  if (isDense)
+    for (let i = 0; i < points.length; i += 2) context.lineTo(points[i]!, points[i + 1]!);
+  else brush.line(colour, points);
   context.lineTo(end, floor);
   context.lineTo(points[0]!, floor);
   context.fillStyle = colour;
-  context.globalAlpha = 0.16;
+  context.globalAlpha = isDense ? 0.55 : 0.16;
   context.fill();
   context.globalAlpha = 1;
 }

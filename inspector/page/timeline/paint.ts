@@ -90,6 +90,13 @@ export function paintMarks(
     const isCovered = Math.abs(tick.x - x) < (width + widthOf(formatExactTime(now))) / 2 + 14;
     if (!isCovered) brush.text(tick.text, palette.muted, left, 13);
   }
+  brush.label(
+    ['for ever →'],
+    palette.muted,
+    scale.x(scale.axis.end) + 24,
+    scale.x(scale.axis.most),
+    13,
+  );
   if (x >= 0 && x <= scale.width) {
     brush.fill(palette.accent, x - 0.5, RULER_HEIGHT - 8, 1.5, height);
     brush.tag(formatExactTime(now), palette.accent, x, 13);
@@ -123,19 +130,29 @@ function paintArrows(brush: Brush, lanes: readonly Lane[]): void {
   const last = lastAtMost(starts, scale.indexAt(scale.width));
   if (last - first > 4 * scale.width) return;
   const laneOf = new Map(lanes.map((lane) => [lane.id, lane]));
-  const arrows = values.slice(first, last + 1).flatMap(({ from, to }, i) => {
+  const arrows = values.slice(first, last + 1).flatMap(({ from, to, sent }, i) => {
     const [source, target] = [laneOf.get(from.id), laneOf.get(to.id)];
     return source && target && source !== target
-      ? [{ source, target, index: starts[first + i]! }]
+      ? [{ source, target, sent, index: starts[first + i]! }]
       : [];
   });
   if (arrows.length > scale.width / ARROW_SPACING) return;
-  for (const { source, target, index } of arrows) {
+  for (const { source, target, sent = -1, index } of arrows) {
     const x = Math.round(scale.xOfEvent(index)) + 0.5;
     const sign = Math.sign(target.top - source.top);
     const start = middleOf(source) + (sign * barHeightOf(source)) / 2;
     const tip = middleOf(target) - sign * (barHeightOf(target) / 2 + 1);
-    brush.line(palette.muted, [x, start, x, tip - sign * 4]);
+    const origin = sent < 0 ? x : Math.round(scale.xOfEvent(sent)) + 0.5;
+    brush.line(palette.muted, [
+      origin,
+      start,
+      origin,
+      start + sign * 4,
+      x,
+      tip - sign * 9,
+      x,
+      tip - sign * 4,
+    ]);
     brush.triangle(palette.muted, x, tip, sign * 6);
   }
 }
@@ -145,7 +162,11 @@ function ticksOf({ scale }: Brush): { x: number; text: string }[] {
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = [1, 2, 5, 10].map((factor) => factor * power).find((each) => each >= rough * 0.9)!;
   const ticks: { x: number; text: string }[] = [];
-  for (let at = Math.ceil(scale.from / step) * step; at <= scale.to; at += step) {
+  for (
+    let at = Math.ceil(scale.from / step) * step;
+    at <= Math.min(scale.to, scale.axis.end);
+    at += step
+  ) {
     const text = scale.axis.isTime
       ? formatExactTime(at)
       : `#${Math.abs(at).toLocaleString('en-US')}`;

@@ -1,0 +1,134 @@
+/** @jsxImportSource preact */
+import type { JSX } from 'preact';
+import { printable } from '../../../streams/report/text.js';
+import { shortState } from '../../recording/describe.js';
+import { Named } from '../controls.js';
+import { StatePill } from './cells.js';
+import type { Row } from './tables.js';
+
+interface Block {
+  readonly offset: number;
+  readonly size: number;
+  readonly holder: string;
+  readonly use: string;
+}
+
+/** Each processor's side of each pair: how far its handshake is, and the mark that it has written. */
+export function AttachMatrix({ rows }: { rows: readonly Row[] }): JSX.Element {
+  const { view, at } = rows[0]!;
+  const { threads, objects } = view.recording;
+  const processors = [...threads.running.keys()];
+  function cell(processor: string, remote: string): JSX.Element {
+    const row = rows.find(
+      ({ object, data }) => object.created.processor === processor && data.remote === remote,
+    );
+    if (!row) {
+      const isOff = shortState(objects.byId.get(processor)?.states.at(at)?.state ?? {}) === 'off';
+      return (
+        <span class="none">{processor === remote ? '' : isOff ? 'not booted' : 'not begun'}</span>
+      );
+    }
+    return (
+      <button
+        class={row.isChanged ? 'touched' : ''}
+        title="Show its statechart"
+        onClick={() => view.go({ view: 'statecharts', object: row.object.id })}
+      >
+        <StatePill state={row.state} />
+        <small>
+          {printable(
+            Number(row.data.count) > 0 ? `count ${row.data.count}` : `mark ${row.data.mark}`,
+          )}
+        </small>
+      </button>
+    );
+  }
+  return (
+    <table class="matrix" aria-label="Attach matrix">
+      <thead>
+        <tr>
+          <th>From</th>
+          {processors.map((remote) => (
+            <th key={remote}>to {printable(remote)}</th>
+          ))}
+        </tr>
+      </thead>
+      <tbody>
+        {processors.map((processor) => (
+          <tr key={processor}>
+            <th scope="row">{printable(processor)}</th>
+            {processors.map((remote) => (
+              <td key={remote} class={remote === processor ? 'self' : ''}>
+                {cell(processor, remote)}
+              </td>
+            ))}
+          </tr>
+        ))}
+      </tbody>
+    </table>
+  );
+}
+
+/** One map for each heap, however many processors have it open. */
+export function HeapMaps({ rows }: { rows: readonly Row[] }): JSX.Element {
+  const { ipc } = rows[0]!.view.recording;
+  const firstOf = ({ object: { id } }: Row): string => ipc.kin.get(id)?.[0] ?? id;
+  const heaps = rows.filter((row) => rows.find((other) => firstOf(other) === firstOf(row)) === row);
+  return (
+    <ul class="heaps" aria-label="Heaps">
+      {heaps.map((row) => (
+        <HeapMap
+          key={row.object.id}
+          row={row}
+          data={ipc.states.get(firstOf(row))?.at(row.at)?.data ?? row.data}
+        />
+      ))}
+      <li class="legend">
+        {['held', 'queued', 'library', 'free'].map((use) => (
+          <span key={use}>
+            <i class={`block ${use}`} />
+            {use}
+          </span>
+        ))}
+      </li>
+    </ul>
+  );
+}
+
+function HeapMap({ row: { object, view }, data }: { row: Row; data: object }): JSX.Element {
+  const { totalSize, used, blocks } = data as { totalSize: number; used: number; blocks: Block[] };
+  const end = Math.max(0, ...blocks.map(({ offset, size }) => offset + size));
+  const unlisted = used - blocks.reduce((sum, { size }) => sum + size, 0);
+  // A large region with a few small blocks would be one blank bar, so its free tail is left out.
+  // So is whatever lies past the blocks that the trace lists.
+  const shown =
+    unlisted > 0 ? end : end > 0 && 4 * end < totalSize ? Math.ceil(1.25 * end) : totalSize;
+  const bytes = (count: number): string => count.toLocaleString('en-US');
+  return (
+    <li>
+      <button
+        class="link"
+        title="Show its statechart"
+        onClick={() => view.go({ view: 'statecharts', object: object.id })}
+      >
+        <Named id={object.id} view={view} />
+      </button>
+      <small>
+        {bytes(used)} of {bytes(totalSize)} bytes in use
+        {shown < totalSize && `; the map has the first ${bytes(shown)}`}
+      </small>
+      <div class="map">
+        {blocks.map(({ offset, size, holder, use }) => (
+          <span
+            key={offset}
+            class={`block ${use}`}
+            style={{ left: `${(100 * offset) / shown}%`, width: `${(100 * size) / shown}%` }}
+            title={printable(`${bytes(size)} bytes at ${bytes(offset)}: ${use}, ${holder}`)}
+          >
+            {size / shown > 0.045 && printable(holder)}
+          </span>
+        ))}
+      </div>
+    </li>
+  );
+}
