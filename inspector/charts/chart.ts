@@ -90,10 +90,13 @@ export function chartOf(definition: MachineDefinition): Chart {
   return { id: definition.id, root, states: [...configs.keys()] };
 }
 
-/** Every state that is active in `value`, from `state` down. */
+/** Every state that is active in `value`, from `state` down. Where it is silent, the initial ones are. */
 export function activeIn(state: ChartState, value: StateValue | undefined): ChartState[] {
   const inner = typeof value === 'string' ? { [value]: {} } : (value ?? {});
-  const children = state.children.filter(({ key }) => Object.hasOwn(inner, key));
+  const isSilent = Object.keys(inner).length === 0;
+  const children = state.children.filter(({ key }) =>
+    isSilent ? state.type === 'parallel' || key === state.initial : Object.hasOwn(inner, key),
+  );
   return [state, ...children.flatMap((child) => activeIn(child, inner[child.key]))];
 }
 

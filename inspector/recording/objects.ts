@@ -67,9 +67,11 @@ export class ObjectHistories {
 }
 
 /** The state of an object's machine just after the event at `index`. */
-export function stateAt({ states, transitions }: ObjectHistory, index: number): StateValue {
-  const isStateNewer = states.startAt(index) > transitions.startAt(index);
-  return (isStateNewer ? states : transitions).at(index)?.state ?? states.values[0]?.state ?? {};
+export function stateAt({ exists, states, transitions }: ObjectHistory, index: number): StateValue {
+  const newer = states.startAt(index) > transitions.startAt(index) ? states : transitions;
+  // An object made again under an earlier one's name does not start in that one's last state.
+  const isEarlierOnes = exists.at(index) && newer.startAt(index) < exists.startAt(index);
+  return (isEarlierOnes ? undefined : newer.at(index)?.state) ?? {};
 }
 
 /** A handshake that has asked or answered is still detached, but that is not the news. */

@@ -38,12 +38,12 @@ export function mermaidOf(definition: MachineDefinition): string {
     return [`${title} {`, ...inner.map(indent), '}', ...note];
   }
 
-  /** Mermaid puts a state where it is last named, so an arrow stands with the children of `scope`. */
-  function arrowsWithin(scope: ChartState): string[] {
+  /** Mermaid puts a state where it is last named, so an arrow across a border has no `scope`. */
+  function arrowsWithin(scope?: ChartState): string[] {
     return states.flatMap((source) => {
       const arrows = source.transitions.filter(isArrow);
       return [...new Set(arrows.flatMap(({ targets }) => targets))]
-        .filter((target) => (source.parent === target.parent ? source.parent : root) === scope)
+        .filter((target) => (source.parent === target.parent ? source.parent : undefined) === scope)
         .map((target) => {
           const labels = arrows.filter(({ targets }) => targets.includes(target)).map(labelOf);
           return `${idOf(source)} --> ${idOf(target)} : ${labels.join('<br>')}`;
@@ -51,7 +51,7 @@ export function mermaidOf(definition: MachineDefinition): string {
     });
   }
 
-  return ['stateDiagram-v2', ...declare(root).map(indent), ''].join('\n');
+  return ['stateDiagram-v2', ...[...declare(root), ...arrowsWithin()].map(indent), ''].join('\n');
 }
 
 /** Mermaid draws no arrow between a state and one inside it. */

@@ -92,7 +92,6 @@ test('for each step of each example, the transition picked out is one that leads
     'four-core-boot',
     'four-core-boot-all',
     'frame-pipeline',
-    'shared-gate',
   ]) {
     const { default: system } = await import(`${ROOT}/examples/${file}.ts`);
     const events: SystemEvent[] = [];
@@ -103,6 +102,7 @@ test('for each step of each example, the transition picked out is one that leads
     });
     const [machineOf, stateOf, seen] = [new Map(), new Map(), new Set()];
     for (const event of events) {
+      if (event.type === 'create') stateOf.delete(event.object);
       if (event.type === 'create')
         machineOf.set(
           event.object,

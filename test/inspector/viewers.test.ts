@@ -147,3 +147,9 @@ test("a message's flow leads from its sender to the reader that it woke on anoth
     expect.arrayContaining(['capture → filter', 'filter → display']),
   );
 });
+
+test('an arrow across a border stands outside every state, since Mermaid would move its ends there', () => {
+  const text = toMermaid(exported.semaphoreMachine);
+  const [, empty] = /state "empty" as (\w+)/.exec(text);
+  expect(text).toMatch(new RegExp(`^  ${empty} --> \\w+ : post / increment$`, 'm'));
+});

@@ -7,6 +7,14 @@ import type { Brush } from './brush.js';
 import type { Lane } from './lanes.js';
 import { barHeightOf, middleOf, paintLane } from './paint-lanes.js';
 
+/** Marks where a finding happened. */
+interface Flag {
+  readonly x: number;
+  readonly y: number;
+  readonly colour: string;
+  readonly text: string;
+}
+
 export const RULER_HEIGHT = 30;
 /** With more arrows than one in this many pixels, they would hide the lanes. */
 const ARROW_SPACING = 7;
@@ -34,6 +42,8 @@ export function paintScene(
     brush.fill(palette.grid, 0, top + tall - 1, scale.width, 1);
   }
   for (const { x } of ticks) brush.fill(palette.grid, x, scroll, 1, height);
+  for (const { x, y, colour } of flagsOf(brush, height))
+    brush.line(colour, [x + 0.5, scroll, x + 0.5, y + scroll - RULER_HEIGHT], [3, 3]);
   for (const lane of shown) paintLane(brush, lane);
   paintArrows(brush, lanes);
   context.restore();
@@ -101,12 +111,12 @@ export function paintMarks(
     brush.fill(palette.accent, x - 0.5, RULER_HEIGHT - 8, 1.5, height);
     brush.tag(formatExactTime(now), palette.accent, x, 13);
   }
-  paintFlags(brush, height);
+  for (const flag of flagsOf(brush, height)) brush.tag(flag.text, flag.colour, flag.x, flag.y);
 }
 
-function paintFlags(brush: Brush, height: number): void {
+function flagsOf(brush: Brush, height: number): Flag[] {
   const { palette, scale, recording } = brush;
-  const flags: { x: number; y: number; colour: string; text: string }[] = [];
+  const flags: Flag[] = [];
   for (const finding of recording.findings.slice(0, MOST_FLAGS)) {
     const x = Math.round(scale.x(scale.axis.isTime ? finding.time : recording.momentOf(finding)));
     const row = flags.filter((other) => Math.abs(other.x - x) < 130).length;
@@ -118,9 +128,7 @@ function paintFlags(brush: Brush, height: number): void {
       text: printable(finding.kind),
     });
   }
-  for (const { x, y, colour } of flags)
-    brush.line(colour, [x + 0.5, RULER_HEIGHT, x + 0.5, y], [3, 3]);
-  for (const { x, y, colour, text } of flags) brush.tag(text, colour, x, y);
+  return flags;
 }
 
 function paintArrows(brush: Brush, lanes: readonly Lane[]): void {
