@@ -55,7 +55,11 @@ function Detail({ finding, view }: { finding: Finding; view: ViewProps }): JSX.E
   const { recording, sources, place, now, go } = view;
   const { kind, severity, time, count, id, message, cure, sites, threads, objects } = finding;
   const at = recording.endOfStep(place.at);
-  const graph = waitGraphAt(recording, at, threads.length > 0 ? threads : objects);
+  const waits = waitGraphAt(recording, at, threads);
+  const hasWaits = waits.links.length > 0;
+  const graph = hasWaits ? waits : waitGraphAt(recording, at, [...threads, ...objects]);
+  const caption =
+    graph.cycle.length > 0 ? 'The wait cycle' : hasWaits ? 'Who waits for whom' : 'Those involved';
   const moment = placeOfFinding(recording, recording.findings.indexOf(finding));
   return (
     <article class="finding">
@@ -80,10 +84,9 @@ function Detail({ finding, view }: { finding: Finding; view: ViewProps }): JSX.E
         {printable(cure)}
       </p>
       {graph.nodes.length > 0 && (
-        <figure class="card">
+        <figure class={`card ${graph.links.length === 0 && graph.nodes.length < 4 ? 'brief' : ''}`}>
           <figcaption>
-            {graph.cycle.length > 0 ? 'The wait cycle' : 'Who waits for whom'} at{' '}
-            {formatExactTime(now)}
+            {caption} at {formatExactTime(now)}
             {now !== time && (
               <button class="link" onClick={() => go(moment)}>
                 Go to {formatTime(time)}
@@ -105,7 +108,11 @@ function Detail({ finding, view }: { finding: Finding; view: ViewProps }): JSX.E
                   <code>{formatPlaceInSource(site)}</code>
                 </td>
                 <td>
-                  <Source site={site} sources={sources} context={0} />
+                  <Source
+                    site={site}
+                    sources={sources}
+                    context={sites.length === 1 && !hasWaits ? 4 : 0}
+                  />
                 </td>
               </tr>
             ))}

@@ -1,4 +1,4 @@
-import { defineSystem, readTrace, simulate } from 'procsync';
+import { readTrace, simulate, type SystemDefinition } from 'procsync';
 import { serveInspector, type ServedInspector } from 'procsync/inspect';
 import { toPerfetto } from 'procsync/viewers';
 import { NEVER } from 'rxjs';
@@ -6,7 +6,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { pathfinder } from '../../examples/pathfinder.js';
 import { follow } from './serving.js';
 
-async function feedOf(system: ReturnType<typeof defineSystem>, until: string, history?: number) {
+async function feedOf(system: SystemDefinition, until: string, history?: number) {
   let serving: Promise<ServedInspector>;
   simulate(system, {
     until,
