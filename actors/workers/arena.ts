@@ -1,7 +1,8 @@
 import { ModelError } from '../../streams/errors.js';
 import { roundUp } from '../ipc/layout.js';
 
-const ENTRIES = 1024;
+/** Enough for the most variables, regions and processors that a system may have. */
+const ENTRIES = 4096;
 /** Areas start on separate cache lines. */
 const LINE = 128;
 const FIRST_AREA = 8 * ENTRIES;
@@ -39,9 +40,7 @@ export class Arena {
     for (let index = 0, offset = FIRST_AREA; ; index++) {
       if (Atomics.load(directory, index) === 0n) {
         if (size === undefined) return undefined;
-        if (offset + size > buffer.byteLength || index === ENTRIES - 1) {
-          throw this.tooSmall(name, size);
-        }
+        if (offset + size > buffer.byteLength) throw this.tooSmall(name, size);
         Atomics.compareExchange(directory, index, 0n, (hash << 32n) | BigInt(size));
       }
       const entry = Atomics.load(directory, index);

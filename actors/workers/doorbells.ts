@@ -51,6 +51,12 @@ export class Doorbells {
     if ((old & (ASLEEP | RUNG)) === ASLEEP) Atomics.notify(this.words, index);
   }
 
+  /** A nudge that does not trust the processor's own word on whether it sleeps. */
+  wake(processor: number): void {
+    Atomics.or(this.words, processor * this.row + STATE, RUNG);
+    Atomics.notify(this.words, processor * this.row + STATE);
+  }
+
   isRung(self: number): boolean {
     return (Atomics.load(this.words, self * this.row + STATE) & RUNG) !== 0;
   }
@@ -117,8 +123,7 @@ export class Doorbells {
     const nudgeAll = (): void => {
       for (let id = 0; id < this.size; id++) {
         Atomics.store(words, id * row + IS_WATCHING, 0);
-        Atomics.or(words, id * row + STATE, RUNG);
-        Atomics.notify(words, id * row + STATE);
+        this.wake(id);
       }
     };
     // It counts as busy until the others have been rung, lest the run seem finished in between.

@@ -16,8 +16,13 @@ interface Source {
 export class Merger {
   now: Time = 0;
   readonly bus: Bus = new Bus(this);
-  private readonly sources: Source[] = [];
+  private readonly sources: readonly Source[];
   private readonly charts = new Set<string>();
+
+  constructor(processors: number) {
+    const source = (): Source => ({ turns: new Fifo(), first: undefined, next: 0 });
+    this.sources = Array.from({ length: processors }, source);
+  }
 
   add(processor: number, turns: readonly Turn[], next: number): void {
     const source = this.sources[processor]!;
@@ -27,12 +32,7 @@ export class Merger {
     this.drain();
   }
 
-  /** Call it for every processor before any is added to. */
-  open(processor: number): void {
-    this.sources[processor] = { turns: new Fifo(), first: undefined, next: 0 };
-  }
-
-  /** It sends nothing more. `last` follows all that it did send, and precedes the ticket `next`. */
+  /** It sends nothing more. `last` comes straight after all that it did send. */
   close(processor: number, last: readonly SystemEvent[] = []): void {
     const ticket = Math.max(0, this.sources[processor]!.next - 0.5);
     this.add(processor, last.length > 0 ? [{ ticket, events: last }] : [], Infinity);

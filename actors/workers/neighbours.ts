@@ -28,7 +28,7 @@ export class Neighbours implements Peers {
   private readonly others: readonly Core[];
   private readonly held: Set<Core>;
   private readonly dead = new Set<Core>();
-  private readonly spinners = new Set<Thread>();
+  private readonly spinners = new Map<string, Thread>();
   private isWaiting = false;
 
   constructor(
@@ -40,8 +40,8 @@ export class Neighbours implements Peers {
     this.self = core.index;
     this.others = runtime.cores.filter((other) => other !== core);
     this.held = new Set(this.others.filter(({ settings }) => settings.boot === 'held'));
-    bus.on('spin', () => core.running && this.spinners.add(core.running));
-    bus.on('spinEnd', () => core.running && this.spinners.delete(core.running));
+    bus.on('spin', ({ thread }) => this.spinners.set(thread, core.running!));
+    bus.on('spinEnd', ({ thread }) => this.spinners.delete(thread));
     bus.on('ipcWait', ({ thread, need, object, remote }) => {
       if (this.dead.size === 0 || ANSWERED.includes(need)) return;
       const dead = [...this.dead].find(({ id }) => id === remote);
@@ -80,7 +80,7 @@ export class Neighbours implements Peers {
 
   /** Ends the wait for a ring, which would otherwise keep the run from being collected. */
   close(): void {
-    this.doorbells.nudge(this.self);
+    this.doorbells.wake(this.self);
   }
 
   private async wait(): Promise<void> {
@@ -110,7 +110,8 @@ export class Neighbours implements Peers {
     this.dead.add(other);
     // What it sent before it died is delivered, even if it did not live to ring.
     this.interrupt(other.index);
-    for (const thread of this.spinners) {
+    // Each spinner tries again, and so learns whether it was waiting for the dead.
+    for (const thread of this.spinners.values()) {
       if (thread.isSpinOver) thread.isSpinOver = (): boolean => true;
     }
     bus.publish({ type: 'halt', time: bus.now, processor: other.id, reason: 'crash' });

@@ -90,7 +90,7 @@ export function startWorkers(
     buffer: new SharedArrayBuffer(size - (size % 8)),
   };
 
-  const merger = new Merger();
+  const merger = new Merger(names.length);
   const supervisor = new Supervisor(built, role, merger);
   const events$ = recordedWhileHeard(merger.bus.events$, supervisor);
   if (trace) {

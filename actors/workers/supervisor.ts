@@ -53,7 +53,6 @@ export class Supervisor {
     this.arena = new Arena(role.buffer);
     this.doorbells = new Doorbells(this.arena, role.processors);
     this.seats = survey.execution.runtime.cores.map(({ id: name, index }) => {
-      merger.open(index);
       const unstarted = { host: undefined, isBuilt: false, isGone: false, fate: undefined };
       return { ...unstarted, index, name, findings: [], result: undefined };
     });

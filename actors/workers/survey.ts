@@ -1,8 +1,9 @@
+import { ModelError, show } from '../../streams/errors.js';
 import type { SystemEvent } from '../../streams/events.js';
 import { SeededChooser } from '../runtime/chooser.js';
 import { Execution } from '../simulation/execution.js';
 import type { SystemDefinition } from '../system.js';
-import { checkShareable } from './variable.js';
+import { checkShareable, MAX_VARIABLES } from './variable.js';
 
 /** A system that was built but is never stepped. It knows the model's names and its rules. */
 export interface Survey {
@@ -13,6 +14,7 @@ export interface Survey {
 
 /** Builds a system on the calling thread, so that a fault in it is thrown before any worker starts. */
 export function survey(system: SystemDefinition, debug: boolean): Survey {
+  let variables = 0;
   const execution = new Execution(system, {
     chooser: new SeededChooser(1),
     sites: debug ? Infinity : 0,
@@ -22,7 +24,11 @@ export function survey(system: SystemDefinition, debug: boolean): Survey {
       isPartial: true,
       variable(id, value) {
         checkShareable(id, value);
-        return { value };
+        if (++variables <= MAX_VARIABLES) return { value };
+        throw new ModelError(
+          `The shared variable ${show(id)} is one more than the ${MAX_VARIABLES} that workers can share.`,
+          'Keep a table in a block of a shared heap.',
+        );
       },
     },
   });

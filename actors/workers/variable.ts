@@ -1,6 +1,7 @@
 import { ModelError, show } from '../../streams/errors.js';
 import type { Arena } from './arena.js';
 
+export const MAX_VARIABLES = 2048;
 /** The most bytes of JSON in a value that is not a number. */
 const MAX_LENGTH = 1016;
 /** A slot has a length, a spare word, and a value. */

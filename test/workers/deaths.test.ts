@@ -1,4 +1,5 @@
 import { simulate } from 'procsync';
+import { check } from 'procsync/testing';
 import { describe, expect, test } from 'vitest';
 import { expectPassed } from '../live/behaviour/suite.js';
 import * as models from './models.js';
@@ -56,6 +57,7 @@ test.each(['ALL', 'PAIR'])('an attach under %s is told that the remote died', as
 
 test('onDeath hears a declared crash, in virtual time and on workers', async () => {
   expectPassed(simulate(models.crash()));
+  await check(models.crash());
   expectPassed(await start('crash', {}, { main }).result);
 });
 

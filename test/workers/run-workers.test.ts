@@ -84,6 +84,10 @@ describe('it says what to do about', () => {
     [(_, a) => a.gateProcess('g', { key: 1, delegate: 'keyed' }), /use a GateMP or a MessageQ/],
     [(system) => system.shared('when', new Date()), /'when' cannot carry an object/],
     [(system) => system.shared('text', 'x'.repeat(2000)), /at most 1016 bytes/],
+    [
+      (system) => Array.from({ length: 2049 }, (_, i) => system.shared(`v${i}`, 0)),
+      /'v2048' is one more/,
+    ],
   ])('an object that workers cannot share: %#', (declare, message) => {
     expect(() => runWorkers(twoCores(declare), { worker })).toThrow(message);
   });
