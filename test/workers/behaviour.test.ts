@@ -5,8 +5,9 @@ import { build } from 'esbuild';
 import { runWorkers } from 'procsync/workers';
 import { folderWith, ROOT } from '../support/command.js';
 import { describeWorkers } from './behaviour.js';
-import * as models from './in-turn.js';
+import { acrossWorkers, inOneWorker } from './in-turn.js';
 
+const models = { acrossWorkers, inOneWorker };
 const built = (path: string) => pathToFileURL(join(ROOT, 'dist', path)).href;
 
 const { outputFiles } = await build({
