@@ -5,6 +5,7 @@ import {
   type AnyStateMachine,
   type EventObject,
 } from 'xstate';
+import type { Signal } from './signals.js';
 
 /** A snapshot that stands once in the process, with the transitions known to leave it. */
 export interface Position {
@@ -12,6 +13,7 @@ export interface Position {
   readonly snapshot: AnyMachineSnapshot;
   readonly key: string;
   known: Branch;
+  bySignal: (Transition | undefined)[];
 }
 
 /** What XState made of one event in one position. */
@@ -67,6 +69,17 @@ export function advance(from: Position, event: EventObject): Transition {
   const branch = find(from.known, event);
   if (branch.transition) return branch.transition;
   return learn(branch, from.machine, from, event, transition(from.machine, from.snapshot, event));
+}
+
+/** `advance` for one of the busiest events. */
+export function advanceBy(from: Position, { serial, event }: Signal): Transition {
+  const { bySignal } = from;
+  const known = serial < bySignal.length ? bySignal[serial] : undefined;
+  if (known !== undefined) return known;
+  const learned = advance(from, event);
+  while (bySignal.length <= serial) bySignal.push(undefined);
+  if (capacity > 0) bySignal[serial] = learned;
+  return learned;
 }
 
 /** The transition whose `event` this is, as a `transition` event on the bus carries it. */
@@ -134,7 +147,8 @@ function intern(machine: AnyStateMachine, snapshot: AnyMachineSnapshot): Positio
   const { positions } = tableOf(machine);
   const key = JSON.stringify([snapshot.value, snapshot.context]);
   let position = positions.get(key);
-  if (!position) positions.set(key, (position = { machine, snapshot, key, known: new Branch() }));
+  if (!position)
+    positions.set(key, (position = { machine, snapshot, key, known: new Branch(), bySignal: [] }));
   return position;
 }
 
@@ -146,7 +160,8 @@ function tableOf(machine: AnyStateMachine): Table {
 
 function forget(): void {
   for (const { positions } of tables.values()) {
-    for (const position of positions.values()) position.known = new Branch();
+    for (const position of positions.values())
+      Object.assign(position, { known: new Branch(), bySignal: [] });
   }
   tables.clear();
   size = 0;

@@ -1,5 +1,6 @@
 import type { AnyStateMachine, EventFromLogic } from 'xstate';
 import type { GateEvent } from '../../machines/gates/gate.js';
+import { signalsOf, type Signal } from '../../machines/signals.js';
 import { MisuseError, ModelError, show, UNCHECKED } from '../../streams/errors.js';
 import { Actor } from '../runtime/actor.js';
 import { checkBody, startBody } from '../runtime/body.js';
@@ -54,6 +55,11 @@ interface Entry {
 export const FIRST = 0;
 export const NESTED = 1;
 
+const signal = /* @__PURE__ */ signalsOf<GateEvent>();
+const ENTER = /* @__PURE__ */ signal('enter', 'caller', 'isOwner', 'outranksOwner');
+const AUDIT = /* @__PURE__ */ signal('audit', 'isStranger', 'isWrongKey');
+const LEAVE = /* @__PURE__ */ signal('leave', 'isNestedKey', 'isOutermost', 'isLast', 'isRaised');
+
 /** Keeps a gate's outstanding entries, from which come the facts about who owns it. */
 export abstract class GateActor<Machine extends AnyStateMachine = AnyStateMachine> extends Actor<
   Machine,
@@ -89,26 +95,16 @@ export abstract class GateActor<Machine extends AnyStateMachine = AnyStateMachin
   enter(caller: Waiter, timeout: number = Infinity): void {
     const { owner } = this;
     const outranksOwner = owner !== undefined && caller.priority > owner.priority;
-    this.tell(
-      { type: 'enter', caller: caller.caller, isOwner: caller === owner, outranksOwner },
-      { caller, value: timeout },
-    );
+    this.hear(ENTER(caller.caller, caller === owner, outranksOwner), { caller, value: timeout });
   }
 
   leave(caller: Waiter, key: number): void {
     const envelope = { caller, value: key };
     const entry = this.entryOf(caller);
-    this.tell({ type: 'audit', isStranger: !entry, isWrongKey: entry?.key !== key }, envelope);
-    this.tell(
-      {
-        type: 'leave',
-        isNestedKey: key !== FIRST,
-        isOutermost: this.entries.length <= 1,
-        isLast: this.waiterCount === 1,
-        isRaised: caller.priority > this.savedPriority,
-      },
-      envelope,
-    );
+    this.hear(AUDIT(!entry, entry?.key !== key), envelope);
+    const isOutermost = this.entries.length <= 1;
+    const isRaised = caller.priority > this.savedPriority;
+    this.hear(LEAVE(key !== FIRST, isOutermost, this.waiterCount === 1, isRaised), envelope);
   }
 
   delete(): void {
@@ -182,6 +178,10 @@ export abstract class GateActor<Machine extends AnyStateMachine = AnyStateMachin
           'Use a GateHwi for data that a Hwi touches, and a GateSwi for data that a Swi does.',
         );
     }
+  }
+
+  private hear(event: Signal<GateEvent>, envelope: GateEnvelope): void {
+    this.sendSignal(event as Signal<never>, envelope);
   }
 
   private entryOf(caller: Waiter): Entry | undefined {

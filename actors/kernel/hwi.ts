@@ -1,5 +1,6 @@
 import type { EffectOf } from '../../machines/effects.js';
-import { hwiMachine } from '../../machines/kernel/hwi.js';
+import { hwiMachine, type HwiEvent } from '../../machines/kernel/hwi.js';
+import { signalsOf } from '../../machines/signals.js';
 import { MisuseError, show } from '../../streams/errors.js';
 import type { ThreadInfo } from '../../streams/kernel-events.js';
 import type { Site } from '../../streams/site.js';
@@ -51,6 +52,11 @@ interface Wiring {
 }
 
 const OPTIONS = ['priority', 'mask', 'intNum', ...ARRIVAL_OPTIONS, ...THREAD_OPTIONS] as const;
+
+const signal = /* @__PURE__ */ signalsOf<HwiEvent>();
+const RAISE = /* @__PURE__ */ signal('raise');
+const DISPATCH = /* @__PURE__ */ signal('dispatch');
+const RETURN = /* @__PURE__ */ signal('return', 'isNested');
 
 /** The envelope is the thread that raised it. */
 export class HwiActor
@@ -130,7 +136,7 @@ export class HwiActor
 
   /** A processor that is down misses it. */
   raise(by: string | undefined): void {
-    if (this.core.power.isOn) this.send({ type: 'raise' }, by);
+    if (this.core.power.isOn) this.sendSignal(RAISE(), by);
   }
 
   raiseAfter(delay: Time, by: string): void {
@@ -145,7 +151,7 @@ export class HwiActor
     const thread = new Thread(this.core, this, 'hwi', this.info.priority, this.body);
     this.releases.push(this.flaggedAt);
     overheads?.charge(thread, this.wiring.isTick ? 'tick' : 'hwiDispatch');
-    this.send({ type: 'dispatch' }, undefined);
+    this.sendSignal(DISPATCH(), undefined);
     this.dispatchedAt = this.core.nextInSequence();
     this.threads.push(thread);
     scheduler.stack.push(thread);
@@ -160,7 +166,7 @@ export class HwiActor
   finish(): void {
     this.threads.pop();
     this.releases.pop();
-    this.send({ type: 'return', isNested: this.threads.length > 0 }, undefined);
+    this.sendSignal(RETURN(this.threads.length > 0), undefined);
     this.core.scheduler.returnFromInterrupt();
   }
 

@@ -1,5 +1,10 @@
 import type { EffectOf } from '../../machines/effects.js';
-import { schedulerMachine, type Lock } from '../../machines/kernel/scheduler.js';
+import {
+  schedulerMachine,
+  type Lock,
+  type SchedulerEvent,
+} from '../../machines/kernel/scheduler.js';
+import { signalsOf } from '../../machines/signals.js';
 import { Actor } from '../runtime/actor.js';
 import type { Origin } from '../runtime/entity.js';
 import type { Thread } from '../runtime/thread.js';
@@ -19,6 +24,14 @@ export interface ProcessorData {
 }
 
 export const LOCKS = ['hwi', 'swi', 'task'] as const satisfies Lock[];
+
+const signal = /* @__PURE__ */ signalsOf<SchedulerEvent>();
+const SCHEDULE = /* @__PURE__ */ signal('schedule', 'hwiWaits', 'swiWaits', 'taskWaits', 'isIdle');
+const RETURN = /* @__PURE__ */ signal('return', 'to');
+const DISABLE = /* @__PURE__ */ signal('disable', 'lock');
+const RESTORE = /* @__PURE__ */ signal('restore', 'lock', 'wasHeld');
+const SEMAPHORE_POSTED = /* @__PURE__ */ signal('semaphorePosted');
+const SWI_POSTED = /* @__PURE__ */ signal('swiPosted', 'swiWaits');
 
 /** Keeps one processor's queues, and gives the CPU to whichever thread its statechart picks. */
 export class Scheduler extends Actor<typeof schedulerMachine, ProcessorData> {
@@ -85,20 +98,17 @@ export class Scheduler extends Actor<typeof schedulerMachine, ProcessorData> {
   schedule(): void {
     const task = this.nextTask();
     const swi = this.swis.first;
-    this.send({
-      type: 'schedule',
-      hwiWaits: this.pendingHwis.length > 0 && this.nextHwi() !== undefined,
-      swiWaits: swi !== undefined && this.outranksRunningSwi(swi),
-      taskWaits: task !== undefined && task !== this.current,
-      isIdle: task === undefined,
-    });
+    const hwiWaits = this.pendingHwis.length > 0 && this.nextHwi() !== undefined;
+    const swiWaits = swi !== undefined && this.outranksRunningSwi(swi);
+    const taskWaits = task !== undefined && task !== this.current;
+    this.sendSignal(SCHEDULE(hwiWaits, swiWaits, taskWaits, task === undefined));
   }
 
   /** The running Swi or Hwi has returned. */
   returnFromInterrupt(): void {
     this.stack.pop();
     const to = this.stack.at(-1)?.context ?? (this.current ? 'task' : 'idle');
-    this.send({ type: 'return', to: to as 'hwi' | 'swi' | 'task' | 'idle' });
+    this.sendSignal(RETURN(to as 'hwi' | 'swi' | 'task' | 'idle'));
   }
 
   /** Takes a lock, and gives its key: 1 if it was held already. */
@@ -106,14 +116,14 @@ export class Scheduler extends Actor<typeof schedulerMachine, ProcessorData> {
     const key = this.hasTag(lock) ? 1 : 0;
     if (this.countsDisables(lock)) this.taskDisables++;
     this.gate = gate;
-    this.send({ type: 'disable', lock });
+    this.sendSignal(DISABLE(lock));
     return key;
   }
 
   restore(lock: Lock, key: number, gate?: string): void {
     this.gate = gate;
     if (this.countsDisables(lock)) this.enable(lock);
-    else this.send({ type: 'restore', lock, wasHeld: key !== 0 });
+    else this.sendSignal(RESTORE(lock, key !== 0));
   }
 
   enable(lock: Lock): void {
@@ -146,11 +156,11 @@ export class Scheduler extends Actor<typeof schedulerMachine, ProcessorData> {
   }
 
   semaphorePosted(): void {
-    this.send({ type: 'semaphorePosted' });
+    this.sendSignal(SEMAPHORE_POSTED());
   }
 
   swiPosted(swi: SwiActor): void {
-    this.send({ type: 'swiPosted', swiWaits: this.outranksRunningSwi(swi) });
+    this.sendSignal(SWI_POSTED(this.outranksRunningSwi(swi)));
   }
 
   yield(): void {

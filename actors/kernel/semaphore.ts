@@ -1,4 +1,9 @@
-import { semaphoreMachine, type SemaphoreMode } from '../../machines/kernel/semaphore.js';
+import {
+  semaphoreMachine,
+  type SemaphoreMode,
+  type SemaphoreEvent,
+} from '../../machines/kernel/semaphore.js';
+import { signalsOf } from '../../machines/signals.js';
 import { MisuseError, show, UNCHECKED } from '../../streams/errors.js';
 import type { WaitPurpose } from '../../streams/kernel-events.js';
 import type { Duration } from '../../streams/time.js';
@@ -34,6 +39,10 @@ export interface SemaphoreOptions extends ObjectOptions {
 
 const OPTIONS = ['count', 'mode', 'event', 'eventId', 'findings'] as const;
 export const MODES = ['counting', 'binary', 'countingPriority', 'binaryPriority'] as const;
+
+const signal = /* @__PURE__ */ signalsOf<SemaphoreEvent>();
+const PEND = /* @__PURE__ */ signal('pend', 'caller', 'canWait', 'isLast');
+const POST = /* @__PURE__ */ signal('post', 'isLast', 'isFull');
 
 export class SemaphoreActor
   extends Actor<typeof semaphoreMachine, SemaphoreData, PermitEnvelope>
@@ -71,18 +80,12 @@ export class SemaphoreActor
   /** Replies true with a permit, and false without. */
   pend(caller: Waiter, timeout: number): void {
     const isLast = this.permits.count === 1;
-    this.send(
-      { type: 'pend', caller: caller.caller, canWait: timeout > 0, isLast },
-      { caller, value: timeout },
-    );
+    this.sendSignal(PEND(caller.caller, timeout > 0, isLast), { caller, value: timeout });
   }
 
   post(caller: Waiter | undefined): void {
     const { waiters, count } = this.permits;
-    this.send(
-      { type: 'post', isLast: waiters.size === 1, isFull: count === MAX_COUNT },
-      { caller, value: 0 },
-    );
+    this.sendSignal(POST(waiters.size === 1, count === MAX_COUNT), { caller, value: 0 });
   }
 
   reset(count: number): void {

@@ -1,5 +1,6 @@
 import type { EffectOf } from '../../machines/effects.js';
-import { swiMachine } from '../../machines/kernel/swi.js';
+import { swiMachine, type SwiEvent } from '../../machines/kernel/swi.js';
+import { signalsOf } from '../../machines/signals.js';
 import { MisuseError, show } from '../../streams/errors.js';
 import type { ThreadInfo } from '../../streams/kernel-events.js';
 import type { Site } from '../../streams/site.js';
@@ -33,6 +34,11 @@ interface Envelope {
 
 const OPTIONS = ['priority', 'trigger', ...THREAD_OPTIONS] as const;
 const NOTHING: Envelope = { by: undefined, trigger: 0 };
+
+const signal = /* @__PURE__ */ signalsOf<SwiEvent>();
+const POST = /* @__PURE__ */ signal('post');
+const DISPATCH = /* @__PURE__ */ signal('dispatch');
+const RETURN = /* @__PURE__ */ signal('return');
 
 export class SwiActor
   extends Actor<typeof swiMachine, SwiData, Envelope>
@@ -79,7 +85,7 @@ export class SwiActor
   }
 
   post(by: string | undefined): void {
-    this.send({ type: 'post' }, { by, trigger: 0 });
+    this.sendSignal(POST(), { by, trigger: 0 });
   }
 
   raiseTrigger(type: 'inc' | 'or', trigger: number, by: string): void {
@@ -91,14 +97,14 @@ export class SwiActor
   }
 
   dispatch(): void {
-    this.send({ type: 'dispatch' }, NOTHING);
+    this.sendSignal(DISPATCH(), NOTHING);
     this.thread = new Thread(this.core, this, 'swi', this.priority, this.body);
     this.core.scheduler.stack.push(this.thread);
     this.core.overheads?.charge(this.thread, 'swiDispatch');
   }
 
   finish(): void {
-    this.send({ type: 'return' }, NOTHING);
+    this.sendSignal(RETURN(), NOTHING);
     this.core.scheduler.returnFromInterrupt();
   }
 

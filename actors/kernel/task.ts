@@ -1,5 +1,6 @@
 import type { EffectOf } from '../../machines/effects.js';
-import { taskMachine } from '../../machines/kernel/task.js';
+import { taskMachine, type TaskEvent } from '../../machines/kernel/task.js';
+import { signalsOf } from '../../machines/signals.js';
 import { MisuseError, show, UNCHECKED } from '../../streams/errors.js';
 import type { ThreadInfo } from '../../streams/kernel-events.js';
 import type { Site } from '../../streams/site.js';
@@ -33,6 +34,14 @@ export interface TaskData {
 }
 
 const OPTIONS = ['priority', 'daemon', ...THREAD_OPTIONS] as const;
+
+const signal = /* @__PURE__ */ signalsOf<TaskEvent>();
+const DISPATCH = /* @__PURE__ */ signal('dispatch');
+const PREEMPT = /* @__PURE__ */ signal('preempt', 'isInactive');
+const SLEEP = /* @__PURE__ */ signal('sleep', 'caller', 'isZero', 'isForever');
+const BLOCK = /* @__PURE__ */ signal('block');
+const WAKE = /* @__PURE__ */ signal('wake', 'isInactive');
+const TIMEOUT = /* @__PURE__ */ signal('timeout', 'isInactive');
 
 /** The envelope is the new priority of a `setPri`, or the timeout of a wait. */
 export class TaskActor
@@ -93,11 +102,11 @@ export class TaskActor
   }
 
   dispatch(): void {
-    this.send({ type: 'dispatch' }, 0);
+    this.sendSignal(DISPATCH(), 0);
   }
 
   preempt(): void {
-    this.send({ type: 'preempt', isInactive: this.isInactive }, 0);
+    this.sendSignal(PREEMPT(this.isInactive), 0);
   }
 
   yield(): void {
@@ -106,14 +115,14 @@ export class TaskActor
 
   sleep(ticks: number): void {
     const { caller } = this.thread;
-    this.send({ type: 'sleep', caller, isZero: ticks === 0, isForever: ticks === Infinity }, ticks);
+    this.sendSignal(SLEEP(caller, ticks === 0, ticks === Infinity), ticks);
   }
 
   /** With no `on`, it sleeps. */
   block(on: Waitable | undefined, ticks: number): void {
     const { bus } = this;
     this.waitingOn = on;
-    this.send({ type: 'block' }, ticks);
+    this.sendSignal(BLOCK(), ticks);
     bus.publish({
       type: 'block',
       time: bus.now,
@@ -125,12 +134,12 @@ export class TaskActor
   }
 
   wake(by: string | undefined): void {
-    this.send({ type: 'wake', isInactive: this.isInactive }, 0);
+    this.sendSignal(WAKE(this.isInactive), 0);
     this.woken(by, undefined);
   }
 
   expire(): void {
-    this.send({ type: 'timeout', isInactive: this.isInactive }, 0);
+    this.sendSignal(TIMEOUT(this.isInactive), 0);
     this.woken(undefined, this.core.ticker.timeOf(this.deadline));
   }
 

@@ -1,6 +1,13 @@
-import type { AnyStateMachine, EventFromLogic, InputFrom, StateValue } from 'xstate';
+import type { AnyStateMachine, EventFromLogic, EventObject, InputFrom, StateValue } from 'xstate';
 import type { EffectOf } from '../../machines/effects.js';
-import { advance, start, type Position } from '../../machines/transitions.js';
+import type { Signal } from '../../machines/signals.js';
+import {
+  advance,
+  advanceBy,
+  start,
+  type Position,
+  type Transition,
+} from '../../machines/transitions.js';
 import { Entity, type Origin } from './entity.js';
 
 /**
@@ -47,10 +54,22 @@ export abstract class Actor<
     for (let i = 0; i < effects.length; i++) this.perform(effects[i]!, envelope);
   }
 
+  /** `send` for one of the busiest events. */
+  protected sendSignal(
+    signal: Signal<EventFromLogic<Machine> & EventObject>,
+    envelope: Envelope,
+  ): void {
+    const effects = this.traverse(advanceBy(this.position, signal));
+    for (let i = 0; i < effects.length; i++) this.perform(effects[i]!, envelope);
+  }
+
   /** Takes a transition and gives its actions, for an actor that needs steps to perform them. */
   protected take(event: EventFromLogic<Machine>): readonly EffectOf<Machine>[] {
+    return this.traverse(advance(this.position, event));
+  }
+
+  private traverse(transition: Transition): readonly EffectOf<Machine>[] {
     const { bus } = this;
-    const transition = advance(this.position, event);
     this.position = transition.target;
     const effects = transition.effects as readonly EffectOf<Machine>[];
     if (transition.isEmpty) return effects;
