@@ -13,7 +13,8 @@ import { ObjectHistories } from './objects.js';
 import { ThreadHistories } from './threads.js';
 import { lastAtMost } from './track.js';
 
-const STEP_STARTS = new Set(['call', 'step', 'return', 'due', 'advance', 'boot', 'stop']);
+const LOOK_BACK = 100;
+const STEP_STARTS = new Set(['call', 'step', 'return', 'due', 'boot', 'stop']);
 
 /** A run's events, indexed so that its state at any of them is found without replaying it. */
 export class Recording {
@@ -78,12 +79,16 @@ export class Recording {
   /** The last event of the step that `index` is part of. Objects publish their data then. */
   endOfStep(index: number): number {
     const { events } = this;
-    // Alarms that fall due together are one step.
-    const isAlarm = events[events[index]?.cause ?? index]?.type === 'due';
+    // A step goes on, through a hook's calls or further alarms, until its transitions are published.
+    const recent = events.slice(Math.max(0, index - LOOK_BACK), index + 1);
+    let isOpen =
+      recent.findLast(({ type }) => type === 'transition' || type === 'state')?.type ===
+      'transition';
     let last = index;
     for (let next = events[last + 1]; next; next = events[++last + 1]) {
       if (events[last]!.type === 'state' && next.type !== 'state') break;
-      if (STEP_STARTS.has(next.type) && !(isAlarm && next.type === 'due')) break;
+      if (next.type === 'advance' || (!isOpen && STEP_STARTS.has(next.type))) break;
+      isOpen ||= next.type === 'transition';
     }
     return last;
   }
