@@ -7,6 +7,7 @@ export type { ReplayResult } from '../checker/replay.js';
 export { ReplayError } from '../checker/token.js';
 export type { CheckResult, Verdict } from '../checker/verdict.js';
 export { check, CheckError } from '../host/assert-check.js';
+export { loadModel } from '../host/load-model.js';
 export { replay, type ReplayOptions } from '../host/replay.js';
 export type { CheckOptions } from '../host/check.js';
 

@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, extname, join, resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { build, type BuildFailure, type Loader, type Message, type Plugin } from 'esbuild';
 import { siteOf } from '../actors/runtime/sites.js';
 import { isSystemDefinition, type SystemDefinition } from '../actors/system.js';
@@ -20,8 +20,9 @@ export const SOURCE = /\.[cm]?[jt]s$/i;
 const OURS = 'package';
 const EXPORT_IT = "End it with: export default defineSystem({ name: '…' }, (system) => { … }).";
 
-export async function loadModel(path: string): Promise<SystemDefinition> {
-  return importModel(await compileModel(path));
+/** Loads a `.ts` or `.js` model as the commands do, for a test runner that reads no TypeScript. */
+export async function loadModel(file: string | URL): Promise<SystemDefinition> {
+  return importModel(await compileModel(file instanceof URL ? fileURLToPath(file) : file));
 }
 
 export async function compileModel(path: string): Promise<CompiledModel> {
