@@ -5,6 +5,7 @@ import { InputError } from '../host/input-error.js';
 import { addCheckCommand } from './check-command.js';
 import { addConfigCommand } from './config-command.js';
 import { excerpt, formatSite, paragraph, printable } from '../streams/report/text.js';
+import { addInitCommand } from './init-command.js';
 import { addInspectCommand } from './inspect-command.js';
 import { addRunCommand } from './run-command.js';
 import { mediumOf, printJson } from './terminal.js';
@@ -17,8 +18,10 @@ const program = new Command('procsync')
   .description("Run, check and inspect designs for TI's SYS/BIOS, DSP/BIOS, IPC and NDK.")
   .version(version)
   .showHelpAfterError('Add --help for the usage.')
+  .addHelpText('after', '\nExample:\n  procsync init')
   .exitOverride();
 
+addInitCommand(program);
 addRunCommand(program);
 addCheckCommand(program);
 addConfigCommand(program);
