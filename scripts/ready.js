@@ -4,8 +4,7 @@ import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { root } from './root.js';
 
-const NOT_SOURCE =
-  /^(\.|node_modules$|dist$|test$|bench$|examples$|docs$|api$|coverage$)|\.(md|tgz)$/;
+const NOT_SOURCE = /^(\.|node_modules$|dist$|test$|bench$|examples$|docs$|coverage$)|\.(md|tgz)$/;
 
 function changedAt(path) {
   return statSync(join(root, path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
