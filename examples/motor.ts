@@ -10,7 +10,7 @@ import { defineSystem, sleep, work } from 'procsync';
  *
  *   procsync run examples/motor.ts --until 200ms
  *   procsync run examples/motor.ts --until 200ms --sweep buffers=2..10
- *   procsync run examples/motor.ts --until 200ms --sweep rate=20kHz..45kHz:5kHz --set buffers=16
+ *   procsync run examples/motor.ts --until 200ms --sweep rate=20kHz..70kHz:10kHz --set buffers=32
  */
 export default defineSystem({ name: 'motor' }, (system) => {
   const rate = system.parameter('rate', '30kHz');

@@ -34,10 +34,13 @@ export function placeOfStretch(start: Time, end: Time): Partial<Place> {
 }
 
 /** From when to when a finding lasted. One that repeats has only the length of its worst time. */
-export function stretchOf({ threads }: Recording, finding: Finding): [Time, Time] {
+export function stretchOf({ threads, spans }: Recording, finding: Finding): [Time, Time] {
   const { kind, time, length = 0, count } = finding;
   if (count > 1) return [time, time];
-  const deadline = kind === 'missed-deadline' ? threads.get(finding.threads[0])?.info.deadline : 0;
+  const deadline =
+    kind === 'missed-deadline'
+      ? (spans.deadlineOf(finding.objects[0]) ?? threads.get(finding.threads[0])?.info.deadline)
+      : 0;
   return [time - (deadline ?? 0), time - (deadline ?? 0) + length];
 }
 

@@ -27,12 +27,14 @@ export function Statistics(view: ViewProps): JSX.Element {
   const length = view.recording.endTime || 1;
   return (
     <div class="cards">
-      {statistics.ofProcessors().map(({ processor, load }) => (
+      {statistics.ofProcessors().map(({ processor, load, kernelLoad }) => (
         <section key={processor} class="card wide">
           <h2>
             <Icon name="chip" />
             <Named id={processor} view={view} />
-            <small>{percent(load)} load</small>
+            <small>
+              {percent(load)} load{kernelLoad > 0 && `, of which the kernel ${percent(kernelLoad)}`}
+            </small>
           </h2>
           <table class="figures" aria-label={`Threads of ${processor}`}>
             <thead>

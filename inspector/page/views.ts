@@ -2,6 +2,7 @@ import { Statecharts } from './charts/statecharts.js';
 import { Findings } from './findings.js';
 import { Objects } from './objects/objects.js';
 import { Sequence } from './sequence.js';
+import { Spans } from './spans.js';
 import { Statistics } from './statistics.js';
 import { Timeline } from './timeline/timeline.js';
 import type { View } from './view.js';
@@ -13,4 +14,5 @@ export const VIEWS: readonly View[] = [
   { id: 'sequence', title: 'Sequence', icon: 'sequence', Body: Sequence },
   { id: 'findings', title: 'Findings', icon: 'warning', Body: Findings, isWide: true },
   { id: 'statistics', title: 'Statistics', icon: 'bars', Body: Statistics, isWide: true },
+  { id: 'spans', title: 'Spans', icon: 'gauge', Body: Spans, isWide: true },
 ];

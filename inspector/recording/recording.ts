@@ -6,6 +6,7 @@ import { Bus } from '../../streams/bus.js';
 import type { EventOf } from '../../streams/events.js';
 import type { Finding } from '../../streams/finding.js';
 import type { Time } from '../../streams/time.js';
+import { Spans } from '../../streams/timing/spans.js';
 import type { TraceHeader } from '../../streams/trace/format.js';
 import type { TraceEvent } from '../../streams/trace/reader.js';
 import { IpcHistories } from './ipc.js';
@@ -24,6 +25,7 @@ export class Recording {
   readonly threads: ThreadHistories;
   readonly ipc: IpcHistories;
   readonly statistics: Statistics;
+  readonly spans: Spans;
   findings: readonly Finding[] = [];
   end: EventOf<'end'> | undefined = undefined;
   private readonly bus: Bus;
@@ -36,6 +38,7 @@ export class Recording {
     const table = new ThreadTable(bus);
     const holdings = new Holdings(bus, table);
     this.statistics = new Statistics(bus, table, new Activations(bus, table), holdings);
+    this.spans = new Spans(bus, table, true);
     this.objects = new ObjectHistories(bus, position);
     this.threads = new ThreadHistories(bus, table, holdings, position);
     this.ipc = new IpcHistories(bus, this.threads, position);

@@ -25,7 +25,8 @@ export function reportSweep(
     ...sweepTable(result, medium),
   ];
   const clean = rows.findIndex(({ errors }) => errors.length === 0);
-  const failing = clean < 0 ? rows.at(-1) : rows[clean - 1];
+  const failing =
+    clean < 0 ? rows.at(-1) : (rows[clean - 1] ?? rows.find(({ errors }) => errors.length > 0));
   if (failing) {
     lines.push(
       '',
@@ -69,7 +70,7 @@ function csvCell(cell: string | number | boolean): string {
 
 function sweepTable({ parameter, rows, seeds }: SweepResult, medium: Medium): string[] {
   const variety = (figure: Figure, id: string): number =>
-    new Set(rows.map((row) => figureOf(row, figure, id))).size;
+    new Set(rows.flatMap((row) => figureOf(row, figure, id) ?? [])).size;
   const mostTelling = (figure: Figure): string[] =>
     idsOf(rows, figure)
       .sort((a, b) => variety(figure, b) - variety(figure, a))
@@ -118,7 +119,7 @@ function verdictOf({ parameter, rows }: SweepResult, clean: number, medium: Medi
   return [
     medium.green(medium.bold(printable(verdict))),
     ...(later.length > 0
-      ? paragraph(`Errors come back at ${listOf(named)}.`, '').map(medium.yellow)
+      ? paragraph(`But there are errors after it, at ${listOf(named)}.`, '').map(medium.yellow)
       : []),
   ];
 }

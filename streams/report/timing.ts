@@ -8,7 +8,7 @@ import type { SpanStatistics } from '../timing/spans.js';
 import { counted, headedTable, localName, percent } from './figures.js';
 import { excerpt, formatSite, plural, printable, type Medium } from './text.js';
 
-const OVERHEAD_NAMES: Record<Overhead, string> = {
+export const OVERHEAD_NAMES: Record<Overhead, string> = {
   hwiDispatch: 'Hwi dispatch',
   swiDispatch: 'Swi dispatch',
   taskSwitch: 'task switches',
@@ -61,15 +61,8 @@ export function reportInterrupts(result: RunResult, processor: string, medium: M
 }
 
 export function reportSpan(statistics: SpanStatistics, medium: Medium): string[] {
-  const { span, deadline, count, missed, cancelled, length, breakdown } = statistics;
-  const facts = [
-    `${counted(count)} ended`,
-    ...(cancelled > 0 ? [`${counted(cancelled)} cancelled`] : []),
-    ...(deadline === null
-      ? []
-      : [`${counted(missed)} past its deadline of ${formatTime(deadline)}`]),
-  ];
-  const title = ['', `${medium.bold(`span ${printable(span)}`)}, ${facts.join(', ')}`];
+  const { span, length, breakdown } = statistics;
+  const title = ['', `${medium.bold(`span ${printable(span)}`)}, ${describeSpan(statistics)}`];
   if (!length) return title;
   const { least, mean, p50, p90, p99, p999, worst, worstAt } = length;
   const rest = breakdown.slice(SHARES_SHOWN).reduce((sum, { time }) => sum + time, 0);
@@ -95,7 +88,18 @@ export function reportSpan(statistics: SpanStatistics, medium: Medium): string[]
   ];
 }
 
-export function describeShare({ cause, by, on }: Share): string {
+export function describeSpan({ deadline, count, missed, cancelled }: SpanStatistics): string {
+  return [
+    `${counted(count)} ended`,
+    ...(cancelled > 0 ? [`${counted(cancelled)} cancelled`] : []),
+    ...(deadline === null
+      ? []
+      : [`${counted(missed)} past its deadline of ${formatTime(deadline)}`]),
+  ].join(', ');
+}
+
+export function describeShare(share: Share, name: (id: string) => string = String): string {
+  const [by, on] = [name(share.by), share.on === null ? null : name(share.on)];
   return {
     work: `${by} ran`,
     holding: `held up by ${by}, which had ${on}`,
@@ -105,7 +109,7 @@ export function describeShare({ cause, by, on }: Share): string {
     wait: on === null ? `${by} was not due yet` : `${by} waited on ${on}`,
     delay: `the hardware, until it raised ${by}`,
     forgotten: 'too far back to tell',
-  }[cause];
+  }[share.cause];
 }
 
 export function reportUsage(usage: readonly Usage[], medium: Medium): string[] {

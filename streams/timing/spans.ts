@@ -78,8 +78,8 @@ export class Spans {
     bus.on('stop', ({ reason }) => this.tracks.forEach((track) => this.judgeOpen(track, reason)));
   }
 
-  get isEmpty(): boolean {
-    return this.tracks.size === 0;
+  deadlineOf(span: string | undefined): Time | undefined {
+    return span === undefined ? undefined : this.tracks.get(span)?.deadline;
   }
 
   statistics(): SpanStatistics[] {

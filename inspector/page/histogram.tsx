@@ -1,0 +1,73 @@
+/** @jsxImportSource preact */
+import type { JSX } from 'preact';
+import { counted } from '../../streams/report/figures.js';
+import { formatTime, type Time } from '../../streams/time.js';
+import type { Bin } from '../../streams/timing/distribution.js';
+
+const MOST_LABELS = 7;
+/** A few bins are set on a wider axis, so that one alone does not fill the figure. */
+const FEWEST_SLOTS = 12;
+
+interface HistogramProps {
+  readonly bins: readonly Bin[];
+  readonly deadline: Time | null;
+}
+
+/** Heights are logarithmic, since the rare long ones are what matters. */
+export function Histogram({ bins, deadline }: HistogramProps): JSX.Element {
+  const { from, to } = bins[0]!;
+  const width = to - from;
+  const toDeadline = deadline === null ? 0 : Math.floor((deadline - from) / width) + 1;
+  const slots = Math.max(FEWEST_SLOTS, bins.length, toDeadline <= 2 * bins.length ? toDeadline : 0);
+  const placeOf = (time: Time): number => (time - from) / (slots * width);
+  const most = Math.max(...bins.map(({ count }) => count));
+  const heightOf = (count: number): string =>
+    `${count === 0 ? 0 : (100 * Math.log(3 * count)) / Math.log(3 * most)}%`;
+  const decades = Array.from({ length: Math.floor(Math.log10(most)) + 1 }, (_, i) => 10 ** i);
+  const stride = width * [1, 2, 5, 10, 20].find((each) => slots / each <= MOST_LABELS)!;
+  const labels = Array.from({ length: slots + 1 }, (_, i) => from + i * width).filter(
+    (time) => time % stride === 0,
+  );
+  return (
+    <figure class="histogram" aria-label="Histogram of lengths, with counts on a logarithmic scale">
+      {decades.map((count) => (
+        <span key={count} class="level" style={{ bottom: heightOf(count) }}>
+          <small>{counted(count)}</small>
+        </span>
+      ))}
+      <ol>
+        {bins.map((bin) => {
+          const text = `${formatTime(bin.from)} to ${formatTime(bin.to)}: ${counted(bin.count)}`;
+          const isLate = deadline !== null && bin.from > deadline;
+          return (
+            <li key={bin.from} title={text} aria-label={text} style={{ width: `${100 / slots}%` }}>
+              <i class={isLate ? 'error' : ''} style={{ height: heightOf(bin.count) }} />
+            </li>
+          );
+        })}
+      </ol>
+      {labels.map((time) => (
+        <small key={time} class="tick" style={{ left: `${100 * placeOf(time)}%` }}>
+          {formatTime(time)}
+        </small>
+      ))}
+      {deadline !== null && <Deadline time={deadline} place={placeOf(deadline)} />}
+    </figure>
+  );
+}
+
+/** `place` is from 0 to 1 if the deadline is on the axis. */
+function Deadline({ time, place }: { time: Time; place: number }): JSX.Element {
+  const isBeyond = place < 0 || place > 1;
+  return (
+    <span
+      class={`deadline ${isBeyond ? 'beyond' : ''} ${place > 0.5 ? 'right' : ''}`}
+      style={{ left: `${100 * Math.min(1, Math.max(0, place))}%` }}
+    >
+      <small>
+        {place < 0 && '← '}deadline {formatTime(time)}
+        {place > 1 && ' →'}
+      </small>
+    </span>
+  );
+}
