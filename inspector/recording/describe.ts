@@ -7,6 +7,7 @@ import { IPC_SENTENCES } from './ipc.js';
 import { NET_SENTENCES } from './net.js';
 import type { Recording } from './recording.js';
 import type { Activity } from './threads.js';
+import { TIMING_SENTENCES } from './timing.js';
 
 /** Gives the name by which a sentence calls an object. */
 export type Namer = (id: string | undefined) => string;
@@ -29,6 +30,7 @@ const ENDINGS = {
 const SENTENCES: Sentences = {
   ...IPC_SENTENCES,
   ...NET_SENTENCES,
+  ...TIMING_SENTENCES,
   chart: ({ definition }) => `The ${definition.id} statechart is first used`,
   create: ({ kind, object }, name) => `${name(object)} is created (${kind})`,
   delete: ({ object }, name) => `${name(object)} is deleted`,
