@@ -1,7 +1,8 @@
 import fc from 'fast-check';
-import { choose, defineSystem, sleep, work } from 'procsync';
+import { choose, defineSystem, orThrow, sleep, work } from 'procsync';
 import { search } from 'procsync/testing';
 import { describe, expect, test } from 'vitest';
+import { opened, pool, runCores, send } from '../ipc/cores.js';
 import { linesOf, MS, onlyFinding, runClean, runCpu, runSystem, US } from '../support/model.js';
 
 const sum = (values) => values.reduce((a, b) => a + b, 0);
@@ -101,6 +102,34 @@ describe('the worst case', () => {
       'work cpu.adc': 5,
       'kernel cpu': 4,
     });
+  });
+
+  test('follows a message to another processor', () => {
+    const result = runCores(
+      {
+        *a(cpu, _, span) {
+          yield* pool(cpu);
+          const inbox: any = orThrow(yield* cpu.messageQ.create('inbox'));
+          const message = yield* inbox.get();
+          yield* work('30us');
+          yield* span.end();
+          yield* cpu.messageQ.free(message);
+        },
+        *b(cpu, _, span) {
+          yield* pool(cpu);
+          const inbox = yield* opened(cpu.messageQ, 'inbox');
+          yield* sleep(2);
+          yield* span.begin();
+          yield* work('200us');
+          yield* send(cpu, inbox);
+        },
+      },
+      {
+        declare: (_cpus, _log, system) => system.span('frame'),
+        processors: { a: { costs: { hwiDispatch: '2us' } } },
+      },
+    );
+    expect(sharesOf(result)).toEqual({ 'work b.main': 200, 'work a.main': 30, 'kernel a': 2 });
   });
 
   test('crosses to a processor that boots late', () => {

@@ -134,13 +134,13 @@ describe('work', () => {
 });
 
 describe('a delayed raise', () => {
-  const withDma = (body, declare = (_) => {}) =>
+  const withDma = (body, declare?) =>
     runClean((cpu, log) => {
       const done = cpu.hwi('done', function* () {
         log('done');
       });
       cpu.task('task', () => body(done, log));
-      declare(cpu);
+      declare?.(cpu);
     });
 
   test('lets its thread go on, and several may be under way', () => {
