@@ -45,7 +45,9 @@ export class History {
     private readonly beforeForgetting: () => void,
   ) {
     const { current, queued, delays } = this;
-    const phaseOf = (id: string | undefined): Phase | undefined => current.get(threads.find(id));
+    // A doorbell is raised by another processor, which means by the thread that runs there.
+    const phaseOf = (id: string | undefined): Phase | undefined =>
+      current.get(threads.find(id) ?? threads.processors.find((each) => each.id === id)?.running);
     bus.on('raiseLater', ({ thread, by, delay, time }) => {
       const phase = this.add(threads.get(thread), time, 'delay', undefined, phaseOf(by));
       delays.set(`${time + delay} ${thread}`, phase);
