@@ -1,4 +1,4 @@
-import { accessSync, constants, existsSync } from 'node:fs';
+import { accessSync, closeSync, constants, existsSync, openSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { dirname } from 'node:path';
 import { spellParameters } from '../actors/timing/parameters.js';
@@ -51,7 +51,8 @@ function checkFlags({ sweep: { parameter }, parameters = {}, csv, json }: SweepF
   checkOutputs({ csv });
   // The file is opened only at the end, so that a sweep that fails leaves an earlier table alone.
   try {
-    accessSync(existsSync(csv) ? csv : dirname(csv), constants.W_OK);
+    if (existsSync(csv)) closeSync(openSync(csv, 'a'));
+    else accessSync(dirname(csv), constants.W_OK);
   } catch (error) {
     throw fileError('write the table', csv, error);
   }

@@ -25,6 +25,13 @@ export interface Turn {
   readonly spin: string | undefined | null;
 }
 
+interface Delay {
+  readonly phase: Phase;
+  readonly by: string;
+  /** In real time, the raise comes somewhat later. */
+  readonly due: Time;
+}
+
 /** When it has twice so many phases, it forgets all but these. */
 const KEPT_PHASES = 50_000;
 
@@ -36,7 +43,7 @@ export class History {
   private readonly current = new Map<ThreadRecord | undefined, Phase>();
   /** The next activation of a Swi or Hwi that was posted while it ran. */
   private readonly queued = new Map<ThreadRecord, Phase>();
-  private readonly delays = new Map<string, Phase>();
+  private readonly delays = new Map<ThreadRecord, Delay[]>();
   private readonly turns = new Map<ProcessorRecord, Turn[]>();
 
   constructor(
@@ -50,10 +57,11 @@ export class History {
       current.get(threads.find(id) ?? threads.processors.find((each) => each.id === id)?.running);
     bus.on('raiseLater', ({ thread, by, delay, time }) => {
       const phase = this.add(threads.get(thread), time, 'delay', undefined, phaseOf(by));
-      delays.set(`${time + delay} ${thread}`, phase);
+      if (!delays.has(phase.thread)) delays.set(phase.thread, []);
+      delays.get(phase.thread)!.push({ phase, by, due: time + delay });
     });
     threads.on('ready', (thread, { time, due = time, by }) => {
-      const delay = delays.size > 0 ? delays.get(`${time} ${thread.id}`) : undefined;
+      const delay = this.takeDelay(thread, by, time);
       const phase = this.add(thread, due, 'runnable', undefined, delay ?? phaseOf(by));
       (current.has(thread) ? queued : current).set(thread, phase);
     });
@@ -63,16 +71,18 @@ export class History {
     threads.on('wake', (thread, { time, due = time, by }) => {
       current.set(thread, this.add(thread, due, 'runnable', current.get(thread), phaseOf(by)));
     });
-    threads.on('done', (thread) => {
+    threads.on('done', (thread, time) => {
+      // A raise that was lost made nothing ready.
+      const underWay = delays.get(thread)?.filter(({ due }) => due >= time);
+      if (underWay) delays.set(thread, underWay);
       const next = queued.get(thread);
       if (next) current.set(thread, next);
       else current.delete(thread);
       queued.delete(thread);
     });
-    threads.on('lost', (thread) => [current, queued].forEach((map) => map.delete(thread)));
-    bus.on('advance', ({ from, time }) => {
+    threads.on('lost', (thread) => [current, queued, delays].forEach((map) => map.delete(thread)));
+    bus.on('advance', ({ from }) => {
       for (const processor of threads.processors) this.noteTurn(processor, from);
-      for (const key of delays.keys()) if (Number.parseInt(key) < time) delays.delete(key);
     });
   }
 
@@ -105,6 +115,12 @@ export class History {
     const phase = { thread, since, state, on, previous, cause };
     if (this.phases.push(phase) === 2 * KEPT_PHASES) this.forget();
     return phase;
+  }
+
+  private takeDelay(hwi: ThreadRecord, by: string | undefined, now: Time): Phase | undefined {
+    const delays = this.delays.get(hwi);
+    const at = delays?.findIndex((delay) => delay.by === by && delay.due <= now) ?? -1;
+    return at < 0 ? undefined : delays!.splice(at, 1)[0]!.phase;
   }
 
   private noteTurn(processor: ProcessorRecord, since: Time): void {

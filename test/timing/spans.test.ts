@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { choose, defineSystem, orThrow, sleep, work } from 'procsync';
+import { runLive } from 'procsync/live';
 import { search } from 'procsync/testing';
 import { describe, expect, test } from 'vitest';
 import { opened, pool, runCores, send } from '../ipc/cores.js';
@@ -149,6 +150,18 @@ describe('the worst case', () => {
     });
     expect(result.spans[0].length.worst).toBe(1010 * US);
     expect(sharesOf(result)).toEqual({ 'wait dsp.receiver': 1003, 'interference dsp.busy': 7 });
+  });
+
+  test('follows a delayed raise in real time, where it comes a little late', async () => {
+    const model = defineSystem({ name: 'live' }, (system) => {
+      const [cpu, span] = [system.processor('cpu'), system.span('job')];
+      const done = cpu.hwi('done', () => span.end());
+      cpu.task('task', function* () {
+        yield* span.begin();
+        yield* done.post({ after: '3ms' });
+      });
+    });
+    expect(sharesOf(await runLive(model).result)['delay cpu.done']).toBeGreaterThanOrEqual(3000);
   });
 
   test('names the wait when the waker has no part in the span', () => {

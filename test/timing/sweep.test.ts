@@ -120,6 +120,7 @@ test.each([
   [['--sweep', 'every=1us..4ms'], 'one unit'],
   [['--sweep', 'buffers=1..4', '--set', 'buffers=2'], 'both set and swept'],
   [['--sweep', 'buffers=1..4', '--csv', 'model.ts'], 'would take the place'],
+  [['--sweep', 'buffers=1..4', '--csv', '.'], 'it is a folder'],
   [['--csv', 'rows.csv'], 'belongs to a sweep'],
 ])('%j is refused', (args, words) => {
   const { status, stderr } = run(args);
