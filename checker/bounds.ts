@@ -42,6 +42,7 @@ export class Cuts {
 /** How often a loop gets the same answer before it counts as a poll, and if it is known to give up. */
 export const ROUNDS = 2;
 export const PATIENT_ROUNDS = 64;
+export const ROUNDS_OF_HANG = 5000;
 export const MAX_STEPS = 200_000;
 export const STEPS_AT_ONE_INSTANT = 100_000;
 export const FAIRNESS = 2000;

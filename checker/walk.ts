@@ -2,7 +2,6 @@ import type { Core } from '../actors/kernel/core.js';
 import { POLL_ROUNDS } from '../actors/runtime/poll-watch.js';
 import type { Thread } from '../actors/runtime/thread.js';
 import { Execution } from '../actors/simulation/execution.js';
-import { LAST_CHANCES } from '../actors/simulation/simulation.js';
 import type { SystemDefinition } from '../actors/system.js';
 import type { VirtualAlarm } from '../streams/clock.js';
 import type { Finding } from '../streams/finding.js';
@@ -13,6 +12,7 @@ import {
   MAX_STEPS,
   PATIENT_ROUNDS,
   ROUNDS,
+  ROUNDS_OF_HANG,
   STEPS_AT_ONE_INSTANT,
   Cuts,
   type Knowledge,
@@ -236,7 +236,7 @@ export class Walk {
     const { fingerprint } = step;
     const isLast = this.execution.nextInstant === Infinity;
     const place = `${thread.id}\n${this.execution.runtime.analyses.threads.get(thread.id).spin?.on}\n${isLast}`;
-    const rounds = endless.has(place) ? PATIENT_ROUNDS : isLast ? LAST_CHANCES : POLL_ROUNDS;
+    const rounds = endless.has(place) ? PATIENT_ROUNDS : isLast ? ROUNDS_OF_HANG : POLL_ROUNDS;
     if (!this.persist(thread, 4 * rounds)) {
       endless.add(place);
       this.moves.endless.add(thread.id);

@@ -55,6 +55,8 @@ export const CHECK_OPTIONS = [
 ] as const;
 /** Starting workers takes about this long, so a shorter search is better off without them. */
 const ALONE_MS = 1000;
+/** The watchdog cannot look inside an execution, and the longest takes some seconds. */
+const LIMIT_MS = 15_000;
 
 /** Searches the schedules of a system, and gives one of the three verdicts. */
 export async function search(
@@ -107,7 +109,7 @@ export async function drive(
       guardedSlice((count) => {
         running.run(count);
         return running.isOver || undefined;
-      });
+      }, LIMIT_MS);
       onProgress?.(running.schedules);
       await nextTurn();
     } while (!running.isOver && !isTimeToStop());
@@ -119,7 +121,7 @@ export async function drive(
 
 function finish(conclusion: Iterator<void, CheckResult>): CheckResult {
   for (;;) {
-    const result = guardedSlice(() => conclusion.next().value ?? undefined);
+    const result = guardedSlice(() => conclusion.next().value ?? undefined, LIMIT_MS);
     if (result) return result;
   }
 }

@@ -37,6 +37,7 @@ let guard: { script: Script; context: { job?: () => unknown } } | undefined;
  */
 export function guardedSlice<Result>(
   move: (count: number) => Result | undefined,
+  limitMs: number = LIMIT_MS,
 ): Result | undefined {
   return guarded(() => {
     const start = performance.now();
@@ -47,7 +48,7 @@ export function guardedSlice<Result>(
       count = time - last < 1 ? Math.min(2 * count, MOST_MOVES) : Math.ceil(count / 2);
       last = time;
     }
-  });
+  }, limitMs);
 }
 
 export function guarded<Result>(job: () => Result, limitMs: number = LIMIT_MS): Result {
