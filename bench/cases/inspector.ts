@@ -58,36 +58,36 @@ export default async function run(): Promise<boolean> {
 async function measure(browser: Browser, html: string): Promise<boolean> {
   const openings: number[] = [];
   const cpuTimes: number[] = [];
+  let cpuTime!: () => Promise<number>;
   let page: Page | undefined;
   for (let round = 0; round < OPENINGS; round++) {
     await page?.close();
     ({ page } = await openPage(browser));
-    const metrics = await page.context().newCDPSession(page);
-    await metrics.send('Performance.enable', { timeDomain: 'threadTicks' });
+    cpuTime = await cpuMeter(page);
     await page.goto(`${pathToFileURL(html).href}#at=500000`);
     await page.waitForSelector('.labels li');
     openings.push(await page.evaluate<number>(`${PAINTED}.then(() => performance.now())`));
-    const spent = (await metrics.send('Performance.getMetrics')).metrics;
-    cpuTimes.push(1000 * spent.find(({ name }) => name === 'TaskDuration')!.value);
+    cpuTimes.push(await cpuTime());
   }
   const summary = await page!.locator('.title p').innerText();
   const events = Number(/([\d,]+) events/.exec(summary)![1]!.replaceAll(',', ''));
 
-  const moves: [string, number][] = [];
+  const moves: [string, number, number][] = [];
   for (const [move, view, zoom, keys] of MOVES) {
     await page!.getByRole('tab', { name: view }).click();
     await page!.keyboard.type(zoom);
+    await page!.evaluate(PAINTED);
+    const before = await cpuTime();
     const times: number[] = [];
     for (let i = 0; i < PRESSES; i++) times.push(await timePress(page!, keys[i % keys.length]!));
-    moves.push([`${view}: ${move}`, median(times)]);
+    moves.push([`${view}: ${move}`, median(times), ((await cpuTime()) - before) / PRESSES]);
   }
   const opening = median(openings);
   console.log(`${whole(events)} events in a page of ${(statSync(html).size / 1e6).toFixed(1)} MB`);
   printTable([
-    ['', 'ms until painted (median)'],
-    ['Opening the page', whole(opening)],
-    ["  of which the page's thread had the CPU", whole(median(cpuTimes))],
-    ...moves.map(([move, time]) => [move, time.toFixed(1)]),
+    ['', 'ms until painted', "CPU ms of the page's thread"],
+    ['Opening the page', whole(opening), whole(median(cpuTimes))],
+    ...moves.map(([move, time, cpu]) => [move, time.toFixed(1), cpu.toFixed(1)]),
   ]);
   return [
     target(events >= 1e6 && opening < 3000, 'a trace of a million events opens in under 3 s'),
@@ -96,6 +96,16 @@ async function measure(browser: Browser, html: string): Promise<boolean> {
       'a pan or a step takes under 50 ms',
     ),
   ].every(Boolean);
+}
+
+/** Gives the milliseconds of CPU that the page's thread has had, which a busy machine inflates less. */
+async function cpuMeter(page: Page): Promise<() => Promise<number>> {
+  const session = await page.context().newCDPSession(page);
+  await session.send('Performance.enable', { timeDomain: 'threadTicks' });
+  return async () => {
+    const { metrics } = await session.send('Performance.getMetrics');
+    return 1000 * metrics.find(({ name }) => name === 'TaskDuration')!.value;
+  };
 }
 
 /** In the page: settles once the next frame has been drawn. */
