@@ -8,8 +8,10 @@ import { DeadChannels } from './dead-channels.js';
 import type { Doorbells } from './doorbells.js';
 import type { WorkerMemory } from './worker-memory.js';
 
-/** How many milliseconds it stays awake for an answer. Being woken takes about as long. */
-const LINGER = 0.03;
+/** For how many milliseconds it may stay awake for an answer, which spares both sides a wake-up. */
+const LINGER = 0.2;
+/** That is halved each time that no answer comes, as on a busy machine, and tried afresh this often. */
+const MISSES_PER_TRIAL = 64;
 /** These waits end by themselves when the other side dies: see `DeadChannels`. */
 const ANSWERED: readonly IpcWait[] = ['slot', 'reply'];
 
@@ -29,6 +31,7 @@ export class Neighbours implements Peers {
   private readonly held: Set<Core>;
   private readonly dead = new Set<Core>();
   private readonly spinners = new Map<string, Thread>();
+  private misses = 0;
   private isWaiting = false;
 
   constructor(
@@ -64,9 +67,7 @@ export class Neighbours implements Peers {
 
   linger(isSpent: boolean): boolean {
     const { core, doorbells, self } = this;
-    for (const end = performance.now() + LINGER; performance.now() < end;) {
-      if (doorbells.isRung(self) || core.canStep) return true;
-    }
+    if (this.isAnsweredSoon()) return true;
     // A write may have come just before it asked to hear of them, so a spin gets one more look.
     if (core.running?.isSpinOver && doorbells.watch(self)) {
       core.runtime.changes++;
@@ -81,6 +82,17 @@ export class Neighbours implements Peers {
   /** Ends the wait for a ring, which would otherwise keep the run from being collected. */
   close(): void {
     this.doorbells.wake(this.self);
+  }
+
+  private isAnsweredSoon(): boolean {
+    const { core, doorbells, self } = this;
+    for (const end = performance.now() + LINGER / 2 ** this.misses; performance.now() < end;) {
+      if (!doorbells.isRung(self) && !core.canStep) continue;
+      this.misses = 0;
+      return true;
+    }
+    this.misses = (this.misses + 1) % MISSES_PER_TRIAL;
+    return false;
   }
 
   private async wait(): Promise<void> {

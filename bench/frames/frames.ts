@@ -12,7 +12,7 @@ export interface Load {
 
 const ROUNDS = 3;
 const LEAD = 5;
-const FRAMES: Load = { size: 2 ** 20, count: 2000, window: 4 };
+const FRAMES: Load = { size: 2 ** 20, count: 4000, window: 4 };
 const SMALL: Load = { size: 64, count: 50_000, window: 64 };
 
 /** Each sends its load twice, and calls `lap` after each pass. */
