@@ -4,6 +4,7 @@ import { Mutex } from 'async-mutex';
 import { Sema } from 'async-sema';
 import { build } from 'esbuild';
 import { createGate, createSemaphore } from 'procsync/live';
+import { frames } from '../frames/frames.js';
 import { median, printTable, target, whole } from '../measure.js';
 
 /** Makes a lock, and gives a contender that passes through it `turns` times. */
@@ -135,6 +136,7 @@ async function bundleSize(): Promise<boolean> {
 export default async function run(): Promise<boolean> {
   const met: boolean[] = [];
   for (const crowd of CROWDS) met.push(await contention(crowd));
+  met.push(await frames());
   met.push(await bundleSize());
   return met.every(Boolean);
 }
