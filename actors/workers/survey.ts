@@ -1,5 +1,6 @@
 import { ModelError, show } from '../../streams/errors.js';
 import type { SystemEvent } from '../../streams/events.js';
+import { LiveDriver } from '../live/driver.js';
 import { SeededChooser } from '../runtime/chooser.js';
 import { Execution } from '../simulation/execution.js';
 import type { SystemDefinition } from '../system.js';
@@ -32,6 +33,8 @@ export function survey(system: SystemDefinition, debug: boolean): Survey {
       },
     },
   });
+  // It is never started. With a driver, `hwiFrom` declares what it does in a worker.
+  new LiveDriver(execution, { seed: 1 });
   const declarations: SystemEvent[] = [];
   const subscription = execution.runtime.bus.events$.subscribe((each) => declarations.push(each));
   execution.build();

@@ -55,6 +55,10 @@ test.each(['ALL', 'PAIR'])('an attach under %s is told that the remote died', as
   expectPassed(await start('deadAtBoot', { procSync }, { main }).result);
 });
 
+test('a core is told that the other died inside their GateDualCore', async () => {
+  expectPassed(await start('dualCore', {}, { main }).result);
+});
+
 test('onDeath hears a declared crash, in virtual time and on workers', async () => {
   expectPassed(simulate(models.crash()));
   await check(models.crash());

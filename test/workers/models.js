@@ -1,6 +1,8 @@
 // Plain JavaScript with no Node built-in, because worker threads and Web Workers load it as it is.
 import { defineSystem, orThrow, sleep } from 'procsync';
+import { hwiFrom } from 'procsync/live';
 import { onDeath, OwnerDiedError } from 'procsync/workers';
+import { EMPTY } from 'rxjs';
 
 export function same(actual, expected, what) {
   const [got, wanted] = [actual, expected].map((value) => JSON.stringify(value));
@@ -215,8 +217,6 @@ export const endings = ({ ending }) =>
       if (ending === 'unshareable') yield* stage.write(new Map());
       if (ending === 'exits') die();
       if (ending === 'neverYields') for (;;);
-      if (ending === 'keyed')
-        yield* b.create(() => b.semProcess('s', { key: 1, delegate: 'keyed' }));
     },
   }));
 
@@ -286,6 +286,50 @@ export const deadAtBoot = ({ procSync }) =>
     b.task('main', function* () {
       yield* sleep('10ms');
       die();
+    });
+  });
+
+export const dualCore = () =>
+  pair(MORTAL, ({ a, b, stage }) => {
+    const [ours, theirs] = [a, b].map((core) => core.gateDualCore('gate'));
+    return {
+      *a() {
+        yield* until(stage, 1);
+        same(yield* thrownBy(() => ours.enter()), 'b', 'who died');
+      },
+      *b() {
+        yield* theirs.enter();
+        yield* stage.write(1);
+        die();
+      },
+    };
+  });
+
+/** `a` passes on what `source` emits, and `b` scales it by a parameter. */
+export const application = ({ source = EMPTY, results = [] }) =>
+  defineSystem({ name: 'application' }, (system) => {
+    const factor = system.parameter('factor', 1);
+    const [a, b] = ['a', 'b'].map((name) => system.processor(name));
+    const [question, answer] = ['question', 'answer'].map((name) => system.shared(name, null));
+    const trip = system.span('trip');
+    const inputs = a.mailbox('inputs', { capacity: 8 });
+    const asked = a.semaphore('asked');
+    system.invariant('only what was asked is answered', () => {
+      return answer.value === null || asked.getSnapshot().count > 0;
+    });
+    hwiFrom(a, 'input', { source }, (input) => inputs.post(input, 0));
+    a.task('ask', function* () {
+      const input = yield* inputs.pend();
+      yield* asked.post();
+      yield* trip.begin();
+      yield* question.write(input);
+      while ((yield* answer.read()) === null);
+      results.push(yield* answer.read());
+    });
+    b.task('scale', function* () {
+      while ((yield* question.read()) === null);
+      yield* answer.write(factor * (yield* question.read()));
+      yield* trip.end();
     });
   });
 

@@ -1,6 +1,7 @@
 import { Worker } from 'node:worker_threads';
 import { defineSystem, sleep } from 'procsync';
 import { runWorkers } from 'procsync/workers';
+import { map, timer } from 'rxjs';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { expectPassed } from '../live/behaviour/suite.js';
 import * as models from './models.js';
@@ -65,6 +66,21 @@ test('a processor on the main thread waits for a worker without blocking', async
   });
   expectPassed(await run.result);
   expect(wait).not.toHaveBeenCalled();
+});
+
+test('a model with an outside source, a parameter, a span and an invariant runs as it is', async () => {
+  const results = [];
+  const source = timer(300).pipe(map(() => 6));
+  const { findings, parameters } = await runWorkers(models.application({ source, results }), {
+    worker: workerFor('application'),
+    parameters: { factor: 7 },
+    main,
+  }).result;
+  expect({ results, findings, parameters }).toEqual({
+    results: [42],
+    findings: [],
+    parameters: { factor: 7 },
+  });
 });
 
 describe('it says what to do about', () => {
