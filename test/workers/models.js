@@ -206,7 +206,7 @@ export const release = () =>
   });
 
 export const endings = ({ ending }) =>
-  pair({}, ({ a, b, stage }) => ({
+  pair({}, ({ a, stage }) => ({
     *a() {
       if (ending === 'blocked') yield* orThrow(yield* a.messageQ.create('silent')).get();
       if (ending === 'polling') while ((yield* stage.read()) === 0);
