@@ -1,7 +1,7 @@
 // Holds the public names and signatures of every subpath to api.md. With --write, it rewrites that.
 import { spawnSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { join } from 'node:path';
 import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
 import { root } from './root.js';
 import { subpaths } from './subpaths.js';
@@ -11,14 +11,14 @@ const HEADING = `# Public API
 \`npm run api:write\` writes this file, and \`npm run api:check\` fails if it is out of date. Each
 namespace lists the names of one subpath. The other declarations are those that their signatures use.
 `;
-/** Whether a declaration has a doc comment is no part of the API. */
-const REMARK = /^\s*\/\/ (@public|\(|Warning)/;
+/** Doc comments, and the extractor's remarks on them, are no part of the API. */
+const COMMENTS = /^ *\/\/.*\n|^ *\/\*\*[^]*?\*\/\n| \/\*\*[^]*?\*\//gm;
 
 /** One entry for all the subpaths, so that a type that several of them use is declared once. */
 function writeEntry(folder) {
   const lines = subpaths.flatMap(({ name, types }) => [
-    `import * as ${basename(name)} from '../../${types.replace(/\.d\.ts$/, '.js')}';`,
-    `export { ${basename(name)} };`,
+    `import * as ${name.replace('/', '_')} from '../../${types.replace(/\.d\.ts$/, '.js')}';`,
+    `export { ${name.replace('/', '_')} };`,
   ]);
   const entry = join(folder, 'entry.d.ts');
   writeFileSync(entry, lines.join('\n'));
@@ -62,7 +62,7 @@ function extract(folder) {
   });
   if (errorCount > 0) return undefined;
   const [, code] = readFileSync(join(folder, 'procsync.api.md'), 'utf8').split('```');
-  return code.split('\n').filter((line) => !REMARK.test(line));
+  return code.replace(COMMENTS, '').split('\n');
 }
 
 /** Says what is wrong, if anything is. */

@@ -1,0 +1,112 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import * as fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { subpaths } from '../../scripts/subpaths.js';
+import { ROOT } from '../support/command.js';
+import { commitCopy, succeed } from './npm.js';
+
+const INSTALL_MS = 900_000;
+
+const scratch = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'procsync-package-')));
+const repository = join(scratch, 'repository');
+const tarball = join(scratch, 'procsync.tgz');
+const tool = (name: string) => join(ROOT, 'node_modules/.bin', name);
+
+beforeAll(() => {
+  commitCopy(repository);
+  const name = succeed(ROOT, 'npm', 'pack', '--silent', '--pack-destination', scratch).trim();
+  fs.renameSync(join(scratch, name), tarball);
+}, INSTALL_MS);
+
+afterAll(() => fs.rmSync(scratch, { recursive: true, force: true }));
+
+test('publint has nothing to say, not even a suggestion', () => {
+  expect(succeed(scratch, tool('publint'), 'run', tarball, '--strict')).toContain('All good');
+});
+
+test('attw finds the types of every subpath, for Node and for bundlers', () => {
+  const report = succeed(scratch, tool('attw'), tarball, '--profile', 'esm-only');
+  for (const { name } of subpaths) expect(report).toContain(`"${name}"`);
+});
+
+describe.each([
+  ['a tarball', 'packed', tarball],
+  ['a git URL', 'cloned', `git+${pathToFileURL(repository)}`],
+])('installed in an empty folder from %s', (_, name, source) => {
+  const folder = join(scratch, name);
+  const procsync = (...args: string[]) => succeed(folder, 'npx', '--no', 'procsync', ...args);
+  const write = (file: string, ...lines: string[]) =>
+    fs.writeFileSync(join(folder, file), lines.join('\n'));
+
+  beforeAll(() => {
+    fs.mkdirSync(folder);
+    succeed(folder, 'npm', 'install', '--prefix', '.', '--prefer-offline', source);
+    procsync('init');
+  }, INSTALL_MS);
+
+  test('it has its licence and manual, and none of its sources or tests', () => {
+    const files = fs.readdirSync(join(folder, 'node_modules/procsync'));
+    expect(files.filter((file) => !['README.md', 'node_modules'].includes(file)).sort()).toEqual([
+      'LICENSE',
+      'dist',
+      'docs',
+      'examples',
+      'package.json',
+    ]);
+  });
+
+  test('it runs and checks the first model, whose test passes', () => {
+    expect(procsync('run', 'model.ts', '--until', '1s')).toContain('No findings.');
+    expect(JSON.parse(procsync('check', 'model.ts', '--json')).verdict).toBe('passed');
+    expect(succeed(folder, 'node', '--test', '--test-reporter=tap')).toContain('# pass 2');
+  });
+
+  test('it serves the inspector, and writes it as a page', async () => {
+    procsync('inspect', 'model.ts', '--until', '10ms', '--html', 'run.html');
+    expect(fs.readFileSync(join(folder, 'run.html'), 'utf8')).toContain('<title>');
+
+    const args = ['inspect', 'model.ts', '--until', '10ms', '--port', '0'];
+    const server = spawn(join(folder, 'node_modules/.bin/procsync'), args, { cwd: folder });
+    onTestFinished(async () => {
+      if (server.kill()) await once(server, 'exit');
+    });
+    let url: string | undefined;
+    for await (const text of server.stdout.iterator({ destroyOnReturn: false })) {
+      url = /http:\/\/127\.0\.0\.1:\d+\S*/.exec(String(text))?.[0];
+      if (url) break;
+    }
+    expect(await (await fetch(url)).text()).toContain('<div id="app">');
+  });
+
+  test('it reads a configuration script in its sandbox', () => {
+    write('app.cfg', "xdc.useModule('ti.sysbios.knl.Task').create('&pump', { priority: 3 });");
+    const { cores } = JSON.parse(procsync('config', 'app.cfg', '--json'));
+    expect(cores[0].tasks).toMatchObject([{ priority: 3 }]);
+  });
+
+  test('every subpath imports, and has the values that its types declare', () => {
+    const imports = subpaths.map(({ name }, i) => `import * as m${i} from '${name}';`);
+    const names = subpaths.map((_, i) => `Object.keys(m${i})`);
+    write('names.mjs', ...imports, `console.log(JSON.stringify([${names}]));`);
+    const values: string[][] = JSON.parse(succeed(folder, 'node', 'names.mjs'));
+    expect(values.filter((keys) => keys.length > 0)).toHaveLength(subpaths.length);
+
+    const records = values.map((keys) =>
+      JSON.stringify(Object.fromEntries(keys.map((k) => [k, 1]))),
+    );
+    write(
+      'consumer.mts',
+      ...imports,
+      ...records.map((record, i) => `(${record}) satisfies Record<keyof typeof m${i}, 1>;`),
+    );
+    fs.copyFileSync(join(folder, 'model.ts'), join(folder, 'first.mts'));
+    for (const module of ['nodenext', 'preserve']) {
+      const strict = ['--strict', '--skipLibCheck', 'false', '--noEmit', '--target', 'es2022'];
+      succeed(folder, tool('tsc'), ...strict, '--module', module, 'consumer.mts', 'first.mts');
+    }
+  });
+});

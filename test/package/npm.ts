@@ -1,0 +1,38 @@
+import { spawnSync } from 'node:child_process';
+import { cpSync, existsSync, mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { ROOT } from '../support/command.js';
+
+/** What `npm run` adds would point a nested npm back at this repository. */
+const USERS_ENV = Object.fromEntries(
+  Object.entries(process.env).filter(
+    ([name]) => !/^(npm_(package|lifecycle|config_(local_prefix|loglevel))|INIT_CWD)/.test(name),
+  ),
+);
+
+/** Gives a program's standard output, and throws all that it printed unless it exits with 0. */
+export function succeed(cwd: string, program: string, ...args: string[]): string {
+  const { status, stdout, stderr, error } = spawnSync(program, args, {
+    cwd,
+    env: { ...USERS_ENV, NO_COLOR: '1', npm_config_audit: 'false', npm_config_fund: 'false' },
+    encoding: 'utf8',
+    maxBuffer: 1 << 26,
+    timeout: 600_000,
+  });
+  if (error) throw error;
+  if (status === 0) return stdout;
+  throw new Error(`${program} ${args.join(' ')} exited with ${status}:\n${stdout}${stderr}`);
+}
+
+/** Makes a repository of the working tree, so that uncommitted changes are tested too. */
+export function commitCopy(folder: string): void {
+  mkdirSync(folder);
+  const paths = succeed(ROOT, 'git', 'ls-files', '-z', '-co', '--exclude-standard').split('\0');
+  for (const path of paths) {
+    if (path && existsSync(join(ROOT, path))) cpSync(join(ROOT, path), join(folder, path));
+  }
+  const author = ['-c', 'user.name=test', '-c', 'user.email=test@example.invalid'];
+  succeed(folder, 'git', 'init', '-q');
+  succeed(folder, 'git', 'add', '-A');
+  succeed(folder, 'git', ...author, 'commit', '-q', '--no-gpg-sign', '-m', 'The working tree');
+}
