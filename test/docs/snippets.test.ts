@@ -77,7 +77,7 @@ test('every fragment type-checks, given the names in surroundings.ts', () => {
 
 test.each(models)('the model $name runs, with no finding that its page does not show', (model) => {
   const folder = folderWith({ 'model.ts': model.code });
-  const { stdout } = procsync(['run', 'model.ts', '--until', '1s', '--json'], folder);
+  const { stdout } = procsync(['run', 'model.ts', '--until', '999ms', '--json'], folder);
   const { error, findings } = JSON.parse(stdout);
   const shown = blocksOf(model.page, 'text').map(({ code }) => code);
   const unshown = findings.filter(({ kind, severity }) =>

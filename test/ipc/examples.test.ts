@@ -41,12 +41,3 @@ test('the hung boot is explained, and its cure works', () => {
   );
   expect(procsync(['run', 'cured.ts'], folderWith({ 'cured.ts': cured })).status).toBe(0);
 });
-
-test("the guide's model runs with no finding", () => {
-  const [, model] = /```ts\n(import[^]*?)```/.exec(readFileSync(join(ROOT, 'docs/ipc.md'), 'utf8'));
-  const { status, stdout } = procsync(
-    ['run', 'model.ts', '--json'],
-    folderWith({ 'model.ts': model }),
-  );
-  expect([status, JSON.parse(stdout).findings]).toEqual([0, []]);
-});

@@ -141,9 +141,3 @@ test.each([
   expect([status, stderr]).toEqual([0, '']);
   await expect(stdout.replaceAll('\\', '/')).toMatchFileSnapshot(`output/${name}.txt`);
 });
-
-test('the model in timing.md runs clean', () => {
-  const page = readFileSync(new URL('../../docs/timing.md', import.meta.url), 'utf8');
-  const { status, stdout } = run([], page.split('```ts')[1].split('```')[0]);
-  expect([status, stdout]).toEqual([0, expect.stringContaining('No findings.')]);
-});
