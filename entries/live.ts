@@ -1,3 +1,4 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 export { createEvent, type LiveEvent } from '../actors/live/event.js';
 export { fromGate, type GateEnteredEvent } from '../actors/live/from-gate.js';
 export {

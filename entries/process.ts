@@ -1,3 +1,4 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 export { DelegateError, type ProcessDelegate } from '../actors/process/link.js';
 export {
   createGateProcess,

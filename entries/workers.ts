@@ -1,3 +1,4 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 export { OwnerDiedError } from '../actors/ipc/owner-died.js';
 export { onDeath } from '../actors/workers/on-death.js';
 export { runWorkers, type WorkersOptions, type WorkersRun } from '../actors/workers/run-workers.js';
