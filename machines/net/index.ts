@@ -1,5 +1,5 @@
-export { arpEntryMachine } from './arp-entry.js';
-export { ndkMachine } from './ndk.js';
-export { routeMachine } from './route.js';
-export { socketMachine } from './socket.js';
-export { stationMachine } from './station.js';
+export { arpEntryMachine, type ArpEntryEvent } from './arp-entry.js';
+export { ndkMachine, type NdkEvent } from './ndk.js';
+export { routeMachine, type RouteEvent } from './route.js';
+export { socketMachine, type SocketEvent } from './socket.js';
+export { stationMachine, type StationEvent } from './station.js';
