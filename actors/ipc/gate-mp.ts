@@ -278,7 +278,7 @@ export class GateMPActor extends SharedActor<Machine, GateMPData, Visit> impleme
   private noticeDeath(holder: number, visit: Visit): boolean {
     if (holder < 0 || !this.node.memory.mortality?.isDead(holder)) return false;
     this.deadHolder = holder;
-    this.send({ type: 'ownerDied', isLibrarys: visit.then !== undefined }, visit);
+    this.send({ type: 'ownerDied', isLibrary: visit.then !== undefined }, visit);
     return true;
   }
 

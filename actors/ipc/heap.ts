@@ -172,7 +172,7 @@ export abstract class HeapActor<
       block: this.region.pointerBase | block,
       size,
       used: this.addUsed(thread, size),
-      isLibrarys: flags !== 0,
+      isLibrary: flags !== 0,
       site: thread.site,
     });
   }

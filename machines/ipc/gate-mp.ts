@@ -12,8 +12,8 @@ export type GateMPEvent =
   | { type: 'pass'; gotLock: boolean }
   /** Peterson's algorithm has made one access. `mustWait`: what it read favours the other side. */
   | { type: 'stepped'; mustWait: boolean }
-  /** On workers: the other side died with the lock. `isLibrarys`: the caller is a library section. */
-  | { type: 'ownerDied'; isLibrarys: boolean }
+  /** On workers: the other side died with the lock. `isLibrary`: the caller is a library section. */
+  | { type: 'ownerDied'; isLibrary: boolean }
   | { type: 'leave'; isOutermost: boolean }
   | { type: 'close'; isOpen: boolean }
   | { type: 'delete'; isOpen: boolean };
@@ -43,7 +43,7 @@ export const gateMPMachine = setup({
     input: {} as { remoteProtect?: RemoteProtect } | undefined,
   },
   guards: {
-    ...factsOf<GateMPEvent>()('gotLock', 'mustWait', 'isOutermost', 'isOpen', 'isLibrarys'),
+    ...factsOf<GateMPEvent>()('gotLock', 'mustWait', 'isOutermost', 'isOpen', 'isLibrary'),
     isLocalOnly: ({ context }) => context.remoteProtect === 'NONE',
     usesPeterson: ({ context }) => context.remoteProtect === 'CUSTOM1',
   },
@@ -92,7 +92,7 @@ export const gateMPMachine = setup({
           { target: 'spinning', actions: ['dropLocalLock', 'spinOnLock'] },
         ],
         ownerDied: [
-          { guard: 'isLibrarys', actions: ['recoverLock', 'tryLock'] },
+          { guard: 'isLibrary', actions: ['recoverLock', 'tryLock'] },
           { target: 'free', actions: ['dropLocalLock', 'E_ownerDied'] },
         ],
       },
@@ -104,7 +104,7 @@ export const gateMPMachine = setup({
       initial: 'raisingFlag',
       on: {
         ownerDied: [
-          { guard: 'isLibrarys', target: '.readingFlag', actions: 'recoverLock' },
+          { guard: 'isLibrary', target: '.readingFlag', actions: 'recoverLock' },
           { target: 'free', actions: ['unlock', 'dropLocalLock', 'E_ownerDied'] },
         ],
       },

@@ -53,7 +53,7 @@ export class Blocks {
     const { blocks, handlers, queues, queuesById } = this;
     bus.on('heapAlloc', (alloc) => {
       blocks.set(alloc.block, { alloc, holder: alloc.thread, put: undefined, isMessage: false });
-      if (!alloc.isLibrarys) handlers.add(alloc.thread);
+      if (!alloc.isLibrary) handlers.add(alloc.thread);
     });
     bus.on('heapFree', ({ block, thread }) => {
       blocks.delete(block);
@@ -104,7 +104,7 @@ export class Blocks {
   /** "3 are held by dsp.filter and 1 is queued on arm.MessageQ:done". */
   describe(heap: SharedObject): string {
     const places = countBy(this.in(heap), ({ alloc, holder, put }) => {
-      if (alloc.isLibrarys) return "IPC's own (connections, gates and heaps)";
+      if (alloc.isLibrary) return "IPC's own (connections, gates and heaps)";
       return put ? `queued on ${this.queueOf(put)}` : `held by ${holder}`;
     });
     const parts = [...places].map(([place, { length }]) => {
@@ -167,7 +167,7 @@ export class Blocks {
   }
 
   private reportLeaks(blocks: readonly Whereabouts[], when: string): void {
-    const own = blocks.filter(({ alloc }) => !alloc.isLibrarys);
+    const own = blocks.filter(({ alloc }) => !alloc.isLibrary);
     for (const [heap, leaked] of countBy(own, ({ alloc }) => this.heapOf(alloc).id)) {
       const stories = countBy(leaked, ({ alloc: { thread }, holder }) =>
         holder === thread ? thread : `${thread} and last held by ${holder}`,

@@ -91,8 +91,8 @@ export interface IpcEvents {
   /** `asked` lists the processors that were asked. */
   nameMiss: Naming & { asked: readonly string[]; site: Site | undefined };
 
-  /** `isLibrarys`: the memory of a connection, a gate or another heap. */
-  heapAlloc: HeapChange & { isLibrarys: boolean; site: Site | undefined };
+  /** `isLibrary`: the memory of a connection, a gate or another heap. */
+  heapAlloc: HeapChange & { isLibrary: boolean; site: Site | undefined };
   heapFree: HeapChange;
   /** `free` is how many bytes are free, in however many pieces. */
   heapRefuse: {
