@@ -1,5 +1,12 @@
-import { defineSystem, sleep, type Call, type HeapBufMP, type SystemDefinition } from 'procsync';
-import { connect, created, opened } from './connect.js';
+import {
+  defineSystem,
+  orThrow,
+  sleep,
+  type Call,
+  type HeapBufMP,
+  type SystemDefinition,
+} from 'procsync';
+import { connect } from './connect.js';
 
 /**
  * Two cores share a pool of two buffers, and each needs two at once. If each gets one, each waits
@@ -22,19 +29,20 @@ export function bufferStandoff(takesBoth: boolean): SystemDefinition {
 
     arm.task('main', function* () {
       yield* connect(arm, dsp);
-      const turn = created(yield* arm.gateMP.create({ name: 'turn' }));
-      const pool = created(
+      const turn = orThrow(yield* arm.gateMP.create({ name: 'turn' }));
+      const pool = orThrow(
         yield* arm.heapBufMP.create({ name: 'pool', blockSize: 128, numBlocks: 2 }),
       );
-      yield* sleep(10 - (yield* arm.getTicks()));
+      yield* sleep(20 - (yield* arm.getTicks()));
       yield* takesBoth ? turn.hold(() => convert(pool)) : convert(pool);
     });
 
     dsp.task('main', function* () {
       yield* connect(dsp, arm);
-      yield* sleep(10 - (yield* dsp.getTicks()));
-      const turn = yield* opened(() => dsp.gateMP.open('turn'));
-      const pool = yield* opened(() => dsp.heapBufMP.open('pool'));
+      yield* sleep(5);
+      const turn = orThrow(yield* dsp.gateMP.open('turn'));
+      const pool = orThrow(yield* dsp.heapBufMP.open('pool'));
+      yield* sleep(20 - (yield* dsp.getTicks()));
       yield* takesBoth ? turn.hold(() => convert(pool)) : convert(pool);
     });
   });

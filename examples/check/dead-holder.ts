@@ -1,5 +1,5 @@
-import { defineSystem, sleep, work, type SystemDefinition } from 'procsync';
-import { connect, created, opened } from './connect.js';
+import { defineSystem, orThrow, sleep, work, type SystemDefinition } from 'procsync';
+import { connect } from './connect.js';
 
 /**
  * The DSP's watchdog bites at 12 ms. Its update is usually over by then, but a slow one dies inside
@@ -7,14 +7,16 @@ import { connect, created, opened } from './connect.js';
  * to recover the gate.
  */
 export function deadHolder(recovers: boolean): SystemDefinition {
-  return defineSystem({ name: 'dead-holder' }, (system) => {
+  // A design that recovers the gate expects a dead holder. A hang would still be an error.
+  const findings = { 'dead-gate-holder': recovers ? 'note' : 'error' } as const;
+  return defineSystem({ name: 'dead-holder', findings }, (system) => {
     const host = system.processor('host');
     const dsp = system.processor('dsp');
     dsp.fault({ kind: 'crash', at: '12ms' });
 
     host.task('main', function* () {
       yield* connect(host, dsp);
-      const table = created(yield* host.gateMP.create({ name: 'table' }));
+      const table = orThrow(yield* host.gateMP.create({ name: 'table' }));
       yield* sleep(20);
       if (recovers) yield* table.recover(dsp);
       yield* table.hold(() => work('100us'));
@@ -23,7 +25,7 @@ export function deadHolder(recovers: boolean): SystemDefinition {
     dsp.task('main', function* () {
       yield* connect(dsp, host);
       yield* sleep(10 - (yield* dsp.getTicks()));
-      const table = yield* opened(() => dsp.gateMP.open('table'));
+      const table = orThrow(yield* dsp.gateMP.open('table'));
       yield* table.hold(() => work({ min: '100us', max: '2.1ms' }));
     });
   });

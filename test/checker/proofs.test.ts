@@ -24,7 +24,10 @@ describe("Peterson's lock", () => {
 });
 
 test.each(['ALL', 'PAIR'])('the %s handshake is proved for three cores', async (procSync) => {
-  expect(await searched(boot(procSync, 3))).toMatchObject({ verdict: 'passed', findings: [] });
+  expect(await searched(boot(procSync, 3), { time: 'exact' })).toMatchObject({
+    verdict: 'passed',
+    findings: [],
+  });
 });
 
 describe.each([
@@ -47,7 +50,7 @@ describe.each([
   });
 
   test('passes with its cure', async () => {
-    expect((await searched(cured)).verdict).toBe('passed');
+    expect((await searched(cured, { time: 'exact' })).verdict).toBe('passed');
   });
 });
 
