@@ -11,6 +11,7 @@ import { agentName, type Move } from './step.js';
 export class Moves {
   /** The clock has moved while some code had yet to run. */
   hasBeenSlow = false;
+  hasSeenPoll = false;
   /** Polls that have proved endless, and so let time pass. */
   readonly endless = new Set<string>();
   private readonly known = new Map<Core | Thread | VirtualAlarm, Move>();
@@ -51,9 +52,12 @@ export class Moves {
       }
     }
     for (let i = 1; i < moves.length; i++) {
-      if (moves[i]!.agent === last) moves.unshift(moves.splice(i, 1)[0]!);
+      const move = moves[i]!;
+      if (move.agent !== last) continue;
+      for (let at = i; at > 0; at--) moves[at] = moves[at - 1]!;
+      moves[0] = move;
     }
-    if (moves.length === 0) this.addPersisting(moves);
+    if (moves.length === 0 && this.hasSeenPoll) this.addPersisting(moves);
     if (!isPressing && moves[0]?.kind !== 'persist') moves.push(this.pass);
     else if (rings === 0 && this.mayBeSlowUntil(this.execution.nextInstant)) {
       moves.push(this.slow);
@@ -69,7 +73,7 @@ export class Moves {
   }
 
   /** Threads that wait in a poll, and have the CPU or could be given it. */
-  pollers(): Thread[] {
+  private pollers(): Thread[] {
     return this.execution.runtime.cores
       .flatMap((core) => core.contenders ?? core.running ?? [])
       .filter((thread) => thread.isPolling && thread.workLeft === 0);

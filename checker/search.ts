@@ -181,6 +181,7 @@ export class Search {
       this.survey.learn(walk);
       this.probePolls(walk);
     }
+    walk.execution.runtime.discard();
     return walk;
   }
 

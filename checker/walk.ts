@@ -308,6 +308,7 @@ export class Walk {
   private notePoll(id: string, on: string | undefined): void {
     const thread = this.execution.runtime.cores.find(({ running }) => running?.id === id)!.running!;
     const place = `${id}\n${on}`;
+    this.moves.hasSeenPoll = true;
     this.moves.endless.delete(id);
     this.ground.cuts.polls.add(id);
     this.polls ??= new Map();

@@ -31,7 +31,9 @@ export class Channel<T> extends Subject<T> {
 
   /** Adds an observer for as long as the subject lives, so it needs no subscription. */
   listen(next: (value: T) => void): void {
-    this.observers.push({ next, error: noop, complete: noop });
+    const observer = { next, error: noop, complete: noop };
+    if (this.observers.length === 0) this.observers = [observer];
+    else this.observers.push(observer);
   }
 }
 
@@ -39,10 +41,10 @@ export class Channel<T> extends Subject<T> {
 type Detail =
   'transition' | 'state' | 'call' | 'step' | 'return' | 'access' | 'lock' | 'acquire' | 'release';
 
-/** The events of one run: a stream for each type, made when someone first asks for it. */
-export class Bus {
-  /** `wants` for the busiest events, as plain fields. */
-  readonly hears: Record<Detail, boolean> = {
+const DETAILS = new Set<EventType>(Object.keys(deaf()) as Detail[]);
+
+function deaf(): Record<Detail, boolean> {
+  return {
     transition: false,
     state: false,
     call: false,
@@ -53,6 +55,12 @@ export class Bus {
     acquire: false,
     release: false,
   };
+}
+
+/** The events of one run: a stream for each type, made when someone first asks for it. */
+export class Bus {
+  /** `wants` for the busiest events, as plain fields. */
+  readonly hears: Record<Detail, boolean> = deaf();
   private readonly channels = new Map<EventType, Channel<SystemEvent>>();
   private everything: Subject<SystemEvent> | undefined = undefined;
 
@@ -87,9 +95,11 @@ export class Bus {
   /** Adds an analysis of one type of event. If it throws, the run fails at once. */
   on<Type extends EventType>(type: Type, listener: (event: EventOf<Type>) => void): void {
     let channel = this.channels.get(type);
-    if (!channel) this.channels.set(type, (channel = new Channel()));
+    if (!channel) {
+      this.channels.set(type, (channel = new Channel()));
+      if (DETAILS.has(type)) this.hears[type as Detail] = true;
+    }
     channel.listen(listener as (event: SystemEvent) => void);
-    if (type in this.hears) this.hears[type as Detail] = true;
   }
 
   /** Adds an analysis of every event. If it throws, the run fails at once. */
@@ -100,6 +110,11 @@ export class Bus {
 
   complete(): void {
     this.everything?.complete();
+  }
+
+  /** Drops every analysis. */
+  discard(): void {
+    this.channels.clear();
   }
 
   private updateHears(): void {

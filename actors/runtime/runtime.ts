@@ -139,6 +139,17 @@ export class Runtime extends Scope {
     });
   }
 
+  /**
+   * Lets go of all but the model's own objects. V8 keeps whatever a generator function can reach
+   * until a full collection, and a search makes new ones in every execution.
+   */
+  discard(): void {
+    this.bus.discard();
+    this.objects.clear();
+    this.onTouch = this.onUnsettle = undefined;
+    Object.assign(this, { analyses: undefined, platform: undefined, polls: undefined });
+  }
+
   close(reason: EndReason): void {
     this.flush();
     this.analyses.close(reason);

@@ -41,9 +41,11 @@ export class Execution {
     private readonly definition: SystemDefinition,
     { chooser, sites, pollRounds, stepLimit, isMeasured = true, sharing }: ExecutionSettings,
   ) {
-    const settings = { ...analysisSettingsOf(definition), sites, pollRounds, isMeasured };
+    const { findings, starvation } = analysisSettingsOf(definition);
+    const settings = { findings, starvation, sites, pollRounds, isMeasured };
     const memory = new SimulatedMemory(chooser, this);
-    this.runtime = new Runtime({ clock: this.clock, chooser, memory, ...sharing }, settings);
+    const platform = { clock: this.clock, chooser, memory };
+    this.runtime = new Runtime(sharing ? { ...platform, ...sharing } : platform, settings);
     this.measurements = isMeasured ? new Measurements(this.runtime) : undefined;
     this.stepLimit = stepLimit;
   }

@@ -71,7 +71,9 @@ function schedulesPerSecond(system: SystemDefinition): number {
   const batch = (): void => {
     for (let i = 0; i < 10_000; i++) {
       const sample = sampler.next();
-      sampler.learn(new Walk(ground, sample).run(), sample);
+      const walk = new Walk(ground, sample).run();
+      sampler.learn(walk, sample);
+      walk.execution.runtime.discard();
     }
   };
   return median(Array.from({ length: 5 }, () => 10_000 / cpuSeconds(batch)));
