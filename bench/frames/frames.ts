@@ -12,10 +12,12 @@ export interface Load {
 
 const ROUNDS = 3;
 const LEAD = 5;
-const FRAMES: Load = { size: 2 ** 20, count: 4000, window: 4 };
+/** Copying is slow, and has little JavaScript to warm up, so its passes are cut to so many bytes. */
+const MOST_COPIED = 2 ** 31;
+const FRAMES: Load = { size: 2 ** 20, count: 20_000, window: 4 };
 const SMALL: Load = { size: 64, count: 50_000, window: 64 };
 
-/** Each sends its load twice, and calls `lap` after each pass. */
+/** Each sends its load twice, and calls `lap` after each pass. The first only warms up. */
 const WAYS = {
   'procsync MessageQ': byMessageQ,
   'postMessage, copying': (load: Load, lap: () => void) => byPostMessage('copy', load, lap),
@@ -65,7 +67,9 @@ async function byPostMessage(way: string, load: Load, lap: () => void): Promise<
   await worker.terminate();
 }
 
-async function ratesOf(way: Way, load: Load): Promise<Rates> {
+async function ratesOf(way: Way, full: Load): Promise<Rates> {
+  const most = way === 'postMessage, copying' ? MOST_COPIED / full.size : Infinity;
+  const load = { ...full, count: Math.min(full.count, most) };
   const laps: Rates[] = [];
   await WAYS[way](load, () => {
     const { user, system } = process.cpuUsage();

@@ -18,7 +18,7 @@ export function stamp(bytes, number) {
 
 /**
  * `sender` keeps `window` frames on their way to `receiver`, which sends each buffer back. It makes
- * two passes, and calls `lap` before and after the second.
+ * two passes, and calls `lap` after each.
  */
 export function frameLink({ size, count, window }, lap) {
   const ipc = { regions: [{ id: 0, len: window * (size + 256) + 65_536 }] };

@@ -65,7 +65,7 @@ test('onDeath hears a declared crash, in virtual time and on workers', async () 
   expectPassed(await start('crash', {}, { main }).result);
 });
 
-test.each([6, 24, 36])('a heap is whole after a death at write %i of a call', async (writes) => {
+test.each([24, 30, 42])('a heap is whole after a death at write %i of a call', async (writes) => {
   const result = await start('diesAtWrite', { writes }, { main }).result;
   expectPassed(result);
   expect(result.findings[0].message).toContain('status 7');
