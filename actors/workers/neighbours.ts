@@ -88,7 +88,8 @@ export class Neighbours implements Peers {
     const { core, doorbells, self } = this;
     for (const end = performance.now() + LINGER / 2 ** this.misses; performance.now() < end;) {
       if (!doorbells.isRung(self) && !core.canStep) continue;
-      this.misses = 0;
+      // An answer that came while this thread was off the CPU is no credit to staying awake.
+      if (performance.now() < end) this.misses = 0;
       return true;
     }
     this.misses = (this.misses + 1) % MISSES_PER_TRIAL;
