@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { cpSync } from 'node:fs';
+import { relative } from 'node:path';
 import { ROOT } from '../support/command.js';
 
 /** What `npm run` adds would point a nested npm back at this repository. */
@@ -26,11 +26,8 @@ export function succeed(cwd: string, program: string, ...args: string[]): string
 
 /** Makes a repository of the working tree, so that uncommitted changes are tested too. */
 export function commitCopy(folder: string): void {
-  mkdirSync(folder);
-  const paths = succeed(ROOT, 'git', 'ls-files', '-z', '-co', '--exclude-standard').split('\0');
-  for (const path of paths) {
-    if (path && existsSync(join(ROOT, path))) cpSync(join(ROOT, path), join(folder, path));
-  }
+  const filter = (path: string) => !['.git', 'dist', 'node_modules'].includes(relative(ROOT, path));
+  cpSync(ROOT, folder, { recursive: true, filter });
   const author = ['-c', 'user.name=test', '-c', 'user.email=test@example.invalid'];
   succeed(folder, 'git', 'init', '-q');
   succeed(folder, 'git', 'add', '-A');
