@@ -19,7 +19,11 @@ const { outputFiles } = await build({
       serveSystem(models[workerData.model](workerData.scenarios));`,
     resolveDir: join(ROOT, 'test/workers'),
   },
-  alias: { procsync: built('index.js'), 'procsync/workers': built('entries/workers.node.js') },
+  alias: {
+    procsync: built('index.js'),
+    'procsync/live': built('entries/live.js'),
+    'procsync/workers': built('entries/workers.node.js'),
+  },
   external: ['file:*'],
   bundle: true,
   platform: 'node',
