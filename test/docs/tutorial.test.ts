@@ -28,7 +28,7 @@ test('a reader who follows the tutorial sees what it shows', () => {
   expectOf(first.replace("'300us'", "'1.2ms'"), run, 1, 'missed-deadline');
 
   const tuned = first.replace(/\}\);\n$/, (end) => `\n${feature.replace(/^(?=.)/gm, '  ')}${end}`);
-  expectOf(tuned, run, 0, 'load 16.0% … No findings.');
+  expectOf(tuned, run, 0, 'tuner … No findings.');
   expectOf(tuned, 'check model.ts --html hang.html', 1, `${hung} … procsync run model.ts --replay`);
   expect(readFileSync(join(folder, 'hang.html'), 'utf8')).toContain('<title>');
   expectOf(tuned.replace(before, after), 'check model.ts', 0, cured);
