@@ -33,6 +33,7 @@ export class Core {
   busyUntil: Time = Infinity;
   /** Idle functions that have had their turn, and get another when the CPU next falls idle. */
   readonly resting: TaskActor[] = [];
+  nextUnsettled: Core | undefined = undefined;
   /** Counts up, to order the timers and interrupts of this processor. */
   private sequence = 0;
   private isUnsettled = false;

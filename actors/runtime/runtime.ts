@@ -44,7 +44,8 @@ export class Runtime extends Scope {
   isBuilt = false;
   hasFailed = false;
   private readonly objects = new Map<string, Entity>();
-  private readonly unsettled: Core[] = [];
+  /** The first of the cores whose schedulers have news, which are linked through themselves. */
+  private unsettled: Core | undefined = undefined;
   private sitesLeft: number;
 
   constructor(
@@ -106,13 +107,17 @@ export class Runtime extends Scope {
 
   /** A core's scheduler must look again before anything else steps. */
   unsettle(core: Core): void {
-    this.unsettled.push(core);
+    core.nextUnsettled = this.unsettled;
+    this.unsettled = core;
     this.onUnsettle?.(core);
   }
 
   /** Lets each scheduler that has news decide, then publishes what changed. Call it after a step. */
   settle(): void {
-    for (let core = this.unsettled.pop(); core; core = this.unsettled.pop()) core.settle();
+    for (let core = this.unsettled; core !== undefined; core = this.unsettled) {
+      this.unsettled = core.nextUnsettled;
+      core.settle();
+    }
     this.flush();
     this.properties?.evaluate();
   }

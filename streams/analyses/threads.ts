@@ -42,6 +42,8 @@ export class ThreadTable {
   readonly all: ThreadRecord[] = [];
   readonly processors: ProcessorRecord[] = [];
   private readonly byId = new Map<string, ThreadRecord>();
+  private latest: ThreadRecord | undefined = undefined;
+  private former: ThreadRecord | undefined = undefined;
   private readonly listeners: { [Name in keyof Listener]-?: NonNullable<Listener[Name]>[] } = {
     ready: [],
     run: [],
@@ -94,7 +96,11 @@ export class ThreadTable {
   }
 
   get(id: string): ThreadRecord {
-    return this.byId.get(id)!;
+    // Events come in runs about one thread, or about two that hand over to each other.
+    const { latest, former } = this;
+    if (latest?.id === id) return latest;
+    this.former = latest;
+    return (this.latest = former?.id === id ? former : this.byId.get(id)!);
   }
 
   find(id: string | undefined): ThreadRecord | undefined {
