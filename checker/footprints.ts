@@ -114,7 +114,8 @@ export class Footprints {
 
   private touch({ id, kind, core }: Entity): void {
     if (!this.step) return;
-    if (this.knowledge.observed.includes(id)) this.write(PROPERTIES, 0);
+    const { observed } = this.knowledge;
+    if (observed.length > 0 && observed.includes(id)) this.write(PROPERTIES, 0);
     // What is in shared memory is recorded word by word.
     if (core === this.core && core !== undefined && !SCHEDULING.has(kind)) this.write(id, 0);
   }

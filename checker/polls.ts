@@ -7,9 +7,13 @@ import { agentName, type Step } from './step.js';
 
 /** Lets a poll go round again only when something that it read has changed. */
 export class Polls implements PollRules {
-  /** By agent: how often what it reads has changed. By place: who has read it since it changed. */
+  /** Each agent has a bit, in the order of first use. Beyond 32 they share, and wake each other. */
+  private readonly bits: number[] = [];
+  private agents = 0;
+  /** By bit: how often what the agent reads has changed. */
   private readonly changes: number[] = [];
-  private readonly readers: (number[] | undefined)[] = [];
+  /** By place: the bits of those who have read it since it changed. */
+  private readonly readers: number[] = [];
   private stirs = 0;
   private changesSeen = 0;
 
@@ -27,7 +31,7 @@ export class Polls implements PollRules {
   }
 
   changesSeenBy(thread: Thread): number {
-    return this.stirs + (this.changes[this.names.numberOf(agentName(thread))] ?? 0);
+    return this.stirs + this.changes[this.bitOf(this.names.numberOf(agentName(thread)))]!;
   }
 
   /** Lets every poll go round again. */
@@ -37,21 +41,25 @@ export class Polls implements PollRules {
 
   stepped({ agent, kind, reads, writes, isGlobal }: Step): void {
     const { changes, readers, runtime } = this;
+    const own = 1 << this.bitOf(agent);
     if (isGlobal || kind === 'slow') this.stir();
     else if (runtime.changes !== this.changesSeen) {
-      changes[agent] = (changes[agent] ?? 0) + 1;
+      let told = own;
       for (const place of writes) {
-        for (const reader of readers[place] ?? []) changes[reader] = (changes[reader] ?? 0) + 1;
-        readers[place] = undefined;
+        told |= readers[place] ?? 0;
+        readers[place] = 0;
       }
+      for (; told !== 0; told &= told - 1) changes[31 - Math.clz32(told & -told)]!++;
     }
     this.changesSeen = runtime.changes;
+    for (const place of reads) readers[place] = (readers[place] ?? 0) | own;
     // A call that finds nothing still moves its object's machine, and so counts as a write.
-    for (const places of [reads, writes]) {
-      for (const place of places) {
-        const agents = (readers[place] ??= []);
-        if (!agents.includes(agent)) agents.push(agent);
-      }
-    }
+    for (const place of writes) readers[place] = (readers[place] ?? 0) | own;
+  }
+
+  private bitOf(agent: number): number {
+    const bit = (this.bits[agent] ??= this.agents++ & 31);
+    this.changes[bit] ??= 0;
+    return bit;
   }
 }

@@ -5,6 +5,8 @@ import type { Step } from './step.js';
 interface Access {
   readonly thread: Thread;
   readonly step: Step;
+  /** Its thread has taken no step since. */
+  isLatest: boolean;
 }
 
 /**
@@ -13,27 +15,27 @@ interface Access {
  * core that is any step, since the thread then ran on; towards others, any call but an access.
  */
 export class DataRaces {
-  private exposed: Access[] = [];
-  private readonly lastStepOf = new Map<Thread, Step>();
+  private readonly exposed: Access[] = [];
 
   constructor(private readonly runtime: Runtime) {}
 
   stepped(thread: Thread, step: Step): void {
     const { variable } = step;
-    if (variable === undefined && this.exposed.length === 0) return;
-    this.lastStepOf.set(thread, step);
+    const { exposed } = this;
     // A write may be the flag that tells the other side to go ahead.
     const orders =
       variable === undefined ? step.operation !== 0 || step.writes.length > 0 : step.isStore;
-    this.exposed = this.exposed.filter((other) =>
-      other.thread === thread
-        ? !orders && other.step.variable !== variable
-        : this.isStillExposed(other, step),
-    );
-    if (variable === undefined) return;
-    for (const other of this.exposed)
-      if (this.races(other, thread, step)) this.report(other.step, step);
-    this.exposed.push({ thread, step });
+    let kept = 0;
+    for (const other of exposed) {
+      const isOwn = other.thread === thread;
+      if (isOwn ? orders || other.step.variable === variable : !this.isStillExposed(other, step))
+        continue;
+      if (isOwn) other.isLatest = false;
+      else if (this.races(other, thread, step)) this.report(other.step, step);
+      exposed[kept++] = other;
+    }
+    while (exposed.length > kept) exposed.pop();
+    if (variable !== undefined) exposed.push({ thread, step, isLatest: true });
   }
 
   private isStillExposed({ thread, step }: Access, now: Step): boolean {
@@ -43,9 +45,7 @@ export class DataRaces {
   private races(earlier: Access, thread: Thread, step: Step): boolean {
     if (earlier.step.variable !== step.variable || earlier.thread.id === thread.id) return false;
     if (!earlier.step.isStore && !step.isStore) return false;
-    return (
-      earlier.step.agent !== step.agent || this.lastStepOf.get(earlier.thread) === earlier.step
-    );
+    return earlier.step.agent !== step.agent || earlier.isLatest;
   }
 
   private report(a: Step, b: Step): void {

@@ -50,30 +50,30 @@ export class Sampler {
     else this.history = { ...this.history, steps: steps.length };
     if (this.orders.size > MOST_ORDERS) this.orders.clear();
     const places = this.placesOf(steps);
-    const lastWrite = new Map<number, number>();
-    const lastRead = new Map<number, number>();
+    const lastWrite: number[] = [];
+    const lastRead: number[] = [];
     let source: Pick<Reversal, 'agents' | 'answers'> | undefined;
     const note = (earlier: number | undefined, later: number): void => {
       if (earlier === undefined || steps[earlier]!.agent === steps[later]!.agent) return;
-      const order = mix(places[earlier]!, places[later]!);
+      const order = keyOf(places[earlier]!, places[later]!);
       if (this.orders.has(order)) return;
       this.orders.add(order);
       source ??= {
         agents: steps.map(({ agent }) => agent),
         answers: answers.map(([, value]) => value),
       };
-      const reversal = { ...source, key: mix(places[later]!, places[earlier]!), earlier, later };
+      const reversal = { ...source, key: keyOf(places[later]!, places[earlier]!), earlier, later };
       const isFull = this.reversals.length === MOST_REVERSALS;
       this.reversals[isFull ? this.random.pick(MOST_REVERSALS) : this.reversals.length] = reversal;
     };
     steps.forEach(({ reads, writes }, index) => {
-      for (const place of reads) note(lastWrite.get(place), index);
+      for (const place of reads) note(lastWrite[place], index);
       for (const place of writes) {
-        note(lastWrite.get(place), index);
-        note(lastRead.get(place), index);
-        lastWrite.set(place, index);
+        note(lastWrite[place], index);
+        note(lastRead[place], index);
+        lastWrite[place] = index;
       }
-      for (const place of reads) lastRead.set(place, index);
+      for (const place of reads) lastRead[place] = index;
     });
   }
 
@@ -94,4 +94,9 @@ export class Sampler {
       return place;
     });
   }
+}
+
+/** A hash of two places in order. It has 30 bits, so that a set holds it unboxed. */
+function keyOf(first: number, second: number): number {
+  return mix(mix(0, first), second) >> 2;
 }

@@ -20,7 +20,3 @@ export function localName(id: string, processor: string): string {
 export function percent(share: number): string {
   return `${(100 * share).toFixed(1)}%`;
 }
-
-export function counted(count: number): string {
-  return count.toLocaleString('en-US');
-}

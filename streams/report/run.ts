@@ -1,9 +1,9 @@
 import type { BlockedTime, ThreadStatistics } from '../analyses/statistics.js';
 import type { RunResult } from '../result.js';
 import { formatTime } from '../time.js';
-import { counted, headedTable, localName, percent } from './figures.js';
+import { headedTable, localName, percent } from './figures.js';
 import { reportFindings } from './findings.js';
-import { printable, type Medium } from './text.js';
+import { grouped, printable, type Medium } from './text.js';
 import {
   reportInterrupts,
   reportKernelLoad,
@@ -60,7 +60,7 @@ function threadTable(threads: readonly ThreadStatistics[], medium: Medium): stri
       kind,
       kind === 'task' || kind === 'swi' || kind === 'hwi' ? String(priority) : '',
       percent(cpuShare),
-      counted(activations),
+      grouped(activations),
       ...(response
         ? [response.least, response.mean, response.worst].map(formatTime)
         : ['-', '-', '-']),

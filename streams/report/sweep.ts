@@ -1,9 +1,9 @@
 import { listOf } from '../errors.js';
 import { formatTime } from '../time.js';
 import type { SweepResult, SweepRow } from '../timing/sweep.js';
-import { counted, headedTable, percent } from './figures.js';
+import { headedTable, percent } from './figures.js';
 import { reportFinding } from './findings.js';
-import { paragraph, plural, printable, type Medium } from './text.js';
+import { grouped, paragraph, plural, printable, type Medium } from './text.js';
 
 type Figure = 'load' | 'worst' | 'peak' | 'refusals';
 
@@ -97,9 +97,9 @@ function sweepTable({ parameter, rows, seeds }: SweepResult, medium: Medium): st
       String(row.value),
       `${row.failedSeeds.length}/${seeds.length}`,
       loads.length === 0 ? '-' : percent(Math.max(...loads)),
-      ...(isLossy ? [counted(row.lostInterrupts)] : []),
+      ...(isLossy ? [grouped(row.lostInterrupts)] : []),
       ...spans.map((id) => cell('worst', id, formatTime)),
-      ...objects.flatMap((id) => [cell('peak', id, counted), cell('refusals', id, counted)]),
+      ...objects.flatMap((id) => [cell('peak', id, grouped), cell('refusals', id, grouped)]),
       [...row.errors, ...row.warnings.map((kind) => `(${kind})`)].join(' '),
     ];
   };

@@ -68,8 +68,13 @@ export function table(rows: readonly (readonly string[])[], align: string): stri
   );
 }
 
+/** `1,234,567`. `toLocaleString` would load locale data, which takes longer than a small run. */
+export function grouped(count: number): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
+}
+
 export function plural(count: number, noun: string): string {
-  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
+  return `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 export function formatSite(site: Site, medium: Medium): string {

@@ -5,8 +5,8 @@ import { formatTime } from '../time.js';
 import type { Share } from '../timing/breakdown.js';
 import type { Usage } from '../timing/gauge.js';
 import type { SpanStatistics } from '../timing/spans.js';
-import { counted, headedTable, localName, percent } from './figures.js';
-import { excerpt, formatSite, plural, printable, type Medium } from './text.js';
+import { headedTable, localName, percent } from './figures.js';
+import { grouped, excerpt, formatSite, plural, printable, type Medium } from './text.js';
 
 export const OVERHEAD_NAMES: Record<Overhead, string> = {
   hwiDispatch: 'Hwi dispatch',
@@ -39,8 +39,8 @@ export function reportInterrupts(result: RunResult, processor: string, medium: M
     .filter((each) => each.processor === processor && each.raised > 0)
     .map(({ thread, raised, lost, latency }) => [
       localName(thread, processor),
-      counted(raised),
-      counted(lost),
+      grouped(raised),
+      grouped(lost),
       ...(latency ? [latency.least, latency.mean, latency.worst].map(formatTime) : ['-', '-', '-']),
     ]);
   const heading = ['interrupt', 'raised', 'lost', 'latency: least', 'mean', 'worst'];
@@ -90,11 +90,11 @@ export function reportSpan(statistics: SpanStatistics, medium: Medium): string[]
 
 export function describeSpan({ deadline, count, missed, cancelled }: SpanStatistics): string {
   return [
-    `${counted(count)} ended`,
-    ...(cancelled > 0 ? [`${counted(cancelled)} cancelled`] : []),
+    `${grouped(count)} ended`,
+    ...(cancelled > 0 ? [`${grouped(cancelled)} cancelled`] : []),
     ...(deadline === null
       ? []
-      : [`${counted(missed)} past its deadline of ${formatTime(deadline)}`]),
+      : [`${grouped(missed)} past its deadline of ${formatTime(deadline)}`]),
   ].join(', ');
 }
 
@@ -123,11 +123,11 @@ export function reportUsage(usage: readonly Usage[], medium: Medium): string[] {
     .filter((each) => shown.has(each))
     .map(({ object, unit, capacity, peak, peakAt, waits, refusals, fragmentation }) => [
       object,
-      counted(peak),
-      capacity === null ? unit : `of ${counted(capacity)} ${unit}`.replace(/^(of 1 \w+)s$/, '$1'),
+      grouped(peak),
+      capacity === null ? unit : `of ${grouped(capacity)} ${unit}`.replace(/^(of 1 \w+)s$/, '$1'),
       peak === 0 ? '-' : formatTime(peakAt),
-      counted(waits),
-      counted(refusals),
+      grouped(waits),
+      grouped(refusals),
       fragmentation ? describeFragmentation(fragmentation) : '',
     ]);
   if (rows.length === 0) return [];
@@ -150,5 +150,5 @@ export function reportUsage(usage: readonly Usage[], medium: Medium): string[] {
 }
 
 function describeFragmentation({ worst, refusals }: NonNullable<Usage['fragmentation']>): string {
-  return `${percent(worst)}${refusals > 0 ? `, causing ${counted(refusals)}` : ''}`;
+  return `${percent(worst)}${refusals > 0 ? `, causing ${grouped(refusals)}` : ''}`;
 }
