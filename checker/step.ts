@@ -45,7 +45,7 @@ export interface Step {
   hasReturned: boolean;
   /** For a ring: the Hwi that it raised, and the places of that core's CPU and interrupt mask. */
   handler: { readonly thread: string; readonly cpu: number; readonly mask: number } | undefined;
-  /** For a move of the clock: a host's task had work, so the clock need not have waited for the rest. */
+  /** For a move of the clock: with the steps before it in another order, it might not have waited for all. */
   couldBeEarly: boolean;
 }
 

@@ -30,3 +30,14 @@ test(
     expect(totals.reduced).toBeLessThan(totals.brute);
   },
 );
+
+test('a core may be slow to boot because of work that another begins after it in the default order', () => {
+  const coreWith = (...ops) => ({ kernel: 'SYS/BIOS', tasks: [{ priority: 1, ops }], hwis: [] });
+  const cores = [
+    coreWith(['pend', 0, 2], ['receive', 1]),
+    coreWith(['work', '500us'], ['pend', 0]),
+  ];
+  const { brute, reduced } = outcomesOf({ time: 'near', cores }, 10_000);
+  expect(brute.outcomes.size).toBe(2);
+  expect(reduced.outcomes).toEqual(brute.outcomes);
+});
