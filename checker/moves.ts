@@ -14,6 +14,8 @@ export class Moves {
   hasSeenPoll = false;
   /** Polls that have proved endless, and so let time pass. */
   readonly endless = new Set<string>();
+  /** The time until which slowness was last on offer. */
+  private offered: Time = -1;
   private readonly known = new Map<Core | Thread | VirtualAlarm, Move>();
   private readonly pass: Move;
   private readonly slow: Move;
@@ -60,13 +62,19 @@ export class Moves {
     if (moves.length === 0 && this.hasSeenPoll) this.addPersisting(moves);
     if (!isPressing && moves[0]?.kind !== 'persist') moves.push(this.pass);
     else if (rings === 0 && this.mayBeSlowUntil(this.execution.nextInstant)) {
+      this.offered = this.execution.nextInstant;
       moves.push(this.slow);
     }
     return moves;
   }
 
+  /** Whether code might have been slow until `time`, though this execution never had the chance. */
+  hasMissedSlowness(time: Time): boolean {
+    return time !== this.offered && this.mayBeSlowUntil(time);
+  }
+
   /** Whether code may be so slow that the clock reaches `time` first. */
-  mayBeSlowUntil(time: Time): boolean {
+  private mayBeSlowUntil(time: Time): boolean {
     const { time: mode, horizon } = this.rules;
     if (mode === 'exact' || time > horizon) return false;
     return mode === 'any' || (!this.hasBeenSlow && time - this.execution.clock.now <= this.tick);

@@ -261,7 +261,7 @@ export class Walk {
     }
     const next = execution.nextInstant;
     // Had the step that set `next` come sooner, another's might have been slow.
-    step.couldBeEarly ||= this.moves.mayBeSlowUntil(next);
+    step.couldBeEarly ||= this.moves.hasMissedSlowness(next);
     this.lastAgent = -1;
     if (next === Infinity) this.end = 'finished';
     else {
