@@ -1,6 +1,6 @@
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
-import { counted } from '../../streams/report/figures.js';
+import { grouped } from '../../streams/report/text.js';
 import { formatTime, type Time } from '../../streams/time.js';
 import type { Bin } from '../../streams/timing/distribution.js';
 
@@ -32,12 +32,12 @@ export function Histogram({ bins, deadline }: HistogramProps): JSX.Element {
     <figure class="histogram" aria-label="Histogram of lengths, with counts on a logarithmic scale">
       {decades.map((count) => (
         <span key={count} class="level" style={{ bottom: heightOf(count) }}>
-          <small>{counted(count)}</small>
+          <small>{grouped(count)}</small>
         </span>
       ))}
       <ol>
         {bins.map((bin) => {
-          const text = `${formatTime(bin.from)} to ${formatTime(bin.to)}: ${counted(bin.count)}`;
+          const text = `${formatTime(bin.from)} to ${formatTime(bin.to)}: ${grouped(bin.count)}`;
           const isLate = deadline !== null && bin.from > deadline;
           return (
             <li key={bin.from} title={text} aria-label={text} style={{ width: `${100 / slots}%` }}>

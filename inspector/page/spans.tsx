@@ -1,7 +1,8 @@
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { counted, percent } from '../../streams/report/figures.js';
+import { percent } from '../../streams/report/figures.js';
+import { grouped } from '../../streams/report/text.js';
 import { printable } from '../../streams/report/text.js';
 import { describeShare, describeSpan } from '../../streams/report/timing.js';
 import { formatTime } from '../../streams/time.js';
@@ -121,7 +122,7 @@ function WorstCase({
           ))}
         </tbody>
       </table>
-      {rest > 0 && <small>and {counted(rest)} smaller</small>}
+      {rest > 0 && <small>and {grouped(rest)} smaller</small>}
     </div>
   );
 }
