@@ -139,6 +139,7 @@ export class Footprints {
     const target = object === undefined || !this.core ? undefined : this.runtime.find(object);
     if (target?.kind === 'hwi') this.write(this.core!.id, MASK);
     if (target && SCHEDULING.has(target.kind)) {
+      step.isLocal = false;
       if (name !== 'yield') this.writeHost();
     } else if (target?.core) this.target = object;
   }

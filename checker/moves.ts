@@ -74,7 +74,7 @@ export class Moves {
   }
 
   /** Whether code may be so slow that the clock reaches `time` first. */
-  private mayBeSlowUntil(time: Time): boolean {
+  mayBeSlowUntil(time: Time): boolean {
     const { time: mode, horizon } = this.rules;
     if (mode === 'exact' || time > horizon) return false;
     return mode === 'any' || (!this.hasBeenSlow && time - this.execution.clock.now <= this.tick);

@@ -19,7 +19,6 @@ export function foldQuietInterrupts(steps: readonly Step[]): void {
           thread === handler.thread && isLocal && !isGlobal && !hasChosen,
       ) &&
       !call.reschedules &&
-      !call.writes.includes(handler.mask) &&
       end.hasReturned;
     if (!isQuiet) continue;
     ring.reads = [...ring.reads, ...call.reads, handler.mask, handler.cpu];

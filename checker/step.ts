@@ -37,7 +37,7 @@ export interface Step {
   fingerprint: number;
   /** It asked the chooser, so another answer might touch other places. */
   hasChosen: boolean;
-  /** It reached nothing outside its own processor, and did not depend on the time. */
+  /** It touched only plain objects of its own processor, and did not depend on the time. */
   isLocal: boolean;
   /** It gave its own core's scheduler something to decide. */
   reschedules: boolean;

@@ -224,6 +224,8 @@ export class Walk {
     this.footprints.write(id, CPU);
     if (running?.owner !== source || running.hasStarted) return;
     this.lastAgent = names.numberOf(id);
+    // If slow code could make its next raise a lost one, where this one lands does matter.
+    if (alarm.slot >= 0 && this.moves.mayBeSlowUntil(alarm.deadline)) return;
     step.handler = {
       thread: source.id,
       cpu: names.placeOf(id, CPU),

@@ -2,8 +2,7 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { percent } from '../../streams/report/figures.js';
-import { grouped } from '../../streams/report/text.js';
-import { printable } from '../../streams/report/text.js';
+import { grouped, printable } from '../../streams/report/text.js';
 import { describeShare, describeSpan } from '../../streams/report/timing.js';
 import { formatTime } from '../../streams/time.js';
 import type { Share } from '../../streams/timing/breakdown.js';

@@ -41,3 +41,16 @@ test('a core may be slow to boot because of work that another begins after it in
   expect(brute.outcomes.size).toBe(2);
   expect(reduced.outcomes).toEqual(brute.outcomes);
 });
+
+test('an interrupt that only posts a Swi, or may be raised again while it waits, lands everywhere', () => {
+  const tasks = [{ priority: 2, ops: [['guarded', 'hwiGate', 1]] }];
+  const hwis = [
+    { arrival: { at: [1, 2] }, priority: 1, ops: [['postSwi']] },
+    { arrival: { at: [1] }, priority: 1, ops: [['write', 1, 0], ['postSwi']] },
+  ];
+  const { brute, reduced } = outcomesOf(
+    { time: 'near', cores: [{ kernel: 'SYS/BIOS', tasks, hwis }] },
+    10_000,
+  );
+  expect(reduced.outcomes).toEqual(brute.outcomes);
+});
