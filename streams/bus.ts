@@ -62,6 +62,9 @@ export class Bus {
   /** `wants` for the busiest events, as plain fields. */
   readonly hears: Record<Detail, boolean> = deaf();
   private readonly channels = new Map<EventType, Channel<SystemEvent>>();
+  private readonly switches = this.channelOf('switch');
+  private readonly blocks = this.channelOf('block');
+  private readonly wakes = this.channelOf('wake');
   private everything: Subject<SystemEvent> | undefined = undefined;
 
   constructor(private readonly clock: { readonly now: Time }) {}
@@ -85,7 +88,12 @@ export class Bus {
 
   publish(event: SystemEvent): void {
     this.everything?.next(event);
-    this.channels.get(event.type)?.next(event);
+    const { type } = event;
+    // Every context switch brings these three, so they are spared the look-up.
+    if (type === 'switch') this.switches.next(event);
+    else if (type === 'block') this.blocks.next(event);
+    else if (type === 'wake') this.wakes.next(event);
+    else this.channels.get(type)?.next(event);
   }
 
   report(problem: Problem): void {
@@ -94,12 +102,7 @@ export class Bus {
 
   /** Adds an analysis of one type of event. If it throws, the run fails at once. */
   on<Type extends EventType>(type: Type, listener: (event: EventOf<Type>) => void): void {
-    let channel = this.channels.get(type);
-    if (!channel) {
-      this.channels.set(type, (channel = new Channel()));
-      if (DETAILS.has(type)) this.hears[type as Detail] = true;
-    }
-    channel.listen(listener as (event: SystemEvent) => void);
+    this.channelOf(type).listen(listener as (event: SystemEvent) => void);
   }
 
   /** Adds an analysis of every event. If it throws, the run fails at once. */
@@ -114,7 +117,17 @@ export class Bus {
 
   /** Drops every analysis. */
   discard(): void {
+    for (const channel of [this.switches, this.blocks, this.wakes]) channel.observers = [];
     this.channels.clear();
+  }
+
+  private channelOf(type: EventType): Channel<SystemEvent> {
+    let channel = this.channels.get(type);
+    if (!channel) {
+      this.channels.set(type, (channel = new Channel()));
+      if (DETAILS.has(type)) this.hears[type as Detail] = true;
+    }
+    return channel;
   }
 
   private updateHears(): void {

@@ -9,10 +9,11 @@ import type { WaitPurpose } from '../../streams/kernel-events.js';
 import type { Duration } from '../../streams/time.js';
 import type { Gauge } from '../../streams/timing/gauge.js';
 import { Actor } from '../runtime/actor.js';
-import { argsOf, call, NO_ARGS, query, timeoutOf, type Call } from '../runtime/call.js';
+import { call, NO_ARGS, query, timeoutOf, type Call } from '../runtime/call.js';
 import type { Origin } from '../runtime/entity.js';
 import { KernelHandle } from '../runtime/handle.js';
 import { checkOptions, oneOf, type ObjectOptions } from '../runtime/options.js';
+import type { Thread } from '../runtime/thread.js';
 import type { Waitable, Waiter } from '../runtime/waiter.js';
 import type { Core } from './core.js';
 import { bindEvent, type Event, type EventBinding } from './event.js';
@@ -128,6 +129,12 @@ export class SemaphoreActor
 
 export class Semaphore extends KernelHandle<SemaphoreData> {
   readonly #actor: SemaphoreActor;
+  // The two busiest calls are made without a new closure.
+  readonly #pendForEver = (thread: Thread): void => this.#actor.pend(thread, Infinity);
+  readonly #post = (thread: Thread): void => {
+    this.#actor.post(thread);
+    thread.core.scheduler.semaphorePosted();
+  };
 
   /** @internal */
   constructor(actor: SemaphoreActor) {
@@ -143,17 +150,14 @@ export class Semaphore extends KernelHandle<SemaphoreData> {
    */
   pend(timeout?: Duration): Call<boolean> {
     const actor = this.#actor;
+    if (timeout === undefined) return call(actor, 'pend', NO_ARGS, 'changes', this.#pendForEver);
     const ticks = timeoutOf(timeout, 'pend');
-    return call(actor, 'pend', argsOf(timeout), 'changes', (thread) => actor.pend(thread, ticks));
+    return call(actor, 'pend', [timeout], 'changes', (thread) => actor.pend(thread, ticks));
   }
 
   /** Hands a permit to the first waiter, or stores it. */
   post(): Call {
-    const actor = this.#actor;
-    return call(actor, 'post', NO_ARGS, 'changes', (thread) => {
-      actor.post(thread);
-      thread.core.scheduler.semaphorePosted();
-    });
+    return call(this.#actor, 'post', NO_ARGS, 'changes', this.#post);
   }
 
   getCount(): Call<number> {

@@ -39,7 +39,12 @@ export default function run(): boolean {
   pingPong(2_500_000, (trip) => void ((trip + 1) % 250_000 === 0 && heap.push(liveHeap())));
   const growth = (Math.max(...heap) - heap[0]!) / 1e6;
   return [
-    target(rates.procsync >= 5 * rates['SimPy, Container'], "5 times as fast as SimPy's Container"),
+    ...[3, 5].map((lead) =>
+      target(
+        rates.procsync >= lead * rates['SimPy, Container'],
+        `${lead} times as fast as SimPy's Container`,
+      ),
+    ),
     target(
       growth < 1,
       `flat memory: the heap grew ${growth.toFixed(2)} MB from 1 to 10 million calls`,

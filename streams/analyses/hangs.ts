@@ -20,8 +20,8 @@ export class Hangs {
     private readonly holdings: Holdings,
     private readonly findings: Findings,
   ) {
-    threads.on('block', (thread, { purpose }) => purpose === 'resource' && this.follow(thread));
-    threads.on('wake', (thread) => this.acquit(thread));
+    threads.on('contend', (thread) => this.follow(thread));
+    threads.on('obtain', (thread) => this.acquit(thread));
     threads.on('lost', (thread) => this.acquit(thread));
   }
 

@@ -29,13 +29,10 @@ export class Inversions {
     private readonly holdings: Holdings,
     private readonly findings: Findings,
   ) {
-    threads.on('block', (thread, { purpose, on }) => {
-      if (purpose !== 'resource') return;
-      this.waitersOf.set(on!, (this.waitersOf.get(on!) ?? new Set<ThreadRecord>()).add(thread));
+    threads.on('contend', (thread, on) => {
+      this.waitersOf.set(on, (this.waitersOf.get(on) ?? new Set<ThreadRecord>()).add(thread));
     });
-    threads.on('wake', (thread, _, { purpose, on }) => {
-      if (purpose === 'resource') this.endWait(thread, on!);
-    });
+    threads.on('obtain', (thread, on) => this.endWait(thread, on));
     threads.on('lost', (thread) => {
       if (thread.wait?.purpose === 'resource') this.endWait(thread, thread.wait.on!);
     });

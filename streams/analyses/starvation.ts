@@ -22,7 +22,7 @@ export class Starvation {
       this.since[index] = priority < 0 ? Infinity : bus.now;
     };
     threads.on('ready', restart);
-    threads.on('wake', restart);
+    threads.on('waited', restart);
     threads.on('run', (thread, time) => this.ran(thread, time, time));
     bus.on('priority', ({ thread: id }) => {
       const thread = threads.get(id);

@@ -64,8 +64,8 @@ export class Statistics {
       threads.processors.find(({ id }) => id === processor)!.overhead = kind;
     });
     const holderOf = ({ on }: EventOf<'block'>): string | undefined => holdings.holdersOf(on)[0];
-    threads.on('wake', (thread, { time, by, timedOut }, wait) => {
-      if (time > wait.time) this.tally(thread, wait, timedOut ? holderOf(wait) : by);
+    threads.on('waited', (thread, { by, timedOut }, wait) => {
+      this.tally(thread, wait, timedOut ? holderOf(wait) : by);
     });
     const closeWait = (thread: ThreadRecord): void => {
       const { wait } = thread;

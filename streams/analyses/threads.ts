@@ -20,6 +20,8 @@ export interface ThreadRecord {
   priority: number;
   /** It has started or been posted, and has neither blocked nor finished. */
   isRunnable: boolean;
+  /** When it was last given the CPU. */
+  switchedAt: Time;
   /** The event that began its present wait. */
   wait: EventOf<'block'> | undefined;
   /** The event that began its present spin or poll. */
@@ -28,10 +30,15 @@ export interface ThreadRecord {
 
 interface Listener {
   ready?(thread: ThreadRecord, event: EventOf<'ready'>): void;
-  /** It gets the CPU. */
+  /** It gets the CPU, for the first time at this instant. */
   run?(thread: ThreadRecord, time: Time): void;
   block?(thread: ThreadRecord, event: EventOf<'block'>): void;
   wake?(thread: ThreadRecord, event: EventOf<'wake'>, wait: EventOf<'block'>): void;
+  /** Only the waits for a resource, as they begin and end. */
+  contend?(thread: ThreadRecord, resource: string): void;
+  obtain?(thread: ThreadRecord, resource: string): void;
+  /** Only the wakes from a wait that took time. */
+  waited?(thread: ThreadRecord, event: EventOf<'wake'>, wait: EventOf<'block'>): void;
   done?(thread: ThreadRecord, time: Time): void;
   /** It was deleted, or its processor halted, with whatever it was doing unfinished. */
   lost?(thread: ThreadRecord, time: Time): void;
@@ -49,6 +56,9 @@ export class ThreadTable {
     run: [],
     block: [],
     wake: [],
+    contend: [],
+    obtain: [],
+    waited: [],
     done: [],
     lost: [],
   };
@@ -60,6 +70,8 @@ export class ThreadTable {
       if (to !== undefined) {
         const thread = this.get(to);
         thread.processor.running = thread;
+        if (thread.switchedAt === time) return;
+        thread.switchedAt = time;
         for (const listener of listeners.run) listener(thread, time);
       } else if (from !== undefined) this.get(from).processor.running = undefined;
     });
@@ -73,6 +85,8 @@ export class ThreadTable {
       thread.isRunnable = false;
       thread.wait = event;
       for (const listener of listeners.block) listener(thread, event);
+      if (event.purpose !== 'resource') return;
+      for (const listener of listeners.contend) listener(thread, event.on!);
     });
     bus.on('wake', (event) => {
       const thread = this.get(event.thread);
@@ -80,6 +94,10 @@ export class ThreadTable {
       thread.isRunnable = true;
       thread.wait = undefined;
       for (const listener of listeners.wake) listener(thread, event, wait);
+      if (event.time > wait.time)
+        for (const listener of listeners.waited) listener(thread, event, wait);
+      if (wait.purpose !== 'resource') return;
+      for (const listener of listeners.obtain) listener(thread, wait.on!);
     });
     bus.on('done', (event) => {
       const thread = this.get(event.thread);
@@ -129,6 +147,7 @@ export class ThreadTable {
       info,
       priority: info.priority,
       isRunnable: false,
+      switchedAt: -1,
       wait: undefined,
       spin: undefined,
     };
