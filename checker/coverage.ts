@@ -4,6 +4,7 @@ import {
   type AnyStateNode,
   type AnyTransitionDefinition,
 } from 'xstate';
+import type { Scope } from '../actors/runtime/scope.js';
 import { transitionOf, type Transition } from '../machines/transitions.js';
 import type { Bus } from '../streams/bus.js';
 
@@ -16,18 +17,26 @@ export interface ChartCoverage {
 
 /** Collects the transitions that executions take, and works out what they cover of each chart. */
 export class Coverage {
-  private readonly events = new Set<{ readonly type: string }>();
+  private readonly taken = new Set<Transition>();
 
+  /** Hears of transitions through their events, wherever those come from. */
   watch(bus: Bus): void {
-    bus.on('transition', ({ event }) => this.events.add(event));
+    bus.on('transition', ({ event }) => {
+      const transition = transitionOf(event);
+      if (transition) this.taken.add(transition);
+    });
+  }
+
+  /** The same for a search, which has no time to build an event for each. */
+  tap(scope: Scope): void {
+    scope.taken = this.taken;
   }
 
   charts(): ChartCoverage[] {
     const taken = new Map<AnyStateMachine, Transition[]>();
-    for (const event of this.events) {
-      const transition = transitionOf(event);
-      const machine = transition?.target.machine;
-      if (machine) taken.set(machine, [...(taken.get(machine) ?? []), transition]);
+    for (const transition of this.taken) {
+      const { machine } = transition.target;
+      taken.set(machine, [...(taken.get(machine) ?? []), transition]);
     }
     return [...taken].map(([machine, transitions]) => coverageOf(machine, transitions));
   }

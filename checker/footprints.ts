@@ -35,6 +35,8 @@ export class Footprints {
   private target: string | undefined = undefined;
   /** A network stack stamps nearly all that it does with the time. */
   private isAlwaysTimed = false;
+  /** By core: the place of its CPU. */
+  private readonly cpus: number[] = [];
   private alarmEdits = 0;
   private busyUntil = 0;
 
@@ -72,7 +74,9 @@ export class Footprints {
     this.isHosted = task !== undefined;
     this.target = undefined;
     if (!core) return;
-    this.record(core.id, CPU, !task && core.settings.kernel === 'Linux');
+    const cpu = [(this.cpus[core.index] ??= this.names.placeOf(core.id, CPU))];
+    if (!task && core.settings.kernel === 'Linux') step.writes = cpu;
+    else step.reads = cpu;
     if (task?.isInRoutine) this.write(core.id, LIBRARY);
     // Boot starts the tick count.
     if (!core.running || core.ticker.isAboutToCompare(core.running)) this.readTime();
@@ -160,6 +164,15 @@ export class Footprints {
     if (!step) return;
     const places = isWrite ? step.writes : step.reads;
     const place = this.names.placeOf(object, address);
-    if (!places.includes(place)) places.push(place);
+    if (places.includes(place)) return;
+    // Most steps touch one or two places, and `push` would make room for seventeen.
+    const grown =
+      places.length === 0
+        ? [place]
+        : places.length === 1
+          ? [places[0]!, place]
+          : [...places, place];
+    if (isWrite) step.writes = grown;
+    else step.reads = grown;
   }
 }

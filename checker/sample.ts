@@ -139,10 +139,10 @@ export class Sample implements Policy {
     const place = this.placeOf(agent);
     let rank = this.placeRanks.get(place);
     if (rank === undefined) this.placeRanks.set(place, (rank = random.fraction()));
-    return rank + Math.atan(own) * 1e-9;
+    return rank + own * 1e-12;
   }
 
   private placeOf(agent: number): number {
-    return mix(this.roles[agent] ?? agent, this.previous[agent] ?? 0);
+    return mix(this.roles[agent] ?? agent, this.previous[agent] ?? 0) >> 2;
   }
 }

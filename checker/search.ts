@@ -169,7 +169,7 @@ export class Search {
 
   private execute(policy: Policy): Walk {
     const walk = (this.walk = new Walk(this.ground, policy));
-    this.coverage.watch(walk.execution.runtime.bus);
+    this.coverage.tap(walk.execution.runtime);
     walk.run();
     this.schedules++;
     this.steps += walk.steps.length;

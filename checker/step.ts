@@ -23,8 +23,8 @@ export interface Step {
   readonly kind: Move['kind'];
   readonly time: Time;
   thread: string | undefined;
-  reads: number[];
-  writes: number[];
+  reads: readonly number[];
+  writes: readonly number[];
   /** It conflicts with every other step. */
   isGlobal: boolean;
   /** The shared variable that it accessed. */
@@ -68,14 +68,16 @@ export interface Policy {
   stepped?(step: Step): void;
 }
 
+const NOWHERE: readonly number[] = [];
+
 export function newStep({ agent, kind }: Move, time: Time, fingerprint: number): Step {
   return {
     agent,
     kind,
     time,
     thread: undefined,
-    reads: [],
-    writes: [],
+    reads: NOWHERE,
+    writes: NOWHERE,
     isGlobal: kind === 'pass' || kind === 'persist',
     variable: undefined,
     isStore: false,

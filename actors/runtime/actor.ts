@@ -73,6 +73,7 @@ export abstract class Actor<
     this.position = transition.target;
     const effects = transition.effects as readonly EffectOf<Machine>[];
     if (transition.isEmpty) return effects;
+    this.scope.taken?.add(transition);
     if (bus.hears.transition) {
       bus.publish({
         type: 'transition',

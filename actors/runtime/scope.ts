@@ -1,5 +1,6 @@
 import type { AnyStateMachine } from 'xstate';
 import { definitionOf } from '../../machines/definition.js';
+import type { Transition } from '../../machines/transitions.js';
 import type { Bus } from '../../streams/bus.js';
 import type { Entity } from './entity.js';
 
@@ -9,6 +10,8 @@ export class Scope {
   onLook: ((entity: Entity) => void) | undefined = undefined;
   /** Told of each object whose state or data changes. */
   onTouch: ((entity: Entity) => void) | undefined = undefined;
+  /** Collects every transition that is taken. */
+  taken: Set<Transition> | undefined = undefined;
   private touched: Entity[] = [];
   private charts: Set<AnyStateMachine> | undefined = undefined;
 

@@ -1,6 +1,7 @@
 import type { SystemDefinition } from 'procsync';
 import { search } from 'procsync/testing';
 import type * as Choosers from '../../actors/runtime/chooser.js';
+import type * as Coverages from '../../checker/coverage.js';
 import type * as Samplers from '../../checker/sampler.js';
 import type * as Searches from '../../checker/search.js';
 import type { Policy } from '../../checker/step.js';
@@ -11,6 +12,7 @@ import { pct, plainRandom } from '../sctbench/baselines.js';
 import { BUGGY, CORRECT } from '../sctbench/suite.js';
 
 const { SeededChooser } = await built<typeof Choosers>('actors/runtime/chooser.js');
+const { Coverage } = await built<typeof Coverages>('checker/coverage.js');
 const { Sampler } = await built<typeof Samplers>('checker/sampler.js');
 const { Search } = await built<typeof Searches>('checker/search.js');
 const { groundOf, Walk } = await built<typeof Walks>('checker/walk.js');
@@ -68,11 +70,13 @@ function score(trial: (seed: number) => number | undefined): {
 /** The sampler's rate, when it is not let stop at the bug. */
 function schedulesPerSecond(system: SystemDefinition): number {
   const [sampler, ground] = [new Sampler(new SeededChooser(1)), groundOf(system, RULES)];
+  const coverage = new Coverage();
   const batch = (): void => {
     for (let i = 0; i < 10_000; i++) {
       const sample = sampler.next();
-      const walk = new Walk(ground, sample).run();
-      sampler.learn(walk, sample);
+      const walk = new Walk(ground, sample);
+      coverage.tap(walk.execution.runtime);
+      sampler.learn(walk.run(), sample);
       walk.execution.runtime.discard();
     }
   };

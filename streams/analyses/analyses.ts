@@ -26,8 +26,8 @@ export class Analyses {
   readonly hangs: Hangs;
   /** None in an execution that is run only for its findings. */
   readonly statistics: Statistics | undefined;
-  readonly inversions: Inversions;
-  readonly starvation: Starvation;
+  /** The analyses that measure how long things last. They begin when time first passes. */
+  private timed: readonly [Inversions, Starvation] | undefined = undefined;
   private tracked: Activations | undefined = undefined;
 
   constructor(
@@ -44,8 +44,12 @@ export class Analyses {
       settings.isMeasured === false
         ? undefined
         : new Statistics(bus, threads, this.activations, holdings);
-    this.inversions = new Inversions(bus, threads, holdings, findings);
-    this.starvation = new Starvation(bus, threads, settings.starvation);
+    bus.on('advance', ({ from }) => {
+      this.timed ??= [
+        new Inversions(bus, threads, holdings, findings),
+        new Starvation(bus, threads, settings.starvation, from),
+      ];
+    });
   }
 
   /** They are tracked from when statistics or a deadline first need them. */

@@ -29,9 +29,12 @@ export class Inversions {
     private readonly holdings: Holdings,
     private readonly findings: Findings,
   ) {
-    threads.on('contend', (thread, on) => {
+    const contend = (thread: ThreadRecord, on: string): void => {
       this.waitersOf.set(on, (this.waitersOf.get(on) ?? new Set<ThreadRecord>()).add(thread));
-    });
+    };
+    for (const thread of threads.all)
+      if (thread.wait?.purpose === 'resource') contend(thread, thread.wait.on!);
+    threads.on('contend', contend);
     threads.on('obtain', (thread, on) => this.endWait(thread, on));
     threads.on('lost', (thread) => {
       if (thread.wait?.purpose === 'resource') this.endWait(thread, thread.wait.on!);

@@ -16,7 +16,12 @@ export class Starvation {
     private readonly bus: Bus,
     threads: ThreadTable,
     private readonly limit: Time,
+    start: Time,
   ) {
+    for (const { index, priority, switchedAt } of threads.all) {
+      this.since[index] = priority < 0 ? Infinity : start;
+      this.hasRun[index] = switchedAt >= 0;
+    }
     // An inactive task does not compete, so its wait starts afresh when it is raised.
     const restart = ({ index, priority }: ThreadRecord): void => {
       this.since[index] = priority < 0 ? Infinity : bus.now;
