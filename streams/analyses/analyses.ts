@@ -26,8 +26,6 @@ export class Analyses {
   readonly hangs: Hangs;
   /** None in an execution that is run only for its findings. */
   readonly statistics: Statistics | undefined;
-  /** The analyses that measure how long things last. They begin when time first passes. */
-  private timed: readonly [Inversions, Starvation] | undefined = undefined;
   private tracked: Activations | undefined = undefined;
 
   constructor(
@@ -44,8 +42,10 @@ export class Analyses {
       settings.isMeasured === false
         ? undefined
         : new Statistics(bus, threads, this.activations, holdings);
+    // What measures lengths of time begins when time first passes. Many of a search's runs have none.
+    let timed: unknown;
     bus.on('advance', ({ from }) => {
-      this.timed ??= [
+      timed ??= [
         new Inversions(bus, threads, holdings, findings),
         new Starvation(bus, threads, settings.starvation, from),
       ];
