@@ -20,7 +20,7 @@ const { groundOf, Walk } = await built<typeof Walks>('checker/walk.js');
 const SEEDS = Array.from({ length: 20 }, (_, i) => i + 1);
 const MOST_SCHEDULES = 10_000;
 /** A baseline gives up on a seed after this many steps, so that the largest programs end too. */
-const BASELINE_STEPS = 150_000;
+const BASELINE_STEPS = 30_000;
 const RULES = {
   time: 'near',
   horizon: 1e9,
@@ -46,6 +46,7 @@ function baseline(
   let [length, steps] = [1, 0];
   for (let schedules = 1; schedules <= MOST_SCHEDULES && steps < BASELINE_STEPS; schedules++) {
     const walk = new Walk(ground, policyOf(random, length)).run();
+    walk.execution.runtime.discard();
     if (walk.failure) return schedules;
     length = Math.max(length, walk.steps.length);
     steps += walk.steps.length;
