@@ -2,29 +2,53 @@ import type { EventObject } from 'xstate';
 
 let made = 0;
 
+type Fact = boolean | string;
+
 /** An event that stands once in the process, so that its transition is found by its number alone. */
 export class Signal<Event extends EventObject = EventObject> {
   readonly serial = made++;
   private ifTrue: Signal<Event> | undefined = undefined;
   private ifFalse: Signal<Event> | undefined = undefined;
-  private readonly words: string[] = [];
-  private readonly ifWord: Signal<Event>[] = [];
+  private readonly values: Fact[] = [];
+  private readonly extensions: Signal<Event>[] = [];
 
-  constructor(readonly event: Event) {}
+  /** `missing` names the facts that the event has yet to be given, in order. */
+  constructor(
+    readonly event: Event,
+    private readonly missing: readonly string[],
+  ) {}
 
-  /** The same event with one more fact. Each signal is only ever extended by the same `field`. */
-  with(field: string, value: boolean | string): Signal<Event> {
-    if (value === true) return (this.ifTrue ??= this.extended(field, value));
-    if (value === false) return (this.ifFalse ??= this.extended(field, value));
-    const { words } = this;
-    for (let i = 0; i < words.length; i++) if (words[i] === value) return this.ifWord[i]!;
-    return (this.ifWord[words.push(value) - 1] = this.extended(field, value));
+  /** The same event with its next fact. */
+  with(value: Fact): Signal<Event> {
+    return (
+      (value === true ? this.ifTrue : value === false ? this.ifFalse : undefined) ??
+      this.find(value)
+    );
   }
 
-  private extended(field: string, value: boolean | string): Signal<Event> {
-    return new Signal({ ...this.event, [field]: value });
+  private find(value: Fact): Signal<Event> {
+    const { values } = this;
+    for (let i = 0; i < values.length; i++) if (values[i] === value) return this.extensions[i]!;
+    return this.extend(value);
+  }
+
+  private extend(value: Fact): Signal<Event> {
+    const signal = new Signal({ ...this.event, [this.missing[0]!]: value }, this.missing.slice(1));
+    if (value === true) this.ifTrue = signal;
+    else if (value === false) this.ifFalse = signal;
+    else this.extensions[this.values.push(value) - 1] = signal;
+    return signal;
   }
 }
+
+/** A function for each number of facts, so that each is small enough for V8 to inline. */
+const BY_COUNT: readonly ((bare: Signal) => (...facts: Fact[]) => Signal)[] = [
+  (bare) => () => bare,
+  (bare) => (a) => bare.with(a),
+  (bare) => (a, b) => bare.with(a).with(b),
+  (bare) => (a, b, c) => bare.with(a).with(b).with(c),
+  (bare) => (a, b, c, d) => bare.with(a).with(b).with(c).with(d),
+];
 
 type OfType<Event, Type> = Event extends { type: infer Types }
   ? Type extends Types
@@ -34,7 +58,7 @@ type OfType<Event, Type> = Event extends { type: infer Types }
 type FactsOf<Event, Fields> = { [Index in keyof Fields]: Event[Fields[Index] & keyof Event] };
 
 /**
- * Declares the busiest events of a machine, each as a function of its facts in order.
+ * Declares the busiest events of a machine, each as a function of its facts in order, up to four.
  *
  * @example
  * const wake = signalsOf<TaskEvent>()('wake', 'isInactive');
@@ -47,14 +71,6 @@ export function signalsOf<Event extends EventObject>(): <
   type: Type,
   ...fields: Fields
 ) => (...facts: FactsOf<OfType<Event, Type>, Fields> & unknown[]) => Signal<Event> {
-  return (type: string, ...[first, second, third, fourth]: readonly string[]) => {
-    const bare = new Signal({ type } as Event);
-    type Fact = boolean | string | undefined;
-    return ((a: Fact, b: Fact, c: Fact, d: Fact) => {
-      let signal = a === undefined ? bare : bare.with(first!, a);
-      if (b !== undefined) signal = signal.with(second!, b);
-      if (c !== undefined) signal = signal.with(third!, c);
-      return d === undefined ? signal : signal.with(fourth!, d);
-    }) as never;
-  };
+  return (type: string, ...fields: readonly string[]) =>
+    BY_COUNT[fields.length]!(new Signal({ type }, fields)) as never;
 }

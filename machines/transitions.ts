@@ -4,6 +4,7 @@ import {
   type AnyMachineSnapshot,
   type AnyStateMachine,
   type EventObject,
+  type StateValue,
 } from 'xstate';
 import type { Signal } from './signals.js';
 
@@ -12,6 +13,9 @@ export interface Position {
   readonly machine: AnyStateMachine;
   readonly snapshot: AnyMachineSnapshot;
   readonly key: string;
+  /** The snapshot's own, which are read often enough to be kept at hand. */
+  readonly value: StateValue;
+  readonly tags: readonly string[];
   known: Branch;
   bySignal: (Transition | undefined)[];
 }
@@ -72,10 +76,14 @@ export function advance(from: Position, event: EventObject): Transition {
 }
 
 /** `advance` for one of the busiest events. */
-export function advanceBy(from: Position, { serial, event }: Signal): Transition {
+export function advanceBy(from: Position, signal: Signal): Transition {
   const { bySignal } = from;
-  const known = serial < bySignal.length ? bySignal[serial] : undefined;
-  if (known !== undefined) return known;
+  const known = signal.serial < bySignal.length ? bySignal[signal.serial] : undefined;
+  return known ?? learnSignal(from, signal);
+}
+
+function learnSignal(from: Position, { serial, event }: Signal): Transition {
+  const { bySignal } = from;
   const learned = advance(from, event);
   while (bySignal.length <= serial) bySignal.push(undefined);
   if (capacity > 0) bySignal[serial] = learned;
@@ -147,8 +155,11 @@ function intern(machine: AnyStateMachine, snapshot: AnyMachineSnapshot): Positio
   const { positions } = tableOf(machine);
   const key = JSON.stringify([snapshot.value, snapshot.context]);
   let position = positions.get(key);
-  if (!position)
-    positions.set(key, (position = { machine, snapshot, key, known: new Branch(), bySignal: [] }));
+  if (!position) {
+    const [value, tags] = [snapshot.value as StateValue, [...snapshot.tags]];
+    position = { machine, snapshot, key, value, tags, known: new Branch(), bySignal: [] };
+    positions.set(key, position);
+  }
   return position;
 }
 

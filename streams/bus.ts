@@ -1,6 +1,8 @@
-import { noop, Observable, Subject, Subscriber } from 'rxjs';
+import { Observable, Subject, Subscriber } from 'rxjs';
+import { Channel } from './channel.js';
 import type { EventOf, EventType, SystemEvent } from './events.js';
 import type { Problem } from './finding.js';
+import { noStreams, type Streams } from './streams.js';
 import type { Time } from './time.js';
 
 /** RxJS defers a plain observer's exception, but lets a `Subscriber`'s reach the publisher. */
@@ -19,53 +21,14 @@ export function listen<T>(source: Observable<T>, listener: (value: T) => void): 
   source.subscribe(new StrictSubscriber(listener));
 }
 
-/**
- * A subject for the busiest streams. It hands each value on without RxJS's per-call wrapping, so a
- * listener's exception reaches the publisher at once.
- */
-export class Channel<T> extends Subject<T> {
-  override next(value: T): void {
-    const { observers } = this;
-    for (let i = 0; i < observers.length; i++) observers[i]!.next(value);
-  }
-
-  /** Adds an observer for as long as the subject lives, so it needs no subscription. */
-  listen(next: (value: T) => void): void {
-    const observer = { next, error: noop, complete: noop };
-    if (this.observers.length === 0) this.observers = [observer];
-    else this.observers.push(observer);
-  }
-}
-
-/** The events that come with every step. */
-type Detail =
-  'transition' | 'state' | 'call' | 'step' | 'return' | 'access' | 'lock' | 'acquire' | 'release';
-
-const DETAILS = new Set<EventType>(Object.keys(deaf()) as Detail[]);
-
-function deaf(): Record<Detail, boolean> {
-  return {
-    transition: false,
-    state: false,
-    call: false,
-    step: false,
-    return: false,
-    access: false,
-    lock: false,
-    acquire: false,
-    release: false,
-  };
-}
+type AnyStreams = Record<EventType, Channel<SystemEvent> | undefined>;
 
 /** The events of one run: a stream for each type, made when someone first asks for it. */
 export class Bus {
-  /** `wants` for the busiest events, as plain fields. */
-  readonly hears: Record<Detail, boolean> = deaf();
-  private readonly channels = new Map<EventType, Channel<SystemEvent>>();
-  private readonly switches = this.channelOf('switch');
-  private readonly blocks = this.channelOf('block');
-  private readonly wakes = this.channelOf('wake');
+  /** A busy publisher writes `bus.hears.wake?.next({ … })`, and so builds no event in vain. */
+  readonly hears: Readonly<Streams> = noStreams();
   private everything: Subject<SystemEvent> | undefined = undefined;
+  private isTapped = false;
 
   constructor(private readonly clock: { readonly now: Time }) {}
 
@@ -75,25 +38,21 @@ export class Bus {
 
   get events$(): Observable<SystemEvent> {
     return new Observable((subscriber) => {
-      this.all().subscribe(subscriber);
-      this.updateHears();
-      return () => this.updateHears();
+      const everything = (this.everything ??= new Subject());
+      everything.subscribe(subscriber);
+      this.retap(everything);
+      return () => this.retap(everything);
     });
   }
 
-  /** Whether anyone listens. A publisher on a hot path asks before it builds the event. */
   wants(type: EventType): boolean {
-    return this.channels.has(type) || this.everything?.observed === true;
+    return this.hears[type] !== undefined;
   }
 
   publish(event: SystemEvent): void {
-    this.everything?.next(event);
-    const { type } = event;
-    // Every context switch brings these three, so they are spared the look-up.
-    if (type === 'switch') this.switches.next(event);
-    else if (type === 'block') this.blocks.next(event);
-    else if (type === 'wake') this.wakes.next(event);
-    else this.channels.get(type)?.next(event);
+    const stream = (this.hears as AnyStreams)[event.type];
+    // An event that was read from a file may have any word for its type.
+    if (stream instanceof Channel) stream.next(event);
   }
 
   report(problem: Problem): void {
@@ -102,39 +61,31 @@ export class Bus {
 
   /** Adds an analysis of one type of event. If it throws, the run fails at once. */
   on<Type extends EventType>(type: Type, listener: (event: EventOf<Type>) => void): void {
-    this.channelOf(type).listen(listener as (event: SystemEvent) => void);
+    this.streamOf(type).listen(listener as (event: SystemEvent) => void);
   }
 
   /** Adds an analysis of every event. If it throws, the run fails at once. */
   onAny(listener: (event: SystemEvent) => void): void {
-    listen(this.all(), listener);
-    this.updateHears();
+    listen(this.events$, listener);
   }
 
   complete(): void {
     this.everything?.complete();
   }
 
-  /** Drops every analysis. */
-  discard(): void {
-    for (const channel of [this.switches, this.blocks, this.wakes]) channel.observers = [];
-    this.channels.clear();
+  private streamOf(type: EventType): Channel<SystemEvent> {
+    return ((this.hears as AnyStreams)[type] ??= new Channel());
   }
 
-  private channelOf(type: EventType): Channel<SystemEvent> {
-    let channel = this.channels.get(type);
-    if (!channel) {
-      this.channels.set(type, (channel = new Channel()));
-      if (DETAILS.has(type)) this.hears[type as Detail] = true;
+  /** Every stream feeds `everything` for just as long as that has a subscriber. */
+  private retap(everything: Subject<SystemEvent>): void {
+    if (this.isTapped === everything.observed) return;
+    this.isTapped = everything.observed;
+    for (const type of Object.keys(this.hears) as EventType[]) {
+      const stream = this.streamOf(type);
+      if (this.isTapped) stream.tap(everything);
+      else stream.untap(everything);
+      if (!stream.observed) (this.hears as AnyStreams)[type] = undefined;
     }
-    return channel;
-  }
-
-  private updateHears(): void {
-    for (const type of Object.keys(this.hears) as Detail[]) this.hears[type] = this.wants(type);
-  }
-
-  private all(): Subject<SystemEvent> {
-    return (this.everything ??= new Subject());
   }
 }

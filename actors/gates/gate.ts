@@ -120,9 +120,15 @@ export abstract class GateActor<Machine extends AnyStateMachine = AnyStateMachin
     const { bus } = this;
     this.entries.push({ holder, key });
     holder.reply(key);
-    if (!bus.hears.acquire) return;
     const { id: thread, site } = holder;
-    bus.publish({ type: 'acquire', time: bus.now, object: this.id, thread, isGate: true, site });
+    bus.hears.acquire?.next({
+      type: 'acquire',
+      time: bus.now,
+      object: this.id,
+      thread,
+      isGate: true,
+      site,
+    });
   }
 
   /** Ends the caller's innermost entry, or if it has none, the innermost of all. */
@@ -132,8 +138,12 @@ export abstract class GateActor<Machine extends AnyStateMachine = AnyStateMachin
     if (!entry) return;
     if (entry === entries.at(-1)) entries.pop();
     else entries.splice(entries.indexOf(entry), 1);
-    if (!bus.hears.release) return;
-    bus.publish({ type: 'release', time: bus.now, object: this.id, thread: entry.holder.id });
+    bus.hears.release?.next({
+      type: 'release',
+      time: bus.now,
+      object: this.id,
+      thread: entry.holder.id,
+    });
   }
 
   /** Ends a nested entry. A nested key that has none to end leaves the gate held. */

@@ -114,6 +114,6 @@ export function declareGateDualCore(
   // No pointer into a region is odd, so this one names the word for the analyses.
   const pointer = (address + 4 * index) | 1;
   const share = { object: actor.id, processor: core.id, pointer, isCreator: false };
-  bus.publish({ type: 'ipcShare', time: bus.now, ...share });
+  bus.hears.ipcShare?.next({ type: 'ipcShare', time: bus.now, ...share });
   return new GateDualCore(actor);
 }

@@ -76,7 +76,14 @@ export class GateDualCoreActor extends Actor<Machine, GateDualCoreData, Visit> {
     if (!initGates) return;
     const startUp: Accessor = {
       access: (object, address, mode) =>
-        bus.publish({ type: 'access', time: bus.now, thread: core.id, object, address, mode }),
+        bus.hears.access?.next({
+          type: 'access',
+          time: bus.now,
+          thread: core.id,
+          object,
+          address,
+          mode,
+        }),
     };
     this.cover();
     gates.write(startUp, this.word, IS_CLEARED);
@@ -135,7 +142,7 @@ export class GateDualCoreActor extends Actor<Machine, GateDualCoreData, Visit> {
       case 'own':
         this.owner = thread;
         thread.reply(visit.key);
-        return bus.publish({
+        return bus.hears.acquire?.next({
           type: 'acquire',
           time: bus.now,
           object,
@@ -144,7 +151,7 @@ export class GateDualCoreActor extends Actor<Machine, GateDualCoreData, Visit> {
           site,
         });
       case 'release':
-        bus.publish({ type: 'release', time: bus.now, object, thread: this.owner!.id });
+        bus.hears.release?.next({ type: 'release', time: bus.now, object, thread: this.owner!.id });
         this.owner = undefined;
         return;
       case 'reportStranger':

@@ -1,5 +1,6 @@
 import type { EffectOf } from '../../machines/effects.js';
-import { gateMPMachine, type RemoteProtect } from '../../machines/ipc/gate-mp.js';
+import { gateMPMachine, type GateMPEvent, type RemoteProtect } from '../../machines/ipc/gate-mp.js';
+import { signalsOf } from '../../machines/signals.js';
 import { MisuseError, UNCHECKED } from '../../streams/errors.js';
 import { addGate } from '../gates/declare.js';
 import type { GateActor } from '../gates/gate.js';
@@ -52,6 +53,12 @@ const LOCAL_GATES = {
   THREAD: 'gateMutexPri',
   PROCESS: 'gateMutexPri',
 } as const;
+
+const signal = /* @__PURE__ */ signalsOf<GateMPEvent>();
+const PASS = /* @__PURE__ */ signal('pass', 'gotLock');
+const ENTER = /* @__PURE__ */ signal('enter');
+const TRIED = /* @__PURE__ */ signal('tried', 'gotLock');
+const LEAVE = /* @__PURE__ */ signal('leave', 'isOutermost');
 
 /** Writes a new gate. The step must be covered. */
 export function layOutGate(node: Node, thread: Thread, place: Place, given: Protection): void {
@@ -125,7 +132,7 @@ export class GateMPActor extends SharedActor<Machine, GateMPData, Visit> impleme
   enter(thread: Thread, then?: (key: number) => void): void {
     const claim = (key: unknown): void => {
       thread.impact = 'neutral';
-      this.send({ type: 'enter' }, { thread, key: key as number, then, job: undefined });
+      this.sendSignal(ENTER(), { thread, key: key as number, then, job: undefined });
     };
     if (!this.local) return claim(0);
     this.local.enter(thread);
@@ -135,7 +142,7 @@ export class GateMPActor extends SharedActor<Machine, GateMPData, Visit> impleme
   leave(thread: Thread, key: number): void {
     const isEntered = this.inside.length > 0;
     const visit = { thread, key, then: undefined, job: undefined };
-    this.send({ type: 'leave', isOutermost: this.inside.length === 1 }, visit);
+    this.sendSignal(LEAVE(this.inside.length === 1), visit);
     if (isEntered) this.local?.leave(thread, key);
   }
 
@@ -145,7 +152,7 @@ export class GateMPActor extends SharedActor<Machine, GateMPData, Visit> impleme
     const gotLock =
       this.isIndivisibleFor(thread) &&
       (lockWord < 0 || this.locks.compareExchange(thread, lockWord, 0, node.self + 1) === 0);
-    this.send({ type: 'pass', gotLock }, { thread, key: 0, then: undefined, job });
+    this.sendSignal(PASS(gotLock), { thread, key: 0, then: undefined, job });
   }
 
   /** `section`, as a step of a longer call. */
@@ -183,7 +190,8 @@ export class GateMPActor extends SharedActor<Machine, GateMPData, Visit> impleme
       wasHeld = side >= 0 && this.region.memory.write(thread, flag, 0) !== 0;
     }
     const from = this.node.nameOf(dead);
-    if (wasHeld) bus.publish({ type: 'gateRecover', time: bus.now, object: this.id, from });
+    if (wasHeld)
+      bus.hears.gateRecover?.next({ type: 'gateRecover', time: bus.now, object: this.id, from });
     return wasHeld;
   }
 
@@ -211,7 +219,7 @@ export class GateMPActor extends SharedActor<Machine, GateMPData, Visit> impleme
       case 'tryLock': {
         const old = this.locks.compareExchange(thread, this.lockWord, 0, this.node.self + 1);
         if (this.noticeDeath(old - 1, visit)) return;
-        return this.send({ type: 'tried', gotLock: old === 0 }, visit);
+        return this.sendSignal(TRIED(old === 0), visit);
       }
       case 'recoverLock':
         return void this.recover(thread, this.deadHolder);
@@ -312,7 +320,7 @@ export class GateMPActor extends SharedActor<Machine, GateMPData, Visit> impleme
     const { id, site } = thread;
     if (isOwner) this.inside.unshift(thread);
     else this.inside.push(thread);
-    bus.publish({
+    bus.hears.acquire?.next({
       type: 'acquire',
       time: bus.now,
       object: this.id,
@@ -330,7 +338,13 @@ export class GateMPActor extends SharedActor<Machine, GateMPData, Visit> impleme
     // Where there is a local lock, that one reports a stranger.
     if (index < 0 && (!this.local || inside.length === 0)) this.reportStranger(thread);
     const [holder] = inside.splice(index, 1);
-    if (holder) bus.publish({ type: 'release', time: bus.now, object: this.id, thread: holder.id });
+    if (holder)
+      bus.hears.release?.next({
+        type: 'release',
+        time: bus.now,
+        object: this.id,
+        thread: holder.id,
+      });
   }
 
   private unlock(thread: Thread): void {

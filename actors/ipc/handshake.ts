@@ -177,7 +177,13 @@ export class HandshakeActor extends Protocol<Machine, HandshakeData, Status, Err
       }
       this.touch();
       const processor = node.core.id;
-      bus.publish({ type: 'ipcMark', time: bus.now, processor, remote: this.peer, mark });
+      bus.hears.ipcMark?.next({
+        type: 'ipcMark',
+        time: bus.now,
+        processor,
+        remote: this.peer,
+        mark,
+      });
     });
   }
 

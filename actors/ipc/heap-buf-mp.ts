@@ -1,5 +1,6 @@
 import type { EffectOf } from '../../machines/effects.js';
-import { heapBufMPMachine } from '../../machines/ipc/heap-buf-mp.js';
+import { heapBufMPMachine, type HeapBufMPEvent } from '../../machines/ipc/heap-buf-mp.js';
+import { signalsOf } from '../../machines/signals.js';
 import { MisuseError } from '../../streams/errors.js';
 import type { ObjectOptions } from '../runtime/options.js';
 import type { Thread } from '../runtime/thread.js';
@@ -29,6 +30,12 @@ const UNUSED = 24;
 const BLOCK_SIZE = 28;
 const EXACT = 32;
 const PEAK = 36;
+
+const signal = /* @__PURE__ */ signalsOf<HeapBufMPEvent>();
+const ALLOC = /* @__PURE__ */ signal('alloc', 'isTooLarge', 'isInexact', 'isOverAligned');
+const QUEUE = /* @__PURE__ */ signal('queue', 'front');
+const FREE = /* @__PURE__ */ signal('free', 'isOutside', 'isMisaligned');
+const AUDIT = /* @__PURE__ */ signal('audit', 'record');
 
 export function heapBufHeader(line: number): number {
   return roundUp(36, line) + roundUp(16, line);
@@ -86,13 +93,13 @@ export class HeapBufActor extends HeapActor<Machine> {
     const isTooLarge = size > this.blockSize;
     const isInexact = this.isExact && size !== this.blockSize;
     const isOverAligned = align > this.region.line;
-    this.send({ type: 'alloc', isTooLarge, isInexact, isOverAligned }, order);
+    this.sendSignal(ALLOC(isTooLarge, isInexact, isOverAligned), order);
   }
 
   protected sendFree(order: Order): void {
     const { block } = order;
     const isOutside = block < this.start || block >= this.start + this.size;
-    this.send({ type: 'free', isOutside, isMisaligned: block % this.region.line !== 0 }, order);
+    this.sendSignal(FREE(isOutside, block % this.region.line !== 0), order);
   }
 
   protected perform(effect: EffectOf<Machine>, order: Order): void {
@@ -101,7 +108,7 @@ export class HeapBufActor extends HeapActor<Machine> {
       case 'lookAtQueue': {
         const hasUnused = this.read(thread, UNUSED) < this.start + this.size;
         const front = hasUnused ? 'unused' : this.read(thread, HEAP.HEAD) ? 'returned' : 'none';
-        return this.send({ type: 'queue', front }, order);
+        return this.sendSignal(QUEUE(front), order);
       }
       case 'takeUnused':
         order.block = this.peek(UNUSED);
@@ -112,7 +119,7 @@ export class HeapBufActor extends HeapActor<Machine> {
         this.write(thread, HEAP.HEAD, this.ledger.read(thread, order.block, NEXT));
         return this.handOutBlock(order);
       case 'lookUpRecord':
-        return this.send({ type: 'audit', record: this.recordOf(order) }, order);
+        return this.sendSignal(AUDIT(this.recordOf(order)), order);
       case 'joinQueue':
         this.ledger.write(thread, block, NEXT, 0);
         if (this.read(thread, HEAP.HEAD) === 0) this.write(thread, HEAP.HEAD, block);

@@ -164,14 +164,15 @@ export abstract class HeapActor<
     ledger.write(thread, block, STAMP, this.stamp);
     ledger.write(thread, block, HOLDER, (this.node.self + 1) | flags);
     order.serial = ledger.read(thread, block, SERIAL);
-    bus.publish({
+    const used = this.addUsed(thread, size);
+    bus.hears.heapAlloc?.next({
       type: 'heapAlloc',
       time: bus.now,
       object: this.id,
       thread: thread.id,
       block: this.region.pointerBase | block,
       size,
-      used: this.addUsed(thread, size),
+      used,
       isLibrary: flags !== 0,
       site: thread.site,
     });
@@ -180,14 +181,15 @@ export abstract class HeapActor<
   protected takeBack(thread: Thread, block: number, size: number): void {
     const { bus } = this;
     this.strikeOut(thread, block);
-    bus.publish({
+    const used = this.addUsed(thread, -size);
+    bus.hears.heapFree?.next({
       type: 'heapFree',
       time: bus.now,
       object: this.id,
       thread: thread.id,
       block: this.region.pointerBase | block,
       size,
-      used: this.addUsed(thread, -size),
+      used,
     });
   }
 
@@ -196,7 +198,7 @@ export abstract class HeapActor<
     const { thread, size } = order;
     order.error = error;
     thread.impact = 'reads';
-    bus.publish({
+    bus.hears.heapRefuse?.next({
       type: 'heapRefuse',
       time: bus.now,
       object: this.id,

@@ -83,7 +83,7 @@ export class Ipc {
     }
     return call(this.#station.actor, 'grantRegion0', [node.nameOf(id)], 'changes', (thread) => {
       board.write(thread, id * BOARD_ROW + BOARD.hasRegion0, 1);
-      bus.publish({ type: 'ipcGrant', time: bus.now, processor: node.nameOf(id) });
+      bus.hears.ipcGrant?.next({ type: 'ipcGrant', time: bus.now, processor: node.nameOf(id) });
     });
   }
 

@@ -85,7 +85,13 @@ export class MessageQModule {
       wholeNumber(index + 1, 1, MAX_QUEUES, "the number of a processor's queues");
       const queue = (queues[index] = node.add(new QueueActor(node, index, name, options), thread));
       const { id: object, queueId } = queue;
-      bus.publish({ type: 'queueCreate', time: bus.now, object, thread: thread.id, queueId });
+      bus.hears.queueCreate?.next({
+        type: 'queueCreate',
+        time: bus.now,
+        object,
+        thread: thread.id,
+        queueId,
+      });
       if (name !== undefined) table.add(thread, name, queueId);
       thread.reply(new MessageQ(queue));
     });

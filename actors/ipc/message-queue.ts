@@ -1,5 +1,6 @@
 import type { EffectOf } from '../../machines/effects.js';
-import { messageQMachine } from '../../machines/ipc/message-q.js';
+import { messageQMachine, type MessageQEvent } from '../../machines/ipc/message-q.js';
+import { signalsOf } from '../../machines/signals.js';
 import { MisuseError, UNCHECKED } from '../../streams/errors.js';
 import { Fifo } from '../../streams/fifo.js';
 import { Actor } from '../runtime/actor.js';
@@ -30,6 +31,11 @@ interface Visit {
 type Machine = typeof messageQMachine;
 
 const FIRST_INDEX = 0x80;
+
+const signal = /* @__PURE__ */ signalsOf<MessageQEvent>();
+const PUT = /* @__PURE__ */ signal('put', 'priority');
+const GET = /* @__PURE__ */ signal('get', 'front', 'caller', 'canWait');
+const WOKEN = /* @__PURE__ */ signal('woken');
 
 /** The queue of this processor that an id names. */
 export function localQueue(node: Node, queueId: number): QueueActor {
@@ -75,11 +81,17 @@ export class QueueActor extends Actor<Machine, MessageQData, Visit> implements W
     const { bus, id: object } = this;
     const isAwaited = this.reader !== undefined;
     const visit = { thread, message, timeout: 0, hasWaited: false };
-    this.send({ type: 'put', priority: message.priority }, visit);
+    this.sendSignal(PUT(message.priority), visit);
     const { count } = this;
     const { number } = Message.parcelOf(message);
-    bus.publish({ type: 'messageArrive', time: bus.now, object, message: number, count });
-    if (!isAwaited) bus.publish({ type: 'signal', time: bus.now, object, count });
+    bus.hears.messageArrive?.next({
+      type: 'messageArrive',
+      time: bus.now,
+      object,
+      message: number,
+      count,
+    });
+    if (!isAwaited) bus.hears.signal?.next({ type: 'signal', time: bus.now, object, count });
   }
 
   /** Replies with a message, or with why there is none. */
@@ -142,7 +154,7 @@ export class QueueActor extends Actor<Machine, MessageQData, Visit> implements W
     const hasHigh = this.urgent.length + this.high.size > 0;
     const front = hasHigh ? 'high' : this.normal.size > 0 ? 'normal' : 'none';
     const { caller } = visit.thread;
-    this.send({ type: 'get', front, caller, canWait: visit.timeout > 0 }, visit);
+    this.sendSignal(GET(front, caller, visit.timeout > 0), visit);
   }
 
   private block(visit: Visit): void {
@@ -152,7 +164,7 @@ export class QueueActor extends Actor<Machine, MessageQData, Visit> implements W
     thread.reply(false);
     thread.block(this, visit.timeout);
     thread.onResume((isSignalled) => {
-      if (isSignalled) this.send({ type: 'woken' }, visit);
+      if (isSignalled) this.sendSignal(WOKEN(), visit);
       else thread.reply('E_TIMEOUT');
     });
   }
@@ -162,8 +174,9 @@ export class QueueActor extends Actor<Machine, MessageQData, Visit> implements W
     const { region, offset, serial, number } = Message.parcelOf(message);
     const { now: time } = bus;
     if (serial >= 0) region.ledger.write(thread, offset, HOLDER, this.node.self + 1);
-    if (!hasWaited) bus.publish({ type: 'consume', time, object, thread: thread.id, count });
-    bus.publish({
+    if (!hasWaited)
+      bus.hears.consume?.next({ type: 'consume', time, object, thread: thread.id, count });
+    bus.hears.messageGet?.next({
       type: 'messageGet',
       time,
       object,

@@ -161,7 +161,16 @@ export class NameTable extends Entity<NameServerData> {
     const { bus, node, table, id: object } = this;
     const { now: time } = bus;
     const { id, site } = thread;
-    bus.publish({ type: 'nameMiss', time, object, table, name, thread: id, asked, site });
+    bus.hears.nameMiss?.next({
+      type: 'nameMiss',
+      time,
+      object,
+      table,
+      name,
+      thread: id,
+      asked,
+      site,
+    });
     let miss = this.misses.get(thread);
     if (miss?.name !== name) this.misses.set(thread, (miss = { name, time, rounds: 0 }));
     const isFutile =

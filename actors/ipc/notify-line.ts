@@ -93,7 +93,12 @@ export class NotifyLine extends Protocol<Machine, NotifyData, SendStatus, Sendin
     this.touch();
     if (!connection) return yield* step('changes', () => {});
     const { memory, inbound } = connection;
-    bus.publish({ type: 'notifyListen', time: bus.now, processor: node.core.id, remote });
+    bus.hears.notifyListen?.next({
+      type: 'notifyListen',
+      time: bus.now,
+      processor: node.core.id,
+      remote,
+    });
     yield* step('changes', (thread) => {
       const registered = [...this.listeners.keys()].reduce((bits, id) => bits | (1 << id), 0);
       memory.write(thread, inbound + CHANNEL.accepted, registered & ~this.disabled);

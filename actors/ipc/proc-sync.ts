@@ -86,7 +86,12 @@ export class IpcActor extends Protocol<Machine, IpcData, Status, Errand> {
         yield* writeWord(node.region(0).memory, OWNER_WORD, settings.version | OWNER_IS_UP);
         return this.prepared(errand);
       case 'closeDown':
-        bus.publish({ type: 'ipcStop', time: bus.now, processor: node.core.id, thread: thread.id });
+        bus.hears.ipcStop?.next({
+          type: 'ipcStop',
+          time: bus.now,
+          processor: node.core.id,
+          thread: thread.id,
+        });
         if (settings.sr0MemorySetup) return;
         return yield* writeWord(node.board, self * BOARD_ROW + BOARD.hasRegion0, 0);
       case 'deleteDefaults':
@@ -131,7 +136,7 @@ export class IpcActor extends Protocol<Machine, IpcData, Status, Errand> {
   private prepared({ node, thread }: Errand): Sequel<Machine, Status> {
     const { bus } = this;
     const isOwner = node.owner === node.self;
-    bus.publish({
+    bus.hears.ipcStart?.next({
       type: 'ipcStart',
       time: bus.now,
       processor: node.core.id,

@@ -42,7 +42,7 @@ export abstract class SharedActor<
     const { bus } = this;
     const pointer = pointerTo(this);
     this.directory.set(pointer, this.node.add(this, thread));
-    bus.publish({
+    bus.hears.ipcShare?.next({
       type: 'ipcShare',
       time: bus.now,
       object: this.id,
@@ -57,7 +57,13 @@ export abstract class SharedActor<
   unshare({ id: thread }: Thread, isDelete: boolean): void {
     const { bus, directory } = this;
     if (directory.get(pointerTo(this)) === this) directory.delete(pointerTo(this));
-    bus.publish({ type: 'ipcUnshare', time: bus.now, object: this.id, thread, isDelete });
+    bus.hears.ipcUnshare?.next({
+      type: 'ipcUnshare',
+      time: bus.now,
+      object: this.id,
+      thread,
+      isDelete,
+    });
     this.node.core.runtime.remove(this);
   }
 

@@ -133,7 +133,7 @@ export class SharedRegion {
       if (!isBlock) return;
       ledger.write(thread, offset, HOLDER, node.self + 1);
       const block = region.pointerBase | offset;
-      bus.publish({ type: 'blockTake', time: bus.now, thread: thread.id, block });
+      bus.hears.blockTake?.next({ type: 'blockTake', time: bus.now, thread: thread.id, block });
     });
   }
 

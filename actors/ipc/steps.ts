@@ -37,5 +37,13 @@ export function announceWait(
 ): void {
   const { bus } = thread.core;
   const { id, site } = thread;
-  bus.publish({ type: 'ipcWait', time: bus.now, thread: id, need, object, remote, site });
+  bus.hears.ipcWait?.next({
+    type: 'ipcWait',
+    time: bus.now,
+    thread: id,
+    need,
+    object,
+    remote,
+    site,
+  });
 }

@@ -80,7 +80,7 @@ function giveUp(thread: Thread, message: Message, queueId: number): void {
   writeHeader(thread, message, queueId);
   if (parcel.serial >= 0) region.ledger.write(thread, offset, HOLDER, (remote + 1) | QUEUED);
   parcel.fate = 'put';
-  bus.publish({
+  bus.hears.messagePut?.next({
     type: 'messagePut',
     time: bus.now,
     thread: thread.id,

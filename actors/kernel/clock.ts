@@ -124,7 +124,7 @@ export class ClockActor
         this.setEndless(false);
         return ticker.cancel(this);
       case 'runFunction':
-        bus.publish({
+        bus.hears.ready?.next({
           type: 'ready',
           time: bus.now,
           thread: this.id,

@@ -124,7 +124,7 @@ export class Core {
     const { bus } = this;
     thread.workLeft = duration;
     this.busyUntil = bus.now + duration;
-    bus.publish({ type: 'work', time: bus.now, thread: thread.id, duration });
+    bus.hears.work?.next({ type: 'work', time: bus.now, thread: thread.id, duration });
   }
 
   /** The clock has reached `busyUntil`. */
@@ -136,7 +136,7 @@ export class Core {
     const thread = this.running!;
     thread.workLeft = 0;
     this.busyUntil = Infinity;
-    this.bus.publish({ type: 'worked', time: this.bus.now, thread: thread.id });
+    this.bus.hears.worked?.next({ type: 'worked', time: this.bus.now, thread: thread.id });
   }
 
   yield(): void {
@@ -192,7 +192,7 @@ export class Core {
   private finish(thread: Thread): void {
     const { bus } = this;
     if (thread.context !== 'main' && this.scheduler.isLocked) this.scheduler.releaseLocksOf(thread);
-    bus.publish({ type: 'done', time: bus.now, thread: thread.id });
+    bus.hears.done?.next({ type: 'done', time: bus.now, thread: thread.id });
     thread.owner.finish(thread);
     this.unsettle();
   }
@@ -205,7 +205,14 @@ export class Core {
     this.running = to;
     this.resumeWork();
     const reason = this.reasonFor(from, to);
-    bus.publish({ type: 'switch', time, processor: this.id, from: from?.id, to: to?.id, reason });
+    bus.hears.switch?.next({
+      type: 'switch',
+      time,
+      processor: this.id,
+      from: from?.id,
+      to: to?.id,
+      reason,
+    });
     const overhead = overheads?.begin(to);
     if (overhead) this.busyUntil = time + overhead;
     if (this.resting.length > 0 && to !== undefined && to.context !== 'idle') {

@@ -99,6 +99,6 @@ export class Overheads {
   private setPaying(debt: Debt | undefined): void {
     const { bus, id } = this.core;
     this.paying = debt;
-    bus.publish({ type: 'overhead', time: bus.now, processor: id, kind: debt?.kind });
+    bus.hears.overhead?.next({ type: 'overhead', time: bus.now, processor: id, kind: debt?.kind });
   }
 }

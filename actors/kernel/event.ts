@@ -99,10 +99,16 @@ export class EventActor
     switch (effect) {
       case 'setBits':
         this.posted = (this.posted | envelope.all) >>> 0;
-        return bus.publish({ type: 'signal', time: bus.now, object, count: 1 });
+        return bus.hears.signal?.next({ type: 'signal', time: bus.now, object, count: 1 });
       case 'consume':
         caller.reply(this.consume(envelope));
-        return bus.publish({ type: 'consume', time: bus.now, object, thread: caller.id, count: 0 });
+        return bus.hears.consume?.next({
+          type: 'consume',
+          time: bus.now,
+          object,
+          thread: caller.id,
+          count: 0,
+        });
       case 'wait':
         this.waiting = envelope;
         caller.reply(0);

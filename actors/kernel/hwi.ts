@@ -142,7 +142,13 @@ export class HwiActor
   raiseAfter(delay: Time, by: string): void {
     if (delay === 0) return this.raise(by);
     const { clock } = this.core.runtime.platform;
-    this.bus.publish({ type: 'raiseLater', time: clock.now, thread: this.id, by, delay });
+    this.bus.hears.raiseLater?.next({
+      type: 'raiseLater',
+      time: clock.now,
+      thread: this.id,
+      by,
+      delay,
+    });
     (this.delayed ??= new DelayedRaises(clock, this.id, (id) => this.raise(id))).add(delay, by);
   }
 
@@ -188,7 +194,7 @@ export class HwiActor
         this.flaggedAt = bus.now;
         if (this.meter) this.meter.raised++;
         pendingHwis.push(this);
-        bus.publish({ type: 'ready', time: bus.now, thread: this.id, by });
+        bus.hears.ready?.next({ type: 'ready', time: bus.now, thread: this.id, by });
         return core.unsettle();
       case 'clearFlag':
         pendingHwis[pendingHwis.indexOf(this)] = pendingHwis.at(-1)!;

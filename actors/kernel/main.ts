@@ -31,7 +31,12 @@ export class Main extends Entity implements ThreadOwner {
 
   run(): void {
     const core = this.core!;
-    this.bus.publish({ type: 'ready', time: this.bus.now, thread: this.id, by: undefined });
+    this.bus.hears.ready?.next({
+      type: 'ready',
+      time: this.bus.now,
+      thread: this.id,
+      by: undefined,
+    });
     core.scheduler.stack.push((this.thread = new Thread(core, this, 'main', 0, this.body)));
   }
 

@@ -112,7 +112,13 @@ export class Permits {
     const { bus, count } = this;
     const { id: object, purpose } = this.owner;
     if (purpose === 'signal') {
-      return bus.publish({ type: 'consume', time: bus.now, object, thread: caller.id, count });
+      return bus.hears.consume?.next({
+        type: 'consume',
+        time: bus.now,
+        object,
+        thread: caller.id,
+        count,
+      });
     }
     if (this.initial === 1 && count === 0) {
       this.holder = caller;
@@ -132,7 +138,7 @@ export class Permits {
     const { id: object, purpose } = this.owner;
     if (purpose === 'signal') {
       this.owner.gauge?.note(count);
-      return bus.publish({ type: 'signal', time: bus.now, object, count });
+      return bus.hears.signal?.next({ type: 'signal', time: bus.now, object, count });
     }
     if (caller && caller === this.holder) caller.impact = 'neutral';
     this.released(caller);
@@ -148,16 +154,28 @@ export class Permits {
 
   private acquired(caller: Waiter): void {
     const { bus, owner } = this;
-    if (owner.isUnowned || !bus.hears.acquire) return;
+    if (owner.isUnowned) return;
     const { id: thread, site } = caller;
-    bus.publish({ type: 'acquire', time: bus.now, object: owner.id, thread, isGate: false, site });
+    bus.hears.acquire?.next({
+      type: 'acquire',
+      time: bus.now,
+      object: owner.id,
+      thread,
+      isGate: false,
+      site,
+    });
   }
 
   private released(caller: Waiter | undefined): void {
     const { bus, owner } = this;
     this.holder = undefined;
-    if (owner.isUnowned || !bus.hears.release) return;
-    bus.publish({ type: 'release', time: bus.now, object: owner.id, thread: caller?.id });
+    if (owner.isUnowned) return;
+    bus.hears.release?.next({
+      type: 'release',
+      time: bus.now,
+      object: owner.id,
+      thread: caller?.id,
+    });
   }
 
   private reportAbsorbed(caller: Waiter | undefined): void {

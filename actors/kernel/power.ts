@@ -76,7 +76,7 @@ export class Power {
     const { bus, scheduler, id, runtime } = this.core;
     this.isBootDue = this.isBootSet = false;
     runtime.changes++;
-    bus.publish({ type: 'boot', time: bus.now, processor: id });
+    bus.hears.boot?.next({ type: 'boot', time: bus.now, processor: id });
     if (this.boots++ > 0) this.clear();
     scheduler.boot();
     for (const entity of [...this.objects.keys()]) entity.powerOn();
@@ -125,7 +125,7 @@ export class Power {
     this.isBootDue = this.isBootSet = this.isHeld = false;
     this.bootAlarm?.clear();
     core.runtime.changes++;
-    bus.publish({ type: 'halt', time: bus.now, processor: core.id, reason: kind });
+    bus.hears.halt?.next({ type: 'halt', time: bus.now, processor: core.id, reason: kind });
     for (const entity of this.objects.keys()) entity.powerOff();
     core.ticker.stop();
     core.resting.length = 0;

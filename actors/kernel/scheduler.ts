@@ -243,8 +243,7 @@ export class Scheduler extends Actor<typeof schedulerMachine, ProcessorData> {
     const { bus, running: thread } = this;
     this.holders[lock] = held ? { thread, gate: this.gate } : undefined;
     if (!held) this.cpu.unsettle();
-    if (!bus.hears.lock) return;
-    bus.publish({
+    bus.hears.lock?.next({
       type: 'lock',
       time: bus.now,
       processor: this.id,

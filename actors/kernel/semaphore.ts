@@ -9,11 +9,10 @@ import type { WaitPurpose } from '../../streams/kernel-events.js';
 import type { Duration } from '../../streams/time.js';
 import type { Gauge } from '../../streams/timing/gauge.js';
 import { Actor } from '../runtime/actor.js';
-import { call, NO_ARGS, query, timeoutOf, type Call } from '../runtime/call.js';
+import { call, issue, NO_ARGS, query, Step, timeoutOf, type Call } from '../runtime/call.js';
 import type { Origin } from '../runtime/entity.js';
 import { KernelHandle } from '../runtime/handle.js';
 import { checkOptions, oneOf, type ObjectOptions } from '../runtime/options.js';
-import type { Thread } from '../runtime/thread.js';
 import type { Waitable, Waiter } from '../runtime/waiter.js';
 import type { Core } from './core.js';
 import { bindEvent, type Event, type EventBinding } from './event.js';
@@ -129,12 +128,8 @@ export class SemaphoreActor
 
 export class Semaphore extends KernelHandle<SemaphoreData> {
   readonly #actor: SemaphoreActor;
-  // The two busiest calls are made without a new closure.
-  readonly #pendForEver = (thread: Thread): void => this.#actor.pend(thread, Infinity);
-  readonly #post = (thread: Thread): void => {
-    this.#actor.post(thread);
-    thread.core.scheduler.semaphorePosted();
-  };
+  #pendForEver: Step<boolean> | undefined;
+  #post: Step | undefined;
 
   /** @internal */
   constructor(actor: SemaphoreActor) {
@@ -150,14 +145,14 @@ export class Semaphore extends KernelHandle<SemaphoreData> {
    */
   pend(timeout?: Duration): Call<boolean> {
     const actor = this.#actor;
-    if (timeout === undefined) return call(actor, 'pend', NO_ARGS, 'changes', this.#pendForEver);
-    const ticks = timeoutOf(timeout, 'pend');
-    return call(actor, 'pend', [timeout], 'changes', (thread) => actor.pend(thread, ticks));
+    if (timeout === undefined)
+      return issue((this.#pendForEver ??= pendStep(actor, NO_ARGS, Infinity)));
+    return issue(pendStep(actor, [timeout], timeoutOf(timeout, 'pend')));
   }
 
   /** Hands a permit to the first waiter, or stores it. */
   post(): Call {
-    return call(this.#actor, 'post', NO_ARGS, 'changes', this.#post);
+    return issue((this.#post ??= postStep(this.#actor)));
   }
 
   getCount(): Call<number> {
@@ -173,6 +168,17 @@ export class Semaphore extends KernelHandle<SemaphoreData> {
       actor.reset(count);
     });
   }
+}
+
+function pendStep(actor: SemaphoreActor, args: readonly unknown[], ticks: number): Step<boolean> {
+  return new Step(actor, 'pend', args, 'changes', (thread) => actor.pend(thread, ticks));
+}
+
+function postStep(actor: SemaphoreActor): Step {
+  return new Step(actor, 'post', NO_ARGS, 'changes', (thread) => {
+    actor.post(thread);
+    thread.core.scheduler.semaphorePosted();
+  });
 }
 
 export function declareSemaphore(core: Core, name: string, options: SemaphoreOptions): Semaphore {

@@ -117,7 +117,7 @@ export class SwiActor
     switch (effect) {
       case 'enqueue':
         core.scheduler.swis.add(this, 'tail');
-        bus.publish({ type: 'ready', time: bus.now, thread: this.id, by });
+        bus.hears.ready?.next({ type: 'ready', time: bus.now, thread: this.id, by });
         core.scheduler.swiPosted(this);
         return core.unsettle();
       case 'dequeue':

@@ -91,7 +91,12 @@ export class TaskActor
 
   override powerOn(): void {
     const { bus } = this;
-    bus.publish({ type: 'ready', time: bus.now, thread: this.id, by: this.core.running?.id });
+    bus.hears.ready?.next({
+      type: 'ready',
+      time: bus.now,
+      thread: this.id,
+      by: this.core.running?.id,
+    });
     this.send({ type: 'start', isInactive: this.isInactive }, 0);
   }
 
@@ -123,7 +128,7 @@ export class TaskActor
     const { bus } = this;
     this.waitingOn = on;
     this.sendSignal(BLOCK(), ticks);
-    bus.publish({
+    bus.hears.block?.next({
       type: 'block',
       time: bus.now,
       thread: this.id,
@@ -186,7 +191,7 @@ export class TaskActor
       case 'takePriority':
         thread.priority = value;
         thread.list?.reprioritised();
-        return this.bus.publish({
+        return this.bus.hears.priority?.next({
           type: 'priority',
           time: this.bus.now,
           thread: this.id,
@@ -218,7 +223,7 @@ export class TaskActor
   private woken(by: string | undefined, due: Time | undefined): void {
     const { bus } = this;
     this.waitingOn = undefined;
-    bus.publish({
+    bus.hears.wake?.next({
       type: 'wake',
       time: bus.now,
       thread: this.id,

@@ -33,7 +33,7 @@ export abstract class Actor<
   }
 
   override get state(): StateValue {
-    return this.position.snapshot.value as StateValue;
+    return this.position.value;
   }
 
   override clear(): void {
@@ -42,7 +42,9 @@ export abstract class Actor<
   }
 
   hasTag(tag: string): boolean {
-    return this.position.snapshot.tags.has(tag);
+    const { tags } = this.position;
+    for (let i = 0; i < tags.length; i++) if (tags[i] === tag) return true;
+    return false;
   }
 
   /**
@@ -69,23 +71,26 @@ export abstract class Actor<
   }
 
   private traverse(transition: Transition): readonly EffectOf<Machine>[] {
-    const { bus } = this;
     this.position = transition.target;
-    const effects = transition.effects as readonly EffectOf<Machine>[];
-    if (transition.isEmpty) return effects;
-    this.scope.taken?.add(transition);
-    if (bus.hears.transition) {
-      bus.publish({
-        type: 'transition',
-        time: bus.now,
-        object: this.id,
-        event: transition.event,
-        state: this.state,
-        actions: effects,
-      });
+    if (!transition.isEmpty) {
+      const { scope } = this;
+      if (scope.taken !== undefined || scope.bus.hears.transition) this.tellOf(transition);
+      this.touch();
     }
-    this.touch();
-    return effects;
+    return transition.effects as readonly EffectOf<Machine>[];
+  }
+
+  private tellOf(transition: Transition): void {
+    const { bus } = this;
+    this.scope.taken?.add(transition);
+    bus.hears.transition?.next({
+      type: 'transition',
+      time: bus.now,
+      object: this.id,
+      event: transition.event,
+      state: this.state,
+      actions: transition.effects,
+    });
   }
 
   protected abstract perform(effect: EffectOf<Machine>, envelope: Envelope): void;

@@ -1,7 +1,14 @@
 import { ModelError, show } from '../../streams/errors.js';
+import type { Site } from '../../streams/site.js';
 import type { Body, Call, Invocation, Request } from './call.js';
 
 const AS_GENERATOR = 'Write it as function* () { … }, and put yield* before each call.';
+
+/**
+ * What all generators inherit. Each `function*` that a builder evaluates has a prototype of its
+ * own, so finding `next` through the generator would miss V8's caches in every execution.
+ */
+export const GENERATOR = Object.getPrototypeOf(startPlain.prototype) as Generator;
 
 /** Refuses what can never be a thread's function. `owner` is "task 'filter'". */
 export function checkBody<Given>(body: Given, owner: string): Given {
@@ -37,22 +44,26 @@ function* startPlain(body: Body, owner: string): Call<unknown> {
   throw new ModelError(`The body of ${owner} is a plain function, not a generator.`, AS_GENERATOR);
 }
 
-export function neverYielded(call: Invocation): ModelError {
-  const where = call.site ? '' : ' It comes just before the line shown.';
-  return atCall(
-    call,
+export function neverYielded(call: Invocation, site: Site | undefined): ModelError {
+  const where = site ? '' : ' It comes just before the line shown.';
+  return errorAt(
+    site,
     `${spell(call)} was called without yield*, so it did nothing.${where}`,
     `Write yield* ${spell(call)}, in a function* body.`,
   );
 }
 
 /** The error for a thread that yielded `value`, which is no request. */
-export function badYield(value: unknown, unclaimed: Invocation | undefined): ModelError {
+export function badYield(
+  value: unknown,
+  unclaimed: Invocation | undefined,
+  site: Site | undefined,
+): ModelError {
   if (unclaimed && unclaimed === value) {
     const problem = `${spell(unclaimed)} follows a yield without its star.`;
-    return atCall(unclaimed, problem, `Write yield* ${spell(unclaimed)}.`);
+    return errorAt(site, problem, `Write yield* ${spell(unclaimed)}.`);
   }
-  if (unclaimed) return neverYielded(unclaimed);
+  if (unclaimed) return neverYielded(unclaimed, site);
   const tag = tagOf(value);
   const what = tag === 'Generator' ? 'a generator' : tag === 'Promise' ? 'a promise' : show(value);
   return new ModelError(
@@ -61,7 +72,7 @@ export function badYield(value: unknown, unclaimed: Invocation | undefined): Mod
   );
 }
 
-function atCall({ site }: Invocation, problem: string, cure: string): ModelError {
+function errorAt(site: Site | undefined, problem: string, cure: string): ModelError {
   return Object.assign(new ModelError(problem, cure), { site });
 }
 

@@ -1,8 +1,6 @@
 import { ModelError } from '../../streams/errors.js';
-import type { Site } from '../../streams/site.js';
 import { toTimeout, type Duration } from '../../streams/time.js';
 import type { Entity } from './entity.js';
-import { captureSite } from './sites.js';
 import type { Thread } from './thread.js';
 import type { Impact } from './waiter.js';
 
@@ -26,25 +24,15 @@ export interface Invocation {
   readonly name: string | undefined;
   readonly args: readonly unknown[];
   readonly impact: Impact;
-  site: Site | undefined;
 }
 
 /** The thread whose code is running. Calls find their caller here. */
 export const ambient: { thread: Thread | undefined } = { thread: undefined };
 
-/** Sent to a suspended thread in place of a reply, to learn its line without moving it. */
-export const probe: { site: Site | undefined } = { site: undefined };
-
 export const NO_ARGS: readonly unknown[] = [];
 
-/** One indivisible request. It is its own iterator and its own result, to spare allocations. */
-export class Step<Result = void> implements Request, Invocation, Call<Result> {
-  declare readonly isRequest: true;
-  site: Site | undefined = undefined;
-  done = false;
-  value: unknown = this;
-  isSent = false;
-
+/** One indivisible request. It never changes, so any number of threads can make the same one. */
+export class Step<Result = void> implements Invocation, Call<Result> {
   constructor(
     readonly target: Entity | undefined,
     readonly name: string | undefined,
@@ -54,31 +42,12 @@ export class Step<Result = void> implements Request, Invocation, Call<Result> {
   ) {}
 
   [Symbol.iterator](): Iterator<Request, Result, unknown> {
-    this.done = this.isSent = false;
-    this.value = this;
-    if (this.name !== undefined) currentThread(this.name).claim(this);
-    return this as Iterator<Request, Result, unknown>;
-  }
-
-  next(reply: unknown): this {
-    if (!this.isSent) this.isSent = true;
-    else if (reply === probe) probe.site = captureSite();
-    else {
-      this.done = true;
-      this.value = reply;
-    }
-    return this;
-  }
-
-  throw(error: unknown): never {
-    throw error;
+    return currentThread(this.name!).begin(this) as Iterator<Request, Result, unknown>;
   }
 }
 
 /** A call that takes several steps, between which other threads may run. */
 class Routine<Result> implements Invocation, Call<Result> {
-  site: Site | undefined = undefined;
-
   constructor(
     readonly target: Entity | undefined,
     readonly name: string,
@@ -135,7 +104,12 @@ export function call<Result = void>(
   impact: Impact,
   perform: (thread: Thread) => void,
 ): Call<Result> {
-  return currentThread(name).expect(new Step<Result>(target, name, args, impact, perform));
+  return issue(new Step<Result>(target, name, args, impact, perform));
+}
+
+/** `call` for one of the busiest, whose step a handle keeps. */
+export function issue<Result>(made: Step<Result>): Call<Result> {
+  return currentThread(made.name!).expect(made);
 }
 
 /** A call of the model's that changes nothing and gives what `read` gives. */

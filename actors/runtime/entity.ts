@@ -33,7 +33,8 @@ function idOf(processor: string, name: string): string {
   let id = names?.get(name);
   if (id !== undefined) return id;
   if (idCount++ === REMEMBERED_IDS) [idCount, names] = [0, void ids.clear()];
-  id = processor === '' ? name : `${processor}.${name}`;
+  // V8 keeps one copy of each property name, and compares two such by their addresses.
+  id = Object.keys({ [processor === '' ? name : `${processor}.${name}`]: true })[0]!;
   ids.set(processor, (names ?? new Map<string, string>()).set(name, id));
   return id;
 }
@@ -128,7 +129,13 @@ export abstract class Entity<Data extends object = object> {
     this.isTouched = false;
     if (bus.hears.state) {
       const data = this.view(LISTED);
-      bus.publish({ type: 'state', time: bus.now, object: this.id, state: this.state, data });
+      bus.hears.state?.next({
+        type: 'state',
+        time: bus.now,
+        object: this.id,
+        state: this.state,
+        data,
+      });
     }
     if (states?.observed) states.next(this.snapshot());
     if (this.isDeleted) this.close();

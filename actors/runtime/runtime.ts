@@ -1,5 +1,6 @@
 import { Analyses, type AnalysisSettings } from '../../streams/analyses/analyses.js';
-import { Bus, Channel } from '../../streams/bus.js';
+import { Bus } from '../../streams/bus.js';
+import { Channel } from '../../streams/channel.js';
 import { MisuseError, ModelError, show } from '../../streams/errors.js';
 import type { Problem } from '../../streams/finding.js';
 import type { EndReason } from '../../streams/kernel-events.js';
@@ -80,7 +81,7 @@ export class Runtime extends Scope {
 
   remove(entity: Entity): void {
     if (entity.isDeleted) return;
-    this.bus.publish({ type: 'delete', time: this.bus.now, object: entity.id });
+    this.bus.hears.delete?.next({ type: 'delete', time: this.bus.now, object: entity.id });
     entity.isDeleted = true;
     entity.touch();
     entity.core?.power.disown(entity);
@@ -149,7 +150,7 @@ export class Runtime extends Scope {
    * until a full collection, and a search makes new ones in every execution.
    */
   discard(): void {
-    this.bus.discard();
+    Object.assign(this.bus, { hears: undefined });
     this.objects.clear();
     this.onTouch = this.onUnsettle = undefined;
     Object.assign(this, { analyses: undefined, platform: undefined, polls: undefined });

@@ -21,11 +21,11 @@ export class Scope {
   announce(entity: Entity): void {
     const { bus } = this;
     const { id, kind, core, machine, threadInfo, findings, site } = entity;
-    if (machine && bus.wants('chart') && !(this.charts ??= new Set()).has(machine)) {
+    if (machine && bus.hears.chart && !(this.charts ??= new Set()).has(machine)) {
       this.charts.add(machine);
-      bus.publish({ type: 'chart', time: bus.now, definition: definitionOf(machine) });
+      bus.hears.chart?.next({ type: 'chart', time: bus.now, definition: definitionOf(machine) });
     }
-    bus.publish({
+    bus.hears.create?.next({
       type: 'create',
       time: bus.now,
       object: id,

@@ -4,8 +4,9 @@ import type { Site } from '../../streams/site.js';
 import type { Time } from '../../streams/time.js';
 import type { Core } from '../kernel/core.js';
 import type { TaskActor } from '../kernel/task.js';
-import { badYield, neverYielded, startBody } from './body.js';
-import { ambient, NO_ARGS, probe, Step, type Body, type Invocation, type Request } from './call.js';
+import { badYield, GENERATOR, neverYielded, startBody } from './body.js';
+import { ambient, NO_ARGS, Step, type Body, type Invocation, type Request } from './call.js';
+import { Cursor, probe } from './cursor.js';
 import type { Entity } from './entity.js';
 import type { LinkedList } from './linked-list.js';
 import { PollWatch } from './poll-watch.js';
@@ -22,6 +23,13 @@ type Continuation = (result: unknown) => void;
 
 /** One run of a body: a task's life, or one activation of an interrupt. */
 export class Thread implements Waiter {
+  /** The later steps of a call, each of which has the impact that the one before ended with. */
+  private static readonly continuing = {
+    changes: new Step(undefined, undefined, NO_ARGS, 'changes', Thread.carryOn),
+    reads: new Step(undefined, undefined, NO_ARGS, 'reads', Thread.carryOn),
+    neutral: new Step(undefined, undefined, NO_ARGS, 'neutral', Thread.carryOn),
+  };
+
   readonly id: string;
   next: Waiter | undefined = undefined;
   previous: Waiter | undefined = undefined;
@@ -37,12 +45,13 @@ export class Thread implements Waiter {
   isFinished = false;
   task: TaskActor | undefined = undefined;
 
-  private steps: Iterator<Request, unknown> | undefined = undefined;
-  /** The step at which its generator is suspended. */
-  private suspendedAt: Step<unknown> | undefined = undefined;
+  private steps: Generator<Request, unknown> | undefined = undefined;
+  private readonly cursor = new Cursor();
   private result: unknown = undefined;
   private error: unknown = undefined;
-  private continuations: Continuation[] | undefined = undefined;
+  /** What its open call does at its next step, and at those after. */
+  private continuation: Continuation | undefined = undefined;
+  private later: Continuation[] | undefined = undefined;
   private unclaimed: Invocation | undefined = undefined;
   private routines = 0;
   private watch: PollWatch | undefined = undefined;
@@ -100,7 +109,8 @@ export class Thread implements Waiter {
   }
 
   onResume(next: Continuation): void {
-    (this.continuations ??= []).push(next);
+    if (this.continuation) (this.later ??= []).push(next);
+    else this.continuation = next;
   }
 
   inherit(priority: number): void {
@@ -110,8 +120,14 @@ export class Thread implements Waiter {
   /** Records that the present step reads or writes something that other processors can reach. */
   access(object: string, address: number, mode: 'read' | 'write'): void {
     const { bus } = this.core;
-    if (!bus.hears.access) return;
-    bus.publish({ type: 'access', time: bus.now, thread: this.id, object, address, mode });
+    bus.hears.access?.next({
+      type: 'access',
+      time: bus.now,
+      thread: this.id,
+      object,
+      address,
+      mode,
+    });
   }
 
   spinUntil(on: string, isOver: () => boolean): void {
@@ -127,11 +143,8 @@ export class Thread implements Waiter {
       if (this.spinning === 'library') this.endSpin();
     }
     if (this.request || this.isFinished) return;
-    const continuation = this.continuations?.shift();
-    if (continuation) {
-      const perform = (): void => continuation(this.result);
-      this.request = new Step(undefined, undefined, NO_ARGS, this.impact, perform);
-    } else this.resume();
+    if (this.continuation) this.request = Thread.continuing[this.impact];
+    else this.resume();
   }
 
   /** Carries out the prepared request. Misuse goes back to the thread as its reply. */
@@ -140,7 +153,7 @@ export class Thread implements Waiter {
     const { bus, runtime } = this.core;
     this.request = undefined;
     if (request.name !== undefined) this.announce(request);
-    else if (bus.hears.step) bus.publish({ type: 'step', time: bus.now, thread: this.id });
+    else bus.hears.step?.next({ type: 'step', time: bus.now, thread: this.id });
     this.impact = request.impact;
     try {
       if (request.target?.isDeleted) throw usedAfterDelete(request.target);
@@ -150,7 +163,7 @@ export class Thread implements Waiter {
       error.thread = this.id;
       error.site ??= this.locate();
       this.error = error;
-      this.continuations = undefined;
+      this.continuation = this.later = undefined;
     }
     if (this.impact !== 'changes') return;
     runtime.changes++;
@@ -167,29 +180,29 @@ export class Thread implements Waiter {
   /** The model has made a call, and must yield it before it makes another. */
   expect<Made extends Invocation>(call: Made): Made {
     const { unclaimed, core } = this;
-    this.unclaimed = undefined;
-    if (unclaimed) throw neverYielded(unclaimed);
+    if (unclaimed) {
+      this.unclaimed = undefined;
+      throw neverYielded(unclaimed, this.site);
+    }
     const { target } = call;
     if (target && target.core !== core) core.checkAccess(target);
-    call.site = this.routines > 0 ? this.site : core.runtime.captureSite();
+    if (this.routines === 0) this.site = core.runtime.captureSite();
     this.unclaimed = call;
     return call;
   }
 
+  /** The thread's code has put `yield*` before a step. */
+  begin(step: Step<unknown>): Cursor {
+    if (step.name !== undefined) this.claim(step);
+    return this.cursor.moveTo(step);
+  }
+
   /** The model has put `yield*` before a call. */
   claim(call: Invocation): void {
-    if (this.unclaimed === call) this.unclaimed = undefined;
-    else if (call.target && call.target.core !== this.core) this.core.checkAccess(call.target);
-    if (this.routines > 0) return;
-    this.site = call.site;
-    const { watch } = this;
-    if (watch === undefined) return;
-    const { polls } = this.core.runtime;
-    const changes = polls.changesSeenBy(this);
-    if (!watch.isFutile(call, changes, polls.roundsFor(this))) return;
-    this.isSpinOver = () => polls.changesSeenBy(this) !== changes;
-    if (watch.readsClock) this.core.ticker.watchNextTick();
-    if (!this.spinning) this.startSpin('poll', watch.subject);
+    // A call that was kept and is run again counts as made here.
+    if (this.unclaimed !== call) this.expect(call);
+    this.unclaimed = undefined;
+    if (this.watch && this.routines === 0) this.holdIfFutile(call, this.watch);
   }
 
   enterRoutine(routine: Invocation): void {
@@ -208,45 +221,64 @@ export class Thread implements Waiter {
   locate(): Site | undefined {
     if (this.owner.threadInfo?.internal || !this.core.runtime.wantsSites) return undefined;
     if (ambient.thread === this) return captureSite();
-    if (this.site || !this.suspendedAt || this.isFinished) return this.site ?? this.owner.site;
-    this.steps!.next(probe);
+    if (this.site || !this.cursor.step || this.isFinished) return this.site ?? this.owner.site;
+    GENERATOR.next.call(this.steps, probe);
     return probe.site;
   }
 
+  private static carryOn(thread: Thread): void {
+    const continuation = thread.continuation!;
+    thread.continuation = thread.later?.shift();
+    continuation(thread.result);
+  }
+
   private resume(): void {
-    const { suspendedAt, result, error } = this;
-    this.suspendedAt = this.result = this.error = undefined;
-    if (suspendedAt?.name !== undefined) this.returned(suspendedAt, this.impact, result, error);
+    const { cursor, result, error } = this;
+    this.result = this.error = undefined;
+    if (cursor.step?.name !== undefined) this.returned(cursor.step, this.impact, result, error);
     const outer = ambient.thread;
     ambient.thread = this;
     let outcome: IteratorResult<unknown>;
     try {
       const steps = (this.steps ??= startBody(this.body, this.id));
-      outcome = error ? steps.throw!(error) : steps.next(result);
+      outcome = error ? steps.throw(error) : GENERATOR.next.call(steps, result);
     } finally {
       ambient.thread = outer;
     }
-    const { done, value } = outcome;
-    if (done) {
-      if (this.unclaimed) throw neverYielded(this.unclaimed);
-      this.abandon();
-    } else if (value === outcome && !this.unclaimed) {
-      this.request = this.suspendedAt = value as Step<unknown>;
-    } else throw badYield(value, this.unclaimed);
+    const { unclaimed, site } = this;
+    if (outcome === cursor && !unclaimed) this.request = cursor.step;
+    else if (!outcome.done) throw badYield(outcome.value, unclaimed, site);
+    else if (unclaimed) throw neverYielded(unclaimed, site);
+    else this.abandon();
   }
 
-  private announce({ target, name = '', args, site }: Invocation): void {
+  private holdIfFutile(call: Invocation, watch: PollWatch): void {
+    const { polls } = this.core.runtime;
+    const changes = polls.changesSeenBy(this);
+    if (!watch.isFutile(call, changes, polls.roundsFor(this))) return;
+    this.isSpinOver = () => polls.changesSeenBy(this) !== changes;
+    if (watch.readsClock) this.core.ticker.watchNextTick();
+    if (!this.spinning) this.startSpin('poll', watch.subject);
+  }
+
+  private announce({ target, name = '', args }: Invocation): void {
     const { bus } = this.core;
-    if (!bus.hears.call) return;
-    const { now: time } = bus;
-    bus.publish({ type: 'call', time, thread: this.id, object: target?.id, name, args, site });
+    bus.hears.call?.next({
+      type: 'call',
+      time: bus.now,
+      thread: this.id,
+      object: target?.id,
+      name,
+      args,
+      site: this.site,
+    });
   }
 
   private returned(call: Invocation, impact: Impact, value: unknown, thrown: unknown): void {
     const { bus } = this.core;
     if (bus.hears.return) {
       const error = (thrown as Error | undefined)?.message;
-      bus.publish({ type: 'return', time: bus.now, thread: this.id, value, error });
+      bus.hears.return?.next({ type: 'return', time: bus.now, thread: this.id, value, error });
     }
     if (impact === 'changes' || this.routines > 0) return;
     if (impact === 'neutral') return this.watch?.passed(call);
@@ -257,13 +289,19 @@ export class Thread implements Waiter {
   private startSpin(kind: 'library' | 'poll', on: string | undefined): void {
     const { bus } = this.core;
     this.spinning = kind;
-    bus.publish({ type: 'spin', time: bus.now, thread: this.id, on, isPoll: kind === 'poll' });
+    bus.hears.spin?.next({
+      type: 'spin',
+      time: bus.now,
+      thread: this.id,
+      on,
+      isPoll: kind === 'poll',
+    });
   }
 
   private endSpin(): void {
     const { bus } = this.core;
     this.spinning = undefined;
-    bus.publish({ type: 'spinEnd', time: bus.now, thread: this.id });
+    bus.hears.spinEnd?.next({ type: 'spinEnd', time: bus.now, thread: this.id });
   }
 }
 

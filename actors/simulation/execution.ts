@@ -90,7 +90,7 @@ export class Execution {
     this.stepsBeforeNow = this.steps;
     this.looping = undefined;
     runtime.changes++;
-    runtime.bus.publish({ type: 'advance', time, from });
+    runtime.bus.hears.advance?.next({ type: 'advance', time, from });
     for (const core of runtime.cores) if (core.busyUntil === time) core.finishWork();
   }
 
@@ -98,7 +98,7 @@ export class Execution {
   ring(alarm: VirtualAlarm): void {
     const { bus } = this.runtime;
     alarm.clear();
-    if (bus.wants('due')) bus.publish({ type: 'due', time: bus.now, source: alarm.source });
+    bus.hears.due?.next({ type: 'due', time: bus.now, source: alarm.source });
     alarm.ring();
   }
 

@@ -130,7 +130,10 @@ export class Activations {
     track.count++;
     track.total += response;
     if (response < track.least) track.least = response;
-    if (response > track.worst) [track.worst, track.worstAt] = [response, release];
+    if (response > track.worst) {
+      track.worst = response;
+      track.worstAt = release;
+    }
     if (response > (thread.info.deadline ?? Infinity)) {
       this.reportMiss(thread, release, response, `took ${formatTime(response)}`);
     }

@@ -63,9 +63,9 @@ export class Analyses {
    */
   close(reason: EndReason): void {
     const { bus } = this;
-    bus.publish({ type: 'stop', time: bus.now, reason });
+    bus.hears.stop?.next({ type: 'stop', time: bus.now, reason });
     this.hangs.close(reason);
-    bus.publish({ type: 'end', time: bus.now, reason, findings: this.findings.list() });
+    bus.hears.end?.next({ type: 'end', time: bus.now, reason, findings: this.findings.list() });
     bus.complete();
   }
 }

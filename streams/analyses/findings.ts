@@ -62,7 +62,7 @@ export class Findings {
       ...(length !== undefined && { length }),
     };
     this.found.set(key, { ...finding });
-    this.bus.publish({ type: 'finding', time: this.bus.now, finding });
+    this.bus.hears.finding?.next({ type: 'finding', time: this.bus.now, finding });
   }
 
   private severityOf({ kind, objects, threads }: Problem): Severity | 'allow' {

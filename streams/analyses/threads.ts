@@ -116,9 +116,9 @@ export class ThreadTable {
   get(id: string): ThreadRecord {
     // Events come in runs about one thread, or about two that hand over to each other.
     const { latest, former } = this;
-    if (latest?.id === id) return latest;
+    if (latest !== undefined && latest.id === id) return latest;
     this.former = latest;
-    return (this.latest = former?.id === id ? former : this.byId.get(id)!);
+    return (this.latest = former !== undefined && former.id === id ? former : this.byId.get(id)!);
   }
 
   find(id: string | undefined): ThreadRecord | undefined {

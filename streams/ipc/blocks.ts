@@ -60,7 +60,8 @@ export class Blocks {
       handlers.add(thread);
     });
     bus.on('messagePut', (put) => {
-      const [block, queue] = [blocks.get(put.block), queues.get(put.queueId)];
+      const block = blocks.get(put.block);
+      const queue = queues.get(put.queueId);
       if (queue) queue.writer = put.thread;
       handlers.add(put.thread);
       if (!block) return;
