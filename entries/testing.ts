@@ -33,11 +33,8 @@ export {
   type ConformanceFailure,
   type ConformanceResult,
 } from '../checker/models/result.js';
-export {
-  checkHandshake,
-  type HandshakeAdapter,
-  type HandshakeCheckOptions,
-} from '../checker/models/handshake.js';
+export { checkHandshake, type HandshakeCheckOptions } from '../checker/models/handshake.js';
+export type { HandshakeAdapter } from '../checker/models/handshake-driver.js';
 export type { HeapAdapter, HeapMemAdapter } from '../checker/models/heap-driver.js';
 export {
   checkHeapBuf,
@@ -45,9 +42,5 @@ export {
   type HeapBufCheckOptions,
   type HeapMemCheckOptions,
 } from '../checker/models/heaps.js';
-export {
-  checkRoute,
-  type RouteAdapter,
-  type RouteCheckOptions,
-  type RouteSetup,
-} from '../checker/models/route.js';
+export { checkRoute, type RouteCheckOptions } from '../checker/models/route.js';
+export type { RouteAdapter, RouteSetup } from '../checker/models/route-driver.js';

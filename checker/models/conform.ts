@@ -14,7 +14,13 @@ import {
 } from './model.js';
 import type { Patience } from './observer.js';
 import { probed, tour, walk, type Plan } from './paths.js';
-import { ConformanceError, reportFailure, reportPass, type ConformanceResult } from './result.js';
+import {
+  ConformanceError,
+  reportFailure,
+  reportPass,
+  type ConformanceResult,
+  type Totals,
+} from './result.js';
 import { runPath, type PathRun } from './run-path.js';
 import { shrinkPath } from './shrink-path.js';
 
@@ -43,8 +49,6 @@ export async function conform<Act extends Action>(
   options: ConformanceOptions,
 ): Promise<ConformanceResult> {
   const patience = patienceOf(options);
-  const run = (path: readonly Step<Act>[]): Promise<PathRun<Act>> =>
-    runPath(model, () => path, patience);
   const coverage = new Coverage();
   const bus = new Bus({ now: 0 });
   coverage.watch(bus);
@@ -66,25 +70,39 @@ export async function conform<Act extends Action>(
     coverage: model.machines.flatMap(({ id }) => charts.filter(({ machine }) => machine === id)),
   };
   if (!failed) return { ...totals, report: reportPass(model.title, totals) };
+  throw await errorOf(model, options, patience, failed, totals);
+}
 
-  if (!options.path) failed = await shrinkPath(model, failed, run);
-  const { kind, message, expected, actual, alternatives, path, thrown } = failed.fault!;
-  const told = (outcome: Outcome): Outcome => model.narrate?.(path.at(-1)!, outcome) ?? outcome;
+/** Shrinks a failure, unless its path was given, and tells it. */
+async function errorOf<Act extends Action>(
+  model: Model<Act>,
+  options: ConformanceOptions,
+  patience: Patience,
+  failed: PathRun<Act>,
+  totals: Totals,
+): Promise<ConformanceError> {
+  const run = (path: readonly Step<Act>[]): Promise<PathRun<Act>> =>
+    runPath(model, () => path, patience);
+  const { fault, history } = options.path ? failed : await shrinkPath(model, failed, run);
+  const { kind, message, expected, actual, alternatives, path, thrown } = fault!;
+  const told = (step: Step<Act>, outcome: Outcome): Outcome =>
+    model.narrate?.(step, outcome) ?? outcome;
+  const last = path.at(-1)!;
   const failure = {
     kind,
     message,
     path: path.map(labelOf),
-    expected: told(expected),
-    actual: told(actual),
+    expected: told(last, expected),
+    actual: told(last, actual),
   };
   const report = reportFailure(model.title, model.entry, options, {
     ...failure,
-    alternatives: alternatives.map(told),
-    outcomes: failed.history.map(({ step, outcome }) => model.narrate?.(step, outcome) ?? outcome),
+    alternatives: alternatives.map((outcome) => told(last, outcome)),
+    outcomes: history.map(({ step, outcome }) => told(step, outcome)),
     isRepeatable: (await run(path)).fault !== undefined,
   });
   const cause = kind === 'exception' ? { cause: thrown } : undefined;
-  throw new ConformanceError({ ...totals, report }, failure, cause);
+  return new ConformanceError({ ...totals, report }, failure, cause);
 }
 
 function plansOf<Act extends Action>(model: Model<Act>, options: ConformanceOptions): Plan<Act>[] {

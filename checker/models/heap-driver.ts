@@ -1,7 +1,15 @@
 import { show } from '../../streams/errors.js';
 import type { Adapter } from './adapter.js';
-import { gotten, refused, type HeapAction, type HeapRules, type Span } from './heap-oracle.js';
-import type { Diagnosis, Driver, Mismatch, Witness } from './model.js';
+import {
+  gotten,
+  IS_NO_BLOCK,
+  OVERLAPS,
+  refused,
+  type Extent,
+  type HeapAction,
+  type HeapRules,
+} from './heap-actions.js';
+import type { Driver, Witness } from './model.js';
 
 /** Offsets count from the start of the heap's buffer, and sizes are in bytes. */
 export interface HeapAdapter extends Adapter {
@@ -16,12 +24,9 @@ export interface HeapMemAdapter extends HeapAdapter {
   restore?(): unknown;
 }
 
-const IS_NO_BLOCK = ', which is not the offset of a block';
-const OVERLAPS = ', which overlaps ';
-
 export class HeapDriver implements Driver<HeapAction> {
-  private readonly held = new Map<string, Span>();
-  private readonly last = new Map<string, Span>();
+  private readonly held = new Map<string, Extent>();
+  private readonly last = new Map<string, Extent>();
 
   constructor(
     private readonly adapter: HeapMemAdapter,
@@ -79,41 +84,4 @@ export class HeapDriver implements Driver<HeapAction> {
     this.last.set(client, { offset, size });
     return gotten(client, offset, isExact);
   }
-}
-
-/** `policy` says which block our heap picks. */
-export function diagnoseHeap(
-  { path, expected, actual }: Mismatch<HeapAction>,
-  policy: string,
-): Diagnosis {
-  const { client, verb } = path.at(-1)![0]!;
-  const nothing = gotten(client, undefined, true);
-  const [clause = ''] = actual;
-  if (verb === 'frees again') {
-    return {
-      kind: 'mismatch',
-      message: `${client}'s block was free already, so the call must throw. If the heap does not check, leave out guarded.`,
-    };
-  }
-  if (clause.includes(OVERLAPS)) {
-    return { kind: 'overlap', message: 'The same memory was handed out twice.' };
-  }
-  if (clause === nothing) {
-    return {
-      kind: 'lost-memory',
-      message:
-        'There is room for the block. Memory that was freed or left over has not come back, or was not joined to its neighbours.',
-    };
-  }
-  if (clause.endsWith(IS_NO_BLOCK)) {
-    return {
-      kind: 'mismatch',
-      message:
-        "Give the block's offset from the start of the buffer, or undefined if there is none.",
-    };
-  }
-  return {
-    kind: 'mismatch',
-    message: expected[0] === nothing ? 'No free block can serve this request.' : policy,
-  };
 }

@@ -3,40 +3,17 @@ import type { Processor } from '../../actors/processor.js';
 import type { Call } from '../../actors/runtime/call.js';
 import type { Bus } from '../../streams/bus.js';
 import { MisuseError } from '../../streams/errors.js';
-import { CLIENTS, type Action, type Oracle, type Outcome, type Step } from './model.js';
+import {
+  allocation,
+  gotten,
+  heapAction,
+  refused,
+  type Extent,
+  type HeapAction,
+  type HeapRules,
+} from './heap-actions.js';
+import type { Oracle, Outcome, Step } from './model.js';
 import { Rig } from './rig.js';
-
-export interface Request {
-  readonly size: number;
-  readonly align?: number | undefined;
-}
-
-export type HeapAction = Action & { readonly client: string } & (
-    | ({ readonly verb: 'allocates' } & Request)
-    | { readonly verb: 'frees' | 'frees again' | 'restores' }
-  );
-
-/** A block, from the start of the heap's buffer. */
-export interface Span {
-  readonly offset: number;
-  readonly size: number;
-}
-
-export interface HeapRules {
-  readonly clients: readonly string[];
-  /** The size of the buffer, and what every block's offset is a multiple of. */
-  readonly size: number;
-  readonly unit: number;
-  readonly requests: readonly Request[];
-  readonly verbs: readonly HeapAction['verb'][];
-  /** Its blocks are alike, so where they lie does not tell situations apart. */
-  readonly isPool: boolean;
-  /** Which block is handed out is part of the promise. */
-  readonly isExact: boolean;
-  /** The bytes that our heap needs, its header included, and how it is made at `sharedAddr`. */
-  sharedMemReq(processor: Processor): number;
-  create(processor: Processor, sharedAddr: number): Call<Heap>;
-}
 
 export const REGION = 1;
 const BASE = 0x9000_0000;
@@ -44,42 +21,14 @@ const BASE = 0x9000_0000;
 const MOST_ALIGN = 0x2000;
 const BUFFER = BASE + MOST_ALIGN;
 
-export function allocation(client: string, { size, align }: Request): HeapAction {
-  const label = `${client} allocates ${size}${align ? ` aligned to ${align}` : ''}`;
-  return { client, verb: 'allocates', size, align, label };
-}
-
-export function heapAction(client: string, verb: 'frees' | 'frees again' | 'restores'): HeapAction {
-  return { client, verb, label: `${client} ${verb}` };
-}
-
-export function parseHeapAction(label: string): HeapAction | undefined {
-  const [, client = '', verb, size, align] =
-    /^(\w+) (?:(frees|frees again|restores)|allocates ([1-9]\d{0,8})(?: aligned to ([1-9]\d{0,8}))?)$/.exec(
-      label,
-    ) ?? [];
-  if (!CLIENTS.includes(client)) return undefined;
-  if (verb) return heapAction(client, verb as 'frees');
-  return allocation(client, { size: Number(size), align: align ? Number(align) : undefined });
-}
-
-export function gotten(client: string, offset: number | undefined, isExact: boolean): string {
-  if (offset === undefined) return `${client} gets nothing`;
-  return `${client} gets ${isExact ? `offset ${offset}` : 'a block'}`;
-}
-
-export function refused(client: string): string {
-  return `${client} is refused`;
-}
-
 /** One of our heaps on a simulated processor. Each client holds one block at most. */
 export class HeapOracle implements Oracle<HeapAction> {
   readonly bus: Bus;
   private readonly rig: Rig<Processor>;
   private heap!: Heap;
-  private readonly held = new Map<string, Span>();
+  private readonly held = new Map<string, Extent>();
   /** Since the last allocation, after which nobody could tell a second free from a first. */
-  private readonly freed = new Map<string, Span>();
+  private readonly freed = new Map<string, Extent>();
   private allocations = 0;
   private problems = 0;
 
@@ -104,13 +53,13 @@ export class HeapOracle implements Oracle<HeapAction> {
 
   get key(): string {
     const { held, freed, allocations, rules } = this;
-    const spans = [...held.values()].map(({ offset, size }) => [
+    const extents = [...held.values()].map(({ offset, size }) => [
       offset,
       Math.ceil(size / rules.unit),
     ]);
     const layout = rules.isPool
       ? [held.size, Math.min(allocations, rules.clients.length)]
-      : spans.sort();
+      : extents.sort();
     return JSON.stringify([layout, rules.verbs.includes('frees again') && freed.size > 0]);
   }
 
@@ -166,15 +115,15 @@ export class HeapOracle implements Oracle<HeapAction> {
       held.clear();
       freed.clear();
     } else {
-      const span = held.get(client) ?? freed.get(client)!;
-      if (!(yield* this.free(span))) outcome.push(refused(client));
+      const extent = held.get(client) ?? freed.get(client)!;
+      if (!(yield* this.free(extent))) outcome.push(refused(client));
       held.delete(client);
-      freed.set(client, span);
+      freed.set(client, extent);
     }
   }
 
   /** Our heap refuses with TI's assertion where TI has one, and with a finding where it has none. */
-  private *free({ offset, size }: Span): Call<boolean> {
+  private *free({ offset, size }: Extent): Call<boolean> {
     const before = this.problems;
     try {
       yield* this.heap.free(BUFFER + offset, size);

@@ -6,21 +6,21 @@ import { ModelError } from '../../streams/errors.js';
 import { plural } from '../../streams/report/text.js';
 import { adapt, methodsOf, type Create } from './adapter.js';
 import { conform, CONFORMANCE_OPTIONS, type ConformanceOptions } from './conform.js';
-import { diagnoseHeap, HeapDriver, type HeapAdapter, type HeapMemAdapter } from './heap-driver.js';
 import {
   allocation,
   heapAction,
-  HeapOracle,
   parseHeapAction,
-  REGION,
   type HeapAction,
+  type HeapRequest,
   type HeapRules,
-  type Request,
-} from './heap-oracle.js';
+} from './heap-actions.js';
+import { diagnoseHeap } from './heap-diagnosis.js';
+import { HeapDriver, type HeapAdapter, type HeapMemAdapter } from './heap-driver.js';
+import { HeapOracle, REGION } from './heap-oracle.js';
 import { CLIENTS, type Model } from './model.js';
 import type { ConformanceResult } from './result.js';
 
-export interface HeapCheckOptions extends ConformanceOptions {
+interface HeapCheckOptions extends ConformanceOptions {
   /** Freeing a block that is free throws, and does no harm. The default is false. */
   readonly guarded?: boolean;
 }
@@ -46,7 +46,7 @@ interface Kind extends Pick<Model<HeapAction>, 'entry' | 'title' | 'machines'> {
   /** Which block our heap picks. */
   readonly policy: string;
   /** What the clients ask for in turn to find all of the memory. */
-  readonly fill: readonly Request[];
+  readonly fill: readonly HeapRequest[];
 }
 
 const LEAST_UNIT = 8;

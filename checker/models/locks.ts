@@ -22,7 +22,7 @@ import { LockOracle, type Lock } from './lock-oracle.js';
 import { CLIENTS, type Model, type Oracle, type Step } from './model.js';
 import type { ConformanceResult } from './result.js';
 
-export interface LockCheckOptions extends ConformanceOptions {
+interface LockCheckOptions extends ConformanceOptions {
   /** Waiters are served in order, and no newcomer overtakes them. The default is true. */
   readonly fair?: boolean;
   /** An urgent request goes ahead of those who wait. The default is false. */

@@ -40,7 +40,7 @@ export interface Driver<Act extends Action> {
   close(): unknown;
 }
 
-export type FaultKind =
+type FailureKind =
   | 'barging'
   | 'out-of-order'
   | 'lost-wake-up'
@@ -54,7 +54,7 @@ export type FaultKind =
   | 'mismatch';
 
 export interface Diagnosis {
-  readonly kind: FaultKind;
+  readonly kind: FailureKind;
   readonly message: string;
 }
 

@@ -2,6 +2,7 @@ import { fromTransition } from 'xstate';
 import { getShortestPaths } from 'xstate/graph';
 import { SeededChooser } from '../../actors/runtime/chooser.js';
 import { ModelError } from '../../streams/errors.js';
+import { grouped } from '../../streams/report/text.js';
 import { replayed, type Turn } from './history.js';
 import { labelOf, type Action, type Model, type Oracle, type Step } from './model.js';
 
@@ -69,7 +70,7 @@ export function walk<Act extends Action>(seed: number): Plan<Act> {
 
 function tooLarge(title: string): ModelError {
   return new ModelError(
-    `The model of this ${title} has more than ${MOST_EDGES.toLocaleString('en-US')} steps to try.`,
+    `The model of this ${title} has more than ${grouped(MOST_EDGES)} steps to try.`,
     'Use fewer clients or a smaller size: faults show in small cases too.',
   );
 }

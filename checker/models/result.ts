@@ -34,17 +34,16 @@ export class ConformanceError extends Error {
   }
 }
 
-export interface Story extends ConformanceFailure {
+export type Totals = Omit<ConformanceResult, 'report'>;
+
+interface Story extends ConformanceFailure {
   /** What came of each step before the last. */
   readonly outcomes: readonly Outcome[];
   readonly alternatives: readonly Outcome[];
   readonly isRepeatable: boolean;
 }
 
-export function reportPass(
-  title: string,
-  { paths, steps, coverage }: Omit<ConformanceResult, 'report'>,
-): string {
+export function reportPass(title: string, { paths, steps, coverage }: Totals): string {
   const headline = `The ${title} passed ${plural(paths, 'path')}, with ${plural(steps, 'step')} in all.`;
   return [headline, ...reportCoverage(coverage, PLAIN)].join('\n');
 }

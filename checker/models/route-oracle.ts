@@ -5,47 +5,17 @@ import type { Socket } from '../../actors/net/socket.js';
 import type { Processor } from '../../actors/processor.js';
 import type { Call } from '../../actors/runtime/call.js';
 import type { Bus } from '../../streams/bus.js';
-import { SECOND, type Time } from '../../streams/time.js';
-import type { Action, Oracle, Outcome, Step } from './model.js';
+import { SECOND } from '../../streams/time.js';
+import type { Oracle, Outcome, Step } from './model.js';
 import { Rig } from './rig.js';
-
-/** In whole seconds, under the names of the NDK's options. */
-export interface RouteTimes {
-  readonly arpDownTime: number;
-  readonly keepaliveTime: number;
-  readonly cloneTimeout: number;
-  readonly arpInactivity: number;
-}
-
-export type RouteAction = Action &
-  (
-    | { readonly verb: 'send' | 'hear' | 'remove' | 'lowResources' }
-    | { readonly verb: 'wait'; readonly seconds: number }
-  );
-
-export const SEND: RouteAction = { verb: 'send', label: 'a packet is sent' };
-export const CALLS: readonly RouteAction[] = [
-  SEND,
-  { verb: 'hear', label: 'an ARP reply comes' },
-  { verb: 'remove', label: 'the route is removed' },
-  { verb: 'lowResources', label: 'memory runs low' },
-];
-
-export function wait(seconds: number): RouteAction {
-  return { verb: 'wait', seconds, label: `${seconds} s ${seconds === 1 ? 'passes' : 'pass'}` };
-}
-
-export function parseRouteAction(label: string): RouteAction | undefined {
-  const seconds = /^([1-9]\d{0,4}) s pass(?:es)?$/.exec(label)?.[1];
-  return seconds ? wait(Number(seconds)) : CALLS.find((call) => call.label === label);
-}
-
-/** A clause of an outcome. Packets are numbered from 1 in the order of sending. */
-export function stamped(time: Time, what: string): string {
-  return `${what} at ${time / SECOND} s`;
-}
-
-export const ARP_REQUEST = 'ARP request';
+import {
+  ARP_REQUEST,
+  fateOf,
+  stamped,
+  wait,
+  type RouteAction,
+  type RouteTimes,
+} from './route-actions.js';
 
 interface Parts {
   readonly cpu: Processor;
@@ -56,7 +26,6 @@ interface Parts {
 
 const OURS = '10.0.0.1';
 const HOST = '10.0.0.2';
-const FATES: Record<string, string> = { unreachable: 'bounces', dropped: 'is dropped' };
 
 /** Our stack, on a segment where one host answers only when the path says so. */
 export class RouteOracle implements Oracle<RouteAction> {
@@ -96,11 +65,9 @@ export class RouteOracle implements Oracle<RouteAction> {
     bus.on('routeControl', ({ message }) => {
       if (message.ip === HOST) this.note(message.msg);
     });
-    bus.on('datagram', ({ datagram, fate }) =>
-      this.note(`packet ${String(datagram.data)} ${FATES[fate] ?? fate}`),
-    );
+    bus.on('datagram', ({ datagram, fate }) => this.note(fateOf(datagram.data, fate)));
     bus.on('frame', ({ frame }) => {
-      if (frame.kind === 'udp') this.note(`packet ${String(frame.data)} goes out`);
+      if (frame.kind === 'udp') this.note(fateOf(frame.data, 'sent'));
       else if (frame.kind === 'arp' && frame.targetIp === HOST) this.note(ARP_REQUEST);
     });
   }
@@ -147,7 +114,7 @@ export class RouteOracle implements Oracle<RouteAction> {
       const packet = ++this.packets;
       this.sentAt = this.bus.now;
       const result = yield* socket.sendTo(String(packet), { ip: HOST, port: 7 });
-      if (result !== 'ok') this.note(`packet ${packet} is refused`);
+      if (result !== 'ok') this.note(fateOf(packet, 'refused'));
     }
   }
 

@@ -4,7 +4,7 @@ import type { Action, Diagnosis, Mismatch, Model, Oracle, Outcome } from './mode
 import { Observer, type Patience } from './observer.js';
 import type { Plan } from './paths.js';
 
-export interface Fault<Act extends Action> extends Mismatch<Act>, Diagnosis {
+interface Fault<Act extends Action> extends Mismatch<Act>, Diagnosis {
   /** What else would have been right. */
   readonly alternatives: readonly Outcome[];
   readonly thrown: unknown;
