@@ -38,16 +38,16 @@ function mutexWithCancel(): GateAdapter {
   };
 }
 
-function semaphore({ permits }: { permits: number }): SemaphoreAdapter {
-  const lock = new Semaphore(permits);
+function semaphore({ count }: { count: number }): SemaphoreAdapter {
+  const lock = new Semaphore(count);
   return {
     acquire: async ({ priority }) => (await lock.acquire(1, priority))[1],
     post: () => lock.release(),
   };
 }
 
-function sema({ permits }: { permits: number }): SemaphoreAdapter {
-  const lock = new Sema(permits);
+function sema({ count }: { count: number }): SemaphoreAdapter {
+  const lock = new Sema(count);
   const release = () => lock.release();
   return {
     acquire: () => lock.acquire().then(() => release),
@@ -62,11 +62,11 @@ const questions: Record<string, () => Promise<ConformanceResult>> = {
   'Is it re-entrant?': () => checkGate(mutex, { reentrant: true }),
   'Can cancel() end one wait?': () => checkGate(mutexWithCancel, { abortable: true }),
   "Is async-mutex's Semaphore fair, with priorities and posts?": () =>
-    checkSemaphore(semaphore, { priorities: true }),
+    checkSemaphore(semaphore, { mode: 'countingPriority' }),
   'Is async-sema fair, with tries and posts?': () => checkSemaphore(sema),
-  'And with a long queue?': () => checkSemaphore(sema, { permits: 1, clients: 12 }),
+  'And with a long queue?': () => checkSemaphore(sema, { count: 1, clients: 12 }),
   'Does new Sema(1) stay a mutex after a spare release?': () =>
-    checkSemaphore(sema, { binary: true }),
+    checkSemaphore(sema, { mode: 'binary' }),
 };
 
 for (const [question, ask] of Object.entries(questions)) {

@@ -12,14 +12,14 @@ import {
 import type { Driver, Witness } from './model.js';
 
 /** Offsets count from the start of the heap's buffer, and sizes are in bytes. */
-export interface HeapAdapter extends Adapter {
+export interface HeapBufMPAdapter extends Adapter {
   /** Gives the block's offset, or `undefined` if it has no such block. */
   alloc(size: number, align: number): number | undefined | PromiseLike<number | undefined>;
   /** `size` is the one that was asked for. */
   free(offset: number, size: number): unknown;
 }
 
-export interface HeapMemAdapter extends HeapAdapter {
+export interface HeapMemMPAdapter extends HeapBufMPAdapter {
   /** Makes the whole buffer free. */
   restore?(): unknown;
 }
@@ -29,7 +29,7 @@ export class HeapDriver implements Driver<HeapAction> {
   private readonly last = new Map<string, Extent>();
 
   constructor(
-    private readonly adapter: HeapMemAdapter,
+    private readonly adapter: HeapMemMPAdapter,
     private readonly witness: Witness,
     private readonly rules: HeapRules,
   ) {}

@@ -15,7 +15,7 @@ import {
   type HeapRules,
 } from './heap-actions.js';
 import { diagnoseHeap } from './heap-diagnosis.js';
-import { HeapDriver, type HeapAdapter, type HeapMemAdapter } from './heap-driver.js';
+import { HeapDriver, type HeapBufMPAdapter, type HeapMemMPAdapter } from './heap-driver.js';
 import { HeapOracle, REGION } from './heap-oracle.js';
 import { CLIENTS, type Model } from './model.js';
 import type { ConformanceResult } from './result.js';
@@ -25,7 +25,7 @@ interface HeapCheckOptions extends ConformanceOptions {
   readonly guarded?: boolean;
 }
 
-export interface HeapBufCheckOptions extends HeapCheckOptions {
+export interface HeapBufMPCheckOptions extends HeapCheckOptions {
   /** In bytes: a multiple of 8. The default is 64. */
   readonly blockSize?: number;
   /** Up to 11. The default is 3. */
@@ -34,15 +34,15 @@ export interface HeapBufCheckOptions extends HeapCheckOptions {
   readonly fifo?: boolean;
 }
 
-export interface HeapMemCheckOptions extends HeapCheckOptions {
+export interface HeapMemMPCheckOptions extends HeapCheckOptions {
   /** In bytes: a multiple of `minAlign`, up to 1 MiB. The default is 5 times `minAlign`. */
-  readonly size?: number;
+  readonly sharedBufSize?: number;
   /** Every size is rounded up to this power of 2, from 8 to 1,024. The default is 64. */
   readonly minAlign?: number;
 }
 
 interface Kind extends Pick<Model<HeapAction>, 'entry' | 'title' | 'machines'> {
-  readonly make: () => Promise<HeapMemAdapter>;
+  readonly make: () => Promise<HeapMemMPAdapter>;
   /** Which block our heap picks. */
   readonly policy: string;
   /** What the clients ask for in turn to find all of the memory. */
@@ -54,11 +54,11 @@ const MOST_SIZE = 2 ** 20;
 const MEM_CLIENTS = 3;
 
 /** Checks that a pool of equal blocks behaves as HeapBufMP does. */
-export async function checkHeapBuf(
-  create: Create<HeapAdapter, { readonly blockSize: number; readonly numBlocks: number }>,
-  options: HeapBufCheckOptions = {},
+export async function checkHeapBufMP(
+  create: Create<HeapBufMPAdapter, { readonly blockSize: number; readonly numBlocks: number }>,
+  options: HeapBufMPCheckOptions = {},
 ): Promise<ConformanceResult> {
-  const entry = 'checkHeapBuf';
+  const entry = 'checkHeapBufMP';
   checkOptions(
     options,
     ['blockSize', 'numBlocks', 'fifo', 'guarded', ...CONFORMANCE_OPTIONS],
@@ -94,19 +94,19 @@ export async function checkHeapBuf(
 }
 
 /** Checks that a first-fit heap behaves as HeapMemMP does. */
-export async function checkHeapMem(
-  create: Create<HeapMemAdapter, { readonly size: number; readonly minAlign: number }>,
-  options: HeapMemCheckOptions = {},
+export async function checkHeapMemMP(
+  create: Create<HeapMemMPAdapter, { readonly sharedBufSize: number; readonly minAlign: number }>,
+  options: HeapMemMPCheckOptions = {},
 ): Promise<ConformanceResult> {
-  const entry = 'checkHeapMem';
-  checkOptions(options, ['size', 'minAlign', 'guarded', ...CONFORMANCE_OPTIONS], entry);
+  const entry = 'checkHeapMemMP';
+  checkOptions(options, ['sharedBufSize', 'minAlign', 'guarded', ...CONFORMANCE_OPTIONS], entry);
   const unit = wholeNumber(options.minAlign ?? 64, LEAST_UNIT, 1024, 'minAlign');
   if ((unit & (unit - 1)) !== 0) {
     throw new ModelError(`${unit} is not valid as minAlign.`, 'Use a power of 2, such as 64.');
   }
-  const size = multipleOf(unit, options.size ?? 5 * unit, 'size');
-  const make = (): Promise<HeapMemAdapter> =>
-    adapt(entry, create, { size, minAlign: unit }, ['alloc', 'free']);
+  const size = multipleOf(unit, options.sharedBufSize ?? 5 * unit, 'sharedBufSize');
+  const make = (): Promise<HeapMemMPAdapter> =>
+    adapt(entry, create, { sharedBufSize: size, minAlign: unit }, ['alloc', 'free']);
   const methods = await methodsOf(make(), ['restore']);
   const params = { regionId: REGION, sharedBufSize: size };
   const rules: HeapRules = {

@@ -5,12 +5,12 @@ import type { Driver, Witness } from './model.js';
 import { attempt } from './observer.js';
 
 /** Gives back what one call has acquired. */
-export type Release = () => unknown;
+type Release = () => unknown;
 
 export interface LockRequest {
   /** Who asks, such as `'ann'`. A re-entrant gate knows its owner by this. */
   readonly client: string;
-  /** 0, or with the option `priorities`, 0 or 1. Bigger goes first. */
+  /** 0, or where the check has priorities, 0 or 1. Bigger goes first. */
   readonly priority: number;
   /** With the option `abortable`, it may abort while the call waits. The call must then reject. */
   readonly signal: AbortSignal;

@@ -1,10 +1,10 @@
 import { MutexActor } from '../../actors/gates/gate-mutex.js';
-import { SemaphoreActor } from '../../actors/kernel/semaphore.js';
+import { MODES, SemaphoreActor } from '../../actors/kernel/semaphore.js';
 import type { Origin } from '../../actors/runtime/entity.js';
-import { checkOptions, flag, wholeNumber } from '../../actors/runtime/options.js';
+import { checkOptions, flag, oneOf, wholeNumber } from '../../actors/runtime/options.js';
 import { gateMutexPriMachine } from '../../machines/gates/gate-mutex-pri.js';
 import { gateMutexMachine } from '../../machines/gates/gate-mutex.js';
-import { semaphoreMachine } from '../../machines/kernel/semaphore.js';
+import { semaphoreMachine, type SemaphoreMode } from '../../machines/kernel/semaphore.js';
 import { ModelError } from '../../streams/errors.js';
 import { plural } from '../../streams/report/text.js';
 import { adapt, methodsOf, type Create } from './adapter.js';
@@ -25,8 +25,6 @@ import type { ConformanceResult } from './result.js';
 interface LockCheckOptions extends ConformanceOptions {
   /** Waiters are served in order, and no newcomer overtakes them. The default is true. */
   readonly fair?: boolean;
-  /** An urgent request goes ahead of those who wait. The default is false. */
-  readonly priorities?: boolean;
   /** A wait ends when its request's signal aborts. The default is false. */
   readonly abortable?: boolean;
   /** Up to 12. By default there are enough for three to wait. */
@@ -35,12 +33,14 @@ interface LockCheckOptions extends ConformanceOptions {
 
 export interface SemaphoreCheckOptions extends LockCheckOptions {
   /** How many permits it starts with, up to 9. The default is 2, or 1 if it is binary. */
-  readonly permits?: number;
-  /** A post to a semaphore that has a permit adds none. The default is false. */
-  readonly binary?: boolean;
+  readonly count?: number;
+  /** As for a processor's semaphore. The default is `'counting'`. */
+  readonly mode?: SemaphoreMode;
 }
 
 export interface GateCheckOptions extends LockCheckOptions {
+  /** An urgent request goes ahead of those who wait. The default is false. */
+  readonly priorities?: boolean;
   /** Its holder may acquire it again, and must release it as often. The default is false. */
   readonly reentrant?: boolean;
 }
@@ -50,57 +50,53 @@ interface Kind extends Pick<Model<LockAction>, 'entry' | 'machines'> {
   readonly noun: string;
   readonly traits: readonly (string | false)[];
   readonly room: number;
+  readonly priorities: boolean;
   readonly verbs: readonly (Verb | false)[];
   readonly make: () => Promise<SemaphoreAdapter>;
   readonly open: (origin: Origin) => Lock;
 }
 
-const LOCK_OPTIONS = [
-  'fair',
-  'priorities',
-  'abortable',
-  'clients',
-  ...CONFORMANCE_OPTIONS,
-] as const;
+const LOCK_OPTIONS = ['fair', 'abortable', 'clients', ...CONFORMANCE_OPTIONS] as const;
 const WAITERS = 3;
 
 /**
  * Checks that a semaphore behaves as ours does. It rejects with a `ConformanceError` if not.
  *
  * @example
- * await checkSemaphore(({ permits }) => {
- *   const semaphore = new Semaphore(permits);
+ * await checkSemaphore(({ count }) => {
+ *   const semaphore = new Semaphore(count);
  *   return { acquire: async () => (await semaphore.acquire())[1] };
  * });
  */
 export async function checkSemaphore(
-  create: Create<SemaphoreAdapter, { readonly permits: number }>,
+  create: Create<SemaphoreAdapter, { readonly count: number }>,
   options: SemaphoreCheckOptions = {},
 ): Promise<ConformanceResult> {
   const entry = 'checkSemaphore';
-  checkOptions(options, ['permits', 'binary', ...LOCK_OPTIONS], entry);
-  const binary = flag(options.binary ?? false, 'binary');
+  checkOptions(options, ['count', 'mode', ...LOCK_OPTIONS], entry);
+  const mode = oneOf(options.mode ?? 'counting', MODES, 'a mode');
+  const binary = mode.startsWith('binary');
   const most = binary ? 1 : CLIENTS.length - WAITERS;
-  const permits = wholeNumber(options.permits ?? (binary ? 1 : 2), 0, most, 'permits');
-  const make = (): Promise<SemaphoreAdapter> => adapt(entry, create, { permits }, ['acquire']);
+  const count = wholeNumber(options.count ?? (binary ? 1 : 2), 0, most, 'count');
+  const make = (): Promise<SemaphoreAdapter> => adapt(entry, create, { count }, ['acquire']);
   const methods = await methodsOf(make(), ['tryAcquire', 'post']);
-  if (permits === 0 && !methods.has('post')) {
+  if (count === 0 && !methods.has('post')) {
     throw new ModelError(
       'The semaphore has no permits and its adapter has no post, so nobody could ever get in.',
       'Add post to the adapter, or give it a permit.',
     );
   }
-  const mode = `${binary ? 'binary' : 'counting'}${options.priorities ? 'Priority' : ''}` as const;
   return checkLock(options, {
     entry,
     noun: 'semaphore',
     machines: [semaphoreMachine],
-    traits: [plural(permits, 'permit'), binary && 'binary'],
-    room: permits,
+    traits: [plural(count, 'permit'), binary && 'binary'],
+    room: count,
+    priorities: mode.endsWith('Priority'),
     verbs: [methods.has('tryAcquire') && 'tries', methods.has('post') && 'posts'],
     make,
     open(origin) {
-      const actor = new SemaphoreActor(origin, permits, mode);
+      const actor = new SemaphoreActor(origin, count, mode);
       return {
         actor,
         acquire: (client, timeout) => actor.pend(client, timeout),
@@ -124,8 +120,9 @@ export async function checkGate(
   options: GateCheckOptions = {},
 ): Promise<ConformanceResult> {
   const entry = 'checkGate';
-  checkOptions(options, ['reentrant', ...LOCK_OPTIONS], entry);
+  checkOptions(options, ['reentrant', 'priorities', ...LOCK_OPTIONS], entry);
   const reentrant = flag(options.reentrant ?? false, 'reentrant');
+  const priorities = flag(options.priorities ?? false, 'priorities');
   const make = (): Promise<GateAdapter> => adapt(entry, create, undefined, ['acquire']);
   const methods = await methodsOf(make(), ['tryAcquire']);
   return checkLock(options, {
@@ -134,10 +131,11 @@ export async function checkGate(
     machines: [gateMutexMachine, gateMutexPriMachine],
     traits: [reentrant && 're-entrant'],
     room: 1,
+    priorities,
     verbs: [methods.has('tryAcquire') && 'tries', reentrant && 'acquires again'],
     make,
     open(origin) {
-      const actor = new MutexActor(origin, options.priorities ? 'gateMutexPri' : 'gateMutex');
+      const actor = new MutexActor(origin, priorities ? 'gateMutexPri' : 'gateMutex');
       return {
         actor,
         acquire: (client, timeout) => actor.enter(client, timeout),
@@ -149,11 +147,11 @@ export async function checkGate(
 
 function checkLock(options: LockCheckOptions, kind: Kind): Promise<ConformanceResult> {
   const fair = flag(options.fair ?? true, 'fair');
-  const priorities = flag(options.priorities ?? false, 'priorities');
+  const { priorities } = kind;
   const abortable = flag(options.abortable ?? false, 'abortable');
   if (priorities && !fair) {
     throw new ModelError(
-      'The option priorities asks for an order, but fair: false allows any.',
+      'Priorities ask for an order, but fair: false allows any.',
       'Leave out one of the two.',
     );
   }

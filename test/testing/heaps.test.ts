@@ -1,4 +1,4 @@
-import { checkHeapBuf, checkHeapMem } from 'procsync/testing';
+import { checkHeapBufMP, checkHeapMemMP } from 'procsync/testing';
 import { describe, expect, test } from 'vitest';
 import { errorOf } from './error-of.js';
 import { heapWith, poolWith, type HeapFlaw, type PoolFlaw } from './heaps.js';
@@ -9,14 +9,14 @@ describe('a pool', () => {
     { blockSize: 24, numBlocks: 1 },
     { blockSize: 4096, numBlocks: 5, walks: 3 },
   ])('that is correct passes with %o', async (options) => {
-    const { coverage } = await checkHeapBuf(poolWith(), options);
+    const { coverage } = await checkHeapBufMP(poolWith(), options);
     expect(coverage.map(({ machine, states }) => [machine, states.missed])).toEqual([
       ['heapBufMP', []],
     ]);
   });
 
   test('that is a stack passes if any block will do', async () => {
-    await expect(checkHeapBuf(poolWith('isAStack'), { fifo: false })).resolves.toBeDefined();
+    await expect(checkHeapBufMP(poolWith('isAStack'), { fifo: false })).resolves.toBeDefined();
   });
 
   test.each<[PoolFlaw, object, string, string[]]>([
@@ -41,7 +41,7 @@ describe('a pool', () => {
       ['ann allocates 64', 'bob allocates 64', 'ann frees', 'ann allocates 64'],
     ],
   ])('that %s, under %o, fails with %s', async (flaw, options, kind, path) => {
-    const { failure } = await errorOf(checkHeapBuf(poolWith(flaw), options));
+    const { failure } = await errorOf(checkHeapBufMP(poolWith(flaw), options));
     expect({ kind: failure.kind, path: failure.path }).toEqual({ kind, path });
   });
 
@@ -50,7 +50,7 @@ describe('a pool', () => {
     async (offset) => {
       const create = () => ({ alloc: () => offset as number, free() {} });
       const { message } = await errorOf(
-        checkHeapBuf(create, { fifo: false, path: ['ann allocates 64'] }),
+        checkHeapBufMP(create, { fifo: false, path: ['ann allocates 64'] }),
       );
       expect(message).toContain('which is not the offset of a block');
     },
@@ -59,7 +59,7 @@ describe('a pool', () => {
 
 describe('a first-fit heap', () => {
   test('that is correct passes, on paths that split and merge in every way', async () => {
-    const { coverage } = await checkHeapMem(heapWith(), { guarded: true });
+    const { coverage } = await checkHeapMemMP(heapWith(), { guarded: true });
     expect(
       coverage[0].transitions.missed.filter((name) =>
         /^(searching|merging)|restore|overlaps/.test(name),
@@ -75,8 +75,10 @@ describe('a first-fit heap', () => {
         free: async (offset, size) => free(offset, size),
       };
     };
-    await expect(checkHeapMem(create, { minAlign: 8, size: 24 })).resolves.toBeDefined();
-    await expect(checkHeapMem(create, { minAlign: 1024, size: 2048 })).resolves.toBeDefined();
+    await expect(checkHeapMemMP(create, { minAlign: 8, sharedBufSize: 24 })).resolves.toBeDefined();
+    await expect(
+      checkHeapMemMP(create, { minAlign: 1024, sharedBufSize: 2048 }),
+    ).resolves.toBeDefined();
   });
 
   test.each<[HeapFlaw, string, number]>([
@@ -87,19 +89,22 @@ describe('a first-fit heap', () => {
     ['trustsFree', 'mismatch', 3],
   ])('that %s fails with %s in %i steps', async (flaw, kind, steps) => {
     const guarded = flaw === 'trustsFree';
-    const { failure } = await errorOf(checkHeapMem(heapWith(flaw), { guarded }));
+    const { failure } = await errorOf(checkHeapMemMP(heapWith(flaw), { guarded }));
     expect([failure.kind, failure.path.length]).toEqual([kind, steps]);
-    await checkHeapMem(heapWith(), { guarded, path: failure.path });
+    await checkHeapMemMP(heapWith(), { guarded, path: failure.path });
   });
 });
 
 test.each<[() => Promise<unknown>, string]>([
-  [() => checkHeapMem(heapWith(), { minAlign: 48 }), 'Use a power of 2'],
-  [() => checkHeapMem(heapWith(), { size: 100 }), 'Use a multiple of 64'],
-  [() => checkHeapMem(heapWith(), { size: 2 ** 40 }), 'to 1048576'],
-  [() => checkHeapMem(heapWith(), { path: ['ann allocates 64 aligned to 3'] }), 'is not possible'],
-  [() => checkHeapBuf(poolWith(), { numBlocks: 0 }), 'from 1 to 11'],
-  [() => checkHeapBuf(() => ({}) as never), 'has no alloc or free'],
+  [() => checkHeapMemMP(heapWith(), { minAlign: 48 }), 'Use a power of 2'],
+  [() => checkHeapMemMP(heapWith(), { sharedBufSize: 100 }), 'Use a multiple of 64'],
+  [() => checkHeapMemMP(heapWith(), { sharedBufSize: 2 ** 40 }), 'to 1048576'],
+  [
+    () => checkHeapMemMP(heapWith(), { path: ['ann allocates 64 aligned to 3'] }),
+    'is not possible',
+  ],
+  [() => checkHeapBufMP(poolWith(), { numBlocks: 0 }), 'from 1 to 11'],
+  [() => checkHeapBufMP(() => ({}) as never), 'has no alloc or free'],
 ])('bad input %# is refused with its cure', async (check, cure) => {
   await expect(check()).rejects.toThrow(cure);
 });

@@ -1,10 +1,10 @@
-import type { HeapAdapter, HeapMemAdapter } from 'procsync/testing';
+import type { HeapBufMPAdapter, HeapMemMPAdapter } from 'procsync/testing';
 
 export type PoolFlaw =
   'isAStack' | 'keepsTheLastBlock' | 'ignoresSize' | 'trustsFree' | 'freesTheNewest';
 
 export function poolWith(flaw?: PoolFlaw) {
-  return ({ blockSize, numBlocks }): HeapAdapter => {
+  return ({ blockSize, numBlocks }): HeapBufMPAdapter => {
     const free = Array.from({ length: numBlocks }, (_, i) => i * blockSize);
     let newest;
     return {
@@ -25,7 +25,7 @@ export type HeapFlaw =
 
 /** A list of free ranges, each `[start, end]`. */
 export function heapWith(flaw?: HeapFlaw) {
-  return ({ size: total, minAlign }): HeapMemAdapter => {
+  return ({ sharedBufSize: total, minAlign }): HeapMemMPAdapter => {
     let ranges = [[0, total]];
     const up = (bytes, to) => Math.ceil(bytes / to) * to;
     const rounded = (size) =>

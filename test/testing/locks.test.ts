@@ -1,5 +1,10 @@
 import { createGate, createSemaphore } from 'procsync/live';
-import { checkGate, checkSemaphore, ConformanceError } from 'procsync/testing';
+import {
+  checkGate,
+  checkSemaphore,
+  ConformanceError,
+  type SemaphoreCheckOptions,
+} from 'procsync/testing';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { errorOf } from './error-of.js';
 import { mutexWith, reentrantMutex, semaphoreWith, type Flaw } from './locks.js';
@@ -7,11 +12,11 @@ import { mutexWith, reentrantMutex, semaphoreWith, type Flaw } from './locks.js'
 const QUICK = { timeout: '5ms' };
 
 describe('a correct lock', () => {
-  test.each([
+  test.each<SemaphoreCheckOptions>([
     {},
-    { permits: 1 },
-    { permits: 3, walks: 5 },
-    { priorities: true, abortable: true },
+    { count: 1 },
+    { count: 3, walks: 5 },
+    { mode: 'countingPriority', abortable: true },
     { fair: false, abortable: true },
   ])('passes as a semaphore with %o', async (options) => {
     const { paths } = await checkSemaphore(semaphoreWith(), options);
@@ -37,9 +42,9 @@ describe('a correct lock', () => {
   });
 
   test("includes procsync/live's own semaphore and gate", async () => {
-    const options = { priorities: true, abortable: true, walks: 5 };
-    const semaphore = ({ permits }) => {
-      const live = createSemaphore({ count: permits });
+    const options = { abortable: true, walks: 5 };
+    const semaphore = ({ count }) => {
+      const live = createSemaphore({ count });
       return {
         acquire: async ({ priority, signal }) => {
           const permit = await live.acquire({ priority, signal });
@@ -59,8 +64,10 @@ describe('a correct lock', () => {
         },
       };
     };
-    await expect(checkSemaphore(semaphore, options)).resolves.toBeDefined();
-    const { coverage } = await checkGate(gate, { ...options, reentrant: true });
+    await expect(
+      checkSemaphore(semaphore, { ...options, mode: 'countingPriority' }),
+    ).resolves.toBeDefined();
+    const { coverage } = await checkGate(gate, { ...options, priorities: true, reentrant: true });
     expect(coverage[0].transitions.reached).toContain(
       'held: enter [outranksOwner] → held.contended',
     );
@@ -104,13 +111,13 @@ describe('a broken semaphore', () => {
   test.each<[Flaw, object, string, string[]]>([
     [
       'barges',
-      { permits: 1 },
+      { count: 1 },
       'barging',
       ['ann acquires', 'bob acquires', 'ann releases and at once ann acquires'],
     ],
     [
       'wakesLast',
-      { permits: 1 },
+      { count: 1 },
       'out-of-order',
       ['ann acquires', 'bob acquires', 'cat acquires', 'ann releases'],
     ],
@@ -128,37 +135,37 @@ describe('a broken semaphore', () => {
     ],
     [
       'wakesTheAborted',
-      { permits: 1, abortable: true },
+      { count: 1, abortable: true },
       'leaked-permit',
       ['ann acquires', 'bob acquires', 'bob aborts', 'ann releases', 'ann acquires'],
     ],
     [
       'leaksOnRefusal',
-      { permits: 1 },
+      { count: 1 },
       'leaked-permit',
       ['ann acquires', 'bob tries', 'ann releases', 'ann acquires'],
     ],
     [
       'awaitsBeforeTaking',
-      { permits: 1 },
+      { count: 1 },
       'over-admission',
       ['ann acquires and at once bob acquires'],
     ],
     [
       'awaitsBeforeQueueing',
-      { permits: 1 },
+      { count: 1 },
       'lost-wake-up',
       ['ann acquires', 'bob acquires and at once ann releases'],
     ],
     [
       'ignoresPriority',
-      { permits: 1, priorities: true },
+      { count: 1, mode: 'countingPriority' },
       'out-of-order',
       ['ann acquires', 'bob acquires', 'cat acquires urgently', 'ann releases'],
     ],
     [
       'ignoresAbort',
-      { permits: 1, abortable: true },
+      { count: 1, abortable: true },
       'mismatch',
       ['ann acquires', 'bob acquires', 'bob aborts'],
     ],
@@ -244,7 +251,7 @@ describe('a failure', () => {
   });
 
   test('can be pasted back as a test, which passes once the lock is cured', async () => {
-    const { message } = await errorOf(checkSemaphore(semaphoreWith('barges'), { permits: 3 }));
+    const { message } = await errorOf(checkSemaphore(semaphoreWith('barges'), { count: 3 }));
     const code = message.split('To run this path again:')[1];
     const pasted = new Function('checkSemaphore', 'create', `return (async () => {${code}})()`);
     expect((await errorOf(pasted(checkSemaphore, semaphoreWith('barges')))).message).toBe(message);
@@ -317,13 +324,18 @@ test.each<[string, () => Promise<unknown>, string]>([
     () => checkGate(mutexWith(), { reentrent: true } as never),
     "Did you mean 'reentrant'?",
   ],
-  ['too many permits', () => checkSemaphore(semaphoreWith(), { permits: 1e6 }), 'from 0 to 9'],
+  [
+    'a misspelt mode',
+    () => checkSemaphore(semaphoreWith(), { mode: 'Binary' as never }),
+    "Did you mean 'binary'?",
+  ],
+  ['too many permits', () => checkSemaphore(semaphoreWith(), { count: 1e6 }), 'from 0 to 9'],
   [
     'too few clients for a queue',
     () => checkSemaphore(semaphoreWith(), { clients: 2 }),
     'from 3 to 12',
   ],
-  ['no permits and no post', () => checkSemaphore(semaphoreWith(), { permits: 0 }), 'Add post'],
+  ['no permits and no post', () => checkSemaphore(semaphoreWith(), { count: 0 }), 'Add post'],
   [
     'priorities without fairness',
     () => checkGate(mutexWith(), { priorities: true, fair: false }),

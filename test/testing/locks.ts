@@ -1,4 +1,4 @@
-import type { Release, SemaphoreAdapter } from 'procsync/testing';
+import type { SemaphoreAdapter } from 'procsync/testing';
 
 export type Flaw =
   | 'barges'
@@ -14,8 +14,8 @@ export type Flaw =
 
 /** A small semaphore that owes nothing to ours, with at most one flaw. */
 export function semaphoreWith(flaw?: Flaw) {
-  return ({ permits }): SemaphoreAdapter => {
-    let free = permits;
+  return ({ count }): SemaphoreAdapter => {
+    let free = count;
     let handOvers = 0;
     const queue: { priority: number; wake: () => void }[] = [];
     const wakesLater = flaw === 'barges' || flaw === 'wakesOnlyAtZero';
@@ -33,7 +33,7 @@ export function semaphoreWith(flaw?: Flaw) {
         };
       });
 
-    const release: Release = () => {
+    const release = () => {
       if (wakesLater) {
         if (free++ === 0 || flaw === 'barges') queue.shift()?.wake();
         return;
@@ -64,7 +64,7 @@ export function semaphoreWith(flaw?: Flaw) {
 }
 
 export function mutexWith(flaw?: Flaw) {
-  return () => semaphoreWith(flaw)({ permits: 1 });
+  return () => semaphoreWith(flaw)({ count: 1 });
 }
 
 /** Nests by the client's name. One that `forgetsDepth` keeps a flag in place of a count. */
