@@ -11,13 +11,13 @@ import type { Runtime } from '../runtime/runtime.js';
 import type { Thread } from '../runtime/thread.js';
 
 export interface SpanOptions extends ObjectOptions {
-  /** The longest that is in time, or a frequency for one period of it. */
+  /** The longest that is in time, or a frequency for one period of it. Ticks are the first processor's. */
   readonly deadline?: Duration;
   /** With `'raise'`, one that a Hwi begins counts from that Hwi's raise, so its latency is in it. */
   readonly from?: 'begin' | 'raise';
 }
 
-export interface SpanData {
+interface SpanData {
   /** How many calls of `begin` there have been, and how many of `end` and `cancel`. */
   begun: number;
   ended: number;
@@ -107,12 +107,8 @@ export function declareSpan(runtime: Runtime, name: string, options: SpanOptions
     owner,
   );
   oneOf(from, ['begin', 'raise'], `the start of ${owner}`);
-  const { bus, analyses, cores } = runtime;
-  const deadline =
-    options.deadline === undefined
-      ? undefined
-      : toPeriod(options.deadline, cores[0]?.settings.tick ?? 1e6, `the deadline of ${owner}`)
-          .length;
+  const { bus, analyses } = runtime;
+  const deadline = deadlineOf(runtime, options, owner);
   if (!spansOfRun.has(runtime) && !runtime.platform.isPartial) {
     spansOfRun.set(runtime, new Spans(bus, analyses.threads, analyses.statistics !== undefined));
   }
@@ -123,4 +119,20 @@ export function declareSpan(runtime: Runtime, name: string, options: SpanOptions
 
 export function spanStatisticsOf(runtime: Runtime): SpanStatistics[] {
   return spansOfRun.get(runtime)?.statistics() ?? [];
+}
+
+function deadlineOf(
+  { cores }: Runtime,
+  { deadline }: SpanOptions,
+  owner: string,
+): Time | undefined {
+  if (deadline === undefined) return undefined;
+  const tick = cores[0]?.settings.tick;
+  if (tick === undefined && typeof deadline === 'number') {
+    throw new ModelError(
+      `The deadline of ${owner} is in ticks, but no processor is declared yet.`,
+      "Give it a unit, as in '2ms', or declare the span after the first processor.",
+    );
+  }
+  return toPeriod(deadline, tick ?? 0, `the deadline of ${owner}`).length;
 }

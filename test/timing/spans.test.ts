@@ -252,6 +252,16 @@ describe('findings', () => {
     expect(result.spans[0].missed).toBe(2);
   });
 
+  test("a deadline in ticks counts the first processor's, so that must be declared", () => {
+    const { spans } = withSpan({ deadline: 3 }, (span) => timed(span, 1), {
+      cpu: { tick: '100us' },
+    });
+    expect(spans[0].deadline).toBe(300 * US);
+    expect(() => runSystem((system) => system.span('job', { deadline: 3 }))).toThrow(
+      'no processor is declared yet',
+    );
+  });
+
   test('a span that never ends is an error, at the line that began it', () => {
     const finding = onlyFinding(withSpan({}, (span) => span.begin()));
     expect(finding).toMatchObject({ kind: 'unended-span', severity: 'error' });
