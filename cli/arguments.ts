@@ -2,11 +2,25 @@ import { InvalidArgumentError } from 'commander';
 import { ModelError } from '../streams/errors.js';
 import { toTime, type Duration } from '../streams/time.js';
 
+const MOST_JOBS = 256;
+
 export function wholeArgument(text: string): number {
-  const value = Number(text.replaceAll(/[_,]/g, ''));
+  // A comma only groups thousands, so that the list 1,2,3 is not taken for 123.
+  const digits = /^\d{1,3}(,\d{3})+$/.test(text) ? text.replaceAll(',', '') : text;
+  const value = Number(digits.replaceAll('_', ''));
   if (/^\d/.test(text) && Number.isSafeInteger(value)) return value;
   throw new InvalidArgumentError('Give a whole number that is not negative.');
 }
+
+export function countUpTo(most: number): (text: string) => number {
+  return (text) => {
+    const count = wholeArgument(text);
+    if (count >= 1 && count <= most) return count;
+    throw new InvalidArgumentError(`Give a number from 1 to ${most}.`);
+  };
+}
+
+export const jobsArgument = countUpTo(MOST_JOBS);
 
 /** A length of time with its unit, or a bare number of ticks. */
 export function durationArgument(text: string): Duration {

@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
 import { TIME_MODES } from '../checker/bounds.js';
-import { durationArgument, wholeArgument } from './arguments.js';
+import { durationArgument, jobsArgument, wholeArgument } from './arguments.js';
 import type { CheckFlags } from './check.js';
 import { SetOption } from './parameter-option.js';
 
@@ -20,7 +20,7 @@ export function addCheckCommand(program: Command): void {
     .option(
       '--jobs <number>',
       "worker threads for a long search (default: the machine's cores)",
-      wholeArgument,
+      jobsArgument,
     )
     .option(
       '--html <file>',

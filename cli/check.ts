@@ -1,7 +1,7 @@
 import type { SystemDefinition } from '../actors/system.js';
 import { reportCheck, reportCoverage } from '../checker/report.js';
 import type { CheckResult } from '../checker/verdict.js';
-import { search, type CheckOptions } from '../host/check.js';
+import { search, type CheckHooks, type CheckOptions } from '../host/check.js';
 import { compileModel, importModel, modelFailure } from '../host/load-model.js';
 import { muteConsole } from '../host/mute.js';
 import { checkOutputs, Outputs } from '../host/outputs.js';
@@ -28,30 +28,7 @@ export async function check(
   checkOutputs({ html });
   const model = await compileModel(path);
   const system = await importModel(model);
-  const interrupt = new AbortController();
-  const stop = (): void => interrupt.abort();
-  const progress = new Progress();
-  const onProgress = (schedules: number): void =>
-    progress.show(
-      () =>
-        `Searching: ${plural(schedules, 'schedule')}, no failure yet. Ctrl-C gives the result so far.`,
-    );
-  const unmute = muteConsole();
-  process.once('SIGINT', stop);
-  let result: CheckResult;
-  try {
-    result = await search(
-      system,
-      { ...options, signal: interrupt.signal },
-      { model, jobs, onProgress },
-    );
-  } catch (error) {
-    throw modelFailure(error, 'outside any thread');
-  } finally {
-    process.off('SIGINT', stop);
-    unmute();
-    progress.clear();
-  }
+  const result = await searchWithProgress(system, options, { model, jobs });
   if (html !== undefined) writePage(system, result, options, html);
   const medium = mediumOf(process.stdout);
   if (json) printJson(result);
@@ -62,6 +39,32 @@ export async function check(
     ]);
   }
   return STATUS[result.verdict];
+}
+
+async function searchWithProgress(
+  system: SystemDefinition,
+  options: CheckOptions,
+  hooks: CheckHooks,
+): Promise<CheckResult> {
+  const interrupt = new AbortController();
+  const stop = (): void => interrupt.abort();
+  const progress = new Progress();
+  const onProgress = (schedules: number): void =>
+    progress.show(
+      () =>
+        `Searching: ${plural(schedules, 'schedule')}, no failure yet. Ctrl-C gives the result so far.`,
+    );
+  const unmute = muteConsole();
+  process.once('SIGINT', stop);
+  try {
+    return await search(system, { ...options, signal: interrupt.signal }, { ...hooks, onProgress });
+  } catch (error) {
+    throw modelFailure(error, 'outside any thread');
+  } finally {
+    process.off('SIGINT', stop);
+    unmute();
+    progress.clear();
+  }
 }
 
 function writePage(

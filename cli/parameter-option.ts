@@ -1,12 +1,11 @@
 import { InvalidArgumentError, Option } from 'commander';
-
-type Settings = Readonly<Record<string, { readonly text: string }>>;
+import type { GivenParameters } from '../actors/timing/parameters.js';
 
 /** `--set name=value`, which fills the `parameters` of a command's flags. */
 export class SetOption extends Option {
   constructor() {
     super('--set <name=value>', "set one of the model's parameters; repeat it for others");
-    this.argParser((setting: string, earlier: Settings | undefined): Settings => {
+    this.argParser((setting: string, earlier: GivenParameters | undefined): GivenParameters => {
       const [name, text] = splitSetting(setting, 'Write name=value, as in buffers=8.');
       return { ...earlier, [name]: { text } };
     });

@@ -1,14 +1,13 @@
-import { accessSync, closeSync, constants, existsSync, openSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
-import { dirname } from 'node:path';
 import { spellParameters } from '../actors/timing/parameters.js';
-import { LineFile } from '../host/files.js';
-import { fileError, InputError } from '../host/input-error.js';
+import { checkWritable, LineFile } from '../host/files.js';
+import { InputError } from '../host/input-error.js';
 import { compileModel } from '../host/load-model.js';
 import { checkOutputs } from '../host/outputs.js';
 import { runSweep } from '../host/sweep.js';
-import { reportSweep, sweepCsv } from '../streams/report/sweep.js';
-import { plural } from '../streams/report/text.js';
+import { sweepCsv } from '../streams/report/sweep-csv.js';
+import { reportSweep } from '../streams/report/sweep.js';
+import { grouped, plural } from '../streams/report/text.js';
 import type { SweepRow } from '../streams/timing/sweep.js';
 import type { SweepFlags } from './sweep-options.js';
 import { mediumOf, print, printJson, Progress, quoted, reserveStandardOutput } from './terminal.js';
@@ -27,7 +26,7 @@ export async function sweep(path: string, flags: SweepFlags): Promise<number> {
     await compileModel(path),
     { ...swept, seeds, options },
     jobs ?? availableParallelism(),
-    (done) => progress.show(() => `Sweeping: ${done} of ${runs}`),
+    (done) => progress.show(() => `Sweeping: ${grouped(done)} of ${runs}`),
   ).finally(() => progress.clear());
   if (typeof csv === 'string') {
     const file = new LineFile(csv, 'the table');
@@ -50,12 +49,7 @@ function checkFlags({ sweep: { parameter }, parameters = {}, csv, json }: SweepF
   if (typeof csv !== 'string') return;
   checkOutputs({ csv });
   // The file is opened only at the end, so that a sweep that fails leaves an earlier table alone.
-  try {
-    if (existsSync(csv)) closeSync(openSync(csv, 'a'));
-    else accessSync(dirname(csv), constants.W_OK);
-  } catch (error) {
-    throw fileError('write the table', csv, error);
-  }
+  checkWritable(csv, 'the table');
 }
 
 function commandOf(path: string, flags: SweepFlags): (row: SweepRow, seed: number) => string {

@@ -1,4 +1,5 @@
 import { Console } from 'node:console';
+import { sep } from 'node:path';
 import colours from 'picocolors';
 import { nearPath, sourceReader } from '../host/sources.js';
 import type { Medium } from '../streams/report/text.js';
@@ -54,7 +55,8 @@ export class Progress {
   }
 }
 
-/** As a shell takes it. */
+/** As a shell takes it. A backslash needs no quotes only where it separates folders. */
 export function quoted(word: string): string {
-  return /^[\w./:\\-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+  const isPlain = /^[\w./:-]+$/.test(word.replaceAll(sep, '/'));
+  return isPlain ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }

@@ -1,9 +1,8 @@
-import { checkOptions } from '../actors/runtime/options.js';
 import type { SystemDefinition } from '../actors/system.js';
 import { reportCheck } from '../checker/report.js';
 import type { CheckResult } from '../checker/verdict.js';
 import { PLAIN } from '../streams/report/text.js';
-import { CHECK_OPTIONS, search, type CheckOptions } from './check.js';
+import { search, type CheckOptions } from './check.js';
 import { nearPath, sourceReader } from './sources.js';
 
 /** A check that failed or was inconclusive. Its message is the report of `procsync check`. */
@@ -27,7 +26,7 @@ export async function check(
   system: SystemDefinition,
   options: CheckOptions = {},
 ): Promise<CheckResult> {
-  const result = await search(system, checkOptions(options, CHECK_OPTIONS, 'check'));
+  const result = await search(system, options);
   if (result.verdict !== 'passed') throw new CheckError(result);
   return result;
 }

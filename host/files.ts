@@ -1,4 +1,13 @@
-import { closeSync, openSync, readFileSync, writeFileSync } from 'node:fs';
+import {
+  accessSync,
+  closeSync,
+  constants,
+  existsSync,
+  openSync,
+  readFileSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname } from 'node:path';
 import { decodeText } from '../streams/decode-text.js';
 import { fileError } from './input-error.js';
 
@@ -10,6 +19,16 @@ export function readText(path: string, what: string): string {
     return decodeText(readFileSync(path));
   } catch (error) {
     throw fileError(`read ${what}`, path, error);
+  }
+}
+
+/** Refuses a file that could not be written, and leaves it as it is. */
+export function checkWritable(path: string, what: string): void {
+  try {
+    if (existsSync(path)) closeSync(openSync(path, 'a'));
+    else accessSync(dirname(path), constants.W_OK);
+  } catch (error) {
+    throw fileError(`write ${what}`, path, error);
   }
 }
 

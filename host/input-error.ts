@@ -1,3 +1,5 @@
+import type { Site } from '../streams/site.js';
+
 /** A file or an argument that the user gave cannot be used. The command exits with status 2. */
 export class InputError extends Error {
   override readonly name: string = 'InputError';
@@ -8,7 +10,7 @@ export class InputError extends Error {
     /** What to do instead. */
     readonly cure: string,
     /** Where, if it is inside a file. */
-    readonly site?: { readonly file: string; readonly line: number; readonly column: number },
+    readonly site?: Site,
   ) {
     super(`${problem} ${cure}`);
   }

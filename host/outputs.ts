@@ -21,12 +21,12 @@ const EXAMPLES = {
   csv: 'sweep.csv',
 };
 
+type Flag = keyof typeof EXAMPLES;
+
 /** Refuses, before anything runs, an output that would take the place of a model or of another output. */
-export function checkOutputs(
-  paths: OutputPaths & { readonly perfetto?: string | undefined; readonly csv?: string },
-): void {
+export function checkOutputs(paths: Partial<Record<Flag, string | undefined>>): void {
   const taken = new Set<string>();
-  for (const flag of ['trace', 'html', 'pcap', 'perfetto', 'csv'] as const) {
+  for (const flag of Object.keys(EXAMPLES) as Flag[]) {
     const path = paths[flag];
     if (path === undefined) continue;
     if (SOURCE.test(path) || taken.has(resolve(path))) {

@@ -4,7 +4,7 @@ import { sweepResultOf, type SweepResult, type Trial } from '../streams/timing/s
 import { InputError } from './input-error.js';
 import { modelFailure, type CompiledModel } from './load-model.js';
 
-export interface SweepPlan {
+interface SweepPlan {
   readonly parameter: string;
   /** As the command line spells them. */
   readonly values: readonly string[];

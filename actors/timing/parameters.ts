@@ -6,7 +6,7 @@ import type { Runtime } from '../runtime/runtime.js';
 import type { SystemDefinition } from '../system.js';
 
 /** A value from a command line or a token, which is read by the type of its parameter's default. */
-export interface Spelled {
+interface Spelled {
   readonly text: string;
 }
 
@@ -121,7 +121,8 @@ function parse(text: string, type: string): unknown {
   if (type === 'string') return text;
   const word = text.trim().toLowerCase().replaceAll('_', '');
   if (type === 'number') return NUMBER.test(word) ? Number(word) : undefined;
-  return word === 'true' || (word === 'false' ? false : undefined);
+  if (word !== 'true' && word !== 'false') return undefined;
+  return word === 'true';
 }
 
 function isValue(value: unknown): value is ParameterValue {

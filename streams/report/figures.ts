@@ -1,3 +1,4 @@
+import { formatTime, type Time } from '../time.js';
 import { table, type Medium } from './text.js';
 
 /** An indented table under a dim heading. With no rows there is no heading either. */
@@ -11,6 +12,11 @@ export function headedTable(
   return table([heading, ...rows], align).map(
     (line, i) => `  ${i === 0 ? medium.dim(line) : line}`,
   );
+}
+
+/** The cells under `least`, `mean` and `worst`. */
+export function spreadCells(spread: Record<'least' | 'mean' | 'worst', Time> | null): string[] {
+  return spread ? [spread.least, spread.mean, spread.worst].map(formatTime) : ['-', '-', '-'];
 }
 
 export function localName(id: string, processor: string): string {

@@ -3,6 +3,7 @@ import type { Finding, Severity } from '../finding.js';
 import { formatTime } from '../time.js';
 import { excerpt, formatSite, paragraph, plural, table, type Medium } from './text.js';
 
+const SEVERITIES: readonly Severity[] = ['error', 'warning', 'note'];
 const COLOURS = { error: 'red', warning: 'yellow', note: 'cyan' } as const;
 const MOST_SHOWN = 20;
 
@@ -12,13 +13,10 @@ export function reportFindings(findings: readonly Finding[], medium: Medium): st
   const lines = findings
     .slice(0, MOST_SHOWN)
     .flatMap((finding) => [...reportFinding(finding, medium), '']);
-  const totals = (['error', 'warning', 'note'] satisfies Severity[])
-    .map(
-      (severity) =>
-        [findings.filter((each) => each.severity === severity).length, severity] as const,
-    )
-    .filter(([count]) => count > 0)
-    .map(([count, severity]) => plural(count, severity));
+  const totals = SEVERITIES.flatMap((severity) => {
+    const { length } = findings.filter((each) => each.severity === severity);
+    return length > 0 ? [plural(length, severity)] : [];
+  });
   const rest =
     findings.length > MOST_SHOWN ? ` The first ${MOST_SHOWN} are shown; --json has all.` : '';
   return [...lines, medium.bold(`${totals.join(', ')}.`) + rest];

@@ -1,7 +1,7 @@
 import type { BlockedTime, ThreadStatistics } from '../analyses/statistics.js';
 import type { RunResult } from '../result.js';
 import { formatTime } from '../time.js';
-import { headedTable, localName, percent } from './figures.js';
+import { headedTable, localName, percent, spreadCells } from './figures.js';
 import { reportFindings } from './findings.js';
 import { grouped, printable, type Medium } from './text.js';
 import {
@@ -61,9 +61,7 @@ function threadTable(threads: readonly ThreadStatistics[], medium: Medium): stri
       kind === 'task' || kind === 'swi' || kind === 'hwi' ? String(priority) : '',
       percent(cpuShare),
       grouped(activations),
-      ...(response
-        ? [response.least, response.mean, response.worst].map(formatTime)
-        : ['-', '-', '-']),
+      ...spreadCells(response),
     ]),
     'llrrrrrr',
     medium,

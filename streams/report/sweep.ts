@@ -1,11 +1,9 @@
 import { listOf } from '../errors.js';
 import { formatTime } from '../time.js';
-import type { SweepResult, SweepRow } from '../timing/sweep.js';
+import { figureOf, idsOf, type Figure, type SweepResult, type SweepRow } from '../timing/sweep.js';
 import { headedTable, percent } from './figures.js';
 import { reportFinding } from './findings.js';
 import { grouped, paragraph, plural, printable, type Medium } from './text.js';
-
-type Figure = 'load' | 'worst' | 'peak' | 'refusals';
 
 /** How many spans and how many objects get a column. The files have all. */
 const COLUMNS_SHOWN = 2;
@@ -36,36 +34,6 @@ export function reportSweep(
     );
   }
   return [...lines, '', ...verdictOf(result, clean, medium)];
-}
-
-/** RFC 4180, with a row for each value. Times are in nanoseconds. */
-export function sweepCsv({ parameter, rows, seeds, smallest }: SweepResult): string[] {
-  const columns = (['load', 'worst', 'peak', 'refusals'] as const).flatMap((figure) =>
-    idsOf(rows, figure).map((id) => [figure, id] as const),
-  );
-  const heading = [
-    parameter,
-    ...['seeds', 'failed', 'smallest', 'errors', 'warnings', 'lost interrupts'],
-    ...columns.map(([figure, id]) => `${figure} ${id}${figure === 'worst' ? ' (ns)' : ''}`),
-  ];
-  const records = rows.map((row) => [
-    row.value,
-    seeds.length,
-    row.failedSeeds.length,
-    row.value === smallest,
-    row.errors.join(' '),
-    row.warnings.join(' '),
-    row.lostInterrupts,
-    ...columns.map(([figure, id]) => figureOf(row, figure, id) ?? ''),
-  ]);
-  return [heading, ...records].map((cells) => cells.map(csvCell).join(','));
-}
-
-function csvCell(cell: string | number | boolean): string {
-  if (typeof cell !== 'string') return String(cell);
-  // A spreadsheet would take these for the start of a formula.
-  const text = printable(cell).replace(/^\s*[=+\-@]/, "'$&");
-  return /[",;]|^\s|\s$/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
 function sweepTable({ parameter, rows, seeds }: SweepResult, medium: Medium): string[] {
@@ -122,12 +90,4 @@ function verdictOf({ parameter, rows }: SweepResult, clean: number, medium: Medi
       ? paragraph(`But there are errors after it, at ${listOf(named)}.`, '').map(medium.yellow)
       : []),
   ];
-}
-
-function idsOf(rows: readonly SweepRow[], figure: Figure): string[] {
-  return [...new Set(rows.flatMap((row) => Object.keys(row[figure])))];
-}
-
-function figureOf(row: SweepRow, figure: Figure, id: string): number | undefined {
-  return Object.hasOwn(row[figure], id) ? row[figure][id] : undefined;
 }

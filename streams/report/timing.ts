@@ -3,9 +3,9 @@ import type { Overhead } from '../kernel-events.js';
 import type { ParameterValues, RunResult } from '../result.js';
 import { formatTime } from '../time.js';
 import type { Share } from '../timing/breakdown.js';
-import type { Usage } from '../timing/gauge.js';
+import type { Fragmentation, Usage } from '../timing/gauge.js';
 import type { SpanStatistics } from '../timing/spans.js';
-import { headedTable, localName, percent } from './figures.js';
+import { headedTable, localName, percent, spreadCells } from './figures.js';
 import { grouped, excerpt, formatSite, plural, printable, type Medium } from './text.js';
 
 export const OVERHEAD_NAMES: Record<Overhead, string> = {
@@ -41,7 +41,7 @@ export function reportInterrupts(result: RunResult, processor: string, medium: M
       localName(thread, processor),
       grouped(raised),
       grouped(lost),
-      ...(latency ? [latency.least, latency.mean, latency.worst].map(formatTime) : ['-', '-', '-']),
+      ...spreadCells(latency),
     ]);
   const heading = ['interrupt', 'raised', 'lost', 'latency: least', 'mean', 'worst'];
   const lines = headedTable(heading, rows, 'lrrrrr', medium);
@@ -124,7 +124,7 @@ export function reportUsage(usage: readonly Usage[], medium: Medium): string[] {
     .map(({ object, unit, capacity, peak, peakAt, waits, refusals, fragmentation }) => [
       object,
       grouped(peak),
-      capacity === null ? unit : `of ${grouped(capacity)} ${unit}`.replace(/^(of 1 \w+)s$/, '$1'),
+      capacity === null ? unit : `of ${plural(capacity, unit.replace(/s$/, ''))}`,
       peak === 0 ? '-' : formatTime(peakAt),
       grouped(waits),
       grouped(refusals),
@@ -149,6 +149,6 @@ export function reportUsage(usage: readonly Usage[], medium: Medium): string[] {
   ];
 }
 
-function describeFragmentation({ worst, refusals }: NonNullable<Usage['fragmentation']>): string {
+function describeFragmentation({ worst, refusals }: Fragmentation): string {
   return `${percent(worst)}${refusals > 0 ? `, causing ${grouped(refusals)}` : ''}`;
 }

@@ -40,6 +40,18 @@ export interface SweepResult {
   readonly findings: readonly Finding[];
 }
 
+/** What a row has for each processor, span or object. */
+export const FIGURES = ['load', 'worst', 'peak', 'refusals'] as const;
+export type Figure = (typeof FIGURES)[number];
+
+export function idsOf(rows: readonly SweepRow[], figure: Figure): string[] {
+  return [...new Set(rows.flatMap((row) => Object.keys(row[figure])))];
+}
+
+export function figureOf(row: SweepRow, figure: Figure, id: string): number | undefined {
+  return Object.hasOwn(row[figure], id) ? row[figure][id] : undefined;
+}
+
 export function trialOf(result: RunResult, parameter: string): Trial {
   const { seed, findings, processors, usage, interrupts, spans } = result;
   return {

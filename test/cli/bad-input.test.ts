@@ -61,11 +61,17 @@ test.each([
 test.each([
   [['--until', 'soon'], /Cannot read 'soon' as a duration/],
   [['--seed', '1.5'], /Give a whole number/],
+  [['--seed', '1,5'], /Give a whole number/],
   [['--step-limit', '0'], /0 is not valid as a step limit/],
   [['--trace', './model.ts'], /would take the place of the source file/],
   [['--trace', 'no/such/folder.jsonl'], /Cannot write the trace no\/such/],
 ])('%j is refused', (flags, message) => {
   expect(refusal(modelText(), ...flags)).toMatch(message);
+});
+
+test.each(['0', '257'])('check refuses %s workers', (jobs) => {
+  const { status, stderr } = procsync(['check', 'model.ts', '--jobs', jobs], folderWith());
+  expect([status, stderr]).toEqual([2, expect.stringContaining('from 1 to 256')]);
 });
 
 test('with --json, a refusal is still one object with a findings array', () => {

@@ -28,6 +28,11 @@ test('--json prints one object and nothing else, and --seed, --until and --trace
   });
 });
 
+test.each(['1,234', '1_234'])('the number %s may have its thousands grouped', (seed) => {
+  const folder = folderWith({ 'model.ts': modelText() });
+  expect(procsync(['run', 'model.ts', '--seed', seed], folder).stdout).toContain('(seed 1234)');
+});
+
 test('an endless run says that it was cut by default, and a pipe gets no colour', () => {
   const folder = folderWith({ 'model.ts': BLINK });
   const { status, stdout } = procsync(['run', 'model.ts'], folder, { FORCE_COLOR: '1' });

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, sep } from 'node:path';
 import { expect, test } from 'vitest';
 import { folderWith, modelText, procsync } from '../support/command.js';
 
@@ -88,6 +88,11 @@ test('with no value that is clean it exits 1, and its command repeats a failure'
   });
 });
 
+test.skipIf(sep === '\\')('its command quotes a backslash, which a shell would drop', () => {
+  const { stdout } = run(['--sweep', 'buffers=1', '--seeds', '1', '--set', 'name=a\\b']);
+  expect(stdout).toContain("--set name='a\\b' ");
+});
+
 test('names stay text in CSV', () => {
   const { stdout } = run(['--sweep', 'name==1+1,@"x";y', '--seeds', '1', '--csv']);
   const [heading, ...rows] = stdout.split('\n');
@@ -121,6 +126,7 @@ test.each([
   [['--sweep', 'buffers=1..4', '--set', 'buffers=2'], 'both set and swept'],
   [['--sweep', 'buffers=1..4', '--csv', 'model.ts'], 'would take the place'],
   [['--sweep', 'buffers=1..4', '--csv', '.'], 'it is a folder'],
+  [['--sweep', 'buffers=1..4', '--seeds', '1,2,3'], 'Give a whole number'],
   [['--csv', 'rows.csv'], 'belongs to a sweep'],
 ])('%j is refused', (args, words) => {
   const { status, stderr } = run(args);
