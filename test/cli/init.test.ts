@@ -1,8 +1,7 @@
-import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { folderWith, procsync, projectWith } from '../support/command.js';
+import { folderWith, node, procsync, projectWith } from '../support/command.js';
 
 test('in an empty folder it writes a model that runs clean, and a test that waits for an install', () => {
   const folder = folderWith();
@@ -17,7 +16,7 @@ test('where procsync is installed, the test passes as written, in a new folder t
   const { stdout } = procsync(['init', 'my design'], folder);
   expect(stdout).toMatch(/node --test 'my design.model\.test\.mjs' +# test it\n/);
   const args = ['--test', '--test-reporter=tap', 'my design/model.test.mjs'];
-  const tested = spawnSync(process.execPath, args, { cwd: folder, encoding: 'utf8' });
+  const tested = node(args, folder);
   expect([tested.status, tested.stdout]).toEqual([0, expect.stringContaining('# pass 2')]);
 });
 

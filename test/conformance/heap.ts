@@ -1,16 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
-import { defineSystem, MisuseError, orThrow, simulate } from 'procsync';
+import { defineSystem, orThrow, simulate } from 'procsync';
+import { refusal } from '../support/refusal.js';
 import type { Format } from './format.js';
-
-/** Runs `attempt`, and gives the id of an assertion in place of its result. */
-export function* orAssertion(attempt) {
-  try {
-    return yield* attempt();
-  } catch (error) {
-    if (error instanceof MisuseError) return error.id;
-    throw error;
-  }
-}
 
 /** A base that puts the heap's buffer where the recording had it, after two heaps' headers. */
 function baseFor({ region, bufferAddressMod4096 = 0 }) {
@@ -18,16 +9,20 @@ function baseFor({ region, bufferAddressMod4096 = 0 }) {
   return 0x9000_0000 + bufferAddressMod4096 - 2 * header;
 }
 
+/** A HeapBufMP does not tell. Its twin lies `sharedMemReq` further on, and has a first block. */
+function* bufferOf(module, heap, params, isBuf) {
+  if (!isBuf) return (yield* heap.getExtendedStats()).buf;
+  const twin = orThrow(yield* module.create({ ...params, exact: false }));
+  return orThrow(yield* twin.alloc(0)).address - module.sharedMemReq(params);
+}
+
 function* replay(cpu, recorded, actual) {
   const isBuf = recorded.type === 'HeapBufMP';
   const module = isBuf ? cpu.heapBufMP : cpu.heapMemMP;
   const params = { ...recorded.params, regionId: 1 };
   yield* cpu.ipc.start();
-  actual.sharedMemReq = yield* orAssertion(function* () {
-    yield* [];
-    return module.sharedMemReq(params);
-  });
-  const heap = orThrow(yield* orAssertion(() => module.create(params)));
+  actual.sharedMemReq = yield* refusal(() => module.sharedMemReq(params));
+  const heap = orThrow(yield* refusal(() => module.create(params)));
   actual.create = typeof heap === 'string' ? heap : 'ok';
   if (actual.create !== 'ok') return;
   const buffer = yield* bufferOf(module, heap, params, isBuf);
@@ -54,14 +49,7 @@ function* replay(cpu, recorded, actual) {
     },
   };
   for (const [op, ...args] of recorded.ops) {
-    actual.expect.push(yield* orAssertion(() => ops[op](...args)));
-  }
-
-  /** A HeapBufMP does not tell. Its twin lies `sharedMemReq` further on, and has a first block. */
-  function* bufferOf(module, heap, params, isBuf) {
-    if (!isBuf) return (yield* heap.getExtendedStats()).buf;
-    const twin = orThrow(yield* module.create({ ...params, exact: false }));
-    return orThrow(yield* twin.alloc(0)).address - module.sharedMemReq(params);
+    actual.expect.push(yield* refusal(() => ops[op](...args)));
   }
 }
 

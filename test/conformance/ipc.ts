@@ -1,6 +1,6 @@
 import { defineSystem, simulate, sleep, work } from 'procsync';
+import { refusal } from '../support/refusal.js';
 import type { Format } from './format.js';
-import { orAssertion } from './heap.js';
 
 const TICK = 1e6;
 /** A recording says nothing of a thread that is left waiting. */
@@ -45,7 +45,7 @@ export const ipcCalls: Format = {
             if (proc !== self) continue;
             yield* work(i - now());
             actual.expect[i] = 'BLOCKED';
-            const outcome = yield* orAssertion(() => cpu.ipc[name](remote));
+            const outcome = yield* refusal(() => cpu.ipc[name](remote));
             if (now() === i) actual.expect[i] = outcome;
             else actual.resumes.push([now(), self, outcome]);
           }

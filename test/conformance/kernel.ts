@@ -47,7 +47,7 @@ function opsOf(cpu, named, keys) {
 }
 
 /** A recorded kernel program as a model. It appends its rows to `seen.trace`. */
-export function kernelModel(recorded, seen = { trace: [], states: new Map() }) {
+function kernelModel(recorded, seen) {
   return defineSystem({ name: recorded.id }, (system) => {
     const cpu = system.processor('cpu');
     const named = Object.create(null);

@@ -1,10 +1,9 @@
-import { spawnSync } from 'node:child_process';
 import { readFileSync, symlinkSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { transformSync } from 'esbuild';
 import { readTrace } from 'procsync';
 import { expect, test } from 'vitest';
-import { folderWith, procsync, projectWith, ROOT } from '../support/command.js';
+import { folderWith, node, procsync, projectWith, ROOT } from '../support/command.js';
 import { blocksOf, PAGES } from './manual.js';
 
 const IMPORTS = /^import [^;]*;\n/gm;
@@ -33,8 +32,8 @@ function projectOf(files: Record<string, string>): string {
   return join(project, 'src');
 }
 
-function node(cwd: string, ...args: string[]) {
-  const { status, stdout, stderr } = spawnSync(process.execPath, args, { cwd, encoding: 'utf8' });
+function outcomeOf(cwd: string, ...args: string[]) {
+  const { status, stdout, stderr } = node(args, cwd);
   return { status, output: stdout + stderr };
 }
 
@@ -54,7 +53,7 @@ function typeCheck(files: Record<string, string>) {
     ...files,
     'tsconfig.json': JSON.stringify({ compilerOptions }),
   });
-  return node(folder, join(ROOT, 'node_modules/typescript/bin/tsc'));
+  return outcomeOf(folder, join(ROOT, 'node_modules/typescript/bin/tsc'));
 }
 
 /** A fragment is statements, or else some states of a statechart. */
@@ -88,7 +87,7 @@ test.each(models)('the model $name runs, with no finding that its page does not 
 
 test.each(tests)('the test $name passes', ({ code }) => {
   const folder = projectOf({ 'snippet.js': transformSync(code, { loader: 'ts' }).code });
-  expect(node(folder, '--test-reporter=tap', 'snippet.js')).toEqual({
+  expect(outcomeOf(folder, '--test-reporter=tap', 'snippet.js')).toEqual({
     status: 0,
     output: expect.stringMatching(/^# pass [1-9]/m),
   });

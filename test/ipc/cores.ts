@@ -1,4 +1,4 @@
-import { MisuseError, orThrow, sleep } from 'procsync';
+import { orThrow, sleep } from 'procsync';
 import { runSystem } from '../support/model.js';
 
 export function* attach(cpu, remote) {
@@ -12,17 +12,6 @@ export function* opened(module, name) {
   let outcome;
   while ((outcome = yield* module.open(name)) === 'E_NOTFOUND') yield* sleep(1);
   return orThrow(outcome);
-}
-
-/** The id of the assertion that `attempt` fails, or else what it gives. */
-export function* refusal(attempt) {
-  try {
-    const outcome = attempt();
-    return outcome?.[Symbol.iterator] && typeof outcome !== 'string' ? yield* outcome : outcome;
-  } catch (error) {
-    if (error instanceof MisuseError) return error.id;
-    throw error;
-  }
 }
 
 /**

@@ -5,6 +5,7 @@ import { expect, test } from 'vitest';
 import { fourCoreBoot } from '../../examples/four-core-boot.js';
 import framePipeline from '../../examples/frame-pipeline.js';
 import { folderWith, procsync, ROOT } from '../support/command.js';
+import { statisticsOf } from '../support/model.js';
 
 test.each(['ALL', 'PAIR', 'NONE'] as const)(
   'four cores under %s make all six connections',
@@ -25,9 +26,9 @@ test.each(['ALL', 'PAIR', 'NONE'] as const)(
 );
 
 test('the frame pipeline shows every frame, and gets every buffer back', () => {
-  const { end, findings, threads } = simulate(framePipeline);
-  expect([end, findings]).toEqual(['finished', []]);
-  expect(threads.find(({ thread }) => thread === 'host.display').activations).toBe(30);
+  const result = simulate(framePipeline);
+  expect([result.end, result.findings]).toEqual(['finished', []]);
+  expect(statisticsOf(result, 'host.display').activations).toBe(30);
 });
 
 test('the hung boot is explained, and its cure works', () => {

@@ -1,7 +1,7 @@
 import { sleep, work } from 'procsync';
 import { expect, test } from 'vitest';
 import { onlyFinding, runCpu, runSystem } from '../support/model.js';
-import { refusal } from './cores.js';
+import { refusal } from '../support/refusal.js';
 
 function runPair(bodies, options = {}, boots = ['0ms', '1ms']) {
   return runSystem((system, log) =>

@@ -2,7 +2,8 @@ import fc from 'fast-check';
 import { orThrow, sleep, work } from 'procsync';
 import { describe, expect, test } from 'vitest';
 import { onlyFinding, runSystem } from '../support/model.js';
-import { findingOf, opened, refusal, runCores, spawn } from './cores.js';
+import { refusal } from '../support/refusal.js';
+import { findingOf, opened, runCores, spawn } from './cores.js';
 
 const gateOn = function* (cpu, params = {}) {
   if (cpu.name !== 'a') return yield* opened(cpu.gateMP, 'g');

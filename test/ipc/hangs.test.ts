@@ -10,6 +10,11 @@ const heartbeat = (cpus) => {
 const errorsOf = ({ findings }) => findings.filter(({ severity }) => severity === 'error');
 
 describe('a boot', () => {
+  const inOrder = (...remotes) =>
+    function* (cpu) {
+      for (const remote of remotes) yield* attach(cpu, remote);
+    };
+
   test('under ALL, one core that never boots is one finding for all who wait', () => {
     const processors = { c: { boot: 'never' } };
     const finding = onlyFinding(runCores({ a: null, b: null, c: null, d: null }, { processors }));
@@ -49,10 +54,6 @@ describe('a boot', () => {
       yield* attach(cpu, 'a');
       yield* attach(cpu, 'c');
     };
-    const inOrder = (...remotes) =>
-      function* (cpu) {
-        for (const remote of remotes) yield* attach(cpu, remote);
-      };
     const bodies = { a: inOrder('b', 'c'), b: late, c: inOrder('a', 'b') };
     for (let until = 0; until < 25; until++) {
       for (let seed = 0; seed < 4; seed++) {
@@ -82,10 +83,6 @@ describe('a boot', () => {
   });
 
   test('cores that attach in orders that do not match are a deadlock', () => {
-    const inOrder = (...remotes) =>
-      function* (cpu) {
-        for (const remote of remotes) yield* attach(cpu, remote);
-      };
     const bodies = {
       a: inOrder('b', 'c', 'd'),
       b: inOrder('a', 'c', 'd'),

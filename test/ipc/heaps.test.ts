@@ -2,7 +2,8 @@ import fc from 'fast-check';
 import { orThrow, sleep } from 'procsync';
 import { describe, expect, test } from 'vitest';
 import { linesOf, onlyFinding } from '../support/model.js';
-import { findingOf, opened, refusal, runCores } from './cores.js';
+import { refusal } from '../support/refusal.js';
+import { findingOf, opened, runCores } from './cores.js';
 
 const BUF = { name: 'h', blockSize: 256, numBlocks: 2 };
 const MEM = { name: 'h', sharedBufSize: 1024 };

@@ -1,7 +1,8 @@
 import { defineSystem, simulate, sleep, statusCode, work } from 'procsync';
 import { describe, expect, test } from 'vitest';
 import { MS, onlyFinding, runSystem } from '../support/model.js';
-import { attach, findingOf, refusal, runCores } from './cores.js';
+import { refusal } from '../support/refusal.js';
+import { attach, findingOf, runCores } from './cores.js';
 
 const PAIR = { system: { procSync: 'PAIR' } };
 const NONE = { system: { procSync: 'NONE' } };

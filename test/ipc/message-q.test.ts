@@ -1,7 +1,8 @@
 import { orThrow, sleep, work } from 'procsync';
 import { expect, test } from 'vitest';
 import { onlyFinding, statisticsOf } from '../support/model.js';
-import { findingOf, opened, pool, refusal, runCores, send, spawn } from './cores.js';
+import { refusal } from '../support/refusal.js';
+import { findingOf, opened, pool, runCores, send, spawn } from './cores.js';
 
 /** `a` has the pool and the id of `b`'s queue. */
 function exchange(writer, reader, options?, numBlocks?) {

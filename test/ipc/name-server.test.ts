@@ -1,7 +1,8 @@
 import { orThrow, sleep, work } from 'procsync';
 import { expect, test } from 'vitest';
 import { linesOf, onlyFinding } from '../support/model.js';
-import { attach, opened, refusal, runCores } from './cores.js';
+import { refusal } from '../support/refusal.js';
+import { attach, opened, runCores } from './cores.js';
 
 test("a table keeps to TI's limits, and matches by the longest prefix", () => {
   const a = function* (cpu, log) {

@@ -1,7 +1,8 @@
 import { sleep, work } from 'procsync';
 import { expect, test } from 'vitest';
 import { onlyFinding } from '../support/model.js';
-import { refusal, runCores } from './cores.js';
+import { refusal } from '../support/refusal.js';
+import { runCores } from './cores.js';
 
 /** `a` sends each [event, payload, waitClear] at tick 1, to a `b` that listens to 7 and 8. */
 function exchange(sends, receiver?, options?) {

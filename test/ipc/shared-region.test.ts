@@ -1,7 +1,8 @@
 import { orThrow, sleep } from 'procsync';
 import { expect, test } from 'vitest';
 import { onlyFinding } from '../support/model.js';
-import { refusal, runCores } from './cores.js';
+import { refusal } from '../support/refusal.js';
+import { runCores } from './cores.js';
 
 const regions = (...list) => ({ ipc: { regions: list } });
 

@@ -14,9 +14,9 @@ export interface Exit {
   readonly stderr: string;
 }
 
-/** Runs the built command with its output in pipes, by default from the project's root. */
-export function procsync(args: string[], cwd = ROOT, env: NodeJS.ProcessEnv = {}): Exit {
-  const { status, stdout, stderr, error } = spawnSync(process.execPath, [COMMAND, ...args], {
+/** Runs Node with its output in pipes, by default from the project's root. */
+export function node(args: string[], cwd = ROOT, env: NodeJS.ProcessEnv = {}): Exit {
+  const { status, stdout, stderr, error } = spawnSync(process.execPath, args, {
     cwd,
     env: { ...process.env, ...env },
     encoding: 'utf8',
@@ -25,6 +25,11 @@ export function procsync(args: string[], cwd = ROOT, env: NodeJS.ProcessEnv = {}
   });
   if (error) throw error;
   return { status, stdout, stderr };
+}
+
+/** The same for the built command. */
+export function procsync(args: string[], cwd?: string, env?: NodeJS.ProcessEnv): Exit {
+  return node([COMMAND, ...args], cwd, env);
 }
 
 /** A folder with these files and no package.json, which lasts as long as the calling test. */

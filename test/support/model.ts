@@ -102,7 +102,7 @@ export function onlyFinding({ findings }: Pick<RunResult, 'findings'>): Finding 
 }
 
 /** The source text of each line that a finding points at. */
-export function linesOf({ sites }: Finding): string[] {
+export function linesOf({ sites }: Pick<Finding, 'sites'>): string[] {
   return sites.map(({ file, line }) => readFileSync(file, 'utf8').split('\n')[line - 1].trim());
 }
 

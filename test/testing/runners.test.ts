@@ -1,33 +1,25 @@
-import { spawnSync } from 'node:child_process';
-import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { defineSystem } from 'procsync';
 import { check, CheckError, checkGate } from 'procsync/testing';
 import { expect, test } from 'vitest';
-import { folderWith, ROOT } from '../support/command.js';
+import { blocksOf } from '../docs/manual.js';
+import { node, projectWith, ROOT } from '../support/command.js';
 import { errorOf } from './error-of.js';
 import { mutexWith } from './locks.js';
 
-const PAGE = readFileSync(join(ROOT, 'docs/testing.md'), 'utf8');
-
-function snippets(language: string): string[] {
-  return PAGE.split(`\`\`\`${language}\n`)
-    .slice(1)
-    .map((rest) => rest.split('```')[0]);
-}
+const snippets = (language: string) =>
+  blocksOf('docs/testing.md', language).map(({ code }) => code);
 
 /** Runs a test file under `node:test`, in a project that has the built package installed. */
 function nodeTest(text: string) {
-  const cwd = folderWith({ 'user.test.mjs': text });
-  mkdirSync(join(cwd, 'node_modules'));
-  symlinkSync(ROOT, join(cwd, 'node_modules/procsync'), 'junction');
+  const cwd = projectWith({ 'user.test.mjs': text });
   symlinkSync(
     join(ROOT, 'node_modules/async-mutex'),
     join(cwd, 'node_modules/async-mutex'),
     'junction',
   );
-  const args = ['--test', '--test-reporter=spec', 'user.test.mjs'];
-  return spawnSync(process.execPath, args, { cwd, encoding: 'utf8', timeout: 100_000 });
+  return node(['--test', '--test-reporter=spec', 'user.test.mjs'], cwd);
 }
 
 test('under node:test, the snippets of the manual pass', () => {
@@ -68,8 +60,7 @@ test('the failure in the manual is what a barging lock gives', async () => {
 });
 
 test('the example finds what the manual says of async-mutex and async-sema', () => {
-  const args = ['--import', 'tsx', 'examples/lock-libraries.ts'];
-  const { stdout } = spawnSync(process.execPath, args, { cwd: ROOT, encoding: 'utf8' });
+  const { stdout } = node(['--import', 'tsx', 'examples/lock-libraries.ts']);
   expect(stdout.match(/^# .*|(?<=fails at step \d+: ).*/gm)).toEqual([
     "# Is async-mutex's Mutex fair, with priorities? Yes.",
     '# Does its tryAcquire keep the order? Yes.',

@@ -186,9 +186,7 @@ describe('interrupts', () => {
     });
     const [longest] = result.interruptsOff;
     expect(longest).toMatchObject({ thread: 'cpu.task', at: 990 * US, length: 50 * US });
-    expect(linesOf({ sites: [longest.site] } as any)).toEqual([
-      "const key = yield* cpu.disable('hwi');",
-    ]);
+    expect(linesOf({ sites: [longest.site] })).toEqual(["const key = yield* cpu.disable('hwi');"]);
   });
 
   test('raises that come while one is pending are counted as lost', () => {
@@ -213,6 +211,6 @@ describe('interrupts', () => {
       });
     });
     expect(interruptsOff).toMatchObject([{ length: 9 * US }]);
-    expect(linesOf({ sites: [interruptsOff[0].site] } as any)[0]).toContain("work('9us')");
+    expect(linesOf({ sites: [interruptsOff[0].site] })[0]).toContain("work('9us')");
   });
 });
