@@ -1,13 +1,17 @@
 import type { MultiCoreOptions } from '../actors/ipc/settings.js';
 import { listOf } from '../streams/errors.js';
-import { emitObjects, kernelOptionsOf, Names } from './emit-objects.js';
-import { ipcOptionsOf, planCluster, present, type ProcessorPlan } from './plan.js';
-import type { Core } from './read-core.js';
+import { ObjectWriter } from './emit-objects.js';
+import { ipcOptionsOf, kernelOptionsOf, present } from './model-options.js';
+import { Names, Variables } from './names.js';
+import { planCluster, type ProcessorPlan } from './plan.js';
+import { fileName, type Core } from './read-core.js';
 import type { Configuration } from './read-system.js';
-import { call, comment, literal, Variables, type Code } from './source.js';
+import { call, comment, INDENT, literal, type Code } from './source.js';
 import { summarise } from './unknowns.js';
 
-const INDENT = '  ';
+/** How much of their line the system's options must leave, in each of their two places. */
+const AROUND_INLINE_OPTIONS = 'export default defineSystem(, (system) => {'.length;
+const AROUND_NAMED_OPTIONS = 'const options: SystemOptions = ;'.length;
 
 /** A TypeScript model with the scripts' processors and objects, whose threads do nothing yet. */
 export function emitModel(configuration: Configuration, name: string): string {
@@ -18,7 +22,7 @@ export function emitModel(configuration: Configuration, name: string): string {
 
   const sections = plans.map((plan) => {
     const handle = handles.get(plan.name)!;
-    const objects = plan.script ? emitObjects(plan.script, handle, variables) : [];
+    const objects = plan.script ? new ObjectWriter(plan.script, handle, variables).write() : [];
     return [startUpOf(plan, handles), ...objects].filter((group) => group.length > 0);
   });
   const declarations = plans.flatMap((plan, id) => {
@@ -38,38 +42,37 @@ export function emitModel(configuration: Configuration, name: string): string {
     ];
   });
 
-  const files = [...new Set(configuration.cores.map(({ file }) => file.replace(/^.*[/\\]/, '')))];
-  const unknowns = configuration.cores
-    .flatMap((core) => core.unknowns)
-    .filter(({ affects }) => affects.length > 0);
-  const header = [
-    `From ${listOf(files)}. Fill in the threads.`,
-    ...remarks,
-    ...unknowns.map(
-      ({ name: unknown, affects }) =>
-        `Not known: ${unknown}, which leaves open ${summarise(affects)}.`,
-    ),
-  ];
   const imports = plans.some(({ startUp }) => startUp?.delay)
     ? 'defineSystem, work'
     : 'defineSystem';
   const body = [declarations, ...sections.flat()].map((group) => group.join('\n')).join('\n\n');
   const options = { name: new Names().for(name), ...shared };
-  const isLong = literal(
-    options,
-    '',
-    'export default defineSystem(, (system) => {'.length,
-  ).includes('\n');
+  const isLong = literal(options, '', AROUND_INLINE_OPTIONS).includes('\n');
+  const constant = `const options: SystemOptions = ${literal(options, '', AROUND_NAMED_OPTIONS)};`;
   return [
-    ...[...new Set(header)].flatMap((text) => comment('', text)),
+    ...headerOf(configuration.cores, remarks),
     `import { ${imports}${isLong ? ', type SystemOptions' : ''} } from 'procsync';`,
     '',
-    ...(isLong ? [`const options: SystemOptions = ${literal(options, '', 32)};`, ''] : []),
+    ...(isLong ? [constant, ''] : []),
     `export default defineSystem(${isLong ? 'options' : literal(options)}, (system) => {`,
     body,
     '});',
     '',
   ].join('\n');
+}
+
+function headerOf(cores: readonly Core[], remarks: readonly string[]): string[] {
+  const files = new Set(cores.map(({ file }) => fileName(file)));
+  const unknowns = cores
+    .flatMap((core) => core.unknowns)
+    .filter(({ affects }) => affects.length > 0)
+    .map(({ name, affects }) => `Not known: ${name}, which leaves open ${summarise(affects)}.`);
+  const texts = new Set([
+    `From ${listOf([...files])}. Fill in the threads.`,
+    ...remarks,
+    ...unknowns,
+  ]);
+  return [...texts].flatMap((text) => comment('', text));
 }
 
 /** A model has one cluster, which comes first. Any other core stands alone. */

@@ -145,3 +145,14 @@ export function hex(value: number): string {
 export function regionOf(core: Inventory, id: number): Declared<'region'> | undefined {
   return objectsOf(core, 'region').findLast(({ fields }) => fields.id.value === id);
 }
+
+export function idOf({ settings }: Inventory): number | null {
+  const position = settings.processors.value?.indexOf(settings.self.value!) ?? -1;
+  const base = settings.baseIdOfCluster.value;
+  return settings.procId.value ?? (position < 0 || base === null ? null : base + position);
+}
+
+/** Whether a function is the kernel's own, which advances the clock. */
+export function drivesTick({ value }: Setting<string>): boolean {
+  return /Clock_(doT|t)ick$/.test(value ?? '');
+}

@@ -1,5 +1,4 @@
-import { idOf } from './checks/processors.js';
-import { objectsOf, type Declared, type Kind, type Setting } from './inventory.js';
+import { idOf, objectsOf, type Declared, type Kind, type Setting } from './inventory.js';
 import type { Core } from './read-core.js';
 
 const LISTS = {

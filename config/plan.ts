@@ -1,9 +1,11 @@
 import type { IpcEntry } from '../actors/ipc/ipc.js';
-import type { IpcOptions, MultiCoreOptions, RegionOptions } from '../actors/ipc/settings.js';
+import type { MultiCoreOptions } from '../actors/ipc/settings.js';
 import { listOf } from '../streams/errors.js';
 import type { Finding } from '../streams/finding.js';
+import { absentIn } from './checks/processors.js';
 import { areWired, setupFor, type Cluster } from './cluster.js';
-import { objectsOf, regionOf, type Setting } from './inventory.js';
+import { regionOf } from './inventory.js';
+import { ipcOptionsOf } from './model-options.js';
 import { MODULE } from './modules.js';
 import type { Core } from './read-core.js';
 
@@ -51,9 +53,7 @@ export function planCluster(cluster: Cluster, findings: readonly Finding[]): Clu
   const obstacle = obstacleTo(cluster, findings);
   if (obstacle) return obstacle;
   const model = cluster.cores.find(usesIpc)!;
-  const absent = findings.flatMap(({ kind, objects }) =>
-    kind === 'absent-processor' ? objects : [],
-  );
+  const absent = absentIn(findings);
   const starters = names.filter(
     (name) => usesIpc(scripts.get(name) ?? model) && !absent.includes(name),
   );
@@ -76,26 +76,10 @@ export function planCluster(cluster: Cluster, findings: readonly Finding[]): Clu
     const core = script ?? model;
     const procSync = core.settings.procSync.value!;
     const owner = names[(regionOf(core, 0)?.fields.owner.value ?? baseId) - baseId]!;
-    const others = names.filter((other) => other !== name);
-    const entries = others.flatMap((remoteProcId): IpcEntry[] => {
-      if (!areWired(cluster, name, remoteProcId))
-        return [{ remoteProcId, hasInterruptLine: false }];
-      // A stand-in does as the other side does.
-      const [side, remote] = script
-        ? [script, names.indexOf(remoteProcId)]
-        : [scripts.get(remoteProcId), position];
-      const skipped = (['setupNotify', 'setupMessageQ'] as const).filter(
-        (key) => side && setupFor(side, baseId + remote, key).value === false,
-      );
-      return skipped.length > 0
-        ? [{ remoteProcId, ...Object.fromEntries(skipped.map((key) => [key, false])) }]
-        : [];
-    });
-    const peers = others.filter(
+    const entries = entriesOf(cluster, position);
+    const peers = starters.filter(
       (other) =>
-        other !== owner &&
-        starters.includes(other) &&
-        (name === owner || areWired(cluster, name, other)),
+        other !== name && other !== owner && (name === owner || areWired(cluster, name, other)),
     );
     const remotes = procSync === 'ALL' ? [] : [...(owner === name ? [] : [owner]), ...peers];
     const ipc = {
@@ -108,52 +92,23 @@ export function planCluster(cluster: Cluster, findings: readonly Finding[]): Clu
   return { processors, assumptions: assumptionsOf(processors) };
 }
 
-/** A core's IPC settings, as a model gives them. What is not known is left to the model's default. */
-export function ipcOptionsOf(core: Core, cluster?: Cluster): IpcOptions {
-  const { numEntries, translate, numHeaps, numEvents } = core.settings;
-  const ids = new Set(objectsOf(core, 'region').flatMap(({ fields }) => fields.id.value ?? []));
-  const declared = [...ids].map((id) => ({ id, fields: regionOf(core, id)!.fields }));
-  // A default base could fall inside a region whose base is known.
-  const isMapped = declared.every(
-    ({ fields }) => !fields.isValid.value || fields.base.value !== null,
-  );
-  const regions = declared.map(({ id, fields }): RegionOptions => {
-    const { label, base, len, owner, isValid, cacheEnable, cacheLineSize, createHeap } = fields;
-    return present({
-      id,
-      name: label.value?.trim().slice(0, 100) || undefined,
-      base: isMapped ? (base.value ?? undefined) : undefined,
-      len: len.value ?? undefined,
-      owner: owner.value === null ? undefined : cluster?.names[owner.value - cluster.baseId],
-      isValid: unless(isValid, true),
-      cacheEnable: unless(cacheEnable, true),
-      cacheLineSize: unless(cacheLineSize, 128),
-      createHeap: unless(createHeap, true),
-    });
+/** What one processor must be told of the others, where that is not the default. */
+function entriesOf(cluster: Cluster, position: number): IpcEntry[] {
+  const { names, scripts, baseId } = cluster;
+  const name = names[position]!;
+  const script = scripts.get(name);
+  return names.flatMap((remoteProcId, remotePosition): IpcEntry[] => {
+    if (remoteProcId === name) return [];
+    if (!areWired(cluster, name, remoteProcId)) return [{ remoteProcId, hasInterruptLine: false }];
+    // A stand-in does as the other side does.
+    const side = script ?? scripts.get(remoteProcId);
+    const remote = baseId + (script ? remotePosition : position);
+    const skipped = (['setupNotify', 'setupMessageQ'] as const).filter(
+      (key) => side && setupFor(side, remote, key).value === false,
+    );
+    if (skipped.length === 0) return [];
+    return [{ remoteProcId, ...Object.fromEntries(skipped.map((key) => [key, false])) }];
   });
-  const lacksFirst = cluster !== undefined && !ids.has(0);
-  return present({
-    regions: lacksFirst
-      ? [{ id: 0, isValid: false }, ...regions]
-      : regions.length > 0
-        ? regions
-        : undefined,
-    numEntries: unless(numEntries, 4),
-    translate: unless(translate, true),
-    numHeaps: unless(numHeaps, 8) || undefined,
-    numEvents: unless(numEvents, 32),
-  });
-}
-
-/** A known value that is not the model's default. */
-export function unless<Type>({ value }: Setting<Type>, usual: NoInfer<Type>): Type | undefined {
-  return value === null || value === usual ? undefined : value;
-}
-
-export function present<Options extends object>(options: Options): Options {
-  return Object.fromEntries(
-    Object.entries(options).filter(([, value]) => value !== undefined),
-  ) as Options;
 }
 
 function usesIpc({ used }: Core): boolean {

@@ -12,7 +12,7 @@ export interface Project {
   readonly scripts: readonly ProjectScript[];
 }
 
-export interface ProjectScript {
+interface ProjectScript {
   readonly file: string;
   /** The processors that run it. With none, the script says. */
   readonly cores: readonly string[];

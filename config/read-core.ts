@@ -6,13 +6,14 @@ import { checkKernel } from './checks/kernel.js';
 import { devicesWith, type Device } from './devices.js';
 import { byExpression, deviceOf, explainUnknown, type Facts } from './facts.js';
 import type { Inventory } from './inventory.js';
+import { noScript, refuseLookAlike } from './look-alikes.js';
 import { readTconf } from './read-tconf.js';
 import { readXdc } from './read-xdc.js';
-import type { Recording, Remark } from './recording.js';
+import { lacksInclude, type Recording } from './recording.js';
 import type { Sandbox, ScriptHost } from './sandbox.js';
 import { ScriptError } from './script-error.js';
-import { unknownFindings, unknownsOf, type Unknown } from './unknowns.js';
-import { explore, merge, type Way } from './ways.js';
+import { missingIncludes, unknownFindings, unknownsOf, type Unknown } from './unknowns.js';
+import { explore, merge, weigh, type Way } from './ways.js';
 
 /** One script, and what the user said of it. */
 export interface CoreRequest {
@@ -32,10 +33,6 @@ export interface Core extends Inventory {
   /** What is wrong within it. */
   readonly findings: readonly Finding[];
 }
-
-const SCRIPT_WORDS = /\b(xdc|utils|bios|prog|Program)\s*[.[]|\bload\s*\(/;
-const MOST_STRAY_ZEROS = 10;
-const GIVE_A_SCRIPT = "Give the project's own .cfg (XDCtools) or .tcf (Tconf) script.";
 
 export function readCore(request: CoreRequest, sandbox: Sandbox, host: ScriptHost): Core {
   const { file, facts } = request;
@@ -65,7 +62,7 @@ export function readCore(request: CoreRequest, sandbox: Sandbox, host: ScriptHos
   return {
     ...inventory,
     file,
-    label: self.value || file.replace(/^.*[/\\]/, ''),
+    label: self.value || fileName(file),
     devices: device ? [device] : devicesWith(processors.value ?? (self.value ? [self.value] : [])),
     unknowns: [...missing.map(({ unknown }) => unknown), ...unknowns],
     findings: [
@@ -77,45 +74,12 @@ export function readCore(request: CoreRequest, sandbox: Sandbox, host: ScriptHos
   };
 }
 
-function refuseLookAlike(file: string, text: string): void {
-  if (/^\s*pkg\.(\$vers\.push|build\.libraries\s*=)/m.test(text)) {
-    throw new ScriptError(
-      `${file} is a package description that XDCtools generated.`,
-      GIVE_A_SCRIPT,
-    );
-  }
-  if (/^function _applyChanges\(|This generated configuration script runs/m.test(text)) {
-    const [, script] = /cfgScript = "(?:[^"\n]*\/)?([^"\n/]+)"/.exec(text) ?? [];
-    const [, platform] = /platformName = "([^"\n]+)"/.exec(text) ?? [];
-    const [, target] = /build\.target = xdc\.module\("([^"\n]+)"/.exec(text) ?? [];
-    const isStated = script && platform && target;
-    throw new ScriptError(
-      `${file} is a wrapper that XDCtools generated.`,
-      isStated
-        ? `Give the script that it runs: ${script} --platform ${platform} --target ${target}`
-        : GIVE_A_SCRIPT,
-    );
-  }
-  // Zeros may pad the end of a script, but only a binary file is full of them.
-  const isBinary = text.split('\0').filter(Boolean).length > MOST_STRAY_ZEROS;
-  if (isBinary || !SCRIPT_WORDS.test(text)) throw noScript(file);
-}
-
-function noScript(file: string): ScriptError {
-  return new ScriptError(
-    `${file} is not a configuration script: it uses neither XDCtools nor Tconf.`,
-    GIVE_A_SCRIPT,
-  );
-}
-
 /** The runs that a real build could be. One that a missing include broke off is a partial result. */
 function survivors({ file, facts }: CoreRequest, recordings: readonly Recording[]): Recording[] {
   const complete = recordings.filter(({ failure }) => !failure);
   if (complete.some(({ dialect }) => dialect)) return complete;
   if (complete.length > 0) throw noScript(file);
-  const partial = recordings.filter(({ remarks }) =>
-    remarks.some(({ kind }) => kind === 'missing'),
-  );
+  const partial = recordings.filter(lacksInclude);
   if (partial.length > 0) return partial;
   const { failure, decisions } = recordings[0]!;
   const flags = new Set(
@@ -158,52 +122,6 @@ function complaints({ remarks, failure }: Recording): Finding[] {
   ];
 }
 
-/** A finding of every way stands. One of only some ways is a note, since they may be impossible. */
-function weigh(ways: readonly Way[]): Finding[] {
-  const keyOf = ({ kind, sites, cure }: Finding): string => JSON.stringify([kind, sites[0], cure]);
-  const keys = ways.map(({ findings }) => new Set(findings.map(keyOf)));
-  const seen = new Set<string>();
-  return ways.flatMap(({ findings, recording }) => {
-    const fresh = findings.filter((each) => !seen.has(keyOf(each)));
-    for (const each of fresh) seen.add(keyOf(each));
-    const holding = recording.decisions
-      .filter(({ answer }) => answer)
-      .map(({ condition }) => condition);
-    const when =
-      holding.length > 0 ? `Only if ${listOf(holding)}` : 'Only for some values of the unknowns';
-    return fresh.map((each): Finding =>
-      keys.every((set) => set.has(keyOf(each)))
-        ? each
-        : { ...each, severity: 'note', message: `${when}: ${each.message}` },
-    );
-  });
-}
-
-function missingIncludes(
-  remarks: readonly Remark[],
-  host: ScriptHost,
-): { unknown: Unknown; warning: Finding }[] {
-  const missing = remarks.filter(({ kind, causes }) => kind === 'missing' && causes.length === 0);
-  return [...new Map(missing.map((each) => [each.text, each])).values()].map(({ text, site }) => {
-    const flag = `-I ${host.suggestFolder(text, site.file) ?? '<folder>'}`;
-    return {
-      unknown: {
-        name: `the include ${text}`,
-        flag,
-        decidesBranch: false,
-        affects: ['whatever it configures'],
-        site,
-      },
-      warning: finding(
-        'missing-include',
-        [site],
-        `The include ${show(text)} was not found within the include paths, so this is a partial result. Objects may be missing, and no module's default is trusted.`,
-        `Add its folder, or the root of its package, with ${flag}.`,
-      ),
-    };
-  });
-}
-
 /** Gives the core the processor's name that the user gave it. */
 function placed(
   inventory: Inventory,
@@ -225,4 +143,9 @@ function placed(
   const message = `The script that runs on ${name} calls itself ${self.value}. It takes that processor's place in every handshake, and the boot hangs.`;
   const cure = `Pass ${show(name)} or null to MultiProc.setConfig.`;
   return { inventory, findings: [finding('processor-id-taken', [self.site], message, cure)] };
+}
+
+/** Without its folders, whichever way they are separated. */
+export function fileName(path: string): string {
+  return path.replace(/^.*[/\\]/, '');
 }

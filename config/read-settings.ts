@@ -1,29 +1,23 @@
-import { NONE, type CoreSettings, type Setting, type Settings } from './inventory.js';
+import { NONE, type CoreSettings, type Settings } from './inventory.js';
 import { MODULE } from './modules.js';
-import type { Values } from './values.js';
+import { orElse, type Values } from './values.js';
 
 /** A core's settings, from the values of each of TI's modules. */
 export function settingsOf(
   module: (name: string) => Values,
   hasDualCoreGates: boolean,
 ): Settings<CoreSettings> {
-  const [multiProc, ipc, regions] = [
-    module(MODULE.MultiProc),
-    module(MODULE.Ipc),
-    module(MODULE.SharedRegion),
-  ];
-  const [notify, messageQ, concerto] = [
-    module(MODULE.Notify),
-    module(MODULE.MessageQ),
-    module(MODULE.IpcMgr),
-  ];
-  const [bios, clock, ip, gates] = [
-    module(MODULE.BIOS),
-    module(MODULE.Clock),
-    module(MODULE.Ip),
-    module(MODULE.GateDualCore),
-  ];
-  const processors = or(multiProc.names('nameList'), []);
+  const multiProc = module(MODULE.MultiProc);
+  const ipc = module(MODULE.Ipc);
+  const regions = module(MODULE.SharedRegion);
+  const notify = module(MODULE.Notify);
+  const messageQ = module(MODULE.MessageQ);
+  const concerto = module(MODULE.IpcMgr);
+  const bios = module(MODULE.BIOS);
+  const clock = module(MODULE.Clock);
+  const ip = module(MODULE.Ip);
+  const gates = module(MODULE.GateDualCore);
+  const processors = orElse(multiProc.names('nameList'), []);
   // Before setConfig existed, a script wrote the list and its own id.
   const id = multiProc.number('id');
   const position = id.site
@@ -31,10 +25,10 @@ export function settingsOf(
     : -1;
   const implied = processors.value?.[processors.value.length === 1 ? 0 : position];
   const count = multiProc.number('$numProcessors');
-  const ducatiCore = or(module(MODULE.Core).number('id'), hasDualCoreGates ? 0 : null);
+  const ducatiCore = orElse(module(MODULE.Core).number('id'), hasDualCoreGates ? 0 : null);
   const initGates = hasDualCoreGates && ducatiCore.value !== null ? ducatiCore.value === 0 : null;
   return {
-    self: or(multiProc.text('$self'), implied ?? null),
+    self: orElse(multiProc.text('$self'), implied ?? null),
     procId: NONE,
     processors,
     numProcessors: count.site ? count : multiProc.number('numProcessors'),
@@ -58,7 +52,7 @@ export function settingsOf(
     ducatiCore,
     gateArrayAddress: gates.address('gateArrayAddress'),
     numGates: gates.number('numGates'),
-    initGates: or(gates.flag('initGates'), initGates),
+    initGates: orElse(gates.flag('initGates'), initGates),
     taskEnabled: bios.flag('taskEnabled'),
     swiEnabled: bios.flag('swiEnabled'),
     clockEnabled: bios.flag('clockEnabled'),
@@ -79,9 +73,4 @@ export function settingsOf(
     enableForwarding: ip.flag('enableForwarding'),
     ndkCodeGeneration: module(MODULE.Global).flag('enableCodeGeneration'),
   };
-}
-
-/** `setting`, or `value` if it is known to have none. */
-function or<Type>(setting: Setting<Type>, value: Type | null): Setting<Type> {
-  return setting.value === null && !setting.causes ? { ...setting, value } : setting;
 }

@@ -4,7 +4,7 @@ import { checkConcertoPair } from './checks/concerto.js';
 import { checkDrivers } from './checks/drivers.js';
 import { checkDualCore } from './checks/dual-core.js';
 import { checkMemory } from './checks/memory.js';
-import { checkIds, checkProcessors } from './checks/processors.js';
+import { absentIn, checkIds, checkProcessors } from './checks/processors.js';
 import { clustersOf, type Cluster } from './cluster.js';
 import { readCore, type Core, type CoreRequest } from './read-core.js';
 import { Sandbox, type ScriptHost } from './sandbox.js';
@@ -45,9 +45,7 @@ export async function readSystem(
     ...checkConcertoPair(cores),
     ...checkDualCore(cores),
   ];
-  const absent = findings.flatMap(({ kind, objects }) =>
-    kind === 'absent-processor' ? objects : [],
-  );
+  const absent = absentIn(findings);
   for (const { names, scripts, unplaced } of clusters) {
     const unseen = names.filter((name) => !scripts.has(name) && !absent.includes(name));
     if (unplaced.length > 0 || unseen.length === 0) continue;

@@ -1,7 +1,7 @@
 import type { Finding } from '../streams/finding.js';
 import { NONE, type Declared, type Described, type Inventory } from './inventory.js';
 import { settingsOf } from './read-settings.js';
-import type { Recorded, Recording } from './recording.js';
+import { lacksInclude, type Recorded, type Recording } from './recording.js';
 import { fixed, mapped, Values } from './values.js';
 
 const TASK_PRIORITIES = 16;
@@ -12,7 +12,7 @@ const NAMED_INTERRUPTS: Record<string, number> = { HWI_RESET: 0, HWI_NMI: 1 };
 
 /** The inventory of one run of a Tconf script. Values of the wrong type go to `findings`. */
 export function readTconf(recording: Recording, findings: Finding[]): Inventory {
-  const isPartial = recording.remarks.some(({ kind }) => kind === 'missing');
+  const isPartial = lacksInclude(recording);
   const module = (name: string): Values => {
     const recorded = recording.modules.find((each) => each.module === name);
     return new Values(recorded, findings, isPartial ? [] : undefined);

@@ -11,7 +11,7 @@ import {
 } from './inventory.js';
 import { MODULE, portableName } from './modules.js';
 import { settingsOf } from './read-settings.js';
-import type { Recorded, Recording } from './recording.js';
+import { lacksInclude, type Recorded, type Recording } from './recording.js';
 import { fixed, mapped, Values } from './values.js';
 
 /** Packages that list the processors and set up IPC themselves, where no script shows it. */
@@ -25,13 +25,13 @@ export function readXdc(recording: Recording, findings: Finding[]): Inventory {
   const used = new Map(
     recording.modules.flatMap(({ module, site }) => (site ? [[module, site] as const] : [])),
   );
-  const lacksInclude = recording.remarks.some(({ kind }) => kind === 'missing');
+  const isIncomplete = lacksInclude(recording);
   const openMp = [...used.keys()].find((name) => OPENMP.test(name));
   const recorded = (name: string): Recorded | undefined =>
     recording.modules.find(({ module }) => module === name);
   const module = (name: string): Values => {
     const isHidden = openMp !== undefined && IPC.test(name);
-    const doubts = isHidden ? [openMp] : lacksInclude ? [] : undefined;
+    const doubts = isHidden ? [openMp] : isIncomplete ? [] : undefined;
     const isOn = used.has(name) || doubts || /^ti\.sysbios\.(knl|BIOS)/.test(name);
     return new Values(isOn ? recorded(name) : undefined, findings, doubts);
   };
@@ -56,7 +56,7 @@ export function readXdc(recording: Recording, findings: Finding[]): Inventory {
     settings,
     objects: [...entries, ...instances, ...idles] as Declared[],
     used,
-    isPartial: lacksInclude || openMp !== undefined,
+    isPartial: isIncomplete || openMp !== undefined,
   };
 }
 

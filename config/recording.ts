@@ -1,6 +1,5 @@
-import type { Site } from '../streams/site.js';
-
 /** What crosses the wall of the sandbox, as JSON: the input of one run, and what it recorded. */
+import type { Site } from '../streams/site.js';
 
 export type Json = string | number | boolean | null | Json[] | { [key: string]: Json };
 
@@ -46,7 +45,7 @@ export type Value =
   /** An index into `instances`. */
   | { readonly instance: number };
 
-export interface Written<Place = Site> {
+interface Written<Place = Site> {
   readonly value: Value;
   /** Where the script set it. A default has none. */
   readonly site?: Place | undefined;
@@ -85,4 +84,8 @@ export interface Recording<Place = Site> {
   readonly remarks: readonly Remark<Place>[];
   /** What the script threw, if it did not reach its end. */
   readonly failure?: { readonly text: string; readonly stack: string; readonly site: Place };
+}
+
+export function lacksInclude({ remarks }: Recording): boolean {
+  return remarks.some(({ kind }) => kind === 'missing');
 }

@@ -10,9 +10,15 @@ import {
 } from '../streams/report/text.js';
 import { formatTime } from '../streams/time.js';
 import type { Boot, Booted } from './boot.js';
-import { idOf } from './checks/processors.js';
-import { hex, type CoreSettings, type Declared, type Kind, type Setting } from './inventory.js';
-import type { Core } from './read-core.js';
+import {
+  hex,
+  idOf,
+  type CoreSettings,
+  type Declared,
+  type Kind,
+  type Setting,
+} from './inventory.js';
+import { fileName, type Core } from './read-core.js';
 import { summarise, type Unknown } from './unknowns.js';
 
 const IN_HEX = /^(base|len|size|heapSize|\w+Addr(ess)?|\w+Mask)$/;
@@ -140,9 +146,7 @@ function labelled(heading: string, text: string): string[] {
 }
 
 function explain({ name, flag, affects, site }: Unknown, medium: Medium): string {
-  const where = site
-    ? ` (${formatSite(site, { ...medium, path: (file) => file.replace(/^.*[/\\]/, '') })})`
-    : '';
+  const where = site ? ` (${formatSite(site, { ...medium, path: fileName })})` : '';
   const effect =
     affects.length > 0
       ? `leaves open ${summarise(affects)}`

@@ -6,32 +6,8 @@ export class Code {
   constructor(readonly text: string) {}
 }
 
+export const INDENT = '  ';
 const IN_HEX = /^(base|len|gateArrayAddress)$/;
-const RESERVED =
-  'arguments await break case catch class const continue debugger default delete do else enum eval export extends false finally for function if implements import in instanceof interface let new null package private protected public return static super switch this throw true try typeof undefined var void while with yield';
-
-/** Hands out variable names that are valid and distinct, whatever they are made from. */
-export class Variables {
-  private readonly taken: Set<string>;
-
-  constructor(taken: readonly string[]) {
-    this.taken = new Set([...RESERVED.split(' '), ...taken]);
-  }
-
-  for(name: string): Code {
-    const words = (name.match(/[a-z\d]+/gi) ?? []).map((word) =>
-      word === word.toUpperCase() ? word.toLowerCase() : word,
-    );
-    const camel = words
-      .map((word, i) => word[0]![i > 0 ? 'toUpperCase' : 'toLowerCase']() + word.slice(1))
-      .join('');
-    const stem = (/^[a-z]/.test(camel) ? camel : `item${camel}`).slice(0, 40);
-    let variable = stem;
-    for (let n = 2; this.taken.has(variable); n++) variable = `${stem}_${n}`;
-    this.taken.add(variable);
-    return new Code(variable);
-  }
-}
 
 /** A value as source, on one line if it fits in what `column` leaves. */
 export function literal(value: unknown, indent = '', column = 0, key = ''): string {
@@ -50,7 +26,7 @@ export function literal(value: unknown, indent = '', column = 0, key = ''): stri
   const flat = items(indent, true).join(', ');
   const line = isList ? `[${flat}]` : `{ ${flat} }`;
   if (column + line.length <= WIDTH) return line;
-  const lines = items(`${indent}  `, false).map((item) => `${indent}  ${item},\n`);
+  const lines = items(indent + INDENT, false).map((item) => `${indent}${INDENT}${item},\n`);
   return `${isList ? '[' : '{'}\n${lines.join('')}${indent}${isList ? ']' : '}'}`;
 }
 

@@ -1,10 +1,11 @@
-import { listOf } from '../streams/errors.js';
+import { listOf, show } from '../streams/errors.js';
 import type { Finding } from '../streams/finding.js';
 import type { Site } from '../streams/site.js';
 import { finding } from './checks/finding.js';
 import { explainUnknown, type Facts } from './facts.js';
 import type { Inventory, Setting } from './inventory.js';
-import type { Decision, Recording } from './recording.js';
+import type { Decision, Recording, Remark } from './recording.js';
+import type { ScriptHost } from './sandbox.js';
 
 /** Something that the script reads and the reader was not told. */
 export interface Unknown {
@@ -81,6 +82,31 @@ export function unknownFindings(unknowns: readonly Unknown[]): Finding[] {
         `Settle it with ${flag}.`,
       ),
     );
+}
+
+export function missingIncludes(
+  remarks: readonly Remark[],
+  host: ScriptHost,
+): { unknown: Unknown; warning: Finding }[] {
+  const missing = remarks.filter(({ kind, causes }) => kind === 'missing' && causes.length === 0);
+  return [...new Map(missing.map((each) => [each.text, each])).values()].map(({ text, site }) => {
+    const flag = `-I ${host.suggestFolder(text, site.file) ?? '<folder>'}`;
+    return {
+      unknown: {
+        name: `the include ${text}`,
+        flag,
+        decidesBranch: false,
+        affects: ['whatever it configures'],
+        site,
+      },
+      warning: finding(
+        'missing-include',
+        [site],
+        `The include ${show(text)} was not found within the include paths, so this is a partial result. Objects may be missing, and no module's default is trusted.`,
+        `Add its folder, or the root of its package, with ${flag}.`,
+      ),
+    };
+  });
 }
 
 export function summarise(affects: readonly string[]): string {

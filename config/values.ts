@@ -22,7 +22,7 @@ export class Values {
       const number = typeof value === 'string' && value.trim() ? Number(value) : value;
       return typeof number === 'number' && Number.isFinite(number) ? number : undefined;
     });
-    return setting.value === null && !setting.causes ? { ...setting, value: ifNull } : setting;
+    return orElse(setting, ifNull);
   }
 
   /** JavaScript's bit operators make a high address negative. */
@@ -104,6 +104,11 @@ export function mapped<From, To>(
   change: (value: From) => To | null,
 ): Setting<To> {
   return { ...setting, value: setting.value === null ? null : change(setting.value) };
+}
+
+/** `setting`, or `value` if it is known to have none. */
+export function orElse<Type>(setting: Setting<Type>, value: Type | null): Setting<Type> {
+  return setting.value === null && !setting.causes ? { ...setting, value } : setting;
 }
 
 export function fixed<Type>(value: Type): Setting<Type> {

@@ -1,3 +1,4 @@
+import { listOf } from '../streams/errors.js';
 import type { Finding } from '../streams/finding.js';
 import type { Declared, Inventory, Setting } from './inventory.js';
 import type { Decision, Recording, RunInput } from './recording.js';
@@ -88,6 +89,27 @@ export function merge(ways: readonly Way[]): Inventory {
     ),
     isPartial: inventories.some(({ isPartial }) => isPartial),
   };
+}
+
+/** A finding of every way stands. One of only some ways is a note, since they may be impossible. */
+export function weigh(ways: readonly Way[]): Finding[] {
+  const keyOf = ({ kind, sites, cure }: Finding): string => JSON.stringify([kind, sites[0], cure]);
+  const keys = ways.map(({ findings }) => new Set(findings.map(keyOf)));
+  const seen = new Set<string>();
+  return ways.flatMap(({ findings, recording }) => {
+    const fresh = findings.filter((each) => !seen.has(keyOf(each)));
+    for (const each of fresh) seen.add(keyOf(each));
+    const holding = recording.decisions
+      .filter(({ answer }) => answer)
+      .map(({ condition }) => condition);
+    const when =
+      holding.length > 0 ? `Only if ${listOf(holding)}` : 'Only for some values of the unknowns';
+    return fresh.map((each): Finding =>
+      keys.every((set) => set.has(keyOf(each)))
+        ? each
+        : { ...each, severity: 'note', message: `${when}: ${each.message}` },
+    );
+  });
 }
 
 /** The earlier way that `way` follows longest, and the branch at which they part. */

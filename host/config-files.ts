@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, realpathSync, statSync, writeFileSync } from 'node:fs';
+import { readdirSync, realpathSync, statSync } from 'node:fs';
 import {
   basename,
   dirname,
@@ -34,10 +34,9 @@ export function scriptHost(
       throw new InputError(`The include path ${folder} is not a folder.`, 'Check the path.');
     }
   }
-  const homes = [...new Set(scripts.map((script) => dirname(realpathSync(script))))];
+  const homes = [...new Set(scripts.map(homeOf))];
   const roots = [...homes, ...includePaths.map((folder) => realpathSync(folder))];
   const isAllowed = (file: string): boolean => roots.some((root) => isWithin(root, file));
-  const homeOf = (file: string): string => dirname(realpathSync(file));
   return {
     guest: (guest ??= bundleGuest()),
     find: (name, from, main) => {
@@ -70,38 +69,14 @@ export function readSmall(path: string, what: string): string {
   return readText(path, what);
 }
 
-/** Refuses, before any work, a path that the emitted model cannot have. */
-export function checkModelPath(path: string, force: boolean): void {
-  if (!/\.m?ts$/i.test(path)) {
-    throw new InputError(
-      `${path} is no name for a TypeScript model.`,
-      'Give --emit a file that ends in .ts.',
-    );
-  }
-  if (!force && existsSync(path)) throw alreadyThere(path);
-}
-
-/** An existing file stays unless `force` is set. */
-export function writeModel(path: string, text: string, force: boolean): void {
-  try {
-    writeFileSync(path, text, { flag: force ? 'w' : 'wx' });
-  } catch (error) {
-    const exists = (error as NodeJS.ErrnoException).code === 'EEXIST';
-    throw exists ? alreadyThere(path) : fileError('write the model', path, error);
-  }
-}
-
-function alreadyThere(path: string): InputError {
-  return new InputError(
-    `${path} already exists.`,
-    'Choose another name, or add --force to overwrite it.',
-  );
-}
-
 /** A path from a project file, which may have been written on Windows. */
 export function projectPath(project: string, path: string): string {
   const wanted = resolve(dirname(project), path.replaceAll('\\', '/'));
   return nearby(inAnyCase(wanted) ?? wanted);
+}
+
+function homeOf(file: string): string {
+  return dirname(realpathSync(file));
 }
 
 function nearby(path: string): string {

@@ -8,7 +8,7 @@ import type { Core } from '../read-core.js';
 import { finding } from './finding.js';
 
 /** A value on which cores must agree. */
-export interface Agreement<Type> {
+interface Agreement<Type> {
   readonly kind: ConfigKind;
   /** "the len of region 0". */
   readonly what: string;

@@ -40,18 +40,24 @@ export function* checkDualCore(all: readonly Core[]): Generator<Finding> {
       );
       continue;
     }
-    const initialisers = [a, b].filter(({ settings }) => settings.initGates.value);
-    if ([a, b].some(({ settings }) => settings.initGates.value === null)) continue;
-    const [only] = initialisers;
-    if (initialisers.length === 1 && only!.settings.ducatiCore.value !== 1) continue;
-    const problem = [
-      `Neither ${a.label} nor ${b.label} initialises the gates. Either may spin on one for ever.`,
-      `Only ${only?.label}, which is core 1, initialises the gates. Core 0 starts first, and may spin on one that is not initialised.`,
-      `Both ${a.label} and ${b.label} initialise the gates. The later one frees a gate that the other holds.`,
-    ][initialisers.length]!;
+    const problem = initialisationProblem(a, b);
+    if (!problem) continue;
     const sites = [a, b].map((core) => placeIn(core, core.settings.initGates.site, module));
     yield finding(kind, sites, problem, 'Leave GateDualCore.initGates true on core 0 alone.');
   }
+}
+
+function initialisationProblem(a: Core, b: Core): string | undefined {
+  if ([a, b].some(({ settings }) => settings.initGates.value === null)) return undefined;
+  const [first, second] = [a, b].filter(({ settings }) => settings.initGates.value);
+  if (!first) {
+    return `Neither ${a.label} nor ${b.label} initialises the gates. Either may spin on one for ever.`;
+  }
+  if (second) {
+    return `Both ${a.label} and ${b.label} initialise the gates. The later one frees a gate that the other holds.`;
+  }
+  if (first.settings.ducatiCore.value !== 1) return undefined;
+  return `Only ${first.label}, which is core 1, initialises the gates. Core 0 starts first, and may spin on one that is not initialised.`;
 }
 
 /** A device with two IPUs has a pair of cores in each. */

@@ -1,7 +1,14 @@
 import { listOf, show } from '../../streams/errors.js';
 import type { Finding } from '../../streams/finding.js';
 import { hasProcessor, type Device } from '../devices.js';
-import { hex, objectsOf, regionOf, type Inventory } from '../inventory.js';
+import {
+  hex,
+  objectsOf,
+  regionOf,
+  type Fields,
+  type Inventory,
+  type Settings,
+} from '../inventory.js';
 import { INVALID_ID } from '../modules.js';
 import { checkConcertoCore } from './concerto.js';
 import { BUILD_FAILS, finding } from './finding.js';
@@ -92,13 +99,7 @@ function* regions(core: Inventory): Generator<Finding> {
         'Align its base.',
       );
     }
-    const other = all
-      .slice(0, index)
-      .find(({ fields: { base: start, len: size } }) =>
-        base && len && start.value && size.value
-          ? base < start.value + size.value && start.value < base + len
-          : false,
-      );
+    const other = all.slice(0, index).find((earlier) => overlap(fields, earlier.fields));
     if (other) {
       const message = `Region ${name}, ${hex(len!)} bytes at ${hex(base!)}, overlaps region ${other.name}. ${BUILD_FAILS}`;
       yield finding('bad-region', [site, other.site], message, 'Move or shrink one of them.');
@@ -113,6 +114,11 @@ function* regions(core: Inventory): Generator<Finding> {
       );
     }
   }
+}
+
+function overlap(a: Settings<Fields['region']>, b: Settings<Fields['region']>): boolean {
+  if (!a.base.value || !a.len.value || !b.base.value || !b.len.value) return false;
+  return a.base.value < b.base.value + b.len.value && b.base.value < a.base.value + a.len.value;
 }
 
 function* owners(core: Inventory): Generator<Finding> {

@@ -1,5 +1,6 @@
 import type { Finding } from '../../streams/finding.js';
-import { objectsOf, type Inventory, type Setting } from '../inventory.js';
+import type { Site } from '../../streams/site.js';
+import { drivesTick, objectsOf, type Inventory, type Setting } from '../inventory.js';
 import { MODULE } from '../modules.js';
 import { BUILD_FAILS, finding } from './finding.js';
 
@@ -109,30 +110,17 @@ function* semaphores(core: Inventory): Generator<Finding> {
 }
 
 function* sizes(core: Inventory): Generator<Finding> {
-  const required = [
-    ...objectsOf(core, 'mailbox').flatMap(
-      (each) =>
-        [
-          [each, 'msgSize'],
-          [each, 'numMsgs'],
-        ] as const,
-    ),
-    ...objectsOf(core, 'heap').flatMap(
-      (each) =>
-        [
-          [each, 'blockSize'],
-          [each, 'numBlocks'],
-        ] as const,
-    ),
-    ...objectsOf(core, 'clock')
-      .filter(({ fields }) => fields.isStarted.value)
-      .map((each) => [each, 'timeout'] as const),
-  ];
-  for (const [{ kind, name, site, fields }, key] of required) {
-    const setting = (fields as Record<string, Setting<unknown>>)[key]!;
-    if (typeof setting.value !== 'number' || setting.value > 0) continue;
-    const message = `The ${key} of the ${kind === 'clock' ? 'started ' : ''}${kind} ${name} is ${setting.value}. ${BUILD_FAILS}`;
-    yield finding('bad-setting', [setting.site ?? site], message, `Give it a ${key} of 1 or more.`);
+  for (const { name, site, fields } of objectsOf(core, 'mailbox')) {
+    const { msgSize, numMsgs } = fields;
+    yield* atLeastOne(`mailbox ${name}`, site, { msgSize, numMsgs });
+  }
+  for (const { name, site, fields } of objectsOf(core, 'heap')) {
+    const { blockSize, numBlocks } = fields;
+    yield* atLeastOne(`heap ${name}`, site, { blockSize, numBlocks });
+  }
+  for (const { name, site, fields } of objectsOf(core, 'clock')) {
+    const { timeout, isStarted } = fields;
+    if (isStarted.value) yield* atLeastOne(`started clock ${name}`, site, { timeout });
   }
   const { value, site } = core.settings.tickPeriod;
   if (value !== null && value <= 0 && core.settings.tickSource.value === 'TIMER') {
@@ -142,6 +130,18 @@ function* sizes(core: Inventory): Generator<Finding> {
       `The tick period is ${value}. The clock's timer cannot run.`,
       'Give it in microseconds, above 0.',
     );
+  }
+}
+
+function* atLeastOne(
+  object: string,
+  created: Site,
+  settings: Record<string, Setting<number>>,
+): Generator<Finding> {
+  for (const [key, { value, site }] of Object.entries(settings)) {
+    if (value === null || value > 0) continue;
+    const message = `The ${key} of the ${object} is ${value}. ${BUILD_FAILS}`;
+    yield finding('bad-setting', [site ?? created], message, `Give it a ${key} of 1 or more.`);
   }
 }
 
@@ -182,7 +182,7 @@ function* tick(core: Inventory): Generator<Finding> {
   const call = core.dialect === 'Tconf' ? 'PRD_tick' : 'Clock_tick';
   const hasTimer =
     objectsOf(core, 'timer').length > 0 ||
-    objectsOf(core, 'hwi').some(({ fields }) => /Clock_(doT|t)ick$/.test(fields.fxn.value ?? ''));
+    objectsOf(core, 'hwi').some(({ fields }) => drivesTick(fields.fxn));
   if (clockEnabled.value === false) {
     yield finding(
       'no-tick',

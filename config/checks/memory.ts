@@ -1,7 +1,7 @@
 import { listOf } from '../../streams/errors.js';
 import type { Finding } from '../../streams/finding.js';
 import { isHost, type Cluster } from '../cluster.js';
-import { hex, objectsOf, regionOf, type Fields, type Setting } from '../inventory.js';
+import { hex, objectsOf, regionOf, type Setting } from '../inventory.js';
 import { MODULE } from '../modules.js';
 import type { Core } from '../read-core.js';
 import { disagreement, placeIn } from './compare.js';
@@ -110,7 +110,7 @@ function* regions(cores: readonly Core[]): Generator<Finding> {
   for (const id of ids) {
     if (id === null) continue;
     const field =
-      (key: keyof Fields['region'] & ('base' | 'len' | 'owner' | 'cacheLineSize')) =>
+      (key: 'base' | 'len' | 'owner' | 'cacheLineSize') =>
       (core: Core): Setting<number> | undefined => {
         const region = regionOf(core, id);
         if (!region?.fields.isValid.value || region.conditions) return undefined;

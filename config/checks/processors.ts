@@ -1,7 +1,7 @@
 import { listOf } from '../../streams/errors.js';
 import type { Finding } from '../../streams/finding.js';
 import { areWired, isHost, setupFor, type Cluster } from '../cluster.js';
-import { regionOf } from '../inventory.js';
+import { idOf, regionOf } from '../inventory.js';
 import { MODULE } from '../modules.js';
 import type { Core } from '../read-core.js';
 import { disagreement, pairsOf, placeIn } from './compare.js';
@@ -13,7 +13,7 @@ const WRONG_SLOTS =
 /** The rules that hold between clusters too. */
 export function* checkIds(cores: readonly Core[]): Generator<Finding> {
   const lists = new Set(
-    cores.map(({ settings }) => settings.processors.value?.length || undefined).filter(Boolean),
+    cores.map(({ settings }) => settings.processors.value?.length).filter(Boolean),
   );
   const isCountedFromList = cores.every(
     ({ settings }) =>
@@ -45,12 +45,6 @@ export function* checkIds(cores: readonly Core[]): Generator<Finding> {
       'Give each core its own name or id, and give only the scripts of one system.',
     );
   }
-}
-
-export function idOf({ settings }: Core): number | null {
-  const position = settings.processors.value?.indexOf(settings.self.value!) ?? -1;
-  const base = settings.baseIdOfCluster.value;
-  return settings.procId.value ?? (position < 0 || base === null ? null : base + position);
 }
 
 /** Who is listed, who runs, and how they attach. `external` processors run something unseen. */
@@ -128,6 +122,11 @@ function* absentees(
       yield { ...absence, objects: [name] };
     }
   }
+}
+
+/** The processors that were found to be listed and to run nothing. */
+export function absentIn(findings: readonly Finding[]): string[] {
+  return findings.flatMap(({ kind, objects }) => (kind === 'absent-processor' ? objects : []));
 }
 
 function procSync(cores: readonly Core[]): Finding[] {

@@ -17,7 +17,7 @@ const CARRIERS = new Set<unknown>([
   Array,
 ]);
 
-const operators: Record<string, Callable> = {};
+const operations: Record<string, Callable> = {};
 const answers = new Map<string, boolean>();
 const rounds = new Map<number, number>();
 const sourceOf = Function.prototype.toString;
@@ -67,12 +67,9 @@ export const hooks = {
   keys(place: number, value: unknown): unknown {
     const unknown = unknownOf(value);
     run.place = place;
-    if (unknown) remark('loop', '', unknown.causes);
-    return unknown
-      ? hooks.test(place, derive(`${unknown.path}.length`, [value]))
-        ? [0]
-        : []
-      : value;
+    if (!unknown) return value;
+    remark('loop', '', unknown.causes);
+    return hooks.test(place, derive(`${unknown.path}.length`, [value])) ? [0] : [];
   },
 
   matches(place: number, value: unknown, label: unknown): boolean {
@@ -102,7 +99,7 @@ export const hooks = {
     const value = resolve(operand);
     if (unknownOf(value)) return derive(`${operator} ${describe(value)}`, [value]);
     if (operator === 'typeof' && standInOf(value)) return 'object';
-    return apply(`, ${operator}`, undefined, value);
+    return operation(`${operator} a`)(value);
   },
 
   /** The arithmetic of `++` and `--`. */
@@ -110,6 +107,7 @@ export const hooks = {
     return hooks.binary(place, '-', value, -by);
   },
 
+  /** The value of `++` or `--`. A postfix one makes its update in a further argument. */
   first(_place: number, value: unknown): unknown {
     return value;
   },
@@ -160,10 +158,14 @@ function invoke(
 
 /** The engine's own operator. */
 function apply(operator: string, a: unknown, b: unknown): unknown {
-  operators[operator] ??= new Function('a', 'b', `return a ${operator} b`) as Callable;
-  const result = operators[operator](a, b);
+  const result = operation(`a ${operator} b`)(a, b);
   // The engine joins texts lazily, so its memory would never run out, and its next read never end.
   if (typeof result === 'string' && result.length > LONGEST_TEXT)
     throw new InternalError('string too long');
   return result;
+}
+
+/** An expression over `a` and `b`, as a function. */
+function operation(expression: string): Callable {
+  return (operations[expression] ??= new Function('a', 'b', `return ${expression}`) as Callable);
 }

@@ -1,5 +1,12 @@
 /** The entry of what runs inside the sandbox, beside the script. The host bundles it. */
-import { HOOKS, type Doors, type Recorded, type Recording, type Value } from '../recording.js';
+import {
+  HOOKS,
+  type Compiled,
+  type Doors,
+  type Recorded,
+  type Recording,
+  type Value,
+} from '../recording.js';
 import { hooks } from './hooks.js';
 import { runMain, share } from './includes.js';
 import { entries, instances, modules, type Entry } from './registry.js';
@@ -20,7 +27,7 @@ export function start(
 ): string {
   run.input = JSON.parse(input) as typeof run.input;
   run.doors = {
-    include: (name, from) => JSON.parse(include(name, from)) as null,
+    include: (name, from) => JSON.parse(include(name, from)) as Compiled | null,
     evaluated,
     define,
   };

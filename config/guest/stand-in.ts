@@ -1,6 +1,6 @@
 import { run } from './run.js';
 
-export interface Stored {
+interface Stored {
   readonly value: unknown;
   readonly site?: number;
 }

@@ -1,15 +1,9 @@
 import { expect, test } from 'vitest';
 import { tryBoots } from '../../config/boot.js';
 import { search } from '../../host/check.js';
-import { cfg, ipcCore, place, read, region } from './project.js';
+import { cfg, ipcCore, PAIR, pair, place, read, region, THREE } from './project.js';
 
-const PAIR = ['CORE0', 'CORE1'];
-const THREE = [...PAIR, 'CORE2'];
 const sync = (mode) => `Ipc.procSync = Ipc.ProcSync_${mode};`;
-const pair = (first: string[], second = first) => ({
-  'a.cfg': ipcCore('CORE0', PAIR, ...first),
-  'b.cfg': ipcCore('CORE1', PAIR, ...second),
-});
 
 async function boot(files, budget = '60s') {
   const { configuration } = await read(files);

@@ -1,13 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { cfg, ipcCore, place, read, region, tcf } from './project.js';
+import { cfg, ipcCore, PAIR, pair, place, read, region, tcf, THREE } from './project.js';
 
-const PAIR = ['CORE0', 'CORE1'];
-const THREE = [...PAIR, 'CORE2'];
 const one = (...lines) => ipcCore('CORE0', PAIR, ...lines);
-const pair = (first: string[], second: string[]) => ({
-  'a.cfg': ipcCore('CORE0', PAIR, ...first),
-  'b.cfg': ipcCore('CORE1', PAIR, ...second),
-});
 const second = (...lines) => pair([], lines);
 const m3 = (...lines) =>
   cfg(

@@ -4,13 +4,12 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { CONFIG_KINDS } from '../../streams/config-kinds.js';
 import { folderWith, procsync, ROOT } from '../support/command.js';
-import { cfg, ipcCore, region, tcf } from './project.js';
+import { cfg, ipcCore, PAIR, region, tcf } from './project.js';
 
-const NAMES = ['CORE0', 'CORE1'];
 const BOARD = {
   'master.cfg': ipcCore(
     'CORE0',
-    NAMES,
+    PAIR,
     'Clock.tickPeriod = 500; Semaphore.supportsEvents = true;',
     'Program.global.signals = Event.create();',
     'Program.global.ready = Semaphore.create(1, { mode: Semaphore.Mode_BINARY, event: Program.global.signals, eventId: Event.Id_02 });',
@@ -21,7 +20,7 @@ const BOARD = {
   ),
   'slave.cfg': ipcCore(
     'CORE1',
-    NAMES,
+    PAIR,
     "Task.create('&worker', { priority: Program.build.cfgArgs.priority });",
   ),
 };
@@ -63,7 +62,7 @@ test('it prints the inventories, and emits a model that type-checks and runs', a
 test('a mismatch exits with 1, and its emitted model fails under check', () => {
   const folder = folderWith({
     ...BOARD,
-    'slave.cfg': ipcCore('CORE1', NAMES, 'Ipc.procSync = Ipc.ProcSync_NONE;'),
+    'slave.cfg': ipcCore('CORE1', PAIR, 'Ipc.procSync = Ipc.ProcSync_NONE;'),
   });
   const { status, stdout } = procsync(
     ['config', 'master.cfg', 'slave.cfg', '--json', '--emit', 'bad.ts'],
@@ -165,7 +164,7 @@ test.each([
   [['--project', 'typo.json'], /no key 'platfrom'.*\n.*Did you mean 'platform'/],
 ])('config %j exits with 2 and names the cause', (args, words) => {
   const folder = folderWith({
-    'app.cfg': ipcCore(null, NAMES),
+    'app.cfg': ipcCore(null, PAIR),
     'bad.cfg': cfg('', ')'),
     'typo.json': '{ "platfrom": "x" }',
   });

@@ -7,6 +7,9 @@ import { folderWith } from '../support/command.js';
 
 type Files = Record<string, string | Uint8Array>;
 
+export const PAIR = ['CORE0', 'CORE1'];
+export const THREE = [...PAIR, 'CORE2'];
+
 /** Reads each `.cfg` and `.tcf` as the command does, without the cost of a process. */
 export async function read(files: Files | string, flags: any = {}) {
   const all = typeof files === 'string' ? { 'app.cfg': files } : files;
@@ -81,6 +84,11 @@ export function ipcCore(name: string | null, names: string[], ...lines: string[]
     lines.some((line) => line.includes('SharedRegion.setEntryMeta(0')) ? '' : region(0),
     ...lines,
   );
+}
+
+/** The scripts of CORE0 and CORE1, each with its own further lines. */
+export function pair(first: string[], second = first) {
+  return { 'a.cfg': ipcCore('CORE0', PAIR, ...first), 'b.cfg': ipcCore('CORE1', PAIR, ...second) };
 }
 
 export function tcf(...lines: string[]) {

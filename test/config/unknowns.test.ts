@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { cfg, ipcCore, place, read, refusal } from './project.js';
+import { cfg, pair, place, read, refusal } from './project.js';
 
 test.each([
   "if (Program.platformName == 'a') Clock.tickPeriod = 10;",
@@ -144,10 +144,8 @@ test('IPC is unknown where OpenMP sets it up', async () => {
 });
 
 test('an unknown value is compared with nothing', async () => {
-  const names = ['CORE0', 'CORE1'];
-  const { summary } = await read({
-    'a.cfg': ipcCore('CORE0', names),
-    'b.cfg': ipcCore('CORE1', names, 'SharedRegion.numEntries = Program.build.cfgArgs.entries;'),
-  });
+  const { summary } = await read(
+    pair([], ['SharedRegion.numEntries = Program.build.cfgArgs.entries;']),
+  );
   expect(summary).toEqual(['warning unknown-value']);
 });
