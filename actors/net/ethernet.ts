@@ -8,8 +8,8 @@ import { Entity, type Origin } from '../runtime/entity.js';
 import { Handle } from '../runtime/handle.js';
 import { checkName, checkOptions, type ObjectOptions } from '../runtime/options.js';
 import type { Runtime } from '../runtime/runtime.js';
+import { timeWithUnit } from './durations.js';
 import { declarePeer, type Peer, type PeerOptions } from './peer.js';
-import { timeWithUnit } from './settings.js';
 import type { StationActor } from './station.js';
 
 export interface EthernetOptions extends ObjectOptions {
@@ -105,7 +105,10 @@ export class Segment extends Entity<EthernetData> {
     }
     this.frames++;
     this.touch();
-    if (isLost) return void this.lost++;
+    if (isLost) {
+      this.lost++;
+      return;
+    }
     const delay = least === most ? least : chooser.between(least, most, 'delay', id);
     this.lastArrival = Math.max(this.lastArrival, bus.now + delay);
     this.flights.push({ frame, from, arrival: this.lastArrival });

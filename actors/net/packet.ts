@@ -1,5 +1,5 @@
 import { ModelError, show } from '../../streams/errors.js';
-import { formatIp, parseIp } from '../../streams/net/address.js';
+import { checkIp } from '../../streams/net/address.js';
 import {
   MAX_PAYLOAD,
   sizeOf,
@@ -37,7 +37,7 @@ export function checkPort(port: unknown, what: string): number {
 export function checkEndpoint(endpoint: Endpoint, what: string): Endpoint {
   const { ip, port } = checkOptions(endpoint, ['ip', 'port'], what);
   return {
-    ip: formatIp(parseIp(ip, `the ip of ${what}`)),
+    ip: checkIp(ip, `the ip of ${what}`),
     port: checkPort(port, `the port of ${what}`),
   };
 }

@@ -2,9 +2,8 @@ import { Subject, type Observable } from 'rxjs';
 import { ModelError, show } from '../../streams/errors.js';
 import {
   BROADCAST_MAC,
-  formatIp,
+  checkIp,
   isGroupMac,
-  parseIp,
   parseMac,
   ZERO_MAC,
 } from '../../streams/net/address.js';
@@ -34,7 +33,7 @@ export interface PeerOptions extends StationOptions {
 
 const ARP_FIELDS = ['op', 'senderIp', 'senderMac', 'targetIp', 'targetMac'] as const;
 
-export class PeerActor extends StationActor {
+class PeerActor extends StationActor {
   readonly datagrams = new Subject<Datagram>();
 
   constructor(
@@ -130,8 +129,8 @@ export class Peer extends Station {
     const [senderMac, targetMac] = [macIn('senderMac'), macIn('targetMac')];
     const packet = {
       op: oneOf(op, ['request', 'reply'], 'the op of an ARP packet'),
-      senderIp: address(senderIp, 'senderIp'),
-      targetIp: address(targetIp, 'targetIp'),
+      senderIp: checkIp(senderIp, 'senderIp'),
+      targetIp: checkIp(targetIp, 'targetIp'),
     };
     return onWire(peer, 'sendArp', [packet], () =>
       peer.transmitArp({
@@ -148,9 +147,9 @@ export class Peer extends Station {
     checkOptions(fields, ['to', 'host', 'gateway'], 'a redirect');
     const redirect = {
       from: peer.ip,
-      to: address(fields.to, 'the receiver of a redirect'),
-      host: address(fields.host, 'the host of a redirect'),
-      gateway: address(fields.gateway, 'the gateway of a redirect'),
+      to: checkIp(fields.to, 'the receiver of a redirect'),
+      host: checkIp(fields.host, 'the host of a redirect'),
+      gateway: checkIp(fields.gateway, 'the gateway of a redirect'),
     };
     return onWire(peer, 'redirect', [redirect], () => {
       const destination = peer.macOf(redirect.to);
@@ -172,12 +171,8 @@ export function declarePeer(segment: Segment, name: string, options: PeerOptions
   }
   const origin = { scope: runtime, name: `${segment.id}.${name}` };
   const peer = runtime.add(
-    new PeerActor(origin, segment, address(ip, `the ip of ${owner}`), options),
+    new PeerActor(origin, segment, checkIp(ip, `the ip of ${owner}`), options),
   );
   segment.join(peer, peer.ip);
   return new Peer(peer);
-}
-
-function address(given: unknown, what: string): string {
-  return formatIp(parseIp(given, what));
 }

@@ -95,6 +95,7 @@ export class RouteControl extends Entity<{ hooks: number }> implements ThreadOwn
   }
 }
 
+/** A plain hook may return anything, and a list or a map is iterable too. */
 function isCall(value: unknown): value is Call<unknown> {
   return typeof value === 'object' && value !== null && Symbol.iterator in value && !isList(value);
 }

@@ -4,6 +4,7 @@ import type { Call } from '../runtime/call.js';
 import { Handle } from '../runtime/handle.js';
 import { checkOptions, flag, oneOf } from '../runtime/options.js';
 import type { ArpEntryData } from './arp-entry.js';
+import { secondsOf } from './durations.js';
 import { Interface } from './interface.js';
 import { FLG, ROUTE_FLAGS, type RouteFlag } from './route-flags.js';
 import {
@@ -13,7 +14,6 @@ import {
   type RouteFailure,
   type RouteSpec,
 } from './route.js';
-import { secondsOf } from './settings.js';
 import type { Stack } from './stack.js';
 
 export interface ReportOption {

@@ -242,7 +242,10 @@ export function declareSocket(stack: Stack, name: string, options: SocketOptions
   if (holder?.isPortFixed) {
     throw new ModelError(`${owner} wants port ${port}, which ${holder.id} has.`, 'Use another.');
   }
-  if (holder) sockets.set((holder.port = freePort(stack)), holder);
+  if (holder) {
+    holder.port = freePort(stack);
+    sockets.set(holder.port, holder);
+  }
   const origin = { ...stack.originOf(name), findings };
   const socket = core.runtime.add(
     new SocketActor(origin, stack, port, given !== undefined, remote),

@@ -46,6 +46,8 @@ interface Arrival {
   readonly published: RouteActor | undefined;
 }
 
+type Effect = EffectOf<typeof ndkMachine>;
+
 const FOR_SEND = { clone: true, report: true } as const;
 
 /** One processor's IPv4 stack. It joins its sockets, routes and interfaces. */
@@ -228,7 +230,7 @@ export class Stack extends Actor<typeof ndkMachine, NdkData, Arrival | undefined
     );
   }
 
-  protected perform(effect: EffectOf<typeof ndkMachine>, arrival: Arrival | undefined): void {
+  protected perform(effect: Effect, arrival: Arrival | undefined): void {
     switch (effect) {
       case 'start':
         this.walks = 0;
@@ -240,8 +242,11 @@ export class Stack extends Actor<typeof ndkMachine, NdkData, Arrival | undefined
       case 'resumeSweeps':
         return this.timers.allowSweeps(effect === 'resumeSweeps');
       default:
+        return this.respond(effect, arrival!);
     }
-    const { link, packet, sender, published } = arrival!;
+  }
+
+  private respond(effect: Effect, { link, packet, sender, published }: Arrival): void {
     const { senderIp, senderMac, targetIp } = packet;
     switch (effect) {
       case 'confirmSender':

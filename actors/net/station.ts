@@ -1,27 +1,16 @@
 import type { EffectOf } from '../../machines/effects.js';
 import { stationMachine } from '../../machines/net/station.js';
-import { ModelError, show } from '../../streams/errors.js';
-import { BROADCAST_MAC, isGroupMac, parseMac, ZERO_MAC } from '../../streams/net/address.js';
+import { ModelError } from '../../streams/errors.js';
+import { BROADCAST_MAC, parseOwnMac, ZERO_MAC } from '../../streams/net/address.js';
 import type { ArpPacket, Frame } from '../../streams/net/frame.js';
-import type { Time } from '../../streams/time.js';
 import { Actor } from '../runtime/actor.js';
 import { call, type Call } from '../runtime/call.js';
 import type { Origin } from '../runtime/entity.js';
 import { Handle } from '../runtime/handle.js';
-import { checkOptions } from '../runtime/options.js';
 import type { Runtime } from '../runtime/runtime.js';
 import type { Segment } from './ethernet.js';
+import { changesOf, type CableChange, type Outage } from './outages.js';
 import type { Packet } from './packet.js';
-import { timeWithUnit } from './settings.js';
-
-/** A time without the cable, counted from the start of the run. */
-export interface Outage {
-  readonly from: string;
-  /** Without it, the station never returns. */
-  readonly until?: string;
-  /** The MAC that it returns with, as when the box was swapped. */
-  readonly mac?: string;
-}
 
 export interface StationOptions {
   /** By default it gets one of its own. */
@@ -42,12 +31,6 @@ interface Envelope {
   readonly packet?: Packet | undefined;
 }
 
-interface Change {
-  readonly time: Time;
-  readonly type: 'plug' | 'unplug';
-  readonly mac?: string | undefined;
-}
-
 export const STATION_OPTIONS = ['mac', 'unplugged'] as const;
 
 /** Whatever has a MAC on a segment: a stack's interface, or a plain peer. */
@@ -65,7 +48,7 @@ export abstract class StationActor extends Actor<
     { mac, unplugged = [] }: StationOptions,
   ) {
     super(kind, origin, stationMachine);
-    this.mac = mac === undefined ? segment.newMac() : ownMac(mac, this.id);
+    this.mac = mac === undefined ? segment.newMac() : parseOwnMac(mac, this.id);
     this.follow(changesOf(unplugged, this.id));
   }
 
@@ -134,7 +117,7 @@ export abstract class StationActor extends Actor<
     if (packet) this.sent(packet, frame.destination, effect === 'putOnWire');
   }
 
-  private follow(changes: readonly Change[]): void {
+  private follow(changes: readonly CableChange[]): void {
     if (changes.length === 0) return;
     let index = 0;
     const alarm = this.segment.runtime.platform.clock.alarm(this.id, () => {
@@ -167,7 +150,7 @@ export abstract class Station extends Handle<StationData> {
 
   /** Takes another MAC, and tells nobody. */
   setMac(mac: string): Call {
-    const checked = ownMac(mac, this.id);
+    const checked = parseOwnMac(mac, this.id);
     return onWire(this.#actor, 'setMac', [mac], () => this.#actor.setMac(checked));
   }
 }
@@ -193,36 +176,4 @@ export function requireBuilder({ isBuilt }: Runtime, method: string): void {
     `${method}() was called after the builder had returned.`,
     'Declare it in the builder itself, outside any thread.',
   );
-}
-
-function ownMac(given: unknown, owner: string): string {
-  const mac = parseMac(given, `the MAC of ${owner}`);
-  if (!isGroupMac(mac) && mac !== ZERO_MAC) return mac;
-  throw new ModelError(
-    `${show(given)} is not valid as the MAC of ${owner}: it is ${mac === ZERO_MAC ? 'all zeros' : 'a group address'}.`,
-    "A station's first byte is even, as in '02:00:00:00:01:4d'.",
-  );
-}
-
-function changesOf(outages: readonly Outage[], owner: string): Change[] {
-  const what = `an outage of ${owner}`;
-  const cure = "List them in order, without overlap: unplugged: [{ from: '10s', until: '1min' }].";
-  if (!Array.isArray(outages)) {
-    throw new ModelError(`The outages of ${owner} are ${show(outages)}, not a list.`, cure);
-  }
-  const changes = outages.flatMap((outage: Outage): Change[] => {
-    const { from, until, mac } = checkOptions(outage, ['from', 'until', 'mac'], what);
-    return [
-      { type: 'unplug', time: timeWithUnit(from, `the start of ${what}`) },
-      {
-        type: 'plug',
-        time: until === undefined ? Infinity : timeWithUnit(until, `the end of ${what}`),
-        mac: mac === undefined ? undefined : ownMac(mac, owner),
-      },
-    ];
-  });
-  if (changes.some(({ time }, i) => i > 0 && time < changes[i - 1]!.time)) {
-    throw new ModelError(`The times of the outages of ${owner} go backwards.`, cure);
-  }
-  return changes.filter(({ time }) => time !== Infinity);
 }

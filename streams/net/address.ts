@@ -28,6 +28,11 @@ export function parseIp(text: unknown, what: string): Ip {
   return ip;
 }
 
+/** Gives it in its usual form, without spaces or leading zeros. */
+export function checkIp(text: unknown, what: string): string {
+  return formatIp(parseIp(text, what));
+}
+
 export function parseMask(text: unknown, what: string): Ip {
   const mask = parseIp(text, what);
   const prefix = prefixOf(mask);
@@ -49,6 +54,16 @@ export function parseMac(text: unknown, what: string): string {
   );
 }
 
+/** A MAC that one station may have as its own. */
+export function parseOwnMac(given: unknown, owner: string): string {
+  const mac = parseMac(given, `the MAC of ${owner}`);
+  if (!isGroupMac(mac) && mac !== ZERO_MAC) return mac;
+  throw new ModelError(
+    `${show(given)} is not valid as the MAC of ${owner}: it is ${mac === ZERO_MAC ? 'all zeros' : 'a group address'}.`,
+    "A station's first byte is even, as in '02:00:00:00:01:4d'.",
+  );
+}
+
 export function formatIp(ip: Ip): string {
   return `${ip >>> 24}.${(ip >>> 16) & 255}.${(ip >>> 8) & 255}.${ip & 255}`;
 }
@@ -59,7 +74,7 @@ export function formatNet(dest: Ip, mask: Ip): string {
 }
 
 /** How many leading ones a mask has. */
-export function prefixOf(mask: Ip): number {
+function prefixOf(mask: Ip): number {
   return Math.clz32(~mask);
 }
 

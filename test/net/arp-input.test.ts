@@ -5,6 +5,9 @@ const OTHER_MAC = '02:00:00:00:09:0a';
 const request = (fields) => ({ senderIp: HOST, senderMac: HOST_MAC, targetIp: OURS, ...fields });
 const hear = (fields, ndk?) =>
   run(({ wire }) => wire.sendArp(request(fields)), { ndk, until: '1s' });
+const withSecondInterface = ({ system, ndk }) => ({
+  eth1: ndk.interface('eth1', { ethernet: system.ethernet('far') }),
+});
 
 test('a request for our address teaches the stack its sender, and is answered', () => {
   expect(hear({}).log).toEqual([`0 NEW ${HOST}`, `0 ${OURS} is at ${OUR_MAC}`]);
@@ -77,11 +80,7 @@ test('a PROXY route is answered for with our MAC, but only on another interface'
       yield* wire.sendArp({ targetIp: '10.1.1.7' });
       yield* wire.sendArp({ targetIp: '10.2.2.7' });
     },
-    {
-      setUp: ({ system, ndk }) => ({
-        eth1: ndk.interface('eth1', { ethernet: system.ethernet('far') }),
-      }),
-    },
+    { setUp: withSecondInterface },
   );
   expect(log).toEqual([`0 10.1.1.7 is at ${OUR_MAC}`]);
 });
@@ -96,11 +95,7 @@ test('a PROXYPUB route is answered for with its own MAC, but only on its own int
       yield* wire.sendArp({ targetIp: '192.168.1.71' });
       yield* wire.sendArp({ op: 'reply', targetIp: '192.168.1.70' });
     },
-    {
-      setUp: ({ system, ndk }) => ({
-        eth1: ndk.interface('eth1', { ethernet: system.ethernet('far') }),
-      }),
-    },
+    { setUp: withSecondInterface },
   );
   expect(log).toEqual([`0 192.168.1.70 is at ${OTHER_MAC}`]);
 });

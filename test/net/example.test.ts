@@ -1,20 +1,11 @@
-import { spawnSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { simulate } from 'procsync';
-import { afterAll, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import example from '../../examples/unplugged-server.js';
+import { folderWith, procsync } from '../support/command.js';
 
-const folder = mkdtempSync(join(tmpdir(), 'procsync-net-'));
-afterAll(() => rmSync(folder, { recursive: true }));
-
-const cli = (...args) =>
-  spawnSync(
-    process.execPath,
-    ['dist/cli/main.js', 'run', 'examples/unplugged-server.ts', ...args],
-    { encoding: 'utf8' },
-  );
+const cli = (...args) => procsync(['run', 'examples/unplugged-server.ts', ...args]);
 
 test('the sensor fails over on each DOWN, and is back with its server after the last UP', () => {
   const story = [];
@@ -56,7 +47,7 @@ test('the sensor fails over on each DOWN, and is back with its server after the 
 });
 
 test('run --pcap writes a libpcap file whose records end with it', () => {
-  const file = join(folder, 'run.pcap');
+  const file = join(folderWith(), 'run.pcap');
   expect(cli('--pcap', file, '--until', '500ms').status).toBe(0);
   const bytes = readFileSync(file);
   const lengths = [];
@@ -67,8 +58,8 @@ test('run --pcap writes a libpcap file whose records end with it', () => {
 });
 
 test('run --pcap refuses a missing folder, a source file and the file of the trace', () => {
+  const folder = folderWith({ 'model.ts': 'kept' });
   const [source, trace] = [join(folder, 'model.ts'), join(folder, 'run.jsonl')];
-  writeFileSync(source, 'kept');
   for (const args of [[join(folder, 'no', 'run.pcap')], [source], [trace, '--trace', trace]]) {
     const { status, stderr } = cli('--pcap', ...args);
     expect(status).toBe(2);

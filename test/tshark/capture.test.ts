@@ -3,6 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { procsync } from '../support/command.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'procsync-pcap-'));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -11,7 +12,7 @@ const FAULTY = '_ws.malformed || _ws.expert.severity >= error';
 
 function capture(model, name) {
   const file = join(folder, name);
-  execFileSync(process.execPath, ['dist/cli/main.js', 'run', model, '--pcap', file]);
+  expect(procsync(['run', model, '--pcap', file]).status).toBe(0);
   return file;
 }
 
