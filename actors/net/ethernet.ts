@@ -166,7 +166,7 @@ export function declareEthernet(
   name: string,
   options: EthernetOptions,
 ): Ethernet {
-  const owner = `Ethernet ${show(checkName(name, 'Ethernet'))}`;
+  const owner = `Ethernet ${show(checkName(name, 'segment'))}`;
   checkOptions(options, ['delay', 'loss', 'findings'], owner);
   const { delay = '100us', loss = 0, findings } = options;
   const what = `the delay of ${owner}`;

@@ -180,7 +180,7 @@ export class Interface extends Station {
 
 export function declareInterface(stack: Stack, name: string, options: InterfaceOptions): Interface {
   const { runtime } = stack.core;
-  const owner = `interface ${show(checkName(name, 'interface'))}`;
+  const owner = `interface ${show(checkName(name, 'network interface'))}`;
   requireBuilder(runtime, `${stack.id}.interface`);
   const { ethernet, findings } = checkOptions(options, OPTIONS, owner);
   const segment = Ethernet.segmentOf(ethernet);

@@ -77,9 +77,8 @@ export class Router {
   confirm(ip: Ip, mac: string): RouteActor | undefined {
     const route = this.table.find(ip, isHost);
     const entry = route?.entry;
-    if (entry && route.has(FLG.STATIC) && entry.mac !== mac) {
-      this.stack.warnings.staticOverwritten(route, mac);
-    }
+    const isChanged = entry?.mac !== undefined && entry.mac !== mac;
+    if (isChanged && route?.has(FLG.STATIC)) this.stack.warnings.staticOverwritten(route, mac);
     entry?.confirm(mac);
     return route;
   }

@@ -58,6 +58,8 @@ test.each([
   ['which node.ndk.socket has', ({ ndk }) => ndk.socket('twin', { port: PORT })],
   ['from 1 to 65535', ({ ndk }) => ndk.socket('wide', { port: 65_536 })],
   ["the ip of peer 'ghost'", ({ lan }) => lan.peer('ghost', {})],
+  ['not a name for a segment', ({ system }) => system.ethernet('')],
+  ['not a name for a network interface', ({ ndk, lan }) => ndk.interface('', { ethernet: lan })],
   ['Give a function', ({ lan }) => lan.peer('echo', { ip: HOST, reply: 'ack' })],
 ])('a declaration is refused: %s', (cause, setUp) => {
   expect(declare({ setUp })).toThrow(cause);

@@ -281,6 +281,15 @@ describe("TI's defects", () => {
     expect(kinds).toEqual(['static-entry-overwritten', 'static-entry-expires']);
   });
 
+  test('a STATIC host route that had no MAC has none to overwrite, but it expires too', () => {
+    const { value, kinds } = run(function* ({ ndk, eth0, answer, row }) {
+      yield* ndk.addRoute({ dest: HOST, flags: ['STATIC'], interface: eth0 });
+      yield* answer();
+      return (yield* row(HOST)).arp.mac;
+    });
+    expect([value, kinds]).toEqual([HOST_MAC, ['static-entry-expires']]);
+  });
+
   test('a dynamic route that a static entry replaced still sends a DOWN and an UP', () => {
     const { log, findings } = run(function* ({ ndk, send }) {
       yield* send(HOST);
