@@ -33,6 +33,14 @@ function syntaxError(file: string, text: string, error: unknown): unknown {
       site,
     );
   }
+  const written = text.trimEnd();
+  if (pos >= written.length) {
+    return new ScriptError(
+      'The script has a syntax error: it ends in the middle of a statement or a block.',
+      'Look for a bracket that is never closed, or check that the file is whole.',
+      { file, line: written.split('\n').length, column: 1 },
+    );
+  }
   const reason = message.replace(/ \(\d+:\d+\)$/, '');
   return new ScriptError(`The script has a syntax error: ${reason}.`, 'Fix that line.', site);
 }

@@ -104,6 +104,8 @@ describe('a script', () => {
 test.each<[string, any, RegExp, string?]>([
   ['a syntax error', cfg('', 'var x = {;'), /syntax error/, 'app.cfg:2'],
   ['a syntax error in an include', { 'app.tcf': tcf("utils.importFile('a');"), 'a.tci': '\n\nif (' }, /syntax error/, 'a.tci:3'],
+  ['a file that is cut short', cfg('', 'Clock.tickPeriod =', '', ''), /ends in the middle/, 'app.cfg:2'],
+  ['a block that is never closed', cfg('if (true) {', 'var x = 1;', ''), /never closed/, 'app.cfg:2'],
   ['for each', cfg('', 'for each (var x in []) {}'), /'for each'.*for \(var key in list\)/, 'app.cfg:2'],
   ['a name that is not declared', cfg('var a = f(1,', '2);', 'function f() {}', 'Tsk.create();'), /Tsk.* is not defined/, 'app.cfg:4'],
   ['a call of something that is no function', cfg('', 'var a = {}; a.b();'), /a\.b is not a function/, 'app.cfg:2'],
