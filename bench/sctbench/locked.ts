@@ -1,10 +1,10 @@
 // The programs whose bugs lie in the order of locked sections.
-import type { SystemDefinition } from 'procsync';
+import type { Call, SystemDefinition } from 'procsync';
 import { add, expect, program } from './program.js';
 
 export function account(isOk: boolean = false): SystemDefinition {
   return program('account', ({ variable, mutex, thread }) => {
-    const lock = mutex('lock');
+    const guard = mutex('guard');
     const [opening, deposit, withdrawal] = [
       variable('opening', 1),
       variable('deposit', 2),
@@ -13,7 +13,7 @@ export function account(isOk: boolean = false): SystemDefinition {
     const balance = variable('balance', 1);
     const [deposited, withdrawn] = [variable('deposited', false), variable('withdrawn', false)];
     thread('checker', function* () {
-      const key = yield* lock.enter();
+      yield* guard.lock();
       if ((yield* deposited.read()) && (yield* withdrawn.read())) {
         const actual = yield* balance.read();
         const expected =
@@ -22,17 +22,17 @@ export function account(isOk: boolean = false): SystemDefinition {
           (yield* withdrawal.read());
         expect(actual === expected, 'the balance is as expected');
       }
-      yield* lock.leave(key);
+      yield* guard.unlock();
     });
     for (const [name, amount, sign, done] of [
       ['depositor', deposit, 1, deposited],
       ['withdrawer', withdrawal, -1, withdrawn],
     ] as const) {
       thread(name, function* () {
-        const key = yield* lock.enter();
+        yield* guard.lock();
         yield* balance.write((yield* balance.read()) + sign * (yield* amount.read()));
         yield* done.write(true);
-        yield* lock.leave(key);
+        yield* guard.unlock();
       });
     }
   });
@@ -44,14 +44,14 @@ export function carter01(): SystemDefinition {
     for (const name of ['a', 'b']) {
       const users = variable(name, 0);
       thread(name, function* () {
-        let key = yield* m.enter();
+        yield* m.lock();
         yield* add(users, 1);
-        if ((yield* users.read()) === 1) yield* l.enter();
-        yield* m.leave(key);
-        key = yield* m.enter();
+        if ((yield* users.read()) === 1) yield* l.lock();
+        yield* m.unlock();
+        yield* m.lock();
         yield* add(users, -1);
-        if ((yield* users.read()) === 0) yield* l.leave(0);
-        yield* m.leave(key);
+        if ((yield* users.read()) === 0) yield* l.unlock();
+        yield* m.unlock();
       });
     }
     for (const name of ['c', 'd']) thread(name, function* () {});
@@ -67,44 +67,99 @@ export function deadlock01(): SystemDefinition {
       ['second', b, a, -1],
     ] as const) {
       thread(name, function* () {
-        const outerKey = yield* outer.enter();
-        const innerKey = yield* inner.enter();
+        yield* outer.lock();
+        yield* inner.lock();
         yield* add(counter, amount);
-        yield* inner.leave(innerKey);
-        yield* outer.leave(outerKey);
+        yield* inner.unlock();
+        yield* outer.unlock();
       });
     }
   });
 }
 
+/** The failing programs differ by size: from 5 they count under the table's lock, and 7 has a typo. */
 export function dinPhil(count: number, isOk: boolean = false): SystemDefinition {
   return program(`din_phil${count}`, ({ variable, mutex, thread }) => {
     const table = mutex('table');
     const forks = Array.from({ length: count }, (_, seat) => mutex(`fork${seat}`));
     const fed = variable('fed', 0);
+    const relocks = !isOk && count === 7;
+    function* countMeal(): Call {
+      yield* add(fed, 1);
+      expect((yield* fed.read()) !== count, 'not everyone has eaten');
+    }
     forks.forEach((left, seat) =>
       thread(`philosopher${seat}`, function* () {
         const right = forks[(seat + 1) % count]!;
-        yield* table.hold(() => right.hold(() => left.hold(function* () {})));
-        if (isOk) return;
-        yield* add(fed, 1);
-        expect((yield* fed.read()) !== count, 'not everyone has eaten');
+        yield* table.lock();
+        yield* right.hold(() => left.hold(function* () {}));
+        yield* relocks ? table.lock() : table.unlock();
+        if (!isOk) yield* count >= 5 ? table.hold(countMeal) : countMeal();
       }),
     );
   });
 }
 
+/** Each thread finds a free block for its inode. There are 26 inode locks, so a 27th thread has none. */
+export function fsbench(threads: number): SystemDefinition {
+  const blocks = 26;
+  return program('fsbench', ({ array, mutex, thread }) => {
+    const inodeLocks = Array.from({ length: blocks }, (_, i) => mutex(`inodeLock${i}`));
+    const blockLocks = Array.from({ length: blocks }, (_, i) => mutex(`blockLock${i}`));
+    const [busy, inodes] = [array('busy', blocks), array('inodes', 32)];
+    function* claim(block: number, inode: number): Call<boolean> {
+      if (yield* busy[block]!.read()) return false;
+      yield* busy[block]!.write(1);
+      yield* inodes[inode]!.write(block + 1);
+      return true;
+    }
+    function* allocate(inode: number): Call {
+      if ((yield* inodes[inode]!.read()) !== 0) return;
+      for (let tries = 0; tries < blocks / 2; tries++) {
+        const block = (inode * 2 + tries) % blocks;
+        if (yield* blockLocks[block]!.hold(() => claim(block, inode))) return;
+      }
+    }
+    for (let inode = 0; inode < threads; inode++) {
+      thread(`thread${inode}`, function* () {
+        expect(inode < blocks, 'the inode has a lock');
+        yield* inodeLocks[inode]!.hold(() => allocate(inode));
+      });
+    }
+  });
+}
+
+/** The correct twin asserts nothing, and starts its checker first. */
 export function lazy01(isOk: boolean = false): SystemDefinition {
   return program('lazy01', ({ variable, mutex, thread }) => {
-    const lock = mutex('lock');
+    const guard = mutex('guard');
     const sum = variable('sum', 0);
-    thread('one', () => lock.hold(() => add(sum, 1)));
-    thread('two', () => lock.hold(() => add(sum, 2)));
-    thread('checker', () =>
-      lock.hold(function* () {
+    const checker = (): Call =>
+      guard.hold(function* () {
         expect((yield* sum.read()) < 3 || isOk, 'the sum is under 3');
-      }),
-    );
+      });
+    if (isOk) thread('checker', checker);
+    thread('one', () => guard.hold(() => add(sum, 1)));
+    thread('two', () => guard.hold(() => add(sum, 2)));
+    if (!isOk) thread('checker', checker);
+  });
+}
+
+export function phase01(isOk: boolean = false): SystemDefinition {
+  return program('phase01', ({ mutex, thread }) => {
+    const [x, y] = [mutex('x'), mutex('y')];
+    for (const name of ['first', 'second']) {
+      thread(name, function* () {
+        yield* x.lock();
+        yield* x.unlock();
+        yield* x.lock();
+        if (isOk) yield* x.unlock();
+        for (let round = 0; round < 2; round++) {
+          yield* y.lock();
+          yield* y.unlock();
+        }
+      });
+    }
   });
 }
 
