@@ -17,7 +17,7 @@ export const MASK = 2;
 /** Objects that are the scheduler's own. They move whenever threads switch, which is no conflict. */
 const SCHEDULING = new Set(['processor', 'task', 'idle', 'swi', 'hwi', 'clock']);
 /** Calls whose effect depends on the time at which they are made. */
-const TIMED = new Set(['sleep', 'work', 'now', 'getTicks', 'start']);
+const TIMED = new Set(['sleep', 'work', 'now', 'getTicks']);
 const PROPERTIES = '(properties)';
 const TIME = '(time)';
 
@@ -139,8 +139,8 @@ export class Footprints {
     if (!step) return;
     step.operation = mix(hashOf(name), hashOf(object ?? ''));
     step.fingerprint = mix(mix(step.fingerprint, step.operation), hashOfValue(args[0]));
-    if (TIMED.has(name)) this.readTime();
     const target = object === undefined || !this.core ? undefined : this.runtime.find(object);
+    if (TIMED.has(name) || target?.kind === 'clock') this.readTime();
     if (target?.kind === 'hwi') this.write(this.core!.id, MASK);
     if (target && SCHEDULING.has(target.kind)) {
       step.isLocal = false;

@@ -163,17 +163,18 @@ export const handshakeMachine = setup({
             done: [
               failure,
               { guard: 'skipsRendezvous', ...connected },
-              { guard: 'isLower', target: 'finishing', actions: ['markFinish', 'readTheirMark'] },
+              { guard: 'isLower', target: 'finishing', actions: 'markFinish' },
               { target: '#attached', actions: ['markFinish', 'countUp', 'S_SUCCESS'] },
             ],
           },
         },
         finishing: {
+          entry: ['spinOnTheirMark', 'readTheirMark'],
           on: {
             read: [
               { guard: 'isFinish', ...connected },
               { guard: 'isDetach', ...connected },
-              { actions: ['spinOnTheirMark', 'readTheirMark'] },
+              { target: 'finishing', reenter: true },
             ],
           },
         },
