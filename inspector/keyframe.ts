@@ -1,4 +1,5 @@
-import type { SystemEvent } from '../streams/events.js';
+import type { EventOf, SystemEvent } from '../streams/events.js';
+import { Fifo } from '../streams/fifo.js';
 import type { Time } from '../streams/time.js';
 
 const MOST_FINDINGS = 200;
@@ -8,56 +9,101 @@ const MOST_FINDINGS = 200;
  * read without all that came before, so an endless run needs only bounded memory.
  */
 export class Keyframe {
-  private readonly charts: SystemEvent[] = [];
-  private readonly findings: SystemEvent[] = [];
-  /** By object, its `create` and then the latest event about each side of it. */
+  /** In the order in which they happened. */
+  private readonly kept = new Set<SystemEvent>();
+  /** By object, its `create` and the latest event about each side of it. */
   private readonly objects = new Map<string, Map<string, SystemEvent>>();
+  /** By span and key, the beginnings that await their ends. */
+  private readonly intervals = new Map<string, Fifo<SystemEvent>>();
+  private findings = 0;
 
   add(event: SystemEvent): void {
-    const about = (id: string | undefined): Map<string, SystemEvent> | undefined =>
-      this.objects.get(id!);
     switch (event.type) {
       case 'chart':
-        return void this.charts.push(event);
+      case 'spanDeclare':
+        this.kept.add(event);
+        return;
       case 'finding':
-        return void (this.findings.length < MOST_FINDINGS && this.findings.push(event));
+        if (this.findings++ < MOST_FINDINGS) this.kept.add(event);
+        return;
       case 'create':
-        return void this.objects.set(event.object, new Map([['create', event]]));
+        this.forgetObject(event.object);
+        this.objects.set(event.object, new Map());
+        return this.keep(event.object, 'create', event);
       case 'delete':
-        return void this.objects.delete(event.object);
+        return this.forgetObject(event.object);
       case 'state':
-        return void about(event.object)?.set('state', event);
+      case 'ipcShare':
+        return this.keep(event.object, event.type, event);
       case 'switch':
-        return void about(event.processor)?.set('switch', { ...event, from: undefined });
+        return this.keep(event.processor, 'switch', { ...event, from: undefined });
+      case 'halt':
+        return this.forgetActivities(event.processor);
       case 'priority':
       case 'call':
-        return void about(event.thread)?.set(event.type, event);
+      case 'spin':
+        return this.keep(event.thread, event.type, event);
+      case 'spinEnd':
+        return this.forget(event.thread, 'spin');
       case 'ready':
       case 'block':
       case 'done':
-        return void about(event.thread)?.set('activity', event);
+        return this.keep(event.thread, 'activity', event);
       case 'wake':
-        return void about(event.thread)?.set('activity', { ...event, type: 'ready' });
-      case 'spin':
-        return void about(event.thread)?.set('spin', event);
-      case 'spinEnd':
-        return void about(event.thread)?.delete('spin');
+        return this.keep(event.thread, 'activity', { ...event, type: 'ready' });
       case 'acquire':
-        return void about(event.object)?.set(`held by ${event.thread}`, event);
+        return this.keep(event.object, `held by ${event.thread}`, event);
       case 'release':
-        return void about(event.object)?.delete(`held by ${event.thread}`);
+        return this.forget(event.object, `held by ${event.thread}`);
+      case 'spanBegin':
+      case 'spanEnd':
+        return this.pair(event);
     }
   }
 
   /** Those events, as if all of them happened at `time`. */
   eventsAt(time: Time): SystemEvent[] {
-    const all = [...this.objects.values()].flatMap((events) => [...events.values()]);
-    const [creations, rest] = [true, false].map((wanted) =>
-      all.filter(({ type }) => (type === 'create') === wanted),
-    );
-    return [...this.charts, ...creations!, ...rest!, ...this.findings].map((event) => ({
-      ...event,
-      time,
-    }));
+    const events = [...this.kept].map((event) => ({ ...event, time }));
+    const isDeclaration = ({ type }: SystemEvent): boolean =>
+      type === 'chart' || type === 'create' || type === 'spanDeclare';
+    return [...events.filter(isDeclaration), ...events.filter((event) => !isDeclaration(event))];
+  }
+
+  private keep(id: string, side: string, event: SystemEvent): void {
+    const sides = this.objects.get(id);
+    if (!sides) return;
+    this.forget(id, side);
+    sides.set(side, event);
+    this.kept.add(event);
+  }
+
+  private forget(id: string, side: string): void {
+    const sides = this.objects.get(id);
+    if (!sides?.has(side)) return;
+    this.kept.delete(sides.get(side)!);
+    sides.delete(side);
+  }
+
+  private forgetObject(id: string): void {
+    for (const event of this.objects.get(id)?.values() ?? []) this.kept.delete(event);
+    this.objects.delete(id);
+  }
+
+  private forgetActivities(processor: string): void {
+    for (const event of this.kept) {
+      if (event.type !== 'create' || event.processor !== processor) continue;
+      for (const side of ['activity', 'spin', 'priority']) this.forget(event.object, side);
+    }
+  }
+
+  private pair(event: EventOf<'spanBegin' | 'spanEnd'>): void {
+    const key = JSON.stringify([event.object, event.key]);
+    const begins = this.intervals.get(key) ?? new Fifo<SystemEvent>();
+    if (event.type === 'spanBegin') {
+      begins.push(event);
+      this.kept.add(event);
+    } else if (begins.size > 0) this.kept.delete(begins.shift()!);
+    if (begins.size > 0) this.intervals.set(key, begins);
+    else this.intervals.delete(key);
   }
 }
