@@ -24,11 +24,12 @@ export async function inspect(
   path: string | undefined,
   { port, html, perfetto, ...options }: InspectFlags,
 ): Promise<void> {
-  if (html === undefined && perfetto === undefined) return serve(path, port, options);
+  const outputs = [html, perfetto].filter((file) => file !== undefined);
+  if (outputs.length === 0) return serve(path, port, options);
   if (path === undefined)
     throw new InputError('There is nothing to write.', 'Name a model or a trace.');
   checkOutputs({ html, perfetto });
-  if ([html, perfetto].some((file) => file !== undefined && resolve(file) === resolve(path))) {
+  if (outputs.some((file) => resolve(file) === resolve(path))) {
     throw new InputError(
       `The output would take the place of ${path}.`,
       'Give it a file of its own.',
@@ -37,7 +38,7 @@ export async function inspect(
   const { chunks, sources } = await firstValueFrom(inspectFile(path, options));
   if (html !== undefined) writeInspectorPage(html, chunks, sources);
   if (perfetto !== undefined) writePerfetto(perfetto, chunks);
-  print([html, perfetto].flatMap((file) => (file ? `Wrote ${printable(file)}` : [])));
+  print(outputs.map((file) => `Wrote ${printable(file)}`));
 }
 
 async function serve(
@@ -56,7 +57,7 @@ async function serve(
   if (path === undefined) return greet('Drop a trace on the page.');
 
   let isServing = false;
-  function show(news: Inspected | InputError | 'running'): void {
+  const show = (news: Inspected | InputError | 'running'): void => {
     if (news === 'running') return server.send({ type: 'running' });
     if (news instanceof InputError) {
       if (!isServing) throw news;
@@ -69,10 +70,10 @@ async function serve(
     server.send({ type: 'sources', sources: news.sources });
     for (const text of news.chunks) server.send({ type: 'text', text });
     server.send({ type: 'end' });
-    if (!isServing) greet(`It follows ${printable(path!)} as you save it.`);
+    if (!isServing) greet(`It follows ${printable(path)} as you save it.`);
     isServing = true;
-    print([summaryOf(news, path!)]);
-  }
+    print([summaryOf(news, path)]);
+  };
   await watchInspected(path, options)
     .forEach(show)
     .finally(() => server.close());

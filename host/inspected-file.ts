@@ -1,5 +1,5 @@
 import { realpathSync, statSync, unwatchFile, watchFile } from 'node:fs';
-import { dirname, isAbsolute, relative, resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import {
   defer,
@@ -13,15 +13,16 @@ import {
   switchMap,
 } from 'rxjs';
 import type { Sources } from '../inspector/feed.js';
+import { LARGEST_TRACE } from '../inspector/recording/loader.js';
 import type { RunResult } from '../streams/result.js';
 import { TraceError, TraceReader } from '../streams/trace/reader.js';
 import { readText } from './files.js';
 import { InputError } from './input-error.js';
-import { sourcesOf } from './inspector-page.js';
+import { sourcesOf } from './inspector-sources.js';
 import type { RunOptions, WorkerReply } from './inspector-worker.js';
 import { compileModel, SOURCE } from './load-model.js';
+import { isInside } from './sources.js';
 
-const LARGEST_TRACE = 400e6;
 const CHUNK = 1 << 20;
 const POLL_MS = 150;
 
@@ -42,7 +43,7 @@ export function inspectFile(
   options: RunOptions,
   uses?: (files: readonly string[]) => void,
 ): Observable<Inspected> {
-  if (!SOURCE.test(path)) return defer(() => of(readTraceFile(path)));
+  if (!SOURCE.test(path)) return defer(() => of(readTraceFile(path, options)));
   return defer(() => compileModel(path)).pipe(
     switchMap((model) => {
       uses?.(model.files);
@@ -100,7 +101,7 @@ export function watchInspected(
   );
 }
 
-function readTraceFile(path: string): Inspected {
+function readTraceFile(path: string, { until, seed, parameters }: RunOptions): Inspected {
   if (sizeOf(path) > LARGEST_TRACE) {
     throw new InputError(
       `${path} is larger than ${LARGEST_TRACE / 1e6} MB, the most that the inspector opens.`,
@@ -116,6 +117,13 @@ function readTraceFile(path: string): Inspected {
     if (!(error instanceof TraceError)) throw error;
     throw new InputError(`Cannot inspect ${path}, which is no .ts or .js model.`, error.message);
   }
+  for (const [flag, value] of Object.entries({ until, seed, set: parameters })) {
+    if (value === undefined) continue;
+    throw new InputError(
+      `--${flag} is for a model, and ${path} is the trace of a run that is over.`,
+      'Leave it out, or inspect the model.',
+    );
+  }
   const chunks: string[] = [];
   for (let start = 0; start < text.length;) {
     const end = text.indexOf('\n', start + CHUNK) + 1 || text.length;
@@ -124,10 +132,9 @@ function readTraceFile(path: string): Inspected {
   }
   // Anyone may have written the trace, so it cannot name just any script on this machine.
   const isNear = (file: string): boolean =>
-    [process.cwd(), dirname(path)].some((folder) => {
-      const way = relative(realpathSync(folder), realpathSync(file));
-      return !way.startsWith('..') && !isAbsolute(way);
-    });
+    [process.cwd(), dirname(path)].some((folder) =>
+      isInside(realpathSync(folder), realpathSync(file)),
+    );
   return { chunks, sources: sourcesOf(chunks, isNear) };
 }
 

@@ -3,7 +3,7 @@ import type { AddressInfo } from 'node:net';
 import { WebSocketServer } from 'ws';
 import { FEED_PATH, type FeedMessage } from '../inspector/feed.js';
 import { InputError } from './input-error.js';
-import { emptyPage } from './inspector-page.js';
+import { pageWith } from './inspector-page.js';
 
 const LOOPBACK = '127.0.0.1';
 const DEFAULT_PORT = 7415;
@@ -21,7 +21,7 @@ export class InspectorServer {
 
   /** `framedBy` is the one origin whose pages may show it in a frame. */
   constructor(framedBy?: string) {
-    const page = emptyPage().replace('<!--content-->', '<meta id="served">');
+    const page = pageWith('<meta id="served">');
     this.http = createServer((request, response) => {
       const [status, text] = refusalOf(request, '/') ?? [200, page];
       response.writeHead(status, {

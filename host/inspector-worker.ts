@@ -4,7 +4,7 @@ import { Simulation } from '../actors/simulation/simulation.js';
 import type { ParameterValues, RunResult } from '../streams/result.js';
 import type { Duration } from '../streams/time.js';
 import type { InputError } from './input-error.js';
-import { TraceText } from './inspector-page.js';
+import { TraceText } from './inspector-text.js';
 import { importModel, modelFailure, type CompiledModel } from './load-model.js';
 import { runGuarded } from './simulate.js';
 

@@ -1,10 +1,11 @@
 import type { Observable } from 'rxjs';
-import { checkOptions, wholeNumber } from '../actors/runtime/options.js';
+import { checkName, checkOptions, wholeNumber } from '../actors/runtime/options.js';
 import { Keyframe } from '../inspector/keyframe.js';
+import { ModelError, show } from '../streams/errors.js';
 import type { SystemEvent } from '../streams/events.js';
 import { TraceWriter } from '../streams/trace/writer.js';
-import { sourcesOf } from './inspector-page.js';
 import { InspectorServer } from './inspector-server.js';
+import { sourcesOf } from './inspector-sources.js';
 
 export interface InspectorOptions {
   /** The page's title. */
@@ -42,8 +43,10 @@ export async function serveInspector(
     framedBy,
     history = HISTORY,
   } = checkOptions(options, ['name', 'port', 'history', 'framedBy'], 'serveInspector');
+  checkName(name, 'page');
+  if (port !== undefined) wholeNumber(port, 0, 65_535, 'a port');
   wholeNumber(history, 100, 2_000_000, 'a history');
-  const server = new InspectorServer(framedBy && new URL(framedBy).origin);
+  const server = new InspectorServer(framedBy === undefined ? undefined : originOf(framedBy));
   const keyframe = new Keyframe();
   const sent = new Set<string>();
   let lines: string[] = [];
@@ -61,7 +64,8 @@ export async function serveInspector(
     if (lines.length === 0) return;
     const text = `${lines.join('\n')}\n`;
     lines = [];
-    const sources = sourcesOf([text], (file) => !sent.has(file) && Boolean(sent.add(file)));
+    const sources = sourcesOf([text], (file) => !sent.has(file));
+    for (const file of Object.keys(sources)) sent.add(file);
     if (Object.keys(sources).length > 0) server.send({ type: 'sources', sources });
     server.send({ type: 'text', text });
   }
@@ -84,9 +88,24 @@ export async function serveInspector(
 
   try {
     const url = await server.listen(port);
-    return { url, close: () => (subscription.unsubscribe(), server.close()) };
+    return {
+      url,
+      close() {
+        subscription.unsubscribe();
+        return server.close();
+      },
+    };
   } catch (error) {
     subscription.unsubscribe();
     throw error;
   }
+}
+
+function originOf(address: string): string {
+  const url = URL.canParse(address) ? new URL(address) : undefined;
+  if (url?.protocol === 'http:' || url?.protocol === 'https:') return url.origin;
+  throw new ModelError(
+    `${show(address)} is not valid as framedBy.`,
+    "Give your page's origin with its scheme, as in 'http://localhost:3000'.",
+  );
 }

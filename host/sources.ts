@@ -4,8 +4,12 @@ import { readText } from './files.js';
 
 /** A file by its path from the working folder, if it is inside that. */
 export function nearPath(file: string): string {
-  const near = relative(process.cwd(), file);
-  return near.startsWith('..') || isAbsolute(near) ? file : near;
+  return isInside(process.cwd(), file) ? relative(process.cwd(), file) : file;
+}
+
+export function isInside(folder: string, file: string): boolean {
+  const way = relative(folder, file);
+  return !way.startsWith('..') && !isAbsolute(way);
 }
 
 /** Gives the text of source lines, and reads each file once. */

@@ -17,7 +17,7 @@ export interface ActorSnapshot {
 }
 
 /** What a viewer of XState actors hears of one object. */
-export interface ActorViewer {
+interface ActorViewer {
   /** `sender` is the thread whose call led to it. */
   receive(event: { readonly type: string }, sender: string | undefined): void;
   change(snapshot: ActorSnapshot, event: { readonly type: string }): void;
@@ -37,6 +37,7 @@ interface Followed {
 }
 
 const INIT = { type: 'xstate.init' };
+const UNSTARTED: ActorSnapshot = { status: 'active', value: {}, context: {} };
 
 /** Presents each object that has a statechart as an XState actor. */
 export function followActors(events$: Observable<SystemEvent>, register: Register): void {
@@ -44,30 +45,47 @@ export function followActors(events$: Observable<SystemEvent>, register: Registe
   const followed = new Map<string, Followed>();
   let sender: string | undefined;
 
-  function change(actor: Followed, news: Partial<ActorSnapshot>, event?: Followed['event']): void {
-    const { created, viewer } = actor;
+  function change(id: string, news: Partial<ActorSnapshot>, event?: Followed['event']): void {
+    const actor = followed.get(id);
+    if (!actor) return;
+    const { created } = actor;
+    const isKnown = actor.viewer !== undefined;
     actor.snapshot = { ...actor.snapshot, ...news };
     actor.viewer ??= register(created, charts.get(created.machine!)!, actor.snapshot);
-    if (event) actor.viewer.receive((actor.event = event), sender);
-    if (viewer || event) actor.viewer.change(actor.snapshot, actor.event);
+    if (event) {
+      actor.event = event;
+      actor.viewer.receive(event, sender);
+    }
+    if (isKnown || event) actor.viewer.change(actor.snapshot, actor.event);
   }
 
   listen(events$, (event) => {
-    const actor = 'object' in event ? followed.get(event.object as string) : undefined;
-    if (event.type === 'chart') charts.set(event.definition.id, event.definition);
-    else if (event.type === 'call' || event.type === 'step') sender = event.thread;
-    else if (event.type === 'return' || event.type === 'due' || event.type === 'boot')
-      sender = undefined;
-    else if (event.type === 'create' && charts.has(event.machine!)) {
-      const snapshot = { status: 'active', value: {}, context: {} } as const;
-      followed.set(event.object, { created: event, snapshot, event: INIT });
-    } else if (actor && event.type === 'transition')
-      change(actor, { value: event.state }, event.event);
-    else if (actor && event.type === 'state')
-      change(actor, { value: event.state, context: toPlain(event.data) });
-    else if (actor && event.type === 'delete') {
-      change(actor, { status: 'stopped' });
-      followed.delete(event.object);
+    switch (event.type) {
+      case 'chart':
+        charts.set(event.definition.id, event.definition);
+        break;
+      case 'call':
+      case 'step':
+        sender = event.thread;
+        break;
+      case 'return':
+      case 'due':
+      case 'boot':
+        sender = undefined;
+        break;
+      case 'create':
+        if (!charts.has(event.machine!)) break;
+        followed.set(event.object, { created: event, snapshot: UNSTARTED, event: INIT });
+        break;
+      case 'transition':
+        change(event.object, { value: event.state }, event.event);
+        break;
+      case 'state':
+        change(event.object, { value: event.state, context: toPlain(event.data) });
+        break;
+      case 'delete':
+        change(event.object, { status: 'stopped' });
+        followed.delete(event.object);
     }
   });
 }

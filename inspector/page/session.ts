@@ -1,7 +1,7 @@
 import { BehaviorSubject } from 'rxjs';
 import { decodeText } from '../../streams/decode-text.js';
 import { FEED_PATH, type FeedMessage, type Sources } from '../feed.js';
-import { Loader } from '../recording/loader.js';
+import { LARGEST_TRACE, Loader } from '../recording/loader.js';
 import type { Recording } from '../recording/recording.js';
 
 /** What the page has to show. */
@@ -17,7 +17,6 @@ export interface Session {
   readonly opened: number;
 }
 
-const LARGEST_FILE = 400e6;
 const RETRY_MS = 2000;
 
 export const session$ = new BehaviorSubject<Session>({ sources: {}, opened: 0 });
@@ -46,7 +45,7 @@ export async function openFile(file: File): Promise<void> {
   const { status, opened } = session$.value;
   const refuse = (why: string): void =>
     update({ status, notice: `Cannot open ${file.name}. ${why}` });
-  if (file.size > LARGEST_FILE) return refuse(`It is larger than ${LARGEST_FILE / 1e6} MB.`);
+  if (file.size > LARGEST_TRACE) return refuse(`It is larger than ${LARGEST_TRACE / 1e6} MB.`);
   update({ status: 'loading' });
   const loader = new Loader();
   try {

@@ -1,9 +1,17 @@
 import { plural } from '../../streams/report/text.js';
-import { TraceError, TraceReader, type TraceEvent } from '../../streams/trace/reader.js';
+import {
+  damagedTrace,
+  EMPTY_TRACE,
+  TraceError,
+  TraceReader,
+  type TraceEvent,
+} from '../../streams/trace/reader.js';
 import { Recording } from './recording.js';
 
 /** More events than this would take a browser tab's memory. */
 export const MOST_EVENTS = 3_000_000;
+/** In bytes. A browser's and Node's longest text is not much more. */
+export const LARGEST_TRACE = 400e6;
 const LONGEST_LINE = 50_000_000;
 
 /** Builds a recording from a trace's text as it arrives, and keeps all that it can of a bad one. */
@@ -18,6 +26,7 @@ export class Loader {
     if (this.fault) return;
     const lines = (this.rest + chunk).split(chunk.includes('\r') ? /\r\n?|\n/ : '\n');
     this.rest = lines.pop()!;
+    // The reader refuses this text in its own words, and with the line's number.
     if (this.rest.length > LONGEST_LINE) lines.push('A line that has no end.');
     try {
       for (const line of lines) this.read(line);
@@ -32,7 +41,7 @@ export class Loader {
     if (this.fault) return;
     this.write('\n');
     const { recording } = this;
-    if (!recording) this.fault ??= 'This is not a procsync trace: it is empty.';
+    if (!recording) this.fault ??= EMPTY_TRACE;
     else if (!recording.end) {
       const count = plural(recording.events.length, 'event');
       this.fault = `The trace is cut short: it stops after ${count}, before the end of its run.`;
@@ -43,10 +52,7 @@ export class Loader {
     const { reader } = this;
     const event = reader.read(line);
     if (event) this.add(event, this.recording!);
-    else if (!this.recording && reader.header) {
-      const { system, seed } = reader.header;
-      this.recording = new Recording({ system: String(system), seed });
-    }
+    else if (reader.header) this.recording ??= new Recording(reader.header);
   }
 
   private add(event: TraceEvent, recording: Recording): void {
@@ -59,9 +65,7 @@ export class Loader {
     try {
       recording.add(event);
     } catch {
-      throw new TraceError(
-        `The trace is damaged: event ${count} does not follow from those before it. Write it again with \`procsync run <model> --trace <file>\`.`,
-      );
+      throw damagedTrace(`event ${count} does not follow from those before it`);
     }
   }
 }

@@ -6,7 +6,7 @@ export interface TraceHeader {
   readonly format: typeof TRACE_FORMAT;
   readonly version: number;
   readonly system: string;
-  /** Null for a replay, or a run in real time. */
+  /** Null where no seed is known, as for a replay. */
   readonly seed: number | null;
 }
 

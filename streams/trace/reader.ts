@@ -24,6 +24,8 @@ export class TraceError extends Error {
   override readonly name: string = 'TraceError';
 }
 
+export const EMPTY_TRACE = 'This is not a procsync trace: it is empty.';
+
 const CAUSES = new Set(['call', 'step', 'return', 'due', 'advance', 'boot', 'stop']);
 const NOT_A_TRACE =
   'This is not a procsync trace: its first line is not a trace header. Write one with `procsync run <model> --trace <file>`.';
@@ -43,6 +45,7 @@ export class TraceReader {
   /** Takes one line, and gives its event if it holds one. */
   read(line: string): TraceEvent | undefined {
     this.lines++;
+    // A throw from JSON.parse is slow, so the usual blank line is spared it.
     if (line.length < 4 && line.trim() === '') return undefined;
     let parsed: unknown;
     try {
@@ -79,7 +82,10 @@ export class TraceReader {
       cause: isCause ? undefined : this.cause,
     };
     let at = 2;
-    for (const field of shape.numbers) event[field] = row[at++];
+    for (const field of shape.numbers) {
+      if (typeof row[at] !== 'number') throw this.damaged(`has no number for ${field}`);
+      event[field] = row[at++];
+    }
     for (const field of shape.values) event[field] = this.valueOf(row[at++]);
     if (isCause) this.cause = this.events;
     this.events++;
@@ -95,9 +101,7 @@ export class TraceReader {
   }
 
   private damaged(fault: string): TraceError {
-    return new TraceError(
-      `The trace is damaged: line ${this.lines} ${fault}. Write it again with \`procsync run <model> --trace <file>\`.`,
-    );
+    return damagedTrace(`line ${this.lines} ${fault}`);
   }
 }
 
@@ -121,11 +125,18 @@ export function readTrace(source: string | Uint8Array, options: { partial?: bool
     }
   }
   const { header } = reader;
-  if (!header) throw new TraceError('This is not a procsync trace: it is empty.');
+  if (!header) throw new TraceError(EMPTY_TRACE);
   if (reader.isComplete) return { header, events };
   const cutShort = `The trace is cut short: it stops at line ${lines.length}, after ${events.length} events, before the end of its run.`;
   if (options.partial) return { header, events, cutShort };
   throw new TraceError(`${cutShort} Write it again, or read what is there with { partial: true }.`);
+}
+
+/** `fault` is "line 9 is not JSON". */
+export function damagedTrace(fault: string): TraceError {
+  return new TraceError(
+    `The trace is damaged: ${fault}. Write it again with \`procsync run <model> --trace <file>\`.`,
+  );
 }
 
 function checkHeader(line: unknown): TraceHeader {
@@ -142,9 +153,7 @@ function checkHeader(line: unknown): TraceHeader {
     typeof header.system !== 'string' ||
     !(header.seed === null || Number.isInteger(header.seed))
   ) {
-    throw new TraceError(
-      'The trace is damaged: its header has no system or no seed. Write it again with `procsync run <model> --trace <file>`.',
-    );
+    throw damagedTrace('its header has no system or no seed');
   }
   return header;
 }

@@ -5,6 +5,7 @@ import { gunzipSync } from 'node:zlib';
 import { readTrace } from 'procsync';
 import { describe, expect, test } from 'vitest';
 import { WebSocket } from 'ws';
+import { everything, traceOf } from '../streams/traced.js';
 import { folderWith, modelText, procsync } from '../support/command.js';
 import { follow, serve } from './serving.js';
 
@@ -147,6 +148,19 @@ describe('procsync inspect', () => {
       2,
       expect.stringContaining(`Port ${port} is in use`),
     ]);
+  });
+
+  test.each([
+    ['--until', '1ms'],
+    ['--seed', '2'],
+    ['--set', 'a=1'],
+  ])('refuses %s for a trace, which it could not change', (flag, value) => {
+    const folder = folderWith({ 'a.jsonl': traceOf(everything, { until: '1ms' }) });
+    const { status, stderr } = procsync(
+      ['inspect', 'a.jsonl', flag, value, '--html', 'a.html'],
+      folder,
+    );
+    expect([status, stderr]).toEqual([2, expect.stringContaining(`${flag} is for a model`)]);
   });
 
   test.each([

@@ -1,9 +1,12 @@
-import { readTrace, simulate, type SystemDefinition } from 'procsync';
+import { defineSystem, readTrace, simulate, sleep, work, type SystemDefinition } from 'procsync';
 import { serveInspector, type ServedInspector } from 'procsync/inspect';
 import { toPerfetto } from 'procsync/viewers';
 import { NEVER } from 'rxjs';
-import { expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import framePipeline from '../../examples/frame-pipeline.js';
 import { pathfinder } from '../../examples/pathfinder.js';
+import { gaugesOf } from '../../inspector/recording/gauges.js';
+import { Recording } from '../../inspector/recording/recording.js';
 import { follow } from './serving.js';
 
 async function feedOf(system: SystemDefinition, until: string, history?: number) {
@@ -44,6 +47,63 @@ test.each([100, 137, 250])(
     ]);
   },
 );
+
+/** What the page knows once the feed has started afresh. */
+async function afreshOf(system: SystemDefinition, until: string) {
+  const { header, events } = await feedOf(system, until, 100);
+  expect(events[0].time).toBeGreaterThan(0);
+  const recording = new Recording(header);
+  for (const event of events) recording.add(event);
+  return recording;
+}
+
+describe('a feed that starts afresh', () => {
+  test('keeps its spans, and pairs each end with a beginning from before', async () => {
+    const system = defineSystem({ name: 'pipelined' }, (system) => {
+      const job = system.span('job', { deadline: '25ms' });
+      system.processor('cpu').task('task', function* () {
+        for (let i = 0; ; i++) {
+          yield* job.begin();
+          if (i >= 20) yield* job.end();
+          yield* work('1ms');
+        }
+      });
+    });
+    expect((await afreshOf(system, '100ms')).spans.statistics()).toMatchObject([
+      { span: 'job', deadline: 25e6, open: 20, length: { least: 20e6, worst: 20e6 } },
+    ]);
+  });
+
+  test('knows that a heap is one, however many processors have it open', async () => {
+    const gauges = gaugesOf(await afreshOf(framePipeline, '50ms'));
+    expect(gauges.map(({ object }) => object.id)).toEqual([
+      'host.HeapMemMP:SR0',
+      'host.HeapBufMP:frames',
+    ]);
+  });
+
+  test('does not bring back the threads of a processor that has crashed', async () => {
+    const system = defineSystem({ name: 'crashed' }, (system) => {
+      const dsp = system.processor('dsp');
+      dsp.fault({ kind: 'crash', at: '1ms' });
+      dsp.task('busy', () => work('1s'));
+      system.processor('arm').task('main', function* () {
+        for (;;) yield* sleep(1);
+      });
+    });
+    const { threads } = await afreshOf(system, '50ms');
+    expect(threads.get('dsp.busy').activity.last).toBeUndefined();
+  });
+});
+
+test.each([
+  [{ port: '0' }, "'0' is not valid as a port"],
+  [{ port: 0, name: 7 }, '7 is not a name for a page'],
+  [{ port: 0, framedBy: 'localhost:3000' }, "with its scheme, as in 'http://localhost:3000'"],
+  [{ port: 0, framedBy: 'my page' }, "'my page' is not valid as framedBy"],
+])('the options %o are refused in words', async (options, message) => {
+  await expect(serveInspector(NEVER, options as never)).rejects.toThrow(message);
+});
 
 test('a busy port and a misspelt option are refused in words', async () => {
   const first = await serveInspector(NEVER, { port: 0 });

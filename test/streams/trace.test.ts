@@ -111,6 +111,11 @@ describe('reading', () => {
     ['stops inside a line', text.slice(0, -4), /cut short/],
     ['has a broken line', withLine(99, '[1,'), /damaged: line 100 is not JSON/],
     ['has an unknown shape', withLine(99, '[999,0]'), /damaged: line 100/],
+    [
+      'has a text for a number',
+      `${lines[0]}\n{"shape":"work","numbers":["duration"],"values":[]}\n[0,0,"5"]\n[0,0,5]`,
+      /damaged: line 3 has no number for duration/,
+    ],
     ['has a second trace after it', text + text, /damaged/],
   ])('a file that %s is refused', (_, source, message) => {
     expect(() => readTrace(source)).toThrow(TraceError);

@@ -1,0 +1,32 @@
+import { statSync } from 'node:fs';
+import type { Sources } from '../inspector/feed.js';
+import { readText } from './files.js';
+
+/** Wider than what a model may be, since a running application may be written with JSX. */
+const ANY_SCRIPT = /\.[cm]?[jt]sx?$/i;
+const LARGEST_SOURCE = 1e6;
+const MOST_SOURCES = 100;
+const FILE_OF_SITE = /"file":("(?:[^"\\]|\\.)*"),"line":\d/g;
+
+/** The scripts in which a trace has source sites. One that cannot be read is left out. */
+export function sourcesOf(
+  chunks: readonly string[],
+  isAllowed: (file: string) => boolean = () => true,
+): Sources {
+  const quoted = new Set<string>();
+  for (const chunk of chunks)
+    for (const [, file] of chunk.matchAll(FILE_OF_SITE)) quoted.add(file!);
+  const sources: Record<string, string> = {};
+  for (const json of [...quoted].slice(0, MOST_SOURCES)) {
+    try {
+      const file = JSON.parse(json) as string;
+      if (!ANY_SCRIPT.test(file) || !isAllowed(file)) continue;
+      const stats = statSync(file);
+      if (stats.isFile() && stats.size <= LARGEST_SOURCE)
+        sources[file] = readText(file, 'the source');
+    } catch {
+      // The page then gives the file and line without the text.
+    }
+  }
+  return sources;
+}
