@@ -1,6 +1,7 @@
 import type { ELK, ElkNode } from 'elkjs';
-import { isWithin, type ChartState } from '../inspector/charts/chart.js';
-import type { Arrow, Box, Figure, Layout, Point } from '../inspector/charts/figure.js';
+import { around, type ChartState } from '../inspector/charts/chart.js';
+import type { Arrow, Figure } from '../inspector/charts/figure.js';
+import type { Box, Layout, Point } from '../inspector/charts/layout.js';
 
 /** The choices that shape one layout of a figure. */
 export interface Plan {
@@ -78,11 +79,6 @@ export async function layOut(elk: ELK, figure: Figure, plan: Plan): Promise<Layo
       label: pointOf(edgeOf(ids[0]!).labels![0]!),
     })),
   };
-}
-
-/** The states round `state` that `other` is outside of, from the inside out. */
-function around(state: ChartState, other: ChartState): ChartState[] {
-  return isWithin(other, state.parent!) ? [] : [state.parent!, ...around(state.parent!, other)];
 }
 
 /** Adds an arrow's ports and edges, and gives the ids of those edges in order. */

@@ -6,7 +6,8 @@ import { join } from 'node:path';
 import type { ELK } from 'elkjs';
 import { StateMachine } from 'xstate';
 import { chartOf, type Chart } from '../inspector/charts/chart.js';
-import { figureOf, keyOf, type Layout, type Style } from '../inspector/charts/figure.js';
+import { figureOf, type Style } from '../inspector/charts/figure.js';
+import { keyOf, type Layout } from '../inspector/charts/layout.js';
 import { definitionOf } from '../machines/definition.js';
 import * as machines from '../machines/index.js';
 import { layOut, type Plan } from './elk-layout.js';
@@ -21,6 +22,7 @@ const RECIPE = [
   'scripts/elk-layout.ts',
   'inspector/charts/figure.ts',
   'inspector/charts/chart.ts',
+  'inspector/charts/layout.ts',
 ];
 
 type Attempt = Plan & Style;

@@ -94,14 +94,29 @@ export function chartOf(definition: MachineDefinition): Chart {
 export function activeIn(state: ChartState, value: StateValue | undefined): ChartState[] {
   const inner = typeof value === 'string' ? { [value]: {} } : (value ?? {});
   const isSilent = Object.keys(inner).length === 0;
-  const children = state.children.filter(({ key }) =>
-    isSilent ? state.type === 'parallel' || key === state.initial : Object.hasOwn(inner, key),
-  );
+  const children = isSilent
+    ? initialsOf(state)
+    : state.children.filter(({ key }) => Object.hasOwn(inner, key));
   return [state, ...children.flatMap((child) => activeIn(child, inner[child.key]))];
 }
 
 export function isWithin(state: ChartState | undefined, ancestor: ChartState): boolean {
   return state !== undefined && (state === ancestor || isWithin(state.parent, ancestor));
+}
+
+/** Neither is the other, nor inside it. */
+export function areApart(a: ChartState, b: ChartState): boolean {
+  return !isWithin(a, b) && !isWithin(b, a);
+}
+
+/** The states round `state` that `other` is outside of, from the inside out. */
+export function around(state: ChartState, other: ChartState): ChartState[] {
+  return isWithin(other, state.parent!) ? [] : [state.parent!, ...around(state.parent!, other)];
+}
+
+/** The children that a state starts in. */
+export function initialsOf({ type, initial, children }: ChartState): ChartState[] {
+  return children.filter(({ key }) => type === 'parallel' || key === initial);
 }
 
 /** `[isLast]`, or `[else]` for the last of several alternatives. */
@@ -110,11 +125,11 @@ export function conditionOf({ guard, rank }: ChartTransition): string {
 }
 
 function handlersOf({ on, after, always, onDone }: Config): [string, unknown][] {
-  const delayed = Object.entries(Object(after)).map(([delay, to]) => [`after ${delay}`, to]);
-  return [...Object.entries(Object(on)), ...delayed, ['always', always], ['done', onDone]] as [
-    string,
-    unknown,
-  ][];
+  const delayed = Object.entries(Object(after)).map(([delay, to]): [string, unknown] => [
+    `after ${delay}`,
+    to,
+  ]);
+  return [...Object.entries(Object(on)), ...delayed, ['always', always], ['done', onDone]];
 }
 
 function descend(from: ChartState | undefined, keys: readonly string[]): ChartState | undefined {

@@ -1,7 +1,7 @@
-import type { MachineDefinition } from '../../machines/definition.js';
 import {
+  areApart,
+  around,
   conditionOf,
-  isWithin,
   type Chart,
   type ChartState,
   type ChartTransition,
@@ -54,16 +54,6 @@ export interface Figure {
   readonly arrows: readonly Arrow[];
 }
 
-export type Box = readonly [x: number, y: number, width: number, height: number];
-export type Point = readonly [x: number, y: number];
-
-/** Where each part of a figure goes, in the figure's order. */
-export interface Layout {
-  readonly style: Style;
-  readonly boxes: readonly Box[];
-  readonly arrows: readonly { readonly points: readonly Point[]; readonly label: Point }[];
-}
-
 const BLANK: Line = { transition: undefined, rank: '', event: '', condition: '', actions: '' };
 
 export function figureOf(chart: Chart, style: Style): Figure {
@@ -73,12 +63,10 @@ export function figureOf(chart: Chart, style: Style): Figure {
   const heads = chart.states.map((state) => {
     const written = state.transitions.filter((transition) => {
       // An arrow from a state to one inside it would only wander round its children.
-      const ends = transition.targets.filter(
-        (to) => !style.hasNoArrows && !isWithin(to, state) && !isWithin(state, to),
-      );
+      const ends = transition.targets.filter((to) => !style.hasNoArrows && areApart(state, to));
       for (const end of ends) {
         const [source, target] = isStub(transition)
-          ? [outerOf(state, end), outerOf(end, state)]
+          ? [around(state, end).at(-1) ?? state, around(end, state).at(-1) ?? end]
           : [state, end];
         const bundle = bundles.find((each) => each.source === source && each.target === target);
         if (bundle) bundle.transitions.push(transition);
@@ -98,46 +86,6 @@ export function figureOf(chart: Chart, style: Style): Figure {
     return { ...bundle, label: { lines, width: width + 12, height: height + 6 } };
   });
   return { chart, style, heads, arrows };
-}
-
-/** The outermost state round `state`, or itself, that `other` is outside of. */
-function outerOf(state: ChartState, other: ChartState): ChartState {
-  return isWithin(other, state.parent!) ? state : outerOf(state.parent!, other);
-}
-
-/** The same for two definitions only if the layouts of one fit the other. */
-export function keyOf(definition: MachineDefinition): string {
-  const text = JSON.stringify(definition);
-  let hash = 0x811c9dc5;
-  for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
-  return `${definition.id}-${(hash >>> 0).toString(36)}`;
-}
-
-/** Nests the states in rows, for a figure with no arrows. */
-export function layOutInRows({ chart, style, heads }: Figure): Layout {
-  const GAP = 14;
-  const WIDEST = 900;
-  const boxes: Box[] = [];
-  function place(state: ChartState, left: number, top: number): Box {
-    const index = chart.states.indexOf(state);
-    const head = heads[index]!;
-    let [x, y, right, bottom] = [
-      left + GAP,
-      top + head.height + GAP,
-      left + head.width,
-      top + head.height,
-    ];
-    for (const child of state.children) {
-      let [, , width, height] = place(child, x, y);
-      if (x > left + GAP && x + width > WIDEST)
-        [x, y, width, height] = place(child, left + GAP, bottom);
-      x += width + GAP;
-      [right, bottom] = [Math.max(right, x), Math.max(bottom, y + height + GAP)];
-    }
-    return (boxes[index] = [left, top, right - left, bottom - top]);
-  }
-  place(chart.root, 0, 0);
-  return { style, boxes, arrows: [] };
 }
 
 function headOf(state: ChartState, transitions: readonly ChartTransition[], style: Style): Text {

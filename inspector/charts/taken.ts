@@ -1,6 +1,13 @@
 import type { StateValue } from 'xstate';
 import type { EventOf } from '../../streams/events.js';
-import { activeIn, isWithin, type Chart, type ChartState, type ChartTransition } from './chart.js';
+import {
+  activeIn,
+  initialsOf,
+  isWithin,
+  type Chart,
+  type ChartState,
+  type ChartTransition,
+} from './chart.js';
 
 type Step = Pick<EventOf<'transition'>, 'event' | 'state' | 'actions'>;
 
@@ -61,13 +68,10 @@ export function transitionsTaken(chart: Chart, before: StateValue, step: Step): 
 
 /** The transitions that need no event, out of a state or of those that it starts in. */
 function passagesFrom(state: ChartState): ChartTransition[] {
-  const entered = state.children.filter(
-    ({ key }) => state.type === 'parallel' || key === state.initial,
-  );
   const own = state.transitions.filter(({ event }) => event === 'always');
   const done = state.type === 'final' ? (state.parent?.transitions ?? []) : [];
   return [
-    ...entered.flatMap(passagesFrom),
+    ...initialsOf(state).flatMap(passagesFrom),
     ...own,
     ...done.filter(({ event }) => event === 'done'),
   ];

@@ -3,10 +3,12 @@ import type { ComponentChildren, JSX } from 'preact';
 import { useEffect, useErrorBoundary, useLayoutEffect, useMemo, useState } from 'preact/hooks';
 import type { BehaviorSubject } from 'rxjs';
 import { printable } from '../../streams/report/text.js';
-import { namerOf } from '../recording/describe.js';
 import type { Recording } from '../recording/recording.js';
+import { namerOf } from '../recording/words.js';
 import { Empty, IconButton } from './controls.js';
-import { Header, pickFile } from './header.js';
+import { pickFile } from './files.js';
+import { clamp } from './geometry.js';
+import { Header } from './header.js';
 import { Icon } from './icon.js';
 import { Moment } from './moment.js';
 import { formatPlace, parsePlace, type Place } from './place.js';
@@ -78,10 +80,7 @@ function Workspace({
   const isLive = session.isLive === true;
   const opening = useMemo(() => (first ? recording.momentOf(first) : 0), [recording, first]);
   const view = VIEWS.find(({ id }) => id === chosen.view) ?? VIEWS[0]!;
-  const at = Math.max(
-    0,
-    Math.min(Math.floor(chosen.at ?? (isLive ? Infinity : opening)), lastIndex),
-  );
+  const at = clamp(Math.floor(chosen.at ?? (isLive ? Infinity : opening)), 0, lastIndex);
   const time = chosen.at === undefined && !isLive ? first?.time : chosen.time;
   const place: Place = { ...chosen, time, view: view.id, at };
   const props: ViewProps = {

@@ -53,6 +53,32 @@ export function Choice({ label, options, value, onChange }: ChoiceProps): JSX.El
   );
 }
 
+interface ZoomProps {
+  readonly zoomIn: () => void;
+  readonly zoomOut: () => void;
+  readonly fit: () => void;
+}
+
+/** The buttons that zoom a view, and their keys. */
+export function Zoom({ zoomIn, zoomOut, fit }: ZoomProps): JSX.Element {
+  useKeys({ w: zoomIn, '+': zoomIn, s: zoomOut, '-': zoomOut, 0: fit });
+  return (
+    <>
+      <IconButton icon="minus" label="Zoom out" keys="S" onClick={zoomOut} />
+      <IconButton icon="plus" label="Zoom in" keys="W" onClick={zoomIn} />
+      <IconButton icon="fit" label="Fit" keys="0" onClick={fit} />
+    </>
+  );
+}
+
+/** The attributes of a button that leads to an object's statechart. */
+export function toStatechart(
+  { go }: ViewProps,
+  object: string,
+): { title: string; onClick: () => void } {
+  return { title: 'Show its statechart', onClick: () => go({ view: 'statecharts', object }) };
+}
+
 /** The filter that the views share. */
 export function Filter({ place, go }: ViewProps): JSX.Element {
   const input = useRef<HTMLInputElement>(null);
@@ -72,12 +98,6 @@ export function Filter({ place, go }: ViewProps): JSX.Element {
       <kbd>/</kbd>
     </label>
   );
-}
-
-/** Whether a name has any of the filter's words in it. */
-export function passes(id: string, filter: string = ''): boolean {
-  const words = filter.toLowerCase().match(/[^\s,]+/g);
-  return words?.some((word) => id.toLowerCase().includes(word)) ?? true;
 }
 
 export function InternalsToggle({ place, go }: ViewProps): JSX.Element {
@@ -130,12 +150,4 @@ export function Empty({
       {children}
     </div>
   );
-}
-
-export function download(file: string, parts: Iterable<string>): void {
-  const link = document.createElement('a');
-  link.href = URL.createObjectURL(new Blob([...parts]));
-  link.download = file.replace(/[^\w.-]+/g, '_');
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }

@@ -43,11 +43,3 @@ export function stretchOf({ threads, spans }: Recording, finding: Finding): [Tim
       : 0;
   return [time - (deadline ?? 0), time - (deadline ?? 0) + length];
 }
-
-/** A time to the nanosecond: `376ms`, `1.250003s`. */
-export function formatExactTime(time: Time): string {
-  if (time === 0) return '0';
-  const [digits, unit] =
-    time < 1e3 ? [0, 'ns'] : time < 1e6 ? [3, 'us'] : time < 1e9 ? [6, 'ms'] : [9, 's'];
-  return `${Number((time / 10 ** digits).toFixed(digits))}${unit}`;
-}

@@ -5,9 +5,10 @@ import { plural, printable } from '../../streams/report/text.js';
 import { formatTime } from '../../streams/time.js';
 import { waitGraphAt } from '../recording/waits.js';
 import { Empty, Named } from './controls.js';
-import { formatExactTime, placeOfFinding, placeOfStretch, stretchOf } from './cursor.js';
+import { placeOfFinding, placeOfStretch, stretchOf } from './cursor.js';
+import { asOneLine, formatExactTime, formatPlaceInSource } from './format.js';
 import { Icon } from './icon.js';
-import { formatPlaceInSource, Source } from './source.js';
+import { Source } from './source.js';
 import type { ViewProps } from './view.js';
 import { WaitFigure } from './wait-graph.js';
 
@@ -41,7 +42,7 @@ export function Findings(view: ViewProps): JSX.Element {
                 {printable(finding.kind)}
                 <time>{formatTime(finding.time)}</time>
               </b>
-              <span>{printable(finding.message.replace(/\r?\n/g, ' '))}</span>
+              <span>{asOneLine(finding.message)}</span>
             </button>
           </li>
         ))}

@@ -4,11 +4,12 @@ import { useRef, useState } from 'preact/hooks';
 import { plural, printable } from '../../streams/report/text.js';
 import { formatTime } from '../../streams/time.js';
 import { perfettoLines } from '../viewers/perfetto.js';
-import { download, IconButton } from './controls.js';
+import { IconButton } from './controls.js';
+import { download, pickFile } from './files.js';
 import { useKeys } from './hooks.js';
 import { Icon, Logo } from './icon.js';
 import { formatPlace } from './place.js';
-import { openFile, type Session } from './session.js';
+import type { Session } from './session.js';
 import { isDark$ } from './theme.js';
 import type { ViewProps } from './view.js';
 import { VIEWS } from './views.js';
@@ -35,12 +36,6 @@ const SHORTCUTS = [
   ['[ ]', "Previous or next transition of a statechart's object"],
   ['/', 'Filter by name'],
 ] as const;
-
-export function pickFile(): void {
-  const input = Object.assign(document.createElement('input'), { type: 'file' });
-  input.onchange = () => void (input.files?.[0] && openFile(input.files[0]));
-  input.click();
-}
 
 export function Header({
   session: { status },

@@ -3,6 +3,7 @@ import type { JSX } from 'preact';
 import { grouped } from '../../streams/report/text.js';
 import { formatTime, type Time } from '../../streams/time.js';
 import type { Bin } from '../../streams/timing/distribution.js';
+import { clamp } from './geometry.js';
 
 const MOST_LABELS = 7;
 /** A few bins are set on a wider axis, so that one alone does not fill the figure. */
@@ -62,7 +63,7 @@ function Deadline({ time, place }: { time: Time; place: number }): JSX.Element {
   return (
     <span
       class={`deadline ${isBeyond ? 'beyond' : ''} ${place > 0.5 ? 'right' : ''}`}
-      style={{ left: `${100 * Math.min(1, Math.max(0, place))}%` }}
+      style={{ left: `${100 * clamp(place, 0, 1)}%` }}
     >
       <small>
         {place < 0 && '← '}deadline {formatTime(time)}

@@ -12,8 +12,6 @@ const PATHS = {
   warning: 'M8 2.2l6.3 11.3H1.7zM8 6.5v3M8 11.5v.1',
   note: 'M8 2a6 6 0 100 12A6 6 0 008 2M8 7.5V11M8 5.2v.1',
   check: 'M3 8.5l3.2 3.2L13 4.5',
-  first: 'M4 3.5v9M12 3.5L7 8l5 4.5',
-  last: 'M12 3.5v9M4 3.5L9 8l-5 4.5',
   back: 'M10 3.5L5.5 8l4.5 4.5',
   forward: 'M6 3.5L10.5 8 6 12.5',
   backMore: 'M8 4L4 8l4 4M12.5 4l-4 4 4 4',

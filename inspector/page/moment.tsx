@@ -3,10 +3,11 @@ import type { JSX } from 'preact';
 import { printable } from '../../streams/report/text.js';
 import { formatTime } from '../../streams/time.js';
 import { describe, explainSwitch, siteOfEvent } from '../recording/describe.js';
-import { formatExactTime, stepFrom } from './cursor.js';
+import { stepFrom } from './cursor.js';
+import { asOneLine, formatExactTime, formatPlaceInSource } from './format.js';
 import { useSize } from './hooks.js';
 import { Icon } from './icon.js';
-import { formatPlaceInSource, Source } from './source.js';
+import { Source } from './source.js';
 import type { ViewProps } from './view.js';
 
 const ROW_HEIGHT = 24;
@@ -34,7 +35,7 @@ export function Moment(view: ViewProps): JSX.Element {
             <Icon name={found.severity} />
             {printable(found.kind)}
           </b>
-          <span>{printable(found.message.replace(/\r?\n/g, ' '))}</span>
+          <span>{asOneLine(found.message)}</span>
         </button>
       )}
       <section>

@@ -46,3 +46,9 @@ export function formatPlace(place: Partial<Place>): string {
     ]);
   return `#${new URLSearchParams(pairs)}`;
 }
+
+/** Whether a name has any of the filter's words in it. */
+export function passes(id: string, filter: string = ''): boolean {
+  const words = filter.toLowerCase().match(/[^\s,]+/g);
+  return words?.some((word) => id.toLowerCase().includes(word)) ?? true;
+}

@@ -3,12 +3,13 @@ import type { JSX } from 'preact';
 import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
 import { plural, printable } from '../../streams/report/text.js';
 import { Messages, type Party } from '../recording/messages.js';
+import { byUrgency } from '../recording/threads.js';
 import { lastAtMost } from '../recording/track.js';
-import { Choice, Filter, Named, passes } from './controls.js';
-import { formatExactTime } from './cursor.js';
+import { Choice, Filter, Named } from './controls.js';
+import { formatExactTime } from './format.js';
 import { useSize } from './hooks.js';
 import { Icon } from './icon.js';
-import { byUrgency } from './timeline/lanes.js';
+import { passes } from './place.js';
 import type { ViewProps } from './view.js';
 
 const ROW = 34;

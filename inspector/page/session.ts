@@ -3,6 +3,7 @@ import { decodeText } from '../../streams/decode-text.js';
 import { FEED_PATH, type FeedMessage, type Sources } from '../feed.js';
 import { LARGEST_TRACE, Loader } from '../recording/loader.js';
 import type { Recording } from '../recording/recording.js';
+import { formatPlaceInSource } from './format.js';
 
 /** What the page has to show. */
 export interface Session {
@@ -36,6 +37,7 @@ export async function start(): Promise<void> {
     await unpack('trace', (text) => loader.write(text));
     await unpack('sources', (text) => (json += text));
   } catch {
+    // The loader then says how much of the trace is missing.
     json = '';
   }
   show(loader, { sources: JSON.parse(json || '{}') as Sources, status: undefined });
@@ -100,12 +102,12 @@ function follow(): void {
         return update({ status: isLive ? 'live' : 'loading' });
       case 'sources':
         sources = { ...sources, ...message.sources };
-        return isLive ? update({ sources }) : undefined;
+        if (isLive) update({ sources });
+        return;
       case 'text':
         loader.write(message.text);
-        return isLive
-          ? update({ recording: loader.recording, notice: loader.fault, isLive })
-          : undefined;
+        if (isLive) update({ recording: loader.recording, notice: loader.fault, isLive });
+        return;
       case 'end':
         isOver = isLive;
         return isLive
@@ -113,7 +115,7 @@ function follow(): void {
           : show(loader, { sources, status: 'watching' });
       case 'failure': {
         const { site } = message;
-        const where = site ? ` (${site.file.split(/[\\/]/).pop()}:${site.line})` : '';
+        const where = site ? ` (${formatPlaceInSource(site)})` : '';
         const kept = session$.value.recording ? ' The last good run is shown.' : '';
         return update({ status: 'watching', notice: message.message + where + kept });
       }

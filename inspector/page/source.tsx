@@ -17,10 +17,6 @@ interface SourceProps {
   readonly context: number;
 }
 
-export function formatPlaceInSource({ file, line }: Site): string {
-  return printable(`${String(file).split(/[\\/]/).pop()}:${line}`);
-}
-
 /** A site's line among its neighbours, if the page has that file. */
 export function Source({ site, sources, context }: SourceProps): JSX.Element | null {
   if (!Object.hasOwn(sources, site.file)) return null;

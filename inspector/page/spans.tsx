@@ -17,7 +17,15 @@ import type { ViewProps } from './view.js';
 
 const MOST_SPANS = 100;
 const MOST_SHARES = 12;
-const FIGURES = { least: 'Least', mean: 'Mean', p50: '50%', p90: '90%', p99: '99%', p999: '99.9%' };
+const FIGURES = {
+  least: 'Least',
+  mean: 'Mean',
+  p50: '50%',
+  p90: '90%',
+  p99: '99%',
+  p999: '99.9%',
+  worst: 'Worst',
+};
 
 /** Each span's histogram and percentiles, and where the time of its worst case went. */
 export function Spans(view: ViewProps): JSX.Element {
@@ -61,7 +69,7 @@ export function Spans(view: ViewProps): JSX.Element {
 function Percentiles({ lengths }: { lengths: Lengths }): JSX.Element {
   return (
     <dl class="percentiles">
-      {Object.entries({ ...FIGURES, worst: 'Worst' }).map(([figure, title]) => (
+      {Object.entries(FIGURES).map(([figure, title]) => (
         <div key={figure}>
           <dt>{title}</dt>
           <dd>{formatTime(lengths[figure as keyof Lengths])}</dd>

@@ -1,12 +1,14 @@
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
 import type { ThreadStatistics } from '../../streams/analyses/statistics.js';
+import { percent } from '../../streams/report/figures.js';
+import { grouped } from '../../streams/report/text.js';
 import { formatTime } from '../../streams/time.js';
+import { byUrgency } from '../recording/threads.js';
 import { Named } from './controls.js';
 import { placeOfStretch } from './cursor.js';
 import { Icon } from './icon.js';
 import { Meter } from './objects/cells.js';
-import { byUrgency } from './timeline/lanes.js';
 import type { ViewProps } from './view.js';
 
 const MOST_ROWS = 300;
@@ -111,7 +113,7 @@ function ThreadRow({ row, view }: { row: ThreadStatistics; view: ViewProps }): J
       <td>
         <Meter share={cpuShare} text={percent(cpuShare)} />
       </td>
-      <td class="figure">{activations.toLocaleString('en-US')}</td>
+      <td class="figure">{grouped(activations)}</td>
       <td class="figure">{timeOf(response?.least)}</td>
       <td class="figure">{timeOf(response?.mean)}</td>
       <td class="figure">
@@ -136,8 +138,4 @@ function ThreadRow({ row, view }: { row: ThreadStatistics; view: ViewProps }): J
       <td class="figure">{timeOf(deadline)}</td>
     </tr>
   );
-}
-
-function percent(share: number): string {
-  return `${(100 * share).toFixed(1)}%`;
 }

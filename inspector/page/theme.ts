@@ -12,7 +12,7 @@ const NAMES = [
   'faint',
   'accent',
   'on-colour',
-  'ready',
+  'spin',
   'error',
   'warning',
   'note',

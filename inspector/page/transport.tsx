@@ -1,12 +1,15 @@
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
+import { grouped } from '../../streams/report/text.js';
 import { describe } from '../recording/describe.js';
 import type { Recording } from '../recording/recording.js';
 import { IconButton } from './controls.js';
-import { formatExactTime, neighbourIn, placeOfFinding, stepFrom } from './cursor.js';
-import { drag, pointOf, useKeys } from './hooks.js';
+import { neighbourIn, placeOfFinding, stepFrom } from './cursor.js';
+import { formatExactTime } from './format.js';
+import { useKeys } from './hooks.js';
 import { Icon } from './icon.js';
+import { drag, pointOf } from './pointer.js';
 import { axisOf, loadAlong, placeAt, sightOf, type Axis } from './timeline/axis.js';
 import type { ViewProps } from './view.js';
 
@@ -88,7 +91,7 @@ export function Transport(view: ViewProps): JSX.Element {
         aria-live={isPlaying || !recording.end ? 'off' : 'polite'}
       >
         <b>{formatExactTime(now)}</b>
-        <small>#{at.toLocaleString('en-US')}</small>
+        <small>#{grouped(at)}</small>
         <span>{describe(recording.events[at]!, name)}</span>
       </output>
       <Overview {...view} />
@@ -105,7 +108,8 @@ function Overview({ recording, place, now, go }: ViewProps): JSX.Element {
   );
   const share = (position: number): number =>
     (100 * (position - axis.least)) / (axis.most - axis.least);
-  const [from, to] = sightOf(axis, place).map(share) as [number, number];
+  const sight = sightOf(axis, place);
+  const [from, to] = [share(sight[0]), share(sight[1])];
   function scrub(event: PointerEvent): void {
     const { clientWidth } = event.currentTarget as Element;
     const move = (x: number): void =>
@@ -160,8 +164,6 @@ function barsOf(recording: Recording, axis: Axis): string {
   );
   const peak = Math.max(...loads) || 1;
   return loads
-    .map((load, bar) => {
-      return `M${bar + 0.15} 1h.7v-${(0.08 + (0.92 * load) / peak).toFixed(2)}h-.7z`;
-    })
+    .map((load, bar) => `M${bar + 0.15} 1h.7v-${(0.08 + (0.92 * load) / peak).toFixed(2)}h-.7z`)
     .join('');
 }

@@ -1,8 +1,8 @@
 import type { FunctionComponent } from 'preact';
 import type { Time } from '../../streams/time.js';
 import type { Sources } from '../feed.js';
-import type { Namer } from '../recording/describe.js';
 import type { Recording } from '../recording/recording.js';
+import type { Namer } from '../recording/words.js';
 import type { IconName } from './icon.js';
 import type { Place } from './place.js';
 

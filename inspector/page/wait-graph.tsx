@@ -1,14 +1,15 @@
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
 import { printable } from '../../streams/report/text.js';
-import { formatActivity, shortState } from '../recording/describe.js';
+import type { Point } from '../charts/layout.js';
 import { stateAt } from '../recording/objects.js';
+import type { Recording } from '../recording/recording.js';
 import type { WaitGraph } from '../recording/waits.js';
-import { Named } from './controls.js';
+import { shortActivity, shortState } from '../recording/words.js';
+import { Named, toStatechart } from './controls.js';
+import { headTransform } from './geometry.js';
 import { useSize, type Size } from './hooks.js';
 import type { ViewProps } from './view.js';
-
-type Point = readonly [x: number, y: number];
 
 const NODE = { width: 150, height: 50 };
 const COLUMN = 236;
@@ -23,7 +24,7 @@ export function WaitFigure({
   view: ViewProps;
   at: number;
 }): JSX.Element {
-  const { threads, objects } = view.recording;
+  const { threads } = view.recording;
   const [frame, size] = useSize<HTMLDivElement>();
   const points = placesOf(graph, size);
   const links = graph.links.map(({ from, to, label }) => {
@@ -38,14 +39,13 @@ export function WaitFigure({
     ];
     const [tail, tip] = [edgeOf(start, bend), edgeOf(end, bend)];
     const middle = [0, 1].map((i) => (tail[i]! + 2 * bend[i]! + tip[i]!) / 4);
-    const angle = (180 * Math.atan2(tip[1] - bend[1], tip[0] - bend[0])) / Math.PI;
     return {
       label,
       isClosing,
       middle,
       isLevel: bow === 0 && start[1] === end[1],
       path: `M${tail}Q${bend} ${tip}`,
-      head: `translate(${tip}) rotate(${angle})`,
+      head: headTransform(bend, tip),
     };
   });
   return (
@@ -67,37 +67,34 @@ export function WaitFigure({
           {printable(label)}
         </span>
       ))}
-      {[...points].map(([id, [x, y]]) => {
-        const [thread, object] = [threads.get(id), objects.byId.get(id)];
-        const detail = thread
-          ? `${formatActivity(thread.activity.at(at), () => '')
-              .split(' ')[0]!
-              .replace(
-                'not',
-                'not active',
-              )} · priority ${thread.priority.at(at) ?? thread.info.priority}`
-          : object &&
-            [object.created.kind, shortState(stateAt(object, at))].filter(Boolean).join(' · ');
-        return (
-          <button
-            key={id}
-            class={`node ${thread ? 'thread' : 'resource'} ${graph.cycle.includes(id) ? 'closing' : ''}`}
-            style={{
-              left: `${x}px`,
-              top: `${y}px`,
-              width: `${NODE.width}px`,
-              height: `${NODE.height}px`,
-            }}
-            title="Show its statechart"
-            onClick={() => view.go({ view: 'statecharts', object: id })}
-          >
-            <Named id={id} view={view} />
-            <small>{printable(detail ?? '')}</small>
-          </button>
-        );
-      })}
+      {[...points].map(([id, [x, y]]) => (
+        <button
+          key={id}
+          class={`node ${threads.get(id) ? '' : 'resource'} ${graph.cycle.includes(id) ? 'closing' : ''}`}
+          style={{
+            left: `${x}px`,
+            top: `${y}px`,
+            width: `${NODE.width}px`,
+            height: `${NODE.height}px`,
+          }}
+          {...toStatechart(view, id)}
+        >
+          <Named id={id} view={view} />
+          <small>{printable(detailOf(view.recording, id, at))}</small>
+        </button>
+      ))}
     </div>
   );
+}
+
+function detailOf({ threads, objects }: Recording, id: string, at: number): string {
+  const [thread, object] = [threads.get(id), objects.byId.get(id)];
+  if (thread) {
+    const priority = thread.priority.at(at) ?? thread.info.priority;
+    return `${shortActivity(thread.activity.at(at))} · priority ${priority}`;
+  }
+  if (!object) return '';
+  return [object.created.kind, shortState(stateAt(object, at))].filter(Boolean).join(' · ');
 }
 
 function placesOf({ nodes, links, cycle }: WaitGraph, { width, height }: Size): Map<string, Point> {

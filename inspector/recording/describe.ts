@@ -1,4 +1,3 @@
-import type { StateValue } from 'xstate';
 import type { EventOf, EventType, SystemEvent } from '../../streams/events.js';
 import { plural, printable } from '../../streams/report/text.js';
 import type { Site } from '../../streams/site.js';
@@ -6,16 +5,20 @@ import { formatTime } from '../../streams/time.js';
 import { IPC_SENTENCES } from './ipc.js';
 import { NET_SENTENCES } from './net.js';
 import type { Recording } from './recording.js';
-import type { Activity } from './threads.js';
 import { TIMING_SENTENCES } from './timing.js';
+import {
+  formatActivity,
+  formatState,
+  formatValue,
+  namerOf,
+  shortState,
+  type Namer,
+} from './words.js';
 
-/** Gives the name by which a sentence calls an object. */
-export type Namer = (id: string | undefined) => string;
 export type Sentences = {
   readonly [Type in EventType]?: (event: EventOf<Type>, name: Namer) => string;
 };
 
-const LONGEST_VALUE = 120;
 const NOT_FIELDS = new Set(['type', 'time', 'cause', 'site']);
 /** Events that only repeat, for the sake of a subscriber, what their neighbours say. */
 const BOOKKEEPING = new Set(['chart', 'state', 'advance', 'problem', 'step', 'access', 'stop']);
@@ -82,12 +85,6 @@ const SENTENCES: Sentences = {
   end: ({ reason }) => ENDINGS[reason],
 };
 
-/** Leaves the processor out of names where the run has only one. */
-export function namerOf({ objects, threads }: Recording): Namer {
-  const isAlone = threads.running.size === 1;
-  return (id = 'nobody') => printable(isAlone ? objects.nameOf(id) : String(id));
-}
-
 /** Whether stepping stops at this event. */
 export function isNotable({ type }: SystemEvent): boolean {
   return !BOOKKEEPING.has(type);
@@ -97,12 +94,10 @@ export function isNotable({ type }: SystemEvent): boolean {
 export function describe(event: SystemEvent, name: Namer): string {
   const sentence = Object.hasOwn(SENTENCES, event.type) ? SENTENCES[event.type] : undefined;
   if (sentence) return printable(sentence(event as never, name));
-  const fields = fieldsOf(event).map(([key, value]) => `${key} ${formatValue(value)}`);
+  const fields = Object.entries(event)
+    .filter(([key]) => !NOT_FIELDS.has(key))
+    .map(([key, value]) => `${key} ${formatValue(value)}`);
   return printable(`${event.type}: ${fields.join(', ')}`);
-}
-
-export function fieldsOf(event: SystemEvent): [string, unknown][] {
-  return Object.entries(event).filter(([key]) => !NOT_FIELDS.has(key));
 }
 
 /** Why a context switch happened. */
@@ -150,39 +145,7 @@ export function siteOfEvent(
   return undefined;
 }
 
-export function formatActivity(activity: Activity, name: Namer): string {
-  if (typeof activity !== 'object') return activity ?? 'not active';
-  if (activity.type === 'spin') {
-    const what = activity.on === undefined ? 'in a loop' : `on ${name(activity.on)}`;
-    return `${activity.isPoll ? 'polling' : 'spinning'} ${what}`;
-  }
-  if (activity.on === undefined) return 'asleep';
-  return `${activity.purpose === 'resource' ? 'blocked on' : 'waiting for'} ${name(activity.on)}`;
-}
-
-export function formatCall({ object, name: call, args }: EventOf<'call'>, name: Namer): string {
+function formatCall({ object, name: call, args }: EventOf<'call'>, name: Namer): string {
   const list = Array.isArray(args) ? args.map(formatValue).join(', ') : '';
   return `${object === undefined ? '' : `${name(object)}.`}${call}(${list})`;
-}
-
-/** `held.contended`. Parallel regions are listed in brackets. */
-export function formatState(state: StateValue): string {
-  if (typeof state !== 'object') return printable(String(state));
-  const parts = Object.entries(state).map(([key, inner = {}]) =>
-    [printable(key), formatState(inner)].filter(Boolean).join('.'),
-  );
-  return parts.length > 1 ? `(${parts.join(', ')})` : parts.join('');
-}
-
-/** The innermost state, of the first region if there are several. */
-export function shortState(state: StateValue): string {
-  if (typeof state !== 'object') return printable(String(state));
-  const [key = '', inner] = Object.entries(state)[0] ?? [];
-  return (inner && shortState(inner)) || printable(key);
-}
-
-export function formatValue(value: unknown): string {
-  const text = JSON.stringify(value) ?? 'undefined';
-  const rest = text.length - LONGEST_VALUE;
-  return printable(rest > 0 ? `${text.slice(0, LONGEST_VALUE)}[cut: ${rest} more]` : text);
 }

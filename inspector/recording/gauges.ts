@@ -34,10 +34,7 @@ const SCALES: Readonly<Record<string, Scale>> = {
 
 export function gaugesOf({ objects, ipc }: Recording): Gauge[] {
   return [...objects.byId.values()]
-    .filter(
-      ({ id, created }) =>
-        Object.hasOwn(SCALES, created.kind) && (ipc.kin.get(id)?.[0] ?? id) === id,
-    )
+    .filter(({ id, created }) => Object.hasOwn(SCALES, created.kind) && ipc.firstOf(id) === id)
     .map((object) => ({
       object,
       states: ipc.states.get(object.id) ?? object.states,

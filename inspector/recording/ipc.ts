@@ -99,4 +99,9 @@ export class IpcHistories {
       if (kin) this.states.get(kin[0]!)!.set(now.index, event);
     });
   }
+
+  /** The object that stands for all those of the same gate or heap. */
+  firstOf(id: string): string {
+    return this.kin.get(id)?.[0] ?? id;
+  }
 }

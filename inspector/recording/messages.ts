@@ -1,10 +1,10 @@
 import type { EventOf } from '../../streams/events.js';
 import type { TraceEvent } from '../../streams/trace/reader.js';
-import { namerOf, type Namer } from './describe.js';
 import { awaitedBy, NEEDS } from './ipc.js';
 import { formatFrame } from './net.js';
 import { stateAt, type ObjectHistory } from './objects.js';
 import type { Recording } from './recording.js';
+import { namerOf, type Namer } from './words.js';
 
 /** A thread, a processor as a whole, or another host on a network. */
 export interface Party {
@@ -13,14 +13,21 @@ export interface Party {
 }
 
 /** An arrow of the sequence diagram or, with no `to`, a note on a lifeline. */
-export interface Message {
+interface Message {
   readonly from: Party | undefined;
   readonly to?: Party | undefined;
   readonly label: string;
   readonly style?: 'reply' | 'lost' | 'fault' | undefined;
 }
 
-export type PlacedMessage = Message & { readonly index: number; readonly from: Party };
+type PlacedMessage = Message & { readonly index: number; readonly from: Party };
+
+/** The data of a peer or an interface. */
+interface Station {
+  readonly ethernet?: string;
+  readonly mac?: string;
+  readonly addresses?: readonly string[];
+}
 
 const STATIONS = new Set(['peer', 'interface']);
 
@@ -138,30 +145,19 @@ export class Messages {
   /** A broadcast points at the host that it asks for, or else at the segment. */
   private frame({ object, from, frame, isLost }: EventOf<'frame'>): Message {
     const target = this.stations.find(({ id, states }) => {
-      const {
-        ethernet,
-        mac,
-        addresses = [],
-      } = Object(states.at(this.next)?.data) as {
-        ethernet?: string;
-        mac?: string;
-        addresses?: string[];
-      };
+      const { ethernet, mac, addresses = [] }: Station = Object(states.at(this.next)?.data);
       const isAskedFor =
         frame.kind === 'arp' && frame.op === 'request' && addresses.includes(frame.targetIp);
       return id !== from && ethernet === object && (mac === frame.destination || isAskedFor);
     });
     const isUnheard =
       isLost || (target !== undefined && stateAt(target, this.next) === 'unplugged');
+    const heardStyle = frame.kind === 'arp' && frame.op === 'reply' ? 'reply' : undefined;
     return {
       from: this.parties.get(from),
       to: this.parties.get(target?.id ?? object),
       label: formatFrame(frame),
-      style: isUnheard
-        ? 'lost'
-        : frame.kind === 'arp' && frame.op === 'reply'
-          ? 'reply'
-          : undefined,
+      style: isUnheard ? 'lost' : heardStyle,
     };
   }
 }

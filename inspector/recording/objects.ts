@@ -2,6 +2,7 @@ import type { StateValue } from 'xstate';
 import type { MachineDefinition } from '../../machines/definition.js';
 import type { Bus } from '../../streams/bus.js';
 import type { EventOf } from '../../streams/events.js';
+import { localName } from '../../streams/report/figures.js';
 import { Track } from './track.js';
 
 export interface ObjectHistory {
@@ -53,7 +54,7 @@ export class ObjectHistories {
     const owner = this.byId.get(id.slice(0, id.lastIndexOf('.')));
     const object: ObjectHistory = this.byId.get(id) ?? {
       id,
-      name: processor && id.startsWith(`${processor}.`) ? id.slice(processor.length + 1) : id,
+      name: processor ? localName(id, processor) : id,
       isInternal: created.thread?.internal === true || COMPOSITES.has(owner?.created.kind ?? ''),
       created,
       exists: new Track(),

@@ -12,7 +12,7 @@ import type { TraceEvent } from '../../streams/trace/reader.js';
 import { IpcHistories } from './ipc.js';
 import { ObjectHistories } from './objects.js';
 import { ThreadHistories } from './threads.js';
-import { lastAtMost } from './track.js';
+import { lastAtMost, type Track } from './track.js';
 
 const LOOK_BACK = 100;
 const STEP_STARTS = new Set(['call', 'step', 'return', 'due', 'boot', 'stop']);
@@ -77,6 +77,11 @@ export class Recording {
   /** The last event at or before `time`. */
   indexAt(time: Time): number {
     return Math.max(0, lastAtMost(this.times, time));
+  }
+
+  /** From when to when a track kept the value that it took at its `change`th change. */
+  timesOf({ starts }: Track<unknown>, change: number): [from: Time, to: Time] {
+    return [this.times[starts[change]!]!, this.times[starts[change + 1] ?? this.lastIndex]!];
   }
 
   /** The last event of the step that `index` is part of. Objects publish their data then. */

@@ -23,7 +23,7 @@ export interface ThreadHistory {
 }
 
 /** One thread made another runnable. */
-export interface Wakeup {
+interface Wakeup {
   readonly from: ThreadHistory;
   readonly to: ThreadHistory;
   /** The index of the put or the send, if a message or a Notify event carried it. */
@@ -33,6 +33,12 @@ export interface Wakeup {
 type Sender = Pick<Wakeup, 'from' | 'sent'>;
 
 const NOBODY: readonly string[] = [];
+const KIND_ORDER = ['main', 'hwi', 'clock', 'swi', 'task', 'idle'];
+
+/** Threads in the order in which they preempt each other. */
+export function byUrgency({ info: a }: ThreadHistory, { info: b }: ThreadHistory): number {
+  return KIND_ORDER.indexOf(a.kind) - KIND_ORDER.indexOf(b.kind) || b.priority - a.priority;
+}
 
 /** Keeps what the run's own analyses knew of threads and resources after each event. */
 export class ThreadHistories {
@@ -63,12 +69,9 @@ export class ThreadHistories {
         update(event);
         const from = this.get(event.by);
         const to = this.byId.get(event.thread)!;
-        if (from)
-          this.wakeups.set(now.index, {
-            from,
-            ...(!to.info.internal && this.couriers.get(from.id)),
-            to,
-          });
+        if (!from) return;
+        const sender = to.info.internal ? undefined : this.couriers.get(from.id);
+        this.wakeups.set(now.index, { from, ...sender, to });
       });
     }
     this.creditSenders(bus);

@@ -2,7 +2,7 @@ import { awaitedBy, NEEDS } from './ipc.js';
 import type { Recording } from './recording.js';
 
 /** `from` cannot go on because of `to`. */
-export interface WaitLink {
+interface WaitLink {
   readonly from: string;
   readonly to: string;
   readonly label: string;

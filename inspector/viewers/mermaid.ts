@@ -1,8 +1,8 @@
 import type { MachineDefinition } from '../../machines/definition.js';
 import {
+  areApart,
   chartOf,
   conditionOf,
-  isWithin,
   type ChartState,
   type ChartTransition,
 } from '../charts/chart.js';
@@ -56,7 +56,7 @@ export function mermaidOf(definition: MachineDefinition): string {
 
 /** Mermaid draws no arrow between a state and one inside it. */
 function isArrow({ source, targets }: ChartTransition): boolean {
-  return targets.some((target) => !isWithin(target, source) && !isWithin(source, target));
+  return targets.some((target) => areApart(source, target));
 }
 
 function labelOf(transition: ChartTransition): string {

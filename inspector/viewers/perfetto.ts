@@ -1,9 +1,10 @@
 import type { Time } from '../../streams/time.js';
 import type { Trace } from '../../streams/trace/reader.js';
-import { explainSwitch, formatActivity, namerOf } from '../recording/describe.js';
+import { explainSwitch } from '../recording/describe.js';
 import { gaugesOf } from '../recording/gauges.js';
 import { Recording } from '../recording/recording.js';
 import type { Track } from '../recording/track.js';
+import { formatActivity, namerOf } from '../recording/words.js';
 
 /**
  * A trace in the Trace Event JSON format, which ui.perfetto.dev and chrome://tracing open.
@@ -49,7 +50,7 @@ function* traceEventsOf(recording: Recording): Generator<object> {
     for (const [i, start] of track.starts.entries()) {
       const text = label(track.values[i]!);
       if (!text) continue;
-      const [from, to] = [times[start]!, times[track.starts[i + 1] ?? recording.lastIndex]!];
+      const [from, to] = recording.timesOf(track, i);
       const args = { why: explainSwitch(recording, start) };
       yield { ph: 'X', name: text, ...lanes.get(id), ts: micro(from), dur: micro(to - from), args };
     }

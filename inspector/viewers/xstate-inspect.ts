@@ -27,7 +27,8 @@ export function bridgeToXStateInspect(events$: Observable<SystemEvent>): void {
   followActors(events$, ({ object: id, processor }, config, first) => {
     const { root } = chartOf(config);
     const definition = configOf(root);
-    const [listeners, onStops] = [[], []] as [((state: object) => void)[], (() => void)[]];
+    const listeners: ((state: object) => void)[] = [];
+    const onStops: (() => void)[] = [];
     const stateOf = (
       { value, context, status }: ActorSnapshot,
       event: { type: string },

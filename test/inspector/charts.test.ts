@@ -3,7 +3,8 @@ import * as exported from 'procsync/machines';
 import { expect, test } from 'vitest';
 import { StateMachine, type AnyStateMachine } from 'xstate';
 import { activeIn, chartOf, isWithin } from '../../inspector/charts/chart.js';
-import { figureOf, keyOf, type Box, type Point } from '../../inspector/charts/figure.js';
+import { figureOf } from '../../inspector/charts/figure.js';
+import { keyOf, type Box, type Point } from '../../inspector/charts/layout.js';
 import { transitionsTaken } from '../../inspector/charts/taken.js';
 import { definitionOf } from '../../machines/definition.js';
 import { layOutMachines } from '../../scripts/lay-out.js';
@@ -102,12 +103,13 @@ test('for each step of each example, the transition picked out is one that leads
     });
     const [machineOf, stateOf, seen] = [new Map(), new Map(), new Set()];
     for (const event of events) {
-      if (event.type === 'create') stateOf.delete(event.object);
-      if (event.type === 'create')
+      if (event.type === 'create') {
+        stateOf.delete(event.object);
         machineOf.set(
           event.object,
           machines.find(({ id }) => id === event.machine),
         );
+      }
       if (event.type !== 'transition' && event.type !== 'state') continue;
       const [machine, before] = [machineOf.get(event.object), stateOf.get(event.object)];
       stateOf.set(event.object, event.state);

@@ -1,7 +1,7 @@
 import { useRef, useState } from 'preact/hooks';
-import type { Box, Layout } from '../../charts/figure.js';
+import type { Box, Layout } from '../../charts/layout.js';
+import { clamp } from '../geometry.js';
 import type { Size } from '../hooks.js';
-import { clamp } from '../timeline/axis.js';
 
 interface Shot {
   readonly x: number;

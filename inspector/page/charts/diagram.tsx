@@ -2,7 +2,9 @@
 import type { JSX } from 'preact';
 import { printable } from '../../../streams/report/text.js';
 import type { ChartState, ChartTransition } from '../../charts/chart.js';
-import { METRICS, type Figure, type Layout, type Point, type Text } from '../../charts/figure.js';
+import { METRICS, type Figure, type Text } from '../../charts/figure.js';
+import type { Layout, Point } from '../../charts/layout.js';
+import { headTransform } from '../geometry.js';
 
 interface DiagramProps {
   readonly figure: Figure;
@@ -84,7 +86,11 @@ export function Diagram({
       {routes.map(({ points, mark }, i) => (
         <g key={`arrow${i}`} class={`arrow ${mark}`}>
           <path d={roundedPath(points)} />
-          <path class="head" d="M0 0l-8 -4v8z" transform={headTransform(points)} />
+          <path
+            class="head"
+            d="M0 0l-8 -4v8z"
+            transform={headTransform(points.at(-2)!, points.at(-1)!)}
+          />
         </g>
       ))}
       {routes.map(({ label: [x, y], text, mark }, i) => (
@@ -146,9 +152,4 @@ function roundedPath(points: readonly Point[]): string {
       return `L${toward(point, before)}Q${point.join(' ')} ${toward(point, after)}`;
     })
     .join('');
-}
-
-function headTransform(points: readonly Point[]): string {
-  const [[fromX, fromY], [x, y]] = points.slice(-2) as [Point, Point];
-  return `translate(${x} ${y}) rotate(${(180 * Math.atan2(y - fromY, x - fromX)) / Math.PI})`;
 }

@@ -2,20 +2,23 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { MachineDefinition } from '../../../machines/definition.js';
-import { printable } from '../../../streams/report/text.js';
+import { grouped, printable } from '../../../streams/report/text.js';
 import { formatTime } from '../../../streams/time.js';
 import { activeIn, chartOf, type ChartState } from '../../charts/chart.js';
-import { figureOf, keyOf, layOutInRows, type Figure, type Layout } from '../../charts/figure.js';
+import { figureOf, type Figure } from '../../charts/figure.js';
+import { keyOf, layOutInRows, type Layout } from '../../charts/layout.js';
 import { transitionsTaken } from '../../charts/taken.js';
-import { formatState } from '../../recording/describe.js';
 import { stateAt, type ObjectHistory } from '../../recording/objects.js';
 import { lastAtMost } from '../../recording/track.js';
+import { formatState } from '../../recording/words.js';
 import { mermaidOf } from '../../viewers/mermaid.js';
 import { statelyCodeOf } from '../../viewers/stately.js';
-import { Choice, download, IconButton } from '../controls.js';
+import { Choice, IconButton, Zoom } from '../controls.js';
 import { neighbourIn } from '../cursor.js';
-import { drag, pointOf, useKeys, useSize, type Size } from '../hooks.js';
+import { download } from '../files.js';
+import { useKeys, useSize, type Size } from '../hooks.js';
 import { Icon } from '../icon.js';
+import { drag, pointOf } from '../pointer.js';
 import type { ViewProps } from '../view.js';
 import { fittedScale, READABLE, useCamera, type Camera } from './camera.js';
 import { Diagram } from './diagram.js';
@@ -61,19 +64,13 @@ export function Statechart({ view, object, definition }: StatechartProps): JSX.E
   const camera = useCamera(layout, size, layout.boxes[chart.states.indexOf(subject)]!);
 
   const hop = (direction: -1 | 1) => () => go({ at: neighbourIn(starts, place.at, direction) });
-  const [zoomIn, zoomOut] = [() => camera.zoom(ZOOM), () => camera.zoom(1 / ZOOM)];
   useKeys({
     '[': hop(-1),
     ']': hop(1),
-    w: zoomIn,
-    '+': zoomIn,
-    s: zoomOut,
-    '-': zoomOut,
     a: () => camera.pan(PAN, 0),
     d: () => camera.pan(-PAN, 0),
     arrowup: () => camera.pan(0, PAN),
     arrowdown: () => camera.pan(0, -PAN),
-    0: camera.fit,
   });
 
   const guards = taken.flatMap(({ guard }) => guard ?? []);
@@ -104,9 +101,11 @@ export function Statechart({ view, object, definition }: StatechartProps): JSX.E
           <Icon name="download" />
           Stately
         </button>
-        <IconButton icon="minus" label="Zoom out" keys="S" onClick={zoomOut} />
-        <IconButton icon="plus" label="Zoom in" keys="W" onClick={zoomIn} />
-        <IconButton icon="fit" label="Fit" keys="0" onClick={camera.fit} />
+        <Zoom
+          zoomIn={() => camera.zoom(ZOOM)}
+          zoomOut={() => camera.zoom(1 / ZOOM)}
+          fit={camera.fit}
+        />
       </div>
       <div
         class="sheet"
@@ -145,7 +144,7 @@ export function Statechart({ view, object, definition }: StatechartProps): JSX.E
       <div class="transition">
         <IconButton icon="back" label="Previous transition" keys="[" onClick={hop(-1)} />
         <small>
-          {(change + 1).toLocaleString('en-US')} of {starts.length.toLocaleString('en-US')}
+          {grouped(change + 1)} of {grouped(starts.length)}
         </small>
         <IconButton icon="forward" label="Next transition" keys="]" onClick={hop(1)} />
         <output aria-label="Last transition">

@@ -2,9 +2,9 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import { printable } from '../../../streams/report/text.js';
-import { shortState } from '../../recording/describe.js';
-import { stateAt } from '../../recording/objects.js';
-import { Empty, Filter, Named, passes } from '../controls.js';
+import { shortStateAt } from '../../recording/words.js';
+import { Empty, Filter, Named } from '../controls.js';
+import { passes } from '../place.js';
 import type { ViewProps } from '../view.js';
 import { Statechart } from './statechart.js';
 
@@ -47,9 +47,7 @@ export function Statecharts(view: ViewProps): JSX.Element {
                     onClick={() => go({ object: each.id })}
                   >
                     <Named id={each.id} view={view} />
-                    <small>
-                      {each.exists.at(place.at) ? shortState(stateAt(each, place.at)) : 'absent'}
-                    </small>
+                    <small>{shortStateAt(each, place.at)}</small>
                   </button>
                 ))}
             </section>

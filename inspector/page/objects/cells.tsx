@@ -2,7 +2,7 @@
 import type { JSX } from 'preact';
 import type { StateValue } from 'xstate';
 import { printable } from '../../../streams/report/text.js';
-import { formatState, formatValue, shortState } from '../../recording/describe.js';
+import { formatState, formatValue, shortState } from '../../recording/words.js';
 import { Named } from '../controls.js';
 import { toneOf } from '../theme.js';
 import type { ViewProps } from '../view.js';

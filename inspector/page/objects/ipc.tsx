@@ -1,8 +1,8 @@
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
-import { printable } from '../../../streams/report/text.js';
-import { shortState } from '../../recording/describe.js';
-import { Named } from '../controls.js';
+import { grouped, printable } from '../../../streams/report/text.js';
+import { shortState } from '../../recording/words.js';
+import { Named, toStatechart } from '../controls.js';
 import { StatePill } from './cells.js';
 import type { Row } from './tables.js';
 
@@ -29,11 +29,7 @@ export function AttachMatrix({ rows }: { rows: readonly Row[] }): JSX.Element {
       );
     }
     return (
-      <button
-        class={row.isChanged ? 'touched' : ''}
-        title="Show its statechart"
-        onClick={() => view.go({ view: 'statecharts', object: row.object.id })}
-      >
+      <button class={row.isChanged ? 'touched' : ''} {...toStatechart(view, row.object.id)}>
         <StatePill state={row.state} />
         <small>
           {printable(
@@ -72,7 +68,7 @@ export function AttachMatrix({ rows }: { rows: readonly Row[] }): JSX.Element {
 /** One map for each heap, however many processors have it open. */
 export function HeapMaps({ rows }: { rows: readonly Row[] }): JSX.Element {
   const { ipc } = rows[0]!.view.recording;
-  const firstOf = ({ object: { id } }: Row): string => ipc.kin.get(id)?.[0] ?? id;
+  const firstOf = ({ object: { id } }: Row): string => ipc.firstOf(id);
   const heaps = rows.filter((row) => rows.find((other) => firstOf(other) === firstOf(row)) === row);
   return (
     <ul class="heaps" aria-label="Heaps">
@@ -97,25 +93,15 @@ export function HeapMaps({ rows }: { rows: readonly Row[] }): JSX.Element {
 
 function HeapMap({ row: { object, view }, data }: { row: Row; data: object }): JSX.Element {
   const { totalSize, used, blocks } = data as { totalSize: number; used: number; blocks: Block[] };
-  const end = Math.max(0, ...blocks.map(({ offset, size }) => offset + size));
-  const unlisted = used - blocks.reduce((sum, { size }) => sum + size, 0);
-  // A large region with a few small blocks would be one blank bar, so its free tail is left out.
-  // So is whatever lies past the blocks that the trace lists.
-  const shown =
-    unlisted > 0 ? end : end > 0 && 4 * end < totalSize ? Math.ceil(1.25 * end) : totalSize;
-  const bytes = (count: number): string => count.toLocaleString('en-US');
+  const shown = extentOf(blocks, used, totalSize);
   return (
     <li>
-      <button
-        class="link"
-        title="Show its statechart"
-        onClick={() => view.go({ view: 'statecharts', object: object.id })}
-      >
+      <button class="link" {...toStatechart(view, object.id)}>
         <Named id={object.id} view={view} />
       </button>
       <small>
-        {bytes(used)} of {bytes(totalSize)} bytes in use
-        {shown < totalSize && `; the map has the first ${bytes(shown)}`}
+        {grouped(used)} of {grouped(totalSize)} bytes in use
+        {shown < totalSize && `; the map has the first ${grouped(shown)}`}
       </small>
       <div class="map">
         {blocks.map(({ offset, size, holder, use }) => (
@@ -123,7 +109,7 @@ function HeapMap({ row: { object, view }, data }: { row: Row; data: object }): J
             key={offset}
             class={`block ${use}`}
             style={{ left: `${(100 * offset) / shown}%`, width: `${(100 * size) / shown}%` }}
-            title={printable(`${bytes(size)} bytes at ${bytes(offset)}: ${use}, ${holder}`)}
+            title={printable(`${grouped(size)} bytes at ${grouped(offset)}: ${use}, ${holder}`)}
           >
             {size / shown > 0.045 && printable(holder)}
           </span>
@@ -131,4 +117,13 @@ function HeapMap({ row: { object, view }, data }: { row: Row; data: object }): J
       </div>
     </li>
   );
+}
+
+/** How many of a heap's bytes its map shows. */
+function extentOf(blocks: readonly Block[], used: number, totalSize: number): number {
+  const end = Math.max(0, ...blocks.map(({ offset, size }) => offset + size));
+  // Nothing is known of what lies past the blocks that the trace lists.
+  if (used > blocks.reduce((sum, { size }) => sum + size, 0)) return end;
+  // A large region with a few small blocks would be one blank bar, so its free tail is left out.
+  return end > 0 && 4 * end < totalSize ? Math.ceil(1.25 * end) : totalSize;
 }

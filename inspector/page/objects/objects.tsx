@@ -1,11 +1,12 @@
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
 import { printable } from '../../../streams/report/text.js';
-import { Empty, Filter, InternalsToggle, Named, passes } from '../controls.js';
-import { formatExactTime } from '../cursor.js';
+import { Empty, Filter, InternalsToggle, Named, toStatechart } from '../controls.js';
+import { formatExactTime } from '../format.js';
+import { passes } from '../place.js';
 import type { ViewProps } from '../view.js';
 import { StatePill } from './cells.js';
-import { TABLES, tableOfKind, type Row, type Table } from './tables.js';
+import { everyField, tableOfKind, TABLES, type Row, type Table } from './tables.js';
 
 const MOST_ROWS = 200;
 
@@ -29,7 +30,8 @@ export function Objects(view: ViewProps): JSX.Element {
       view,
       isChanged: states.startAt(at) >= stepStart,
     };
-    if (!rowsOf.get(table)?.push(row)) rowsOf.set(table, [row]);
+    if (!rowsOf.has(table)) rowsOf.set(table, []);
+    rowsOf.get(table)!.push(row);
   }
   const tables = [...rowsOf].filter(([, rows]) => rows.length > 0);
   return (
@@ -58,7 +60,7 @@ export function Objects(view: ViewProps): JSX.Element {
 }
 
 function Card({ table, rows }: { table: Table; rows: readonly Row[] }): JSX.Element {
-  const columns = Object.entries(table.columns(rows));
+  const columns = Object.entries((table.columns ?? everyField)(rows));
   const hasStates = rows.some(({ object }) => object.created.machine !== undefined);
   return (
     <section class={`card ${table.isWide || columns.length > 3 ? 'wide' : ''}`}>
@@ -87,7 +89,11 @@ function Card({ table, rows }: { table: Table; rows: readonly Row[] }): JSX.Elem
                 <th scope="row">
                   <Name row={row} short={table.name?.(row)} />
                 </th>
-                {hasStates && <td>{<StatePill state={row.state} />}</td>}
+                {hasStates && (
+                  <td>
+                    <StatePill state={row.state} />
+                  </td>
+                )}
                 {columns.map(([title, cell]) => (
                   <td key={title}>{cell(row)}</td>
                 ))}
@@ -113,11 +119,7 @@ function Name({
     short === undefined ? <Named id={id} view={view} /> : <>{printable(host + short)}</>;
   if (created.machine === undefined) return named;
   return (
-    <button
-      class="link"
-      title="Show its statechart"
-      onClick={() => view.go({ view: 'statecharts', object: id })}
-    >
+    <button class="link" {...toStatechart(view, id)}>
       {named}
     </button>
   );

@@ -2,9 +2,9 @@
 import type { ComponentChildren, FunctionComponent } from 'preact';
 import type { StateValue } from 'xstate';
 import { formatTime } from '../../../streams/time.js';
-import { formatActivity, formatState } from '../../recording/describe.js';
 import type { ObjectHistory } from '../../recording/objects.js';
-import { formatPlaceInSource } from '../source.js';
+import { formatActivity, formatState } from '../../recording/words.js';
+import { formatPlaceInSource } from '../format.js';
 import type { ViewProps } from '../view.js';
 import { Meter, Value } from './cells.js';
 import { AttachMatrix, HeapMaps } from './ipc.js';
@@ -23,12 +23,11 @@ type Cell = (row: Row) => ComponentChildren;
 
 export interface Table {
   readonly title: string;
-  readonly kinds: RegExp;
   readonly isWide?: boolean;
   /** What to call an object, where its id says too much. */
   readonly name?: (row: Row) => string;
-  /** By heading. */
-  columns(rows: readonly Row[]): Readonly<Record<string, Cell>>;
+  /** By heading. By default, `everyField`. */
+  readonly columns?: (rows: readonly Row[]) => Readonly<Record<string, Cell>>;
   /** Drawn in place of the rows. */
   readonly Figure?: FunctionComponent<{ rows: readonly Row[] }>;
 }
@@ -44,12 +43,12 @@ const timeField =
   );
 
 /** A column for each field of the objects' data. */
-function everyField(rows: readonly Row[]): Record<string, Cell> {
+export function everyField(rows: readonly Row[]): Record<string, Cell> {
   const keys = new Set(rows.flatMap(({ data }) => Object.keys(data)));
   return Object.fromEntries([...keys].map((key) => [headingOf(key), field(key)]));
 }
 
-export const TABLES: readonly Table[] = [
+export const TABLES: readonly (Table & { readonly kinds: RegExp })[] = [
   {
     title: 'Processors',
     kinds: /^processor$/,
@@ -90,16 +89,10 @@ export const TABLES: readonly Table[] = [
       },
     }),
   },
-  {
-    title: 'Attach matrix',
-    kinds: /^handshake$/,
-    columns: everyField,
-    isWide: true,
-    Figure: AttachMatrix,
-  },
-  { title: 'Heaps', kinds: /^heap/, columns: everyField, isWide: true, Figure: HeapMaps },
-  { title: 'Message queues', kinds: /^messageQ$/, columns: everyField, isWide: true },
-  { title: 'IPC', kinds: /^ipc$/, columns: everyField, isWide: true },
+  { title: 'Attach matrix', kinds: /^handshake$/, isWide: true, Figure: AttachMatrix },
+  { title: 'Heaps', kinds: /^heap/, isWide: true, Figure: HeapMaps },
+  { title: 'Message queues', kinds: /^messageQ$/, isWide: true },
+  { title: 'IPC', kinds: /^ipc$/, isWide: true },
   {
     title: 'Routes',
     kinds: /^route$/,
@@ -122,11 +115,11 @@ export const TABLES: readonly Table[] = [
       Timer: timeField('timer'),
     }),
   },
-  { title: 'Stations', kinds: /^(interface|peer)$/, columns: everyField, isWide: true },
-  { title: 'Gates between processors', kinds: /^gateMP$/, columns: everyField },
-  { title: 'Gates', kinds: /^(gate|lock$|lck$)/, columns: everyField, isWide: true },
-  { title: 'Semaphores', kinds: /^sem/, columns: everyField },
-  { title: 'Events', kinds: /^event$/, columns: everyField },
+  { title: 'Stations', kinds: /^(interface|peer)$/, isWide: true },
+  { title: 'Gates between processors', kinds: /^gateMP$/ },
+  { title: 'Gates', kinds: /^(gate|lock$|lck$)/, isWide: true },
+  { title: 'Semaphores', kinds: /^sem/ },
+  { title: 'Events', kinds: /^event$/ },
   {
     title: 'Mailboxes',
     kinds: /^mailbox$/,
@@ -138,20 +131,20 @@ export const TABLES: readonly Table[] = [
       Messages: field('messages'),
     }),
   },
-  { title: 'Queues', kinds: /^queue$/, columns: everyField },
-  { title: 'Hwis', kinds: /^hwi$/, columns: everyField },
-  { title: 'Swis', kinds: /^swi$/, columns: everyField },
+  { title: 'Queues', kinds: /^queue$/ },
+  { title: 'Hwis', kinds: /^hwi$/ },
+  { title: 'Swis', kinds: /^swi$/ },
   {
     title: 'Clocks',
     kinds: /^clock$/,
     columns: (rows) => ({ ...everyField(rows), 'Due at': timeField('dueAt') }),
   },
-  { title: 'Notify lines', kinds: /^notify$/, columns: everyField, isWide: true },
-  { title: 'Name servers', kinds: /^nameServer$/, columns: everyField },
-  { title: 'Sockets', kinds: /^socket$/, columns: everyField },
-  { title: 'Ethernet segments', kinds: /^ethernet$/, columns: everyField },
-  { title: 'NDK stacks', kinds: /^ndk$/, columns: everyField },
-  { title: 'Shared variables', kinds: /^shared$/, columns: everyField },
+  { title: 'Notify lines', kinds: /^notify$/, isWide: true },
+  { title: 'Name servers', kinds: /^nameServer$/ },
+  { title: 'Sockets', kinds: /^socket$/ },
+  { title: 'Ethernet segments', kinds: /^ethernet$/ },
+  { title: 'NDK stacks', kinds: /^ndk$/ },
+  { title: 'Shared variables', kinds: /^shared$/ },
 ];
 
 const tablesByKind = new Map<string, Table>();
@@ -159,11 +152,7 @@ const tablesByKind = new Map<string, Table>();
 /** A kind of object that has no table of its own gets one with all its data. */
 export function tableOfKind(kind: string): Table {
   const table = tablesByKind.get(kind) ??
-    TABLES.find(({ kinds }) => kinds.test(kind)) ?? {
-      title: headingOf(kind),
-      kinds: /$^/,
-      columns: everyField,
-    };
+    TABLES.find(({ kinds }) => kinds.test(kind)) ?? { title: headingOf(kind) };
   tablesByKind.set(kind, table);
   return table;
 }

@@ -1,6 +1,7 @@
 import type { Time } from '../../../streams/time.js';
 import { loadMeter } from '../../recording/load.js';
 import type { Recording } from '../../recording/recording.js';
+import { clamp } from '../geometry.js';
 import type { Place } from '../place.js';
 
 /**
@@ -84,10 +85,6 @@ export function loadAlong(
     const [start, end] = [axis.timeAt(from), axis.timeAt(to)];
     return end > start ? meter(start, end) : Number(running.at(axis.indexAt(from)) !== undefined);
   };
-}
-
-export function clamp(value: number, least: number, most: number): number {
-  return Math.max(least, Math.min(value, most));
 }
 
 /** Maps the stretch that is in sight to pixels. */

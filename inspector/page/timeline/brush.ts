@@ -1,9 +1,12 @@
 import type { Recording } from '../../recording/recording.js';
 import { lastAtMost, type Track } from '../../recording/track.js';
+import { clamp } from '../geometry.js';
 import type { Palette } from '../theme.js';
 import type { Scale } from './axis.js';
 
 export const FONT = '11px Inter, system-ui, sans-serif';
+/** How many of the changes within one pixel are looked at. */
+export const SAMPLES = 24;
 const STRENGTHS = 8;
 
 /** A canvas, with the few marks that the timeline is made of. */
@@ -159,7 +162,7 @@ export class Brush {
   /** Text on a rounded tag, centred on `x` but kept on the canvas. */
   tag(text: string, colour: string, x: number, y: number): void {
     const width = this.context.measureText(text).width + 12;
-    const left = Math.max(1, Math.min(x - width / 2, this.scale.width - width - 1));
+    const left = clamp(x - width / 2, 1, this.scale.width - width - 1);
     this.fill(colour, left, y - 9, width, 18, 1, 5);
     this.text(text, this.palette['on-colour'], left + 6, y);
   }

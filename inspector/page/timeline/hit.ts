@@ -1,8 +1,8 @@
 import { formatTime } from '../../../streams/time.js';
-import { formatActivity, shortState, type Namer } from '../../recording/describe.js';
 import { loadMeter } from '../../recording/load.js';
 import type { Recording } from '../../recording/recording.js';
 import { lastAtMost, type Track } from '../../recording/track.js';
+import { formatActivity, shortState, type Namer } from '../../recording/words.js';
 import type { Scale } from './axis.js';
 import type { Lane } from './lanes.js';
 
@@ -26,12 +26,10 @@ export function hitAt(
   x: number,
 ): Hit | undefined {
   const index = scale.indexAt(x);
-  const spanOf = ({ starts }: Track<unknown>, change: number, title: string): Hit => {
-    const [from, to] = [starts[change]!, starts[change + 1] ?? recording.lastIndex].map(
-      (i) => recording.times[i]!,
-    ) as [number, number];
+  const spanOf = (track: Track<unknown>, change: number, title: string): Hit => {
+    const [from, to] = recording.timesOf(track, change);
     return {
-      index: starts[change],
+      index: track.starts[change],
       title,
       detail: `${formatTime(to - from)}, from ${formatTime(from)}`,
     };
@@ -87,9 +85,8 @@ export function hitAt(
       );
     }
     case 'processor': {
-      const [from, to] = [x - REACH, x + REACH].map((at) =>
-        scale.axis.timeAt(scale.positionAt(at)),
-      ) as [number, number];
+      const timeAt = (at: number): number => scale.axis.timeAt(scale.positionAt(at));
+      const [from, to] = [timeAt(x - REACH), timeAt(x + REACH)];
       const load = Math.round(100 * loadMeter(recording, lane.id)(from, to));
       return {
         index: undefined,

@@ -1,10 +1,11 @@
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
+import { percent } from '../../../streams/report/figures.js';
 import { printable } from '../../../streams/report/text.js';
-import { formatActivity, shortState } from '../../recording/describe.js';
 import { loadMeter } from '../../recording/load.js';
 import { stateAt } from '../../recording/objects.js';
-import { Named } from '../controls.js';
+import { formatActivity, shortState, shortStateAt } from '../../recording/words.js';
+import { Named, toStatechart } from '../controls.js';
 import { Icon } from '../icon.js';
 import type { ViewProps } from '../view.js';
 import type { Scale } from './axis.js';
@@ -33,7 +34,7 @@ export function LaneLabel({
   view: ViewProps;
   scale: Scale;
 }): JSX.Element {
-  const { recording, go } = view;
+  const { recording } = view;
   const [badge, state] = detailsOf(lane, view, scale);
   const hasChart = recording.objects.byId.get(lane.id)?.created.machine !== undefined;
   return (
@@ -41,11 +42,7 @@ export function LaneLabel({
       class={`${lane.kind} ${lane.height < 38 ? 'low' : ''}`}
       style={{ top: `${lane.top}px`, height: `${lane.height}px` }}
     >
-      <button
-        disabled={!hasChart}
-        title={hasChart ? 'Show its statechart' : undefined}
-        onClick={() => go({ view: 'statecharts', object: lane.id })}
-      >
+      <button disabled={!hasChart} {...(hasChart && toStatechart(view, lane.id))}>
         {lane.kind === 'processor' && <Icon name="chip" />}
         {lane.kind === 'resource' && <Icon name="lock" />}
         {lane.kind === 'phases' && <Icon name="chart" />}
@@ -82,7 +79,7 @@ function detailsOf(
       const load = loadMeter(recording, lane.id)(axis.timeAt(from), axis.timeAt(to));
       const running = recording.threads.running.get(lane.id)!.at(at);
       return [
-        `${(100 * load).toFixed(1)}% load`,
+        `${percent(load)} load`,
         running
           ? `runs ${name(running.id)}`
           : shortState(stateAt(recording.objects.byId.get(lane.id)!, at)),
@@ -101,10 +98,8 @@ function detailsOf(
         holders.length > 0 ? `held by ${holders.map((id) => name(id)).join(', ')}` : 'free',
       ];
     }
-    case 'phases': {
-      const object = recording.objects.byId.get(lane.id)!;
-      return ['', object.exists.at(at) ? shortState(stateAt(object, at)) : 'absent'];
-    }
+    case 'phases':
+      return ['', shortStateAt(recording.objects.byId.get(lane.id)!, at)];
     case 'gauge': {
       const { states, used, capacity, unit } = lane.gauge;
       const data = states.at(recording.endOfStep(at))?.data;

@@ -1,10 +1,9 @@
 import { gaugesOf, type Gauge } from '../../recording/gauges.js';
 import type { Recording } from '../../recording/recording.js';
-import type { ThreadHistory } from '../../recording/threads.js';
+import { byUrgency, type ThreadHistory } from '../../recording/threads.js';
 import type { Track } from '../../recording/track.js';
-import { passes } from '../controls.js';
-import type { Place } from '../place.js';
-import { clamp } from './axis.js';
+import { clamp } from '../geometry.js';
+import { passes, type Place } from '../place.js';
 
 type Subject =
   | { readonly kind: 'processor' }
@@ -16,13 +15,7 @@ type Subject =
 
 export type Lane = Subject & { readonly id: string; readonly top: number; readonly height: number };
 
-const KIND_ORDER = ['main', 'hwi', 'clock', 'swi', 'task', 'idle'];
 const [LEAST_HEIGHT, MOST_HEIGHT] = [30, 60];
-
-/** Threads in the order in which they preempt each other. */
-export function byUrgency({ info: a }: ThreadHistory, { info: b }: ThreadHistory): number {
-  return KIND_ORDER.indexOf(a.kind) - KIND_ORDER.indexOf(b.kind) || b.priority - a.priority;
-}
 
 /** Each processor, then its threads and resources, as tall as `room` allows. */
 export function lanesOf(recording: Recording, { filter, internals }: Place, room: number): Lane[] {
@@ -59,4 +52,12 @@ export function lanesOf(recording: Recording, { filter, internals }: Place, room
     top += height;
     return { ...subject, top: top - height, height };
   });
+}
+
+export function barHeightOf({ height }: Lane): number {
+  return 2 * Math.min(12, Math.floor(height / 2) - 7);
+}
+
+export function middleOf({ top, height }: Lane): number {
+  return top + Math.floor(height / 2);
 }

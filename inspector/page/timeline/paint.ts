@@ -1,11 +1,14 @@
-import { printable } from '../../../streams/report/text.js';
+import type { Finding } from '../../../streams/finding.js';
+import { grouped, printable } from '../../../streams/report/text.js';
+import type { Time } from '../../../streams/time.js';
 import { lastAtMost } from '../../recording/track.js';
-import { formatExactTime, stretchOf } from '../cursor.js';
+import { stretchOf } from '../cursor.js';
+import { formatExactTime } from '../format.js';
+import { clamp } from '../geometry.js';
 import type { ViewProps } from '../view.js';
-import { clamp } from './axis.js';
 import type { Brush } from './brush.js';
-import type { Lane } from './lanes.js';
-import { barHeightOf, middleOf, paintLane } from './paint-lanes.js';
+import { barHeightOf, middleOf, type Lane } from './lanes.js';
+import { paintLane } from './paint-lanes.js';
 
 /** Marks where a finding happened. */
 interface Flag {
@@ -16,6 +19,8 @@ interface Flag {
 }
 
 export const RULER_HEIGHT = 30;
+/** Where the ruler's figures stand, from its top. */
+const RULER_TEXT = 13;
 /** With more arrows than one in this many pixels, they would hide the lanes. */
 const ARROW_SPACING = 7;
 const TICK_SPACING = 90;
@@ -61,57 +66,57 @@ export function paintMarks(
   scroll: number,
   height: number,
 ): void {
-  const { palette, scale, recording } = brush;
+  const { scale, recording } = brush;
   const selected = recording.findings[place.finding ?? 0];
-  if (selected) {
-    const [left, right] = stretchOf(recording, selected).map((time) => scale.xOfTime(time)) as [
-      number,
-      number,
-    ];
-    for (const { id, top, height: tall } of lanes) {
-      const y = top + RULER_HEIGHT - scroll;
-      if (!selected.threads.includes(id) || y < RULER_HEIGHT) continue;
-      brush.fill(palette[selected.severity], left, y, right - left, tall, 0.06);
-    }
-  }
-  if (place.start !== undefined) {
-    const end = place.end ?? now;
-    const [left, right] = [place.start, end]
-      .map((time) => scale.xOfTime(time))
-      .sort((a, b) => a - b) as [number, number];
-    const [from, to] = [Math.max(left, -2), Math.min(right, scale.width + 2)];
-    const y = RULER_HEIGHT + 13;
-    brush.fill(palette.accent, from, RULER_HEIGHT, to - from, height, 0.07);
-    brush.line(palette.accent, [from, height, from, y, to, y, to, height]);
-    if (to >= from)
-      brush.tag(
-        `Δ ${formatExactTime(Math.abs(end - place.start))}`,
-        palette.accent,
-        (from + to) / 2,
-        y,
-      );
-  }
-
+  if (selected) shadeFinding(brush, selected, lanes, scroll);
+  if (place.start !== undefined) paintMeasure(brush, place.start, place.end ?? now, height);
   const x = Math.round(scale.x(scale.axis.isTime ? now : place.at));
-  const widthOf = (text: string): number => brush.context.measureText(text).width;
-  for (const tick of ticksOf(brush)) {
-    const width = widthOf(tick.text);
-    const left = clamp(tick.x - width / 2, 3, scale.width - width - 3);
-    const isCovered = Math.abs(tick.x - x) < (width + widthOf(formatExactTime(now))) / 2 + 14;
-    if (!isCovered) brush.text(tick.text, palette.muted, left, 13);
-  }
-  brush.label(
-    ['for ever →'],
-    palette.muted,
-    scale.x(scale.axis.end) + 24,
-    scale.x(scale.axis.most),
-    13,
-  );
-  if (x >= 0 && x <= scale.width) {
-    brush.fill(palette.accent, x - 0.5, RULER_HEIGHT - 8, 1.5, height);
-    brush.tag(formatExactTime(now), palette.accent, x, 13);
-  }
+  paintCursor(brush, x, formatExactTime(now), height);
   for (const flag of flagsOf(brush, height)) brush.tag(flag.text, flag.colour, flag.x, flag.y);
+}
+
+function shadeFinding(
+  brush: Brush,
+  finding: Finding,
+  lanes: readonly Lane[],
+  scroll: number,
+): void {
+  const { palette, scale, recording } = brush;
+  const [start, end] = stretchOf(recording, finding);
+  const [left, right] = [scale.xOfTime(start), scale.xOfTime(end)];
+  for (const { id, top, height } of lanes) {
+    const y = top + RULER_HEIGHT - scroll;
+    if (!finding.threads.includes(id) || y < RULER_HEIGHT) continue;
+    brush.fill(palette[finding.severity], left, y, right - left, height, 0.06);
+  }
+}
+
+function paintMeasure(brush: Brush, start: Time, end: Time, height: number): void {
+  const { palette, scale } = brush;
+  const left = Math.max(scale.xOfTime(Math.min(start, end)), -2);
+  const right = Math.min(scale.xOfTime(Math.max(start, end)), scale.width + 2);
+  if (right < left) return;
+  const y = RULER_HEIGHT + 13;
+  brush.fill(palette.accent, left, RULER_HEIGHT, right - left, height, 0.07);
+  brush.line(palette.accent, [left, height, left, y, right, y, right, height]);
+  brush.tag(`Δ ${formatExactTime(Math.abs(end - start))}`, palette.accent, (left + right) / 2, y);
+}
+
+/** The cursor with its `text`, and the ruler's figures that it does not cover. */
+function paintCursor(brush: Brush, x: number, text: string, height: number): void {
+  const { context, palette, scale } = brush;
+  const textWidth = context.measureText(text).width;
+  for (const tick of ticksOf(brush)) {
+    const { width } = context.measureText(tick.text);
+    const left = clamp(tick.x - width / 2, 3, scale.width - width - 3);
+    const isCovered = Math.abs(tick.x - x) < (width + textWidth) / 2 + 14;
+    if (!isCovered) brush.text(tick.text, palette.muted, left, RULER_TEXT);
+  }
+  const [end, most] = [scale.x(scale.axis.end), scale.x(scale.axis.most)];
+  brush.label(['for ever →'], palette.muted, end + 24, most, RULER_TEXT);
+  if (x < 0 || x > scale.width) return;
+  brush.fill(palette.accent, x - 0.5, RULER_HEIGHT - 8, 1.5, height);
+  brush.tag(text, palette.accent, x, RULER_TEXT);
 }
 
 function flagsOf(brush: Brush, height: number): Flag[] {
@@ -175,9 +180,7 @@ function ticksOf({ scale }: Brush): { x: number; text: string }[] {
     at <= Math.min(scale.to, scale.axis.end);
     at += step
   ) {
-    const text = scale.axis.isTime
-      ? formatExactTime(at)
-      : `#${Math.abs(at).toLocaleString('en-US')}`;
+    const text = scale.axis.isTime ? formatExactTime(at) : `#${grouped(at)}`;
     ticks.push({ x: Math.round(scale.x(at)), text });
   }
   return ticks;

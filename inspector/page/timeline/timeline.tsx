@@ -1,9 +1,10 @@
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
 import { useEffect, useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
-import { Choice, Filter, IconButton, InternalsToggle } from '../controls.js';
-import { formatExactTime } from '../cursor.js';
-import { drag, pointOf, useKeys, useSize } from '../hooks.js';
+import { Choice, Filter, IconButton, InternalsToggle, Zoom } from '../controls.js';
+import { formatExactTime } from '../format.js';
+import { useKeys, useSize } from '../hooks.js';
+import { drag, pointOf } from '../pointer.js';
 import { currentPalette } from '../theme.js';
 import type { ViewProps } from '../view.js';
 import { axisOf, placeAt, Scale, sightOf } from './axis.js';
@@ -81,13 +82,8 @@ export function Timeline(view: ViewProps): JSX.Element {
   }, [cursor]);
 
   useKeys({
-    w: () => zoom(ZOOM),
-    '+': () => zoom(ZOOM),
-    s: () => zoom(1 / ZOOM),
-    '-': () => zoom(1 / ZOOM),
     a: () => pan((from - to) / 5),
     d: () => pan((to - from) / 5),
-    0: fit,
     m: () =>
       go(
         place.start !== undefined && place.end === undefined
@@ -152,6 +148,15 @@ export function Timeline(view: ViewProps): JSX.Element {
     setHover(found && { ...found, x, y });
   }
 
+  /** Keeps the same stretch of the run in sight. */
+  function changeAxis(value: string): void {
+    const next = axisOf(recording, { ...place, axis: value });
+    if (next.isTime === axis.isTime) return;
+    const convert = (position?: number): number | undefined =>
+      position === undefined ? undefined : next.ofEvent(axis.indexAt(position));
+    go({ axis: value, from: convert(place.from), to: convert(place.to) });
+  }
+
   const last = lanes.at(-1);
   return (
     <>
@@ -169,17 +174,9 @@ export function Timeline(view: ViewProps): JSX.Element {
           label="Axis"
           options={{ time: 'Time', events: 'Event order' }}
           value={axis.isTime ? 'time' : 'events'}
-          onChange={(value) => {
-            const next = axisOf(recording, { ...place, axis: value });
-            const convert = (position?: number): number | undefined =>
-              position === undefined ? undefined : next.ofEvent(axis.indexAt(position));
-            if (next.isTime !== axis.isTime)
-              go({ axis: value, from: convert(place.from), to: convert(place.to) });
-          }}
+          onChange={changeAxis}
         />
-        <IconButton icon="minus" label="Zoom out" keys="S" onClick={() => zoom(1 / ZOOM)} />
-        <IconButton icon="plus" label="Zoom in" keys="W" onClick={() => zoom(ZOOM)} />
-        <IconButton icon="fit" label="Fit" keys="0" onClick={fit} />
+        <Zoom zoomIn={() => zoom(ZOOM)} zoomOut={() => zoom(1 / ZOOM)} fit={fit} />
       </div>
       <div class="lanes">
         <div

@@ -1,0 +1,58 @@
+import type { StateValue } from 'xstate';
+import { printable } from '../../streams/report/text.js';
+import { stateAt, type ObjectHistory } from './objects.js';
+import type { Recording } from './recording.js';
+import type { Activity } from './threads.js';
+
+/** Gives the name by which a sentence calls an object. */
+export type Namer = (id: string | undefined) => string;
+
+const LONGEST_VALUE = 120;
+
+/** Leaves the processor out of names where the run has only one. */
+export function namerOf({ objects, threads }: Recording): Namer {
+  const isAlone = threads.running.size === 1;
+  return (id = 'nobody') => printable(isAlone ? objects.nameOf(id) : String(id));
+}
+
+/** `blocked`, `spinning`, `running`: an activity without its object. */
+export function shortActivity(activity: Activity): string {
+  if (typeof activity !== 'object') return activity ?? 'not active';
+  if (activity.type === 'spin') return activity.isPoll ? 'polling' : 'spinning';
+  if (activity.on === undefined) return 'asleep';
+  return activity.purpose === 'resource' ? 'blocked' : 'waiting';
+}
+
+export function formatActivity(activity: Activity, name: Namer): string {
+  const word = shortActivity(activity);
+  if (typeof activity !== 'object') return word;
+  if (activity.on === undefined) return activity.type === 'spin' ? `${word} in a loop` : word;
+  return `${word} ${word === 'waiting' ? 'for' : 'on'} ${name(activity.on)}`;
+}
+
+/** `held.contended`. Parallel regions are listed in brackets. */
+export function formatState(state: StateValue): string {
+  if (typeof state !== 'object') return printable(String(state));
+  const parts = Object.entries(state).map(([key, inner = {}]) =>
+    [printable(key), formatState(inner)].filter(Boolean).join('.'),
+  );
+  return parts.length > 1 ? `(${parts.join(', ')})` : parts.join('');
+}
+
+/** The innermost state, of the first region if there are several. */
+export function shortState(state: StateValue): string {
+  if (typeof state !== 'object') return printable(String(state));
+  const [key = '', inner] = Object.entries(state)[0] ?? [];
+  return (inner && shortState(inner)) || printable(key);
+}
+
+/** An object's innermost state just after the event at `index`. */
+export function shortStateAt(object: ObjectHistory, index: number): string {
+  return object.exists.at(index) ? shortState(stateAt(object, index)) : 'absent';
+}
+
+export function formatValue(value: unknown): string {
+  const text = JSON.stringify(value) ?? 'undefined';
+  const rest = text.length - LONGEST_VALUE;
+  return printable(rest > 0 ? `${text.slice(0, LONGEST_VALUE)}[cut: ${rest} more]` : text);
+}
