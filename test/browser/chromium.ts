@@ -6,7 +6,7 @@ const NAMES = ['chromium', 'chromium-browser', 'google-chrome'];
 const LOCAL = /^(file:|data:|blob:|about:|(http|ws):\/\/(127\.0\.0\.1|localhost)[:/])/;
 
 /** A page, and everything that it should not have done. */
-export interface WatchedPage {
+interface WatchedPage {
   readonly page: Page;
   /** Console errors, uncaught exceptions, and requests for anything but files and loopback. */
   readonly faults: string[];

@@ -1,20 +1,20 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Page } from 'playwright-core';
-import { defineSystem, simulate, sleep, work } from 'procsync';
+import { defineSystem, sleep, work } from 'procsync';
 import { serveInspector, type ServedInspector } from 'procsync/inspect';
 import { runLive } from 'procsync/live';
 import { expect, onTestFinished, test } from 'vitest';
 import { pathfinder } from '../../examples/pathfinder.js';
 import { serve } from '../inspector/serving.js';
+import { traceOf } from '../streams/traced.js';
 import { folderWith, modelText } from '../support/command.js';
-import { pageOfModel, showView, textAt, useChromium, VIEWS } from './pages.js';
+import { downloadOf, pageOfModel, showView, textAt, useChromium, VIEWS } from './pages.js';
 
 const open = useChromium();
 
-const lines: string[] = [];
-simulate(pathfinder('gateMutex'), { until: '1s', trace: (line) => lines.push(line) });
-const TRACE = `${lines.join('\n')}\n`;
+const TRACE = traceOf(pathfinder('gateMutex'), { until: '1s' });
+const lines = TRACE.trimEnd().split('\n');
 
 async function drop(page: Page, content: string | Buffer): Promise<void> {
   const dataTransfer = await page.evaluateHandle((base64) => {
@@ -42,10 +42,13 @@ test('names, payloads, messages and source stay text, and large or cyclic payloa
       export default defineSystem({ name: text }, (system) => {
         const cpu = system.processor(text);
         const box = cpu.mailbox('box' + text, { capacity: 4 });
+        const span = system.span('span' + text);
         const loop = { name: '\\u001b[31m' }; loop.self = loop;
         cpu.task('task' + text, function* () {
           for (const message of [text, loop, 'x'.repeat(1e6)]) yield* box.post(message);
+          yield* span.begin();
           yield* work('1ms');
+          yield* span.end();
           throw new Error(text + '\\u001b[2J\\u202e'); // ${markup}
         });
       });`),
@@ -70,11 +73,8 @@ test('a dropped trace opens, however it was saved', async () => {
   await drop(page, Buffer.from(`\uFEFF${TRACE.replaceAll('\n', '\r\n')}`, 'utf16le'));
   await textAt(page, '.title').toMatch(/^pathfinder 1s/);
   expect(await page.getByRole('alert').count()).toBe(0);
-  const [download] = await Promise.all([
-    page.waitForEvent('download'),
-    page.getByLabel('Export to Perfetto').click(),
-  ]);
-  expect(JSON.parse(readFileSync(await download.path(), 'utf8')).traceEvents).toContainEqual(
+  const perfetto = await downloadOf(page.getByLabel('Export to Perfetto'));
+  expect(JSON.parse(perfetto).traceEvents).toContainEqual(
     expect.objectContaining({ name: 'blocked on bus', dur: 103_000 }),
   );
 
@@ -90,6 +90,7 @@ test('a trace that is cut short or damaged opens as far as it goes, and says so'
   await drop(page, TRACE.slice(0, -2500));
   await textAt(page, '[role=alert]').toMatch(/^The trace is cut short: it stops after \d+ events/);
   for (const view of VIEWS) await showView(page, view);
+  await showView(page, 'Statistics');
   await textAt(page, 'main').toContain('113ms');
 
   await drop(page, lines.with(-50, '[999,0]').join('\n'));

@@ -1,39 +1,15 @@
 import { join } from 'node:path';
-import { build } from 'esbuild';
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { start } from '../processes/fixtures.js';
 import { ROOT } from '../support/command.js';
-import { launchChromium, openPage } from './chromium.js';
+import { bundleOf, useChromium } from './pages.js';
 
 const PATIENT = { timeout: 30_000 };
-let browser;
-let script;
-
-beforeAll(async () => {
-  const { outputFiles } = await build({
-    entryPoints: [join(ROOT, 'test/browser/live-page.tsx')],
-    tsconfigRaw: {},
-    jsx: 'automatic',
-    bundle: true,
-    format: 'esm',
-    write: false,
-  });
-  script = outputFiles[0].text;
-  browser = await launchChromium();
-});
-afterAll(() => browser?.close());
-
-async function open(options = {}) {
-  const { page, faults } = await openPage(browser, options);
-  onTestFinished(async () => {
-    await page.close();
-    expect(faults).toEqual([]);
-  });
-  return page;
-}
+const open = useChromium();
+const script = await bundleOf('live-page.tsx');
 
 async function openFixture() {
-  const page = await open();
+  const page = await open('about:blank');
   await page.addScriptTag({ content: script, type: 'module' });
   await page.waitForFunction('window.render');
   return page;
@@ -83,7 +59,7 @@ test('the upload example keeps its limit, pauses, and shows its tasks in the ins
     'tsx',
     join(ROOT, 'examples/uploads/serve.ts'),
   ]);
-  const page = await open({ viewport: { width: 1600, height: 900 } });
+  const page = await open('about:blank', { viewport: { width: 1600, height: 900 } });
   let [inFlight, most] = [0, 0];
   page.on(
     'request',

@@ -1,11 +1,21 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { Browser, BrowserContextOptions, Page } from 'playwright-core';
+import { build } from 'esbuild';
+import type { Browser, BrowserContextOptions, Locator, Page } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 import { folderWith, procsync, ROOT } from '../support/command.js';
 import { launchChromium, openPage } from './chromium.js';
 
-export const VIEWS = ['Timeline', 'Statecharts', 'Objects', 'Sequence', 'Findings', 'Statistics'];
+export const VIEWS = [
+  'Timeline',
+  'Statecharts',
+  'Objects',
+  'Sequence',
+  'Findings',
+  'Statistics',
+  'Spans',
+];
 
 /** One Chromium for the calling test file. Each page that it opens must end with no fault. */
 export function useChromium() {
@@ -33,6 +43,25 @@ export function pageOf(...args: string[]): string {
 
 export function pageOfModel(text: string, ...args: string[]): string {
   return pageOf('run', join(folderWith({ 'model.ts': text }), 'model.ts'), ...args);
+}
+
+/** A script of this folder, bundled with the built package as an application's would be. */
+export async function bundleOf(file: string): Promise<string> {
+  const { outputFiles } = await build({
+    entryPoints: [join(ROOT, 'test/browser', file)],
+    tsconfigRaw: {},
+    jsx: 'automatic',
+    bundle: true,
+    format: 'esm',
+    write: false,
+  });
+  return outputFiles[0].text;
+}
+
+/** The text of the file that a click on `button` downloads. */
+export async function downloadOf(button: Locator): Promise<string> {
+  const [download] = await Promise.all([button.page().waitForEvent('download'), button.click()]);
+  return readFileSync(await download.path(), 'utf8');
 }
 
 /** Waits until the text at `selector`, with its white space made single, can be asserted on. */

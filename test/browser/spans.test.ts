@@ -1,23 +1,17 @@
-import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { afterAll, expect, test } from 'vitest';
-import { folderWith, modelText, procsync } from '../support/command.js';
-import { launchChromium, openPage } from './chromium.js';
+import { expect, test } from 'vitest';
+import { modelText } from '../support/command.js';
+import { pageOfModel, showView, useChromium } from './pages.js';
 
-const browser = await launchChromium();
-afterAll(() => browser.close());
+const open = useChromium();
 
-async function spansOf(...lines) {
-  const folder = folderWith({ 'model.ts': modelText(...lines) });
-  procsync(['run', 'model.ts', '--html', 'run.html'], folder);
-  const watched = await openPage(browser);
-  await watched.page.goto(pathToFileURL(join(folder, 'run.html')).href);
-  await watched.page.getByRole('tab', { name: 'Spans' }).click();
-  return watched;
+async function spansOf(...lines: string[]) {
+  const page = await open(pageOfModel(modelText(...lines)));
+  await showView(page, 'Spans');
+  return page;
 }
 
 test('a span has its histogram and its worst case, which leads to the timeline', async () => {
-  const { page, faults } = await spansOf(
+  const page = await spansOf(
     "const job = system.span('<b>job</b>', { deadline: '250us' });",
     "cpu.hwi('noise', { at: ['950us'] }, () => work('200us'));",
     "cpu.task('task', function* () {",
@@ -49,11 +43,9 @@ test('a span has its histogram and its worst case, which leads to the timeline',
   ]);
   await card.getByRole('button', { name: '300us' }).click();
   await page.waitForURL(/view=timeline.*start=900000&end=1200000/);
-  expect(faults).toEqual([]);
 });
 
 test('a run with no span says how to declare one', async () => {
-  const { page, faults } = await spansOf("cpu.task('task', () => work(1));");
+  const page = await spansOf("cpu.task('task', () => work(1));");
   expect(await page.getByRole('tabpanel').textContent()).toContain('system.span(');
-  expect(faults).toEqual([]);
 });

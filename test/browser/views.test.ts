@@ -1,7 +1,15 @@
-import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { modelText } from '../support/command.js';
-import { pageOf, pageOfModel, pointAt, showView, textAt, useChromium, VIEWS } from './pages.js';
+import {
+  downloadOf,
+  pageOf,
+  pageOfModel,
+  pointAt,
+  showView,
+  textAt,
+  useChromium,
+  VIEWS,
+} from './pages.js';
 
 const open = useChromium();
 const pathfinder = (hash = '') =>
@@ -158,11 +166,9 @@ describe('the statecharts', () => {
     await textAt(page, '.transition output').toMatch(/^At 478ms leave .*handOver$/);
     expect((await page.locator('.line.taken').allTextContents()).join('')).toContain('leave');
 
-    const [download] = await Promise.all([
-      page.waitForEvent('download'),
-      page.getByRole('button', { name: 'Mermaid' }).click(),
-    ]);
-    expect(readFileSync(await download.path(), 'utf8')).toMatch(/^stateDiagram-v2\n[^]*contended/);
+    expect(await downloadOf(page.getByRole('button', { name: 'Mermaid' }))).toMatch(
+      /^stateDiagram-v2\n[^]*contended/,
+    );
 
     await page.locator('.picker button', { hasText: 'lander' }).click();
     await expect

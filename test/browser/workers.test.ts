@@ -1,15 +1,13 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { join } from 'node:path';
-import { build } from 'esbuild';
 import { readTrace } from 'procsync';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { expectPassed } from '../live/behaviour/suite.js';
-import { ROOT } from '../support/command.js';
 import { describeWorkers } from '../workers/behaviour.js';
 import { TALLY } from '../workers/crowd.js';
 import { launchChromium, openPage } from './chromium.js';
+import { bundleOf } from './pages.js';
 
 const ISOLATION = {
   'Cross-Origin-Opener-Policy': 'same-origin',
@@ -21,20 +19,14 @@ let server;
 let isolated;
 
 beforeAll(async () => {
-  const { outputFiles } = await build({
-    entryPoints: [join(ROOT, 'test/browser/workers-page.ts')],
-    tsconfigRaw: {},
-    bundle: true,
-    format: 'esm',
-    write: false,
-  });
+  const script = await bundleOf('workers-page.ts');
   server = createServer(({ url }, response) => {
     const isScript = url.endsWith('.js');
     response.writeHead(200, {
       'Content-Type': isScript ? 'text/javascript' : 'text/html',
       ...(!url.startsWith('/plain') && ISOLATION),
     });
-    response.end(isScript ? outputFiles[0].text : PAGE);
+    response.end(isScript ? script : PAGE);
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   browser = await launchChromium();

@@ -8,6 +8,7 @@ import { createMachine, StateMachine } from 'xstate';
 import framePipeline from '../../examples/frame-pipeline.js';
 import { pathfinder } from '../../examples/pathfinder.js';
 import { statechartsPage } from '../../scripts/statecharts-page.js';
+import { traceOf } from '../streams/traced.js';
 
 const machines = Object.values(exported).filter((each) => each instanceof StateMachine);
 
@@ -135,9 +136,9 @@ test('docs/statecharts.md is current: `npm run docs:statecharts` writes it', asy
 });
 
 test("a message's flow leads from its sender to the reader that it woke on another core", () => {
-  const lines: string[] = [];
-  simulate(framePipeline, { until: '20ms', trace: (line) => lines.push(line) });
-  const { traceEvents } = JSON.parse(toPerfetto(readTrace(lines.join('\n'))));
+  const { traceEvents } = JSON.parse(
+    toPerfetto(readTrace(traceOf(framePipeline, { until: '20ms' }))),
+  );
   const threadOf = ({ tid }) =>
     traceEvents.find((each) => each.ph === 'M' && each.tid === tid).args.name;
   const [starts, ends] = ['s', 'f'].map((phase) =>
