@@ -1,8 +1,9 @@
 import { BehaviorSubject } from 'rxjs';
 import { decodeText } from '../../streams/decode-text.js';
 import { FEED_PATH, type FeedMessage, type Sources } from '../feed.js';
-import { Loader } from '../recording/loader.js';
+import { LARGEST_TRACE, Loader } from '../recording/loader.js';
 import type { Recording } from '../recording/recording.js';
+import { formatPlaceInSource } from './format.js';
 
 /** What the page has to show. */
 export interface Session {
@@ -17,7 +18,6 @@ export interface Session {
   readonly opened: number;
 }
 
-const LARGEST_FILE = 400e6;
 const RETRY_MS = 2000;
 
 export const session$ = new BehaviorSubject<Session>({ sources: {}, opened: 0 });
@@ -37,6 +37,7 @@ export async function start(): Promise<void> {
     await unpack('trace', (text) => loader.write(text));
     await unpack('sources', (text) => (json += text));
   } catch {
+    // The loader then says how much of the trace is missing.
     json = '';
   }
   show(loader, { sources: JSON.parse(json || '{}') as Sources, status: undefined });
@@ -46,7 +47,7 @@ export async function openFile(file: File): Promise<void> {
   const { status, opened } = session$.value;
   const refuse = (why: string): void =>
     update({ status, notice: `Cannot open ${file.name}. ${why}` });
-  if (file.size > LARGEST_FILE) return refuse(`It is larger than ${LARGEST_FILE / 1e6} MB.`);
+  if (file.size > LARGEST_TRACE) return refuse(`It is larger than ${LARGEST_TRACE / 1e6} MB.`);
   update({ status: 'loading' });
   const loader = new Loader();
   try {
@@ -101,12 +102,12 @@ function follow(): void {
         return update({ status: isLive ? 'live' : 'loading' });
       case 'sources':
         sources = { ...sources, ...message.sources };
-        return isLive ? update({ sources }) : undefined;
+        if (isLive) update({ sources });
+        return;
       case 'text':
         loader.write(message.text);
-        return isLive
-          ? update({ recording: loader.recording, notice: loader.fault, isLive })
-          : undefined;
+        if (isLive) update({ recording: loader.recording, notice: loader.fault, isLive });
+        return;
       case 'end':
         isOver = isLive;
         return isLive
@@ -114,7 +115,7 @@ function follow(): void {
           : show(loader, { sources, status: 'watching' });
       case 'failure': {
         const { site } = message;
-        const where = site ? ` (${site.file.split(/[\\/]/).pop()}:${site.line})` : '';
+        const where = site ? ` (${formatPlaceInSource(site)})` : '';
         const kept = session$.value.recording ? ' The last good run is shown.' : '';
         return update({ status: 'watching', notice: message.message + where + kept });
       }
