@@ -24,6 +24,8 @@ export interface EnterOptions<Owner = GateOwner> extends WaitOptions {
 
 export const ENTER_OPTIONS = [...WAIT_OPTIONS, 'owner'] as const;
 
+type HoldBody = (owner: GateOwner) => unknown;
+
 /** The actor of a gate that stands alone. */
 export class LiveGateActor extends MutexActor {
   declare readonly scope: LiveScope;
@@ -45,6 +47,8 @@ export class LiveGateActor extends MutexActor {
 /** Whoever holds the gate or waits for it. Nested entries share their outermost one's. */
 class Holder extends PromiseWaiter<Entry | undefined> {
   depth = 0;
+  /** What `hold` is to run, until its entry takes it over. */
+  body: HoldBody | undefined = undefined;
 
   constructor(
     readonly actor: LiveGateActor,
@@ -59,7 +63,9 @@ class Holder extends PromiseWaiter<Entry | undefined> {
   }
 
   protected override outcomeOf(key: unknown): Entry | undefined {
-    return key === undefined ? undefined : new Entry(this, this.site);
+    const { body } = this;
+    this.body = undefined;
+    return key === undefined ? undefined : new Entry(this, this.site, body);
   }
 }
 
@@ -70,6 +76,7 @@ class Entry implements GateOwner {
   constructor(
     readonly holder: Holder,
     readonly site: Site | undefined,
+    public body: HoldBody | undefined,
   ) {
     holder.depth++;
   }
@@ -96,17 +103,14 @@ class Entry implements GateOwner {
 
 /** A mutex for plain `async` code. It hands over directly, to the most urgent waiter. */
 export class LiveGate extends Primitive<GateData> {
-  readonly #scope: LiveScope;
   readonly #actor: LiveGateActor;
   readonly #scopes: OpenScopes<Entry> | undefined;
 
   /** @internal */
   constructor(actor: LiveGateActor) {
     super(actor.scope, actor);
-    const { scope } = actor;
-    this.#scope = scope;
     this.#actor = actor;
-    this.#scopes = scope.debug ? new OpenScopes() : undefined;
+    this.#scopes = actor.scope.debug ? new OpenScopes() : undefined;
   }
 
   /**
@@ -118,27 +122,13 @@ export class LiveGate extends Primitive<GateData> {
   enter(options?: EnterOptions & { readonly timeout?: undefined }): Promise<GateOwner>;
   enter(options: EnterOptions | undefined): Promise<GateOwner | undefined>;
   enter(options?: EnterOptions): Promise<GateOwner | undefined> {
-    return new Promise((resolve, reject) => {
-      const actor = this.#actor;
-      const holder = actor.holderFor(resolve).open(options, reject, ENTER_OPTIONS);
-      const outer = options?.owner ? this.#entryOf(options.owner) : undefined;
-      if (outer?.isOpen) {
-        actor.enter(outer.holder);
-        resolve(new Entry(outer.holder, holder.site));
-        return this.#scope.settle();
-      }
-      if (this.#scopes && options?.owner !== null && holder.timeout > 0) {
-        this.#refuseSelfWait(holder.site);
-      }
-      actor.enter(holder, holder.timeout);
-      holder.sent();
-    });
+    return this.#enter(options, undefined);
   }
 
   /** Ends the entry that gave `owner`. */
   leave(owner: GateOwner): void {
     if (owner instanceof Entry) return this.#entryOf(owner).leave();
-    throw leftUnentered(this.#scope, this.#actor);
+    throw leftUnentered(this.#actor.scope, this.#actor);
   }
 
   /**
@@ -152,7 +142,7 @@ export class LiveGate extends Primitive<GateData> {
     options?: EnterOptions,
   ): Promise<Result> {
     if (typeof body !== 'function') return Promise.reject(noScope(this.name));
-    return this.enter(options).then((owner) => this.#runScope(owner, body));
+    return this.#enter(options, body).then(this.#runScope) as Promise<Result>;
   }
 
   /** @internal Runs `body` as the scope of `owner`. */
@@ -165,23 +155,59 @@ export class LiveGate extends Primitive<GateData> {
     return this.#actor.snapshot();
   }
 
-  /** It starts only once the gate is held, since a suspended call weighs on a long queue. */
-  async #runScope<Result>(
-    owner: GateOwner | undefined,
-    body: (owner: GateOwner) => Result | PromiseLike<Result>,
-  ): Promise<Result> {
-    if (!owner) throw timedOut(this.name);
-    try {
-      return await (this.#scopes ? this.within(owner, () => body(owner)) : body(owner));
-    } finally {
-      owner[Symbol.dispose]();
-    }
+  #enter(
+    options: EnterOptions | undefined,
+    body: HoldBody | undefined,
+  ): Promise<Entry | undefined> {
+    return new Promise((resolve, reject) => {
+      const actor = this.#actor;
+      const holder = actor.holderFor(resolve).open(options, reject, ENTER_OPTIONS);
+      const outer = options?.owner ? this.#entryOf(options.owner) : undefined;
+      if (outer?.isOpen) {
+        actor.enter(outer.holder);
+        resolve(new Entry(outer.holder, holder.site, body));
+        return actor.scope.settle();
+      }
+      if (this.#scopes && options?.owner !== null && holder.timeout > 0) {
+        this.#refuseSelfWait(holder.site);
+      }
+      holder.body = body;
+      actor.enter(holder, holder.timeout);
+      holder.sent();
+    });
   }
+
+  /**
+   * A long queue's time goes on collecting garbage. So one function serves every `hold`, where a
+   * closure would wait with each, and it is not `async`.
+   */
+  readonly #runScope = (entry: Entry | undefined): Promise<unknown> => {
+    if (!entry) throw timedOut(this.name);
+    const body = entry.body!;
+    entry.body = undefined;
+    let outcome: unknown;
+    try {
+      outcome = this.#scopes ? this.#scopes.run(entry, () => body(entry)) : body(entry);
+    } catch (error) {
+      entry[Symbol.dispose]();
+      throw error;
+    }
+    return Promise.resolve(outcome).then(
+      (result) => {
+        entry[Symbol.dispose]();
+        return result;
+      },
+      (error: unknown) => {
+        entry[Symbol.dispose]();
+        throw error;
+      },
+    );
+  };
 
   #entryOf(owner: unknown): Entry {
     if (owner instanceof Entry && owner.holder.actor === this.#actor) return owner;
     throw notAnOwner(
-      this.#scope,
+      this.#actor.scope,
       owner instanceof Entry ? `a token of ${owner.holder.actor.id}${at(owner.site)}` : show(owner),
     );
   }

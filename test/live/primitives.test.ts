@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { getEventListeners } from 'node:events';
 import fc from 'fast-check';
 import { createEvent, createGate, createMailbox, createSemaphore } from 'procsync/live';
@@ -147,6 +148,29 @@ describe('a gate', () => {
     });
     await queued;
     expect(log).toEqual(['nested 2', 'outer', 'queued']);
+  });
+
+  it('is left however the body of a hold ends, and fails a hold that times out', async () => {
+    const gate = createGate();
+    const failure = new Error('failed');
+    const throwing = () => {
+      throw failure;
+    };
+    await expect(gate.hold(throwing)).rejects.toBe(failure);
+    await expect(gate.hold(() => Promise.reject(failure))).rejects.toBe(failure);
+    expect(await gate.hold((owner) => owner.leave())).toBeUndefined();
+    const late = gate.hold(() => gate.hold(() => expect.unreachable(), { timeout: 0 }));
+    await expect(late).rejects.toMatchObject({ name: 'TimeoutError' });
+    expect(gate.getSnapshot().state).toBe('free');
+  });
+
+  it("runs each body in its caller's asynchronous context, not the last holder's", async () => {
+    const gate = createGate();
+    const request = new AsyncLocalStorage();
+    const holds = ['a', 'b'].map((id) =>
+      request.run(id, () => gate.hold(() => request.getStore())),
+    );
+    expect(await Promise.all(holds)).toEqual(['a', 'b']);
   });
 
   it('stays shut until a nested entry that outlives its outer one has left', async () => {
