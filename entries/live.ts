@@ -14,7 +14,7 @@ export {
   type LiveMailbox,
   type LiveMailboxOptions,
 } from '../actors/live/mailbox.js';
-export { holdMap, whileHolding, type HoldOptions } from '../actors/live/operators.js';
+export { holdMap, whileHolding } from '../actors/live/operators.js';
 export type { WaitOptions } from '../actors/live/promise-waiter.js';
 export { runLive, type LiveOptions, type LiveRun } from '../actors/live/run-live.js';
 export {

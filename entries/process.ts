@@ -2,15 +2,15 @@
 export { DelegateError, type ProcessDelegate } from '../actors/process/link.js';
 export {
   createGateProcess,
+  type GateProcessOwner,
   type LiveGateProcess,
-  type ProcessOwner,
+  type LiveGateProcessOptions,
 } from '../actors/process/live-gate-process.js';
 export {
   createSemProcess,
   type LiveSemProcess,
   type LiveSemProcessOptions,
-  type ProcessPermit,
+  type SemProcessPermit,
 } from '../actors/process/live-sem-process.js';
-export type { KeyOptions } from '../actors/process/reference.js';
 export { redis, type RedisOptions } from '../host/process/redis.js';
 export { systemV, type SystemVOptions } from '../host/process/system-v.js';

@@ -1,5 +1,5 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-export { OwnerDiedError } from '../actors/ipc/owner-died.js';
+export { AbandonedError } from '../actors/ipc/abandoned.js';
 export { onDeath } from '../actors/workers/on-death.js';
 export { runWorkers, type WorkersOptions, type WorkersRun } from '../actors/workers/run-workers.js';
 export { serveSystem } from '../actors/workers/serve-system.js';

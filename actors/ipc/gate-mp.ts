@@ -6,8 +6,8 @@ import type { GateActor } from '../gates/gate.js';
 import { step, type Call } from '../runtime/call.js';
 import type { ObjectOptions } from '../runtime/options.js';
 import type { Thread } from '../runtime/thread.js';
+import { AbandonedError } from './abandoned.js';
 import type { Node } from './node.js';
-import { OwnerDiedError } from './owner-died.js';
 import type { Place } from './placement.js';
 import { SharedActor, STAMP_WORD } from './shared-actor.js';
 import type { Segment } from './shared-memory.js';
@@ -216,7 +216,7 @@ export class GateMPActor extends SharedActor<Machine, GateMPData, Visit> impleme
       case 'recoverLock':
         return void this.recover(thread, this.deadHolder);
       case 'E_ownerDied':
-        throw OwnerDiedError.atGate(this.id, this.node.nameOf(this.deadHolder));
+        throw AbandonedError.atGate(this.id, this.node.nameOf(this.deadHolder));
       case 'dropLocalLock':
         return this.local?.leave(thread, visit.key);
       case 'spinOnLock':

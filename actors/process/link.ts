@@ -52,6 +52,7 @@ export type DelegateFault = 'unavailable' | 'unreachable' | 'refused' | 'lost';
 export class DelegateError extends ModelError {
   override readonly name: string = 'DelegateError';
 
+  /** @internal */
   constructor(
     /** The delegate cannot run here, gets no answer, was told no, or has lost what was held. */
     readonly fault: DelegateFault,

@@ -14,8 +14,10 @@ import { checkOptions } from '../runtime/options.js';
 import type { Claim } from './claim.js';
 import { KEY_OPTIONS, Reference, type Held, type KeyOptions } from './reference.js';
 
+export type LiveGateProcessOptions = KeyOptions;
+
 /** One entry into a gate between processes, and the token through which it nests. */
-export interface ProcessOwner extends Held, Disposable, AsyncDisposable {
+export interface GateProcessOwner extends Held, Disposable, AsyncDisposable {
   /** An earlier holder died or lost the gate inside it, so what it guards may be half changed. */
   readonly wasAbandoned: boolean;
   /** Rejects if the gate was lost meanwhile. So does `await using`; plain `using` cannot tell. */
@@ -29,7 +31,7 @@ interface Tenure {
   depth: number;
 }
 
-class Entry implements ProcessOwner {
+class Entry implements GateProcessOwner {
   readonly fence: number | undefined;
   readonly wasAbandoned: boolean;
   readonly signal: AbortSignal;
@@ -80,10 +82,10 @@ export class LiveGateProcess extends Primitive<GateData> implements AsyncDisposa
    * await using owner = await gate.enter();
    */
   enter(
-    options?: EnterOptions<ProcessOwner> & { readonly timeout?: undefined },
-  ): Promise<ProcessOwner>;
-  enter(options: EnterOptions<ProcessOwner> | undefined): Promise<ProcessOwner | undefined>;
-  async enter(options?: EnterOptions<ProcessOwner>): Promise<ProcessOwner | undefined> {
+    options?: EnterOptions<GateProcessOwner> & { readonly timeout?: undefined },
+  ): Promise<GateProcessOwner>;
+  enter(options: EnterOptions<GateProcessOwner> | undefined): Promise<GateProcessOwner | undefined>;
+  async enter(options?: EnterOptions<GateProcessOwner>): Promise<GateProcessOwner | undefined> {
     const reference = this.#reference;
     const outer = options?.owner ? this.#entryOf(options.owner) : undefined;
     if (outer?.isOpen) return this.#nest(outer, options!);
@@ -94,7 +96,7 @@ export class LiveGateProcess extends Primitive<GateData> implements AsyncDisposa
   }
 
   /** Ends the entry that gave `owner`. It rejects if the gate was lost meanwhile. */
-  async leave(owner: ProcessOwner): Promise<void> {
+  async leave(owner: GateProcessOwner): Promise<void> {
     if (owner instanceof Entry) return this.#entryOf(owner).leave();
     const { scope, turns } = this.#reference;
     throw leftUnentered(scope, turns);
@@ -105,8 +107,8 @@ export class LiveGateProcess extends Primitive<GateData> implements AsyncDisposa
    * the gate was lost meanwhile it rejects, even though `body` ran.
    */
   async hold<Result>(
-    body: (owner: ProcessOwner) => Result | PromiseLike<Result>,
-    options?: EnterOptions<ProcessOwner>,
+    body: (owner: GateProcessOwner) => Result | PromiseLike<Result>,
+    options?: EnterOptions<GateProcessOwner>,
   ): Promise<Result> {
     if (typeof body !== 'function') throw noScope(this.name);
     const owner = (await this.enter(options)) as Entry | undefined;
@@ -137,7 +139,7 @@ export class LiveGateProcess extends Primitive<GateData> implements AsyncDisposa
   }
 
   /** The outer entry may leave before this one has its token, so this one counts from the start. */
-  async #nest({ tenure, local }: Entry, options: EnterOptions<ProcessOwner>): Promise<Entry> {
+  async #nest({ tenure, local }: Entry, options: EnterOptions<GateProcessOwner>): Promise<Entry> {
     const gate = this.#reference.local;
     this.#reference.callOf(options, ENTER_OPTIONS);
     tenure.depth++;
@@ -175,7 +177,7 @@ export async function leavingAfter<Result>(
  * const gate = await createGateProcess({ key: 0x1234, delegate: systemV() });
  * await gate.hold(() => append(line));
  */
-export async function createGateProcess(options: KeyOptions): Promise<LiveGateProcess> {
+export async function createGateProcess(options: LiveGateProcessOptions): Promise<LiveGateProcess> {
   checkOptions(options, KEY_OPTIONS, 'createGateProcess');
   const scope = new LiveScope(`gateProcess(${String(options.key).slice(0, 100)})`, options);
   const keyed = { kind: 'gate', count: 1, max: 1 } as const;

@@ -26,7 +26,7 @@ export interface SemProcessData {
 }
 
 /** A permit on loan, which goes back by itself if this process dies. */
-export interface ProcessPermit extends Held, Disposable, AsyncDisposable {
+export interface SemProcessPermit extends Held, Disposable, AsyncDisposable {
   /** Rejects if the permit was lost meanwhile. So does `await using`; plain `using` cannot tell. */
   release(): Promise<void>;
 }
@@ -35,7 +35,7 @@ export interface ProcessPermit extends Held, Disposable, AsyncDisposable {
 const MOST = 32_767;
 const OPTIONS = [...KEY_OPTIONS, 'count', 'max', 'mode'] as const;
 
-function permitOf(claim: Claim): ProcessPermit {
+function permitOf(claim: Claim): SemProcessPermit {
   let released: { readonly site: Site | undefined } | undefined;
   const release = async (): Promise<void> => {
     const site = claim.scope.locate();
@@ -86,16 +86,16 @@ export class LiveSemProcess extends Primitive<SemProcessData> implements AsyncDi
   }
 
   /** Borrows a permit, which goes back if this process dies. It gives `undefined` on a timeout. */
-  acquire(options?: WaitOptions & { readonly timeout?: undefined }): Promise<ProcessPermit>;
-  acquire(options: WaitOptions | undefined): Promise<ProcessPermit | undefined>;
-  async acquire(options?: WaitOptions): Promise<ProcessPermit | undefined> {
+  acquire(options?: WaitOptions & { readonly timeout?: undefined }): Promise<SemProcessPermit>;
+  acquire(options: WaitOptions | undefined): Promise<SemProcessPermit | undefined>;
+  async acquire(options?: WaitOptions): Promise<SemProcessPermit | undefined> {
     const claim = await this.#take(true, options);
     return claim && permitOf(claim);
   }
 
   /** Runs `body` with a borrowed permit. It rejects on a timeout, and if the permit was lost. */
   async hold<Result>(
-    body: (permit: ProcessPermit) => Result | PromiseLike<Result>,
+    body: (permit: SemProcessPermit) => Result | PromiseLike<Result>,
     options?: WaitOptions,
   ): Promise<Result> {
     if (typeof body !== 'function') throw noScope(this.name);

@@ -1,5 +1,5 @@
 import type { IpcWait } from '../../streams/ipc/events.js';
-import { OwnerDiedError } from '../ipc/owner-died.js';
+import { AbandonedError } from '../ipc/abandoned.js';
 import type { Core } from '../kernel/core.js';
 import { LiveDriver, type Peers } from '../live/driver.js';
 import type { Thread } from '../runtime/thread.js';
@@ -48,7 +48,7 @@ export class Neighbours implements Peers {
     bus.on('ipcWait', ({ thread, need, object, remote }) => {
       if (this.dead.size === 0 || ANSWERED.includes(need)) return;
       const dead = [...this.dead].find(({ id }) => id === remote);
-      if (dead) throw OwnerDiedError.atRendezvous(thread, object, dead.id);
+      if (dead) throw AbandonedError.atRendezvous(thread, object, dead.id);
     });
   }
 

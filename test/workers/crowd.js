@@ -1,5 +1,5 @@
 import { defineSystem, orThrow, sleep } from 'procsync';
-import { onDeath, OwnerDiedError } from 'procsync/workers';
+import { AbandonedError, onDeath } from 'procsync/workers';
 import { expectWhole, found, same, until } from './models.js';
 
 export const NAMES = ['w0', 'w1', 'w2', 'w3'];
@@ -52,7 +52,7 @@ export const crowd = ({ count, deaths = 0, tally }) => {
           try {
             key = yield* gate.enter();
           } catch (error) {
-            if (!(error instanceof OwnerDiedError)) throw error;
+            if (!(error instanceof AbandonedError)) throw error;
             note('told');
             yield* gate.recover(error.processor);
           }

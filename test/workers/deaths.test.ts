@@ -24,7 +24,7 @@ describe('when a worker dies inside a gate', () => {
     expect(end).toBe('failed');
     expect(findings[0]).toMatchObject({
       kind: 'dead-gate-holder',
-      id: 'E_ownerDied',
+      id: 'E_abandoned',
       threads: ['a.main'],
       cure: expect.stringContaining("gate.recover('b')"),
     });

@@ -1,7 +1,7 @@
 // Plain JavaScript with no Node built-in, because worker threads and Web Workers load it as it is.
 import { defineSystem, orThrow, sleep } from 'procsync';
 import { hwiFrom } from 'procsync/live';
-import { onDeath, OwnerDiedError } from 'procsync/workers';
+import { AbandonedError, onDeath } from 'procsync/workers';
 import { EMPTY } from 'rxjs';
 
 export function same(actual, expected, what) {
@@ -25,7 +25,7 @@ function* thrownBy(call) {
   try {
     yield* call();
   } catch (error) {
-    return error instanceof OwnerDiedError ? error.processor : String(error);
+    return error instanceof AbandonedError ? error.processor : String(error);
   }
 }
 
