@@ -8,6 +8,7 @@ export {
   type LiveGate,
 } from '../actors/live/gate.js';
 export { hwiFrom, type HwiFromOptions } from '../actors/live/hwi-from.js';
+export type { LiveOptions, LiveRun } from '../actors/live/live-run.js';
 export type { PrimitiveOptions } from '../actors/live/live-scope.js';
 export {
   createMailbox,
@@ -15,8 +16,7 @@ export {
   type LiveMailboxOptions,
 } from '../actors/live/mailbox.js';
 export { holdMap, whileHolding } from '../actors/live/operators.js';
-export type { WaitOptions } from '../actors/live/promise-waiter.js';
-export { runLive, type LiveOptions, type LiveRun } from '../actors/live/run-live.js';
+export { runLive } from '../actors/live/run-live.js';
 export {
   createSemaphore,
   type LiveSemaphore,
@@ -24,4 +24,5 @@ export {
   type Permit,
 } from '../actors/live/semaphore.js';
 export { waitFor, type WaitForOptions } from '../actors/live/wait-for.js';
+export type { WaitOptions } from '../actors/live/wait-options.js';
 export { MisuseError, ModelError } from '../streams/errors.js';

@@ -1,5 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-export { DelegateError, type ProcessDelegate } from '../actors/process/link.js';
+export { DelegateError } from '../actors/process/delegate-error.js';
+export type { ProcessDelegate } from '../actors/process/link.js';
 export {
   createGateProcess,
   type GateProcessOwner,

@@ -8,7 +8,7 @@ import type { Execution } from '../simulation/execution.js';
 import { LAST_CHANCES } from '../simulation/simulation.js';
 import { MILLISECOND, startTimer, stopwatch } from './real-time.js';
 
-export interface DriverSettings {
+interface DriverSettings {
   readonly seed: number;
   /** The cores that it steps; the others never boot here. The default is all of them. */
   readonly isLocal?: (core: Core) => boolean;

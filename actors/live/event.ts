@@ -3,7 +3,8 @@ import type { Snapshot } from '../runtime/entity.js';
 import { checkOptions, word } from '../runtime/options.js';
 import { LiveScope, type PrimitiveOptions } from './live-scope.js';
 import { Primitive } from './primitive.js';
-import { PromiseWaiter, type WaitOptions } from './promise-waiter.js';
+import { PromiseWaiter } from './promise-waiter.js';
+import type { WaitOptions } from './wait-options.js';
 
 /** A word of 32 event bits for plain `async` code. As TI's does, it has room for one waiter. */
 export class LiveEvent extends Primitive<EventData> {

@@ -1,13 +1,23 @@
-import { MisuseError, ModelError, show, UNCHECKED } from '../../streams/errors.js';
+import { show } from '../../streams/errors.js';
 import type { Site } from '../../streams/site.js';
 import { MutexActor } from '../gates/gate-mutex.js';
 import { FIRST, NESTED, type GateData } from '../gates/gate.js';
 import type { Snapshot } from '../runtime/entity.js';
 import { checkOptions } from '../runtime/options.js';
-import { at, noScope, debugHint, LiveScope, type PrimitiveOptions } from './live-scope.js';
+import { LiveScope, type PrimitiveOptions } from './live-scope.js';
 import { OpenScopes } from './open-scopes.js';
 import { Primitive } from './primitive.js';
-import { PromiseWaiter, timedOut, WAIT_OPTIONS, type WaitOptions } from './promise-waiter.js';
+import { PromiseWaiter } from './promise-waiter.js';
+import {
+  at,
+  leftTwice,
+  leftUnentered,
+  noBody,
+  notAnOwner,
+  timedOut,
+  waitsForItself,
+} from './refusals.js';
+import { WAIT_OPTIONS, type WaitOptions } from './wait-options.js';
 
 /** One entry into a gate, and the token through which it nests. `using` leaves at the block's end. */
 export interface GateOwner extends Disposable {
@@ -141,7 +151,7 @@ export class LiveGate extends Primitive<GateData> {
     body: (owner: GateOwner) => Result | PromiseLike<Result>,
     options?: EnterOptions,
   ): Promise<Result> {
-    if (typeof body !== 'function') return Promise.reject(noScope(this.name));
+    if (typeof body !== 'function') return Promise.reject(noBody(this.name));
     return this.#enter(options, body).then(this.#runScope) as Promise<Result>;
   }
 
@@ -168,8 +178,9 @@ export class LiveGate extends Primitive<GateData> {
         resolve(new Entry(outer.holder, holder.site, body));
         return actor.scope.settle();
       }
-      if (this.#scopes && options?.owner !== null && holder.timeout > 0) {
-        this.#refuseSelfWait(holder.site);
+      const around = this.#scopes?.current;
+      if (around?.isOpen && options?.owner !== null && holder.timeout > 0) {
+        throw waitsForItself(actor.scope, holder.site, around.site);
       }
       holder.body = body;
       actor.enter(holder, holder.timeout);
@@ -211,45 +222,6 @@ export class LiveGate extends Primitive<GateData> {
       owner instanceof Entry ? `a token of ${owner.holder.actor.id}${at(owner.site)}` : show(owner),
     );
   }
-
-  #refuseSelfWait(here: Site | undefined): void {
-    const scope = this.#scopes!.current;
-    if (!scope?.isOpen) return;
-    throw new MisuseError(
-      UNCHECKED,
-      `${this.name} is entered${at(here)} from inside the scope that holds it${at(scope.site)}, so it would wait for itself.`,
-      "Pass on the scope's token: hold((owner) => gate.hold(work, { owner })). If the scope does not wait for this entry, pass { owner: null }.",
-    );
-  }
-}
-
-function leftTwice(
-  scope: LiveScope,
-  here: Site | undefined,
-  earlier: Site | undefined,
-): MisuseError {
-  return new MisuseError(
-    UNCHECKED,
-    `${scope.origin.name} was left${at(here)}, but that entry had been left already${at(earlier)}.`,
-    `Leave once for each enter, or use hold().${debugHint(scope)}`,
-  );
-}
-
-export function leftUnentered(scope: LiveScope, { owner, site }: MutexActor): MisuseError {
-  const other = owner ? owner.site : site;
-  const state = owner ? `${owner.id} entered it` : 'Nobody holds the gate that was made';
-  return new MisuseError(
-    UNCHECKED,
-    `${scope.origin.name} was left${at(scope.locate())} without the token of an entry.${other ? ` ${state}${at(other)}.` : ''}`,
-    `Pass what enter gave: gate.leave(await gate.enter()).${debugHint(scope)}`,
-  );
-}
-
-export function notAnOwner(scope: LiveScope, given: string): ModelError {
-  return new ModelError(
-    `${scope.origin.name} was given ${given} as its owner${at(scope.locate())}.`,
-    "Pass the token that this gate's enter or hold gave.",
-  );
 }
 
 /**

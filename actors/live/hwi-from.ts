@@ -3,14 +3,14 @@ import { ModelError, show } from '../../streams/errors.js';
 import { Fifo } from '../../streams/fifo.js';
 import { ARRIVAL_OPTIONS, type ArrivalOptions } from '../kernel/arrivals.js';
 import { choose } from '../kernel/calls.js';
-import type { Core } from '../kernel/core.js';
 import type { Hwi, HwiActor, HwiOptions } from '../kernel/hwi.js';
 import { THREAD_OPTIONS } from '../kernel/thread-options.js';
-import { Processor } from '../processor.js';
+import type { Processor } from '../processor.js';
 import { checkBody, startBody } from '../runtime/body.js';
 import type { Call } from '../runtime/call.js';
 import { Entity } from '../runtime/entity.js';
 import { checkOptions } from '../runtime/options.js';
+import { coreOf } from './core-of.js';
 import { LiveDriver } from './driver.js';
 
 export interface HwiFromOptions<Value> extends Omit<HwiOptions, keyof ArrivalOptions> {
@@ -106,7 +106,7 @@ export function hwiFrom<Value>(
   body: (value: Value) => Call<unknown>,
 ): Hwi {
   const owner = `Hwi ${show(name)}`;
-  const core = coreOf(processor);
+  const core = coreOf(processor, 'hwiFrom');
   const { source, standIn = {}, ...wiring } = checkOptions(options, OPTIONS, owner);
   const { values, ...arrivals } = checkOptions(
     standIn,
@@ -133,15 +133,6 @@ export function hwiFrom<Value>(
     core.runtime.remove(device);
   });
   return hwi;
-}
-
-function coreOf(processor: Processor): Core {
-  const core = Processor.coreOf(processor);
-  if (core) return core;
-  throw new ModelError(
-    `The first argument of hwiFrom is ${show(processor)}.`,
-    'Pass the processor that takes the interrupt.',
-  );
 }
 
 function observableOf<Value>(source: ObservableInput<Value>, owner: string): Observable<Value> {

@@ -1,6 +1,5 @@
 import { Observable, Subject, type Subscription } from 'rxjs';
 import { Bus } from '../../streams/bus.js';
-import { ModelError } from '../../streams/errors.js';
 import type { SystemEvent } from '../../streams/events.js';
 import { Fifo } from '../../streams/fifo.js';
 import type { Site } from '../../streams/site.js';
@@ -31,7 +30,7 @@ export class LiveScope extends Scope {
   readonly debug: boolean;
   /** Counts the calls, after any of which the state may differ. */
   version = 0;
-  /** Counts the callers that gave no name. */
+  /** Counts the callers. One that gives no name goes by its number. */
   callers = 0;
   /** Rings after each call. */
   readonly settled = new Subject<void>();
@@ -116,23 +115,6 @@ export class LiveScope extends Scope {
       this.isTelling = false;
     }
   }
-}
-
-/** ` at file:line` under `debug`, and nothing otherwise. */
-export function at(site: Site | undefined): string {
-  return site ? ` at ${site.file}:${site.line}` : '';
-}
-
-/** Ends a cure, for an error that would have named its places under `debug`. */
-export function debugHint({ debug }: LiveScope): string {
-  return debug ? '' : ' Create it with { debug: true } to see both places.';
-}
-
-export function noScope(owner: string): ModelError {
-  return new ModelError(
-    `${owner}.hold() was given no function.`,
-    'The work comes first and the options second: hold(async () => { … }, { timeout }).',
-  );
 }
 
 function realNow(): number {

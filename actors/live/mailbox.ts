@@ -3,14 +3,15 @@ import type { Snapshot } from '../runtime/entity.js';
 import { checkOptions } from '../runtime/options.js';
 import { LiveScope, type PrimitiveOptions } from './live-scope.js';
 import { Primitive } from './primitive.js';
-import { PromiseWaiter, type WaitOptions } from './promise-waiter.js';
+import { PromiseWaiter } from './promise-waiter.js';
+import type { WaitOptions } from './wait-options.js';
 
 export interface LiveMailboxOptions extends PrimitiveOptions {
   /** How many messages it holds, up to 65,535. The default is 1. */
   readonly capacity?: number;
 }
 
-export interface LiveMailboxData<Message> extends MailboxData<Message> {
+interface LiveMailboxData<Message> extends MailboxData<Message> {
   /** Those who wait for a message if it is empty, or for room if it is full. */
   waiters: string[];
 }

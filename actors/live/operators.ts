@@ -9,7 +9,8 @@ import {
   type OperatorFunction,
 } from 'rxjs';
 import { ModelError, show } from '../../streams/errors.js';
-import { timedOut, type WaitOptions } from './promise-waiter.js';
+import { timedOut } from './refusals.js';
+import type { WaitOptions } from './wait-options.js';
 
 /** The options of a wait that ends by unsubscribing, not by a signal. */
 export type HoldOptions = Omit<WaitOptions, 'signal'>;

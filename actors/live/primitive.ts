@@ -4,7 +4,7 @@ import type { Entity, Snapshot } from '../runtime/entity.js';
 import type { LiveScope } from './live-scope.js';
 
 /** Ends a subscription. React calls it, and XState calls its `unsubscribe`. */
-export interface Unsubscribe {
+interface Unsubscribe {
   (): void;
   unsubscribe(): void;
 }

@@ -1,25 +1,10 @@
-import { ModelError, show } from '../../streams/errors.js';
 import type { Site } from '../../streams/site.js';
-import { toTimeout, type Duration } from '../../streams/time.js';
 import type { LinkedList } from '../runtime/linked-list.js';
-import { checkName, checkOptions } from '../runtime/options.js';
 import type { Impact, Waitable, Waiter } from '../runtime/waiter.js';
-import { checkSignal, unwatchAbort, watchAbort, type Abortable } from './abort.js';
+import { unwatchAbort, watchAbort, type Abortable } from './abort.js';
 import type { LiveScope, Resumable } from './live-scope.js';
-import { MILLISECOND, startTimer } from './real-time.js';
-
-export interface WaitOptions {
-  /** Such as `'50ms'`; a bare number is milliseconds. 0 does not wait, and none waits for ever. */
-  readonly timeout?: Duration | undefined;
-  /** Rejects the wait with the signal's reason. */
-  readonly signal?: AbortSignal | undefined;
-  /** Bigger goes first, and equals in the order of arrival. The default is 0. */
-  readonly priority?: number | undefined;
-  /** Who waits, for snapshots and events. The default is a number, as in `'#3'`. */
-  readonly name?: string | undefined;
-}
-
-export const WAIT_OPTIONS = ['timeout', 'signal', 'priority', 'name'] as const;
+import { startTimer } from './real-time.js';
+import { readWait, WAIT_OPTIONS, type WaitOptions } from './wait-options.js';
 
 /** What can end a wait early. Most waits have none, and a long queue is the lighter for that. */
 interface Limits {
@@ -82,18 +67,10 @@ export class PromiseWaiter<Result = unknown> implements Waiter, Abortable, Resum
     known: readonly string[] = WAIT_OPTIONS,
   ): this {
     if (options !== undefined) {
-      const owner = `a wait on ${this.scope.origin.name}`;
-      const { timeout, signal, priority = 0, name } = checkOptions(options, known as never, owner);
-      checkSignal(signal);
-      this.limits = {
-        timeout: toTimeout(timeout, MILLISECOND),
-        signal,
-        reject,
-        cancelTimer: undefined,
-      };
-      this.priority = checkPriority(priority);
-      if (name !== undefined) this.name = checkName(name, 'waiter');
-      if (signal?.aborted) throw signal.reason;
+      const { timeout, signal, priority, name } = readWait(options, known, this.scope.origin.name);
+      this.limits = { timeout, signal, reject, cancelTimer: undefined };
+      this.priority = priority;
+      if (name !== undefined) this.name = name;
     }
     this.scope.begin();
     return this;
@@ -110,10 +87,8 @@ export class PromiseWaiter<Result = unknown> implements Waiter, Abortable, Resum
   }
 
   block(on: Waitable, timeout: number): void {
-    const {
-      limits,
-      scope: { bus },
-    } = this;
+    const { limits } = this;
+    const { bus } = this.scope;
     this.waitingOn = on;
     if (limits?.signal) watchAbort(limits.signal, this);
     if (timeout !== Infinity) limits!.cancelTimer = startTimer(timeout, () => this.expire());
@@ -179,24 +154,12 @@ export class PromiseWaiter<Result = unknown> implements Waiter, Abortable, Resum
   }
 
   private unblock(by: Waiter | undefined, timedOut: boolean): void {
-    const {
-      limits,
-      scope: { bus },
-    } = this;
+    const { limits } = this;
+    const { bus } = this.scope;
     this.waitingOn = undefined;
     limits?.cancelTimer?.();
     if (limits?.signal) unwatchAbort(limits.signal, this);
     if (!bus.hears.transition) return;
     bus.publish({ type: 'wake', time: bus.now, thread: this.id, by: by?.id, timedOut });
   }
-}
-
-/** What `hold` rejects with when its timeout comes. `AbortSignal.timeout` gives the same kind. */
-export function timedOut(object: string): DOMException {
-  return new DOMException(`The wait for ${object} timed out.`, 'TimeoutError');
-}
-
-function checkPriority(priority: unknown): number {
-  if (Number.isFinite(priority)) return priority as number;
-  throw new ModelError(`${show(priority)} is not a priority.`, 'Use a number; bigger goes first.');
 }

@@ -11,6 +11,12 @@ export function stopwatch(): () => Time {
   return () => Math.round((performance.now() - start) * MILLISECOND);
 }
 
+/** The same from `origin`, in milliseconds since the epoch, on which all threads agree. */
+export function clockFrom(origin: number): () => Time {
+  const offset = performance.timeOrigin - origin;
+  return () => Math.round((performance.now() + offset) * MILLISECOND);
+}
+
 /** Calls `ring` after some milliseconds, or with 0 at the event loop's next turn. Gives a cancel. */
 export function startTimer(milliseconds: number, ring: () => void): () => void {
   if (milliseconds <= 0) return atNextTurn(ring);

@@ -1,5 +1,5 @@
 import type { SemaphoreMode } from '../../machines/kernel/semaphore.js';
-import { MisuseError, ModelError, UNCHECKED } from '../../streams/errors.js';
+import { ModelError } from '../../streams/errors.js';
 import type { Site } from '../../streams/site.js';
 import {
   checkCount,
@@ -12,9 +12,11 @@ import { MODES, SemaphoreActor } from '../kernel/semaphore.js';
 import type { Snapshot } from '../runtime/entity.js';
 import { checkOptions, oneOf, wholeNumber } from '../runtime/options.js';
 import type { Waiter } from '../runtime/waiter.js';
-import { at, noScope, debugHint, LiveScope, type PrimitiveOptions } from './live-scope.js';
+import { LiveScope, type PrimitiveOptions } from './live-scope.js';
 import { Primitive } from './primitive.js';
-import { PromiseWaiter, timedOut, type WaitOptions } from './promise-waiter.js';
+import { PromiseWaiter } from './promise-waiter.js';
+import { at, noBody, postedPast, releasedTwice, timedOut } from './refusals.js';
+import type { WaitOptions } from './wait-options.js';
 
 export interface LiveSemaphoreOptions extends PrimitiveOptions {
   /** The default is 0. */
@@ -64,11 +66,7 @@ class BoundedActor extends SemaphoreActor {
   protected override perform(effect: PermitEffect, envelope: PermitEnvelope): void {
     const { scope } = this;
     if (effect === 'A_overflow') {
-      throw new MisuseError(
-        effect,
-        `${this.id} was posted${at(scope.locate())}, but its count had reached its bound of ${this.max}${at(this.raisedAt)}.`,
-        `Post once for each pend that succeeded, or use hold().${debugHint(scope)}`,
-      );
+      throw postedPast(scope, scope.locate(), `its bound of ${this.max}${at(this.raisedAt)}`);
     }
     if (effect === 'increment') this.raisedAt = scope.locate();
     super.perform(effect, envelope);
@@ -101,18 +99,6 @@ class Loan implements Permit {
   [Symbol.dispose](): void {
     if (!this.isReleased) this.release();
   }
-}
-
-export function releasedTwice(
-  scope: LiveScope,
-  here: Site | undefined,
-  earlier: Site | undefined,
-): MisuseError {
-  return new MisuseError(
-    UNCHECKED,
-    `A permit of ${scope.origin.name} was released${at(here)}, but had been released already${at(earlier)}.`,
-    `Release it once, or use hold().${debugHint(scope)}`,
-  );
 }
 
 /** A semaphore for plain `async` code. A post goes straight to the first waiter. */
@@ -172,7 +158,7 @@ export class LiveSemaphore extends Primitive<SemaphoreData> {
     body: () => Result | PromiseLike<Result>,
     options?: WaitOptions,
   ): Promise<Result> {
-    if (typeof body !== 'function') throw noScope(this.name);
+    if (typeof body !== 'function') throw noBody(this.name);
     const permit = await this.acquire(options);
     if (!permit) throw timedOut(this.name);
     try {

@@ -19,7 +19,7 @@ import type { Waitable, Waiter } from '../runtime/waiter.js';
 import { LiveDriver } from './driver.js';
 
 /** A promise, or a function that starts the job. Its signal aborts if the task stops waiting. */
-export type Job<Value> = PromiseLike<Value> | ((signal: AbortSignal) => PromiseLike<Value>);
+type Job<Value> = PromiseLike<Value> | ((signal: AbortSignal) => PromiseLike<Value>);
 
 export interface WaitForOptions<Value> {
   /** After this long the call gives `undefined`. */

@@ -3,7 +3,8 @@ import { claimMachine, type ClaimEvent } from '../../machines/process/claim.js';
 import { unwatchAbort, watchAbort, type Abortable } from '../live/abort.js';
 import type { LiveScope } from '../live/live-scope.js';
 import { Actor } from '../runtime/actor.js';
-import { DelegateError, type Grant, type Link } from './link.js';
+import { lapsed } from './delegate-error.js';
+import type { Grant, Link } from './link.js';
 
 interface Answer<Value> {
   resolve(value: Value): void;
@@ -110,12 +111,4 @@ export class Claim
     this.send(event, reason);
     this.scope.settle();
   }
-}
-
-export function lapsed(object: string): DelegateError {
-  return new DelegateError(
-    'lost',
-    `The lease on ${object} ran out while it was held, so another process may have had it.`,
-    'Keep the event loop free while you hold it, or lengthen the lease. Have what it guards check the fence.',
-  );
 }

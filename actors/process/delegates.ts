@@ -1,6 +1,5 @@
 import type { EffectOf } from '../../machines/effects.js';
 import type { gateNullMachine } from '../../machines/gates/gate-null.js';
-import { MisuseError, show } from '../../streams/errors.js';
 import type { Time } from '../../streams/time.js';
 import { MutexActor } from '../gates/gate-mutex.js';
 import { GateNullActor } from '../gates/gate-null.js';
@@ -9,7 +8,6 @@ import type { Core } from '../kernel/core.js';
 import { SemaphoreActor } from '../kernel/semaphore.js';
 import type { Entity, Origin } from '../runtime/entity.js';
 import type { Deletable } from '../runtime/handle.js';
-import { isWholeIn } from '../runtime/options.js';
 import type { Runtime } from '../runtime/runtime.js';
 
 /** What a delegate makes for one instance. */
@@ -67,16 +65,6 @@ export const empty: GateDelegate = {
 
 export function asGate(actor: MutexActor | GateNullActor): GateActor {
   return actor as unknown as GateActor;
-}
-
-/** A key is a 32-bit word, and -1 is TI's mark for none. */
-export function checkProcessKey(key: unknown, owner: string): number {
-  if (isWholeIn(key, -0x8000_0000, 0xffff_ffff) && (key | 0) !== -1) return key | 0;
-  throw new MisuseError(
-    'A_invalidKey',
-    key === undefined ? `${owner} has no key.` : `${owner} cannot have the key ${show(key)}.`,
-    'Give the 32-bit number, other than -1, by which each process names it: { key: 0x1234 }.',
-  );
 }
 
 function privately<Target extends Deletable<object>>(

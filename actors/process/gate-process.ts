@@ -14,7 +14,8 @@ import { call, NO_ARGS, query, type Call } from '../runtime/call.js';
 import type { Snapshot } from '../runtime/entity.js';
 import { KernelHandle, type Deletable } from '../runtime/handle.js';
 import { checkOptions, oneOf, type ObjectOptions } from '../runtime/options.js';
-import { checkProcessKey, empty, sysBios, type GateDelegate, type Instance } from './delegates.js';
+import { empty, sysBios, type GateDelegate, type Instance } from './delegates.js';
+import { checkProcessKey } from './key.js';
 import { keyed } from './keyed.js';
 
 export interface GateProcessOptions extends ObjectOptions {

@@ -1,4 +1,7 @@
-import { ModelError } from '../../streams/errors.js';
+import type { DelegateError } from './delegate-error.js';
+
+/** The greatest count under any delegate: System V's limit. */
+export const SEMVMX = 32_767;
 
 /** The object that a process asks a delegate for. A gate is a semaphore of one permit, only lent. */
 export interface Keyed {
@@ -44,23 +47,4 @@ export interface Link {
   getReferenceCount(): Promise<number>;
   /** Drops the reference. With `removes`, the object goes too, whoever else refers to it. */
   close(removes: boolean): Promise<void>;
-}
-
-export type DelegateFault = 'unavailable' | 'unreachable' | 'refused' | 'lost';
-
-/** The operating system or the server failed a call: TI's `PendStatus_ERROR`. */
-export class DelegateError extends ModelError {
-  override readonly name: string = 'DelegateError';
-
-  /** @internal */
-  constructor(
-    /** The delegate cannot run here, gets no answer, was told no, or has lost what was held. */
-    readonly fault: DelegateFault,
-    problem: string,
-    cure: string,
-    cause?: unknown,
-  ) {
-    super(problem, cure);
-    if (cause !== undefined) this.cause = cause;
-  }
 }

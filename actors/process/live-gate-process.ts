@@ -1,18 +1,12 @@
 import type { GateData } from '../gates/gate.js';
-import {
-  ENTER_OPTIONS,
-  leftUnentered,
-  notAnOwner,
-  type EnterOptions,
-  type GateOwner,
-} from '../live/gate.js';
-import { noScope, LiveScope } from '../live/live-scope.js';
+import { ENTER_OPTIONS, type EnterOptions, type GateOwner } from '../live/gate.js';
 import { Primitive } from '../live/primitive.js';
-import { timedOut } from '../live/promise-waiter.js';
+import { leftUnentered, noBody, notAnOwner, timedOut } from '../live/refusals.js';
 import type { Snapshot } from '../runtime/entity.js';
 import { checkOptions } from '../runtime/options.js';
 import type { Claim } from './claim.js';
-import { KEY_OPTIONS, Reference, type Held, type KeyOptions } from './reference.js';
+import { leavingAfter, type Held } from './held.js';
+import { KEY_OPTIONS, Reference, scopeOf, type KeyOptions } from './reference.js';
 
 export type LiveGateProcessOptions = KeyOptions;
 
@@ -110,7 +104,7 @@ export class LiveGateProcess extends Primitive<GateData> implements AsyncDisposa
     body: (owner: GateProcessOwner) => Result | PromiseLike<Result>,
     options?: EnterOptions<GateProcessOwner>,
   ): Promise<Result> {
-    if (typeof body !== 'function') throw noScope(this.name);
+    if (typeof body !== 'function') throw noBody(this.name);
     const owner = (await this.enter(options)) as Entry | undefined;
     if (!owner) throw timedOut(this.name);
     return leavingAfter(owner, () => this.#reference.local.within(owner.local, () => body(owner)));
@@ -154,22 +148,6 @@ export class LiveGateProcess extends Primitive<GateData> implements AsyncDisposa
   }
 }
 
-/** If both fail, the failure of `body` is the one to hear of. */
-export async function leavingAfter<Result>(
-  held: AsyncDisposable,
-  body: () => Result | PromiseLike<Result>,
-): Promise<Result> {
-  let result: Result;
-  try {
-    result = await body();
-  } catch (error) {
-    await held[Symbol.asyncDispose]().then(undefined, () => {});
-    throw error;
-  }
-  await held[Symbol.asyncDispose]();
-  return result;
-}
-
 /**
  * Refers to the gate of a key, which is made if no process has it yet.
  *
@@ -178,8 +156,7 @@ export async function leavingAfter<Result>(
  * await gate.hold(() => append(line));
  */
 export async function createGateProcess(options: LiveGateProcessOptions): Promise<LiveGateProcess> {
-  checkOptions(options, KEY_OPTIONS, 'createGateProcess');
-  const scope = new LiveScope(`gateProcess(${String(options.key).slice(0, 100)})`, options);
+  const scope = scopeOf('gateProcess', checkOptions(options, KEY_OPTIONS, 'createGateProcess'));
   const keyed = { kind: 'gate', count: 1, max: 1 } as const;
   return new LiveGateProcess(await Reference.open(scope, options, keyed));
 }

@@ -1,14 +1,14 @@
-import { MisuseError } from '../../streams/errors.js';
 import type { Site } from '../../streams/site.js';
-import { noScope, at, debugHint, LiveScope } from '../live/live-scope.js';
 import { Primitive } from '../live/primitive.js';
-import { timedOut, WAIT_OPTIONS, type WaitOptions } from '../live/promise-waiter.js';
-import { checkBound, releasedTwice } from '../live/semaphore.js';
+import { at, noBody, postedPast, releasedTwice, timedOut } from '../live/refusals.js';
+import { checkBound } from '../live/semaphore.js';
+import { WAIT_OPTIONS, type WaitOptions } from '../live/wait-options.js';
 import type { Snapshot } from '../runtime/entity.js';
 import { checkOptions, oneOf, wholeNumber } from '../runtime/options.js';
 import type { Claim } from './claim.js';
-import { leavingAfter } from './live-gate-process.js';
-import { KEY_OPTIONS, Reference, type Held, type KeyOptions } from './reference.js';
+import { leavingAfter, type Held } from './held.js';
+import { SEMVMX } from './link.js';
+import { KEY_OPTIONS, Reference, scopeOf, type KeyOptions } from './reference.js';
 
 export interface LiveSemProcessOptions extends KeyOptions {
   /** Its count, if no process has named the key before. The default is 0. */
@@ -19,7 +19,7 @@ export interface LiveSemProcessOptions extends KeyOptions {
   readonly mode?: 'counting' | 'binary';
 }
 
-export interface SemProcessData {
+interface SemProcessData {
   /** The callers of this process that have a permit on loan, and those that wait. */
   holders: string[];
   waiters: string[];
@@ -31,8 +31,6 @@ export interface SemProcessPermit extends Held, Disposable, AsyncDisposable {
   release(): Promise<void>;
 }
 
-/** System V's SEMVMX. */
-const MOST = 32_767;
 const OPTIONS = [...KEY_OPTIONS, 'count', 'max', 'mode'] as const;
 
 function permitOf(claim: Claim): SemProcessPermit {
@@ -47,8 +45,12 @@ function permitOf(claim: Claim): SemProcessPermit {
     fence: claim.grant!.fence,
     signal: claim.signal,
     release,
-    [Symbol.dispose]: () => void (released || release().catch(() => {})),
-    [Symbol.asyncDispose]: async () => (released ? undefined : release()),
+    [Symbol.dispose]() {
+      if (!released) release().catch(() => {});
+    },
+    async [Symbol.asyncDispose]() {
+      if (!released) await release();
+    },
   };
 }
 
@@ -78,11 +80,7 @@ export class LiveSemProcess extends Primitive<SemProcessData> implements AsyncDi
     const here = scope.locate();
     if ((await link.post()) || !this.#bound) return;
     const { max, site } = this.#bound;
-    throw new MisuseError(
-      'A_overflow',
-      `${this.name} was posted${at(here)}, but its count had reached the bound of ${max} that it was given${at(site)}.`,
-      `Post once for each pend that succeeded, or use hold().${debugHint(scope)}`,
-    );
+    throw postedPast(scope, here, `the bound of ${max} that it was given${at(site)}`);
   }
 
   /** Borrows a permit, which goes back if this process dies. It gives `undefined` on a timeout. */
@@ -98,7 +96,7 @@ export class LiveSemProcess extends Primitive<SemProcessData> implements AsyncDi
     body: (permit: SemProcessPermit) => Result | PromiseLike<Result>,
     options?: WaitOptions,
   ): Promise<Result> {
-    if (typeof body !== 'function') throw noScope(this.name);
+    if (typeof body !== 'function') throw noBody(this.name);
     const permit = await this.acquire(options);
     if (!permit) throw timedOut(this.name);
     return leavingAfter(permit, () => body(permit));
@@ -148,11 +146,10 @@ export class LiveSemProcess extends Primitive<SemProcessData> implements AsyncDi
  * await licences.hold(() => render(scene));
  */
 export async function createSemProcess(options: LiveSemProcessOptions): Promise<LiveSemProcess> {
-  checkOptions(options, OPTIONS, 'createSemProcess');
-  const scope = new LiveScope(`semProcess(${String(options.key).slice(0, 100)})`, options);
+  const scope = scopeOf('semProcess', checkOptions(options, OPTIONS, 'createSemProcess'));
   const { name } = scope.origin;
   const mode = oneOf(options.mode ?? 'counting', ['counting', 'binary'], `the mode of ${name}`);
-  const most = mode === 'binary' ? 1 : MOST;
+  const most = mode === 'binary' ? 1 : SEMVMX;
   const count = wholeNumber(options.count ?? 0, 0, most, `the count of ${name}`);
   const max = checkBound(options.max, count, mode, most, name);
   const bound = mode === 'binary' ? undefined : { max, site: scope.locate() };

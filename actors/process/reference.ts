@@ -1,10 +1,10 @@
 import { MisuseError, ModelError, show, UNCHECKED } from '../../streams/errors.js';
 import { LiveGate, LiveGateActor, type GateOwner } from '../live/gate.js';
-import type { LiveScope, PrimitiveOptions } from '../live/live-scope.js';
-import { PromiseWaiter, type WaitOptions } from '../live/promise-waiter.js';
+import { LiveScope, type PrimitiveOptions } from '../live/live-scope.js';
+import { readWait, type WaitOptions } from '../live/wait-options.js';
 import { checkName } from '../runtime/options.js';
 import { Claim } from './claim.js';
-import { checkProcessKey } from './delegates.js';
+import { checkProcessKey } from './key.js';
 import type { Keyed, Link, ProcessDelegate } from './link.js';
 
 export interface KeyOptions extends PrimitiveOptions {
@@ -14,17 +14,6 @@ export interface KeyOptions extends PrimitiveOptions {
   readonly delegate: ProcessDelegate;
 }
 
-/** A gate or a permit that this process holds. */
-export interface Held {
-  /**
-   * Under Redis, a number that is greater than any given for this key before. Send it with each
-   * write, and have the store refuse a lower one than it has seen. System V needs none.
-   */
-  readonly fence: number | undefined;
-  /** Aborts as soon as it may have been lost: its lease ran out, or the link to the server broke. */
-  readonly signal: AbortSignal;
-}
-
 /** The answer to a call: its claim if that was granted, and its place as first in this process. */
 interface Turn {
   readonly claim: Claim;
@@ -32,6 +21,11 @@ interface Turn {
 }
 
 export const KEY_OPTIONS = ['key', 'delegate', 'name', 'debug'] as const;
+
+/** An object that is given no name goes by its kind and its key. */
+export function scopeOf(kind: 'gateProcess' | 'semProcess', options: KeyOptions): LiveScope {
+  return new LiveScope(`${kind}(${String(options.key).slice(0, 100)})`, options);
+}
 
 /**
  * This process's side of a keyed object. Its callers queue at a gate of their own, by priority, and
@@ -103,10 +97,14 @@ export class Reference {
     }
   }
 
-  /** Checks a call's options, and reads its timeout and its name. */
-  callOf(options: WaitOptions | undefined, known: readonly string[]): PromiseWaiter {
-    const unused = (): void => {};
-    return new PromiseWaiter(this.scope, unused).open(options, unused, known);
+  /** Checks a call's options, and gives its timeout in milliseconds and its caller's name. */
+  callOf(
+    options: WaitOptions | undefined = {},
+    known: readonly string[],
+  ): { timeout: number; id: string } {
+    const { scope } = this;
+    const { timeout, name } = readWait(options, known, scope.origin.name);
+    return { timeout, id: name ?? `#${++scope.callers}` };
   }
 
   async claim(
@@ -131,7 +129,12 @@ export class Reference {
   async tidy(): Promise<void> {
     for (const claim of [...this.claims]) {
       if (claim.state === 'asking') continue;
-      for (let awaited; awaited !== claim.pending;) await (awaited = claim.pending);
+      // An answer may begin another dealing, such as giving back what it granted.
+      let awaited: Promise<unknown>;
+      do {
+        awaited = claim.pending;
+        await awaited;
+      } while (awaited !== claim.pending);
     }
   }
 

@@ -8,7 +8,8 @@ import { argsOf, call, currentThread, NO_ARGS, type Call } from '../runtime/call
 import type { Snapshot } from '../runtime/entity.js';
 import { KernelHandle, type Deletable } from '../runtime/handle.js';
 import { checkOptions, oneOf, type ObjectOptions } from '../runtime/options.js';
-import { checkProcessKey, sysBios, type Instance, type SemDelegate } from './delegates.js';
+import { sysBios, type Instance, type SemDelegate } from './delegates.js';
+import { checkProcessKey } from './key.js';
 import { keyed } from './keyed.js';
 
 /** TI's number for each outcome of a SemProcess's `pend`. No delegate of a model gives `ERROR`. */

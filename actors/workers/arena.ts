@@ -1,4 +1,5 @@
 import { ModelError } from '../../streams/errors.js';
+import { grouped } from '../../streams/report/text.js';
 import { roundUp } from '../ipc/layout.js';
 
 /** Enough for the most variables, regions and processors that a system may have. */
@@ -51,9 +52,8 @@ export class Arena {
   }
 
   private tooSmall(name: string, size: number): ModelError {
-    const [wanted, total] = [size, this.buffer.byteLength].map((n) => n.toLocaleString('en-US'));
     return new ModelError(
-      `${name} needs ${wanted} bytes, and the ${total} that the workers share have no room for it.`,
+      `${name} needs ${grouped(size)} bytes, and the ${grouped(this.buffer.byteLength)} that the workers share have no room for it.`,
       'Raise the memory option of runWorkers, or shorten a region.',
     );
   }

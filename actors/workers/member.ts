@@ -3,15 +3,15 @@ import type { SystemEvent } from '../../streams/events.js';
 import type { RunResult } from '../../streams/result.js';
 import type { Core } from '../kernel/core.js';
 import { LiveDriver } from '../live/driver.js';
-import { SeededChooser } from '../runtime/chooser.js';
-import { POLL_ROUNDS } from '../runtime/poll-watch.js';
+import { realTimeSettings } from '../live/live-run.js';
+import { clockFrom } from '../live/real-time.js';
 import { Execution } from '../simulation/execution.js';
 import type { SystemDefinition } from '../system.js';
 import { withParameters } from '../timing/parameters.js';
 import { Arena } from './arena.js';
 import { Doorbells } from './doorbells.js';
 import { Neighbours } from './neighbours.js';
-import { clockFrom, type Order, type Port, type Report, type Role } from './protocol.js';
+import type { Order, Port, Report, Role } from './protocol.js';
 import { Recorder, unreadBatches } from './recorder.js';
 import { partOf } from './results.js';
 import { refuseUnshareable } from './unshareable.js';
@@ -69,10 +69,7 @@ class Member {
     const place = { arena, self, processors, beforeWrite: (): void => memory.noteWrite() };
     let index = 0;
     const execution = (this.execution = new WatchedExecution(withParameters(system, parameters), {
-      chooser: new SeededChooser(seed + self),
-      sites: debug ? Infinity : 0,
-      pollRounds: POLL_ROUNDS,
-      stepLimit: Infinity,
+      ...realTimeSettings(seed + self, debug),
       sharing: {
         memory,
         isPartial: processors > 1,

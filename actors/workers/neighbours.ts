@@ -15,7 +15,7 @@ const MISSES_PER_TRIAL = 64;
 /** These waits end by themselves when the other side dies: see `DeadChannels`. */
 const ANSWERED: readonly IpcWait[] = ['slot', 'reply'];
 
-export interface Surroundings {
+interface Surroundings {
   readonly arena: Arena;
   readonly doorbells: Doorbells;
   readonly memory: WorkerMemory;

@@ -1,7 +1,8 @@
-import { ModelError, show } from '../../streams/errors.js';
+import { show } from '../../streams/errors.js';
 import type { HwiActor } from '../kernel/hwi.js';
 import type { Task, TaskOptions } from '../kernel/task.js';
-import { Processor } from '../processor.js';
+import { coreOf } from '../live/core-of.js';
+import type { Processor } from '../processor.js';
 import { checkBody } from '../runtime/body.js';
 import type { Call } from '../runtime/call.js';
 
@@ -20,13 +21,7 @@ export function onDeath(
   options: Omit<TaskOptions, 'daemon'>,
   body: (dead: string) => Call<unknown>,
 ): Task {
-  const core = Processor.coreOf(processor);
-  if (!core) {
-    throw new ModelError(
-      `onDeath was given ${show(processor)}, not a processor.`,
-      'Pass what system.processor gave.',
-    );
-  }
+  const core = coreOf(processor, 'onDeath');
   checkBody(body as () => Call<unknown>, `onDeath ${show(name)}`);
   const deaths: string[] = [];
   const news = processor.semaphore(`${name}.news`, { findings: { 'absorbed-post': 'allow' } });

@@ -54,9 +54,3 @@ export interface Port<Out, In> {
 export function isOurs(message: unknown): boolean {
   return typeof (message as Partial<Order> | undefined)?.procsync === 'string';
 }
-
-/** Reads the clock of a run that began at `origin`. */
-export function clockFrom(origin: number): () => Time {
-  const offset = performance.timeOrigin - origin;
-  return () => Math.round((performance.now() + offset) * 1e6);
-}

@@ -57,7 +57,7 @@ export class Recorder {
   }
 
   drawTicket(): void {
-    if (this.subscription) this.ticket ??= Number(Atomics.add(this.counter, 0, 1n));
+    if (this.subscription) this.ticket ??= this.nextTicket();
   }
 
   endStep(): void {
@@ -66,10 +66,14 @@ export class Recorder {
     if (this.turns.length >= TURNS_PER_BATCH) this.flush();
   }
 
+  private nextTicket(): number {
+    return Number(Atomics.add(this.counter, 0, 1n));
+  }
+
   private seal(): void {
     const { events } = this;
     if (events.length > 0) {
-      this.turns.push({ ticket: this.ticket ?? Number(Atomics.add(this.counter, 0, 1n)), events });
+      this.turns.push({ ticket: this.ticket ?? this.nextTicket(), events });
       this.events = [];
     }
     this.ticket = undefined;

@@ -2,11 +2,15 @@ import { Observable } from 'rxjs';
 import { ModelError, show } from '../../streams/errors.js';
 import type { SystemEvent } from '../../streams/events.js';
 import { toTime } from '../../streams/time.js';
-import { TraceWriter } from '../../streams/trace/writer.js';
-import { feedInspection } from '../../streams/xstate-inspection.js';
-import { checkSignal } from '../live/abort.js';
-import { handleOf, type LiveOptions, type LiveRun } from '../live/run-live.js';
-import { checkOptions, flag, oneOf, wholeNumber } from '../runtime/options.js';
+import {
+  connectListeners,
+  handleOf,
+  LIVE_OPTIONS,
+  readLiveOptions,
+  type LiveOptions,
+  type LiveRun,
+} from '../live/live-run.js';
+import { checkOptions, oneOf, wholeNumber } from '../runtime/options.js';
 import type { SystemDefinition } from '../system.js';
 import { parameterValuesOf, withParameters } from '../timing/parameters.js';
 import { Merger } from './merger.js';
@@ -36,12 +40,9 @@ export interface WorkersRun extends LiveRun {
 }
 
 /** Makes workers for a model file, where the platform can. */
-export type ModelLoader = (file: URL | string) => Promise<WorkerFactory>;
+type ModelLoader = (file: URL | string) => Promise<WorkerFactory>;
 
-const OPTIONS = [
-  ...(['worker', 'main', 'memory'] as const),
-  ...(['seed', 'until', 'parameters', 'observe', 'inspect', 'trace', 'signal', 'debug'] as const),
-];
+const OPTIONS = ['worker', 'main', 'memory', ...LIVE_OPTIONS] as const;
 const MEBIBYTE = 2 ** 20;
 
 /**
@@ -62,16 +63,12 @@ export function startWorkers(
   options: WorkersOptions,
   loadModel: ModelLoader | undefined,
 ): WorkersRun {
-  const { worker, main, until, observe, inspect, trace, signal, ...rest } = checkOptions(
-    options,
-    OPTIONS,
-    'runWorkers',
-  );
-  const { seed = 1, debug = false, memory = 256 * MEBIBYTE } = rest;
+  const { worker, main, until, signal } = checkOptions(options, OPTIONS, 'runWorkers');
+  const { memory = 256 * MEBIBYTE } = options;
   requireSharedMemory();
-  checkSignal(signal);
+  const { seed, debug } = readLiveOptions(options);
   const prepare = preparerOf(worker, loadModel);
-  const built = survey(withParameters(system, options.parameters), flag(debug, 'debug'));
+  const built = survey(withParameters(system, options.parameters), debug);
   const { cores } = built.execution.runtime;
   const names = cores.map(({ id }) => id);
   if (!cores[0]) throw new ModelError('The system has no processor.', 'Declare at least one.');
@@ -83,7 +80,7 @@ export function startWorkers(
   const size = wholeNumber(memory, least, 2048 * MEBIBYTE, 'the bytes of shared memory');
   const role = {
     processors: names.length,
-    seed: wholeNumber(seed, 0, Number.MAX_SAFE_INTEGER, 'a seed'),
+    seed,
     debug,
     parameters: parameterValuesOf(built.execution.runtime),
     until: until === undefined ? Infinity : toTime(until, cores[0].settings.tick, 'until'),
@@ -93,13 +90,9 @@ export function startWorkers(
   const merger = new Merger(names.length);
   const supervisor = new Supervisor(built, role, merger);
   const events$ = recordedWhileHeard(merger.bus.events$, supervisor);
-  if (trace) {
-    const writer = new TraceWriter(trace, { system: system.options.name, seed });
-    merger.bus.onAny((event) => writer.add(event));
-    events$.subscribe();
-  }
-  if (inspect !== undefined) feedInspection(events$, inspect, system.options.name);
-  observe?.(events$);
+  // The trace is written from the bus, so it needs a listener of its own to keep the workers sending.
+  if (options.trace) events$.subscribe();
+  connectListeners(options, { system: system.options.name, seed }, merger.bus, events$);
   for (const event of built.declarations) merger.publish(event);
   void supervisor.launch(async () => {
     const open = await prepare();

@@ -4,7 +4,7 @@ import { serve } from './member.js';
 import { isOurs, type Order, type Port, type Report } from './protocol.js';
 
 /** A worker's own end of its line: the global scope of a Web Worker, or Node's `parentPort`. */
-export interface ParentPort {
+interface ParentPort {
   postMessage(message: unknown): void;
   addEventListener(type: 'message', listener: (event: object) => void): void;
 }

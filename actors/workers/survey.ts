@@ -1,7 +1,7 @@
 import { ModelError, show } from '../../streams/errors.js';
 import type { SystemEvent } from '../../streams/events.js';
 import { LiveDriver } from '../live/driver.js';
-import { SeededChooser } from '../runtime/chooser.js';
+import { realTimeSettings } from '../live/live-run.js';
 import { Execution } from '../simulation/execution.js';
 import type { SystemDefinition } from '../system.js';
 import { checkShareable, MAX_VARIABLES } from './variable.js';
@@ -17,10 +17,7 @@ export interface Survey {
 export function survey(system: SystemDefinition, debug: boolean): Survey {
   let variables = 0;
   const execution = new Execution(system, {
-    chooser: new SeededChooser(1),
-    sites: debug ? Infinity : 0,
-    pollRounds: Infinity,
-    stepLimit: Infinity,
+    ...realTimeSettings(1, debug),
     sharing: {
       isPartial: true,
       variable(id, value) {

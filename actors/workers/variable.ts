@@ -17,7 +17,7 @@ const float = new Float64Array(1);
 const halves = new Int32Array(float.buffer);
 
 /** Which variable it is, and whose view of it. */
-export interface VariablePlace {
+interface VariablePlace {
   readonly arena: Arena;
   readonly index: number;
   readonly self: number;

@@ -1,11 +1,9 @@
-import { fileURLToPath } from 'node:url';
-import { gzipSync } from 'node:zlib';
 import { Mutex } from 'async-mutex';
 import { Sema } from 'async-sema';
-import { build } from 'esbuild';
 import { createGate, createSemaphore } from 'procsync/live';
 import { frames } from '../frames/frames.js';
 import { median, printTable, target, whole } from '../measure.js';
+import { semaphoreBundle } from '../semaphore-bundle.js';
 
 /** Makes a lock, and gives a contender that passes through it `turns` times. */
 type Contender = (inside: () => Promise<void>) => (turns: number) => Promise<void>;
@@ -115,22 +113,9 @@ async function contention({ contenders, turns, lead }: (typeof CROWDS)[number]):
   return met.every(Boolean);
 }
 
-/** What an application that imports one semaphore gets of ours, minified and gzipped. */
 async function bundleSize(): Promise<boolean> {
-  const { outputFiles } = await build({
-    stdin: {
-      contents: "export { createSemaphore } from 'procsync/live';",
-      resolveDir: fileURLToPath(new URL('..', import.meta.url)),
-    },
-    tsconfigRaw: {},
-    external: ['rxjs', 'xstate'],
-    bundle: true,
-    minify: true,
-    format: 'esm',
-    write: false,
-  });
-  const { length } = gzipSync(outputFiles[0]!.contents);
-  return target(length <= BUNDLE_BUDGET, `one semaphore bundles ${whole(length)} bytes, gzipped`);
+  const { size } = await semaphoreBundle();
+  return target(size <= BUNDLE_BUDGET, `one semaphore bundles ${whole(size)} bytes, gzipped`);
 }
 
 export default async function run(): Promise<boolean> {

@@ -1,5 +1,5 @@
 import { createGate, runLive, whileHolding } from 'procsync/live';
-import { StrictMode, useEffect, useState, useSyncExternalStore } from 'react';
+import { StrictMode, useEffect, useState, useSyncExternalStore, type ReactElement } from 'react';
 import { createRoot } from 'react-dom/client';
 import { NEVER, Subject } from 'rxjs';
 import { uploadQueue, type Status } from './system.js';
@@ -22,7 +22,7 @@ function addSamples(): void {
 }
 
 /** Holds the gate for as long as it is on the page. */
-function Pause() {
+function Pause(): ReactElement {
   const { waiters } = useSyncExternalStore(go.subscribe, go.getSnapshot);
   useEffect(() => {
     const holding = NEVER.pipe(whileHolding(go, { name: 'pause' })).subscribe();
@@ -31,7 +31,7 @@ function Pause() {
   return <p role="status">Paused. Held back: {waiters.join(', ') || 'nothing yet'}.</p>;
 }
 
-function Uploads({ inspector, feed }: { inspector: string; feed: WebSocket }) {
+function Uploads({ inspector, feed }: { inspector: string; feed: WebSocket }): ReactElement {
   const [files, setFiles] = useState<ReadonlyMap<File, Status>>(new Map());
   const [isPaused, setPaused] = useState(false);
 

@@ -5,7 +5,7 @@ import { NEVER, type Observable } from 'rxjs';
 export type Status = 'queued' | 'sending' | 'done' | 'failed' | 'refused';
 
 /** What the queue needs of the page. */
-export interface World {
+interface World {
   readonly picked$: Observable<File>;
   send(file: File, signal: AbortSignal): Promise<boolean>;
   show(file: File, status: Status): void;

@@ -1,5 +1,5 @@
 import type * as Redis from '@redis/client';
-import { DelegateError } from '../../actors/process/link.js';
+import { DelegateError } from '../../actors/process/delegate-error.js';
 import { startTimer } from '../../actors/live/real-time.js';
 import { loadOptional } from './optional.js';
 

@@ -5,8 +5,9 @@ export type ScriptCall = 'take' | 'renew' | 'leave' | 'post' | 'count' | 'close'
  * own clock. A free permit is lent to the first waiter that still listens, who is told on its own
  * channel. While anyone waits, each call announces when the next lease ends, so nobody has to ask.
  *
- * A token is `<channel>#<number>`. `flag` is `loan` or `wait` or both for take, and `finished` for
- * leave. A take gives `[fence, wasAbandoned]`, or nothing.
+ * A token is `<channel>#<number>`. For take, `flag` is `loan` or `wait` or both. For leave, `finished`
+ * clears the mark of being abandoned, `unfinished` sets it, and any other leaves it as it was. A take
+ * gives `[fence, wasAbandoned]`, or nothing.
  */
 export const SCRIPT = `
 local state, loans, queue = KEYS[1], KEYS[2], KEYS[3]

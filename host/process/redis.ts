@@ -1,14 +1,8 @@
 import { randomUUID } from 'node:crypto';
+import { setTimeout as pause } from 'node:timers/promises';
 import { MILLISECOND, startTimer } from '../../actors/live/real-time.js';
-import { lapsed } from '../../actors/process/claim.js';
-import {
-  DelegateError,
-  type Grant,
-  type Keyed,
-  type Link,
-  type ProcessDelegate,
-  type Request,
-} from '../../actors/process/link.js';
+import { DelegateError, lapsed, removed } from '../../actors/process/delegate-error.js';
+import type { Grant, Keyed, Link, ProcessDelegate, Request } from '../../actors/process/link.js';
 import { checkName, checkOptions } from '../../actors/runtime/options.js';
 import { ModelError, show } from '../../streams/errors.js';
 import { toTicks, type Duration } from '../../streams/time.js';
@@ -43,7 +37,7 @@ const RETRY_PAUSE = 100;
 
 class RedisLink implements Link, Listener {
   readonly channels: [news: string, own: string];
-  private readonly keys: string[];
+  private readonly keys: [state: string, loans: string, queue: string];
   private readonly connection: RedisConnection;
   /** By token: what wakes each waiter, and what tells each holder of a loss. */
   private readonly bells = new Map<string, () => void>();
@@ -116,7 +110,7 @@ class RedisLink implements Link, Listener {
     if (channel !== this.channels[0]) return this.bells.get(message)?.();
     if (message === 'removed') {
       this.isRemoved = true;
-      return this.upset(this.removed());
+      return this.upset(removed(this.keys[0]));
     }
     this.cancelLeaseWatch?.();
     if (this.bells.size === 0 || message === 'Infinity') return;
@@ -175,7 +169,7 @@ class RedisLink implements Link, Listener {
       this.holders.delete(token);
       timers.forEach(clearTimeout);
     };
-    const lose = (reason: DelegateError = lapsed(this.keys[0]!)): void => {
+    const lose = (reason: DelegateError = lapsed(this.keys[0])): void => {
       end();
       onLoss(reason);
     };
@@ -217,7 +211,7 @@ class RedisLink implements Link, Listener {
         const isDown = error instanceof DelegateError && error.fault === 'unreachable';
         const isUnsafe = error instanceof Unanswered && !isRepeatable;
         if (!isDown || isUnsafe || left <= 0 || signal?.aborted) throw error;
-        await new Promise((resolve) => setTimeout(resolve, Math.min(RETRY_PAUSE, left)));
+        await pause(Math.min(RETRY_PAUSE, left));
       }
     }
   }
@@ -228,14 +222,10 @@ class RedisLink implements Link, Listener {
     flag = '',
     limit = Math.max(LEAST_ANSWER_TIME, this.settings.patience),
   ): Promise<unknown> {
-    if (this.isRemoved) throw this.removed();
+    if (this.isRemoved) throw removed(this.keys[0]);
     const { count, max } = this.keyed;
     const values = [call, token, flag, this.channels[0], count, max, this.settings.lease];
     return this.connection.send(['EVAL', SCRIPT, '3', ...this.keys, ...values.map(String)], limit);
-  }
-
-  private removed(): DelegateError {
-    return new DelegateError('lost', `${this.keys[0]} has been removed.`, 'Create it again.');
   }
 }
 

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
-import { DelegateError } from '../../actors/process/link.js';
+import { DelegateError } from '../../actors/process/delegate-error.js';
 import { loadOptional } from './optional.js';
 
 /** C's `struct sembuf`: which semaphore of the set, what to add (0 waits for zero), and flags. */
@@ -15,7 +15,7 @@ export interface SemaphoreCalls {
 }
 
 export const IPC_CREAT = 0o1000;
-export const IPC_NOWAIT = 0o4000;
+const IPC_NOWAIT = 0o4000;
 export const SEM_UNDO = 0x1000;
 export const IPC_RMID = 0;
 export const GETVAL = 12;

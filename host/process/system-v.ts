@@ -1,7 +1,9 @@
 import { constants } from 'node:os';
+import { setTimeout as pause } from 'node:timers/promises';
 import { getSystemErrorName } from 'node:util';
+import { DelegateError, removed } from '../../actors/process/delegate-error.js';
 import {
-  DelegateError,
+  SEMVMX,
   type Grant,
   type Keyed,
   type Link,
@@ -41,8 +43,14 @@ const OCCUPIED = 4;
 const SET_SIZE = 5;
 
 const MARKS = { gate: 0x5047, semaphore: 0x5053 } as const;
-const SEMVMX = 32_767;
 const OPEN_TRIES = 1000;
+
+const CURES: Record<number, string> = {
+  [EACCES]:
+    'Another user owns it. Have its maker give systemV({ permissions: 0o660 }), or use another key.',
+  [ENOSPC]:
+    'The system has no room for another. List the sets with ipcs -s, and remove old ones with ipcrm.',
+};
 
 /** A process counts as one reference to a set, however many links it has. */
 const openLinks = new Set<SystemVLink>();
@@ -186,15 +194,8 @@ class SystemVLink implements Link {
     if (result >= 0) return result;
     const set = `The System V semaphore set ${this.hex}`;
     const name = getSystemErrorName(result);
-    if (result === -EIDRM || result === -EINVAL) {
-      throw new DelegateError('lost', `${set} has been removed.`, 'Create it again.');
-    }
-    const cure =
-      result === -EACCES
-        ? 'Another user owns it. Have its maker give systemV({ permissions: 0o660 }), or use another key.'
-        : result === -ENOSPC
-          ? 'The system has no room for another. List the sets with ipcs -s, and remove old ones with ipcrm.'
-          : 'See semop(2), and ipcs -s.';
+    if (result === -EIDRM || result === -EINVAL) throw removed(set);
+    const cure = CURES[-result] ?? 'See semop(2), and ipcs -s.';
     throw new DelegateError('refused', `${set} cannot be used (${name}).`, cure);
   }
 }
@@ -219,7 +220,7 @@ export function systemV(options: SystemVOptions = {}): ProcessDelegate {
       const link = new SystemVLink(await loadSemaphoreCalls(), { ...keyed, key });
       for (let tries = 0; tries < OPEN_TRIES; tries++) {
         if (link.open(permissions)) return link;
-        await new Promise((resolve) => setTimeout(resolve, 1));
+        await pause(1);
       }
       const problem = `A process began to remove the System V set of the key ${key}, and has stopped.`;
       throw new DelegateError('refused', problem, 'Let it go on, or end it.');

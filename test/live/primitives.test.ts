@@ -1,11 +1,11 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { getEventListeners } from 'node:events';
+import { setTimeout as delay, setImmediate as turn } from 'node:timers/promises';
 import fc from 'fast-check';
 import { createEvent, createGate, createMailbox, createSemaphore } from 'procsync/live';
 import { config } from 'rxjs';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 
-const turn = () => new Promise((resolve) => setImmediate(resolve));
 const placesIn = ({ message }) => new Set(message.match(/primitives\.test\.ts:\d+/g)).size;
 
 function thrownBy(deed) {
@@ -64,7 +64,10 @@ describe('a semaphore', () => {
           waits.push(s.pend({ timeout: n, priority: n % 2, signal }).catch(() => false));
         else if (kind === 'abort') controllers[n].abort();
         else if (kind === 'tick') vi.advanceTimersByTime(n);
-        else posts += (s.post(), 1);
+        else {
+          s.post();
+          posts++;
+        }
       }
       vi.runAllTimers();
       const granted = (await Promise.all(waits)).filter(Boolean).length;
@@ -338,7 +341,7 @@ describe('watching a primitive', () => {
     gate.state$.subscribe(({ owner }) => owners.push(owner));
     await Promise.all(['a', 'b'].map((name) => gate.hold(turn, { name })));
     expect(owners).toEqual([null, 'a', 'a', 'b', null]);
-    await new Promise((resolve) => setTimeout(resolve, 5));
+    await delay(5);
     expect(reported[0].message).toBe('careless');
   });
 

@@ -1,9 +1,8 @@
+import { setImmediate as turn } from 'node:timers/promises';
 import { createGate, createSemaphore, fromGate, holdMap, whileHolding } from 'procsync/live';
 import { lastValueFrom, merge, NEVER, of, range, Subject, throwError, toArray } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { createActor, setup, waitFor } from 'xstate';
-
-const turn = () => new Promise((resolve) => setImmediate(resolve));
 
 describe('holdMap', () => {
   it('keeps one limit across several streams', async () => {

@@ -1,4 +1,5 @@
 import { spawnSync } from 'node:child_process';
+import { setTimeout as delay } from 'node:timers/promises';
 import { defineSystem, now, readTrace, simulate, sleep, work } from 'procsync';
 import { hwiFrom, runLive, waitFor } from 'procsync/live';
 import { fromEvent, NEVER, Observable, range, Subject, take, throwError } from 'rxjs';
@@ -7,7 +8,6 @@ import { ROOT } from '../support/command.js';
 
 const onOneCore = (declare) =>
   defineSystem({ name: 'live' }, (system) => declare(system.processor('cpu'), system));
-const delay = (ms, value?) => new Promise((resolve) => setTimeout(resolve, ms, value));
 const never = () => new Promise(() => {});
 const errorsOf = ({ findings }) => findings.filter(({ severity }) => severity === 'error');
 

@@ -1,12 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import fc from 'fast-check';
 import { whileHolding } from 'procsync/live';
 import { createGateProcess, createSemProcess } from 'procsync/process';
 import { lastValueFrom, of } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { folderWith } from '../support/command.js';
-import { delay, DELEGATES, setUp } from './fixtures.js';
+import { DELEGATES, setUp } from './fixtures.js';
 
 describe.each(DELEGATES)('a gate under %s', (name) => {
   it('keeps another process out, and is released when that process is killed', async () => {

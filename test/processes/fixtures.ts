@@ -8,8 +8,6 @@ import { redis, systemV } from 'procsync/process';
 import { onTestFinished } from 'vitest';
 import { folderWith } from '../support/command.js';
 
-export const delay = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
-
 /** A program that lasts no longer than the calling test. */
 export function start(command: string, args: string[]) {
   const child = spawn(command, args, { stdio: ['pipe', 'pipe', 'inherit'] });

@@ -1,7 +1,8 @@
 import { once } from 'node:events';
+import { setTimeout as delay } from 'node:timers/promises';
 import { createGateProcess, createSemProcess, redis } from 'procsync/process';
 import { expect, test } from 'vitest';
-import { delay, setUp, startRedis } from './fixtures.js';
+import { setUp, startRedis } from './fixtures.js';
 
 test('a holder renews its lease, and a waiter sends nothing meanwhile', async () => {
   const { options, server } = await setUp('Redis', '900ms');

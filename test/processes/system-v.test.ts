@@ -1,11 +1,12 @@
 import { execFileSync } from 'node:child_process';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { createGateProcess, createSemProcess, systemV } from 'procsync/process';
 import { expect, test } from 'vitest';
 import { folderWith } from '../support/command.js';
-import { delay, freshKey, hasSet, setUp, start } from './fixtures.js';
+import { freshKey, hasSet, setUp, start } from './fixtures.js';
 
 const SOURCE = fileURLToPath(new URL('holder.c', import.meta.url));
 const delegate = systemV();

@@ -45,9 +45,9 @@ describe('when a worker dies inside a gate', () => {
 });
 
 test.each([
-  ['name', 'a name query'],
-  ['slot', 'a Notify slot'],
-])('a thread that waits for a dead worker gets an answer: %s', async (wait) => {
+  ['a name query', 'name'],
+  ['a Notify slot', 'slot'],
+])('a thread that waits for a dead worker gets an answer: %s', async (_, wait) => {
   expectPassed(await start('deadPeer', { wait }, { main }).result);
 });
 

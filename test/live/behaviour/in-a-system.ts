@@ -2,7 +2,7 @@ import { defineSystem, sleep, type Processor, type System, type SystemOptions } 
 import type { Scenario, Spec } from './scenarios.js';
 
 /** Gives a caller its processor and its handle. It runs in the builder, once for each caller. */
-export type Seat = (caller: number) => { processor: Processor; object: any };
+type Seat = (caller: number) => { processor: Processor; object: any };
 
 /** The kernel's own object, with every caller on one processor. */
 export function onOneCore(system: System, spec: Spec): Seat {
@@ -12,7 +12,7 @@ export function onOneCore(system: System, spec: Spec): Seat {
   return () => ({ processor, object });
 }
 
-const TIMEOUTS = { forever: undefined, poll: 0, brief: '2ms' };
+export const TIMEOUTS = { forever: undefined, poll: 0, brief: '2ms' };
 
 /** It also runs in browsers, which have no `node:assert`. */
 function expectSame(actual: unknown, expected: unknown, what: string) {

@@ -29,7 +29,7 @@ export interface Made extends Move {
 }
 
 /** A statechart under plain XState, with just enough bookkeeping to state its facts. */
-export interface Oracle {
+interface Oracle {
   readonly waiters: Made[];
   /** Tells its situations apart. */
   readonly key: unknown;

@@ -3,7 +3,7 @@ import { oracleOf, type Made, type Move, type Spec } from './oracles.js';
 export type { Spec };
 
 /** A call, its result, and the index of the step during which that result comes. */
-export interface Step extends Made {
+interface Step extends Made {
   doneAt: number;
 }
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { TIMEOUTS } from './in-a-system.js';
 import type { Scenario } from './scenarios.js';
-
-const TIMEOUTS = { forever: undefined, poll: 0, brief: '2ms' };
 
 /**
  * Plays a scenario in `async` code. `objectOf` gives a caller its handle, and `queued` settles once
@@ -31,7 +31,7 @@ export async function playWithPromises(
     answers.push(make(step).then((result) => ({ result: result ?? null, doneAt: turn })));
     await Promise.all(answers.filter((_, j) => steps[j].doneAt === i));
     await queued(answers.filter((_, j) => steps[j].doneAt > i).length);
-    await new Promise((resolve) => setImmediate(resolve));
+    await nextTurn();
   }
   const expected = steps.map(({ result, doneAt }) => ({ result, doneAt }));
   assert.deepEqual(await Promise.all(answers), expected, `${spec.kind} answered otherwise`);
