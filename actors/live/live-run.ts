@@ -1,5 +1,6 @@
 import type { Observable } from 'rxjs';
 import type { Bus } from '../../streams/bus.js';
+import { ModelError, show } from '../../streams/errors.js';
 import type { SystemEvent } from '../../streams/events.js';
 import type { RunResult } from '../../streams/result.js';
 import { TraceWriter } from '../../streams/trace/writer.js';
@@ -44,15 +45,25 @@ export const LIVE_OPTIONS = [
 ] as const;
 
 /** Checks the options that can be checked without the system, and gives those that have defaults. */
-export function readLiveOptions({ seed = 1, debug = false, signal }: LiveOptions): {
+export function readLiveOptions({ seed = 1, debug = false, signal, trace, observe }: LiveOptions): {
   seed: number;
   debug: boolean;
 } {
   checkSignal(signal);
+  checkListener(trace, 'trace', '(line) => lines.push(line)');
+  checkListener(observe, 'observe', '(events$) => events$.subscribe(console.log)');
   return {
     seed: wholeNumber(seed, 0, Number.MAX_SAFE_INTEGER, 'a seed'),
     debug: flag(debug, 'debug'),
   };
+}
+
+function checkListener(listener: unknown, option: string, example: string): void {
+  if (!listener || typeof listener === 'function') return;
+  throw new ModelError(
+    `The ${option} option is ${show(listener)}.`,
+    `Give a function: ${example}.`,
+  );
 }
 
 export function realTimeSettings(seed: number, debug: boolean): ExecutionSettings {

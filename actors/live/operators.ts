@@ -9,11 +9,14 @@ import {
   type OperatorFunction,
 } from 'rxjs';
 import { ModelError, show } from '../../streams/errors.js';
+import { checkOptions } from '../runtime/options.js';
 import { timedOut } from './refusals.js';
 import type { WaitOptions } from './wait-options.js';
 
 /** The options of a wait that ends by unsubscribing, not by a signal. */
 export type HoldOptions = Omit<WaitOptions, 'signal'>;
+
+const HOLD_OPTIONS = ['timeout', 'priority', 'name', 'owner'];
 
 /** A semaphore or a gate, of this process or between processes. `Held` is its permit or token. */
 export type Holdable<Held extends Disposable> = { readonly name: string } & (
@@ -24,10 +27,11 @@ export type Holdable<Held extends Disposable> = { readonly name: string } & (
 /** Subscribes to `work` once `lock` is held, and releases it when that subscription ends. */
 export function holding<Held extends Disposable, Work extends ObservableInput<unknown>>(
   lock: Holdable<Held>,
-  options: HoldOptions | undefined,
+  options: HoldOptions | undefined = {},
   work: (held: Held, signal: AbortSignal) => Work,
 ): Observable<ObservedValueOf<Work>> {
   return new Observable((subscriber) => {
+    checkOptions(options, HOLD_OPTIONS as never, `a wait on ${lock.name}`);
     const controller = new AbortController();
     const { signal } = controller;
     const waitOptions = { ...options, signal };

@@ -138,8 +138,10 @@ export class Reference {
     }
   }
 
+  /** A second delete does nothing, but a removal needs the link. */
   async delete(removes: boolean): Promise<void> {
-    if (this.isDeleted) return;
+    if (this.isDeleted && !removes) return;
+    const { link } = this;
     const { name } = this.scope.origin;
     const [holder] = this.holders;
     const [waiter] = this.waiters;
@@ -153,7 +155,7 @@ export class Reference {
     }
     this.isDeleted = true;
     await this.tidy();
-    await this.openLink.close(removes);
+    await link.close(removes);
   }
 
   private forget(claim: Claim): void {

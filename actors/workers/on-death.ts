@@ -1,10 +1,12 @@
 import { show } from '../../streams/errors.js';
 import type { HwiActor } from '../kernel/hwi.js';
 import type { Task, TaskOptions } from '../kernel/task.js';
+import { THREAD_OPTIONS } from '../kernel/thread-options.js';
 import { coreOf } from '../live/core-of.js';
 import type { Processor } from '../processor.js';
 import { checkBody } from '../runtime/body.js';
 import type { Call } from '../runtime/call.js';
+import { checkOptions } from '../runtime/options.js';
 
 /**
  * Declares a daemon task that runs `body` once for each other processor that dies: by the death of
@@ -22,7 +24,9 @@ export function onDeath(
   body: (dead: string) => Call<unknown>,
 ): Task {
   const core = coreOf(processor, 'onDeath');
-  checkBody(body as () => Call<unknown>, `onDeath ${show(name)}`);
+  const owner = `onDeath ${show(name)}`;
+  checkBody(body as () => Call<unknown>, owner);
+  checkOptions(options, ['priority', ...THREAD_OPTIONS], owner);
   const deaths: string[] = [];
   const news = processor.semaphore(`${name}.news`, { findings: { 'absorbed-post': 'allow' } });
   const alarm = processor.hwi(`${name}.alarm`, { findings: { 'lost-interrupt': 'allow' } }, () =>

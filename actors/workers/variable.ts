@@ -104,7 +104,11 @@ function isPlain(value: unknown, budget: { left: number }): boolean {
   if (value === null || typeof value === 'string' || typeof value === 'boolean') return true;
   if (typeof value !== 'object') return Number.isFinite(value);
   if (!Array.isArray(value) && Object.getPrototypeOf(value) !== Object.prototype) return false;
-  return Object.values(value).every((item) => isPlain(item, budget));
+  // Unlike `every`, this visits an array's holes, which JSON would fill with null.
+  for (const item of Array.isArray(value) ? value : Object.values(value)) {
+    if (!isPlain(item, budget)) return false;
+  }
+  return true;
 }
 
 function startOf(version: number): number {

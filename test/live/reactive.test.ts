@@ -81,6 +81,14 @@ describe('whileHolding', () => {
     const late = of(1).pipe(whileHolding(limit, { timeout: 1 }));
     await expect(lastValueFrom(late)).rejects.toMatchObject({ name: 'TimeoutError' });
   });
+
+  it.each([
+    [50, 'The options of a wait on gate are 50.'],
+    [{ signal: AbortSignal.abort() }, "has no option 'signal'"],
+  ])('refuses the options %j, which it would not heed', async (options, message) => {
+    const held = of(1).pipe(whileHolding(createGate(), options as never));
+    await expect(lastValueFrom(held)).rejects.toThrow(message);
+  });
 });
 
 describe('fromGate', () => {

@@ -166,6 +166,13 @@ describe('a system in real time', () => {
     expect([status, stderr]).toEqual([1, expect.stringContaining('cpu.t threw Error: oops')]);
   });
 
+  it.each(['trace', 'observe'])('says that its %s option is a function', (option) => {
+    const system = onOneCore(() => {});
+    expect(() => runLive(system, { [option]: 'run.jsonl' })).toThrow(
+      `The ${option} option is 'run.jsonl'. Give a function`,
+    );
+  });
+
   it('writes a trace that reads back', async () => {
     const lines = [];
     const system = onOneCore((cpu) => cpu.task('t', () => sleep(1)));

@@ -140,6 +140,7 @@ describe.each(DELEGATES)('a semaphore under %s', (name) => {
     for (let i = 0; i < 150; i++) expect(await semaphore.pend()).toBe(true);
     await Promise.all(posters.map(({ exited }) => exited));
     await semaphore.delete();
+    await expect(semaphore.remove()).rejects.toThrow('after it was deleted');
     const again = await createSemProcess({ ...options, count: 9 });
     expect(await again.getCount()).toBe(50);
     await again.remove();

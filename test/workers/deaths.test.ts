@@ -1,7 +1,9 @@
 import { simulate } from 'procsync';
 import { check } from 'procsync/testing';
+import { onDeath } from 'procsync/workers';
 import { describe, expect, test } from 'vitest';
 import { expectPassed } from '../live/behaviour/suite.js';
+import { runCpu } from '../support/model.js';
 import * as models from './models.js';
 import { runCrowd, start } from './start.js';
 
@@ -63,6 +65,11 @@ test('onDeath hears a declared crash, in virtual time and on workers', async () 
   expectPassed(simulate(models.crash()));
   await check(models.crash());
   expectPassed(await start('crash', {}, { main }).result);
+});
+
+test('onDeath refuses a bare priority in place of its options', () => {
+  const declare = (cpu) => onDeath(cpu, 'undertaker', 9 as never, function* () {});
+  expect(() => runCpu(declare)).toThrow("The options of onDeath 'undertaker' are 9.");
 });
 
 test.each([24, 30, 42])('a heap is whole after a death at write %i of a call', async (writes) => {

@@ -90,6 +90,7 @@ describe('it says what to do about', () => {
     [{}, /worker option of runWorkers is undefined\. Give a function/],
     [{ worker, mian: 'a' }, /Did you mean 'main'/],
     [{ worker, main: 'c' }, /'c' is not valid as the processor of the main thread/],
+    [{ worker, trace: 'run.jsonl' }, /The trace option is 'run.jsonl'\. Give a function/],
     [{ worker, memory: 100 }, /100 is not valid as the bytes of shared memory/],
   ])('the options %o', (options, message) => {
     expect(() => runWorkers(twoCores(), options as never)).toThrow(message);
@@ -99,6 +100,7 @@ describe('it says what to do about', () => {
     [(system) => system.ethernet('lan'), /lan joins processors within one thread.*runLive/],
     [(_, a) => a.gateProcess('g', { key: 1, delegate: 'keyed' }), /use a GateMP or a MessageQ/],
     [(system) => system.shared('when', new Date()), /'when' cannot carry an object/],
+    [(system) => system.shared('holes', Array(3)), /'holes' cannot carry an array/],
     [(system) => system.shared('text', 'x'.repeat(2000)), /at most 1016 bytes/],
     [
       (system) => Array.from({ length: 2049 }, (_, i) => system.shared(`v${i}`, 0)),
