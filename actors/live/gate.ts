@@ -1,13 +1,23 @@
-import { MisuseError, ModelError, show, UNCHECKED } from '../../streams/errors.js';
+import { show } from '../../streams/errors.js';
 import type { Site } from '../../streams/site.js';
 import { MutexActor } from '../gates/gate-mutex.js';
 import { FIRST, NESTED, type GateData } from '../gates/gate.js';
 import type { Snapshot } from '../runtime/entity.js';
 import { checkOptions } from '../runtime/options.js';
-import { at, noScope, debugHint, LiveScope, type PrimitiveOptions } from './live-scope.js';
+import { LiveScope, type PrimitiveOptions } from './live-scope.js';
 import { OpenScopes } from './open-scopes.js';
 import { Primitive } from './primitive.js';
-import { PromiseWaiter, timedOut, WAIT_OPTIONS, type WaitOptions } from './promise-waiter.js';
+import { PromiseWaiter } from './promise-waiter.js';
+import {
+  at,
+  leftTwice,
+  leftUnentered,
+  noBody,
+  notAnOwner,
+  timedOut,
+  waitsForItself,
+} from './refusals.js';
+import { WAIT_OPTIONS, type WaitOptions } from './wait-options.js';
 
 /** One entry into a gate, and the token through which it nests. `using` leaves at the block's end. */
 export interface GateOwner extends Disposable {
@@ -23,6 +33,8 @@ export interface EnterOptions<Owner = GateOwner> extends WaitOptions {
 }
 
 export const ENTER_OPTIONS = [...WAIT_OPTIONS, 'owner'] as const;
+
+type HoldBody = (owner: GateOwner) => unknown;
 
 /** The actor of a gate that stands alone. */
 export class LiveGateActor extends MutexActor {
@@ -45,6 +57,8 @@ export class LiveGateActor extends MutexActor {
 /** Whoever holds the gate or waits for it. Nested entries share their outermost one's. */
 class Holder extends PromiseWaiter<Entry | undefined> {
   depth = 0;
+  /** What `hold` is to run, until its entry takes it over. */
+  body: HoldBody | undefined = undefined;
 
   constructor(
     readonly actor: LiveGateActor,
@@ -59,7 +73,9 @@ class Holder extends PromiseWaiter<Entry | undefined> {
   }
 
   protected override outcomeOf(key: unknown): Entry | undefined {
-    return key === undefined ? undefined : new Entry(this, this.site);
+    const { body } = this;
+    this.body = undefined;
+    return key === undefined ? undefined : new Entry(this, this.site, body);
   }
 }
 
@@ -70,6 +86,7 @@ class Entry implements GateOwner {
   constructor(
     readonly holder: Holder,
     readonly site: Site | undefined,
+    public body: HoldBody | undefined,
   ) {
     holder.depth++;
   }
@@ -96,17 +113,14 @@ class Entry implements GateOwner {
 
 /** A mutex for plain `async` code. It hands over directly, to the most urgent waiter. */
 export class LiveGate extends Primitive<GateData> {
-  readonly #scope: LiveScope;
   readonly #actor: LiveGateActor;
   readonly #scopes: OpenScopes<Entry> | undefined;
 
   /** @internal */
   constructor(actor: LiveGateActor) {
     super(actor.scope, actor);
-    const { scope } = actor;
-    this.#scope = scope;
     this.#actor = actor;
-    this.#scopes = scope.debug ? new OpenScopes() : undefined;
+    this.#scopes = actor.scope.debug ? new OpenScopes() : undefined;
   }
 
   /**
@@ -118,27 +132,13 @@ export class LiveGate extends Primitive<GateData> {
   enter(options?: EnterOptions & { readonly timeout?: undefined }): Promise<GateOwner>;
   enter(options: EnterOptions | undefined): Promise<GateOwner | undefined>;
   enter(options?: EnterOptions): Promise<GateOwner | undefined> {
-    return new Promise((resolve, reject) => {
-      const actor = this.#actor;
-      const holder = actor.holderFor(resolve).open(options, reject, ENTER_OPTIONS);
-      const outer = options?.owner ? this.#entryOf(options.owner) : undefined;
-      if (outer?.isOpen) {
-        actor.enter(outer.holder);
-        resolve(new Entry(outer.holder, holder.site));
-        return this.#scope.settle();
-      }
-      if (this.#scopes && options?.owner !== null && holder.timeout > 0) {
-        this.#refuseSelfWait(holder.site);
-      }
-      actor.enter(holder, holder.timeout);
-      holder.sent();
-    });
+    return this.#enter(options, undefined);
   }
 
   /** Ends the entry that gave `owner`. */
   leave(owner: GateOwner): void {
     if (owner instanceof Entry) return this.#entryOf(owner).leave();
-    throw leftUnentered(this.#scope, this.#actor);
+    throw leftUnentered(this.#actor.scope, this.#actor);
   }
 
   /**
@@ -151,8 +151,8 @@ export class LiveGate extends Primitive<GateData> {
     body: (owner: GateOwner) => Result | PromiseLike<Result>,
     options?: EnterOptions,
   ): Promise<Result> {
-    if (typeof body !== 'function') return Promise.reject(noScope(this.name));
-    return this.enter(options).then((owner) => this.#runScope(owner, body));
+    if (typeof body !== 'function') return Promise.reject(noBody(this.name));
+    return this.#enter(options, body).then(this.#runScope) as Promise<Result>;
   }
 
   /** @internal Runs `body` as the scope of `owner`. */
@@ -165,65 +165,63 @@ export class LiveGate extends Primitive<GateData> {
     return this.#actor.snapshot();
   }
 
-  /** It starts only once the gate is held, since a suspended call weighs on a long queue. */
-  async #runScope<Result>(
-    owner: GateOwner | undefined,
-    body: (owner: GateOwner) => Result | PromiseLike<Result>,
-  ): Promise<Result> {
-    if (!owner) throw timedOut(this.name);
-    try {
-      return await (this.#scopes ? this.within(owner, () => body(owner)) : body(owner));
-    } finally {
-      owner[Symbol.dispose]();
-    }
+  #enter(
+    options: EnterOptions | undefined,
+    body: HoldBody | undefined,
+  ): Promise<Entry | undefined> {
+    return new Promise((resolve, reject) => {
+      const actor = this.#actor;
+      const holder = actor.holderFor(resolve).open(options, reject, ENTER_OPTIONS);
+      const outer = options?.owner ? this.#entryOf(options.owner) : undefined;
+      if (outer?.isOpen) {
+        actor.enter(outer.holder);
+        resolve(new Entry(outer.holder, holder.site, body));
+        return actor.scope.settle();
+      }
+      const around = this.#scopes?.current;
+      if (around?.isOpen && options?.owner !== null && holder.timeout > 0) {
+        throw waitsForItself(actor.scope, holder.site, around.site);
+      }
+      holder.body = body;
+      actor.enter(holder, holder.timeout);
+      holder.sent();
+    });
   }
+
+  /**
+   * A long queue's time goes on collecting garbage. So one function serves every `hold`, where a
+   * closure would wait with each, and it is not `async`.
+   */
+  readonly #runScope = (entry: Entry | undefined): Promise<unknown> => {
+    if (!entry) throw timedOut(this.name);
+    const body = entry.body!;
+    entry.body = undefined;
+    let outcome: unknown;
+    try {
+      outcome = this.#scopes ? this.#scopes.run(entry, () => body(entry)) : body(entry);
+    } catch (error) {
+      entry[Symbol.dispose]();
+      throw error;
+    }
+    return Promise.resolve(outcome).then(
+      (result) => {
+        entry[Symbol.dispose]();
+        return result;
+      },
+      (error: unknown) => {
+        entry[Symbol.dispose]();
+        throw error;
+      },
+    );
+  };
 
   #entryOf(owner: unknown): Entry {
     if (owner instanceof Entry && owner.holder.actor === this.#actor) return owner;
     throw notAnOwner(
-      this.#scope,
+      this.#actor.scope,
       owner instanceof Entry ? `a token of ${owner.holder.actor.id}${at(owner.site)}` : show(owner),
     );
   }
-
-  #refuseSelfWait(here: Site | undefined): void {
-    const scope = this.#scopes!.current;
-    if (!scope?.isOpen) return;
-    throw new MisuseError(
-      UNCHECKED,
-      `${this.name} is entered${at(here)} from inside the scope that holds it${at(scope.site)}, so it would wait for itself.`,
-      "Pass on the scope's token: hold((owner) => gate.hold(work, { owner })). If the scope does not wait for this entry, pass { owner: null }.",
-    );
-  }
-}
-
-function leftTwice(
-  scope: LiveScope,
-  here: Site | undefined,
-  earlier: Site | undefined,
-): MisuseError {
-  return new MisuseError(
-    UNCHECKED,
-    `${scope.origin.name} was left${at(here)}, but that entry had been left already${at(earlier)}.`,
-    `Leave once for each enter, or use hold().${debugHint(scope)}`,
-  );
-}
-
-export function leftUnentered(scope: LiveScope, { owner, site }: MutexActor): MisuseError {
-  const other = owner ? owner.site : site;
-  const state = owner ? `${owner.id} entered it` : 'Nobody holds the gate that was made';
-  return new MisuseError(
-    UNCHECKED,
-    `${scope.origin.name} was left${at(scope.locate())} without the token of an entry.${other ? ` ${state}${at(other)}.` : ''}`,
-    `Pass what enter gave: gate.leave(await gate.enter()).${debugHint(scope)}`,
-  );
-}
-
-export function notAnOwner(scope: LiveScope, given: string): ModelError {
-  return new ModelError(
-    `${scope.origin.name} was given ${given} as its owner${at(scope.locate())}.`,
-    "Pass the token that this gate's enter or hold gave.",
-  );
 }
 
 /**

@@ -1,21 +1,17 @@
 import type { GateData } from '../gates/gate.js';
-import {
-  ENTER_OPTIONS,
-  leftUnentered,
-  notAnOwner,
-  type EnterOptions,
-  type GateOwner,
-} from '../live/gate.js';
-import { noScope, LiveScope } from '../live/live-scope.js';
+import { ENTER_OPTIONS, type EnterOptions, type GateOwner } from '../live/gate.js';
 import { Primitive } from '../live/primitive.js';
-import { timedOut } from '../live/promise-waiter.js';
+import { leftUnentered, noBody, notAnOwner, timedOut } from '../live/refusals.js';
 import type { Snapshot } from '../runtime/entity.js';
 import { checkOptions } from '../runtime/options.js';
 import type { Claim } from './claim.js';
-import { KEY_OPTIONS, Reference, type Held, type KeyOptions } from './reference.js';
+import { leavingAfter, type Held } from './held.js';
+import { KEY_OPTIONS, Reference, scopeOf, type KeyOptions } from './reference.js';
+
+export type LiveGateProcessOptions = KeyOptions;
 
 /** One entry into a gate between processes, and the token through which it nests. */
-export interface ProcessOwner extends Held, Disposable, AsyncDisposable {
+export interface GateProcessOwner extends Held, Disposable, AsyncDisposable {
   /** An earlier holder died or lost the gate inside it, so what it guards may be half changed. */
   readonly wasAbandoned: boolean;
   /** Rejects if the gate was lost meanwhile. So does `await using`; plain `using` cannot tell. */
@@ -29,7 +25,7 @@ interface Tenure {
   depth: number;
 }
 
-class Entry implements ProcessOwner {
+class Entry implements GateProcessOwner {
   readonly fence: number | undefined;
   readonly wasAbandoned: boolean;
   readonly signal: AbortSignal;
@@ -80,10 +76,10 @@ export class LiveGateProcess extends Primitive<GateData> implements AsyncDisposa
    * await using owner = await gate.enter();
    */
   enter(
-    options?: EnterOptions<ProcessOwner> & { readonly timeout?: undefined },
-  ): Promise<ProcessOwner>;
-  enter(options: EnterOptions<ProcessOwner> | undefined): Promise<ProcessOwner | undefined>;
-  async enter(options?: EnterOptions<ProcessOwner>): Promise<ProcessOwner | undefined> {
+    options?: EnterOptions<GateProcessOwner> & { readonly timeout?: undefined },
+  ): Promise<GateProcessOwner>;
+  enter(options: EnterOptions<GateProcessOwner> | undefined): Promise<GateProcessOwner | undefined>;
+  async enter(options?: EnterOptions<GateProcessOwner>): Promise<GateProcessOwner | undefined> {
     const reference = this.#reference;
     const outer = options?.owner ? this.#entryOf(options.owner) : undefined;
     if (outer?.isOpen) return this.#nest(outer, options!);
@@ -94,7 +90,7 @@ export class LiveGateProcess extends Primitive<GateData> implements AsyncDisposa
   }
 
   /** Ends the entry that gave `owner`. It rejects if the gate was lost meanwhile. */
-  async leave(owner: ProcessOwner): Promise<void> {
+  async leave(owner: GateProcessOwner): Promise<void> {
     if (owner instanceof Entry) return this.#entryOf(owner).leave();
     const { scope, turns } = this.#reference;
     throw leftUnentered(scope, turns);
@@ -105,10 +101,10 @@ export class LiveGateProcess extends Primitive<GateData> implements AsyncDisposa
    * the gate was lost meanwhile it rejects, even though `body` ran.
    */
   async hold<Result>(
-    body: (owner: ProcessOwner) => Result | PromiseLike<Result>,
-    options?: EnterOptions<ProcessOwner>,
+    body: (owner: GateProcessOwner) => Result | PromiseLike<Result>,
+    options?: EnterOptions<GateProcessOwner>,
   ): Promise<Result> {
-    if (typeof body !== 'function') throw noScope(this.name);
+    if (typeof body !== 'function') throw noBody(this.name);
     const owner = (await this.enter(options)) as Entry | undefined;
     if (!owner) throw timedOut(this.name);
     return leavingAfter(owner, () => this.#reference.local.within(owner.local, () => body(owner)));
@@ -137,7 +133,7 @@ export class LiveGateProcess extends Primitive<GateData> implements AsyncDisposa
   }
 
   /** The outer entry may leave before this one has its token, so this one counts from the start. */
-  async #nest({ tenure, local }: Entry, options: EnterOptions<ProcessOwner>): Promise<Entry> {
+  async #nest({ tenure, local }: Entry, options: EnterOptions<GateProcessOwner>): Promise<Entry> {
     const gate = this.#reference.local;
     this.#reference.callOf(options, ENTER_OPTIONS);
     tenure.depth++;
@@ -152,22 +148,6 @@ export class LiveGateProcess extends Primitive<GateData> implements AsyncDisposa
   }
 }
 
-/** If both fail, the failure of `body` is the one to hear of. */
-export async function leavingAfter<Result>(
-  held: AsyncDisposable,
-  body: () => Result | PromiseLike<Result>,
-): Promise<Result> {
-  let result: Result;
-  try {
-    result = await body();
-  } catch (error) {
-    await held[Symbol.asyncDispose]().then(undefined, () => {});
-    throw error;
-  }
-  await held[Symbol.asyncDispose]();
-  return result;
-}
-
 /**
  * Refers to the gate of a key, which is made if no process has it yet.
  *
@@ -175,9 +155,8 @@ export async function leavingAfter<Result>(
  * const gate = await createGateProcess({ key: 0x1234, delegate: systemV() });
  * await gate.hold(() => append(line));
  */
-export async function createGateProcess(options: KeyOptions): Promise<LiveGateProcess> {
-  checkOptions(options, KEY_OPTIONS, 'createGateProcess');
-  const scope = new LiveScope(`gateProcess(${String(options.key).slice(0, 100)})`, options);
+export async function createGateProcess(options: LiveGateProcessOptions): Promise<LiveGateProcess> {
+  const scope = scopeOf('gateProcess', checkOptions(options, KEY_OPTIONS, 'createGateProcess'));
   const keyed = { kind: 'gate', count: 1, max: 1 } as const;
   return new LiveGateProcess(await Reference.open(scope, options, keyed));
 }

@@ -1,9 +1,12 @@
-import { ModelError, show } from '../../streams/errors.js';
+import { show } from '../../streams/errors.js';
 import type { HwiActor } from '../kernel/hwi.js';
 import type { Task, TaskOptions } from '../kernel/task.js';
-import { Processor } from '../processor.js';
+import { THREAD_OPTIONS } from '../kernel/thread-options.js';
+import { coreOf } from '../live/core-of.js';
+import type { Processor } from '../processor.js';
 import { checkBody } from '../runtime/body.js';
 import type { Call } from '../runtime/call.js';
+import { checkOptions } from '../runtime/options.js';
 
 /**
  * Declares a daemon task that runs `body` once for each other processor that dies: by the death of
@@ -20,14 +23,10 @@ export function onDeath(
   options: Omit<TaskOptions, 'daemon'>,
   body: (dead: string) => Call<unknown>,
 ): Task {
-  const core = Processor.coreOf(processor);
-  if (!core) {
-    throw new ModelError(
-      `onDeath was given ${show(processor)}, not a processor.`,
-      'Pass what system.processor gave.',
-    );
-  }
-  checkBody(body as () => Call<unknown>, `onDeath ${show(name)}`);
+  const core = coreOf(processor, 'onDeath');
+  const owner = `onDeath ${show(name)}`;
+  checkBody(body as () => Call<unknown>, owner);
+  checkOptions(options, ['priority', ...THREAD_OPTIONS], owner);
   const deaths: string[] = [];
   const news = processor.semaphore(`${name}.news`, { findings: { 'absorbed-post': 'allow' } });
   const alarm = processor.hwi(`${name}.alarm`, { findings: { 'lost-interrupt': 'allow' } }, () =>

@@ -17,7 +17,7 @@ const float = new Float64Array(1);
 const halves = new Int32Array(float.buffer);
 
 /** Which variable it is, and whose view of it. */
-export interface VariablePlace {
+interface VariablePlace {
   readonly arena: Arena;
   readonly index: number;
   readonly self: number;
@@ -104,7 +104,11 @@ function isPlain(value: unknown, budget: { left: number }): boolean {
   if (value === null || typeof value === 'string' || typeof value === 'boolean') return true;
   if (typeof value !== 'object') return Number.isFinite(value);
   if (!Array.isArray(value) && Object.getPrototypeOf(value) !== Object.prototype) return false;
-  return Object.values(value).every((item) => isPlain(item, budget));
+  // Unlike `every`, this visits an array's holes, which JSON would fill with null.
+  for (const item of Array.isArray(value) ? value : Object.values(value)) {
+    if (!isPlain(item, budget)) return false;
+  }
+  return true;
 }
 
 function startOf(version: number): number {

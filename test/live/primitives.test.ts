@@ -1,10 +1,11 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { getEventListeners } from 'node:events';
+import { setTimeout as delay, setImmediate as turn } from 'node:timers/promises';
 import fc from 'fast-check';
 import { createEvent, createGate, createMailbox, createSemaphore } from 'procsync/live';
 import { config } from 'rxjs';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 
-const turn = () => new Promise((resolve) => setImmediate(resolve));
 const placesIn = ({ message }) => new Set(message.match(/primitives\.test\.ts:\d+/g)).size;
 
 function thrownBy(deed) {
@@ -63,7 +64,10 @@ describe('a semaphore', () => {
           waits.push(s.pend({ timeout: n, priority: n % 2, signal }).catch(() => false));
         else if (kind === 'abort') controllers[n].abort();
         else if (kind === 'tick') vi.advanceTimersByTime(n);
-        else posts += (s.post(), 1);
+        else {
+          s.post();
+          posts++;
+        }
       }
       vi.runAllTimers();
       const granted = (await Promise.all(waits)).filter(Boolean).length;
@@ -147,6 +151,29 @@ describe('a gate', () => {
     });
     await queued;
     expect(log).toEqual(['nested 2', 'outer', 'queued']);
+  });
+
+  it('is left however the body of a hold ends, and fails a hold that times out', async () => {
+    const gate = createGate();
+    const failure = new Error('failed');
+    const throwing = () => {
+      throw failure;
+    };
+    await expect(gate.hold(throwing)).rejects.toBe(failure);
+    await expect(gate.hold(() => Promise.reject(failure))).rejects.toBe(failure);
+    expect(await gate.hold((owner) => owner.leave())).toBeUndefined();
+    const late = gate.hold(() => gate.hold(() => expect.unreachable(), { timeout: 0 }));
+    await expect(late).rejects.toMatchObject({ name: 'TimeoutError' });
+    expect(gate.getSnapshot().state).toBe('free');
+  });
+
+  it("runs each body in its caller's asynchronous context, not the last holder's", async () => {
+    const gate = createGate();
+    const request = new AsyncLocalStorage();
+    const holds = ['a', 'b'].map((id) =>
+      request.run(id, () => gate.hold(() => request.getStore())),
+    );
+    expect(await Promise.all(holds)).toEqual(['a', 'b']);
   });
 
   it('stays shut until a nested entry that outlives its outer one has left', async () => {
@@ -314,7 +341,7 @@ describe('watching a primitive', () => {
     gate.state$.subscribe(({ owner }) => owners.push(owner));
     await Promise.all(['a', 'b'].map((name) => gate.hold(turn, { name })));
     expect(owners).toEqual([null, 'a', 'a', 'b', null]);
-    await new Promise((resolve) => setTimeout(resolve, 5));
+    await delay(5);
     expect(reported[0].message).toBe('careless');
   });
 

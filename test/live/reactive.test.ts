@@ -1,9 +1,8 @@
+import { setImmediate as turn } from 'node:timers/promises';
 import { createGate, createSemaphore, fromGate, holdMap, whileHolding } from 'procsync/live';
 import { lastValueFrom, merge, NEVER, of, range, Subject, throwError, toArray } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { createActor, setup, waitFor } from 'xstate';
-
-const turn = () => new Promise((resolve) => setImmediate(resolve));
 
 describe('holdMap', () => {
   it('keeps one limit across several streams', async () => {
@@ -81,6 +80,14 @@ describe('whileHolding', () => {
     expect(await limit.pend({ timeout: 0 })).toBe(true);
     const late = of(1).pipe(whileHolding(limit, { timeout: 1 }));
     await expect(lastValueFrom(late)).rejects.toMatchObject({ name: 'TimeoutError' });
+  });
+
+  it.each([
+    [50, 'The options of a wait on gate are 50.'],
+    [{ signal: AbortSignal.abort() }, "has no option 'signal'"],
+  ])('refuses the options %j, which it would not heed', async (options, message) => {
+    const held = of(1).pipe(whileHolding(createGate(), options as never));
+    await expect(lastValueFrom(held)).rejects.toThrow(message);
   });
 });
 

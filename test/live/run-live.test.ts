@@ -1,4 +1,5 @@
 import { spawnSync } from 'node:child_process';
+import { setTimeout as delay } from 'node:timers/promises';
 import { defineSystem, now, readTrace, simulate, sleep, work } from 'procsync';
 import { hwiFrom, runLive, waitFor } from 'procsync/live';
 import { fromEvent, NEVER, Observable, range, Subject, take, throwError } from 'rxjs';
@@ -7,7 +8,6 @@ import { ROOT } from '../support/command.js';
 
 const onOneCore = (declare) =>
   defineSystem({ name: 'live' }, (system) => declare(system.processor('cpu'), system));
-const delay = (ms, value?) => new Promise((resolve) => setTimeout(resolve, ms, value));
 const never = () => new Promise(() => {});
 const errorsOf = ({ findings }) => findings.filter(({ severity }) => severity === 'error');
 
@@ -164,6 +164,13 @@ describe('a system in real time', () => {
     const args = ['--input-type=module', '--eval', script];
     const { status, stderr } = spawnSync(process.execPath, args, { cwd: ROOT, encoding: 'utf8' });
     expect([status, stderr]).toEqual([1, expect.stringContaining('cpu.t threw Error: oops')]);
+  });
+
+  it.each(['trace', 'observe'])('says that its %s option is a function', (option) => {
+    const system = onOneCore(() => {});
+    expect(() => runLive(system, { [option]: 'run.jsonl' })).toThrow(
+      `The ${option} option is 'run.jsonl'. Give a function`,
+    );
   });
 
   it('writes a trace that reads back', async () => {

@@ -1,12 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import fc from 'fast-check';
 import { whileHolding } from 'procsync/live';
 import { createGateProcess, createSemProcess } from 'procsync/process';
 import { lastValueFrom, of } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { folderWith } from '../support/command.js';
-import { delay, DELEGATES, setUp } from './fixtures.js';
+import { DELEGATES, setUp } from './fixtures.js';
 
 describe.each(DELEGATES)('a gate under %s', (name) => {
   it('keeps another process out, and is released when that process is killed', async () => {
@@ -139,6 +140,7 @@ describe.each(DELEGATES)('a semaphore under %s', (name) => {
     for (let i = 0; i < 150; i++) expect(await semaphore.pend()).toBe(true);
     await Promise.all(posters.map(({ exited }) => exited));
     await semaphore.delete();
+    await expect(semaphore.remove()).rejects.toThrow('after it was deleted');
     const again = await createSemProcess({ ...options, count: 9 });
     expect(await again.getCount()).toBe(50);
     await again.remove();
