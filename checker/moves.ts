@@ -14,8 +14,6 @@ export class Moves {
   hasSeenPoll = false;
   /** Polls that have proved endless, and so let time pass. */
   readonly endless = new Set<string>();
-  /** The time until which slowness was last on offer. */
-  private offered: Time = -1;
   private readonly known = new Map<Core | Thread | VirtualAlarm, Move>();
   private readonly pass: Move;
   private readonly slow: Move;
@@ -61,16 +59,9 @@ export class Moves {
     }
     if (moves.length === 0 && this.hasSeenPoll) this.addPersisting(moves);
     if (!isPressing && moves[0]?.kind !== 'persist') moves.push(this.pass);
-    else if (rings === 0 && this.mayBeSlowUntil(this.execution.nextInstant)) {
-      this.offered = this.execution.nextInstant;
-      moves.push(this.slow);
-    }
+    // It is on offer even with no code left to run, so that it commutes with steps that ignore time.
+    if (rings === 0 && this.mayBeSlowUntil(this.execution.nextInstant)) moves.push(this.slow);
     return moves;
-  }
-
-  /** Whether code might have been slow until `time`, though this execution never had the chance. */
-  hasMissedSlowness(time: Time): boolean {
-    return time !== this.offered && this.mayBeSlowUntil(time);
   }
 
   /** Whether code may be so slow that the clock reaches `time` first. */

@@ -75,9 +75,10 @@ export class ReducedSearch implements Policy {
     this.nodes[depth] = node;
     if (!branch.asleep) [branch.asleep, this.fresh] = [[...node.asleep], branch];
     this.asleep = branch.asleep;
-    // A host may let a task work at any step, and the time that then passes conflicts with all.
-    const { kind, agent } = moves.at(-1)!;
-    if (isNew && kind === 'pass') claim(node, agent);
+    // Time that passes conflicts with all, and so with each step of a host and with slowness.
+    if (isNew && moves.some(({ kind }) => kind === 'pass')) {
+      for (const { kind, agent } of moves) if (kind === 'pass' || kind === 'slow') claim(node, agent);
+    }
     const index = moves.findIndex((move) => move.agent === option);
     if (index < 0) this.partedAt = depth;
     return index;
@@ -100,9 +101,7 @@ export class ReducedSearch implements Policy {
     const own = { ...step };
     if (this.fresh && !step.hasChosen) this.fresh.node.asleep.push(own);
     this.fresh = undefined;
-    // What slowness put off must still happen, since the steps after it may race with earlier ones.
-    if (step.kind === 'slow') this.asleep = NOBODY;
-    else if (this.asleep.length > 0)
+    if (this.asleep.length > 0)
       this.asleep = this.asleep.filter((other) => !conflict(other, step));
     this.enablerOf[this.steps.push(own) - 1] = this.enablers[step.agent] ?? -1;
     this.enablers[step.agent] = -1;

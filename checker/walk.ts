@@ -262,8 +262,6 @@ export class Walk {
       this.footprints.beSlow();
     }
     const next = execution.nextInstant;
-    // Had the step that set `next` come sooner, another's might have been slow.
-    step.couldBeEarly ||= this.moves.hasMissedSlowness(next);
     this.lastAgent = -1;
     if (next === Infinity) this.end = 'finished';
     else {

@@ -96,7 +96,7 @@ export class Core {
     try {
       thread.prepare();
     } catch (error) {
-      thread.isFinished = true;
+      thread.abandon();
       this.runtime.escaped(thread, error);
       return false;
     }
