@@ -21,6 +21,7 @@ export * from './actors/net/index.js';
 export type { Processor } from './actors/processor.js';
 export type { GoalOptions } from './actors/properties.js';
 export type { Body, Call } from './actors/runtime/call.js';
+export type { Snapshot } from './actors/runtime/entity.js';
 export type { Shared } from './actors/shared.js';
 export { simulate, type SimulateOptions } from './actors/simulation/simulation.js';
 export {
@@ -35,7 +36,8 @@ export type { ThreadStatistics } from './streams/analyses/statistics.js';
 export { MisuseError, ModelError } from './streams/errors.js';
 export type { EventOf, SystemEvent } from './streams/events.js';
 export type { FindingKind } from './streams/finding-kinds.js';
-export type { Finding, Severity } from './streams/finding.js';
+export type { Finding, FindingRules, Severity } from './streams/finding.js';
 export type { RunResult } from './streams/result.js';
-export type { Duration } from './streams/time.js';
+export type { Site } from './streams/site.js';
+export type { Duration, Time } from './streams/time.js';
 export { readTrace, TraceError, type Trace } from './streams/trace/reader.js';

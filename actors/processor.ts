@@ -171,11 +171,14 @@ export class Processor extends MultiCore {
     }
     return call(core.scheduler, 'create', NO_ARGS, 'changes', (thread) => {
       core.requireTaskOrMain(thread, 'create an object');
+      core.runtime.creator = thread;
       try {
         thread.reply(declare());
       } catch (error) {
         if (error instanceof ModelError) throw error;
         thread.rethrow(error);
+      } finally {
+        core.runtime.creator = undefined;
       }
     });
   }
@@ -203,6 +206,13 @@ export class Processor extends MultiCore {
       throw new ModelError(
         `${thread.id} declared an object while it ran, which is a kernel call.`,
         `Wrap the declaration: yield* ${core.id}.create(() => ${core.id}.task(…)).`,
+      );
+    }
+    const { creator } = core.runtime;
+    if (creator && creator.core !== core) {
+      throw new ModelError(
+        `${creator.id} tried to create an object on another processor, ${core.id}.`,
+        `A kernel's objects are local to it. Create it in a thread of ${core.id}, or in the builder.`,
       );
     }
     return core;

@@ -3,6 +3,7 @@ import type { Problem } from '../streams/finding.js';
 import type { EndReason } from '../streams/kernel-events.js';
 import type { Site } from '../streams/site.js';
 import { formatTime, toTime, type Duration, type Time } from '../streams/time.js';
+import { isPlainFunction } from './runtime/body.js';
 import type { Entity } from './runtime/entity.js';
 import { checkName, checkOptions } from './runtime/options.js';
 import type { Runtime } from './runtime/runtime.js';
@@ -166,11 +167,7 @@ export class Properties {
   }
 
   private limitOf({ within, name }: Goal): Time {
-    return toTime(
-      within,
-      this.runtime.cores[0]?.settings.tick ?? 1e6,
-      `the limit of ${show(name)}`,
-    );
+    return toTime(within, this.runtime.tick, `the limit of ${show(name)}`);
   }
 
   private about({ name, site }: Invariant | Goal): Pick<Problem, 'threads' | 'objects' | 'sites'> {
@@ -183,7 +180,7 @@ export function propertiesOf(runtime: Runtime): Properties {
 }
 
 function checkPredicate(predicate: unknown, owner: string): void {
-  if (typeof predicate === 'function' && !(Symbol.toStringTag in predicate)) return;
+  if (isPlainFunction(predicate)) return;
   throw new ModelError(
     `The ${owner} is ${typeof predicate === 'function' ? 'async or a generator' : show(predicate)}.`,
     'Give a plain function that looks at the objects: () => count.value >= 0.',

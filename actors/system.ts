@@ -11,8 +11,10 @@ import { KERNEL_OPTIONS, kernelSettings, type KernelOptions } from './kernel/set
 import { declareEthernet, type Ethernet, type EthernetOptions } from './net/ethernet.js';
 import { Processor } from './processor.js';
 import { propertiesOf, type GoalOptions } from './properties.js';
+import { isPlainFunction } from './runtime/body.js';
 import { ambient } from './runtime/call.js';
 import { checkName, checkOptions, type ObjectOptions } from './runtime/options.js';
+import { requireBuilder } from './runtime/refusals.js';
 import type { Runtime } from './runtime/runtime.js';
 import { siteOf } from './runtime/sites.js';
 import { Shared, SharedCell } from './shared.js';
@@ -131,11 +133,8 @@ export class System {
   }
 
   #declaring(method: string): Runtime {
-    if (!this.#runtime.isBuilt) return this.#runtime;
-    throw new ModelError(
-      `system.${method}() was called after the builder had returned.`,
-      'Declare it in the builder itself, outside any thread.',
-    );
+    requireBuilder(this.#runtime, `system.${method}`);
+    return this.#runtime;
   }
 }
 
@@ -155,7 +154,7 @@ export function defineSystem(
 ): SystemDefinition {
   checkName(checkOptions(options, SYSTEM_OPTIONS, 'the system').name, 'system');
   checkMultiCoreOptions(options, 'the system');
-  if (typeof build !== 'function' || Symbol.toStringTag in build) {
+  if (!isPlainFunction(build)) {
     throw new ModelError(
       `The second argument of defineSystem is ${typeof build === 'function' ? 'async or a generator' : show(build)}.`,
       'Pass a plain function that declares the system: (system) => { … }.',
@@ -192,6 +191,6 @@ export function buildSystem(definition: SystemDefinition, runtime: Runtime): voi
     ambient.thread = outer;
   }
   if (definition.parameters) refuseUnknownParameters(runtime, definition.parameters);
-  runtime.isBuilt = true;
+  runtime.seal();
   runtime.settle();
 }

@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
-import { table } from '../streams/report/text.js';
+import { grouped, table } from '../streams/report/text.js';
 
 /** The CPU seconds that `job` takes, on every thread of this process. */
 export function cpuSeconds(job: () => void): number {
@@ -66,7 +66,7 @@ export function printRates(
 }
 
 export function whole(value: number): string {
-  return Math.round(value).toLocaleString('en-US');
+  return grouped(Math.round(value));
 }
 
 /** Prints whether a target was met, and gives that. */

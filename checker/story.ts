@@ -1,4 +1,5 @@
 import type { EventOf, SystemEvent } from '../streams/events.js';
+import { localName } from '../streams/report/figures.js';
 import type { Site } from '../streams/site.js';
 import { formatTime, type Time } from '../streams/time.js';
 import { toPlain } from '../streams/trace/plain.js';
@@ -161,8 +162,7 @@ export class Story {
   }
 
   private localName(id: string, thread: string): string {
-    const prefix = `${this.processorOf.get(thread)}.`;
-    return id.startsWith(prefix) ? id.slice(prefix.length) : id;
+    return localName(id, this.processorOf.get(thread)!);
   }
 }
 

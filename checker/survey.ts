@@ -2,7 +2,7 @@ import { ClockActor } from '../actors/kernel/clock.js';
 import { HwiActor } from '../actors/kernel/hwi.js';
 import { woundDownBy } from '../actors/net/winding-down.js';
 import type { Runtime } from '../actors/runtime/runtime.js';
-import { SECOND, toTime, type Duration, type Time } from '../streams/time.js';
+import { MILLISECOND, SECOND, toTime, type Duration, type Time } from '../streams/time.js';
 import type { Knowledge, TimeMode } from './bounds.js';
 import { hashOf, mix } from './hash.js';
 import type { Walk } from './walk.js';
@@ -25,7 +25,7 @@ export class Survey {
   private longestPeriod: Time = 0;
   /** How long the first execution took, if it ended by itself. */
   private length: Time | undefined = undefined;
-  private tick: Time = 1e6;
+  private tick: Time = MILLISECOND;
 
   constructor(
     time: TimeMode,
@@ -50,7 +50,7 @@ export class Survey {
 
   learnFirst(walk: Walk): void {
     const { runtime, clock } = walk.execution;
-    this.tick = runtime.cores[0]?.settings.tick ?? this.tick;
+    this.tick = runtime.tick;
     if (walk.end === 'finished') this.length = clock.now;
     else if (walk.end === 'until') this.length = woundDownBy(runtime, clock);
     const news = this.absorb(walk);

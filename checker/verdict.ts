@@ -1,7 +1,7 @@
 import type { SystemDefinition } from '../actors/system.js';
 import { spellParameters } from '../actors/timing/parameters.js';
 import { listOf } from '../streams/errors.js';
-import type { Finding } from '../streams/finding.js';
+import { worstFirst, type Finding } from '../streams/finding.js';
 import { plural } from '../streams/report/text.js';
 import { formatTime } from '../streams/time.js';
 import { FAIRNESS, MAX_STEPS, PATIENT_ROUNDS, type TimeMode } from './bounds.js';
@@ -95,7 +95,7 @@ function* remarksOf(system: SystemDefinition, { remarks }: Tally): Generator<voi
     }
     yield;
   }
-  return [...told.values()].sort((a, b) => b.severity.localeCompare(a.severity) || a.time - b.time);
+  return [...told.values()].sort(worstFirst);
 }
 
 function boundsOf(

@@ -1,5 +1,5 @@
-import { listOf, show } from '../streams/errors.js';
-import { nearest } from '../streams/nearest.js';
+import { show } from '../streams/errors.js';
+import { suggest } from '../streams/nearest.js';
 import type { Facts, Segment } from './facts.js';
 import type { Json } from './recording.js';
 import { ScriptError } from './script-error.js';
@@ -33,10 +33,9 @@ export function parseProject(path: string, text: string): Project {
     const stranger =
       keys && Object.keys(value).find((key) => !keys.includes(key) && key !== '$schema');
     if (stranger === undefined) return value;
-    const guess = nearest(stranger, keys!);
     throw new ScriptError(
       `In ${path}, ${what} has no key ${show(stranger)}.`,
-      guess ? `Did you mean '${guess}'?` : `Use ${listOf(keys!, 'or')}.`,
+      suggest(stranger, keys!),
     );
   };
   const textOf = (value: Json | undefined, what: string): string =>

@@ -1,5 +1,5 @@
 import { listOf } from '../streams/errors.js';
-import type { Finding } from '../streams/finding.js';
+import { worstFirst, type Finding } from '../streams/finding.js';
 import { checkConcertoPair } from './checks/concerto.js';
 import { checkDrivers } from './checks/drivers.js';
 import { checkDualCore } from './checks/dual-core.js';
@@ -23,8 +23,6 @@ export interface Configuration {
   /** What the scripts leave open, and the reader took as so. */
   readonly assumptions: readonly string[];
 }
-
-const SEVERITIES = ['error', 'warning', 'note'];
 
 export async function readSystem(
   { cores: requests, external }: SystemRequest,
@@ -67,7 +65,5 @@ export function inOrder(findings: readonly Finding[]): Finding[] {
       earlier ? { ...earlier, objects: [...new Set([...earlier.objects, ...each.objects])] } : each,
     );
   }
-  return [...distinct.values()].sort(
-    (a, b) => SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity),
-  );
+  return [...distinct.values()].sort(worstFirst);
 }

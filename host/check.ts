@@ -9,7 +9,7 @@ import { mergeTallies, type Tally } from '../checker/tally.js';
 import { conclude, type CheckResult } from '../checker/verdict.js';
 import { ModelError, show } from '../streams/errors.js';
 import type { ParameterValues } from '../streams/result.js';
-import { parseTime, toTime, type Duration } from '../streams/time.js';
+import { MILLISECOND, parseTime, toTime, type Duration } from '../streams/time.js';
 import type { CompiledModel } from './load-model.js';
 import { guardedSlice, Stalled } from './watchdog.js';
 
@@ -44,15 +44,7 @@ export interface Assignment extends Omit<SearchSettings, 'share'> {
   readonly parameters: ParameterValues | undefined;
 }
 
-export const CHECK_OPTIONS = [
-  'budget',
-  'until',
-  'parameters',
-  'seed',
-  'time',
-  'shard',
-  'signal',
-] as const;
+const CHECK_OPTIONS = ['budget', 'until', 'parameters', 'seed', 'time', 'shard', 'signal'] as const;
 /** Starting workers takes about this long, so a shorter search is better off without them. */
 const ALONE_MS = 1000;
 /** The watchdog cannot look inside an execution, and the longest takes some seconds. */
@@ -70,7 +62,7 @@ export async function search(
   const { model, jobs = availableParallelism(), onProgress } = hooks;
   const assignment = assignmentOf(options);
   const start = performance.now();
-  const deadline = start + parseTime(String(budget), 'a budget') / 1e6;
+  const deadline = start + parseTime(String(budget), 'a budget') / MILLISECOND;
   const isSpent = (): boolean => performance.now() >= deadline || signal?.aborted === true;
 
   let taken = 0;

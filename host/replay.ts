@@ -1,9 +1,9 @@
 import { checkOptions } from '../actors/runtime/options.js';
+import { checkListeners, connectListeners } from '../actors/simulation/listeners.js';
 import type { SimulateOptions } from '../actors/simulation/simulation.js';
 import type { SystemDefinition } from '../actors/system.js';
 import { replay as follow, type ReplayResult } from '../checker/replay.js';
 import type { Bus } from '../streams/bus.js';
-import { TraceWriter } from '../streams/trace/writer.js';
 import { guarded } from './watchdog.js';
 
 export type ReplayOptions = Pick<SimulateOptions, 'observe' | 'trace'>;
@@ -18,6 +18,7 @@ export function replay(
   options: ReplayOptions = {},
 ): ReplayResult {
   const { observe, trace } = checkOptions(options, ['observe', 'trace'], 'replay');
+  checkListeners(options);
   return replayHeard(system, token, trace, (bus) => observe?.(bus.events$));
 }
 
@@ -28,8 +29,7 @@ export function replayHeard(
   listen: (bus: Bus) => void,
 ): ReplayResult {
   const subscribe = (bus: Bus): void => {
-    const writer = trace && new TraceWriter(trace, { system: system.options.name, seed: null });
-    if (writer) bus.onAny((event) => writer.add(event));
+    connectListeners({ trace }, { system: system.options.name, seed: null }, bus);
     listen(bus);
   };
   return guarded(() => follow(system, token, subscribe), LIMIT_MS);

@@ -45,10 +45,6 @@ export class Bus {
     });
   }
 
-  wants(type: EventType): boolean {
-    return this.hears[type] !== undefined;
-  }
-
   publish(event: SystemEvent): void {
     const stream = (this.hears as AnyStreams)[event.type];
     // An event that was read from a file may have any word for its type.

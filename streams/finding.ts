@@ -4,6 +4,9 @@ import type { Time } from './time.js';
 
 export type Severity = 'error' | 'warning' | 'note';
 
+/** The worst first. */
+export const SEVERITIES: readonly Severity[] = ['error', 'warning', 'note'];
+
 /** Something that went wrong, or might surprise. One that repeats is reported once, with a count. */
 export interface Finding {
   readonly kind: FindingKind;
@@ -46,3 +49,8 @@ export interface Problem {
 
 /** A severity for each kind that should not have its default; `allow` drops the finding. */
 export type FindingRules = { readonly [Kind in FindingKind]?: Severity | 'allow' };
+
+/** Sorts findings with the worst first, and in order of time within a severity. */
+export function worstFirst(a: Finding, b: Finding): number {
+  return SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity) || a.time - b.time;
+}

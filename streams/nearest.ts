@@ -1,3 +1,5 @@
+import { listOf, show } from './errors.js';
+
 /** The candidate that `word` most likely misspells, if any is close. */
 export function nearest(word: string, candidates: Iterable<string>): string | undefined {
   let best: string | undefined;
@@ -8,6 +10,12 @@ export function nearest(word: string, candidates: Iterable<string>): string | un
     if (distance < least && distance < word.length) [best, least] = [candidate, distance];
   }
   return best;
+}
+
+/** The cure for a word that is none of `words`. */
+export function suggest(given: string, words: readonly string[]): string {
+  const guess = nearest(given, words);
+  return guess ? `Did you mean '${guess}'?` : `Use ${listOf(words.map(show), 'or')}.`;
 }
 
 function editDistance(a: string, b: string): number {

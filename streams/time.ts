@@ -17,6 +17,7 @@ export interface Timebase {
   readonly clockRate: number | undefined;
 }
 
+export const MILLISECOND: Time = 1e6;
 export const SECOND: Time = 1e9;
 
 /** Time stays an exact integer in a double up to here. */
@@ -25,7 +26,7 @@ export const MAX_TIME: Time = 100 * 86_400 * SECOND;
 const UNITS: readonly (readonly [RegExp, Time])[] = [
   [/^(ns|nsecs?|nanos(econds?)?)$/, 1],
   [/^([uµμ]s|[uµμ]secs?|micros(econds?)?)$/, 1e3],
-  [/^(ms|msecs?|millis(econds?)?)$/, 1e6],
+  [/^(ms|msecs?|millis(econds?)?)$/, MILLISECOND],
   [/^(s|secs?|seconds?)$/, SECOND],
   [/^(mins?|minutes?)$/, 60 * SECOND],
   [/^(h|hrs?|hours?)$/, 3600 * SECOND],

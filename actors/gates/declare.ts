@@ -20,15 +20,16 @@ const GATES = {
 
 export type GateKind = keyof typeof GATES;
 
-export function addGate(
-  core: Core,
-  kind: GateKind,
-  name: string,
-  options?: ObjectOptions,
-): GateActor {
+function addGate(core: Core, kind: GateKind, name: string, options?: ObjectOptions): GateActor {
   return core.runtime.add(
     GATES[kind](core.originOf(name, 'gate', options)) as unknown as GateActor,
   );
+}
+
+/** A gate of the library's own, which is made when it is first needed. */
+export function libraryGate(core: Core, kind: GateKind, name: string): GateActor {
+  const known = core.runtime.find(`${core.id}.${name}`) as GateActor | undefined;
+  return known ?? addGate(core, kind, name);
 }
 
 export function declareGate(

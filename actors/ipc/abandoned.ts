@@ -21,7 +21,7 @@ export class AbandonedError extends MisuseError {
       dead,
       `${dead} died while it held ${gate}, so what the gate guards may be half written.`,
       `Catch the AbandonedError, put that right, call gate.recover('${dead}'), and enter again.`,
-      'dead-gate-holder',
+      'gate-mp-abandoned',
     );
   }
 

@@ -2,7 +2,7 @@ import type { EffectOf } from '../../machines/effects.js';
 import { gateMPMachine, type GateMPEvent, type RemoteProtect } from '../../machines/ipc/gate-mp.js';
 import { signalsOf } from '../../machines/signals.js';
 import { MisuseError, UNCHECKED } from '../../streams/errors.js';
-import { addGate } from '../gates/declare.js';
+import { libraryGate } from '../gates/declare.js';
 import type { GateActor } from '../gates/gate.js';
 import { step, type Call } from '../runtime/call.js';
 import type { ObjectOptions } from '../runtime/options.js';
@@ -87,7 +87,7 @@ export class GateMPActor extends SharedActor<Machine, GateMPData, Visit> impleme
   /** For Peterson's algorithm: 0 on the creator, and 1 on the opener. */
   private readonly side: number;
   private readonly inside: Thread[] = [];
-  private deadHolder = -1;
+  private abandonedBy = -1;
   private localGate: GateActor | undefined = undefined;
 
   /** The step must be covered. */
@@ -116,10 +116,8 @@ export class GateMPActor extends SharedActor<Machine, GateMPData, Visit> impleme
   /** A processor has one local lock of each kind, which all of its gates share. */
   private get local(): GateActor | undefined {
     if (this.localGate || this.localProtect === 'NONE') return this.localGate;
-    const { core } = this.node;
     const kind = LOCAL_GATES[this.localProtect];
-    const known = core.runtime.find(`${core.id}.GateMP.${kind}`) as GateActor | undefined;
-    return (this.localGate = known ?? addGate(core, kind, `GateMP.${kind}`));
+    return (this.localGate = libraryGate(this.node.core, kind, `GateMP.${kind}`));
   }
 
   view(): GateMPData {
@@ -222,9 +220,9 @@ export class GateMPActor extends SharedActor<Machine, GateMPData, Visit> impleme
         return this.sendSignal(TRIED(old === 0), visit);
       }
       case 'recoverLock':
-        return void this.recover(thread, this.deadHolder);
-      case 'E_ownerDied':
-        throw AbandonedError.atGate(this.id, this.node.nameOf(this.deadHolder));
+        return void this.recover(thread, this.abandonedBy);
+      case 'E_abandoned':
+        throw AbandonedError.atGate(this.id, this.node.nameOf(this.abandonedBy));
       case 'dropLocalLock':
         return this.local?.leave(thread, visit.key);
       case 'spinOnLock':
@@ -285,8 +283,8 @@ export class GateMPActor extends SharedActor<Machine, GateMPData, Visit> impleme
 
   private noticeDeath(holder: number, visit: Visit): boolean {
     if (holder < 0 || !this.node.memory.mortality?.isDead(holder)) return false;
-    this.deadHolder = holder;
-    this.send({ type: 'ownerDied', isLibrary: visit.then !== undefined }, visit);
+    this.abandonedBy = holder;
+    this.send({ type: 'abandoned', isLibrary: visit.then !== undefined }, visit);
     return true;
   }
 

@@ -8,14 +8,12 @@ import { Block } from './block.js';
 import { closeGate } from './gate-mp-module.js';
 import type { HeapBufActor, HeapBufStats } from './heap-buf-mp.js';
 import type { HeapMemActor } from './heap-mem-mp.js';
-import type { BlockInfo, HeapActor, HeapData, HeapStats } from './heap.js';
+import { MAX_SIZE, type BlockInfo, type HeapActor, type HeapData, type HeapStats } from './heap.js';
 import { SIZE } from './ledger.js';
 import { moduleTable } from './name-table.js';
 import type { Node, ProcessorRef } from './node.js';
 import { releaseIn } from './placement.js';
 import { privately } from './steps.js';
-
-const MAX_SIZE = 0xffff_ffff;
 
 /** What both heaps can do. Each call runs inside the heap's gate, and none waits for memory. */
 export abstract class Heap<Refusal extends string = string> extends Handle<HeapData> {

@@ -7,7 +7,7 @@ import type { GateMPActor } from './gate-mp.js';
 import { HeapBufActor, heapBufHeader } from './heap-buf-mp.js';
 import { HeapBufMP, HeapMemMP } from './heap-handles.js';
 import { HeapMemActor, heapMemHeader } from './heap-mem-mp.js';
-import { HEAP, type HeapActor } from './heap.js';
+import { HEAP, MAX_SIZE, type HeapActor } from './heap.js';
 import { hex, roundUp } from './layout.js';
 import { moduleTable } from './name-table.js';
 import type { Node } from './node.js';
@@ -124,8 +124,6 @@ export class HeapModule<Params extends HeapParams, Made> {
     });
   }
 }
-
-const MAX_SIZE = 0xffff_ffff;
 
 export const HEAP_BUF: Kind<HeapBufMPParams, HeapBufMP> = {
   module: 'HeapBufMP',

@@ -52,6 +52,9 @@ export interface Order {
 /** The words that both kinds of heap start with. `GATE` is a pointer, or 0 for the default gate. */
 export const HEAP = { GATE: 4, SIZE: 8, HEAD: 12, USED: 16 };
 
+/** The most that a size or an address can be. */
+export const MAX_SIZE = 0xffff_ffff;
+
 /** What both heaps share: the gate, the side table and the events. */
 export abstract class HeapActor<
   Machine extends AnyStateMachine = AnyStateMachine,

@@ -1,4 +1,5 @@
 import { ModelError, show } from '../../streams/errors.js';
+import { isAsync, isCall } from '../runtime/body.js';
 import type { Call } from '../runtime/call.js';
 import { oneOf } from '../runtime/options.js';
 import type { Node } from './node.js';
@@ -16,8 +17,7 @@ export interface UserFxn<Arg = undefined> {
 }
 
 export function checkCallback(callback: unknown, what: string): void {
-  const tag = (callback as { [Symbol.toStringTag]?: string } | undefined)?.[Symbol.toStringTag];
-  if (typeof callback === 'function' && !tag?.startsWith('Async')) return;
+  if (typeof callback === 'function' && !isAsync(callback)) return;
   throw new ModelError(
     `${what} is ${typeof callback === 'function' ? 'async' : show(callback)}.`,
     'Pass a plain function, or function* () { … } if it makes calls.',
@@ -26,8 +26,7 @@ export function checkCallback(callback: unknown, what: string): void {
 
 /** Runs what a callback gave, if that is a call. */
 export function* outcomeOf<Result>(given: Call<Result> | Result): Call<Result> {
-  const isCall = typeof given === 'object' && given !== null && Symbol.iterator in given;
-  return isCall ? yield* given as Call<Result> : (given as Result);
+  return (isCall(given) ? yield* given : given) as Result;
 }
 
 /** Runs the hooks in the order in which they were added, and gives the first failure. */

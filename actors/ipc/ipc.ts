@@ -1,8 +1,9 @@
 import type { Observable } from 'rxjs';
-import { MisuseError, ModelError, UNCHECKED } from '../../streams/errors.js';
+import { MisuseError, UNCHECKED } from '../../streams/errors.js';
 import { call, NO_ARGS, query, routine, type Call } from '../runtime/call.js';
 import type { Snapshot } from '../runtime/entity.js';
 import { checkOptions, flag } from '../runtime/options.js';
+import { requireBuilder } from '../runtime/refusals.js';
 import { checkCallback, type UserFxn } from './hooks.js';
 import { BOARD, BOARD_ROW } from './layout.js';
 import { idIn, type ProcessorRef } from './node.js';
@@ -121,10 +122,7 @@ export class Ipc {
   }
 
   #configuring(name: string): Station {
-    if (!this.#station.core.runtime.isBuilt) return this.#station;
-    throw new ModelError(
-      `ipc.${name}() was called after the builder had returned.`,
-      'It is configuration: call it in the builder, outside any thread.',
-    );
+    requireBuilder(this.#station.core.runtime, `ipc.${name}`);
+    return this.#station;
   }
 }

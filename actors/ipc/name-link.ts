@@ -1,4 +1,4 @@
-import { addGate } from '../gates/declare.js';
+import { libraryGate } from '../gates/declare.js';
 import type { GateActor } from '../gates/gate.js';
 import { step, type Call } from '../runtime/call.js';
 import { mayNotWait, underLock } from '../runtime/refusals.js';
@@ -100,10 +100,7 @@ export class NameLink implements Waitable {
   /** It outlives the connection, since a task may be inside when that is taken down. */
   private newTurn(): GateActor {
     const { node, remote } = this.connection;
-    const { core } = node;
-    const name = `NameServer.turn:${remote}`;
-    const known = core.runtime.find(`${core.id}.${name}`) as GateActor | undefined;
-    return known ?? addGate(core, 'gateMutex', name);
+    return libraryGate(node.core, 'gateMutex', `NameServer.turn:${remote}`);
   }
 }
 

@@ -1,6 +1,6 @@
 import type { ProcSync } from '../../machines/ipc/proc-sync.js';
 import { ModelError, show } from '../../streams/errors.js';
-import { checkName, checkOptions, flag, oneOf, wholeNumber } from '../runtime/options.js';
+import { checkName, checkOptions, flag, oneOf, powerOf2, wholeNumber } from '../runtime/options.js';
 
 /** An entry of the SharedRegion table. */
 export interface RegionOptions {
@@ -107,11 +107,7 @@ const REGION_CHECKS: Record<keyof RegionOptions, Check> = {
   owner: processorName,
   isValid: flag,
   cacheEnable: flag,
-  cacheLineSize: (value, what) => {
-    const size = wholeNumber(value, 0, 4096, what);
-    if ((size & (size - 1)) === 0) return;
-    throw new ModelError(`${size} is not valid as ${what}.`, 'Use a power of 2, such as 128.');
-  },
+  cacheLineSize: (value, what) => powerOf2(value, 0, 4096, what),
   createHeap: flag,
   dirty: flag,
   survivesReset: flag,

@@ -16,7 +16,8 @@ export interface RegionEntry {
   readonly name: string | undefined;
   readonly base: number;
   readonly len: number;
-  readonly ownerProcId: number;
+  /** A processor's id. */
+  readonly owner: number;
   readonly cacheEnable: boolean;
   readonly cacheLineSize: number;
   readonly createHeap: boolean;
@@ -52,9 +53,9 @@ export class SharedRegion {
   getEntry(id: number): RegionEntry | undefined {
     const region = this.#find(id, 'getEntry');
     if (!region) return undefined;
-    const { base, len, owner: ownerProcId, line: cacheLineSize, hasHeap: createHeap } = region;
+    const { base, len, owner, line: cacheLineSize, hasHeap: createHeap } = region;
     const { name, cacheEnable = true } = region.options;
-    return { name, base, len, ownerProcId, cacheEnable, cacheLineSize, createHeap };
+    return { name, base, len, owner, cacheEnable, cacheLineSize, createHeap };
   }
 
   /** Nothing, until the region's owner has started or this processor is attached to it. */

@@ -1,8 +1,9 @@
 import type { EffectOf } from '../../machines/effects.js';
 import { hwiMachine, type HwiEvent } from '../../machines/kernel/hwi.js';
 import { signalsOf } from '../../machines/signals.js';
-import { MisuseError, show } from '../../streams/errors.js';
+import { MisuseError, ModelError, show } from '../../streams/errors.js';
 import type { ThreadInfo } from '../../streams/kernel-events.js';
+import { suggest } from '../../streams/nearest.js';
 import type { Site } from '../../streams/site.js';
 import type { Time } from '../../streams/time.js';
 import type { LatencyMeter } from '../../streams/timing/latency.js';
@@ -103,6 +104,17 @@ export class HwiActor
 
   override locate(): Site | undefined {
     return this.threads.at(-1)?.locate() ?? this.site;
+  }
+
+  override checkReferences(): void {
+    const { core, mask } = this;
+    if (typeof mask === 'string') return;
+    const names = core.power.all(HwiActor).map(({ name }) => name);
+    const stranger = mask.findIndex((name) => !names.includes(name));
+    if (stranger < 0) return;
+    const problem = `The mask of ${this.id} lists ${show(mask[stranger])}, which is no Hwi of ${core.id}.`;
+    const error = new ModelError(problem, suggest(String(mask[stranger]), names));
+    throw Object.assign(error, { site: this.site });
   }
 
   override powerOn(): void {
@@ -270,7 +282,7 @@ export function declareHwi(core: Core, name: string, options: HwiOptions, body: 
 }
 
 function claimVector(core: Core, intNum: number, name: string): void {
-  const taken = core.power.find((each) => each instanceof HwiActor && each.intNum === intNum);
+  const taken = core.power.all(HwiActor).find((each) => each.intNum === intNum);
   if (!taken) return;
   throw new MisuseError(
     'E_alreadyDefined',

@@ -1,6 +1,5 @@
 import type { Bus } from '../../streams/bus.js';
 import { MisuseError, show } from '../../streams/errors.js';
-import type { WaitPurpose } from '../../streams/kernel-events.js';
 import type { Gauge } from '../../streams/timing/gauge.js';
 import { isWholeIn } from '../runtime/options.js';
 import { mayNotWait, stillAwaited, underLock } from '../runtime/refusals.js';
@@ -188,11 +187,6 @@ export class Permits {
       cure: "If each post matters, count them. If not, give it { findings: { 'absorbed-post': 'allow' } }.",
     });
   }
-}
-
-/** A semaphore that starts with permits guards a resource; one that starts empty carries signals. */
-export function purposeOf(count: number): WaitPurpose {
-  return count > 0 ? 'resource' : 'signal';
 }
 
 export function checkCount(count: unknown, owner: string): number {

@@ -68,8 +68,11 @@ export class Power {
     if (!this.objects.get(entity)) this.objects.delete(entity);
   }
 
-  find(isIt: (entity: Entity) => boolean): Entity | undefined {
-    return [...this.objects.keys()].find((entity) => !entity.isDeleted && isIt(entity));
+  /** The processor's objects of one class. */
+  all<Kind extends Entity>(kind: new (...args: never[]) => Kind): Kind[] {
+    return [...this.objects.keys()].filter(
+      (entity): entity is Kind => entity instanceof kind && !entity.isDeleted,
+    );
   }
 
   boot(): void {

@@ -1,24 +1,16 @@
 import type { EffectOf } from '../../machines/effects.js';
 import { semMachine } from '../../machines/kernel/sem.js';
 import { MisuseError, show, UNCHECKED } from '../../streams/errors.js';
-import type { WaitPurpose } from '../../streams/kernel-events.js';
 import type { Duration } from '../../streams/time.js';
-import type { Gauge } from '../../streams/timing/gauge.js';
-import { Actor } from '../runtime/actor.js';
 import { argsOf, call, NO_ARGS, query, timeoutOf, type Call } from '../runtime/call.js';
 import type { Origin } from '../runtime/entity.js';
 import { KernelHandle } from '../runtime/handle.js';
 import { checkOptions, type ObjectOptions } from '../runtime/options.js';
 import { wrongContext } from '../runtime/refusals.js';
-import type { Waitable, Waiter } from '../runtime/waiter.js';
+import type { Waiter } from '../runtime/waiter.js';
 import type { Core } from './core.js';
-import {
-  checkCount,
-  Permits,
-  purposeOf,
-  type PermitEnvelope,
-  type SemaphoreData,
-} from './permits.js';
+import { PermitActor, resetCount } from './permit-actor.js';
+import { checkCount, type PermitEnvelope, type SemaphoreData } from './permits.js';
 
 export interface SemOptions extends ObjectOptions {
   /** The default is 0. */
@@ -26,42 +18,29 @@ export interface SemOptions extends ObjectOptions {
 }
 
 type Pend = 'pend' | 'pendBinary';
-type Post = 'post' | 'postBinary';
+type Post = (typeof POSTS)[number];
 
-interface Envelope extends PermitEnvelope {
-  readonly post?: Post;
-}
+/** The envelope of a post says which of these it is, in case it has to be made again later. */
+const POSTS = ['post', 'postBinary'] as const;
 
-export class SemActor
-  extends Actor<typeof semMachine, SemaphoreData, Envelope>
-  implements Waitable
-{
-  readonly purpose: WaitPurpose;
-  gauge: Gauge | undefined = undefined;
+export class SemActor extends PermitActor<typeof semMachine> {
   declare readonly core: Core;
-  private permits: Permits;
   private deferredPosts = 0;
 
-  constructor(
-    origin: Origin,
-    readonly initialCount: number,
-  ) {
-    super('sem', origin, semMachine, { hasCount: initialCount > 0 });
-    this.purpose = purposeOf(initialCount);
-    this.permits = new Permits(this.bus, this, initialCount);
+  constructor(origin: Origin, initialCount: number) {
+    super('sem', origin, semMachine, { hasCount: initialCount > 0 }, initialCount);
   }
 
   get count(): number {
     return this.permits.count + this.deferredPosts;
   }
 
-  view(limit: number): SemaphoreData {
-    return { ...this.permits.view(limit), count: this.count };
+  override view(limit: number): SemaphoreData {
+    return { ...super.view(limit), count: this.count };
   }
 
   override clear(): void {
     super.clear();
-    this.permits = new Permits(this.bus, this, this.initialCount);
     this.deferredPosts = 0;
   }
 
@@ -76,22 +55,10 @@ export class SemActor
   post(type: Post, caller: Waiter): void {
     const tasksAreDisabled = this.core.scheduler.hasTag('task');
     const isLast = this.permits.waiters.size === 1;
-    this.send({ type, tasksAreDisabled, isLast }, { caller, value: 0, post: type });
+    this.send({ type, tasksAreDisabled, isLast }, { caller, value: POSTS.indexOf(type) });
   }
 
-  reset(count: number): void {
-    this.send({ type: 'reset', isZero: count === 0 }, { caller: undefined, value: count });
-  }
-
-  withdraw(caller: Waiter): void {
-    this.send({ type: 'withdraw', isLast: this.permits.waiters.size === 1 }, { caller, value: 0 });
-  }
-
-  delete(): void {
-    this.send({ type: 'delete' }, { caller: undefined, value: 0 });
-  }
-
-  protected perform(effect: EffectOf<typeof semMachine>, envelope: Envelope): void {
+  protected perform(effect: EffectOf<typeof semMachine>, envelope: PermitEnvelope): void {
     const caller = envelope.caller!;
     switch (effect) {
       case 'takeAll':
@@ -101,7 +68,7 @@ export class SemActor
         this.deferredPosts++;
         return this.core.scheduler.defer(() => {
           this.deferredPosts--;
-          this.post(envelope.post!, caller);
+          this.post(POSTS[envelope.value]!, caller);
         });
       case 'refuseInMain':
         throw wrongContext(
@@ -160,12 +127,7 @@ export class Sem extends KernelHandle<SemaphoreData> {
 
   /** Overwrites the count. No task may be waiting. */
   reset(count: number): Call {
-    const actor = this.#actor;
-    return call(actor, 'reset', [count], 'changes', (thread) => {
-      checkCount(count, actor.id);
-      thread.core.requireTaskOrMain(thread, `reset ${actor.id}`, UNCHECKED);
-      actor.reset(count);
-    });
+    return resetCount(this.#actor, count);
   }
 
   #pend(name: Pend, timeout: Duration | undefined): Call<boolean> {

@@ -5,22 +5,18 @@ import {
 } from '../../machines/kernel/semaphore.js';
 import { signalsOf } from '../../machines/signals.js';
 import { MisuseError, show, UNCHECKED } from '../../streams/errors.js';
-import type { WaitPurpose } from '../../streams/kernel-events.js';
 import type { Duration } from '../../streams/time.js';
-import type { Gauge } from '../../streams/timing/gauge.js';
-import { Actor } from '../runtime/actor.js';
-import { call, issue, NO_ARGS, query, Step, timeoutOf, type Call } from '../runtime/call.js';
+import { issue, NO_ARGS, query, Step, timeoutOf, type Call } from '../runtime/call.js';
 import type { Origin } from '../runtime/entity.js';
 import { KernelHandle } from '../runtime/handle.js';
 import { checkOptions, oneOf, type ObjectOptions } from '../runtime/options.js';
-import type { Waitable, Waiter } from '../runtime/waiter.js';
+import type { Waiter } from '../runtime/waiter.js';
 import type { Core } from './core.js';
 import { bindEvent, type Event, type EventBinding } from './event.js';
+import { PermitActor, resetCount } from './permit-actor.js';
 import {
   checkCount,
   MAX_COUNT,
-  Permits,
-  purposeOf,
   type PermitEffect,
   type PermitEnvelope,
   type SemaphoreData,
@@ -44,37 +40,26 @@ const signal = /* @__PURE__ */ signalsOf<SemaphoreEvent>();
 const PEND = /* @__PURE__ */ signal('pend', 'caller', 'canWait', 'isLast');
 const POST = /* @__PURE__ */ signal('post', 'isLast', 'isFull');
 
-export class SemaphoreActor
-  extends Actor<typeof semaphoreMachine, SemaphoreData, PermitEnvelope>
-  implements Waitable
-{
-  readonly purpose: WaitPurpose;
-  permits: Permits;
+export class SemaphoreActor extends PermitActor<typeof semaphoreMachine> {
   isUnowned = false;
-  gauge: Gauge | undefined = undefined;
 
   constructor(
     origin: Origin,
-    readonly initialCount: number,
+    initialCount: number,
     readonly mode: SemaphoreMode = 'counting',
     private readonly binding?: EventBinding | undefined,
   ) {
-    super('semaphore', origin, semaphoreMachine, { mode, hasCount: initialCount > 0 });
-    this.purpose = purposeOf(initialCount);
-    this.permits = new Permits(this.bus, this, initialCount);
-  }
-
-  view(limit: number): SemaphoreData {
-    return this.permits.view(limit);
+    super(
+      'semaphore',
+      origin,
+      semaphoreMachine,
+      { mode, hasCount: initialCount > 0 },
+      initialCount,
+    );
   }
 
   override powerOn(): void {
     if (this.initialCount > 0) this.binding?.post(undefined);
-  }
-
-  override clear(): void {
-    super.clear();
-    this.permits = new Permits(this.bus, this, this.initialCount);
   }
 
   /** Replies true with a permit, and false without. */
@@ -86,18 +71,6 @@ export class SemaphoreActor
   post(caller: Waiter | undefined): void {
     const { waiters, count } = this.permits;
     this.sendSignal(POST(waiters.size === 1, count === MAX_COUNT), { caller, value: 0 });
-  }
-
-  reset(count: number): void {
-    this.send({ type: 'reset', isZero: count === 0 }, { caller: undefined, value: count });
-  }
-
-  withdraw(caller: Waiter): void {
-    this.send({ type: 'withdraw', isLast: this.permits.waiters.size === 1 }, { caller, value: 0 });
-  }
-
-  delete(): void {
-    this.send({ type: 'delete' }, { caller: undefined, value: 0 });
   }
 
   protected perform(effect: PermitEffect, envelope: PermitEnvelope): void {
@@ -161,12 +134,7 @@ export class Semaphore extends KernelHandle<SemaphoreData> {
 
   /** Overwrites the count. No task may be waiting. */
   reset(count: number): Call {
-    const actor = this.#actor;
-    return call(actor, 'reset', [count], 'changes', (thread) => {
-      checkCount(count, actor.id);
-      thread.core.requireTaskOrMain(thread, `reset ${actor.id}`, UNCHECKED);
-      actor.reset(count);
-    });
+    return resetCount(this.#actor, count);
   }
 }
 

@@ -1,7 +1,14 @@
 import { ModelError } from '../../streams/errors.js';
 import { parseFrequency } from '../../streams/frequency.js';
 import { Period } from '../../streams/period.js';
-import { toPeriod, toTime, type Duration, type Time, type Timebase } from '../../streams/time.js';
+import {
+  MILLISECOND,
+  toPeriod,
+  toTime,
+  type Duration,
+  type Time,
+  type Timebase,
+} from '../../streams/time.js';
 import { flag, oneOf, wholeNumber, type ObjectOptions } from '../runtime/options.js';
 import { readCosts, type Costs, type KernelCosts } from './costs.js';
 
@@ -51,7 +58,11 @@ export interface KernelSettings extends Timebase {
   readonly boot: Time | 'never' | 'held';
 }
 
-const DEFAULT_BASE: Timebase = { tick: 1e6, tickPeriod: new Period(1e6), clockRate: undefined };
+const DEFAULT_BASE: Timebase = {
+  tick: MILLISECOND,
+  tickPeriod: new Period(MILLISECOND),
+  clockRate: undefined,
+};
 
 export function kernelSettings(options: KernelOptions): KernelSettings {
   const { kernel = 'SYS/BIOS', boot = 0 } = options;

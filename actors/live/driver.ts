@@ -1,12 +1,12 @@
 import { Fifo } from '../../streams/fifo.js';
 import type { EndReason } from '../../streams/kernel-events.js';
 import type { RunResult } from '../../streams/result.js';
-import { SECOND, type Time } from '../../streams/time.js';
+import { MILLISECOND, SECOND, type Time } from '../../streams/time.js';
 import type { Core } from '../kernel/core.js';
 import type { Runtime } from '../runtime/runtime.js';
 import type { Execution } from '../simulation/execution.js';
 import { LAST_CHANCES } from '../simulation/simulation.js';
-import { MILLISECOND, startTimer, stopwatch } from './real-time.js';
+import { startTimer, stopwatch } from './real-time.js';
 
 interface DriverSettings {
   readonly seed: number;

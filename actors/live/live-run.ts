@@ -1,14 +1,11 @@
 import type { Observable } from 'rxjs';
-import type { Bus } from '../../streams/bus.js';
-import { ModelError, show } from '../../streams/errors.js';
 import type { SystemEvent } from '../../streams/events.js';
 import type { RunResult } from '../../streams/result.js';
-import { TraceWriter } from '../../streams/trace/writer.js';
-import { feedInspection } from '../../streams/xstate-inspection.js';
 import { SeededChooser } from '../runtime/chooser.js';
 import { flag, wholeNumber } from '../runtime/options.js';
 import { POLL_ROUNDS } from '../runtime/poll-watch.js';
 import type { ExecutionSettings } from '../simulation/execution.js';
+import { checkListeners } from '../simulation/listeners.js';
 import type { SimulateOptions } from '../simulation/simulation.js';
 import { checkSignal } from './abort.js';
 import type { LiveDriver } from './driver.js';
@@ -45,25 +42,17 @@ export const LIVE_OPTIONS = [
 ] as const;
 
 /** Checks the options that can be checked without the system, and gives those that have defaults. */
-export function readLiveOptions({ seed = 1, debug = false, signal, trace, observe }: LiveOptions): {
+export function readLiveOptions(options: LiveOptions): {
   seed: number;
   debug: boolean;
 } {
+  const { seed = 1, debug = false, signal } = options;
   checkSignal(signal);
-  checkListener(trace, 'trace', '(line) => lines.push(line)');
-  checkListener(observe, 'observe', '(events$) => events$.subscribe(console.log)');
+  checkListeners(options);
   return {
     seed: wholeNumber(seed, 0, Number.MAX_SAFE_INTEGER, 'a seed'),
     debug: flag(debug, 'debug'),
   };
-}
-
-function checkListener(listener: unknown, option: string, example: string): void {
-  if (!listener || typeof listener === 'function') return;
-  throw new ModelError(
-    `The ${option} option is ${show(listener)}.`,
-    `Give a function: ${example}.`,
-  );
 }
 
 export function realTimeSettings(seed: number, debug: boolean): ExecutionSettings {
@@ -73,21 +62,6 @@ export function realTimeSettings(seed: number, debug: boolean): ExecutionSetting
     pollRounds: POLL_ROUNDS,
     stepLimit: Infinity,
   };
-}
-
-/** Gives a run's events to its `trace`, `inspect` and `observe`. Call it before the first of them. */
-export function connectListeners(
-  { trace, inspect, observe }: LiveOptions,
-  run: { readonly system: string; readonly seed: number },
-  bus: Bus,
-  events$: Observable<SystemEvent> = bus.events$,
-): void {
-  if (trace) {
-    const writer = new TraceWriter(trace, run);
-    bus.onAny((event) => writer.add(event));
-  }
-  if (inspect !== undefined) feedInspection(events$, inspect, run.system);
-  observe?.(events$);
 }
 
 export function handleOf(

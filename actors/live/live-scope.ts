@@ -3,11 +3,11 @@ import { Bus } from '../../streams/bus.js';
 import type { SystemEvent } from '../../streams/events.js';
 import { Fifo } from '../../streams/fifo.js';
 import type { Site } from '../../streams/site.js';
+import { MILLISECOND } from '../../streams/time.js';
 import type { Entity, Origin } from '../runtime/entity.js';
 import { checkName, flag } from '../runtime/options.js';
 import { Scope } from '../runtime/scope.js';
 import { captureSite } from '../runtime/sites.js';
-import { MILLISECOND } from './real-time.js';
 
 export interface PrimitiveOptions {
   /** Its name in events and errors. The default is its kind. */

@@ -1,6 +1,4 @@
-import type { Time } from '../../streams/time.js';
-
-export const MILLISECOND: Time = 1e6;
+import { MILLISECOND, type Time } from '../../streams/time.js';
 
 /** `setTimeout` fires at once if it is given more than this many milliseconds. */
 const LONGEST_TIMEOUT = 2 ** 31 - 1;

@@ -1,11 +1,11 @@
-import { toTime } from '../../streams/time.js';
+import { MILLISECOND, toTime } from '../../streams/time.js';
 import { checkOptions } from '../runtime/options.js';
 import { Execution } from '../simulation/execution.js';
+import { connectListeners } from '../simulation/listeners.js';
 import type { SystemDefinition } from '../system.js';
 import { withParameters } from '../timing/parameters.js';
 import { LiveDriver } from './driver.js';
 import {
-  connectListeners,
   handleOf,
   LIVE_OPTIONS,
   readLiveOptions,
@@ -13,7 +13,6 @@ import {
   type LiveOptions,
   type LiveRun,
 } from './live-run.js';
-import { MILLISECOND } from './real-time.js';
 
 /**
  * Runs a system in real time. Its first step comes after the calling code has returned.

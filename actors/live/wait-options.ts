@@ -1,8 +1,7 @@
 import { ModelError, show } from '../../streams/errors.js';
-import { toTimeout, type Duration } from '../../streams/time.js';
+import { MILLISECOND, toTimeout, type Duration } from '../../streams/time.js';
 import { checkName, checkOptions } from '../runtime/options.js';
 import { checkSignal } from './abort.js';
-import { MILLISECOND } from './real-time.js';
 
 export interface WaitOptions {
   /** Such as `'50ms'`; a bare number is milliseconds. 0 does not wait, and none waits for ever. */

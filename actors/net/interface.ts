@@ -12,18 +12,13 @@ import type { Frame } from '../../streams/net/frame.js';
 import type { Call } from '../runtime/call.js';
 import type { Origin } from '../runtime/entity.js';
 import { checkName, checkOptions, type ObjectOptions } from '../runtime/options.js';
+import { requireBuilder } from '../runtime/refusals.js';
 import { Ethernet, type Segment } from './ethernet.js';
 import type { Packet } from './packet.js';
 import { FLG } from './route-flags.js';
 import type { RouteSpec } from './route.js';
 import type { Stack } from './stack.js';
-import {
-  requireBuilder,
-  Station,
-  STATION_OPTIONS,
-  StationActor,
-  type StationOptions,
-} from './station.js';
+import { Station, STATION_OPTIONS, StationActor, type StationOptions } from './station.js';
 
 export interface InterfaceOptions extends StationOptions, ObjectOptions {
   readonly ethernet: Ethernet;

@@ -7,6 +7,7 @@ import { checkBody, startBody } from '../runtime/body.js';
 import { scoped, type Call } from '../runtime/call.js';
 import { Handle } from '../runtime/handle.js';
 import { checkOptions, flag, oneOf } from '../runtime/options.js';
+import { requireBuilder } from '../runtime/refusals.js';
 import type { Thread } from '../runtime/thread.js';
 import { declareInterface, type Interface, type InterfaceOptions } from './interface.js';
 import type { RouteHook } from './route-control.js';
@@ -22,7 +23,6 @@ import type { LookupOptions } from './router.js';
 import { stackSettings, type NdkOptions } from './settings.js';
 import { declareSocket, type Socket, type SocketOptions } from './socket.js';
 import { Stack, type NdkData } from './stack.js';
-import { requireBuilder } from './station.js';
 
 /** A processor's NDK stack. It starts at each boot, and its calls are for tasks and `main`. */
 export class Ndk extends Handle<NdkData> {
@@ -159,7 +159,7 @@ export class Ndk extends Handle<NdkData> {
 
 export function declareNdk(core: Core, options: NdkOptions): Ndk {
   requireBuilder(core.runtime, `${core.id}.ndk`);
-  if (core.power.find((each) => each instanceof Stack)) {
+  if (core.power.all(Stack).length > 0) {
     throw new ModelError(
       `${core.id} has a stack already.`,
       "Declare it once, and give it an interface for each segment: ndk.interface('eth1', …).",

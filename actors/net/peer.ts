@@ -11,16 +11,10 @@ import type { ArpPacket, Datagram, Endpoint, Frame, Payload } from '../../stream
 import type { Call } from '../runtime/call.js';
 import type { Origin } from '../runtime/entity.js';
 import { checkName, checkOptions, oneOf } from '../runtime/options.js';
+import { requireBuilder } from '../runtime/refusals.js';
 import type { Segment } from './ethernet.js';
 import { checkEndpoint, checkPayload, checkPort } from './packet.js';
-import {
-  onWire,
-  requireBuilder,
-  Station,
-  STATION_OPTIONS,
-  StationActor,
-  type StationOptions,
-} from './station.js';
+import { onWire, Station, STATION_OPTIONS, StationActor, type StationOptions } from './station.js';
 
 export interface PeerOptions extends StationOptions {
   readonly ip: string;

@@ -3,6 +3,7 @@ import { MisuseError, UNCHECKED } from '../../streams/errors.js';
 import type { ThreadInfo } from '../../streams/kernel-events.js';
 import { debugLineOf, type DebugLine, type RouteMessage } from '../../streams/net/route-message.js';
 import type { Core } from '../kernel/core.js';
+import { isCall } from '../runtime/body.js';
 import type { Body, Call } from '../runtime/call.js';
 import { Entity, type Origin } from '../runtime/entity.js';
 import { Thread, type ThreadOwner } from '../runtime/thread.js';
@@ -65,7 +66,7 @@ export class RouteControl extends Entity<{ hooks: number }> implements ThreadOwn
 
   report(message: RouteMessage): void {
     const { bus, stackId: object } = this;
-    if (bus.wants('routeControl'))
+    if (bus.hears.routeControl)
       bus.publish({ type: 'routeControl', time: bus.now, object, message });
     this.messages.next(message);
     for (const hook of this.slots) if (hook) this.run(hook, message);
@@ -84,7 +85,7 @@ export class RouteControl extends Entity<{ hooks: number }> implements ThreadOwn
     const { core } = this;
     const thread = this.newThread(function* () {
       const steps: unknown = hook(message);
-      if (isCall(steps)) yield* steps;
+      if (isCall(steps) && !isList(steps)) yield* steps;
     });
     for (let steps = 0; !core.runtime.hasFailed; steps++) {
       const isReady = core.prepare(thread);
@@ -96,10 +97,6 @@ export class RouteControl extends Entity<{ hooks: number }> implements ThreadOwn
 }
 
 /** A plain hook may return anything, and a list or a map is iterable too. */
-function isCall(value: unknown): value is Call<unknown> {
-  return typeof value === 'object' && value !== null && Symbol.iterator in value && !isList(value);
-}
-
 function isList(value: object): boolean {
   return 'length' in value || 'size' in value;
 }

@@ -10,12 +10,11 @@ import { copyOf } from '../runtime/copy.js';
 import type { Origin } from '../runtime/entity.js';
 import { Handle } from '../runtime/handle.js';
 import { checkName, checkOptions, type ObjectOptions } from '../runtime/options.js';
-import { mayNotWait, underLock } from '../runtime/refusals.js';
+import { mayNotWait, requireBuilder, underLock } from '../runtime/refusals.js';
 import { WaitQueue } from '../runtime/wait-queue.js';
 import type { Waitable, Waiter } from '../runtime/waiter.js';
 import { checkEndpoint, checkPayload, checkPort, type SendResult } from './packet.js';
 import type { Stack } from './stack.js';
-import { requireBuilder } from './station.js';
 
 export interface SocketOptions extends ObjectOptions {
   /** By default it gets a free one. */

@@ -1,13 +1,11 @@
 import type { EffectOf } from '../../machines/effects.js';
 import { stationMachine } from '../../machines/net/station.js';
-import { ModelError } from '../../streams/errors.js';
 import { BROADCAST_MAC, parseOwnMac, ZERO_MAC } from '../../streams/net/address.js';
 import type { ArpPacket, Frame } from '../../streams/net/frame.js';
 import { Actor } from '../runtime/actor.js';
 import { call, type Call } from '../runtime/call.js';
 import type { Origin } from '../runtime/entity.js';
 import { Handle } from '../runtime/handle.js';
-import type { Runtime } from '../runtime/runtime.js';
 import type { Segment } from './ethernet.js';
 import { changesOf, type CableChange, type Outage } from './outages.js';
 import type { Packet } from './packet.js';
@@ -167,13 +165,4 @@ export function onWire(
     thread.access(segment.id, 0, 'write');
     perform();
   });
-}
-
-/** The network is wired once, by the builder. `method` is "lan.peer". */
-export function requireBuilder({ isBuilt }: Runtime, method: string): void {
-  if (!isBuilt) return;
-  throw new ModelError(
-    `${method}() was called after the builder had returned.`,
-    'Declare it in the builder itself, outside any thread.',
-  );
 }

@@ -18,7 +18,7 @@ export function checkBody<Given>(body: Given, owner: string): Given {
       AS_GENERATOR,
     );
   }
-  if (tagOf(body)?.startsWith('Async')) {
+  if (isAsync(body)) {
     throw new ModelError(
       `The body of ${owner} is async, but a promise knows nothing of virtual time.`,
       'Write it as function* () { … }, with yield* in place of await.',
@@ -38,10 +38,22 @@ export function startBody<Result>(
 
 function* startPlain(body: Body, owner: string): Call<unknown> {
   const steps: unknown = body();
-  if (typeof steps === 'object' && steps !== null && Symbol.iterator in steps) {
-    return yield* steps as Call<unknown>;
-  }
+  if (isCall(steps)) return yield* steps;
   throw new ModelError(`The body of ${owner} is a plain function, not a generator.`, AS_GENERATOR);
+}
+
+/** Whether `yield*` can run it. */
+export function isCall(value: unknown): value is Call<unknown> {
+  return typeof value === 'object' && value !== null && Symbol.iterator in value;
+}
+
+export function isAsync(value: unknown): boolean {
+  return tagOf(value)?.startsWith('Async') ?? false;
+}
+
+/** A function that is neither async nor a generator. */
+export function isPlainFunction(value: unknown): boolean {
+  return typeof value === 'function' && tagOf(value) === undefined;
 }
 
 export function neverYielded(call: Invocation, site: Site | undefined): ModelError {

@@ -103,6 +103,9 @@ export abstract class Entity<Data extends object = object> {
     return this.site;
   }
 
+  /** Refuses a name in its options that the builder never declared. */
+  checkReferences(): void {}
+
   /** Its processor boots, or it was created on one that is up. */
   powerOn(): void {}
 

@@ -1,7 +1,7 @@
 import { listOf, ModelError, show } from '../../streams/errors.js';
 import { FINDING_KINDS } from '../../streams/finding-kinds.js';
-import type { FindingRules } from '../../streams/finding.js';
-import { nearest } from '../../streams/nearest.js';
+import { SEVERITIES, type FindingRules } from '../../streams/finding.js';
+import { suggest } from '../../streams/nearest.js';
 
 /** What every object's options may have. */
 export interface ObjectOptions {
@@ -14,8 +14,8 @@ const MAX_NAME = 200;
 export function checkName(name: unknown, kind: string): string {
   if (typeof name === 'string' && name.trim() !== '' && name.length <= MAX_NAME) return name;
   throw new ModelError(
-    `${show(name)} is not a name for a ${kind}.`,
-    `The first argument is its name: a text of 1 to ${MAX_NAME} characters.`,
+    `${show(name)} is not a name for ${/^[aeiou]/i.test(kind) ? 'an' : 'a'} ${kind}.`,
+    `Give its name as a text of 1 to ${MAX_NAME} characters.`,
   );
 }
 
@@ -57,6 +57,12 @@ export function wholeNumber(value: unknown, least: number, most: number, what: s
   );
 }
 
+export function powerOf2(value: unknown, least: number, most: number, what: string): number {
+  const size = wholeNumber(value, least, most, what);
+  if ((size & (size - 1)) === 0) return size;
+  throw new ModelError(`${size} is not valid as ${what}.`, 'Use a power of 2, such as 128.');
+}
+
 export function isWholeIn(value: unknown, least: number, most: number): value is number {
   return typeof value === 'number' && Number.isInteger(value) && value >= least && value <= most;
 }
@@ -71,11 +77,6 @@ export function word(value: unknown, what: string): number {
   return wholeNumber(value, -0x8000_0000, 0xffff_ffff, what) >>> 0;
 }
 
-function suggest(given: string, words: readonly string[]): string {
-  const guess = nearest(given, words);
-  return guess ? `Did you mean '${guess}'?` : `Use ${listOf(words.map(show), 'or')}.`;
-}
-
 function checkRules(rules: unknown, owner: string): void {
   if (rules === undefined) return;
   if (typeof rules !== 'object' || rules === null) {
@@ -86,6 +87,6 @@ function checkRules(rules: unknown, owner: string): void {
   }
   for (const [kind, severity] of Object.entries(rules)) {
     oneOf(kind, Object.keys(FINDING_KINDS), 'a kind of finding');
-    oneOf(severity, ['error', 'warning', 'note', 'allow'], `the severity of ${kind}`);
+    oneOf(severity, [...SEVERITIES, 'allow'], `the severity of ${kind}`);
   }
 }

@@ -46,3 +46,12 @@ export function ofAnotherRun(id: string): ModelError {
     'The builder runs afresh each time. Create every object inside it, and keep none in an outer variable.',
   );
 }
+
+/** Refuses a declaration that comes too late. `method` is "lan.peer". */
+export function requireBuilder({ isBuilt }: { readonly isBuilt: boolean }, method: string): void {
+  if (!isBuilt) return;
+  throw new ModelError(
+    `${method}() was called after the builder had returned.`,
+    'Call it in the builder itself, outside any thread.',
+  );
+}

@@ -5,6 +5,7 @@ import { MisuseError, ModelError, show } from '../../streams/errors.js';
 import type { Problem } from '../../streams/finding.js';
 import type { EndReason } from '../../streams/kernel-events.js';
 import type { Site } from '../../streams/site.js';
+import { MILLISECOND, type Time } from '../../streams/time.js';
 import type { Core } from '../kernel/core.js';
 import type { Properties } from '../properties.js';
 import type { Entity } from './entity.js';
@@ -41,6 +42,8 @@ export class Runtime extends Scope {
   changes = 0;
   /** How many periodic interrupts, Clocks and the like would keep the run going for ever. */
   endlessSources = 0;
+  /** The thread whose `create` is declaring objects. */
+  creator: Thread | undefined = undefined;
   /** The builder has returned. */
   isBuilt = false;
   hasFailed = false;
@@ -59,6 +62,11 @@ export class Runtime extends Scope {
     this.wantsSites = settings.sites > 0;
     this.analyses = new Analyses(this.bus, settings, (id) => this.objects.get(id)?.locate());
     this.requests.listen((thread) => thread.perform());
+  }
+
+  /** What a bare number is worth where no processor is named: the first one's tick. */
+  get tick(): Time {
+    return this.cores[0]?.settings.tick ?? MILLISECOND;
   }
 
   /** Takes a new object into the run. One that a library makes has no line to capture. */
@@ -94,6 +102,12 @@ export class Runtime extends Scope {
     entity.isDeleted = entity.isClosed = false;
     this.objects.set(entity.id, entity);
     this.announce(entity);
+  }
+
+  /** The builder has returned, so each object can look for those that it names. */
+  seal(): void {
+    for (const entity of this.objects.values()) entity.checkReferences();
+    this.isBuilt = true;
   }
 
   find(id: string): Entity | undefined {

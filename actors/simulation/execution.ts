@@ -1,6 +1,7 @@
 import { VirtualClock, type VirtualAlarm } from '../../streams/clock.js';
 import { listOf } from '../../streams/errors.js';
 import type { EndReason } from '../../streams/kernel-events.js';
+import { grouped } from '../../streams/report/text.js';
 import type { RunResult } from '../../streams/result.js';
 import type { Time } from '../../streams/time.js';
 import type { Core } from '../kernel/core.js';
@@ -130,7 +131,7 @@ export class Execution {
       kind: 'endless-loop',
       threads,
       objects: [],
-      message: `${listOf(threads)} took ${this.stepLimit.toLocaleString('en-US')} steps without letting time pass.`,
+      message: `${listOf(threads)} took ${grouped(this.stepLimit)} steps without letting time pass.`,
       cure: 'Only work and waiting take time: put work(…) or sleep(…) in the loop. If the loop does end, raise stepLimit (--step-limit).',
     });
     return true;

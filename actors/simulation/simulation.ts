@@ -1,10 +1,6 @@
-import type { Observable } from 'rxjs';
-import type { SystemEvent } from '../../streams/events.js';
 import type { EndReason } from '../../streams/kernel-events.js';
 import type { ParameterValues, RunResult } from '../../streams/result.js';
 import { MAX_TIME, SECOND, toTime, type Duration, type Time } from '../../streams/time.js';
-import { TraceWriter } from '../../streams/trace/writer.js';
-import { feedInspection, type Inspect } from '../../streams/xstate-inspection.js';
 import type { Core } from '../kernel/core.js';
 import { SeededChooser } from '../runtime/chooser.js';
 import { checkOptions, wholeNumber } from '../runtime/options.js';
@@ -12,8 +8,9 @@ import { POLL_ROUNDS } from '../runtime/poll-watch.js';
 import type { SystemDefinition } from '../system.js';
 import { withParameters } from '../timing/parameters.js';
 import { Execution } from './execution.js';
+import { checkListeners, connectListeners, type Listeners } from './listeners.js';
 
-export interface SimulateOptions {
+export interface SimulateOptions extends Listeners {
   /** Settles all that the model leaves open. The default is 1. */
   readonly seed?: number;
   /** Cuts the run after what is due at this time. A bare number is the first processor's ticks. */
@@ -22,12 +19,6 @@ export interface SimulateOptions {
   readonly parameters?: ParameterValues;
   /** How many steps may be taken without time passing. The default is 5,000,000. */
   readonly stepLimit?: number;
-  /** Gets the run's events before the builder runs, so that a subscriber hears all of them. */
-  readonly observe?: (events$: Observable<SystemEvent>) => void;
-  /** Gets XState's inspection events, as `createActor`'s option does: for `@statelyai/inspect`. */
-  readonly inspect?: Inspect;
-  /** Gets each line of the trace, without its line end, as the run goes. */
-  readonly trace?: (line: string) => void;
 }
 
 export const SIMULATE_OPTIONS = [
@@ -66,9 +57,9 @@ export class Simulation {
     const {
       seed = 1,
       stepLimit = STEP_LIMIT,
-      observe,
       trace,
     } = checkOptions(options, SIMULATE_OPTIONS, 'simulate');
+    checkListeners(options);
     this.seed = wholeNumber(seed, 0, Number.MAX_SAFE_INTEGER, 'a seed');
     this.chooser = new SeededChooser(seed);
     this.execution = new Execution(withParameters(definition, options.parameters), {
@@ -77,14 +68,8 @@ export class Simulation {
       pollRounds: POLL_ROUNDS,
       stepLimit: wholeNumber(stepLimit, 1, Number.MAX_SAFE_INTEGER, 'a step limit'),
     });
-    const { bus } = this.execution.runtime;
-    if (trace) {
-      const writer = new TraceWriter(trace, { system: definition.options.name, seed });
-      bus.onAny((event) => writer.add(event));
-    }
-    if (options.inspect !== undefined)
-      feedInspection(bus.events$, options.inspect, definition.options.name);
-    observe?.(bus.events$);
+    const run = { system: definition.options.name, seed };
+    connectListeners(options, run, this.execution.runtime.bus);
   }
 
   /** Makes up to `moves` moves, and gives the result if the run has ended. */
@@ -113,7 +98,7 @@ export class Simulation {
   private build(): void {
     const { execution, options } = this;
     execution.build();
-    const tick = execution.runtime.cores[0]?.settings.tick ?? 1e6;
+    const { tick } = execution.runtime;
     if (options.until !== undefined) this.until = toTime(options.until, tick, 'until');
   }
 

@@ -1,4 +1,4 @@
-import type { Finding } from '../../streams/finding.js';
+import { worstFirst, type Finding } from '../../streams/finding.js';
 import type { RunResult } from '../../streams/result.js';
 
 /** What one worker has told of its processor. One that died has no result. */
@@ -6,8 +6,6 @@ export interface Share {
   readonly findings: readonly Finding[];
   readonly result: RunResult | undefined;
 }
-
-const SEVERITIES = ['error', 'warning', 'note'];
 
 /** A worker knows the other processors' objects, but has seen nothing happen to them. */
 export function partOf(whole: RunResult, processor: string): RunResult {
@@ -29,12 +27,11 @@ export function combine(own: RunResult, shares: readonly Share[]): RunResult {
     ...own.findings,
     ...shares.flatMap((share) => (share.result ?? share).findings.filter(isNew)),
   ];
-  const rankOf = ({ severity }: Finding): number => SEVERITIES.indexOf(severity);
   return {
     ...own,
     time: Math.max(own.time, ...[...results, ...findings].map(({ time }) => time)),
     steps: results.reduce((sum, { steps }) => sum + steps, 0),
-    findings: findings.sort((a, b) => rankOf(a) - rankOf(b) || a.time - b.time),
+    findings: findings.sort(worstFirst),
     processors: results.flatMap(({ processors }) => processors),
     threads: results.flatMap(({ threads }) => threads),
     interrupts: results.flatMap(({ interrupts }) => interrupts),

@@ -3,7 +3,6 @@ import { ModelError, show } from '../../streams/errors.js';
 import type { SystemEvent } from '../../streams/events.js';
 import { toTime } from '../../streams/time.js';
 import {
-  connectListeners,
   handleOf,
   LIVE_OPTIONS,
   readLiveOptions,
@@ -11,6 +10,7 @@ import {
   type LiveRun,
 } from '../live/live-run.js';
 import { checkOptions, oneOf, wholeNumber } from '../runtime/options.js';
+import { connectListeners } from '../simulation/listeners.js';
 import type { SystemDefinition } from '../system.js';
 import { parameterValuesOf, withParameters } from '../timing/parameters.js';
 import { Merger } from './merger.js';

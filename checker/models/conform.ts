@@ -1,7 +1,7 @@
 import { wholeNumber } from '../../actors/runtime/options.js';
 import { Bus } from '../../streams/bus.js';
 import { listOf, ModelError, show } from '../../streams/errors.js';
-import { toTime, type Duration } from '../../streams/time.js';
+import { MILLISECOND, toTime, type Duration } from '../../streams/time.js';
 import { Coverage } from '../coverage.js';
 import {
   AT_ONCE,
@@ -40,7 +40,6 @@ export interface ConformanceOptions {
 
 export const CONFORMANCE_OPTIONS = ['path', 'walks', 'seed', 'timeout', 'settle'] as const;
 
-const MILLISECOND = 1e6;
 const MOST_STEPS = 1000;
 
 /** Drives an implementation along a model's paths, and rejects with the first failure, shrunk. */

@@ -1,5 +1,5 @@
 import { orThrow } from '../../actors/ipc/status.js';
-import { checkOptions, flag, wholeNumber } from '../../actors/runtime/options.js';
+import { checkOptions, flag, powerOf2, wholeNumber } from '../../actors/runtime/options.js';
 import { heapBufMPMachine } from '../../machines/ipc/heap-buf-mp.js';
 import { heapMemMPMachine } from '../../machines/ipc/heap-mem-mp.js';
 import { ModelError } from '../../streams/errors.js';
@@ -100,10 +100,7 @@ export async function checkHeapMemMP(
 ): Promise<ConformanceResult> {
   const entry = 'checkHeapMemMP';
   checkOptions(options, ['sharedBufSize', 'minAlign', 'guarded', ...CONFORMANCE_OPTIONS], entry);
-  const unit = wholeNumber(options.minAlign ?? 64, LEAST_UNIT, 1024, 'minAlign');
-  if ((unit & (unit - 1)) !== 0) {
-    throw new ModelError(`${unit} is not valid as minAlign.`, 'Use a power of 2, such as 64.');
-  }
+  const unit = powerOf2(options.minAlign ?? 64, LEAST_UNIT, 1024, 'minAlign');
   const size = multipleOf(unit, options.sharedBufSize ?? 5 * unit, 'sharedBufSize');
   const make = (): Promise<HeapMemMPAdapter> =>
     adapt(entry, create, { sharedBufSize: size, minAlign: unit }, ['alloc', 'free']);

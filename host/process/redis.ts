@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as pause } from 'node:timers/promises';
-import { MILLISECOND, startTimer } from '../../actors/live/real-time.js';
+import { startTimer } from '../../actors/live/real-time.js';
 import { DelegateError, lapsed, removed } from '../../actors/process/delegate-error.js';
 import type { Grant, Keyed, Link, ProcessDelegate, Request } from '../../actors/process/link.js';
 import { checkName, checkOptions } from '../../actors/runtime/options.js';
 import { ModelError, show } from '../../streams/errors.js';
-import { toTicks, type Duration } from '../../streams/time.js';
+import { MILLISECOND, toTicks, type Duration } from '../../streams/time.js';
 import { RedisConnection, Unanswered, type Listener } from './redis-connection.js';
 import { SCRIPT, type ScriptCall } from './redis-script.js';
 

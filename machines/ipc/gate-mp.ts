@@ -13,7 +13,7 @@ export type GateMPEvent =
   /** Peterson's algorithm has made one access. `mustWait`: what it read favours the other side. */
   | { type: 'stepped'; mustWait: boolean }
   /** On workers: the other side died with the lock. `isLibrary`: the caller is a library section. */
-  | { type: 'ownerDied'; isLibrary: boolean }
+  | { type: 'abandoned'; isLibrary: boolean }
   | { type: 'leave'; isOutermost: boolean }
   | { type: 'close'; isOpen: boolean }
   | { type: 'delete'; isOpen: boolean };
@@ -57,7 +57,7 @@ export const gateMPMachine = setup({
     'readTurn',
     'spinOnFlagAndTurn',
     'recoverLock',
-    'E_ownerDied',
+    'E_abandoned',
     'own',
     'nest',
     'unnest',
@@ -91,9 +91,9 @@ export const gateMPMachine = setup({
           { guard: 'gotLock', target: 'held', actions: 'own' },
           { target: 'spinning', actions: ['dropLocalLock', 'spinOnLock'] },
         ],
-        ownerDied: [
+        abandoned: [
           { guard: 'isLibrary', actions: ['recoverLock', 'tryLock'] },
-          { target: 'free', actions: ['dropLocalLock', 'E_ownerDied'] },
+          { target: 'free', actions: ['dropLocalLock', 'E_abandoned'] },
         ],
       },
     },
@@ -103,9 +103,9 @@ export const gateMPMachine = setup({
     peterson: {
       initial: 'raisingFlag',
       on: {
-        ownerDied: [
+        abandoned: [
           { guard: 'isLibrary', target: '.readingFlag', actions: 'recoverLock' },
-          { target: 'free', actions: ['unlock', 'dropLocalLock', 'E_ownerDied'] },
+          { target: 'free', actions: ['unlock', 'dropLocalLock', 'E_abandoned'] },
         ],
       },
       states: {

@@ -1,12 +1,17 @@
 import type { Bus } from '../bus.js';
 import { FINDING_KINDS } from '../finding-kinds.js';
-import type { Finding, FindingRules, FindingSite, Problem, Severity } from '../finding.js';
+import {
+  worstFirst,
+  type Finding,
+  type FindingRules,
+  type FindingSite,
+  type Problem,
+  type Severity,
+} from '../finding.js';
 import type { Site } from '../site.js';
 
 /** Gives the line at which a thread stands now. */
 export type Locate = (thread: string) => Site | undefined;
-
-const RANK: Record<Severity, number> = { error: 0, warning: 1, note: 2 };
 
 /** Turns problems into findings: applies the model's rules, and counts repeats. */
 export class Findings {
@@ -22,11 +27,8 @@ export class Findings {
     bus.on('problem', ({ problem }) => this.add(problem));
   }
 
-  /** The worst first, and in order of time within a severity. */
   list(): Finding[] {
-    return [...this.found.values()].sort(
-      (a, b) => RANK[a.severity] - RANK[b.severity] || a.time - b.time,
-    );
+    return [...this.found.values()].sort(worstFirst);
   }
 
   sitesOf(threads: readonly string[]): FindingSite[] {

@@ -8,7 +8,7 @@ export const IPC_FINDING_KINDS = {
   'duplicate-name': 'warning',
   'open-failed': 'warning',
   'deleted-while-open': 'warning',
-  'dead-gate-holder': 'error',
+  'gate-mp-abandoned': 'error',
   'worker-died': 'error',
   'gate-not-initialised': 'error',
   'double-free': 'error',

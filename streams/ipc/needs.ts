@@ -159,9 +159,9 @@ function libraryNeed(
 }
 
 function gateNeed(run: IpcAnalyses, local: string, home: string): Omit<Need, 'since'> {
-  const { id: object, entries, deadHolder, users } = run.objects.get(local);
+  const { id: object, entries, abandonedBy, users } = run.objects.get(local);
   const holder = entries[0]?.thread;
-  if (holder !== undefined && deadHolder === undefined) {
+  if (holder !== undefined && abandonedBy === undefined) {
     return {
       object,
       words: `spins on ${object}, which ${holder} holds`,
@@ -173,10 +173,10 @@ function gateNeed(run: IpcAnalyses, local: string, home: string): Omit<Need, 'si
   const others = [...users.values()].filter((user) => user !== home);
   return {
     object,
-    words: `spins on ${object}, whose lock ${deadHolder ?? 'another processor'} has taken`,
+    words: `spins on ${object}, whose lock ${abandonedBy ?? 'another processor'} has taken`,
     cure: 'A lock outlives its holder. Free it with gate.recover(processor).',
     threads: [],
-    processors: deadHolder ? [deadHolder] : others,
+    processors: abandonedBy ? [abandonedBy] : others,
     bystanders: everyone(run),
   };
 }

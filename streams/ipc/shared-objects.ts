@@ -12,7 +12,7 @@ export interface SharedObject {
   /** For a gate: the entries that are not yet left, the first one first. */
   entries: EventOf<'acquire'>[];
   /** The processor that halted while it held the gate. */
-  deadHolder: string | undefined;
+  abandonedBy: string | undefined;
 }
 
 /** Ties each processor's object to the gate or heap that it stands for, and knows who holds a gate. */
@@ -27,7 +27,7 @@ export class SharedObjects {
     bus.on('ipcShare', ({ object: id, processor, pointer, isCreator }) => {
       let shared = this.byPointer.get(pointer);
       if (!shared || isCreator) {
-        shared = { id, users: new Map(), entries: [], deadHolder: undefined };
+        shared = { id, users: new Map(), entries: [], abandonedBy: undefined };
         this.byPointer.set(pointer, shared);
       }
       shared.users.set(id, processor);
@@ -41,7 +41,7 @@ export class SharedObjects {
       if (index >= 0) entries!.splice(index, 1);
     });
     bus.on('gateRecover', ({ object }) => {
-      Object.assign(this.get(object), { entries: [], deadHolder: undefined });
+      Object.assign(this.get(object), { entries: [], abandonedBy: undefined });
     });
     bus.on('halt', (event) => this.halt(event));
   }
@@ -67,17 +67,17 @@ export class SharedObjects {
     for (const shared of this.byPointer.values()) {
       const { id, users, entries } = shared;
       for (const [user, home] of users) if (home === processor) users.delete(user);
-      if (!entries[0] || shared.deadHolder) continue;
+      if (!entries[0] || shared.abandonedBy) continue;
       const { thread, site } = entries[0];
       if (this.threads.get(thread).processor.id !== processor) continue;
-      shared.deadHolder = processor;
+      shared.abandonedBy = processor;
       this.bus.report({
-        kind: 'dead-gate-holder',
+        kind: 'gate-mp-abandoned',
         threads: [thread],
         objects: [id],
         sites: site ? [{ ...site, thread }] : [],
         message: `${processor} ${reason === 'crash' ? 'crashed' : 'was reset'} while ${thread} held ${id}. The lock stays taken, so whoever enters next spins for ever.`,
-        cure: `Have a supervisor call gate.recover('${processor}'), and allow 'dead-gate-holder'. What the gate guards may be half written.`,
+        cure: `Have a supervisor call gate.recover('${processor}'), and allow 'gate-mp-abandoned'. What the gate guards may be half written.`,
       });
     }
   }

@@ -1,9 +1,8 @@
 import { CONFIG_KINDS } from '../config-kinds.js';
-import type { Finding, Severity } from '../finding.js';
+import { SEVERITIES, type Finding } from '../finding.js';
 import { formatTime } from '../time.js';
 import { excerpt, formatSite, paragraph, plural, table, type Medium } from './text.js';
 
-const SEVERITIES: readonly Severity[] = ['error', 'warning', 'note'];
 const COLOURS = { error: 'red', warning: 'yellow', note: 'cyan' } as const;
 const MOST_SHOWN = 20;
 

@@ -69,7 +69,7 @@ test.each([
 });
 
 test('a waiter is told when a Web Worker closes itself inside a gate', async () => {
-  const result = await run('deadHolder', {}, { main: 'a' });
+  const result = await run('abandonedGate', {}, { main: 'a' });
   expectPassed(result);
   expect(result.findings).toMatchObject([{ message: 'The worker of b was closed.' }]);
 });

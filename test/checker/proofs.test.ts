@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { BUGGY, CORRECT } from '../../bench/sctbench/suite.js';
 import { bootOrder } from '../../examples/check/boot-order.js';
 import { bufferStandoff } from '../../examples/check/buffer-standoff.js';
-import { deadHolder } from '../../examples/check/dead-holder.js';
+import { abandonedGate } from '../../examples/check/abandoned-gate.js';
 import { lockOrder } from '../../examples/check/lock-order.js';
 import { lostUpdate } from '../../examples/check/lost-update.js';
 import { peterson } from '../../examples/check/peterson.js';
@@ -40,7 +40,12 @@ describe.each([
     bufferStandoff(true),
     'deadlock',
   ],
-  ['a core that dies holding a gate', deadHolder(false), deadHolder(true), 'dead-gate-holder'],
+  [
+    'a core that dies holding a gate',
+    abandonedGate(false),
+    abandonedGate(true),
+    'gate-mp-abandoned',
+  ],
 ])('%s', (_, broken, cured, kind) => {
   test(`fails with ${kind}, though some run is clean`, async () => {
     expect(kindsOf(await searched(broken))[0]).toBe(kind);

@@ -123,3 +123,31 @@ test('a processor of another run takes no declarations', () => {
   runCpu((cpu) => (kept = cpu));
   expect(() => runCpu(() => kept.task('t', () => work(1)))).toThrow(/cpu belongs to another run/);
 });
+
+test("a Hwi's mask that lists no Hwi of its processor is refused", () => {
+  const masking = (name) => (cpu) => {
+    cpu.hwi('adc', { mask: [name] }, function* () {});
+    cpu.hwi('uart', function* () {});
+  };
+  expect(runCpu(masking('uart')).findings).toEqual([]);
+  expect(() => runCpu(masking('uarr'))).toThrow(
+    "The mask of cpu.adc lists 'uarr', which is no Hwi of cpu. Did you mean 'uart'?",
+  );
+});
+
+test('a thread cannot create an object on another processor', () => {
+  const outcome = runCpu((cpu, _, system) => {
+    const dsp = system.processor('dsp');
+    cpu.task('t', () => cpu.create(() => dsp.semaphore('theirs')));
+  });
+  expect(onlyFinding(outcome)).toMatchObject({
+    kind: 'model-error',
+    message: 'cpu.t tried to create an object on another processor, dsp.',
+  });
+});
+
+test('a listener that is no function is refused', () => {
+  expect(() => runCpu(() => {}, { trace: 'run.jsonl' })).toThrow(
+    /The trace option is 'run.jsonl'\. Give a function/,
+  );
+});

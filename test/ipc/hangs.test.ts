@@ -148,7 +148,7 @@ describe('gates', () => {
       },
       { declare: ({ b }) => b.fault({ kind: 'crash', at: 2 }) },
     );
-    expect(outcome.kinds).toEqual(['dead-gate-holder', 'hang']);
+    expect(outcome.kinds).toEqual(['gate-mp-abandoned', 'hang']);
     expect(outcome.findings[1].message).toBe(
       'a.main spins on a.GateMP:default, whose lock b has taken.\nb crashed at 2ms.',
     );

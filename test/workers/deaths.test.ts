@@ -13,7 +13,7 @@ describe('when a worker dies inside a gate', () => {
   test.each(['SYSTEM', 'CUSTOM1'])(
     'a %s waiter is told, and can recover the gate and reclaim the blocks',
     async (remoteProtect) => {
-      const result = await start('deadHolder', { remoteProtect }, { main }).result;
+      const result = await start('abandonedGate', { remoteProtect }, { main }).result;
       expectPassed(result);
       expect(result.findings).toMatchObject([
         { kind: 'worker-died', message: 'The worker of b exited with status 7.' },
@@ -22,10 +22,10 @@ describe('when a worker dies inside a gate', () => {
   );
 
   test('a waiter that does not catch the news fails the run with the cure', async () => {
-    const { end, findings } = await start('deadHolder', { isCaught: false }, { main }).result;
+    const { end, findings } = await start('abandonedGate', { isCaught: false }, { main }).result;
     expect(end).toBe('failed');
     expect(findings[0]).toMatchObject({
-      kind: 'dead-gate-holder',
+      kind: 'gate-mp-abandoned',
       id: 'E_abandoned',
       threads: ['a.main'],
       cure: expect.stringContaining("gate.recover('b')"),
@@ -33,7 +33,7 @@ describe('when a worker dies inside a gate', () => {
   });
 
   test('a kill is a halt in the events, after what the worker did and before the recovery', async () => {
-    const run = start('deadHolder', { isKilled: true });
+    const run = start('abandonedGate', { isKilled: true });
     const story = [];
     run.events$.subscribe((event) => {
       if (event.type === 'spin' && event.on === 'a.GateMP:gate') run.kill('b');

@@ -221,7 +221,7 @@ export const endings = ({ ending }) =>
   }));
 
 /** `b` is inside a gate, with two blocks and a message that it has yet to get, when it dies. */
-export const deadHolder = ({ remoteProtect = 'SYSTEM', isCaught = true, isKilled = false }) =>
+export const abandonedGate = ({ remoteProtect = 'SYSTEM', isCaught = true, isKilled = false }) =>
   pair(MORTAL, ({ a, b, stage }) => ({
     *a() {
       const gate = orThrow(yield* a.gateMP.create({ name: 'gate', remoteProtect }));

@@ -58,7 +58,7 @@ test('a processor on the main thread waits for a worker without blocking', async
     clearInterval(timer);
     wait.mockRestore();
   });
-  const run = start('deadHolder', { isKilled: true }, { main });
+  const run = start('abandonedGate', { isKilled: true }, { main });
   run.events$.subscribe((event) => {
     if (event.type !== 'spin' || event.on !== 'a.GateMP:gate') return;
     turns = 0;

@@ -6,10 +6,10 @@ import { connect } from './connect.js';
  * the gate, and the host spins on it for ever. The cure is for the host, which knows of the crash,
  * to recover the gate.
  */
-export function deadHolder(recovers: boolean): SystemDefinition {
+export function abandonedGate(recovers: boolean): SystemDefinition {
   // A design that recovers the gate expects a dead holder. A hang would still be an error.
-  const findings = { 'dead-gate-holder': recovers ? 'note' : 'error' } as const;
-  return defineSystem({ name: 'dead-holder', findings }, (system) => {
+  const findings = { 'gate-mp-abandoned': recovers ? 'note' : 'error' } as const;
+  return defineSystem({ name: 'abandoned-gate', findings }, (system) => {
     const host = system.processor('host');
     const dsp = system.processor('dsp');
     dsp.fault({ kind: 'crash', at: '12ms' });
@@ -31,4 +31,4 @@ export function deadHolder(recovers: boolean): SystemDefinition {
   });
 }
 
-export default deadHolder(false);
+export default abandonedGate(false);

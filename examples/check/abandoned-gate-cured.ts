@@ -1,0 +1,3 @@
+import { abandonedGate } from './abandoned-gate.js';
+
+export default abandonedGate(true);

@@ -1,3 +1,0 @@
-import { deadHolder } from './dead-holder.js';
-
-export default deadHolder(true);
