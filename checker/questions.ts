@@ -32,12 +32,13 @@ export class Questions implements Chooser {
     if (most - least < INNER_VALUES + 2) {
       return this.ask({ kind, source, options: range(least, most), least, most });
     }
-    const start = from ?? this.now();
-    const inside = this.instantsOfOthers(source)
-      .map((time) => time - start)
-      .filter((length) => length > least && length < most);
+    const inside = this.aimsOf(source, from ?? this.now(), kind === 'work' ? least : undefined)
+      .map((aims) => aims.filter((length) => length > least && length < most))
+      .flatMap((aims) => spread(aims, INNER_VALUES));
     const inner =
-      inside.length > 0 ? spread(inside, INNER_VALUES) : [Math.floor((least + most) / 2)];
+      inside.length > 0
+        ? [...new Set(inside)].slice(0, INNER_VALUES)
+        : [Math.floor((least + most) / 2)];
     const options = [least, most, ...inner];
     this.cuts.ranges.set(source, Math.max(options.length, this.cuts.ranges.get(source) ?? 0));
     return this.ask({ kind, source, options, least, most });
@@ -53,6 +54,21 @@ export class Questions implements Chooser {
     const options = [period, ...[...new Set(landings)].slice(0, OTHER_PHASES)];
     this.cuts.phases.set(source, options.length);
     return this.ask({ kind: 'phase', source, options, least: 0, most: period });
+  }
+
+  /**
+   * The lengths from `start` that end where other threads take steps. Then, for work that took
+   * `usual` in the first execution, those that bring each of its thread's next instants there.
+   */
+  private aimsOf(source: string, start: Time, usual: Time | undefined): Time[][] {
+    const others = this.instantsOfOthers(source);
+    const own = this.knowledge.instants
+      .filter(([, threads]) => threads.includes(source))
+      .map(([time]) => time)
+      .sort((a, b) => a - b);
+    const end = usual === undefined ? -1 : own.indexOf(start + usual);
+    const lags = end < 0 ? [0] : own.slice(end, end + INNER_VALUES).map((time) => time - own[end]!);
+    return lags.map((lag) => others.map((time) => time - lag - start));
   }
 
   private instantsOfOthers(source: string): Time[] {

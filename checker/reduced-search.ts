@@ -77,7 +77,8 @@ export class ReducedSearch implements Policy {
     this.asleep = branch.asleep;
     // Time that passes conflicts with all, and so with each step of a host and with slowness.
     if (isNew && moves.some(({ kind }) => kind === 'pass')) {
-      for (const { kind, agent } of moves) if (kind === 'pass' || kind === 'slow') claim(node, agent);
+      for (const { kind, agent } of moves)
+        if (kind === 'pass' || kind === 'slow') claim(node, agent);
     }
     const index = moves.findIndex((move) => move.agent === option);
     if (index < 0) this.partedAt = depth;
@@ -101,8 +102,7 @@ export class ReducedSearch implements Policy {
     const own = { ...step };
     if (this.fresh && !step.hasChosen) this.fresh.node.asleep.push(own);
     this.fresh = undefined;
-    if (this.asleep.length > 0)
-      this.asleep = this.asleep.filter((other) => !conflict(other, step));
+    if (this.asleep.length > 0) this.asleep = this.asleep.filter((other) => !conflict(other, step));
     this.enablerOf[this.steps.push(own) - 1] = this.enablers[step.agent] ?? -1;
     this.enablers[step.agent] = -1;
   }

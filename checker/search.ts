@@ -6,13 +6,14 @@ import { Cuts, PATIENT_ROUNDS, type TimeMode } from './bounds.js';
 import { Coverage, mergeCoverage } from './coverage.js';
 import { DelayBounded } from './delay-bounded.js';
 import { Following } from './following.js';
+import { LongRun } from './long-run.js';
 import { Names } from './names.js';
 import { ReducedSearch } from './reduced-search.js';
 import { partingStep, unrepeatable, watchingImpurities, type Impurity } from './repeatability.js';
 import { Sampler } from './sampler.js';
 import { explore, type Share } from './shares.js';
 import type { Policy } from './step.js';
-import { FIRST_STEPS, Survey } from './survey.js';
+import { FIRST_HORIZON, FIRST_STEPS, Survey } from './survey.js';
 import { keyOf, type Remark, type Tally } from './tally.js';
 import { Walk, type Ground, type Schedule } from './walk.js';
 
@@ -29,6 +30,7 @@ const FIRST_SAMPLES = 200;
 const FIRST_SAMPLED_STEPS = 200_000;
 /** After the first samples, each round has this many executions of the complete search. */
 const COMPLETE_PER_ROUND = 12;
+const LONG_RUNS = 5;
 const MOST_REMARKS = 50;
 const MOST_PROBES = 200;
 /** Milliseconds by which the clocks are set ahead, to see whether a model depends on them. */
@@ -98,6 +100,7 @@ export class Search {
       sampler.learn(this.execute(policy), policy);
     };
     while (this.schedules < FIRST_SAMPLES && this.steps < FIRST_SAMPLED_STEPS) yield sample();
+    if (survey.wantsLongRuns) yield* this.longRuns();
     this.isUnderWay = true;
     if (settings.share)
       sampler = new Sampler(new SeededChooser(settings.seed + 1 + settings.share.stream));
@@ -141,6 +144,23 @@ export class Search {
       this.settings.until === undefined ||
       first.execution.clock.now <= this.survey.knowledge.horizon;
     if (first.failure && isInTime) this.failure = first.schedule;
+  }
+
+  /** A few executions as long as the first, on declared times. Only a failure is kept of them. */
+  private *longRuns(): Generator<void, void> {
+    const random = new SeededChooser(this.settings.seed);
+    const horizon = Math.max(FIRST_HORIZON, this.survey.knowledge.horizon);
+    const knowledge = { ...this.survey.knowledge, time: 'exact', horizon } as const;
+    const ground = { ...this.ground, knowledge, cuts: new Cuts() };
+    for (let run = 0; run < LONG_RUNS; run++) {
+      const policy = new LongRun(random, run === 0, FIRST_STEPS);
+      const { failure, deviations, execution } = new Walk(ground, policy).run();
+      this.schedules++;
+      // Shrinking need look no further than the failure.
+      if (failure)
+        this.failure = { knowledge: { ...knowledge, horizon: execution.clock.now }, deviations };
+      yield;
+    }
   }
 
   private *completeSearch(share: Share | undefined): Generator<void, void> {

@@ -36,9 +36,9 @@ class Scripted implements Policy {
   move(moves: readonly Move[]): number {
     for (let run; (run = this.script.runs[this.run]); this.run++, this.done = 0) {
       if (this.done === run.length) continue;
-      const { agent, isSlow, isPass } = run;
-      const index = moves.findIndex(
-        (move) => move.agent === agent && (move.kind === 'slow') === isSlow,
+      const { agent, isPass } = run;
+      const index = moves.findIndex((move) =>
+        isPass ? move.kind === 'pass' : move.agent === agent,
       );
       // Steps that an edit left over come before the clock moves on.
       if (index < 0 && isPass) return 0;
@@ -116,6 +116,11 @@ const EDITS: readonly ((script: Script, at: number) => Script | undefined)[] = [
       ? undefined
       : { runs, answers: answers.with(at, [source!, undefined]) };
   },
+  function keepTime({ runs, answers }, at) {
+    const run = runs[at];
+    if (!run?.isSlow) return undefined;
+    return { runs: runs.with(at, { ...run, isSlow: false, isPass: true }), answers };
+  },
   function dropAgent({ runs, answers }, at) {
     const agent = runs[at]?.agent;
     if (runs.findIndex((run) => run.agent === agent) !== at) return undefined;
@@ -146,7 +151,7 @@ function scriptOf({ steps, answers }: Walk): Script {
   for (const { agent, kind } of steps) {
     const last = runs.at(-1);
     const [isSlow, isPass] = [kind === 'slow', kind === 'pass'];
-    if (last?.agent === agent && last.isSlow === isSlow) last.length++;
+    if (last?.agent === agent) last.length++;
     else runs.push({ agent, isSlow, isPass, length: 1 });
   }
   return {

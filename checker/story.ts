@@ -1,3 +1,4 @@
+import type { Range } from '../actors/kernel/lengths.js';
 import type { EventOf, SystemEvent } from '../streams/events.js';
 import { localName } from '../streams/report/figures.js';
 import type { Site } from '../streams/site.js';
@@ -26,6 +27,7 @@ interface OpenCall {
   scene: Draft | undefined;
 }
 
+/** Of a longer schedule, so many scenes are kept at its start, and at least as many at its end. */
 const MOST_SCENES = 5000;
 const LONGEST_VALUE = 24;
 
@@ -75,6 +77,8 @@ export class Story {
           null,
           `${event.processor} ${event.reason === 'crash' ? 'crashes' : 'resets'}`,
         );
+      case 'finding':
+        return this.fail(event);
       case 'advance':
         if (this.walk.current?.kind !== 'slow') return;
         return void this.add(
@@ -89,7 +93,9 @@ export class Story {
   private call({ thread, object, name, args, site, time }: EventOf<'call'>): void {
     const outer = this.open.get(thread);
     if (outer) return void (outer.depth++, this.goOn(thread, time));
-    if (this.walk.execution.runtime.find(thread)?.threadInfo?.internal) return;
+    const { info, spin } = this.walk.execution.runtime.analyses.threads.get(thread);
+    // The rounds that show a poll to be endless say no more than that it keeps polling.
+    if (info.internal || (spin?.isPoll && this.walk.current?.kind === 'persist')) return;
     const target = object === undefined ? '' : `${this.localName(object, thread)}.`;
     const text = `${target}${name}(${args.map(spell).join(', ')})`;
     this.open.set(thread, { text, site, depth: 1, scene: this.add(time, thread, text, site) });
@@ -105,6 +111,13 @@ export class Story {
     const call = this.open.get(thread);
     if (call?.scene) call.scene.text += how;
     if (call) call.scene = undefined;
+  }
+
+  /** A thread may throw before it has made any call. */
+  private fail({ finding: { kind, threads, sites }, time }: EventOf<'finding'>): void {
+    const [thread] = threads;
+    if (kind !== 'exception' || thread === undefined) return;
+    if (this.scenes.at(-1)?.thread !== thread) this.add(time, thread, 'throws', sites[0]);
   }
 
   private poll({ thread, time, on }: EventOf<'spin'>): void {
@@ -136,9 +149,14 @@ export class Story {
       previous !== thread &&
       this.reasonFor(thread, previous);
     const scene = { time, thread, text, ...(site && { site }), ...(reason && { reason }) };
-    if (scenes.push(scene) > 2 * MOST_SCENES) scenes.splice(0, MOST_SCENES);
+    if (scenes.push(scene) > 3 * MOST_SCENES) this.dropMiddle();
     if (thread !== null) [this.lastSwitchTo, this.wakerOf].forEach((map) => map.delete(thread));
     return scene;
+  }
+
+  private dropMiddle(): void {
+    const { time } = this.scenes[MOST_SCENES]!;
+    this.scenes.splice(MOST_SCENES, MOST_SCENES, { time, thread: null, text: 'steps left out' });
   }
 
   private reasonFor(thread: string, previous: string): string {
@@ -168,6 +186,8 @@ export class Story {
 
 function spell(value: unknown): string {
   const plain = toPlain(value);
+  const { min, max } = Object(plain) as Partial<Range>;
+  if (min !== undefined && max !== undefined) return `${spell(min)} to ${spell(max)}`;
   const text = typeof plain === 'string' ? `'${plain}'` : (JSON.stringify(plain) ?? 'undefined');
   return text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE - 1)}…` : text;
 }

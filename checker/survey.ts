@@ -8,7 +8,7 @@ import { hashOf, mix } from './hash.js';
 import type { Walk } from './walk.js';
 
 /** How far the first execution looks for the last time at which something new happens. */
-const FIRST_HORIZON: Time = 10 * SECOND;
+export const FIRST_HORIZON: Time = 10 * SECOND;
 export const FIRST_STEPS = 10_000;
 const MOST_INSTANTS = 64;
 /** Ticks allowed, in a model that ends by itself, for other schedules to take longer. */
@@ -17,6 +17,8 @@ const SLACK = 100;
 /** Builds up the `Knowledge` of a model from its executions. */
 export class Survey {
   knowledge: Knowledge;
+  /** The model leaves values open and goes on past a horizon that nobody asked for. */
+  wantsLongRuns = false;
   /** Each call that each thread has been seen to make. */
   private readonly seen = new Set<number>();
   /** The latest time at which something was declared to happen, or happened for the first time. */
@@ -53,6 +55,10 @@ export class Survey {
     this.tick = runtime.tick;
     if (walk.end === 'finished') this.length = clock.now;
     else if (walk.end === 'until') this.length = woundDownBy(runtime, clock);
+    this.wantsLongRuns =
+      this.until === undefined &&
+      this.length === undefined &&
+      walk.answers.some(([{ kind }]) => kind !== 'phase');
     const news = this.absorb(walk);
     const horizon =
       this.until === undefined

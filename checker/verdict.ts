@@ -108,7 +108,7 @@ function boundsOf(
     shard !== undefined &&
       `This is shard ${shard}: the search is complete only when every shard's is.`,
     !isComplete &&
-      delays >= 0 &&
+      delays > 0 &&
       `Every schedule with at most ${plural(delays, 'delay')} was tried; the rest were sampled.`,
     TIME_BOUNDS[knowledge.time],
     cuts.horizon &&

@@ -117,6 +117,8 @@ export interface KernelEvents {
   /** The thread keeps its core but gets nowhere: in the library, or in a poll of the model's. */
   spin: { thread: string; on: string | undefined; isPoll: boolean };
   spinEnd: { thread: string };
+  /** The task sleeps again, having had the same answers each time since it first slept at `since`. */
+  pollAgain: { thread: string; on: string | undefined; since: Time };
 
   /** A gate, or a permit of a semaphore that guards a resource, was taken or given back. */
   acquire: { object: string; thread: string; isGate: boolean; site: Site | undefined };

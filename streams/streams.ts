@@ -32,6 +32,7 @@ export function noStreams(): Streams {
     worked: undefined,
     spin: undefined,
     spinEnd: undefined,
+    pollAgain: undefined,
     acquire: undefined,
     release: undefined,
     signal: undefined,

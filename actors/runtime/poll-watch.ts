@@ -35,6 +35,11 @@ export class PollWatch {
   private depth = 0;
   private leastDepth = 0;
 
+  /** The object of its first question. */
+  get firstAsked(): string | undefined {
+    return this.questions[0]?.call.target?.id;
+  }
+
   /** Whether the loop reads the clock. A reading from before the loop does not count. */
   get readsClock(): boolean {
     return this.questions.some(
@@ -60,6 +65,18 @@ export class PollWatch {
     }
     const isOutside = this.depth <= this.leastDepth;
     return this.hasGoneRound && isOutside && (question !== undefined || OPENS.has(call.name));
+  }
+
+  /** Whether it has had just the answers that `earlier` had. */
+  repeats(earlier: PollWatch): boolean {
+    const { questions } = earlier;
+    return (
+      this.questions.length === questions.length &&
+      this.questions.every(
+        ({ call, answer }, i) =>
+          isSame(call, questions[i]!.call) && Object.is(answer, questions[i]!.answer),
+      )
+    );
   }
 
   /** Notes a call that neither asked nor changed anything. */

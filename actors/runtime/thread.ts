@@ -55,6 +55,8 @@ export class Thread implements Waiter {
   private unclaimed: Invocation | undefined = undefined;
   private routines = 0;
   private watch: PollWatch | undefined = undefined;
+  /** If all that it last changed was to sleep: the answers before that, and when it first had them. */
+  private nap: { readonly watch: PollWatch; readonly since: Time } | undefined = undefined;
   private spinning: 'library' | 'poll' | undefined = undefined;
 
   constructor(
@@ -167,8 +169,7 @@ export class Thread implements Waiter {
     }
     if (this.impact !== 'changes') return;
     runtime.changes++;
-    this.watch = undefined;
-    if (this.spinning === 'poll') this.endSpin();
+    if (this.watch !== undefined || this.nap !== undefined) this.endWatch(request);
   }
 
   /** The thread ends where it stands, without unwinding. */
@@ -259,6 +260,25 @@ export class Thread implements Waiter {
     this.isSpinOver = () => polls.changesSeenBy(this) !== changes;
     if (watch.readsClock) this.core.ticker.watchNextTick();
     if (!this.spinning) this.startSpin('poll', watch.subject);
+  }
+
+  /** The thread has changed something, so whatever it asked before was no spin. */
+  private endWatch({ name }: Invocation): void {
+    const { watch, nap, id: thread } = this;
+    const { bus } = this.core;
+    this.watch = this.nap = undefined;
+    if (this.spinning === 'poll') this.endSpin();
+    if (!watch || name !== 'sleep') return;
+    this.nap = nap && watch.repeats(nap.watch) ? nap : { watch, since: bus.now };
+    if (this.nap !== nap) return;
+    const { since } = nap;
+    bus.hears.pollAgain?.next({
+      type: 'pollAgain',
+      time: bus.now,
+      thread,
+      on: watch.firstAsked,
+      since,
+    });
   }
 
   private announce({ target, name = '', args }: Invocation): void {

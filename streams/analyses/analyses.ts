@@ -7,6 +7,7 @@ import { Findings, type Locate } from './findings.js';
 import { Hangs } from './hangs.js';
 import { Holdings } from './holdings.js';
 import { Inversions } from './inversions.js';
+import { SleepingPolls } from './sleeping-polls.js';
 import { Starvation } from './starvation.js';
 import { Statistics } from './statistics.js';
 import { ThreadTable } from './threads.js';
@@ -26,6 +27,7 @@ export class Analyses {
   readonly hangs: Hangs;
   /** None in an execution that is run only for its findings. */
   readonly statistics: Statistics | undefined;
+  private sleepingPolls: SleepingPolls | undefined = undefined;
   private tracked: Activations | undefined = undefined;
 
   constructor(
@@ -43,12 +45,11 @@ export class Analyses {
         ? undefined
         : new Statistics(bus, threads, this.activations, holdings);
     // What measures lengths of time begins when time first passes. Many of a search's runs have none.
-    let timed: unknown;
     bus.on('advance', ({ from }) => {
-      timed ??= [
-        new Inversions(bus, threads, holdings, findings),
-        new Starvation(bus, threads, settings.starvation, from),
-      ];
+      if (this.sleepingPolls) return;
+      this.sleepingPolls = new SleepingPolls(bus, threads);
+      new Inversions(bus, threads, holdings, findings);
+      new Starvation(bus, threads, settings.starvation, from);
     });
   }
 
@@ -65,6 +66,8 @@ export class Analyses {
     const { bus } = this;
     bus.hears.stop?.next({ type: 'stop', time: bus.now, reason });
     this.hangs.close(reason);
+    if (reason === 'until' || reason === 'default-cut')
+      this.sleepingPolls?.close(this.hangs.explained);
     bus.hears.end?.next({ type: 'end', time: bus.now, reason, findings: this.findings.list() });
     bus.complete();
   }

@@ -223,6 +223,66 @@ describe('polls', () => {
     expect(tries.size).toBe(13);
   });
 
+  test.each([2, 4, 10, 60])('a retry that throws after %d tries is a failure', async (tries) => {
+    const result = await searchSystem(
+      (system) => {
+        const go = system.shared('go', false);
+        twoCores(
+          system,
+          function* () {
+            for (let i = 0; i < tries; i++) if (yield* go.read()) return;
+            assert.fail('gave up');
+          },
+          () => go.write(true),
+        );
+      },
+      { system },
+    );
+    expect(kindsOf(result)).toEqual(['exception']);
+  });
+
+  test.each([
+    ['a pulse that it can miss', [true, false], {}, ['open-poll']],
+    ['a pulse, if it is a daemon', [true, false], { daemon: true }, []],
+    ['a flag that stays', [true], {}, []],
+  ])('a task that polls between sleeps for %s', async (_, values, options, kinds) => {
+    const result = await searchSystem(
+      (system) => {
+        const go = system.shared('go', false);
+        system.processor('a').task('poller', options, function* () {
+          while (!(yield* go.read())) yield* sleep(1);
+        });
+        system.processor('b').task('writer', function* () {
+          for (const value of values) yield* go.write(value);
+        });
+      },
+      { system },
+    );
+    expect([result.verdict, kindsOf(result)]).toEqual(['passed', kinds]);
+  });
+
+  test('the schedule of a hang shows its cause, and not the rounds that prove it', async () => {
+    const { schedule } = await searchSystem(
+      (system) => {
+        const go = system.shared('go', false);
+        twoCores(
+          system,
+          function* () {
+            while (!(yield* go.read()));
+          },
+          function* () {
+            yield* go.write(true);
+            yield* go.write(false);
+          },
+        );
+      },
+      { system },
+    );
+    const texts = schedule.map(({ text }) => text);
+    expect(texts).toEqual(expect.arrayContaining(['go.write(false)', 'keeps polling go']));
+    expect(texts.length).toBeLessThan(15);
+  });
+
   test('a long loop of reads lets no time pass', async () => {
     const result = await searchCpu((cpu, system) => {
       const [x, done] = [system.shared('x', 0), cpu.semaphore('done')];

@@ -153,6 +153,44 @@ describe('time', () => {
     expect(inTime.bounds).toContainEqual(expect.stringContaining('Ranges were sampled'));
   });
 
+  test('a range is aimed so that the fixed work after it ends on an interrupt', async () => {
+    const { verdict, needs } = await searchCpu((cpu, system) => {
+      const sum = system.shared('sum', 0);
+      cpu.hwi('pulse', { at: ['5ms'] }, () => increment(sum));
+      cpu.task('adder', function* () {
+        yield* work({ min: '1ms', max: '9ms' });
+        yield* work('1234us');
+        yield* increment(sum);
+        yield* sleep(10);
+        assert.equal(yield* sum.read(), 2);
+      });
+    });
+    expect(verdict).toBe('failed');
+    expect(needs).toEqual(['Work of cpu.adder takes 3.766ms, in its range of 1ms to 9ms.']);
+  });
+
+  test.each([
+    ['2ms', 'failed'],
+    ['900us', 'passed'],
+  ])(
+    'a backlog that builds up past the horizon, with work of up to %s: %s',
+    async (max, verdict) => {
+      const result = await searchCpu(
+        (cpu) => {
+          const frames = cpu.mailbox('frames', { capacity: 4 });
+          cpu.hwi('rx', { every: '1ms' }, function* () {
+            assert(yield* frames.post(1, 0));
+          });
+          cpu.task('decoder', function* () {
+            while (yield* frames.pend()) yield* work({ min: '100us', max });
+          });
+        },
+        { time: 'exact' },
+      );
+      expect(result.verdict).toBe(verdict);
+    },
+  );
+
   test('slow code never misses a deadline', async () => {
     const { verdict } = await searchCpu(
       (cpu) => {

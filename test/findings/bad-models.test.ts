@@ -94,7 +94,7 @@ test.each([
   ['an async body', (cpu) => cpu.task('t', async () => {}), /is async.*yield\* in place of await/],
   ['an async generator', (cpu) => cpu.swi('t', async function* () {}), /is async/],
   ['no body', (cpu) => cpu.task('t', { priority: 1 }), /is an object, not its body/],
-  ['no name', (cpu) => cpu.semaphore({ count: 1 }), /first argument is its name/],
+  ['no name', (cpu) => cpu.semaphore({ count: 1 }), /an object is not a name for a semaphore/],
   ['a name twice', (cpu) => [cpu.event('x'), cpu.queue('x')], /already taken by the event cpu\.x/],
   ['priority 0', (cpu) => cpu.task('t', { priority: 0 }, function* () {}), /A_badPriority/],
   ['priority 1.5', (cpu) => cpu.task('t', { priority: 1.5 }, function* () {}), /A_badPriority/],
