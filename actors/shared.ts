@@ -1,4 +1,4 @@
-import { call, query, type Call } from './runtime/call.js';
+import { call, issue, NO_ARGS, Step, type Call } from './runtime/call.js';
 import { Entity, type Origin } from './runtime/entity.js';
 import { Handle } from './runtime/handle.js';
 
@@ -22,6 +22,7 @@ export class SharedCell<Value> extends Entity<SharedData<Value>> {
 /** A variable that every thread of every processor can reach. Each read and write is one step. */
 export class Shared<Value> extends Handle<SharedData<Value>> {
   readonly #cell: SharedCell<Value>;
+  #read: Step<Value> | undefined = undefined;
 
   /** @internal */
   constructor(cell: SharedCell<Value>) {
@@ -35,11 +36,7 @@ export class Shared<Value> extends Handle<SharedData<Value>> {
   }
 
   read(): Call<Value> {
-    const cell = this.#cell;
-    return query(cell, 'read', (thread) => {
-      thread.access(cell.id, 0, 'read');
-      return cell.store.value;
-    });
+    return issue((this.#read ??= readStep(this.#cell)));
   }
 
   write(value: Value): Call {
@@ -51,4 +48,11 @@ export class Shared<Value> extends Handle<SharedData<Value>> {
       cell.touch();
     });
   }
+}
+
+function readStep<Value>(cell: SharedCell<Value>): Step<Value> {
+  return new Step(cell, 'read', NO_ARGS, 'reads', (thread) => {
+    thread.access(cell.id, 0, 'read');
+    thread.reply(cell.store.value);
+  });
 }

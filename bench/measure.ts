@@ -10,6 +10,19 @@ export function cpuSeconds(job: () => void): number {
   return (user + system) / 1e6;
 }
 
+/** Runs `job` with every thread of this process, V8's collectors too, confined to one core. */
+export function onOneCore<Result>(job: () => Result): Result {
+  const taskset = (flags: string, ...cores: string[]): string =>
+    execFileSync('taskset', [flags, ...cores, String(process.pid)], { encoding: 'utf8' });
+  const allowed = taskset('-cp').split(':').at(-1)!.trim();
+  taskset('-acp', String(parseInt(allowed)));
+  try {
+    return job();
+  } finally {
+    taskset('-acp', allowed);
+  }
+}
+
 export function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1]!;
 }

@@ -38,11 +38,15 @@ export class Moves {
     /** Some step cannot be put off merely by letting a host's other task consume its work. */
     let isPressing = rings > 0;
     for (const core of runtime.cores) {
-      const contenders = core.settings.kernel === 'Linux' ? core.contenders : undefined;
+      const { contenders } = core;
       if (contenders) {
         const before = moves.length;
-        for (const task of contenders) if (task.canStep) moves.push(this.stepOf(core, task));
-        isPressing ||= moves.length > before && !contenders.some(({ workLeft }) => workLeft > 0);
+        let hasWork = false;
+        for (const task of contenders) {
+          if (task.canStep) moves.push(this.stepOf(core, task));
+          else hasWork ||= task.workLeft > 0;
+        }
+        isPressing ||= moves.length > before && !hasWork;
       } else if (core.canStep) {
         const { running } = core;
         moves.push(

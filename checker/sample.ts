@@ -68,15 +68,18 @@ export class Sample implements Policy {
     if (moves.length === 1) return 0;
     const { reversal, seen } = this;
     if (reversal && seen.steps < reversal.earlier) {
-      const index = moves.findIndex(({ agent }) => agent === reversal.agents[seen.steps]);
-      if (index >= 0) return index;
+      const wanted = reversal.agents[seen.steps];
+      for (let i = 0; i < moves.length; i++) if (moves[i]!.agent === wanted) return i;
     }
     const mayBeSlow = moves.at(-1)!.kind === 'slow';
     if (mayBeSlow && this.wantsSlow()) return moves.length - 1;
-    let [best, bestRank] = [0, -Infinity];
+    let best = 0;
+    let bestRank = -Infinity;
     for (let i = 0; i < moves.length - (mayBeSlow ? 1 : 0); i++) {
       const rank = this.rankOf(moves[i]!);
-      if (rank > bestRank) [best, bestRank] = [i, rank];
+      if (rank <= bestRank) continue;
+      best = i;
+      bestRank = rank;
     }
     return best;
   }

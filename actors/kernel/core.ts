@@ -69,7 +69,7 @@ export class Core {
     }
     if (this.overheads?.isPaying) return undefined;
     const ready = scheduler.tasks.toArray(Infinity) as Thread[];
-    while (ready.at(-1)?.context === 'idle') ready.pop();
+    while (ready.length > 0 && ready[ready.length - 1]!.context === 'idle') ready.pop();
     return ready;
   }
 
@@ -187,6 +187,12 @@ export class Core {
       deed,
       'The scheduler starts after main. Do it in a task.',
     );
+  }
+
+  /** Lets go of its threads, for `Runtime.discard`. */
+  discard(): void {
+    this.running = this.main = undefined;
+    Object.assign(this, { scheduler: undefined, ticker: undefined, power: undefined });
   }
 
   private finish(thread: Thread): void {

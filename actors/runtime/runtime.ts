@@ -164,7 +164,8 @@ export class Runtime extends Scope {
    * until a full collection, and a search makes new ones in every execution.
    */
   discard(): void {
-    Object.assign(this.bus, { hears: undefined });
+    Object.assign(this.bus, { hears: undefined, clock: undefined });
+    for (const core of this.cores) core.discard();
     this.objects.clear();
     this.onTouch = this.onUnsettle = undefined;
     Object.assign(this, { analyses: undefined, platform: undefined, polls: undefined });

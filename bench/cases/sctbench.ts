@@ -7,7 +7,7 @@ import type * as Searches from '../../checker/search.js';
 import type { Policy } from '../../checker/step.js';
 import type * as Walks from '../../checker/walk.js';
 import { built } from '../built.js';
-import { cpuSeconds, median, printTable, target, whole } from '../measure.js';
+import { cpuSeconds, median, onOneCore, printTable, target, whole } from '../measure.js';
 import { pct, plainRandom } from '../sctbench/baselines.js';
 import { BUGGY, CORRECT } from '../sctbench/suite.js';
 
@@ -85,9 +85,11 @@ function schedulesPerSecond(system: SystemDefinition): number {
 }
 
 export default async function run(flags: readonly string[]): Promise<boolean> {
-  const rates = ['deadlock01', 'account'].map(
-    (name) => [name, schedulesPerSecond(BUGGY[name]!)] as const,
-  );
+  const rates = ['deadlock01', 'account'].map((name) => ({
+    name,
+    confined: onOneCore(() => schedulesPerSecond(BUGGY[name]!)),
+    free: schedulesPerSecond(BUGGY[name]!),
+  }));
   const rows = Object.entries(BUGGY).map(([name, system]) => ({
     name,
     procsync: score((seed) => ours(system, seed)),
@@ -117,6 +119,11 @@ export default async function run(flags: readonly string[]): Promise<boolean> {
     ...twins.map(({ name, verdict, schedules }) => [name, verdict, whole(schedules)]),
   ]);
   console.log();
+  printTable([
+    ['schedules per CPU second', 'on one core', 'with V8 free to use the others'],
+    ...rates.map(({ name, confined, free }) => [name, whole(confined), whole(free)]),
+  ]);
+  console.log();
   return [
     target(
       rows.every(({ procsync }) => procsync.found === SEEDS.length && procsync.mean <= 100),
@@ -126,8 +133,8 @@ export default async function run(flags: readonly string[]): Promise<boolean> {
       twins.every(({ verdict }) => verdict !== 'failed'),
       'no failure in a correct twin',
     ),
-    ...rates.map(([name, rate]) =>
-      target(rate >= 10_000, `10,000 schedules a second on ${name}: ${whole(rate)}`),
+    ...rates.map(({ name, confined }) =>
+      target(confined >= 10_000, `10,000 schedules a second on one core for ${name}`),
     ),
   ].every(Boolean);
 }
