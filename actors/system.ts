@@ -57,11 +57,6 @@ export class System {
     this.#runtime = runtime;
   }
 
-  /** @internal */
-  static runtimeOf(system: System): Runtime {
-    return system.#runtime;
-  }
-
   /** Everything that happens in this run. It completes with the run. */
   get events$(): Observable<SystemEvent> {
     return this.#runtime.bus.events$;

@@ -30,7 +30,7 @@ const MOST_MARKS = 24;
 const CHECK_DIGITS = 3;
 /** The first 32 digits end a number, and the rest say that more of it follows. */
 const DIGITS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_';
-export const COPY_IT = 'Copy the whole token from the output of `procsync check`.';
+const COPY_IT = 'Copy the whole token from the output of `procsync check`.';
 
 /** The index of the step at which each mark is taken. */
 export function markedSteps(steps: number): number[] {

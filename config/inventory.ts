@@ -137,10 +137,6 @@ export function objectsOf<Of extends Kind>({ objects }: Inventory, kind: Of): De
   return objects.filter((object) => object.kind === kind) as unknown as Declared<Of>[];
 }
 
-export function hex(value: number): string {
-  return `0x${value.toString(16).toUpperCase()}`;
-}
-
 /** The entry that holds for a region: the last that the script set. */
 export function regionOf(core: Inventory, id: number): Declared<'region'> | undefined {
   return objectsOf(core, 'region').findLast(({ fields }) => fields.id.value === id);

@@ -2,6 +2,7 @@ import { listOf } from '../streams/errors.js';
 import { reportFindings } from '../streams/report/findings.js';
 import {
   formatSite,
+  hex,
   paragraph,
   plural,
   printable,
@@ -10,14 +11,7 @@ import {
 } from '../streams/report/text.js';
 import { formatTime } from '../streams/time.js';
 import type { Boot, Booted } from './boot.js';
-import {
-  hex,
-  idOf,
-  type CoreSettings,
-  type Declared,
-  type Kind,
-  type Setting,
-} from './inventory.js';
+import { idOf, type CoreSettings, type Declared, type Kind, type Setting } from './inventory.js';
 import { fileName, type Core } from './read-core.js';
 import { summarise, type Unknown } from './unknowns.js';
 

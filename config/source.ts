@@ -1,5 +1,4 @@
-import { printable, WIDTH } from '../streams/report/text.js';
-import { hex } from './inventory.js';
+import { hex, printable, WIDTH } from '../streams/report/text.js';
 
 /** Text that goes into the emitted model as it is. Everything else is quoted. */
 export class Code {
@@ -13,7 +12,7 @@ const IN_HEX = /^(base|len|gateArrayAddress)$/;
 export function literal(value: unknown, indent = '', column = 0, key = ''): string {
   if (value instanceof Code) return value.text;
   if (typeof value === 'string') return `'${inert(value.replace(/[\\']/g, '\\$&'))}'`;
-  if (typeof value === 'number' && IN_HEX.test(key)) return hex(value).toLowerCase();
+  if (typeof value === 'number' && IN_HEX.test(key)) return hex(value);
   if (typeof value !== 'object' || value === null) return String(value);
   const isList = Array.isArray(value);
   const items = (inner: string, isFlat: boolean): string[] =>

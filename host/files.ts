@@ -11,6 +11,8 @@ import { dirname } from 'node:path';
 import { decodeText } from '../streams/decode-text.js';
 import { fileError } from './input-error.js';
 
+/** Wider than what a model may be, since a running application may be written with JSX. */
+export const ANY_SCRIPT = /\.[cm]?[jt]sx?$/i;
 const FLUSH_AT = 1 << 16;
 
 /** A file's text, however it was saved. `what` is "the model". */

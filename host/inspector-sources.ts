@@ -1,9 +1,7 @@
 import { statSync } from 'node:fs';
 import type { Sources } from '../inspector/feed.js';
-import { readText } from './files.js';
+import { ANY_SCRIPT, readText } from './files.js';
 
-/** Wider than what a model may be, since a running application may be written with JSX. */
-const ANY_SCRIPT = /\.[cm]?[jt]sx?$/i;
 const LARGEST_SOURCE = 1e6;
 const MOST_SOURCES = 100;
 const FILE_OF_SITE = /"file":("(?:[^"\\]|\\.)*"),"line":\d/g;

@@ -1,9 +1,8 @@
 import { resolve } from 'node:path';
 import type { Bus } from '../streams/bus.js';
-import { LineFile } from './files.js';
+import { ANY_SCRIPT, LineFile } from './files.js';
 import { InputError } from './input-error.js';
 import { PageFile } from './inspector-page.js';
-import { SOURCE } from './load-model.js';
 import { PcapFile } from './pcap-file.js';
 
 /** The files that a run writes, by the flag that names each. */
@@ -23,15 +22,16 @@ const EXAMPLES = {
 
 type Flag = keyof typeof EXAMPLES;
 
-/** Refuses, before anything runs, an output that would take the place of a model or of another output. */
+/** Refuses, before anything runs, an output that would take the place of a script or of another output. */
 export function checkOutputs(paths: Partial<Record<Flag, string | undefined>>): void {
   const taken = new Set<string>();
   for (const flag of Object.keys(EXAMPLES) as Flag[]) {
     const path = paths[flag];
     if (path === undefined) continue;
-    if (SOURCE.test(path) || taken.has(resolve(path))) {
+    const isSource = ANY_SCRIPT.test(path);
+    if (isSource || taken.has(resolve(path))) {
       throw new InputError(
-        `--${flag} would take the place of the ${SOURCE.test(path) ? 'source' : 'output'} file ${path}.`,
+        `--${flag} would take the place of the ${isSource ? 'source' : 'output'} file ${path}.`,
         `Give --${flag} a file of its own, such as ${EXAMPLES[flag]}.`,
       );
     }

@@ -1,8 +1,8 @@
 import { MisuseError, show, UNCHECKED } from '../../streams/errors.js';
+import { hex } from '../../streams/report/text.js';
 import { call, NO_ARGS, query, type Call } from '../runtime/call.js';
 import { isWholeIn, word } from '../runtime/options.js';
 import type { Thread } from '../runtime/thread.js';
-import { hex } from './layout.js';
 import { HOLDER, SERIAL } from './ledger.js';
 import type { Node } from './node.js';
 import type { Region } from './region.js';

@@ -1,4 +1,5 @@
 import { MisuseError, ModelError, show } from '../../streams/errors.js';
+import { hex } from '../../streams/report/text.js';
 import { checkKey, holdGate, queryGate } from '../gates/gate.js';
 import type { GateProvider, GateQuality } from '../gates/gate.js';
 import { call, NO_ARGS, query, type Call } from '../runtime/call.js';
@@ -6,7 +7,6 @@ import { KernelHandle } from '../runtime/handle.js';
 import { checkOptions, flag, isWholeIn, wholeNumber } from '../runtime/options.js';
 import type { ObjectOptions } from '../runtime/options.js';
 import { GateDualCoreActor, type GateDualCoreData, type StallStats } from './gate-dual-core.js';
-import { hex } from './layout.js';
 import type { Station } from './station.js';
 
 export interface GateDualCoreOptions extends ObjectOptions {

@@ -1,5 +1,6 @@
 import type { RemoteProtect } from '../../machines/ipc/gate-mp.js';
 import { MisuseError, ModelError, show, UNCHECKED } from '../../streams/errors.js';
+import { hex } from '../../streams/report/text.js';
 import { checkKey, holdGate, queryGate } from '../gates/gate.js';
 import type { GateProvider, GateQuality } from '../gates/gate.js';
 import { argsOf, call, NO_ARGS, query, routine, step, type Call } from '../runtime/call.js';
@@ -8,7 +9,7 @@ import { checkOptions, oneOf } from '../runtime/options.js';
 import type { Thread } from '../runtime/thread.js';
 import { GATE, GateMPActor, layOutGate, LOCAL_PROTECTS, REMOTE_PROTECTS } from './gate-mp.js';
 import type { GateMPData, LocalProtect, Protection } from './gate-mp.js';
-import { GATE_SIZE, hex, LOCKS_IN_USE, roundUp } from './layout.js';
+import { GATE_SIZE, LOCKS_IN_USE, roundUp } from './layout.js';
 import { moduleTable } from './name-table.js';
 import type { Node, ProcessorRef } from './node.js';
 import { placeFor, placeOf, pointerTo, regionFor, releaseIn, SHARED_PARAMS } from './placement.js';

@@ -1,12 +1,13 @@
 import type { EffectOf } from '../../machines/effects.js';
 import { heapMemMPMachine } from '../../machines/ipc/heap-mem-mp.js';
 import { MisuseError } from '../../streams/errors.js';
+import { hex } from '../../streams/report/text.js';
 import type { Call } from '../runtime/call.js';
 import type { ObjectOptions } from '../runtime/options.js';
 import type { Thread } from '../runtime/thread.js';
 import type { GateMPActor } from './gate-mp.js';
 import { HEAP, HeapActor, type HeapStats, type Order } from './heap.js';
-import { hex, roundUp } from './layout.js';
+import { roundUp } from './layout.js';
 import { HOLDER, LIBRARYS, NEXT, SIZE } from './ledger.js';
 import type { Node } from './node.js';
 import { misaligned, pointerTo, type Place } from './placement.js';

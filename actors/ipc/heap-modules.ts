@@ -1,4 +1,5 @@
 import { MisuseError } from '../../streams/errors.js';
+import { hex } from '../../streams/report/text.js';
 import { argsOf, routine, type Call } from '../runtime/call.js';
 import { checkOptions, flag, wholeNumber, type ObjectOptions } from '../runtime/options.js';
 import type { Thread } from '../runtime/thread.js';
@@ -8,7 +9,7 @@ import { HeapBufActor, heapBufHeader } from './heap-buf-mp.js';
 import { HeapBufMP, HeapMemMP } from './heap-handles.js';
 import { HeapMemActor, heapMemHeader } from './heap-mem-mp.js';
 import { HEAP, MAX_SIZE, type HeapActor } from './heap.js';
-import { hex, roundUp } from './layout.js';
+import { roundUp } from './layout.js';
 import { moduleTable } from './name-table.js';
 import type { Node } from './node.js';
 import { placeFor, placeOf, pointerTo, regionFor, releaseIn, SHARED_PARAMS } from './placement.js';

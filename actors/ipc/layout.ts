@@ -4,10 +4,6 @@ export function roundUp(size: number, unit: number): number {
   return Math.ceil(size / unit) * unit;
 }
 
-export function hex(address: number): string {
-  return `0x${address.toString(16)}`;
-}
-
 /** The owner's layout version, with `OWNER_IS_UP` while it is started. */
 export const OWNER_WORD = 0;
 export const OWNER_IS_UP = 0x1_0000;

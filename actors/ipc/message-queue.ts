@@ -3,12 +3,12 @@ import { messageQMachine, type MessageQEvent } from '../../machines/ipc/message-
 import { signalsOf } from '../../machines/signals.js';
 import { MisuseError, UNCHECKED } from '../../streams/errors.js';
 import { Fifo } from '../../streams/fifo.js';
+import { hex } from '../../streams/report/text.js';
 import { Actor } from '../runtime/actor.js';
 import type { ObjectOptions } from '../runtime/options.js';
 import { mayNotWait, stillAwaited, underLock } from '../runtime/refusals.js';
 import type { Thread } from '../runtime/thread.js';
 import type { Waitable } from '../runtime/waiter.js';
-import { hex } from './layout.js';
 import { HOLDER } from './ledger.js';
 import { Message } from './message.js';
 import type { Node } from './node.js';

@@ -1,6 +1,7 @@
 import type { Bus } from '../../streams/bus.js';
 import { MisuseError, show } from '../../streams/errors.js';
 import { nearest } from '../../streams/nearest.js';
+import { hex } from '../../streams/report/text.js';
 import type { Core } from '../kernel/core.js';
 import type { Entity, Origin } from '../runtime/entity.js';
 import { Handle } from '../runtime/handle.js';
@@ -11,7 +12,7 @@ import type { GateMPActor } from './gate-mp.js';
 import type { HandshakeActor } from './handshake.js';
 import type { HeapActor } from './heap.js';
 import { Inbox } from './inbox.js';
-import { BOARD, BOARD_ROW, hex } from './layout.js';
+import { BOARD, BOARD_ROW } from './layout.js';
 import type { QueueActor } from './message-queue.js';
 import type { NameTable } from './name-table.js';
 import type { NotifyLine } from './notify-line.js';

@@ -1,7 +1,7 @@
 import { MisuseError } from '../../streams/errors.js';
+import { hex } from '../../streams/report/text.js';
 import type { Call } from '../runtime/call.js';
 import { wholeNumber, type ObjectOptions } from '../runtime/options.js';
-import { hex } from './layout.js';
 import type { Node } from './node.js';
 import type { Region } from './region.js';
 

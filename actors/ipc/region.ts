@@ -1,6 +1,7 @@
 import { MisuseError, ModelError } from '../../streams/errors.js';
+import { hex } from '../../streams/report/text.js';
 import type { HeapMemActor } from './heap-mem-mp.js';
-import { CHANNEL_SIZE, hex, pairCount, reservedSize, roundUp } from './layout.js';
+import { CHANNEL_SIZE, pairCount, reservedSize, roundUp } from './layout.js';
 import { Ledger } from './ledger.js';
 import type { Node } from './node.js';
 import type { RegionOptions } from './settings.js';

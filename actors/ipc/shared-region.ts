@@ -1,9 +1,9 @@
 import { MisuseError } from '../../streams/errors.js';
+import { hex } from '../../streams/report/text.js';
 import { call, type Call } from '../runtime/call.js';
 import { wholeNumber, word } from '../runtime/options.js';
 import { Block } from './block.js';
 import { HeapMemMP } from './heap-handles.js';
-import { hex } from './layout.js';
 import { HOLDER, LIBRARYS, SERIAL } from './ledger.js';
 import type { Node } from './node.js';
 import { placeOf } from './placement.js';

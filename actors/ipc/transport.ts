@@ -1,9 +1,10 @@
 import { MisuseError } from '../../streams/errors.js';
+import { hex } from '../../streams/report/text.js';
 import type { Call } from '../runtime/call.js';
 import type { Thread } from '../runtime/thread.js';
 import { isUsable } from './block.js';
 import type { Connection } from './connection.js';
-import { CHANNEL, hex, TRANSPORT_EVENT, WITH_MESSAGES } from './layout.js';
+import { CHANNEL, TRANSPORT_EVENT, WITH_MESSAGES } from './layout.js';
 import { HOLDER, QUEUED } from './ledger.js';
 import { localQueue } from './message-queue.js';
 import { Message, NEXT, readHeader, writeHeader } from './message.js';

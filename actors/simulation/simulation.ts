@@ -21,7 +21,7 @@ export interface SimulateOptions extends Listeners {
   readonly stepLimit?: number;
 }
 
-export const SIMULATE_OPTIONS = [
+const SIMULATE_OPTIONS = [
   'seed',
   'until',
   'parameters',

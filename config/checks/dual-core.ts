@@ -1,5 +1,5 @@
 import type { Finding } from '../../streams/finding.js';
-import { hex } from '../inventory.js';
+import { hex } from '../../streams/report/text.js';
 import { MODULE } from '../modules.js';
 import type { Core } from '../read-core.js';
 import { disagreement, pairsOf, placeIn } from './compare.js';

@@ -1,14 +1,8 @@
 import { listOf, show } from '../../streams/errors.js';
 import type { Finding } from '../../streams/finding.js';
+import { hex } from '../../streams/report/text.js';
 import { hasProcessor, type Device } from '../devices.js';
-import {
-  hex,
-  objectsOf,
-  regionOf,
-  type Fields,
-  type Inventory,
-  type Settings,
-} from '../inventory.js';
+import { objectsOf, regionOf, type Fields, type Inventory, type Settings } from '../inventory.js';
 import { INVALID_ID } from '../modules.js';
 import { checkConcertoCore } from './concerto.js';
 import { BUILD_FAILS, finding } from './finding.js';

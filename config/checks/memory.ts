@@ -1,7 +1,8 @@
 import { listOf } from '../../streams/errors.js';
 import type { Finding } from '../../streams/finding.js';
+import { hex } from '../../streams/report/text.js';
 import { isHost, type Cluster } from '../cluster.js';
-import { hex, objectsOf, regionOf, type Setting } from '../inventory.js';
+import { objectsOf, regionOf, type Setting } from '../inventory.js';
 import { MODULE } from '../modules.js';
 import type { Core } from '../read-core.js';
 import { disagreement, placeIn } from './compare.js';

@@ -12,6 +12,7 @@ import {
 } from '../../actors/process/link.js';
 import { checkOptions, wholeNumber } from '../../actors/runtime/options.js';
 import { MisuseError, show } from '../../streams/errors.js';
+import { hex } from '../../streams/report/text.js';
 import {
   BlockingThread,
   GETVAL,
@@ -182,17 +183,17 @@ class SystemVLink implements Link {
     const { kind } = this.keyed;
     const other = kind === 'gate' ? 'semaphore' : 'gate';
     if (mark !== MARKS[other]) return mark === MARKS[kind];
-    const problem = `The System V key ${this.hex} is that of a ${other}, not a ${kind}.`;
+    const problem = `The System V key ${this.shownKey} is that of a ${other}, not a ${kind}.`;
     throw new DelegateError('refused', problem, 'Give each a key of its own.');
   }
 
-  private get hex(): string {
-    return `0x${(this.keyed.key >>> 0).toString(16)}`;
+  private get shownKey(): string {
+    return hex(this.keyed.key >>> 0);
   }
 
   private checked(result: number): number {
     if (result >= 0) return result;
-    const set = `The System V semaphore set ${this.hex}`;
+    const set = `The System V semaphore set ${this.shownKey}`;
     const name = getSystemErrorName(result);
     if (result === -EIDRM || result === -EINVAL) throw removed(set);
     const cure = CURES[-result] ?? 'See semop(2), and ipcs -s.';

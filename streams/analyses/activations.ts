@@ -1,19 +1,12 @@
 import type { Bus } from '../bus.js';
 import { formatTime, type Time } from '../time.js';
 import { Fifo } from '../fifo.js';
+import { Tally } from '../tally.js';
 import type { ThreadRecord, ThreadTable } from './threads.js';
 
-/** The response times of one thread's finished activations. */
-export interface Responses {
-  count: number;
-  least: Time;
-  total: Time;
-  worst: Time;
-  /** When the activation with the worst response was released. */
-  worstAt: Time;
-}
-
-interface Track extends Responses {
+interface Track {
+  /** Of its finished activations. */
+  readonly responses: Tally;
   /** The release of each unfinished activation. A Swi or Hwi can be posted again while it runs. */
   readonly releases: Time[];
   /** When the present activation last consumed work or got a resource, or -1. */
@@ -88,17 +81,13 @@ export class Activations {
     });
   }
 
-  responsesOf(thread: ThreadRecord): Responses {
-    return this.of(thread);
+  responsesOf(thread: ThreadRecord): Tally {
+    return this.of(thread).responses;
   }
 
   private of({ index }: ThreadRecord): Track {
     return (this.tracks[index] ??= {
-      count: 0,
-      least: Infinity,
-      total: 0,
-      worst: -1,
-      worstAt: 0,
+      responses: new Tally(),
       releases: [],
       finish: -1,
       isBusy: false,
@@ -127,13 +116,7 @@ export class Activations {
     track.isStartUp = false;
     if (release === undefined || (isStartUp && finish < 0)) return;
     const response = (finish < 0 ? now : finish) - release;
-    track.count++;
-    track.total += response;
-    if (response < track.least) track.least = response;
-    if (response > track.worst) {
-      track.worst = response;
-      track.worstAt = release;
-    }
+    track.responses.add(response, release);
     if (response > (thread.info.deadline ?? Infinity)) {
       this.reportMiss(thread, release, response, `took ${formatTime(response)}`);
     }

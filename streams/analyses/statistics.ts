@@ -1,6 +1,7 @@
 import type { Bus } from '../bus.js';
 import type { EventOf } from '../events.js';
 import type { Overhead, ThreadKind } from '../kernel-events.js';
+import type { Spread } from '../tally.js';
 import type { Time } from '../time.js';
 import type { Activations } from './activations.js';
 import type { Holdings } from './holdings.js';
@@ -25,7 +26,7 @@ export interface ThreadStatistics {
   readonly cpuShare: number;
   readonly activations: number;
   /** Null if no activation finished. `worstAt` is the release of the worst one. */
-  readonly response: { least: Time; mean: Time; worst: Time; worstAt: Time } | null;
+  readonly response: Spread | null;
   /** The longest first. Sleep is not counted. */
   readonly blocked: readonly BlockedTime[];
 }
@@ -80,7 +81,7 @@ export class Statistics {
     return this.threads.all
       .filter(({ info, index }) => !info.internal || this.cpu[index])
       .map((thread) => {
-        const { count, least, total, worst, worstAt } = this.activations.responsesOf(thread);
+        const { count, spread } = this.activations.responsesOf(thread);
         const cpuTime = this.cpu[thread.index] ?? 0;
         return {
           thread: thread.id,
@@ -90,7 +91,7 @@ export class Statistics {
           cpuTime,
           cpuShare: this.shareOf(cpuTime),
           activations: count,
-          response: count > 0 ? { least, mean: Math.round(total / count), worst, worstAt } : null,
+          response: spread,
           blocked: [...(this.blocked[thread.index]?.values() ?? [])].sort(
             (a, b) => b.time - a.time,
           ),

@@ -1,4 +1,5 @@
-import { formatTime, type Time } from '../time.js';
+import type { Spread } from '../tally.js';
+import { formatTime } from '../time.js';
 import { table, type Medium } from './text.js';
 
 /** An indented table under a dim heading. With no rows there is no heading either. */
@@ -15,7 +16,7 @@ export function headedTable(
 }
 
 /** The cells under `least`, `mean` and `worst`. */
-export function spreadCells(spread: Record<'least' | 'mean' | 'worst', Time> | null): string[] {
+export function spreadCells(spread: Spread | null): string[] {
   return spread ? [spread.least, spread.mean, spread.worst].map(formatTime) : ['-', '-', '-'];
 }
 

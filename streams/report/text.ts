@@ -38,6 +38,10 @@ export function printable(text: string): string {
   });
 }
 
+export function hex(value: number): string {
+  return `0x${value.toString(16)}`;
+}
+
 /** A user's text, made printable and folded to the report's width. Its own line breaks stay. */
 export function paragraph(text: string, indent: string): string[] {
   return text.split(/\r?\n/).flatMap((source) => {

@@ -1,16 +1,12 @@
+import { Tally, type Spread } from '../tally.js';
 import type { Time } from '../time.js';
 
 /** A percentile is the least length that so many in a hundred do not exceed. */
-export interface Lengths {
-  readonly least: Time;
-  readonly mean: Time;
+export interface Lengths extends Spread {
   readonly p50: Time;
   readonly p90: Time;
   readonly p99: Time;
   readonly p999: Time;
-  readonly worst: Time;
-  /** When the worst began. */
-  readonly worstAt: Time;
 }
 
 /** How many lengths were at least `from` and below `to`. */
@@ -26,36 +22,27 @@ const DIGITS = 4;
 const MOST_BINS = 40;
 
 /** Counts lengths of time, for their percentiles and their histogram. */
-export class Distribution {
-  count = 0;
-  worst: Time = 0;
-  private worstAt: Time = 0;
-  private least: Time = Infinity;
-  private total: Time = 0;
+export class Distribution extends Tally {
   private counts = new Map<Time, number>();
   private isExact = true;
 
-  /** Tells whether it is the worst so far. */
-  add(length: Time, at: Time): boolean {
-    const isWorst = this.count++ === 0 || length > this.worst;
-    if (isWorst) [this.worst, this.worstAt] = [length, at];
-    if (length < this.least) this.least = length;
-    this.total += length;
-    this.tally(length, 1);
+  override add(length: Time, at: Time): boolean {
+    this.record(length, 1);
     if (this.isExact && this.counts.size > MOST_EXACT) this.coarsen();
-    return isWorst;
+    return super.add(length, at);
   }
 
   lengths(): Lengths | null {
-    const { count, least, worst, worstAt } = this;
-    if (count === 0) return null;
+    const { count, spread } = this;
+    if (!spread) return null;
+    const { least, mean, worst, worstAt } = spread;
     const sorted = [...this.counts].sort(([a], [b]) => a - b);
     const perMille = (share: number): Time => {
       let left = Math.ceil((count * share) / 1000);
       return Math.min(worst, sorted.find(([, times]) => (left -= times) <= 0)![0]);
     };
     const [p50, p90, p99, p999] = [perMille(500), perMille(900), perMille(990), perMille(999)];
-    return { least, mean: Math.round(this.total / count), p50, p90, p99, p999, worst, worstAt };
+    return { least, mean, p50, p90, p99, p999, worst, worstAt };
   }
 
   /** Bins of one round width, from the least to the worst. */
@@ -75,7 +62,7 @@ export class Distribution {
     return bins;
   }
 
-  private tally(length: Time, times: number): void {
+  private record(length: Time, times: number): void {
     const key = this.isExact ? length : roundUp(length);
     this.counts.set(key, (this.counts.get(key) ?? 0) + times);
   }
@@ -84,7 +71,7 @@ export class Distribution {
     const exact = this.counts;
     this.counts = new Map();
     this.isExact = false;
-    for (const [length, times] of exact) this.tally(length, times);
+    for (const [length, times] of exact) this.record(length, times);
   }
 }
 

@@ -64,6 +64,7 @@ test.each([
   [['--seed', '1,5'], /Give a whole number/],
   [['--step-limit', '0'], /0 is not valid as a step limit/],
   [['--trace', './model.ts'], /would take the place of the source file/],
+  [['--html', 'App.tsx'], /would take the place of the source file/],
   [['--trace', 'no/such/folder.jsonl'], /Cannot write the trace no\/such/],
 ])('%j is refused', (flags, message) => {
   expect(refusal(modelText(), ...flags)).toMatch(message);
