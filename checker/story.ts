@@ -1,5 +1,6 @@
 import type { Range } from '../actors/kernel/lengths.js';
 import type { EventOf, SystemEvent } from '../streams/events.js';
+import { formatCall } from '../streams/report/call.js';
 import { localName } from '../streams/report/figures.js';
 import type { Site } from '../streams/site.js';
 import { formatTime, type Time } from '../streams/time.js';
@@ -90,14 +91,14 @@ export class Story {
     }
   }
 
-  private call({ thread, object, name, args, site, time }: EventOf<'call'>): void {
+  private call(event: EventOf<'call'>): void {
+    const { thread, site, time } = event;
     const outer = this.open.get(thread);
     if (outer) return void (outer.depth++, this.goOn(thread, time));
     const { info, spin } = this.walk.execution.runtime.analyses.threads.get(thread);
     // The rounds that show a poll to be endless say no more than that it keeps polling.
     if (info.internal || (spin?.isPoll && this.walk.current?.kind === 'persist')) return;
-    const target = object === undefined ? '' : `${this.localName(object, thread)}.`;
-    const text = `${target}${name}(${args.map(spell).join(', ')})`;
+    const text = formatCall(event, (id) => this.localName(id, thread), spell);
     this.open.set(thread, { text, site, depth: 1, scene: this.add(time, thread, text, site) });
   }
 
@@ -188,6 +189,15 @@ function spell(value: unknown): string {
   const plain = toPlain(value);
   const { min, max } = Object(plain) as Partial<Range>;
   if (min !== undefined && max !== undefined) return `${spell(min)} to ${spell(max)}`;
-  const text = typeof plain === 'string' ? `'${plain}'` : (JSON.stringify(plain) ?? 'undefined');
+  const text = literal(plain);
   return text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE - 1)}…` : text;
+}
+
+/** Plain data, as a model would write it. */
+function literal(plain: unknown): string {
+  if (typeof plain === 'string') return `'${plain}'`;
+  if (typeof plain !== 'object' || plain === null) return String(plain);
+  if (Array.isArray(plain)) return `[${plain.map(literal).join(', ')}]`;
+  const fields = Object.entries(plain).map(([key, value]) => `${key}: ${literal(value)}`);
+  return fields.length === 0 ? '{}' : `{ ${fields.join(', ')} }`;
 }

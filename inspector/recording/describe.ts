@@ -1,4 +1,5 @@
 import type { EventOf, EventType, SystemEvent } from '../../streams/events.js';
+import { formatCall } from '../../streams/report/call.js';
 import { plural, printable } from '../../streams/report/text.js';
 import type { Site } from '../../streams/site.js';
 import { formatTime } from '../../streams/time.js';
@@ -40,7 +41,7 @@ const SENTENCES: Sentences = {
   transition: ({ object, event, state }, name) =>
     `${name(object)}: ${event.type} → ${shortState(state)}`,
   state: ({ object, state }, name) => `${name(object)} is ${formatState(state) || 'updated'}`,
-  call: (event, name) => `${name(event.thread)} calls ${formatCall(event, name)}`,
+  call: (event, name) => `${name(event.thread)} calls ${formatCall(event, name, formatValue)}`,
   step: ({ thread }, name) => `${name(thread)} goes on with its call`,
   return: ({ thread, value, error }, name) =>
     error === undefined
@@ -143,9 +144,4 @@ export function siteOfEvent(
     }
   }
   return undefined;
-}
-
-function formatCall({ object, name: call, args }: EventOf<'call'>, name: Namer): string {
-  const list = Array.isArray(args) ? args.map(formatValue).join(', ') : '';
-  return `${object === undefined ? '' : `${name(object)}.`}${call}(${list})`;
 }
