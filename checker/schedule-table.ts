@@ -1,4 +1,4 @@
-import { formatSite, printable, WIDTH, type Medium } from '../streams/report/text.js';
+import { fileName, formatSite, printable, WIDTH, type Medium } from '../streams/report/text.js';
 import type { Site } from '../streams/site.js';
 import { formatTime } from '../streams/time.js';
 import { abridged } from './abridge.js';
@@ -62,11 +62,10 @@ export function scheduleTable(
 
 /** Names each line with as little of its file's path as tells the files apart. */
 function siteNamer(sites: readonly Site[], medium: Medium): (site: Site) => string {
-  const baseOf = (file: string): string => file.slice(file.lastIndexOf('/') + 1);
   const files = [...new Set(sites.map(({ file }) => file))];
   if (files.length === 1) return ({ line }) => `line ${line}`;
-  const areBasesUnique = new Set(files.map(baseOf)).size === files.length;
-  return (site) => formatSite(site, areBasesUnique ? { ...medium, path: baseOf } : medium);
+  const areBasesUnique = new Set(files.map(fileName)).size === files.length;
+  return (site) => formatSite(site, areBasesUnique ? { ...medium, path: fileName } : medium);
 }
 
 /** Names at their columns. One that would touch its left neighbour moves down a line. */

@@ -2,6 +2,7 @@ import type { Range } from '../actors/kernel/lengths.js';
 import type { EventOf, SystemEvent } from '../streams/events.js';
 import { formatCall } from '../streams/report/call.js';
 import { localName } from '../streams/report/figures.js';
+import { literal } from '../streams/report/text.js';
 import type { Site } from '../streams/site.js';
 import { formatTime, type Time } from '../streams/time.js';
 import { toPlain } from '../streams/trace/plain.js';
@@ -191,13 +192,4 @@ function spell(value: unknown): string {
   if (min !== undefined && max !== undefined) return `${spell(min)} to ${spell(max)}`;
   const text = literal(plain);
   return text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE - 1)}…` : text;
-}
-
-/** Plain data, as a model would write it. */
-function literal(plain: unknown): string {
-  if (typeof plain === 'string') return `'${plain}'`;
-  if (typeof plain !== 'object' || plain === null) return String(plain);
-  if (Array.isArray(plain)) return `[${plain.map(literal).join(', ')}]`;
-  const fields = Object.entries(plain).map(([key, value]) => `${key}: ${literal(value)}`);
-  return fields.length === 0 ? '{}' : `{ ${fields.join(', ')} }`;
 }

@@ -1,5 +1,6 @@
 import { listOf, show } from '../streams/errors.js';
 import type { Finding } from '../streams/finding.js';
+import { fileName } from '../streams/report/text.js';
 import { BUILD_FAILS, finding } from './checks/finding.js';
 import { checkIpc } from './checks/ipc.js';
 import { checkKernel } from './checks/kernel.js';
@@ -143,9 +144,4 @@ function placed(
   const message = `The script that runs on ${name} calls itself ${self.value}. It takes that processor's place in every handshake, and the boot hangs.`;
   const cure = `Pass ${show(name)} or null to MultiProc.setConfig.`;
   return { inventory, findings: [finding('processor-id-taken', [self.site], message, cure)] };
-}
-
-/** Without its folders, whichever way they are separated. */
-export function fileName(path: string): string {
-  return path.replace(/^.*[/\\]/, '');
 }

@@ -1,6 +1,7 @@
 import { listOf } from '../streams/errors.js';
 import { reportFindings } from '../streams/report/findings.js';
 import {
+  fileName,
   formatSite,
   hex,
   paragraph,
@@ -12,7 +13,7 @@ import {
 import { formatTime } from '../streams/time.js';
 import type { Boot, Booted } from './boot.js';
 import { idOf, type CoreSettings, type Declared, type Kind, type Setting } from './inventory.js';
-import { fileName, type Core } from './read-core.js';
+import type { Core } from './read-core.js';
 import { summarise, type Unknown } from './unknowns.js';
 
 const IN_HEX = /^(base|len|size|heapSize|\w+Addr(ess)?|\w+Mask)$/;

@@ -37,6 +37,11 @@ export class MisuseError extends ModelError {
 
 export const UNCHECKED = 'A_unchecked';
 
+/** A `ModelError` whose line is not the one that is running. */
+export function errorAt(site: Site | undefined, problem: string, cure: string): ModelError {
+  return Object.assign(new ModelError(problem, cure), { site });
+}
+
 /** A value as a message quotes it. */
 export function show(value: unknown): string {
   if (typeof value === 'string') return `'${value.length > 60 ? `${value.slice(0, 60)}…` : value}'`;

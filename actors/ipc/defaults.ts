@@ -1,6 +1,7 @@
 import type { Call } from '../runtime/call.js';
 import type { Thread } from '../runtime/thread.js';
-import { GateMPActor, layOutGate } from './gate-mp.js';
+import { layOutGate } from './gate-mp-layout.js';
+import { GateMPActor } from './gate-mp.js';
 import { HeapMemActor } from './heap-mem-mp.js';
 import { connectionOf, DEFAULT_GATE, LOCKS_IN_USE, markOf, PAIRS } from './layout.js';
 import type { Node } from './node.js';

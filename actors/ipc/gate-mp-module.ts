@@ -7,8 +7,9 @@ import { argsOf, call, NO_ARGS, query, routine, step, type Call } from '../runti
 import { Handle } from '../runtime/handle.js';
 import { checkOptions, oneOf } from '../runtime/options.js';
 import type { Thread } from '../runtime/thread.js';
-import { GATE, GateMPActor, layOutGate, LOCAL_PROTECTS, REMOTE_PROTECTS } from './gate-mp.js';
-import type { GateMPData, LocalProtect, Protection } from './gate-mp.js';
+import { GATE, layOutGate, LOCAL_PROTECTS, REMOTE_PROTECTS } from './gate-mp-layout.js';
+import type { LocalProtect, Protection } from './gate-mp-layout.js';
+import { GateMPActor, type GateMPData } from './gate-mp.js';
 import { GATE_SIZE, LOCKS_IN_USE, roundUp } from './layout.js';
 import { moduleTable } from './name-table.js';
 import type { Node, ProcessorRef } from './node.js';

@@ -8,31 +8,21 @@ import { step, type Call } from '../runtime/call.js';
 import type { ObjectOptions } from '../runtime/options.js';
 import type { Thread } from '../runtime/thread.js';
 import { AbandonedError } from './abandoned.js';
+import { GATE, LOCAL_PROTECTS, lockWordOf, REMOTE_PROTECTS } from './gate-mp-layout.js';
+import type { LocalProtect, Protection } from './gate-mp-layout.js';
 import type { Node } from './node.js';
 import type { Place } from './placement.js';
 import { SharedActor, STAMP_WORD } from './shared-actor.js';
 import type { Segment } from './shared-memory.js';
 import { announceWait } from './steps.js';
 
-export type LocalProtect = 'NONE' | 'INTERRUPT' | 'TASKLET' | 'THREAD' | 'PROCESS';
-
-/** In the order of TI's numbers. */
-export const LOCAL_PROTECTS = ['NONE', 'INTERRUPT', 'TASKLET', 'THREAD', 'PROCESS'] as const;
-export const REMOTE_PROTECTS = ['NONE', 'SYSTEM', 'CUSTOM1', 'CUSTOM2'] as const;
-
-export interface GateMPData {
-  localProtect: LocalProtect;
-  remoteProtect: RemoteProtect;
-  /** Its place in the pool of its kind. */
-  lock: number;
+export interface GateMPData extends Protection {
   /** The thread of this processor that is inside. */
   owner: string | null;
   /** How many entries on this processor are not yet left. */
   depth: number;
   opens: number;
 }
-
-export type Protection = Pick<GateMPData, 'localProtect' | 'remoteProtect' | 'lock'>;
 
 /** One enter or leave. `then` goes on with a call of the library's that is now inside. */
 interface Visit {
@@ -44,9 +34,6 @@ interface Visit {
 
 type Machine = typeof gateMPMachine;
 
-/** The gate's words in shared memory. `CREATOR` and `OPENER` are processor ids plus 1. */
-export const GATE = { PROTECTION: 4, LOCK: 8, CREATOR: 12, OPENER: 16, FLAGS: 20, TURN: 28 };
-const CUSTOM2_LOCKS = 256;
 const LOCAL_GATES = {
   INTERRUPT: 'gateAll',
   TASKLET: 'gateSwi',
@@ -59,22 +46,6 @@ const PASS = /* @__PURE__ */ signal('pass', 'gotLock');
 const ENTER = /* @__PURE__ */ signal('enter');
 const TRIED = /* @__PURE__ */ signal('tried', 'gotLock');
 const LEAVE = /* @__PURE__ */ signal('leave', 'isOutermost');
-
-/** Writes a new gate. The step must be covered. */
-export function layOutGate(node: Node, thread: Thread, place: Place, given: Protection): void {
-  const { localProtect, remoteProtect, lock } = given;
-  const kinds =
-    LOCAL_PROTECTS.indexOf(localProtect) | (REMOTE_PROTECTS.indexOf(remoteProtect) << 8);
-  const words = [node.newStamp(thread), kinds, lock, node.self + 1, 0, 0, 0, 0];
-  words.forEach((word, i) => place.region.memory.write(thread, place.offset + 4 * i, word));
-  const lockWord = lockWordOf(given);
-  if (lockWord >= 0) node.memory.locks.write(thread, lockWord, 0);
-}
-
-function lockWordOf({ remoteProtect, lock }: Protection): number {
-  if (remoteProtect === 'SYSTEM') return 4 * lock;
-  return remoteProtect === 'CUSTOM2' ? 4 * (CUSTOM2_LOCKS + lock) : -1;
-}
 
 /** A local lock, and a lock between processors. */
 export class GateMPActor extends SharedActor<Machine, GateMPData, Visit> implements Protection {

@@ -4,7 +4,7 @@ export type { ProcSync } from '../../machines/ipc/proc-sync.js';
 export type { Block } from './block.js';
 export type { GateDualCore, GateDualCoreOptions } from './gate-dual-core-handle.js';
 export type { GateMP, GateMPParams } from './gate-mp-module.js';
-export type { LocalProtect } from './gate-mp.js';
+export type { LocalProtect } from './gate-mp-layout.js';
 export type { HeapBufMP, HeapMemMP } from './heap-handles.js';
 export type { HeapBufMPParams, HeapMemMPParams } from './heap-modules.js';
 export type { BlockInfo, HeapStats } from './heap.js';

@@ -1,7 +1,7 @@
 import type { EffectOf } from '../../machines/effects.js';
 import { hwiMachine, type HwiEvent } from '../../machines/kernel/hwi.js';
 import { signalsOf } from '../../machines/signals.js';
-import { MisuseError, ModelError, show } from '../../streams/errors.js';
+import { errorAt, MisuseError, show } from '../../streams/errors.js';
 import type { ThreadInfo } from '../../streams/kernel-events.js';
 import { suggest } from '../../streams/nearest.js';
 import type { Site } from '../../streams/site.js';
@@ -113,8 +113,7 @@ export class HwiActor
     const stranger = mask.findIndex((name) => !names.includes(name));
     if (stranger < 0) return;
     const problem = `The mask of ${this.id} lists ${show(mask[stranger])}, which is no Hwi of ${core.id}.`;
-    const error = new ModelError(problem, suggest(String(mask[stranger]), names));
-    throw Object.assign(error, { site: this.site });
+    throw errorAt(this.site, problem, suggest(String(mask[stranger]), names));
   }
 
   override powerOn(): void {

@@ -100,9 +100,14 @@ export class Segment extends Entity<EthernetData> {
     const { chooser } = this.runtime.platform;
     const { least, most, loss } = this.medium;
     const isLost = loss > 0 && chooser.chance(loss, 'loss', id);
-    if (bus.hears.frame) {
-      bus.publish({ type: 'frame', time: bus.now, object: id, from: from.id, frame, isLost });
-    }
+    bus.hears.frame?.next({
+      type: 'frame',
+      time: bus.now,
+      object: id,
+      from: from.id,
+      frame,
+      isLost,
+    });
     this.frames++;
     this.touch();
     if (isLost) {

@@ -66,8 +66,7 @@ export class RouteControl extends Entity<{ hooks: number }> implements ThreadOwn
 
   report(message: RouteMessage): void {
     const { bus, stackId: object } = this;
-    if (bus.hears.routeControl)
-      bus.publish({ type: 'routeControl', time: bus.now, object, message });
+    bus.hears.routeControl?.next({ type: 'routeControl', time: bus.now, object, message });
     this.messages.next(message);
     for (const hook of this.slots) if (hook) this.run(hook, message);
     if (!this.isLogging) return;

@@ -19,8 +19,7 @@ import {
 /** Records that the present step of `core` reaches something outside it. A crash has no thread. */
 function reach(core: Core, object: string, mode: 'read' | 'write' = 'write'): void {
   const { bus, running, id } = core;
-  if (!bus.hears.access) return;
-  bus.publish({
+  bus.hears.access?.next({
     type: 'access',
     time: bus.now,
     thread: running?.id ?? id,

@@ -1,4 +1,4 @@
-import { ModelError, show } from '../../streams/errors.js';
+import { errorAt, ModelError, show } from '../../streams/errors.js';
 import type { Site } from '../../streams/site.js';
 import type { Body, Call, Invocation, Request } from './call.js';
 
@@ -82,10 +82,6 @@ export function badYield(
     `The thread yielded ${what}, which is not a kernel call.`,
     'Write yield*, with the star, before a call or a generator of your own. To let equal tasks run, use yield* processor.yield().',
   );
-}
-
-function errorAt(site: Site | undefined, problem: string, cure: string): ModelError {
-  return Object.assign(new ModelError(problem, cure), { site });
 }
 
 function spell({ target, name, args }: Invocation): string {

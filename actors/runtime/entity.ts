@@ -130,16 +130,13 @@ export abstract class Entity<Data extends object = object> {
   publishState(): void {
     const { bus, states } = this;
     this.isTouched = false;
-    if (bus.hears.state) {
-      const data = this.view(LISTED);
-      bus.hears.state?.next({
-        type: 'state',
-        time: bus.now,
-        object: this.id,
-        state: this.state,
-        data,
-      });
-    }
+    bus.hears.state?.next({
+      type: 'state',
+      time: bus.now,
+      object: this.id,
+      state: this.state,
+      data: this.view(LISTED),
+    });
     if (states?.observed) states.next(this.snapshot());
     if (this.isDeleted) this.close();
   }

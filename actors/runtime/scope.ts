@@ -23,7 +23,7 @@ export class Scope {
     const { id, kind, core, machine, threadInfo, findings, site } = entity;
     if (machine && bus.hears.chart && !(this.charts ??= new Set()).has(machine)) {
       this.charts.add(machine);
-      bus.hears.chart?.next({ type: 'chart', time: bus.now, definition: definitionOf(machine) });
+      bus.hears.chart.next({ type: 'chart', time: bus.now, definition: definitionOf(machine) });
     }
     bus.hears.create?.next({
       type: 'create',

@@ -298,7 +298,7 @@ export class Thread implements Waiter {
     const { bus } = this.core;
     if (bus.hears.return) {
       const error = (thrown as Error | undefined)?.message;
-      bus.hears.return?.next({ type: 'return', time: bus.now, thread: this.id, value, error });
+      bus.hears.return.next({ type: 'return', time: bus.now, thread: this.id, value, error });
     }
     if (impact === 'changes' || this.routines > 0) return;
     if (impact === 'neutral') return this.watch?.passed(call);

@@ -1,4 +1,5 @@
 import { ModelError } from '../../streams/errors.js';
+import { fnv1a } from '../../streams/fnv.js';
 import { grouped } from '../../streams/report/text.js';
 import { roundUp } from '../ipc/layout.js';
 
@@ -59,9 +60,7 @@ export class Arena {
   }
 }
 
-/** FNV-1a, and never 0. The names are the library's own few. */
+/** Never 0. The names are the library's own few. */
 function hashOf(name: string): bigint {
-  let hash = 0x811c9dc5;
-  for (let i = 0; i < name.length; i++) hash = Math.imul(hash ^ name.charCodeAt(i), 0x01000193);
-  return BigInt(hash >>> 0 || 1);
+  return BigInt(fnv1a(name) || 1);
 }

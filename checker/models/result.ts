@@ -1,4 +1,4 @@
-import { paragraph, PLAIN, plural, printable, table } from '../../streams/report/text.js';
+import { literal, paragraph, PLAIN, plural, printable, table } from '../../streams/report/text.js';
 import type { ChartCoverage } from '../coverage.js';
 import { reportCoverage } from '../report.js';
 import type { Diagnosis, Outcome } from './model.js';
@@ -61,7 +61,7 @@ export function reportFailure(title: string, entry: string, options: object, sto
     .filter(([name, value]) => name !== 'path' && value !== undefined)
     .map(
       ([name, value]) =>
-        `    ${typeof value === 'function' ? name : `${name}: ${literal(value)}`},`,
+        `    ${typeof value === 'function' ? name : `${name}: ${printable(literal(value))}`},`,
     );
   return [
     `The ${title} fails at step ${path.length}: ${kind}`,
@@ -77,7 +77,7 @@ export function reportFailure(title: string, entry: string, options: object, sto
     `  await ${entry}(create, {`,
     ...settings,
     '    path: [',
-    ...path.map((step) => `      ${literal(step)},`),
+    ...path.map((step) => `      ${printable(literal(step))},`),
     '    ],',
     '  });',
   ].join('\n');
@@ -89,8 +89,4 @@ const UNREPEATABLE =
 function column(heading: string, outcome: Outcome): string[][] {
   const clauses = outcome.length > 0 ? outcome : ['nothing happens'];
   return clauses.map((clause, i) => [i === 0 ? `  ${heading}` : '', clause]);
-}
-
-function literal(value: unknown): string {
-  return typeof value === 'string' ? `'${printable(value)}'` : String(value);
 }

@@ -1,7 +1,7 @@
 import { listOf } from '../../streams/errors.js';
 import type { Finding } from '../../streams/finding.js';
 import { hex } from '../../streams/report/text.js';
-import { type Inventory } from '../inventory.js';
+import type { Inventory } from '../inventory.js';
 import { MODULE } from '../modules.js';
 import type { Core } from '../read-core.js';
 import { disagreement, placeIn } from './compare.js';

@@ -1,4 +1,5 @@
 import type { MachineDefinition } from '../../machines/definition.js';
+import { fnv1a } from '../../streams/fnv.js';
 import type { ChartState } from './chart.js';
 import type { Figure, Style } from './figure.js';
 
@@ -17,10 +18,7 @@ const WIDEST_ROW = 900;
 
 /** The same for two definitions only if the layouts of one fit the other. */
 export function keyOf(definition: MachineDefinition): string {
-  const text = JSON.stringify(definition);
-  let hash = 0x811c9dc5;
-  for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
-  return `${definition.id}-${(hash >>> 0).toString(36)}`;
+  return `${definition.id}-${fnv1a(JSON.stringify(definition)).toString(36)}`;
 }
 
 /** Nests the states in rows, for a figure with no arrows. */

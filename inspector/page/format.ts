@@ -1,4 +1,4 @@
-import { printable } from '../../streams/report/text.js';
+import { fileName, printable } from '../../streams/report/text.js';
 import type { Site } from '../../streams/site.js';
 import type { Time } from '../../streams/time.js';
 
@@ -12,7 +12,7 @@ export function formatExactTime(time: Time): string {
 
 /** `model.ts:12`. */
 export function formatPlaceInSource({ file, line }: Site): string {
-  return printable(`${String(file).split(/[\\/]/).pop()}:${line}`);
+  return printable(`${fileName(String(file))}:${line}`);
 }
 
 /** A message of several lines, for where there is room for only a part of it. */

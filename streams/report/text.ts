@@ -42,6 +42,20 @@ export function hex(value: number): string {
   return `0x${value.toString(16)}`;
 }
 
+/** Plain data, as a model would write it. */
+export function literal(plain: unknown): string {
+  if (typeof plain === 'string') return `'${plain}'`;
+  if (typeof plain !== 'object' || plain === null) return String(plain);
+  if (Array.isArray(plain)) return `[${plain.map(literal).join(', ')}]`;
+  const fields = Object.entries(plain).map(([key, value]) => `${key}: ${literal(value)}`);
+  return fields.length === 0 ? '{}' : `{ ${fields.join(', ')} }`;
+}
+
+/** Without its folders, whichever way they are separated. */
+export function fileName(path: string): string {
+  return path.split(/[\\/]/).at(-1)!;
+}
+
 /** A user's text, made printable and folded to the report's width. Its own line breaks stay. */
 export function paragraph(text: string, indent: string): string[] {
   return text.split(/\r?\n/).flatMap((source) => {

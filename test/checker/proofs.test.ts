@@ -1,5 +1,4 @@
 import { simulate } from 'procsync';
-import { search } from 'procsync/testing';
 import { describe, expect, test } from 'vitest';
 import { BUGGY, CORRECT } from '../../bench/sctbench/suite.js';
 import { bootOrder } from '../../examples/check/boot-order.js';
@@ -9,9 +8,7 @@ import { lockOrder } from '../../examples/check/lock-order.js';
 import { lostUpdate } from '../../examples/check/lost-update.js';
 import { peterson } from '../../examples/check/peterson.js';
 import { boot } from './handshake.js';
-import { kindsOf } from './support.js';
-
-const searched = (system, options = {}) => search(system, { budget: '100s', ...options });
+import { kindsOf, searched } from './support.js';
 
 describe("Peterson's lock", () => {
   test('is proved', async () => {

@@ -156,23 +156,24 @@ describe('data races', () => {
 describe('polls', () => {
   const system = { findings: { 'data-race': 'allow' } };
 
-  test('a poll that another core ends does not swamp the search', async () => {
-    const result = await searchSystem(
+  /** One core polls a flag, which `writer` is given on the other. */
+  const searchPollOf = (writer) =>
+    searchSystem(
       (system) => {
         const go = system.shared('go', false);
-        twoCores(
-          system,
-          function* () {
-            while (!(yield* go.read()));
-          },
-          function* () {
-            yield* sleep(3);
-            yield* go.write(true);
-          },
-        );
+        function* poller() {
+          while (!(yield* go.read()));
+        }
+        twoCores(system, poller, () => writer(go));
       },
       { system },
     );
+
+  test('a poll that another core ends does not swamp the search', async () => {
+    const result = await searchPollOf(function* (go) {
+      yield* sleep(3);
+      yield* go.write(true);
+    });
     expect([result.verdict, result.findings]).toEqual(['passed', []]);
     expect(result.schedules).toBeLessThan(300);
     expect(result.bounds).toContainEqual(expect.stringContaining('A poll of a.main'));
@@ -262,22 +263,10 @@ describe('polls', () => {
   });
 
   test('the schedule of a hang shows its cause, and not the rounds that prove it', async () => {
-    const { schedule } = await searchSystem(
-      (system) => {
-        const go = system.shared('go', false);
-        twoCores(
-          system,
-          function* () {
-            while (!(yield* go.read()));
-          },
-          function* () {
-            yield* go.write(true);
-            yield* go.write(false);
-          },
-        );
-      },
-      { system },
-    );
+    const { schedule } = await searchPollOf(function* (go) {
+      yield* go.write(true);
+      yield* go.write(false);
+    });
     const texts = schedule.map(({ text }) => text);
     expect(texts).toEqual(expect.arrayContaining(['go.write(false)', 'keeps polling go']));
     expect(texts.length).toBeLessThan(15);

@@ -1,10 +1,7 @@
-import { search } from 'procsync/testing';
 import { describe, expect, test } from 'vitest';
 import { program } from '../../bench/sctbench/program.js';
 import { CORRECT, SMOKE } from '../../bench/sctbench/suite.js';
-import { kindsOf } from './support.js';
-
-const searched = (system) => search(system, { budget: '100s', seed: 1 });
+import { kindsOf, searched } from './support.js';
 
 test.each([
   ['arithmetic_prog', 'exception', 'the total is as expected'],

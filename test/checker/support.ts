@@ -2,8 +2,11 @@ import { defineSystem } from 'procsync';
 import { search } from 'procsync/testing';
 
 /** Searches a system, with time enough for a busy machine. */
+export const searched = (system, options = {}) => search(system, { budget: '100s', ...options });
+
+/** The same for the system that `build` declares. */
 export function searchSystem(build, { system = {}, ...options } = {}) {
-  return search(defineSystem({ name: 'test', ...system }, build), { budget: '100s', ...options });
+  return searched(defineSystem({ name: 'test', ...system }, build), options);
 }
 
 /** Searches a system of one processor, named `cpu`. */
