@@ -161,7 +161,10 @@ export class Properties {
         : {
             kind: 'undecided-goal',
             message: `${arose} and was still open at the cut, so that time is undecided.`,
-            cure: 'If it never closes in a longer run, give it a limit with within.',
+            cure:
+              goal.within === undefined
+                ? 'If it never closes in a longer run, give it a limit with within.'
+                : 'Run for longer, so that its limit comes before the cut.',
           }),
     });
   }

@@ -5,7 +5,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { build, type BuildFailure, type Loader, type Message, type Plugin } from 'esbuild';
 import { siteOf } from '../actors/runtime/sites.js';
 import { isSystemDefinition, type SystemDefinition } from '../actors/system.js';
-import { ModelError, show } from '../streams/errors.js';
+import { ModelError, show, STACK_DEPTH } from '../streams/errors.js';
 import { readText } from './files.js';
 import { InputError } from './input-error.js';
 
@@ -80,6 +80,7 @@ export async function importModel({ path, code }: CompiledModel): Promise<System
   try {
     writeFileSync(join(folder, 'model.mjs'), code);
     process.setSourceMapsEnabled(true);
+    Error.stackTraceLimit = Math.max(Error.stackTraceLimit, STACK_DEPTH);
     exports = await unlessStuck(import(pathToFileURL(join(folder, 'model.mjs')).href));
   } catch (error) {
     throw modelFailure(error, 'while it was loaded');

@@ -1,5 +1,8 @@
 import type { FindingKind } from './finding-kinds.js';
-import type { Site } from './site.js';
+import type { CallFrame, Site } from './site.js';
+
+/** How many frames of a stack are searched for a call path. Each `yield*` takes two. */
+export const STACK_DEPTH = 200;
 
 /** The model is malformed: a bad option, a duplicate name, a call that was never yielded. */
 export class ModelError extends Error {
@@ -8,6 +11,8 @@ export class ModelError extends Error {
   thread: string | undefined;
   /** The line of the model at fault, where it is known. */
   site: Site | undefined;
+  /** @internal The calls that led there, where the stack of the error does not hold them. */
+  declare path: readonly CallFrame[] | undefined;
 
   constructor(
     /** What happened. */
@@ -15,7 +20,11 @@ export class ModelError extends Error {
     /** What to do instead. */
     readonly cure: string,
   ) {
+    const v8 = Error as { stackTraceLimit?: number | undefined };
+    const { stackTraceLimit } = v8;
+    v8.stackTraceLimit = STACK_DEPTH;
     super(`${problem} ${cure}`);
+    v8.stackTraceLimit = stackTraceLimit;
   }
 }
 
@@ -32,6 +41,16 @@ export class MisuseError extends ModelError {
     readonly kind: FindingKind = 'misuse',
   ) {
     super(id === UNCHECKED ? problem : `${id}: ${problem}`, cure);
+  }
+}
+
+/** A call that the model relies on gave a failure. The model is well formed, and has found a bug. */
+export class StatusError extends ModelError {
+  constructor(readonly status: string) {
+    super(
+      `A call that had to succeed gave ${show(status)}.`,
+      'Remove the cause, or test the outcome and try again.',
+    );
   }
 }
 

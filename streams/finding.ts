@@ -1,5 +1,5 @@
 import type { FindingKind } from './finding-kinds.js';
-import type { Site } from './site.js';
+import type { CallFrame, Site } from './site.js';
 import type { Time } from './time.js';
 
 export type Severity = 'error' | 'warning' | 'note';
@@ -28,6 +28,8 @@ export interface Finding {
 /** A source line, and the thread that was there. */
 export interface FindingSite extends Site {
   readonly thread?: string;
+  /** If the line is in a helper function: that line, and then each of its callers. */
+  readonly path?: readonly CallFrame[];
 }
 
 /** A finding before its severity and count are known. */
@@ -53,4 +55,19 @@ export type FindingRules = { readonly [Kind in FindingKind]?: Severity | 'allow'
 /** Sorts findings with the worst first, and in order of time within a severity. */
 export function worstFirst(a: Finding, b: Finding): number {
   return SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity) || a.time - b.time;
+}
+
+/** Adds the calls that led to a site, unless the site says all that they do. */
+export function withPath(site: FindingSite, calls: readonly CallFrame[]): FindingSite {
+  const { thread, ...place } = site;
+  // A helper that returns its call, and does not `yield*` it, has left the stack by now.
+  const isOnStack = calls.some((frame) => isSameLine(site, frame));
+  const path: readonly CallFrame[] = isOnStack ? calls : [place, ...calls];
+  const { function: name, ...innermost } = path[0]!;
+  if (path.length === 1 && name === undefined) return site;
+  return { ...innermost, ...(thread !== undefined && { thread }), path };
+}
+
+export function isSameLine(a: Site, b: Site | undefined): boolean {
+  return a.file === b?.file && a.line === b.line;
 }

@@ -82,7 +82,10 @@ function reportOrder(node: Node, remote: number, thread: Thread, deed: string): 
     threads: [thread.id],
     objects: [node.handshakes[remote]!.id],
     message: `${higher} ${deed} while ${lower}, the lower id, had no connection set up for it. TI does not check, and writes through a stale pointer.`,
-    cure: `Under procSync NONE, ${lower} must attach before ${higher} does, and detach after it. See to that order, or use PAIR. Marks left by an earlier boot have the same effect.`,
+    cure:
+      node.settings.procSync === 'NONE'
+        ? `Under procSync NONE, ${lower} must attach before ${higher} does, and detach after it. See to that order, or use PAIR.`
+        : `The handshake was misled by marks that an earlier boot left. Let ${lower} start before ${higher} attaches, and reset the two together.`,
   });
 }
 

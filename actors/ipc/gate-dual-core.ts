@@ -193,7 +193,10 @@ export class GateDualCoreActor extends Actor<Machine, GateDualCoreData, Visit> {
       threads: [id],
       objects: [this.id],
       message: `${id} used ${this.id} before the gate array was cleared. It may spin on noise, or lose its flag when the other core boots.`,
-      cure: "Bring core 0 up first: declare core 1 with { boot: 'held' }, and release it from core 0.",
+      cure:
+        this.core!.settings.boot === 'held'
+          ? 'Release this core only once core 0 is up and has cleared the array.'
+          : "Bring core 0 up first: declare core 1 with { boot: 'held' }, and release it from core 0.",
     });
   }
 }

@@ -1,4 +1,4 @@
-import { ModelError, show } from '../../streams/errors.js';
+import { StatusError } from '../../streams/errors.js';
 import { oneOf } from '../runtime/options.js';
 
 const BASIC = {
@@ -78,8 +78,5 @@ export function isFailure(outcome: unknown): outcome is `E_${string}` {
  */
 export function orThrow<Outcome>(outcome: Outcome): Exclude<Outcome, `E_${string}`> {
   if (!isFailure(outcome)) return outcome as Exclude<Outcome, `E_${string}`>;
-  throw new ModelError(
-    `A call that had to succeed gave ${show(outcome)}.`,
-    'Remove the cause, or test the outcome and try again.',
-  );
+  throw new StatusError(outcome);
 }

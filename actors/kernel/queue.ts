@@ -130,7 +130,7 @@ export class QueueActor extends Actor<typeof queueMachine, QueueData, Envelope |
           threads: [this.halfWay!.id, thread.id],
           objects: [this.id],
           message: `${thread.id} changed ${this.id} while ${this.halfWay!.id} was half way through a call that is not atomic, so elements may be lost or linked twice.`,
-          cure: 'Use put and get, which are atomic, or hold a gate around the other calls.',
+          cure: 'Use put and get, which are atomic, or see that every other call, in every thread, is inside one gate that keeps all of those threads out.',
         });
       case 'refuseQueued':
         throw new MisuseError(

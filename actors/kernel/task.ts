@@ -201,7 +201,7 @@ export class TaskActor
         throw new MisuseError(
           effect,
           `${this.id} tried to sleep for ever.`,
-          'Give sleep a length. To wait for ever, pend on a semaphore in a daemon task.',
+          'A length that comes to -1 is all ones, which means for ever: if it is computed, test it first. To wait for ever, pend on a semaphore in a daemon task.',
         );
       case 'A_sleepTaskDisabled':
         throw underLock(effect, thread, 'sleep');

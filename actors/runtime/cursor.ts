@@ -1,9 +1,11 @@
-import type { Site } from '../../streams/site.js';
+import type { CallFrame, Site } from '../../streams/site.js';
 import type { Request, Step } from './call.js';
-import { captureSite } from './sites.js';
+import { captureCallPath, captureSite } from './sites.js';
 
 /** Sent to a suspended thread in place of a reply, to learn its line without moving it. */
 export const probe: { site: Site | undefined } = { site: undefined };
+/** The same, to learn the calls by which it came there. */
+export const pathProbe: { path: CallFrame[] } = { path: [] };
 
 /**
  * The iterator of the step at which a thread stands: it yields once, and returns the reply. A thread
@@ -26,6 +28,7 @@ export class Cursor implements Request {
   next(reply: unknown): this {
     if (!this.isSent) this.isSent = true;
     else if (reply === probe) probe.site = captureSite();
+    else if (reply === pathProbe) pathProbe.path = captureCallPath();
     else {
       this.step = undefined;
       this.done = true;

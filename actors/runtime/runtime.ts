@@ -1,18 +1,20 @@
 import { Analyses, type AnalysisSettings } from '../../streams/analyses/analyses.js';
 import { Bus } from '../../streams/bus.js';
 import { Channel } from '../../streams/channel.js';
-import { MisuseError, ModelError, show } from '../../streams/errors.js';
-import type { Problem } from '../../streams/finding.js';
+import { ModelError, show } from '../../streams/errors.js';
+import { accountOfThrown } from '../../streams/analyses/thrown.js';
+import { withPath, type Problem } from '../../streams/finding.js';
 import type { EndReason } from '../../streams/kernel-events.js';
-import type { Site } from '../../streams/site.js';
+import type { CallFrame, Site } from '../../streams/site.js';
 import { MILLISECOND, type Time } from '../../streams/time.js';
 import type { Core } from '../kernel/core.js';
+import type { TaskActor } from '../kernel/task.js';
 import type { Properties } from '../properties.js';
 import type { Entity } from './entity.js';
 import type { Platform } from './platform.js';
 import type { PollRules } from './poll-watch.js';
 import { Scope } from './scope.js';
-import { captureSite, siteOf } from './sites.js';
+import { callPathOf, captureSite, siteOf } from './sites.js';
 import type { Thread } from './thread.js';
 
 export interface RuntimeSettings extends AnalysisSettings {
@@ -60,7 +62,12 @@ export class Runtime extends Scope {
     this.polls = { roundsFor: () => settings.pollRounds, changesSeenBy: () => this.changes };
     this.sitesLeft = settings.sites;
     this.wantsSites = settings.sites > 0;
-    this.analyses = new Analyses(this.bus, settings, (id) => this.objects.get(id)?.locate());
+    this.analyses = new Analyses(this.bus, settings, {
+      locate: (id) => this.objects.get(id)?.locate(),
+      callPathOf: (id) => this.callPathOf(id),
+      outlookOf: (id) =>
+        platform.isPartial ? 'on' : this.cores.find((core) => core.id === id)!.power.outlook,
+    });
     this.requests.listen((thread) => thread.perform());
   }
 
@@ -146,16 +153,15 @@ export class Runtime extends Scope {
   /** An exception escaped a thread. On a chip that halts the processor; here it ends the run. */
   escaped(thread: Thread, error: unknown): void {
     const known = error instanceof ModelError ? error : undefined;
+    const path = this.wantsSites ? (known?.path ?? callPathOf(error)) : [];
     const site =
-      this.wantsSites && (known?.site ?? siteOf(error) ?? thread.site ?? thread.owner.site);
+      this.wantsSites &&
+      (known?.site ?? path[0] ?? siteOf(error) ?? thread.site ?? thread.owner.site);
     this.fail({
-      kind: error instanceof MisuseError ? error.kind : known ? 'model-error' : 'exception',
+      ...accountOfThrown(thread.id, error),
       threads: [thread.id],
       objects: [],
-      sites: site ? [{ ...site, thread: thread.id }] : [],
-      message: known?.problem ?? `${thread.id} threw ${describeThrown(error)}`,
-      cure: known?.cure ?? 'Fix what made it throw, or catch it in the thread.',
-      ...(error instanceof MisuseError && { id: error.id }),
+      sites: site ? [withPath({ ...site, thread: thread.id }, path)] : [],
     });
   }
 
@@ -176,8 +182,10 @@ export class Runtime extends Scope {
     this.analyses.close(reason);
     for (const entity of this.objects.values()) entity.close();
   }
-}
 
-function describeThrown(error: unknown): string {
-  return error instanceof Error ? `${error.name}: ${error.message.trimEnd()}` : show(error);
+  private callPathOf(id: string): CallFrame[] {
+    const entity = this.objects.get(id);
+    const interrupt = entity?.core?.scheduler.stack.findLast((thread) => thread.id === id);
+    return (interrupt ?? (entity as Partial<TaskActor> | undefined)?.thread)?.callPath() ?? [];
+  }
 }

@@ -1,6 +1,7 @@
-import type { Site } from '../../streams/site.js';
+import { STACK_DEPTH } from '../../streams/errors.js';
+import type { CallFrame, Site } from '../../streams/site.js';
 
-interface Frame {
+interface CallSite {
   getFileName(): string | null | undefined;
   getLineNumber(): number | null;
   getColumnNumber(): number | null;
@@ -8,10 +9,14 @@ interface Frame {
 
 interface V8Errors {
   stackTraceLimit?: number;
-  prepareStackTrace?: ((error: Error, frames: Frame[]) => unknown) | undefined;
+  prepareStackTrace?: ((error: Error, frames: CallSite[]) => unknown) | undefined;
 }
 
 const FRAME = /(?:^\s*at (?:async )?(?:.*? \()?|@)(.+?):(\d+):(\d+)\)?$/;
+/** The function of a frame, without V8's guess at its receiver. */
+const FUNCTION = /^\s*at (?:async )?(?:[^\s(]+\.)?([^\s.<(]+) (?:\[as [^\]]*\] )?\(/;
+const RESUMPTION = /\.(?:next|throw) \(<anonymous>\)$/;
+const THREAD = /actors[\\/]runtime[\\/]thread\.[jt]s/;
 const ROOT = pathOf(String(import.meta.url)).replace(/actors\/runtime\/[^/]*$/, '');
 const OWN_FOLDERS = /^(machines|streams|actors|checker|config|inspector|host|cli)\//;
 const DEEP = 40;
@@ -45,22 +50,49 @@ export function captureSite(): Site | undefined {
 
 /** The user's line from which an error was thrown. */
 export function siteOf(error: unknown): Site | undefined {
-  const stack: unknown = (error as Error | undefined)?.stack;
-  if (typeof stack !== 'string') return undefined;
-  for (const text of stack.split('\n')) {
-    const [, file, line, column] = FRAME.exec(text) ?? [];
-    if (file !== undefined && !isOwn(file)) {
-      return { file: pathOf(file), line: Number(line), column: Number(column) };
-    }
+  for (const text of linesOf(error)) {
+    const site = userSiteOf(text);
+    if (site) return site;
   }
   return undefined;
+}
+
+/** The calls by which the running thread came here, the innermost first. */
+export function captureCallPath(): CallFrame[] {
+  const { stackTraceLimit } = v8;
+  v8.stackTraceLimit = STACK_DEPTH;
+  const error = new Error('here');
+  v8.stackTraceLimit = stackTraceLimit;
+  return callPathOf(error);
+}
+
+/** The calls by which a thread came to throw. The frames of whoever resumed it are left out. */
+export function callPathOf(error: unknown): CallFrame[] {
+  const lines = linesOf(error);
+  const end = lines.findIndex((text, i) => RESUMPTION.test(text) && THREAD.test(lines[i + 1]!));
+  return lines.slice(0, end < 0 ? undefined : end).flatMap((text) => {
+    const site = userSiteOf(text);
+    const name = FUNCTION.exec(text)?.[1];
+    return site ? [{ ...site, ...(name !== undefined && { function: name }) }] : [];
+  });
+}
+
+function linesOf(error: unknown): string[] {
+  const stack: unknown = (error as Error | undefined)?.stack;
+  return typeof stack === 'string' ? stack.split('\n') : [];
+}
+
+function userSiteOf(text: string): Site | undefined {
+  const [, file, line, column] = FRAME.exec(text) ?? [];
+  if (file === undefined || isOwn(file)) return undefined;
+  return { file: pathOf(file), line: Number(line), column: Number(column) };
 }
 
 function placeWithin(depth: number): string | undefined {
   v8.stackTraceLimit = depth;
   const frames: unknown = new Error('here').stack;
   if (!Array.isArray(frames)) return undefined;
-  for (const frame of frames as Frame[]) {
+  for (const frame of frames as CallSite[]) {
     const file = frame.getFileName();
     if (file && !isOwn(file)) return `${file}:${frame.getLineNumber()}:${frame.getColumnNumber()}`;
   }

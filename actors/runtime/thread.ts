@@ -1,16 +1,16 @@
 import type { Caller } from '../../machines/caller.js';
 import { MisuseError, ModelError, UNCHECKED } from '../../streams/errors.js';
-import type { Site } from '../../streams/site.js';
+import type { CallFrame, Site } from '../../streams/site.js';
 import type { Time } from '../../streams/time.js';
 import type { Core } from '../kernel/core.js';
 import type { TaskActor } from '../kernel/task.js';
 import { badYield, GENERATOR, neverYielded, startBody } from './body.js';
 import { ambient, NO_ARGS, Step, type Body, type Invocation, type Request } from './call.js';
-import { Cursor, probe } from './cursor.js';
+import { Cursor, pathProbe, probe } from './cursor.js';
 import type { Entity } from './entity.js';
 import type { LinkedList } from './linked-list.js';
 import { PollWatch } from './poll-watch.js';
-import { captureSite } from './sites.js';
+import { captureCallPath, captureSite } from './sites.js';
 import type { Impact, Waitable, Waiter } from './waiter.js';
 
 /** The task, Swi, Hwi, Clock or main that a thread runs for. */
@@ -164,6 +164,7 @@ export class Thread implements Waiter {
       if (!(error instanceof ModelError)) throw error;
       error.thread = this.id;
       error.site ??= this.locate();
+      error.path ??= this.callPath();
       this.error = error;
       this.continuation = this.later = undefined;
     }
@@ -225,6 +226,15 @@ export class Thread implements Waiter {
     if (this.site || !this.cursor.step || this.isFinished) return this.site ?? this.owner.site;
     GENERATOR.next.call(this.steps, probe);
     return probe.site;
+  }
+
+  /** The user's calls by which the thread came to where it stands, the innermost first. */
+  callPath(): CallFrame[] {
+    if (!this.core.runtime.wantsSites) return [];
+    if (ambient.thread === this) return captureCallPath();
+    if (!this.cursor.step || this.isFinished) return [];
+    GENERATOR.next.call(this.steps, pathProbe);
+    return pathProbe.path;
   }
 
   private static carryOn(thread: Thread): void {

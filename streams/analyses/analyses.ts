@@ -3,7 +3,7 @@ import type { FindingRules } from '../finding.js';
 import type { EndReason } from '../kernel-events.js';
 import type { Time } from '../time.js';
 import { Activations } from './activations.js';
-import { Findings, type Locate } from './findings.js';
+import { Findings, type Probes } from './findings.js';
 import { Hangs } from './hangs.js';
 import { Holdings } from './holdings.js';
 import { Inversions } from './inversions.js';
@@ -33,10 +33,10 @@ export class Analyses {
   constructor(
     private readonly bus: Bus,
     settings: AnalysisSettings,
-    locate: Locate,
+    probes: Probes,
   ) {
     const threads = (this.threads = new ThreadTable(bus));
-    const findings = (this.findings = new Findings(bus, settings.findings, locate));
+    const findings = (this.findings = new Findings(bus, settings.findings, probes));
     const holdings = (this.holdings = new Holdings(bus, threads));
     this.hangs = new Hangs(bus, threads, holdings, findings);
     bus.on('create', ({ thread }) => thread?.deadline !== undefined && this.activations);

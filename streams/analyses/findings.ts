@@ -1,6 +1,8 @@
 import type { Bus } from '../bus.js';
 import { FINDING_KINDS } from '../finding-kinds.js';
 import {
+  isSameLine,
+  withPath,
   worstFirst,
   type Finding,
   type FindingRules,
@@ -8,10 +10,21 @@ import {
   type Problem,
   type Severity,
 } from '../finding.js';
-import type { Site } from '../site.js';
+import type { CallFrame, Site } from '../site.js';
 
 /** Gives the line at which a thread stands now. */
 export type Locate = (thread: string) => Site | undefined;
+
+/** Where a processor stands. One that is `late` will boot by itself. */
+export type Outlook = 'on' | 'late' | 'held' | 'never' | 'crashed';
+
+/** What the analyses ask of a run, because no event tells it. */
+export interface Probes {
+  readonly locate: Locate;
+  /** The calls by which a thread came to where it stands, the innermost first. */
+  readonly callPathOf: (thread: string) => readonly CallFrame[];
+  readonly outlookOf: (processor: string) => Outlook;
+}
 
 /** Turns problems into findings: applies the model's rules, and counts repeats. */
 export class Findings {
@@ -21,7 +34,7 @@ export class Findings {
   constructor(
     private readonly bus: Bus,
     private readonly rules: FindingRules,
-    private readonly locate: Locate,
+    private readonly probes: Probes,
   ) {
     bus.on('create', ({ object, findings }) => findings && this.rulesOf.set(object, findings));
     bus.on('problem', ({ problem }) => this.add(problem));
@@ -33,7 +46,7 @@ export class Findings {
 
   sitesOf(threads: readonly string[]): FindingSite[] {
     return threads.flatMap((thread) => {
-      const site = this.locate(thread);
+      const site = this.probes.locate(thread);
       return site ? [{ ...site, thread }] : [];
     });
   }
@@ -56,7 +69,7 @@ export class Findings {
       time: problem.time ?? this.bus.now,
       threads,
       objects,
-      sites: problem.sites ?? this.sitesOf(threads),
+      sites: this.sitesWithPaths(problem),
       message,
       cure,
       count: 1,
@@ -65,6 +78,17 @@ export class Findings {
     };
     this.found.set(key, { ...finding });
     this.bus.hears.finding?.next({ type: 'finding', time: this.bus.now, finding });
+  }
+
+  /** A site that a problem brings may be an old one, and has a path only if its thread is still there. */
+  private sitesWithPaths({ sites, threads }: Problem): FindingSite[] {
+    return (sites ?? this.sitesOf(threads)).map((site) => {
+      if (site.thread === undefined || site.path) return site;
+      const path = this.probes.callPathOf(site.thread);
+      // Without a name it leads only through the bodies of `hold`, which the reader can see.
+      if (path.every((frame) => frame.function === undefined)) return site;
+      return !sites || isSameLine(site, path[0]) ? withPath(site, path) : site;
+    });
   }
 
   private severityOf({ kind, objects, threads }: Problem): Severity | 'allow' {

@@ -1,4 +1,5 @@
 import type { Analyses } from '../analyses/analyses.js';
+import type { Outlook } from '../analyses/findings.js';
 import type { Bus } from '../bus.js';
 import { Attachments } from './attachments.js';
 import { Blocks } from './blocks.js';
@@ -7,8 +8,7 @@ import { SharedObjects } from './shared-objects.js';
 import { WaitGraph } from './wait-graph.js';
 import { Waits } from './waits.js';
 
-/** Where a processor stands. One that is `late` will boot by itself. */
-export type Outlook = 'on' | 'late' | 'held' | 'never' | 'crashed';
+export type { Outlook };
 
 /** The subscribers that a run gains when it first uses IPC. */
 export class IpcAnalyses {

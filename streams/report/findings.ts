@@ -1,5 +1,6 @@
 import { CONFIG_KINDS } from '../config-kinds.js';
-import { SEVERITIES, type Finding } from '../finding.js';
+import { SEVERITIES, type Finding, type FindingSite } from '../finding.js';
+import type { CallFrame } from '../site.js';
 import { formatTime } from '../time.js';
 import { excerpt, formatSite, paragraph, plural, table, type Medium } from './text.js';
 
@@ -25,15 +26,32 @@ export function reportFinding(finding: Finding, medium: Medium): string[] {
   const { severity, kind, time, count, message, sites, cure } = finding;
   const when = count > 1 ? `${plural(count, 'time')}, first at` : 'at';
   const moment = kind in CONFIG_KINDS ? '' : ` ${medium.dim(`${when} ${formatTime(time)}`)}`;
-  const places = sites.map((site) => [
-    site.thread ?? '',
-    formatSite(site, medium),
-    excerpt(site, medium, 60),
-  ]);
+  const places = sites.flatMap((site) => rowsOf(site, medium));
   return [
     `${medium[COLOURS[severity]](medium.bold(severity))} ${medium.bold(kind)}${moment}`,
     ...paragraph(message, '  '),
-    ...table(places, 'lll').map((line) => medium.dim(`    ${line.trimStart()}`)),
+    ...table(places, 'lll').map((line, i) =>
+      medium.dim(`    ${places[i]![0] === '' ? line.trimStart() : line}`),
+    ),
     ...paragraph(`Cure: ${cure}`, '  '),
+  ];
+}
+
+/** What stands before a caller's line in a call path. */
+export function labelOfCaller({ function: name }: CallFrame): string {
+  return name === undefined ? 'called from' : `called from ${name}`;
+}
+
+function rowsOf(site: FindingSite, medium: Medium): string[][] {
+  const { thread = '', path = [] } = site;
+  const row = (label: string, at: CallFrame): string[] => [
+    label,
+    formatSite(at, medium),
+    excerpt(at, medium, 60),
+  ];
+  const [first, ...callers] = path;
+  return [
+    row(first?.function === undefined ? thread : `${thread} in ${first.function}`, site),
+    ...callers.map((frame) => row(`  ${labelOfCaller(frame)}`, frame)),
   ];
 }
