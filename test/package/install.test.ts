@@ -6,7 +6,8 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { subpaths } from '../../scripts/subpaths.js';
-import { ROOT } from '../support/command.js';
+import { freshKey, startRedis } from '../processes/fixtures.js';
+import { modelText, ROOT } from '../support/command.js';
 import { commitCopy, succeed } from './npm.js';
 
 const INSTALL_MS = 900_000;
@@ -15,6 +16,13 @@ const scratch = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'procsync-package-
 const repository = join(scratch, 'repository');
 const tarball = join(scratch, 'procsync.tgz');
 const tool = (name: string) => join(ROOT, 'node_modules/.bin', name);
+
+const { peerDependencies } = JSON.parse(fs.readFileSync(join(ROOT, 'package.json'), 'utf8'));
+/** The lowest version that each peer's range accepts, as `name@version`. */
+const FLOORS = Object.entries<string>(peerDependencies).map(([name, range]) => {
+  const versions = range.split('||').map((part) => /^\s*\^(\d+\.\d+\.\d+)\s*$/.exec(part)![1]);
+  return `${name}@${versions.sort((a, b) => a.localeCompare(b, 'en', { numeric: true }))[0]}`;
+});
 
 beforeAll(() => {
   commitCopy(repository);
@@ -34,9 +42,10 @@ test('attw finds the types of every subpath, for Node and for bundlers', () => {
 });
 
 describe.each([
-  ['a tarball', 'packed', tarball],
-  ['a git URL', 'cloned', `git+${pathToFileURL(repository)}`],
-])('installed in an empty folder from %s', (_, name, source) => {
+  ['a tarball', 'packed', [tarball]],
+  [`a tarball, with ${FLOORS.join(', ')}`, 'oldest', [tarball, ...FLOORS]],
+  ['a git URL', 'cloned', [`git+${pathToFileURL(repository)}`]],
+])('installed in an empty folder from %s', (_, name, packages) => {
   const folder = join(scratch, name);
   const procsync = (...args: string[]) => succeed(folder, 'npx', '--no', 'procsync', ...args);
   const write = (file: string, ...lines: string[]) =>
@@ -44,7 +53,7 @@ describe.each([
 
   beforeAll(() => {
     fs.mkdirSync(folder);
-    succeed(folder, 'npm', 'install', '--prefix', '.', '--prefer-offline', source);
+    succeed(folder, 'npm', 'install', '--prefix', '.', '--prefer-offline', ...packages);
     procsync('init');
   }, INSTALL_MS);
 
@@ -63,6 +72,11 @@ describe.each([
     expect(procsync('run', 'model.ts', '--until', '1s')).toContain('No findings.');
     expect(JSON.parse(procsync('check', 'model.ts', '--json')).verdict).toBe('passed');
     expect(succeed(folder, 'node', '--test', '--test-reporter=tap')).toContain('# pass 2');
+  });
+
+  test('it sweeps a parameter on worker threads', () => {
+    write('sized.ts', modelText("cpu.mailbox('box', { capacity: system.parameter('n', 1) });"));
+    expect(JSON.parse(procsync('run', 'sized.ts', '--sweep', 'n=0..2', '--json')).smallest).toBe(1);
   });
 
   test('it serves the inspector, and writes it as a page', async () => {
@@ -86,6 +100,34 @@ describe.each([
     write('app.cfg', "xdc.useModule('ti.sysbios.knl.Task').create('&pump', { priority: 3 });");
     const { cores } = JSON.parse(procsync('config', 'app.cfg', '--json'));
     expect(cores[0].tasks).toMatchObject([{ priority: 3 }]);
+  });
+
+  describe.runIf(name === 'oldest')('at the floor of each range', () => {
+    test('each peer is the version that was asked for', () => {
+      const { dependencies } = JSON.parse(succeed(folder, 'npm', 'ls', '--json'));
+      const peers = Object.keys(peerDependencies);
+      expect(peers.map((peer) => `${peer}@${dependencies[peer].version}`)).toEqual(FLOORS);
+    });
+
+    test('the live primitives, the XState actor and the model-based checks work', () => {
+      fs.copyFileSync(join(ROOT, 'test/package/uses-peers.js'), join(folder, 'uses-peers.mjs'));
+      expect(succeed(folder, 'node', 'uses-peers.mjs')).toBe('done\n');
+    });
+
+    test.each(['systemV', 'redis'])('a semaphore waits and wakes through %s', async (delegate) => {
+      const options = delegate === 'redis' ? { url: (await startRedis()).url } : {};
+      write(
+        'shared.mjs',
+        `import { createSemProcess, ${delegate} } from 'procsync/process';`,
+        `const open = () => createSemProcess({ key: ${freshKey()}, count: 0, delegate: ${delegate}(${JSON.stringify(options)}) });`,
+        'const [one, other] = [await open(), await open()];',
+        "const early = await one.pend({ timeout: '100ms' });",
+        "const [late] = await Promise.all([one.pend({ timeout: '60s' }), other.post()]);",
+        'console.log(early, late, await other.getCount());',
+        'await Promise.all([one.delete(), other.delete()]);',
+      );
+      expect(succeed(folder, 'node', 'shared.mjs')).toBe('false true 0\n');
+    });
   });
 
   test('every subpath imports, and has the values that its types declare', () => {

@@ -1,0 +1,28 @@
+// Runs in an installed project, and goes through the parts that call XState and RxJS themselves.
+import assert from 'node:assert/strict';
+import { createGate, createSemaphore, fromGate, holdMap } from 'procsync/live';
+import { semaphoreMachine } from 'procsync/machines';
+import { checkGate } from 'procsync/testing';
+import { toMermaid } from 'procsync/viewers';
+import { lastValueFrom, of, toArray } from 'rxjs';
+import { createActor, createMachine, toPromise } from 'xstate';
+
+const doubled = holdMap(createSemaphore({ count: 1 }), async (value) => 2 * value);
+assert.deepEqual(await lastValueFrom(of(1, 2, 3).pipe(doubled, toArray())), [2, 4, 6]);
+
+const editor = createMachine({
+  initial: 'waiting',
+  states: {
+    waiting: { invoke: { src: fromGate(createGate()) }, on: { 'gate.entered': 'inside' } },
+    inside: { type: 'final' },
+  },
+  output: 'entered',
+});
+assert.equal(await toPromise(createActor(editor).start()), 'entered');
+
+assert.match(toMermaid(semaphoreMachine), /stateDiagram/);
+
+const unguarded = () => ({ acquire: async () => () => {} });
+await assert.rejects(checkGate(unguarded), /over-admission/);
+
+console.log('done');
