@@ -2,12 +2,15 @@ import type { SystemDefinition } from '../actors/system.js';
 import { reportCheck, reportCoverage } from '../checker/report.js';
 import type { CheckResult } from '../checker/verdict.js';
 import { search, type CheckHooks, type CheckOptions } from '../host/check.js';
+import type { InputError } from '../host/input-error.js';
 import { compileModel, importModel, modelFailure } from '../host/load-model.js';
 import { muteConsole } from '../host/mute.js';
-import { checkOutputs, Outputs } from '../host/outputs.js';
+import { checkOutputs, refuseInputs, type OutputPath } from '../host/output-paths.js';
+import { Outputs } from '../host/outputs.js';
 import { replayHeard } from '../host/replay.js';
 import { simulate } from '../host/simulate.js';
 import { plural } from '../streams/report/text.js';
+import { reportUnwritten } from './errors.js';
 import { mediumOf, print, printJson, Progress, quoted, reserveStandardOutput } from './terminal.js';
 
 export interface CheckFlags extends Omit<CheckOptions, 'signal'> {
@@ -25,11 +28,11 @@ export async function check(
   { json, coverage, jobs, html, ...options }: CheckFlags,
 ): Promise<number> {
   if (json) reserveStandardOutput();
-  checkOutputs({ html });
+  const page = checkOutputs({ html }).html;
   const model = await compileModel(path);
   const system = await importModel(model);
+  if (page) refuseInputs([page]);
   const result = await searchWithProgress(system, options, { model, jobs });
-  if (html !== undefined) writePage(system, result, options, html);
   const medium = mediumOf(process.stdout);
   if (json) printJson(result);
   else {
@@ -38,7 +41,8 @@ export async function check(
       ...(coverage ? reportCoverage(result.coverage, medium) : []),
     ]);
   }
-  return STATUS[result.verdict];
+  const failure = page && writePage(system, result, options, page);
+  return reportUnwritten(STATUS[result.verdict], [failure]);
 }
 
 async function searchWithProgress(
@@ -71,17 +75,20 @@ function writePage(
   system: SystemDefinition,
   { replay, findings }: CheckResult,
   { until, seed, parameters }: CheckOptions,
-  html: string,
-): void {
+  html: OutputPath,
+): InputError | undefined {
   // A thread that never yields would stall the page's run too.
-  if (replay === undefined && findings.some(({ kind }) => kind === 'endless-loop')) return;
+  if (replay === undefined && findings.some(({ kind }) => kind === 'endless-loop'))
+    return undefined;
   const outputs = new Outputs({ html });
   const unmute = muteConsole();
   try {
     if (replay === undefined) simulate(system, { until, seed, parameters, trace: outputs.trace });
     else replayHeard(system, replay, outputs.trace, outputs.listen);
+  } catch (error) {
+    return modelFailure(error, 'while its page was made');
   } finally {
     unmute();
   }
-  outputs.close(true);
+  return outputs.close().find(Boolean);
 }

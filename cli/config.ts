@@ -7,12 +7,15 @@ import { reportConfiguration } from '../config/report.js';
 import { ScriptError } from '../config/script-error.js';
 import { search } from '../host/check.js';
 import { scriptHost } from '../host/config-files.js';
-import { checkModelPath, writeModel } from '../host/emitted-model.js';
+import { checkModelPath } from '../host/emitted-model.js';
 import { InputError } from '../host/input-error.js';
+import { writeText } from '../host/output-file.js';
+import { refuseInputs } from '../host/output-paths.js';
 import { ModelError } from '../streams/errors.js';
 import { printable } from '../streams/report/text.js';
 import { parseTime } from '../streams/time.js';
 import { requestOf, type ConfigFlags } from './config-flags.js';
+import { reportUnwritten } from './errors.js';
 import { mediumOf, print, printJson } from './terminal.js';
 
 /** `procsync config`. It gives the exit status. */
@@ -28,11 +31,12 @@ export async function config(scripts: readonly string[], flags: ConfigFlags): Pr
 async function examine(scripts: readonly string[], flags: ConfigFlags): Promise<number> {
   const { emit, force = false, budget = '5s', json } = flags;
   parseTime(budget, 'a budget');
-  if (emit !== undefined) checkModelPath(emit, force);
+  const model = emit === undefined ? undefined : checkModelPath(emit, force);
   const request = requestOf(scripts, flags);
   const files = request.cores.map(({ file }) => file);
   const configuration = await readSystem(request, scriptHost(files, request.include));
-  if (emit !== undefined) writeModel(emit, emitModel(configuration, parse(emit).name), force);
+  if (model) refuseInputs([model]);
+  const failure = model && writeText(model, emitModel(configuration, parse(model.path).name));
   // No timeout runs during a boot, so slow code adds nothing to the orders of its steps.
   const result = await tryBoots(configuration, (system) =>
     search(system, { budget, time: 'exact' }),
@@ -40,8 +44,9 @@ async function examine(scripts: readonly string[], flags: ConfigFlags): Promise<
   const { cores, findings, boots, assumptions } = result;
   if (json) printJson({ cores: cores.map(coreJson), findings, boots, assumptions });
   else {
-    const written = emit === undefined ? [] : ['', `Wrote the model to ${printable(emit)}.`];
+    const written = model && !failure ? ['', `Wrote the model to ${printable(model.path)}.`] : [];
     print([...reportConfiguration(result, mediumOf(process.stdout)), ...written]);
   }
-  return findings.some(({ severity }) => severity === 'error') ? 1 : 0;
+  const hasError = findings.some(({ severity }) => severity === 'error');
+  return reportUnwritten(hasError ? 1 : 0, [failure]);
 }

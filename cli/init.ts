@@ -7,7 +7,7 @@ export function init(folder: string): void {
   const [model, test] = [files.model, files.test].map((path) => quoted(printable(path)));
   const steps = [
     [`npx procsync run ${model} --until 1s`, 'see who runs when'],
-    [`npx procsync check ${model}`, 'search every schedule'],
+    [`npx procsync check ${model}`, 'search for a schedule that fails'],
     [`npx procsync inspect ${model} --until 1s`, 'look at it in the browser'],
     [
       `node --test ${test}`,

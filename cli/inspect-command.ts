@@ -17,6 +17,6 @@ export function addInspectCommand(program: Command): void {
     .addHelpText('after', '\nExample:\n  procsync inspect audio.ts --until 2s')
     .action(async (file: string | undefined, flags: InspectFlags) => {
       const { inspect } = await import('./inspect.js');
-      await inspect(file, flags);
+      process.exitCode = await inspect(file, flags);
     });
 }

@@ -1,16 +1,16 @@
-import { resolve } from 'node:path';
 import { firstValueFrom } from 'rxjs';
-import { LineFile } from '../host/files.js';
 import { InputError } from '../host/input-error.js';
 import { inspectFile, watchInspected, type Inspected } from '../host/inspected-file.js';
 import { writeInspectorPage } from '../host/inspector-page.js';
 import { InspectorServer } from '../host/inspector-server.js';
 import type { RunOptions } from '../host/inspector-worker.js';
-import { checkOutputs } from '../host/outputs.js';
+import { writeLines } from '../host/output-file.js';
+import { checkOutputs, refuseInputs, type OutputPath } from '../host/output-paths.js';
 import { Loader } from '../inspector/recording/loader.js';
 import { perfettoLines } from '../inspector/viewers/perfetto.js';
 import { formatSite, paragraph, plural, printable } from '../streams/report/text.js';
 import { formatTime } from '../streams/time.js';
+import { reportUnwritten } from './errors.js';
 import { mediumOf, print } from './terminal.js';
 
 export interface InspectFlags extends RunOptions {
@@ -19,26 +19,30 @@ export interface InspectFlags extends RunOptions {
   readonly perfetto?: string;
 }
 
-/** `procsync inspect`. Unless it writes a file, it serves until it is interrupted. */
+/** `procsync inspect`. Unless it writes a file, it serves until it is interrupted. It gives the exit status. */
 export async function inspect(
   path: string | undefined,
   { port, html, perfetto, ...options }: InspectFlags,
-): Promise<void> {
-  const outputs = [html, perfetto].filter((file) => file !== undefined);
-  if (outputs.length === 0) return serve(path, port, options);
+): Promise<number> {
+  if (html === undefined && perfetto === undefined) {
+    await serve(path, port, options);
+    return 0;
+  }
   if (path === undefined)
     throw new InputError('There is nothing to write.', 'Name a model or a trace.');
-  checkOutputs({ html, perfetto });
-  if (outputs.some((file) => resolve(file) === resolve(path))) {
-    throw new InputError(
-      `The output would take the place of ${path}.`,
-      'Give it a file of its own.',
-    );
-  }
-  const { chunks, sources } = await firstValueFrom(inspectFile(path, options));
-  if (html !== undefined) writeInspectorPage(html, chunks, sources);
-  if (perfetto !== undefined) writePerfetto(perfetto, chunks);
-  print(outputs.map((file) => `Wrote ${printable(file)}`));
+  const outputs = Object.values(checkOutputs({ html, perfetto }));
+  const refuse = (): void => refuseInputs(outputs);
+  const { chunks, sources } = await firstValueFrom(inspectFile(path, options, refuse));
+  refuse();
+  const failures = outputs.map((output) => {
+    const failure =
+      output.flag === 'html'
+        ? writeInspectorPage(output, chunks, sources)
+        : writePerfetto(output, chunks);
+    if (!failure) print([`Wrote ${printable(output.path)}`]);
+    return failure;
+  });
+  return reportUnwritten(0, failures);
 }
 
 async function serve(
@@ -85,12 +89,10 @@ function summaryOf({ result }: Inspected, path: string): string {
   return `Ran ${printable(system)} to ${formatTime(time)}: ${plural(findings.length, 'finding')}.`;
 }
 
-function writePerfetto(path: string, chunks: readonly string[]): void {
+function writePerfetto(output: OutputPath, chunks: readonly string[]): InputError | undefined {
   const loader = new Loader();
   for (const chunk of chunks) loader.write(chunk);
   loader.close();
   if (loader.fault) process.stderr.write(`${printable(loader.fault)}\n`);
-  const file = new LineFile(path, "Perfetto's JSON");
-  for (const line of perfettoLines(loader.recording!)) file.write(line);
-  file.close();
+  return writeLines(output, perfettoLines(loader.recording!));
 }

@@ -4,13 +4,11 @@ import { Command, CommanderError } from 'commander';
 import { InputError } from '../host/input-error.js';
 import { addCheckCommand } from './check-command.js';
 import { addConfigCommand } from './config-command.js';
-import { excerpt, formatSite, paragraph, printable } from '../streams/report/text.js';
+import { BAD_INPUT, printError } from './errors.js';
 import { addInitCommand } from './init-command.js';
 import { addInspectCommand } from './inspect-command.js';
 import { addRunCommand } from './run-command.js';
-import { mediumOf, printJson } from './terminal.js';
-
-const BAD_INPUT = 2;
+import { printJson } from './terminal.js';
 
 const { version } = createRequire(import.meta.url)('procsync/package.json') as { version: string };
 
@@ -40,17 +38,9 @@ try {
   process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : BAD_INPUT;
 }
 
-function explain({ problem, cure, site }: InputError): void {
-  const medium = mediumOf(process.stderr);
-  const source = printable(site ? excerpt(site, medium, 100) : '');
-  const [first = '', ...rest] = paragraph(problem, '       ');
-  const lines = [
-    `${medium.red(medium.bold('error'))}: ${first.trimStart()}`,
-    ...rest,
-    ...(site ? [medium.dim(`         ${formatSite(site, medium)}  ${source}`)] : []),
-    ...paragraph(cure, '       '),
-  ];
-  process.stderr.write(`${lines.join('\n')}\n`);
+function explain(error: InputError): void {
+  const { problem, cure, site } = error;
+  printError(error);
   if (process.argv.includes('--json'))
     printJson({ error: { message: problem, cure, site }, findings: [] });
 }

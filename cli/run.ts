@@ -1,17 +1,22 @@
 import { Simulation, type SimulateOptions } from '../actors/simulation/simulation.js';
 import type { SystemDefinition } from '../actors/system.js';
 import { loadModel, modelFailure, throwLateErrors } from '../host/load-model.js';
-import { checkOutputs, Outputs, type OutputPaths } from '../host/outputs.js';
+import { checkOutputs, refuseInputs } from '../host/output-paths.js';
+import { Outputs } from '../host/outputs.js';
 import { runGuarded } from '../host/simulate.js';
 import { reportRun } from '../streams/report/run.js';
 import { plural, type Medium } from '../streams/report/text.js';
 import type { RunResult } from '../streams/result.js';
 import { formatTime } from '../streams/time.js';
+import { reportUnwritten } from './errors.js';
 import { mediumOf, print, printJson, Progress, reserveStandardOutput } from './terminal.js';
 
 type RunSettings = Pick<SimulateOptions, 'until' | 'parameters' | 'seed' | 'stepLimit'>;
 
-export interface RunFlags extends RunSettings, OutputPaths {
+export interface RunFlags extends RunSettings {
+  readonly trace?: string;
+  readonly html?: string;
+  readonly pcap?: string;
   readonly replay?: string;
   readonly json?: boolean;
 }
@@ -23,23 +28,27 @@ export type Outcome = [result: RunResult, report: (medium: Medium) => string[]];
 export async function run(path: string, flags: RunFlags): Promise<number> {
   const { json, trace, html, pcap, replay, ...settings } = flags;
   if (json) reserveStandardOutput();
-  checkOutputs({ trace, html, pcap });
+  const paths = checkOutputs({ trace, html, pcap });
   const system = await loadModel(path);
-  const outputs = new Outputs({ trace, html, pcap });
-  let outcome: Outcome | undefined;
+  refuseInputs(Object.values(paths));
+  const outputs = new Outputs(paths);
+  let outcome: Outcome;
   try {
     outcome =
       replay === undefined
         ? runWithProgress(system, settings, outputs)
         : (await import('./replay.js')).runReplay(system, replay, outputs);
-  } finally {
-    outputs.close(outcome !== undefined);
+  } catch (error) {
+    outputs.abandon();
+    throw error;
   }
+  const failures = outputs.close();
   await throwLateErrors();
   const [result, report] = outcome;
   if (json) printJson(result);
   else print(report(mediumOf(process.stdout)));
-  return result.findings.some(({ severity }) => severity === 'error') ? 1 : 0;
+  const hasError = result.findings.some(({ severity }) => severity === 'error');
+  return reportUnwritten(hasError ? 1 : 0, failures);
 }
 
 function runWithProgress(

@@ -1,14 +1,15 @@
 import { availableParallelism } from 'node:os';
 import { spellParameters } from '../actors/timing/parameters.js';
-import { checkWritable, LineFile } from '../host/files.js';
 import { InputError } from '../host/input-error.js';
 import { compileModel } from '../host/load-model.js';
-import { checkOutputs } from '../host/outputs.js';
+import { writeLines } from '../host/output-file.js';
+import { checkOutputs, refuseInputs } from '../host/output-paths.js';
 import { runSweep } from '../host/sweep.js';
 import { sweepCsv } from '../streams/report/sweep-csv.js';
 import { reportSweep } from '../streams/report/sweep.js';
 import { grouped, plural } from '../streams/report/text.js';
 import type { SweepRow } from '../streams/timing/sweep.js';
+import { reportUnwritten } from './errors.js';
 import type { SweepFlags } from './sweep-options.js';
 import { mediumOf, print, printJson, Progress, quoted, reserveStandardOutput } from './terminal.js';
 
@@ -19,24 +20,23 @@ export async function sweep(path: string, flags: SweepFlags): Promise<number> {
   const { sweep: swept, seed = 1, seeds: count = SEEDS, jobs, csv, json, ...options } = flags;
   checkFlags(flags);
   if (json || csv === true) reserveStandardOutput();
+  const table = typeof csv === 'string' ? checkOutputs({ csv }).csv : undefined;
+  const model = await compileModel(path);
+  if (table) refuseInputs([table]);
   const seeds = Array.from({ length: count }, (_, i) => seed + i);
   const runs = plural(swept.values.length * count, 'run');
   const progress = new Progress();
   const result = await runSweep(
-    await compileModel(path),
+    model,
     { ...swept, seeds, options },
     jobs ?? availableParallelism(),
     (done) => progress.show(() => `Sweeping: ${grouped(done)} of ${runs}`),
   ).finally(() => progress.clear());
-  if (typeof csv === 'string') {
-    const file = new LineFile(csv, 'the table');
-    for (const line of sweepCsv(result)) file.write(line);
-    file.close();
-  }
+  const failure = table && writeLines(table, sweepCsv(result));
   if (json) printJson(result);
   else if (csv === true) print(sweepCsv(result));
   else print(reportSweep(result, mediumOf(process.stdout), commandOf(path, flags)));
-  return result.smallest === null ? 1 : 0;
+  return reportUnwritten(result.smallest === null ? 1 : 0, [failure]);
 }
 
 function checkFlags({ sweep: { parameter }, parameters = {}, csv, json }: SweepFlags): void {
@@ -46,10 +46,6 @@ function checkFlags({ sweep: { parameter }, parameters = {}, csv, json }: SweepF
   if (csv === true && json) {
     throw new InputError('--json and --csv both want standard output.', 'Give --csv a file.');
   }
-  if (typeof csv !== 'string') return;
-  checkOutputs({ csv });
-  // The file is opened only at the end, so that a sweep that fails leaves an earlier table alone.
-  checkWritable(csv, 'the table');
 }
 
 function commandOf(path: string, flags: SweepFlags): (row: SweepRow, seed: number) => string {

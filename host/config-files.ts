@@ -1,19 +1,9 @@
 import { readdirSync, realpathSync, statSync } from 'node:fs';
-import {
-  basename,
-  dirname,
-  extname,
-  isAbsolute,
-  join,
-  parse,
-  relative,
-  resolve,
-  sep,
-} from 'node:path';
+import { basename, dirname, extname, isAbsolute, join, parse, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { buildSync } from 'esbuild';
 import type { ScriptHost } from '../config/sandbox.js';
-import { readText } from './files.js';
+import { isInside, readText } from './files.js';
 import { fileError, InputError } from './input-error.js';
 import { guarded, Stalled } from './watchdog.js';
 
@@ -36,7 +26,7 @@ export function scriptHost(
   }
   const homes = [...new Set(scripts.map(homeOf))];
   const roots = [...homes, ...includePaths.map((folder) => realpathSync(folder))];
-  const isAllowed = (file: string): boolean => roots.some((root) => isWithin(root, file));
+  const isAllowed = (file: string): boolean => roots.some((root) => isInside(root, file));
   return {
     guest: (guest ??= bundleGuest()),
     find: (name, from, main) => {
@@ -49,7 +39,7 @@ export function scriptHost(
     suggestFolder: (name, from) => {
       for (let folder = homeOf(from); folder !== dirname(folder); folder = dirname(folder)) {
         const file = isAbsolute(name) ? undefined : locate(folder, name);
-        if (file) return nearby(isWithin(folder, file) ? folder : dirname(file));
+        if (file) return nearby(isInside(folder, file) ? folder : dirname(file));
       }
       return undefined;
     },
@@ -103,11 +93,6 @@ function checkSize(path: string, what: string): void {
       'Check that it is the right file.',
     );
   }
-}
-
-function isWithin(folder: string, path: string): boolean {
-  const way = relative(folder, path);
-  return way.split(sep)[0] !== '..' && !isAbsolute(way);
 }
 
 /** The real path of the file that `name` means in `folder`, as Windows would find it. */

@@ -1,71 +1,24 @@
-import {
-  accessSync,
-  closeSync,
-  constants,
-  existsSync,
-  openSync,
-  readFileSync,
-  writeFileSync,
-} from 'node:fs';
-import { dirname } from 'node:path';
-import { decodeText } from '../streams/decode-text.js';
+import { readFileSync } from 'node:fs';
+import { isAbsolute, relative, sep } from 'node:path';
+import { ensureString } from 'ensure-string';
 import { fileError } from './input-error.js';
+import { noteInput } from './inputs.js';
 
 /** Wider than what a model may be, since a running application may be written with JSX. */
 export const ANY_SCRIPT = /\.[cm]?[jt]sx?$/i;
-const FLUSH_AT = 1 << 16;
 
-/** A file's text, however it was saved. `what` is "the model". */
+/** The text of a file in UTF-8, Windows-1252, or UTF-16 with a byte order mark. `what` is "the model". */
 export function readText(path: string, what: string): string {
+  noteInput(path);
   try {
-    return decodeText(readFileSync(path));
+    return ensureString(readFileSync(path));
   } catch (error) {
     throw fileError(`read ${what}`, path, error);
   }
 }
 
-/** Refuses a file that could not be written, and leaves it as it is. */
-export function checkWritable(path: string, what: string): void {
-  try {
-    if (existsSync(path)) closeSync(openSync(path, 'a'));
-    else accessSync(dirname(path), constants.W_OK);
-  } catch (error) {
-    throw fileError(`write ${what}`, path, error);
-  }
-}
-
-/** Writes lines to a file as they come, a block at a time. */
-export class LineFile {
-  private readonly descriptor: number;
-  private buffer = '';
-
-  constructor(
-    private readonly path: string,
-    private readonly what: string,
-  ) {
-    this.descriptor = this.attempt(() => openSync(path, 'w'));
-  }
-
-  write(line: string): void {
-    this.buffer += `${line}\n`;
-    if (this.buffer.length >= FLUSH_AT) this.flush();
-  }
-
-  flush(): void {
-    this.attempt(() => writeFileSync(this.descriptor, this.buffer));
-    this.buffer = '';
-  }
-
-  close(): void {
-    this.flush();
-    closeSync(this.descriptor);
-  }
-
-  private attempt<Result>(job: () => Result): Result {
-    try {
-      return job();
-    } catch (error) {
-      throw fileError(`write ${this.what}`, this.path, error);
-    }
-  }
+/** Whether a path is the folder or lies below it. A name may itself begin with two dots. */
+export function isInside(folder: string, path: string): boolean {
+  const way = relative(folder, path);
+  return way.split(sep)[0] !== '..' && !isAbsolute(way);
 }

@@ -16,12 +16,12 @@ import type { Sources } from '../inspector/feed.js';
 import { LARGEST_TRACE } from '../inspector/recording/loader.js';
 import type { RunResult } from '../streams/result.js';
 import { TraceError, TraceReader } from '../streams/trace/reader.js';
-import { readText } from './files.js';
+import { isInside, readText } from './files.js';
 import { InputError } from './input-error.js';
+import { noteInput } from './inputs.js';
 import { sourcesOf } from './inspector-sources.js';
 import type { RunOptions, WorkerReply } from './inspector-worker.js';
 import { compileModel, SOURCE } from './load-model.js';
-import { isInside } from './sources.js';
 
 const CHUNK = 1 << 20;
 const POLL_MS = 150;
@@ -59,7 +59,9 @@ export function inspectFile(
             const { problem, cure, site } = reply.failure;
             return subscriber.error(new InputError(problem, cure, site));
           }
-          subscriber.next({ ...reply, sources: sourcesOf(reply.chunks) });
+          const { chunks, result, inputs } = reply;
+          inputs.forEach(noteInput);
+          subscriber.next({ chunks, result, sources: sourcesOf(chunks) });
           subscriber.complete();
         });
         return () => void worker.terminate();

@@ -1,11 +1,13 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import type { Sources } from '../inspector/feed.js';
-import { fileError } from './input-error.js';
+import type { InputError } from './input-error.js';
 import { sourcesOf } from './inspector-sources.js';
 import { TraceText } from './inspector-text.js';
+import { writeText } from './output-file.js';
+import type { OutputPath } from './output-paths.js';
 
 /** The inspector's HTML. `content` is the elements that tell it what to show. */
 export function pageWith(content: string): string {
@@ -16,29 +18,24 @@ export function pageWith(content: string): string {
 
 /** The file of `--html`. It takes a trace a line at a time, and is written when it is closed. */
 export class PageFile extends TraceText {
-  constructor(private readonly path: string) {
+  constructor(private readonly output: OutputPath) {
     super();
   }
 
-  close(): void {
-    writeInspectorPage(this.path, this.chunks);
+  close(): InputError | undefined {
+    return writeInspectorPage(this.output, this.chunks);
   }
 }
 
 /** Writes the inspector, a trace and the source files that it names as one HTML file. */
 export function writeInspectorPage(
-  path: string,
+  output: OutputPath,
   chunks: readonly string[],
   sources: Sources = sourcesOf(chunks),
-): void {
+): InputError | undefined {
   // Base64 has no character that could end its element, whatever the model's names are.
   const embed = (id: string, text: string): string =>
     `<script type="application/gzip" id="${id}">${gzipSync(text).toString('base64')}</script>`;
   const content = `${embed('trace', chunks.join(''))}\n${embed('sources', JSON.stringify(sources))}`;
-  const html = pageWith(content);
-  try {
-    writeFileSync(path, html);
-  } catch (error) {
-    throw fileError('write the page', path, error);
-  }
+  return writeText(output, pageWith(content));
 }

@@ -4,6 +4,7 @@ import { Simulation } from '../actors/simulation/simulation.js';
 import type { ParameterValues, RunResult } from '../streams/result.js';
 import type { Duration } from '../streams/time.js';
 import type { InputError } from './input-error.js';
+import { notedInputs, watchReads } from './inputs.js';
 import { TraceText } from './inspector-text.js';
 import { importModel, modelFailure, type CompiledModel } from './load-model.js';
 import { runGuarded } from './simulate.js';
@@ -15,16 +16,21 @@ export interface RunOptions {
 }
 
 export type WorkerReply =
-  | { readonly chunks: readonly string[]; readonly result: RunResult }
+  | {
+      readonly chunks: readonly string[];
+      readonly result: RunResult;
+      readonly inputs: readonly string[];
+    }
   | { readonly failure: Pick<InputError, 'problem' | 'cure' | 'site'> };
 
 const { model, options } = workerData as { model: CompiledModel; options: RunOptions };
 let reply: WorkerReply;
+watchReads();
 try {
   const text = new TraceText();
   const system = await importModel(model);
   const result = runGuarded(new Simulation(system, { ...options, trace: text.add }));
-  reply = { chunks: text.chunks, result };
+  reply = { chunks: text.chunks, result, inputs: notedInputs() };
 } catch (error) {
   const { problem, cure, site } = modelFailure(error, 'outside any thread');
   reply = { failure: { problem, cure, site } };

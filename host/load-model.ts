@@ -8,6 +8,7 @@ import { isSystemDefinition, type SystemDefinition } from '../actors/system.js';
 import { ModelError, show, STACK_DEPTH } from '../streams/errors.js';
 import { readText } from './files.js';
 import { InputError } from './input-error.js';
+import { noteInput } from './inputs.js';
 
 /** A model as one JavaScript module, and the files that it was made from. */
 export interface CompiledModel {
@@ -17,6 +18,9 @@ export interface CompiledModel {
 }
 
 export const SOURCE = /\.[cm]?[jt]s$/i;
+/** The compiler reads these in the folder of each file, and in those above it. */
+const PROJECT_FILES = ['package.json', 'tsconfig.json', 'jsconfig.json'];
+const RELATIVE_IMPORT = /\bfrom\s*['"](\.[^'"\n]+)['"]/g;
 const OURS = 'package';
 const EXPORT_IT = "End it with: export default defineSystem({ name: '…' }, (system) => { … }).";
 
@@ -50,7 +54,7 @@ export async function compileModel(path: string): Promise<CompiledModel> {
       banner: {
         js: `const require = process.getBuiltinModule('node:module').createRequire(${url});`,
       },
-      plugins: [ourCopies, anyEncoding],
+      plugins: [ourCopies, userFiles],
     });
     const files = Object.keys(metafile.inputs)
       .filter((file) => !file.startsWith(`${OURS}:`))
@@ -167,12 +171,23 @@ const ourCopies: Plugin = {
   },
 };
 
-const anyEncoding: Plugin = {
-  name: 'any-encoding',
+/** Reads a source in whichever encoding it has, and notes each file as an input. */
+const userFiles: Plugin = {
+  name: 'user-files',
   setup(compiler) {
-    compiler.onLoad({ filter: /\.[cm]?[jtJT][sS]$/ }, ({ path }) => {
+    compiler.onLoad({ filter: /./, namespace: 'file' }, ({ path }) => {
+      noteInput(path);
+      for (let below = path; below !== dirname(below); below = dirname(below)) {
+        for (const name of PROJECT_FILES) noteInput(join(dirname(below), name));
+      }
+      if (!SOURCE.test(path)) return undefined;
+      const contents = readText(path, 'the file');
+      // TypeScript drops an import that is unused, or used only for its type, without loading it.
+      for (const [, name] of contents.matchAll(RELATIVE_IMPORT)) {
+        noteInput(resolve(dirname(path), name!));
+      }
       const loader: Loader = /ts$/i.test(extname(path)) ? 'ts' : 'js';
-      return { contents: readText(path, 'the file'), loader };
+      return { contents, loader };
     });
   },
 };

@@ -1,15 +1,10 @@
-import { isAbsolute, relative } from 'node:path';
+import { relative } from 'node:path';
 import type { Site } from '../streams/site.js';
-import { readText } from './files.js';
+import { isInside, readText } from './files.js';
 
 /** A file by its path from the working folder, if it is inside that. */
 export function nearPath(file: string): string {
   return isInside(process.cwd(), file) ? relative(process.cwd(), file) : file;
-}
-
-export function isInside(folder: string, file: string): boolean {
-  const way = relative(folder, file);
-  return !way.startsWith('..') && !isAbsolute(way);
 }
 
 /** Gives the text of source lines, and reads each file once. */

@@ -1,38 +1,22 @@
-import { parentPort, workerData } from 'node:worker_threads';
 import { Simulation } from '../actors/simulation/simulation.js';
 import type { SystemDefinition } from '../actors/system.js';
 import { ParameterError, parameterValuesOf, withParameters } from '../actors/timing/parameters.js';
 import { trialOf, type Trial } from '../streams/timing/sweep.js';
-import { importModel, modelFailure, throwLateErrors } from './load-model.js';
-import { muteConsole } from './mute.js';
+import { modelFailure, throwLateErrors } from './load-model.js';
+import { taskRunner } from './pool-worker.js';
 import { runGuarded } from './simulate.js';
-import type { SweepJob, SweepNews } from './sweep.js';
+import type { SweepRun, SweepTask } from './sweep.js';
 
-const { model, plan, next } = workerData as SweepJob;
-const { parameter, values, seeds } = plan;
-const tell = (news: SweepNews): void => parentPort!.postMessage(news);
-
-muteConsole();
-try {
-  const system = await importModel(model);
-  for (let run; (run = Atomics.add(next, 0, 1)) < values.length * seeds.length;) {
-    const trial = attempt(
-      system,
-      values[Math.floor(run / seeds.length)]!,
-      seeds[run % seeds.length]!,
-    );
-    await throwLateErrors();
-    tell({ run, system: system.options.name, trial });
-  }
-} catch (error) {
-  const { problem, cure, site } = modelFailure(error, 'outside any thread');
-  tell({ failure: { problem, cure, site } });
-}
+export default await taskRunner<SweepTask, SweepRun>(async (system, task) => {
+  const trial = attempt(system, task);
+  await throwLateErrors();
+  return { system: system.options.name, trial };
+});
 
 /** A value that the builder refuses, such as a capacity of 0, is a row that fails. */
-function attempt(system: SystemDefinition, text: string, seed: number): Trial {
-  const bound = withParameters(system, { [parameter]: { text } });
-  const simulation = new Simulation(bound, { ...plan.options, seed });
+function attempt(system: SystemDefinition, { parameter, value, seed, options }: SweepTask): Trial {
+  const bound = withParameters(system, { [parameter]: { text: value } });
+  const simulation = new Simulation(bound, { ...options, seed });
   const { runtime } = simulation.execution;
   try {
     return trialOf(runGuarded(simulation), parameter);

@@ -1,8 +1,8 @@
-import { Worker } from 'node:worker_threads';
 import type { SimulateOptions } from '../actors/simulation/simulation.js';
 import { sweepResultOf, type SweepResult, type Trial } from '../streams/timing/sweep.js';
 import { InputError } from './input-error.js';
-import { modelFailure, type CompiledModel } from './load-model.js';
+import type { CompiledModel } from './load-model.js';
+import { runInWorkers } from './model-pool.js';
 
 interface SweepPlan {
   readonly parameter: string;
@@ -12,17 +12,16 @@ interface SweepPlan {
   readonly options: Pick<SimulateOptions, 'until' | 'stepLimit' | 'parameters'>;
 }
 
-/** What a worker is started with. */
-export interface SweepJob {
-  readonly model: CompiledModel;
-  readonly plan: SweepPlan;
-  /** One word: the next run that nobody has taken. Runs count through the seeds of each value. */
-  readonly next: Int32Array;
+/** One run of a sweep. */
+export interface SweepTask extends Pick<SweepPlan, 'parameter' | 'options'> {
+  readonly value: string;
+  readonly seed: number;
 }
 
-export type SweepNews =
-  | { readonly run: number; readonly system: string; readonly trial: Trial }
-  | { readonly failure: Pick<InputError, 'problem' | 'cure' | 'site'> };
+export interface SweepRun {
+  readonly system: string;
+  readonly trial: Trial;
+}
 
 /** Runs each value with each seed, on up to `jobs` worker threads. The result does not depend on how many. */
 export async function runSweep(
@@ -31,38 +30,21 @@ export async function runSweep(
   jobs: number,
   onProgress: (done: number) => void,
 ): Promise<SweepResult> {
-  const { parameter, values, seeds } = plan;
-  const runs = values.length * seeds.length;
-  const workerData: SweepJob = { model, plan, next: new Int32Array(new SharedArrayBuffer(4)) };
-  const workers = Array.from(
-    { length: Math.min(jobs, runs) },
-    () => new Worker(new URL('sweep-worker.js', import.meta.url), { workerData }),
+  const { parameter, values, seeds, options } = plan;
+  let done = 0;
+  const runs = await runInWorkers<SweepTask, SweepRun>(
+    new URL('sweep-worker.js', import.meta.url),
+    model,
+    values.flatMap((value) => seeds.map((seed) => ({ parameter, options, value, seed }))),
+    jobs,
+    () => onProgress(++done),
   );
-  const trials = values.map((): Trial[] => []);
-  let [done, exited] = [0, 0];
-  const system = await new Promise<string>((resolve, reject) => {
-    const hear = (news: SweepNews): void => {
-      if ('failure' in news) {
-        const { problem, cure, site } = news.failure;
-        return reject(new InputError(problem, cure, site));
-      }
-      trials[Math.floor(news.run / seeds.length)]![news.run % seeds.length] = news.trial;
-      onProgress(++done);
-      if (done === runs) resolve(news.system);
-    };
-    for (const worker of workers) {
-      worker.on('message', hear);
-      worker.on('error', (error) => reject(modelFailure(error, 'outside any thread')));
-      worker.on('exit', () => {
-        if (++exited < workers.length) return;
-        const problem = 'The model ended its process before its run was over.';
-        reject(new InputError(problem, 'Let it throw instead.'));
-      });
-    }
-  }).finally(() => Promise.all(workers.map((worker) => worker.terminate())));
+  const trials = values.map((_, i) =>
+    runs.slice(i * seeds.length, (i + 1) * seeds.length).map(({ trial }) => trial),
+  );
   if (!trials.flat().some(({ isBuilt }) => isBuilt)) {
     const { message, cure, sites } = trials[0]![0]!.findings[0]!;
     throw new InputError(message, cure, sites[0]);
   }
-  return sweepResultOf(system, parameter, trials);
+  return sweepResultOf(runs[0]!.system, parameter, trials);
 }

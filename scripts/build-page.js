@@ -7,6 +7,7 @@ import { build } from 'esbuild';
 import { root } from './root.js';
 
 const BUNDLED = {
+  'ensure-string': 'LICENSE',
   preact: 'LICENSE',
   rxjs: 'LICENSE.txt',
   '@fontsource-variable/inter': 'LICENSE',

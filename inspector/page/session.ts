@@ -1,5 +1,5 @@
+import { ensureString } from 'ensure-string';
 import { BehaviorSubject } from 'rxjs';
-import { decodeText } from '../../streams/decode-text.js';
 import { FEED_PATH, type FeedMessage, type Sources } from '../feed.js';
 import { LARGEST_TRACE, Loader } from '../recording/loader.js';
 import type { Recording } from '../recording/recording.js';
@@ -51,7 +51,7 @@ export async function openFile(file: File): Promise<void> {
   update({ status: 'loading' });
   const loader = new Loader();
   try {
-    loader.write(decodeText(new Uint8Array(await file.arrayBuffer())));
+    loader.write(ensureString(await file.arrayBuffer()));
   } catch {
     return refuse('It cannot be read.');
   }

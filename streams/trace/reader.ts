@@ -1,4 +1,4 @@
-import { decodeText } from '../decode-text.js';
+import { ensureString } from 'ensure-string';
 import type { SystemEvent } from '../events.js';
 import {
   TRACE_FORMAT,
@@ -110,7 +110,8 @@ export class TraceReader {
  * `partial` is set: then it is read as far as it goes, and `cutShort` says so.
  */
 export function readTrace(source: string | Uint8Array, options: { partial?: boolean } = {}): Trace {
-  const lines = decodeText(source)
+  const lines = ensureString(source)
+    .replace(/^\uFEFF/, '')
     .trimEnd()
     .split(/\r\n?|\n/);
   const reader = new TraceReader();

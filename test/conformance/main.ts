@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { decodeText } from '../../streams/decode-text.js';
+import { ensureString } from 'ensure-string';
 import { formats } from './formats.js';
 
 const tally = { passed: 0, failed: 0, skipped: 0 };
@@ -43,7 +43,7 @@ function judge(line, place) {
 function judgeFile(file) {
   let text;
   try {
-    text = decodeText(readFileSync(resolve(process.env.INIT_CWD ?? '.', file)));
+    text = ensureString(readFileSync(resolve(process.env.INIT_CWD ?? '.', file)));
   } catch (error) {
     return fail(file, `cannot be read (${error.code})`);
   }
