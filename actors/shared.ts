@@ -46,6 +46,7 @@ export class Shared<Value> extends Handle<SharedData<Value>> {
       if (Object.is(value, cell.store.value)) thread.impact = 'neutral';
       cell.store.value = value;
       cell.touch();
+      thread.core.power.points?.pass(cell.id, thread);
     });
   }
 }

@@ -32,6 +32,7 @@ export const FINDING_KINDS = {
   'broken-invariant': 'error',
   'missed-goal': 'error',
   'undecided-goal': 'note',
+  'untried-fault': 'warning',
   'data-race': 'warning',
   unrepeatable: 'error',
   ...IPC_FINDING_KINDS,

@@ -4,12 +4,13 @@ import { call, NO_ARGS, query, routine, type Call } from '../runtime/call.js';
 import type { Snapshot } from '../runtime/entity.js';
 import { checkOptions, flag } from '../runtime/options.js';
 import { requireBuilder } from '../runtime/refusals.js';
+import type { Thread } from '../runtime/thread.js';
 import { checkCallback, type UserFxn } from './hooks.js';
 import { BOARD, BOARD_ROW } from './layout.js';
 import { idIn, type ProcessorRef } from './node.js';
 import type { IpcData } from './proc-sync.js';
 import type { Station } from './station.js';
-import type { Status } from './status.js';
+import { statusCode, type Status } from './status.js';
 
 /** What `attach` sets up for one remote. The two sides have to agree. */
 export interface IpcEntry {
@@ -42,7 +43,9 @@ export class Ipc {
   start(): Call<Status> {
     const node = this.#station.nodeFor('start');
     const { actor } = this.#station;
-    return routine(actor, 'start', NO_ARGS, 'reads', (thread) => actor.start(thread, node));
+    return routine(actor, 'start', NO_ARGS, 'reads', (thread) =>
+      passing('Ipc.start', thread, actor.start(thread, node)),
+    );
   }
 
   stop(): Call<Status> {
@@ -116,13 +119,21 @@ export class Ipc {
       throw new MisuseError('A_invArgument', problem, 'Pass another processor.');
     }
     const { actor } = this.#station;
-    return routine(actor, name, [node.nameOf(remote)], 'reads', (thread) =>
-      actor.attachOrDetach(name, { thread, node, remote }),
-    );
+    return routine(actor, name, [node.nameOf(remote)], 'reads', (thread) => {
+      const steps = actor.attachOrDetach(name, { thread, node, remote });
+      return name === 'attach' ? passing('Ipc.attach', thread, steps) : steps;
+    });
   }
 
   #configuring(name: string): Station {
     requireBuilder(this.#station.core.runtime, `ipc.${name}`);
     return this.#station;
   }
+}
+
+/** Makes a call whose success is a point that a fault can name. */
+function* passing(point: string, thread: Thread, steps: Call<Status>): Call<Status> {
+  const status = yield* steps;
+  if (statusCode(status) >= 0) thread.core.power.points?.pass(point, thread);
+  return status;
 }

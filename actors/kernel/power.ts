@@ -5,12 +5,18 @@ import { toTime, type Duration, type Time } from '../../streams/time.js';
 import type { Entity } from '../runtime/entity.js';
 import { checkOptions, oneOf } from '../runtime/options.js';
 import type { Core } from './core.js';
+import { FaultPoints } from './fault-points.js';
 
 export interface FaultOptions {
   /** After a `crash` the processor stays down. After a `reset` it boots afresh. */
   readonly kind: 'crash' | 'reset';
   /** A time, or `'any'`: before any one of its steps. `check` tries each, and `run` picks one. */
   readonly at: Duration;
+  /**
+   * With `at: 'any'`, it strikes only from this time on, or once the processor has passed this point:
+   * `'Ipc.start'` or `'Ipc.attach'` has succeeded, or it has written the shared variable of this name.
+   */
+  readonly after?: Duration;
   /** How long a reset keeps it down. The default is no time. */
   readonly downFor?: Duration;
 }
@@ -29,6 +35,8 @@ export class Power {
   isBootDue = false;
   /** How many times it has booted. */
   boots = 0;
+  /** None unless a fault has an `after`. */
+  points: FaultPoints | undefined = undefined;
   private isHeld: boolean;
   private isBootSet = false;
   /** Each object, and whether the builder declared it. A reset loses those that it did not. */
@@ -95,17 +103,21 @@ export class Power {
 
   declareFault(options: FaultOptions): void {
     const { runtime, settings, id } = this.core;
-    const { at, downFor = 0 } = checkOptions(
-      options,
-      ['kind', 'at', 'downFor'],
-      `a fault of ${id}`,
-    );
+    const {
+      at,
+      after,
+      downFor = 0,
+    } = checkOptions(options, ['kind', 'at', 'after', 'downFor'], `a fault of ${id}`);
     const kind = oneOf(options.kind, ['crash', 'reset'], 'a kind of fault');
     if (kind === 'crash' && options.downFor !== undefined) {
       throw new ModelError('A crash has no downFor: it is for good.', "Use the kind 'reset'.");
     }
     const fault = { kind, downFor: toTime(downFor, settings, 'downFor') };
-    if (at === 'any') this.armedFaults.push(fault);
+    if (after !== undefined) {
+      (this.points ??= new FaultPoints(this.core)).add(at, after, () =>
+        this.armedFaults.push(fault),
+      );
+    } else if (at === 'any') this.armedFaults.push(fault);
     else {
       const time = toTime(at, settings, 'the time of a fault');
       runtime.platform.clock.alarm(id, () => this.strike(fault)).set(time);

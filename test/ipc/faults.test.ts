@@ -1,6 +1,6 @@
 import { orThrow, sleep, work } from 'procsync';
 import { expect, test } from 'vitest';
-import { onlyFinding, runCpu, runSystem } from '../support/model.js';
+import { MS, onlyFinding, runCpu, runSystem } from '../support/model.js';
 import { attach, findingOf, opened, pool, runCores, send } from './cores.js';
 
 const seeds = Array.from({ length: 40 }, (_, seed) => seed);
@@ -136,4 +136,82 @@ test('a higher id that is reset can neither attach again nor be detached from', 
   );
   expect(outcome.log).toEqual(['E_NOTREADY']);
   expect(findingOf(outcome, 'hang').threads).toEqual(['b.main']);
+});
+
+/** When, in ms, a busy processor crashes under each seed. */
+const crashTimes = (after) =>
+  seeds.map(
+    (seed) =>
+      runSystem(
+        (system) => {
+          const [cpu, warm] = [system.processor('cpu'), system.shared('warm', false)];
+          cpu.fault({ kind: 'crash', at: 'any', after });
+          cpu.task('main', function* () {
+            for (let round = 0; round < 60; round++) {
+              if (round === 30) yield* warm.write(true);
+              for (let i = 0; i < 10; i++) yield* cpu.getTicks();
+              yield* sleep(1);
+            }
+          });
+        },
+        { seed },
+      ).time / MS,
+  );
+
+test.each([
+  [undefined, 0],
+  [0, 0],
+  [20, 20],
+  ['20ms', 20],
+  ['warm', 30],
+])('a fault at any step after %j strikes from %d ms on', (after, first) => {
+  expect(Math.min(...crashTimes(after))).toBe(first);
+});
+
+test.each([
+  ['ALL', 'Ipc.start'],
+  ['PAIR', 'Ipc.attach'],
+])('under %s, a fault after %s spares the handshake', (procSync, point) => {
+  const user = (remote) =>
+    function* (cpu, log) {
+      if (procSync === 'PAIR') yield* attach(cpu, remote);
+      log(cpu.name);
+      for (let i = 0; i < 500 && cpu.name === 'b'; i++) yield* sleep(1);
+      yield* sleep(1);
+      log('survived');
+    };
+  const logsWith = (after) =>
+    seeds.slice(0, 20).map((seed) => {
+      const declare = ({ b }) => b.fault({ kind: 'crash', at: 'any', after });
+      const options = { declare, seed, system: { procSync }, until: 600 };
+      return runCores({ a: user('b'), b: user('a') }, options)
+        .log.toSorted()
+        .join();
+    });
+  expect(new Set(logsWith(point))).toEqual(new Set(['a,b,survived']));
+  expect(logsWith(undefined)).toContain('');
+});
+
+test.each([
+  ['Ipc.attach', 'Ipc.attach succeeded on cpu'],
+  ['1s', '1s'],
+])('a run that ends before %s says that the fault was not tried', (after, awaited) => {
+  const outcome = runCpu((cpu) => cpu.fault({ kind: 'crash', at: 'any', after }), { until: 5 });
+  expect(onlyFinding(outcome)).toMatchObject({
+    kind: 'untried-fault',
+    message: `A fault of cpu could not strike: the run ended before ${awaited}.`,
+  });
+});
+
+test.each([
+  [{ after: 'Ipc_start' }, "Did you mean 'Ipc.start'?"],
+  [{ after: 'boot' }, 'neither a time nor a point'],
+  [{ after: '5 parsecs' }, "Cannot read '5 parsecs' as the after of a fault"],
+  [{ after: -1 }, '-1 is not valid as the after of a fault'],
+  [{ after: null }, 'null is not valid as the after of a fault'],
+  [{ after: '1ms', at: '2ms' }, "has an after, but its at is '2ms'"],
+])('a fault with %j is refused', (options, message) => {
+  expect(() => runCpu((cpu) => cpu.fault({ kind: 'crash', at: 'any', ...options }))).toThrow(
+    message,
+  );
 });
