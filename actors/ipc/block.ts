@@ -1,4 +1,5 @@
 import { MisuseError, show, UNCHECKED } from '../../streams/errors.js';
+import type { Problem } from '../../streams/finding.js';
 import { hex } from '../../streams/report/text.js';
 import { call, NO_ARGS, query, type Call } from '../runtime/call.js';
 import { isWholeIn, word } from '../runtime/options.js';
@@ -61,7 +62,7 @@ export abstract class Bytes {
     });
   }
 
-  /** The bytes themselves, not a copy. What is done through them later is not seen by the checks. */
+  /** The bytes themselves, not a copy. All that a thread does to them between two calls is one step. */
   bytes(): Call<Uint8Array> {
     const span = this.#span;
     return call(span.node.station.actor, 'bytes', NO_ARGS, 'changes', (thread) => {
@@ -69,7 +70,15 @@ export abstract class Bytes {
       const [start, length] = [this.#start, this.#length];
       if (!isUsable(span, thread, 'took the bytes of')) return thread.reply(new Uint8Array(length));
       if (thread.core.bus.hears.access) thread.access(memory.name, start, 'write');
-      thread.reply(memory.bytes(start, length));
+      const bytes = memory.bytes(start, length);
+      span.node.memory.watcher?.viewTaken({
+        segment: memory.name,
+        offset: start,
+        bytes,
+        address: this.address,
+        givenUpBy: () => givenUpBy(span),
+      });
+      thread.reply(bytes);
     });
   }
 
@@ -107,6 +116,12 @@ export class Block extends Bytes {
   }
 }
 
+/** A view is a bare pointer, so it is good again once its block is back with the same processor. */
+function givenUpBy({ node, region: { ledger }, offset, serial, fate }: Span): Span['fate'] {
+  if (serial < 0 || ledger.peek(offset, HOLDER) === node.self + 1) return undefined;
+  return fate ?? (ledger.peek(offset, SERIAL) === serial ? undefined : 'freed');
+}
+
 /** Reports a use after free or after put. `deed` completes "dsp.main … the block". */
 export function isUsable(span: Span, thread: Thread, deed: string): boolean {
   const { node, region, offset, serial, fate } = span;
@@ -114,17 +129,28 @@ export function isUsable(span: Span, thread: Thread, deed: string): boolean {
   node.memory.cover();
   const isStale = serial >= 0 && region.ledger.read(thread, offset, SERIAL) !== serial;
   if (!isStale && fate === undefined) return true;
-  const address = hex(region.base + offset);
+  const address = region.base + offset;
   const isReissued = isStale && region.ledger.peek(offset, HOLDER) !== 0;
-  node.bus.report({
+  const problem = lateUse(thread.id, deed, address, fate ?? 'freed', isReissued);
+  node.bus.report({ ...problem, cure: `${problem.cure} Nothing was changed.` });
+  return false;
+}
+
+export function lateUse(
+  thread: string,
+  deed: string,
+  address: number,
+  fate: 'put' | 'freed',
+  isReissued: boolean = false,
+): Problem {
+  return {
     kind: fate === 'put' ? 'use-after-put' : 'use-after-free',
-    threads: [thread.id],
+    threads: [thread],
     objects: [],
     message:
       fate === 'put'
-        ? `${thread.id} ${deed} the message at ${address} after it was put, when it belongs to its receiver.`
-        : `${thread.id} ${deed} the block at ${address} after it was freed${isReissued ? ' and handed out again' : ''}.`,
-    cure: `Finish with it before the ${fate === 'put' ? 'put' : 'free'}, or copy what is still needed. Nothing was changed.`,
-  });
-  return false;
+        ? `${thread} ${deed} the message at ${hex(address)} after it was put, when it belongs to its receiver.`
+        : `${thread} ${deed} the block at ${hex(address)} after it was freed${isReissued ? ' and handed out again' : ''}.`,
+    cure: `Finish with it before the ${fate === 'put' ? 'put' : 'free'}, or copy what is still needed.`,
+  };
 }

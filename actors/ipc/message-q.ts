@@ -180,9 +180,10 @@ export class MessageQModule {
       const cure = "Pass what open gave once it had found the name, or a queue's queueId.";
       throw new MisuseError('A_invalidQueueId', `${show(queueId)} is not a queue id.`, cure);
     }
-    oneOf(message.priority, PRIORITIES, 'the priority of a message');
-    wholeNumber(message.msgId, 0, 0xffff, 'a msgId');
-    wholeNumber(message.replyQueue ?? 0, 0, 0x7fff_ffff, 'a reply queue');
+    const { priority, msgId, replyQueue } = Message.headerOf(message);
+    oneOf(priority, PRIORITIES, 'the priority of a message');
+    wholeNumber(msgId, 0, 0xffff, 'a msgId');
+    wholeNumber(replyQueue ?? 0, 0, 0x7fff_ffff, 'a reply queue');
     return call(this.#station.actor, 'MessageQ.put', [queueId, message], 'changes', (thread) =>
       put(thread, node, queueId, message),
     );

@@ -81,7 +81,7 @@ export class QueueActor extends Actor<Machine, MessageQData, Visit> implements W
     const { bus, id: object } = this;
     const isAwaited = this.reader !== undefined;
     const visit = { thread, message, timeout: 0, hasWaited: false };
-    this.sendSignal(PUT(message.priority), visit);
+    this.sendSignal(PUT(Message.headerOf(message).priority), visit);
     const { count } = this;
     const { number } = Message.parcelOf(message);
     bus.hears.messageArrive?.next({

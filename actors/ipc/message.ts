@@ -1,5 +1,6 @@
 import type { MessagePriority } from '../../machines/ipc/message-q.js';
-import { Bytes, type Space, type Span } from './block.js';
+import { ambient } from '../runtime/call.js';
+import { Bytes, isUsable, type Space, type Span } from './block.js';
 import type { Node } from './node.js';
 import type { Thread } from '../runtime/thread.js';
 
@@ -29,16 +30,26 @@ export interface Parcel extends Span {
   readonly number: number;
 }
 
-/** A message. Offsets count from the end of its 40-byte header, whose fields are properties. */
+/** The fields of a header that a model sets. They reach shared memory with the put. */
+interface Header {
+  msgId: number;
+  priority: MessagePriority;
+  replyQueue: number | undefined;
+  dstQueue: number | undefined;
+}
+
+/**
+ * A message. Offsets count from the end of its 40-byte header, whose fields are properties. The
+ * header lies in the block, so it too is given up by a put or a free.
+ */
 export class Message extends Bytes {
-  /** The application's own, from 0 to 0xffff, which is the default. */
-  msgId = 0xffff;
-  priority: MessagePriority = 'NORMAL';
-  /** A queue id, for the receiver to answer to. */
-  replyQueue: number | undefined = undefined;
-  /** The queue that it was last put to. */
-  dstQueue: number | undefined = undefined;
   readonly #parcel: Parcel;
+  readonly #header: Header = {
+    msgId: 0xffff,
+    priority: 'NORMAL',
+    replyQueue: undefined,
+    dstQueue: undefined,
+  };
 
   /** @internal */
   constructor(parcel: Parcel) {
@@ -51,19 +62,81 @@ export class Message extends Bytes {
     return message.#parcel;
   }
 
+  /** @internal */
+  static headerOf(message: Message): Header {
+    return message.#header;
+  }
+
+  /** The application's own, from 0 to 0xffff, which is the default. */
+  get msgId(): number {
+    return this.#read('msgId');
+  }
+
+  set msgId(value: number) {
+    this.#write('msgId', value);
+  }
+
+  get priority(): MessagePriority {
+    return this.#read('priority');
+  }
+
+  set priority(value: MessagePriority) {
+    this.#write('priority', value);
+  }
+
+  /** A queue id, for the receiver to answer to. */
+  get replyQueue(): number | undefined {
+    return this.#read('replyQueue');
+  }
+
+  set replyQueue(value: number | undefined) {
+    this.#write('replyQueue', value);
+  }
+
+  /** The queue that it was last put to. */
+  get dstQueue(): number | undefined {
+    return this.#read('dstQueue');
+  }
+
+  set dstQueue(value: number | undefined) {
+    this.#write('dstQueue', value);
+  }
+
   /** With the header. */
   get size(): number {
+    this.#use('read', 'size');
     return this.#parcel.size;
   }
 
   /** The id of the processor that allocated it. */
   get srcProc(): number {
+    this.#use('read', 'srcProc');
     return this.#parcel.number & 0xff;
   }
 
   /** Counts that processor's messages, and wraps at 16 bits. */
   get seqNum(): number {
+    this.#use('read', 'seqNum');
     return (this.#parcel.number >>> 8) & 0xffff;
+  }
+
+  #read<Field extends keyof Header>(field: Field): Header[Field] {
+    this.#use('read', field);
+    return this.#header[field];
+  }
+
+  #write<Field extends keyof Header>(field: Field, value: Header[Field]): void {
+    if (this.#use('write', field)) this.#header[field] = value;
+  }
+
+  /** Tells whether the header is still the caller's. An invariant or a test may always look. */
+  #use(mode: 'read' | 'write', field: string): boolean {
+    const { thread } = ambient;
+    const parcel = this.#parcel;
+    const { core, memory } = parcel.node;
+    if (thread?.core.runtime !== core.runtime) return true;
+    memory.watcher?.headerUsed(core.id, parcel.offset, mode);
+    return isUsable(parcel, thread, `${mode === 'read' ? 'read' : 'set'} the ${field} of`);
   }
 }
 
@@ -73,14 +146,16 @@ export function newNumber(node: Node): number {
 
 /** The step must be covered. */
 export function writeHeader(thread: Thread, message: Message, queueId: number): void {
-  const { region, offset, size, heapId, number, serial } = Message.parcelOf(message);
+  const { node, region, offset, size, heapId, number, serial } = Message.parcelOf(message);
+  const { priority, msgId, replyQueue } = Message.headerOf(message);
   const { memory } = region;
+  node.memory.watcher?.headerUsed(node.core.id, offset, 'write');
   memory.write(thread, offset + NEXT, 0);
   memory.write(thread, offset + SIZE, size);
-  memory.write(thread, offset + PRIORITY, PRIORITIES.indexOf(message.priority));
-  memory.write(thread, offset + MSG_ID, message.msgId);
+  memory.write(thread, offset + PRIORITY, PRIORITIES.indexOf(priority));
+  memory.write(thread, offset + MSG_ID, msgId);
   memory.write(thread, offset + DESTINATION, queueId);
-  memory.write(thread, offset + REPLY, message.replyQueue ?? -1);
+  memory.write(thread, offset + REPLY, replyQueue ?? -1);
   memory.write(thread, offset + HEAP_ID, heapId);
   memory.write(thread, offset + NUMBER, number);
   memory.write(thread, offset + SERIAL, serial);
@@ -100,9 +175,10 @@ export function readHeader(thread: Thread, node: Node, region: Space, offset: nu
     number: memory.read(thread, offset + NUMBER),
   });
   const reply = memory.read(thread, offset + REPLY);
-  message.priority = PRIORITIES[memory.read(thread, offset + PRIORITY)] ?? 'NORMAL';
-  message.msgId = memory.read(thread, offset + MSG_ID);
-  message.dstQueue = memory.read(thread, offset + DESTINATION);
-  message.replyQueue = reply < 0 ? undefined : reply;
+  const header = Message.headerOf(message);
+  header.priority = PRIORITIES[memory.read(thread, offset + PRIORITY)] ?? 'NORMAL';
+  header.msgId = memory.read(thread, offset + MSG_ID);
+  header.dstQueue = memory.read(thread, offset + DESTINATION);
+  header.replyQueue = reply < 0 ? undefined : reply;
   return message;
 }

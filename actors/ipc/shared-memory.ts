@@ -22,6 +22,25 @@ export interface Segment {
   wipe(by: Accessor): void;
 }
 
+/** What `bytes()` gave to a thread. */
+export interface View {
+  readonly segment: string;
+  /** Of its first byte, in the segment. */
+  readonly offset: number;
+  readonly bytes: Uint8Array;
+  /** Of its block, as the processor that took it sees that. */
+  readonly address: number;
+  /** How that processor gave the block up, if it has, and has not got it back. */
+  givenUpBy(): 'put' | 'freed' | undefined;
+}
+
+/** Is told of what a model's own code can touch between two calls. */
+export interface MemoryWatcher {
+  viewTaken(view: View): void;
+  /** A field of the header of a message that is at `offset`, through a reference of `processor`. */
+  headerUsed(processor: string, offset: number, mode: 'read' | 'write'): void;
+}
+
 export const HARDWARE_LOCKS = 512;
 
 /** Where each processor has a thread of its own, one may die at any moment, even within a step. */
@@ -37,6 +56,8 @@ export interface SharedMemory {
   readonly locks: Segment;
   /** Only where the other processors run in other threads. */
   readonly mortality?: Mortality;
+  /** Only in a search. */
+  watcher?: MemoryWatcher;
   /** Every processor that asks for a name gets the same bytes. They start as 0, unless `isDirty`. */
   segment(name: string, size: number, isDirty?: boolean): Segment;
   /**

@@ -39,7 +39,7 @@ export function drain(connection: Connection): Call {
       const offset = pointer ^ region.pointerBase;
       const message = readHeader(thread, node, region, offset);
       pointer = region.memory.read(thread, offset + NEXT);
-      localQueue(node, message.dstQueue!).put(thread, message);
+      localQueue(node, Message.headerOf(message).dstQueue!).put(thread, message);
     }
   });
 }
@@ -77,6 +77,7 @@ function giveUp(thread: Thread, message: Message, queueId: number): void {
   const parcel = Message.parcelOf(message);
   const { node, region, offset } = parcel;
   const { bus } = node;
+  const { msgId, priority } = Message.headerOf(message);
   const remote = queueId >>> 16;
   writeHeader(thread, message, queueId);
   if (parcel.serial >= 0) region.ledger.write(thread, offset, HOLDER, (remote + 1) | QUEUED);
@@ -90,8 +91,8 @@ function giveUp(thread: Thread, message: Message, queueId: number): void {
     from: node.core.id,
     to: node.nameOf(remote),
     queueId,
-    msgId: message.msgId,
-    priority: message.priority,
+    msgId,
+    priority,
     size: parcel.size,
     site: thread.site,
   });

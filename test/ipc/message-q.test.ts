@@ -1,6 +1,6 @@
 import { orThrow, sleep, work } from 'procsync';
 import { expect, test } from 'vitest';
-import { onlyFinding, statisticsOf } from '../support/model.js';
+import { linesOf, onlyFinding, statisticsOf } from '../support/model.js';
 import { refusal } from '../support/refusal.js';
 import { findingOf, opened, pool, runCores, send, spawn } from './cores.js';
 
@@ -252,4 +252,37 @@ test('events follow a message from its put to its get under one number', () => {
       ['messagePut', 'messageArrive', 'messageGet'].map((type) => `${type} ${number}`),
     );
   }
+});
+
+const HEADER = ['msgId', 'priority', 'replyQueue', 'dstQueue', 'size', 'srcProc', 'seqNum'];
+
+test.each(HEADER)('to read the %s of a message after its put is an error at that line', (field) => {
+  const outcome = exchange(function* (cpu, queueId, log) {
+    const message = yield* send(cpu, queueId);
+    log(message[field]);
+  }, drain);
+  const { kind, message } = onlyFinding(outcome);
+  expect(kind).toBe('use-after-put');
+  expect(message).toContain(`a.main read the ${field} of the message at 0x`);
+  expect(linesOf(outcome.findings[0])).toEqual(['log(message[field]);']);
+});
+
+test('a field that is set after the put is reported, and does not reach the receiver', () => {
+  const outcome = exchange(function* (cpu, queueId) {
+    (yield* send(cpu, queueId, { msgId: 1 })).msgId = 2;
+  }, drain);
+  expect(onlyFinding(outcome).message).toContain('a.main set the msgId of the message');
+  expect(outcome.log).toEqual([1]);
+});
+
+test('a header is gone after the free, though a test may still look at it', () => {
+  let message;
+  const outcome = exchange(
+    (cpu, queueId) => send(cpu, queueId, { msgId: 5 }),
+    function* (cpu, queue, log) {
+      yield* cpu.messageQ.free((message = yield* queue.get()));
+      log(message.replyQueue);
+    },
+  );
+  expect([onlyFinding(outcome).kind, message.msgId]).toEqual(['use-after-free', 5]);
 });
