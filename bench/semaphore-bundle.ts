@@ -2,15 +2,25 @@ import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 
-/** What an application that imports one semaphore gets of ours, minified, and its size gzipped. */
-export async function semaphoreBundle(): Promise<{ text: string; size: number }> {
+/** Minified code, and its size gzipped. */
+interface Bundle {
+  readonly text: string;
+  readonly size: number;
+}
+
+/** What an application that imports one semaphore gets, but for the `external` packages. */
+export function semaphoreBundle(external: string[] = ['rxjs', 'xstate']): Promise<Bundle> {
+  return bundleOf("export { createSemaphore } from 'procsync/live';", external);
+}
+
+export async function bundleOf(contents: string, external: string[] = []): Promise<Bundle> {
   const { outputFiles } = await build({
     stdin: {
-      contents: "export { createSemaphore } from 'procsync/live';",
+      contents,
       resolveDir: fileURLToPath(new URL('..', import.meta.url)),
     },
     tsconfigRaw: {},
-    external: ['rxjs', 'xstate'],
+    external,
     bundle: true,
     minify: true,
     format: 'esm',

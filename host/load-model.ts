@@ -72,6 +72,7 @@ export async function compileModel(path: string): Promise<CompiledModel> {
 
 function cureFor({ text, notes }: Message): string {
   if (text.startsWith('"await"')) return 'A thread waits with yield*, not await.';
+  if (text.includes('"\\x00"')) return 'Save it as UTF-8, or as UTF-16 with a byte order mark.';
   if (text.includes('"yield"')) {
     return 'yield* works only directly inside function* () { … }. Add the star, and use no arrow.';
   }

@@ -1,9 +1,9 @@
-import { Mutex } from 'async-mutex';
+import { Mutex, Semaphore } from 'async-mutex';
 import { Sema } from 'async-sema';
 import { createGate, createSemaphore } from 'procsync/live';
 import { frames } from '../frames/frames.js';
 import { median, printTable, target, whole } from '../measure.js';
-import { semaphoreBundle } from '../semaphore-bundle.js';
+import { bundleOf, semaphoreBundle } from '../semaphore-bundle.js';
 
 /** Makes a lock, and gives a contender that passes through it `turns` times. */
 type Contender = (inside: () => Promise<void>) => (turns: number) => Promise<void>;
@@ -26,6 +26,12 @@ const LOCKS = {
       }
     };
   },
+  'procsync semaphore, hold': (inside) => {
+    const semaphore = createSemaphore({ count: 1 });
+    return async (turns) => {
+      for (let turn = 0; turn < turns; turn++) await semaphore.hold(inside);
+    };
+  },
   'procsync gate, enter and leave': (inside) => {
     const gate = createGate();
     return async (turns) => {
@@ -42,7 +48,23 @@ const LOCKS = {
       for (let turn = 0; turn < turns; turn++) await gate.hold(inside);
     };
   },
-  'async-mutex, acquire': (inside) => {
+  'async-mutex Semaphore, acquire': (inside) => {
+    const semaphore = new Semaphore(1);
+    return async (turns) => {
+      for (let turn = 0; turn < turns; turn++) {
+        await semaphore.acquire();
+        await inside();
+        semaphore.release();
+      }
+    };
+  },
+  'async-mutex Semaphore, runExclusive': (inside) => {
+    const semaphore = new Semaphore(1);
+    return async (turns) => {
+      for (let turn = 0; turn < turns; turn++) await semaphore.runExclusive(inside);
+    };
+  },
+  'async-mutex Mutex, acquire': (inside) => {
     const mutex = new Mutex();
     return async (turns) => {
       for (let turn = 0; turn < turns; turn++) {
@@ -52,7 +74,7 @@ const LOCKS = {
       }
     };
   },
-  'async-mutex, runExclusive': (inside) => {
+  'async-mutex Mutex, runExclusive': (inside) => {
     const mutex = new Mutex();
     return async (turns) => {
       for (let turn = 0; turn < turns; turn++) await mutex.runExclusive(inside);
@@ -72,11 +94,13 @@ const LOCKS = {
 
 type Name = keyof typeof LOCKS;
 
-/** Each of ours, and the form of async-mutex that does the same job. */
+/** Each of ours, and each peer that does the same job in the same form. */
 const PEERS: readonly (readonly [Name, Name])[] = [
-  ['procsync semaphore, pend and post', 'async-mutex, acquire'],
-  ['procsync gate, enter and leave', 'async-mutex, acquire'],
-  ['procsync gate, hold', 'async-mutex, runExclusive'],
+  ['procsync semaphore, pend and post', 'async-mutex Semaphore, acquire'],
+  ['procsync semaphore, pend and post', 'async-sema'],
+  ['procsync semaphore, hold', 'async-mutex Semaphore, runExclusive'],
+  ['procsync gate, enter and leave', 'async-mutex Mutex, acquire'],
+  ['procsync gate, hold', 'async-mutex Mutex, runExclusive'],
 ];
 
 /** Turns per CPU second. An increment that spans an `await` shows that the lock excludes. */
@@ -107,7 +131,8 @@ async function contention({ contenders, turns, lead }: (typeof CROWDS)[number]):
   ]);
   const met = PEERS.map(([ours, theirs]) => {
     const ratio = rate(ours) / rate(theirs);
-    return target(ratio >= lead, `${lead}× ${theirs}: ${ours} is ${ratio.toFixed(2)}×`);
+    const wanted = theirs === 'async-sema' ? 1 : lead;
+    return target(ratio >= wanted, `${wanted}× ${theirs}: ${ours} is ${ratio.toFixed(2)}×`);
   });
   console.log();
   return met.every(Boolean);
@@ -115,7 +140,16 @@ async function contention({ contenders, turns, lead }: (typeof CROWDS)[number]):
 
 async function bundleSize(): Promise<boolean> {
   const { size } = await semaphoreBundle();
-  return target(size <= BUNDLE_BUDGET, `one semaphore bundles ${whole(size)} bytes, gzipped`);
+  const others = {
+    'procsync, with XState and RxJS': await semaphoreBundle([]),
+    'async-mutex': await bundleOf("export { Semaphore } from 'async-mutex';"),
+  };
+  printTable([
+    ['one semaphore, minified and gzipped', 'bytes'],
+    ['procsync alone', whole(size)],
+    ...Object.entries(others).map(([name, bundle]) => [name, whole(bundle.size)]),
+  ]);
+  return target(size <= BUNDLE_BUDGET, `at most ${whole(BUNDLE_BUDGET)} bytes of procsync alone`);
 }
 
 export default async function run(): Promise<boolean> {

@@ -37,8 +37,9 @@ export default function run(): boolean {
   ]);
   return rows
     .slice(0, 2)
-    .map(({ name, procsync, spin }) =>
-      target(procsync < spin, `faster than spin -run on ${name}: ${(spin / procsync).toFixed(2)}×`),
-    )
+    .map(({ name, procsync, spin, unoptimised }) => {
+      const ratio = Math.min(spin, unoptimised) / procsync;
+      return target(ratio > 1, `faster than SPIN's quicker way on ${name}: ${ratio.toFixed(2)}×`);
+    })
     .every(Boolean);
 }

@@ -96,8 +96,12 @@ async function compare(title: string, load: Load): Promise<(way: Way, by: keyof 
 /** From the main thread to a worker, with an answer for each. Every frame is written with `set`. */
 export async function frames(): Promise<boolean> {
   const rate = await compare('1 MiB frames', FRAMES);
-  const ratio = rate('procsync MessageQ', 'wall') / rate('postMessage, copying', 'wall');
-  const isMet = target(ratio >= LEAD, `${LEAD}× a copying postMessage: ${ratio.toFixed(2)}×`);
+  const against = (way: Way): number => rate('procsync MessageQ', 'wall') / rate(way, 'wall');
+  const [copying, moving] = [against('postMessage, copying'), against('postMessage, transferring')];
+  const isMet = [
+    target(copying >= LEAD, `${LEAD}× a copying postMessage: ${copying.toFixed(2)}×`),
+    target(moving >= 1, `1× a transferring postMessage: ${moving.toFixed(2)}×`),
+  ].every(Boolean);
   console.log();
   await compare('64-byte messages', SMALL);
   console.log();

@@ -13,26 +13,27 @@ pool, to_dsp, to_host = simpy.Store(env), simpy.Store(env), simpy.Store(env)
 pool.items.extend({"id": 0} for _ in range(window))
 
 
+# A put with no bound never waits, so it is not yielded.
 def host():
     for n in range(count // 2 + window):
         if n >= window:
             reply = yield to_host.get()
             assert reply["id"] == n - window
-            yield pool.put(reply)
+            pool.put(reply)
         if n < count // 2:
             request = yield pool.get()
             request["id"] = n
-            yield to_dsp.put(request)
+            to_dsp.put(request)
 
 
 def dsp():
     for _ in range(count // 2):
         request = yield to_dsp.get()
         number = request["id"]
-        yield pool.put(request)
+        pool.put(request)
         reply = yield pool.get()
         reply["id"] = number
-        yield to_host.put(reply)
+        to_host.put(reply)
 
 
 processes = env.process(host()), env.process(dsp())

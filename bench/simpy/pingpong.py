@@ -6,17 +6,18 @@ import simpy
 
 
 def with_containers(env, trips):
+    # A put with no bound never waits, so it is not yielded.
     ping, pong = simpy.Container(env), simpy.Container(env)
 
     def server():
         for _ in range(trips):
-            yield ping.put(1)
+            ping.put(1)
             yield pong.get(1)
 
     def returner():
         for _ in range(trips):
             yield ping.get(1)
-            yield pong.put(1)
+            pong.put(1)
 
     return env.process(returner()), env.process(server())
 

@@ -18,6 +18,7 @@ test.each([
     modelText().replace('default', 'const radio ='),
     /no default export\. Add: export default radio;/,
   ],
+  ['has a zero after each character', [...modelText()].join('\0'), /Save it as UTF-8/],
   ['imports a wrong name', "import { slep } from 'procsync';\nslep();", /model\.ts:1.*"sleep"/],
   ['imports a wrong subpath', "import 'procsync/nope';", /no module 'procsync\/nope'.*model\.ts:1/],
   [
