@@ -7,7 +7,7 @@ import { SetOption } from './parameter-option.js';
 export function addCheckCommand(program: Command): void {
   program
     .command('check')
-    .description('search every schedule of a model for one that fails')
+    .description("search a model's schedules for one that fails")
     .argument('<model>', 'a .ts or .js file whose default export is a system')
     .option('--budget <duration>', 'how much real time the search may take (default: 30s)')
     .option('--until <duration>', 'cut each schedule at this time', durationArgument)
