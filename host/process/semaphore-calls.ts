@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
-import { Worker } from 'node:worker_threads';
+import { getSystemErrorName } from 'node:util';
+import { isMainThread, Worker } from 'node:worker_threads';
 import { DelegateError } from '../../actors/process/delegate-error.js';
 import { loadOptional } from './optional.js';
 
@@ -20,6 +21,10 @@ export const SEM_UNDO = 0x1000;
 export const IPC_RMID = 0;
 export const GETVAL = 12;
 export const SETVAL = 16;
+const CLONE_SYSVSEM = 0x40000;
+
+/** Marks the thread, so that a second copy of procsync in it does not undo what the first holds. */
+const HAS_OWN_UNDO = Symbol.for('procsync.hasOwnSemaphoreUndo');
 
 /** A thread in a system call cannot be told to stop, so it comes out this often, in ms, to look. */
 const SLICE = 50;
@@ -56,6 +61,7 @@ export async function loadSemaphoreCalls(): Promise<SemaphoreCalls> {
       return result < 0 ? -koffi.errno() : result;
     };
   };
+  if (!isMainThread) undoWithThread(checked('int unshare(int)'));
   const semctl = checked('int semctl(int, int, int, long)');
   const semop = checked('int semop(int, void *, size_t)');
   return (calls = {
@@ -66,6 +72,22 @@ export async function loadSemaphoreCalls(): Promise<SemaphoreCalls> {
       return semop(id, Int16Array.from(fields), operations.length);
     },
   });
+}
+
+/**
+ * The threads of a process share one list of what `SEM_UNDO` is to undo, and the kernel applies it
+ * when the last of them ends. A worker with a list of its own, which the threads that it starts
+ * share, is released when it ends, even by `terminate()`.
+ */
+function undoWithThread(unshare: (flags: number) => number): void {
+  if (HAS_OWN_UNDO in globalThis) return;
+  Object.defineProperty(globalThis, HAS_OWN_UNDO, { value: true });
+  const result = unshare(CLONE_SYSVSEM);
+  if (result === 0) return;
+  process.emitWarning(
+    `This system refuses unshare(CLONE_SYSVSEM) (${getSystemErrorName(result)}), so if this worker thread is terminated, a System V gate or permit that it holds stays held until the process ends. Have the worker leave first, use a child process, or allow that call in the seccomp profile.`,
+    { code: 'PROCSYNC_WORKER_UNDO' },
+  );
 }
 
 /**

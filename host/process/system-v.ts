@@ -30,7 +30,7 @@ export interface SystemVOptions {
   readonly permissions?: number;
 }
 
-const { EACCES, EAGAIN, EIDRM, EINVAL, ENOENT, ENOSPC, ERANGE } = constants.errno;
+const { EACCES, EAGAIN, EIDRM, EINVAL, ENOENT, ENOSPC, EPERM, ERANGE } = constants.errno;
 
 // The semaphores of a set that procsync makes. A C program need know only the first.
 const PERMITS = 0;
@@ -53,7 +53,7 @@ const CURES: Record<number, string> = {
     'The system has no room for another. List the sets with ipcs -s, and remove old ones with ipcrm.',
 };
 
-/** A process counts as one reference to a set, however many links it has. */
+/** A process, or a worker thread, counts as one reference to a set, however many links it has. */
 const openLinks = new Set<SystemVLink>();
 
 function dropAll(): void {
@@ -132,16 +132,28 @@ class SystemVLink implements Link {
   }
 
   async close(removes: boolean): Promise<void> {
-    this.drop(removes);
+    const result = this.drop(removes);
     await this.thread?.close();
+    if (result !== -EPERM) return;
+    throw new DelegateError(
+      'refused',
+      `The System V semaphore set ${this.shownKey} was not removed (EPERM): only the user who made it, or root, may do that.`,
+      `This reference is dropped. Call remove() as that user, or have them run: ipcrm -S ${this.shownKey}`,
+    );
   }
 
-  drop(removes: boolean): void {
+  /** Gives minus the `errno` if it was asked to remove the set, and could not. */
+  drop(removes: boolean): number {
     const { calls, id } = this;
     openLinks.delete(this);
     if (openLinks.size === 0) process.off('exit', dropAll);
     if (this.isOurs && !this.hasSibling()) calls.semop(id, [REFERENCES, -1, SEM_UNDO]);
-    if (removes || this.doom()) calls.semctl(id, 0, IPC_RMID);
+    if (removes) return calls.semctl(id, 0, IPC_RMID);
+    // Only its maker may remove a set. For any other user the gate stays, and must be open again.
+    if (this.doom() && calls.semctl(id, 0, IPC_RMID) < 0) {
+      calls.semop(id, [PERMITS, 1, SEM_UNDO], [DOOMED, -1, SEM_UNDO]);
+    }
+    return 0;
   }
 
   /** Shuts a gate for good, provided that nobody refers to it or is inside it. */
