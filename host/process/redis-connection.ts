@@ -2,6 +2,7 @@ import type * as Redis from '@redis/client';
 import { DelegateError } from '../../actors/process/delegate-error.js';
 import { startTimer } from '../../actors/live/real-time.js';
 import { loadOptional } from './optional.js';
+import { cureFor } from './redis-check.js';
 
 interface Client {
   readonly isOpen: boolean;
@@ -26,9 +27,11 @@ export class RedisConnection {
   private client: Client | undefined = undefined;
   private connecting: Promise<Client> | undefined = undefined;
   private users = 0;
+  private isClosing = false;
 
   constructor(
     private readonly url: URL,
+    private readonly prefix: string,
     private readonly listener: Listener,
   ) {}
 
@@ -39,6 +42,7 @@ export class RedisConnection {
       return await job();
     } finally {
       if (--this.users === 0) this.client?.unref();
+      if (this.isClosing) this.closeWhenIdle();
     }
   }
 
@@ -50,10 +54,17 @@ export class RedisConnection {
         return await within(limit, client.sendCommand(words));
       } catch (error) {
         const failure = await this.explain(error, Unanswered);
-        if (failure.fault === 'unreachable') this.drop(client, failure);
+        // After a failover, a new connection to the same address may reach the new primary.
+        const isDemoted = failure.message.includes('READONLY');
+        if (failure.fault === 'unreachable' || isDemoted) this.drop(client, failure);
         throw failure;
       }
     });
+  }
+
+  closeWhenIdle(): void {
+    this.isClosing = true;
+    if (this.users === 0) this.close();
   }
 
   close(): void {
@@ -99,8 +110,8 @@ export class RedisConnection {
     if (error.message.startsWith('LOADING')) return this.unreachable(error, DelegateError);
     return new DelegateError(
       'refused',
-      `Redis at ${this.url.host} refused: ${error.message}`,
-      'Check the password in the URL. The server must be a primary of version 6.2 or later, and allow scripts and pub/sub.',
+      `Redis at ${this.url.host} refused: ${error.message.replace(/\.?\s*$/, '.')}`,
+      cureFor(error.message, this.prefix),
       error,
     );
   }

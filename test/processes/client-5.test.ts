@@ -18,4 +18,6 @@ test('this process and its children have client 5', async () => {
 });
 
 await import('./redis.test.js');
+await import('./redis-data-loss.test.js');
+await import('./redis-open.test.js');
 await import('./delegates.test.js');
