@@ -65,7 +65,7 @@ export function readCheck(
   { url, prefix, allowEviction }: { url: URL; prefix: string; allowEviction: boolean },
 ): boolean {
   const [refusals, hasInfo, policy] = reply as CheckReply;
-  const reason = refusals[0]?.[1];
+  const reason = refusals[0]?.[1].trim();
   if (reason !== undefined) {
     const commands = refusals.map(([command]) => command).join(', ');
     const problem = `Redis at ${url.host} refused ${commands}, which a lock needs (${reason}).`;

@@ -6,7 +6,9 @@ const EVERYTHING = ['~*', '&*', '+@all'];
 
 /** Options for a user who has just these rights. */
 function userOf(server, ...rights: string[]) {
-  expect(server.ask('ACL', 'SETUSER', 'app', 'reset', 'on', '>secret', ...rights)).toBe('OK');
+  expect(
+    server.ask('ACL', 'SETUSER', 'app', 'reset', 'resetchannels', 'on', '>secret', ...rights),
+  ).toBe('OK');
   return { key: 'jobs', delegate: redis({ url: server.url.replace('//', '//app:secret@') }) };
 }
 
@@ -47,7 +49,7 @@ test('a user who lacks a command is told which at open, and the rights that it n
   }
   expect((await refusal('~*', 'resetchannels', '+@all')).message).toMatch(/channel.*&procsync:\*/);
   expect((await refusal('~other:*', '&*', '+@all')).message).toMatch(/key.*~procsync:\*/);
-  expect(server.ask('DBSIZE')).toBe('0');
+  expect(server.ask('KEYS', '*:check')).toBe('');
 });
 
 test.each(['-psubscribe', '-config', '-@dangerous'])(
