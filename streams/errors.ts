@@ -74,3 +74,11 @@ export function listOf(items: readonly string[], conjunction: 'and' | 'or' = 'an
   if (items.length < 2) return items.join('');
   return `${items.slice(0, -1).join(', ')} ${conjunction} ${items.at(-1)}`;
 }
+
+export const MOST_LISTED = 6;
+
+/** Lists the first few, and counts the rest. */
+export function briefly(parts: readonly string[]): string {
+  const rest = parts.length - MOST_LISTED;
+  return listOf(rest > 1 ? [...parts.slice(0, MOST_LISTED), `${rest} more`] : parts);
+}

@@ -27,6 +27,7 @@ export const FINDING_KINDS = {
   'mixed-semaphore-calls': 'error',
   'torn-queue': 'error',
   'missed-deadline': 'error',
+  'wrapped-timeout': 'warning',
   starvation: 'warning',
   'priority-inversion': 'warning',
   'broken-invariant': 'error',

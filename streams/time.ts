@@ -1,6 +1,7 @@
 import { ModelError, show } from './errors.js';
 import { isFrequency, periodOfFrequency } from './frequency.js';
 import { Period } from './period.js';
+import { isWrapped, WRAP_CURE } from './wrap.js';
 
 /** Virtual time, and any length of it: whole nanoseconds. */
 export type Time = number;
@@ -131,6 +132,6 @@ function withinLimit(time: Time, given: unknown, what: string): Time {
   if (time <= MAX_TIME) return time;
   throw new ModelError(
     `${show(given)} is too long for ${what}.`,
-    'Virtual time ends after 100 days.',
+    `Virtual time ends after 100 days.${isWrapped(given) ? ` This length seems to have wrapped round. ${WRAP_CURE}` : ''}`,
   );
 }

@@ -1,7 +1,9 @@
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
-import type { Finding } from '../../streams/finding.js';
+import type { Finding, FindingSite } from '../../streams/finding.js';
+import { labelOfCaller } from '../../streams/report/findings.js';
 import { plural, printable } from '../../streams/report/text.js';
+import type { CallFrame } from '../../streams/site.js';
 import { formatTime } from '../../streams/time.js';
 import { waitGraphAt } from '../recording/waits.js';
 import { Empty, Named } from './controls.js';
@@ -100,26 +102,38 @@ function Detail({ finding, view }: { finding: Finding; view: ViewProps }): JSX.E
       {sites.length > 0 && (
         <table class="sites" aria-label="Source lines">
           <tbody>
-            {sites.map((site, i) => (
-              <tr key={i}>
-                <th scope="row">
-                  {site.thread !== undefined && <Named id={site.thread} view={view} />}
-                </th>
-                <td>
-                  <code>{formatPlaceInSource(site)}</code>
-                </td>
-                <td>
-                  <Source
-                    site={site}
-                    sources={sources}
-                    context={sites.length === 1 && !hasWaits ? 4 : 0}
-                  />
-                </td>
-              </tr>
-            ))}
+            {sites.flatMap((site, i) =>
+              [site, ...callersOf(site)].map((frame, depth) => (
+                <tr key={`${i} ${depth}`}>
+                  <th scope="row">
+                    {depth > 0 && printable(labelOfCaller(frame))}
+                    {depth === 0 && site.thread !== undefined && (
+                      <Named id={site.thread} view={view} />
+                    )}
+                  </th>
+                  <td>
+                    <code>{formatPlaceInSource(frame)}</code>
+                  </td>
+                  <td>
+                    <Source
+                      site={frame}
+                      sources={sources}
+                      context={sites.length === 1 && !hasWaits && depth === 0 ? 4 : 0}
+                    />
+                  </td>
+                </tr>
+              )),
+            )}
           </tbody>
         </table>
       )}
     </article>
   );
+}
+
+/** The site may come from an edited trace, whose fields can hold anything. */
+function callersOf({ path }: FindingSite): CallFrame[] {
+  return Array.isArray(path)
+    ? path.slice(1).filter((frame) => typeof frame?.file === 'string')
+    : [];
 }

@@ -30,7 +30,7 @@ export class Activations {
 
   constructor(
     private readonly bus: Bus,
-    threads: ThreadTable,
+    private readonly threads: ThreadTable,
   ) {
     threads.on('ready', (thread, { time, due }) => {
       const track = this.of(thread);
@@ -133,7 +133,9 @@ export class Activations {
     }
   }
 
-  private reportMiss({ id, info }: ThreadRecord, release: Time, length: Time, how: string): void {
+  private reportMiss(thread: ThreadRecord, release: Time, length: Time, how: string): void {
+    const { id, info } = thread;
+    const canRise = info.kind !== 'clock' && this.threads.rivalsOf(thread).length > 0;
     this.bus.report({
       kind: 'missed-deadline',
       time: release + info.deadline!,
@@ -141,7 +143,7 @@ export class Activations {
       threads: [id],
       objects: [],
       message: `${id} has a deadline of ${formatTime(info.deadline!)}, but its activation at ${formatTime(release)} ${how}.`,
-      cure: 'Shorten its work, raise its priority, or shorten whatever blocks or preempts it.',
+      cure: `Shorten its work, ${canRise ? 'raise its priority, ' : ''}or shorten whatever blocks or preempts it.`,
     });
   }
 }

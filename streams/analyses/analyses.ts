@@ -1,21 +1,29 @@
 import type { Bus } from '../bus.js';
+import type { EventOf } from '../events.js';
 import type { FindingRules } from '../finding.js';
 import type { EndReason } from '../kernel-events.js';
 import type { Time } from '../time.js';
+import { Absences } from './absences.js';
 import { Activations } from './activations.js';
+import { Boosts } from './boosts.js';
 import { Findings, type Probes } from './findings.js';
 import { Hangs } from './hangs.js';
 import { Holdings } from './holdings.js';
 import { Inversions } from './inversions.js';
+import { Locks } from './locks.js';
 import { SleepingPolls } from './sleeping-polls.js';
 import { Starvation } from './starvation.js';
 import { Statistics } from './statistics.js';
 import { ThreadTable } from './threads.js';
+import { Variables } from './variables.js';
+import { reportWrappedWaits } from './wrapped-waits.js';
 
 export interface AnalysisSettings {
   readonly findings: FindingRules;
   readonly starvation: Time;
-  /** False if nobody will read its statistics. */
+  /** For how many calls the source line is captured. */
+  readonly sites?: number;
+  /** False if nobody will read its statistics, or the words of its findings. */
   readonly isMeasured?: boolean | undefined;
 }
 
@@ -25,21 +33,29 @@ export class Analyses {
   readonly findings: Findings;
   readonly holdings: Holdings;
   readonly hangs: Hangs;
+  readonly absences: Absences;
+  /** In an execution that is run only for its findings, none until an idle function is declared. */
+  locks: Locks | undefined = undefined;
   /** None in an execution that is run only for its findings. */
   readonly statistics: Statistics | undefined;
   private sleepingPolls: SleepingPolls | undefined = undefined;
+  private boosts: Boosts | undefined = undefined;
+  private variables: Variables | undefined = undefined;
   private tracked: Activations | undefined = undefined;
 
   constructor(
     private readonly bus: Bus,
-    settings: AnalysisSettings,
+    private readonly settings: AnalysisSettings,
     probes: Probes,
   ) {
     const threads = (this.threads = new ThreadTable(bus));
     const findings = (this.findings = new Findings(bus, settings.findings, probes));
     const holdings = (this.holdings = new Holdings(bus, threads));
     this.hangs = new Hangs(bus, threads, holdings, findings);
-    bus.on('create', ({ thread }) => thread?.deadline !== undefined && this.activations);
+    this.absences = new Absences(bus, threads, probes.outlookOf);
+    reportWrappedWaits(bus, threads);
+    if (settings.isMeasured !== false) this.followLocks();
+    bus.on('create', (event) => this.follow(event));
     this.statistics =
       settings.isMeasured === false
         ? undefined
@@ -47,8 +63,8 @@ export class Analyses {
     // What measures lengths of time begins when time first passes. Many of a search's runs have none.
     bus.on('advance', ({ from }) => {
       if (this.sleepingPolls) return;
-      this.sleepingPolls = new SleepingPolls(bus, threads);
-      new Inversions(bus, threads, holdings, findings);
+      this.sleepingPolls = new SleepingPolls(bus, threads, this.absences);
+      new Inversions(bus, threads, holdings, findings, () => this.boosts);
       new Starvation(bus, threads, settings.starvation, from);
     });
   }
@@ -65,10 +81,34 @@ export class Analyses {
   close(reason: EndReason): void {
     const { bus } = this;
     bus.hears.stop?.next({ type: 'stop', time: bus.now, reason });
+    this.locks?.close(reason);
     this.hangs.close(reason);
     if (reason === 'until' || reason === 'default-cut')
       this.sleepingPolls?.close(this.hangs.explained);
     bus.hears.end?.next({ type: 'end', time: bus.now, reason, findings: this.findings.list() });
     bus.complete();
+  }
+
+  /** Starts the analyses that only a run with such an object needs. */
+  private follow({ object, kind, thread }: EventOf<'create'>): void {
+    const { bus, threads, holdings, findings, absences } = this;
+    if (thread?.deadline !== undefined) void this.activations;
+    if (thread?.kind === 'idle' && !this.locks) this.followLocks();
+    if (this.settings.isMeasured === false) return;
+    if (kind === 'gateMutexPri')
+      (this.boosts ??= new Boosts(bus, threads, holdings, findings.probes.locate)).add(object);
+    if (kind !== 'shared') return;
+    if (!this.variables) {
+      const variables = (this.variables = new Variables(bus, threads, absences));
+      findings.explainWith((problem) => variables.explain(problem));
+    }
+    this.variables.add(object);
+  }
+
+  private followLocks(): void {
+    const { bus, threads, findings, settings } = this;
+    const locks = new Locks(bus, threads, findings.probes.locate, settings.sites === Infinity);
+    findings.explainWith((problem) => locks.explain(problem));
+    this.locks = locks;
   }
 }

@@ -11,6 +11,7 @@ import {
   type Severity,
 } from '../finding.js';
 import type { CallFrame, Site } from '../site.js';
+import { withCauses, type Account, type Explainer } from './causes.js';
 
 /** Gives the line at which a thread stands now. */
 export type Locate = (thread: string) => Site | undefined;
@@ -30,14 +31,20 @@ export interface Probes {
 export class Findings {
   private readonly found = new Map<string, { -readonly [Key in keyof Finding]: Finding[Key] }>();
   private readonly rulesOf = new Map<string, FindingRules>();
+  private readonly explainers: Explainer[] = [];
 
   constructor(
     private readonly bus: Bus,
     private readonly rules: FindingRules,
-    private readonly probes: Probes,
+    readonly probes: Probes,
   ) {
     bus.on('create', ({ object, findings }) => findings && this.rulesOf.set(object, findings));
     bus.on('problem', ({ problem }) => this.add(problem));
+  }
+
+  /** Adds an analysis that can say what lies behind the problems which others report. */
+  explainWith(explainer: Explainer): void {
+    this.explainers.push(explainer);
   }
 
   list(): Finding[] {
@@ -54,13 +61,13 @@ export class Findings {
   private add(problem: Problem): void {
     const severity = problem.isFatal ? 'error' : this.severityOf(problem);
     if (severity === 'allow') return;
-    const { kind, threads, objects, message, cure, id, length } = problem;
+    const { kind, threads, objects, id, length } = problem;
     const key = `${kind}\n${id}\n${threads.join('\n')}\n\n${objects.join('\n')}`;
     const earlier = this.found.get(key);
     if (earlier) {
       earlier.count++;
       if (length !== undefined && length > earlier.length!)
-        Object.assign(earlier, { length, message });
+        Object.assign(earlier, { length, ...this.accountOf(problem) });
       return;
     }
     const finding: Finding = {
@@ -69,15 +76,20 @@ export class Findings {
       time: problem.time ?? this.bus.now,
       threads,
       objects,
-      sites: this.sitesWithPaths(problem),
-      message,
-      cure,
+      ...this.accountOf(problem),
       count: 1,
       ...(id !== undefined && { id }),
       ...(length !== undefined && { length }),
     };
     this.found.set(key, { ...finding });
     this.bus.hears.finding?.next({ type: 'finding', time: this.bus.now, finding });
+  }
+
+  private accountOf(problem: Problem): Account {
+    const { message, cure } = problem;
+    const account = { sites: this.sitesWithPaths(problem), message, cure };
+    const causes = this.explainers.flatMap((explain) => explain(problem));
+    return causes.length === 0 ? account : withCauses(account, causes);
   }
 
   /** A site that a problem brings may be an old one, and has a path only if its thread is still there. */

@@ -1,5 +1,5 @@
 import type { Bus } from '../bus.js';
-import { listOf } from '../errors.js';
+import { briefly, listOf } from '../errors.js';
 import type { Problem } from '../finding.js';
 import type { EndReason } from '../kernel-events.js';
 import { formatTime } from '../time.js';
@@ -13,6 +13,8 @@ export class Hangs {
   readonly explained = new Set<string>();
   /** Cycles through a semaphore. Any thread may yet post it, so they count only if they last. */
   private readonly suspects = new Map<ThreadRecord, Problem>();
+  /** The object on which each thread last waited with a timeout. */
+  private readonly lastTimedWaits = new Map<string, string>();
 
   constructor(
     private readonly bus: Bus,
@@ -20,6 +22,9 @@ export class Hangs {
     private readonly holdings: Holdings,
     private readonly findings: Findings,
   ) {
+    threads.on('block', ({ id }, { on, timeout }) => {
+      if (timeout !== undefined && on !== undefined) this.lastTimedWaits.set(id, on);
+    });
     threads.on('contend', (thread) => this.follow(thread));
     threads.on('obtain', (thread) => this.acquit(thread));
     threads.on('lost', (thread) => this.acquit(thread));
@@ -106,10 +111,20 @@ export class Hangs {
 
   private reportBlocked({ id, info, wait }: ThreadRecord): void {
     if (info.daemon || info.internal) return;
-    const { on, time, purpose } = wait!;
+    const { on, time, purpose, timeout } = wait!;
     const holders = this.holdings.holdersOf(on);
-    const why =
-      holders.length > 0 ? `held by ${listOf(holders)}` : 'and nothing is left to post it';
+    let why = 'and nothing is left to post it';
+    let cure =
+      'See that it is woken, or give it a timeout. If it is meant to wait for ever, declare the task { daemon: true }.';
+    if (timeout !== undefined) {
+      why = 'and its timeout cannot fall due, because the Clock Swi cannot run';
+      cure = 'Find what keeps the Clock Swi from running on its processor.';
+    } else if (holders.length > 0) {
+      why = `held by ${listOf(holders)}`;
+      cure = `See that ${listOf(holders, 'or')} gives it back on every path, and waits for nothing that never comes while it has it.`;
+    } else if (this.lastTimedWaits.get(id) === on) {
+      cure = `See that it is woken. It has waited on ${on} with a timeout before: if that is computed, it may have come to -1, which means for ever.`;
+    }
     this.bus.report({
       kind: 'left-blocked',
       time,
@@ -119,13 +134,20 @@ export class Hangs {
         purpose === 'sleep'
           ? `${id} sleeps for ever, because the Clock Swi cannot run.`
           : `${id} waits for ever on ${on}, ${why}.`,
-      cure: 'See that it is woken, or give it a timeout. If it is meant to wait for ever, declare the task { daemon: true }.',
+      cure,
     });
   }
 
-  private reportSpin({ id, spin, info }: ThreadRecord, isHopeless: boolean): void {
+  private reportSpin(thread: ThreadRecord, isHopeless: boolean): void {
+    const { id, spin, info, processor } = thread;
     const { on, time, isPoll } = spin!;
     if (!isHopeless && (!isPoll || info.daemon)) return;
+    const behind = this.threads.all
+      .filter((each) => each.processor === processor && each.isRunnable && !each.info.internal)
+      .filter((each) => each !== thread && each.info.kind !== 'idle' && each.priority >= 0)
+      .map((each) => each.id);
+    const instead =
+      info.kind === 'task' ? 'Block on a semaphore, or sleep between tries.' : 'Wait in a task.';
     const what = `${id} has been ${isPoll ? 'polling' : 'spinning on'} ${on ?? 'in a loop'} since ${formatTime(time)}`;
     this.bus.report({
       kind: isHopeless ? 'hang' : 'open-poll',
@@ -135,7 +157,10 @@ export class Hangs {
       message: isHopeless
         ? `${what}, and nothing is left that could change the answer.`
         : `${what}, and still was when the run was cut.`,
-      cure: 'It keeps its core, so no lower thread there can end the wait. Block on a semaphore, or sleep between tries.',
+      cure:
+        behind.length > 0
+          ? `It keeps its core, so ${briefly(behind)} cannot run and end the wait. ${instead}`
+          : `See that some thread changes the answer${isHopeless ? ' on every path' : ', or run for longer'}.`,
     });
   }
 }

@@ -42,6 +42,10 @@ export class Holdings {
     return resource && !resource.isPostedByOthers ? [...resource.holds.keys()] : [];
   }
 
+  holdsGate(thread: string): boolean {
+    return (this.gatesHeldBy.get(thread)?.size ?? 0) > 0;
+  }
+
   private acquire(event: Hold): void {
     const { object: id, thread, isGate } = event;
     let resource = this.resources.get(id);
@@ -71,7 +75,7 @@ export class Holdings {
     }
   }
 
-  private reportHeldAtExit(thread: string, how: string): void {
+  private reportHeldAtExit(thread: string, how: 'ended' | 'was deleted'): void {
     for (const { id, holds } of this.gatesHeldBy.get(thread) ?? []) {
       const site = holds.get(thread)?.first.site;
       this.bus.report({
@@ -80,7 +84,10 @@ export class Holdings {
         objects: [id],
         sites: site ? [{ ...site, thread }] : [],
         message: `${thread} ${how} while it held ${id}, which stays held.`,
-        cure: 'Leave the gate on every path out, or use gate.hold(function* () { … }).',
+        cure:
+          how === 'ended'
+            ? 'Leave the gate on every path out. gate.hold(function* () { … }) does so on a return or an exception, but not on exit().'
+            : 'Delete a task only while it is outside every gate, or have it end by itself.',
       });
     }
     this.gatesHeldBy.delete(thread);

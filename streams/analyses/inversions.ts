@@ -2,6 +2,8 @@ import type { Bus } from '../bus.js';
 import { listOf } from '../errors.js';
 import type { FindingSite } from '../finding.js';
 import { formatTime, type Time } from '../time.js';
+import type { Boosts } from './boosts.js';
+import { withCauses, type Cause } from './causes.js';
 import type { Findings } from './findings.js';
 import type { Holdings } from './holdings.js';
 import type { ThreadRecord, ThreadTable } from './threads.js';
@@ -11,6 +13,7 @@ interface Inversion {
   readonly object: string;
   readonly holder: string;
   readonly sites: readonly FindingSite[];
+  readonly cause: Cause | undefined;
   readonly intruders: Set<string>;
   length: Time;
 }
@@ -28,6 +31,7 @@ export class Inversions {
     private readonly threads: ThreadTable,
     private readonly holdings: Holdings,
     private readonly findings: Findings,
+    private readonly boosts: () => Boosts | undefined,
   ) {
     const contend = (thread: ThreadRecord, on: string): void => {
       this.waitersOf.set(on, (this.waitersOf.get(on) ?? new Set<ThreadRecord>()).add(thread));
@@ -62,6 +66,7 @@ export class Inversions {
           object,
           holder: holder.id,
           sites,
+          cause: this.boosts()?.explain(waiter, object, holder),
           intruders: new Set(),
           length: 0,
         };
@@ -91,17 +96,20 @@ export class Inversions {
   }
 
   private report(thread: ThreadRecord): void {
-    const { time, object, holder, sites, intruders, length } = this.open.get(thread)!;
+    const { time, object, holder, sites, cause, intruders, length } = this.open.get(thread)!;
     this.open.delete(thread);
+    const account = {
+      sites,
+      message: `${thread.id} waited for ${object} while the less urgent ${listOf([...intruders])} ran for ${formatTime(length)} and kept ${holder} from releasing it.`,
+      cure: 'Use a GateMutexPri, whose owner inherits the priority of a waiter. It does not pass the boost along a chain of gates, so avoid nesting them.',
+    };
     this.bus.report({
       kind: 'priority-inversion',
       time,
       length,
-      sites,
       threads: [thread.id, holder, ...[...intruders].sort()],
       objects: [object],
-      message: `${thread.id} waited for ${object} while the less urgent ${listOf([...intruders])} ran for ${formatTime(length)} and kept ${holder} from releasing it.`,
-      cure: 'Use a GateMutexPri, whose owner inherits the priority of a waiter. It does not pass the boost along a chain of gates, so avoid nesting them.',
+      ...(cause ? withCauses(account, [cause]) : account),
     });
   }
 }

@@ -1,6 +1,7 @@
 import type { Bus } from '../bus.js';
 import type { EventOf } from '../events.js';
 import { formatTime } from '../time.js';
+import type { Absences } from './absences.js';
 import type { ThreadRecord, ThreadTable } from './threads.js';
 
 /**
@@ -13,6 +14,7 @@ export class SleepingPolls {
   constructor(
     private readonly bus: Bus,
     private readonly threads: ThreadTable,
+    private readonly absences: Absences,
   ) {
     bus.on('pollAgain', (event) => this.latest.set(threads.get(event.thread), event));
   }
@@ -21,7 +23,8 @@ export class SleepingPolls {
   close(explained: ReadonlySet<string>): void {
     const polls = new Map([...this.latest].filter(([{ wait }, { time }]) => wait?.time === time));
     for (const [{ id, info }, { on, since }] of polls) {
-      const isStill = (other: ThreadRecord): boolean => polls.has(other) || isSpent(other, since);
+      const isStill = (other: ThreadRecord): boolean =>
+        polls.has(other) || this.staysDown(other) || isSpent(other, since);
       if (info.daemon || explained.has(id) || !this.threads.all.every(isStill)) continue;
       this.bus.report({
         kind: 'open-poll',
@@ -32,6 +35,11 @@ export class SleepingPolls {
         cure: 'See that the answer comes, and stays until it is read. If the task is meant to watch for ever, declare it { daemon: true }.',
       });
     }
+  }
+
+  private staysDown({ processor }: ThreadRecord): boolean {
+    const outlook = this.absences.outlookOf(processor.id);
+    return outlook !== 'on' && outlook !== 'late';
   }
 }
 

@@ -14,7 +14,7 @@ export class Starvation {
 
   constructor(
     private readonly bus: Bus,
-    threads: ThreadTable,
+    private readonly threads: ThreadTable,
     private readonly limit: Time,
     start: Time,
   ) {
@@ -54,7 +54,8 @@ export class Starvation {
     this.hasRun[thread.index] = true;
   }
 
-  private report({ id, info }: ThreadRecord, since: Time, until: Time): void {
+  private report(thread: ThreadRecord, since: Time, until: Time): void {
+    const { id, info } = thread;
     if (info.kind !== 'task' || info.internal) return;
     const length = until - since;
     this.bus.report({
@@ -64,7 +65,15 @@ export class Starvation {
       threads: [id],
       objects: [],
       message: `${id} was ready for ${formatTime(length)} without getting the CPU.`,
-      cure: 'There is no time slicing. Raise its priority, or have the threads ahead of it block or yield.',
+      cure: cureFor(thread, this.threads.rivalsOf(thread)),
     });
   }
+}
+
+function cureFor({ priority }: ThreadRecord, rivals: readonly ThreadRecord[]): string {
+  if (rivals.length === 0)
+    return 'No task outranks it. Shorten the Hwis and Swis of its processor.';
+  return rivals.some((rival) => rival.priority > priority)
+    ? 'Raise its priority, or have the tasks ahead of it block for longer. A yield gives way only to equals.'
+    : 'There is no time slicing. Raise its priority, or have its equals block or yield more often.';
 }

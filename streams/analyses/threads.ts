@@ -125,6 +125,18 @@ export class ThreadTable {
     return id === undefined ? undefined : this.byId.get(id);
   }
 
+  /** The model's other threads of its kind and processor that it does not outrank. */
+  rivalsOf(thread: ThreadRecord): ThreadRecord[] {
+    return this.all.filter(
+      (other) =>
+        other !== thread &&
+        other.processor === thread.processor &&
+        other.info.kind === thread.info.kind &&
+        !other.info.internal &&
+        other.priority >= thread.info.priority,
+    );
+  }
+
   /** Calls `listener` after the table has taken the event in. */
   on<Name extends keyof Listener>(name: Name, listener: NonNullable<Listener[Name]>): void {
     (this.listeners[name] as NonNullable<Listener[Name]>[]).push(listener);

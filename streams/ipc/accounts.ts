@@ -1,7 +1,6 @@
 import type { ThreadRecord } from '../analyses/threads.js';
-import { formatTime } from '../time.js';
+import { briefly } from '../errors.js';
 import type { IpcAnalyses } from './analyses.js';
-import { briefly } from './blocks.js';
 import { hogOver } from './liveness.js';
 import type { Need } from './needs.js';
 
@@ -13,7 +12,7 @@ export function accountOfProcessor(
   { isHandshake }: Need,
   isWaiting: (thread: ThreadRecord) => boolean,
 ): string | undefined {
-  const down = accountOfPower(run, id);
+  const down = run.kernel.absences.accountOf(id);
   if (down) return down;
   const { phase, procSync, attached } = run.attachments.of(id);
   if (isHandshake && procSync === 'NONE') {
@@ -44,23 +43,7 @@ export function accountOfProcessor(
 
 /** Why a thread that waits for nothing in IPC does not do its part. */
 export function accountOfThread(run: IpcAnalyses, thread: ThreadRecord): string {
-  return accountOfPower(run, thread.processor.id) ?? `${thread.id} ${doingOf(thread)}.`;
-}
-
-function accountOfPower({ outlookOf, attachments }: IpcAnalyses, id: string): string | undefined {
-  const halt = attachments.halts.get(id);
-  switch (outlookOf(id)) {
-    case 'never':
-      return `${id} never boots.`;
-    case 'held':
-      return `${id} is held in reset, and nobody has released it.`;
-    case 'late':
-      return `${id} has not booted yet.`;
-    case 'crashed':
-      return `${id} crashed${halt === undefined ? '' : ` at ${formatTime(halt)}`}.`;
-    default:
-      return undefined;
-  }
+  return run.kernel.absences.accountOf(thread.processor.id) ?? `${thread.id} ${doingOf(thread)}.`;
 }
 
 function doingOf(thread: ThreadRecord): string {

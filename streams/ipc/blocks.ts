@@ -1,6 +1,6 @@
 import type { ThreadTable } from '../analyses/threads.js';
 import type { Bus } from '../bus.js';
-import { listOf } from '../errors.js';
+import { briefly, listOf, MOST_LISTED } from '../errors.js';
 import type { EventOf } from '../events.js';
 import type { FindingSite, Problem } from '../finding.js';
 import { plural } from '../report/text.js';
@@ -26,13 +26,13 @@ export interface QueueRecord {
   writer: string | undefined;
 }
 
-const MOST_LISTED = 6;
 const REFUSALS = {
   E_sizeTooLarge: 'Ask for no more than the block size, or use a heap of larger blocks.',
   E_exactFail: 'An exact heap wants its block size as rounded up to the cache line.',
   E_alignTooLarge: "Blocks are aligned to the region's cache line, whatever the heap's align says.",
   E_noBlocksLeft: 'Free blocks sooner, or raise numBlocks.',
-  E_memory: 'Free blocks sooner, or enlarge the heap. An align of 0 never fits: leave it out.',
+  E_memory:
+    'Free blocks sooner, or enlarge the heap. If you pass an align of 0, which never fits, leave it out.',
 };
 
 /** Follows every block and message. It reports leaks, lost messages and failed allocations. */
@@ -49,6 +49,7 @@ export class Blocks {
     private readonly bus: Bus,
     private readonly threads: ThreadTable,
     private readonly objects: SharedObjects,
+    private readonly outlookOf: (processor: string) => Outlook,
   ) {
     const { blocks, handlers, queues, queuesById } = this;
     bus.on('heapAlloc', (alloc) => {
@@ -114,11 +115,8 @@ export class Blocks {
     return parts.length > 0 ? briefly(parts) : 'none of it is allocated';
   }
 
-  close(
-    isFinished: boolean,
-    explained: ReadonlySet<string>,
-    outlookOf: (processor: string) => Outlook,
-  ): void {
+  close(isFinished: boolean, explained: ReadonlySet<string>): void {
+    const { outlookOf } = this;
     if (this.blocks.size === 0) return;
     const all = [...this.blocks.values()];
     const lost = all.filter(({ put }) => put && (isFinished || outlookOf(put.to) === 'crashed'));
@@ -189,6 +187,7 @@ export class Blocks {
   private reportUndelivered(blocks: readonly Whereabouts[], when: string = ''): void {
     for (const [queue, lost] of countBy(blocks, ({ put }) => this.queueOf(put!))) {
       const puts = lost.map(({ put }) => put!);
+      const isReaderDown = this.outlookOf(puts[0]!.to) === 'crashed';
       const threads = [...new Set(puts.map(({ thread }) => thread))];
       this.bus.report({
         kind: 'undelivered-message',
@@ -197,7 +196,9 @@ export class Blocks {
         objects: [queue],
         sites: sitesOf(puts),
         message: `${listOf(threads)} put ${plural(puts.length, 'message')} to ${queue} that nobody got${when}.`,
-        cure: 'Have the reader drain its queue before it ends. Deleting a queue does not free its messages.',
+        cure: isReaderDown
+          ? 'The processor of the reader crashed. Have the writer learn of that, and stop putting.'
+          : 'Have the reader drain its queue before it ends. Deleting a queue does not free its messages.',
       });
     }
   }
@@ -209,12 +210,6 @@ export class Blocks {
   private queueOf({ queueId, to }: EventOf<'messagePut'>): string {
     return this.queues.get(queueId)?.id ?? to;
   }
-}
-
-/** Lists the first few, and counts the rest. */
-export function briefly(parts: readonly string[]): string {
-  const rest = parts.length - MOST_LISTED;
-  return listOf(rest > 1 ? [...parts.slice(0, MOST_LISTED), `${rest} more`] : parts);
 }
 
 function countBy<Item>(items: readonly Item[], keyOf: (item: Item) => string): Map<string, Item[]> {

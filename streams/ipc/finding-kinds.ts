@@ -19,5 +19,6 @@ export const IPC_FINDING_KINDS = {
   leak: 'warning',
   'allocation-failed': 'note',
   'overwritten-notify': 'warning',
+  'ignored-status': 'warning',
   'undelivered-message': 'warning',
 } as const satisfies Record<string, Severity>;

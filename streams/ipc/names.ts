@@ -10,6 +10,8 @@ import type { Attachments } from './attachments.js';
 export interface Diagnosis {
   readonly why: string;
   readonly cure: string;
+  /** No processor has the name, or one like it. */
+  readonly isMissing?: boolean;
 }
 
 interface Entry {
@@ -26,6 +28,9 @@ export class Names {
   /** Each processor's last lookup of a name, if that failed. */
   private readonly misses = new Map<string, EventOf<'nameMiss'>>();
 
+  /** Those of them that were not the first to fail. */
+  private readonly repeats = new WeakSet<EventOf<'nameMiss'>>();
+
   constructor(
     private readonly bus: Bus,
     private readonly threads: ThreadTable,
@@ -36,7 +41,9 @@ export class Names {
       this.drop(this.namesIn(table), name, this.homeOf(thread));
     });
     bus.on('nameMiss', (event) => {
-      if (this.misses.size < MOST_MISSES) this.misses.set(`${event.object}\n${event.name}`, event);
+      const key = `${event.object}\n${event.name}`;
+      if (this.misses.has(key)) this.repeats.add(event);
+      if (this.misses.size < MOST_MISSES) this.misses.set(key, event);
     });
     bus.on('nameHit', ({ object, name }) => this.misses.delete(`${object}\n${name}`));
     bus.on('halt', ({ processor }) => {
@@ -46,8 +53,21 @@ export class Names {
     });
   }
 
-  /** Tells apart a name that is not created yet, one that is misspelt, and one that is out of reach. */
-  diagnose({ table, name, thread, asked }: EventOf<'nameMiss'>): Diagnosis {
+  /** The thread's last lookup of a name, if that failed. */
+  missOf(thread: string, name: unknown): EventOf<'nameMiss'> | undefined {
+    return [...this.misses.values()].find((miss) => miss.thread === thread && miss.name === name);
+  }
+
+  /**
+   * Tells apart a name that is not created yet, one that is misspelt, and one that is out of reach.
+   * `isOver` is false if the run stopped at the lookup, so that the name might yet have come.
+   */
+  diagnose(miss: EventOf<'nameMiss'>, isOver: boolean = true): Diagnosis {
+    const { table, name, thread, asked } = miss;
+    const isRetried = this.repeats.has(miss);
+    const retry = isRetried
+      ? 'Keep trying for longer, or create it sooner.'
+      : 'Nothing waits for a name to appear. Try again until it is found, with a sleep between tries.';
     const names = this.namesIn(table);
     const home = this.homeOf(thread);
     const [entry] = names.get(name) ?? [];
@@ -56,16 +76,22 @@ export class Names {
       if (asked.includes(processor) || processor === home) {
         return {
           why: `it was not created yet: ${processor} created it afterwards, at ${formatTime(added.time)}`,
-          cure: 'Nothing waits for a name to appear. Try again until it is found, with a sleep between tries.',
+          cure: retry,
         };
       }
       const isAttached = this.attachments.of(home).attached.has(processor);
       return {
         why: `it is on ${processor}, which ${isAttached ? 'was not asked' : `is not attached to ${home}`}`,
-        cure: `A lookup is never relayed. Attach ${home} to ${processor} first, with setupNotify on.`,
+        cure: isAttached
+          ? `Look it up after the attach to ${processor}, and see that setupNotify is on for that pair.`
+          : `A lookup is never relayed. Attach ${home} to ${processor} first, with setupNotify on.`,
       };
     }
     const guess = nearest(name, names.keys());
+    if (!isOver) {
+      const spelling = guess === undefined ? '' : ' If it never comes, check its spelling.';
+      return { why: 'no processor had created it yet', cure: retry + spelling, isMissing: true };
+    }
     if (guess !== undefined) {
       return {
         why: `nobody has that name, but ${names.get(guess)![0]!.processor} has ${show(guess)}`,
@@ -75,7 +101,8 @@ export class Names {
     const other = [...this.tables].find(([, each]) => each.has(name))?.[0];
     return {
       why: `it is not created yet on any processor${other ? `, though there is a ${other} of that name` : ''}`,
-      cure: 'Create it, and have the opener try again until it is found.',
+      cure: `See that some processor creates it${isRetried ? '' : ', and have the opener try again until it is found'}.`,
+      isMissing: true,
     };
   }
 

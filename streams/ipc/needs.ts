@@ -28,9 +28,6 @@ export interface Need {
   readonly isHandshake?: boolean;
 }
 
-const ATTACH_CURE =
-  'Both sides must call Ipc_start, and then Ipc_attach until it succeeds, in orders that match. Under ALL every listed processor must boot; use PAIR if one may not.';
-
 /** What each wait of the handshake is, for a remote `r`. */
 const HANDSHAKE: Record<string, (r: string) => string> = {
   request: (r) => `at step 1 of 4 of the handshake: ${r}, the lower id, has not asked to attach`,
@@ -56,7 +53,7 @@ export function needsOf(run: IpcAnalyses, thread: ThreadRecord, isFinished: bool
         object,
         since,
         words: `waits for a message on ${object}${queue.writer ? `, to which ${queue.writer} last wrote` : ', to which nobody has written'}`,
-        cure: 'See that a message comes, or give get a timeout. A task that is meant to wait for ever is declared { daemon: true }.',
+        cure: `See that a message comes, or give get a timeout.${thread.info.daemon ? '' : ' A task that is meant to wait for ever is declared { daemon: true }.'}`,
         threads: queue.writer ? [queue.writer] : [],
         processors: queue.writer ? [] : [...attached],
         bystanders: everyone(run),
@@ -70,7 +67,8 @@ export function needsOf(run: IpcAnalyses, thread: ThreadRecord, isFinished: bool
   if (threads.length === 0) return [];
   const words = `waits for ${object}, which ${listOf(threads)} holds`;
   const bystanders = holdings.get(object)!.isGate ? [] : [processor.id];
-  return [{ object, since, words, cure: '', threads, processors: [], bystanders, isPatient: true }];
+  const cure = `Wait for nothing else while ${object} is held.`;
+  return [{ object, since, words, cure, threads, processors: [], bystanders, isPatient: true }];
 }
 
 export function needFor(run: IpcAnalyses, thread: ThreadRecord, wait: Wait): Need {
@@ -149,13 +147,35 @@ function libraryNeed(
       const isImpossible = run.attachments.of(remote!).procSync === 'NONE';
       return {
         words: `${how} ${HANDSHAKE[need]!(remote!)}`,
-        cure: isImpossible ? 'Use NONE on both sides of a pair, or on neither.' : ATTACH_CURE,
+        cure: attachCure(run, home, remote!),
         processors,
         isImpossible,
         isHandshake: true,
       };
     }
   }
+}
+
+function attachCure(
+  { attachments, kernel, outlookOf }: IpcAnalyses,
+  home: string,
+  remote: string,
+): string {
+  const isAll = attachments.of(home).procSync === 'ALL';
+  const { procSync, phase, attached } = attachments.of(remote);
+  if (procSync === 'NONE') return 'Use NONE on both sides of a pair, or on neither.';
+  if (outlookOf(remote) !== 'on') {
+    const rule = isAll
+      ? ' Under ALL every listed processor must boot; use PAIR if one may not.'
+      : '';
+    return `To attach, ${kernel.absences.cureFor(remote)}.${rule}`;
+  }
+  if (phase !== 'started') return `See that ${remote} gets to Ipc_start, and stays started.`;
+  if (attached.has(home))
+    return `Have ${remote} detach from ${home} and attach again, or reset the two together.`;
+  return procSync === 'ALL'
+    ? `See that nothing holds ${remote} up in Ipc_start, which attaches to one processor after another.`
+    : `Have ${remote} call Ipc_attach(${home}) until it succeeds, in an order that matches that of ${home}.`;
 }
 
 function gateNeed(run: IpcAnalyses, local: string, home: string): Omit<Need, 'since'> {

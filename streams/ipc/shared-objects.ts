@@ -77,7 +77,7 @@ export class SharedObjects {
         objects: [id],
         sites: site ? [{ ...site, thread }] : [],
         message: `${processor} ${reason === 'crash' ? 'crashed' : 'was reset'} while ${thread} held ${id}. The lock stays taken, so whoever enters next spins for ever.`,
-        cure: `Have a supervisor call gate.recover('${processor}'), and allow 'gate-mp-abandoned'. What the gate guards may be half written.`,
+        cure: `If a supervisor calls gate.recover('${processor}'), allow 'gate-mp-abandoned'; if none does, add one. What the gate guards may be half written.`,
       });
     }
   }

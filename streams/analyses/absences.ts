@@ -1,0 +1,73 @@
+import type { Bus } from '../bus.js';
+import type { EventOf } from '../events.js';
+import { formatTime } from '../time.js';
+import type { Cause } from './causes.js';
+import type { Outlook } from './findings.js';
+import type { ThreadTable } from './threads.js';
+
+/** The processors that are down, and why. */
+export class Absences {
+  private readonly halts = new Map<string, EventOf<'halt'>>();
+  /** Those that were up, and whose threads had all ended when they halted. */
+  private readonly spent = new Set<string>();
+
+  constructor(
+    bus: Bus,
+    private readonly threads: ThreadTable,
+    readonly outlookOf: (processor: string) => Outlook,
+  ) {
+    bus.on('boot', ({ processor }) => this.spent.add(processor));
+    bus.on('halt', (event) => this.halts.set(event.processor, event));
+    threads.on('lost', ({ info, isRunnable, wait, processor }) => {
+      const canEnd = info.kind === 'task' || info.kind === 'main';
+      if (!info.internal && (isRunnable || wait || !canEnd)) this.spent.delete(processor.id);
+    });
+  }
+
+  /** Those that are down, and have code that would run if they were up. */
+  list(): string[] {
+    const { all, processors } = this.threads;
+    return processors.flatMap((processor) => {
+      const outlook = this.outlookOf(processor.id);
+      if (outlook === 'on' || (outlook === 'crashed' && this.spent.has(processor.id))) return [];
+      const hasCode = all.some((thread) => thread.processor === processor && !thread.info.internal);
+      return hasCode ? [processor.id] : [];
+    });
+  }
+
+  /** A sentence on why the processor is down, if it is. */
+  accountOf(id: string): string | undefined {
+    const halt = this.halts.get(id);
+    const when = halt ? ` at ${formatTime(halt.time)}` : '';
+    switch (this.outlookOf(id)) {
+      case 'never':
+        return `${id} never boots.`;
+      case 'held':
+        return `${id} is held in reset, and nobody has released it.`;
+      case 'late':
+        return halt ? `${id} was reset${when}, and is not up yet.` : `${id} has not booted yet.`;
+      case 'crashed':
+        return `${id} crashed${when}.`;
+      default:
+        return undefined;
+    }
+  }
+
+  /** What to do about a wait for a processor that is down. */
+  cureFor(id: string): string {
+    const outlook = this.outlookOf(id);
+    if (outlook === 'late') return `boot ${id} sooner, or allow it more time`;
+    const first = outlook === 'held' ? `release ${id} first` : `see that ${id} is up`;
+    return `${first}, or have the waiter give up and do without it`;
+  }
+
+  /** `deed` completes "If dsp is the one to …". `evidence` is a sentence that shows it to be. */
+  blame(id: string, deed: string, evidence?: string): Cause {
+    const cure = this.cureFor(id);
+    return {
+      words: `${this.accountOf(id)!} ${evidence ?? `It may be the one to ${deed}.`}`,
+      cure: `${evidence ? `For ${id} to` : `If ${id} is the one to`} ${deed}, ${cure}.`,
+      isCertain: evidence !== undefined,
+    };
+  }
+}
