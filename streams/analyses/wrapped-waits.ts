@@ -25,7 +25,11 @@ export function reportWrappedWaits(bus: Bus, threads: ThreadTable): void {
     if (timeout === undefined || timeout <= usual || thread.info.internal) return;
     const reading = negativeReading(timeout, usual);
     if (reading === undefined) longest[thread.index] = timeout;
-    else report(bus, thread, wait, reading);
+    else if (wait.time > 0) report(bus, thread, wait, reading);
+    else {
+      // No deadline has passed at time 0, so this one is meant if the run sees it out.
+      bus.on('stop', () => thread.wait === wait && report(bus, thread, wait, reading));
+    }
   });
 }
 
@@ -43,6 +47,7 @@ function report(bus: Bus, { id }: ThreadRecord, wait: EventOf<'block'>, reading:
   const what = on === undefined ? 'sleeps for' : `waits on ${on} with a timeout of`;
   bus.report({
     kind: 'wrapped-timeout',
+    time: wait.time,
     threads: [id],
     objects: on === undefined ? [] : [on],
     message: `${id} ${what} ${grouped(timeout!)} ticks. That is ${reading}, so the length seems to have wrapped round.`,

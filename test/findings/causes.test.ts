@@ -394,6 +394,12 @@ describe('a length that wrapped round', () => {
     );
   });
 
+  test('at time 0 is reported only if it outlasts the run', () => {
+    const park = (cpu) => cpu.task('t', () => sleep(-4 >>> 0));
+    expect(runCpu(park, { until: '1s' }).kinds).toEqual(['wrapped-timeout']);
+    runClean(park);
+  });
+
   test('is suspected where it became "for ever", or passed the end of time', () => {
     const forever = pace((ticks) => Math.max(-1, ticks) >>> 0, true);
     expect(onlyFinding(forever).cure).toContain('it may have come to -1');
