@@ -69,9 +69,9 @@ export class Failures {
     const call = caller?.open.pop();
     if (!call || !caller) return;
     const { byCall, names } = this;
-    const isFailed = typeof value === 'string' && value.startsWith('E_');
+    const isFailed = typeof value === 'string' && value !== 'S_SUCCESS' && value.startsWith('E_');
     // A variable, a mailbox or a choice may hold a status as its data.
-    if (isFailed ? !isOfIpc(call) : !names.has(call.name)) return;
+    if (isFailed ? !isOfIpc(call) : names.size === 0 || !names.has(call.name)) return;
     const key = keyOf(thread, call);
     const earlier = byCall.get(key);
     if (!isFailed) {

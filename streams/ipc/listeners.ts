@@ -70,13 +70,15 @@ export class Listeners {
 
   private call(event: EventOf<'call'>): void {
     const { object, name, args } = event;
+    const isRegistration = name === 'registerEvent' || name === 'registerEventSingle';
     if (object === undefined) return;
+    if (this.serving.length === 0 && name !== 'post' && !isRegistration) return;
     const { index, info, processor } = this.threads.get(event.thread);
     const served = this.serving[index];
     served?.touched!.add(object);
     if (name === 'post' && this.posted.get(object) !== true)
       this.posted.set(object, served !== undefined || info.kind === 'swi');
-    if (name !== 'registerEvent' && name !== 'registerEventSingle') return;
+    if (!isRegistration) return;
     const [from, to, eventId] = [this.remoteOf(event), processor.id, eventIdOf(args)];
     const subscription = { from, to, eventId, registration: event, touched: undefined };
     this.subscriptions.set(`${from}\n${to}\n${eventId}`, subscription);
