@@ -16,6 +16,8 @@ export interface Finding {
   readonly threads: readonly string[];
   readonly objects: readonly string[];
   readonly sites: readonly FindingSite[];
+  /** The lines of the causes that the message tells of, if they are not among `sites`. */
+  readonly causeSites?: readonly FindingSite[];
   readonly message: string;
   readonly cure: string;
   readonly count: number;
@@ -43,6 +45,7 @@ export interface Problem {
   readonly time?: Time;
   /** By default, where each of `threads` stands. */
   readonly sites?: readonly FindingSite[];
+  readonly causeSites?: readonly FindingSite[];
   /** It ends the run, so it is an error whatever the model's rules say. */
   readonly isFatal?: boolean;
   readonly id?: string;

@@ -1,9 +1,9 @@
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
-import type { Finding, FindingSite } from '../../streams/finding.js';
+import type { Finding } from '../../streams/finding.js';
 import { labelOfCaller } from '../../streams/report/findings.js';
 import { plural, printable } from '../../streams/report/text.js';
-import type { CallFrame } from '../../streams/site.js';
+import type { Site } from '../../streams/site.js';
 import { formatTime } from '../../streams/time.js';
 import { waitGraphAt } from '../recording/waits.js';
 import { Empty, Named } from './controls.js';
@@ -56,7 +56,8 @@ export function Findings(view: ViewProps): JSX.Element {
 
 function Detail({ finding, view }: { finding: Finding; view: ViewProps }): JSX.Element {
   const { recording, sources, place, now, go } = view;
-  const { kind, severity, time, count, id, message, cure, sites, threads, objects } = finding;
+  const { kind, severity, time, count, id, message, cure, causeSites, threads, objects } = finding;
+  const sites = [...finding.sites, ...onlySites(causeSites)];
   const at = recording.endOfStep(place.at);
   const waits = waitGraphAt(recording, at, threads);
   const hasWaits = waits.links.length > 0;
@@ -103,7 +104,7 @@ function Detail({ finding, view }: { finding: Finding; view: ViewProps }): JSX.E
         <table class="sites" aria-label="Source lines">
           <tbody>
             {sites.flatMap((site, i) =>
-              [site, ...callersOf(site)].map((frame, depth) => (
+              [site, ...onlySites(site.path).slice(1)].map((frame, depth) => (
                 <tr key={`${i} ${depth}`}>
                   <th scope="row">
                     {depth > 0 && printable(labelOfCaller(frame))}
@@ -131,9 +132,7 @@ function Detail({ finding, view }: { finding: Finding; view: ViewProps }): JSX.E
   );
 }
 
-/** The site may come from an edited trace, whose fields can hold anything. */
-function callersOf({ path }: FindingSite): CallFrame[] {
-  return Array.isArray(path)
-    ? path.slice(1).filter((frame) => typeof frame?.file === 'string')
-    : [];
+/** The list may come from an edited trace, whose fields can hold anything. */
+function onlySites<Each extends Site>(list: readonly Each[] | undefined): Each[] {
+  return Array.isArray(list) ? list.filter((each) => typeof each?.file === 'string') : [];
 }

@@ -1,5 +1,5 @@
 import type { FindingKind } from '../finding-kinds.js';
-import { isSameLine, type FindingSite, type Problem } from '../finding.js';
+import { isSameLine, type Finding, type FindingSite, type Problem } from '../finding.js';
 import type { Site } from '../site.js';
 
 /** Something that happened earlier, or elsewhere, and explains a problem. */
@@ -15,7 +15,7 @@ export interface Cause {
 export type Explainer = (problem: Problem) => readonly Cause[];
 
 /** What a finding says to its reader. */
-export type Account = Required<Pick<Problem, 'message' | 'cure' | 'sites'>>;
+export type Account = Pick<Finding, 'message' | 'cure' | 'sites' | 'causeSites'>;
 
 const MOST_CAUSES = 4;
 
@@ -35,14 +35,18 @@ export function withCauses(account: Account, found: readonly Cause[]): Account {
   const causes = [...byWords.values()].slice(0, MOST_CAUSES);
   const cures = new Set(causes.map(({ cure }) => cure));
   if (certain.length === 0) cures.add(account.cure);
-  const sites = [...account.sites];
+  const { sites } = account;
+  const causeSites: FindingSite[] = [];
   for (const site of causes.flatMap((cause) => cause.sites ?? [])) {
-    const isListed = sites.some((each) => each.thread === site.thread && isSameLine(each, site));
-    if (!isListed) sites.push(site);
+    const isListed = [...sites, ...causeSites].some(
+      (each) => each.thread === site.thread && isSameLine(each, site),
+    );
+    if (!isListed) causeSites.push(site);
   }
   return {
     message: [account.message, ...causes.map(({ words }) => words)].join('\n'),
     cure: [...cures].join(' '),
     sites,
+    ...(causeSites.length > 0 && { causeSites }),
   };
 }

@@ -66,8 +66,9 @@ export class Findings {
     const earlier = this.found.get(key);
     if (earlier) {
       earlier.count++;
-      if (length !== undefined && length > earlier.length!)
-        Object.assign(earlier, { length, ...this.accountOf(problem) });
+      if (length === undefined || !(length > earlier.length!)) return;
+      delete earlier.causeSites;
+      Object.assign(earlier, { length, ...this.accountOf(problem), sites: earlier.sites });
       return;
     }
     const finding: Finding = {
@@ -86,8 +87,13 @@ export class Findings {
   }
 
   private accountOf(problem: Problem): Account {
-    const { message, cure } = problem;
-    const account = { sites: this.sitesWithPaths(problem), message, cure };
+    const { message, cure, causeSites } = problem;
+    const account = {
+      sites: this.sitesWithPaths(problem),
+      message,
+      cure,
+      ...(causeSites && { causeSites }),
+    };
     const causes = this.explainers.flatMap((explain) => explain(problem));
     return causes.length === 0 ? account : withCauses(account, causes);
   }

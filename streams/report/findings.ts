@@ -23,10 +23,10 @@ export function reportFindings(findings: readonly Finding[], medium: Medium): st
 }
 
 export function reportFinding(finding: Finding, medium: Medium): string[] {
-  const { severity, kind, time, count, message, sites, cure } = finding;
+  const { severity, kind, time, count, message, sites, causeSites = [], cure } = finding;
   const when = count > 1 ? `${plural(count, 'time')}, first at` : 'at';
   const moment = kind in CONFIG_KINDS ? '' : ` ${medium.dim(`${when} ${formatTime(time)}`)}`;
-  const places = sites.flatMap((site) => rowsOf(site, medium));
+  const places = [...sites, ...causeSites].flatMap((site) => rowsOf(site, medium));
   return [
     `${medium[COLOURS[severity]](medium.bold(severity))} ${medium.bold(kind)}${moment}`,
     ...paragraph(message, '  '),

@@ -205,7 +205,9 @@ describe('an inversion on a GateMutexPri', () => {
     expect(finding.message).toContain(
       'cpu.low lost its boost, from 6 to 2 at 4ms, when it left cpu.log',
     );
-    expect(linesOf(finding)).toContain('yield* log.leave(inner);');
+    expect(linesOf({ sites: [...finding.sites, ...(finding.causeSites ?? [])] })).toContain(
+      'yield* log.leave(inner);',
+    );
   });
 
   test('names the gate that was entered first, if that is left first', () => {
@@ -284,7 +286,9 @@ describe('a lock that is left taken', () => {
       for (const finding of findings) {
         expect(finding.message).toContain(`cpu.doze disabled ${what} at`);
         expect(finding.message.includes('did so earlier')).toBe(tick > 200);
-        expect(linesOf(finding)).toContain('const key = yield* cpu.disable(lock);');
+        expect(linesOf({ sites: [...finding.sites, ...(finding.causeSites ?? [])] })).toContain(
+          'const key = yield* cpu.disable(lock);',
+        );
         expect(finding.cure).toBe('Have cpu.doze restore them on every path out.');
       }
     }
@@ -317,7 +321,9 @@ describe('a lock that is left taken', () => {
     );
     const finding = findingOf(outcome, kind);
     expect(finding.message).toContain('cpu.app disabled Swis at 0');
-    expect(linesOf(finding)).toContain("yield* cpu.disable('swi');");
+    expect(linesOf({ sites: [...finding.sites, ...(finding.causeSites ?? [])] })).toContain(
+      "yield* cpu.disable('swi');",
+    );
   });
 
   test('explains a poll for what an interrupt would set', () => {
@@ -437,7 +443,10 @@ describe('a cure does not advise', () => {
     const outcome = runCpu(
       (cpu) => {
         cpu.task('hog', { priority: 2 }, function* () {
-          for (;;) (yield* work('1ms'), yield* cpu.yield());
+          for (;;) {
+            yield* work('1ms');
+            yield* cpu.yield();
+          }
         });
         cpu.task('victim', () => work(1));
       },

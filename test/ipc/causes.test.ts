@@ -30,7 +30,9 @@ describe('a refused event', () => {
     expect(finding.message).toContain(
       'a.main sent event 10 to b at 1ms, but sendEvent gave E_EVTNOTREGISTERED, and it did not try again. b had not registered for it yet.',
     );
-    expect(linesOf(finding)).toContain("return yield* cpu.notify.sendEvent('b', event);");
+    expect(linesOf({ sites: [...finding.sites, ...(finding.causeSites ?? [])] })).toContain(
+      "return yield* cpu.notify.sendEvent('b', event);",
+    );
     expect(finding.cure).not.toContain('daemon');
   });
 
