@@ -12,6 +12,8 @@ export interface Rules {
   readonly horizon: Time;
   /** Threads, by their order of creation, with a loop that looks like a poll but does give up. */
   readonly patient: readonly number[];
+  /** Threads with a retry too long to search round by round, and the steps in which it gives up. */
+  readonly retries?: readonly (readonly [thread: number, steps: number])[];
 }
 
 /** What the first executions taught of a model, on which the rest of the search relies. */
@@ -22,13 +24,17 @@ export interface Knowledge extends Rules {
   readonly observed: readonly string[];
   /** An invariant or a goal depends on plain variables, so any step might matter to it. */
   readonly isOpaque: boolean;
+  /** The most steps that an execution may have. The default is `MAX_STEPS`. */
+  readonly stepLimit?: number;
 }
 
 /** Each way in which executions have been cut short. A verdict states them all. */
 export class Cuts {
   horizon = false;
-  /** An execution reached the most steps that one may have. */
+  /** An execution reached the step limit, so the search cannot pass. */
   steps = false;
+  /** How many executions were followed past the horizon, to where a run ends. */
+  followed = 0;
   /** A thread that could run was passed over for so long that it was given its turn. */
   fairness = false;
   /** For each source, the most values of a range that were tried at once. */
@@ -43,6 +49,6 @@ export class Cuts {
 export const ROUNDS = 2;
 export const PATIENT_ROUNDS = 64;
 export const ROUNDS_OF_HANG = 5000;
-export const MAX_STEPS = 200_000;
-export const STEPS_AT_ONE_INSTANT = 100_000;
+/** A search keeps about a kilobyte for each step of an execution. */
+export const MAX_STEPS = 500_000;
 export const FAIRNESS = 2000;

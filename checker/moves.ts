@@ -7,6 +7,8 @@ import type { Rules } from './bounds.js';
 import type { Names } from './names.js';
 import { agentName, type Move } from './step.js';
 
+const NONE: readonly Move[] = [];
+
 /** Lists what can happen next. Tokens name moves by their place in this list, so its order is fixed. */
 export class Moves {
   /** The clock has moved while some code had yet to run. */
@@ -14,6 +16,8 @@ export class Moves {
   hasSeenPoll = false;
   /** Polls that have proved endless, and so let time pass. */
   readonly endless = new Set<string>();
+  /** Threads with a long retry, whose present loop has outlasted it: `runtime.changes` at that time. */
+  readonly outlasted = new Map<string, number>();
   private readonly known = new Map<Core | Thread | VirtualAlarm, Move>();
   private readonly pass: Move;
   private readonly slow: Move;
@@ -62,7 +66,11 @@ export class Moves {
       moves[0] = move;
     }
     if (moves.length === 0 && this.hasSeenPoll) this.addPersisting(moves);
+    const retries = this.hasSeenPoll && this.rules.retries ? this.retries() : NONE;
+    // With nothing due, to pass would be to end the execution while a retry is under way.
+    isPressing ||= retries.length > 0 && this.execution.nextInstant === Infinity;
     if (!isPressing && moves[0]?.kind !== 'persist') moves.push(this.pass);
+    for (const retry of retries) moves.push(retry);
     // It is on offer even with no code left to run, so that it commutes with steps that ignore time.
     if (rings === 0 && this.mayBeSlowUntil(this.execution.nextInstant)) moves.push(this.slow);
     return moves;
@@ -73,6 +81,21 @@ export class Moves {
     const { time: mode, horizon } = this.rules;
     if (mode === 'exact' || time > horizon) return false;
     return mode === 'any' || (!this.hasBeenSlow && time - this.execution.clock.now <= this.tick);
+  }
+
+  /** In how many steps the thread's longest retry gives up, if it has a long one. */
+  retryStepsOf({ id }: Thread): number | undefined {
+    const { index } = this.execution.runtime.analyses.threads.get(id);
+    return this.rules.retries?.find(([thread]) => thread === index)?.[1];
+  }
+
+  private retries(): Move[] {
+    return this.pollers().flatMap((thread): Move[] => {
+      const steps = this.retryStepsOf(thread);
+      if (steps === undefined || thread.canStep || this.outlasted.has(thread.id)) return [];
+      const agent = this.names.numberOf(`(retry of ${thread.id})`);
+      return [{ kind: 'persist', agent, thread, steps }];
+    });
   }
 
   /** Threads that wait in a poll, and have the CPU or could be given it. */

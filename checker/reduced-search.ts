@@ -5,6 +5,7 @@ import { conflict, type Move, type Policy, type Question, type Step } from './st
 /** A decision with several options: a move, named by its agent, or a value. */
 interface Node {
   readonly parent: Branch | undefined;
+  readonly isMove: boolean;
   /** How many steps come before it. */
   readonly depth: number;
   readonly fingerprint: number;
@@ -68,6 +69,7 @@ export class ReducedSearch implements Policy {
       this.open(
         moves.map(({ agent }) => agent),
         moves[first]!.agent,
+        true,
       );
     const branch = this.pass();
     if (!branch) return -1;
@@ -80,6 +82,12 @@ export class ReducedSearch implements Policy {
       for (const { kind, agent } of moves)
         if (kind === 'pass' || kind === 'slow') claim(node, agent);
     }
+    // A long retry may stay on offer to the end, and then no race would lead to it.
+    if (isNew) {
+      for (const move of moves)
+        if (move.kind === 'persist' && move.steps && !isCovered(node, move.agent))
+          claim(node, move.agent);
+    }
     const index = moves.findIndex((move) => move.agent === option);
     if (index < 0) this.partedAt = depth;
     return index;
@@ -88,7 +96,7 @@ export class ReducedSearch implements Policy {
   answer({ options }: Question): number {
     if (options.length === 1) return options[0]!;
     if (this.passed >= this.path.length) {
-      const node = this.open(options, options[0]!);
+      const node = this.open(options, options[0]!, false);
       for (const option of options.toReversed()) claim(node, option);
     }
     const option = this.pass()?.option ?? options[0]!;
@@ -134,17 +142,28 @@ export class ReducedSearch implements Policy {
     return true;
   }
 
-  /** Gives up the pending branches of the last execution, so that they can be shared out. */
-  takePending(): Branch[] {
-    return this.path.flatMap(({ node }) =>
-      node.pending.splice(0).map((option) => ({ node, option, asleep: undefined })),
-    );
+  /** The first branch that the last execution chose for itself, unless it left nothing to try. */
+  firstOpenBranch(entered: Branch | undefined): Branch | undefined {
+    const own = this.path.slice(entered ? this.path.indexOf(entered) + 1 : 0);
+    return own.some(({ node }) => node.pending.length > 0) ? own[0] : undefined;
   }
 
-  /** Prepares the next execution under a branch that `takePending` gave. */
-  enter(branch: Branch): void {
+  /**
+   * Gives a branch for each option of a branch's node. With all of them taken, no race can add one
+   * there, so each can be searched without the others.
+   */
+  split(first: Branch): Branch[] {
+    const { node } = first;
+    for (const option of node.options)
+      if (!node.isMove || !isCovered(node, option)) claim(node, option);
+    const others = node.pending.splice(0).map((option) => ({ node, option, asleep: undefined }));
+    return [first, ...others];
+  }
+
+  /** Prepares the next execution under a branch that `split` gave, or else from the start. */
+  enter(branch: Branch | undefined): void {
     this.path = [];
-    for (let at: Branch | undefined = branch; at; at = at.node.parent) this.path.push(at);
+    for (let at = branch; at; at = at.node.parent) this.path.push(at);
     this.path.reverse();
     this.restart(0);
   }
@@ -168,10 +187,11 @@ export class ReducedSearch implements Policy {
     this.enabled = [];
   }
 
-  private open(options: readonly number[], option: number): Node {
+  private open(options: readonly number[], option: number, isMove: boolean): Node {
     const { steps } = this;
     const node: Node = {
       parent: this.path.at(-1),
+      isMove,
       depth: steps.length,
       fingerprint: steps.at(-1)?.fingerprint ?? 0,
       options,

@@ -29,7 +29,8 @@ export interface ReplayResult extends RunResult {
 /** Runs the schedule that `token` names, or refuses it if the model no longer follows it. */
 export function replay(system: SystemDefinition, text: string, listen?: Listen): ReplayResult {
   const token = decodeToken(text);
-  const knowledge = { ...token.rules, instants: [], observed: [], isOpaque: false };
+  const unknown = { instants: [], observed: [], isOpaque: false };
+  const knowledge = { ...token.rules, ...unknown, stepLimit: Infinity };
   // A damaged token must not reach a subscriber or a trace, so it is tried unheard.
   const [walk, result] = retell(
     withParameters(system, spelledParameters(token.parameters)),
@@ -43,7 +44,7 @@ export function replay(system: SystemDefinition, text: string, listen?: Listen):
   if (!where) return result;
   throw new ReplayError(
     `The model has changed since this token was made: they part ${where}.`,
-    'Run `procsync check` again for a new token.',
+    'Run `procsync check` again for a new token. If the model is as it was, a correction to procsync has removed this schedule.',
   );
 }
 

@@ -14,14 +14,17 @@ export function reportCheck(
   const count = plural(schedules, 'schedule');
   const headline = {
     failed: `${medium.red(medium.bold('failed'))} after ${count}`,
-    passed: `${medium.green(medium.bold('passed'))}: no failure in a complete search of ${count}`,
+    passed: `${medium.green(medium.bold('passed'))}: no failure in a complete search of ${count}, within these bounds`,
     inconclusive: `${medium.yellow(medium.bold('inconclusive'))}: no failure in ${count}, but the search is not complete`,
   }[verdict];
   const lines = [`${medium.bold(printable(result.system))}: ${headline}`];
   if (verdict === 'failed') lines.push(...reportSchedule(result, medium));
   else lines.push('', 'Bounds', ...bounds.flatMap(bullet), ...coverageLine(result.coverage));
   if (verdict === 'inconclusive')
-    lines.push('', 'To go further, raise --budget, lower --until, or try --time exact.');
+    lines.push(
+      '',
+      'To go further, raise --budget or a limit that is named here, lower --until, or try --time exact.',
+    );
   lines.push('', ...reportFindings(findings, medium));
   if (replay) lines.push('', 'To run this schedule again:', `  ${printable(replayWith(replay))}`);
   return lines;

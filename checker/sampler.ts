@@ -1,5 +1,6 @@
 import type { SeededChooser } from '../actors/runtime/chooser.js';
 import { mix } from './hash.js';
+import { prefixOf } from './long-run.js';
 import { Sample, type History, type Reversal, type Style } from './sample.js';
 import type { Step } from './step.js';
 import type { Walk } from './walk.js';
@@ -45,7 +46,8 @@ export class Sampler {
   }
 
   /** Learns from any execution, sampled or not. */
-  learn({ steps, answers }: Walk, sample?: Sample): void {
+  learn(walk: Walk, sample?: Sample): void {
+    const { steps } = walk;
     if (sample) this.history = sample.seen;
     else this.history = { ...this.history, steps: steps.length };
     if (this.orders.size > MOST_ORDERS) this.orders.clear();
@@ -58,10 +60,7 @@ export class Sampler {
       const order = keyOf(places[earlier]!, places[later]!);
       if (this.orders.has(order)) return;
       this.orders.add(order);
-      source ??= {
-        agents: steps.map(({ agent }) => agent),
-        answers: answers.map(([, value]) => value),
-      };
+      source ??= prefixOf(walk);
       const reversal = { ...source, key: keyOf(places[later]!, places[earlier]!), earlier, later };
       const isFull = this.reversals.length === MOST_REVERSALS;
       this.reversals[isFull ? this.random.pick(MOST_REVERSALS) : this.reversals.length] = reversal;

@@ -1,3 +1,4 @@
+import { mix } from './hash.js';
 import type { Policy } from './step.js';
 import type { Branch, ReducedSearch } from './reduced-search.js';
 import type { Walk } from './walk.js';
@@ -12,37 +13,62 @@ export interface Share {
   take(): number;
 }
 
-/** Enough for each machine's workers to stay busy, however uneven the branches are. */
-const BRANCHES_PER_SHARD = 200;
+/** Enough for each machine's workers to stay busy. Everyone pays two executions for each. */
+const BRANCHES_PER_SHARD = 64;
+/** A tree that is one long chain never has that many branches left to search. */
+const SPLITS_PER_BRANCH = 4;
+
+interface Subtree {
+  /** None for the whole tree. */
+  readonly root: Branch | undefined;
+  /** Where it would be split. */
+  readonly fork: Branch;
+  /** The steps of its first execution after that, which stand in for its size. */
+  readonly steps: number;
+}
 
 /**
- * Runs a reduced search to its end, an execution at a time. Those who share it each begin with the
- * same breadth-first executions, and divide the branches that these leave pending. Whoever later
- * finds a new branch above its own takes it too, so nothing is lost, though it may be done twice.
+ * Runs a reduced search to its end, an execution at a time. Those who share it each begin by
+ * splitting the tree in the same way, into subtrees that have no schedule in common.
  */
 export function* explore(
   search: ReducedSearch,
   run: (policy: Policy) => Walk,
   share: Share | undefined,
 ): Generator<void, void> {
-  const execute = (): void => search.finish(run(search).end === 'failed');
+  const execute = (): Walk => {
+    const walk = run(search);
+    search.finish(walk.end === 'failed');
+    return walk;
+  };
   function* exhaust(): Generator<void, void> {
-    do yield execute();
+    do yield void execute();
     while (search.advance());
   }
   if (!share) return yield* exhaust();
-  yield execute();
-  const branches: Branch[] = search.takePending();
-  while (
-    branches.length > 0 &&
-    branches.length < (share.branches ?? BRANCHES_PER_SHARD) * share.count
-  ) {
-    search.enter(branches.shift()!);
-    yield execute();
-    branches.push(...search.takePending());
+
+  const subtrees: Subtree[] = [];
+  const measure = (root: Branch | undefined): void => {
+    search.enter(root);
+    const { length } = execute().steps;
+    const fork = search.firstOpenBranch(root);
+    if (fork) subtrees.push({ root, fork, steps: length - fork.node.depth });
+    subtrees.sort((a, b) => b.steps - a.steps);
+  };
+  const wanted = (share.branches ?? BRANCHES_PER_SHARD) * share.count;
+  yield measure(undefined);
+  for (let left = SPLITS_PER_BRANCH * wanted; left > 0 && subtrees.length < wanted; left--) {
+    const largest = subtrees.shift();
+    if (!largest) return;
+    for (const branch of search.split(largest.fork)) yield measure(branch);
   }
-  for (let branch; (branch = branches[share.take() * share.count + share.index]);) {
-    search.enter(branch);
+  for (let subtree; (subtree = subtrees[placeOf(share.take(), share)]);) {
+    search.enter(subtree.root);
     yield* exhaust();
   }
+}
+
+/** Each round is dealt from another shard, since neighbours in the list often differ by a pattern. */
+function placeOf(round: number, { index, count }: Share): number {
+  return round * count + ((index + (mix(0, round) >>> 8)) % count);
 }

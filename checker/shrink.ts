@@ -1,4 +1,5 @@
 import { SeededChooser } from '../actors/runtime/chooser.js';
+import { MAX_STEPS } from './bounds.js';
 import { Following } from './following.js';
 import { Sampler } from './sampler.js';
 import type { Move, Policy, Question } from './step.js';
@@ -22,6 +23,7 @@ interface Script {
 /** Shrinking stops after so many steps of execution, and keeps what it has. */
 const STEP_BUDGET = 1_000_000;
 const SAMPLES_ON_TIME = 300;
+const EXTRA_STEPS = 10_000;
 
 /** Follows a script as far as the model allows, and takes the default after that. */
 class Scripted implements Policy {
@@ -61,12 +63,20 @@ class Scripted implements Policy {
  * values, then fewer switches, then fewer steps. It yields the best so far after each execution.
  */
 export function* shrink(ground: Ground, failing: Walk): Generator<Walk, void> {
+  // A long default schedule fails by its length, and each edit would cost all of it.
+  if (failing.deviations.length === 0 && failing.steps.length > EXTRA_STEPS) return;
   let best = failing;
   let budget = STEP_BUDGET;
+  // An edit that does away with the failure would otherwise run on to the horizon, however far.
+  const stepLimit = Math.min(
+    ground.knowledge.stepLimit ?? MAX_STEPS,
+    2 * failing.steps.length + EXTRA_STEPS,
+  );
+  const knowledge = { ...ground.knowledge, stepLimit };
   function* attempt(policy: Policy, learn?: (walk: Walk) => void): Generator<Walk, boolean> {
-    const walk = new Walk(ground, policy).run();
+    const walk = new Walk({ ...ground, knowledge }, policy).run();
     learn?.(walk);
-    budget -= walk.steps.length + 50;
+    budget -= Math.max(walk.steps.length, walk.execution.steps) + 50;
     const isBetter = walk.failure?.kind === failing.failure!.kind && isSimpler(walk, best);
     yield isBetter ? (best = walk) : best;
     return isBetter;

@@ -12,8 +12,16 @@ import type { Time } from '../streams/time.js';
 export type Move =
   | { readonly kind: 'step'; readonly agent: number; readonly core: Core; readonly task?: Thread }
   | { readonly kind: 'ring'; readonly agent: number; readonly alarm: VirtualAlarm }
-  /** Nothing else can move, so a poll goes round until it ends or has proved endless. */
-  | { readonly kind: 'persist'; readonly agent: number; readonly thread: Thread }
+  /**
+   * A poll goes round until it ends or is taken for endless. That waits until nothing else can
+   * move, unless it may be a long retry, which gives up within `steps`.
+   */
+  | {
+      readonly kind: 'persist';
+      readonly agent: number;
+      readonly thread: Thread;
+      readonly steps?: number;
+    }
   /** The clock moves on. It is `slow` if some code has yet to run. */
   | { readonly kind: 'pass' | 'slow'; readonly agent: number };
 

@@ -2,13 +2,14 @@ import { ClockActor } from '../actors/kernel/clock.js';
 import { HwiActor } from '../actors/kernel/hwi.js';
 import { woundDownBy } from '../actors/net/winding-down.js';
 import type { Runtime } from '../actors/runtime/runtime.js';
-import { MILLISECOND, SECOND, toTime, type Duration, type Time } from '../streams/time.js';
+import { DEFAULT_CUT } from '../actors/simulation/simulation.js';
+import { MAX_TIME, MILLISECOND, toTime, type Duration, type Time } from '../streams/time.js';
 import type { Knowledge, TimeMode } from './bounds.js';
 import { hashOf, mix } from './hash.js';
 import type { Walk } from './walk.js';
 
 /** How far the first execution looks for the last time at which something new happens. */
-export const FIRST_HORIZON: Time = 10 * SECOND;
+const FIRST_HORIZON: Time = DEFAULT_CUT;
 export const FIRST_STEPS = 10_000;
 const MOST_INSTANTS = 64;
 /** Ticks allowed, in a model that ends by itself, for other schedules to take longer. */
@@ -17,8 +18,6 @@ const SLACK = 100;
 /** Builds up the `Knowledge` of a model from its executions. */
 export class Survey {
   knowledge: Knowledge;
-  /** The model leaves values open and goes on past a horizon that nobody asked for. */
-  wantsLongRuns = false;
   /** Each call that each thread has been seen to make. */
   private readonly seen = new Set<number>();
   /** The latest time at which something was declared to happen, or happened for the first time. */
@@ -32,9 +31,11 @@ export class Survey {
   constructor(
     time: TimeMode,
     private readonly until: Duration | undefined,
+    stepLimit: number | undefined,
   ) {
     const horizon = typeof until === 'string' ? toTime(until, 1, 'until') : FIRST_HORIZON;
-    this.knowledge = { time, horizon, patient: [], instants: [], observed: [], isOpaque: false };
+    const unknown = { patient: [], instants: [], observed: [], isOpaque: false };
+    this.knowledge = { time, horizon, stepLimit, ...unknown };
   }
 
   /** Listens to the first execution for what the model declares. Call it before that runs. */
@@ -55,10 +56,6 @@ export class Survey {
     this.tick = runtime.tick;
     if (walk.end === 'finished') this.length = clock.now;
     else if (walk.end === 'until') this.length = woundDownBy(runtime, clock);
-    this.wantsLongRuns =
-      this.until === undefined &&
-      this.length === undefined &&
-      walk.answers.some(([{ kind }]) => kind !== 'phase');
     const news = this.absorb(walk);
     const horizon =
       this.until === undefined
@@ -83,9 +80,14 @@ export class Survey {
     if (this.until !== undefined) return;
     // What is new only because code was slow would push the horizon ahead of itself.
     if (!walk.hasBeenSlow) this.absorb(walk);
-    if (walk.end !== 'until') return;
-    const horizon = this.neededHorizon(runtime);
-    if (horizon > this.knowledge.horizon) this.knowledge = { ...this.knowledge, horizon };
+    if (walk.end === 'until') this.reach(this.neededHorizon(runtime));
+  }
+
+  /** Some execution ended by itself at `time`, and a model that ends is searched to its end. */
+  learnEnd(time: Time): void {
+    if (time <= this.knowledge.horizon) return;
+    this.length = Math.max(this.length ?? 0, time);
+    this.reach(2 * time + SLACK * this.tick);
   }
 
   /** A loop of this thread looked like a poll, but gave up by itself. */
@@ -93,6 +95,19 @@ export class Survey {
     const { patient } = this.knowledge;
     if (!patient.includes(thread))
       this.knowledge = { ...this.knowledge, patient: [...patient, thread] };
+  }
+
+  /** A loop of this thread gave up by itself within `steps`, which are too many to search each. */
+  learnRetry(thread: number, steps: number): void {
+    const retries = new Map(this.knowledge.retries);
+    if (steps <= (retries.get(thread) ?? 0)) return;
+    this.knowledge = { ...this.knowledge, retries: [...retries.set(thread, steps)] };
+  }
+
+  private reach(time: Time): void {
+    const horizon = Math.min(time, MAX_TIME);
+    if (this.until === undefined && horizon > this.knowledge.horizon)
+      this.knowledge = { ...this.knowledge, horizon };
   }
 
   /** It covers boot and whatever else happens for the first time, the longest wait, and two periods. */

@@ -9,6 +9,11 @@ export interface Remark {
   readonly about: Pick<Finding, 'kind' | 'threads' | 'objects'>;
 }
 
+export interface Obstacle {
+  readonly findings: readonly Finding[];
+  readonly needs?: readonly string[];
+}
+
 /** What a search has found so far. It is plain data, so that it can come from a worker. */
 export interface Tally {
   readonly schedules: number;
@@ -20,8 +25,10 @@ export interface Tally {
   readonly coverage: readonly ChartCoverage[];
   readonly remarks: readonly Remark[];
   readonly failure: Schedule | undefined;
-  /** A finding that has no schedule, because the model could not be searched. */
-  readonly obstacle: Finding | undefined;
+  /** Errors that have no schedule: the model could not be searched, or only a plain run shows them. */
+  readonly obstacle: Obstacle | undefined;
+  /** What reached a limit of ours, and may or may not be an endless loop. */
+  readonly overrun: Finding | undefined;
 }
 
 export function keyOf({ kind, threads, objects }: Remark['about']): string {
@@ -36,6 +43,7 @@ export function mergeTallies(first: Tally, shares: readonly Tally[]): Tally {
     cuts.horizon ||= each.horizon;
     cuts.steps ||= each.steps;
     cuts.fairness ||= each.fairness;
+    cuts.followed = Math.max(cuts.followed, each.followed);
     for (const [source, count] of each.ranges) cuts.ranges.set(source, count);
     for (const [source, count] of each.phases) cuts.phases.set(source, count);
     for (const thread of each.polls) cuts.polls.add(thread);
@@ -55,5 +63,6 @@ export function mergeTallies(first: Tally, shares: readonly Tally[]): Tally {
     remarks: [...remarks.values()],
     failure: all.find(({ failure }) => failure)?.failure,
     obstacle: all.find(({ obstacle }) => obstacle)?.obstacle,
+    overrun: all.find(({ overrun }) => overrun)?.overrun,
   };
 }

@@ -28,6 +28,8 @@ export class ReplayError extends ModelError {
 const VERSION = 1;
 const MOST_MARKS = 24;
 const CHECK_DIGITS = 3;
+/** A bit of the first number, above those of the time mode. */
+const HAS_RETRIES = 4;
 /** The first 32 digits end a number, and the rest say that more of it follows. */
 const DIGITS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_';
 const COPY_IT = 'Copy the whole token from the output of `procsync check`.';
@@ -53,10 +55,12 @@ export function encodeToken(
   parameters: Texts,
 ): string {
   const numbers = [
-    TIME_MODES.indexOf(rules.time),
+    // Where there are no long retries, the token is one that every reader of this version takes.
+    TIME_MODES.indexOf(rules.time) + (rules.retries ? HAS_RETRIES : 0),
     ...scientific(rules.horizon),
     rules.patient.length,
     ...rules.patient,
+    ...(rules.retries ? [rules.retries.length, ...rules.retries.flat()] : []),
     deviations.length,
     ...deviations.flatMap(([decision, value], i) => [
       decision - (deviations[i - 1]?.[0] ?? 0),
@@ -94,10 +98,12 @@ export function decodeToken(text: string): Token {
   };
   const list = <Item>(length: number, item: () => Item): Item[] =>
     Array.from({ length: Math.min(length, body.length) }, item);
-  const time = TIME_MODES[next()];
+  const header = next();
+  const time = TIME_MODES[header & ~HAS_RETRIES];
   const horizon = next() * 10 ** next();
   if (!time) throw damaged('its header cannot be read, so it parts from the model before step 1');
   const patient = list(next(), next);
+  const retries = header & HAS_RETRIES ? list(next(), () => [next(), next()] as const) : undefined;
   let decision = 0;
   const deviations = list(next(), (): Deviation => [(decision += next()), next()]);
   const steps = next();
@@ -108,7 +114,7 @@ export function decodeToken(text: string): Token {
   const parameters: [string, string][] = [];
   if (isIntact) while (at < body.length) parameters.push([nextText(), nextText()]);
   return {
-    rules: { time, horizon, patient },
+    rules: { time, horizon, patient, retries },
     deviations,
     steps,
     marks,

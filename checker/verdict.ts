@@ -2,20 +2,25 @@ import type { SystemDefinition } from '../actors/system.js';
 import { spellParameters } from '../actors/timing/parameters.js';
 import { listOf } from '../streams/errors.js';
 import { worstFirst, type Finding } from '../streams/finding.js';
-import { plural } from '../streams/report/text.js';
+import { grouped, plural } from '../streams/report/text.js';
 import { formatTime } from '../streams/time.js';
-import { FAIRNESS, MAX_STEPS, PATIENT_ROUNDS, type TimeMode } from './bounds.js';
+import { FAIRNESS, MAX_STEPS, type TimeMode } from './bounds.js';
+import { isLasting } from './continuations.js';
 import type { ChartCoverage } from './coverage.js';
 import { Following } from './following.js';
 import { partingStep, unrepeatable } from './repeatability.js';
 import { retell } from './replay.js';
+import { probeSteps } from './retries.js';
 import { shrink } from './shrink.js';
 import type { Scene } from './story.js';
 import { keyOf, type Tally } from './tally.js';
 import { encodeToken } from './token.js';
 import { groundOf, Walk } from './walk.js';
 
-/** `passed`: no failure in a complete search. `inconclusive`: none so far, but the budget is spent. */
+/**
+ * `passed`: no failure in a search that is complete within its bounds. `inconclusive`: none so far,
+ * but the budget is spent or another limit was reached.
+ */
 export type Verdict = 'failed' | 'passed' | 'inconclusive';
 
 export interface CheckResult {
@@ -40,30 +45,39 @@ const TIME_BOUNDS: Record<TimeMode, string> = {
   any: 'Code was allowed to be slow at every step.',
 };
 
-/** Turns a search's tally into its result. It yields after each of the executions that this takes. */
+/**
+ * Turns a search's tally into its result. It yields after each of the executions that this takes,
+ * and shrinks a failure only until the budget `isSpent`.
+ */
 export function* conclude(
   system: SystemDefinition,
   tally: Tally,
+  isSpent: () => boolean,
   shard?: string,
 ): Generator<void, CheckResult> {
-  const { schedules, coverage, failure, obstacle, isComplete } = tally;
+  const { schedules, coverage, failure, obstacle, overrun, isComplete, cuts } = tally;
   const result = {
     system: system.options.name,
     schedules,
-    bounds: boundsOf(tally, shard),
+    bounds: boundsOf({ ...tally, knowledge: (failure ?? tally).knowledge }, shard),
     coverage,
   };
-  if (obstacle) return { ...result, verdict: 'failed', findings: [obstacle], bounds: [] };
+  if (obstacle) return { ...result, verdict: 'failed', ...obstacle, bounds: [] };
   if (!failure) {
     return {
       ...result,
-      verdict: isComplete ? 'passed' : 'inconclusive',
-      findings: yield* remarksOf(system, tally),
+      verdict: isComplete && !cuts.steps && !overrun ? 'passed' : 'inconclusive',
+      findings: [...(overrun ? [overrun] : []), ...(yield* remarksOf(system, tally))],
     };
   }
   const ground = groundOf(system, failure.knowledge);
-  let best = new Walk(ground, new Following(failure.deviations)).run();
-  if (best.failure) for (best of shrink(ground, best)) yield;
+  const found = new Walk(ground, new Following(failure.deviations)).run();
+  let best = found;
+  for (best of best.failure && !isSpent() ? shrink(ground, best) : []) {
+    if (isSpent()) break;
+    yield;
+  }
+  if (best !== found && !isLasting(best)) best = found;
   const [walk, { findings, needs, schedule }] = retell(system, best.schedule);
   const parted = walk.failure ? partingStep(best, walk) : Math.max(0, walk.steps.length - 1);
   if (parted !== undefined) {
@@ -102,22 +116,28 @@ function boundsOf(
   { knowledge, cuts, delays, isComplete }: Tally,
   shard: string | undefined,
 ): string[] {
+  const { stepLimit = MAX_STEPS } = knowledge;
   const counted = (counts: Map<string, number>, noun: string): string =>
     listOf([...counts].map(([source, count]) => `${plural(count, noun)} of ${source}`));
   return [
     shard !== undefined &&
       `This is shard ${shard}: the search is complete only when every shard's is.`,
+    cuts.steps &&
+      `A schedule was cut after ${plural(stepLimit, 'step')}, so the search cannot pass; --step-limit raises that.`,
     !isComplete &&
+      !cuts.steps &&
       delays > 0 &&
-      `Every schedule with at most ${plural(delays, 'delay')} was tried; the rest were sampled.`,
+      `Within these bounds, each schedule with at most ${plural(delays, 'delay')} was tried; the rest were sampled.`,
     TIME_BOUNDS[knowledge.time],
     cuts.horizon &&
       `Each schedule was cut at ${formatTime(knowledge.horizon)}; --until moves that.`,
-    cuts.steps && `Some schedules were cut after ${plural(MAX_STEPS, 'step')}.`,
+    cuts.horizon &&
+      cuts.followed > 0 &&
+      `Past that time there are only samples: ${plural(cuts.followed, 'schedule')} went on to where a run ends.`,
     cuts.phases.size > 0 && `Phases were sampled: ${counted(cuts.phases, 'phase')}.`,
     cuts.ranges.size > 0 && `Ranges were sampled: up to ${counted(cuts.ranges, 'value')}.`,
     cuts.polls.size > 0 &&
-      `A poll of ${listOf([...cuts.polls].sort())} waited for a change, unless it gave up within ${PATIENT_ROUNDS} rounds.`,
+      `A poll of ${listOf([...cuts.polls].sort())} was taken for endless if it went round for ${plural(probeSteps(stepLimit, 1), 'step')}, or ${grouped(probeSteps(stepLimit, Infinity))} on later visits to its line; --step-limit raises both.`,
     cuts.fairness &&
       `Nothing that could run was passed over for more than ${plural(FAIRNESS, 'step')} of each rival.`,
     'Only what threads share through procsync was seen: a plain variable is invisible.',

@@ -13,7 +13,6 @@ import {
   PATIENT_ROUNDS,
   ROUNDS,
   ROUNDS_OF_HANG,
-  STEPS_AT_ONE_INSTANT,
   Cuts,
   type Knowledge,
 } from './bounds.js';
@@ -21,6 +20,7 @@ import { CPU, Footprints, MASK } from './footprints.js';
 import { hashOf, mix } from './hash.js';
 import { Moves } from './moves.js';
 import { Names } from './names.js';
+import { PollPlaces } from './poll-places.js';
 import { Polls } from './polls.js';
 import { Questions } from './questions.js';
 import { DataRaces } from './races.js';
@@ -68,14 +68,19 @@ export class Walk {
   /** The first occurrence of each finding that counts. */
   readonly findings: Finding[] = [];
   failure: Finding | undefined = undefined;
+  /** Its failure is a judgement of what was still going on at the horizon. */
+  failsByCut = false;
   /** The step that is being taken. */
   current: Step | undefined = undefined;
   /** The longest timeout or sleep that a task has begun. */
   longestWait: Time = 0;
-  /** None if the policy abandoned it. */
+  /** The longest deadline that a thread or a span has declared. */
+  longestDeadline: Time = 0;
+  /** None if the policy abandoned it, or it reached the step limit. */
   end: EndReason | undefined = undefined;
-  /** For each place at which a thread was made to wait in a poll: the steps before the first time. */
-  polls: Map<string, { readonly thread: Thread; readonly steps: number }> | undefined = undefined;
+  /** The thread that was last made to wait in a poll. */
+  poller: Thread | undefined = undefined;
+  private places: PollPlaces | undefined = undefined;
   private readonly footprints: Footprints;
   private readonly rules: Polls;
   private readonly races: DataRaces;
@@ -98,8 +103,8 @@ export class Walk {
       chooser,
       sites,
       pollRounds: ROUNDS,
-      stepLimit: STEPS_AT_ONE_INSTANT,
-      isMeasured: sites > 0,
+      stepLimit: Infinity,
+      isMeasured: sites === Infinity,
     });
     const { runtime } = this.execution;
     this.footprints = new Footprints(this.execution, names, knowledge);
@@ -114,7 +119,17 @@ export class Walk {
         timeout * runtime.find(id)!.core!.settings.tick,
       );
     });
-    runtime.bus.on('spin', ({ thread, on, isPoll }) => isPoll && this.notePoll(thread, on));
+    runtime.bus.on('spin', ({ thread, isPoll }) => isPoll && this.notePoll(thread));
+    const noteDeadline = (deadline: Time = 0): void => {
+      this.longestDeadline = Math.max(this.longestDeadline, deadline);
+    };
+    runtime.bus.on('create', ({ thread }) => noteDeadline(thread?.deadline));
+    runtime.bus.on('spanDeclare', ({ deadline }) => noteDeadline(deadline));
+  }
+
+  /** Call it before `run`, to learn where threads wait in polls. That slows each call. */
+  watchPolls(): PollPlaces {
+    return (this.places = new PollPlaces(this.execution.runtime));
   }
 
   /** The clock has moved while some code had yet to run. */
@@ -140,10 +155,13 @@ export class Walk {
     execution.build();
     this.moves = new Moves(execution, ground.names, ground.knowledge);
     this.footprints.watch();
+    const { stepLimit = MAX_STEPS } = ground.knowledge;
     while (this.end === undefined) {
       if (this.failure || execution.runtime.hasFailed) this.end = 'failed';
-      else if (this.steps.length >= MAX_STEPS) [this.end, ground.cuts.steps] = ['until', true];
-      else {
+      else if (this.steps.length >= stepLimit) {
+        ground.cuts.steps = true;
+        return this;
+      } else {
         const moves = this.fair(this.moves.list(this.lastAgent));
         const index = policy.move(moves);
         if (index < 0) return this;
@@ -151,7 +169,9 @@ export class Walk {
         this.make(moves[index]!);
       }
     }
+    const hadFailed = this.failure !== undefined;
     execution.runtime.close(this.end);
+    this.failsByCut = this.end === 'until' && !hadFailed && this.failure !== undefined;
     return this;
   }
 
@@ -168,7 +188,7 @@ export class Walk {
       if (!core.canStep) break;
       this.execution.stepPoll(core);
     }
-    return !thread.isPolling;
+    return !thread.isPolling || this.execution.runtime.hasFailed;
   }
 
   private make(move: Move): void {
@@ -182,7 +202,7 @@ export class Walk {
     else {
       footprints.begin(step);
       if (move.kind === 'ring') this.ring(step, move.alarm);
-      else if (move.kind === 'persist') this.outlast(step, move.thread);
+      else if (move.kind === 'persist') this.outlast(step, move.thread, move.steps);
       else this.passTime(step);
       footprints.end();
     }
@@ -207,8 +227,17 @@ export class Walk {
       footprints.write(core.id, CPU);
     footprints.end(thread);
     step.hasReturned = thread?.isFinished === true && step.operation === 0;
-    if (thread) this.races.stepped(thread, step);
     this.lastAgent = step.agent;
+    if (!thread) return;
+    this.races.stepped(thread, step);
+    const isHeld = thread.isPolling && thread.isSpinOver !== undefined;
+    if (isHeld) {
+      this.poller = thread;
+      // After a change it may be in another loop.
+      const { outlasted } = this.moves;
+      if (outlasted.get(thread.id) !== execution.runtime.changes) outlasted.delete(thread.id);
+    }
+    this.places?.stepped(thread.id, isHeld, this.steps.length + 1);
   }
 
   private ring(step: Step, alarm: VirtualAlarm): void {
@@ -233,14 +262,16 @@ export class Walk {
     };
   }
 
-  private outlast(step: Step, thread: Thread): void {
+  private outlast(step: Step, thread: Thread, retrySteps: number | undefined): void {
     const { endless, names } = this.ground;
     const { fingerprint } = step;
     const isLast = this.execution.nextInstant === Infinity;
     const place = `${thread.id}\n${this.execution.runtime.analyses.threads.get(thread.id).spin?.on}\n${isLast}`;
-    const rounds = endless.has(place) ? PATIENT_ROUNDS : isLast ? ROUNDS_OF_HANG : POLL_ROUNDS;
-    if (!this.persist(thread, 4 * rounds)) {
-      endless.add(place);
+    const isKnown = endless.has(place) && this.moves.retryStepsOf(thread) === undefined;
+    const rounds = isKnown ? PATIENT_ROUNDS : isLast ? ROUNDS_OF_HANG : POLL_ROUNDS;
+    if (!this.persist(thread, retrySteps ?? 4 * rounds)) {
+      if (retrySteps === undefined) endless.add(place);
+      else this.moves.outlasted.set(thread.id, this.execution.runtime.changes);
       this.moves.endless.add(thread.id);
       step.fingerprint = fingerprint;
     }
@@ -307,13 +338,9 @@ export class Walk {
     if (finding.severity === 'error') this.failure ??= finding;
   }
 
-  private notePoll(id: string, on: string | undefined): void {
-    const thread = this.execution.runtime.cores.find(({ running }) => running?.id === id)!.running!;
-    const place = `${id}\n${on}`;
+  private notePoll(id: string): void {
     this.moves.hasSeenPoll = true;
     this.moves.endless.delete(id);
     this.ground.cuts.polls.add(id);
-    this.polls ??= new Map();
-    if (!this.polls.has(place)) this.polls.set(place, { thread, steps: this.steps.length + 1 });
   }
 }

@@ -16,6 +16,11 @@ export function addCheckCommand(program: Command): void {
     .addOption(
       new Option('--time <mode>', 'how slow code may be (default: near)').choices(TIME_MODES),
     )
+    .option(
+      '--step-limit <number>',
+      'steps allowed in one schedule (default: 500000)',
+      wholeArgument,
+    )
     .option('--shard <i/n>', 'search the i-th of n parts, for a CI matrix')
     .option(
       '--jobs <number>',

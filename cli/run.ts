@@ -63,9 +63,12 @@ function runWithProgress(
     return `Running: ${formatTime(execution.clock.now)}${goal}, ${plural(execution.steps, 'step')}`;
   };
   try {
-    simulation = new Simulation(system, { ...settings, trace: outputs.trace });
-    outputs.listen(simulation.execution.runtime.bus);
-    const result = runGuarded(simulation, () => progress.show(() => describe(simulation!)));
+    const start = (): Simulation =>
+      (simulation = new Simulation(system, { ...settings, trace: outputs.trace }));
+    const first = start();
+    outputs.listen(first.execution.runtime.bus);
+    const show = (): void => progress.show(() => describe(simulation!));
+    const result = runGuarded(first, show, outputs.isEmpty ? start : undefined);
     return [result, (medium) => reportRun(result, medium)];
   } catch (error) {
     throw modelFailure(

@@ -7,6 +7,7 @@ import {
   type QuickJSRuntime,
   type QuickJSSyncVariant,
 } from 'quickjs-emscripten-core';
+import { ModelError } from '../streams/errors.js';
 import type { Site } from '../streams/site.js';
 import { instrument } from './instrument.js';
 import type { Compiled, Recording, RunInput } from './recording.js';
@@ -21,6 +22,8 @@ export interface ScriptHost {
   /** A folder that would let `from` find `name`, if the user added it to the include paths. */
   suggestFolder(name: string, from: string): string | undefined;
   read(file: string): string;
+  /** The CPU time used so far. Limits count this, so that a busy machine changes no result. */
+  cpuMs(): number;
   /** Runs `job`, and throws `late()` if it never comes back. */
   guard<Result>(job: () => Result, late: () => Error): Result;
 }
@@ -49,7 +52,7 @@ export class Sandbox {
 
   private constructor(
     private readonly runtime: QuickJSRuntime,
-    private readonly host: ScriptHost,
+    readonly host: ScriptHost,
   ) {
     runtime.setMaxStackSize(STACK_BYTES);
     runtime.setInterruptHandler(() => this.refusal !== undefined || this.isLate);
@@ -69,7 +72,7 @@ export class Sandbox {
   run(input: RunInput): Recording {
     const { file } = input;
     this.compile(file);
-    this.deadline = performance.now() + SECONDS * 1000;
+    this.deadline = this.host.cpuMs() + SECONDS * 1000;
     let recording: Recording;
     try {
       const json = this.host.guard(
@@ -81,7 +84,7 @@ export class Sandbox {
       ) as Recording;
     } catch (error) {
       if (this.refusal !== undefined) throw this.refusal;
-      if (error instanceof ScriptError) throw error;
+      if (error instanceof ScriptError || error instanceof ModelError) throw error;
       const site = this.siteIn((error as { cause?: { stack?: string } }).cause?.stack);
       if (this.isLate) throw tooSlow(file, site);
       throw error instanceof RangeError ? tooDeep(file) : tooBig(file, site);
@@ -99,7 +102,7 @@ export class Sandbox {
   }
 
   private get isLate(): boolean {
-    return performance.now() > this.deadline;
+    return this.host.cpuMs() > this.deadline;
   }
 
   private evaluate(input: RunInput): string {

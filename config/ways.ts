@@ -19,7 +19,7 @@ export function explore(
   sandbox: Sandbox,
   input: Omit<RunInput, 'answers'>,
 ): { recordings: Recording[]; untried: Decision[] } {
-  const start = performance.now();
+  const start = sandbox.host.cpuMs();
   const recordings: Recording[] = [];
   const pending: { before: readonly Decision[]; index: number }[] = [];
   const follow = (answers: boolean[]): void => {
@@ -33,7 +33,7 @@ export function explore(
   while (
     pending.length > 0 &&
     recordings.length < MOST_WAYS &&
-    performance.now() - start < BUDGET_MS
+    sandbox.host.cpuMs() - start < BUDGET_MS
   ) {
     const { before, index } = pending.shift()!;
     follow([...before.slice(0, index).map(({ answer }) => answer), true]);

@@ -20,10 +20,12 @@ export async function searchInWorkers(
   model: CompiledModel,
   assignment: Assignment,
   workers: number,
+  firstBranch: number,
   isSpent: () => boolean,
   onProgress: (schedules: number) => void,
 ): Promise<Tally[]> {
   const board = new Int32Array(new SharedArrayBuffer(4 * (BOARD.schedules + workers)));
+  board[BOARD.nextBranch] = firstBranch;
   const stop = (): void => void Atomics.store(board, BOARD.stop, 1);
   const watch = setInterval(() => {
     if (isSpent()) stop();

@@ -20,9 +20,10 @@ const search = new Search(withParameters(await importModel(model), assignment.pa
 });
 await drive(
   search,
+  assignment.limitMs,
   () => Atomics.load(board, BOARD.stop) === 1,
   (schedules) => Atomics.store(board, BOARD.schedules + worker, schedules),
 );
 const tally = search.tally();
-if (tally.failure || tally.obstacle) Atomics.store(board, BOARD.stop, 1);
+if (search.isOver && !tally.isComplete) Atomics.store(board, BOARD.stop, 1);
 parentPort!.postMessage(tally);

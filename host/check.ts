@@ -3,7 +3,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { checkOptions, oneOf, wholeNumber } from '../actors/runtime/options.js';
 import { analysisSettingsOf, type SystemDefinition } from '../actors/system.js';
 import { withParameters } from '../actors/timing/parameters.js';
-import { TIME_MODES, type TimeMode } from '../checker/bounds.js';
+import { MAX_STEPS, TIME_MODES, type TimeMode } from '../checker/bounds.js';
 import { Search, type SearchSettings } from '../checker/search.js';
 import { mergeTallies, type Tally } from '../checker/tally.js';
 import { conclude, type CheckResult } from '../checker/verdict.js';
@@ -11,12 +11,13 @@ import { ModelError, show } from '../streams/errors.js';
 import type { ParameterValues } from '../streams/result.js';
 import { MILLISECOND, parseTime, toTime, type Duration } from '../streams/time.js';
 import type { CompiledModel } from './load-model.js';
-import { guardedSlice, Stalled } from './watchdog.js';
+import { retellingMs } from './replay.js';
+import { guardedSlice, NEVER_YIELDS, Overrun } from './watchdog.js';
 
 export interface CheckOptions {
   /** How much real time the search may take. The default is `'30s'`. */
   readonly budget?: string;
-  /** The horizon. By default it covers boot, the longest timeout and two periods. */
+  /** The horizon. By default it covers a model that ends, or else boot, a timeout and two periods. */
   readonly until?: Duration;
   /** Values for the model's parameters. A replay token carries them. */
   readonly parameters?: ParameterValues;
@@ -24,6 +25,8 @@ export interface CheckOptions {
   readonly seed?: number;
   /** How slow code may be. The default is `'near'`. */
   readonly time?: TimeMode;
+  /** The most steps of one schedule. Past it the verdict is `inconclusive`. The default is 500,000. */
+  readonly stepLimit?: number;
   /** `'2/4'` searches the second of four parts. Every shard must have the same seed. */
   readonly shard?: string;
   /** Ends the search early, with the result so far. */
@@ -42,12 +45,23 @@ export interface CheckHooks {
 export interface Assignment extends Omit<SearchSettings, 'share'> {
   readonly shard: { readonly index: number; readonly count: number };
   readonly parameters: ParameterValues | undefined;
+  /** How long one execution may take. */
+  readonly limitMs: number;
 }
 
-const CHECK_OPTIONS = ['budget', 'until', 'parameters', 'seed', 'time', 'shard', 'signal'] as const;
+const CHECK_OPTIONS = [
+  'budget',
+  'until',
+  'parameters',
+  'seed',
+  'time',
+  'stepLimit',
+  'shard',
+  'signal',
+] as const;
 /** Starting workers takes about this long, so a shorter search is better off without them. */
 const ALONE_MS = 1000;
-/** The watchdog cannot look inside an execution, and the longest takes some seconds. */
+/** The watchdog cannot look inside an execution, so one may take this long, or half the budget. */
 const LIMIT_MS = 15_000;
 
 /** Searches the schedules of a system, and gives one of the three verdicts. */
@@ -60,71 +74,92 @@ export async function search(
   const { budget = '30s', signal } = checkOptions(options, CHECK_OPTIONS, 'check');
   const system = withParameters(definition, options.parameters);
   const { model, jobs = availableParallelism(), onProgress } = hooks;
-  const assignment = assignmentOf(options);
+  const budgetMs = parseTime(String(budget), 'a budget') / MILLISECOND;
+  const assignment = assignmentOf(options, budgetMs);
   const start = performance.now();
-  const deadline = start + parseTime(String(budget), 'a budget') / MILLISECOND;
+  const deadline = start + budgetMs;
   const isSpent = (): boolean => performance.now() >= deadline || signal?.aborted === true;
 
-  let taken = 0;
   const { shard } = assignment;
-  const share =
-    shard.count > 1 ? { ...shard, stream: shard.index, take: () => taken++ } : undefined;
-  const alone = new Search(system, { ...assignment, share });
-  const wantsWorkers = (): boolean =>
+  const wantsWorkers = (afterMs: number): boolean =>
     model !== undefined &&
     jobs > 1 &&
     alone.isUnderWay &&
-    performance.now() - start > ALONE_MS &&
-    deadline - start > 3 * ALONE_MS;
-  await drive(alone, () => isSpent() || wantsWorkers(), onProgress);
+    performance.now() - start > afterMs &&
+    budgetMs > 3 * ALONE_MS;
+  // A shard hands over between two branches if it can, so that the workers need not repeat them.
+  let [taken, hasLeftRest] = [0, false];
+  const take = (): number => {
+    hasLeftRest = wantsWorkers(ALONE_MS);
+    return hasLeftRest ? Infinity : taken++;
+  };
+  const share = shard.count > 1 ? { ...shard, stream: shard.index, take } : undefined;
+  const alone = new Search(system, { ...assignment, share });
+  const isDue = (): boolean => isSpent() || wantsWorkers(share ? 2 * ALONE_MS : ALONE_MS);
+  await drive(alone, assignment.limitMs, isDue, onProgress);
 
   let tally: Tally = alone.tally();
-  if (!alone.isOver && !isSpent()) {
+  const isHandedOver = hasLeftRest && tally.isComplete && !tally.failure && !tally.obstacle;
+  if (isHandedOver) tally = { ...tally, isComplete: false };
+  if ((isHandedOver || !alone.isOver) && !isSpent()) {
     const { searchInWorkers } = await import('./check-pool.js');
     const before = tally.schedules;
-    const tallies = await searchInWorkers(model!, assignment, jobs, isSpent, (count) =>
+    const first = isHandedOver ? taken : 0;
+    const tallies = await searchInWorkers(model!, assignment, jobs, first, isSpent, (count) =>
       onProgress?.(before + count),
     );
     tally = mergeTallies(tally, tallies);
   }
-  return finish(conclude(system, tally, shard.count > 1 ? options.shard : undefined));
+  const shardName = shard.count > 1 ? options.shard : undefined;
+  const limitMs = Math.max(assignment.limitMs, retellingMs(options.stepLimit ?? MAX_STEPS));
+  return finish(conclude(system, tally, isSpent, shardName), limitMs);
 }
 
 /** Runs a search in slices under the watchdog, and lets the event loop turn between them. */
 export async function drive(
   running: Search,
+  limitMs: number,
   isTimeToStop: () => boolean,
   onProgress?: (schedules: number) => void,
 ): Promise<void> {
   try {
     do {
-      guardedSlice((count) => {
-        running.run(count);
-        return running.isOver || undefined;
-      }, LIMIT_MS);
+      guardedSlice(
+        (count) => {
+          running.run(count);
+          return running.isOver || undefined;
+        },
+        { limitMs, slack: 1 },
+      );
       onProgress?.(running.schedules);
       await nextTurn();
     } while (!running.isOver && !isTimeToStop());
   } catch (error) {
-    if (!(error instanceof Stalled)) throw error;
-    running.block({ sites: [], ...error.asProblem(), severity: 'error', time: 0, count: 1 });
+    if (!(error instanceof Overrun)) throw error;
+    const { sites = [], ...problem } = error.asProblem();
+    running.stall({
+      ...problem,
+      severity: 'warning',
+      time: 0,
+      count: 1,
+      sites,
+      message: `One schedule was stopped after ${limitMs / 1000} s${error.thread ? `, while ${error.thread} ran` : ''}. A loop that never yields does that, and so does code that is only slow.`,
+      cure: `${NEVER_YIELDS} If the code does end, raise --budget: one schedule may take half of it.`,
+    });
   }
 }
 
-function finish(conclusion: Iterator<void, CheckResult>): CheckResult {
+function finish(conclusion: Iterator<void, CheckResult>, limitMs: number): CheckResult {
   for (;;) {
-    const result = guardedSlice(() => conclusion.next().value ?? undefined, LIMIT_MS);
+    const result = guardedSlice(() => conclusion.next().value ?? undefined, { limitMs });
     if (result) return result;
   }
 }
 
-function assignmentOf({
-  until,
-  parameters,
-  seed = 1,
-  time = 'near',
-  shard = '1/1',
-}: CheckOptions): Assignment {
+function assignmentOf(
+  { until, parameters, seed = 1, time = 'near', stepLimit, shard = '1/1' }: CheckOptions,
+  budgetMs: number,
+): Assignment {
   const [index = 0, count = 0] =
     /^(\d+)\s*\/\s*(\d+)$/.exec(String(shard).trim())?.slice(1).map(Number) ?? [];
   if (index < 1 || index > count || count > 1000) {
@@ -139,6 +174,11 @@ function assignmentOf({
     parameters,
     seed: wholeNumber(seed, 0, 2 ** 52, 'a seed'),
     time: oneOf(time, TIME_MODES, 'a time mode'),
+    stepLimit:
+      stepLimit === undefined
+        ? undefined
+        : wholeNumber(stepLimit, 1, Number.MAX_SAFE_INTEGER, 'a step limit'),
     shard: { index: index - 1, count },
+    limitMs: Math.max(LIMIT_MS, Math.ceil(budgetMs / 2)),
   };
 }

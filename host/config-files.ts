@@ -5,7 +5,7 @@ import { buildSync } from 'esbuild';
 import type { ScriptHost } from '../config/sandbox.js';
 import { isInside, readText } from './files.js';
 import { fileError, InputError } from './input-error.js';
-import { guarded, Stalled } from './watchdog.js';
+import { cpuMs, guarded, Stalled } from './watchdog.js';
 
 const MOST_MEGABYTES = 2;
 /** TI's tools run in a folder such as Debug/configPkg, and some `../` paths count on that. */
@@ -44,6 +44,7 @@ export function scriptHost(
       return undefined;
     },
     read: (file) => readSmall(file, 'the script'),
+    cpuMs,
     guard: (job, late) => {
       try {
         return guarded(job);

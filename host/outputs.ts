@@ -27,6 +27,10 @@ export class Outputs {
 
   readonly listen = (bus: Bus): void => this.capture?.listen(bus);
 
+  get isEmpty(): boolean {
+    return !this.trace && !this.capture;
+  }
+
   /** Completes each file that it can, and gives the reasons for the others. */
   close(): (InputError | undefined)[] {
     return [this.file?.close(), this.capture?.close(), this.page?.close()];

@@ -3,13 +3,16 @@ import { checkListeners, connectListeners } from '../actors/simulation/listeners
 import type { SimulateOptions } from '../actors/simulation/simulation.js';
 import type { SystemDefinition } from '../actors/system.js';
 import { replay as follow, type ReplayResult } from '../checker/replay.js';
+import { decodeToken } from '../checker/token.js';
 import type { Bus } from '../streams/bus.js';
 import { guarded } from './watchdog.js';
 
 export type ReplayOptions = Pick<SimulateOptions, 'observe' | 'trace'>;
 
-/** A replay runs in one piece, and the longest takes some seconds. */
-const LIMIT_MS = 20_000;
+/** The CPU time that a replay may take. It runs in one piece, and captures each step's line. */
+export function retellingMs(steps: number): number {
+  return 5000 + steps / 5;
+}
 
 /** Runs the one schedule that a token from `check` names. */
 export function replay(
@@ -32,5 +35,7 @@ export function replayHeard(
     connectListeners({ trace }, { system: system.options.name, seed: null }, bus);
     listen(bus);
   };
-  return guarded(() => follow(system, token, subscribe), LIMIT_MS);
+  return guarded(() => follow(system, token, subscribe), {
+    limitMs: retellingMs(decodeToken(token).steps),
+  });
 }

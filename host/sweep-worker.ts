@@ -16,10 +16,11 @@ export default await taskRunner<SweepTask, SweepRun>(async (system, task) => {
 /** A value that the builder refuses, such as a capacity of 0, is a row that fails. */
 function attempt(system: SystemDefinition, { parameter, value, seed, options }: SweepTask): Trial {
   const bound = withParameters(system, { [parameter]: { text: value } });
-  const simulation = new Simulation(bound, { ...options, seed });
+  const start = (): Simulation => new Simulation(bound, { ...options, seed });
+  const simulation = start();
   const { runtime } = simulation.execution;
   try {
-    return trialOf(runGuarded(simulation), parameter);
+    return trialOf(runGuarded(simulation, undefined, start), parameter);
   } catch (error) {
     const declared = parameterValuesOf(runtime);
     const isRefused = !runtime.isBuilt && Object.hasOwn(declared, parameter);

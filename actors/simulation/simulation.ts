@@ -33,7 +33,7 @@ const SIMULATE_OPTIONS = [
 export const STEP_LIMIT = 5_000_000;
 
 /** A run with no `until` is cut here if it has an endless source, or has had so many instants. */
-const DEFAULT_CUT: Time = 10 * SECOND;
+export const DEFAULT_CUT: Time = 10 * SECOND;
 const MANY_INSTANTS = 100_000;
 const CAPTURED_SITES = 2000;
 /** How often polls are let go round again, with nothing else due, before they are a hang. */
@@ -50,9 +50,11 @@ export class Simulation {
   private instants = 0;
   private lastChances = 0;
 
+  /** A `chooser` answers in place of the seed. */
   constructor(
     definition: SystemDefinition,
     private readonly options: SimulateOptions,
+    chooser?: SeededChooser,
   ) {
     const {
       seed = 1,
@@ -61,7 +63,7 @@ export class Simulation {
     } = checkOptions(options, SIMULATE_OPTIONS, 'simulate');
     checkListeners(options);
     this.seed = wholeNumber(seed, 0, Number.MAX_SAFE_INTEGER, 'a seed');
-    this.chooser = new SeededChooser(seed);
+    this.chooser = chooser ?? new SeededChooser(seed);
     this.execution = new Execution(withParameters(definition, options.parameters), {
       chooser: this.chooser,
       sites: trace ? Infinity : CAPTURED_SITES,

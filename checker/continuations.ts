@@ -1,0 +1,162 @@
+import { DEFAULT_CUT } from '../actors/simulation/simulation.js';
+import { Fifo } from '../streams/fifo.js';
+import { MAX_TIME, type Time } from '../streams/time.js';
+import { Cuts } from './bounds.js';
+import { hashOf, mix } from './hash.js';
+import { LongRun, prefixOf, type Prefix } from './long-run.js';
+import type { Survey } from './survey.js';
+import { keyOf } from './tally.js';
+import { Walk, type Ground, type Schedule } from './walk.js';
+
+/** An execution that reached the horizon, and the time to which it is to go on. */
+interface Continuation {
+  readonly ground: Ground;
+  readonly prefix: Prefix;
+  readonly horizon: Time;
+}
+
+/** How many executions, and about how many steps, go on to where a run would end. */
+const MOST_SAMPLES = 64;
+const SAMPLED_STEPS = 500_000;
+/** Time that has passed cannot come back, so these hold however the execution goes on. */
+const CERTAIN = new Set(['missed-deadline', 'missed-goal']);
+
+/** Follows executions past a horizon that the search picked for itself. */
+export class Continuations {
+  /** By `keyOf`: failures at the horizon that the step limit kept from being confirmed. */
+  readonly doubted = new Map<string, Schedule>();
+  private readonly signatures = new Set<number>();
+  private readonly undecided = new Fifo<Continuation>();
+  private readonly samples: Continuation[] = [];
+  private stepsLeft = SAMPLED_STEPS;
+
+  constructor(
+    private readonly survey: Survey,
+    private readonly cuts: Cuts,
+  ) {}
+
+  /** Queues an execution that was cut, unless one like it has been. */
+  note(walk: Walk): void {
+    if (walk.end !== 'until') return;
+    const { size } = this.signatures;
+    if (this.signatures.add(signatureOf(walk)).size === size) return;
+    const { ground } = walk;
+    const prefix = prefixOf(walk);
+    const open = longestOpen(walk);
+    if (open > 0)
+      this.undecided.push({ ground, prefix, horizon: ground.knowledge.horizon + open + 1 });
+    if (this.samples.length < MOST_SAMPLES)
+      this.samples.push({ ground, prefix, horizon: cutOfRun(walk) });
+  }
+
+  /** Follows the next execution until each deadline, goal, wait and piece of work is decided. */
+  decideNext(): Walk | undefined {
+    const next = this.undecided.shift();
+    if (!next) return undefined;
+    const walk = this.follow(next);
+    if (walk.end === undefined) this.cuts.steps = true;
+    else if (!walk.failure) this.survey.learn(walk);
+    return walk;
+  }
+
+  /** Follows the next execution to where a run would end, for what takes time to build up. */
+  sampleNext(): Walk | undefined {
+    const next = this.stepsLeft > 0 ? this.samples.shift() : undefined;
+    if (!next) return undefined;
+    const walk = this.follow(next);
+    this.stepsLeft -= walk.steps.length;
+    if (walk.end === 'until') this.cuts.followed++;
+    return walk;
+  }
+
+  /**
+   * The schedule to report for a failed execution, if any. What looks like a hang at the horizon may
+   * be a retry that gives up later, so it counts only if it lasts to where a run would end.
+   */
+  confirm(walk: Walk): Schedule | undefined {
+    if (!isInDoubt(walk)) return walk.schedule;
+    const key = keyOf(walk.failure!);
+    const signature = mix(signatureOf(walk), hashOf(key));
+    if (this.signatures.has(signature)) return undefined;
+    this.signatures.add(signature);
+    const longer = this.follow(toCutOfRun(walk));
+    if (longer.failure) return keyOf(longer.failure) === key ? walk.schedule : longer.schedule;
+    if (longer.end === undefined) longer.execution.runtime.close('until');
+    else if (longer.end === 'until') this.cuts.followed++;
+    if (longer.failure) {
+      this.doubted.set(key, walk.schedule);
+      this.cuts.steps = true;
+    } else this.survey.learn(longer);
+    return undefined;
+  }
+
+  private follow(continuation: Continuation): Walk {
+    const walk = follow(continuation, this.signatures.size);
+    if (walk.end === 'finished') this.survey.learnEnd(walk.execution.clock.now);
+    return walk;
+  }
+}
+
+/** Whether an execution's failure would still be one if it went on to where a run ends. */
+export function isLasting(walk: Walk): boolean {
+  return !isInDoubt(walk) || follow(toCutOfRun(walk), 1).failure !== undefined;
+}
+
+function isInDoubt(walk: Walk): boolean {
+  const { failsByCut, failure, ground } = walk;
+  return failsByCut && !CERTAIN.has(failure!.kind) && cutOfRun(walk) > ground.knowledge.horizon;
+}
+
+function follow({ ground, prefix, horizon }: Continuation, seed: number): Walk {
+  const knowledge = { ...ground.knowledge, horizon: Math.min(horizon, MAX_TIME) };
+  const policy = new LongRun(seed, 'heaviest', prefix);
+  return new Walk({ ...ground, knowledge, cuts: new Cuts() }, policy).run();
+}
+
+function toCutOfRun(walk: Walk): Continuation {
+  return { ground: walk.ground, prefix: prefixOf(walk), horizon: cutOfRun(walk) };
+}
+
+function cutOfRun({ execution }: Walk): Time {
+  const { runtime, clock } = execution;
+  return runtime.endlessSources > 0 ? Math.max(DEFAULT_CUT, clock.now) : MAX_TIME;
+}
+
+/** The longest for which something that was open at the end of an execution can stay undecided. */
+function longestOpen({ execution, longestDeadline, longestWait }: Walk): Time {
+  const { runtime, clock } = execution;
+  const work = runtime.cores.map(({ busyUntil }) =>
+    busyUntil === Infinity ? 0 : busyUntil - clock.now,
+  );
+  return Math.max(longestDeadline, longestWait, runtime.properties?.longestGoal ?? 0, ...work);
+}
+
+/**
+ * Executions are alike if the same calls came after the same writes, the same options were chosen,
+ * and each thread stands at the same call. When and how often does not count.
+ */
+function signatureOf({ steps, answers, hasBeenSlow }: Walk): number {
+  const features = new Set<number>();
+  const lastWrites: number[] = [];
+  const lastCalls = new Map<string, number>();
+  for (const { thread, operation, reads, writes } of steps) {
+    if (thread === undefined) continue;
+    const call = mix(hashOf(thread), operation);
+    lastCalls.set(thread, call);
+    features.add(call);
+    for (const place of reads) features.add(mix(call, lastWrites[place] ?? 0));
+    for (const place of writes) {
+      features.add(mix(call, lastWrites[place] ?? 0));
+      lastWrites[place] = call;
+    }
+  }
+  let choices = 0;
+  for (const [{ kind, source }, value] of answers) {
+    if (kind === 'choose') choices = mix(choices, value);
+    else if (kind === 'fault' || kind === 'loss') features.add(mix(hashOf(source), value));
+  }
+  for (const call of lastCalls.values()) features.add(mix(1, call));
+  let sum = mix(choices, Number(hasBeenSlow));
+  for (const feature of features) sum = (sum + mix(0, feature)) | 0;
+  return sum;
+}
