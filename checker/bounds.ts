@@ -37,6 +37,8 @@ export class Cuts {
   followed = 0;
   /** A thread that could run was passed over for so long that it was given its turn. */
   fairness = false;
+  /** A thread had a view, or an object from a shared variable, whose accesses are no steps. */
+  directAccess = false;
   /** For each source, the most values of a range that were tried at once. */
   readonly ranges = new Map<string, number>();
   /** For each interrupt, how many of its phases were tried. */

@@ -2,9 +2,11 @@ import type { Core } from '../actors/kernel/core.js';
 import type { Entity } from '../actors/runtime/entity.js';
 import type { Runtime } from '../actors/runtime/runtime.js';
 import type { Thread } from '../actors/runtime/thread.js';
+import type { SharedCell } from '../actors/shared.js';
 import type { Execution } from '../actors/simulation/execution.js';
 import type { EventOf } from '../streams/events.js';
 import type { Knowledge } from './bounds.js';
+import { DirectAccesses } from './direct-accesses.js';
 import { hashOf, hashOfValue, mix } from './hash.js';
 import type { Names } from './names.js';
 import type { Step } from './step.js';
@@ -27,7 +29,9 @@ const TIME = '(time)';
  * that depends on the time reads it, and slow code writes it.
  */
 export class Footprints {
+  readonly direct: DirectAccesses;
   private readonly runtime: Runtime;
+  private thread: Thread | undefined = undefined;
   private step: Step | undefined = undefined;
   private core: Core | undefined = undefined;
   /** The step is a task's on a general-purpose host, where no order among the tasks is fixed. */
@@ -46,6 +50,8 @@ export class Footprints {
     private readonly knowledge: Knowledge,
   ) {
     const { bus } = (this.runtime = execution.runtime);
+    this.direct = new DirectAccesses(this.runtime, names);
+    this.runtime.platform.memory!.watcher = this.direct;
     bus.on('access', (event) => this.access(event));
     bus.on('call', (event) => this.call(event));
     bus.on('halt', () => this.step && (this.step.isGlobal = true));
@@ -73,6 +79,7 @@ export class Footprints {
     this.core = core;
     this.isHosted = task !== undefined;
     this.target = undefined;
+    this.direct.begin(core);
     if (!core) return;
     const cpu = [(this.cpus[core.index] ??= this.names.placeOf(core.id, CPU))];
     if (!task && core.settings.kernel === 'Linux') step.writes = cpu;
@@ -91,6 +98,18 @@ export class Footprints {
     if (hasSetTimes || this.isAlwaysTimed) this.readTime();
     this.step = this.core = undefined;
     this.isHosted = false;
+    this.thread = thread;
+  }
+
+  /**
+   * Adds what the step that has just ended did without a call, and gives the cores that may read what
+   * it changed so. Call it after `Polls` has seen the step: these reads are only presumed.
+   */
+  addDirectAccesses(step: Step): Core[] {
+    const changed = this.direct.end(step, this.thread);
+    if (changed.length > 0 && this.runtime.properties)
+      step.writes = [...step.writes, this.names.placeOf(PROPERTIES, 0)];
+    return changed.flatMap(({ holders }) => [...holders]);
   }
 
   write(object: string, address: number): void {
@@ -129,7 +148,10 @@ export class Footprints {
     if (!step) return;
     this.record(object, address, mode === 'write');
     step.isLocal = false;
-    if (this.runtime.find(object)?.kind !== 'shared') return;
+    const entity = this.runtime.find(object);
+    if (!entity) this.direct.wordUsed(object, address, mode === 'write');
+    if (entity?.kind !== 'shared') return;
+    this.direct.variableUsed(entity as SharedCell<unknown>);
     step.variable = object;
     step.isStore = mode === 'write';
   }

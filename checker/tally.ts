@@ -42,6 +42,7 @@ export function mergeTallies(first: Tally, shares: readonly Tally[]): Tally {
   for (const { cuts: each } of all) {
     cuts.horizon ||= each.horizon;
     cuts.steps ||= each.steps;
+    cuts.directAccess ||= each.directAccess;
     cuts.fairness ||= each.fairness;
     cuts.followed = Math.max(cuts.followed, each.followed);
     for (const [source, count] of each.ranges) cuts.ranges.set(source, count);

@@ -140,6 +140,8 @@ function boundsOf(
       `A poll of ${listOf([...cuts.polls].sort())} was taken for endless if it went round for ${plural(probeSteps(stepLimit, 1), 'step')}, or ${grouped(probeSteps(stepLimit, Infinity))} on later visits to its line; --step-limit raises both.`,
     cuts.fairness &&
       `Nothing that could run was passed over for more than ${plural(FAIRNESS, 'step')} of each rival.`,
+    cuts.directAccess &&
+      'All that a thread did to a view, or to an object in a shared variable, between two calls was one step.',
     'Only what threads share through procsync was seen: a plain variable is invisible.',
   ].filter((line) => line !== false);
 }

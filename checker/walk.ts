@@ -209,6 +209,12 @@ export class Walk {
     step.fingerprint = mix(step.fingerprint, hashOf(step.thread ?? move.kind));
     steps.push(step);
     this.rules.stepped(step);
+    for (const { contenders, running } of footprints.addDirectAccesses(step)) {
+      // A poll may be waiting for what was changed, so it has to prove endless again.
+      for (const thread of contenders ?? [running])
+        if (thread && move.kind === 'step') this.moves.endless.delete(thread.id);
+    }
+    this.ground.cuts.directAccess ||= footprints.direct.isInUse;
     this.policy.stepped?.(step);
   }
 

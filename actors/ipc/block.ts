@@ -118,7 +118,10 @@ export class Block extends Bytes {
 
 /** A view is a bare pointer, so it is good again once its block is back with the same processor. */
 function givenUpBy({ node, region: { ledger }, offset, serial, fate }: Span): Span['fate'] {
-  if (serial < 0 || ledger.peek(offset, HOLDER) === node.self + 1) return undefined;
+  if (serial < 0) return undefined;
+  const holder = ledger.peek(offset, HOLDER);
+  if (holder === 0) return 'freed';
+  if (holder === node.self + 1) return undefined;
   return fate ?? (ledger.peek(offset, SERIAL) === serial ? undefined : 'freed');
 }
 

@@ -152,8 +152,7 @@ function estimatedSchedules(ground) {
  * The outcomes of a design by brute force, by the reduced search (whole, and in three shards) and
  * by seeded runs. It gives nothing if brute force needs more than `limit` executions.
  */
-export function outcomesOf(design, limit) {
-  const { system, outcome } = modelOf(design);
+export function outcomesOf(design, limit, { system, outcome } = modelOf(design)) {
   const survey = new Search(system, { time: design.time, until: UNTIL, seed: 1 });
   survey.run(1);
   const ground = groundOf(system, survey.tally().knowledge);
