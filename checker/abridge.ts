@@ -1,5 +1,5 @@
 import { plural } from '../streams/report/text.js';
-import type { Scene } from './story.js';
+import type { Scene } from './scene.js';
 
 const FIRST_SHOWN = 20;
 const LAST_SHOWN = 60;
@@ -9,7 +9,7 @@ const LEAST_ROUNDS = 4;
 
 /** Folds what repeats, and leaves out the middle of a schedule that is still long. */
 export function abridged(all: readonly Scene[]): Scene[] {
-  const scenes = foldRounds(foldLines(all));
+  const scenes = foldRounds(foldLines(foldBoot(all)));
   const hidden = scenes.length - FIRST_SHOWN - LAST_SHOWN;
   if (hidden <= 1) return scenes;
   const gap = aside(
@@ -17,6 +17,14 @@ export function abridged(all: readonly Scene[]): Scene[] {
     `${plural(hidden, 'line')} left out; --html shows all`,
   );
   return scenes.toSpliced(FIRST_SHOWN, hidden, gap);
+}
+
+function foldBoot(all: readonly Scene[]): Scene[] {
+  const first = all.find(({ foldsInto }) => foldsInto !== undefined);
+  return all.flatMap((scene) => {
+    if (scene.foldsInto === undefined) return scene;
+    return scene === first ? aside(scene, scene.foldsInto) : [];
+  });
 }
 
 /** One line that comes again and again at one instant. */

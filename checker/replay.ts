@@ -62,7 +62,10 @@ export function retell(
   if (walk.end === undefined) walk.execution.runtime.close('until');
   const result = walk.execution.resultOf(walk.end ?? 'until', 0);
   const findings = result.findings.filter((finding) => walk.counts(finding));
-  return [walk, { ...result, findings, needs: needsOf(walk), schedule: story.scenes }];
+  return [
+    walk,
+    { ...result, findings, needs: needsOf(walk, story.boot.brokenBy), schedule: story.tell() },
+  ];
 }
 
 function partingOf(token: Token, { steps }: Walk): string | undefined {
@@ -79,7 +82,7 @@ function partingOf(token: Token, { steps }: Walk): string | undefined {
   return `${first === last ? `at step ${last + 1}` : `between steps ${first + 1} and ${last + 1}`} of ${token.steps}${place}`;
 }
 
-function needsOf({ steps, answers }: Walk): string[] {
+function needsOf({ steps, answers }: Walk, bootBrokenBy: string | undefined): string[] {
   const needs = new Set<string>();
   for (const [{ kind, source, options, least, most }, value] of answers) {
     if (kind === 'work' || kind === 'delay') {
@@ -99,6 +102,10 @@ function needsOf({ steps, answers }: Walk): string[] {
       );
     else if (kind === 'interrupt')
       needs.add(`${source} comes ${formatTime(value - least)} later than it might.`);
+    else if (kind === 'fault' && source === bootBrokenBy)
+      needs.add(
+        `The declared fault of ${source} strikes during the boot. To search past the boot, give it an after: 'Ipc.start' under ALL, 'Ipc.attach', or a time.`,
+      );
     else if (kind === 'fault') needs.add(`The declared fault of ${source} strikes.`);
     else if (kind === 'loss') needs.add(`${source} loses a frame.`);
     else if (kind === 'memory') needs.add(`${source} is dirty at boot.`);

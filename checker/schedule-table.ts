@@ -2,7 +2,7 @@ import { fileName, formatSite, printable, WIDTH, type Medium } from '../streams/
 import type { Site } from '../streams/site.js';
 import { formatTime } from '../streams/time.js';
 import { abridged } from './abridge.js';
-import type { Scene } from './story.js';
+import type { Scene } from './scene.js';
 
 const NARROWEST_COLUMN = 4;
 

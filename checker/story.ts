@@ -6,18 +6,11 @@ import { literal } from '../streams/report/text.js';
 import type { Site } from '../streams/site.js';
 import { formatTime, type Time } from '../streams/time.js';
 import { toPlain } from '../streams/trace/plain.js';
+import { Boot } from './boot.js';
+import type { Scene } from './scene.js';
 import type { Walk } from './walk.js';
 
-/** One line of a schedule. */
-export interface Scene {
-  readonly time: Time;
-  /** Null for what happens to a whole processor, or to the clock. */
-  readonly thread: string | null;
-  readonly text: string;
-  readonly site?: Site;
-  /** Why this thread has the CPU, if the last line was another's. */
-  readonly reason?: string;
-}
+export type { Scene };
 
 type Draft = { -readonly [Key in keyof Scene]: Scene[Key] };
 
@@ -32,10 +25,13 @@ interface OpenCall {
 /** Of a longer schedule, so many scenes are kept at its start, and at least as many at its end. */
 const MOST_SCENES = 5000;
 const LONGEST_VALUE = 24;
+const HANDSHAKE = new Set(['start', 'attach']);
+const PAUSE = /^(… )?(sleep\(|yield\(|keeps polling)/;
 
 /** Tells one execution from its events: each call with its values, and why each switch came. */
 export class Story {
-  readonly scenes: Draft[] = [];
+  readonly boot = new Boot();
+  private readonly scenes: Draft[] = [];
   private readonly open = new Map<string, OpenCall>();
   private readonly lastSwitchTo = new Map<string, EventOf<'switch'>>();
   private readonly processorOf = new Map<string, string | undefined>();
@@ -45,8 +41,14 @@ export class Story {
     walk.execution.runtime.bus.onAny((event) => this.hear(event));
   }
 
+  /** Call it once the execution is over. */
+  tell(): Scene[] {
+    return this.boot.mark(this.scenes, this.walk.execution.clock.now);
+  }
+
   private hear(event: SystemEvent): void {
     const { time } = event;
+    this.boot.hear(event);
     switch (event.type) {
       case 'create':
         return void this.processorOf.set(event.object, event.processor);
@@ -69,7 +71,7 @@ export class Story {
         );
       case 'boot':
         if (this.walk.execution.runtime.cores.length > 1)
-          this.add(time, null, `${event.processor} boots`);
+          this.boot.booted(event.processor, this.add(time, null, `${event.processor} boots`));
         return;
       case 'halt':
         for (const thread of this.open.keys())
@@ -99,6 +101,11 @@ export class Story {
     const { info, spin } = this.walk.execution.runtime.analyses.threads.get(thread);
     // The rounds that show a poll to be endless say no more than that it keeps polling.
     if (info.internal || (spin?.isPoll && this.walk.current?.kind === 'persist')) return;
+    if (
+      HANDSHAKE.has(event.name) &&
+      this.walk.execution.runtime.find(event.object!)?.kind === 'ipc'
+    )
+      this.boot.began(thread, this.processorOf.get(thread)!);
     const text = formatCall(event, (id) => this.localName(id, thread), spell);
     this.open.set(thread, { text, site, depth: 1, scene: this.add(time, thread, text, site) });
   }
@@ -115,11 +122,19 @@ export class Story {
     if (call) call.scene = undefined;
   }
 
-  /** A thread may throw before it has made any call. */
+  /** A thread may throw, or use a block that it gave up, between two calls. */
   private fail({ finding: { kind, threads, sites }, time }: EventOf<'finding'>): void {
     const [thread] = threads;
-    if (kind !== 'exception' || thread === undefined) return;
-    if (this.scenes.at(-1)?.thread !== thread) this.add(time, thread, 'throws', sites[0]);
+    if (thread === undefined) return;
+    if (kind === 'exception' && this.scenes.at(-1)?.thread !== thread)
+      this.add(time, thread, 'throws', sites[0]);
+    if (kind.startsWith('use-after-') && !this.open.has(thread))
+      this.add(
+        time,
+        thread,
+        `uses what it has ${kind === 'use-after-put' ? 'put' : 'freed'}`,
+        sites[0],
+      );
   }
 
   private poll({ thread, time, on }: EventOf<'spin'>): void {
@@ -140,6 +155,8 @@ export class Story {
     if (call.scene) call.scene.text += result;
     else if (!call.text.startsWith('sleep('))
       this.add(time, thread, `… ${call.text}${result}`, call.site);
+    const isRefused = error !== undefined || value === false || result.startsWith(" → 'E_");
+    this.boot.returned(thread, call.scene ?? this.scenes.at(-1)!, isRefused);
   }
 
   private add(time: Time, thread: string | null, text: string, site?: Site): Draft {
@@ -152,6 +169,7 @@ export class Story {
       this.reasonFor(thread, previous);
     const scene = { time, thread, text, ...(site && { site }), ...(reason && { reason }) };
     if (scenes.push(scene) > 3 * MOST_SCENES) this.dropMiddle();
+    if (thread !== null) this.boot.told(thread, scene, PAUSE.test(text));
     if (thread !== null) [this.lastSwitchTo, this.wakerOf].forEach((map) => map.delete(thread));
     return scene;
   }
