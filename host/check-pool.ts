@@ -1,11 +1,10 @@
-import { Worker } from 'node:worker_threads';
 import type { Tally } from '../checker/tally.js';
 import type { Assignment } from './check.js';
 import type { CompiledModel } from './load-model.js';
+import { runInWorkers } from './model-pool.js';
 
-/** What a worker is started with. */
+/** One worker's part in a search. */
 export interface Job {
-  readonly model: CompiledModel;
   readonly assignment: Assignment;
   readonly worker: number;
   readonly workers: number;
@@ -31,18 +30,15 @@ export async function searchInWorkers(
     if (isSpent()) stop();
     onProgress(board.subarray(BOARD.schedules).reduce((sum, count) => sum + count, 0));
   }, 50);
-  const start = (worker: number): Promise<Tally> =>
-    new Promise((resolve, reject) => {
-      const workerData: Job = { model, assignment, worker, workers, board };
-      new Worker(new URL('check-worker.js', import.meta.url), { workerData })
-        .once('message', resolve)
-        .once('error', reject)
-        .once('exit', (code) =>
-          reject(new Error(`A worker of the search exited with status ${code}.`)),
-        );
-    });
+  const jobs = Array.from({ length: workers }, (_, worker) => ({
+    assignment,
+    worker,
+    workers,
+    board,
+  }));
   try {
-    return await Promise.all(Array.from({ length: workers }, (_, worker) => start(worker)));
+    const script = new URL('check-worker.js', import.meta.url);
+    return await runInWorkers<Job, Tally>(script, model, jobs, workers);
   } finally {
     stop();
     clearInterval(watch);
