@@ -49,6 +49,8 @@ export class Simulation {
   private readonly chooser: SeededChooser;
   private instants = 0;
   private lastChances = 0;
+  /** The count of steps when the first of those was given. */
+  private lastChancesFrom = 0;
 
   /** A `chooser` answers in place of the seed. */
   constructor(
@@ -134,9 +136,12 @@ export class Simulation {
 
   /** Nothing is due. A poll may yet end by itself, as a bounded retry does. */
   private waitOutPolls(): void {
-    const { runtime } = this.execution;
+    const { runtime, steps } = this.execution;
     const isPolling = runtime.analyses.threads.all.some(({ spin }) => spin?.isPoll);
-    if (isPolling && ++this.lastChances <= LAST_CHANCES) runtime.changes++;
+    if (this.lastChances++ === 0) this.lastChancesFrom = steps;
+    // A step limit that was asked for gives a poll half of it, which is more than a search does.
+    const hasStepsLeft = steps - this.lastChancesFrom < (this.options.stepLimit ?? 0) / 2;
+    if (isPolling && (this.lastChances <= LAST_CHANCES || hasStepsLeft)) runtime.changes++;
     else this.finish('finished');
   }
 }

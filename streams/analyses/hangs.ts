@@ -160,7 +160,7 @@ export class Hangs {
       cure:
         behind.length > 0
           ? `It keeps its core, so ${briefly(behind)} cannot run and end the wait. ${instead}`
-          : `See that some thread changes the answer${isHopeless ? ' on every path' : ', or run for longer'}.`,
+          : `See that some thread changes the answer${isHopeless ? ' on every path' : ', or run for longer'}.${isHopeless && isPoll ? ' If the loop gives up after very many rounds, raise --step-limit.' : ''}`,
     });
   }
 }
