@@ -1,7 +1,7 @@
 import { DEFAULT_CUT } from '../actors/simulation/simulation.js';
 import { Fifo } from '../streams/fifo.js';
 import { MAX_TIME, type Time } from '../streams/time.js';
-import { Cuts } from './bounds.js';
+import { Cuts, MAX_STEPS } from './bounds.js';
 import { hashOf, mix } from './hash.js';
 import { LongRun, prefixOf, type Prefix } from './long-run.js';
 import type { Survey } from './survey.js';
@@ -15,9 +15,15 @@ interface Continuation {
   readonly horizon: Time;
 }
 
-/** How many executions, and about how many steps, go on to where a run would end. */
+/** How many executions of each queue go on to where a run would end. */
 const MOST_SAMPLES = 64;
+/** Those with no new feature go on only until all samples have taken about so many steps. */
 const SAMPLED_STEPS = 500_000;
+/** The first choices of an execution often set a mode, so an option counts for each of them apart. */
+const FIRST_CHOICES = 8;
+/** A retry that is still refused where a run ends gets so many times as long, within so many steps. */
+const RETRY_FACTOR = 30;
+const RETRY_STEPS = 100_000;
 /** Time that has passed cannot come back, so these hold however the execution goes on. */
 const CERTAIN = new Set(['missed-deadline', 'missed-goal']);
 
@@ -27,6 +33,9 @@ export class Continuations {
   readonly doubted = new Map<string, Schedule>();
   private readonly signatures = new Set<number>();
   private readonly undecided = new Fifo<Continuation>();
+  /** Each of these has a feature that none before it had, so all are followed. */
+  private readonly novel: Continuation[] = [];
+  private readonly features = new Set<number>();
   private readonly samples: Continuation[] = [];
   private stepsLeft = SAMPLED_STEPS;
 
@@ -39,14 +48,17 @@ export class Continuations {
   note(walk: Walk): void {
     if (walk.end !== 'until') return;
     const { size } = this.signatures;
-    if (this.signatures.add(signatureOf(walk)).size === size) return;
+    const features = featuresOf(walk);
+    if (this.signatures.add(signatureOf(walk, features)).size === size) return;
     const { ground } = walk;
     const prefix = prefixOf(walk);
     const open = longestOpen(walk);
     if (open > 0)
       this.undecided.push({ ground, prefix, horizon: ground.knowledge.horizon + open + 1 });
-    if (this.samples.length < MOST_SAMPLES)
-      this.samples.push({ ground, prefix, horizon: cutOfRun(walk) });
+    const known = this.features.size;
+    for (const feature of features) this.features.add(feature);
+    const queue = this.features.size > known ? this.novel : this.samples;
+    if (queue.length < MOST_SAMPLES) queue.push({ ground, prefix, horizon: cutOfRun(walk) });
   }
 
   /** Follows the next execution until each deadline, goal, wait and piece of work is decided. */
@@ -61,7 +73,7 @@ export class Continuations {
 
   /** Follows the next execution to where a run would end, for what takes time to build up. */
   sampleNext(): Walk | undefined {
-    const next = this.stepsLeft > 0 ? this.samples.shift() : undefined;
+    const next = this.novel.shift() ?? (this.stepsLeft > 0 ? this.samples.shift() : undefined);
     if (!next) return undefined;
     const walk = this.follow(next);
     this.stepsLeft -= walk.steps.length;
@@ -102,6 +114,28 @@ export function isLasting(walk: Walk): boolean {
   return !isInDoubt(walk) || follow(toCutOfRun(walk), 1).failure !== undefined;
 }
 
+/**
+ * Whether an execution fails only because the default cut of a run falls within a bounded retry,
+ * which gives up later.
+ */
+export function givesUpLater(walk: Walk): boolean {
+  const { failsByCut, failure, ground, steps } = walk;
+  if (!failsByCut || failure?.kind !== 'hang') return false;
+  const { horizon, stepLimit = MAX_STEPS } = ground.knowledge;
+  const last = steps.findLast(({ thread = '' }) => failure.threads.includes(thread));
+  if (!last || last.time < horizon / 2) return false;
+  const knowledge = {
+    ...ground.knowledge,
+    stepLimit: Math.min(stepLimit, steps.length + RETRY_STEPS),
+  };
+  const followTo = (time: Time): Walk =>
+    follow({ ground: { ...ground, knowledge }, prefix: prefixOf(walk), horizon: time }, 1);
+  let longer = followTo(RETRY_FACTOR * DEFAULT_CUT);
+  // A wait can be judged only between two instants.
+  if (longer.end === undefined) longer = followTo(longer.execution.clock.now - 1);
+  return longer.end !== undefined && !longer.failure && longer.execution.clock.now > DEFAULT_CUT;
+}
+
 function isInDoubt(walk: Walk): boolean {
   const { failsByCut, failure, ground } = walk;
   return failsByCut && !CERTAIN.has(failure!.kind) && cutOfRun(walk) > ground.knowledge.horizon;
@@ -131,11 +165,19 @@ function longestOpen({ execution, longestDeadline, longestWait }: Walk): Time {
   return Math.max(longestDeadline, longestWait, runtime.properties?.longestGoal ?? 0, ...work);
 }
 
+/** Executions are alike if they have the same features, and chose the same options in the same order. */
+function signatureOf(walk: Walk, features: ReadonlySet<number> = featuresOf(walk)): number {
+  let sum = Number(walk.hasBeenSlow);
+  for (const [{ kind }, value] of walk.answers) if (kind === 'choose') sum = mix(sum, value);
+  for (const feature of features) sum = (sum + mix(0, feature)) | 0;
+  return sum;
+}
+
 /**
- * Executions are alike if the same calls came after the same writes, the same options were chosen,
- * and each thread stands at the same call. When and how often does not count.
+ * Which call came after which write, which options were chosen, and at which call each thread
+ * stands. When and how often does not count.
  */
-function signatureOf({ steps, answers, hasBeenSlow }: Walk): number {
+function featuresOf({ steps, answers }: Walk): Set<number> {
   const features = new Set<number>();
   const lastWrites: number[] = [];
   const lastCalls = new Map<string, number>();
@@ -152,11 +194,9 @@ function signatureOf({ steps, answers, hasBeenSlow }: Walk): number {
   }
   let choices = 0;
   for (const [{ kind, source }, value] of answers) {
-    if (kind === 'choose') choices = mix(choices, value);
+    if (kind === 'choose') features.add(mix(mix(2, Math.min(choices++, FIRST_CHOICES)), value));
     else if (kind === 'fault' || kind === 'loss') features.add(mix(hashOf(source), value));
   }
   for (const call of lastCalls.values()) features.add(mix(1, call));
-  let sum = mix(choices, Number(hasBeenSlow));
-  for (const feature of features) sum = (sum + mix(0, feature)) | 0;
-  return sum;
+  return features;
 }

@@ -1,9 +1,10 @@
 import { SeededChooser } from '../actors/runtime/chooser.js';
+import { DEFAULT_CUT } from '../actors/simulation/simulation.js';
 import type { SystemDefinition } from '../actors/system.js';
 import type { Finding } from '../streams/finding.js';
-import type { Duration } from '../streams/time.js';
+import { formatTime, type Duration } from '../streams/time.js';
 import { Cuts, type TimeMode } from './bounds.js';
-import { Continuations } from './continuations.js';
+import { Continuations, givesUpLater } from './continuations.js';
 import { Coverage, mergeCoverage } from './coverage.js';
 import { DelayBounded } from './delay-bounded.js';
 import { Following } from './following.js';
@@ -90,7 +91,7 @@ export class Search {
     for (let left = count; left > 0 && !this.isOver; left--) this.plan.next();
   }
 
-  /** The watchdog has ended an execution, after which the search cannot go on. */
+  /** An execution has reached a limit of ours, after which the search cannot go on. */
   stall(overrun: Finding): void {
     this.overrun = overrun;
     this.hasStalled = true;
@@ -203,9 +204,10 @@ export class Search {
       const knowledge = { ...this.survey.knowledge, time: 'exact', horizon: time } as const;
       const ground = { ...this.ground, knowledge, cuts: new Cuts(), endless: new Set<string>() };
       const walk = new Walk(ground, new LongRun(seed, load)).run();
-      if (walk.failure?.kind === error.kind) this.failure = walk.schedule;
-      else this.failure = this.continuations.doubted.get(keyOf(error));
-      if (!this.failure) this.obstacle = run.obstacle;
+      const isRepeated = walk.failure?.kind === error.kind;
+      const schedule = isRepeated ? walk.schedule : this.continuations.doubted.get(keyOf(error));
+      if (schedule) this.fail(walk, schedule);
+      else this.obstacle = run.obstacle;
     }
     yield;
     return run.cost;
@@ -271,8 +273,21 @@ export class Search {
   /** Keeps the failure of an execution, unless it comes of taking a poll or a wait for endless. */
   private judge(walk: Walk): void {
     if (!walk.failure || (walk.poller && !this.retries.confirms(walk))) return;
-    this.failure =
+    const schedule =
       this.settings.until === undefined ? this.continuations.confirm(walk) : walk.schedule;
+    if (schedule) this.fail(walk, schedule);
+  }
+
+  /** A hang that only the default cut of a run makes is a limit of ours, and no fault of the design. */
+  private fail(walk: Walk, schedule: Schedule): void {
+    if (this.settings.until !== undefined || !givesUpLater(walk)) this.failure = schedule;
+    else
+      this.stall({
+        ...walk.failure!,
+        kind: 'open-poll',
+        severity: 'warning',
+        cure: `It gives up, but only after ${formatTime(DEFAULT_CUT)}, where a run is cut. Give an --until that lies past its last try.`,
+      });
   }
 
   private remark({ schedule }: Walk, { kind, threads, objects }: Finding): void {

@@ -69,6 +69,36 @@ describe('past the horizon', () => {
       { time: 'exact' },
     ));
 
+  test('an option that fails only after seconds is followed, however long the others run', () =>
+    expectFailure((system) => {
+      const cpu = system.processor('cpu');
+      cpu.clock('beat', { period: 1, start: true }, () => work('1us'));
+      cpu.task('main', function* () {
+        const gain = yield* choose([1, 2, 3, 4, 5, 6, 7, 8]);
+        for (let sum = 0, i = 0; i < 900; i++) {
+          yield* sleep(5);
+          assert((sum += gain) <= 7 * 900);
+        }
+      });
+    }, 'exception'));
+
+  test('tries that outlast the default cut of a run are inconclusive, and pass with an until', async () => {
+    const build = (system) => {
+      const [host, dsp] = [system.processor('host'), system.processor('dsp', { boot: 'never' })];
+      beat(host, '500ms');
+      host.task('main', function* () {
+        yield* host.ipc.start();
+        for (let i = 0; i < 30 && (yield* host.ipc.attach(dsp)) === 'E_NOTREADY'; i++)
+          yield* sleep(1000);
+      });
+    };
+    expect(await searchSystem(build, { time: 'exact' })).toMatchObject({
+      verdict: 'inconclusive',
+      findings: [{ kind: 'open-poll', cure: expect.stringContaining('--until') }],
+    });
+    expect((await searchSystem(build, { time: 'exact', until: '40s' })).verdict).toBe('passed');
+  });
+
   test.each([
     [30, 'passed'],
     [Infinity, 'failed'],
@@ -157,6 +187,19 @@ describe('a bounded retry', () => {
 });
 
 describe('the step limit', () => {
+  test('is named when a long retry is taken for a hang, and lets it give up', async () => {
+    const build = (cpu, system) => {
+      const ready = system.shared('ready', false);
+      cpu.task('main', function* () {
+        for (let left = 200_000; left > 0 && !(yield* ready.read()); left--);
+      });
+    };
+    expect((await searchCpu(build)).findings).toMatchObject([
+      { kind: 'hang', cure: expect.stringContaining('--step-limit') },
+    ]);
+    expect((await searchCpu(build, { stepLimit: 1_000_000 })).verdict).toBe('passed');
+  });
+
   const fill = (count) => (cpu, system) => {
     const cell = system.shared('cell', 0);
     cpu.task('fill', function* () {
