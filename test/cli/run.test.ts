@@ -72,7 +72,7 @@ test('a model may span files, be saved as UTF-16, and use RxJS, in a CommonJS pa
   const { status, stdout } = procsync(['run', 'my models/model.js'], folder);
   expect(status).toBe(1);
   expect(stdout).toContain('complete\n');
-  expect(stdout).toContain(`cpu.µ  ${join('my models', 'job.ts')}:3  yield* sleep(ticks);`);
+  expect(stdout).toContain(`cpu.µ in job  ${join('my models', 'job.ts')}:3  yield* sleep(ticks);`);
 });
 
 test('a thread that never yields is stopped, and named', () => {
