@@ -37,7 +37,10 @@ describe('when a worker dies inside a gate', () => {
     const story = [];
     run.events$.subscribe((event) => {
       if (event.type === 'spin' && event.on === 'a.GateMP:gate') run.kill('b');
-      if (event.type === 'halt' || event.type === 'gateRecover') story.push(event.type);
+      if (event.type === 'halt') story.push(event.type);
+      // The kill may also catch it inside a library's gate, which is then recovered too.
+      if (event.type === 'gateRecover' && event.object.endsWith('GateMP:gate'))
+        story.push(event.type);
       if (event.type === 'acquire' && event.object.endsWith('GateMP:gate'))
         story.push(event.thread);
     });
