@@ -4,6 +4,7 @@ import { MAX_TIME, type Time } from '../streams/time.js';
 import { Cuts, MAX_STEPS } from './bounds.js';
 import { hashOf, mix } from './hash.js';
 import { LongRun, prefixOf, type Prefix } from './long-run.js';
+import { probeSteps } from './retries.js';
 import type { Survey } from './survey.js';
 import { keyOf } from './tally.js';
 import { Walk, type Ground, type Schedule } from './walk.js';
@@ -93,8 +94,8 @@ export class Continuations {
     this.signatures.add(signature);
     const longer = this.follow(toCutOfRun(walk));
     if (longer.failure) return keyOf(longer.failure) === key ? walk.schedule : longer.schedule;
-    if (longer.end === undefined) longer.execution.runtime.close('until');
-    else if (longer.end === 'until') this.cuts.followed++;
+    if (longer.end === undefined && isEndlessRetry(longer)) return walk.schedule;
+    if (longer.end === 'until') this.cuts.followed++;
     if (longer.failure) {
       this.doubted.set(key, walk.schedule);
       this.cuts.steps = true;
@@ -111,7 +112,20 @@ export class Continuations {
 
 /** Whether an execution's failure would still be one if it went on to where a run ends. */
 export function isLasting(walk: Walk): boolean {
-  return !isInDoubt(walk) || follow(toCutOfRun(walk), 1).failure !== undefined;
+  if (!isInDoubt(walk)) return true;
+  const longer = follow(toCutOfRun(walk), 1);
+  return longer.failure !== undefined || (longer.end === undefined && isEndlessRetry(longer));
+}
+
+/**
+ * Closes an execution that has reached the step limit, and tells whether its threads are stuck in
+ * retries that have had as many steps as a poll gets.
+ */
+function isEndlessRetry(walk: Walk): boolean {
+  walk.execution.runtime.close('until');
+  const stuck = new Set<string | undefined>(walk.failure?.threads);
+  const steps = walk.steps.filter(({ thread }) => stuck.has(thread)).length;
+  return steps >= probeSteps(Math.max(MAX_STEPS, walk.steps.length), 1);
 }
 
 /**

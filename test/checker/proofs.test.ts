@@ -11,7 +11,7 @@ import { boot } from './handshake.js';
 import { kindsOf, searched } from './support.js';
 
 describe("Peterson's lock", () => {
-  test('is proved', async () => {
+  test('passes', async () => {
     expect(await searched(peterson('none'))).toMatchObject({ verdict: 'passed', findings: [] });
   });
 
@@ -20,7 +20,7 @@ describe("Peterson's lock", () => {
   });
 });
 
-test.each(['ALL', 'PAIR'])('the %s handshake is proved for three cores', async (procSync) => {
+test.each(['ALL', 'PAIR'])('the %s handshake passes for three cores', async (procSync) => {
   expect(await searched(boot(procSync, 3), { time: 'exact' })).toMatchObject({
     verdict: 'passed',
     findings: [],
