@@ -4,13 +4,13 @@ import type { Gate } from './gates/gate.js';
 import { MultiCore } from './ipc/multi-core.js';
 import type { MultiCoreOptions } from './ipc/settings.js';
 import { declareClock, type Clock, type ClockOptions } from './kernel/clock.js';
-import type { Core } from './kernel/core.js';
+import { coreOf, type Core } from './kernel/core.js';
 import { declareEvent, type Event } from './kernel/event.js';
+import { declareFault, type FaultOptions } from './kernel/faults.js';
 import { declareHwi, type Hwi, type HwiOptions } from './kernel/hwi.js';
 import { declareIdle } from './kernel/idle.js';
 import { declareMailbox, type Mailbox, type MailboxOptions } from './kernel/mailbox.js';
-import { Main } from './kernel/main.js';
-import type { FaultOptions } from './kernel/power.js';
+import { declareMain } from './kernel/main.js';
 import { declareQueue, type Queue, type QueueOptions } from './kernel/queue.js';
 import { declareSem, type Sem, type SemOptions } from './kernel/sem.js';
 import { declareSemaphore, type Semaphore, type SemaphoreOptions } from './kernel/semaphore.js';
@@ -28,10 +28,10 @@ import {
 } from './process/sem-process.js';
 import { declareNdk, type Ndk } from './net/ndk.js';
 import type { NdkOptions } from './net/settings.js';
-import { checkBody } from './runtime/body.js';
+import { actorOf } from './runtime/actor.js';
 import { ambient, call, currentThread, NO_ARGS, type Body, type Call } from './runtime/call.js';
 import type { ObjectOptions } from './runtime/options.js';
-import { ofAnotherRun } from './runtime/refusals.js';
+import { ofAnotherRun, requireTaskOrMain } from './runtime/refusals.js';
 
 type ThreadArguments<Options> = [body: Body] | [options: Options, body: Body];
 
@@ -52,8 +52,7 @@ export class Processor extends MultiCore {
 
   /** What it runs at boot, with tasks, Swis and interrupts held back until that returns. */
   main(body: Body): void {
-    const core = this.#declaring();
-    core.main = core.runtime.add(new Main(core.originOf('main()'), checkBody(body, 'main')));
+    declareMain(this.#declaring(), body);
   }
 
   /** A function that runs once each time the CPU falls idle. It may not block. */
@@ -151,7 +150,7 @@ export class Processor extends MultiCore {
 
   /** Declares a crash or a reset. */
   fault(options: FaultOptions): void {
-    this.#declaring().power.declareFault(options);
+    declareFault(this.#declaring(), options);
   }
 
   /**
@@ -170,7 +169,7 @@ export class Processor extends MultiCore {
       );
     }
     return call(core.scheduler, 'create', NO_ARGS, 'changes', (thread) => {
-      core.requireTaskOrMain(thread, 'create an object');
+      requireTaskOrMain(thread, 'create an object');
       core.runtime.creator = thread;
       try {
         thread.reply(declare());
@@ -186,11 +185,11 @@ export class Processor extends MultiCore {
   /** From another processor: lets this one, declared with `{ boot: 'held' }`, out of reset. */
   release(): Call {
     const { runtime, scheduler, power } = this.#core;
-    const caller = currentThread('release').core;
+    const caller = coreOf(currentThread('release'));
     if (caller.runtime !== runtime) caller.checkAccess(scheduler);
     return call(undefined, 'release', [this.id], 'changes', (thread) => {
       thread.access(this.id, 0, 'write');
-      power.release();
+      thread.send(power, { type: 'release' });
     });
   }
 
@@ -201,8 +200,8 @@ export class Processor extends MultiCore {
   #declaring(): Core {
     const core = this.#core;
     const { thread } = ambient;
-    if (core.scheduler.isClosed) throw ofAnotherRun(core.id);
-    if (thread?.core.runtime === core.runtime) {
+    if (actorOf(core.scheduler).isClosed) throw ofAnotherRun(core.id);
+    if (thread && coreOf(thread).runtime === core.runtime) {
       throw new ModelError(
         `${thread.id} declared an object while it ran, which is a kernel call.`,
         `Wrap the declaration: yield* ${core.id}.create(() => ${core.id}.task(…)).`,

@@ -2,10 +2,11 @@ import { ModelError, show } from '../streams/errors.js';
 import type { Problem } from '../streams/finding.js';
 import type { EndReason } from '../streams/kernel-events.js';
 import type { Site } from '../streams/site.js';
+import { fieldsOf } from '../streams/store.js';
 import { formatTime, toTime, type Duration, type Time } from '../streams/time.js';
 import { isPlainFunction } from './runtime/body.js';
-import type { Entity } from './runtime/entity.js';
 import { checkName, checkOptions } from './runtime/options.js';
+import type { Ref } from './runtime/ref.js';
 import type { Runtime } from './runtime/runtime.js';
 
 export interface GoalOptions {
@@ -45,6 +46,8 @@ export class Properties {
 
   constructor(private readonly runtime: Runtime) {
     const { bus } = runtime;
+    runtime.afterStep = (): void => this.evaluate();
+    runtime.store?.keep(fieldsOf('properties', this, ['invariants', 'goals'], ['lastThread']));
     const noteThread = ({ thread }: { thread: string }): void => void (this.lastThread = thread);
     bus.on('call', noteThread);
     bus.on('step', noteThread);
@@ -91,7 +94,7 @@ export class Properties {
     runtime.onLook = undefined;
   }
 
-  private readonly look = ({ id }: Entity): void => {
+  private readonly look = ({ id }: Ref): void => {
     this.looks++;
     this.observed.add(id);
   };
@@ -178,8 +181,16 @@ export class Properties {
   }
 }
 
+const propertiesOfRun = new WeakMap<Runtime, Properties>();
+
+/** None if the model has declared none. */
+export function findProperties(runtime: Runtime): Properties | undefined {
+  return runtime.afterStep && propertiesOfRun.get(runtime);
+}
+
 export function propertiesOf(runtime: Runtime): Properties {
-  return (runtime.properties ??= new Properties(runtime));
+  if (!propertiesOfRun.has(runtime)) propertiesOfRun.set(runtime, new Properties(runtime));
+  return propertiesOfRun.get(runtime)!;
 }
 
 function checkPredicate(predicate: unknown, owner: string): void {

@@ -1,33 +1,50 @@
+import { passPoint } from './kernel/faults.js';
 import { call, issue, NO_ARGS, Step, type Call } from './runtime/call.js';
-import { Entity, type Origin } from './runtime/entity.js';
-import { Handle } from './runtime/handle.js';
+import { definePlainObject } from './runtime/definition.js';
+import { Handle, type RefShowing } from './runtime/handle.js';
+import type { ObjectOptions } from './runtime/options.js';
+import type { Ref } from './runtime/ref.js';
+import type { Runtime } from './runtime/runtime.js';
 
 export interface SharedData<Value> {
   value: Value;
 }
 
-export class SharedCell<Value> extends Entity<SharedData<Value>> {
-  constructor(
-    origin: Origin,
-    readonly store: SharedData<Value>,
-  ) {
-    super('shared', origin);
-  }
+interface SharedTypes {
+  /** Where processors have threads of their own, the value lies in the platform's `memory`. */
+  readonly settings: { readonly initial: unknown; readonly memory: SharedData<unknown> | undefined };
+  readonly record: SharedData<unknown>;
+  readonly view: SharedData<unknown>;
+  readonly event: { readonly type: 'write'; readonly value: unknown };
+}
 
-  view(): SharedData<Value> {
-    return { value: this.store.value };
-  }
+export type SharedRef = Ref<SharedTypes>;
+
+const shared = /* @__PURE__ */ definePlainObject<SharedTypes>({
+  kind: 'shared',
+  initial: ({ initial }) => ({ value: initial }),
+  view: (self) => ({ value: valueOf(self) }),
+  on: {
+    write(self, { value }) {
+      (self.settings.memory ?? self.record).value = value;
+      self.changed();
+    },
+  },
+});
+
+export function valueOf({ settings, record }: SharedRef): unknown {
+  return (settings.memory ?? record).value;
 }
 
 /** A variable that every thread of every processor can reach. Each read and write is one step. */
 export class Shared<Value> extends Handle<SharedData<Value>> {
-  readonly #cell: SharedCell<Value>;
+  readonly #shared: SharedRef;
   #read: Step<Value> | undefined = undefined;
 
   /** @internal */
-  constructor(cell: SharedCell<Value>) {
-    super(cell);
-    this.#cell = cell;
+  constructor(ref: SharedRef) {
+    super(ref as Ref as RefShowing<SharedData<Value>>);
+    this.#shared = ref;
   }
 
   /** Its value now, for an invariant, a goal or a test. A thread must use `read`. */
@@ -36,24 +53,34 @@ export class Shared<Value> extends Handle<SharedData<Value>> {
   }
 
   read(): Call<Value> {
-    return issue((this.#read ??= readStep(this.#cell)));
+    return issue((this.#read ??= readStep(this.#shared)));
   }
 
   write(value: Value): Call {
-    const cell = this.#cell;
-    return call(cell, 'write', [value], 'changes', (thread) => {
-      thread.access(cell.id, 0, 'write');
-      if (Object.is(value, cell.store.value)) thread.impact = 'neutral';
-      cell.store.value = value;
-      cell.touch();
-      thread.core.power.points?.pass(cell.id, thread);
+    const ref = this.#shared;
+    return call(ref, 'write', [value], 'changes', (thread) => {
+      thread.access(ref.id, 0, 'write');
+      if (Object.is(value, valueOf(ref))) thread.impact = 'neutral';
+      thread.send(ref, { type: 'write', value });
+      passPoint(thread, ref.id);
     });
   }
 }
 
-function readStep<Value>(cell: SharedCell<Value>): Step<Value> {
-  return new Step(cell, 'read', NO_ARGS, 'reads', (thread) => {
-    thread.access(cell.id, 0, 'read');
-    thread.reply(cell.store.value);
+function readStep<Value>(ref: SharedRef): Step<Value> {
+  return new Step(ref, 'read', NO_ARGS, 'reads', (thread) => {
+    thread.access(ref.id, 0, 'read');
+    thread.reply(valueOf(ref));
   });
+}
+
+export function declareShared<Value>(
+  runtime: Runtime,
+  name: string,
+  initial: Value,
+  options: ObjectOptions,
+): Shared<Value> {
+  const origin = runtime.originOf(undefined, name, 'shared variable', options);
+  const memory = runtime.platform.variable?.(name, initial);
+  return new Shared(runtime.create(shared, origin, { initial, memory }));
 }

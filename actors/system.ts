@@ -6,7 +6,8 @@ import type { FindingRules } from '../streams/finding.js';
 import { parseTime } from '../streams/time.js';
 import { checkMultiCoreOptions, MULTI_CORE_OPTIONS } from './ipc/settings.js';
 import type { MultiCoreOptions } from './ipc/settings.js';
-import { Core } from './kernel/core.js';
+import type { KernelRuntime } from './kernel/core.js';
+import { KernelCore } from './kernel/cpu.js';
 import { KERNEL_OPTIONS, kernelSettings, type KernelOptions } from './kernel/settings.js';
 import { declareEthernet, type Ethernet, type EthernetOptions } from './net/ethernet.js';
 import { Processor } from './processor.js';
@@ -15,9 +16,8 @@ import { isPlainFunction } from './runtime/body.js';
 import { ambient } from './runtime/call.js';
 import { checkName, checkOptions, type ObjectOptions } from './runtime/options.js';
 import { requireBuilder } from './runtime/refusals.js';
-import type { Runtime } from './runtime/runtime.js';
 import { siteOf } from './runtime/sites.js';
-import { Shared, SharedCell } from './shared.js';
+import { declareShared, type Shared } from './shared.js';
 import { declareParameter, refuseUnknownParameters } from './timing/parameters.js';
 import type { GivenParameters, Widened } from './timing/parameters.js';
 import { declareSpan, type Span, type SpanOptions } from './timing/span.js';
@@ -46,12 +46,12 @@ const MAX_PROCESSORS = 256;
 
 /** What a model's builder declares its processors and shared variables on. */
 export class System {
-  readonly #runtime: Runtime;
+  readonly #runtime: KernelRuntime;
   readonly #options: SystemOptions;
   readonly #parameters: GivenParameters | undefined;
 
   /** @internal */
-  constructor(runtime: Runtime, { options, parameters }: SystemDefinition) {
+  constructor(runtime: KernelRuntime, { options, parameters }: SystemDefinition) {
     this.#options = options;
     this.#parameters = parameters;
     this.#runtime = runtime;
@@ -70,7 +70,7 @@ export class System {
       const problem = `Processor ${show(name)} is one too many.`;
       throw new ModelError(problem, `A system has at most ${MAX_PROCESSORS}.`);
     }
-    const core = new Core(runtime, name, kernelSettings(options), options);
+    const core = new KernelCore(runtime, name, kernelSettings(options), options);
     return new Processor(core, this.#options, options);
   }
 
@@ -82,10 +82,8 @@ export class System {
   /** A variable that threads share. A plain variable is invisible to the checker and to workers. */
   shared<Value>(name: string, initial: Value, options: ObjectOptions = {}): Shared<Value> {
     const runtime = this.#declaring('shared');
-    const { findings } = checkOptions(options, ['findings'], `shared variable ${show(name)}`);
-    const origin = { scope: runtime, name: checkName(name, 'shared variable'), findings };
-    const store = runtime.platform.variable?.(name, initial) ?? { value: initial };
-    return new Shared(runtime.add(new SharedCell(origin, store)));
+    checkOptions(options, ['findings'], `shared variable ${show(name)}`);
+    return declareShared(runtime, name, initial, options);
   }
 
   /**
@@ -127,7 +125,7 @@ export class System {
     propertiesOf(this.#declaring('goal')).addGoal(name, options);
   }
 
-  #declaring(method: string): Runtime {
+  #declaring(method: string): KernelRuntime {
     requireBuilder(this.#runtime, `system.${method}`);
     return this.#runtime;
   }
@@ -174,7 +172,7 @@ export function analysisSettingsOf(definition: SystemDefinition): AnalysisSettin
 }
 
 /** Runs a model's builder, which fills `runtime` with its processors and objects. */
-export function buildSystem(definition: SystemDefinition, runtime: Runtime): void {
+export function buildSystem(definition: SystemDefinition, runtime: KernelRuntime): void {
   const outer = ambient.thread;
   ambient.thread = undefined;
   try {

@@ -1,3 +1,4 @@
+import { findProperties } from '../actors/properties.js';
 import { DEFAULT_CUT } from '../actors/simulation/simulation.js';
 import { Fifo } from '../streams/fifo.js';
 import { MAX_TIME, type Time } from '../streams/time.js';
@@ -176,7 +177,7 @@ function longestOpen({ execution, longestDeadline, longestWait }: Walk): Time {
   const work = runtime.cores.map(({ busyUntil }) =>
     busyUntil === Infinity ? 0 : busyUntil - clock.now,
   );
-  return Math.max(longestDeadline, longestWait, runtime.properties?.longestGoal ?? 0, ...work);
+  return Math.max(longestDeadline, longestWait, findProperties(runtime)?.longestGoal ?? 0, ...work);
 }
 
 /** Executions are alike if they have the same features, and chose the same options in the same order. */

@@ -1,9 +1,7 @@
 import { lateUse } from '../actors/ipc/block.js';
-import type { MemoryWatcher, View } from '../actors/ipc/shared-memory.js';
-import type { Core } from '../actors/kernel/core.js';
-import type { Runtime } from '../actors/runtime/runtime.js';
-import type { Thread } from '../actors/runtime/thread.js';
-import type { SharedCell } from '../actors/shared.js';
+import type { MemoryWatcher, View } from '../actors/runtime/shared-memory.js';
+import type { Core, KernelRuntime, KernelThread } from '../actors/kernel/core.js';
+import { valueOf, type SharedRef } from '../actors/shared.js';
 import { DirectRaces, type Write } from './direct-races.js';
 import type { Names } from './names.js';
 import type { Step } from './step.js';
@@ -33,12 +31,12 @@ export class DirectAccesses implements MemoryWatcher {
   private reads: number[] = [];
   private writes: number[] = [];
   private words: Word[] = [];
-  private variable: SharedCell<unknown> | undefined = undefined;
+  private variable: SharedRef | undefined = undefined;
   /** The core's views as they stood while the thread's code ran, which is before its call. */
   private views: (readonly [View, ReturnType<View['givenUpBy']>])[] = [];
 
   constructor(
-    private readonly runtime: Runtime,
+    private readonly runtime: KernelRuntime,
     private readonly names: Names,
   ) {
     this.races = new DirectRaces(runtime);
@@ -93,12 +91,12 @@ export class DirectAccesses implements MemoryWatcher {
       this.words.push({ within: segment, from: offset, to: offset + 4, isWrite });
   }
 
-  variableUsed(variable: SharedCell<unknown>): void {
+  variableUsed(variable: SharedRef): void {
     this.variable = variable;
   }
 
   /** Adds to the footprint of a step that is over, and gives the data that it changed. */
-  end(step: Step, thread: Thread | undefined): Watched[] {
+  end(step: Step, thread: KernelThread | undefined): Watched[] {
     const changed = this.isInUse ? this.compare(step, thread) : [];
     if (this.variable) this.hold(this.variable);
     const { reads, writes } = this;
@@ -109,7 +107,7 @@ export class DirectAccesses implements MemoryWatcher {
     return changed;
   }
 
-  private compare(step: Step, thread: Thread | undefined): Watched[] {
+  private compare(step: Step, thread: KernelThread | undefined): Watched[] {
     const found: Write[] = [];
     const changed: Watched[] = [];
     for (const data of this.watched) {
@@ -127,7 +125,7 @@ export class DirectAccesses implements MemoryWatcher {
     return changed;
   }
 
-  private noteWrite(thread: Thread, data: Watched, changes: readonly Change[]): Write {
+  private noteWrite(thread: KernelThread, data: Watched, changes: readonly Change[]): Write {
     const written = this.words.filter(({ isWrite }) => isWrite);
     for (const change of outside(changes, written)) this.writeLines(change);
     // A read settles a word of dirty memory, so it too may be why one has changed.
@@ -138,7 +136,7 @@ export class DirectAccesses implements MemoryWatcher {
   }
 
   /** Reports a write that only a view of a block that was given up can have made. */
-  private isLate(thread: Thread, change: Change): boolean {
+  private isLate(thread: KernelThread, change: Change): boolean {
     const over = this.views.filter(([{ segment, offset, bytes }]) =>
       overlap(change, { within: segment, from: offset, to: offset + bytes.length }),
     );
@@ -148,7 +146,8 @@ export class DirectAccesses implements MemoryWatcher {
     return true;
   }
 
-  private hold({ id, store: { value } }: SharedCell<unknown>): void {
+  private hold(variable: SharedRef): void {
+    const [{ id }, value] = [variable, valueOf(variable)];
     if (!isData(value)) return;
     let data = this.objects.get(id);
     if (!data) {

@@ -1,10 +1,9 @@
-import type { Runtime } from '../actors/runtime/runtime.js';
-import type { Thread } from '../actors/runtime/thread.js';
+import type { KernelRuntime, KernelThread } from '../actors/kernel/core.js';
 import { overlap, type Change, type Watched } from './watched.js';
 
 /** What one step changed of some watched data. */
 export interface Write {
-  readonly thread: Thread;
+  readonly thread: KernelThread;
   readonly data: Watched;
   readonly changes: readonly Change[];
   /** Those of the changes that the thread's own code made, and not its call. */
@@ -16,11 +15,11 @@ export interface Write {
  * race itself: two threads could each take a step, and both steps change the same data.
  */
 export class DirectRaces {
-  private rivals: Thread[] = [];
+  private rivals: KernelThread[] = [];
   /** By thread: what others have written while it could have taken its next step. */
-  private readonly missed = new Map<Thread, Write[]>();
+  private readonly missed = new Map<KernelThread, Write[]>();
 
-  constructor(private readonly runtime: Runtime) {}
+  constructor(private readonly runtime: KernelRuntime) {}
 
   begin(): void {
     this.rivals = this.runtime.cores
@@ -28,7 +27,7 @@ export class DirectRaces {
       .filter((thread) => thread.canStep);
   }
 
-  end(thread: Thread, writes: readonly Write[]): void {
+  end(thread: KernelThread, writes: readonly Write[]): void {
     const { missed } = this;
     for (const earlier of missed.get(thread) ?? []) {
       if (writes.some((write) => clash(earlier, write) || clash(write, earlier)))
@@ -41,7 +40,7 @@ export class DirectRaces {
     }
   }
 
-  private report({ thread, data: { label, variable } }: Write, other: Thread): void {
+  private report({ thread, data: { label, variable } }: Write, other: KernelThread): void {
     const threads = [thread.id, other.id].sort();
     this.runtime.bus.report({
       kind: 'data-race',

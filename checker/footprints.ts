@@ -1,8 +1,8 @@
-import type { Core } from '../actors/kernel/core.js';
-import type { Entity } from '../actors/runtime/entity.js';
-import type { Runtime } from '../actors/runtime/runtime.js';
-import type { Thread } from '../actors/runtime/thread.js';
-import type { SharedCell } from '../actors/shared.js';
+import type { Core, KernelRuntime, KernelThread } from '../actors/kernel/core.js';
+import { isAboutToCompare } from '../actors/kernel/ticks.js';
+import { findProperties } from '../actors/properties.js';
+import type { Ref } from '../actors/runtime/ref.js';
+import type { SharedRef } from '../actors/shared.js';
 import type { Execution } from '../actors/simulation/execution.js';
 import type { EventOf } from '../streams/events.js';
 import type { Knowledge } from './bounds.js';
@@ -30,8 +30,8 @@ const TIME = '(time)';
  */
 export class Footprints {
   readonly direct: DirectAccesses;
-  private readonly runtime: Runtime;
-  private thread: Thread | undefined = undefined;
+  private readonly runtime: KernelRuntime;
+  private thread: KernelThread | undefined = undefined;
   private step: Step | undefined = undefined;
   private core: Core | undefined = undefined;
   /** The step is a task's on a general-purpose host, where no order among the tasks is fixed. */
@@ -63,15 +63,15 @@ export class Footprints {
   /** Call it once the system is built. */
   watch(): void {
     const { runtime } = this;
-    runtime.onTouch = (entity) => this.touch(entity);
-    runtime.onUnsettle = (core) => {
+    runtime.onTouch = (object) => this.touch(object);
+    runtime.onReschedule = (core) => {
       if (core !== this.core) this.write(core.id, CPU);
       else this.step!.reschedules = true;
     };
   }
 
   /** `core` is the one whose thread steps, and `task` that thread if it is an agent of its own. */
-  begin(step: Step, core?: Core, task?: Thread): void {
+  begin(step: Step, core?: Core, task?: KernelThread): void {
     this.alarmEdits = this.execution.clock.alarms.edits;
     this.busyUntil = this.hashOfWork();
     if (task) core!.favour(task);
@@ -84,13 +84,13 @@ export class Footprints {
     const cpu = [(this.cpus[core.index] ??= this.names.placeOf(core.id, CPU))];
     if (!task && core.settings.kernel === 'Linux') step.writes = cpu;
     else step.reads = cpu;
-    if (task?.isInRoutine) this.write(core.id, LIBRARY);
+    if (task?.record.routines) this.write(core.id, LIBRARY);
     // Boot starts the tick count.
-    if (!core.running || core.ticker.isAboutToCompare(core.running)) this.readTime();
+    if (!core.running || isAboutToCompare(core.running)) this.readTime();
   }
 
-  end(thread?: Thread): void {
-    if (this.isHosted && thread!.isInRoutine) this.write(this.core!.id, LIBRARY);
+  end(thread?: KernelThread): void {
+    if (this.isHosted && thread!.record.routines > 0) this.write(this.core!.id, LIBRARY);
     if (this.target !== undefined) this.record(this.target, 0, thread!.impact !== 'reads');
     if (this.knowledge.isOpaque) this.write(PROPERTIES, 0);
     const hasSetTimes =
@@ -107,7 +107,7 @@ export class Footprints {
    */
   addDirectAccesses(step: Step): Core[] {
     const changed = this.direct.end(step, this.thread);
-    if (changed.length > 0 && this.runtime.properties)
+    if (changed.length > 0 && findProperties(this.runtime))
       step.writes = [...step.writes, this.names.placeOf(PROPERTIES, 0)];
     return changed.flatMap(({ holders }) => [...holders]);
   }
@@ -135,12 +135,12 @@ export class Footprints {
     return hash;
   }
 
-  private touch({ id, kind, core }: Entity): void {
+  private touch({ id, kind, processor }: Ref): void {
     if (!this.step) return;
     const { observed } = this.knowledge;
     if (observed.length > 0 && observed.includes(id)) this.write(PROPERTIES, 0);
     // What is in shared memory is recorded word by word.
-    if (core === this.core && core !== undefined && !SCHEDULING.has(kind)) this.write(id, 0);
+    if (processor !== undefined && processor === this.core?.id && !SCHEDULING.has(kind)) this.write(id, 0);
   }
 
   private access({ object, address, mode }: EventOf<'access'>): void {
@@ -151,7 +151,7 @@ export class Footprints {
     const entity = this.runtime.find(object);
     if (!entity) this.direct.wordUsed(object, address, mode === 'write');
     if (entity?.kind !== 'shared') return;
-    this.direct.variableUsed(entity as SharedCell<unknown>);
+    this.direct.variableUsed(entity as SharedRef);
     step.variable = object;
     step.isStore = mode === 'write';
   }
@@ -167,7 +167,7 @@ export class Footprints {
     if (target && SCHEDULING.has(target.kind)) {
       step.isLocal = false;
       if (name !== 'yield') this.writeHost();
-    } else if (target?.core) this.target = object;
+    } else if (target?.processor !== undefined) this.target = object;
   }
 
   private lock({ processor, lock }: EventOf<'lock'>): void {

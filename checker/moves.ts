@@ -1,5 +1,4 @@
-import type { Core } from '../actors/kernel/core.js';
-import type { Thread } from '../actors/runtime/thread.js';
+import type { Core, KernelThread } from '../actors/kernel/core.js';
 import type { Execution } from '../actors/simulation/execution.js';
 import type { VirtualAlarm } from '../streams/clock.js';
 import type { Time } from '../streams/time.js';
@@ -18,7 +17,7 @@ export class Moves {
   readonly endless = new Set<string>();
   /** Threads with a long retry, whose present loop has outlasted it: `runtime.changes` at that time. */
   readonly outlasted = new Map<string, number>();
-  private readonly known = new Map<Core | Thread | VirtualAlarm, Move>();
+  private readonly known = new Map<Core | KernelThread | VirtualAlarm, Move>();
   private readonly pass: Move;
   private readonly slow: Move;
   private readonly tick: Time;
@@ -84,7 +83,7 @@ export class Moves {
   }
 
   /** In how many steps the thread's longest retry gives up, if it has a long one. */
-  retryStepsOf({ id }: Thread): number | undefined {
+  retryStepsOf({ id }: KernelThread): number | undefined {
     const { index } = this.execution.runtime.analyses.threads.get(id);
     return this.rules.retries?.find(([thread]) => thread === index)?.[1];
   }
@@ -99,7 +98,7 @@ export class Moves {
   }
 
   /** Threads that wait in a poll, and have the CPU or could be given it. */
-  private pollers(): Thread[] {
+  private pollers(): KernelThread[] {
     return this.execution.runtime.cores
       .flatMap((core) => core.contenders ?? core.running ?? [])
       .filter((thread) => thread.isPolling && thread.workLeft === 0);
@@ -121,7 +120,7 @@ export class Moves {
     return this.remember(alarm, { kind: 'ring', agent, alarm });
   }
 
-  private stepOf(core: Core, task: Thread | undefined): Move {
+  private stepOf(core: Core, task: KernelThread | undefined): Move {
     const owner = task ?? core;
     return (
       this.known.get(owner) ??
@@ -129,7 +128,7 @@ export class Moves {
     );
   }
 
-  private remember(owner: Core | Thread | VirtualAlarm, move: Move): Move {
+  private remember(owner: Core | KernelThread | VirtualAlarm, move: Move): Move {
     this.known.set(owner, move);
     return move;
   }

@@ -25,7 +25,7 @@ export function* plainRun(
   options: SimulateOptions & { readonly seed: number },
   load: Load,
 ): Generator<void, PlainRun> {
-  const simulation = new Simulation(system, options, new LoadChooser(options.seed, load));
+  const simulation = new Simulation(system, options, { chooser: new LoadChooser(options.seed, load) });
   let error: Finding | undefined;
   simulation.execution.runtime.bus.on('finding', ({ finding }) => {
     if (finding.severity === 'error') error ??= finding;

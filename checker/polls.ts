@@ -1,6 +1,5 @@
 import type { PollRules } from '../actors/runtime/poll-watch.js';
-import type { Runtime } from '../actors/runtime/runtime.js';
-import type { Thread } from '../actors/runtime/thread.js';
+import type { KernelRuntime, KernelThread } from '../actors/kernel/core.js';
 import { PATIENT_ROUNDS, ROUNDS } from './bounds.js';
 import type { Names } from './names.js';
 import { agentName, type Step } from './step.js';
@@ -18,19 +17,19 @@ export class Polls implements PollRules {
   private changesSeen = 0;
 
   constructor(
-    private readonly runtime: Runtime,
+    private readonly runtime: KernelRuntime,
     private readonly names: Names,
     private readonly patient: readonly number[],
   ) {}
 
-  roundsFor({ id }: Thread): number {
+  roundsFor({ id }: KernelThread): number {
     const { patient, runtime } = this;
     return patient.length > 0 && patient.includes(runtime.analyses.threads.get(id).index)
       ? PATIENT_ROUNDS
       : ROUNDS;
   }
 
-  changesSeenBy(thread: Thread): number {
+  changesSeenBy(thread: KernelThread): number {
     return this.stirs + this.changes[this.bitOf(this.names.numberOf(agentName(thread)))]!;
   }
 

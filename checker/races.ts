@@ -1,9 +1,8 @@
-import type { Runtime } from '../actors/runtime/runtime.js';
-import type { Thread } from '../actors/runtime/thread.js';
+import type { KernelRuntime, KernelThread } from '../actors/kernel/core.js';
 import type { Step } from './step.js';
 
 interface Access {
-  readonly thread: Thread;
+  readonly thread: KernelThread;
   readonly step: Step;
   /** Its thread has taken no step since. */
   isLatest: boolean;
@@ -17,9 +16,9 @@ interface Access {
 export class DataRaces {
   private readonly exposed: Access[] = [];
 
-  constructor(private readonly runtime: Runtime) {}
+  constructor(private readonly runtime: KernelRuntime) {}
 
-  stepped(thread: Thread, step: Step): void {
+  stepped(thread: KernelThread, step: Step): void {
     const { variable } = step;
     const { exposed } = this;
     // A write may be the flag that tells the other side to go ahead.
@@ -39,10 +38,10 @@ export class DataRaces {
   }
 
   private isStillExposed({ thread, step }: Access, now: Step): boolean {
-    return step.time === now.time && thread.core.power.isOn;
+    return step.time === now.time && thread.core.isOn;
   }
 
-  private races(earlier: Access, thread: Thread, step: Step): boolean {
+  private races(earlier: Access, thread: KernelThread, step: Step): boolean {
     if (earlier.step.variable !== step.variable || earlier.thread.id === thread.id) return false;
     if (!earlier.step.isStore && !step.isStore) return false;
     return earlier.step.agent !== step.agent || earlier.isLatest;

@@ -226,9 +226,9 @@ export class ReducedSearch implements Policy {
     for (const move of moves) {
       if (move.agent === stepper || enabled.some(({ agent }) => agent === move.agent)) continue;
       // Any of several writes may end a spin, so the one that did is not the only way.
-      const isSpinOver = move.kind === 'step' && (move.task ?? move.core.running)?.isSpinOver;
+      const isSpinning = move.kind === 'step' && (move.task ?? move.core.running)?.record.spin;
       this.enablers[move.agent] =
-        isSpinOver || move.kind === 'slow' || move.kind === 'pass' ? -1 : index;
+        isSpinning || move.kind === 'slow' || move.kind === 'pass' ? -1 : index;
     }
   }
 }

@@ -1,6 +1,6 @@
+import type { Scope } from '../actors/runtime/scope.js';
 import type { SystemDefinition } from '../actors/system.js';
 import { spelledParameters, withParameters } from '../actors/timing/parameters.js';
-import type { Bus } from '../streams/bus.js';
 import type { RunResult } from '../streams/result.js';
 import { formatTime } from '../streams/time.js';
 import { Following } from './following.js';
@@ -17,7 +17,7 @@ import {
 import { groundOf, Walk, type Schedule } from './walk.js';
 
 /** Subscribes to an execution before it is built. */
-type Listen = (bus: Bus) => void;
+type Listen = (run: Scope) => void;
 
 /** A run that followed a schedule of the checker's. */
 export interface ReplayResult extends RunResult {
@@ -56,7 +56,7 @@ export function retell(
   steps: number = Infinity,
 ): [Walk, ReplayResult] {
   const walk = new Walk(groundOf(system, knowledge), new Following(deviations, steps), Infinity);
-  listen?.(walk.execution.runtime.bus);
+  listen?.(walk.execution.runtime);
   const story = new Story(walk);
   walk.run();
   if (walk.end === undefined) walk.execution.runtime.close('until');

@@ -1,6 +1,5 @@
-import type { Core } from '../actors/kernel/core.js';
+import type { Core, KernelThread } from '../actors/kernel/core.js';
 import type { ChoiceKind } from '../actors/runtime/chooser.js';
-import type { Thread } from '../actors/runtime/thread.js';
 import type { VirtualAlarm } from '../streams/clock.js';
 import type { Time } from '../streams/time.js';
 
@@ -10,7 +9,7 @@ import type { Time } from '../streams/time.js';
  * each other, so they are one agent.
  */
 export type Move =
-  | { readonly kind: 'step'; readonly agent: number; readonly core: Core; readonly task?: Thread }
+  | { readonly kind: 'step'; readonly agent: number; readonly core: Core; readonly task?: KernelThread }
   | { readonly kind: 'ring'; readonly agent: number; readonly alarm: VirtualAlarm }
   /**
    * A poll goes round until it ends or is taken for endless. That waits until nothing else can
@@ -19,7 +18,7 @@ export type Move =
   | {
       readonly kind: 'persist';
       readonly agent: number;
-      readonly thread: Thread;
+      readonly thread: KernelThread;
       readonly steps?: number;
     }
   /** The clock moves on. It is `slow` if some code has yet to run. */
@@ -101,7 +100,7 @@ export function newStep({ agent, kind }: Move, time: Time, fingerprint: number):
 }
 
 /** The thread itself if it is a task of a general-purpose host, and otherwise its core. */
-export function agentName({ core, context, id }: Thread): string {
+export function agentName({ core, context, id }: KernelThread): string {
   return context === 'task' && core.settings.kernel === 'Linux' ? id : core.id;
 }
 

@@ -1,7 +1,8 @@
-import { ClockActor } from '../actors/kernel/clock.js';
-import { HwiActor } from '../actors/kernel/hwi.js';
+import type { ClockRef } from '../actors/kernel/clock.js';
+import type { HwiRef } from '../actors/kernel/hwi.js';
 import { woundDownBy } from '../actors/net/winding-down.js';
-import type { Runtime } from '../actors/runtime/runtime.js';
+import type { KernelRuntime } from '../actors/kernel/core.js';
+import { findProperties } from '../actors/properties.js';
 import { DEFAULT_CUT } from '../actors/simulation/simulation.js';
 import { MAX_TIME, MILLISECOND, toTime, type Duration, type Time } from '../streams/time.js';
 import type { Knowledge, TimeMode } from './bounds.js';
@@ -111,7 +112,8 @@ export class Survey {
   }
 
   /** It covers boot and whatever else happens for the first time, the longest wait, and two periods. */
-  private neededHorizon({ properties }: Runtime): Time {
+  private neededHorizon(runtime: KernelRuntime): Time {
+    const properties = findProperties(runtime);
     const { length, lastNews, longestWait, longestPeriod, tick } = this;
     const tail = Math.max(longestWait, properties?.longestGoal ?? 0);
     if (length !== undefined) return 2 * (Math.max(length, lastNews) + tail) + SLACK * tick;
@@ -132,7 +134,8 @@ export class Survey {
     return news;
   }
 
-  private learnProperties({ properties }: Runtime): void {
+  private learnProperties(runtime: KernelRuntime): void {
+    const properties = findProperties(runtime);
     if (!properties) return;
     const { knowledge } = this;
     const observed = [...new Set([...knowledge.observed, ...properties.observed])];
@@ -142,12 +145,13 @@ export class Survey {
     }
   }
 
-  private noteSource(runtime: Runtime, id: string): void {
+  private noteSource(runtime: KernelRuntime, id: string): void {
     const source = runtime.find(id);
-    const pattern = source instanceof HwiActor ? source.arrivals?.pattern : undefined;
-    if (source instanceof ClockActor)
-      this.notePeriod(source.view().period * source.core.settings.tick);
-    else if (pattern?.kind === 'listed') this.noteNews(pattern.times.at(-1) ?? 0);
+    const pattern = source?.kind === 'hwi' ? (source as HwiRef).settings.pattern : undefined;
+    if (source?.kind === 'clock') {
+      const { period, core } = (source as ClockRef).settings;
+      this.notePeriod(period * core.settings.tick);
+    }    else if (pattern?.kind === 'listed') this.noteNews(pattern.times.at(-1) ?? 0);
     else if (pattern?.kind === 'sporadic') this.notePeriod(pattern.maxGap);
     else if (pattern) {
       this.notePeriod(pattern.period);

@@ -1,6 +1,5 @@
-import type { Core } from '../actors/kernel/core.js';
+import type { Core, KernelThread } from '../actors/kernel/core.js';
 import { POLL_ROUNDS } from '../actors/runtime/poll-watch.js';
-import type { Thread } from '../actors/runtime/thread.js';
 import { Execution } from '../actors/simulation/execution.js';
 import type { SystemDefinition } from '../actors/system.js';
 import type { VirtualAlarm } from '../streams/clock.js';
@@ -79,7 +78,7 @@ export class Walk {
   /** None if the policy abandoned it, or it reached the step limit. */
   end: EndReason | undefined = undefined;
   /** The thread that was last made to wait in a poll. */
-  poller: Thread | undefined = undefined;
+  poller: KernelThread | undefined = undefined;
   private places: PollPlaces | undefined = undefined;
   private readonly footprints: Footprints;
   private readonly rules: Polls;
@@ -116,7 +115,7 @@ export class Walk {
       this.footprints.readTime();
       this.longestWait = Math.max(
         this.longestWait,
-        timeout * runtime.find(id)!.core!.settings.tick,
+        timeout * runtime.coreOf(runtime.find(id)!.processor)!.settings.tick,
       );
     });
     runtime.bus.on('spin', ({ thread, isPoll }) => isPoll && this.notePoll(thread));
@@ -176,7 +175,7 @@ export class Walk {
   }
 
   /** Lets a waiting poll go round for up to `steps` steps, and tells whether it ended by itself. */
-  persist(thread: Thread, steps: number): boolean {
+  persist(thread: KernelThread, steps: number): boolean {
     const { core } = thread;
     for (
       let left = steps;
@@ -218,7 +217,7 @@ export class Walk {
     this.policy.stepped?.(step);
   }
 
-  private stepCore(step: Step, core: Core, task: Thread | undefined): void {
+  private stepCore(step: Step, core: Core, task: KernelThread | undefined): void {
     const { execution, footprints } = this;
     const { alarms, now } = execution.clock;
     const wasDue =
@@ -232,11 +231,11 @@ export class Walk {
     if (wasDue && wasDue.some(({ slot, deadline }) => slot < 0 || deadline > now))
       footprints.write(core.id, CPU);
     footprints.end(thread);
-    step.hasReturned = thread?.isFinished === true && step.operation === 0;
+    step.hasReturned = thread?.record.isFinished === true && step.operation === 0;
     this.lastAgent = step.agent;
     if (!thread) return;
     this.races.stepped(thread, step);
-    const isHeld = thread.isPolling && thread.isSpinOver !== undefined;
+    const isHeld = thread.isPolling && thread.record.spin !== undefined;
     if (isHeld) {
       this.poller = thread;
       // After a change it may be in another loop.
@@ -255,9 +254,9 @@ export class Walk {
     this.execution.ring(alarm);
     runtime.settle();
     if (source?.kind !== 'hwi') return void (step.isGlobal = true);
-    const { id, running } = source.core!;
+    const { id, running } = runtime.coreOf(source.processor)!;
     this.footprints.write(id, CPU);
-    if (running?.owner !== source || running.hasStarted) return;
+    if (running?.owner !== source || running.record.hasStarted) return;
     this.lastAgent = names.numberOf(id);
     // If slow code could make its next raise a lost one, where this one lands does matter.
     if (alarm.slot >= 0 && this.moves.mayBeSlowUntil(alarm.deadline)) return;
@@ -268,7 +267,7 @@ export class Walk {
     };
   }
 
-  private outlast(step: Step, thread: Thread, retrySteps: number | undefined): void {
+  private outlast(step: Step, thread: KernelThread, retrySteps: number | undefined): void {
     const { endless, names } = this.ground;
     const { fingerprint } = step;
     const isLast = this.execution.nextInstant === Infinity;

@@ -1,4 +1,4 @@
-import type { View } from '../actors/ipc/shared-memory.js';
+import type { View } from '../actors/runtime/shared-memory.js';
 import type { Core } from '../actors/kernel/core.js';
 import { hex } from '../streams/report/text.js';
 import type { Change, Watched } from './watched.js';

@@ -84,7 +84,7 @@ function writePage(
   const unmute = muteConsole();
   try {
     if (replay === undefined) simulate(system, { until, seed, parameters, trace: outputs.trace });
-    else replayHeard(system, replay, outputs.trace, outputs.listen);
+    else replayHeard(system, replay, { trace: outputs.trace }, outputs.listen);
   } catch (error) {
     return modelFailure(error, 'while its page was made');
   } finally {

@@ -1,4 +1,5 @@
 import { checkOptions } from '../actors/runtime/options.js';
+import type { Scope } from '../actors/runtime/scope.js';
 import { checkListeners, connectListeners } from '../actors/simulation/listeners.js';
 import type { SimulateOptions } from '../actors/simulation/simulation.js';
 import type { SystemDefinition } from '../actors/system.js';
@@ -22,18 +23,18 @@ export function replay(
 ): ReplayResult {
   const { observe, trace } = checkOptions(options, ['observe', 'trace'], 'replay');
   checkListeners(options);
-  return replayHeard(system, token, trace, (bus) => observe?.(bus.events$));
+  return replayHeard(system, token, { observe, trace });
 }
 
 export function replayHeard(
   system: SystemDefinition,
   token: string,
-  trace: ReplayOptions['trace'],
-  listen: (bus: Bus) => void,
+  listeners: ReplayOptions,
+  listen?: (bus: Bus) => void,
 ): ReplayResult {
-  const subscribe = (bus: Bus): void => {
-    connectListeners({ trace }, { system: system.options.name, seed: null }, bus);
-    listen(bus);
+  const subscribe = (run: Scope): void => {
+    connectListeners(listeners, { system: system.options.name, seed: null }, run);
+    listen?.(run.bus);
   };
   return guarded(() => follow(system, token, subscribe), {
     limitMs: retellingMs(decodeToken(token).steps),

@@ -1,6 +1,6 @@
 import { createContext, Script } from 'node:vm';
 import { ambient } from '../actors/runtime/call.js';
-import type { Thread } from '../actors/runtime/thread.js';
+import type { Thread } from '../actors/runtime/call.js';
 import { ModelError } from '../streams/errors.js';
 import type { Problem } from '../streams/finding.js';
 
@@ -29,7 +29,7 @@ export class Overrun extends ModelError {
   constructor(running: Thread | undefined, what: string, cure: string) {
     super(`${running?.id ?? "The model's builder, or a function that it passed,"} ${what}`, cure);
     this.thread = running?.id;
-    this.site = running?.site ?? running?.owner.site;
+    this.site = running?.callSite ?? running?.owner.site;
   }
 
   asProblem(): Problem {

@@ -6,7 +6,6 @@ import {
   type EventObject,
   type StateValue,
 } from 'xstate';
-import type { Signal } from './signals.js';
 
 /** A snapshot that stands once in the process, with the transitions known to leave it. */
 export interface Position {
@@ -16,8 +15,8 @@ export interface Position {
   /** The snapshot's own, which are read often enough to be kept at hand. */
   readonly value: StateValue;
   readonly tags: readonly string[];
-  known: Branch;
-  bySignal: (Transition | undefined)[];
+  /** By the serial number of the event. */
+  known: (Transition | undefined)[];
 }
 
 /** What XState made of one event in one position. */
@@ -31,26 +30,30 @@ export interface Transition {
   readonly isEmpty: boolean;
 }
 
-/** A trie over an event's fields, so that a lookup builds no key and allocates nothing. */
-class Branch {
-  transition: Transition | undefined = undefined;
-  /** The field that tells its children apart, and the branch for events with another one here. */
-  field = '';
-  otherwise: Branch | undefined = undefined;
-  ifTrue: Branch | undefined = undefined;
-  ifFalse: Branch | undefined = undefined;
-  /** The children for other values, as a chain in which each has its `label`. */
-  labelled: Branch | undefined = undefined;
+/** A trie over the facts of one type of event, so that a lookup builds no key. */
+export class EventTrie {
+  /** The number of the event that ends here, among those of its machine. */
+  serial = -1;
+  /** The fact that tells its children apart, and the node for events with another one here. */
+  fact = '';
+  otherwise: EventTrie | undefined = undefined;
+  ifTrue: EventTrie | undefined = undefined;
+  ifFalse: EventTrie | undefined = undefined;
+  /** The children for other values, as a chain in which each has its `value`. */
+  valued: EventTrie | undefined = undefined;
 
   constructor(
-    readonly label: string = '',
-    readonly sibling: Branch | undefined = undefined,
+    readonly value: unknown = undefined,
+    readonly sibling: EventTrie | undefined = undefined,
   ) {}
 }
 
 interface Table {
   readonly positions: Map<string, Position>;
-  readonly starts: Branch;
+  /** By the serial number of the input. */
+  starts: (Transition | undefined)[];
+  readonly events: Map<string, EventTrie>;
+  serials: number;
 }
 
 const CAPACITY = 50_000;
@@ -63,31 +66,30 @@ let capacity = CAPACITY;
 
 /** The machine's initial transition. Every field of `input` must be a primitive. */
 export function start(machine: AnyStateMachine, input: object = {}): Transition {
-  const branch = find(tableOf(machine).starts, input);
-  if (branch.transition) return branch.transition;
-  return learn(branch, machine, undefined, START, initialTransition(machine, input));
+  const table = tableOf(machine);
+  const node = find(eventsOf(machine, START.type), input);
+  const known = table.starts[node.serial];
+  if (known) return known;
+  const learned = learn(machine, undefined, START, initialTransition(machine, input));
+  return remember(learned, node, table.starts);
 }
 
-/** The transition for `event`, computed by XState the first time. Fields must be primitives. */
-export function advance(from: Position, event: EventObject): Transition {
-  const branch = find(from.known, event);
-  if (branch.transition) return branch.transition;
-  return learn(branch, from.machine, from, event, transition(from.machine, from.snapshot, event));
+/** The events of one type, for `advance`. */
+export function eventsOf(machine: AnyStateMachine, type: string): EventTrie {
+  const { events } = tableOf(machine);
+  if (!events.has(type)) events.set(type, new EventTrie(type));
+  return events.get(type)!;
 }
 
-/** `advance` for one of the busiest events. */
-export function advanceBy(from: Position, signal: Signal): Transition {
-  const { bySignal } = from;
-  const known = signal.serial < bySignal.length ? bySignal[signal.serial] : undefined;
-  return known ?? learnSignal(from, signal);
-}
-
-function learnSignal(from: Position, { serial, event }: Signal): Transition {
-  const { bySignal } = from;
-  const learned = advance(from, event);
-  while (bySignal.length <= serial) bySignal.push(undefined);
-  if (capacity > 0) bySignal[serial] = learned;
-  return learned;
+/** The transition for an event, which XState computes the first time. Facts must be primitives. */
+export function advance(from: Position, events: EventTrie, facts: object | undefined): Transition {
+  const node = facts === undefined ? events : find(events, facts);
+  const { serial } = node;
+  const known = serial >= 0 && serial < from.known.length ? from.known[serial] : undefined;
+  if (known !== undefined) return known;
+  const event = { type: events.value as string, ...facts };
+  const learned = learn(from.machine, from, event, transition(from.machine, from.snapshot, event));
+  return remember(learned, node, from.known);
 }
 
 /** The transition whose `event` this is, as a `transition` event on the bus carries it. */
@@ -106,33 +108,31 @@ export function withoutTransitionCache<T>(body: () => T): T {
   }
 }
 
-function find(root: Branch, fields: object): Branch {
+function find(root: EventTrie, facts: object): EventTrie {
   let at = root;
-  for (const field in fields) {
-    const value: unknown = fields[field as keyof object];
-    if (at.field !== field) at = branchOn(at, field);
-    if (value === true) at = at.ifTrue ??= new Branch();
-    else if (value === false) at = at.ifFalse ??= new Branch();
-    else at = labelled(at, typeof value === 'string' ? value : `\0${String(value)}`);
+  for (const fact in facts) {
+    const value: unknown = facts[fact as keyof object];
+    if (at.fact !== fact) at = branchOn(at, fact);
+    if (value === true) at = at.ifTrue ??= new EventTrie();
+    else if (value === false) at = at.ifFalse ??= new EventTrie();
+    else at = childFor(at, value);
   }
   return at;
 }
 
-function branchOn(first: Branch, field: string): Branch {
+function branchOn(first: EventTrie, fact: string): EventTrie {
   let at = first;
-  while (at.field !== '' && at.field !== field) at = at.otherwise ??= new Branch();
-  at.field = field;
+  while (at.fact !== '' && at.fact !== fact) at = at.otherwise ??= new EventTrie();
+  at.fact = fact;
   return at;
 }
 
-function labelled(parent: Branch, label: string): Branch {
-  for (let at = parent.labelled; at !== undefined; at = at.sibling)
-    if (at.label === label) return at;
-  return (parent.labelled = new Branch(label, parent.labelled));
+function childFor(parent: EventTrie, value: unknown): EventTrie {
+  for (let at = parent.valued; at !== undefined; at = at.sibling) if (at.value === value) return at;
+  return (parent.valued = new EventTrie(value, parent.valued));
 }
 
 function learn(
-  branch: Branch,
   machine: AnyStateMachine,
   source: Position | undefined,
   event: EventObject,
@@ -147,8 +147,14 @@ function learn(
   const isEmpty = effects.length === 0 && target.key === source?.key;
   const learned = { source, event: { ...event }, target, effects, isEmpty };
   transitionsByEvent.set(learned.event, learned);
-  if (capacity > 0) branch.transition = learned;
   return learned;
+}
+
+function remember(learned: Transition, node: EventTrie, known: Position['known']): Transition {
+  if (capacity === 0) return learned;
+  if (node.serial < 0) node.serial = tableOf(learned.target.machine).serials++;
+  while (known.length < node.serial) known.push(undefined);
+  return (known[node.serial] = learned);
 }
 
 function intern(machine: AnyStateMachine, snapshot: AnyMachineSnapshot): Position {
@@ -157,7 +163,7 @@ function intern(machine: AnyStateMachine, snapshot: AnyMachineSnapshot): Positio
   let position = positions.get(key);
   if (!position) {
     const [value, tags] = [snapshot.value as StateValue, [...snapshot.tags]];
-    position = { machine, snapshot, key, value, tags, known: new Branch(), bySignal: [] };
+    position = { machine, snapshot, key, value, tags, known: [] };
     positions.set(key, position);
   }
   return position;
@@ -165,15 +171,18 @@ function intern(machine: AnyStateMachine, snapshot: AnyMachineSnapshot): Positio
 
 function tableOf(machine: AnyStateMachine): Table {
   let table = tables.get(machine);
-  if (!table) tables.set(machine, (table = { positions: new Map(), starts: new Branch() }));
+  if (!table) {
+    table = { positions: new Map(), starts: [], events: new Map(), serials: 0 };
+    tables.set(machine, table);
+  }
   return table;
 }
 
 function forget(): void {
-  for (const { positions } of tables.values()) {
-    for (const position of positions.values())
-      Object.assign(position, { known: new Branch(), bySignal: [] });
+  for (const table of tables.values()) {
+    for (const position of table.positions.values()) position.known = [];
+    table.positions.clear();
+    table.starts = [];
   }
-  tables.clear();
   size = 0;
 }

@@ -65,6 +65,17 @@ export class Bus {
     listen(this.events$, listener);
   }
 
+  /** Runs `job` with nobody listening. */
+  muted(job: () => void): void {
+    const { hears } = this;
+    Object.assign(this, { hears: noStreams() });
+    try {
+      job();
+    } finally {
+      Object.assign(this, { hears });
+    }
+  }
+
   complete(): void {
     this.everything?.complete();
   }

@@ -1,3 +1,4 @@
+import { fieldsOf, type Store, type Stored } from './store.js';
 import type { Time } from './time.js';
 import { TimerQueue, type Timer } from './timer-queue.js';
 
@@ -10,11 +11,11 @@ export interface Alarm {
 /** The time of a platform, virtual or real. */
 export interface Clock {
   readonly now: Time;
-  /** `source` names the object that the alarm belongs to. */
-  alarm(source: string, ring: () => void): Alarm;
+  /** `source` names the object that the alarm belongs to, and `purpose` tells it from that object's others. */
+  alarm(source: string, ring: () => void, purpose?: unknown): Alarm;
 }
 
-export class VirtualAlarm implements Alarm, Timer {
+export class VirtualAlarm implements Alarm, Timer, Stored {
   deadline = 0;
   slot = -1;
 
@@ -23,14 +24,30 @@ export class VirtualAlarm implements Alarm, Timer {
     readonly order: number,
     readonly source: string,
     readonly ring: () => void,
+    private readonly purpose: unknown,
   ) {}
 
   set(time: Time): void {
+    this.clock.store?.willChange(this);
     this.clock.alarms.set(this, Math.max(time, this.clock.now));
   }
 
   clear(): void {
+    this.clock.store?.willChange(this);
     this.clock.alarms.remove(this);
+  }
+
+  save(): () => void {
+    const { slot, deadline, clock } = this;
+    return () => (slot < 0 ? clock.alarms.remove(this) : clock.alarms.set(this, deadline));
+  }
+
+  describe(): unknown {
+    return this.slot < 0 ? undefined : [this.source, this.purpose, this.deadline];
+  }
+
+  toJSON(): string {
+    return this.source;
   }
 }
 
@@ -40,7 +57,11 @@ export class VirtualClock implements Clock {
   readonly alarms = new TimerQueue<VirtualAlarm>();
   private made = 0;
 
-  alarm(source: string, ring: () => void): VirtualAlarm {
-    return new VirtualAlarm(this, this.made++, source, ring);
+  constructor(readonly store?: Store | undefined) {
+    store?.keep(fieldsOf('clock', this, ['now'], ['made']));
+  }
+
+  alarm(source: string, ring: () => void, purpose?: unknown): VirtualAlarm {
+    return new VirtualAlarm(this, this.made++, source, ring, purpose);
   }
 }

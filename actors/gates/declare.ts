@@ -1,34 +1,39 @@
 import { show } from '../../streams/errors.js';
 import type { Core } from '../kernel/core.js';
-import type { Origin } from '../runtime/entity.js';
+import type { Definition } from '../runtime/definition.js';
 import { checkOptions, type ObjectOptions } from '../runtime/options.js';
-import { GateAllActor } from './gate-all.js';
-import { MutexActor } from './gate-mutex.js';
-import { GateNullActor } from './gate-null.js';
-import { Gate, type GateActor } from './gate.js';
-import { LockGateActor } from './lock-gate.js';
+import { NESTED, type GateRef, type GateTypes, type Qualities } from './entries.js';
+import { gateAll } from './gate-all.js';
+import { gateMutex, gateMutexPri, MUTEX, MUTEX_PRI } from './gate-mutex.js';
+import { gateNull } from './gate-null.js';
+import { Gate } from './gate.js';
+import { gateHwi, gateSwi, gateTask } from './lock-gate.js';
+
+const NONE: Qualities = { blocking: false, preempting: false, other: false };
+const PREEMPTING: Qualities = { ...NONE, preempting: true };
 
 const GATES = {
-  gateHwi: (origin) => new LockGateActor(origin, 'hwi'),
-  gateSwi: (origin) => new LockGateActor(origin, 'swi'),
-  gateTask: (origin) => new LockGateActor(origin, 'task'),
-  gateAll: (origin) => new GateAllActor(origin),
-  gateMutex: (origin) => new MutexActor(origin, 'gateMutex'),
-  gateMutexPri: (origin) => new MutexActor(origin, 'gateMutexPri'),
-  gateNull: (origin) => new GateNullActor(origin),
-} satisfies Record<string, (origin: Origin) => object>;
+  gateHwi: [gateHwi, NONE],
+  gateSwi: [gateSwi, PREEMPTING],
+  gateTask: [gateTask, PREEMPTING],
+  gateAll: [gateAll, NONE],
+  gateMutex: [gateMutex, MUTEX],
+  gateMutexPri: [gateMutexPri, MUTEX_PRI],
+  gateNull: [gateNull, NONE],
+} as const;
 
 export type GateKind = keyof typeof GATES;
 
-function addGate(core: Core, kind: GateKind, name: string, options?: ObjectOptions): GateActor {
-  return core.runtime.add(
-    GATES[kind](core.originOf(name, 'gate', options)) as unknown as GateActor,
-  );
+function addGate(core: Core, kind: GateKind, name: string, options?: ObjectOptions): GateRef {
+  const [definition, qualities] = GATES[kind];
+  const settings = { core, qualities, key: NESTED };
+  const origin = core.originOf(name, 'gate', options);
+  return core.runtime.create(definition as Definition as Definition<GateTypes>, origin, settings);
 }
 
 /** A gate of the library's own, which is made when it is first needed. */
-export function libraryGate(core: Core, kind: GateKind, name: string): GateActor {
-  const known = core.runtime.find(`${core.id}.${name}`) as GateActor | undefined;
+export function libraryGate(core: Core, kind: GateKind, name: string): GateRef {
+  const known = core.runtime.find(`${core.id}.${name}`) as GateRef | undefined;
   return known ?? addGate(core, kind, name);
 }
 

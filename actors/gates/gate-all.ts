@@ -1,48 +1,56 @@
-import type { EffectOf } from '../../machines/effects.js';
 import { gateAllMachine } from '../../machines/gates/gate-all.js';
-import type { Origin } from '../runtime/entity.js';
-import { FIRST, GateActor, NESTED, type GateEnvelope, type Qualities } from './gate.js';
+import type { OfCore } from '../kernel/core.js';
+import { keyOf } from '../kernel/scheduler.js';
+import { defineObject } from '../runtime/definition.js';
+import type { Waiter } from '../runtime/waiter.js';
+import { admit, endAllEntries, FIRST, gateEffects, gateFacts, gateHandlers } from './entries.js';
+import { newGateRecord, viewOfGate, type GateTypes } from './entries.js';
 
-export class GateAllActor extends GateActor<typeof gateAllMachine> {
-  readonly qualities: Qualities = { blocking: false, preempting: false, other: false };
-  private hwiKey = 0;
-  private swiKey = 0;
-
-  constructor(origin: Origin) {
-    super('gateAll', origin, gateAllMachine);
-  }
-
-  protected perform(effect: EffectOf<typeof gateAllMachine>, envelope: GateEnvelope): void {
-    const { scheduler } = this.core!;
-    const { caller } = envelope;
-    const { id, hwiKey } = this;
-    switch (effect) {
-      case 'disableBoth':
-        this.swiKey = scheduler.disable('swi', id);
-        this.hwiKey = scheduler.disable('hwi', id);
-        return this.beginEntry(caller, FIRST);
-      case 'restoreBoth':
-        this.endAllEntries();
-        scheduler.restore('swi', this.swiKey, id);
-        scheduler.restore('hwi', hwiKey, id);
-        return caller.onResume(() =>
-          this.tell({ type: 'returned', isKeyOverwritten: this.hwiKey > hwiKey }, envelope),
-        );
-      case 'nest':
-        return this.beginEntry(caller, NESTED);
-      case 'unnest':
-        return this.endNestedEntry(caller);
-      case 'disableHwisAgain':
-        scheduler.disable('hwi', id);
-        return this.bus.report({
-          kind: 'interrupts-left-off',
-          threads: [caller.id],
-          objects: [id],
-          message: `${caller.id} came back from leaving ${id} with interrupts off: a thread that it released entered the gate with interrupts already off, and overwrote the saved key.`,
-          cure: 'This is a defect of GateAll. Give that other thread a gate of its own, or use GateHwi.',
-        });
-      default:
-        return this.performShared(effect, envelope);
-    }
-  }
+interface GateAllTypes extends Omit<GateTypes, 'event'> {
+  readonly settings: GateTypes['settings'] & OfCore;
+  readonly record: GateTypes['record'] & { hwiKey: number; swiKey: number };
+  /** The leaver runs again. `hwiKey` is the one that it left with. */
+  readonly event: GateTypes['event'] | { readonly type: 'returned'; readonly hwiKey: number };
 }
+
+export const gateAll = /* @__PURE__ */ defineObject<GateAllTypes, typeof gateAllMachine>({
+  kind: 'gateAll',
+  machine: gateAllMachine,
+  initial: () => ({ ...newGateRecord(), hwiKey: 0, swiKey: 0 }),
+  view: viewOfGate,
+  facts: {
+    ...gateFacts,
+    returned: ({ record }, { hwiKey }) => ({ isKeyOverwritten: record.hwiKey > hwiKey }),
+  },
+  effects: {
+    ...gateEffects,
+    disableBoth(self, _, caller: Waiter) {
+      const { core } = self.settings;
+      self.record.swiKey = keyOf(core, 'swi');
+      self.record.hwiKey = keyOf(core, 'hwi');
+      self.send(core.scheduler, { type: 'disable', lock: 'swi' });
+      self.send(core.scheduler, { type: 'disable', lock: 'hwi' });
+      admit(self, caller, FIRST);
+    },
+    restoreBoth(self, _, caller: Waiter) {
+      const { scheduler } = self.settings.core;
+      const { swiKey, hwiKey } = self.record;
+      endAllEntries(self);
+      self.send(scheduler, { type: 'restore', lock: 'swi', key: swiKey });
+      self.send(scheduler, { type: 'restore', lock: 'hwi', key: hwiKey });
+      self.send(caller, { type: 'continue', event: { type: 'returned', hwiKey } });
+    },
+    disableHwisAgain(self, _, caller: Waiter) {
+      const { bus, id } = self;
+      self.send(self.settings.core.scheduler, { type: 'disable', lock: 'hwi' });
+      bus.report({
+        kind: 'interrupts-left-off',
+        threads: [caller.id],
+        objects: [id],
+        message: `${caller.id} came back from leaving ${id} with interrupts off: a thread that it released entered the gate with interrupts already off, and overwrote the saved key.`,
+        cure: 'This is a defect of GateAll. Give that other thread a gate of its own, or use GateHwi.',
+      });
+    },
+  },
+  on: gateHandlers,
+});

@@ -1,94 +1,73 @@
-import type { EffectOf } from '../../machines/effects.js';
 import { gateMutexPriMachine } from '../../machines/gates/gate-mutex-pri.js';
 import { gateMutexMachine } from '../../machines/gates/gate-mutex.js';
-import type { Origin } from '../runtime/entity.js';
+import { defineObject, type Effects, type Spec } from '../runtime/definition.js';
+import type { Self } from '../runtime/ref.js';
 import { underLock } from '../runtime/refusals.js';
-import { WaitQueue } from '../runtime/wait-queue.js';
-import type { Waitable, Waiter } from '../runtime/waiter.js';
-import {
-  FIRST,
-  GateActor,
-  NESTED,
-  type GateData,
-  type GateEnvelope,
-  type Qualities,
-} from './gate.js';
+import type { Waiter } from '../runtime/waiter.js';
+import { admit, beginEntry, endAllEntries, FIRST, gateEffects, gateFacts } from './entries.js';
+import { gateHandlers, newGateRecord, ownerOf, viewOfGate } from './entries.js';
+import type { Enter, GateTypes, Qualities } from './entries.js';
 
-type Machine = typeof gateMutexMachine | typeof gateMutexPriMachine;
+export const MUTEX: Qualities = { blocking: true, preempting: true, other: false };
+export const MUTEX_PRI: Qualities = { ...MUTEX, other: true };
 
-/** GateMutex or GateMutexPri. They differ only in their statecharts. */
-export class MutexActor extends GateActor<Machine> implements Waitable {
-  readonly purpose = 'resource';
-  readonly qualities: Qualities;
-  private waiters = new WaitQueue();
-  private ownersPriority = 0;
+const effects = {
+  ...gateEffects,
+  own(self, _: unknown, caller: Waiter) {
+    self.record.savedPriority = caller.record.priority;
+    admit(self, caller, FIRST);
+  },
+  release: endAllEntries,
+  enqueue(self, enter: Enter, caller: Waiter) {
+    block(self, enter, caller);
+    self.record.waiters.push(caller);
+  },
+  enqueueByPriority(self, enter: Enter, caller: Waiter) {
+    block(self, enter, caller);
+    self.record.waiters.insertByPriority(caller);
+  },
+  handOver(self, _: unknown, caller: Waiter) {
+    const next = self.record.waiters.shift()!;
+    self.record.savedPriority = next.record.priority;
+    beginEntry(self, next, FIRST);
+    self.send(caller, { type: 'impact', impact: 'changes' });
+    self.send(next, { type: 'wake', value: FIRST, by: caller });
+  },
+  dequeue: ({ record }, _: unknown, waiter: Waiter) => record.waiters.remove(waiter),
+  boostOwner(self, _: unknown, { record: { priority } }: Waiter) {
+    self.send(ownerOf(self)!, { type: 'inherit', priority });
+  },
+  restorePriority(self, _: unknown, caller: Waiter) {
+    self.send(caller, { type: 'inherit', priority: self.record.savedPriority });
+  },
+  A_pendTaskDisabled({ id }, _: unknown, caller: Waiter) {
+    throw underLock('A_pendTaskDisabled', caller, `wait for ${id}`);
+  },
+  A_enterTaskDisabled({ id }, _: unknown, caller: Waiter) {
+    throw underLock('A_enterTaskDisabled', caller, `wait for ${id}`);
+  },
+} satisfies Effects<GateTypes, string>;
 
-  constructor(origin: Origin, kind: 'gateMutex' | 'gateMutexPri') {
-    super(kind, origin, kind === 'gateMutex' ? gateMutexMachine : gateMutexPriMachine);
-    this.qualities = { blocking: true, preempting: true, other: kind === 'gateMutexPri' };
-  }
+export const gateMutexSpec: Spec<GateTypes, typeof gateMutexMachine> = {
+  kind: 'gateMutex',
+  machine: gateMutexMachine,
+  initial: () => newGateRecord(0),
+  view: viewOfGate,
+  facts: gateFacts,
+  effects,
+  on: gateHandlers,
+};
 
-  protected override get savedPriority(): number {
-    return this.ownersPriority;
-  }
+export const gateMutex = /* @__PURE__ */ defineObject(gateMutexSpec);
 
-  protected override get waiterCount(): number {
-    return this.waiters.size;
-  }
+/** It differs from GateMutex only in its statechart. */
+export const gateMutexPri = /* @__PURE__ */ defineObject<GateTypes, typeof gateMutexPriMachine>({
+  ...gateMutexSpec,
+  kind: 'gateMutexPri',
+  machine: gateMutexPriMachine,
+  effects,
+});
 
-  override view(limit: number): GateData {
-    return { ...super.view(limit), waiters: this.waiters.ids(limit) };
-  }
-
-  override clear(): void {
-    super.clear();
-    this.waiters = new WaitQueue();
-  }
-
-  withdraw(caller: Waiter): void {
-    this.tell({ type: 'withdraw', isLast: this.waiters.size === 1 }, { caller, value: 0 });
-  }
-
-  protected perform(effect: EffectOf<Machine>, envelope: GateEnvelope): void {
-    const { waiters } = this;
-    const { caller, value } = envelope;
-    switch (effect) {
-      case 'own':
-        return this.own(caller);
-      case 'release':
-        return this.endAllEntries();
-      case 'enqueue':
-        caller.block(this, value);
-        return waiters.append(caller);
-      case 'enqueueByPriority':
-        caller.block(this, value);
-        return waiters.insertByPriority(caller);
-      case 'handOver': {
-        const next = waiters.shift();
-        this.own(next);
-        caller.impact = 'changes';
-        return next.wake(FIRST, caller);
-      }
-      case 'nest':
-        return this.beginEntry(caller, NESTED);
-      case 'unnest':
-        return this.endNestedEntry(caller);
-      case 'boostOwner':
-        return this.owner!.inherit(caller.priority);
-      case 'restorePriority':
-        return caller.inherit(this.ownersPriority);
-      case 'dequeue':
-        return waiters.remove(caller);
-      case 'A_pendTaskDisabled':
-      case 'A_enterTaskDisabled':
-        throw underLock(effect, caller, `wait for ${this.id}`);
-      default:
-        return this.performShared(effect, envelope);
-    }
-  }
-
-  private own(owner: Waiter): void {
-    this.ownersPriority = owner.priority;
-    this.beginEntry(owner, FIRST);
-  }
+function block(self: Self<GateTypes>, { timeout = Infinity }: Enter, caller: Waiter): void {
+  self.send(caller, { type: 'block', purpose: 'resource', timeout, value: undefined });
 }

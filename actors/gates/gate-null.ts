@@ -1,17 +1,23 @@
-import type { EffectOf } from '../../machines/effects.js';
 import { gateNullMachine } from '../../machines/gates/gate-null.js';
-import type { Origin } from '../runtime/entity.js';
-import { GateActor, NESTED, type GateEnvelope, type Qualities } from './gate.js';
+import { defineObject } from '../runtime/definition.js';
+import type { Waiter } from '../runtime/waiter.js';
+import { admit, endEntry, gateFacts, gateHandlers, newGateRecord, viewOfGate } from './entries.js';
+import type { GateTypes } from './entries.js';
 
-export class GateNullActor extends GateActor<typeof gateNullMachine> {
-  readonly qualities: Qualities = { blocking: false, preempting: false, other: false };
-
-  constructor(origin: Origin) {
-    super('gateNull', origin, gateNullMachine);
-  }
-
-  protected perform(effect: EffectOf<typeof gateNullMachine>, { caller }: GateEnvelope): void {
-    if (effect === 'nest') this.beginEntry(caller, NESTED);
-    else this.endEntry(caller);
-  }
+interface GateNullTypes extends GateTypes {
+  /** `key` is what every enter gives. */
+  readonly settings: GateTypes['settings'] & { readonly key: number };
 }
+
+export const gateNull = /* @__PURE__ */ defineObject<GateNullTypes, typeof gateNullMachine>({
+  kind: 'gateNull',
+  machine: gateNullMachine,
+  initial: () => newGateRecord(),
+  view: viewOfGate,
+  facts: gateFacts,
+  effects: {
+    nest: (self, _, caller: Waiter) => admit(self, caller, self.settings.key),
+    unnest: (self, _, caller: Waiter) => endEntry(self, caller),
+  },
+  on: gateHandlers,
+});

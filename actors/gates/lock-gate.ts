@@ -1,35 +1,41 @@
-import type { EffectOf } from '../../machines/effects.js';
 import { gateHwiMachine, gateSwiMachine, gateTaskMachine } from '../../machines/gates/lock-gate.js';
 import type { Lock } from '../../machines/kernel/scheduler.js';
-import type { Origin } from '../runtime/entity.js';
-import { GateActor, type GateEnvelope, type Qualities } from './gate.js';
+import type { OfCore } from '../kernel/core.js';
+import { keyOf } from '../kernel/scheduler.js';
+import { defineObject, type Definition } from '../runtime/definition.js';
+import type { Waiter } from '../runtime/waiter.js';
+import { admit, endEntry, gateEffects, gateFacts, gateHandlers } from './entries.js';
+import { newGateRecord, viewOfGate, type GateTypes, type Leave } from './entries.js';
 
-type Machine = typeof gateHwiMachine;
-
-const MACHINES = { hwi: gateHwiMachine, swi: gateSwiMachine, task: gateTaskMachine };
-
-/** GateHwi, GateSwi or GateTask: one of the scheduler's locks, whose key is the gate's. */
-export class LockGateActor extends GateActor<Machine> {
-  readonly qualities: Qualities;
-
-  constructor(
-    origin: Origin,
-    private readonly lock: Lock,
-  ) {
-    super(MACHINES[lock].id, origin, MACHINES[lock]);
-    this.qualities = { blocking: false, preempting: lock !== 'hwi', other: false };
-  }
-
-  protected perform(effect: EffectOf<Machine>, envelope: GateEnvelope): void {
-    const { scheduler } = this.core!;
-    switch (effect) {
-      case 'disable':
-        return this.beginEntry(envelope.caller, scheduler.disable(this.lock, this.id));
-      case 'restore':
-        this.endEntry(envelope.caller);
-        return scheduler.restore(this.lock, envelope.value, this.id);
-      default:
-        return this.performShared(effect, envelope);
-    }
-  }
+interface LockGateTypes extends GateTypes {
+  readonly settings: GateTypes['settings'] & OfCore;
 }
+
+/** One of the scheduler's locks, whose key is the gate's. */
+function lockGate(machine: typeof gateHwiMachine, lock: Lock): Definition<LockGateTypes> {
+  return defineObject<LockGateTypes, typeof gateHwiMachine>({
+    kind: machine.id,
+    machine,
+    initial: () => newGateRecord(),
+    view: viewOfGate,
+    facts: gateFacts,
+    effects: {
+      ...gateEffects,
+      disable(self, _, caller: Waiter) {
+        const { core } = self.settings;
+        const key = keyOf(core, lock);
+        self.send(core.scheduler, { type: 'disable', lock });
+        admit(self, caller, key);
+      },
+      restore(self, { key }: Leave, caller: Waiter) {
+        endEntry(self, caller);
+        self.send(self.settings.core.scheduler, { type: 'restore', lock, key });
+      },
+    },
+    on: gateHandlers,
+  });
+}
+
+export const gateHwi = /* @__PURE__ */ lockGate(gateHwiMachine, 'hwi');
+export const gateSwi = /* @__PURE__ */ lockGate(gateSwiMachine, 'swi');
+export const gateTask = /* @__PURE__ */ lockGate(gateTaskMachine, 'task');

@@ -3,7 +3,7 @@ import type { Problem } from '../../streams/finding.js';
 import { hex } from '../../streams/report/text.js';
 import { call, NO_ARGS, query, type Call } from '../runtime/call.js';
 import { isWholeIn, word } from '../runtime/options.js';
-import type { Thread } from '../runtime/thread.js';
+import type { Thread } from '../runtime/call.js';
 import { HOLDER, SERIAL } from './ledger.js';
 import type { Node } from './node.js';
 import type { Region } from './region.js';
@@ -69,7 +69,7 @@ export abstract class Bytes {
       const { memory } = span.region;
       const [start, length] = [this.#start, this.#length];
       if (!isUsable(span, thread, 'took the bytes of')) return thread.reply(new Uint8Array(length));
-      if (thread.core.bus.hears.access) thread.access(memory.name, start, 'write');
+      if (thread.bus.hears.access) thread.access(memory.name, start, 'write');
       const bytes = memory.bytes(start, length);
       span.node.memory.watcher?.viewTaken({
         segment: memory.name,

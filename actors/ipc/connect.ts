@@ -1,5 +1,5 @@
 import { step, type Call } from '../runtime/call.js';
-import type { Thread } from '../runtime/thread.js';
+import type { Thread } from '../runtime/call.js';
 import { Connection } from './connection.js';
 import { openDefaults } from './defaults.js';
 import { CHANNEL, CHANNEL_SIZE, connectionOf, WITH_MESSAGES, WITH_NOTIFY } from './layout.js';

@@ -1,9 +1,9 @@
-import type { Thread } from '../runtime/thread.js';
+import type { Thread } from '../runtime/call.js';
 import { CHANNEL, CHANNEL_SIZE, WITH_MESSAGES, WITH_NOTIFY } from './layout.js';
 import type { NameLink } from './name-link.js';
 import type { Node } from './node.js';
 import { NotifyLine } from './notify-line.js';
-import type { Segment } from './shared-memory.js';
+import type { Segment } from '../runtime/shared-memory.js';
 
 /** This processor's end of the memory that it shares with one remote: a channel each way. */
 export class Connection {

@@ -1,5 +1,5 @@
 import type { Call } from '../runtime/call.js';
-import type { Thread } from '../runtime/thread.js';
+import type { Thread } from '../runtime/call.js';
 import { layOutGate } from './gate-mp-layout.js';
 import { GateMPActor } from './gate-mp.js';
 import { HeapMemActor } from './heap-mem-mp.js';
@@ -18,7 +18,7 @@ export function* resetMarks(node: Node): Call {
   yield* privately(node, (thread) => {
     for (const region of regions) {
       const isLost = region?.options.survivesReset === false && region.owner === self;
-      if (isLost && core.power.boots > 1) region.memory.wipe(thread);
+      if (isLost && core.power.record.boots > 1) region.memory.wipe(thread);
     }
     for (let a = 0; a < size; a++) {
       for (let b = 0; b < size; b++) {

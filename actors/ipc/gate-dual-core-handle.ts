@@ -1,9 +1,10 @@
 import { MisuseError, ModelError, show } from '../../streams/errors.js';
 import { hex } from '../../streams/report/text.js';
-import { checkKey, holdGate, queryGate } from '../gates/gate.js';
+import { checkKey } from '../runtime/options.js';
+import { holdGate, queryGate } from '../gates/gate.js';
 import type { GateProvider, GateQuality } from '../gates/gate.js';
 import { call, NO_ARGS, query, type Call } from '../runtime/call.js';
-import { KernelHandle } from '../runtime/handle.js';
+import { KernelHandle } from '../kernel/handle.js';
 import { checkOptions, flag, isWholeIn, wholeNumber } from '../runtime/options.js';
 import type { ObjectOptions } from '../runtime/options.js';
 import { GateDualCoreActor, type GateDualCoreData, type StallStats } from './gate-dual-core.js';
@@ -87,7 +88,7 @@ export function declareGateDualCore(
   }
   // A reset forgets the gates that were created while the processor ran.
   const earlier = dualCoreGates.get(index);
-  if (earlier === 0 || earlier === core.power.boots) {
+  if (earlier === 0 || earlier === core.power.record.boots) {
     const cure = 'Give it another index. Deleting a gate does not free its index.';
     throw new MisuseError('E_gateInUse', `${core.id} has used the index ${index} already.`, cure);
   }
@@ -99,7 +100,7 @@ export function declareGateDualCore(
     );
   }
   fabric.dualCores.set(address, cores);
-  dualCoreGates.set(index, core.power.boots);
+  dualCoreGates.set(index, core.power.record.boots);
   const coreId = cores.indexOf(core);
   const wiring = {
     gates: memory.segment(`gateArray at ${hex(address)}`, 4 * MAX_GATES),
@@ -110,7 +111,7 @@ export function declareGateDualCore(
     enableStats: flag(options.enableStats ?? false, 'enableStats'),
   };
   const actor = core.runtime.add(new GateDualCoreActor(origin, wiring, () => memory.cover()));
-  const { bus } = core;
+  const { bus } = core.runtime;
   // No pointer into a region is odd, so this one names the word for the analyses.
   const pointer = (address + 4 * index) | 1;
   const share = { object: actor.id, processor: core.id, pointer, isCreator: false };

@@ -2,10 +2,11 @@ import type { EffectOf } from '../../machines/effects.js';
 import { gateDualCoreMachine } from '../../machines/ipc/gate-dual-core.js';
 import { MisuseError, UNCHECKED } from '../../streams/errors.js';
 import type { Core } from '../kernel/core.js';
-import { Actor } from '../runtime/actor.js';
-import type { Origin } from '../runtime/entity.js';
-import type { Thread } from '../runtime/thread.js';
-import type { Accessor, Segment } from './shared-memory.js';
+import { keyOf } from '../kernel/scheduler.js';
+import { Actor } from '../legacy/actor.js';
+import type { Origin } from '../legacy/entity.js';
+import type { Thread } from '../runtime/call.js';
+import type { Accessor, Segment } from '../runtime/shared-memory.js';
 import { announceWait } from './steps.js';
 
 /** Over `enter` and `sync`. A stall is a try that found the other core in the way. */
@@ -65,7 +66,7 @@ export class GateDualCoreActor extends Actor<Machine, GateDualCoreData, Visit> {
     this.theirs = 1 << (8 * (1 - wiring.coreId));
   }
 
-  view(): GateDualCoreData {
+  override view(): GateDualCoreData {
     return { index: this.wiring.index, owner: this.owner?.id ?? null, ...this.stats };
   }
 
@@ -96,28 +97,29 @@ export class GateDualCoreActor extends Actor<Machine, GateDualCoreData, Visit> {
   }
 
   tell(type: 'enter' | 'leave' | 'sync', thread: Thread, key: number = 0): void {
-    this.send({ type }, { thread, key, stalls: 0 });
+    this.fire({ type }, { thread, key, stalls: 0 });
   }
 
   delete(): void {
-    this.send({ type: 'delete' }, { thread: this.owner!, key: 0, stalls: 0 });
+    this.fire({ type: 'delete' }, { thread: this.owner!, key: 0, stalls: 0 });
   }
 
   protected perform(effect: EffectOf<Machine>, visit: Visit): void {
     const { bus, word, ours, theirs, id: object } = this;
     const { gates } = this.wiring;
     const { thread } = visit;
-    const { id, site } = thread ?? {};
+    const { id, callSite: site } = thread ?? {};
     switch (effect) {
       case 'maskInterrupts':
-        visit.key = this.core.scheduler.disable('hwi', object);
+        visit.key = keyOf(this.core, 'hwi');
+        this.send(this.core.scheduler, { type: 'disable', lock: 'hwi' });
         return;
       case 'unmaskInterrupts':
-        return this.core.scheduler.restore('hwi', visit.key, object);
+        return this.send(this.core.scheduler, { type: 'restore', lock: 'hwi', key: visit.key });
       case 'raiseFlag': {
         const old = gates.setBits(thread, word, ours);
         if (!(old & IS_CLEARED)) this.reportUncleared(thread);
-        return this.send({ type: 'raised', isTheirsUp: (old & theirs) !== 0 }, visit);
+        return this.fire({ type: 'raised', isTheirsUp: (old & theirs) !== 0 }, visit);
       }
       case 'lowerFlag':
         return void gates.clearBits(thread, word, ours);
@@ -125,15 +127,15 @@ export class GateDualCoreActor extends Actor<Machine, GateDualCoreData, Visit> {
       case 'clearBothFlags':
         return thread.onResume(() => {
           gates.clearBits(thread, word, effect === 'backOff' ? ours : ours | theirs);
-          this.send({ type: 'lowered' }, visit);
+          this.fire({ type: 'lowered' }, visit);
         });
       case 'retryWhenTheirsIsDown':
         this.spinWhile(thread, theirs, 'gate');
-        return thread.onResume(() => this.send({ type: 'enter' }, visit));
+        return thread.onResume(() => this.fire({ type: 'enter' }, visit));
       case 'awaitOtherCore':
         this.spinWhile(thread, ours, 'sync');
         return thread.onResume(() =>
-          this.send({ type: 'looked', isOwnUp: (gates.read(thread, word) & ours) !== 0 }, visit),
+          this.fire({ type: 'looked', isOwnUp: (gates.read(thread, word) & ours) !== 0 }, visit),
         );
       case 'stall':
         return void visit.stalls++;

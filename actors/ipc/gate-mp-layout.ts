@@ -1,5 +1,5 @@
 import type { RemoteProtect } from '../../machines/ipc/gate-mp.js';
-import type { Thread } from '../runtime/thread.js';
+import type { Thread } from '../runtime/call.js';
 import type { Node } from './node.js';
 import type { Place } from './placement.js';
 

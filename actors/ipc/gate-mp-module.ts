@@ -1,12 +1,13 @@
 import type { RemoteProtect } from '../../machines/ipc/gate-mp.js';
 import { MisuseError, ModelError, show, UNCHECKED } from '../../streams/errors.js';
 import { hex } from '../../streams/report/text.js';
-import { checkKey, holdGate, queryGate } from '../gates/gate.js';
+import { checkKey } from '../runtime/options.js';
+import { holdGate, queryGate } from '../gates/gate.js';
 import type { GateProvider, GateQuality } from '../gates/gate.js';
 import { argsOf, call, NO_ARGS, query, routine, step, type Call } from '../runtime/call.js';
 import { Handle } from '../runtime/handle.js';
 import { checkOptions, oneOf } from '../runtime/options.js';
-import type { Thread } from '../runtime/thread.js';
+import type { Thread } from '../runtime/call.js';
 import { GATE, layOutGate, LOCAL_PROTECTS, REMOTE_PROTECTS } from './gate-mp-layout.js';
 import type { LocalProtect, Protection } from './gate-mp-layout.js';
 import { GateMPActor, type GateMPData } from './gate-mp.js';

@@ -1,19 +1,20 @@
+import { coreOf } from '../kernel/core.js';
 import type { EffectOf } from '../../machines/effects.js';
 import { gateMPMachine, type GateMPEvent, type RemoteProtect } from '../../machines/ipc/gate-mp.js';
 import { signalsOf } from '../../machines/signals.js';
 import { MisuseError, UNCHECKED } from '../../streams/errors.js';
 import { libraryGate } from '../gates/declare.js';
-import type { GateActor } from '../gates/gate.js';
+import type { GateRef } from '../gates/entries.js';
 import { step, type Call } from '../runtime/call.js';
 import type { ObjectOptions } from '../runtime/options.js';
-import type { Thread } from '../runtime/thread.js';
+import type { Thread } from '../runtime/call.js';
 import { AbandonedError } from './abandoned.js';
 import { GATE, LOCAL_PROTECTS, lockWordOf, REMOTE_PROTECTS } from './gate-mp-layout.js';
 import type { LocalProtect, Protection } from './gate-mp-layout.js';
 import type { Node } from './node.js';
 import type { Place } from './placement.js';
 import { SharedActor, STAMP_WORD } from './shared-actor.js';
-import type { Segment } from './shared-memory.js';
+import type { Segment } from '../runtime/shared-memory.js';
 import { announceWait } from './steps.js';
 
 export interface GateMPData extends Protection {
@@ -59,7 +60,7 @@ export class GateMPActor extends SharedActor<Machine, GateMPData, Visit> impleme
   private readonly side: number;
   private readonly inside: Thread[] = [];
   private abandonedBy = -1;
-  private localGate: GateActor | undefined = undefined;
+  private localGate: GateRef | undefined = undefined;
 
   /** The step must be covered. */
   constructor(node: Node, thread: Thread, place: Place, label: string, options?: ObjectOptions) {
@@ -85,13 +86,13 @@ export class GateMPActor extends SharedActor<Machine, GateMPData, Visit> impleme
   }
 
   /** A processor has one local lock of each kind, which all of its gates share. */
-  private get local(): GateActor | undefined {
+  private get local(): GateRef | undefined {
     if (this.localGate || this.localProtect === 'NONE') return this.localGate;
     const kind = LOCAL_GATES[this.localProtect];
     return (this.localGate = libraryGate(this.node.core, kind, `GateMP.${kind}`));
   }
 
-  view(): GateMPData {
+  override view(): GateMPData {
     const { localProtect, remoteProtect, lock, inside, opens } = this;
     const owner = inside[0]?.id ?? null;
     return { localProtect, remoteProtect, lock, owner, depth: inside.length, opens };
@@ -104,7 +105,7 @@ export class GateMPActor extends SharedActor<Machine, GateMPData, Visit> impleme
       this.sendSignal(ENTER(), { thread, key: key as number, then, job: undefined });
     };
     if (!this.local) return claim(0);
-    this.local.enter(thread);
+    thread.send(this.local, { type: 'enter' });
     thread.onResume(claim);
   }
 
@@ -112,7 +113,7 @@ export class GateMPActor extends SharedActor<Machine, GateMPData, Visit> impleme
     const isEntered = this.inside.length > 0;
     const visit = { thread, key, then: undefined, job: undefined };
     this.sendSignal(LEAVE(this.inside.length === 1), visit);
-    if (isEntered) this.local?.leave(thread, key);
+    if (isEntered && this.local) thread.send(this.local, { type: 'leave', key });
   }
 
   /** Runs `job` inside the gate, in the present step if it can, and replies with what that gives. */
@@ -130,7 +131,7 @@ export class GateMPActor extends SharedActor<Machine, GateMPData, Visit> impleme
   }
 
   closeOrDelete(type: 'close' | 'delete', thread: Thread): void {
-    this.send(
+    this.fire(
       { type, isOpen: this.opens > 0 },
       { thread, key: 0, then: undefined, job: undefined },
     );
@@ -171,7 +172,7 @@ export class GateMPActor extends SharedActor<Machine, GateMPData, Visit> impleme
   private isIndivisibleFor(thread: Thread): boolean {
     if (this.mayBlock || this.remoteProtect === 'CUSTOM1' || this.inside.length > 0) return false;
     const isBarred = thread.context === 'hwi' && this.localProtect === 'TASKLET';
-    return !isBarred && !thread.core.power.mayFail;
+    return !isBarred && coreOf(thread).power.record.armedFaults.length === 0;
   }
 
   protected perform(effect: EffectOf<Machine>, visit: Visit): void {
@@ -195,7 +196,7 @@ export class GateMPActor extends SharedActor<Machine, GateMPData, Visit> impleme
       case 'E_abandoned':
         throw AbandonedError.atGate(this.id, this.node.nameOf(this.abandonedBy));
       case 'dropLocalLock':
-        return this.local?.leave(thread, visit.key);
+        return this.local && thread.send(this.local, { type: 'leave', key: visit.key });
       case 'spinOnLock':
         this.spin(thread, () => this.locks.peek(this.lockWord) === 0 || this.inside.length > 0);
         return thread.onResume(() => this.enter(thread, visit.then));
@@ -248,14 +249,14 @@ export class GateMPActor extends SharedActor<Machine, GateMPData, Visit> impleme
       else mustWait = this.read(thread, GATE.TURN) === other;
       const rival = mustWait ? this.peek(other === 0 ? GATE.CREATOR : GATE.OPENER) - 1 : -1;
       if (this.noticeDeath(rival, visit)) return;
-      this.send({ type: 'stepped', mustWait }, visit);
+      this.fire({ type: 'stepped', mustWait }, visit);
     });
   }
 
   private noticeDeath(holder: number, visit: Visit): boolean {
     if (holder < 0 || !this.node.memory.mortality?.isDead(holder)) return false;
     this.abandonedBy = holder;
-    this.send({ type: 'abandoned', isLibrary: visit.then !== undefined }, visit);
+    this.fire({ type: 'abandoned', isLibrary: visit.then !== undefined }, visit);
     return true;
   }
 
@@ -286,7 +287,7 @@ export class GateMPActor extends SharedActor<Machine, GateMPData, Visit> impleme
 
   private admit({ thread, key, then }: Visit, isOwner: boolean): void {
     const { bus } = this;
-    const { id, site } = thread;
+    const { id, callSite: site } = thread;
     if (isOwner) this.inside.unshift(thread);
     else this.inside.push(thread);
     bus.hears.acquire?.next({

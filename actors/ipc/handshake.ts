@@ -2,8 +2,9 @@ import type { EffectOf } from '../../machines/effects.js';
 import { handshakeMachine, type HandshakeEvent, type Mark } from '../../machines/ipc/handshake.js';
 import { MisuseError } from '../../streams/errors.js';
 import type { IpcWait } from '../../streams/ipc/events.js';
-import { spinUntil, step, type Call } from '../runtime/call.js';
-import type { Thread } from '../runtime/thread.js';
+import { spinUntil } from '../legacy/entity.js';
+import { step, type Call } from '../runtime/call.js';
+import type { Thread } from '../runtime/call.js';
 import { connect, disconnect } from './connect.js';
 import { dropDefaults, openDefaults } from './defaults.js';
 import { runHooks } from './hooks.js';
@@ -65,7 +66,7 @@ export class HandshakeActor extends Protocol<Machine, HandshakeData, Status, Err
     this.peer = node.nameOf(remote);
   }
 
-  view(): HandshakeData {
+  override view(): HandshakeData {
     const { peer: remote, count, own, theirs } = this;
     return { remote, count, mark: markFor(own), theirMark: markFor(theirs) };
   }

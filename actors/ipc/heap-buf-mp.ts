@@ -4,7 +4,7 @@ import { signalsOf } from '../../machines/signals.js';
 import { MisuseError } from '../../streams/errors.js';
 import { hex } from '../../streams/report/text.js';
 import type { ObjectOptions } from '../runtime/options.js';
-import type { Thread } from '../runtime/thread.js';
+import type { Thread } from '../runtime/call.js';
 import type { GateMPActor } from './gate-mp.js';
 import { HEAP, HeapActor, type HeapStats, type Order } from './heap.js';
 import { roundUp } from './layout.js';

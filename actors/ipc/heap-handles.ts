@@ -2,7 +2,7 @@ import { MisuseError, ModelError, show, UNCHECKED } from '../../streams/errors.j
 import { call, NO_ARGS, routine, type Call } from '../runtime/call.js';
 import { Handle } from '../runtime/handle.js';
 import { wholeNumber } from '../runtime/options.js';
-import type { Thread } from '../runtime/thread.js';
+import type { Thread } from '../runtime/call.js';
 import type { Impact } from '../runtime/waiter.js';
 import { Block } from './block.js';
 import { closeGate } from './gate-mp-module.js';

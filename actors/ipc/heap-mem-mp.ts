@@ -4,7 +4,7 @@ import { MisuseError } from '../../streams/errors.js';
 import { hex } from '../../streams/report/text.js';
 import type { Call } from '../runtime/call.js';
 import type { ObjectOptions } from '../runtime/options.js';
-import type { Thread } from '../runtime/thread.js';
+import type { Thread } from '../runtime/call.js';
 import type { GateMPActor } from './gate-mp.js';
 import { HEAP, HeapActor, type HeapStats, type Order } from './heap.js';
 import { roundUp } from './layout.js';
@@ -65,7 +65,7 @@ export class HeapMemActor extends HeapActor<Machine> {
   /** Inside the gate. */
   restore(thread: Thread): void {
     const order = { thread, size: 0, align: 0, block: 0, serial: 0, flags: 0, error: undefined };
-    this.send({ type: 'restore' }, order);
+    this.fire({ type: 'restore' }, order);
   }
 
   stats(thread: Thread): HeapStats {
@@ -82,7 +82,7 @@ export class HeapMemActor extends HeapActor<Machine> {
   protected sendAlloc(order: Order): void {
     const { size, align } = order;
     order.size = roundUp(size, this.region.line);
-    this.send(
+    this.fire(
       { type: 'alloc', isOddAlign: (align & (align - 1)) !== 0, isEmpty: size === 0 },
       order,
     );
@@ -93,7 +93,7 @@ export class HeapMemActor extends HeapActor<Machine> {
     const { line } = this.region;
     order.size = roundUp(order.size, line);
     const isOutside = block < this.start || block + Math.max(order.size, line) > this.extent;
-    this.send({ type: 'free', isMisaligned: block % line !== 0, isOutside }, order);
+    this.fire({ type: 'free', isMisaligned: block % line !== 0, isOutside }, order);
   }
 
   protected perform(effect: EffectOf<Machine>, order: Order): void {
@@ -117,7 +117,7 @@ export class HeapMemActor extends HeapActor<Machine> {
         const end = this.endOf(thread, block);
         this.takeBack(thread, block, (order.size = end - block));
         const touchesBelow = below !== 0 && this.endOf(thread, below) === block;
-        return this.send({ type: 'placed', touchesBelow, touchesAbove: range === end }, order);
+        return this.fire({ type: 'placed', touchesBelow, touchesAbove: range === end }, order);
       }
       case 'linkRange':
         this.link(thread, block, range);
@@ -157,9 +157,9 @@ export class HeapMemActor extends HeapActor<Machine> {
       this.range = at;
       order.block = block | 0;
       const [leavesHead, leavesTail] = [block > at, rest > 0];
-      return this.send({ type: 'searched', fits: true, leavesHead, leavesTail }, order);
+      return this.fire({ type: 'searched', fits: true, leavesHead, leavesTail }, order);
     }
-    this.send({ type: 'searched', fits: false, leavesHead: false, leavesTail: false }, order);
+    this.fire({ type: 'searched', fits: false, leavesHead: false, leavesTail: false }, order);
   }
 
   private findNeighbours(order: Order): void {
@@ -174,7 +174,7 @@ export class HeapMemActor extends HeapActor<Machine> {
     // An entry that says free, where no range is, lies inside a block that was handed out since.
     const record = known === 'free' ? 'unknown' : known;
     const isWrongSize = this.ledger.read(thread, block, SIZE) !== size;
-    this.send({ type: 'audit', overlapsFree, record, isWrongSize }, order);
+    this.fire({ type: 'audit', overlapsFree, record, isWrongSize }, order);
   }
 
   /** The free range after `range`, or for 0, the first. */

@@ -2,7 +2,7 @@ import { MisuseError } from '../../streams/errors.js';
 import { hex } from '../../streams/report/text.js';
 import { argsOf, routine, type Call } from '../runtime/call.js';
 import { checkOptions, flag, wholeNumber, type ObjectOptions } from '../runtime/options.js';
-import type { Thread } from '../runtime/thread.js';
+import type { Thread } from '../runtime/call.js';
 import { GateMP, openGate } from './gate-mp-module.js';
 import type { GateMPActor } from './gate-mp.js';
 import { HeapBufActor, heapBufHeader } from './heap-buf-mp.js';

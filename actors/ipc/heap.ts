@@ -3,8 +3,8 @@ import type { BlockRecord } from '../../machines/ipc/heap.js';
 import { MisuseError, UNCHECKED } from '../../streams/errors.js';
 import type { HeapError } from '../../streams/ipc/events.js';
 import { hex } from '../../streams/report/text.js';
-import type { Origin } from '../runtime/entity.js';
-import type { Thread } from '../runtime/thread.js';
+import type { Origin } from '../legacy/entity.js';
+import type { Thread } from '../runtime/call.js';
 import type { GateMPActor } from './gate-mp.js';
 import { HOLDER, HOLDER_ID, LIBRARYS, QUEUED, SERIAL, SIZE, STAMP, type Ledger } from './ledger.js';
 import type { Node } from './node.js';
@@ -91,7 +91,7 @@ export abstract class HeapActor<
     return this.node.heaps;
   }
 
-  view(limit: number): HeapData {
+  override view(limit: number): HeapData {
     return { totalSize: this.size, used: this.peek(HEAP.USED), blocks: this.blocks(limit) };
   }
 
@@ -177,7 +177,7 @@ export abstract class HeapActor<
       size,
       used,
       isLibrary: flags !== 0,
-      site: thread.site,
+      site: thread.callSite,
     });
   }
 
@@ -209,7 +209,7 @@ export abstract class HeapActor<
       size,
       error,
       free: this.size - this.peek(HEAP.USED),
-      site: thread.site,
+      site: thread.callSite,
     });
   }
 

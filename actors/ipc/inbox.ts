@@ -1,7 +1,7 @@
-import { HwiActor } from '../kernel/hwi.js';
-import { SwiActor } from '../kernel/swi.js';
+import { libraryHwi, type HwiRef } from '../kernel/hwi.js';
+import { librarySwi, type SwiRef } from '../kernel/swi.js';
 import { step, type Call } from '../runtime/call.js';
-import type { Thread } from '../runtime/thread.js';
+import type { Thread } from '../runtime/call.js';
 import type { Connection } from './connection.js';
 import { CHANNEL, CHORES, NAME_EVENT, TRANSPORT_EVENT } from './layout.js';
 import { nameLinkOf } from './name-link.js';
@@ -13,8 +13,8 @@ import { drain } from './transport.js';
  * name queries to a Swi, so no task has to run for either.
  */
 export class Inbox {
-  private hwi: HwiActor | undefined = undefined;
-  private swi: SwiActor | undefined = undefined;
+  private hwi: HwiRef | undefined = undefined;
+  private swi: SwiRef | undefined = undefined;
   private readonly rung: Connection[] = [];
   private readonly withChores: Connection[] = [];
 
@@ -32,11 +32,10 @@ export class Inbox {
     connection.isRung = true;
     const { node } = this;
     if (!this.hwi) {
-      const info = { kind: 'hwi', priority: 0, internal: true } as const;
       const origin = node.originOf('Ipc', 'doorbell()');
-      this.hwi = node.add(new HwiActor(origin, info, this.serve.bind(this)));
+      this.hwi = libraryHwi(node.core, origin, { priority: 0, body: this.serve.bind(this) });
     }
-    this.hwi.raise(connection.peer);
+    node.core.runtime.send(this.hwi, { type: 'raise', by: connection.peer });
   }
 
   private *serve(): Call {
@@ -68,11 +67,9 @@ export class Inbox {
     connection.chores |= pending & CHORES;
     const { node } = this;
     if (!this.swi) {
-      const priority = node.core.settings.swiPriorities - 1;
-      const info = { kind: 'swi', priority, internal: true } as const;
       const origin = node.originOf('Ipc', 'transport()');
-      this.swi = node.add(new SwiActor(origin, info, 0, this.doChores.bind(this)));
+      this.swi = librarySwi(node.core, origin, this.doChores.bind(this));
     }
-    this.swi.post(thread.id);
+    thread.send(this.swi, { type: 'post' });
   }
 }

@@ -1,10 +1,11 @@
+import { passPoint } from '../kernel/faults.js';
 import type { Observable } from 'rxjs';
 import { MisuseError, UNCHECKED } from '../../streams/errors.js';
 import { call, NO_ARGS, query, routine, type Call } from '../runtime/call.js';
-import type { Snapshot } from '../runtime/entity.js';
+import type { Snapshot } from '../runtime/ref.js';
 import { checkOptions, flag } from '../runtime/options.js';
 import { requireBuilder } from '../runtime/refusals.js';
-import type { Thread } from '../runtime/thread.js';
+import type { Thread } from '../runtime/call.js';
 import { checkCallback, type UserFxn } from './hooks.js';
 import { BOARD, BOARD_ROW } from './layout.js';
 import { idIn, type ProcessorRef } from './node.js';
@@ -134,6 +135,6 @@ export class Ipc {
 /** Makes a call whose success is a point that a fault can name. */
 function* passing(point: string, thread: Thread, steps: Call<Status>): Call<Status> {
   const status = yield* steps;
-  if (statusCode(status) >= 0) thread.core.power.points?.pass(point, thread);
+  if (statusCode(status) >= 0) passPoint(thread, point);
   return status;
 }

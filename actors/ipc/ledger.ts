@@ -1,5 +1,5 @@
 import type { Region } from './region.js';
-import type { Accessor, Segment, SharedMemory } from './shared-memory.js';
+import type { Accessor, Segment, SharedMemory } from '../runtime/shared-memory.js';
 
 /** The words of an entry. */
 export const SIZE = 0;

@@ -4,11 +4,11 @@ import { signalsOf } from '../../machines/signals.js';
 import { MisuseError, UNCHECKED } from '../../streams/errors.js';
 import { Fifo } from '../../streams/fifo.js';
 import { hex } from '../../streams/report/text.js';
-import { Actor } from '../runtime/actor.js';
+import { Actor } from '../legacy/actor.js';
 import type { ObjectOptions } from '../runtime/options.js';
 import { mayNotWait, stillAwaited, underLock } from '../runtime/refusals.js';
-import type { Thread } from '../runtime/thread.js';
-import type { Waitable } from '../runtime/waiter.js';
+import type { Thread } from '../runtime/call.js';
+import type { Waitable } from '../legacy/entity.js';
 import { HOLDER } from './ledger.js';
 import { Message } from './message.js';
 import type { Node } from './node.js';
@@ -73,7 +73,7 @@ export class QueueActor extends Actor<Machine, MessageQData, Visit> implements W
     return this.urgent.length + this.high.size + this.normal.size;
   }
 
-  view(): MessageQData {
+  override view(): MessageQData {
     return { queueId: this.queueId, count: this.count, reader: this.reader?.id ?? null };
   }
 
@@ -100,7 +100,7 @@ export class QueueActor extends Actor<Machine, MessageQData, Visit> implements W
   }
 
   tell(type: 'unblock' | 'withdraw' | 'delete', thread: Thread): void {
-    this.send({ type }, { thread, message: undefined, timeout: 0, hasWaited: false });
+    this.fire({ type }, { thread, message: undefined, timeout: 0, hasWaited: false });
   }
 
   withdraw(): void {

@@ -1,8 +1,9 @@
+import { coreOf } from '../kernel/core.js';
 import type { MessagePriority } from '../../machines/ipc/message-q.js';
 import { ambient } from '../runtime/call.js';
 import { Bytes, isUsable, type Space, type Span } from './block.js';
 import type { Node } from './node.js';
-import type { Thread } from '../runtime/thread.js';
+import type { Thread } from '../runtime/call.js';
 
 export const HEADER_SIZE = 40;
 /** The heap id of a message that `staticMsgInit` set up. */
@@ -134,7 +135,7 @@ export class Message extends Bytes {
     const { thread } = ambient;
     const parcel = this.#parcel;
     const { core, memory } = parcel.node;
-    if (thread?.core.runtime !== core.runtime) return true;
+    if (!thread || coreOf(thread).runtime !== core.runtime) return true;
     memory.watcher?.headerUsed(core.id, parcel.offset, mode);
     return isUsable(parcel, thread, `${mode === 'read' ? 'read' : 'set'} the ${field} of`);
   }

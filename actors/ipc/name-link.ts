@@ -1,13 +1,13 @@
 import { libraryGate } from '../gates/declare.js';
-import type { GateActor } from '../gates/gate.js';
+import type { GateRef } from '../gates/entries.js';
 import { step, type Call } from '../runtime/call.js';
 import { mayNotWait, underLock } from '../runtime/refusals.js';
-import type { Thread } from '../runtime/thread.js';
-import type { Waitable } from '../runtime/waiter.js';
+import type { Thread } from '../runtime/call.js';
+import type { Waitable } from '../legacy/entity.js';
 import type { Connection } from './connection.js';
 import { CHANNEL, NAME_EVENT, WITH_NOTIFY } from './layout.js';
 import type { NameValue } from './name-table.js';
-import type { Segment } from './shared-memory.js';
+import type { Segment } from '../runtime/shared-memory.js';
 import { announceWait, privately, readWord } from './steps.js';
 
 /** In place of a length: the name is unknown, or its value is a word. */
@@ -23,7 +23,7 @@ export function nameLinkOf(connection: Connection): NameLink {
 export class NameLink implements Waitable {
   readonly id: string;
   readonly purpose = 'resource';
-  private turn: GateActor | undefined = undefined;
+  private turn: GateRef | undefined = undefined;
   private asker: Thread | undefined = undefined;
   private query = 0;
 
@@ -38,10 +38,10 @@ export class NameLink implements Waitable {
     if (caller !== 'task') throw mayNotWait(thread, `${peer} for the name '${name}'`);
     if (!((yield* readWord(memory, outbound + CHANNEL.setUp)) & WITH_NOTIFY)) return undefined;
     const turn = (this.turn ??= this.newTurn());
-    const key = yield* step<number>('neutral', () => turn.enter(thread));
+    const key = yield* step<number>('neutral', () => thread.send(turn, { type: 'enter' }));
     const isAnswered = yield* privately(node, () => this.send(thread, table, name, timeout));
     return yield* privately(node, () => {
-      turn.leave(thread, key);
+      thread.send(turn, { type: 'leave', key });
       return isAnswered ? readValue(memory, thread, outbound + CHANNEL.value) : undefined;
     });
   }
@@ -98,7 +98,7 @@ export class NameLink implements Waitable {
   }
 
   /** It outlives the connection, since a task may be inside when that is taken down. */
-  private newTurn(): GateActor {
+  private newTurn(): GateRef {
     const { node, remote } = this.connection;
     return libraryGate(node.core, 'gateMutex', `NameServer.turn:${remote}`);
   }

@@ -1,3 +1,4 @@
+import { coreOf } from '../kernel/core.js';
 import { MisuseError } from '../../streams/errors.js';
 import type { Duration } from '../../streams/time.js';
 import { call, NO_ARGS, query, routine, timeoutOf, type Call } from '../runtime/call.js';
@@ -100,7 +101,7 @@ export class NameServer extends Handle<NameServerData> {
     return call(table, 'delete', NO_ARGS, 'changes', (thread) => {
       for (const name of Array.from(table.names)) while (table.remove(thread, name));
       table.node.tables.delete(table.table);
-      thread.core.runtime.remove(table);
+      coreOf(thread).runtime.remove(table);
     });
   }
 }

@@ -1,7 +1,8 @@
 import { MisuseError, ModelError, show } from '../../streams/errors.js';
-import { spinUntil, step, type Call } from '../runtime/call.js';
-import { Entity } from '../runtime/entity.js';
-import type { Thread } from '../runtime/thread.js';
+import { spinUntil } from '../legacy/entity.js';
+import { step, type Call } from '../runtime/call.js';
+import { Entity } from '../legacy/entity.js';
+import type { Thread } from '../runtime/call.js';
 import { BOARD, BOARD_ROW } from './layout.js';
 import { nameLinkOf } from './name-link.js';
 import type { Node } from './node.js';
@@ -57,7 +58,7 @@ export class NameTable extends Entity<NameServerData> {
     return this.entries.keys();
   }
 
-  view(limit: number): NameServerData {
+  override view(limit: number): NameServerData {
     return { count: this.count, names: [...this.names].slice(0, limit) };
   }
 
@@ -160,7 +161,7 @@ export class NameTable extends Entity<NameServerData> {
   private missed(thread: Thread, name: string, asked: string[], namesBefore: number): Call {
     const { bus, node, table, id: object } = this;
     const { now: time } = bus;
-    const { id, site } = thread;
+    const { id, callSite: site } = thread;
     bus.hears.nameMiss?.next({
       type: 'nameMiss',
       time,

@@ -3,10 +3,10 @@ import { MisuseError, show } from '../../streams/errors.js';
 import { nearest } from '../../streams/nearest.js';
 import { hex } from '../../streams/report/text.js';
 import type { Core } from '../kernel/core.js';
-import type { Entity, Origin } from '../runtime/entity.js';
+import type { Entity, Origin } from '../legacy/entity.js';
 import { Handle } from '../runtime/handle.js';
 import { isWholeIn, type ObjectOptions } from '../runtime/options.js';
-import type { Thread } from '../runtime/thread.js';
+import type { Thread } from '../runtime/call.js';
 import type { Connection } from './connection.js';
 import type { GateMPActor } from './gate-mp.js';
 import type { HandshakeActor } from './handshake.js';
@@ -18,7 +18,7 @@ import type { NameTable } from './name-table.js';
 import type { NotifyLine } from './notify-line.js';
 import { checkRegionId, Region } from './region.js';
 import type { IpcSettings } from './settings.js';
-import type { Segment, SharedMemory } from './shared-memory.js';
+import type { Segment, SharedMemory } from '../runtime/shared-memory.js';
 import type { Station } from './station.js';
 
 /** A processor, its name or its MultiProc id. */
@@ -60,7 +60,7 @@ export class Node {
   ) {
     const { core, memory } = station;
     this.core = core;
-    this.bus = core.bus;
+    this.bus = core.runtime.bus;
     this.self = core.index;
     this.size = core.runtime.cores.length;
     this.memory = memory;
@@ -143,17 +143,16 @@ export class Node {
   }
 
   /** For an object such as `dsp.GateMP:log`. A name that is in use here gets a number. */
-  originOf(module: string, label: string, options?: ObjectOptions): Origin {
+  originOf(module: string, label: string, options?: ObjectOptions): Origin & { id: string } {
     const { core } = this;
     let name = `${module}:${label}`;
     for (let n = 2; core.runtime.find(`${core.id}.${name}`); n++) name = `${module}:${label}#${n}`;
-    return { scope: core.runtime, core, name, findings: options?.findings };
+    return core.originOf(name, 'object', options);
   }
 
   /** Takes in an object that a call made, and gives it the line of that call. */
   add<Added extends Entity>(entity: Added, by?: Thread): Added {
-    entity.site = by?.site;
-    return this.core.runtime.add(entity, false);
+    return this.core.runtime.add(entity, { site: by?.callSite });
   }
 }
 

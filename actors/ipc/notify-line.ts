@@ -1,8 +1,11 @@
+import { keyOf } from '../kernel/scheduler.js';
+import { coreOf } from '../kernel/core.js';
 import type { EffectOf } from '../../machines/effects.js';
 import { notifyMachine, type NotifyEvent } from '../../machines/ipc/notify.js';
 import { MisuseError } from '../../streams/errors.js';
-import { spinUntil, step, type Call } from '../runtime/call.js';
-import type { Thread } from '../runtime/thread.js';
+import { spinUntil } from '../legacy/entity.js';
+import { step, type Call } from '../runtime/call.js';
+import type { Thread } from '../runtime/call.js';
 import type { Connection } from './connection.js';
 import { outcomeOf, type Callback } from './hooks.js';
 import { CHANNEL, CHORES, WITH_NOTIFY } from './layout.js';
@@ -64,24 +67,24 @@ export class NotifyLine extends Protocol<Machine, NotifyData, SendStatus, Sendin
     return this.hasTag('enabled');
   }
 
-  view(): NotifyData {
+  override view(): NotifyData {
     const disabled = Array.from({ length: 32 }, (_, id) => id).filter((id) => this.isOff(id));
     return { remote: this.peer, registered: [...this.listeners.keys()], disabled };
   }
 
   ring(): void {
-    this.send({ type: 'ring' }, undefined);
+    this.fire({ type: 'ring' }, undefined);
   }
 
   /** Gives the key for `restore`. */
   disable(): number {
-    this.send({ type: 'disable' }, undefined);
+    this.fire({ type: 'disable' }, undefined);
     return this.depth - 1;
   }
 
   restore(key: number): void {
     const { depth } = this;
-    this.send(
+    this.fire(
       { type: 'restore', isInOrder: key === depth - 1, isOutermost: depth === 1 },
       undefined,
     );
@@ -174,7 +177,7 @@ export class NotifyLine extends Protocol<Machine, NotifyData, SendStatus, Sendin
         return { type: 'written', wasFull: yield* this.writeAndRing(sending) };
       case 'restoreInterrupts':
         return yield* step('neutral', () =>
-          thread.core.scheduler.restore('hwi', sending.key, this.id),
+          this.send(coreOf(thread).scheduler, { type: 'restore', lock: 'hwi', key: sending.key }),
         );
       case 'runListeners':
         yield* step('changes', () => this.trace('notifySend', thread, event, payload));
@@ -199,7 +202,10 @@ export class NotifyLine extends Protocol<Machine, NotifyData, SendStatus, Sendin
     const { memory, outbound } = this.connection!;
     const mustWait =
       waitClear && (memory.read(thread, outbound + CHANNEL.pending) & (1 << event)) !== 0;
-    if (!mustWait) sending.key = thread.core.scheduler.disable('hwi', this.id);
+    if (!mustWait) {
+      sending.key = keyOf(coreOf(thread), 'hwi');
+      this.send(coreOf(thread).scheduler, { type: 'disable', lock: 'hwi' });
+    }
     const isOutOfPolls = ++sending.polls >= this.node.settings.sendEventPollCount;
     return { type: 'slot', mustWait, isOutOfPolls };
   }

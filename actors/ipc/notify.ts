@@ -1,5 +1,5 @@
 import { MisuseError, show } from '../../streams/errors.js';
-import { checkKey } from '../gates/gate.js';
+import { checkKey } from '../runtime/options.js';
 import { call, routine, type Call } from '../runtime/call.js';
 import { flag, isWholeIn, word } from '../runtime/options.js';
 import { checkCallback } from './hooks.js';

@@ -7,7 +7,7 @@ import {
 } from '../../machines/ipc/proc-sync.js';
 import { MisuseError } from '../../streams/errors.js';
 import { step, type Call } from '../runtime/call.js';
-import type { Thread } from '../runtime/thread.js';
+import type { Thread } from '../runtime/call.js';
 import { createDefaultGate, createRegionHeaps, dropDefaults, resetMarks } from './defaults.js';
 import { handshakeWith } from './handshake.js';
 import { BOARD, BOARD_ROW, OWNER_IS_UP, OWNER_WORD } from './layout.js';
@@ -43,7 +43,7 @@ export class IpcActor extends Protocol<Machine, IpcData, Status, Errand> {
     super('ipc', origin, MACHINES[settings.procSync] as Machine);
   }
 
-  view(limit: number): IpcData {
+  override view(limit: number): IpcData {
     const { node, settings } = this.station;
     const attached = node?.attached().slice(0, limit) ?? [];
     return { procSync: settings.procSync, attached: attached.map((id) => node!.nameOf(id)) };

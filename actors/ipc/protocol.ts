@@ -1,6 +1,6 @@
 import type { AnyStateMachine, EventFromLogic } from 'xstate';
 import type { EffectOf } from '../../machines/effects.js';
-import { Actor } from '../runtime/actor.js';
+import { Actor } from '../legacy/actor.js';
 import type { Call } from '../runtime/call.js';
 
 /** What an action leads to: the machine's next event, the status of the call, or neither. */

@@ -5,7 +5,7 @@ import { CHANNEL_SIZE, pairCount, reservedSize, roundUp } from './layout.js';
 import { Ledger } from './ledger.js';
 import type { Node } from './node.js';
 import type { RegionOptions } from './settings.js';
-import type { Segment } from './shared-memory.js';
+import type { Segment } from '../runtime/shared-memory.js';
 
 const FIRST_BASE = 0x8000_0000;
 const DEFAULT_LEN = 2 ** 20;

@@ -1,7 +1,7 @@
 import type { AnyStateMachine, InputFrom } from 'xstate';
-import { Actor } from '../runtime/actor.js';
-import type { Origin } from '../runtime/entity.js';
-import type { Thread } from '../runtime/thread.js';
+import { Actor } from '../legacy/actor.js';
+import type { Origin } from '../legacy/entity.js';
+import type { Thread } from '../runtime/call.js';
 import type { Node } from './node.js';
 import { pointerTo, type Place, type SharedParams } from './placement.js';
 import type { Region } from './region.js';

@@ -1,13 +1,13 @@
 import { IpcAnalyses } from '../../streams/ipc/analyses.js';
-import type { Core } from '../kernel/core.js';
+import { coreOf, type Core } from '../kernel/core.js';
 import { currentThread } from '../runtime/call.js';
 import type { Runtime } from '../runtime/runtime.js';
-import { SimulatedMemory } from '../simulation/shared-memory.js';
+import { measureIpc } from './gauges.js';
 import type { UserFxn } from './hooks.js';
 import { Node } from './node.js';
 import { IpcActor } from './proc-sync.js';
 import { ipcSettings, type IpcSettings, type MultiCoreOptions } from './settings.js';
-import type { SharedMemory } from './shared-memory.js';
+import type { SharedMemory } from '../runtime/shared-memory.js';
 
 /** What `setEntryMeta` says about one remote. */
 export interface Entry {
@@ -54,21 +54,21 @@ export class Station {
   /** The target of every module-wide call. */
   get actor(): IpcActor {
     if (this.ipcActor && !this.ipcActor.isDeleted) return this.ipcActor;
-    return (this.ipcActor = this.core.runtime.add(new IpcActor(this), false));
+    return (this.ipcActor = this.core.runtime.add(new IpcActor(this), { site: undefined }));
   }
 
   /** The node of this boot, if any call has needed one yet. */
   get node(): Node | undefined {
-    return this.boot === this.core.power.boots ? this.present : undefined;
+    return this.boot === this.core.power.record.boots ? this.present : undefined;
   }
 
   /** The node, for the call `name` of the running thread. */
   nodeFor(name: string): Node {
-    const { core } = currentThread(name);
+    const core = coreOf(currentThread(name));
     if (core !== this.core) core.checkAccess(this.actor);
     if (this.node) return this.node;
     this.present = new Node(this, this.settings);
-    this.boot = core.power.boots;
+    this.boot = core.power.record.boots;
     return this.present;
   }
 
@@ -80,10 +80,11 @@ export class Station {
 function fabricOf(runtime: Runtime): Fabric {
   let fabric = fabrics.get(runtime);
   if (fabric) return fabric;
-  const { chooser, memory = new SimulatedMemory(chooser) } = runtime.platform;
+  const { memory } = runtime.platform;
+  if (runtime.meters) measureIpc(runtime, runtime.meters);
   fabrics.set(runtime, (fabric = { memory, dualCores: new Map() }));
   if (runtime.platform.isPartial) return fabric;
   const { bus, analyses, cores } = runtime;
-  new IpcAnalyses(bus, analyses, (id) => cores.find((core) => core.id === id)!.power.outlook);
+  new IpcAnalyses(bus, analyses, (id) => cores.find((core) => core.id === id)!.outlook);
   return fabric;
 }

@@ -1,8 +1,8 @@
 import type { IpcWait } from '../../streams/ipc/events.js';
 import { step, type Call } from '../runtime/call.js';
-import type { Thread } from '../runtime/thread.js';
+import type { Thread } from '../runtime/call.js';
 import type { Node } from './node.js';
-import type { Segment } from './shared-memory.js';
+import type { Segment } from '../runtime/shared-memory.js';
 
 export function readWord(segment: Segment, offset: number): Call<number> {
   return step('reads', (thread) => thread.reply(segment.read(thread, offset)));
@@ -35,8 +35,8 @@ export function announceWait(
   object: string,
   remote: string | undefined,
 ): void {
-  const { bus } = thread.core;
-  const { id, site } = thread;
+  const { bus } = thread;
+  const { id, callSite: site } = thread;
   bus.hears.ipcWait?.next({
     type: 'ipcWait',
     time: bus.now,

@@ -1,7 +1,7 @@
 import { MisuseError } from '../../streams/errors.js';
 import { hex } from '../../streams/report/text.js';
 import type { Call } from '../runtime/call.js';
-import type { Thread } from '../runtime/thread.js';
+import type { Thread } from '../runtime/call.js';
 import { isUsable } from './block.js';
 import type { Connection } from './connection.js';
 import { CHANNEL, TRANSPORT_EVENT, WITH_MESSAGES } from './layout.js';
@@ -94,7 +94,7 @@ function giveUp(thread: Thread, message: Message, queueId: number): void {
     msgId,
     priority,
     size: parcel.size,
-    site: thread.site,
+    site: thread.callSite,
   });
 }
 

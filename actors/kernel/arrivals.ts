@@ -1,4 +1,3 @@
-import type { Alarm } from '../../streams/clock.js';
 import { ModelError, show } from '../../streams/errors.js';
 import type { Period } from '../../streams/period.js';
 import { toPeriod, toTime, type Duration, type Time } from '../../streams/time.js';
@@ -28,65 +27,40 @@ export type Pattern =
   | { kind: 'sporadic'; minGap: Time; maxGap: Time }
   | { kind: 'listed'; times: readonly Time[] };
 
-/** Raises one interrupt at the times of its pattern. */
-export class Arrivals {
-  private readonly alarm: Alarm;
-  private times: Iterator<Time, void> | undefined = undefined;
+/** How far a pattern has come. */
+export interface Arrivals {
+  /** What a periodic one counts from, or when a sporadic one last came. */
+  origin: Time;
+  /** The number of the next period, or its place in the list. */
+  count: number;
+}
 
-  constructor(
-    private readonly runtime: Runtime,
-    private readonly source: string,
-    readonly pattern: Pattern,
-    raise: () => void,
-  ) {
-    this.alarm = runtime.platform.clock.alarm(source, () => {
-      raise();
-      this.setAlarm();
-    });
-  }
+export function startArrivals(pattern: Pattern, runtime: Runtime, source: string): Arrivals {
+  const { now } = runtime.bus;
+  if (pattern.kind === 'sporadic') return { origin: now, count: 0 };
+  if (pattern.kind === 'listed')
+    return { origin: 0, count: pattern.times.filter((time) => time < now).length };
+  const offset = pattern.offset ?? runtime.platform.chooser.phase(pattern.period, source);
+  // The default phase is one period, whose rounding must not shift all the others.
+  return offset === pattern.period ? { origin: now, count: 1 } : { origin: now + offset, count: 0 };
+}
 
-  start(): void {
-    this.times = this.timesFrom(this.runtime.bus.now);
-    if (this.pattern.kind !== 'listed') this.runtime.endlessSources++;
-    this.setAlarm();
-  }
-
-  stop(): void {
-    if (this.times && this.pattern.kind !== 'listed') this.runtime.endlessSources--;
-    this.times = undefined;
-    this.alarm.clear();
-  }
-
-  private setAlarm(): void {
-    const next = this.times!.next();
-    if (!next.done) this.alarm.set(next.value);
-  }
-
-  private *timesFrom(start: Time): Generator<Time, void> {
-    const { pattern } = this;
-    switch (pattern.kind) {
-      case 'listed':
-        return yield* pattern.times.filter((time) => time >= start);
-      case 'sporadic':
-        for (let time = start; ;)
-          yield (time += this.between(pattern.minGap, pattern.maxGap, time));
-      case 'periodic': {
-        const { period, exact, jitter } = pattern;
-        const offset = pattern.offset ?? this.runtime.platform.chooser.phase(period, this.source);
-        // The default phase is one period, whose rounding must not shift all the others.
-        const [origin, first] = offset === period ? [start, 1] : [start + offset, 0];
-        for (let count = first; ; count++) {
-          const time = origin + exact.times(count);
-          yield time + this.between(0, jitter, time);
-        }
-      }
-    }
-  }
-
-  private between(least: Time, most: Time, from: Time): Time {
-    if (least === most) return least;
-    return this.runtime.platform.chooser.between(least, most, 'interrupt', this.source, from);
-  }
+/** Moves on to the next arrival, and gives its time if there is one. */
+export function nextArrival(
+  arrivals: Arrivals,
+  pattern: Pattern,
+  { platform }: Runtime,
+  source: string,
+): Time | undefined {
+  if (pattern.kind === 'listed') return pattern.times[arrivals.count++];
+  const isSporadic = pattern.kind === 'sporadic';
+  const from = arrivals.origin + (isSporadic ? 0 : pattern.exact.times(arrivals.count++));
+  const least = isSporadic ? pattern.minGap : 0;
+  const most = isSporadic ? pattern.maxGap : pattern.jitter;
+  const time =
+    from + (least === most ? least : platform.chooser.between(least, most, 'interrupt', source, from));
+  if (isSporadic) arrivals.origin = time;
+  return time;
 }
 
 export function patternOf(core: Core, options: ArrivalOptions, owner: string): Pattern | undefined {

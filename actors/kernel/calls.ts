@@ -2,7 +2,9 @@ import { ModelError, show, UNCHECKED } from '../../streams/errors.js';
 import { isForever, toTicks, type Duration, type Time } from '../../streams/time.js';
 import { call, currentThread, query, type Call } from '../runtime/call.js';
 import { wrongContext } from '../runtime/refusals.js';
+import { coreOf } from './core.js';
 import { drawLength, readLength, type Length } from './lengths.js';
+import type { TaskRef } from './task.js';
 
 export type { Range } from './lengths.js';
 
@@ -17,8 +19,8 @@ export type { Range } from './lengths.js';
 export function work(length: Length): Call {
   const open = readLength(length, currentThread('work').core.settings, 'a length of work');
   return call(undefined, 'work', [length], 'changes', (thread) => {
-    const { core } = thread;
-    core.work(thread, drawLength(open, core.runtime.platform.chooser, 'work', thread.id));
+    const { chooser } = coreOf(thread).runtime.platform;
+    thread.send(thread, { type: 'work', duration: drawLength(open, chooser, 'work', thread.id) });
   });
 }
 
@@ -31,13 +33,13 @@ export function sleep(length: Duration): Call {
       const cure = 'Only a task can wait. To spend time here, use work.';
       throw wrongContext(UNCHECKED, thread, 'sleep', cure);
     }
-    thread.task!.sleep(ticks);
+    thread.send(thread as unknown as TaskRef, { type: 'sleep', ticks });
   });
 }
 
 /** The virtual time, in nanoseconds. */
 export function now(): Call<Time> {
-  return query(undefined, 'now', ({ core }) => core.bus.now);
+  return query(undefined, 'now', ({ bus }) => bus.now);
 }
 
 /** One of `options`. `run` picks from its seed, and `check` tries each. */
@@ -47,7 +49,7 @@ export function choose<const Option>(options: readonly Option[]): Call<Option> {
     throw new ModelError(`choose was given ${given}.`, 'List the options: choose([true, false]).');
   }
   return call(undefined, 'choose', [options], 'changes', (thread) => {
-    const { chooser } = thread.core.runtime.platform;
+    const { chooser } = coreOf(thread).runtime.platform;
     thread.reply(options[chooser.pick(options.length, 'choose', thread.id)]);
   });
 }

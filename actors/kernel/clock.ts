@@ -1,26 +1,18 @@
-import type { EffectOf } from '../../machines/effects.js';
 import { clockMachine } from '../../machines/kernel/clock.js';
 import { MisuseError, ModelError, show, UNCHECKED } from '../../streams/errors.js';
 import { isFrequency, periodOfFrequency } from '../../streams/frequency.js';
 import type { ThreadInfo } from '../../streams/kernel-events.js';
-import type { Site } from '../../streams/site.js';
-import {
-  formatTime,
-  toTicks,
-  type Duration,
-  type Time,
-  type Timebase,
-} from '../../streams/time.js';
-import { Actor } from '../runtime/actor.js';
+import { formatTime, toTicks, type Duration, type Timebase } from '../../streams/time.js';
 import { checkBody } from '../runtime/body.js';
-import { call, NO_ARGS, type Body, type Call } from '../runtime/call.js';
-import type { Origin } from '../runtime/entity.js';
-import { KernelHandle } from '../runtime/handle.js';
+import { NO_ARGS, request, type Body, type Call } from '../runtime/call.js';
+import { defineObject } from '../runtime/definition.js';
 import { checkOptions, flag } from '../runtime/options.js';
-import { Thread, type ThreadOwner } from '../runtime/thread.js';
-import type { Core } from './core.js';
+import type { Ref, Self } from '../runtime/ref.js';
+import { activate } from './activation.js';
+import type { Core, InterruptTypes, KernelThread, Timeout } from './core.js';
+import { KernelHandle } from './handle.js';
 import { deadlineOf, THREAD_OPTIONS, type ThreadOptions } from './thread-options.js';
-import type { Timeout } from './ticker.js';
+import { ticksOf, timeOfTick } from './ticks.js';
 
 export interface ClockOptions extends ThreadOptions {
   /** From a start to the first run. The default is the period. */
@@ -38,130 +30,112 @@ export interface ClockData {
   dueAt: number | null;
 }
 
-interface Timing {
-  readonly timeout: number;
-  readonly period: number;
-  readonly start: boolean;
+type Due = { readonly type: 'due'; readonly deadline: number };
+
+interface ClockTypes {
+  readonly settings: InterruptTypes['settings'] & {
+    readonly timeout: number;
+    readonly period: number;
+    readonly start: boolean;
+    /** Its place among what falls due on one tick. */
+    readonly order: number;
+  };
+  readonly record: {
+    timeout: Timeout | undefined;
+    /** It counts among the run's `endlessSources`. */
+    isEndless: boolean;
+    /** The latest run of its function. */
+    thread: KernelThread | undefined;
+  };
+  readonly view: ClockData;
+  readonly event:
+    | InterruptTypes['event']
+    | { readonly type: 'start' | 'stop' }
+    | { readonly type: 'timeout'; readonly deadline: number };
 }
+
+export type ClockRef = Ref<ClockTypes>;
 
 const OPTIONS = ['timeout', 'period', 'start', ...THREAD_OPTIONS] as const;
 
-export class ClockActor
-  extends Actor<typeof clockMachine, ClockData>
-  implements ThreadOwner, Timeout
-{
-  deadline = 0;
-  readonly order: number;
-  slot = -1;
-  declare readonly core: Core;
-  private thread: Thread | undefined = undefined;
-  private isEndless = false;
-  /** When it last fell due. */
-  private due: Time = 0;
+const clock = /* @__PURE__ */ defineObject<ClockTypes, typeof clockMachine>({
+  kind: 'clock',
+  machine: clockMachine,
+  initial: () => ({ timeout: undefined, isEndless: false, thread: undefined }),
+  view: ({ settings: { timeout, period }, record }) => ({
+    timeout,
+    period,
+    dueAt: record.timeout?.deadline ?? null,
+  }),
+  threadOf: ({ record }) => record.thread,
+  facts: {
+    start: ({ settings }) => ({ isTimeoutZero: settings.timeout === 0 }),
+    due: ({ settings }) => ({ isPeriodic: settings.period > 0 }),
+  },
+  effects: {
+    armTimeout(self) {
+      const { core, timeout, period } = self.settings;
+      setEndless(self, period > 0);
+      arm(self, ticksOf(core) + timeout);
+    },
+    armPeriod: (self, { deadline }: Due) => arm(self, deadline + self.settings.period),
+    disarm(self) {
+      const { timeout } = self.record;
+      setEndless(self, false);
+      self.record.timeout = undefined;
+      if (timeout) self.send(self.settings.core.ticker, { type: 'cancel', timeout });
+    },
+    runFunction(self, { deadline }: Due) {
+      const { bus, id } = self;
+      const { core } = self.settings;
+      const due = timeOfTick(core, deadline);
+      bus.hears.ready?.next({ type: 'ready', time: bus.now, thread: id, by: undefined, due });
+      const thread = (self.record.thread = activate(self, 'swi'));
+      self.send(core.scheduler, { type: 'runClock', thread });
+    },
+    refuseStart({ id }) {
+      throw zeroTimeout(id);
+    },
+  },
+  on: {
+    timeout(self, { deadline }) {
+      self.record.timeout = undefined;
+      self.raise({ type: 'due', deadline });
+    },
+    created: (self) => self.send(self.settings.core.ticker, { type: 'addClock' }),
+    powerOn: (self) => self.settings.start && self.raise({ type: 'start' }),
+    powerOff: (self) => self.raise({ type: 'stop' }),
+  },
+});
 
-  constructor(
-    origin: Origin,
-    private readonly info: ThreadInfo,
-    private readonly timing: Timing,
-    private readonly body: Body,
-  ) {
-    super('clock', origin, clockMachine);
-    this.order = this.core.nextInSequence();
-  }
+function arm(self: Self<ClockTypes>, deadline: number): void {
+  const { core, order } = self.settings;
+  const timeout = (self.record.timeout = { owner: self, deadline, order });
+  self.send(core.ticker, { type: 'arm', timeout });
+}
 
-  override get threadInfo(): ThreadInfo {
-    return this.info;
-  }
-
-  view(): ClockData {
-    const { timeout, period } = this.timing;
-    return { timeout, period, dueAt: this.slot < 0 ? null : this.deadline };
-  }
-
-  override locate(): Site | undefined {
-    return this.thread ? this.thread.locate() : this.site;
-  }
-
-  override powerOn(): void {
-    if (this.timing.start) this.start();
-  }
-
-  override powerOff(): void {
-    this.stop();
-  }
-
-  start(): void {
-    this.send({ type: 'start', isTimeoutZero: this.timing.timeout === 0 });
-  }
-
-  stop(): void {
-    this.send({ type: 'stop' });
-  }
-
-  expire(): void {
-    this.due = this.core.ticker.timeOf(this.deadline);
-    this.send({ type: 'due', isPeriodic: this.timing.period > 0 });
-  }
-
-  finish(): void {
-    this.core.scheduler.stack.pop();
-  }
-
-  delete(): void {
-    this.send({ type: 'delete' });
-  }
-
-  protected perform(effect: EffectOf<typeof clockMachine>): void {
-    const { core, bus, timing } = this;
-    const { ticker } = core;
-    switch (effect) {
-      case 'armTimeout':
-        this.setEndless(timing.period > 0);
-        return ticker.arm(this, ticker.ticks + timing.timeout);
-      case 'armPeriod':
-        return ticker.arm(this, this.deadline + timing.period);
-      case 'disarm':
-        this.setEndless(false);
-        return ticker.cancel(this);
-      case 'runFunction':
-        bus.hears.ready?.next({
-          type: 'ready',
-          time: bus.now,
-          thread: this.id,
-          by: undefined,
-          due: this.due,
-        });
-        this.thread = new Thread(core, this, 'swi', this.info.priority, this.body);
-        core.scheduler.stack.push(this.thread);
-        return core.unsettle();
-      case 'refuseStart':
-        throw zeroTimeout(this.id);
-    }
-  }
-
-  private setEndless(isEndless: boolean): void {
-    this.core.runtime.endlessSources += Number(isEndless) - Number(this.isEndless);
-    this.isEndless = isEndless;
-  }
+function setEndless({ record, settings }: Self<ClockTypes>, isEndless: boolean): void {
+  settings.core.runtime.endlessSources += Number(isEndless) - Number(record.isEndless);
+  record.isEndless = isEndless;
 }
 
 /** A Clock object. Its function runs inside the Clock Swi. */
 export class Clock extends KernelHandle<ClockData> {
-  readonly #actor: ClockActor;
+  readonly #clock: ClockRef;
 
   /** @internal */
-  constructor(actor: ClockActor) {
-    super(actor);
-    this.#actor = actor;
+  constructor(ref: ClockRef) {
+    super(ref);
+    this.#clock = ref;
   }
 
   /** Makes it due one timeout from now, in place of any earlier deadline. */
   start(): Call {
-    return call(this.#actor, 'start', NO_ARGS, 'changes', () => this.#actor.start());
+    return request(this.#clock, 'start', NO_ARGS, { type: 'start' });
   }
 
   stop(): Call {
-    return call(this.#actor, 'stop', NO_ARGS, 'changes', () => this.#actor.stop());
+    return request(this.#clock, 'stop', NO_ARGS, { type: 'stop' });
   }
 }
 
@@ -171,21 +145,20 @@ export function declareClock(core: Core, name: string, options: ClockOptions, bo
   const { settings } = core;
   const { period = 0, timeout = period, start = false } = options;
   const timing = {
-    period: ticksOf(period, settings, `the period of ${owner}`),
-    timeout: ticksOf(timeout, settings, `the timeout of ${owner}`),
+    period: lengthOf(period, settings, `the period of ${owner}`),
+    timeout: lengthOf(timeout, settings, `the timeout of ${owner}`),
     start: flag(start, 'start'),
   };
   if (timing.start && timing.timeout === 0) throw zeroTimeout(owner);
-  const info: ThreadInfo = {
-    kind: 'clock',
-    priority: settings.swiPriorities - 1,
-    deadline: deadlineOf(core, options),
-  };
-  return new Clock(core.runtime.add(new ClockActor(origin, info, timing, checkBody(body, owner))));
+  const priority = settings.swiPriorities - 1;
+  const thread: ThreadInfo = { kind: 'clock', priority, deadline: deadlineOf(core, options) };
+  const order = core.ticker.record.sequence;
+  const given = { ...timing, core, priority, order, body: checkBody(body, owner) };
+  return new Clock(core.runtime.create(clock, { ...origin, thread }, given));
 }
 
 /** A length is rounded up to ticks, but a frequency that was rounded would be another one. */
-function ticksOf(given: Duration, base: Timebase, what: string): number {
+function lengthOf(given: Duration, base: Timebase, what: string): number {
   if (!isFrequency(given)) return toTicks(given, base, what);
   const { length } = periodOfFrequency(given, what);
   const ticks = base.tickPeriod.countIn(length);

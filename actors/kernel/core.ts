@@ -1,246 +1,240 @@
-import type { Bus } from '../../streams/bus.js';
-import { ModelError, UNCHECKED } from '../../streams/errors.js';
-import type { SwitchReason } from '../../streams/kernel-events.js';
+import type { Lock } from '../../machines/kernel/scheduler.js';
+import type { Alarm } from '../../streams/clock.js';
+import type { Overhead } from '../../streams/kernel-events.js';
 import type { Time } from '../../streams/time.js';
-import type { Entity, Origin } from '../runtime/entity.js';
-import { checkName, type ObjectOptions } from '../runtime/options.js';
-import { ofAnotherRun, wrongContext } from '../runtime/refusals.js';
-import type { Runtime } from '../runtime/runtime.js';
-import type { Thread } from '../runtime/thread.js';
-import { Overheads } from './costs.js';
-import type { HwiActor } from './hwi.js';
-import type { Main } from './main.js';
-import { Power } from './power.js';
-import { Scheduler } from './scheduler.js';
+import type { LatencyMeter } from '../../streams/timing/latency.js';
+import type { Origin } from '../runtime/actor.js';
+import type { Body, ThreadRef } from '../runtime/call.js';
+import type { ObjectOptions } from '../runtime/options.js';
+import type { Address, AnyEvent, Ref, Types } from '../runtime/ref.js';
+import type { Cpu, Runtime } from '../runtime/runtime.js';
+import type { ThreadTypes } from '../runtime/thread-record.js';
+import type { ThreadActor } from '../runtime/thread.js';
+import type { ReadyQueues } from './ready-queues.js';
 import type { KernelSettings } from './settings.js';
-import type { TaskActor } from './task.js';
-import { Ticker } from './ticker.js';
 
-/** One processor at run time: it steps the thread that its scheduler picked, and consumes work. */
-export class Core {
-  readonly bus: Bus;
+// What the objects of one processor's kernel know of each other.
+
+export type KernelRuntime = Runtime<Core>;
+
+/** One processor: its three kernel objects, and what a driver needs to step it. */
+export interface Core extends Cpu {
+  readonly runtime: KernelRuntime;
   /** Its place among the system's processors. */
   readonly index: number;
-  readonly scheduler: Scheduler;
-  readonly ticker: Ticker;
-  readonly power: Power;
-  /** None if its kernel takes no time. */
-  readonly overheads: Overheads | undefined;
-  main: Main | undefined = undefined;
+  readonly settings: KernelSettings;
+  readonly scheduler: Ref<SchedulerTypes>;
+  readonly ticker: Ref<TickerTypes>;
+  readonly power: Ref<PowerTypes>;
+  main: Ref<InterruptTypes> | undefined;
+  readonly isOn: boolean;
   /** The thread that has the CPU. */
-  running: Thread | undefined = undefined;
+  readonly running: KernelThread | undefined;
   /** When the running thread's work, or the kernel's before it, is consumed unless preempted. */
-  busyUntil: Time = Infinity;
-  /** Idle functions that have had their turn, and get another when the CPU next falls idle. */
-  readonly resting: TaskActor[] = [];
-  nextUnsettled: Core | undefined = undefined;
-  /** Counts up, to order the timers and interrupts of this processor. */
-  private sequence = 0;
-  private isUnsettled = false;
-  private hasYielded = false;
-
-  constructor(
-    readonly runtime: Runtime,
-    readonly id: string,
-    readonly settings: KernelSettings,
-    { findings }: ObjectOptions,
-  ) {
-    this.bus = runtime.bus;
-    this.index = runtime.cores.length;
-    this.overheads = settings.costs && new Overheads(this, settings.costs);
-    this.ticker = new Ticker(this);
-    this.scheduler = runtime.add(new Scheduler({ scope: runtime, name: id, findings }, this));
-    this.power = new Power(this);
-    runtime.cores.push(this);
-  }
-
+  readonly busyUntil: Time;
   /** Whether `step` would do anything now. */
-  get canStep(): boolean {
-    const { running } = this;
-    if (running === undefined) return this.power.isBootDue;
-    return this.busyUntil === Infinity && running.canStep;
-  }
-
+  readonly canStep: boolean;
   /** On a general-purpose host, while nothing holds tasks back: those that may be given the CPU. */
-  get contenders(): Thread[] | undefined {
-    const { running, scheduler } = this;
-    if (this.settings.kernel !== 'Linux' || running?.context !== 'task' || scheduler.isLocked) {
-      return undefined;
-    }
-    if (this.overheads?.isPaying) return undefined;
-    const ready = scheduler.tasks.toArray(Infinity) as Thread[];
-    while (ready.length > 0 && ready[ready.length - 1]!.context === 'idle') ready.pop();
-    return ready;
-  }
-
-  /** Gives the CPU to one of the `contenders`. */
-  favour(thread: Thread): void {
-    if (thread === this.running) return;
-    this.scheduler.favourite = thread;
-    this.unsettle();
-    this.runtime.settle();
-  }
-
-  /** Boots, or takes one step of the running thread. The driver settles the runtime afterwards. */
-  step(): void {
-    const thread = this.running;
-    if (thread === undefined) return this.power.boot();
-    if (!this.prepare(thread) || this.power.failsNow()) return;
-    if (thread.request) this.runtime.requests.next(thread);
-    if (thread.isFinished) this.finish(thread);
-  }
-
-  /** Runs a thread's own code up to its next request. False if it threw, or turns out to poll. */
-  prepare(thread: Thread): boolean {
-    if (thread.context === 'hwi' && !thread.hasStarted) (thread.owner as HwiActor).start();
-    try {
-      thread.prepare();
-    } catch (error) {
-      thread.abandon();
-      this.runtime.escaped(thread, error);
-      return false;
-    }
-    return thread.isSpinOver === undefined;
-  }
-
-  /** Something happened that may give the CPU to another thread. */
-  unsettle(): void {
-    if (this.isUnsettled) return;
-    this.isUnsettled = true;
-    this.runtime.unsettle(this);
-  }
-
-  settle(): void {
-    this.isUnsettled = false;
-    this.scheduler.schedule();
-    const { running } = this.scheduler;
-    if (running !== this.running) this.switchTo(running);
-    else if (this.overheads?.isPaying && !this.power.isOn) this.switchTo(undefined);
-    this.hasYielded = false;
-  }
-
-  work(thread: Thread, duration: Time): void {
-    if (duration === 0) return;
-    const { bus } = this;
-    thread.workLeft = duration;
-    this.busyUntil = bus.now + duration;
-    bus.hears.work?.next({ type: 'work', time: bus.now, thread: thread.id, duration });
-  }
-
-  /** The clock has reached `busyUntil`. */
-  finishWork(): void {
-    if (this.overheads?.isPaying) {
-      this.overheads.stop(0);
-      return this.resumeWork();
-    }
-    const thread = this.running!;
-    thread.workLeft = 0;
-    this.busyUntil = Infinity;
-    this.bus.hears.worked?.next({ type: 'worked', time: this.bus.now, thread: thread.id });
-  }
-
-  yield(): void {
-    this.hasYielded = true;
-    this.scheduler.yield();
-    this.unsettle();
-  }
-
-  nextInSequence(): number {
-    return this.sequence++;
-  }
-
-  runMain(): void {
-    this.main?.run();
-  }
-
+  readonly contenders: KernelThread[] | undefined;
   /** For a new object of this processor. */
-  originOf(name: string, kind: string = 'object', options?: ObjectOptions): Origin {
-    return {
-      scope: this.runtime,
-      core: this,
-      name: checkName(name, kind),
-      findings: options?.findings,
-    };
-  }
+  originOf(name: string, kind?: string, options?: ObjectOptions): Origin;
+  /** Something happened that may give the CPU to another thread. */
+  requestReschedule(): void;
+  /** Gives the CPU to one of the `contenders`. */
+  favour(thread: KernelThread): void;
+  /** Runs a thread's own code up to its next step. False if it threw, or turns out to poll. */
+  prepare(thread: KernelThread): boolean;
+  /** Boots, or takes one step of the running thread. The driver settles the runtime afterwards. */
+  step(): void;
+}
 
-  /** Refuses an object that this processor's threads cannot reach. */
-  checkAccess({ scope, core, id, kind }: Entity): void {
-    if (scope !== this.runtime) throw ofAnotherRun(id);
-    const home = kind === 'processor' ? id : core?.id;
-    if (home === undefined || home === this.id) return;
-    throw new ModelError(
-      `${id} belongs to the processor ${home}, but was used on ${this.id}.`,
-      "A kernel's objects are local to it. Between processors, use Notify, MessageQ, a GateMP or system.shared.",
-    );
-  }
+export interface OfCore {
+  readonly core: Core;
+}
 
-  requireTaskOrMain(thread: Thread, deed: string, id: string = 'A_badThreadType'): void {
-    if (thread.context !== 'hwi' && thread.context !== 'swi') return;
-    throw wrongContext(id, thread, deed, 'Do it in a task, or in main.');
-  }
+export interface KernelThreadTypes extends Omit<ThreadTypes, 'event'> {
+  readonly settings: Omit<ThreadTypes['settings'], 'core'> & OfCore & { readonly raisedAt?: Time };
+  readonly event:
+    | ThreadTypes['event']
+    | { readonly type: 'dispatch' | 'preempt' | 'yield' | 'exit' };
+}
 
-  requireStarted(thread: Thread, deed: string): void {
-    if (thread.context !== 'main') return;
-    throw wrongContext(
-      UNCHECKED,
-      thread,
-      deed,
-      'The scheduler starts after main. Do it in a task.',
-    );
-  }
+export type KernelThread = ThreadActor<KernelThreadTypes>;
 
-  /** Lets go of its threads, for `Runtime.discard`. */
-  discard(): void {
-    this.running = this.main = undefined;
-    Object.assign(this, { scheduler: undefined, ticker: undefined, power: undefined });
-  }
+/** The processor of a thread that makes a call. */
+export function coreOf(thread: ThreadRef): Core {
+  return thread.core as Core;
+}
 
-  private finish(thread: Thread): void {
-    const { bus } = this;
-    if (thread.context !== 'main' && this.scheduler.isLocked) this.scheduler.releaseLocksOf(thread);
-    bus.hears.done?.next({ type: 'done', time: bus.now, thread: thread.id });
-    thread.owner.finish(thread);
-    this.unsettle();
-  }
+/** A Swi, Hwi, Clock or main: each run of its function is a thread of its own. */
+export interface InterruptTypes extends Types {
+  readonly settings: OfCore & { readonly priority: number; readonly body: Body };
+  readonly event:
+    | { readonly type: 'dispatch'; readonly thread: KernelThread; readonly order?: number }
+    | { readonly type: 'return' };
+}
 
-  private switchTo(to: Thread | undefined): void {
-    const { bus, overheads, running: from } = this;
-    const time = bus.now;
-    if (overheads?.isPaying) overheads.stop(this.busyUntil - time);
-    else if (this.busyUntil !== Infinity) from!.workLeft = this.busyUntil - time;
-    this.running = to;
-    this.resumeWork();
-    const reason = this.reasonFor(from, to);
-    bus.hears.switch?.next({
-      type: 'switch',
-      time,
-      processor: this.id,
-      from: from?.id,
-      to: to?.id,
-      reason,
-    });
-    const overhead = overheads?.begin(to);
-    if (overhead) this.busyUntil = time + overhead;
-    if (this.resting.length > 0 && to !== undefined && to.context !== 'idle') {
-      for (const idle of this.resting.splice(0)) idle.wake(undefined);
-    }
-  }
+/** TI's masking options. A list of names is its BITMASK. */
+export type HwiMask = 'self' | 'all' | 'none' | 'lower' | readonly string[];
 
-  private resumeWork(): void {
-    const { running } = this;
-    const left = running === undefined ? 0 : running.workLeft;
-    this.busyUntil = left > 0 ? this.bus.now + left : Infinity;
-  }
+export interface ScheduledHwi extends InterruptTypes {
+  readonly settings: InterruptTypes['settings'] & {
+    readonly mask: HwiMask;
+    /** Its place among the declarations. */
+    readonly order: number;
+    readonly cost: Overhead;
+    readonly meter?: LatencyMeter | undefined;
+  };
+  /** When it was last dispatched, on the scheduler's own count. */
+  readonly record: { dispatchedAt: number };
+}
 
-  private reasonFor(from: Thread | undefined, to: Thread | undefined): SwitchReason {
-    if (to === undefined && !this.power.isOn) return 'halt';
-    if (to !== undefined && to.task === undefined && !to.hasStarted) {
-      if (to.context === 'main') return 'boot';
-      return to.context === 'hwi' ? 'interrupt' : (to.owner.kind as 'swi' | 'clock');
-    }
-    if (from === undefined || from.context === 'main') return 'boot';
-    if (from.isFinished) return from.task ? 'exit' : 'return';
-    if (from.task?.isBlocked) return 'block';
-    return this.hasYielded ? 'yield' : 'preempt';
-  }
+export interface PendingHwi {
+  readonly hwi: Ref<ScheduledHwi>;
+  /** When it was raised: on the scheduler's own count, and by the clock. */
+  readonly order: number;
+  readonly time: Time;
+}
+
+/** Kernel time that a processor must spend before a thread goes on. */
+export interface Debt {
+  readonly kind: Overhead;
+  left: Time;
+}
+
+export interface SchedulerRecord {
+  /** The task that was last given the CPU. It stays current while it is interrupted. */
+  current: KernelThread | undefined;
+  /** On a general-purpose host: the task that the chooser wants to run. */
+  favourite: KernelThread | undefined;
+  tasks: ReadyQueues<KernelThread>;
+  swis: ReadyQueues<Ref<InterruptTypes>>;
+  hwis: PendingHwi[];
+  /** Counts the raises and dispatches of Hwis. */
+  sequence: number;
+  /** Main, or the Swis, Clock functions and Hwis in progress, with the running one last. */
+  stack: KernelThread[];
+  /** Idle functions that have had their turn, and get another when the CPU next falls idle. */
+  resting: KernelThread[];
+  /** DSP/BIOS 5: how many `TSK_disable` calls are outstanding, and the posts that wait for them. */
+  taskDisables: number;
+  deferred: { readonly from: Ref; readonly to: Address; readonly event: AnyEvent }[];
+  /** Who took each lock that is held, and whether through a gate. */
+  holders: Record<Lock, { thread: KernelThread | undefined; isGate: boolean } | undefined>;
+  running: KernelThread | undefined;
+  busyUntil: Time;
+  hasYielded: boolean;
+  /** None if its kernel takes no time. */
+  overheads: OverheadsRecord | undefined;
+}
+
+export interface OverheadsRecord {
+  paying: Debt | undefined;
+  readonly dispatches: Map<KernelThread, Debt>;
+  readonly switching: Debt;
+  /** The task whose context the processor has, or is loading. None stands for the idle task. */
+  task: KernelThread | undefined;
+}
+
+export interface ProcessorData {
+  /** The thread that has the CPU. */
+  running: string | null;
+  /** Ready tasks, the running one included, in the order in which they would run. */
+  ready: string[];
+  postedSwis: string[];
+  pendingHwis: string[];
+}
+
+export interface SchedulerTypes {
+  readonly settings: OfCore;
+  readonly record: SchedulerRecord;
+  readonly view: ProcessorData;
+  readonly event:
+    | { readonly type: 'boot' | 'booted' | 'halt' | 'schedule' | 'yield' | 'semaphorePosted' }
+    | { readonly type: 'disable' | 'enable'; readonly lock: Lock }
+    | { readonly type: 'restore'; readonly lock: Lock; readonly key: number }
+    /** From a task. */
+    | { readonly type: 'joinHead' | 'joinTail' | 'leaveQueue' | 'giveUpCpu' | 'rest' }
+    /** From a Swi, a Hwi and a Clock. */
+    | { readonly type: 'swiPosted' | 'swiLeft' | 'hwiRaised' | 'hwiCleared' }
+    | { readonly type: 'runClock'; readonly thread: KernelThread }
+    /** From the running thread. */
+    | { readonly type: 'work'; readonly duration: Time }
+    | { readonly type: 'threadEnded' }
+    /** DSP/BIOS 5: the sender gets `event`, in the name of `caller`, when tasks are next enabled. */
+    | { readonly type: 'defer'; readonly event: AnyEvent; readonly caller: Ref }
+    /** From the driver. */
+    | { readonly type: 'favour'; readonly thread: KernelThread }
+    | { readonly type: 'workDone' };
+}
+
+/** A task's timeout or a Clock object. `deadline` is a tick, `order` its place in TI's one list. */
+export interface Timeout {
+  readonly owner: Address<{ readonly type: 'timeout'; readonly deadline: number }>;
+  readonly deadline: number;
+  readonly order: number;
+}
+
+export interface TickerTypes extends Types {
+  readonly settings: OfCore;
+  readonly record: {
+    /** The one that falls due first is last. */
+    timeouts: Timeout[];
+    /** The `order` of the next timeout or Clock. */
+    sequence: number;
+    /** The tick's interrupt, its alarm and the Clock Swi, which are made when first needed. */
+    tick: { alarm: Alarm; hwi: Ref; swi: Ref } | undefined;
+    watcher: Alarm | undefined;
+    /** When the scheduler started. */
+    origin: Time | undefined;
+    maskedAt: Time | undefined;
+    lostTicks: number;
+    /** The last tick that the Clock Swi serviced. */
+    counted: number;
+    /** The interrupt was raised, and the Clock Swi has not yet caught up. */
+    isBehind: boolean;
+  };
+  readonly event:
+    | { readonly type: 'arm' | 'cancel'; readonly timeout: Timeout }
+    | { readonly type: 'addClock' | 'mask' | 'unmask' | 'watchNextTick' | 'stop' }
+    | { readonly type: 'tick' | 'tickInterrupt' | 'expireFirst' | 'caughtUp' | 'watchedTick' };
+}
+
+export interface Fault {
+  readonly kind: 'crash' | 'reset';
+  readonly downFor: Time;
+}
+
+/** A fault that is kept back until the time or the point that its `after` names. */
+export interface WaitingFault {
+  readonly fault: Fault;
+  /** None if it waits for a time. */
+  readonly point: string | undefined;
+  /** Completes "the run ended before …". */
+  readonly awaited: string;
+}
+
+export interface PowerTypes extends Types {
+  readonly settings: OfCore;
+  readonly record: {
+    /** It is out of reset, and boots at its next step. */
+    isBootDue: boolean;
+    isBootSet: boolean;
+    isHeld: boolean;
+    bootAlarm: Alarm | undefined;
+    /** How many times it has booted. */
+    boots: number;
+    /** Each object, and whether the builder declared it. A reset loses those that it did not. */
+    objects: Map<Ref, boolean>;
+    /** How many objects it has ever had. */
+    adopted: number;
+    /** Those that may strike before any step. */
+    armedFaults: Fault[];
+    waitingFaults: WaitingFault[];
+  };
+  readonly event:
+    | { readonly type: 'boot' | 'bootDue' | 'release' }
+    | { readonly type: 'adopt' | 'disown'; readonly object: Ref }
+    | { readonly type: 'strike' | 'arm'; readonly fault: Fault }
+    | { readonly type: 'keepBack'; readonly waiting: WaitingFault };
 }

@@ -1,171 +1,141 @@
-import type { EffectOf } from '../../machines/effects.js';
 import { eventMachine } from '../../machines/kernel/event.js';
 import { MisuseError, ModelError, show } from '../../streams/errors.js';
 import type { Duration } from '../../streams/time.js';
-import { Actor } from '../runtime/actor.js';
-import { call, query, timeoutOf, type Call } from '../runtime/call.js';
-import type { Origin } from '../runtime/entity.js';
-import { KernelHandle } from '../runtime/handle.js';
+import { query, request, timeoutOf, type Call } from '../runtime/call.js';
+import { defineObject } from '../runtime/definition.js';
 import { checkOptions, word, type ObjectOptions } from '../runtime/options.js';
+import type { Ref } from '../runtime/ref.js';
 import { mayNotWait, stillAwaited, underLock } from '../runtime/refusals.js';
-import type { Waitable, Waiter } from '../runtime/waiter.js';
+import type { Waiter, WaitEvent } from '../runtime/waiter.js';
 import type { Core } from './core.js';
+import { KernelHandle } from './handle.js';
 
 export interface EventData {
   posted: number;
   waiter: string | null;
 }
 
-/** The bits of an Event that follow a semaphore's count. */
-export interface EventBinding {
-  post(caller: Waiter | undefined): void;
-  /** Sets or clears the bits without waking anyone. */
-  mirror(isSet: boolean): void;
-}
-
-/** A pend. For a post, `all` holds the bits. */
-interface Envelope {
-  readonly caller: Waiter | undefined;
+interface Masks {
   readonly all: number;
   readonly any: number;
-  readonly timeout: number;
 }
 
-const NOTHING: Envelope = { caller: undefined, all: 0, any: 0, timeout: 0 };
+type Pend = Masks & { readonly type: 'pend'; readonly timeout: number };
+type Post = { readonly type: 'post'; readonly bits: number };
 
-export class EventActor
-  extends Actor<typeof eventMachine, EventData, Envelope>
-  implements Waitable
-{
-  readonly purpose = 'signal';
-  posted = 0;
-  private waiting: Envelope | undefined = undefined;
-
-  constructor(origin: Origin) {
-    super('event', origin, eventMachine);
-  }
-
-  view(): EventData {
-    return { posted: this.posted, waiter: this.waiting?.caller!.id ?? null };
-  }
-
-  override clear(): void {
-    super.clear();
-    this.posted = 0;
-    this.waiting = undefined;
-  }
-
-  /** Replies with the bits that matched, or 0. */
-  pend(caller: Waiter, all: number, any: number, timeout: number): void {
-    const envelope = { caller, all, any, timeout };
-    this.send(
-      {
-        type: 'pend',
-        caller: caller.caller,
-        canWait: timeout > 0,
-        hasNoMask: (all | any) === 0,
-        matches: match(this.posted, envelope) !== 0,
-      },
-      envelope,
-    );
-  }
-
-  post(caller: Waiter | undefined, bits: number): void {
-    const matches = this.waiting !== undefined && match(this.posted | bits, this.waiting) !== 0;
-    this.send({ type: 'post', hasNoBits: bits === 0, matches }, { ...NOTHING, caller, all: bits });
-  }
-
-  bind(bits: number): EventBinding {
-    return {
-      post: (caller) => this.post(caller, bits),
-      mirror: (isSet) => {
-        this.posted = (isSet ? this.posted | bits : this.posted & ~bits) >>> 0;
-        this.touch();
-      },
-    };
-  }
-
-  withdraw(): void {
-    this.send({ type: 'withdraw' }, NOTHING);
-  }
-
-  delete(): void {
-    this.send({ type: 'delete' }, NOTHING);
-  }
-
-  protected perform(effect: EffectOf<typeof eventMachine>, envelope: Envelope): void {
-    const { bus, id: object } = this;
-    const caller = envelope.caller!;
-    switch (effect) {
-      case 'setBits':
-        this.posted = (this.posted | envelope.all) >>> 0;
-        return bus.hears.signal?.next({ type: 'signal', time: bus.now, object, count: 1 });
-      case 'consume':
-        caller.reply(this.consume(envelope));
-        return bus.hears.consume?.next({
-          type: 'consume',
-          time: bus.now,
-          object,
-          thread: caller.id,
-          count: 0,
-        });
-      case 'wait':
-        this.waiting = envelope;
-        caller.reply(0);
-        return caller.block(this, envelope.timeout);
-      case 'wakeWaiter': {
-        const waiting = this.waiting!;
-        this.waiting = undefined;
-        return waiting.caller!.wake(this.consume(waiting), envelope.caller);
-      }
-      case 'turnAway':
-        caller.impact = 'reads';
-        return caller.reply(0);
-      case 'dropWaiter':
-        this.waiting = undefined;
-        return;
-      case 'refuseWithWaiters':
-        throw stillAwaited(object);
-      case 'A_badContext':
-        throw mayNotWait(caller, object);
-      case 'A_pendTaskDisabled':
-        throw underLock(effect, caller, `wait on ${object}`);
-      case 'A_nullEventMasks':
-        throw new MisuseError(effect, `A pend on ${object} has both masks 0.`, 'Set a bit in one.');
-      case 'A_nullEventId':
-        throw new MisuseError(effect, `A post to ${object} has no bits.`, 'Post at least one.');
-      case 'A_eventInUse':
-        throw new MisuseError(
-          effect,
-          `${caller.id} cannot wait on ${object}, because ${this.waiting!.caller!.id} does.`,
-          'An Event has room for one waiter. Give each task its own.',
-        );
-    }
-  }
-
-  private consume(masks: Envelope): number {
-    const bits = match(this.posted, masks);
-    this.posted = (this.posted & ~bits) >>> 0;
-    return bits;
-  }
+export interface EventTypes {
+  readonly settings: object;
+  readonly record: { posted: number; waiting: (Masks & { readonly waiter: Waiter }) | undefined };
+  readonly view: EventData;
+  readonly event:
+    | Pend
+    | Post
+    | WaitEvent
+    /** Sets or clears bits without waking anyone. */
+    | { readonly type: 'mirror'; readonly bits: number; readonly isSet: boolean }
+    | { readonly type: 'delete' };
 }
 
-function match(posted: number, { all, any }: Envelope): number {
+export type EventRef = Ref<EventTypes>;
+
+/** The bits of an Event that follow a semaphore's count. */
+export interface EventBinding {
+  readonly event: EventRef;
+  readonly bits: number;
+}
+
+export const eventObject = /* @__PURE__ */ defineObject<EventTypes, typeof eventMachine>({
+  kind: 'event',
+  machine: eventMachine,
+  initial: () => ({ posted: 0, waiting: undefined }),
+  view: ({ record }) => ({ posted: record.posted, waiter: record.waiting?.waiter.id ?? null }),
+  facts: {
+    pend: ({ record }, pend, { caller }: Waiter) => ({
+      caller,
+      canWait: pend.timeout > 0,
+      hasNoMask: (pend.all | pend.any) === 0,
+      matches: match(record.posted, pend) !== 0,
+    }),
+    post: ({ record: { posted, waiting } }, { bits }) => ({
+      hasNoBits: bits === 0,
+      matches: waiting !== undefined && match(posted | bits, waiting) !== 0,
+    }),
+  },
+  effects: {
+    setBits({ record, bus, id: object }, { bits }: Post) {
+      record.posted = (record.posted | bits) >>> 0;
+      bus.hears.signal?.next({ type: 'signal', time: bus.now, object, count: 1 });
+    },
+    consume(self, masks: Pend, caller: Waiter) {
+      const { bus, id: object } = self;
+      self.send(caller, { type: 'reply', value: consume(self.record, masks) });
+      bus.hears.consume?.next({ type: 'consume', time: bus.now, object, thread: caller.id, count: 0 });
+    },
+    wait(self, { all, any, timeout }: Pend, waiter: Waiter) {
+      self.record.waiting = { all, any, waiter };
+      self.send(waiter, { type: 'block', purpose: 'signal', timeout, value: 0 });
+    },
+    wakeWaiter(self, _, by) {
+      const waiting = self.record.waiting!;
+      self.record.waiting = undefined;
+      self.send(waiting.waiter, { type: 'wake', value: consume(self.record, waiting), by });
+    },
+    turnAway: (self, _, caller: Waiter) => self.send(caller, { type: 'reply', value: 0, impact: 'reads' }),
+    dropWaiter: ({ record }) => void (record.waiting = undefined),
+    refuseWithWaiters({ id }) {
+      throw stillAwaited(id);
+    },
+    A_badContext({ id }, _, caller: Waiter) {
+      throw mayNotWait(caller, id);
+    },
+    A_pendTaskDisabled({ id }, _, caller: Waiter) {
+      throw underLock('A_pendTaskDisabled', caller, `wait on ${id}`);
+    },
+    A_nullEventMasks({ id }) {
+      throw new MisuseError('A_nullEventMasks', `A pend on ${id} has both masks 0.`, 'Set a bit in one.');
+    },
+    A_nullEventId({ id }) {
+      throw new MisuseError('A_nullEventId', `A post to ${id} has no bits.`, 'Post at least one.');
+    },
+    A_eventInUse({ id, record }, _, caller: Waiter) {
+      throw new MisuseError(
+        'A_eventInUse',
+        `${caller.id} cannot wait on ${id}, because ${record.waiting!.waiter.id} does.`,
+        'An Event has room for one waiter. Give each task its own.',
+      );
+    },
+  },
+  on: {
+    mirror(self, { bits, isSet }) {
+      const { record } = self;
+      record.posted = (isSet ? record.posted | bits : record.posted & ~bits) >>> 0;
+      self.changed();
+    },
+  },
+});
+
+function match(posted: number, { all, any }: Masks): number {
   return ((posted & any) | ((all & ~posted) === 0 ? all : 0)) >>> 0;
 }
 
+function consume(record: EventTypes['record'], masks: Masks): number {
+  const bits = match(record.posted, masks);
+  record.posted = (record.posted & ~bits) >>> 0;
+  return bits;
+}
+
 export class Event extends KernelHandle<EventData> {
-  readonly #actor: EventActor;
+  readonly #event: EventRef;
 
   /** @internal */
-  constructor(actor: EventActor) {
-    super(actor);
-    this.#actor = actor;
+  constructor(ref: EventRef) {
+    super(ref);
+    this.#event = ref;
   }
 
   /** @internal */
-  static actorOf(event: unknown): EventActor | undefined {
-    return event instanceof Event ? event.#actor : undefined;
+  static refOf(event: unknown): EventRef | undefined {
+    return event instanceof Event ? event.#event : undefined;
   }
 
   /**
@@ -173,27 +143,25 @@ export class Event extends KernelHandle<EventData> {
    * matched, or gives 0 on a timeout.
    */
   pend(andMask: number, orMask: number, timeout?: Duration): Call<number> {
-    const actor = this.#actor;
     const [all, any] = [word(andMask, 'an andMask'), word(orMask, 'an orMask')];
     const ticks = timeoutOf(timeout, 'pend');
     const args = timeout === undefined ? [all, any] : [all, any, timeout];
-    return call(actor, 'pend', args, 'changes', (thread) => actor.pend(thread, all, any, ticks));
+    return request(this.#event, 'pend', args, { type: 'pend', all, any, timeout: ticks });
   }
 
   post(bits: number): Call {
-    const actor = this.#actor;
     const posted = word(bits, 'the bits of an event');
-    return call(actor, 'post', [bits], 'changes', (thread) => actor.post(thread, posted));
+    return request(this.#event, 'post', [bits], { type: 'post', bits: posted });
   }
 
   getPostedEvents(): Call<number> {
-    return query(this.#actor, 'getPostedEvents', () => this.#actor.posted);
+    return query(this.#event, 'getPostedEvents', () => this.#event.record.posted);
   }
 }
 
 export function declareEvent(core: Core, name: string, options: ObjectOptions): Event {
   checkOptions(options, ['findings'], `Event ${show(name)}`);
-  return new Event(core.runtime.add(new EventActor(core.originOf(name, 'Event', options))));
+  return new Event(core.runtime.create(eventObject, core.originOf(name, 'Event', options), {}));
 }
 
 /** Binds bits of `event`, if there is one, to a semaphore of `owner`. */
@@ -204,11 +172,11 @@ export function bindEvent(
   owner: string,
 ): EventBinding | undefined {
   if (event === undefined) return undefined;
-  const actor = Event.actorOf(event);
-  if (!actor) {
+  const ref = Event.refOf(event);
+  if (!ref) {
     throw new ModelError(`The event of ${owner} is ${show(event)}.`, 'Use processor.event(name).');
   }
-  core.checkAccess(actor);
+  core.checkAccess(ref);
   if (!core.settings.supportsEvents) {
     const problem = `${owner} is bound to an Event, but ${core.id} has supportsEvents off.`;
     throw new MisuseError('A_noEvents', problem, 'Turn it on.');
@@ -216,5 +184,5 @@ export function bindEvent(
   const bits = word(eventId ?? 1, `the event id of ${owner}`);
   if (bits === 0)
     throw new MisuseError('A_nullEventId', `${owner} is bound to no bits.`, 'Set one.');
-  return actor.bind(bits);
+  return { event: ref, bits };
 }

@@ -1,33 +1,21 @@
-import type { EffectOf } from '../../machines/effects.js';
-import { hwiMachine, type HwiEvent } from '../../machines/kernel/hwi.js';
-import { signalsOf } from '../../machines/signals.js';
+import { hwiMachine } from '../../machines/kernel/hwi.js';
+import type { Alarm } from '../../streams/clock.js';
 import { errorAt, MisuseError, show } from '../../streams/errors.js';
 import type { ThreadInfo } from '../../streams/kernel-events.js';
 import { suggest } from '../../streams/nearest.js';
-import type { Site } from '../../streams/site.js';
 import type { Time } from '../../streams/time.js';
-import type { LatencyMeter } from '../../streams/timing/latency.js';
-import { Actor } from '../runtime/actor.js';
+import type { Origin } from '../runtime/actor.js';
 import { checkBody } from '../runtime/body.js';
-import { call, NO_ARGS, type Body, type Call } from '../runtime/call.js';
-import type { Origin } from '../runtime/entity.js';
-import { KernelHandle } from '../runtime/handle.js';
+import { argsOf, call, type Body, type Call } from '../runtime/call.js';
+import { defineObject } from '../runtime/definition.js';
 import { checkOptions, oneOf, wholeNumber } from '../runtime/options.js';
-import { Thread, type ThreadOwner } from '../runtime/thread.js';
-import {
-  ARRIVAL_OPTIONS,
-  Arrivals,
-  patternOf,
-  type ArrivalOptions,
-  type Pattern,
-} from './arrivals.js';
-import type { Core } from './core.js';
-import { DelayedRaises } from './delayed-raises.js';
+import type { Ref, Self } from '../runtime/ref.js';
+import { ARRIVAL_OPTIONS, nextArrival, patternOf, startArrivals } from './arrivals.js';
+import type { ArrivalOptions, Arrivals, Pattern } from './arrivals.js';
+import type { Core, HwiMask, KernelThread, ScheduledHwi } from './core.js';
+import { KernelHandle } from './handle.js';
 import { drawLength, readLength, type Length } from './lengths.js';
 import { deadlineOf, THREAD_OPTIONS, type ThreadOptions } from './thread-options.js';
-
-/** TI's masking options. A list of names is its BITMASK. */
-export type HwiMask = 'self' | 'all' | 'none' | 'lower' | readonly string[];
 
 export interface HwiOptions extends ThreadOptions, ArrivalOptions {
   /** From 0 (the default) to 255, where bigger wins. A Hwi never interrupts a more urgent one. */
@@ -44,207 +32,172 @@ export interface HwiData {
   lost: number;
 }
 
-interface Wiring {
-  /** It costs the kernel a tick, in place of a dispatch. */
-  readonly isTick?: boolean;
-  readonly mask?: HwiMask;
-  readonly pattern?: Pattern | undefined;
-  readonly intNum?: number | undefined;
+/** `by` is the thread or the processor that raised it, if the hardware did not. */
+type Raise = { readonly type: 'raise'; readonly by?: string };
+
+interface HwiTypes {
+  readonly settings: ScheduledHwi['settings'] & {
+    readonly pattern?: Pattern | undefined;
+    readonly intNum?: number | undefined;
+  };
+  readonly record: ScheduledHwi['record'] & {
+    /** Its activations in progress. There are several only if it interrupts itself. */
+    threads: KernelThread[];
+    lost: number;
+    /** Of its pattern. There are arrivals while its processor is up. */
+    alarm: Alarm | undefined;
+    arrivals: Arrivals | undefined;
+    /** The raises that threads have set going, as they would a DMA, and which of them are over. */
+    transfers: { readonly alarm: Alarm; by: string }[];
+    spare: number[];
+  };
+  readonly view: HwiData;
+  readonly event:
+    | ScheduledHwi['event']
+    | Raise
+    | { readonly type: 'raiseAfter'; readonly delay: Time; readonly by: string }
+    | { readonly type: 'transferDone'; readonly index: number }
+    | { readonly type: 'arrive' | 'delete' };
 }
+
+export type HwiRef = Ref<HwiTypes>;
+type HwiSelf = Self<HwiTypes>;
 
 const OPTIONS = ['priority', 'mask', 'intNum', ...ARRIVAL_OPTIONS, ...THREAD_OPTIONS] as const;
 
-const signal = /* @__PURE__ */ signalsOf<HwiEvent>();
-const RAISE = /* @__PURE__ */ signal('raise');
-const DISPATCH = /* @__PURE__ */ signal('dispatch');
-const RETURN = /* @__PURE__ */ signal('return', 'isNested');
+const hwi = /* @__PURE__ */ defineObject<HwiTypes, typeof hwiMachine>({
+  kind: 'hwi',
+  machine: hwiMachine,
+  initial: () => ({
+    dispatchedAt: 0,
+    threads: [],
+    lost: 0,
+    alarm: undefined,
+    arrivals: undefined,
+    transfers: [],
+    spare: [],
+  }),
+  view: ({ settings, record }) => ({ priority: settings.priority, lost: record.lost }),
+  threadOf: ({ record }) => record.threads.at(-1),
+  facts: { return: ({ record }) => ({ isNested: record.threads.length > 0 }) },
 
-/** The envelope is the thread that raised it. */
-export class HwiActor
-  extends Actor<typeof hwiMachine, HwiData, string | undefined>
-  implements ThreadOwner
-{
-  readonly arrivals: Arrivals | undefined;
-  meter: LatencyMeter | undefined = undefined;
-  /** When each of its activations in progress was raised. */
-  readonly releases: Time[] = [];
-  declare readonly core: Core;
-  private readonly mask: HwiMask;
-  private readonly order: number;
-  /** Its activations in progress. There are several only if it interrupts itself. */
-  private threads: Thread[] = [];
-  /** When it was last raised and dispatched, on the processor's own count. */
-  private raisedAt = 0;
-  private dispatchedAt = 0;
-  private flaggedAt: Time = 0;
-  private lost = 0;
-  private delayed: DelayedRaises | undefined = undefined;
+  effects: {
+    setFlag(self, { by }: Raise) {
+      const { bus, id: thread, settings } = self;
+      if (settings.meter) settings.meter.raised++;
+      bus.hears.ready?.next({ type: 'ready', time: bus.now, thread, by });
+      self.send(settings.core.scheduler, { type: 'hwiRaised' });
+    },
+    clearFlag: (self) => self.send(self.settings.core.scheduler, { type: 'hwiCleared' }),
+    lose({ record, settings, threadInfo, bus, id }) {
+      record.lost++;
+      if (settings.meter) settings.meter.lost++;
+      if (threadInfo!.internal) return;
+      const running = settings.core.running?.id;
+      bus.report({
+        kind: 'lost-interrupt',
+        threads: running === undefined || running === id ? [id] : [id, running],
+        objects: [],
+        message: `${id} was raised while an earlier raise was still pending, so it runs once for both.`,
+        cure: 'Shorten what holds it back: a section with interrupts off, or a Hwi that masks it.',
+      });
+    },
+  },
 
-  constructor(
-    origin: Origin,
-    private readonly info: ThreadInfo,
-    private readonly body: Body,
-    private readonly wiring: Wiring = {},
-  ) {
-    super('hwi', origin, hwiMachine);
-    const { pattern, mask = 'self' } = wiring;
-    this.mask = mask;
-    this.order = this.core.nextInSequence();
-    this.arrivals =
-      pattern && new Arrivals(this.core.runtime, this.id, pattern, () => this.raise(undefined));
-  }
+  on: {
+    raise: raiseIfOn,
+    dispatch(self, event) {
+      const { record, settings } = self;
+      self.raise(event);
+      record.dispatchedAt = event.order!;
+      record.threads.push(event.thread);
+      if (settings.mask === 'all')
+        self.send(settings.core.scheduler, { type: 'disable', lock: 'hwi' });
+    },
+    return(self, event) {
+      self.record.threads.pop();
+      self.raise(event);
+    },
+    arrive(self) {
+      raiseIfOn(self, { type: 'raise' });
+      awaitArrival(self);
+    },
+    raiseAfter(self, { delay, by }) {
+      const { record, bus, id: thread } = self;
+      bus.hears.raiseLater?.next({ type: 'raiseLater', time: bus.now, thread, by, delay });
+      const index = record.spare.pop() ?? record.transfers.length;
+      const transfer = (record.transfers[index] ??= {
+        alarm: self.settings.core.runtime.alarm(self, { type: 'transferDone', index }),
+        by,
+      });
+      transfer.by = by;
+      transfer.alarm.set(bus.now + delay);
+    },
+    transferDone(self, { index }) {
+      self.record.spare.push(index);
+      raiseIfOn(self, { type: 'raise', by: self.record.transfers[index]!.by });
+    },
+    delete(self, event) {
+      self.raise(event);
+      cancelRaises(self);
+    },
 
-  override get threadInfo(): ThreadInfo {
-    return this.info;
-  }
+    created(self) {
+      const { pattern, core } = self.settings;
+      self.record.alarm = pattern && core.runtime.alarm(self, { type: 'arrive' });
+    },
+    built: checkMask,
+    powerOn(self) {
+      const { pattern, core } = self.settings;
+      if (!pattern) return;
+      self.record.arrivals = startArrivals(pattern, core.runtime, self.id);
+      if (pattern.kind !== 'listed') core.runtime.endlessSources++;
+      awaitArrival(self);
+    },
+    powerOff: cancelRaises,
+    reboot: (self) => self.restart({ ...self.record, threads: [] }),
+  },
+});
 
-  view(): HwiData {
-    return { priority: this.info.priority, lost: this.lost };
-  }
+/** A processor that is down misses it. */
+function raiseIfOn(self: HwiSelf, event: Raise): void {
+  if (self.settings.core.isOn) self.raise(event);
+}
 
-  override locate(): Site | undefined {
-    return this.threads.at(-1)?.locate() ?? this.site;
-  }
+function awaitArrival({ record, settings, id }: HwiSelf): void {
+  const time = nextArrival(record.arrivals!, settings.pattern!, settings.core.runtime, id);
+  if (time !== undefined) record.alarm!.set(time);
+}
 
-  override checkReferences(): void {
-    const { core, mask } = this;
-    if (typeof mask === 'string') return;
-    const names = core.power.all(HwiActor).map(({ name }) => name);
-    const stranger = mask.findIndex((name) => !names.includes(name));
-    if (stranger < 0) return;
-    const problem = `The mask of ${this.id} lists ${show(mask[stranger])}, which is no Hwi of ${core.id}.`;
-    throw errorAt(this.site, problem, suggest(String(mask[stranger]), names));
-  }
+function cancelRaises({ record, settings }: HwiSelf): void {
+  if (record.arrivals && settings.pattern!.kind !== 'listed') settings.core.runtime.endlessSources--;
+  record.arrivals = undefined;
+  record.alarm?.clear();
+  for (const { alarm } of record.transfers) alarm.clear();
+  record.spare = [...record.transfers.keys()];
+}
 
-  override powerOn(): void {
-    this.arrivals?.start();
-  }
+function checkMask({ settings: { core, mask }, id, site }: HwiRef): void {
+  if (typeof mask === 'string') return;
+  const names = hwisOf(core).map(({ name }) => name);
+  const stranger = mask.findIndex((name) => !names.includes(name));
+  if (stranger < 0) return;
+  const problem = `The mask of ${id} lists ${show(mask[stranger])}, which is no Hwi of ${core.id}.`;
+  throw errorAt(site, problem, suggest(String(mask[stranger]), names));
+}
 
-  override powerOff(): void {
-    this.arrivals?.stop();
-    this.delayed?.cancel();
-  }
-
-  override clear(): void {
-    super.clear();
-    this.threads = [];
-    this.releases.length = 0;
-  }
-
-  comesBefore(other: HwiActor): boolean {
-    const lead = this.info.priority - other.info.priority;
-    return lead > 0 || (lead === 0 && this.order < other.order);
-  }
-
-  /** Whether `other` must wait while this one runs. Equals that were raised together take turns. */
-  masks(other: HwiActor): boolean {
-    const { mask } = this;
-    const lead = this.info.priority - other.info.priority;
-    if (lead > 0 || (lead === 0 && other.raisedAt < this.dispatchedAt)) return true;
-    if (typeof mask !== 'string') return other === this || mask.includes(other.name);
-    return mask === 'lower' ? lead === 0 : mask === 'self' && other === this;
-  }
-
-  /** A processor that is down misses it. */
-  raise(by: string | undefined): void {
-    if (this.core.power.isOn) this.sendSignal(RAISE(), by);
-  }
-
-  raiseAfter(delay: Time, by: string): void {
-    if (delay === 0) return this.raise(by);
-    const { clock } = this.core.runtime.platform;
-    this.bus.hears.raiseLater?.next({
-      type: 'raiseLater',
-      time: clock.now,
-      thread: this.id,
-      by,
-      delay,
-    });
-    (this.delayed ??= new DelayedRaises(clock, this.id, (id) => this.raise(id))).add(delay, by);
-  }
-
-  dispatch(): void {
-    const { scheduler, overheads } = this.core;
-    const thread = new Thread(this.core, this, 'hwi', this.info.priority, this.body);
-    this.releases.push(this.flaggedAt);
-    overheads?.charge(thread, this.wiring.isTick ? 'tick' : 'hwiDispatch');
-    this.sendSignal(DISPATCH(), undefined);
-    this.dispatchedAt = this.core.nextInSequence();
-    this.threads.push(thread);
-    scheduler.stack.push(thread);
-    if (this.mask === 'all') scheduler.disable('hwi', this.id);
-  }
-
-  /** Its innermost activation comes to its first statement. */
-  start(): void {
-    this.meter?.note(this.releases.at(-1)!, this.bus.now);
-  }
-
-  finish(): void {
-    this.threads.pop();
-    this.releases.pop();
-    this.sendSignal(RETURN(this.threads.length > 0), undefined);
-    this.core.scheduler.returnFromInterrupt();
-  }
-
-  delete(): void {
-    this.send({ type: 'delete' }, undefined);
-    this.powerOff();
-  }
-
-  get intNum(): number | undefined {
-    return this.wiring.intNum;
-  }
-
-  protected perform(effect: EffectOf<typeof hwiMachine>, by: string | undefined): void {
-    const { core, bus } = this;
-    const { pendingHwis } = core.scheduler;
-    switch (effect) {
-      case 'setFlag':
-        this.raisedAt = this.momentOfRaise();
-        this.flaggedAt = bus.now;
-        if (this.meter) this.meter.raised++;
-        pendingHwis.push(this);
-        bus.hears.ready?.next({ type: 'ready', time: bus.now, thread: this.id, by });
-        return core.unsettle();
-      case 'clearFlag':
-        pendingHwis[pendingHwis.indexOf(this)] = pendingHwis.at(-1)!;
-        pendingHwis.pop();
-        return;
-      case 'lose':
-        return this.lose();
-    }
-  }
-
-  /** A raise that comes before the running Hwi's first step came together with that Hwi's. */
-  private momentOfRaise(): number {
-    const { running } = this.core;
-    const isTogether = running?.owner instanceof HwiActor && !running.hasStarted;
-    return isTogether ? running.owner.dispatchedAt - 0.5 : this.core.nextInSequence();
-  }
-
-  private lose(): void {
-    this.lost++;
-    if (this.meter) this.meter.lost++;
-    if (this.info.internal) return;
-    const running = this.core.running?.id;
-    this.bus.report({
-      kind: 'lost-interrupt',
-      threads: running === undefined || running === this.id ? [this.id] : [this.id, running],
-      objects: [],
-      message: `${this.id} was raised while an earlier raise was still pending, so it runs once for both.`,
-      cure: 'Shorten what holds it back: a section with interrupts off, or a Hwi that masks it.',
-    });
-  }
+function hwisOf({ power }: Core): HwiRef[] {
+  const objects = [...power.record.objects.keys()];
+  return objects.filter((object): object is HwiRef => object.kind === 'hwi' && !object.isDeleted);
 }
 
 export class Hwi extends KernelHandle<HwiData> {
-  readonly #actor: HwiActor;
+  readonly #hwi: HwiRef;
 
   /** @internal */
-  constructor(actor: HwiActor) {
-    super(actor);
-    this.#actor = actor;
+  constructor(ref: HwiRef) {
+    super(ref);
+    this.#hwi = ref;
   }
 
   /**
@@ -254,13 +207,14 @@ export class Hwi extends KernelHandle<HwiData> {
    * yield* dmaDone.post({ after: '40us' });
    */
   post(options?: { readonly after?: Length }): Call {
-    const hwi = this.#actor;
-    if (options === undefined)
-      return call(hwi, 'post', NO_ARGS, 'changes', ({ id }) => hwi.raise(id));
-    const { after = 0 } = checkOptions(options, ['after'], `a post of ${hwi.id}`);
-    const delay = readLength(after, hwi.core.settings, 'a delay');
-    return call(hwi, 'post', [options], 'changes', ({ id, core }) => {
-      hwi.raiseAfter(drawLength(delay, core.runtime.platform.chooser, 'delay', id), id);
+    const ref = this.#hwi;
+    const { settings, runtime } = ref.settings.core;
+    const { after = 0 } = options === undefined ? {} : checkOptions(options, ['after'], `a post of ${ref.id}`);
+    const length = readLength(after, settings, 'a delay');
+    return call(ref, 'post', argsOf(options), 'changes', (thread) => {
+      const by = thread.id;
+      const delay = drawLength(length, runtime.platform.chooser, 'delay', by);
+      thread.send(ref, delay === 0 ? { type: 'raise', by } : { type: 'raiseAfter', delay, by });
     });
   }
 }
@@ -271,17 +225,35 @@ export function declareHwi(core: Core, name: string, options: HwiOptions, body: 
   const { mask = 'self', intNum } = options;
   if (!Array.isArray(mask)) oneOf(mask, ['self', 'all', 'none', 'lower'], `the mask of ${owner}`);
   if (intNum !== undefined) claimVector(core, wholeNumber(intNum, 0, 0xffff, 'intNum'), name);
-  const info: ThreadInfo = {
-    kind: 'hwi',
-    priority: wholeNumber(options.priority ?? 0, 0, 255, `the priority of ${owner}`),
-    deadline: deadlineOf(core, options),
+  const priority = wholeNumber(options.priority ?? 0, 0, 255, `the priority of ${owner}`);
+  const thread: ThreadInfo = { kind: 'hwi', priority, deadline: deadlineOf(core, options) };
+  const settings = {
+    ...wiringOf(core, priority),
+    mask,
+    intNum,
+    pattern: patternOf(core, options, owner),
+    body: checkBody(body, owner),
+    meter: core.runtime.meters?.latency(origin.id, core.id),
   };
-  const wiring = { mask, intNum, pattern: patternOf(core, options, owner) };
-  return new Hwi(core.runtime.add(new HwiActor(origin, info, checkBody(body, owner), wiring)));
+  return new Hwi(core.runtime.create(hwi, { ...origin, thread }, settings));
+}
+
+/** A Hwi of the kernel's or a library's own. */
+export function libraryHwi(
+  core: Core,
+  origin: Origin,
+  given: Pick<HwiTypes['settings'], 'priority' | 'body'> & { readonly cost?: 'tick' },
+): HwiRef {
+  const thread: ThreadInfo = { kind: 'hwi', priority: given.priority, internal: true };
+  return core.runtime.create(hwi, { ...origin, thread }, { ...wiringOf(core, given.priority), ...given });
+}
+
+function wiringOf(core: Core, priority: number): Omit<HwiTypes['settings'], 'body'> {
+  return { core, priority, mask: 'self', order: core.power.record.adopted, cost: 'hwiDispatch' };
 }
 
 function claimVector(core: Core, intNum: number, name: string): void {
-  const taken = core.power.all(HwiActor).find((each) => each.intNum === intNum);
+  const taken = hwisOf(core).find(({ settings }) => settings.intNum === intNum);
   if (!taken) return;
   throw new MisuseError(
     'E_alreadyDefined',

@@ -2,7 +2,7 @@ import { show } from '../../streams/errors.js';
 import { checkBody, startBody } from '../runtime/body.js';
 import { step, type Body, type Call } from '../runtime/call.js';
 import type { Core } from './core.js';
-import { TaskActor } from './task.js';
+import { addTask } from './task.js';
 
 /**
  * An idle function runs at priority 0, once each time the CPU falls idle. TI's loop would go round
@@ -12,15 +12,13 @@ export function declareIdle(core: Core, name: string, body: Body): void {
   const origin = core.originOf(name, 'idle function');
   const owner = `idle function ${show(name)}`;
   checkBody(body, owner);
-  const task: TaskActor = core.runtime.add(
-    new TaskActor(origin, { kind: 'idle', priority: 0, daemon: true }, function* (): Call {
-      for (;;) {
-        yield* startBody(body, owner);
-        yield* step('changes', () => {
-          task.block(undefined, Infinity);
-          core.resting.push(task);
-        });
-      }
-    }),
-  );
+  addTask(core, origin, { kind: 'idle', priority: 0, daemon: true }, function* (): Call {
+    for (;;) {
+      yield* startBody(body, owner);
+      yield* step('changes', (idle) => {
+        idle.send(idle, { type: 'block', purpose: 'sleep', timeout: Infinity, value: undefined });
+        idle.send(core.scheduler, { type: 'rest' });
+      });
+    }
+  });
 }

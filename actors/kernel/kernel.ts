@@ -1,15 +1,15 @@
 import type { Lock } from '../../machines/kernel/scheduler.js';
 import { UNCHECKED } from '../../streams/errors.js';
-import { checkKey } from '../gates/gate.js';
-import { call, NO_ARGS, query, type Call } from '../runtime/call.js';
+import { call, NO_ARGS, query, type Call, type Thread } from '../runtime/call.js';
 import { Handle } from '../runtime/handle.js';
-import { oneOf } from '../runtime/options.js';
-import { underLock, wrongContext } from '../runtime/refusals.js';
-import type { Thread } from '../runtime/thread.js';
-import type { Core } from './core.js';
-import { LOCKS, type ProcessorData } from './scheduler.js';
-import type { Swi, SwiActor } from './swi.js';
-import type { Task } from './task.js';
+import { checkKey, oneOf } from '../runtime/options.js';
+import { requireStarted, underLock, wrongContext } from '../runtime/refusals.js';
+import type { Core, ProcessorData, SchedulerTypes } from './core.js';
+import { handleOf } from './handle.js';
+import { keyOf, LOCKS, runningSwi } from './scheduler.js';
+import { Swi, type SwiRef } from './swi.js';
+import { Task, type TaskRef } from './task.js';
+import { ticksOf } from './ticks.js';
 
 /** The calls that a thread makes on its own processor's scheduler. */
 export abstract class Kernel extends Handle<ProcessorData> {
@@ -23,29 +23,27 @@ export abstract class Kernel extends Handle<ProcessorData> {
 
   /** `Hwi_disable`, `Swi_disable` or `Task_disable`. It gives the key for `restore`. */
   disable(lock: Lock): Call<number> {
-    return this.#lockCall('disable', [lock], (thread) =>
-      thread.reply(this.#core.scheduler.disable(lock)),
-    );
+    return this.#lockCall([lock], { type: 'disable', lock });
   }
 
   /** Puts the lock back as it was. Whatever it held back runs before this returns. */
   restore(lock: Lock, key: number): Call {
     checkKey(key, `the ${lock} lock`);
-    return this.#lockCall('restore', [lock, key], () => this.#core.scheduler.restore(lock, key));
+    return this.#lockCall([lock, key], { type: 'restore', lock, key });
   }
 
   /** Releases the lock whatever the nesting. DSP/BIOS's `TSK_enable` undoes one `disable`. */
   enable(lock: Lock): Call {
-    return this.#lockCall('enable', [lock], () => this.#core.scheduler.enable(lock));
+    return this.#lockCall([lock], { type: 'enable', lock });
   }
 
   /** Moves the current task behind its equals. From an interrupt, that is the interrupted task. */
   yield(): Call {
     const core = this.#core;
     return call(core.scheduler, 'yield', NO_ARGS, 'neutral', (thread) => {
-      core.requireStarted(thread, 'yield');
+      requireStarted(thread, 'yield');
       if (thread.caller === 'lockedTask') throw underLock(UNCHECKED, thread, 'yield');
-      core.yield();
+      thread.send(core.scheduler, { type: 'yield' });
     });
   }
 
@@ -61,51 +59,53 @@ export abstract class Kernel extends Handle<ProcessorData> {
   /** The tick count, which wraps at 32 bits. */
   getTicks(): Call<number> {
     return query(this.#core.scheduler, 'getTicks', (thread) => {
-      this.#core.requireStarted(thread, 'read the tick count');
-      return this.#core.ticker.ticks % 2 ** 32;
+      requireStarted(thread, 'read the tick count');
+      return ticksOf(this.#core) % 2 ** 32;
     });
   }
 
   /** The running Swi's trigger, as it was when the Swi started. */
   getTrigger(): Call<number> {
-    return query(this.#core.scheduler, 'getTrigger', (thread) => this.#swi(thread)?.latched ?? 0);
+    return query(this.#core.scheduler, 'getTrigger', (thread) => this.#swi(thread)?.record.latched ?? 0);
   }
 
   /** `Swi_self`: the Swi in progress. */
   currentSwi(): Call<Swi | undefined> {
     return query(this.#core.scheduler, 'currentSwi', (thread) => {
       const swi = this.#swi(thread);
-      return swi?.threadInfo.internal ? undefined : swi?.handle;
+      return swi && !swi.threadInfo!.internal ? handleOf(swi, Swi) : undefined;
     });
   }
 
   /** `Task_self`: the task that is running or was interrupted. */
   currentTask(): Call<Task | undefined> {
     const { scheduler } = this.#core;
-    return query(scheduler, 'currentTask', () =>
-      scheduler.current?.context === 'task' ? scheduler.current.task!.handle : undefined,
-    );
+    return query(scheduler, 'currentTask', () => {
+      const { current } = scheduler.record;
+      return current?.context === 'task' ? handleOf(current.owner as TaskRef, Task) : undefined;
+    });
   }
 
-  #swi(thread: Thread): SwiActor | undefined {
+  #swi(thread: Thread): SwiRef | undefined {
     if (thread.context !== 'swi' && thread.context !== 'hwi') {
       throw wrongContext(UNCHECKED, thread, 'ask about the running Swi', 'Ask inside the Swi.');
     }
-    return this.#core.scheduler.swi?.owner as SwiActor | undefined;
+    return runningSwi(this.#core.scheduler.record)?.owner as SwiRef | undefined;
   }
 
   #lockCall<Result>(
-    name: string,
-    args: [Lock, ...unknown[]],
-    perform: (thread: Thread) => void,
+    args: readonly unknown[],
+    event: SchedulerTypes['event'] & { readonly lock: Lock },
   ): Call<Result> {
-    const { scheduler, settings } = this.#core;
-    const isTskCall = oneOf(args[0], LOCKS, 'a lock') === 'task' && settings.kernel === 'DSP/BIOS';
-    return call(scheduler, name, args, 'neutral', (thread) => {
-      if (isTskCall && !thread.task) {
-        throw wrongContext(UNCHECKED, thread, `${name} tasks`, 'Under DSP/BIOS, only a task may.');
+    const core = this.#core;
+    const { type, lock } = event;
+    const isTskCall = oneOf(lock, LOCKS, 'a lock') === 'task' && core.settings.kernel === 'DSP/BIOS';
+    return call(core.scheduler, type, args, 'neutral', (thread) => {
+      if (isTskCall && thread.owner !== thread) {
+        throw wrongContext(UNCHECKED, thread, `${type} tasks`, 'Under DSP/BIOS, only a task may.');
       }
-      perform(thread);
+      if (type === 'disable') thread.reply(keyOf(core, lock));
+      thread.send(core.scheduler, event);
     });
   }
 }

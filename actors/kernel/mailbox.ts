@@ -1,20 +1,22 @@
-import type { EffectOf } from '../../machines/effects.js';
 import { mailboxMachine } from '../../machines/kernel/mailbox.js';
 import { MisuseError, ModelError, show } from '../../streams/errors.js';
 import { Fifo } from '../../streams/fifo.js';
 import type { Duration } from '../../streams/time.js';
-import { Actor } from '../runtime/actor.js';
-import { argsOf, call, query, timeoutOf, type Call } from '../runtime/call.js';
+import type { Origin } from '../runtime/actor.js';
+import { argsOf, query, request, timeoutOf, type Call } from '../runtime/call.js';
 import { copyOf } from '../runtime/copy.js';
-import type { Origin } from '../runtime/entity.js';
-import { KernelHandle, type Deletable } from '../runtime/handle.js';
+import { defineObject } from '../runtime/definition.js';
+import type { RefShowing } from '../runtime/handle.js';
 import { checkOptions, isWholeIn, type ObjectOptions } from '../runtime/options.js';
+import type { Ref, Self } from '../runtime/ref.js';
 import { stillAwaited } from '../runtime/refusals.js';
+import { partOf, type Scope } from '../runtime/scope.js';
 import type { Waiter } from '../runtime/waiter.js';
 import type { Core } from './core.js';
-import { bindEvent, type Event, type EventBinding } from './event.js';
-import { MAX_COUNT } from './permits.js';
-import { SemaphoreActor } from './semaphore.js';
+import { bindEvent, type Event } from './event.js';
+import { KernelHandle } from './handle.js';
+import { MAX_COUNT, type Pend } from './permits.js';
+import { semaphore, type SemaphoreRef, type SemaphoreTypes } from './semaphore.js';
 
 export interface MailboxOptions extends ObjectOptions {
   /** How many messages it holds. The default is 1. */
@@ -34,11 +36,27 @@ export interface MailboxData<Message = unknown> {
   messages: Message[];
 }
 
-interface Envelope {
-  readonly caller: Waiter;
-  readonly timeout: number;
-  readonly message: unknown;
+type Post = { readonly type: 'post'; readonly message: unknown; readonly timeout: number };
+
+export interface MailboxTypes {
+  readonly settings: {
+    /** The two semaphores that do its waiting: for room, and for a message. */
+    readonly free: SemaphoreRef;
+    readonly data: SemaphoreRef;
+    /** None for a mailbox that stands alone. */
+    readonly scheduler?: Core['scheduler'];
+  };
+  readonly record: { readonly messages: Fifo<unknown> };
+  readonly view: MailboxData;
+  readonly event:
+    | Post
+    | Pend
+    /** The caller runs again after its pend on one of the semaphores. */
+    | { readonly type: 'resumePost'; readonly message: unknown }
+    | { readonly type: 'resumePend' | 'delete' };
 }
+
+export type MailboxRef = Ref<MailboxTypes>;
 
 const OPTIONS = [
   'capacity',
@@ -49,118 +67,105 @@ const OPTIONS = [
   'findings',
 ] as const;
 
-export class MailboxActor extends Actor<typeof mailboxMachine, MailboxData, Envelope | undefined> {
-  readonly free: SemaphoreActor;
-  readonly data: SemaphoreActor;
-  messages = new Fifo<unknown>();
+export const mailbox = /* @__PURE__ */ defineObject<MailboxTypes, typeof mailboxMachine>({
+  kind: 'mailbox',
+  machine: mailboxMachine,
+  initial: () => ({ messages: new Fifo() }),
+  parts: ({ free, data }) => [free, data],
+  view: ({ settings, record: { messages } }, limit) => ({
+    capacity: settings.free.settings.count,
+    count: messages.size,
+    messages: messages.toArray(limit),
+  }),
+  facts: {
+    gotSlot: ({ record, settings }) => ({
+      isLast: record.messages.size === settings.free.settings.count - 1,
+    }),
+    gotMessage: ({ record }) => ({ isLast: record.messages.size === 1 }),
+    delete: ({ settings: { free, data } }) => ({
+      hasWaiter: free.record.waiters.size + data.record.waiters.size > 0,
+    }),
+  },
+  effects: {
+    pendFree(self, { timeout, message }: Post, caller: Waiter) {
+      self.forward(self.settings.free, { type: 'pend', timeout }, caller);
+      self.send(caller, { type: 'continue', event: { type: 'resumePost', message } });
+    },
+    pendData(self, pend: Pend, caller: Waiter) {
+      self.forward(self.settings.data, pend, caller);
+      self.send(caller, { type: 'continue', event: { type: 'resumePend' } });
+    },
+    append: ({ record }, { message }: Post) => record.messages.push(message),
+    takeOldest(self, _, caller: Waiter) {
+      self.send(caller, { type: 'reply', value: self.record.messages.shift() });
+    },
+    postData: (self, _, caller) => post(self, self.settings.data, caller),
+    postFree: (self, _, caller) => post(self, self.settings.free, caller),
+    refuseWithWaiters({ id }) {
+      throw stillAwaited(id);
+    },
+  },
+  on: {
+    resumePost(self, { message }, caller: Waiter) {
+      if (!caller.record.result) return;
+      self.send(caller, { type: 'impact', impact: 'changes' });
+      self.raise({ type: 'gotSlot', message }, caller);
+    },
+    resumePend(self, _, caller: Waiter) {
+      if (caller.record.result) self.raise({ type: 'gotMessage' }, caller);
+      else self.send(caller, { type: 'reply', value: undefined });
+    },
+  },
+});
 
-  constructor(
-    origin: Origin,
-    readonly capacity: number,
-    reader?: EventBinding | undefined,
-    writer?: EventBinding | undefined,
-    mode: 'counting' | 'countingPriority' = 'counting',
-  ) {
-    super('mailbox', origin, mailboxMachine);
-    const part = (name: string): Origin => ({ ...origin, name: `${origin.name}.${name}` });
-    this.free = new SemaphoreActor(part('free'), capacity, mode, writer);
-    this.free.isUnowned = true;
-    this.data = new SemaphoreActor(part('data'), 0, mode, reader);
-  }
+function post(self: Self<MailboxTypes>, to: SemaphoreRef, caller: Ref | undefined): void {
+  const { scheduler } = self.settings;
+  self.forward(to, { type: 'post' }, caller);
+  if (scheduler) self.send(scheduler, { type: 'semaphorePosted' });
+}
 
-  override get parts(): readonly SemaphoreActor[] {
-    return [this.free, this.data];
-  }
-
-  view(limit: number): MailboxData {
-    const { capacity, messages } = this;
-    return { capacity, count: messages.size, messages: messages.toArray(limit) };
-  }
-
-  override clear(): void {
-    super.clear();
-    this.messages = new Fifo();
-  }
-
-  /** Replies true if the message went in. */
-  post(caller: Waiter, message: unknown, timeout: number): void {
-    this.send({ type: 'post' }, { caller, timeout, message });
-  }
-
-  /** Replies with the message, or with `undefined`. */
-  pend(caller: Waiter, timeout: number): void {
-    this.send({ type: 'pend' }, { caller, timeout, message: undefined });
-  }
-
-  delete(): void {
-    const hasWaiter = this.parts.some(({ permits }) => permits.waiters.size > 0);
-    this.send({ type: 'delete', hasWaiter }, undefined);
-  }
-
-  protected perform(effect: EffectOf<typeof mailboxMachine>, envelope: Envelope | undefined): void {
-    if (effect === 'refuseWithWaiters') throw stillAwaited(this.id);
-    const { caller, timeout, message } = envelope!;
-    switch (effect) {
-      case 'pendFree':
-        this.free.pend(caller, timeout);
-        return caller.onResume((isGranted) => {
-          if (!isGranted) return;
-          caller.impact = 'changes';
-          this.send(
-            { type: 'gotSlot', isLast: this.messages.size === this.capacity - 1 },
-            envelope,
-          );
-        });
-      case 'pendData':
-        this.data.pend(caller, timeout);
-        return caller.onResume((isGranted) => {
-          if (!isGranted) return caller.reply(undefined);
-          this.send({ type: 'gotMessage', isLast: this.messages.size === 1 }, envelope);
-        });
-      case 'append':
-        return this.messages.push(message);
-      case 'takeOldest':
-        return caller.reply(this.messages.shift());
-      case 'postData':
-        this.data.post(caller);
-        return this.core?.scheduler.semaphorePosted();
-      case 'postFree':
-        this.free.post(caller);
-        return this.core?.scheduler.semaphorePosted();
-    }
-  }
+/** The semaphores of a new mailbox. The `count` of `free` is its capacity. */
+export function mailboxParts(
+  scope: Scope,
+  origin: Origin,
+  free: SemaphoreTypes['settings'],
+  data: Partial<SemaphoreTypes['settings']> = {},
+): MailboxTypes['settings'] {
+  return {
+    free: scope.spawn(semaphore, partOf(origin, 'free'), { ...free, isUnowned: true }),
+    data: scope.spawn(semaphore, partOf(origin, 'data'), { count: 0, mode: free.mode, ...data }),
+  };
 }
 
 export class Mailbox<Message = unknown> extends KernelHandle<MailboxData<Message>> {
-  readonly #actor: MailboxActor;
+  readonly #mailbox: MailboxRef;
 
   /** @internal */
-  constructor(actor: MailboxActor) {
-    super(actor as Deletable<MailboxData> as Deletable<MailboxData<Message>>);
-    this.#actor = actor;
+  constructor(ref: MailboxRef) {
+    super(ref as Ref as RefShowing<MailboxData<Message>>);
+    this.#mailbox = ref;
   }
 
   /** Appends a copy of the message, waiting for room. It gives false if none came in time. */
   post(message: Message, timeout?: Duration): Call<boolean> {
-    const actor = this.#actor;
-    checkMessage(message, actor.id);
+    const ref = this.#mailbox;
+    checkMessage(message, ref.id);
     const ticks = timeoutOf(timeout, 'post');
     const copy = copyOf(message);
     const args = timeout === undefined ? [copy] : [copy, timeout];
-    return call(actor, 'post', args, 'changes', (thread) => actor.post(thread, copy, ticks));
+    return request(ref, 'post', args, { type: 'post', message: copy, timeout: ticks });
   }
 
   /** Takes the oldest message, waiting for one. It gives `undefined` if none came in time. */
   pend(): Call<Message>;
   pend(timeout: Duration | undefined): Call<Message | undefined>;
   pend(timeout?: Duration): Call<Message | undefined> {
-    const actor = this.#actor;
     const ticks = timeoutOf(timeout, 'pend');
-    return call(actor, 'pend', argsOf(timeout), 'changes', (thread) => actor.pend(thread, ticks));
+    return request(this.#mailbox, 'pend', argsOf(timeout), { type: 'pend', timeout: ticks });
   }
 
   getNumPendingMsgs(): Call<number> {
-    return query(this.#actor, 'getNumPendingMsgs', () => this.#actor.messages.size);
+    return query(this.#mailbox, 'getNumPendingMsgs', () => this.#mailbox.record.messages.size);
   }
 }
 
@@ -171,13 +176,14 @@ export function declareMailbox<Message>(
 ): Mailbox<Message> {
   const owner = `mailbox ${show(name)}`;
   const origin = core.originOf(name, 'mailbox', checkOptions(options, OPTIONS, owner));
-  const actor = new MailboxActor(
-    origin,
-    checkCapacity(options.capacity ?? 1, owner),
-    bindEvent(core, options.readerEvent, options.readerEventId, owner),
-    bindEvent(core, options.writerEvent, options.writerEventId, owner),
-  );
-  return new Mailbox(core.runtime.add(actor));
+  const { runtime, scheduler } = core;
+  const count = checkCapacity(options.capacity ?? 1, owner);
+  const reader = bindEvent(core, options.readerEvent, options.readerEventId, owner);
+  const binding = bindEvent(core, options.writerEvent, options.writerEventId, owner);
+  const shape = { object: origin.id, kind: 'mailbox', unit: 'messages', capacity: count } as const;
+  const free = { count, mode: 'counting', binding, gauge: runtime.meters?.gauge(shape) } as const;
+  const parts = mailboxParts(runtime, origin, free, { binding: reader });
+  return new Mailbox(runtime.create(mailbox, origin, { ...parts, scheduler }));
 }
 
 export function checkCapacity(capacity: unknown, owner: string): number {

@@ -1,46 +1,26 @@
-import type { ThreadInfo } from '../../streams/kernel-events.js';
-import type { Site } from '../../streams/site.js';
+import { checkBody } from '../runtime/body.js';
 import type { Body } from '../runtime/call.js';
-import { Entity, type Origin } from '../runtime/entity.js';
-import { Thread, type ThreadOwner } from '../runtime/thread.js';
+import { definePlainObject } from '../runtime/definition.js';
+import type { Core, InterruptTypes, KernelThread } from './core.js';
 
-const INFO: ThreadInfo = { kind: 'main', priority: 0 };
+interface MainTypes extends InterruptTypes {
+  readonly record: { thread: KernelThread | undefined };
+}
+
+const main = /* @__PURE__ */ definePlainObject<MainTypes>({
+  kind: 'main',
+  initial: () => ({ thread: undefined }),
+  threadOf: ({ record }) => record.thread,
+  on: {
+    dispatch({ record, bus, id }, { thread }) {
+      record.thread = thread;
+      bus.hears.ready?.next({ type: 'ready', time: bus.now, thread: id, by: undefined });
+    },
+  },
+});
 
 /** What a processor runs at boot, with all three locks held. */
-export class Main extends Entity implements ThreadOwner {
-  private thread: Thread | undefined = undefined;
-
-  constructor(
-    origin: Origin,
-    private readonly body: Body,
-  ) {
-    super('main', origin);
-  }
-
-  override get threadInfo(): ThreadInfo {
-    return INFO;
-  }
-
-  view(): object {
-    return {};
-  }
-
-  override locate(): Site | undefined {
-    return this.thread?.locate();
-  }
-
-  run(): void {
-    const core = this.core!;
-    this.bus.hears.ready?.next({
-      type: 'ready',
-      time: this.bus.now,
-      thread: this.id,
-      by: undefined,
-    });
-    core.scheduler.stack.push((this.thread = new Thread(core, this, 'main', 0, this.body)));
-  }
-
-  finish(): void {
-    this.core!.scheduler.start();
-  }
+export function declareMain(core: Core, body: Body): void {
+  const origin = { ...core.originOf('main()'), thread: { kind: 'main', priority: 0 } } as const;
+  core.main = core.runtime.create(main, origin, { core, priority: 0, body: checkBody(body, 'main') });
 }

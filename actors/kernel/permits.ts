@@ -1,10 +1,16 @@
-import type { Bus } from '../../streams/bus.js';
-import { MisuseError, show } from '../../streams/errors.js';
+import { MisuseError, show, UNCHECKED } from '../../streams/errors.js';
 import type { Gauge } from '../../streams/timing/gauge.js';
+import type { Origin } from '../runtime/actor.js';
+import { call, type Call } from '../runtime/call.js';
+import type { Effects } from '../runtime/definition.js';
 import { isWholeIn } from '../runtime/options.js';
-import { mayNotWait, stillAwaited, underLock } from '../runtime/refusals.js';
+import type { Ref, Self } from '../runtime/ref.js';
+import { mayNotWait, requireTaskOrMain, stillAwaited, underLock } from '../runtime/refusals.js';
+import type { Runtime } from '../runtime/runtime.js';
 import { WaitQueue } from '../runtime/wait-queue.js';
-import type { Waitable, Waiter } from '../runtime/waiter.js';
+import type { Reply, Waiter, WaitEvent } from '../runtime/waiter.js';
+
+// What SYS/BIOS's Semaphore and DSP/BIOS's SEM have in common: a count, and waiters.
 
 export const MAX_COUNT = 0xffff;
 
@@ -14,179 +20,166 @@ export interface SemaphoreData {
   waiters: string[];
 }
 
-/** `value` is the timeout of a pend, or the count of a reset. */
-export interface PermitEnvelope {
-  readonly caller: Waiter | undefined;
-  readonly value: number;
+export type Pend = { readonly type: 'pend'; readonly timeout: number };
+type Reset = { readonly type: 'reset'; readonly count: number };
+
+export interface PermitTypes {
+  readonly settings: {
+    /** One that starts with permits guards a resource; one that starts empty carries signals. */
+    readonly count: number;
+    /** Whoever takes a permit is not the one to give it back, so nobody holds it. */
+    readonly isUnowned?: boolean;
+    readonly gauge?: Gauge | undefined;
+  };
+  readonly record: {
+    count: number;
+    readonly waiters: WaitQueue;
+    /** Who took the permit of a semaphore that serves as a lock. */
+    holder: Waiter | undefined;
+  };
+  readonly view: SemaphoreData;
+  readonly event: Pend | Reset | WaitEvent | { readonly type: 'post' | 'delete' };
 }
 
-/** The actions that Semaphore and SEM have in common. */
-export type PermitEffect =
-  | 'take'
-  | 'increment'
-  | 'absorb'
-  | 'overwrite'
-  | 'turnAway'
-  | 'enqueue'
-  | 'enqueueByPriority'
-  | 'handOver'
-  | 'dequeue'
-  | 'refuseWithWaiters'
-  | 'A_badContext'
-  | 'A_pendTaskDisabled'
-  | 'A_overflow';
+type Permits = Self<PermitTypes>;
 
-interface Owner extends Waitable {
-  readonly gauge?: Gauge | undefined;
+const GRANTED: Reply = { type: 'reply', value: true };
+
+export function newPermits({ count }: PermitTypes['settings']): PermitTypes['record'] {
+  return { count, waiters: new WaitQueue(), holder: undefined };
 }
 
-/** The count and the waiters of a semaphore, and what its machine's actions do to them. */
-export class Permits {
-  count: number;
-  readonly waiters = new WaitQueue();
-  /** Who took the permit of a semaphore that serves as a lock. */
-  private holder: Waiter | undefined = undefined;
+export const permitFacts = {
+  pend: ({ record }: Permits, { timeout }: { timeout: number }, { caller }: Waiter) => ({
+    caller,
+    canWait: timeout > 0,
+    isLast: record.count === 1,
+  }),
+  withdraw: ({ record }: Permits) => ({ isLast: record.waiters.size === 1 }),
+  reset: (_: Permits, { count }: Reset) => ({ isZero: count === 0 }),
+};
 
-  constructor(
-    private readonly bus: Bus,
-    private readonly owner: Owner,
-    private readonly initial: number,
-  ) {
-    this.count = initial;
-  }
-
-  view(limit: number): SemaphoreData {
-    return { count: this.count, waiters: this.waiters.ids(limit) };
-  }
-
-  perform(effect: PermitEffect, envelope: PermitEnvelope): void {
-    const { waiters, owner } = this;
-    const caller = envelope.caller!;
-    switch (effect) {
-      case 'take':
-        this.count--;
-        caller.reply(true);
-        return this.taken(caller);
-      case 'increment':
-        this.count++;
-        return this.stored(envelope.caller);
-      case 'enqueue':
-      case 'enqueueByPriority':
-        if (owner.gauge && owner.purpose === 'resource') owner.gauge.waits++;
-        caller.reply(false);
-        caller.block(owner, envelope.value);
-        return effect === 'enqueue' ? waiters.append(caller) : waiters.insertByPriority(caller);
-      case 'handOver':
-        return this.handOver(waiters.shift(), envelope.caller);
-      case 'turnAway':
-        this.refused();
-        caller.impact = 'reads';
-        return caller.reply(false);
-      case 'dequeue':
-        this.refused();
-        return waiters.remove(caller);
-      case 'absorb':
-        this.count = 1;
-        this.refused();
-        return this.reportAbsorbed(envelope.caller);
-      case 'overwrite':
-        this.count = envelope.value;
-        return this.stored(undefined);
-      case 'refuseWithWaiters':
-        throw stillAwaited(owner.id);
-      case 'A_badContext':
-        throw mayNotWait(caller, owner.id);
-      case 'A_pendTaskDisabled':
-        throw underLock(effect, caller, `wait on ${owner.id}`);
-      case 'A_overflow':
-        throw new MisuseError(
-          effect,
-          `The count of ${owner.id} is at its limit of ${MAX_COUNT}.`,
-          'It is posted faster than it is pended. Drain it, or make it binary.',
-        );
+export const permitEffects = {
+  take(self, _: unknown, caller: Waiter) {
+    const { record, settings, bus, id: object } = self;
+    const count = --record.count;
+    const isLock = settings.count === 1 && count === 0;
+    self.send(caller, isLock ? { ...GRANTED, impact: 'neutral' } : GRANTED);
+    if (settings.count === 0) {
+      return bus.hears.consume?.next({ type: 'consume', time: bus.now, object, thread: caller.id, count });
     }
-  }
-
-  private taken(caller: Waiter): void {
-    const { bus, count } = this;
-    const { id: object, purpose } = this.owner;
-    if (purpose === 'signal') {
-      return bus.hears.consume?.next({
-        type: 'consume',
-        time: bus.now,
-        object,
-        thread: caller.id,
-        count,
-      });
-    }
-    if (this.initial === 1 && count === 0) {
-      this.holder = caller;
-      caller.impact = 'neutral';
-    }
-    this.owner.gauge?.note(this.initial - count);
-    this.acquired(caller);
-  }
-
-  private refused(): void {
-    const { gauge } = this.owner;
-    if (gauge) gauge.refusals++;
-  }
-
-  private stored(caller: Waiter | undefined): void {
-    const { bus, count } = this;
-    const { id: object, purpose } = this.owner;
-    if (purpose === 'signal') {
-      this.owner.gauge?.note(count);
-      return bus.hears.signal?.next({ type: 'signal', time: bus.now, object, count });
-    }
-    if (caller && caller === this.holder) caller.impact = 'neutral';
-    this.released(caller);
-  }
-
-  private handOver(waiter: Waiter, caller: Waiter | undefined): void {
-    if (this.owner.purpose === 'resource') {
-      this.released(caller);
-      this.acquired(waiter);
-    }
-    waiter.wake(true, caller);
-  }
-
-  private acquired(caller: Waiter): void {
-    const { bus, owner } = this;
-    if (owner.isUnowned) return;
-    const { id: thread, site } = caller;
-    bus.hears.acquire?.next({
-      type: 'acquire',
-      time: bus.now,
-      object: owner.id,
-      thread,
-      isGate: false,
-      site,
-    });
-  }
-
-  private released(caller: Waiter | undefined): void {
-    const { bus, owner } = this;
-    this.holder = undefined;
-    if (owner.isUnowned) return;
-    bus.hears.release?.next({
-      type: 'release',
-      time: bus.now,
-      object: owner.id,
-      thread: caller?.id,
-    });
-  }
-
-  private reportAbsorbed(caller: Waiter | undefined): void {
-    const { id } = this.owner;
-    this.bus.report({
+    if (isLock) record.holder = caller;
+    settings.gauge?.note(settings.count - count);
+    acquired(self, caller);
+  },
+  increment(self, _: unknown, caller: Ref | undefined) {
+    self.record.count++;
+    stored(self, caller);
+  },
+  overwrite(self, { count }: Reset) {
+    self.record.count = count;
+    stored(self, undefined);
+  },
+  absorb({ record, settings, bus, id }, _: unknown, caller: Ref | undefined) {
+    record.count = 1;
+    if (settings.gauge) settings.gauge.refusals++;
+    bus.report({
       kind: 'absorbed-post',
       threads: caller ? [caller.id] : [],
       objects: [id],
       message: `${id} is binary and was posted again before anyone had pended, so a post was lost.`,
       cure: "If each post matters, count them. If not, give it { findings: { 'absorbed-post': 'allow' } }.",
     });
+  },
+  turnAway(self, _: unknown, caller: Waiter) {
+    if (self.settings.gauge) self.settings.gauge.refusals++;
+    self.send(caller, { type: 'reply', value: false, impact: 'reads' });
+  },
+  enqueue(self, { timeout }: Pend, caller: Waiter) {
+    block(self, caller, timeout);
+    self.record.waiters.push(caller);
+  },
+  enqueueByPriority(self, { timeout }: Pend, caller: Waiter) {
+    block(self, caller, timeout);
+    self.record.waiters.insertByPriority(caller);
+  },
+  handOver(self, _: unknown, by: Ref | undefined) {
+    const waiter = self.record.waiters.shift()!;
+    if (self.settings.count > 0) {
+      released(self, by);
+      acquired(self, waiter);
+    }
+    self.send(waiter, { type: 'wake', value: true, by });
+  },
+  dequeue({ record, settings }, _: unknown, waiter: Waiter) {
+    if (settings.gauge) settings.gauge.refusals++;
+    record.waiters.remove(waiter);
+  },
+  refuseWithWaiters({ id }) {
+    throw stillAwaited(id);
+  },
+  A_badContext({ id }, _: unknown, caller: Waiter) {
+    throw mayNotWait(caller, id);
+  },
+  A_pendTaskDisabled({ id }, _: unknown, caller: Waiter) {
+    throw underLock('A_pendTaskDisabled', caller, `wait on ${id}`);
+  },
+} satisfies Effects<PermitTypes, string>;
+
+function block(self: Permits, caller: Waiter, timeout: number): void {
+  const { count, gauge } = self.settings;
+  if (gauge && count > 0) gauge.waits++;
+  const purpose = count > 0 ? 'resource' : 'signal';
+  self.send(caller, { type: 'block', purpose, timeout, value: false });
+}
+
+function stored(self: Permits, caller: Ref | undefined): void {
+  const { record, settings, bus, id: object } = self;
+  if (settings.count === 0) {
+    settings.gauge?.note(record.count);
+    return bus.hears.signal?.next({ type: 'signal', time: bus.now, object, count: record.count });
   }
+  if (caller && caller === record.holder)
+    self.send(record.holder, { type: 'impact', impact: 'neutral' });
+  released(self, caller);
+}
+
+function acquired({ settings, bus, id: object }: Permits, waiter: Waiter): void {
+  if (settings.isUnowned) return;
+  bus.hears.acquire?.next({
+    type: 'acquire',
+    time: bus.now,
+    object,
+    thread: waiter.id,
+    isGate: false,
+    site: waiter.callSite,
+  });
+}
+
+function released({ record, settings, bus, id: object }: Permits, caller: Ref | undefined): void {
+  record.holder = undefined;
+  if (settings.isUnowned) return;
+  bus.hears.release?.next({ type: 'release', time: bus.now, object, thread: caller?.id });
+}
+
+export function permitGauge(
+  { meters }: Runtime,
+  { id: object }: Origin,
+  kind: string,
+  count: number,
+  isBinary: boolean,
+): Gauge | undefined {
+  if (count > 0) return meters?.gauge({ object, kind, unit: 'permits', capacity: count });
+  return meters?.gauge({ object, kind, unit: 'posts', capacity: isBinary ? 1 : null });
+}
+
+/** The `reset` of both handles. */
+export function resetCount(semaphore: Ref, count: number): Call {
+  return call(semaphore, 'reset', [count], 'changes', (thread) => {
+    checkCount(count, semaphore.id);
+    requireTaskOrMain(thread, `reset ${semaphore.id}`, UNCHECKED);
+    thread.send<Reset>(semaphore, { type: 'reset', count });
+  });
 }
 
 export function checkCount(count: unknown, owner: string): number {

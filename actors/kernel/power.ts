@@ -1,173 +1,98 @@
-import type { Alarm } from '../../streams/clock.js';
-import { ModelError } from '../../streams/errors.js';
 import type { Outlook } from '../../streams/ipc/analyses.js';
-import { toTime, type Duration, type Time } from '../../streams/time.js';
-import type { Entity } from '../runtime/entity.js';
-import { checkOptions, oneOf } from '../runtime/options.js';
-import type { Core } from './core.js';
-import { FaultPoints } from './fault-points.js';
-
-export interface FaultOptions {
-  /** After a `crash` the processor stays down. After a `reset` it boots afresh. */
-  readonly kind: 'crash' | 'reset';
-  /** A time, or `'any'`: before any one of its steps. `check` tries each, and `run` picks one. */
-  readonly at: Duration;
-  /**
-   * With `at: 'any'`, it strikes only from this time on, or once the processor has passed this point:
-   * `'Ipc.start'` or `'Ipc.attach'` has succeeded, or it has written the shared variable of this name.
-   */
-  readonly after?: Duration;
-  /** How long a reset keeps it down. The default is no time. */
-  readonly downFor?: Duration;
-}
-
-interface Fault {
-  readonly kind: FaultOptions['kind'];
-  readonly downFor: Time;
-}
-
-/** How likely a fault declared at `'any'` moment is, before each step of a seeded run. */
-const FAULT_CHANCE = 0.02;
+import type { Time } from '../../streams/time.js';
+import { definePlainObject } from '../runtime/definition.js';
+import type { Self } from '../runtime/ref.js';
+import type { Core, PowerTypes } from './core.js';
 
 /** Boots, crashes and resets one processor, and tells its objects. */
-export class Power {
-  /** It is out of reset, and boots at its next step. */
-  isBootDue = false;
-  /** How many times it has booted. */
-  boots = 0;
-  /** None unless a fault has an `after`. */
-  points: FaultPoints | undefined = undefined;
-  private isHeld: boolean;
-  private isBootSet = false;
-  /** Each object, and whether the builder declared it. A reset loses those that it did not. */
-  private readonly objects = new Map<Entity, boolean>();
-  private readonly armedFaults: Fault[] = [];
-  private bootAlarm: Alarm | undefined = undefined;
+export const power = /* @__PURE__ */ definePlainObject<PowerTypes>({
+  kind: 'power',
+  initial: ({ core }) => ({
+    isBootDue: false,
+    isBootSet: false,
+    isHeld: core.settings.boot === 'held',
+    bootAlarm: undefined,
+    boots: 0,
+    objects: new Map(),
+    adopted: 0,
+    armedFaults: [],
+    waitingFaults: [],
+  }),
+  on: {
+    created(self) {
+      const { boot } = self.settings.core.settings;
+      if (typeof boot === 'number') bootAt(self, boot);
+    },
+    adopt(self, { object }) {
+      const { runtime, isOn } = self.settings.core;
+      self.record.objects.set(object, !runtime.isBuilt);
+      self.record.adopted++;
+      if (runtime.isBuilt && isOn) runtime.tell(object, { type: 'powerOn' }, self);
+    },
+    disown({ record: { objects } }, { object }) {
+      if (!objects.get(object)) objects.delete(object);
+    },
+    bootDue: ({ record }) => void (record.isBootDue = true),
+    release({ record }) {
+      if (record.isHeld) record.isBootDue = true;
+      record.isHeld = false;
+    },
+    boot(self) {
+      const { record, bus } = self;
+      const { runtime, scheduler, id } = self.settings.core;
+      record.isBootDue = record.isBootSet = false;
+      runtime.changes++;
+      bus.hears.boot?.next({ type: 'boot', time: bus.now, processor: id });
+      if (record.boots++ > 0) reboot(self);
+      self.send(scheduler, { type: 'boot' });
+      for (const object of [...record.objects.keys()])
+        runtime.tell(object, { type: 'powerOn' }, self);
+      self.send(scheduler, { type: 'booted' });
+    },
+    keepBack: ({ record }, { waiting }) => void record.waitingFaults.push(waiting),
+    arm({ record }, { fault }) {
+      record.waitingFaults = record.waitingFaults.filter((each) => each.fault !== fault);
+      record.armedFaults.push(fault);
+    },
+    strike(self, { fault }) {
+      const { record, bus } = self;
+      const { runtime, scheduler, ticker, id } = self.settings.core;
+      record.armedFaults = record.armedFaults.filter((each) => each !== fault);
+      record.isBootDue = record.isBootSet = record.isHeld = false;
+      record.bootAlarm?.clear();
+      runtime.changes++;
+      bus.hears.halt?.next({ type: 'halt', time: bus.now, processor: id, reason: fault.kind });
+      for (const object of record.objects.keys()) runtime.tell(object, { type: 'powerOff' }, self);
+      self.send(ticker, { type: 'stop' });
+      self.send(scheduler, { type: 'halt' });
+      if (fault.kind === 'reset') bootAt(self, bus.now + fault.downFor);
+    },
+  },
+});
 
-  constructor(private readonly core: Core) {
-    const { boot } = core.settings;
-    this.isHeld = boot === 'held';
-    if (typeof boot === 'number') this.bootAt(boot);
-  }
+export function outlookOf({ isOn, power, settings }: Core): Outlook {
+  const { isBootDue, isBootSet, isHeld, boots } = power.record;
+  if (isOn) return 'on';
+  if (isBootDue || isBootSet) return 'late';
+  if (isHeld) return 'held';
+  return boots === 0 && settings.boot === 'never' ? 'never' : 'crashed';
+}
 
-  get isOn(): boolean {
-    return this.core.scheduler.hasTag('on');
-  }
+function bootAt(self: Self<PowerTypes>, time: Time): void {
+  const { record, bus } = self;
+  const { runtime, id } = self.settings.core;
+  record.isBootSet = true;
+  if (time === bus.now) record.isBootDue = true;
+  else (record.bootAlarm ??= runtime.alarm(self, { type: 'bootDue' }, id)).set(time);
+}
 
-  get outlook(): Outlook {
-    if (this.isOn) return 'on';
-    if (this.isBootDue || this.isBootSet) return 'late';
-    if (this.isHeld) return 'held';
-    return this.boots === 0 && this.core.settings.boot === 'never' ? 'never' : 'crashed';
-  }
-
-  /** A fault may strike before any of its steps. */
-  get mayFail(): boolean {
-    return this.armedFaults.length > 0;
-  }
-
-  adopt(entity: Entity): void {
-    const { isBuilt } = this.core.runtime;
-    this.objects.set(entity, !isBuilt);
-    if (isBuilt && this.isOn) entity.powerOn();
-  }
-
-  disown(entity: Entity): void {
-    if (!this.objects.get(entity)) this.objects.delete(entity);
-  }
-
-  /** The processor's objects of one class. */
-  all<Kind extends Entity>(kind: new (...args: never[]) => Kind): Kind[] {
-    return [...this.objects.keys()].filter(
-      (entity): entity is Kind => entity instanceof kind && !entity.isDeleted,
-    );
-  }
-
-  boot(): void {
-    const { bus, scheduler, id, runtime } = this.core;
-    this.isBootDue = this.isBootSet = false;
-    runtime.changes++;
-    bus.hears.boot?.next({ type: 'boot', time: bus.now, processor: id });
-    if (this.boots++ > 0) this.clear();
-    scheduler.boot();
-    for (const entity of [...this.objects.keys()]) entity.powerOn();
-    if (!this.core.main) scheduler.start();
-    this.core.unsettle();
-  }
-
-  /** Lets it out of reset, if it is held there. */
-  release(): void {
-    if (this.isHeld) this.isBootDue = true;
-    this.isHeld = false;
-  }
-
-  declareFault(options: FaultOptions): void {
-    const { runtime, settings, id } = this.core;
-    const {
-      at,
-      after,
-      downFor = 0,
-    } = checkOptions(options, ['kind', 'at', 'after', 'downFor'], `a fault of ${id}`);
-    const kind = oneOf(options.kind, ['crash', 'reset'], 'a kind of fault');
-    if (kind === 'crash' && options.downFor !== undefined) {
-      throw new ModelError('A crash has no downFor: it is for good.', "Use the kind 'reset'.");
-    }
-    const fault = { kind, downFor: toTime(downFor, settings, 'downFor') };
-    if (after !== undefined) {
-      (this.points ??= new FaultPoints(this.core)).add(at, after, () =>
-        this.armedFaults.push(fault),
-      );
-    } else if (at === 'any') this.armedFaults.push(fault);
-    else {
-      const time = toTime(at, settings, 'the time of a fault');
-      runtime.platform.clock.alarm(id, () => this.strike(fault)).set(time);
-    }
-  }
-
-  /** Asks the chooser whether a fault declared at `'any'` moment strikes before this step. */
-  failsNow(): boolean {
-    if (this.armedFaults.length === 0) return false;
-    const { runtime, id } = this.core;
-    const { chooser } = runtime.platform;
-    const index = this.armedFaults.findIndex(() => chooser.chance(FAULT_CHANCE, 'fault', id));
-    if (index >= 0) this.strike(this.armedFaults.splice(index, 1)[0]!);
-    return index >= 0;
-  }
-
-  private strike({ kind, downFor }: Fault): void {
-    const { core } = this;
-    const { bus } = core;
-    this.isBootDue = this.isBootSet = this.isHeld = false;
-    this.bootAlarm?.clear();
-    core.runtime.changes++;
-    bus.hears.halt?.next({ type: 'halt', time: bus.now, processor: core.id, reason: kind });
-    for (const entity of this.objects.keys()) entity.powerOff();
-    core.ticker.stop();
-    core.resting.length = 0;
-    core.scheduler.halt();
-    core.unsettle();
-    if (kind === 'reset') this.bootAt(bus.now + downFor);
-  }
-
-  private bootAt(time: Time): void {
-    const { runtime, id } = this.core;
-    this.isBootSet = true;
-    if (time === runtime.bus.now) this.isBootDue = true;
-    else
-      (this.bootAlarm ??= runtime.platform.clock.alarm(id, () => (this.isBootDue = true))).set(
-        time,
-      );
-  }
-
-  private clear(): void {
-    const { runtime, scheduler } = this.core;
-    scheduler.clear();
-    for (const [entity, isDeclared] of this.objects) {
-      if (!isDeclared) runtime.remove(entity);
-    }
-    for (const entity of this.objects.keys()) {
-      entity.clear();
-      if (entity.isDeleted) runtime.revive(entity);
-    }
+function reboot(self: Self<PowerTypes>): void {
+  const { objects } = self.record;
+  const { runtime, scheduler } = self.settings.core;
+  runtime.tell(scheduler, { type: 'reboot' }, self);
+  for (const [object, isDeclared] of objects) if (!isDeclared) runtime.remove(object);
+  for (const object of objects.keys()) {
+    runtime.tell(object, { type: 'reboot' }, self);
+    if (object.isDeleted) runtime.restore(object);
   }
 }

@@ -1,277 +1,332 @@
-import type { EffectOf } from '../../machines/effects.js';
-import {
-  schedulerMachine,
-  type Lock,
-  type SchedulerEvent,
-} from '../../machines/kernel/scheduler.js';
-import { signalsOf } from '../../machines/signals.js';
-import { Actor } from '../runtime/actor.js';
-import type { Origin } from '../runtime/entity.js';
-import type { Thread } from '../runtime/thread.js';
-import type { Waiter } from '../runtime/waiter.js';
-import type { Core } from './core.js';
-import type { HwiActor } from './hwi.js';
+import { schedulerMachine, type Lock } from '../../machines/kernel/scheduler.js';
+import { actorOf } from '../runtime/actor.js';
+import { defineObject } from '../runtime/definition.js';
+import type { Ref, Self } from '../runtime/ref.js';
+import { activate } from './activation.js';
+import type { Core, InterruptTypes, KernelThread, PendingHwi, ScheduledHwi } from './core.js';
+import type { SchedulerRecord, SchedulerTypes } from './core.js';
+import { charge, newOverheads } from './overheads.js';
 import { ReadyQueues } from './ready-queues.js';
-import type { SwiActor } from './swi.js';
+import { beginWork, endWork, giveCpuTo } from './switching.js';
 
-export interface ProcessorData {
-  /** The thread that has the CPU. */
-  running: string | null;
-  /** Ready tasks, the running one included, in the order in which they would run. */
-  ready: string[];
-  postedSwis: string[];
-  pendingHwis: string[];
-}
+type Scheduler = Self<SchedulerTypes>;
 
 export const LOCKS = ['hwi', 'swi', 'task'] as const satisfies Lock[];
 
-const signal = /* @__PURE__ */ signalsOf<SchedulerEvent>();
-const SCHEDULE = /* @__PURE__ */ signal('schedule', 'hwiWaits', 'swiWaits', 'taskWaits', 'isIdle');
-const RETURN = /* @__PURE__ */ signal('return', 'to');
-const DISABLE = /* @__PURE__ */ signal('disable', 'lock');
-const RESTORE = /* @__PURE__ */ signal('restore', 'lock', 'wasHeld');
-const SEMAPHORE_POSTED = /* @__PURE__ */ signal('semaphorePosted');
-const SWI_POSTED = /* @__PURE__ */ signal('swiPosted', 'swiWaits');
-
 /** Keeps one processor's queues, and gives the CPU to whichever thread its statechart picks. */
-export class Scheduler extends Actor<typeof schedulerMachine, ProcessorData> {
-  /** The task that was last given the CPU. It stays current while it is interrupted. */
-  current: Thread | undefined = undefined;
-  /** On a general-purpose host: the task that the chooser wants to run. */
-  favourite: Thread | undefined = undefined;
-  tasks = new ReadyQueues<Waiter>();
-  swis = new ReadyQueues<SwiActor>();
-  pendingHwis: HwiActor[] = [];
-  /** Main, or the Swis, Clock functions and Hwis in progress, with the running one last. */
-  stack: Thread[] = [];
-  /** DSP/BIOS 5: how many `TSK_disable` calls are outstanding, and the posts that wait for them. */
-  private taskDisables = 0;
-  private deferred: (() => void)[] = [];
-  /** Who took each lock that is held, and through which gate if any. */
-  private holders: { [L in Lock]?: { thread: Thread | undefined; gate: string | undefined } } = {};
-  private gate: string | undefined = undefined;
+export const scheduler = /* @__PURE__ */ defineObject<SchedulerTypes, typeof schedulerMachine>({
+  kind: 'processor',
+  machine: schedulerMachine,
+  initial: ({ core }) => ({
+    ...noThreads(),
+    sequence: 0,
+    running: undefined,
+    busyUntil: Infinity,
+    hasYielded: false,
+    overheads: core.settings.costs && newOverheads(),
+  }),
+  view: ({ record }, limit) => ({
+    running: pickedThread(record)?.id ?? null,
+    ready: record.tasks.toArray(limit).map(({ id }) => id),
+    postedSwis: record.swis.toArray(limit).map(({ id }) => id),
+    pendingHwis: record.hwis.slice(0, limit).map(({ hwi }) => hwi.id),
+  }),
 
-  constructor(
-    origin: Origin,
-    private readonly cpu: Core,
-  ) {
-    super('processor', origin, schedulerMachine);
-  }
-
-  get running(): Thread | undefined {
-    const { stack } = this;
-    return stack.length > 0 ? stack[stack.length - 1] : this.current;
-  }
-
-  get isLocked(): boolean {
-    return this.hasTag('locked');
-  }
-
-  /** The innermost Swi in progress. */
-  get swi(): Thread | undefined {
-    return this.stack.findLast(({ owner }) => owner.kind === 'swi');
-  }
-
-  view(limit: number): ProcessorData {
-    return {
-      running: this.running?.id ?? null,
-      ready: this.tasks.toArray(limit).map(({ id }) => id),
-      postedSwis: this.swis.toArray(limit).map(({ id }) => id),
-      pendingHwis: this.pendingHwis.slice(0, limit).map(({ id }) => id),
-    };
-  }
-
-  boot(): void {
-    this.send({ type: 'boot' });
-  }
-
-  /** Main has returned. */
-  start(): void {
-    this.stack.length = this.taskDisables = 0;
-    this.send({ type: 'start' });
-  }
-
-  halt(): void {
-    this.send({ type: 'halt' });
-  }
-
-  schedule(): void {
-    const task = this.nextTask();
-    const swi = this.swis.first;
-    const hwiWaits = this.pendingHwis.length > 0 && this.nextHwi() !== undefined;
-    const swiWaits = swi !== undefined && this.outranksRunningSwi(swi);
-    const taskWaits = task !== undefined && task !== this.current;
-    this.sendSignal(SCHEDULE(hwiWaits, swiWaits, taskWaits, task === undefined));
-  }
-
-  /** The running Swi or Hwi has returned. */
-  returnFromInterrupt(): void {
-    this.stack.pop();
-    const to = this.stack.at(-1)?.context ?? (this.current ? 'task' : 'idle');
-    this.sendSignal(RETURN(to as 'hwi' | 'swi' | 'task' | 'idle'));
-  }
-
-  /** Takes a lock, and gives its key: 1 if it was held already. */
-  disable(lock: Lock, gate?: string): number {
-    const key = this.hasTag(lock) ? 1 : 0;
-    if (this.countsDisables(lock)) this.taskDisables++;
-    this.gate = gate;
-    this.sendSignal(DISABLE(lock));
-    return key;
-  }
-
-  restore(lock: Lock, key: number, gate?: string): void {
-    this.gate = gate;
-    if (this.countsDisables(lock)) this.enable(lock);
-    else this.sendSignal(RESTORE(lock, key !== 0));
-  }
-
-  enable(lock: Lock): void {
-    const isNested = this.countsDisables(lock) && this.taskDisables > 1;
-    if (this.countsDisables(lock) && this.taskDisables > 0) this.taskDisables--;
-    this.send({ type: 'enable', lock, isNested });
-  }
-
-  /** Releases the locks that an ending thread still holds, since nothing else ever would. */
-  releaseLocksOf(thread: Thread): void {
-    for (const lock of LOCKS) {
-      const holder = this.holders[lock];
-      if (holder?.thread !== thread) continue;
-      if (holder.gate === undefined) {
-        this.bus.report({
-          kind: 'gate-held-at-exit',
-          threads: [thread.id],
-          objects: [this.id],
-          message: `${thread.id} ended while it held the ${lock} lock of ${this.id}.`,
-          cure: `Match each disable('${lock}') with a restore on every path out.`,
-        });
-      }
-      this.send({ type: 'enable', lock, isNested: false });
-    }
-  }
-
-  /** DSP/BIOS 5: runs `job` when tasks are next enabled. */
-  defer(job: () => void): void {
-    this.deferred.push(job);
-  }
-
-  semaphorePosted(): void {
-    this.sendSignal(SEMAPHORE_POSTED());
-  }
-
-  swiPosted(swi: SwiActor): void {
-    this.sendSignal(SWI_POSTED(this.outranksRunningSwi(swi)));
-  }
-
-  yield(): void {
-    this.send({ type: 'yield' });
-  }
-
-  currentTaskMoved(): void {
-    this.send({ type: 'currentTaskMoved' });
-  }
-
-  protected perform(effect: EffectOf<typeof schedulerMachine>): void {
-    switch (effect) {
-      case 'switchTask':
-        this.current?.task!.preempt();
-        this.current = this.nextTask()!;
-        return this.current.task!.dispatch();
-      case 'rest':
-        this.current?.task!.preempt();
-        this.current = undefined;
-        return;
-      case 'runHwi':
-        return this.nextHwi()!.dispatch();
-      case 'runSwi':
-        return this.swis.first!.dispatch();
-      case 'runMain':
-        return this.cpu.runMain();
-      case 'rotateTask':
-        return this.current?.task!.yield();
-      case 'holdHwis':
-        this.cpu.ticker.mask();
-        return this.lockMoved('hwi', true);
-      case 'releaseHwis':
-        this.cpu.ticker.unmask();
-        return this.lockMoved('hwi', false);
-      case 'holdSwis':
-        return this.lockMoved('swi', true);
-      case 'releaseSwis':
-        return this.lockMoved('swi', false);
-      case 'holdTasks':
-        return this.lockMoved('task', true);
-      case 'releaseTasks':
-        this.lockMoved('task', false);
-        this.taskDisables = 0;
-        return this.deferred.splice(0).forEach((job) => job());
-      case 'reportLeak':
-        return this.reportLeak();
-      case 'dropThreads':
-        return this.dropThreads();
-    }
-  }
-
-  private nextTask(): Thread | undefined {
-    const { favourite } = this;
-    const isReady = favourite !== undefined && this.tasks.has(favourite);
-    return isReady ? favourite : (this.tasks.first as Thread | undefined);
-  }
-
-  private countsDisables(lock: Lock): boolean {
-    return lock === 'task' && this.cpu.settings.kernel === 'DSP/BIOS';
-  }
-
-  private outranksRunningSwi({ priority }: SwiActor): boolean {
-    return this.stack.length === 0 || priority > (this.swi?.priority ?? -1);
-  }
-
-  /** The most urgent pending Hwi that no Hwi in progress masks, and the first declared of equals. */
-  private nextHwi(): HwiActor | undefined {
-    let best: HwiActor | undefined;
-    for (const hwi of this.pendingHwis) {
-      if (best && !hwi.comesBefore(best)) continue;
-      const isMasked = this.stack.some(
-        ({ context, owner }) => context === 'hwi' && (owner as HwiActor).masks(hwi),
-      );
-      if (!isMasked) best = hwi;
-    }
-    return best;
-  }
-
-  private lockMoved(lock: Lock, held: boolean): void {
-    const { bus, running: thread } = this;
-    this.holders[lock] = held ? { thread, gate: this.gate } : undefined;
-    if (!held) this.cpu.unsettle();
-    bus.hears.lock?.next({
-      type: 'lock',
-      time: bus.now,
-      processor: this.id,
+  facts: {
+    schedule({ record }) {
+      const [task, swi] = [nextTask(record), record.swis.first];
+      return {
+        hwiWaits: record.hwis.length > 0 && nextHwi(record) !== undefined,
+        swiWaits: swi !== undefined && outranksRunningSwi(record, swi),
+        taskWaits: task !== undefined && task !== record.current,
+        isIdle: task === undefined,
+      };
+    },
+    return: ({ record: { stack, current } }) => ({
+      to: (stack.at(-1)?.context ?? (current ? 'task' : 'idle')) as 'hwi' | 'swi' | 'task' | 'idle',
+    }),
+    disable: (_, { lock }) => ({ lock }),
+    restore: (_, { lock, key }) => ({ lock, wasHeld: key !== 0 }),
+    enable: (self, { lock }) => ({
       lock,
-      held,
-      thread: thread?.id,
-    });
-  }
+      isNested: countsDisables(self, lock) && self.record.taskDisables > 0,
+    }),
+    swiPosted: ({ record }, _, swi) => ({
+      swiWaits: outranksRunningSwi(record, swi as Ref<InterruptTypes>),
+    }),
+  },
 
-  private reportLeak(): void {
-    const { id } = this.running!;
-    this.bus.report({
-      kind: 'interrupts-leaked',
-      threads: [id],
-      objects: [this.id],
-      message: `${id} posted while it had interrupts disabled, and the kernel turned them back on.`,
-      cure: 'Post after the section. Or disable tasks too before a semaphore post, and Swis too before a Swi post.',
-    });
-  }
+  effects: {
+    switchTask(self) {
+      const { record } = self;
+      if (record.current) self.send(record.current, { type: 'preempt' });
+      self.send((record.current = nextTask(record)!), { type: 'dispatch' });
+    },
+    rest(self) {
+      if (self.record.current) self.send(self.record.current, { type: 'preempt' });
+      self.record.current = undefined;
+    },
+    runHwi(self) {
+      const { hwi, time } = nextHwi(self.record)!;
+      const thread = activate(hwi, 'hwi', time);
+      charge(self, thread, hwi.settings.cost);
+      self.record.stack.push(thread);
+      self.send(hwi, { type: 'dispatch', thread, order: self.record.sequence++ });
+    },
+    runSwi(self) {
+      const swi = self.record.swis.first!;
+      const thread = activate(swi, 'swi');
+      charge(self, thread, 'swiDispatch');
+      self.record.stack.push(thread);
+      self.send(swi, { type: 'dispatch', thread });
+    },
+    runMain(self) {
+      const { main } = self.settings.core;
+      if (!main) return;
+      const thread = activate(main, 'main');
+      self.record.stack.push(thread);
+      self.send(main, { type: 'dispatch', thread });
+    },
+    rotateTask: (self) => self.record.current && self.send(self.record.current, { type: 'yield' }),
+    holdHwis(self, _, from) {
+      self.send(self.settings.core.ticker, { type: 'mask' });
+      lockMoved(self, 'hwi', true, from);
+    },
+    releaseHwis(self) {
+      self.send(self.settings.core.ticker, { type: 'unmask' });
+      lockMoved(self, 'hwi', false);
+    },
+    holdSwis: (self, _, from) => lockMoved(self, 'swi', true, from),
+    releaseSwis: (self) => lockMoved(self, 'swi', false),
+    holdTasks: (self, _, from) => lockMoved(self, 'task', true, from),
+    releaseTasks(self) {
+      lockMoved(self, 'task', false);
+      self.record.taskDisables = 0;
+      for (const { from, to, event } of self.record.deferred.splice(0))
+        self.forward(to, event, from);
+    },
+    reportLeak({ record, bus, id: processor }) {
+      const { id } = pickedThread(record)!;
+      bus.report({
+        kind: 'interrupts-leaked',
+        threads: [id],
+        objects: [processor],
+        message: `${id} posted while it had interrupts disabled, and the kernel turned them back on.`,
+        cure: 'Post after the section. Or disable tasks too before a semaphore post, and Swis too before a Swi post.',
+      });
+    },
+    dropThreads({ record }) {
+      for (const thread of record.stack) actorOf(thread).setExists(false);
+      Object.assign(record, noThreads());
+    },
+  },
 
-  private dropThreads(): void {
-    this.current = this.favourite = undefined;
-    this.tasks = new ReadyQueues();
-    this.swis = new ReadyQueues();
-    this.pendingHwis = [];
-    this.stack = [];
-    this.deferred = [];
-    this.holders = {};
-    this.taskDisables = 0;
+  on: {
+    booted(self) {
+      if (!self.settings.core.main) self.raise({ type: 'start' });
+      self.settings.core.requestReschedule();
+    },
+    halt(self, event) {
+      self.raise(event);
+      self.settings.core.requestReschedule();
+    },
+    schedule(self, event) {
+      self.raise(event);
+      giveCpuTo(self, pickedThread(self.record));
+    },
+    yield(self, event) {
+      self.record.hasYielded = true;
+      self.raise(event);
+      self.settings.core.requestReschedule();
+    },
+    favour({ record, settings }, { thread }) {
+      record.favourite = thread;
+      settings.core.requestReschedule();
+    },
+
+    disable(self, event, from) {
+      if (countsDisables(self, event.lock)) self.record.taskDisables++;
+      self.raise(event, from);
+    },
+    restore(self, event, from) {
+      if (countsDisables(self, event.lock)) enable(self, event.lock);
+      else self.raise(event, from);
+    },
+    enable: (self, { lock }) => enable(self, lock),
+    defer({ record }, { event, caller }, from) {
+      record.deferred.push({ from: caller, to: from!, event });
+    },
+
+    joinTail({ record, settings }, _, task: KernelThread) {
+      record.tasks.add(task, task.record.priority, 'tail');
+      settings.core.requestReschedule();
+    },
+    joinHead(self, _, task: KernelThread) {
+      self.record.tasks.add(task, task.record.priority, 'head');
+      self.raise({ type: 'currentTaskMoved' });
+    },
+    leaveQueue({ record, settings }, _, task: KernelThread) {
+      record.tasks.remove(task, task.record.priority);
+      settings.core.requestReschedule();
+    },
+    giveUpCpu: ({ record }) => void (record.current = undefined),
+    rest: ({ record }, _, idle: KernelThread) => void record.resting.push(idle),
+
+    swiPosted(self, event, swi: Ref<InterruptTypes>) {
+      self.record.swis.add(swi, swi.settings.priority, 'tail');
+      self.raise(event, swi);
+      self.settings.core.requestReschedule();
+    },
+    swiLeft({ record }, _, swi: Ref<InterruptTypes>) {
+      record.swis.remove(swi, swi.settings.priority);
+    },
+    hwiRaised({ record, settings, bus }, _, hwi: Ref<ScheduledHwi>) {
+      record.hwis.push({ hwi, order: orderOfRaise(record), time: bus.now });
+      settings.core.requestReschedule();
+    },
+    hwiCleared({ record: { hwis } }, _, from) {
+      hwis[hwis.findIndex(({ hwi }) => hwi === from)] = hwis.at(-1)!;
+      hwis.pop();
+    },
+    runClock({ record, settings }, { thread }) {
+      record.stack.push(thread);
+      settings.core.requestReschedule();
+    },
+
+    work: (self, { duration }) => beginWork(self, duration),
+    workDone: endWork,
+    threadEnded(self, _, thread: KernelThread) {
+      const { bus } = self;
+      if (thread.context !== 'main' && self.hasTag('locked')) releaseLocksOf(self, thread);
+      bus.hears.done?.next({ type: 'done', time: bus.now, thread: thread.id });
+      if (thread.owner === thread) self.send(thread, { type: 'exit' });
+      else endActivation(self, thread);
+      self.settings.core.requestReschedule();
+    },
+  },
+});
+
+/** The key that a `disable` of this lock would give now: 1 if it is held already. */
+export function keyOf({ scheduler }: Core, lock: Lock): number {
+  return scheduler.hasTag(lock) ? 1 : 0;
+}
+
+/** The innermost Swi in progress. */
+export function runningSwi({ stack }: Readonly<SchedulerRecord>): KernelThread | undefined {
+  return stack.findLast(({ owner }) => owner.kind === 'swi');
+}
+
+function noThreads() {
+  return {
+    current: undefined,
+    favourite: undefined,
+    tasks: new ReadyQueues<KernelThread>(),
+    swis: new ReadyQueues<Ref<InterruptTypes>>(),
+    hwis: [],
+    stack: [],
+    resting: [],
+    taskDisables: 0,
+    deferred: [],
+    holders: { hwi: undefined, swi: undefined, task: undefined },
+  } satisfies Partial<SchedulerRecord>;
+}
+
+function pickedThread({ stack, current }: Readonly<SchedulerRecord>): KernelThread | undefined {
+  return stack.length > 0 ? stack[stack.length - 1] : current;
+}
+
+function nextTask({ favourite, tasks }: SchedulerRecord): KernelThread | undefined {
+  if (favourite === undefined || favourite.record.priority < 0) return tasks.first;
+  return favourite.state === 'ready' || favourite.state === 'running' ? favourite : tasks.first;
+}
+
+function outranksRunningSwi(record: SchedulerRecord, { settings }: Ref<InterruptTypes>): boolean {
+  if (record.stack.length === 0) return true;
+  return settings.priority > (runningSwi(record)?.settings.priority ?? -1);
+}
+
+/** The most urgent pending Hwi that no Hwi in progress masks, and the first declared of equals. */
+function nextHwi({ hwis, stack }: SchedulerRecord): PendingHwi | undefined {
+  let best: PendingHwi | undefined;
+  for (const pending of hwis) {
+    if (best && !comesBefore(pending.hwi, best.hwi)) continue;
+    const isMasked = stack.some(
+      ({ context, owner }) => context === 'hwi' && masks(owner as Ref<ScheduledHwi>, pending),
+    );
+    if (!isMasked) best = pending;
   }
+  return best;
+}
+
+function comesBefore({ settings: a }: Ref<ScheduledHwi>, { settings: b }: Ref<ScheduledHwi>) {
+  return a.priority > b.priority || (a.priority === b.priority && a.order < b.order);
+}
+
+/** Whether `other` must wait while `running` runs. Equals that were raised together take turns. */
+function masks(running: Ref<ScheduledHwi>, { hwi: other, order }: PendingHwi): boolean {
+  const { mask, priority } = running.settings;
+  const lead = priority - other.settings.priority;
+  if (lead > 0 || (lead === 0 && order < running.record.dispatchedAt)) return true;
+  if (typeof mask !== 'string') return other === running || mask.includes(other.name);
+  return mask === 'lower' ? lead === 0 : mask === 'self' && other === running;
+}
+
+/** A raise that comes before the running Hwi's first step came together with that Hwi's. */
+function orderOfRaise(record: SchedulerRecord): number {
+  const { running } = record;
+  if (running?.context !== 'hwi' || running.record.hasStarted) return record.sequence++;
+  return (running.owner as Ref<ScheduledHwi>).record.dispatchedAt - 0.5;
+}
+
+function endActivation(self: Scheduler, thread: KernelThread): void {
+  const { record } = self;
+  const { owner } = thread;
+  record.stack.pop();
+  record.overheads?.dispatches.delete(thread);
+  actorOf(thread).setExists(false);
+  if (owner.kind === 'main') {
+    record.taskDisables = 0;
+    self.raise({ type: 'start' });
+  } else if (owner.kind !== 'clock') {
+    self.send(owner, { type: 'return' });
+    self.raise({ type: 'return' });
+  }
+}
+
+function countsDisables({ settings }: Scheduler, lock: Lock): boolean {
+  return lock === 'task' && settings.core.settings.kernel === 'DSP/BIOS';
+}
+
+function enable(self: Scheduler, lock: Lock): void {
+  if (countsDisables(self, lock) && self.record.taskDisables > 0) self.record.taskDisables--;
+  self.raise({ type: 'enable', lock });
+}
+
+/** Releases the locks that an ending thread still holds, since nothing else ever would. */
+function releaseLocksOf(self: Scheduler, thread: KernelThread): void {
+  const { record, bus, id } = self;
+  for (const lock of LOCKS) {
+    const holder = record.holders[lock];
+    if (holder?.thread !== thread) continue;
+    if (!holder.isGate) {
+      bus.report({
+        kind: 'gate-held-at-exit',
+        threads: [thread.id],
+        objects: [id],
+        message: `${thread.id} ended while it held the ${lock} lock of ${id}.`,
+        cure: `Match each disable('${lock}') with a restore on every path out.`,
+      });
+    }
+    if (lock === 'task') record.taskDisables = 0;
+    self.raise({ type: 'enable', lock });
+  }
+}
+
+/** A lock is taken `by` a thread itself, or by an object for it. */
+function lockMoved(self: Scheduler, lock: Lock, held: boolean, by?: Ref): void {
+  const { record, bus, id: processor } = self;
+  const thread = pickedThread(record);
+  record.holders[lock] = held ? { thread, isGate: by !== undefined && by !== thread } : undefined;
+  if (!held) self.settings.core.requestReschedule();
+  bus.hears.lock?.next({ type: 'lock', time: bus.now, processor, lock, held, thread: thread?.id });
 }

@@ -1,104 +1,91 @@
-import type { EffectOf } from '../../machines/effects.js';
 import { semMachine } from '../../machines/kernel/sem.js';
 import { MisuseError, show, UNCHECKED } from '../../streams/errors.js';
 import type { Duration } from '../../streams/time.js';
-import { argsOf, call, NO_ARGS, query, timeoutOf, type Call } from '../runtime/call.js';
-import type { Origin } from '../runtime/entity.js';
-import { KernelHandle } from '../runtime/handle.js';
+import { argsOf, NO_ARGS, query, request, timeoutOf, type Call } from '../runtime/call.js';
+import { defineObject } from '../runtime/definition.js';
 import { checkOptions, type ObjectOptions } from '../runtime/options.js';
+import type { Ref } from '../runtime/ref.js';
 import { wrongContext } from '../runtime/refusals.js';
 import type { Waiter } from '../runtime/waiter.js';
-import type { Core } from './core.js';
-import { PermitActor, resetCount } from './permit-actor.js';
-import { checkCount, type PermitEnvelope, type SemaphoreData } from './permits.js';
+import type { Core, OfCore } from './core.js';
+import { KernelHandle } from './handle.js';
+import { checkCount, newPermits, permitEffects, permitFacts, permitGauge } from './permits.js';
+import { resetCount, type PermitTypes, type SemaphoreData } from './permits.js';
 
 export interface SemOptions extends ObjectOptions {
   /** The default is 0. */
   readonly count?: number;
 }
 
-type Pend = 'pend' | 'pendBinary';
-type Post = (typeof POSTS)[number];
+type Post = { readonly type: 'post' | 'postBinary' };
 
-/** The envelope of a post says which of these it is, in case it has to be made again later. */
-const POSTS = ['post', 'postBinary'] as const;
-
-export class SemActor extends PermitActor<typeof semMachine> {
-  declare readonly core: Core;
-  private deferredPosts = 0;
-
-  constructor(origin: Origin, initialCount: number) {
-    super('sem', origin, semMachine, { hasCount: initialCount > 0 }, initialCount);
-  }
-
-  get count(): number {
-    return this.permits.count + this.deferredPosts;
-  }
-
-  override view(limit: number): SemaphoreData {
-    return { ...super.view(limit), count: this.count };
-  }
-
-  override clear(): void {
-    super.clear();
-    this.deferredPosts = 0;
-  }
-
-  pend(type: Pend, caller: Waiter, timeout: number): void {
-    const isLast = this.permits.count === 1;
-    this.send(
-      { type, caller: caller.caller, canWait: timeout > 0, isLast },
-      { caller, value: timeout },
-    );
-  }
-
-  post(type: Post, caller: Waiter): void {
-    const tasksAreDisabled = this.core.scheduler.hasTag('task');
-    const isLast = this.permits.waiters.size === 1;
-    this.send({ type, tasksAreDisabled, isLast }, { caller, value: POSTS.indexOf(type) });
-  }
-
-  protected perform(effect: EffectOf<typeof semMachine>, envelope: PermitEnvelope): void {
-    const caller = envelope.caller!;
-    switch (effect) {
-      case 'takeAll':
-        this.permits.count = 1;
-        return this.permits.perform('take', envelope);
-      case 'deferPost':
-        this.deferredPosts++;
-        return this.core.scheduler.defer(() => {
-          this.deferredPosts--;
-          this.post(POSTS[envelope.value]!, caller);
-        });
-      case 'refuseInMain':
-        throw wrongContext(
-          UNCHECKED,
-          caller,
-          `pend on ${this.id}`,
-          'Under DSP/BIOS, pend in a task.',
-        );
-      case 'reportMixedCalls':
-        return this.bus.report({
-          kind: 'mixed-semaphore-calls',
-          threads: [caller.id],
-          objects: [this.id],
-          message: `${this.id} gets both binary and counting calls, so its count means nothing.`,
-          cure: 'Use pend with post, or pendBinary with postBinary, but one pair for each SEM.',
-        });
-      default:
-        return this.permits.perform(effect, envelope);
-    }
-  }
+interface SemTypes extends Omit<PermitTypes, 'event'> {
+  readonly settings: PermitTypes['settings'] & OfCore;
+  readonly record: PermitTypes['record'] & { deferredPosts: number };
+  readonly event:
+    | PermitTypes['event']
+    | { readonly type: 'pendBinary'; readonly timeout: number }
+    | { readonly type: 'postBinary' }
+    | { readonly type: 'postDeferred'; readonly post: Post };
 }
+
+type SemRef = Ref<SemTypes>;
+
+const postFacts = ({ record, settings }: SemRef) => ({
+  tasksAreDisabled: settings.core.scheduler.hasTag('task'),
+  isLast: record.waiters.size === 1,
+});
+
+const sem = /* @__PURE__ */ defineObject<SemTypes, typeof semMachine>({
+  kind: 'sem',
+  machine: semMachine,
+  input: ({ count }) => ({ hasCount: count > 0 }),
+  initial: (settings) => ({ ...newPermits(settings), deferredPosts: 0 }),
+  view: ({ record }, limit) => ({
+    count: record.count + record.deferredPosts,
+    waiters: record.waiters.ids(limit),
+  }),
+  facts: { ...permitFacts, pendBinary: permitFacts.pend, post: postFacts, postBinary: postFacts },
+  effects: {
+    ...permitEffects,
+    takeAll(self, event, caller: Waiter) {
+      self.record.count = 1;
+      permitEffects.take(self, event, caller);
+    },
+    deferPost(self, post: Post, caller: Waiter) {
+      self.record.deferredPosts++;
+      const event = { type: 'postDeferred', post };
+      self.send(self.settings.core.scheduler, { type: 'defer', event, caller });
+    },
+    refuseInMain({ id }, _, caller: Waiter) {
+      throw wrongContext(UNCHECKED, caller, `pend on ${id}`, 'Under DSP/BIOS, pend in a task.');
+    },
+    reportMixedCalls({ bus, id }, _, caller: Waiter) {
+      bus.report({
+        kind: 'mixed-semaphore-calls',
+        threads: [caller.id],
+        objects: [id],
+        message: `${id} gets both binary and counting calls, so its count means nothing.`,
+        cure: 'Use pend with post, or pendBinary with postBinary, but one pair for each SEM.',
+      });
+    },
+  },
+  on: {
+    postDeferred(self, { post }, caller) {
+      self.record.deferredPosts--;
+      self.raise(post, caller);
+    },
+  },
+});
 
 /** DSP/BIOS 5's semaphore. Use either the counting pair of calls on it, or the binary pair. */
 export class Sem extends KernelHandle<SemaphoreData> {
-  readonly #actor: SemActor;
+  readonly #sem: SemRef;
 
   /** @internal */
-  constructor(actor: SemActor) {
-    super(actor);
-    this.#actor = actor;
+  constructor(ref: SemRef) {
+    super(ref);
+    this.#sem = ref;
   }
 
   /** Takes 1 from the count, waiting if it is 0. It gives false if no post came in time. */
@@ -113,33 +100,25 @@ export class Sem extends KernelHandle<SemaphoreData> {
 
   /** While tasks are disabled, the whole post waits until they are enabled. */
   post(): Call {
-    return this.#post('post');
+    return request(this.#sem, 'post', NO_ARGS, { type: 'post' });
   }
 
   postBinary(): Call {
-    return this.#post('postBinary');
+    return request(this.#sem, 'postBinary', NO_ARGS, { type: 'postBinary' });
   }
 
   /** The count, with the posts that are not yet processed. */
   count(): Call<number> {
-    return query(this.#actor, 'count', () => this.#actor.count);
+    return query(this.#sem, 'count', () => this.#sem.view(0).count);
   }
 
   /** Overwrites the count. No task may be waiting. */
   reset(count: number): Call {
-    return resetCount(this.#actor, count);
+    return resetCount(this.#sem, count);
   }
 
-  #pend(name: Pend, timeout: Duration | undefined): Call<boolean> {
-    const actor = this.#actor;
-    const ticks = timeoutOf(timeout, name);
-    return call(actor, name, argsOf(timeout), 'changes', (thread) =>
-      actor.pend(name, thread, ticks),
-    );
-  }
-
-  #post(name: Post): Call {
-    return call(this.#actor, name, NO_ARGS, 'changes', (thread) => this.#actor.post(name, thread));
+  #pend(type: 'pend' | 'pendBinary', timeout: Duration | undefined): Call<boolean> {
+    return request(this.#sem, type, argsOf(timeout), { type, timeout: timeoutOf(timeout, type) });
   }
 }
 
@@ -153,5 +132,7 @@ export function declareSem(core: Core, name: string, options: SemOptions): Sem {
       `Use ${core.id}.semaphore(${show(name)}), or declare the processor with { kernel: 'DSP/BIOS' }.`,
     );
   }
-  return new Sem(core.runtime.add(new SemActor(origin, checkCount(options.count ?? 0, owner))));
+  const count = checkCount(options.count ?? 0, owner);
+  const gauge = permitGauge(core.runtime, origin, 'sem', count, false);
+  return new Sem(core.runtime.create(sem, origin, { core, count, gauge }));
 }

@@ -1,18 +1,14 @@
-import type { EffectOf } from '../../machines/effects.js';
-import { swiMachine, type SwiEvent } from '../../machines/kernel/swi.js';
-import { signalsOf } from '../../machines/signals.js';
+import { swiMachine } from '../../machines/kernel/swi.js';
 import { MisuseError, show } from '../../streams/errors.js';
 import type { ThreadInfo } from '../../streams/kernel-events.js';
-import type { Site } from '../../streams/site.js';
-import { Actor } from '../runtime/actor.js';
+import type { Origin } from '../runtime/actor.js';
 import { checkBody } from '../runtime/body.js';
-import { call, NO_ARGS, type Body, type Call } from '../runtime/call.js';
-import type { Origin } from '../runtime/entity.js';
-import { KernelHandle } from '../runtime/handle.js';
-import type { Link, LinkedList } from '../runtime/linked-list.js';
+import { NO_ARGS, request, type Body, type Call } from '../runtime/call.js';
+import { defineObject } from '../runtime/definition.js';
 import { checkOptions, isWholeIn, word } from '../runtime/options.js';
-import { Thread, type ThreadOwner } from '../runtime/thread.js';
-import type { Core } from './core.js';
+import type { Ref } from '../runtime/ref.js';
+import type { Core, InterruptTypes, KernelThread } from './core.js';
+import { handleOf, KernelHandle } from './handle.js';
 import { deadlineOf, THREAD_OPTIONS, type ThreadOptions } from './thread-options.js';
 
 export interface SwiOptions extends ThreadOptions {
@@ -27,158 +23,97 @@ export interface SwiData {
   trigger: number;
 }
 
-interface Envelope {
-  readonly by: string | undefined;
-  readonly trigger: number;
+type TriggerEvent =
+  | { readonly type: 'inc' | 'dec' }
+  | { readonly type: 'or' | 'andn'; readonly mask: number };
+
+interface SwiTypes {
+  readonly settings: InterruptTypes['settings'] & { readonly trigger: number };
+  readonly record: {
+    trigger: number;
+    /** The trigger as it was when the present run started. */
+    latched: number;
+    /** Its latest run. */
+    thread: KernelThread | undefined;
+  };
+  readonly view: SwiData;
+  readonly event: InterruptTypes['event'] | TriggerEvent | { readonly type: 'post' };
 }
 
+export type SwiRef = Ref<SwiTypes>;
+
 const OPTIONS = ['priority', 'trigger', ...THREAD_OPTIONS] as const;
-const NOTHING: Envelope = { by: undefined, trigger: 0 };
 
-const signal = /* @__PURE__ */ signalsOf<SwiEvent>();
-const POST = /* @__PURE__ */ signal('post');
-const DISPATCH = /* @__PURE__ */ signal('dispatch');
-const RETURN = /* @__PURE__ */ signal('return');
+const countDown = ({ record: { trigger } }: SwiRef, event: TriggerEvent) => ({
+  clearsTrigger: trigger !== 0 && triggerAfter(trigger, event) === 0,
+});
 
-export class SwiActor
-  extends Actor<typeof swiMachine, SwiData, Envelope>
-  implements ThreadOwner, Link<SwiActor>
-{
-  readonly handle: Swi = new Swi(this);
-  readonly priority: number;
-  next: SwiActor | undefined = undefined;
-  previous: SwiActor | undefined = undefined;
-  list: LinkedList<SwiActor> | undefined = undefined;
-  trigger: number;
-  /** The trigger as it was when the present run started. */
-  latched = 0;
-  declare readonly core: Core;
-  private thread: Thread | undefined = undefined;
+const swi = /* @__PURE__ */ defineObject<SwiTypes, typeof swiMachine, 'post'>({
+  kind: 'swi',
+  machine: swiMachine,
+  initial: ({ trigger }) => ({ trigger, latched: 0, thread: undefined }),
+  view: ({ settings, record }) => ({ priority: settings.priority, trigger: record.trigger }),
+  threadOf: ({ record }) => record.thread,
+  facts: { dec: countDown, andn: countDown },
+  effects: {
+    enqueue(self, _, by) {
+      const { bus, id: thread } = self;
+      bus.hears.ready?.next({ type: 'ready', time: bus.now, thread, by: by?.id });
+      self.send(self.settings.core.scheduler, { type: 'swiPosted' });
+    },
+    dequeue: (self) => self.send(self.settings.core.scheduler, { type: 'swiLeft' }),
+    latchTrigger({ record, settings }) {
+      record.latched = record.trigger;
+      record.trigger = settings.trigger;
+    },
+    writeTrigger({ record }, event: TriggerEvent) {
+      record.trigger = triggerAfter(record.trigger, event);
+    },
+  },
+  on: {
+    dispatch(self, event) {
+      self.record.thread = event.thread;
+      self.raise(event);
+    },
+  },
+});
 
-  constructor(
-    origin: Origin,
-    private readonly info: ThreadInfo,
-    private readonly initialTrigger: number,
-    private readonly body: Body,
-  ) {
-    super('swi', origin, swiMachine);
-    this.priority = info.priority;
-    this.trigger = initialTrigger;
-  }
-
-  override get threadInfo(): ThreadInfo {
-    return this.info;
-  }
-
-  view(): SwiData {
-    return { priority: this.priority, trigger: this.trigger };
-  }
-
-  override locate(): Site | undefined {
-    return this.thread ? this.thread.locate() : this.site;
-  }
-
-  override clear(): void {
-    super.clear();
-    this.trigger = this.initialTrigger;
-    this.thread = this.list = undefined;
-  }
-
-  post(by: string | undefined): void {
-    this.sendSignal(POST(), { by, trigger: 0 });
-  }
-
-  raiseTrigger(type: 'inc' | 'or', trigger: number, by: string): void {
-    this.send({ type }, { by, trigger });
-  }
-
-  lowerTrigger(type: 'dec' | 'andn', trigger: number, by: string): void {
-    this.send({ type, clearsTrigger: this.trigger !== 0 && trigger === 0 }, { by, trigger });
-  }
-
-  dispatch(): void {
-    this.sendSignal(DISPATCH(), NOTHING);
-    this.thread = new Thread(this.core, this, 'swi', this.priority, this.body);
-    this.core.scheduler.stack.push(this.thread);
-    this.core.overheads?.charge(this.thread, 'swiDispatch');
-  }
-
-  finish(): void {
-    this.sendSignal(RETURN(), NOTHING);
-    this.core.scheduler.returnFromInterrupt();
-  }
-
-  delete(): void {
-    this.send({ type: 'delete' }, NOTHING);
-  }
-
-  protected perform(effect: EffectOf<typeof swiMachine>, { by, trigger }: Envelope): void {
-    const { core, bus } = this;
-    switch (effect) {
-      case 'enqueue':
-        core.scheduler.swis.add(this, 'tail');
-        bus.hears.ready?.next({ type: 'ready', time: bus.now, thread: this.id, by });
-        core.scheduler.swiPosted(this);
-        return core.unsettle();
-      case 'dequeue':
-        return core.scheduler.swis.remove(this);
-      case 'latchTrigger':
-        this.latched = this.trigger;
-        this.trigger = this.initialTrigger;
-        return;
-      case 'writeTrigger':
-        this.trigger = trigger >>> 0;
-        return;
-    }
-  }
+function triggerAfter(trigger: number, event: TriggerEvent): number {
+  if ('mask' in event) return (event.type === 'or' ? trigger | event.mask : trigger & ~event.mask) >>> 0;
+  return event.type === 'inc' ? (trigger + 1) >>> 0 : Math.max(0, trigger - 1);
 }
 
 export class Swi extends KernelHandle<SwiData> {
-  readonly #actor: SwiActor;
+  readonly #swi: SwiRef;
 
   /** @internal */
-  constructor(actor: SwiActor) {
-    super(actor);
-    this.#actor = actor;
+  constructor(ref: SwiRef) {
+    super(ref);
+    this.#swi = ref;
   }
 
   post(): Call {
-    const swi = this.#actor;
-    return call(swi, 'post', NO_ARGS, 'changes', ({ id }) => swi.post(id));
+    return request(this.#swi, 'post', NO_ARGS, { type: 'post' });
   }
 
   /** Adds 1 to the trigger, and posts. */
   inc(): Call {
-    const swi = this.#actor;
-    return call(swi, 'inc', NO_ARGS, 'changes', ({ id }) =>
-      swi.raiseTrigger('inc', swi.trigger + 1, id),
-    );
+    return request(this.#swi, 'inc', NO_ARGS, { type: 'inc' });
   }
 
   /** Sets bits of the trigger, and posts. */
   or(mask: number): Call {
-    const swi = this.#actor;
-    const bits = word(mask, 'a mask');
-    return call(swi, 'or', [mask], 'changes', ({ id }) =>
-      swi.raiseTrigger('or', swi.trigger | bits, id),
-    );
+    return request(this.#swi, 'or', [mask], { type: 'or', mask: word(mask, 'a mask') });
   }
 
   /** Takes 1 from the trigger, and posts if that brings it to 0. */
   dec(): Call {
-    const swi = this.#actor;
-    return call(swi, 'dec', NO_ARGS, 'changes', ({ id }) =>
-      swi.lowerTrigger('dec', Math.max(0, swi.trigger - 1), id),
-    );
+    return request(this.#swi, 'dec', NO_ARGS, { type: 'dec' });
   }
 
   /** Clears bits of the trigger, and posts if that brings it to 0. */
   andn(mask: number): Call {
-    const swi = this.#actor;
-    const bits = word(mask, 'a mask');
-    return call(swi, 'andn', [mask], 'changes', ({ id }) =>
-      swi.lowerTrigger('andn', swi.trigger & ~bits, id),
-    );
+    return request(this.#swi, 'andn', [mask], { type: 'andn', mask: word(mask, 'a mask') });
   }
 }
 
@@ -195,7 +130,15 @@ export function declareSwi(core: Core, name: string, options: SwiOptions, body: 
       `Use 0 to ${highest}. The processor's swiPriorities option gives more levels.`,
     );
   }
-  const info: ThreadInfo = { kind: 'swi', priority, deadline: deadlineOf(core, options) };
+  const thread: ThreadInfo = { kind: 'swi', priority, deadline: deadlineOf(core, options) };
   const trigger = word(options.trigger ?? 0, 'a trigger');
-  return core.runtime.add(new SwiActor(origin, info, trigger, checkBody(body, owner))).handle;
+  const settings = { core, priority, trigger, body: checkBody(body, owner) };
+  return handleOf(core.runtime.create(swi, { ...origin, thread }, settings), Swi);
+}
+
+/** A Swi of the kernel's or a library's own, at the highest priority. */
+export function librarySwi(core: Core, origin: Origin, body: Body): SwiRef {
+  const priority = core.settings.swiPriorities - 1;
+  const thread: ThreadInfo = { kind: 'swi', priority, internal: true };
+  return core.runtime.create(swi, { ...origin, thread }, { core, priority, trigger: 0, body });
 }

@@ -1,22 +1,21 @@
-import type { EffectOf } from '../../machines/effects.js';
-import { taskMachine, type TaskEvent } from '../../machines/kernel/task.js';
-import { signalsOf } from '../../machines/signals.js';
+import { taskMachine } from '../../machines/kernel/task.js';
 import { MisuseError, show, UNCHECKED } from '../../streams/errors.js';
 import type { ThreadInfo } from '../../streams/kernel-events.js';
-import type { Site } from '../../streams/site.js';
 import type { Time } from '../../streams/time.js';
-import { Actor } from '../runtime/actor.js';
+import type { Origin } from '../runtime/actor.js';
 import { checkBody } from '../runtime/body.js';
-import { call, query, type Body, type Call } from '../runtime/call.js';
-import type { Origin } from '../runtime/entity.js';
-import { KernelHandle } from '../runtime/handle.js';
+import { call, query, type Body, type Call, type ThreadRef } from '../runtime/call.js';
+import { defineObject } from '../runtime/definition.js';
 import { checkOptions, flag, isWholeIn } from '../runtime/options.js';
-import { underLock } from '../runtime/refusals.js';
-import { Thread, type ThreadOwner } from '../runtime/thread.js';
-import type { Waitable } from '../runtime/waiter.js';
-import type { Core } from './core.js';
+import type { Ref, Self } from '../runtime/ref.js';
+import { requireStarted, underLock } from '../runtime/refusals.js';
+import { newThreadRecord, threadHandlers, type ThreadRecord } from '../runtime/thread-record.js';
+import { ThreadActor } from '../runtime/thread.js';
+import type { Block } from '../runtime/waiter.js';
+import type { Core, KernelThreadTypes, Timeout } from './core.js';
+import { handleOf, KernelHandle } from './handle.js';
 import { deadlineOf, THREAD_OPTIONS, type ThreadOptions } from './thread-options.js';
-import type { Timeout } from './ticker.js';
+import { ticksOf, timeOfTick } from './ticks.js';
 
 export interface TaskOptions extends ThreadOptions {
   /** From 1 (the default) to 15, where bigger wins; or -1 for a task that is inactive. */
@@ -33,247 +32,187 @@ export interface TaskData {
   waitingOn: string | null;
 }
 
+type Sleep = { readonly type: 'sleep'; readonly ticks: number };
+type SetPri = { readonly type: 'setPri'; readonly priority: number };
+
+interface TaskTypes {
+  readonly settings: KernelThreadTypes['settings'];
+  readonly record: ThreadRecord & {
+    /** The object that hears if it gives up, and the name under which events show that. */
+    waitingOn: Ref | undefined;
+    waitingFor: string | undefined;
+    timeout: Timeout | undefined;
+  };
+  readonly view: TaskData;
+  readonly event:
+    | KernelThreadTypes['event']
+    | Sleep
+    | SetPri
+    | { readonly type: 'timeout'; readonly deadline: number };
+}
+
+export type TaskRef = Ref<TaskTypes>;
+type TaskSelf = Self<TaskTypes>;
+
 const OPTIONS = ['priority', 'daemon', ...THREAD_OPTIONS] as const;
+const NO_WAIT = { waitingOn: undefined, waitingFor: undefined, timeout: undefined };
 
-const signal = /* @__PURE__ */ signalsOf<TaskEvent>();
-const DISPATCH = /* @__PURE__ */ signal('dispatch');
-const PREEMPT = /* @__PURE__ */ signal('preempt', 'isInactive');
-const SLEEP = /* @__PURE__ */ signal('sleep', 'caller', 'isZero', 'isForever');
-const BLOCK = /* @__PURE__ */ signal('block');
-const WAKE = /* @__PURE__ */ signal('wake', 'isInactive');
-const TIMEOUT = /* @__PURE__ */ signal('timeout', 'isInactive');
+const activity = ({ record }: TaskSelf) => ({ isInactive: record.priority < 0 });
+const tell = (type: 'joinHead' | 'joinTail' | 'leaveQueue' | 'giveUpCpu') => {
+  const event = { type };
+  return (self: TaskSelf): void => self.send(self.settings.core.scheduler, event);
+};
 
-/** The envelope is the new priority of a `setPri`, or the timeout of a wait. */
-export class TaskActor
-  extends Actor<typeof taskMachine, TaskData, number>
-  implements ThreadOwner, Timeout
-{
-  thread: Thread;
-  readonly handle: Task = new Task(this);
-  deadline = 0;
-  order = 0;
-  slot = -1;
-  declare readonly core: Core;
-  private waitingOn: Waitable | undefined = undefined;
+const task = /* @__PURE__ */ defineObject<TaskTypes, typeof taskMachine>({
+  kind: 'task',
+  machine: taskMachine,
+  initial: (settings) => Object.assign(newThreadRecord(settings), NO_WAIT),
+  view: ({ record }) => ({ priority: record.priority, waitingOn: record.waitingFor ?? null }),
+  threadOf,
 
-  constructor(
-    origin: Origin,
-    private readonly info: ThreadInfo,
-    private readonly body: Body,
-  ) {
-    super(info.kind, origin, taskMachine);
-    this.thread = this.newThread();
-  }
+  facts: {
+    start: activity,
+    preempt: activity,
+    wake: activity,
+    timeout: activity,
+    sleep: (self, { ticks }) => ({
+      caller: threadOf(self).caller,
+      isZero: ticks === 0,
+      isForever: ticks === Infinity,
+    }),
+    setPri: ({ record }, { priority }) => ({
+      isSame: priority === record.priority,
+      isInactive: priority < 0,
+    }),
+  },
 
-  override get threadInfo(): ThreadInfo {
-    return this.info;
-  }
+  effects: {
+    joinHead: tell('joinHead'),
+    joinTail: tell('joinTail'),
+    leaveQueue: tell('leaveQueue'),
+    giveUpCpu: tell('giveUpCpu'),
+    armTimeout(self, { timeout: ticks }: Block) {
+      if (ticks === Infinity) return;
+      const { core } = self.settings;
+      const [deadline, order] = [ticksOf(core) + ticks, core.ticker.record.sequence];
+      const timeout = (self.record.timeout = { owner: self, deadline, order });
+      self.send(core.ticker, { type: 'arm', timeout });
+    },
+    cancelTimeout(self) {
+      const { timeout } = self.record;
+      self.record.timeout = undefined;
+      if (timeout) self.send(self.settings.core.ticker, { type: 'cancel', timeout });
+    },
+    leaveWaitQueue(self) {
+      if (self.record.waitingOn) self.send(self.record.waitingOn, { type: 'withdraw' });
+    },
+    fallAsleep(self, { ticks }: Sleep) {
+      block(self, { type: 'block', purpose: 'sleep', timeout: ticks, value: undefined }, undefined);
+    },
+    takePriority(self, { priority }: SetPri) {
+      const { record, bus, id: thread } = self;
+      record.priority = priority;
+      if (record.waitingOn) self.send(record.waitingOn, { type: 'reprioritised' });
+      bus.hears.priority?.next({ type: 'priority', time: bus.now, thread, priority });
+    },
+    A_badTimeout({ id }) {
+      throw new MisuseError(
+        'A_badTimeout',
+        `${id} tried to sleep for ever.`,
+        'A length that comes to -1 is all ones, which means for ever: if it is computed, test it first. To wait for ever, pend on a semaphore in a daemon task.',
+      );
+    },
+    A_sleepTaskDisabled(self) {
+      throw underLock('A_sleepTaskDisabled', threadOf(self), 'sleep');
+    },
+    A_badTaskState({ id }) {
+      const problem = `${id} tried to delete itself.`;
+      throw new MisuseError('A_badTaskState', problem, 'Return from its body.');
+    },
+    refuseSetPri({ id }) {
+      const problem = `${id} has terminated, so its priority cannot be set.`;
+      throw new MisuseError(UNCHECKED, problem, 'Ask getMode() first.');
+    },
+  },
 
-  get isBlocked(): boolean {
-    return this.state === 'blocked';
-  }
+  on: {
+    ...threadHandlers,
+    powerOn(self) {
+      const { bus, id: thread } = self;
+      const by = self.settings.core.running?.id;
+      bus.hears.ready?.next({ type: 'ready', time: bus.now, thread, by });
+      self.raise({ type: 'start' });
+    },
+    block: (self, event, from) => block(self, event, from === self ? undefined : from),
+    wake(self, event) {
+      self.record.result = event.value;
+      self.raise(event);
+      woken(self, event.by?.id, undefined);
+    },
+    timeout(self, event) {
+      self.record.timeout = undefined;
+      self.raise(event);
+      woken(self, undefined, timeOfTick(self.settings.core, event.deadline));
+    },
+    inherit(self, { priority }) {
+      if (!self.record.isFinished) self.raise({ type: 'setPri', priority });
+    },
+  },
+});
 
-  get mode(): TaskMode {
-    return this.state !== 'running' && this.isInactive ? 'inactive' : (this.state as TaskMode);
-  }
+function threadOf(self: TaskRef): ThreadRef {
+  return self as ThreadActor<TaskTypes>;
+}
 
-  private get isInactive(): boolean {
-    return this.thread.priority < 0;
-  }
+/** With no `object`, it sleeps. */
+function block(self: TaskSelf, event: Block, object: Ref | undefined): void {
+  const { record, bus, id: thread } = self;
+  const { purpose, value, on = object?.id } = event;
+  const timeout = event.timeout === Infinity ? undefined : event.timeout;
+  record.impact = 'changes';
+  record.result = value;
+  record.waitingOn = object;
+  record.waitingFor = on;
+  self.raise(event);
+  bus.hears.block?.next({ type: 'block', time: bus.now, thread, on, purpose, timeout });
+}
 
-  view(): TaskData {
-    return { priority: this.thread.priority, waitingOn: this.waitingOn?.id ?? null };
-  }
-
-  override locate(): Site | undefined {
-    return this.thread.locate();
-  }
-
-  override powerOn(): void {
-    const { bus } = this;
-    bus.hears.ready?.next({
-      type: 'ready',
-      time: bus.now,
-      thread: this.id,
-      by: this.core.running?.id,
-    });
-    this.send({ type: 'start', isInactive: this.isInactive }, 0);
-  }
-
-  override clear(): void {
-    super.clear();
-    this.thread = this.newThread();
-    this.waitingOn = undefined;
-  }
-
-  dispatch(): void {
-    this.sendSignal(DISPATCH(), 0);
-  }
-
-  preempt(): void {
-    this.sendSignal(PREEMPT(this.isInactive), 0);
-  }
-
-  yield(): void {
-    this.send({ type: 'yield' }, 0);
-  }
-
-  sleep(ticks: number): void {
-    const { caller } = this.thread;
-    this.sendSignal(SLEEP(caller, ticks === 0, ticks === Infinity), ticks);
-  }
-
-  /** With no `on`, it sleeps. */
-  block(on: Waitable | undefined, ticks: number): void {
-    const { bus } = this;
-    this.waitingOn = on;
-    this.sendSignal(BLOCK(), ticks);
-    bus.hears.block?.next({
-      type: 'block',
-      time: bus.now,
-      thread: this.id,
-      on: on?.id,
-      purpose: on?.purpose ?? 'sleep',
-      timeout: ticks === Infinity ? undefined : ticks,
-    });
-  }
-
-  wake(by: string | undefined): void {
-    this.sendSignal(WAKE(this.isInactive), 0);
-    this.woken(by, undefined);
-  }
-
-  expire(): void {
-    this.sendSignal(TIMEOUT(this.isInactive), 0);
-    this.woken(undefined, this.core.ticker.timeOf(this.deadline));
-  }
-
-  setPri(priority: number): void {
-    const isSame = priority === this.thread.priority;
-    this.send({ type: 'setPri', isSame, isInactive: priority < 0 }, priority);
-  }
-
-  finish(): void {
-    this.send({ type: 'exit' }, 0);
-  }
-
-  delete(): void {
-    this.send({ type: 'delete' }, 0);
-  }
-
-  protected perform(effect: EffectOf<typeof taskMachine>, value: number): void {
-    const { core, thread } = this;
-    const { scheduler, ticker } = core;
-    switch (effect) {
-      case 'joinTail':
-        scheduler.tasks.add(thread, 'tail');
-        return core.unsettle();
-      case 'leaveQueue':
-        scheduler.tasks.remove(thread);
-        return core.unsettle();
-      case 'giveUpCpu':
-        scheduler.current = undefined;
-        return;
-      case 'armTimeout':
-        if (value === Infinity) return;
-        this.order = core.nextInSequence();
-        return ticker.arm(this, ticker.ticks + value);
-      case 'cancelTimeout':
-        return ticker.cancel(this);
-      case 'leaveWaitQueue':
-        return this.waitingOn?.withdraw(thread);
-      case 'fallAsleep':
-        thread.impact = 'changes';
-        return this.block(undefined, value);
-      case 'joinHead':
-        scheduler.tasks.add(thread, 'head');
-        return scheduler.currentTaskMoved();
-      case 'takePriority':
-        thread.priority = value;
-        thread.list?.reprioritised();
-        return this.bus.hears.priority?.next({
-          type: 'priority',
-          time: this.bus.now,
-          thread: this.id,
-          priority: value,
-        });
-      case 'A_badTimeout':
-        throw new MisuseError(
-          effect,
-          `${this.id} tried to sleep for ever.`,
-          'A length that comes to -1 is all ones, which means for ever: if it is computed, test it first. To wait for ever, pend on a semaphore in a daemon task.',
-        );
-      case 'A_sleepTaskDisabled':
-        throw underLock(effect, thread, 'sleep');
-      case 'A_badTaskState':
-        throw new MisuseError(
-          effect,
-          `${this.id} tried to delete itself.`,
-          'Return from its body.',
-        );
-      case 'refuseSetPri':
-        throw new MisuseError(
-          UNCHECKED,
-          `${this.id} has terminated, so its priority cannot be set.`,
-          'Ask getMode() first.',
-        );
-    }
-  }
-
-  private woken(by: string | undefined, due: Time | undefined): void {
-    const { bus } = this;
-    this.waitingOn = undefined;
-    bus.hears.wake?.next({
-      type: 'wake',
-      time: bus.now,
-      thread: this.id,
-      by,
-      timedOut: due !== undefined,
-      due,
-    });
-  }
-
-  private newThread(): Thread {
-    const { kind, priority } = this.info;
-    const thread = new Thread(
-      this.core,
-      this,
-      kind === 'idle' ? 'idle' : 'task',
-      priority,
-      this.body,
-    );
-    thread.task = this;
-    return thread;
-  }
+function woken({ record, bus, id }: TaskSelf, by: string | undefined, due: Time | undefined): void {
+  const timedOut = due !== undefined;
+  record.waitingOn = record.waitingFor = undefined;
+  bus.hears.wake?.next({ type: 'wake', time: bus.now, thread: id, by, timedOut, due });
 }
 
 export class Task extends KernelHandle<TaskData> {
-  readonly #actor: TaskActor;
+  readonly #task: TaskRef;
 
   /** @internal */
-  constructor(actor: TaskActor) {
-    super(actor);
-    this.#actor = actor;
+  constructor(ref: TaskRef) {
+    super(ref);
+    this.#task = ref;
   }
 
   /** Its priority, with any boost that it has inherited. */
   getPri(): Call<number> {
-    return query(this.#actor, 'getPri', () => this.#actor.thread.priority);
+    return query(this.#task, 'getPri', () => this.#task.record.priority);
   }
 
   /** Gives the old priority. -1 makes the task inactive. */
   setPri(priority: number): Call<number> {
-    const task = this.#actor;
-    return call(task, 'setPri', [priority], 'changes', (thread) => {
-      checkPriority(task.core, priority, task.id);
-      thread.core.requireStarted(thread, "set a task's priority");
-      thread.reply(task.thread.priority);
-      task.setPri(priority);
+    const ref = this.#task;
+    return call(ref, 'setPri', [priority], 'changes', (thread) => {
+      checkPriority(ref.settings.core, priority, ref.id);
+      requireStarted(thread, "set a task's priority");
+      thread.reply(ref.record.priority);
+      thread.send(ref, { type: 'setPri', priority });
     });
   }
 
   getMode(): Call<TaskMode> {
-    return query(this.#actor, 'getMode', () => this.#actor.mode);
+    return query(this.#task, 'getMode', () => {
+      const { state, record } = this.#task;
+      return state !== 'running' && record.priority < 0 ? 'inactive' : (state as TaskMode);
+    });
   }
 }
 
@@ -286,7 +225,13 @@ export function declareTask(core: Core, name: string, options: TaskOptions, body
     deadline: deadlineOf(core, options),
     daemon: flag(options.daemon ?? false, 'daemon'),
   };
-  return core.runtime.add(new TaskActor(origin, info, checkBody(body, owner))).handle;
+  return handleOf(addTask(core, origin, info, checkBody(body, owner)), Task);
+}
+
+export function addTask(core: Core, origin: Origin, thread: ThreadInfo, body: Body): TaskRef {
+  const context = thread.kind === 'idle' ? 'idle' : 'task';
+  const settings = { core, context, priority: thread.priority, body } as const;
+  return core.runtime.add(new ThreadActor(task, { ...origin, thread }, settings));
 }
 
 function checkPriority({ settings }: Core, priority: unknown, owner: string): number {

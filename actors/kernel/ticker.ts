@@ -1,170 +1,149 @@
 import type { Alarm } from '../../streams/clock.js';
 import type { Time } from '../../streams/time.js';
-import { TimerQueue, type Timer } from '../../streams/timer-queue.js';
-import { step, type Call } from '../runtime/call.js';
-import type { Thread } from '../runtime/thread.js';
-import type { Core } from './core.js';
-import { HwiActor } from './hwi.js';
-import { SwiActor } from './swi.js';
+import { currentThread, sendStep, type Call } from '../runtime/call.js';
+import { definePlainObject } from '../runtime/definition.js';
+import { recorded } from '../runtime/history.js';
+import type { Self } from '../runtime/ref.js';
+import type { Core, TickerTypes, Timeout } from './core.js';
+import { libraryHwi } from './hwi.js';
+import { librarySwi } from './swi.js';
+import { firstDeadline, periodsUntil, raisesEveryTick, ticksOf, timeOfTick } from './ticks.js';
 
-/** A task's timeout or a Clock object. `deadline` is a tick, `order` its place in TI's one list. */
-export interface Timeout extends Timer {
-  expire(): void;
-}
+type Ticker = Self<TickerTypes>;
 
 /** The tick outranks every Hwi. Unless it has a cost, that delays none. */
 const TICK_PRIORITY = 2 ** 20;
 
-/**
- * The Clock module: the tick count, its interrupt and the Clock Swi. The count is worked out from
- * the time, and unless a tick has a cost, the interrupt is raised only when something is due.
- */
-export class Ticker {
-  private readonly timeouts = new TimerQueue<Timeout>();
-  private swi: SwiActor | undefined = undefined;
-  private alarm: Alarm | undefined = undefined;
-  private watcher: Alarm | undefined = undefined;
-  /** When the scheduler started. */
-  private origin: Time | undefined = undefined;
-  private maskedAt: Time | undefined = undefined;
-  private lostTicks = 0;
-  /** The last tick that the Clock Swi serviced. */
-  private counted = 0;
-  /** The interrupt was raised, and the Clock Swi has not yet caught up. */
-  private isBehind = false;
+/** TI's Clock module: the timeouts, the tick's interrupt and the Clock Swi. */
+export const ticker = /* @__PURE__ */ definePlainObject<TickerTypes>({
+  kind: 'ticker',
+  initial: () => ({
+    timeouts: [],
+    sequence: 0,
+    tick: undefined,
+    watcher: undefined,
+    origin: undefined,
+    maskedAt: undefined,
+    lostTicks: 0,
+    counted: 0,
+    isBehind: false,
+  }),
+  on: {
+    addClock: ({ record }) => void record.sequence++,
+    arm(self, { timeout }) {
+      const { record } = self;
+      record.sequence = Math.max(record.sequence, timeout.order + 1);
+      record.timeouts.splice(placeOf(record.timeouts, timeout), 0, timeout);
+      setAlarm(self);
+    },
+    cancel(self, { timeout }) {
+      const { timeouts } = self.record;
+      const place = placeOf(timeouts, timeout);
+      if (timeouts[place] !== timeout) return;
+      timeouts.splice(place, 1);
+      setAlarm(self);
+    },
+    /** A thread polls the clock, so the next tick must come even though no timeout is due on it. */
+    watchNextTick(self) {
+      const { runtime, id } = self.settings.core;
+      (self.record.watcher ??= runtime.alarm(self, { type: 'watchedTick' }, id)).set(nextTick(self));
+    },
+    mask: ({ record, bus }) => void (record.maskedAt = bus.now),
+    /** The interrupt's flag remembers one tick; any more that came while it was masked are lost. */
+    unmask(self) {
+      const { record, bus } = self;
+      const { core } = self.settings;
+      if (record.origin === undefined) record.origin = bus.now;
+      else {
+        const masked = periodsUntil(core, bus.now) - periodsUntil(core, record.maskedAt!);
+        record.lostTicks += Math.max(0, masked - 1);
+      }
+      record.maskedAt = undefined;
+      setAlarm(self);
+    },
+    stop({ record }) {
+      record.tick?.alarm.clear();
+      record.timeouts = [];
+      record.tick = record.origin = undefined;
+      record.lostTicks = record.counted = 0;
+      record.isBehind = false;
+    },
 
-  private readonly isEveryTickRaised: boolean;
+    tick(self) {
+      const { alarm, hwi } = self.record.tick!;
+      if (raisesEveryTick(self.settings.core)) alarm.set(nextTick(self));
+      else self.record.isBehind = true;
+      self.send(hwi, { type: 'raise' });
+    },
+    tickInterrupt(self, _, interrupt) {
+      const { record, bus } = self;
+      const { core } = self.settings;
+      if (raisesEveryTick(core)) {
+        if (firstDeadline(core) > periodsUntil(core, bus.now) - record.lostTicks) return;
+        record.isBehind = true;
+      }
+      self.forward(record.tick!.swi, { type: 'post' }, interrupt);
+    },
+    expireFirst(self) {
+      if (!isDue(self.settings.core)) return;
+      const { owner, deadline } = self.record.timeouts.pop()!;
+      self.send(owner, { type: 'timeout', deadline });
+    },
+    caughtUp(self) {
+      self.record.counted = ticksOf(self.settings.core);
+      self.record.isBehind = false;
+      setAlarm(self);
+    },
+  },
+});
 
-  constructor(private readonly core: Core) {
-    this.isEveryTickRaised = (core.settings.costs?.tick ?? 0) > 0;
+function isDue(core: Core): boolean {
+  return firstDeadline(core) <= ticksOf(core);
+}
+
+/** Where `timeout` lies in the list, or belongs. */
+function placeOf(timeouts: readonly Timeout[], { deadline, order }: Timeout): number {
+  let [low, high] = [0, timeouts.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    const other = timeouts[middle]!;
+    if ((other.deadline - deadline || other.order - order) > 0) low = middle + 1;
+    else high = middle;
   }
+  return low;
+}
 
-  /** Its alarm is set only for the cost of ticks on which nothing will be due. */
-  get isIdling(): boolean {
-    return this.isEveryTickRaised && this.alarm !== undefined && !this.timeouts.first;
-  }
+function nextTick({ record: { origin = 0 }, settings, bus }: Ticker): Time {
+  const { tickPeriod } = settings.core.settings;
+  return origin + tickPeriod.times(tickPeriod.countIn(bus.now - origin) + 1);
+}
 
-  /** The count, which unlike TI's does not wrap. */
-  get ticks(): number {
-    if (this.origin === undefined) return 0;
-    const elapsed = this.periodsUntil(this.maskedAt ?? this.core.bus.now) - this.lostTicks;
-    // A tick on which something is due has not come until its interrupt has.
-    return this.isBehind
-      ? elapsed
-      : Math.min(elapsed, Math.max(this.counted, this.timeouts.deadline - 1));
-  }
+function setAlarm(self: Ticker): void {
+  const { isBehind, origin, tick } = self.record;
+  if (isBehind || origin === undefined) return;
+  const { core } = self.settings;
+  const deadline = firstDeadline(core);
+  if (raisesEveryTick(core)) {
+    if (!tick) install(self).set(nextTick(self));
+  } else if (deadline === Infinity) tick?.alarm.clear();
+  else (tick?.alarm ?? install(self)).set(timeOfTick(core, deadline));
+}
 
-  /** Whether `thread` is the Clock Swi, about to ask whether a further timeout is due. */
-  isAboutToCompare({ owner, hasStarted }: Thread): boolean {
-    return owner === this.swi && hasStarted && this.timeouts.first !== undefined;
-  }
+function install(self: Ticker): Alarm {
+  const { core } = self.settings;
+  const swi = librarySwi(core, core.originOf('(Clock Swi)'), () => service(core));
+  const hwi = libraryHwi(core, core.originOf('(tick)'), {
+    priority: TICK_PRIORITY,
+    cost: 'tick',
+    body: () => sendStep(core.ticker, { type: 'tickInterrupt' }),
+  });
+  const alarm = core.runtime.alarm(self, { type: 'tick' }, hwi.id);
+  self.record.tick = { alarm, hwi, swi };
+  return alarm;
+}
 
-  timeOf(tick: number): Time {
-    return this.origin! + this.core.settings.tickPeriod.times(tick + this.lostTicks);
-  }
-
-  arm(timeout: Timeout, deadline: number): void {
-    this.timeouts.set(timeout, deadline);
-    this.setAlarm();
-  }
-
-  cancel(timeout: Timeout): void {
-    if (timeout.slot < 0) return;
-    this.timeouts.remove(timeout);
-    this.setAlarm();
-  }
-
-  /** A thread polls the clock, so the next tick must come even though no timeout is due on it. */
-  watchNextTick(): void {
-    const { runtime, id } = this.core;
-    (this.watcher ??= runtime.platform.clock.alarm(id, () => {})).set(this.nextTick());
-  }
-
-  mask(): void {
-    this.maskedAt = this.core.bus.now;
-  }
-
-  /** The interrupt's flag remembers one tick; any more that came while it was masked are lost. */
-  unmask(): void {
-    const { now } = this.core.bus;
-    if (this.origin === undefined) this.origin = now;
-    else
-      this.lostTicks += Math.max(0, this.periodsUntil(now) - this.periodsUntil(this.maskedAt!) - 1);
-    this.maskedAt = undefined;
-    this.setAlarm();
-  }
-
-  /** Its processor halts. */
-  stop(): void {
-    while (this.timeouts.first) this.timeouts.remove(this.timeouts.first);
-    this.alarm?.clear();
-    this.alarm = this.origin = undefined;
-    this.lostTicks = this.counted = 0;
-    this.isBehind = false;
-  }
-
-  private periodsUntil(time: Time): number {
-    return this.core.settings.tickPeriod.countIn(time - this.origin!);
-  }
-
-  private nextTick(): Time {
-    const { origin = 0, core } = this;
-    const { tickPeriod } = core.settings;
-    return origin + tickPeriod.times(tickPeriod.countIn(core.bus.now - origin) + 1);
-  }
-
-  private setAlarm(): void {
-    if (this.isBehind || this.origin === undefined) return;
-    const { deadline } = this.timeouts;
-    if (this.isEveryTickRaised) {
-      if (!this.alarm) (this.alarm = this.install()).set(this.nextTick());
-    } else if (deadline === Infinity) this.alarm?.clear();
-    else (this.alarm ??= this.install()).set(this.timeOf(deadline));
-  }
-
-  private install(): Alarm {
-    const { core } = this;
-    const { runtime } = core;
-    const priority = core.settings.swiPriorities - 1;
-    const swi = (this.swi = runtime.add(
-      new SwiActor(core.originOf('(Clock Swi)'), { kind: 'swi', priority, internal: true }, 0, () =>
-        this.service(),
-      ),
-    ));
-    const tick = runtime.add(
-      new HwiActor(
-        core.originOf('(tick)'),
-        { kind: 'hwi', priority: TICK_PRIORITY, internal: true },
-        () => step('changes', (thread) => this.needsService() && swi.post(thread.id)),
-        { isTick: true },
-      ),
-    );
-    return runtime.platform.clock.alarm(tick.id, () => {
-      if (this.isEveryTickRaised) this.alarm!.set(this.nextTick());
-      else this.isBehind = true;
-      tick.raise(undefined);
-    });
-  }
-
-  /** In the tick's interrupt: whether something is due. */
-  private needsService(): boolean {
-    if (!this.isEveryTickRaised) return true;
-    const isDue = this.timeouts.deadline <= this.periodsUntil(this.core.bus.now) - this.lostTicks;
-    this.isBehind ||= isDue;
-    return isDue;
-  }
-
-  private *service(): Call {
-    while (this.timeouts.deadline <= this.ticks) yield* step('changes', () => this.expireFirst());
-    this.counted = this.ticks;
-    this.isBehind = false;
-    this.setAlarm();
-  }
-
-  private expireFirst(): void {
-    const timeout = this.timeouts.first;
-    if (!timeout || timeout.deadline > this.ticks) return;
-    this.timeouts.remove(timeout);
-    timeout.expire();
-  }
+/** The Clock Swi. */
+function* service(core: Core): Call {
+  while (recorded(() => isDue(core))) yield* sendStep(core.ticker, { type: 'expireFirst' });
+  currentThread('Clock Swi').send(core.ticker, { type: 'caughtUp' });
 }

@@ -8,7 +8,7 @@ import { THREAD_OPTIONS } from '../kernel/thread-options.js';
 import type { Processor } from '../processor.js';
 import { checkBody, startBody } from '../runtime/body.js';
 import type { Call } from '../runtime/call.js';
-import { Entity } from '../runtime/entity.js';
+import { Entity } from '../legacy/entity.js';
 import { checkOptions } from '../runtime/options.js';
 import { coreOf } from './core-of.js';
 import { LiveDriver } from './driver.js';

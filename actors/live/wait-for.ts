@@ -11,10 +11,10 @@ import {
   timeoutOf,
   type Call,
 } from '../runtime/call.js';
-import { Entity } from '../runtime/entity.js';
+import { Entity } from '../legacy/entity.js';
 import { checkOptions } from '../runtime/options.js';
 import { mayNotWait, underLock } from '../runtime/refusals.js';
-import type { Thread } from '../runtime/thread.js';
+import type { Thread } from '../runtime/call.js';
 import type { Waitable, Waiter } from '../runtime/waiter.js';
 import { LiveDriver } from './driver.js';
 

@@ -3,8 +3,8 @@ import { arpEntryMachine } from '../../machines/net/arp-entry.js';
 import { Fifo } from '../../streams/fifo.js';
 import { formatIp } from '../../streams/net/address.js';
 import type { Time } from '../../streams/time.js';
-import { Actor } from '../runtime/actor.js';
-import type { Origin } from '../runtime/entity.js';
+import { Actor } from '../legacy/actor.js';
+import type { Origin } from '../legacy/entity.js';
 import type { Packet } from './packet.js';
 import type { RouteActor } from './route.js';
 import type { Timed } from './stack-timers.js';
@@ -59,15 +59,15 @@ export class ArpEntryActor
   }
 
   output(packet: Packet): void {
-    this.send({ type: 'send' }, packet);
+    this.fire({ type: 'send' }, packet);
   }
 
   confirm(mac: string): void {
-    this.send({ type: 'confirm' }, mac);
+    this.fire({ type: 'confirm' }, mac);
   }
 
   setStatic(mac: string): void {
-    this.send({ type: 'setStatic' }, mac);
+    this.fire({ type: 'setStatic' }, mac);
   }
 
   sweep(): void {
@@ -75,16 +75,16 @@ export class ArpEntryActor
     const { seconds } = timers;
     const wasUsedRecently = seconds < this.lastUsed + settings.arpInactivity;
     const isStillValid = this.validUntil > seconds;
-    this.send({ type: 'sweep', wasUsedRecently, isStillValid }, undefined);
+    this.fire({ type: 'sweep', wasUsedRecently, isStillValid }, undefined);
   }
 
   fallDue(): void {
-    this.send({ type: 'timer' }, undefined);
+    this.fire({ type: 'timer' }, undefined);
     this.route.releaseIfUnused();
   }
 
   lowResources(): void {
-    this.send({ type: 'lowResources' }, undefined);
+    this.fire({ type: 'lowResources' }, undefined);
     this.route.releaseIfUnused();
   }
 

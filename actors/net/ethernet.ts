@@ -4,7 +4,7 @@ import { Fifo } from '../../streams/fifo.js';
 import { hexByte, isGroupMac } from '../../streams/net/address.js';
 import type { Frame } from '../../streams/net/frame.js';
 import type { Time } from '../../streams/time.js';
-import { Entity, type Origin } from '../runtime/entity.js';
+import { Entity, type Origin } from '../legacy/entity.js';
 import { Handle } from '../runtime/handle.js';
 import { checkName, checkOptions, type ObjectOptions } from '../runtime/options.js';
 import type { Runtime } from '../runtime/runtime.js';

@@ -10,7 +10,7 @@ import {
 } from '../../streams/net/address.js';
 import type { Frame } from '../../streams/net/frame.js';
 import type { Call } from '../runtime/call.js';
-import type { Origin } from '../runtime/entity.js';
+import type { Origin } from '../legacy/entity.js';
 import { checkName, checkOptions, type ObjectOptions } from '../runtime/options.js';
 import { requireBuilder } from '../runtime/refusals.js';
 import { Ethernet, type Segment } from './ethernet.js';

@@ -8,7 +8,7 @@ import { scoped, type Call } from '../runtime/call.js';
 import { Handle } from '../runtime/handle.js';
 import { checkOptions, flag, oneOf } from '../runtime/options.js';
 import { requireBuilder } from '../runtime/refusals.js';
-import type { Thread } from '../runtime/thread.js';
+import type { Thread } from '../runtime/call.js';
 import { declareInterface, type Interface, type InterfaceOptions } from './interface.js';
 import type { RouteHook } from './route-control.js';
 import {

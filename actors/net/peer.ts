@@ -9,7 +9,7 @@ import {
 } from '../../streams/net/address.js';
 import type { ArpPacket, Datagram, Endpoint, Frame, Payload } from '../../streams/net/frame.js';
 import type { Call } from '../runtime/call.js';
-import type { Origin } from '../runtime/entity.js';
+import type { Origin } from '../legacy/entity.js';
 import { checkName, checkOptions, oneOf } from '../runtime/options.js';
 import { requireBuilder } from '../runtime/refusals.js';
 import type { Segment } from './ethernet.js';

@@ -5,8 +5,8 @@ import { debugLineOf, type DebugLine, type RouteMessage } from '../../streams/ne
 import type { Core } from '../kernel/core.js';
 import { isCall } from '../runtime/body.js';
 import type { Body, Call } from '../runtime/call.js';
-import { Entity, type Origin } from '../runtime/entity.js';
-import { Thread, type ThreadOwner } from '../runtime/thread.js';
+import { Entity, type Origin } from '../legacy/entity.js';
+import type { Thread } from '../runtime/call.js';
 
 /**
  * Hears each route control message, inside the stack's own step. It may make kernel calls that

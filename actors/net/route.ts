@@ -2,8 +2,8 @@ import type { EffectOf } from '../../machines/effects.js';
 import { routeMachine } from '../../machines/net/route.js';
 import { formatIp, formatNet, type Ip } from '../../streams/net/address.js';
 import type { Time } from '../../streams/time.js';
-import { Actor } from '../runtime/actor.js';
-import type { Entity } from '../runtime/entity.js';
+import { Actor } from '../legacy/actor.js';
+import type { Entity } from '../legacy/entity.js';
 import { ArpEntryActor } from './arp-entry.js';
 import type { InterfaceActor } from './interface.js';
 import type { Packet } from './packet.js';
@@ -105,22 +105,22 @@ export class RouteActor
     const isBlackhole = this.has(FLG.BLACKHOLE);
     const isLocal = this.has(FLG.IFLOCAL);
     const hasEntry = this.entry !== undefined;
-    this.send({ type: 'send', isReject, isBlackhole, isLocal, hasEntry }, packet);
+    this.fire({ type: 'send', isReject, isBlackhole, isLocal, hasEntry }, packet);
   }
 
   setFailure(failure: RouteFailure | null, isReported: boolean): void {
     this.failure = failure;
-    this.send({ type: failure === null ? 'recover' : 'fail', isReported }, undefined);
+    this.fire({ type: failure === null ? 'recover' : 'fail', isReported }, undefined);
     this.touch();
   }
 
   confirm(): void {
     this.failure = null;
-    this.send({ type: 'confirm' }, undefined);
+    this.fire({ type: 'confirm' }, undefined);
   }
 
   learn(): void {
-    this.send({ type: 'learn', isStatic: this.has(FLG.STATIC) }, undefined);
+    this.fire({ type: 'learn', isStatic: this.has(FLG.STATIC) }, undefined);
   }
 
   redirect(gateway: Ip): void {
@@ -130,7 +130,7 @@ export class RouteActor
   }
 
   setTimeout(seconds: number): void {
-    this.send({ type: 'setTimeout' }, seconds);
+    this.fire({ type: 'setTimeout' }, seconds);
   }
 
   /** `deadline` is in the stack's seconds. */
@@ -142,21 +142,21 @@ export class RouteActor
 
   fallDue(): void {
     const isKeepalive = this.has(FLG.KEEPALIVE) && this.entry !== undefined;
-    this.send({ type: 'due', isKeepalive }, undefined);
+    this.fire({ type: 'due', isKeepalive }, undefined);
     this.releaseIfUnused();
   }
 
   expire(): void {
-    this.send({ type: 'expire' }, undefined);
+    this.fire({ type: 'expire' }, undefined);
   }
 
   remove(isReported: boolean): void {
-    this.send({ type: 'remove', isReported }, undefined);
+    this.fire({ type: 'remove', isReported }, undefined);
     this.releaseIfUnused();
   }
 
   replace(): void {
-    this.send({ type: 'replace' }, undefined);
+    this.fire({ type: 'replace' }, undefined);
     this.releaseIfUnused();
   }
 
@@ -165,7 +165,7 @@ export class RouteActor
     const { entry } = this;
     if (this.references > 0 || this.slot >= 0 || this.has(FLG.STATIC)) return;
     if (entry && (entry.waiting.size > 0 || (this.isLeaked && entry.slot >= 0))) return;
-    this.send({ type: 'release' }, undefined);
+    this.fire({ type: 'release' }, undefined);
   }
 
   protected perform(

@@ -4,10 +4,10 @@ import { ModelError, show } from '../../streams/errors.js';
 import { Fifo } from '../../streams/fifo.js';
 import { sizeOf, type Datagram, type Endpoint, type Payload } from '../../streams/net/frame.js';
 import type { Duration } from '../../streams/time.js';
-import { Actor } from '../runtime/actor.js';
+import { Actor } from '../legacy/actor.js';
 import { argsOf, timeoutOf, type Call } from '../runtime/call.js';
 import { copyOf } from '../runtime/copy.js';
-import type { Origin } from '../runtime/entity.js';
+import type { Origin } from '../legacy/entity.js';
 import { Handle } from '../runtime/handle.js';
 import { checkName, checkOptions, type ObjectOptions } from '../runtime/options.js';
 import { mayNotWait, requireBuilder, underLock } from '../runtime/refusals.js';
@@ -75,12 +75,12 @@ export class SocketActor
   }
 
   output(caller: Waiter, data: Payload, to: Endpoint): void {
-    this.send({ type: 'send', hasData: this.received.size > 0 }, { caller, data, to });
+    this.fire({ type: 'send', hasData: this.received.size > 0 }, { caller, data, to });
   }
 
   recv(caller: Waiter, timeout: number): void {
     const { size } = this.received;
-    this.send(
+    this.fire(
       {
         type: 'recv',
         caller: caller.caller,
@@ -96,17 +96,17 @@ export class SocketActor
     if (this.remote && !this.isConnectedTo(from)) return;
     const datagram = copyOf({ from, to, data });
     const isFull = this.bytes + costOf(datagram) > RECEIVE_LIMIT;
-    this.send({ type: 'datagram', isFull, isLast: this.waiters.size === 1 }, { datagram });
+    this.fire({ type: 'datagram', isFull, isLast: this.waiters.size === 1 }, { datagram });
   }
 
   /** An ICMP error came back for a datagram from this port to `to`. */
   unreachable(to: Endpoint): void {
     if (this.isConnectedTo(to))
-      this.send({ type: 'unreachable', isLast: this.waiters.size === 1 }, {});
+      this.fire({ type: 'unreachable', isLast: this.waiters.size === 1 }, {});
   }
 
   withdraw(caller: Waiter): void {
-    this.send({ type: 'withdraw', isLast: this.waiters.size === 1 }, { caller });
+    this.fire({ type: 'withdraw', isLast: this.waiters.size === 1 }, { caller });
   }
 
   protected perform(effect: EffectOf<typeof socketMachine>, envelope: Envelope): void {
@@ -115,7 +115,7 @@ export class SocketActor
     const caller = envelope.caller!;
     switch (effect) {
       case 'output': {
-        const sender = { socket: this.id, thread: caller.id, site: caller.site };
+        const sender = { socket: this.id, thread: caller.id, site: caller.callSite };
         return caller.reply(stack.output(this.port, to!, data!, sender));
       }
       case 'store':

@@ -17,11 +17,11 @@ import {
 import type { DatagramFate } from '../../streams/net/events.js';
 import type { ArpPacket, Datagram, Endpoint, Payload, Redirect } from '../../streams/net/frame.js';
 import type { Core } from '../kernel/core.js';
-import { Actor } from '../runtime/actor.js';
+import { Actor } from '../legacy/actor.js';
 import { call, type Call } from '../runtime/call.js';
-import type { Entity, Origin } from '../runtime/entity.js';
+import type { Entity, Origin } from '../legacy/entity.js';
 import { wrongContext } from '../runtime/refusals.js';
-import type { Thread } from '../runtime/thread.js';
+import type { Thread } from '../runtime/call.js';
 import type { ArpEntryActor } from './arp-entry.js';
 import type { InterfaceActor } from './interface.js';
 import type { Packet, Sender, SendResult } from './packet.js';
@@ -82,11 +82,11 @@ export class Stack extends Actor<typeof ndkMachine, NdkData, Arrival | undefined
   }
 
   override powerOn(): void {
-    this.send({ type: 'boot' }, undefined);
+    this.fire({ type: 'boot' }, undefined);
   }
 
   override powerOff(): void {
-    this.send({ type: 'halt' }, undefined);
+    this.fire({ type: 'halt' }, undefined);
   }
 
   override close(): void {
@@ -130,11 +130,11 @@ export class Stack extends Actor<typeof ndkMachine, NdkData, Arrival | undefined
 
   beginWalk(): void {
     this.walks++;
-    this.send({ type: 'walkBegin' }, undefined);
+    this.fire({ type: 'walkBegin' }, undefined);
   }
 
   endWalk(): void {
-    this.send({ type: 'walkEnd', isLast: this.walks-- === 1 }, undefined);
+    this.fire({ type: 'walkEnd', isLast: this.walks-- === 1 }, undefined);
   }
 
   lowResources(): void {
@@ -214,7 +214,7 @@ export class Stack extends Actor<typeof ndkMachine, NdkData, Arrival | undefined
     const claimsOurAddress = link.owns(sender);
     // With garp set, the NDK takes a rival's announcement for news and sends no DUPIP.
     if (claimsOurAddress && !isBogus) this.warnings.duplicate(link, senderIp, senderMac);
-    this.send(
+    this.fire(
       {
         type: 'arp',
         isBogus,

@@ -2,9 +2,9 @@ import type { EffectOf } from '../../machines/effects.js';
 import { stationMachine } from '../../machines/net/station.js';
 import { BROADCAST_MAC, parseOwnMac, ZERO_MAC } from '../../streams/net/address.js';
 import type { ArpPacket, Frame } from '../../streams/net/frame.js';
-import { Actor } from '../runtime/actor.js';
+import { Actor } from '../legacy/actor.js';
 import { call, type Call } from '../runtime/call.js';
-import type { Origin } from '../runtime/entity.js';
+import type { Origin } from '../legacy/entity.js';
 import { Handle } from '../runtime/handle.js';
 import type { Segment } from './ethernet.js';
 import { changesOf, type CableChange, type Outage } from './outages.js';
@@ -66,7 +66,7 @@ export abstract class StationActor extends Actor<
   }
 
   cable(type: 'plug' | 'unplug'): void {
-    this.send({ type }, undefined);
+    this.fire({ type }, undefined);
   }
 
   setMac(mac: string): void {
@@ -77,12 +77,12 @@ export abstract class StationActor extends Actor<
   }
 
   hear(frame: Frame, from: StationActor): void {
-    this.send({ type: 'frame' }, { frame, from });
+    this.fire({ type: 'frame' }, { frame, from });
   }
 
   /** `packet` is what a stack's datagram came from. */
   transmit(frame: Frame, packet?: Packet): void {
-    this.send({ type: 'transmit' }, { frame, packet });
+    this.fire({ type: 'transmit' }, { frame, packet });
   }
 
   ask(senderIp: string, targetIp: string): void {

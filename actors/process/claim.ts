@@ -2,7 +2,7 @@ import type { EffectOf } from '../../machines/effects.js';
 import { claimMachine, type ClaimEvent } from '../../machines/process/claim.js';
 import { unwatchAbort, watchAbort, type Abortable } from '../live/abort.js';
 import type { LiveScope } from '../live/live-scope.js';
-import { Actor } from '../runtime/actor.js';
+import { Actor } from '../legacy/actor.js';
 import { lapsed } from './delegate-error.js';
 import type { Grant, Link } from './link.js';
 
@@ -36,7 +36,7 @@ export class Claim
     return this.loss.signal;
   }
 
-  view(): { caller: string } {
+  override view(): { caller: string } {
     return { caller: this.caller };
   }
 
@@ -108,7 +108,7 @@ export class Claim
 
   private tell(event: ClaimEvent, reason?: unknown): void {
     this.scope.begin();
-    this.send(event, reason);
+    this.fire(event, reason);
     this.scope.settle();
   }
 }

@@ -1,19 +1,13 @@
 import { defer, type Observable } from 'rxjs';
 import { show } from '../../streams/errors.js';
-import {
-  checkKey,
-  holdGate,
-  queryGate,
-  type GateActor,
-  type GateData,
-  type GateProvider,
-  type GateQuality,
-} from '../gates/gate.js';
+import type { GateData, GateRef } from '../gates/entries.js';
+import { holdGate, queryGate, type GateProvider, type GateQuality } from '../gates/gate.js';
 import type { Core } from '../kernel/core.js';
+import { KernelHandle } from '../kernel/handle.js';
 import { call, NO_ARGS, query, type Call } from '../runtime/call.js';
-import type { Snapshot } from '../runtime/entity.js';
-import { KernelHandle, type Deletable } from '../runtime/handle.js';
-import { checkOptions, oneOf, type ObjectOptions } from '../runtime/options.js';
+import type { RefShowing } from '../runtime/handle.js';
+import { checkKey, checkOptions, oneOf, type ObjectOptions } from '../runtime/options.js';
+import type { Snapshot } from '../runtime/ref.js';
 import { empty, sysBios, type GateDelegate, type Instance } from './delegates.js';
 import { checkProcessKey } from './key.js';
 import { keyed } from './keyed.js';
@@ -36,11 +30,11 @@ const DELEGATES: Record<DelegateName, GateDelegate> = {
 
 /** XDCtools' gate between processes. In a model, each processor is a process. */
 export class GateProcess extends KernelHandle<GateData> implements GateProvider {
-  readonly #instance: Instance<GateActor>;
+  readonly #instance: Instance<GateRef>;
 
   /** @internal */
-  constructor(instance: Instance<GateActor>) {
-    super(instance.entity as Deletable<GateData>);
+  constructor(instance: Instance<GateRef>) {
+    super(instance.object as RefShowing<GateData>);
     this.#instance = instance;
   }
 
@@ -51,33 +45,33 @@ export class GateProcess extends KernelHandle<GateData> implements GateProvider 
   /** Gives the key for the matching `leave`. A holder may enter again. */
   enter(): Call<number> {
     const instance = this.#instance;
-    return call(instance.entity, 'enter', NO_ARGS, 'neutral', (thread) =>
-      instance.target.enter(thread),
+    return call(instance.object, 'enter', NO_ARGS, 'neutral', (thread) =>
+      thread.send(instance.target, { type: 'enter' }),
     );
   }
 
   leave(key: number): Call {
     const instance = this.#instance;
     checkKey(key, this.id);
-    return call(instance.entity, 'leave', [key], 'neutral', (thread) =>
-      instance.target.leave(thread, key),
+    return call(instance.object, 'leave', [key], 'neutral', (thread) =>
+      thread.send(instance.target, { type: 'leave', key }),
     );
   }
 
   query(quality: GateQuality): Call<boolean> {
-    const { entity, target } = this.#instance;
-    return queryGate(entity, target.qualities, quality);
+    const { object, target } = this.#instance;
+    return queryGate(object, target.settings.qualities, quality);
   }
 
   /** Runs `body` inside the gate, and leaves however it ends. */
   hold<Result>(body: () => Call<Result>): Call<Result> {
-    return holdGate(this.#instance.entity, this, body);
+    return holdGate(this.#instance.object, this, body);
   }
 
   /** How many processors refer to the gate. A delegate that ignores keys gives 0. */
   getReferenceCount(): Call<number> {
     const instance = this.#instance;
-    return query(instance.entity, 'getReferenceCount', () => instance.countReferences());
+    return query(instance.object, 'getReferenceCount', () => instance.countReferences());
   }
 }
 
@@ -89,7 +83,7 @@ export function declareGateProcess(
   const owner = `GateProcess ${show(name)}`;
   const { key, delegate = 'keyed' } = checkOptions(options, ['key', 'delegate', 'findings'], owner);
   const names = Object.keys(DELEGATES) as DelegateName[];
-  const place = { ...core.originOf(name, 'gate', options), core, key: checkProcessKey(key, owner) };
+  const place = { origin: core.originOf(name, 'gate', options), core, key: checkProcessKey(key, owner) };
   return new GateProcess(
     DELEGATES[oneOf(delegate, names, `the delegate of ${owner}`)].createGate(place),
   );

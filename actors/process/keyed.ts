@@ -1,199 +1,195 @@
-import { MisuseError, UNCHECKED } from '../../streams/errors.js';
-import { MutexActor } from '../gates/gate-mutex.js';
-import { FIRST, NESTED } from '../gates/gate.js';
-import type { Core } from '../kernel/core.js';
-import { SemaphoreActor } from '../kernel/semaphore.js';
-import type { TaskActor } from '../kernel/task.js';
-import { Entity, type Origin } from '../runtime/entity.js';
+import type { gateMutexMachine } from '../../machines/gates/gate-mutex.js';
+import { FIRST, gateHandlers, NESTED, ownerOf, stillHeld } from '../gates/entries.js';
+import type { GateRef, GateTypes } from '../gates/entries.js';
+import { gateMutexSpec, MUTEX } from '../gates/gate-mutex.js';
+import { coreOf, type Core, type OfCore } from '../kernel/core.js';
+import { measured } from '../kernel/semaphore.js';
+import type { Origin } from '../runtime/actor.js';
+import type { ThreadRef } from '../runtime/call.js';
+import { defineObject, definePlainObject, type Definition } from '../runtime/definition.js';
+import type { AnyEvent, Ref, Self, Types } from '../runtime/ref.js';
 import { stillAwaited } from '../runtime/refusals.js';
-import type { Thread } from '../runtime/thread.js';
-import type { Waiter } from '../runtime/waiter.js';
-import {
-  asGate,
-  type GateDelegate,
-  type Instance,
-  type Place,
-  type SemDelegate,
-} from './delegates.js';
+import type { WaitQueue } from '../runtime/wait-queue.js';
+import { semProcessSpec } from './delegates.js';
+import type { GateDelegate, Instance, Place, SemDelegate } from './delegates.js';
 
-/** Records that the present step of `core` reaches something outside it. A crash has no thread. */
-function reach(core: Core, object: string, mode: 'read' | 'write' = 'write'): void {
-  const { bus, running, id } = core;
-  bus.hears.access?.next({
-    type: 'access',
-    time: bus.now,
-    thread: running?.id ?? id,
-    object,
-    address: 0,
-    mode,
+type Keyed = Ref<Types & { readonly record: { readonly waiters: WaitQueue } }>;
+
+interface ReferenceTypes {
+  readonly settings: OfCore & {
+    readonly refersTo: string;
+    /** Makes the object of the key, for the first reference to it. */
+    readonly create: () => Keyed;
+  };
+  readonly record: { target: Keyed | undefined; isOpen: boolean };
+  readonly view: { refersTo: string };
+  readonly event: { readonly type: 'open' | 'delete' };
+}
+
+type Reference = Ref<ReferenceTypes>;
+
+const keyedGate = /* @__PURE__ */ defineObject<GateTypes, typeof gateMutexMachine>({
+  ...gateMutexSpec,
+  on: {
+    ...gateHandlers,
+    enter: touching,
+    withdraw: touching,
+    leave(self, event, caller: ThreadRef) {
+      gateHandlers.leave(self, event, caller);
+      touched(self, caller, ownerOf(self));
+    },
+  },
+});
+
+const keyedSemaphore = /* @__PURE__ */ defineObject({
+  ...semProcessSpec,
+  on: {
+    ...semProcessSpec.on,
+    withdraw: touching,
+    pend(self, event, caller: ThreadRef) {
+      touched(self, caller);
+      semProcessSpec.on!.pend!(self, event, caller);
+    },
+    post(self, event, caller: ThreadRef) {
+      touched(self, caller, self.record.waiters.first);
+      self.raise(event, caller);
+    },
+  },
+} satisfies typeof semProcessSpec as typeof semProcessSpec);
+
+/** One process's reference to the object of a key. A processor that halts is a killed process. */
+function reference(kind: 'gateProcess' | 'semProcess'): Definition<ReferenceTypes> {
+  return definePlainObject<ReferenceTypes>({
+    kind,
+    initial: () => ({ target: undefined, isOpen: false }),
+    view: ({ settings: { refersTo } }) => ({ refersTo }),
+    on: {
+      open,
+      powerOn: open,
+      powerOff(self) {
+        if (!self.record.isOpen) return;
+        for (const thread of ownWaiters(self))
+          self.forward(self.record.target!, { type: 'withdraw' }, thread);
+        const holder = ownHolder(self);
+        if (holder) abandon(self, holder);
+        drop(self);
+      },
+      delete(self) {
+        const { core, refersTo } = self.settings;
+        const isOnlyOne = referencesTo(self, core).every((each) => each === self);
+        const holder = ownHolder(self);
+        reach(core, refersTo, 'read');
+        if (isOnlyOne && ownWaiters(self).length > 0) throw stillAwaited(self.id);
+        if (isOnlyOne && holder) throw stillHeld(self.id, holder.id);
+        drop(self);
+      },
+    },
   });
 }
 
-/** Records a step of `caller` on a keyed object, and on the processor of a thread that it woke. */
-function touched(object: Entity, caller: Waiter, woken?: Waiter | undefined): void {
-  const { core } = caller as Thread;
-  const theirs = (woken as Thread | undefined)?.core;
-  reach(core, object.id);
-  if (theirs && theirs !== core) reach(core, theirs.id);
-}
-
-class KeyedGate extends MutexActor {
-  readonly references = new Set<Entity>();
-
-  override enter(caller: Waiter): void {
-    touched(this, caller);
-    super.enter(caller);
-  }
-
-  override leave(caller: Waiter, key: number): void {
-    super.leave(caller, key);
-    touched(this, caller, this.owner);
-  }
-
-  override withdraw(caller: Waiter): void {
-    touched(this, caller);
-    super.withdraw(caller);
-  }
-}
-
-class KeyedSemaphore extends SemaphoreActor {
-  readonly references = new Set<Entity>();
-
-  override pend(caller: Waiter, timeout: number): void {
-    touched(this, caller);
-    super.pend(caller, timeout);
-  }
-
-  override post(caller: Waiter): void {
-    touched(this, caller, this.permits.waiters.first);
-    super.post(caller);
-  }
-
-  override withdraw(caller: Waiter): void {
-    touched(this, caller);
-    super.withdraw(caller);
-  }
-}
-
-/** One process's reference to the object of a key. A processor that halts is a killed process. */
-class Reference<Target extends KeyedGate | KeyedSemaphore> extends Entity<{ refersTo: string }> {
-  target!: Target;
-  declare readonly core: Core;
-  private readonly refersTo: string;
-
-  constructor(
-    kind: 'gateProcess' | 'semProcess',
-    place: Place,
-    private readonly create: (origin: Origin) => Target,
-  ) {
-    super(kind, place);
-    this.refersTo = `${kind}(${place.key})`;
-  }
-
-  view(): { refersTo: string } {
-    return { refersTo: this.refersTo };
-  }
-
-  countReferences(): number {
-    reach(this.core, this.refersTo, 'read');
-    return new Set([...this.target.references].map(({ core }) => core)).size;
-  }
-
-  open(): void {
-    const { core, refersTo: name, findings } = this;
-    const { runtime } = core;
-    if (this.target?.references.has(this)) return;
-    if (runtime.isBuilt) reach(core, name);
-    const known = runtime.find(name) as Target | undefined;
-    this.target = known ?? runtime.add(this.create({ scope: runtime, name, findings }));
-    this.target.references.add(this);
-  }
-
-  override powerOn(): void {
-    this.open();
-  }
-
-  override powerOff(): void {
-    const { target } = this;
-    if (!target.references.has(this)) return;
-    for (const thread of this.ownWaiters()) target.withdraw(thread);
-    const holder = this.ownHolder();
-    if (holder) this.abandon(target as KeyedGate, holder);
-    this.drop();
-  }
-
-  delete(): void {
-    const { core, target, id } = this;
-    const isOnlyOne = [...target.references].every((each) => each === this || each.core !== core);
-    const holder = this.ownHolder();
-    reach(core, target.id, 'read');
-    if (isOnlyOne && this.ownWaiters().length > 0) throw stillAwaited(id);
-    if (isOnlyOne && holder) {
-      const problem = `${id} cannot be deleted while ${holder.id} holds it.`;
-      throw new MisuseError(UNCHECKED, problem, 'Leave it first.');
-    }
-    this.drop();
-  }
-
-  /** A gate goes with its last reference. A semaphore stays, since it may hold posts. */
-  private drop(): void {
-    const { core, target } = this;
-    reach(core, target.id);
-    target.references.delete(this);
-    if (target.references.size > 0 || !(target instanceof KeyedGate)) return;
-    target.delete();
-    core.runtime.remove(target);
-  }
-
-  private ownWaiters(): Thread[] {
-    const { core } = this;
-    const { waiters } = this.target.view(Infinity);
-    const tasks = waiters.map((id) => core.runtime.find(id) as TaskActor);
-    return tasks.filter((task) => task.core === core).map(({ thread }) => thread);
-  }
-
-  private ownHolder(): Thread | undefined {
-    const owner = this.target instanceof KeyedGate ? (this.target.owner as Thread) : undefined;
-    return owner?.core === this.core ? owner : undefined;
-  }
-
-  private abandon(gate: KeyedGate, holder: Thread): void {
-    this.bus.report({
-      kind: 'gate-abandoned',
-      threads: [holder.id],
-      objects: [gate.id],
-      message: `${this.core.id} halted while ${holder.id} held ${gate.id}. The gate was released, but what it guards may be half changed.`,
-      cure: 'Have the next holder check that data, or change it in one write.',
-    });
-    for (let { depth } = gate.view(0); depth > 0; depth--) {
-      gate.leave(holder, depth > 1 ? NESTED : FIRST);
-    }
-  }
-}
+const gateReference = /* @__PURE__ */ reference('gateProcess');
+const semReference = /* @__PURE__ */ reference('semProcess');
 
 /** Keeps XDCtools' contract, as System V would: instances with one key are one object. */
 export const keyed: GateDelegate & SemDelegate = {
-  createGate(place) {
-    const create = (origin: Origin): KeyedGate => new KeyedGate(origin, 'gateMutex');
-    return instanceOf(new Reference('gateProcess', place, create), asGate);
-  },
+  createGate: (place) =>
+    instanceOf(gateReference, place, (origin) =>
+      place.core.runtime.create(keyedGate, origin, { qualities: MUTEX }),
+    ),
   createSem(place, count, mode) {
-    const create = (origin: Origin): KeyedSemaphore => new KeyedSemaphore(origin, count, mode);
-    return instanceOf(new Reference('semProcess', place, create), (target) => target);
+    const { runtime } = place.core;
+    return instanceOf(semReference, place, (origin) =>
+      runtime.create(keyedSemaphore, origin, measured(runtime, origin, { count, mode })),
+    );
   },
   ticksOf: (timeout, tick) => Math.ceil(timeout / tick),
 };
 
-function instanceOf<Keyed extends KeyedGate | KeyedSemaphore, Target>(
-  reference: Reference<Keyed>,
-  as: (target: Keyed) => Target,
+function instanceOf<Target extends Keyed>(
+  definition: Definition<ReferenceTypes>,
+  { core, origin, key }: Place,
+  create: (origin: Origin) => Target,
 ): Instance<Target> {
-  reference.core.runtime.add(reference).open();
+  const { runtime } = core;
+  const refersTo = `${definition.spec.kind}(${key})`;
+  const object = runtime.create(definition, origin, {
+    core,
+    refersTo,
+    create: () => create(runtime.originOf(undefined, refersTo, 'object', origin)),
+  });
+  runtime.send(object, { type: 'open' });
   return {
-    entity: reference,
+    object,
     get target() {
-      return as(reference.target);
+      return object.record.target as Target;
     },
-    countReferences: () => reference.countReferences(),
+    countReferences() {
+      reach(core, refersTo, 'read');
+      return runtime.cores.filter((each) => referencesTo(object, each).length > 0).length;
+    },
   };
+}
+
+function open({ record, settings: { core, refersTo, create } }: Self<ReferenceTypes>): void {
+  if (record.isOpen) return;
+  if (core.runtime.isBuilt) reach(core, refersTo);
+  record.target = (core.runtime.find(refersTo) as Keyed | undefined) ?? create();
+  record.isOpen = true;
+}
+
+/** A gate goes with its last reference. A semaphore stays, since it may hold posts. */
+function drop(self: Self<ReferenceTypes>): void {
+  const { core, refersTo } = self.settings;
+  const { runtime } = core;
+  reach(core, refersTo);
+  self.record.isOpen = false;
+  if (self.kind !== 'gateProcess') return;
+  if (runtime.cores.some((each) => referencesTo(self, each).length > 0)) return;
+  self.send(self.record.target!, { type: 'delete' });
+  runtime.remove(self.record.target!);
+}
+
+/** The open references of one processor to the object that `reference` refers to. */
+function referencesTo({ kind, record: { target } }: Reference, { power }: Core): Reference[] {
+  const references = [...power.record.objects.keys()].filter((each) => each.kind === kind);
+  return (references as Reference[]).filter(({ record }) => record.isOpen && record.target === target);
+}
+
+function ownWaiters({ record, processor }: Reference): Ref[] {
+  return record.target!.record.waiters.toArray().filter((each) => each.processor === processor);
+}
+
+function ownHolder({ kind, record, processor }: Reference): Ref | undefined {
+  const owner = kind === 'gateProcess' ? ownerOf(record.target as GateRef) : undefined;
+  return owner?.processor === processor ? owner : undefined;
+}
+
+function abandon(self: Self<ReferenceTypes>, holder: Ref): void {
+  const gate = self.record.target as GateRef;
+  self.bus.report({
+    kind: 'gate-abandoned',
+    threads: [holder.id],
+    objects: [gate.id],
+    message: `${self.processor} halted while ${holder.id} held ${gate.id}. The gate was released, but what it guards may be half changed.`,
+    cure: 'Have the next holder check that data, or change it in one write.',
+  });
+  for (let depth = gate.record.entries.length; depth > 0; depth--)
+    self.forward(gate, { type: 'leave', key: depth > 1 ? NESTED : FIRST }, holder);
+}
+
+/** Records that the present step of `core` reaches something outside it. A crash has no thread. */
+function reach(core: Core, object: string, mode: 'read' | 'write' = 'write'): void {
+  const [{ bus }, thread] = [core.runtime, core.running?.id ?? core.id];
+  bus.hears.access?.next({ type: 'access', time: bus.now, thread, object, address: 0, mode });
+}
+
+/** Records a step of `caller` on a keyed object, and on the processor of a thread that it woke. */
+function touched(object: Ref, caller: ThreadRef, woken?: Ref | undefined): void {
+  reach(coreOf(caller), object.id);
+  if (woken && woken.processor !== caller.processor) reach(coreOf(caller), woken.processor!);
+}
+
+function touching(self: Self, event: AnyEvent, caller: ThreadRef): void {
+  touched(self, caller);
+  self.raise(event, caller);
 }

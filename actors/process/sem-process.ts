@@ -1,14 +1,14 @@
 import { defer, type Observable } from 'rxjs';
 import { ModelError, show } from '../../streams/errors.js';
 import { parseTime } from '../../streams/time.js';
-import type { Core } from '../kernel/core.js';
+import { coreOf, type Core } from '../kernel/core.js';
+import { KernelHandle } from '../kernel/handle.js';
 import { checkCount, type SemaphoreData } from '../kernel/permits.js';
-import type { SemaphoreActor } from '../kernel/semaphore.js';
 import { argsOf, call, currentThread, NO_ARGS, type Call } from '../runtime/call.js';
-import type { Snapshot } from '../runtime/entity.js';
-import { KernelHandle, type Deletable } from '../runtime/handle.js';
+import type { RefShowing } from '../runtime/handle.js';
 import { checkOptions, oneOf, type ObjectOptions } from '../runtime/options.js';
-import { sysBios, type Instance, type SemDelegate } from './delegates.js';
+import type { Ref, Snapshot } from '../runtime/ref.js';
+import { sysBios, type Instance, type SemDelegate, type SemProcessTypes } from './delegates.js';
 import { checkProcessKey } from './key.js';
 import { keyed } from './keyed.js';
 
@@ -32,12 +32,12 @@ const DELEGATES = { keyed, 'SYS/BIOS': sysBios };
 
 /** XDCtools' semaphore between processes. In a model, each processor is a process. */
 export class SemProcess extends KernelHandle<SemaphoreData> {
-  readonly #instance: Instance<SemaphoreActor>;
+  readonly #instance: Instance<Ref<SemProcessTypes>>;
   readonly #delegate: SemDelegate;
 
   /** @internal */
-  constructor(instance: Instance<SemaphoreActor>, delegate: SemDelegate) {
-    super(instance.entity as Deletable<SemaphoreData>);
+  constructor(instance: Instance<Ref<SemProcessTypes>>, delegate: SemDelegate) {
+    super(instance.object as RefShowing<SemaphoreData>);
     this.#instance = instance;
     this.#delegate = delegate;
   }
@@ -56,18 +56,15 @@ export class SemProcess extends KernelHandle<SemaphoreData> {
   pend(timeout?: string | 0): Call<PendStatus> {
     const instance = this.#instance;
     const ticks = this.#ticksOf(timeout);
-    return call(instance.entity, 'pend', argsOf(timeout), 'changes', (thread) => {
-      instance.target.pend(thread, ticks);
-      thread.onResume((isGranted) => thread.reply(isGranted ? 'SUCCESS' : 'TIMEOUT'));
-    });
+    return call(instance.object, 'pend', argsOf(timeout), 'changes', (thread) => thread.send(instance.target, { type: 'pend', timeout: ticks }));
   }
 
   /** Hands a permit to the first waiter, or stores it. As TI's does, it gives true. */
   post(): Call<boolean> {
     const instance = this.#instance;
-    return call(instance.entity, 'post', NO_ARGS, 'changes', (thread) => {
-      instance.target.post(thread);
-      if (this.#delegate === sysBios) thread.core.scheduler.semaphorePosted();
+    return call(instance.object, 'post', NO_ARGS, 'changes', (thread) => {
+      thread.send(instance.target, { type: 'post' });
+      if (this.#delegate === sysBios) thread.send(coreOf(thread).scheduler, { type: 'semaphorePosted' });
       thread.reply(true);
     });
   }
@@ -96,7 +93,7 @@ export function declareSemProcess(
   const named = options.delegate ?? 'keyed';
   const delegate = DELEGATES[oneOf(named, ['keyed', 'SYS/BIOS'], `the delegate of ${owner}`)];
   const instance = delegate.createSem(
-    { ...core.originOf(name, 'semaphore', options), core, key: checkProcessKey(key, owner) },
+    { origin: core.originOf(name, 'semaphore', options), core, key: checkProcessKey(key, owner) },
     checkCount(count, owner),
     oneOf(mode, ['counting', 'binary'], `the mode of ${owner}`),
   );

@@ -1,86 +1,225 @@
-import type { AnyStateMachine, EventFromLogic, EventObject, InputFrom, StateValue } from 'xstate';
-import type { EffectOf } from '../../machines/effects.js';
-import type { Signal } from '../../machines/signals.js';
-import {
-  advance,
-  advanceBy,
-  start,
-  type Position,
-  type Transition,
-} from '../../machines/transitions.js';
-import { Entity, type Origin } from './entity.js';
+import { Observable, of, Subject } from 'rxjs';
+import type { AnyStateMachine, StateValue } from 'xstate';
+import { advance, start, type Position, type Transition } from '../../machines/transitions.js';
+import type { Bus } from '../../streams/bus.js';
+import { cloneOf, snapshotOf } from '../../streams/data.js';
+import { digestOfConstant } from '../../streams/digest.js';
+import type { FindingRules } from '../../streams/finding.js';
+import type { ThreadInfo } from '../../streams/kernel-events.js';
+import type { Site } from '../../streams/site.js';
+import type { Store, Stored } from '../../streams/store.js';
+import type { Definition, Route } from './definition.js';
+import type { Dispatcher, Receiver } from './dispatcher.js';
+import { recorded, recording } from './history.js';
+import type { Address, AnyEvent, Ref, Self, Snapshot, Types } from './ref.js';
 
-/**
- * An object that a statechart runs. It keeps the lists and counts, states the facts about them in
- * each event, and carries out the actions that the chart chooses. It decides nothing itself.
- */
-export abstract class Actor<
-  Machine extends AnyStateMachine,
-  Data extends object,
-  Envelope = void,
-> extends Entity<Data> {
-  private readonly initial: Position;
-  private position: Position;
+/** What an object needs around it. */
+export interface Surroundings {
+  readonly bus: Bus;
+  readonly dispatcher: Dispatcher;
+  /** Only a run that may be undone has one. */
+  readonly store: Store | undefined;
+  /** Collects every transition that is taken. */
+  readonly taken: Set<Transition> | undefined;
+  /** Told of each object whose state or data changes. */
+  readonly onTouch: ((object: Ref) => void) | undefined;
+  /** Told of each object whose snapshot is taken, while an invariant or a goal is evaluated. */
+  readonly onLook: ((object: Ref) => void) | undefined;
+  publishLater(object: { publishState(): void }): void;
+}
 
-  /** The machine's initial actions are not carried out. */
-  constructor(kind: string, origin: Origin, machine: Machine, input?: InputFrom<Machine>) {
-    super(kind, origin);
-    this.position = this.initial = start(machine, input as object | undefined).target;
+/** Where an object lives, and what the model said of it. */
+export interface Origin {
+  readonly scope: Surroundings;
+  readonly id: string;
+  readonly name: string;
+  readonly processor?: string | undefined;
+  readonly findings?: FindingRules | undefined;
+  readonly thread?: ThreadInfo | undefined;
+}
+
+/** How many items of a list a `state` event carries. */
+const LISTED = 32;
+
+/** One object at run time: where its chart stands, its record, and its definition. */
+export class Actor<T extends Types = Types> implements Self<T>, Receiver, Stored {
+  readonly id: string;
+  readonly scope: Surroundings;
+  site: Site | undefined = undefined;
+  /** Its state changes no more. */
+  isClosed = false;
+  protected data: T['record'];
+  private position: Position | undefined;
+  private exists = false;
+  private isTouched = false;
+  private states: Subject<unknown> | undefined = undefined;
+
+  constructor(
+    readonly definition: Definition<T>,
+    readonly origin: Origin,
+    readonly settings: T['settings'],
+  ) {
+    this.id = origin.id;
+    this.scope = origin.scope;
+    this.position = this.firstPosition();
+    this.data = definition.spec.initial(settings);
+    this.setExists(true);
   }
 
-  override get machine(): AnyStateMachine {
-    return this.position.machine;
+  accepts?(event: T['event']): void;
+
+  get name(): string {
+    return this.origin.name;
   }
 
-  override get state(): StateValue {
-    return this.position.value;
+  get kind(): string {
+    return this.origin.thread?.kind ?? this.definition.spec.kind;
   }
 
-  override clear(): void {
-    this.position = this.initial;
-    this.touch();
+  get processor(): string | undefined {
+    return this.origin.processor;
+  }
+
+  get threadInfo(): ThreadInfo | undefined {
+    return this.origin.thread;
+  }
+
+  get bus(): Bus {
+    return this.scope.bus;
+  }
+
+  get machine(): AnyStateMachine | undefined {
+    return this.definition.spec.machine;
+  }
+
+  get record(): T['record'] {
+    return recording.isOn ? this.recordedData() : this.data;
+  }
+
+  get state(): StateValue {
+    return (recording.isOn ? this.recordedPosition() : this.position)?.value ?? {};
+  }
+
+  get isDeleted(): boolean {
+    return !(recording.isOn ? recorded(() => this.exists) : this.exists);
+  }
+
+  get state$(): Observable<Snapshot<T['view']>> {
+    return new Observable((subscriber) => {
+      if (this.isClosed) return of(this.snapshot()).subscribe(subscriber);
+      const states = (this.states ??= new Subject()) as Subject<Snapshot<T['view']>>;
+      const subscription = states.subscribe(subscriber);
+      subscriber.next(this.snapshot());
+      return subscription;
+    });
   }
 
   hasTag(tag: string): boolean {
-    const { tags } = this.position;
+    const { tags } = (recording.isOn ? this.recordedPosition() : this.position)!;
     for (let i = 0; i < tags.length; i++) if (tags[i] === tag) return true;
     return false;
   }
 
-  /**
-   * Takes a transition and performs its actions in order. Every field of `event` is a primitive
-   * with few values; the sender and the payload travel in `envelope`.
-   */
-  protected send(event: EventFromLogic<Machine>, envelope: Envelope): void {
-    const effects = this.take(event);
-    for (let i = 0; i < effects.length; i++) this.perform(effects[i]!, envelope);
+  view(limit: number): T['view'] {
+    return this.definition.spec.view?.(this, limit) ?? {};
   }
 
-  /** `send` for one of the busiest events. */
-  protected sendSignal(
-    signal: Signal<EventFromLogic<Machine> & EventObject>,
-    envelope: Envelope,
-  ): void {
-    const effects = this.traverse(advanceBy(this.position, signal));
-    for (let i = 0; i < effects.length; i++) this.perform(effects[i]!, envelope);
+  snapshot(): Snapshot<T['view']> {
+    return { state: this.state, ...this.view(Infinity) };
   }
 
-  /** Takes a transition and gives its actions, for an actor that needs steps to perform them. */
-  protected take(event: EventFromLogic<Machine>): readonly EffectOf<Machine>[] {
-    return this.traverse(advance(this.position, event));
+  send<Event>(to: Address<Event>, event: Event): void {
+    this.forward(to, event, this);
   }
 
-  private traverse(transition: Transition): readonly EffectOf<Machine>[] {
+  forward<Event>(to: Address<Event>, event: Event, from: Ref | undefined): void {
+    const message = { from, to: to as Address, event: event as AnyEvent };
+    if (recording.isOn) recorded(this.scope.dispatcher.send.bind(this.scope.dispatcher, message));
+    else this.scope.dispatcher.send(message);
+  }
+
+  /** For the dispatcher alone. */
+  receive(event: AnyEvent, from: Ref | undefined): void {
+    this.scope.store?.willChange(this);
+    const route = this.definition.routeOf(event.type);
+    if (route.handler !== undefined) route.handler(this, event, from);
+    else this.decide(route, event, from);
+  }
+
+  raise(event: AnyEvent, from?: Ref): void {
+    this.decide(this.definition.routeOf(event.type), event, from);
+  }
+
+  changed(): void {
+    const { scope } = this;
+    scope.onTouch?.(this);
+    if (this.isTouched || (this.states === undefined && !scope.bus.hears.state)) return;
+    this.isTouched = true;
+    scope.publishLater(this);
+  }
+
+  restart(kept?: Partial<T['record']>): void {
+    this.position = this.firstPosition();
+    Object.assign(this.data, this.definition.spec.initial(this.settings), kept);
+    this.changed();
+  }
+
+  setExists(exists: boolean): void {
+    this.scope.store?.willChange(this);
+    this.exists = exists;
+    if (exists) this.isClosed = false;
+  }
+
+  publishState(): void {
+    const { bus, states } = this;
+    this.isTouched = false;
+    bus.hears.state?.next({
+      type: 'state',
+      time: bus.now,
+      object: this.id,
+      state: this.state,
+      data: this.view(LISTED),
+    });
+    if (states?.observed) states.next(this.snapshot());
+    if (!this.exists) this.close();
+  }
+
+  /** Completes `state$` for those who subscribed. */
+  close(): void {
+    this.isClosed = true;
+    this.states?.complete();
+    this.states = undefined;
+  }
+
+  save(): () => void {
+    const { position, exists, isClosed, site } = this;
+    const restore = snapshotOf(this.data);
+    return () => (restore(), Object.assign(this, { position, exists, isClosed, site }));
+  }
+
+  describe(): unknown {
+    if (!this.exists) return undefined;
+    return [this.id, digestOfConstant(this.settings), this.position?.key, this.data];
+  }
+
+  toJSON(): string {
+    return this.id;
+  }
+
+  /** States the facts, takes the chart's transition, and performs its actions in order. */
+  private decide({ facts, events }: Route, event: AnyEvent, from: Ref | undefined): void {
+    if (events === undefined) return;
+    const transition = advance(this.position!, events, facts?.(this, event, from));
+    if (transition.isEmpty) return;
+    const { scope } = this;
     this.position = transition.target;
-    if (!transition.isEmpty) {
-      const { scope } = this;
-      if (scope.taken !== undefined || scope.bus.hears.transition) this.tellOf(transition);
-      this.touch();
-    }
-    return transition.effects as readonly EffectOf<Machine>[];
+    if (scope.taken !== undefined || scope.bus.hears.transition) this.publishTransition(transition);
+    this.changed();
+    const { effects } = transition;
+    for (let i = 0; i < effects.length; i++) this.definition.effects[effects[i]!]!(this, event, from);
   }
 
-  private tellOf(transition: Transition): void {
+  private publishTransition(transition: Transition): void {
     const { bus } = this;
     this.scope.taken?.add(transition);
     bus.hears.transition?.next({
@@ -88,10 +227,27 @@ export abstract class Actor<
       time: bus.now,
       object: this.id,
       event: transition.event,
-      state: this.state,
+      state: transition.target.value,
       actions: transition.effects,
     });
   }
 
-  protected abstract perform(effect: EffectOf<Machine>, envelope: Envelope): void;
+  private firstPosition(): Position | undefined {
+    const { machine, input } = this.definition.spec;
+    return machine && start(machine, input?.(this.settings) as object | undefined).target;
+  }
+
+  private recordedData(): T['record'] {
+    return recorded(() => cloneOf(this.data));
+  }
+
+  private recordedPosition(): Pick<Position, 'value' | 'tags'> | undefined {
+    const { position } = this;
+    return recorded(() => position && { value: position.value, tags: position.tags });
+  }
+}
+
+/** The runtime's own side of a ref. */
+export function actorOf<T extends Types>(ref: Ref<T>): Actor<T> {
+  return ref as Actor<T>;
 }

@@ -1,8 +1,10 @@
+import type { Caller } from '../../machines/caller.js';
 import { ModelError } from '../../streams/errors.js';
-import { toTimeout, type Duration } from '../../streams/time.js';
-import type { Entity } from './entity.js';
-import type { Thread } from './thread.js';
-import type { Impact } from './waiter.js';
+import type { CallFrame, Site } from '../../streams/site.js';
+import { toTimeout, type Duration, type Time, type Timebase } from '../../streams/time.js';
+import type { Address, Ref, Sender, Types } from './ref.js';
+import type { Accessor } from './shared-memory.js';
+import type { Impact, Waiter, WaiterEvent, WaiterTypes } from './waiter.js';
 
 /** What a thread yields to the runtime. Models never look inside it. */
 export interface Request {
@@ -19,11 +21,58 @@ export type Body = () => Call<unknown>;
 
 /** A call as the streams and the poll detector see it. */
 export interface Invocation {
-  readonly target: Entity | undefined;
+  readonly target: Ref | undefined;
   /** None for a step inside the library. */
   readonly name: string | undefined;
   readonly args: readonly unknown[];
   readonly impact: Impact;
+}
+
+export type Context = Exclude<Caller, 'lockedTask'>;
+
+export type ThreadEvent =
+  | WaiterEvent
+  /** It keeps its core until the sender's `isSpinOver` holds. More urgent threads still get in. */
+  | { readonly type: 'spin'; readonly until: unknown }
+  /** It tries again, although what it spins for has not come. */
+  | { readonly type: 'lookAgain' }
+  | { readonly type: 'work'; readonly duration: Time }
+  /** It has lost the CPU with so much work to go, or with 0 has consumed it all. */
+  | { readonly type: 'workLeft'; readonly left: Time };
+
+/** A thread as the objects that it calls have it. */
+export interface ThreadRef
+  extends Waiter<Omit<WaiterTypes, 'event'> & { readonly event: ThreadEvent }>,
+    Accessor {
+  readonly core: { readonly id: string; readonly settings: Timebase };
+  readonly context: Context;
+  /** The Swi, Hwi, Clock or main that it runs for. A task is its own. */
+  readonly owner: Ref;
+  /** The user's line at which it stands. */
+  locate(): Site | undefined;
+  /** The user's calls by which it came there, the innermost first. */
+  callPath(): CallFrame[];
+}
+
+/** A thread as its own steps have it. */
+export interface Thread extends ThreadRef, Sender {
+  /** Of the present step. */
+  impact: Impact;
+  /** Sets the result of the step, where no object does. */
+  reply(value: unknown): void;
+  /** Makes the open call throw what the model's own code threw inside it. */
+  rethrow(error: unknown): void;
+  /** Ends it where it stands, without unwinding. */
+  abandon(): void;
+  /** Keeps the core until the `isSpinOver` of `object` holds. */
+  spin(object: Ref, until: unknown): void;
+  /** The model has made a call, and must yield it before it makes another. */
+  expect<Made extends Invocation>(call: Made): Made;
+  /** The model has put `yield*` before a call. */
+  claim(call: Invocation): void;
+  begin(step: Step<unknown>): Request;
+  enterRoutine(routine: Invocation): void;
+  leaveRoutine(routine: Invocation, result: unknown, error: unknown): void;
 }
 
 /** The thread whose code is running. Calls find their caller here. */
@@ -34,7 +83,7 @@ export const NO_ARGS: readonly unknown[] = [];
 /** One indivisible request. It never changes, so any number of threads can make the same one. */
 export class Step<Result = void> implements Invocation, Call<Result> {
   constructor(
-    readonly target: Entity | undefined,
+    readonly target: Ref | undefined,
     readonly name: string | undefined,
     readonly args: readonly unknown[],
     readonly impact: Impact,
@@ -42,14 +91,21 @@ export class Step<Result = void> implements Invocation, Call<Result> {
   ) {}
 
   [Symbol.iterator](): Iterator<Request, Result, unknown> {
-    return currentThread(this.name!).begin(this) as Iterator<Request, Result, unknown>;
+    return currentThread(this.name!).begin(this) as unknown as Iterator<Request, Result, unknown>;
+  }
+
+  toJSON(): unknown {
+    return [this.target?.id, this.name, this.args];
   }
 }
 
-/** A call that takes several steps, between which other threads may run. */
+/**
+ * A call that takes several steps, between which other threads may run. Its body may be run again
+ * after an undo, so it learns and changes things only through refs, steps and `recorded`.
+ */
 class Routine<Result> implements Invocation, Call<Result> {
   constructor(
-    readonly target: Entity | undefined,
+    readonly target: Ref | undefined,
     readonly name: string,
     readonly args: readonly unknown[],
     readonly impact: Impact,
@@ -61,6 +117,10 @@ class Routine<Result> implements Invocation, Call<Result> {
     const thread = currentThread(this.name);
     thread.claim(this);
     return this.isScope ? this.body(thread)[Symbol.iterator]() : this.run(thread);
+  }
+
+  toJSON(): unknown {
+    return [this.target?.id, this.name, this.args];
   }
 
   private *run(thread: Thread): Generator<Request, Result, unknown> {
@@ -96,9 +156,20 @@ export function argsOf(argument: unknown): readonly unknown[] {
   return argument === undefined ? NO_ARGS : [argument];
 }
 
-/** A call of the model's that takes one step. `perform` answers through `thread.reply`. */
+/** A call of the model's that sends one event to its object, which answers the thread. */
+export function request<T extends Types, Result = void>(
+  target: Ref<T>,
+  name: string,
+  args: readonly unknown[],
+  event: NoInfer<T['event']>,
+  impact: Impact = 'changes',
+): Call<Result> {
+  return call(target, name, args, impact, (thread) => thread.send<T['event']>(target, event));
+}
+
+/** A call of the model's that takes one step, in which `perform` may check, read and send. */
 export function call<Result = void>(
-  target: Entity | undefined,
+  target: Ref | undefined,
   name: string,
   args: readonly unknown[],
   impact: Impact,
@@ -114,7 +185,7 @@ export function issue<Result>(made: Step<Result>): Call<Result> {
 
 /** A call of the model's that changes nothing and gives what `read` gives. */
 export function query<Result>(
-  target: Entity | undefined,
+  target: Ref | undefined,
   name: string,
   read: (thread: Thread) => Result,
   args: readonly unknown[] = NO_ARGS,
@@ -127,7 +198,7 @@ export function query<Result>(
  * poll for as long as none of their steps changes anything.
  */
 export function routine<Result>(
-  target: Entity | undefined,
+  target: Ref | undefined,
   name: string,
   args: readonly unknown[],
   impact: 'reads' | 'neutral',
@@ -138,14 +209,14 @@ export function routine<Result>(
 
 /** A call that wraps the model's own code. The streams see only the calls inside it. */
 export function scoped<Result>(
-  target: Entity,
+  target: Ref,
   name: string,
   body: () => Call<Result>,
 ): Call<Result> {
   return currentThread(name).expect(new Routine(target, name, NO_ARGS, 'neutral', body, true));
 }
 
-/** One step inside the library. `perform` answers through `thread.reply`. */
+/** One step inside the library. */
 export function step<Result = void>(
   impact: Impact,
   perform: (thread: Thread) => void,
@@ -153,7 +224,16 @@ export function step<Result = void>(
   return new Step<Result>(undefined, undefined, NO_ARGS, impact, perform);
 }
 
-/** Keeps the core until `isOver` holds. Interrupts and more urgent threads still get in. */
-export function spinUntil(on: string, isOver: () => boolean): Call {
-  return step('neutral', (thread) => thread.spinUntil(on, isOver));
+/** A step inside the library that sends one event, and gives the answer. */
+export function sendStep<Event, Result = void>(
+  to: Address<Event>,
+  event: NoInfer<Event>,
+  impact: Impact = 'changes',
+): Call<Result> {
+  return step(impact, (thread) => thread.send(to, event));
+}
+
+/** A step that keeps the core until the `isSpinOver` of `object` holds. */
+export function spinStep(object: Ref, until: unknown): Call {
+  return step('neutral', (thread) => thread.spin(object, until));
 }

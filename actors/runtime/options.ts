@@ -77,6 +77,14 @@ export function word(value: unknown, what: string): number {
   return wholeNumber(value, -0x8000_0000, 0xffff_ffff, what) >>> 0;
 }
 
+export function checkKey(key: unknown, owner: string): void {
+  if (Number.isInteger(key)) return;
+  throw new ModelError(
+    `${show(key)} is not a key of ${owner}.`,
+    'Pass back the number that the matching call gave: const key = yield* gate.enter().',
+  );
+}
+
 function checkRules(rules: unknown, owner: string): void {
   if (rules === undefined) return;
   if (typeof rules !== 'object' || rules === null) {

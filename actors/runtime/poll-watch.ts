@@ -1,12 +1,12 @@
-import type { Invocation } from './call.js';
-import type { Thread } from './thread.js';
+import { Data } from '../../streams/data.js';
+import type { Invocation, ThreadRef } from './call.js';
 
 /** When a loop counts as a poll, and what makes it worth another round. */
 export interface PollRules {
   /** How often the thread may get the same answer before it is made to wait. */
-  roundsFor(thread: Thread): number;
+  roundsFor(thread: ThreadRef): number;
   /** A count that moves whenever something that the thread can see may have changed. */
-  changesSeenBy(thread: Thread): number;
+  changesSeenBy(thread: ThreadRef): number;
 }
 
 export const POLL_ROUNDS = 1000;
@@ -25,7 +25,7 @@ const OPENS = new Set<string | undefined>(['enter', 'disable', 'pend']);
 const CLOSES = new Set<string | undefined>(['leave', 'restore', 'enable', 'post']);
 
 /** Notices that a thread keeps asking the same questions and getting the same answers. */
-export class PollWatch {
+export class PollWatch extends Data {
   /** The object of the question that showed the loop to be futile. */
   subject: string | undefined = undefined;
   private readonly questions: Question[] = [];

@@ -1,5 +1,6 @@
 import type { Caller } from '../../machines/caller.js';
 import { MisuseError, ModelError, UNCHECKED } from '../../streams/errors.js';
+import type { ThreadRef } from './call.js';
 import type { Waiter } from './waiter.js';
 
 const CONTEXTS: Record<Caller, string> = {
@@ -15,6 +16,20 @@ const CONTEXTS: Record<Caller, string> = {
 export function wrongContext(id: string, caller: Waiter, deed: string, cure: string): MisuseError {
   const problem = `${caller.id} runs as ${CONTEXTS[caller.caller]}, which may not ${deed}.`;
   return new MisuseError(id, problem, cure, 'wrong-context');
+}
+
+export function requireTaskOrMain(
+  thread: ThreadRef,
+  deed: string,
+  id: string = 'A_badThreadType',
+): void {
+  if (thread.context !== 'hwi' && thread.context !== 'swi') return;
+  throw wrongContext(id, thread, deed, 'Do it in a task, or in main.');
+}
+
+export function requireStarted(thread: ThreadRef, deed: string): void {
+  if (thread.context !== 'main') return;
+  throw wrongContext(UNCHECKED, thread, deed, 'The scheduler starts after main. Do it in a task.');
 }
 
 export function mayNotWait(caller: Waiter, object: string): MisuseError {
@@ -38,6 +53,10 @@ export function stillAwaited(object: string): MisuseError {
     `${object} cannot be reset or deleted while a task waits on it.`,
     'That task would never wake. Post to it, or delete it, first.',
   );
+}
+
+export function usedAfterDelete(id: string): MisuseError {
+  return new MisuseError(UNCHECKED, `${id} is used after it was deleted.`, 'Delete it last.');
 }
 
 export function ofAnotherRun(id: string): ModelError {

@@ -1,23 +1,27 @@
 import { Analyses, type AnalysisSettings } from '../../streams/analyses/analyses.js';
-import { Bus } from '../../streams/bus.js';
-import { Channel } from '../../streams/channel.js';
-import { ModelError, show } from '../../streams/errors.js';
 import { accountOfThrown } from '../../streams/analyses/thrown.js';
+import { Bus } from '../../streams/bus.js';
+import type { Alarm } from '../../streams/clock.js';
+import { ModelError, show } from '../../streams/errors.js';
 import { withPath, type Problem } from '../../streams/finding.js';
+import type { Outlook } from '../../streams/ipc/analyses.js';
 import type { EndReason } from '../../streams/kernel-events.js';
-import type { CallFrame, Site } from '../../streams/site.js';
-import { MILLISECOND, type Time } from '../../streams/time.js';
-import type { Core } from '../kernel/core.js';
-import type { TaskActor } from '../kernel/task.js';
-import type { Properties } from '../properties.js';
-import type { Entity } from './entity.js';
+import type { Site } from '../../streams/site.js';
+import { fieldsOf } from '../../streams/store.js';
+import { MILLISECOND, type Time, type Timebase } from '../../streams/time.js';
+import { Meters } from '../../streams/timing/meters.js';
+import { actorOf, type Origin } from './actor.js';
+import type { ThreadRef } from './call.js';
+import type { Definition } from './definition.js';
+import { recorded } from './history.js';
+import { checkName, type ObjectOptions } from './options.js';
 import type { Platform } from './platform.js';
 import type { PollRules } from './poll-watch.js';
-import { Scope } from './scope.js';
+import type { Address, Ref, Types } from './ref.js';
+import { idOf, partsOf, Scope, type ScopeOptions } from './scope.js';
 import { callPathOf, captureSite, siteOf } from './sites.js';
-import type { Thread } from './thread.js';
 
-export interface RuntimeSettings extends AnalysisSettings {
+export interface RuntimeSettings extends AnalysisSettings, ScopeOptions {
   /**
    * For how many calls and declarations the source line is captured, which costs more than the call
    * does. After that a finding still gets the lines at which its threads stand. 0 turns lines off.
@@ -27,48 +31,65 @@ export interface RuntimeSettings extends AnalysisSettings {
   readonly pollRounds: number;
 }
 
-/** One execution of a system: its objects, its processors and its bus. A driver steps the cores. */
-export class Runtime extends Scope {
+/** A processor, as far as the runtime and its threads need one. */
+export interface Cpu {
+  readonly id: string;
+  readonly settings: Timebase;
+  readonly outlook: Outlook;
+  /** One of its scheduler's locks is held. */
+  readonly isLocked: boolean;
+  readonly scheduler: Address<{ readonly type: 'work'; readonly duration: Time }>;
+  readonly ticker: Address<{ readonly type: 'watchNextTick' }>;
+  readonly power: Address<{ readonly type: 'adopt' | 'disown'; readonly object: Ref }>;
+  /** Refuses an object that its threads cannot reach. */
+  checkAccess(object: Ref): void;
+  /** Lets its scheduler decide. */
+  reschedule(): void;
+}
+
+/** One execution of a system: its objects, its processors and its streams. A driver steps the cores. */
+export class Runtime<Core extends Cpu = Cpu> extends Scope {
   readonly cores: Core[] = [];
   readonly analyses: Analyses;
-  /** Carries each thread's prepared request to its target. */
-  readonly requests = new Channel<Thread>();
+  /** None in an execution that is run only for its findings. */
+  readonly meters: Meters | undefined;
   /** A search replaces this with rules that depend on less. */
   polls: PollRules;
   /** Told of each core that a step interrupts, or on which it wakes a thread. */
-  onUnsettle: ((core: Core) => void) | undefined = undefined;
-  /** The model's invariants and goals, if it has any. */
-  properties: Properties | undefined = undefined;
+  onReschedule: ((core: Cpu) => void) | undefined = undefined;
+  /** Evaluates the model's invariants and goals, if it has any. */
+  afterStep: (() => void) | undefined = undefined;
   readonly wantsSites: boolean;
   /** Counts the steps that changed something, and the moves of the clock. A poll waits on it. */
   changes = 0;
   /** How many periodic interrupts, Clocks and the like would keep the run going for ever. */
   endlessSources = 0;
   /** The thread whose `create` is declaring objects. */
-  creator: Thread | undefined = undefined;
+  creator: ThreadRef | undefined = undefined;
   /** The builder has returned. */
   isBuilt = false;
   hasFailed = false;
-  private readonly objects = new Map<string, Entity>();
-  /** The first of the cores whose schedulers have news, which are linked through themselves. */
-  private unsettled: Core | undefined = undefined;
+  private readonly objects = new Map<string, Ref>();
+  /** The cores whose schedulers have news. */
+  private readonly toReschedule: Cpu[] = [];
   private sitesLeft: number;
 
   constructor(
     readonly platform: Platform,
     settings: RuntimeSettings,
   ) {
-    super(new Bus(platform.clock));
+    super(new Bus(platform.clock), settings);
     this.polls = { roundsFor: () => settings.pollRounds, changesSeenBy: () => this.changes };
     this.sitesLeft = settings.sites;
     this.wantsSites = settings.sites > 0;
     this.analyses = new Analyses(this.bus, settings, {
-      locate: (id) => this.objects.get(id)?.locate(),
-      callPathOf: (id) => this.callPathOf(id),
-      outlookOf: (id) =>
-        platform.isPartial ? 'on' : this.cores.find((core) => core.id === id)!.power.outlook,
+      locate: (id) => this.locate(id),
+      callPathOf: (id) => this.threadOf(id)?.callPath() ?? [],
+      outlookOf: (id) => (platform.isPartial ? 'on' : this.coreOf(id)!.outlook),
     });
-    this.requests.listen((thread) => thread.perform());
+    this.meters = settings.isMeasured === false ? undefined : new Meters(this.bus);
+    const counters = ['changes', 'endlessSources', 'sitesLeft', 'charts'];
+    this.store?.keep(fieldsOf('runtime', this, ['hasFailed'], counters));
   }
 
   /** What a bare number is worth where no processor is named: the first one's tick. */
@@ -76,49 +97,84 @@ export class Runtime extends Scope {
     return this.cores[0]?.settings.tick ?? MILLISECOND;
   }
 
-  /** Takes a new object into the run. One that a library makes has no line to capture. */
-  add<Added extends Entity>(entity: Added, hasSite: boolean = true): Added {
-    const earlier = this.objects.get(entity.id);
+  /** For a new object of a processor, or with none, of the whole system. */
+  originOf(
+    processor: string | undefined,
+    name: string,
+    kind: string = 'object',
+    options?: ObjectOptions,
+  ): Origin {
+    const id = idOf(processor, checkName(name, kind));
+    return { scope: this, id, name, processor, findings: options?.findings };
+  }
+
+  /** Makes an object and takes it into the run. One that a library makes says which line it has. */
+  create<T extends Types>(
+    definition: Definition<T>,
+    origin: Origin,
+    settings: NoInfer<T['settings']>,
+    made?: { readonly site: Site | undefined },
+  ): Ref<T> {
+    return recorded(() => this.add(this.spawn(definition, origin, settings), made));
+  }
+
+  add<Added extends Ref>(object: Added, made?: { readonly site: Site | undefined }): Added {
+    const earlier = this.objects.get(object.id);
     if (earlier) {
       const where = earlier.site ? ` (line ${earlier.site.line})` : '';
+      actorOf(object).setExists(false);
       throw new ModelError(
-        `The name ${show(entity.name)} is already taken by the ${earlier.kind} ${earlier.id}${where}.`,
+        `The name ${show(object.name)} is already taken by the ${earlier.kind} ${earlier.id}${where}.`,
         'Give each processor, and each object of a processor, a name of its own.',
       );
     }
-    if (hasSite && !entity.threadInfo?.internal) entity.site = this.captureSite();
-    this.objects.set(entity.id, entity);
-    this.announce(entity);
-    entity.core?.power.adopt(entity);
-    for (const part of entity.parts) this.add(part);
-    return entity;
+    if (made) actorOf(object).site = made.site;
+    else if (!object.threadInfo?.internal) actorOf(object).site = this.captureSite();
+    this.register(object.id, object);
+    this.announce(object);
+    const core = this.coreOf(object.processor);
+    if (core) this.send(core.power, { type: 'adopt', object });
+    for (const part of partsOf(object)) this.add(part);
+    return object;
   }
 
-  remove(entity: Entity): void {
-    if (entity.isDeleted) return;
-    this.bus.hears.delete?.next({ type: 'delete', time: this.bus.now, object: entity.id });
-    entity.isDeleted = true;
-    entity.touch();
-    entity.core?.power.disown(entity);
-    this.objects.delete(entity.id);
-    for (const part of entity.parts) this.remove(part);
+  remove(object: Ref): void {
+    recorded(() => {
+      if (object.isDeleted) return;
+      this.bus.hears.delete?.next({ type: 'delete', time: this.bus.now, object: object.id });
+      actorOf(object).setExists(false);
+      actorOf(object).changed();
+      const core = this.coreOf(object.processor);
+      if (core) this.send(core.power, { type: 'disown', object });
+      this.register(object.id, undefined);
+      for (const part of partsOf(object)) this.remove(part);
+    });
   }
 
   /** A declared object that was deleted is there again after its processor's reset. */
-  revive(entity: Entity): void {
-    entity.isDeleted = entity.isClosed = false;
-    this.objects.set(entity.id, entity);
-    this.announce(entity);
+  restore(object: Ref): void {
+    actorOf(object).setExists(true);
+    this.register(object.id, object);
+    this.announce(object);
   }
 
-  /** The builder has returned, so each object can look for those that it names. */
-  seal(): void {
-    for (const entity of this.objects.values()) entity.checkReferences();
-    this.isBuilt = true;
+  find(id: string): Ref | undefined {
+    return recorded(() => this.objects.get(id));
   }
 
-  find(id: string): Entity | undefined {
-    return this.objects.get(id);
+  coreOf(processor: string | undefined): Core | undefined {
+    return processor === undefined ? undefined : this.cores.find(({ id }) => id === processor);
+  }
+
+  /** The line at which a thread stands, or at which another object was declared. */
+  locate(id: string): Site | undefined {
+    const thread = this.threadOf(id);
+    return thread ? thread.locate() : this.objects.get(id)?.site;
+  }
+
+  /** An alarm that sends `event` to `object`. `source` is whom events name for it. */
+  alarm<Event>(object: Address<Event>, event: NoInfer<Event>, source: string = object.id): Alarm {
+    return this.platform.clock.alarm(source, () => this.send(object, event), event);
   }
 
   captureSite(): Site | undefined {
@@ -127,21 +183,23 @@ export class Runtime extends Scope {
     return captureSite();
   }
 
+  /** The builder has returned, so each object can look for those that it names. */
+  seal(): void {
+    for (const object of this.objects.values()) this.tell(object, { type: 'built' });
+    this.isBuilt = true;
+  }
+
   /** A core's scheduler must look again before anything else steps. */
-  unsettle(core: Core): void {
-    core.nextUnsettled = this.unsettled;
-    this.unsettled = core;
-    this.onUnsettle?.(core);
+  requestReschedule(core: Cpu): void {
+    this.toReschedule.push(core);
+    this.onReschedule?.(core);
   }
 
   /** Lets each scheduler that has news decide, then publishes what changed. Call it after a step. */
   settle(): void {
-    for (let core = this.unsettled; core !== undefined; core = this.unsettled) {
-      this.unsettled = core.nextUnsettled;
-      core.settle();
-    }
+    while (this.toReschedule.length > 0) this.toReschedule.pop()!.reschedule();
     this.flush();
-    this.properties?.evaluate();
+    this.afterStep?.();
   }
 
   /** Reports a problem after which the run cannot go on. */
@@ -151,12 +209,12 @@ export class Runtime extends Scope {
   }
 
   /** An exception escaped a thread. On a chip that halts the processor; here it ends the run. */
-  escaped(thread: Thread, error: unknown): void {
+  escaped(thread: ThreadRef, error: unknown): void {
     const known = error instanceof ModelError ? error : undefined;
     const path = this.wantsSites ? (known?.path ?? callPathOf(error)) : [];
     const site =
       this.wantsSites &&
-      (known?.site ?? path[0] ?? siteOf(error) ?? thread.site ?? thread.owner.site);
+      (known?.site ?? path[0] ?? siteOf(error) ?? thread.callSite ?? thread.owner.site);
     this.fail({
       ...accountOfThrown(thread.id, error),
       threads: [thread.id],
@@ -171,21 +229,33 @@ export class Runtime extends Scope {
    */
   discard(): void {
     Object.assign(this.bus, { hears: undefined, clock: undefined });
-    for (const core of this.cores) core.discard();
+    for (const core of this.cores)
+      Object.assign(core, { scheduler: undefined, ticker: undefined, power: undefined });
     this.objects.clear();
-    this.onTouch = this.onUnsettle = undefined;
+    this.onTouch = this.onReschedule = undefined;
     Object.assign(this, { analyses: undefined, platform: undefined, polls: undefined });
   }
 
   close(reason: EndReason): void {
     this.flush();
     this.analyses.close(reason);
-    for (const entity of this.objects.values()) entity.close();
+    for (const object of this.objects.values()) {
+      this.tell(object, { type: 'runEnded' });
+      actorOf(object).close();
+    }
+    this.dispatcher.complete();
   }
 
-  private callPathOf(id: string): CallFrame[] {
-    const entity = this.objects.get(id);
-    const interrupt = entity?.core?.scheduler.stack.findLast((thread) => thread.id === id);
-    return (interrupt ?? (entity as Partial<TaskActor> | undefined)?.thread)?.callPath() ?? [];
+  private threadOf(id: string): ThreadRef | undefined {
+    const object = this.objects.get(id);
+    return object && (actorOf(object).definition.spec.threadOf?.(object) as ThreadRef | undefined);
+  }
+
+  private register(id: string, object: Ref | undefined): void {
+    const { objects } = this;
+    const put = (value: Ref | undefined): unknown =>
+      value ? objects.set(id, value) : objects.delete(id);
+    this.store?.willChange({ save: () => put.bind(undefined, objects.get(id)), describe() {} });
+    put(object);
   }
 }

@@ -1,26 +1,72 @@
+import type { MonoTypeOperatorFunction } from 'rxjs';
 import type { AnyStateMachine } from 'xstate';
 import { definitionOf } from '../../machines/definition.js';
 import type { Transition } from '../../machines/transitions.js';
 import type { Bus } from '../../streams/bus.js';
-import type { Entity } from './entity.js';
+import type { Store } from '../../streams/store.js';
+import { Actor, actorOf, type Origin, type Surroundings } from './actor.js';
+import type { Definition, LifecycleEvent } from './definition.js';
+import { Dispatcher } from './dispatcher.js';
+import { recorded } from './history.js';
+import type { Address, AnyEvent, Message, Ref, Sender, Types } from './ref.js';
 
-/** All that an object needs around it: a bus, and someone to publish its state after each step. */
-export class Scope {
-  /** Told of each object whose snapshot is taken, while an invariant or a goal is evaluated. */
-  onLook: ((entity: Entity) => void) | undefined = undefined;
-  /** Told of each object whose state or data changes. */
-  onTouch: ((entity: Entity) => void) | undefined = undefined;
-  /** Collects every transition that is taken. */
+export interface ScopeOptions {
+  readonly store?: Store | undefined;
+  /** Comes between the message stream and its delivery. */
+  readonly operator?: MonoTypeOperatorFunction<Message> | undefined;
+}
+
+/** Objects that talk to each other: their message stream, and the bus on which they are seen. */
+export class Scope implements Surroundings, Sender {
+  readonly dispatcher: Dispatcher;
+  readonly store: Store | undefined;
+  onLook: Surroundings['onLook'] = undefined;
+  onTouch: Surroundings['onTouch'] = undefined;
   taken: Set<Transition> | undefined = undefined;
-  private touched: Entity[] = [];
-  private charts: Set<AnyStateMachine> | undefined = undefined;
+  protected charts: Set<AnyStateMachine> | undefined = undefined;
+  private touched: Pick<Actor, 'publishState'>[] = [];
 
-  constructor(readonly bus: Bus) {}
+  constructor(
+    readonly bus: Bus,
+    { store, operator }: ScopeOptions = {},
+  ) {
+    this.dispatcher = new Dispatcher(operator);
+    this.store = store;
+  }
+
+  /** Makes an object that events and traces do not show, unless it is announced. */
+  spawn<T extends Types>(
+    definition: Definition<T>,
+    origin: Origin,
+    settings: NoInfer<T['settings']>,
+  ): Ref<T> {
+    return recorded(() => {
+      const object = new Actor(definition, origin, settings);
+      this.tell(object, { type: 'created' });
+      return object;
+    });
+  }
+
+  /** Sends from the platform. */
+  send<Event>(to: Address<Event>, event: NoInfer<Event>, from?: Ref): void {
+    recorded(() => this.dispatcher.send({ from, to: to as Address, event: event as AnyEvent }));
+  }
+
+  /** Sends to an object that has a use for it. */
+  tell(object: Ref, event: LifecycleEvent, from?: Ref): void {
+    const actor = actorOf(object);
+    if (actor.definition.routeOf(event.type).handler) this.send(object, event, from);
+    else if (event.type === 'reboot' && actor.machine) {
+      this.store?.willChange(actor);
+      actor.restart();
+    }
+  }
 
   /** Tells the streams of a new object. */
-  announce(entity: Entity): void {
+  announce(object: Ref): void {
     const { bus } = this;
-    const { id, kind, core, machine, threadInfo, findings, site } = entity;
+    const actor = actorOf(object);
+    const { id, kind, processor, machine, threadInfo, origin, site } = actor;
     if (machine && bus.hears.chart && !(this.charts ??= new Set()).has(machine)) {
       this.charts.add(machine);
       bus.hears.chart.next({ type: 'chart', time: bus.now, definition: definitionOf(machine) });
@@ -30,17 +76,17 @@ export class Scope {
       time: bus.now,
       object: id,
       kind,
-      processor: core?.id,
+      processor,
       machine: machine?.id,
       thread: threadInfo,
-      findings,
+      findings: origin.findings,
       site,
     });
-    entity.touch();
+    actor.changed();
   }
 
-  publishLater(entity: Entity): void {
-    this.touched.push(entity);
+  publishLater(object: Pick<Actor, 'publishState'>): void {
+    this.touched.push(object);
   }
 
   /** Publishes the state of each object that was touched since the last call. */
@@ -48,6 +94,33 @@ export class Scope {
     if (this.touched.length === 0) return;
     const { touched } = this;
     this.touched = [];
-    for (const entity of touched) entity.publishState();
+    for (const object of touched) object.publishState();
   }
+}
+
+const REMEMBERED_IDS = 20_000;
+const NO_PARTS: readonly Ref[] = [];
+const ids = new Map<string, Map<string, string>>();
+let idCount = 0;
+
+/** The very same string in each execution, so that the maps keyed by it compare no characters. */
+export function idOf(processor: string | undefined, name: string): string {
+  let names = ids.get(processor ?? '');
+  let id = names?.get(name);
+  if (id !== undefined) return id;
+  if (idCount++ === REMEMBERED_IDS) [idCount, names] = [0, void ids.clear()];
+  // V8 keeps one copy of each property name, and compares two such by their addresses.
+  id = Object.keys({ [processor === undefined ? name : `${processor}.${name}`]: true })[0]!;
+  ids.set(processor ?? '', (names ?? new Map<string, string>()).set(name, id));
+  return id;
+}
+
+/** For an object that is part of another: `inbox.free`. */
+export function partOf(origin: Origin, part: string): Origin {
+  const name = `${origin.name}.${part}`;
+  return { ...origin, id: idOf(origin.processor, name), name };
+}
+
+export function partsOf(object: Ref): readonly Ref[] {
+  return actorOf(object).definition.spec.parts?.(object.settings) ?? NO_PARTS;
 }

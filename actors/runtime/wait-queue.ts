@@ -1,57 +1,31 @@
-import { LinkedList } from './linked-list.js';
+import { Fifo } from '../../streams/fifo.js';
 import type { Waiter } from './waiter.js';
 
 /** The waiters of one primitive. As in TI's kernel, it is never sorted again. */
-export class WaitQueue extends LinkedList<Waiter> {
-  /** The last waiter of each priority, known for as long as the queue is in priority order. */
-  private lastOf: Map<number, Waiter> | undefined = undefined;
-  /** Every waiter has the same priority, so there is no need of `lastOf` yet. */
-  private isUniform = false;
+export class WaitQueue extends Fifo<Waiter> {
+  /** No waiter's priority has changed since it joined. */
+  private isSorted = true;
 
   /** Puts a waiter in front of the first one whose priority is now strictly lower. */
   insertByPriority(waiter: Waiter): void {
-    const { priority } = waiter;
-    const { last } = this;
-    if (!last || (this.isUniform && last.priority === priority)) {
-      this.isUniform = true;
-      this.lastOf = undefined;
-      return this.append(waiter);
-    }
-    if (this.isUniform) this.lastOf = new Map([[last.priority, last]]);
-    this.isUniform = false;
-    let previous: Waiter | undefined;
-    if (this.lastOf) {
-      for (const each of this.lastOf.values()) {
-        if (each.priority >= priority && each.priority < (previous?.priority ?? Infinity)) {
-          previous = each;
-        }
+    const { priority } = waiter.record;
+    const isAhead = (index: number): boolean => this.at(index).record.priority >= priority;
+    let [low, high] = [0, this.size];
+    this.isSorted ||= high === 0;
+    if (!this.isSorted) while (low < high && isAhead(low)) low++;
+    else if (high === 0 || isAhead(high - 1)) low = high;
+    else {
+      while (low < high) {
+        const middle = (low + high) >> 1;
+        if (isAhead(middle)) low = middle + 1;
+        else high = middle;
       }
-      this.lastOf.set(priority, waiter);
-    } else {
-      for (let at = this.first; at && at.priority >= priority; at = at.next) previous = at;
     }
-    this.insertAfter(previous, waiter);
+    this.insert(low, waiter);
   }
 
-  override remove(waiter: Waiter): void {
-    const { priority, previous } = waiter;
-    if (this.lastOf?.get(priority) === waiter) {
-      if (previous?.priority === priority) this.lastOf.set(priority, previous);
-      else this.lastOf.delete(priority);
-    }
-    super.remove(waiter);
-  }
-
-  override reprioritised(): void {
-    this.isUniform = false;
-    this.lastOf = undefined;
-  }
-
-  /** Takes out the first waiter. There must be one. */
-  shift(): Waiter {
-    const waiter = this.first!;
-    this.remove(waiter);
-    return waiter;
+  reprioritised(): void {
+    this.isSorted = false;
   }
 
   ids(limit: number): string[] {

@@ -1,7 +1,6 @@
 import type { Caller } from '../../machines/caller.js';
 import type { WaitPurpose } from '../../streams/kernel-events.js';
-import type { Site } from '../../streams/site.js';
-import type { Link } from './linked-list.js';
+import type { Address, AnyEvent, Ref, Types } from './ref.js';
 
 /**
  * What a step does to the rest of the system, which is how a poll is told from progress. A loop
@@ -9,32 +8,59 @@ import type { Link } from './linked-list.js';
  */
 export type Impact = 'changes' | 'reads' | 'neutral';
 
-/** Whoever calls a primitive: a thread, or a promise in an application. */
-export interface Waiter extends Link<Waiter> {
-  readonly id: string;
-  readonly priority: number;
-  readonly caller: Caller;
-  /** The line of its open call, if that was captured. */
-  readonly site: Site | undefined;
-  /** A primitive lowers this when a call turns out to change nothing. */
-  impact: Impact;
-  /** Sets the result of its call. That is also the result of a wait that times out. */
-  reply(value: unknown): void;
-  /** `timeout` is in the waiter's own unit, and `Infinity` for none. */
-  block(on: Waitable, timeout: number): void;
-  wake(value: unknown, by: Waiter | undefined): void;
-  /** Goes on with the call when the waiter next runs. `next` gets the result so far. */
-  onResume(next: (result: unknown) => void): void;
-  /** Takes on the priority that a gate lends it, or gives that back. */
-  inherit(priority: number): void;
+/** The next step of a call: the message that its caller sends when it next runs. */
+export interface Continuation {
+  readonly to: Address;
+  readonly event: AnyEvent;
 }
 
-/** What a waiter waits on. */
-export interface Waitable {
-  readonly id: string;
+/** The result of its call. With an `impact`, the call turned out to have another than it declared. */
+export type Reply = { readonly type: 'reply'; readonly value: unknown; readonly impact?: Impact };
+
+/**
+ * It waits on the sender, which hears `withdraw` if it gives up. `value` is then its result, and
+ * `timeout` is in the waiter's own unit, with `Infinity` for none.
+ */
+export type Block = {
+  readonly type: 'block';
   readonly purpose: WaitPurpose;
-  /** Whoever takes this resource is not the one to give it back, so nobody holds it. */
-  readonly isUnowned?: boolean;
-  /** The waiter gives up: it timed out, was aborted or was deleted. */
-  withdraw(waiter: Waiter): void;
+  readonly timeout: number;
+  readonly value: unknown;
+  /** The object that events name, if that is not the sender. */
+  readonly on?: string;
+};
+
+export type Wake = { readonly type: 'wake'; readonly value: unknown; readonly by: Ref | undefined };
+
+export type WaiterEvent =
+  | Reply
+  | Block
+  | Wake
+  | { readonly type: 'impact'; readonly impact: Impact }
+  /** The call has a further step, in which `event` goes to the sender. */
+  | { readonly type: 'continue'; readonly event: AnyEvent }
+  /** A gate lends it a priority, or takes that back. */
+  | { readonly type: 'inherit'; readonly priority: number };
+
+/** What a waiter sends to the object that it waits on. */
+export type WaitEvent = {
+  readonly type:
+    | /** It timed out, was aborted or was deleted. */ 'withdraw'
+    | /** Its priority has changed. */ 'reprioritised';
+};
+
+export interface WaiterTypes extends Types {
+  readonly record: {
+    readonly priority: number;
+    /** The result of its open call so far. */
+    readonly result: unknown;
+  };
+  readonly event: WaiterEvent;
+}
+
+/** Whoever calls a primitive: a thread, or a promise or an actor of an application. */
+export interface Waiter<T extends Omit<WaiterTypes, 'event'> & Types = WaiterTypes> extends Ref<T> {
+  readonly caller: Caller;
+  /** The line of its open call, if that was captured. */
+  readonly callSite: Ref['site'];
 }

@@ -2,17 +2,20 @@ import { VirtualClock, type VirtualAlarm } from '../../streams/clock.js';
 import { listOf } from '../../streams/errors.js';
 import type { EndReason } from '../../streams/kernel-events.js';
 import { grouped } from '../../streams/report/text.js';
-import type { RunResult } from '../../streams/result.js';
+import type { Measured, RunResult } from '../../streams/result.js';
+import { fieldsOf } from '../../streams/store.js';
 import type { Time } from '../../streams/time.js';
-import type { Core } from '../kernel/core.js';
+import type { Core, KernelRuntime } from '../kernel/core.js';
+import { isTickingIdly } from '../kernel/ticks.js';
 import type { Chooser } from '../runtime/chooser.js';
 import type { Platform } from '../runtime/platform.js';
 import { Runtime } from '../runtime/runtime.js';
+import type { ScopeOptions } from '../runtime/scope.js';
 import { analysisSettingsOf, buildSystem, type SystemDefinition } from '../system.js';
-import { Measurements } from '../timing/measurements.js';
+import { measure } from '../timing/measurements.js';
 import { SimulatedMemory } from './shared-memory.js';
 
-export interface ExecutionSettings {
+export interface ExecutionSettings extends ScopeOptions {
   readonly chooser: Chooser;
   readonly sites: number;
   readonly pollRounds: number;
@@ -21,7 +24,7 @@ export interface ExecutionSettings {
   /** False for an execution that is run only for its findings, and so has no result. */
   readonly isMeasured?: boolean;
   /** In place of the simulated ones, for processors that run in other threads. */
-  readonly sharing?: Pick<Platform, 'memory' | 'variable' | 'isPartial'>;
+  readonly sharing?: Partial<Pick<Platform, 'memory' | 'variable' | 'isPartial'>>;
 }
 
 /** For how many of the steps before the limit the running threads are noted. */
@@ -29,10 +32,10 @@ const WATCHED_STEPS = 1000;
 
 /** One execution on the simulated platform. It makes the moves that a driver picks. */
 export class Execution {
-  readonly clock = new VirtualClock();
-  readonly runtime: Runtime;
+  readonly clock: VirtualClock;
+  readonly runtime: KernelRuntime;
   steps = 0;
-  private readonly measurements: Measurements | undefined;
+  private readonly figures: (() => Measured) | undefined;
   private stepsBeforeNow = 0;
   private readonly stepLimit: number;
   private looping: Set<string> | undefined = undefined;
@@ -40,14 +43,16 @@ export class Execution {
   /** Subscribe to `runtime.bus` before `build`, to hear everything. */
   constructor(
     private readonly definition: SystemDefinition,
-    { chooser, sites, pollRounds, stepLimit, isMeasured = true, sharing }: ExecutionSettings,
+    { chooser, sites, pollRounds, stepLimit, isMeasured = true, sharing, store, operator }: ExecutionSettings,
   ) {
     const { findings, starvation } = analysisSettingsOf(definition);
-    const settings = { findings, starvation, sites, pollRounds, isMeasured };
+    const settings = { findings, starvation, sites, pollRounds, isMeasured, store, operator };
+    this.clock = new VirtualClock(store);
     const memory = new SimulatedMemory(chooser, this);
     const platform = { clock: this.clock, chooser, memory };
     this.runtime = new Runtime(sharing ? { ...platform, ...sharing } : platform, settings);
-    this.measurements = isMeasured ? new Measurements(this.runtime) : undefined;
+    this.figures = isMeasured ? measure(this.runtime) : undefined;
+    store?.keep(fieldsOf('execution', this, [], ['steps', 'stepsBeforeNow', 'looping']));
     this.stepLimit = stepLimit;
   }
 
@@ -56,9 +61,9 @@ export class Execution {
     const { alarms } = this.clock;
     let next = Infinity;
     let idleTicks = 0;
-    for (const { busyUntil, ticker } of this.runtime.cores) {
-      if (busyUntil < next) next = busyUntil;
-      if (ticker.isIdling) idleTicks++;
+    for (const core of this.runtime.cores) {
+      next = Math.min(next, core.busyUntil);
+      if (isTickingIdly(core)) idleTicks++;
     }
     // Ticks that only cost time do not keep a run going.
     if (next === Infinity && idleTicks === alarms.entries.length) return next;
@@ -92,7 +97,7 @@ export class Execution {
     this.looping = undefined;
     runtime.changes++;
     runtime.bus.hears.advance?.next({ type: 'advance', time, from });
-    for (const core of runtime.cores) if (core.busyUntil === time) core.finishWork();
+    for (const core of runtime.cores) if (core.busyUntil === time) runtime.send(core.scheduler, { type: 'workDone' });
   }
 
   /** Rings an alarm. The driver settles the runtime once it has rung all that come together. */
@@ -118,7 +123,7 @@ export class Execution {
       end: reason,
       steps: this.steps,
       findings: findings.list(),
-      ...this.measurements!.read(),
+      ...this.figures!(),
     };
   }
 

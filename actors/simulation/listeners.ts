@@ -1,14 +1,21 @@
 import type { Observable } from 'rxjs';
-import type { Bus } from '../../streams/bus.js';
 import { ModelError, show } from '../../streams/errors.js';
 import type { SystemEvent } from '../../streams/events.js';
+import type { ObjectMessage } from '../../streams/object-message.js';
 import { TraceWriter } from '../../streams/trace/writer.js';
 import { feedInspection, type Inspect } from '../../streams/xstate-inspection.js';
+import type { Scope } from '../runtime/scope.js';
 
 /** The options through which a run is heard, on any platform. */
 export interface Listeners {
-  /** Gets the run's events before the builder runs, so that a subscriber hears all of them. */
-  readonly observe?: (events$: Observable<SystemEvent>) => void;
+  /**
+   * Gets the run's events, and the messages that its objects send each other. It is called before the
+   * builder runs, so that a subscriber hears all of them.
+   */
+  readonly observe?: (
+    events$: Observable<SystemEvent>,
+    messages$: Observable<ObjectMessage>,
+  ) => void;
   /** Gets XState's inspection events, as `createActor`'s option does: for `@statelyai/inspect`. */
   readonly inspect?: Inspect;
   /** Gets each line of the trace, without its line end, as the run goes. */
@@ -24,7 +31,7 @@ export function checkListeners({ trace, observe }: Listeners): void {
 export function connectListeners(
   { trace, inspect, observe }: Listeners,
   run: { readonly system: string; readonly seed: number | null },
-  bus: Bus,
+  { bus, dispatcher }: Pick<Scope, 'bus' | 'dispatcher'>,
   events$: Observable<SystemEvent> = bus.events$,
 ): void {
   if (trace) {
@@ -32,7 +39,7 @@ export function connectListeners(
     bus.onAny((event) => writer.add(event));
   }
   if (inspect !== undefined) feedInspection(events$, inspect, run.system);
-  observe?.(events$);
+  observe?.(events$, dispatcher.messages$);
 }
 
 function checkListener(listener: unknown, option: string, example: string): void {

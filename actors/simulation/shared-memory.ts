@@ -4,7 +4,7 @@ import {
   type Accessor,
   type Segment,
   type SharedMemory,
-} from '../ipc/shared-memory.js';
+} from '../runtime/shared-memory.js';
 import type { Chooser } from '../runtime/chooser.js';
 
 /** A word of dirty memory that nobody has read or written yet. */

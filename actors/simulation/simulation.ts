@@ -1,10 +1,12 @@
 import type { EndReason } from '../../streams/kernel-events.js';
 import type { ParameterValues, RunResult } from '../../streams/result.js';
+import { fieldsOf } from '../../streams/store.js';
 import { MAX_TIME, SECOND, toTime, type Duration, type Time } from '../../streams/time.js';
 import type { Core } from '../kernel/core.js';
 import { SeededChooser } from '../runtime/chooser.js';
 import { checkOptions, wholeNumber } from '../runtime/options.js';
 import { POLL_ROUNDS } from '../runtime/poll-watch.js';
+import type { ScopeOptions } from '../runtime/scope.js';
 import type { SystemDefinition } from '../system.js';
 import { withParameters } from '../timing/parameters.js';
 import { Execution } from './execution.js';
@@ -56,7 +58,7 @@ export class Simulation {
   constructor(
     definition: SystemDefinition,
     private readonly options: SimulateOptions,
-    chooser?: SeededChooser,
+    { chooser, ...scope }: ScopeOptions & { readonly chooser?: SeededChooser } = {},
   ) {
     const {
       seed = 1,
@@ -67,13 +69,16 @@ export class Simulation {
     this.seed = wholeNumber(seed, 0, Number.MAX_SAFE_INTEGER, 'a seed');
     this.chooser = chooser ?? new SeededChooser(seed);
     this.execution = new Execution(withParameters(definition, options.parameters), {
+      ...scope,
       chooser: this.chooser,
       sites: trace ? Infinity : CAPTURED_SITES,
       pollRounds: POLL_ROUNDS,
       stepLimit: wholeNumber(stepLimit, 1, Number.MAX_SAFE_INTEGER, 'a step limit'),
     });
     const run = { system: definition.options.name, seed };
-    connectListeners(options, run, this.execution.runtime.bus);
+    connectListeners(options, run, this.execution.runtime);
+    scope.store?.keep(fieldsOf('run', this, [], ['instants', 'lastChances', 'result']));
+    scope.store?.keep(fieldsOf('chooser', this.chooser, [], Object.keys(this.chooser)));
   }
 
   /** Makes up to `moves` moves, and gives the result if the run has ended. */

@@ -2,13 +2,13 @@ import { ModelError, show } from '../../streams/errors.js';
 import { toPeriod, type Duration, type Time } from '../../streams/time.js';
 import type { SpanKey } from '../../streams/timing/events.js';
 import { Spans, type SpanStatistics } from '../../streams/timing/spans.js';
-import type { HwiActor } from '../kernel/hwi.js';
-import { argsOf, call, type Call } from '../runtime/call.js';
-import { Entity, type Origin } from '../runtime/entity.js';
+import type { KernelThread } from '../kernel/core.js';
+import { argsOf, request, type Call } from '../runtime/call.js';
+import { definePlainObject } from '../runtime/definition.js';
 import { Handle } from '../runtime/handle.js';
 import { checkName, checkOptions, oneOf, type ObjectOptions } from '../runtime/options.js';
+import type { Ref, Self } from '../runtime/ref.js';
 import type { Runtime } from '../runtime/runtime.js';
-import type { Thread } from '../runtime/thread.js';
 
 export interface SpanOptions extends ObjectOptions {
   /** The longest that is in time, or a frequency for one period of it. Ticks are the first processor's. */
@@ -26,42 +26,43 @@ interface SpanData {
 /** Only a run with a span has this analysis. */
 const spansOfRun = new WeakMap<Runtime, Spans>();
 
-class SpanEntity extends Entity<SpanData> {
-  private begun = 0;
-  private ended = 0;
+type SpanCall = 'begin' | 'end' | 'cancel';
 
-  constructor(
-    origin: Origin,
-    private readonly from: SpanOptions['from'],
-  ) {
-    super('span', origin);
-  }
+interface SpanTypes {
+  readonly settings: Pick<SpanOptions, 'from'>;
+  readonly record: SpanData;
+  readonly view: SpanData;
+  readonly event: { readonly type: SpanCall; readonly key: SpanKey | undefined };
+}
 
-  view(): SpanData {
-    return { begun: this.begun, ended: this.ended };
-  }
+const span = /* @__PURE__ */ definePlainObject<SpanTypes>({
+  kind: 'span',
+  initial: () => ({ begun: 0, ended: 0 }),
+  view: ({ record }) => ({ ...record }),
+  on: {
+    begin(self, { key }, caller: KernelThread) {
+      const { bus, id: object } = self;
+      const { id: thread, callSite: site, settings } = caller;
+      const since = (self.settings.from === 'raise' ? settings.raisedAt : undefined) ?? bus.now;
+      count(self, 'begun', caller);
+      bus.publish({ type: 'spanBegin', time: bus.now, object, thread, key, since, site });
+    },
+    end,
+    cancel: end,
+  },
+});
 
-  begin(caller: Thread, key: SpanKey | undefined): void {
-    const { bus, id: object } = this;
-    const { id: thread, site, context, owner } = caller;
-    const isFromRaise = this.from === 'raise' && context === 'hwi';
-    const since: Time = isFromRaise ? (owner as HwiActor).releases.at(-1)! : bus.now;
-    this.begun++;
-    this.touchBy(caller);
-    bus.publish({ type: 'spanBegin', time: bus.now, object, thread, key, since, site });
-  }
+function end(self: Self<SpanTypes>, { type, key }: SpanTypes['event'], caller: KernelThread): void {
+  const { bus, id: object } = self;
+  const isCancelled = type === 'cancel';
+  count(self, 'ended', caller);
+  bus.publish({ type: 'spanEnd', time: bus.now, object, thread: caller.id, key, isCancelled });
+}
 
-  end(caller: Thread, key: SpanKey | undefined, isCancelled: boolean): void {
-    const { bus, id: object } = this;
-    this.ended++;
-    this.touchBy(caller);
-    bus.publish({ type: 'spanEnd', time: bus.now, object, thread: caller.id, key, isCancelled });
-  }
-
-  private touchBy(thread: Thread): void {
-    thread.access(this.id, 0, 'write');
-    this.touch();
-  }
+function count(self: Self<SpanTypes>, calls: keyof SpanData, caller: KernelThread): void {
+  self.record[calls]++;
+  caller.access(self.id, 0, 'write');
+  self.changed();
 }
 
 /**
@@ -69,39 +70,39 @@ class SpanEntity extends Entity<SpanData> {
  * at once: an end goes with the oldest beginning that has the same key, or like it has none.
  */
 export class Span extends Handle<SpanData> {
-  readonly #span: SpanEntity;
+  readonly #span: Ref<SpanTypes>;
 
   /** @internal */
-  constructor(span: SpanEntity) {
-    super(span);
-    this.#span = span;
+  constructor(ref: Ref<SpanTypes>) {
+    super(ref);
+    this.#span = ref;
   }
 
   begin(key?: SpanKey): Call {
-    return this.#call('begin', key, (thread) => this.#span.begin(thread, key));
+    return this.#call('begin', key);
   }
 
   end(key?: SpanKey): Call {
-    return this.#call('end', key, (thread) => this.#span.end(thread, key, false));
+    return this.#call('end', key);
   }
 
   /** Closes an interval without measuring it, for a job that is dropped. */
   cancel(key?: SpanKey): Call {
-    return this.#call('cancel', key, (thread) => this.#span.end(thread, key, true));
+    return this.#call('cancel', key);
   }
 
-  #call(name: string, key: unknown, perform: (thread: Thread) => void): Call {
+  #call(type: SpanCall, key: SpanKey | undefined): Call {
     if (key !== undefined && typeof key !== 'string' && !Number.isFinite(key)) {
       const problem = `${show(key)} is not valid as a key of the span ${this.id}.`;
       throw new ModelError(problem, "Use a number or a text, such as a frame's number.");
     }
-    return call(this.#span, name, argsOf(key), 'changes', perform);
+    return request(this.#span, type, argsOf(key), { type, key });
   }
 }
 
 export function declareSpan(runtime: Runtime, name: string, options: SpanOptions): Span {
   const owner = `span ${show(checkName(name, 'span'))}`;
-  const { from = 'begin', findings } = checkOptions(
+  const { from = 'begin' } = checkOptions(
     options,
     ['deadline', 'from', 'findings'],
     owner,
@@ -112,9 +113,9 @@ export function declareSpan(runtime: Runtime, name: string, options: SpanOptions
   if (!spansOfRun.has(runtime) && !runtime.platform.isPartial) {
     spansOfRun.set(runtime, new Spans(bus, analyses.threads, analyses.statistics !== undefined));
   }
-  const span = runtime.add(new SpanEntity({ scope: runtime, name, findings }, from));
-  bus.publish({ type: 'spanDeclare', time: bus.now, object: span.id, deadline });
-  return new Span(span);
+  const ref = runtime.create(span, runtime.originOf(undefined, name, 'span', options), { from });
+  bus.publish({ type: 'spanDeclare', time: bus.now, object: ref.id, deadline });
+  return new Span(ref);
 }
 
 export function spanStatisticsOf(runtime: Runtime): SpanStatistics[] {

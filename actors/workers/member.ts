@@ -141,7 +141,7 @@ class Member {
     for (const alarm of clock.alarms.entries.filter(({ source }) => others.has(source))) {
       alarm.clear();
     }
-    if (others.size > 0) runtime.properties = undefined;
+    if (others.size > 0) runtime.afterStep = undefined;
   }
 
   private isOwn(event: SystemEvent): boolean {

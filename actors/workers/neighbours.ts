@@ -1,8 +1,7 @@
 import type { IpcWait } from '../../streams/ipc/events.js';
 import { AbandonedError } from '../ipc/abandoned.js';
-import type { Core } from '../kernel/core.js';
+import type { Core, KernelThread } from '../kernel/core.js';
 import { LiveDriver, type Peers } from '../live/driver.js';
-import type { Thread } from '../runtime/thread.js';
 import type { Arena } from './arena.js';
 import { DeadChannels } from './dead-channels.js';
 import type { Doorbells } from './doorbells.js';
@@ -30,7 +29,7 @@ export class Neighbours implements Peers {
   private readonly others: readonly Core[];
   private readonly held: Set<Core>;
   private readonly dead = new Set<Core>();
-  private readonly spinners = new Map<string, Thread>();
+  private readonly spinners = new Map<string, KernelThread>();
   private misses = 0;
   private isWaiting = false;
 
@@ -38,7 +37,8 @@ export class Neighbours implements Peers {
     private readonly core: Core,
     private readonly surroundings: Surroundings,
   ) {
-    const { bus, runtime } = core;
+    const { runtime } = core;
+    const { bus } = runtime;
     this.doorbells = surroundings.doorbells;
     this.self = core.index;
     this.others = runtime.cores.filter((other) => other !== core);
@@ -69,7 +69,7 @@ export class Neighbours implements Peers {
     const { core, doorbells, self } = this;
     if (this.isAnsweredSoon()) return true;
     // A write may have come just before it asked to hear of them, so a spin gets one more look.
-    if (core.running?.isSpinOver && doorbells.watch(self)) {
+    if (core.running?.record.spin && doorbells.watch(self)) {
       core.runtime.changes++;
       return true;
     }
@@ -105,7 +105,7 @@ export class Neighbours implements Peers {
 
   private receive(callers: readonly number[]): void {
     const { core, doorbells } = this;
-    if (core.settings.boot === 'held' && doorbells.isReleased(this.self)) core.power.release();
+    if (core.settings.boot === 'held' && doorbells.isReleased(this.self)) core.runtime.send(core.power, { type: 'release' });
     for (const other of this.others) {
       if (doorbells.isDead(other.index) && !this.dead.has(other)) this.mourn(other);
     }
@@ -115,25 +115,24 @@ export class Neighbours implements Peers {
   private interrupt(from: number): void {
     const { arena, memory } = this.surroundings;
     if (this.doorbells.isDead(from)) DeadChannels.between(arena, this.self, from)?.answer();
-    if (this.core.power.isOn) memory.onRing?.(from);
+    if (this.core.isOn) memory.onRing?.(from);
   }
 
   private mourn(other: Core): void {
-    const { bus } = this.core;
+    const { runtime } = this.core;
+    const { bus } = runtime;
     this.dead.add(other);
     // What it sent before it died is delivered, even if it did not live to ring.
     this.interrupt(other.index);
     // Each spinner tries again, and so learns whether it was waiting for the dead.
-    for (const thread of this.spinners.values()) {
-      if (thread.isSpinOver) thread.isSpinOver = (): boolean => true;
-    }
+    for (const thread of this.spinners.values()) runtime.send(thread, { type: 'lookAgain' });
     bus.publish({ type: 'halt', time: bus.now, processor: other.id, reason: 'crash' });
   }
 
   /** `release` acts on this thread's copy of the other processor. */
   private passOnReleases(): void {
     for (const other of this.held) {
-      if (!other.power.isBootDue) continue;
+      if (!other.power.record.isBootDue) continue;
       this.held.delete(other);
       this.doorbells.release(other.index);
     }

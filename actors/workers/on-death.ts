@@ -1,5 +1,5 @@
 import { show } from '../../streams/errors.js';
-import type { HwiActor } from '../kernel/hwi.js';
+import type { HwiRef } from '../kernel/hwi.js';
 import type { Task, TaskOptions } from '../kernel/task.js';
 import { THREAD_OPTIONS } from '../kernel/thread-options.js';
 import { coreOf } from '../live/core-of.js';
@@ -32,11 +32,11 @@ export function onDeath(
   const alarm = processor.hwi(`${name}.alarm`, { findings: { 'lost-interrupt': 'allow' } }, () =>
     news.post(),
   );
-  const { bus, runtime } = core;
-  bus.on('halt', ({ processor: dead, reason }) => {
+  const { runtime } = core;
+  runtime.bus.on('halt', ({ processor: dead, reason }) => {
     if (reason !== 'crash' || dead === core.id) return;
     deaths.push(dead);
-    (runtime.find(alarm.id) as HwiActor).raise(dead);
+    runtime.send(runtime.find(alarm.id) as HwiRef, { type: 'raise', by: dead });
   });
   return processor.task(name, { ...options, daemon: true }, function* () {
     for (let told = 0; ; yield* news.pend()) {

@@ -92,7 +92,7 @@ export function startWorkers(
   const events$ = recordedWhileHeard(merger.bus.events$, supervisor);
   // The trace is written from the bus, so it needs a listener of its own to keep the workers sending.
   if (options.trace) events$.subscribe();
-  connectListeners(options, { system: system.options.name, seed }, merger.bus, events$);
+  connectListeners(options, { system: system.options.name, seed }, { bus: merger.bus, dispatcher: built.execution.runtime.dispatcher }, events$);
   for (const event of built.declarations) merger.publish(event);
   void supervisor.launch(async () => {
     const open = await prepare();

@@ -4,7 +4,7 @@ import {
   type Mortality,
   type Segment,
   type SharedMemory,
-} from '../ipc/shared-memory.js';
+} from '../runtime/shared-memory.js';
 import type { Arena } from './arena.js';
 import type { Doorbells } from './doorbells.js';
 import { Journal } from './journal.js';

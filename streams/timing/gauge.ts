@@ -29,7 +29,7 @@ export interface Fragmentation {
   readonly refusals: number;
 }
 
-type Shape = Pick<Usage, 'object' | 'kind' | 'unit' | 'capacity'>;
+export type GaugeShape = Pick<Usage, 'object' | 'kind' | 'unit' | 'capacity'>;
 
 /** Keeps one object's `Usage`. An object has one only in a run whose statistics are read. */
 export class Gauge {
@@ -40,7 +40,7 @@ export class Gauge {
 
   constructor(
     private readonly clock: { readonly now: Time },
-    public shape: Shape,
+    public shape: GaugeShape,
   ) {}
 
   get usage(): Usage {

@@ -1,0 +1,170 @@
+import { MisuseError, UNCHECKED } from '../../streams/errors.js';
+import type { Effects, Handlers } from '../runtime/definition.js';
+import type { Ref, Self } from '../runtime/ref.js';
+import { wrongContext } from '../runtime/refusals.js';
+import { WaitQueue } from '../runtime/wait-queue.js';
+import type { Waiter, WaitEvent } from '../runtime/waiter.js';
+
+// What the definitions of all gates share: the entries that are not yet left.
+
+export interface GateData {
+  owner: string | null;
+  /** How many entries are not yet left. */
+  depth: number;
+  waiters: string[];
+}
+
+/** The answers of `query`. */
+export interface Qualities {
+  readonly blocking: boolean;
+  readonly preempting: boolean;
+  readonly other: boolean;
+}
+
+/** It is answered with the key. TI's gates have no timeout, but an application's may. */
+export type Enter = { readonly type: 'enter'; readonly timeout?: number };
+export type Leave = { readonly type: 'leave'; readonly key: number };
+
+interface Entry {
+  readonly holder: Waiter;
+  readonly key: number;
+}
+
+export interface GateTypes {
+  readonly settings: { readonly qualities: Qualities };
+  readonly record: {
+    readonly entries: Entry[];
+    readonly waiters: WaitQueue;
+    /** The priority that a mutex's owner came in with. */
+    savedPriority: number;
+  };
+  readonly view: GateData;
+  readonly event: Enter | Leave | WaitEvent | { readonly type: 'delete' };
+}
+
+export type GateRef = Ref<GateTypes>;
+type GateSelf = Self<GateTypes>;
+
+export const FIRST = 0;
+export const NESTED = 1;
+
+export function newGateRecord(savedPriority: number = Infinity): GateTypes['record'] {
+  return { entries: [], waiters: new WaitQueue(), savedPriority };
+}
+
+export function ownerOf({ record }: GateRef): Waiter | undefined {
+  return record.entries[0]?.holder;
+}
+
+export function viewOfGate(gate: GateRef, limit: number): GateData {
+  const { entries, waiters } = gate.record;
+  return { owner: ownerOf(gate)?.id ?? null, depth: entries.length, waiters: waiters.ids(limit) };
+}
+
+export const gateFacts = {
+  enter(gate: GateRef, _: unknown, waiter: Waiter) {
+    const owner = ownerOf(gate);
+    const outranksOwner = owner !== undefined && waiter.record.priority > owner.record.priority;
+    return { caller: waiter.caller, isOwner: waiter === owner, outranksOwner };
+  },
+  audit(gate: GateRef, { key }: Pick<Leave, 'key'> & { type: string }, waiter: Waiter) {
+    const entry = entryOf(gate, waiter);
+    return { isStranger: !entry, isWrongKey: entry?.key !== key };
+  },
+  leave: ({ record }: GateRef, { key }: Leave, waiter: Waiter) => ({
+    isNestedKey: key !== FIRST,
+    isOutermost: record.entries.length <= 1,
+    isLast: record.waiters.size === 1,
+    isRaised: waiter.record.priority > record.savedPriority,
+  }),
+  withdraw: ({ record }: GateRef) => ({ isLast: record.waiters.size === 1 }),
+};
+
+export const gateEffects = {
+  nest: (self, _: unknown, caller: Waiter) => admit(self, caller, NESTED),
+  /** A nested key that has no nested entry to end leaves the gate held. */
+  unnest(self, _: unknown, caller: Waiter) {
+    if (self.record.entries.at(-1)?.key === NESTED) endEntry(self, caller);
+  },
+  reportStranger(self, _: unknown, caller: Waiter) {
+    const [{ bus, id }, owner] = [self, ownerOf(self)];
+    bus.report({
+      kind: 'gate-not-owned',
+      threads: owner ? [caller.id, owner.id] : [caller.id],
+      objects: [id],
+      message: `${caller.id} left ${id}, which ${owner?.id ?? 'nobody'} holds. TI does not check, and goes by the key alone.`,
+      cure: 'Leave a gate in the thread that entered it. To signal another thread, use a semaphore.',
+    });
+  },
+  reportWrongKey(self, { key }: Leave, caller: Waiter) {
+    self.bus.report({
+      kind: 'gate-wrong-key',
+      threads: [caller.id],
+      objects: [self.id],
+      message: `${caller.id} left ${self.id} with the key ${key}, but the matching enter gave ${entryOf(self, caller)!.key}, so the gate ${key === FIRST ? 'opens too early' : 'stays shut'}.`,
+      cure: 'Keep the key of each enter for its own leave, or use gate.hold(function* () { … }).',
+    });
+  },
+  refuseWhileHeld(self) {
+    throw stillHeld(self.id, ownerOf(self)!.id);
+  },
+  A_badContext({ id }, _: unknown, caller: Waiter) {
+    const cure = 'Use a GateHwi for data that a Hwi touches, and a GateSwi for data that a Swi does.';
+    throw wrongContext('A_badContext', caller, `enter ${id}`, cure);
+  },
+} satisfies Effects<GateTypes, string>;
+
+export const gateHandlers = {
+  leave(self, event, caller) {
+    self.raise({ type: 'audit', key: event.key }, caller);
+    self.raise(event, caller);
+  },
+  reprioritised: ({ record }) => record.waiters.reprioritised(),
+  reboot(self) {
+    endAllEntries(self);
+    self.restart({ savedPriority: self.record.savedPriority });
+  },
+} satisfies Handlers<GateTypes>;
+
+/** Records an entry, and gives its key to the caller. */
+export function admit(self: GateSelf, caller: Waiter, key: number): void {
+  self.send(caller, { type: 'reply', value: key });
+  beginEntry(self, caller, key);
+}
+
+export function beginEntry({ record, bus, id: object }: GateSelf, holder: Waiter, key: number): void {
+  record.entries.push({ holder, key });
+  bus.hears.acquire?.next({
+    type: 'acquire',
+    time: bus.now,
+    object,
+    thread: holder.id,
+    isGate: true,
+    site: holder.callSite,
+  });
+}
+
+/** Ends the caller's innermost entry, or if it has none, the innermost of all. */
+export function endEntry(self: GateSelf, caller: Waiter): void {
+  const { record, bus, id: object } = self;
+  const { entries } = record;
+  const entry = entryOf(self, caller) ?? entries.at(-1);
+  if (!entry) return;
+  if (entry === entries.at(-1)) entries.pop();
+  else entries.splice(entries.indexOf(entry), 1);
+  bus.hears.release?.next({ type: 'release', time: bus.now, object, thread: entry.holder.id });
+}
+
+export function endAllEntries(self: GateSelf): void {
+  for (let owner = ownerOf(self); owner; owner = ownerOf(self)) endEntry(self, owner);
+}
+
+export function stillHeld(gate: string, holder: string): MisuseError {
+  const problem = `${gate} cannot be deleted while ${holder} holds it.`;
+  return new MisuseError(UNCHECKED, problem, 'Leave it first.');
+}
+
+function entryOf({ record: { entries } }: GateRef, caller: Waiter): Entry | undefined {
+  for (let i = entries.length - 1; i >= 0; i--) if (entries[i]!.holder === caller) return entries[i];
+  return undefined;
+}

@@ -1,0 +1,62 @@
+import { Gauge } from '../../streams/timing/gauge.js';
+import { HeapMemGauge } from '../../streams/timing/heap-gauge.js';
+import type { Meters } from '../../streams/timing/meters.js';
+import type { Runtime } from '../runtime/runtime.js';
+import type { HeapBufActor } from './heap-buf-mp.js';
+import type { HeapActor } from './heap.js';
+
+interface Heap {
+  readonly gauge: Gauge;
+  /** How many bytes make one of the gauge's units. */
+  readonly grain: number;
+}
+
+/** Gives a gauge to each MessageQ and shared heap. */
+export function measureIpc(runtime: Runtime, meters: Meters): void {
+  const { bus } = runtime;
+  const queues = new Map<string, Gauge>();
+  /** Each processor has an object of its own for a heap. They share its pointer. */
+  const pointers = new Map<string, number>();
+  const heaps = new Map<number, Heap>();
+  const heapOf = (object: string): Heap => heaps.get(pointers.get(object)!)!;
+
+  function layOut(heap: HeapActor): Heap {
+    const { id: object, kind, region, start, size } = heap;
+    const isBuf = kind === 'heapBufMP';
+    const grain = isBuf ? (heap as HeapBufActor).blockSize : 1;
+    const gauge = meters.gauge(
+      { object, kind, unit: isBuf ? 'blocks' : 'bytes', capacity: size / grain },
+      isBuf || runtime.platform.isPartial ? Gauge : HeapMemGauge,
+    );
+    if (gauge instanceof HeapMemGauge) gauge.layOut(region.pointerBase | start, size);
+    return { gauge, grain };
+  }
+
+  bus.on('create', ({ object, kind }) => {
+    if (kind === 'messageQ')
+      queues.set(object, meters.gauge({ object, kind, unit: 'messages', capacity: null }));
+  });
+    bus.on('messageArrive', ({ object, count }) => queues.get(object)!.note(count));
+    bus.on('ipcShare', ({ object, pointer, isCreator }) => {
+      const entity = runtime.find(object)!;
+      if (entity.kind !== 'heapBufMP' && entity.kind !== 'heapMemMP') return;
+      pointers.set(object, pointer);
+      if (isCreator || !heaps.has(pointer)) {
+        heaps.set(pointer, layOut(entity as HeapActor));
+      }
+    });
+    bus.on('heapAlloc', (event) => {
+      const { gauge, grain } = heapOf(event.object);
+      gauge.note(event.used / grain);
+      if (gauge instanceof HeapMemGauge) gauge.allocated(event);
+    });
+    bus.on('heapFree', (event) => {
+      const { gauge } = heapOf(event.object);
+      if (gauge instanceof HeapMemGauge) gauge.freed(event);
+    });
+    bus.on('heapRefuse', (event) => {
+      const { gauge } = heapOf(event.object);
+      gauge.refusals++;
+      if (gauge instanceof HeapMemGauge) gauge.refused(event);
+    });
+}

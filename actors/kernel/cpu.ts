@@ -1,0 +1,128 @@
+import { ModelError } from '../../streams/errors.js';
+import type { Outlook } from '../../streams/ipc/analyses.js';
+import type { Time } from '../../streams/time.js';
+import { actorOf, type Origin } from '../runtime/actor.js';
+import type { ObjectOptions } from '../runtime/options.js';
+import type { Ref } from '../runtime/ref.js';
+import { ofAnotherRun } from '../runtime/refusals.js';
+import type { Core, KernelRuntime, KernelThread, ScheduledHwi } from './core.js';
+import { strikesNow } from './faults.js';
+import { outlookOf, power } from './power.js';
+import { scheduler } from './scheduler.js';
+import type { KernelSettings } from './settings.js';
+import { ticker } from './ticker.js';
+
+/** Makes a processor's kernel objects, and steps whichever thread its scheduler has picked. */
+export class KernelCore implements Core {
+  readonly index: number;
+  readonly scheduler: Core['scheduler'];
+  readonly ticker: Core['ticker'];
+  readonly power: Core['power'];
+  main: Core['main'] = undefined;
+  private mustReschedule = false;
+
+  constructor(
+    readonly runtime: KernelRuntime,
+    readonly id: string,
+    readonly settings: KernelSettings,
+    options: ObjectOptions,
+  ) {
+    const origin = runtime.originOf(undefined, id, 'processor', options);
+    this.index = runtime.cores.length;
+    this.ticker = runtime.spawn(ticker, this.originOf('(ticker)'), { core: this });
+    this.scheduler = runtime.create(scheduler, origin, { core: this });
+    this.power = runtime.spawn(power, this.originOf('(power)'), { core: this });
+    runtime.cores.push(this);
+  }
+
+  get isOn(): boolean {
+    return this.scheduler.hasTag('on');
+  }
+
+  get isLocked(): boolean {
+    return this.scheduler.hasTag('locked');
+  }
+
+  get outlook(): Outlook {
+    return outlookOf(this);
+  }
+
+  get running(): KernelThread | undefined {
+    return this.scheduler.record.running;
+  }
+
+  get busyUntil(): Time {
+    return this.scheduler.record.busyUntil;
+  }
+
+  get canStep(): boolean {
+    const { running, busyUntil } = this.scheduler.record;
+    if (running === undefined) return this.power.record.isBootDue;
+    return busyUntil === Infinity && running.canStep;
+  }
+
+  get contenders(): KernelThread[] | undefined {
+    if (this.settings.kernel !== 'Linux') return undefined;
+    const { running, tasks, overheads } = this.scheduler.record;
+    if (running?.context !== 'task' || this.isLocked || overheads?.paying) return undefined;
+    return tasks.toArray().filter(({ context }) => context !== 'idle');
+  }
+
+  originOf(name: string, kind?: string, options?: ObjectOptions): Origin {
+    return this.runtime.originOf(this.id, name, kind, options);
+  }
+
+  checkAccess(object: Ref): void {
+    const { id, kind, processor } = object;
+    if (actorOf(object).scope !== this.runtime) throw ofAnotherRun(id);
+    const home = kind === 'processor' ? id : processor;
+    if (home === undefined || home === this.id) return;
+    throw new ModelError(
+      `${id} belongs to the processor ${home}, but was used on ${this.id}.`,
+      "A kernel's objects are local to it. Between processors, use Notify, MessageQ, a GateMP or system.shared.",
+    );
+  }
+
+  requestReschedule(): void {
+    if (this.mustReschedule) return;
+    this.mustReschedule = true;
+    this.runtime.requestReschedule(this);
+  }
+
+  reschedule(): void {
+    this.mustReschedule = false;
+    this.runtime.send(this.scheduler, { type: 'schedule' });
+  }
+
+  favour(thread: KernelThread): void {
+    if (thread === this.running) return;
+    this.runtime.send(this.scheduler, { type: 'favour', thread });
+    this.runtime.settle();
+  }
+
+  prepare(thread: KernelThread): boolean {
+    if (thread.context === 'hwi' && !thread.record.hasStarted) {
+      const { meter } = (thread.owner as Ref<ScheduledHwi>).settings;
+      meter?.note(thread.settings.raisedAt!, thread.bus.now);
+    }
+    try {
+      return thread.prepare();
+    } catch (error) {
+      thread.abandon();
+      this.runtime.escaped(thread, error);
+      return false;
+    }
+  }
+
+  step(): void {
+    const thread = this.running;
+    if (thread === undefined) return this.runtime.send(this.power, { type: 'boot' });
+    if (!this.prepare(thread) || strikesNow(this)) return;
+    thread.perform();
+    if (thread.record.isFinished) thread.send(this.scheduler, { type: 'threadEnded' });
+  }
+
+  toJSON(): string {
+    return this.id;
+  }
+}

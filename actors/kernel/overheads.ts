@@ -1,0 +1,51 @@
+import type { Overhead } from '../../streams/kernel-events.js';
+import type { Time } from '../../streams/time.js';
+import type { Self } from '../runtime/ref.js';
+import type { Debt, KernelThread, OverheadsRecord, SchedulerTypes } from './core.js';
+
+// The kernel time that a scheduler must spend before its threads go on. An interrupt preempts it
+// as it would work. A task does not: a switch that has begun ends before the next begins.
+
+type Scheduler = Self<SchedulerTypes>;
+
+export function newOverheads(): OverheadsRecord {
+  const switching: Debt = { kind: 'taskSwitch', left: 0 };
+  return { paying: undefined, dispatches: new Map(), switching, task: undefined };
+}
+
+/** A Hwi or a Swi is dispatched. */
+export function charge({ record, settings }: Scheduler, thread: KernelThread, kind: Overhead): void {
+  record.overheads?.dispatches.set(thread, { kind, left: settings.core.settings.costs![kind] });
+}
+
+/** `thread` has got the CPU, or nothing has. Gives the kernel time that comes first. */
+export function beginOverhead(self: Scheduler, thread: KernelThread | undefined): Time {
+  const isInterrupt = thread !== undefined && thread.owner !== thread;
+  const debt = isInterrupt ? self.record.overheads!.dispatches.get(thread) : switchTo(self, thread);
+  if (!debt || debt.left === 0) return 0;
+  setPaying(self, debt);
+  return debt.left;
+}
+
+/** The kernel's time is spent, or is interrupted with `left` to go. */
+export function stopOverhead(self: Scheduler, left: Time): void {
+  self.record.overheads!.paying!.left = left;
+  setPaying(self, undefined);
+}
+
+function switchTo(self: Scheduler, thread: KernelThread | undefined): Debt {
+  const overheads = self.record.overheads!;
+  const { switching } = overheads;
+  const { taskSwitch } = self.settings.core.settings.costs!;
+  const task = thread?.context === 'task' ? thread : undefined;
+  if (!self.hasTag('on')) switching.left = 0;
+  // A switch that has not begun yet can still be turned to another task.
+  else if (task !== overheads.task && switching.left < taskSwitch) switching.left += taskSwitch;
+  overheads.task = task;
+  return switching;
+}
+
+function setPaying({ record, bus, id: processor }: Scheduler, debt: Debt | undefined): void {
+  record.overheads!.paying = debt;
+  bus.hears.overhead?.next({ type: 'overhead', time: bus.now, processor, kind: debt?.kind });
+}

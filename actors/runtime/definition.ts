@@ -1,0 +1,122 @@
+import type { AnyStateMachine, EventFromLogic, InputFrom } from 'xstate';
+import type { EffectOf } from '../../machines/effects.js';
+import { eventsOf, type EventTrie } from '../../machines/transitions.js';
+import type { Site } from '../../streams/site.js';
+import type { Ref, Self, Types } from './ref.js';
+
+/** What the platform tells every object that has a handler for it. */
+export type LifecycleEvent = {
+  readonly type:
+    | /** It has been made, and nobody knows of it yet. */ 'created'
+    | /** The builder has returned. */ 'built'
+    | /** Its processor boots, or it was created on one that is up. */ 'powerOn'
+    | /** Its processor halts. Nothing of it may fall due afterwards. */ 'powerOff'
+    | /** Its processor is about to boot again. By default, one with a chart restarts. */ 'reboot'
+    | 'runEnded';
+};
+
+/** It may declare the narrower event and sender that it is reached with. */
+export type Handler<T extends Types, Event = T['event'], Result = void> = {
+  bivariant(self: Self<T>, event: Event, from: Ref | undefined): Result;
+}['bivariant'];
+
+type OfType<Event, Type> = Event extends { readonly type: infer Types }
+  ? Type extends Types
+    ? Event
+    : never
+  : never;
+/** An event that only the object itself raises is typed where it is read. */
+type Arriving<Event, Type> = [OfType<Event, Type>] extends [never]
+  ? { readonly type: string }
+  : OfType<Event, Type>;
+
+type Facts<T extends Types, ChartEvent extends { type: string }> = {
+  readonly [Type in ChartEvent['type']]?: Handler<
+    T,
+    Arriving<T['event'], Type>,
+    Omit<OfType<ChartEvent, Type>, 'type'>
+  >;
+};
+
+export type Handlers<T extends Types> = {
+  readonly [Type in T['event']['type'] | LifecycleEvent['type']]?: Handler<
+    T,
+    Arriving<T['event'], Type>
+  >;
+};
+
+export type Effects<T extends Types, Name extends string> = {
+  readonly [Action in Name]: Handler<T, { readonly type: string }>;
+};
+
+/** What an object is, but for its chart. */
+export interface PlainSpec<T extends Types> {
+  readonly kind: string;
+  initial(settings: T['settings']): T['record'];
+  /** With no list longer than `limit`. */
+  view?(self: Ref<T>, limit: number): T['view'];
+  /** Events that need no decision. One that does goes to the chart, or its handler raises it there. */
+  readonly on?: Handlers<T>;
+  /** The objects that it is made of, which come and go with it. */
+  parts?(settings: T['settings']): readonly Ref[];
+  /** The thread whose line is its line. */
+  threadOf?(self: Ref<T>): { locate(): Site | undefined } | undefined;
+  /** For an object that sends `spin`: whether what that waits for has come. It only reads. */
+  isSpinOver?(self: Ref<T>, until: never): boolean;
+}
+
+/** `Raised` names the chart's actions that only raise an event of its own. */
+export interface Spec<T extends Types, Machine extends AnyStateMachine, Raised = never> extends PlainSpec<T> {
+  /** Its initial actions are not performed. */
+  readonly machine: Machine;
+  input?(settings: T['settings']): InputFrom<Machine>;
+  /** For each event, the few facts that the guards need. Each is a primitive with few values. */
+  readonly facts?: Facts<T, EventFromLogic<Machine>>;
+  readonly effects: Effects<T, Exclude<EffectOf<Machine>, Raised>>;
+}
+
+type AnyHandler = (self: Self, event: object, from: Ref | undefined) => object | undefined;
+
+/** Where one type of event goes. */
+export interface Route {
+  readonly handler: AnyHandler | undefined;
+  readonly facts: AnyHandler | undefined;
+  readonly events: EventTrie | undefined;
+}
+
+/** One kind of object. */
+export class Definition<T extends Types = Types> {
+  readonly effects: Readonly<Record<string, AnyHandler>>;
+  private readonly routes = new Map<string, Route>();
+
+  constructor(readonly spec: PlainSpec<T> & Partial<Spec<T, AnyStateMachine>>) {
+    this.effects = (spec.effects ?? {}) as Definition['effects'];
+  }
+
+  routeOf(type: string): Route {
+    return this.routes.get(type) ?? this.addRoute(type);
+  }
+
+  private addRoute(type: string): Route {
+    const { machine, on = {}, facts = {} } = this.spec;
+    const route = {
+      handler: (on as Record<string, AnyHandler>)[type],
+      facts: (facts as Record<string, AnyHandler>)[type],
+      events: machine && eventsOf(machine, type),
+    };
+    this.routes.set(type, route);
+    return route;
+  }
+}
+
+/** Defines an object whose decisions a statechart makes. */
+export function defineObject<T extends Types, Machine extends AnyStateMachine, Raised = never>(
+  spec: Spec<T, Machine, Raised>,
+): Definition<T> {
+  return new Definition(spec as Definition<T>['spec']);
+}
+
+/** Defines an object that only keeps something, and has nothing to decide. */
+export function definePlainObject<T extends Types>(spec: PlainSpec<T>): Definition<T> {
+  return new Definition(spec);
+}

@@ -1,0 +1,79 @@
+import type { Time } from '../../streams/time.js';
+import { actorOf } from './actor.js';
+import type { Invocation, ThreadRef } from './call.js';
+import { PollWatch } from './poll-watch.js';
+import type { Ref, Self, Types } from './ref.js';
+import type { Cpu, Runtime } from './runtime.js';
+import type { Impact } from './waiter.js';
+
+/** What a library's spin waits for; or for a poll of the model's, the count of changes that it has seen. */
+export type Spin =
+  | { readonly object: Ref; readonly until: unknown }
+  | { readonly object: undefined; readonly until: number };
+
+/** The part of a thread's record that tells whether it is getting anywhere. */
+export interface SpinRecord {
+  /** While set, it keeps its core and goes on only once this is over. */
+  spin: Spin | undefined;
+  spinning: 'library' | 'poll' | undefined;
+  watch: PollWatch | undefined;
+  /** If all that it last changed was to sleep: the answers before that, and when it first had them. */
+  nap: { readonly watch: PollWatch; readonly since: Time } | undefined;
+}
+
+type Spinner = Self<Types & { record: SpinRecord; settings: { readonly core: Cpu } }>;
+
+export function isSpinOver(thread: ThreadRef, { object, until }: Spin, { polls }: Runtime): boolean {
+  if (object === undefined) return polls.changesSeenBy(thread) !== until;
+  return actorOf(object).definition.spec.isSpinOver!(object, until as never);
+}
+
+export function spin(thread: Spinner, object: Ref, until: unknown): void {
+  if (actorOf(object).definition.spec.isSpinOver!(object, until as never)) return;
+  thread.record.spin = { object, until };
+  startSpin(thread, 'library', object.id);
+}
+
+export function endSpin({ record, bus, id: thread }: Spinner): void {
+  record.spinning = undefined;
+  bus.hears.spinEnd?.next({ type: 'spinEnd', time: bus.now, thread });
+}
+
+/** Makes a poll wait before `call` until something that it can see has changed. */
+export function holdIfFutile(thread: Spinner & ThreadRef, call: Invocation, run: Runtime): void {
+  const { record, settings }: Spinner = thread;
+  const watch = record.watch!;
+  const changes = run.polls.changesSeenBy(thread);
+  if (!watch.isFutile(call, changes, run.polls.roundsFor(thread))) return;
+  record.spin = { object: undefined, until: changes };
+  if (watch.readsClock) thread.send(settings.core.ticker, { type: 'watchNextTick' });
+  startSpin(thread, 'poll', watch.subject);
+}
+
+/** A call of the model's has returned without changing anything. */
+export function noteAnswer(thread: Spinner, call: Invocation, impact: Impact, value: unknown): void {
+  const { record } = thread;
+  if (impact === 'neutral') return record.watch?.passed(call);
+  const isNews = (record.watch ??= new PollWatch()).learn(call, value);
+  if (isNews && record.spinning) endSpin(thread);
+}
+
+/** The thread has changed something, so whatever it asked before was no spin. */
+export function endWatch(spinner: Spinner, call: string | undefined): void {
+  const { record, bus, id: thread } = spinner;
+  const { watch, nap } = record;
+  record.watch = record.nap = undefined;
+  if (record.spinning === 'poll') endSpin(spinner);
+  if (!watch || call !== 'sleep') return;
+  record.nap = nap && watch.repeats(nap.watch) ? nap : { watch, since: bus.now };
+  if (record.nap !== nap) return;
+  const [{ since }, on] = [nap, watch.firstAsked];
+  bus.hears.pollAgain?.next({ type: 'pollAgain', time: bus.now, thread, on, since });
+}
+
+function startSpin(spinner: Spinner, kind: 'library' | 'poll', on: string | undefined): void {
+  const { record, bus, id: thread } = spinner;
+  if (record.spinning) return;
+  record.spinning = kind;
+  bus.hears.spin?.next({ type: 'spin', time: bus.now, thread, on, isPoll: kind === 'poll' });
+}
