@@ -24,7 +24,7 @@ export type { GoalOptions } from './actors/properties.js';
 export type { Body, Call } from './actors/runtime/call.js';
 export type { Snapshot } from './actors/runtime/ref.js';
 export type { Shared } from './actors/shared.js';
-export { simulate, type SimulateOptions } from './actors/simulation/simulation.js';
+export { simulate, type SimulateOptions } from './platforms/simulation/simulation.js';
 export {
   defineSystem,
   type ProcessorOptions,
@@ -34,12 +34,12 @@ export {
 } from './actors/system.js';
 export type * from './actors/timing/index.js';
 export type { ThreadStatistics } from './streams/analyses/statistics.js';
-export { MisuseError, ModelError } from './streams/errors.js';
+export { MisuseError, ModelError } from './base/errors.js';
 export type { EventOf, SystemEvent } from './streams/events.js';
 export type { FindingKind } from './streams/finding-kinds.js';
 export type { Finding, FindingRules, Severity } from './streams/finding.js';
 export type { ObjectMessage } from './streams/object-message.js';
 export type { RunResult } from './streams/result.js';
-export type { Site } from './streams/site.js';
-export type { Duration, Time } from './streams/time.js';
+export type { Site } from './base/site.js';
+export type { Duration, Time } from './base/time.js';
 export { readTrace, TraceError, type Trace } from './streams/trace/reader.js';

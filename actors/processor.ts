@@ -1,4 +1,4 @@
-import { ModelError } from '../streams/errors.js';
+import { ModelError } from '../base/errors.js';
 import { declareGate, type GateKind } from './gates/declare.js';
 import type { Gate } from './gates/gate.js';
 import { MultiCore } from './ipc/multi-core.js';

@@ -1,9 +1,9 @@
-import { ModelError, show } from '../streams/errors.js';
+import { ModelError, show } from '../base/errors.js';
 import type { Problem } from '../streams/finding.js';
 import type { EndReason } from '../streams/kernel-events.js';
-import type { Site } from '../streams/site.js';
-import { fieldsOf } from '../streams/store.js';
-import { formatTime, toTime, type Duration, type Time } from '../streams/time.js';
+import type { Site } from '../base/site.js';
+import { fieldsOf } from '../base/store.js';
+import { formatTime, toTime, type Duration, type Time } from '../base/time.js';
 import { isPlainFunction } from './runtime/body.js';
 import { checkName, checkOptions } from './runtime/options.js';
 import type { Ref } from './runtime/ref.js';

@@ -12,7 +12,10 @@ export interface SharedData<Value> {
 
 interface SharedTypes {
   /** Where processors have threads of their own, the value lies in the platform's `memory`. */
-  readonly settings: { readonly initial: unknown; readonly memory: SharedData<unknown> | undefined };
+  readonly settings: {
+    readonly initial: unknown;
+    readonly memory: SharedData<unknown> | undefined;
+  };
   readonly record: SharedData<unknown>;
   readonly view: SharedData<unknown>;
   readonly event: { readonly type: 'write'; readonly value: unknown };

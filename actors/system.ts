@@ -1,9 +1,9 @@
 import type { Observable } from 'rxjs';
 import type { AnalysisSettings } from '../streams/analyses/analyses.js';
-import { ModelError, show } from '../streams/errors.js';
+import { ModelError, show } from '../base/errors.js';
 import type { SystemEvent } from '../streams/events.js';
 import type { FindingRules } from '../streams/finding.js';
-import { parseTime } from '../streams/time.js';
+import { parseTime } from '../base/time.js';
 import { checkMultiCoreOptions, MULTI_CORE_OPTIONS } from './ipc/settings.js';
 import type { MultiCoreOptions } from './ipc/settings.js';
 import type { KernelRuntime } from './kernel/core.js';

@@ -1,6 +1,6 @@
 import { InvalidArgumentError } from 'commander';
-import { ModelError } from '../streams/errors.js';
-import { toTime, type Duration } from '../streams/time.js';
+import { ModelError } from '../base/errors.js';
+import { toTime, type Duration } from '../base/time.js';
 
 const MOST_JOBS = 256;
 

@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import { TIME_MODES } from '../checker/bounds.js';
+import { TIME_MODES } from '../checker/search/bounds.js';
 import { durationArgument, jobsArgument, wholeArgument } from './arguments.js';
 import type { CheckFlags } from './check.js';
 import { SetOption } from './parameter-option.js';

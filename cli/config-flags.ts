@@ -5,7 +5,7 @@ import type { SystemRequest } from '../config/read-system.js';
 import type { Json } from '../config/recording.js';
 import { projectPath, readSmall } from '../host/config-files.js';
 import { InputError } from '../host/input-error.js';
-import { show } from '../streams/errors.js';
+import { show } from '../base/errors.js';
 
 type Repeated = readonly string[];
 

@@ -9,7 +9,7 @@ import { checkOutputs, refuseInputs, type OutputPath } from '../host/output-path
 import { Loader } from '../inspector/recording/loader.js';
 import { perfettoLines } from '../inspector/viewers/perfetto.js';
 import { formatSite, paragraph, plural, printable } from '../streams/report/text.js';
-import { formatTime } from '../streams/time.js';
+import { formatTime } from '../base/time.js';
 import { reportUnwritten } from './errors.js';
 import { mediumOf, print } from './terminal.js';
 

@@ -1,5 +1,5 @@
 import type { SystemDefinition } from '../actors/system.js';
-import { reportSchedule } from '../checker/report.js';
+import { reportSchedule } from '../checker/explain/report.js';
 import { modelFailure } from '../host/load-model.js';
 import type { Outputs } from '../host/outputs.js';
 import { replayHeard } from '../host/replay.js';

@@ -1,4 +1,4 @@
-import { Simulation, type SimulateOptions } from '../actors/simulation/simulation.js';
+import { Simulation, type SimulateOptions } from '../platforms/simulation/simulation.js';
 import type { SystemDefinition } from '../actors/system.js';
 import { loadModel, modelFailure, throwLateErrors } from '../host/load-model.js';
 import { checkOutputs, refuseInputs } from '../host/output-paths.js';
@@ -7,7 +7,7 @@ import { runGuarded } from '../host/simulate.js';
 import { reportRun } from '../streams/report/run.js';
 import { plural, type Medium } from '../streams/report/text.js';
 import type { RunResult } from '../streams/result.js';
-import { formatTime } from '../streams/time.js';
+import { formatTime } from '../base/time.js';
 import { reportUnwritten } from './errors.js';
 import { mediumOf, print, printJson, Progress, reserveStandardOutput } from './terminal.js';
 

@@ -1,4 +1,4 @@
-import { listOf } from '../streams/errors.js';
+import { listOf } from '../base/errors.js';
 import type { Device } from './devices.js';
 import { objectsOf, type Setting } from './inventory.js';
 import { INVALID_ID } from './modules.js';

@@ -1,5 +1,5 @@
 import type { MultiCoreOptions } from '../actors/ipc/settings.js';
-import { listOf } from '../streams/errors.js';
+import { listOf } from '../base/errors.js';
 import { fileName } from '../streams/report/text.js';
 import { ObjectWriter } from './emit-objects.js';
 import { ipcOptionsOf, kernelOptionsOf, present } from './model-options.js';

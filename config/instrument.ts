@@ -1,5 +1,5 @@
 import { parse, type AnyNode, type CallExpression, type Program } from 'acorn';
-import type { Site } from '../streams/site.js';
+import type { Site } from '../base/site.js';
 import { HOOKS, type Compiled } from './recording.js';
 import { ScriptError } from './script-error.js';
 

@@ -1,4 +1,4 @@
-import type { Site } from '../streams/site.js';
+import type { Site } from '../base/site.js';
 
 /** One configured value. */
 export interface Setting<Type = unknown> {

@@ -1,6 +1,6 @@
 import type { IpcEntry } from '../actors/ipc/ipc.js';
 import type { MultiCoreOptions } from '../actors/ipc/settings.js';
-import { listOf } from '../streams/errors.js';
+import { listOf } from '../base/errors.js';
 import type { Finding } from '../streams/finding.js';
 import { absentIn } from './checks/processors.js';
 import { areWired, setupFor, type Cluster } from './cluster.js';

@@ -1,5 +1,5 @@
-import { show } from '../streams/errors.js';
-import { suggest } from '../streams/nearest.js';
+import { show } from '../base/errors.js';
+import { suggest } from '../base/nearest.js';
 import type { Facts, Segment } from './facts.js';
 import type { Json } from './recording.js';
 import { ScriptError } from './script-error.js';

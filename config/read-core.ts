@@ -1,4 +1,4 @@
-import { listOf, show } from '../streams/errors.js';
+import { listOf, show } from '../base/errors.js';
 import type { Finding } from '../streams/finding.js';
 import { fileName } from '../streams/report/text.js';
 import { BUILD_FAILS, finding } from './checks/finding.js';

@@ -1,4 +1,4 @@
-import { listOf } from '../streams/errors.js';
+import { listOf } from '../base/errors.js';
 import { worstFirst, type Finding } from '../streams/finding.js';
 import { checkConcertoPair } from './checks/concerto.js';
 import { checkDrivers } from './checks/drivers.js';

@@ -1,5 +1,5 @@
 /** What crosses the wall of the sandbox, as JSON: the input of one run, and what it recorded. */
-import type { Site } from '../streams/site.js';
+import type { Site } from '../base/site.js';
 
 export type Json = string | number | boolean | null | Json[] | { [key: string]: Json };
 

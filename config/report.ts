@@ -1,4 +1,4 @@
-import { listOf } from '../streams/errors.js';
+import { listOf } from '../base/errors.js';
 import { reportFindings } from '../streams/report/findings.js';
 import {
   fileName,
@@ -10,7 +10,7 @@ import {
   table,
   type Medium,
 } from '../streams/report/text.js';
-import { formatTime } from '../streams/time.js';
+import { formatTime } from '../base/time.js';
 import type { Boot, Booted } from './boot.js';
 import { idOf, type CoreSettings, type Declared, type Kind, type Setting } from './inventory.js';
 import type { Core } from './read-core.js';

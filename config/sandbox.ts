@@ -7,8 +7,8 @@ import {
   type QuickJSRuntime,
   type QuickJSSyncVariant,
 } from 'quickjs-emscripten-core';
-import { ModelError } from '../streams/errors.js';
-import type { Site } from '../streams/site.js';
+import { ModelError } from '../base/errors.js';
+import type { Site } from '../base/site.js';
 import { instrument } from './instrument.js';
 import type { Compiled, Recording, RunInput } from './recording.js';
 import { ScriptError } from './script-error.js';

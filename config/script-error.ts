@@ -1,4 +1,4 @@
-import type { Site } from '../streams/site.js';
+import type { Site } from '../base/site.js';
 
 /** A script, or what the user said about it, cannot be used. */
 export class ScriptError extends Error {

@@ -1,6 +1,6 @@
-import { listOf, show } from '../streams/errors.js';
+import { listOf, show } from '../base/errors.js';
 import type { Finding } from '../streams/finding.js';
-import type { Site } from '../streams/site.js';
+import type { Site } from '../base/site.js';
 import { finding } from './checks/finding.js';
 import { explainUnknown, type Facts } from './facts.js';
 import type { Inventory, Setting } from './inventory.js';

@@ -1,4 +1,4 @@
-import { listOf } from '../streams/errors.js';
+import { listOf } from '../base/errors.js';
 import type { Finding } from '../streams/finding.js';
 import type { Declared, Inventory, Setting } from './inventory.js';
 import type { Decision, Recording, RunInput } from './recording.js';

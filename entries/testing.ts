@@ -1,34 +1,38 @@
 import type { SystemDefinition } from '../actors/system.js';
-import type { CheckResult } from '../checker/verdict.js';
+import type { CheckResult } from '../checker/explain/verdict.js';
 import { search as searchWithHooks, type CheckOptions } from '../host/check.js';
 
-export type { ChartCoverage } from '../checker/coverage.js';
-export type { HandshakeAdapter } from '../checker/models/handshake-driver.js';
-export { checkHandshake, type HandshakeCheckOptions } from '../checker/models/handshake.js';
-export type { HeapBufMPAdapter, HeapMemMPAdapter } from '../checker/models/heap-driver.js';
+export type { ChartCoverage } from '../checker/search/coverage.js';
+export type { HandshakeAdapter } from '../checker/conformance/handshake-driver.js';
+export { checkHandshake, type HandshakeCheckOptions } from '../checker/conformance/handshake.js';
+export type { HeapBufMPAdapter, HeapMemMPAdapter } from '../checker/conformance/heap-driver.js';
 export {
   checkHeapBufMP,
   checkHeapMemMP,
   type HeapBufMPCheckOptions,
   type HeapMemMPCheckOptions,
-} from '../checker/models/heaps.js';
-export type { GateAdapter, LockRequest, SemaphoreAdapter } from '../checker/models/lock-driver.js';
+} from '../checker/conformance/heaps.js';
+export type {
+  GateAdapter,
+  LockRequest,
+  SemaphoreAdapter,
+} from '../checker/conformance/lock-driver.js';
 export {
   checkGate,
   checkSemaphore,
   type GateCheckOptions,
   type SemaphoreCheckOptions,
-} from '../checker/models/locks.js';
+} from '../checker/conformance/locks.js';
 export {
   ConformanceError,
   type ConformanceFailure,
   type ConformanceResult,
-} from '../checker/models/result.js';
-export type { RouteAdapter, RouteSetup } from '../checker/models/route-driver.js';
-export { checkRoute, type RouteCheckOptions } from '../checker/models/route.js';
-export type { ReplayResult } from '../checker/replay.js';
-export { ReplayError } from '../checker/token.js';
-export type { CheckResult, Verdict } from '../checker/verdict.js';
+} from '../checker/conformance/result.js';
+export type { RouteAdapter, RouteSetup } from '../checker/conformance/route-driver.js';
+export { checkRoute, type RouteCheckOptions } from '../checker/conformance/route.js';
+export type { ReplayResult } from '../checker/explain/replay.js';
+export { ReplayError } from '../checker/search/token.js';
+export type { CheckResult, Verdict } from '../checker/explain/verdict.js';
 export { check, CheckError } from '../host/assert-check.js';
 export type { CheckOptions } from '../host/check.js';
 export { loadModel } from '../host/load-model.js';

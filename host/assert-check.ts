@@ -1,6 +1,6 @@
 import type { SystemDefinition } from '../actors/system.js';
-import { reportCheck } from '../checker/report.js';
-import type { CheckResult } from '../checker/verdict.js';
+import { reportCheck } from '../checker/explain/report.js';
+import type { CheckResult } from '../checker/explain/verdict.js';
 import { PLAIN } from '../streams/report/text.js';
 import { search, type CheckOptions } from './check.js';
 import { nearPath, sourceReader } from './sources.js';

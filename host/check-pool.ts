@@ -1,4 +1,4 @@
-import type { Tally } from '../checker/tally.js';
+import type { Tally } from '../checker/search/tally.js';
 import type { Assignment } from './check.js';
 import type { CompiledModel } from './load-model.js';
 import { runInWorkers } from './model-pool.js';

@@ -1,6 +1,6 @@
 import { withParameters } from '../actors/timing/parameters.js';
-import { Search } from '../checker/search.js';
-import type { Tally } from '../checker/tally.js';
+import { Search } from '../checker/search/search.js';
+import type { Tally } from '../checker/search/tally.js';
 import { BOARD, type Job } from './check-pool.js';
 import { drive } from './check.js';
 import { taskRunner } from './pool-worker.js';

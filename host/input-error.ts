@@ -1,4 +1,4 @@
-import type { Site } from '../streams/site.js';
+import type { Site } from '../base/site.js';
 
 /** A file or an argument that the user gave cannot be used. The command exits with status 2. */
 export class InputError extends Error {

@@ -1,8 +1,8 @@
 // Runs one model for the inspector. A worker starts clean each time, and can be stopped mid-run.
 import { parentPort, workerData } from 'node:worker_threads';
-import { Simulation } from '../actors/simulation/simulation.js';
+import { Simulation } from '../platforms/simulation/simulation.js';
 import type { ParameterValues, RunResult } from '../streams/result.js';
-import type { Duration } from '../streams/time.js';
+import type { Duration } from '../base/time.js';
 import type { InputError } from './input-error.js';
 import { notedInputs, watchReads } from './inputs.js';
 import { TraceText } from './inspector-text.js';

@@ -5,7 +5,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { build, type BuildFailure, type Loader, type Message, type Plugin } from 'esbuild';
 import { siteOf } from '../actors/runtime/sites.js';
 import { isSystemDefinition, type SystemDefinition } from '../actors/system.js';
-import { ModelError, show, STACK_DEPTH } from '../streams/errors.js';
+import { ModelError, show, STACK_DEPTH } from '../base/errors.js';
 import { readText } from './files.js';
 import { InputError } from './input-error.js';
 import { noteInput } from './inputs.js';

@@ -1,10 +1,10 @@
 import { checkOptions } from '../actors/runtime/options.js';
 import type { Scope } from '../actors/runtime/scope.js';
-import { checkListeners, connectListeners } from '../actors/simulation/listeners.js';
-import type { SimulateOptions } from '../actors/simulation/simulation.js';
+import { checkListeners, connectListeners } from '../platforms/simulation/listeners.js';
+import type { SimulateOptions } from '../platforms/simulation/simulation.js';
 import type { SystemDefinition } from '../actors/system.js';
-import { replay as follow, type ReplayResult } from '../checker/replay.js';
-import { decodeToken } from '../checker/token.js';
+import { replay as follow, type ReplayResult } from '../checker/explain/replay.js';
+import { decodeToken } from '../checker/search/token.js';
 import type { Bus } from '../streams/bus.js';
 import { guarded } from './watchdog.js';
 

@@ -1,7 +1,7 @@
 import type { Observable } from 'rxjs';
 import { checkName, checkOptions, wholeNumber } from '../actors/runtime/options.js';
 import { Keyframe } from '../inspector/keyframe.js';
-import { ModelError, show } from '../streams/errors.js';
+import { ModelError, show } from '../base/errors.js';
 import type { SystemEvent } from '../streams/events.js';
 import { TraceWriter } from '../streams/trace/writer.js';
 import { InspectorServer } from './inspector-server.js';

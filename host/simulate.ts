@@ -1,4 +1,4 @@
-import { Simulation, type SimulateOptions } from '../actors/simulation/simulation.js';
+import { Simulation, type SimulateOptions } from '../platforms/simulation/simulation.js';
 import type { SystemDefinition } from '../actors/system.js';
 import type { RunResult } from '../streams/result.js';
 import { guardedSlice, Stalled, untilScheduled } from './watchdog.js';

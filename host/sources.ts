@@ -1,5 +1,5 @@
 import { relative } from 'node:path';
-import type { Site } from '../streams/site.js';
+import type { Site } from '../base/site.js';
 import { isInside, readText } from './files.js';
 
 /** A file by its path from the working folder, if it is inside that. */

@@ -1,4 +1,4 @@
-import { Simulation } from '../actors/simulation/simulation.js';
+import { Simulation } from '../platforms/simulation/simulation.js';
 import type { SystemDefinition } from '../actors/system.js';
 import { ParameterError, parameterValuesOf, withParameters } from '../actors/timing/parameters.js';
 import { trialOf, type Trial } from '../streams/timing/sweep.js';

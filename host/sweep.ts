@@ -1,4 +1,4 @@
-import type { SimulateOptions } from '../actors/simulation/simulation.js';
+import type { SimulateOptions } from '../platforms/simulation/simulation.js';
 import { sweepResultOf, type SweepResult, type Trial } from '../streams/timing/sweep.js';
 import { InputError } from './input-error.js';
 import type { CompiledModel } from './load-model.js';

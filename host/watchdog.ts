@@ -1,7 +1,7 @@
 import { createContext, Script } from 'node:vm';
 import { ambient } from '../actors/runtime/call.js';
 import type { Thread } from '../actors/runtime/call.js';
-import { ModelError } from '../streams/errors.js';
+import { ModelError } from '../base/errors.js';
 import type { Problem } from '../streams/finding.js';
 
 /** How much CPU time a model's code may use without yielding. */

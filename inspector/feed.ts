@@ -1,4 +1,4 @@
-import type { Site } from '../streams/site.js';
+import type { Site } from '../base/site.js';
 
 /** The text of the source files that a trace names, by their path in it. */
 export type Sources = Readonly<Record<string, string>>;

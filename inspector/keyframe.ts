@@ -1,6 +1,6 @@
 import type { EventOf, SystemEvent } from '../streams/events.js';
-import { Fifo } from '../streams/fifo.js';
-import type { Time } from '../streams/time.js';
+import { Fifo } from '../base/fifo.js';
+import type { Time } from '../base/time.js';
 
 const MOST_FINDINGS = 200;
 

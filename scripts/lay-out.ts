@@ -23,7 +23,7 @@ const RECIPE = [
   'inspector/charts/figure.ts',
   'inspector/charts/chart.ts',
   'inspector/charts/layout.ts',
-  'streams/fnv.ts',
+  'base/fnv.ts',
 ];
 
 type Attempt = Plan & Style;

@@ -3,7 +3,7 @@ import { Channel } from './channel.js';
 import type { EventOf, EventType, SystemEvent } from './events.js';
 import type { Problem } from './finding.js';
 import { noStreams, type Streams } from './streams.js';
-import type { Time } from './time.js';
+import type { Time } from '../base/time.js';
 
 /** RxJS defers a plain observer's exception, but lets a `Subscriber`'s reach the publisher. */
 class StrictSubscriber<T> extends Subscriber<T> {

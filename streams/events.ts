@@ -1,7 +1,7 @@
 import type { IpcEvents } from './ipc/events.js';
 import type { KernelEvents } from './kernel-events.js';
 import type { NetEvents } from './net/events.js';
-import type { Time } from './time.js';
+import type { Time } from '../base/time.js';
 import type { TimingEvents } from './timing/events.js';
 
 type Fields = KernelEvents & IpcEvents & NetEvents & TimingEvents;

@@ -1,6 +1,6 @@
 import type { FindingKind } from './finding-kinds.js';
-import type { CallFrame, Site } from './site.js';
-import type { Time } from './time.js';
+import type { CallFrame, Site } from '../base/site.js';
+import type { Time } from '../base/time.js';
 
 export type Severity = 'error' | 'warning' | 'note';
 

@@ -2,8 +2,8 @@ import type { StateValue } from 'xstate';
 import type { MachineDefinition } from '../machines/definition.js';
 import type { Lock } from '../machines/kernel/scheduler.js';
 import type { Finding, FindingRules, Problem } from './finding.js';
-import type { Site } from './site.js';
-import type { Time } from './time.js';
+import type { Site } from '../base/site.js';
+import type { Time } from '../base/time.js';
 
 export type ThreadKind = 'task' | 'swi' | 'hwi' | 'clock' | 'main' | 'idle';
 

@@ -1,7 +1,7 @@
 import type { ProcessorStatistics, ThreadStatistics } from './analyses/statistics.js';
 import type { Finding } from './finding.js';
 import type { EndReason } from './kernel-events.js';
-import type { Time } from './time.js';
+import type { Time } from '../base/time.js';
 import type { Usage } from './timing/gauge.js';
 import type { InterruptsOff } from './timing/interrupts-off.js';
 import type { InterruptStatistics } from './timing/latency.js';

@@ -2,7 +2,7 @@ import type { Observable } from 'rxjs';
 import type { InspectionEvent, Observer, StateValue } from 'xstate';
 import type { MachineDefinition } from '../machines/definition.js';
 import { listen } from './bus.js';
-import { ModelError, show } from './errors.js';
+import { ModelError, show } from '../base/errors.js';
 import type { EventOf, SystemEvent } from './events.js';
 import { toPlain } from './trace/plain.js';
 

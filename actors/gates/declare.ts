@@ -1,4 +1,4 @@
-import { show } from '../../streams/errors.js';
+import { show } from '../../base/errors.js';
 import type { Core } from '../kernel/core.js';
 import type { Definition } from '../runtime/definition.js';
 import { checkOptions, type ObjectOptions } from '../runtime/options.js';

@@ -1,4 +1,4 @@
-import { MisuseError, UNCHECKED } from '../../streams/errors.js';
+import { MisuseError, UNCHECKED } from '../../base/errors.js';
 import type { Effects, Handlers } from '../runtime/definition.js';
 import type { Ref, Self } from '../runtime/ref.js';
 import { wrongContext } from '../runtime/refusals.js';
@@ -109,7 +109,8 @@ export const gateEffects = {
     throw stillHeld(self.id, ownerOf(self)!.id);
   },
   A_badContext({ id }, _: unknown, caller: Waiter) {
-    const cure = 'Use a GateHwi for data that a Hwi touches, and a GateSwi for data that a Swi does.';
+    const cure =
+      'Use a GateHwi for data that a Hwi touches, and a GateSwi for data that a Swi does.';
     throw wrongContext('A_badContext', caller, `enter ${id}`, cure);
   },
 } satisfies Effects<GateTypes, string>;
@@ -132,7 +133,11 @@ export function admit(self: GateSelf, caller: Waiter, key: number): void {
   beginEntry(self, caller, key);
 }
 
-export function beginEntry({ record, bus, id: object }: GateSelf, holder: Waiter, key: number): void {
+export function beginEntry(
+  { record, bus, id: object }: GateSelf,
+  holder: Waiter,
+  key: number,
+): void {
   record.entries.push({ holder, key });
   bus.hears.acquire?.next({
     type: 'acquire',
@@ -165,6 +170,7 @@ export function stillHeld(gate: string, holder: string): MisuseError {
 }
 
 function entryOf({ record: { entries } }: GateRef, caller: Waiter): Entry | undefined {
-  for (let i = entries.length - 1; i >= 0; i--) if (entries[i]!.holder === caller) return entries[i];
+  for (let i = entries.length - 1; i >= 0; i--)
+    if (entries[i]!.holder === caller) return entries[i];
   return undefined;
 }

@@ -78,11 +78,7 @@ function* inside<Result>(
   }
 }
 
-export function queryGate(
-  target: Ref,
-  qualities: Qualities,
-  quality: GateQuality,
-): Call<boolean> {
+export function queryGate(target: Ref, qualities: Qualities, quality: GateQuality): Call<boolean> {
   const name =
     typeof quality === 'number'
       ? (([undefined, 'blocking', 'preempting'] as const)[quality] ?? 'other')

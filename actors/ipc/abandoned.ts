@@ -1,4 +1,4 @@
-import { MisuseError } from '../../streams/errors.js';
+import { MisuseError } from '../../base/errors.js';
 import type { FindingKind } from '../../streams/finding-kinds.js';
 
 /** A processor's worker has died inside a gate or a handshake, where a thread would wait for ever. */

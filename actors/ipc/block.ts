@@ -1,4 +1,4 @@
-import { MisuseError, show, UNCHECKED } from '../../streams/errors.js';
+import { MisuseError, show, UNCHECKED } from '../../base/errors.js';
 import type { Problem } from '../../streams/finding.js';
 import { hex } from '../../streams/report/text.js';
 import { call, NO_ARGS, query, type Call } from '../runtime/call.js';

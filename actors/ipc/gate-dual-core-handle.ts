@@ -1,4 +1,4 @@
-import { MisuseError, ModelError, show } from '../../streams/errors.js';
+import { MisuseError, ModelError, show } from '../../base/errors.js';
 import { hex } from '../../streams/report/text.js';
 import { checkKey } from '../runtime/options.js';
 import { holdGate, queryGate } from '../gates/gate.js';

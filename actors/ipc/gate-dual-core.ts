@@ -1,6 +1,6 @@
 import type { EffectOf } from '../../machines/effects.js';
 import { gateDualCoreMachine } from '../../machines/ipc/gate-dual-core.js';
-import { MisuseError, UNCHECKED } from '../../streams/errors.js';
+import { MisuseError, UNCHECKED } from '../../base/errors.js';
 import type { Core } from '../kernel/core.js';
 import { keyOf } from '../kernel/scheduler.js';
 import { Actor } from '../legacy/actor.js';

@@ -1,5 +1,5 @@
 import type { RemoteProtect } from '../../machines/ipc/gate-mp.js';
-import { MisuseError, ModelError, show, UNCHECKED } from '../../streams/errors.js';
+import { MisuseError, ModelError, show, UNCHECKED } from '../../base/errors.js';
 import { hex } from '../../streams/report/text.js';
 import { checkKey } from '../runtime/options.js';
 import { holdGate, queryGate } from '../gates/gate.js';

@@ -2,7 +2,7 @@ import { coreOf } from '../kernel/core.js';
 import type { EffectOf } from '../../machines/effects.js';
 import { gateMPMachine, type GateMPEvent, type RemoteProtect } from '../../machines/ipc/gate-mp.js';
 import { signalsOf } from '../../machines/signals.js';
-import { MisuseError, UNCHECKED } from '../../streams/errors.js';
+import { MisuseError, UNCHECKED } from '../../base/errors.js';
 import { libraryGate } from '../gates/declare.js';
 import type { GateRef } from '../gates/entries.js';
 import { step, type Call } from '../runtime/call.js';

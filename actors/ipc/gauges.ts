@@ -36,27 +36,27 @@ export function measureIpc(runtime: Runtime, meters: Meters): void {
     if (kind === 'messageQ')
       queues.set(object, meters.gauge({ object, kind, unit: 'messages', capacity: null }));
   });
-    bus.on('messageArrive', ({ object, count }) => queues.get(object)!.note(count));
-    bus.on('ipcShare', ({ object, pointer, isCreator }) => {
-      const entity = runtime.find(object)!;
-      if (entity.kind !== 'heapBufMP' && entity.kind !== 'heapMemMP') return;
-      pointers.set(object, pointer);
-      if (isCreator || !heaps.has(pointer)) {
-        heaps.set(pointer, layOut(entity as HeapActor));
-      }
-    });
-    bus.on('heapAlloc', (event) => {
-      const { gauge, grain } = heapOf(event.object);
-      gauge.note(event.used / grain);
-      if (gauge instanceof HeapMemGauge) gauge.allocated(event);
-    });
-    bus.on('heapFree', (event) => {
-      const { gauge } = heapOf(event.object);
-      if (gauge instanceof HeapMemGauge) gauge.freed(event);
-    });
-    bus.on('heapRefuse', (event) => {
-      const { gauge } = heapOf(event.object);
-      gauge.refusals++;
-      if (gauge instanceof HeapMemGauge) gauge.refused(event);
-    });
+  bus.on('messageArrive', ({ object, count }) => queues.get(object)!.note(count));
+  bus.on('ipcShare', ({ object, pointer, isCreator }) => {
+    const entity = runtime.find(object)!;
+    if (entity.kind !== 'heapBufMP' && entity.kind !== 'heapMemMP') return;
+    pointers.set(object, pointer);
+    if (isCreator || !heaps.has(pointer)) {
+      heaps.set(pointer, layOut(entity as HeapActor));
+    }
+  });
+  bus.on('heapAlloc', (event) => {
+    const { gauge, grain } = heapOf(event.object);
+    gauge.note(event.used / grain);
+    if (gauge instanceof HeapMemGauge) gauge.allocated(event);
+  });
+  bus.on('heapFree', (event) => {
+    const { gauge } = heapOf(event.object);
+    if (gauge instanceof HeapMemGauge) gauge.freed(event);
+  });
+  bus.on('heapRefuse', (event) => {
+    const { gauge } = heapOf(event.object);
+    gauge.refusals++;
+    if (gauge instanceof HeapMemGauge) gauge.refused(event);
+  });
 }

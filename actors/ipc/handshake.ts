@@ -1,6 +1,6 @@
 import type { EffectOf } from '../../machines/effects.js';
 import { handshakeMachine, type HandshakeEvent, type Mark } from '../../machines/ipc/handshake.js';
-import { MisuseError } from '../../streams/errors.js';
+import { MisuseError } from '../../base/errors.js';
 import type { IpcWait } from '../../streams/ipc/events.js';
 import { spinUntil } from '../legacy/entity.js';
 import { step, type Call } from '../runtime/call.js';

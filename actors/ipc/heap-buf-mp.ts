@@ -1,7 +1,7 @@
 import type { EffectOf } from '../../machines/effects.js';
 import { heapBufMPMachine, type HeapBufMPEvent } from '../../machines/ipc/heap-buf-mp.js';
 import { signalsOf } from '../../machines/signals.js';
-import { MisuseError } from '../../streams/errors.js';
+import { MisuseError } from '../../base/errors.js';
 import { hex } from '../../streams/report/text.js';
 import type { ObjectOptions } from '../runtime/options.js';
 import type { Thread } from '../runtime/call.js';

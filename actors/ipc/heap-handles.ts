@@ -1,4 +1,4 @@
-import { MisuseError, ModelError, show, UNCHECKED } from '../../streams/errors.js';
+import { MisuseError, ModelError, show, UNCHECKED } from '../../base/errors.js';
 import { call, NO_ARGS, routine, type Call } from '../runtime/call.js';
 import { Handle } from '../runtime/handle.js';
 import { wholeNumber } from '../runtime/options.js';

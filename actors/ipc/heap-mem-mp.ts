@@ -1,6 +1,6 @@
 import type { EffectOf } from '../../machines/effects.js';
 import { heapMemMPMachine } from '../../machines/ipc/heap-mem-mp.js';
-import { MisuseError } from '../../streams/errors.js';
+import { MisuseError } from '../../base/errors.js';
 import { hex } from '../../streams/report/text.js';
 import type { Call } from '../runtime/call.js';
 import type { ObjectOptions } from '../runtime/options.js';

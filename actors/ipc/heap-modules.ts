@@ -1,4 +1,4 @@
-import { MisuseError } from '../../streams/errors.js';
+import { MisuseError } from '../../base/errors.js';
 import { hex } from '../../streams/report/text.js';
 import { argsOf, routine, type Call } from '../runtime/call.js';
 import { checkOptions, flag, wholeNumber, type ObjectOptions } from '../runtime/options.js';

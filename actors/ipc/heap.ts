@@ -1,6 +1,6 @@
 import type { AnyStateMachine } from 'xstate';
 import type { BlockRecord } from '../../machines/ipc/heap.js';
-import { MisuseError, UNCHECKED } from '../../streams/errors.js';
+import { MisuseError, UNCHECKED } from '../../base/errors.js';
 import type { HeapError } from '../../streams/ipc/events.js';
 import { hex } from '../../streams/report/text.js';
 import type { Origin } from '../legacy/entity.js';

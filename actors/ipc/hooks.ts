@@ -1,4 +1,4 @@
-import { ModelError, show } from '../../streams/errors.js';
+import { ModelError, show } from '../../base/errors.js';
 import { isAsync, isCall } from '../runtime/body.js';
 import type { Call } from '../runtime/call.js';
 import { oneOf } from '../runtime/options.js';

@@ -1,6 +1,6 @@
 import { passPoint } from '../kernel/faults.js';
 import type { Observable } from 'rxjs';
-import { MisuseError, UNCHECKED } from '../../streams/errors.js';
+import { MisuseError, UNCHECKED } from '../../base/errors.js';
 import { call, NO_ARGS, query, routine, type Call } from '../runtime/call.js';
 import type { Snapshot } from '../runtime/ref.js';
 import { checkOptions, flag } from '../runtime/options.js';

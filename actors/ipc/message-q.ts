@@ -1,11 +1,11 @@
-import { MisuseError, show } from '../../streams/errors.js';
+import { MisuseError, show } from '../../base/errors.js';
 import type { HeapError } from '../../streams/ipc/events.js';
-import type { Duration } from '../../streams/time.js';
+import type { Duration } from '../../base/time.js';
 import { argsOf, call, NO_ARGS, query, routine, timeoutOf, type Call } from '../runtime/call.js';
 import { Handle } from '../runtime/handle.js';
 import { checkOptions, isWholeIn, oneOf, wholeNumber } from '../runtime/options.js';
 import type { ObjectOptions } from '../runtime/options.js';
-import { SimulatedMemory } from '../simulation/shared-memory.js';
+import { SimulatedMemory } from '../../platforms/simulation/shared-memory.js';
 import { Block, isUsable, type Span } from './block.js';
 import { Heap, type HeapBufMP, type HeapMemMP } from './heap-handles.js';
 import type { HeapActor } from './heap.js';

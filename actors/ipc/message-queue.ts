@@ -1,8 +1,8 @@
 import type { EffectOf } from '../../machines/effects.js';
 import { messageQMachine, type MessageQEvent } from '../../machines/ipc/message-q.js';
 import { signalsOf } from '../../machines/signals.js';
-import { MisuseError, UNCHECKED } from '../../streams/errors.js';
-import { Fifo } from '../../streams/fifo.js';
+import { MisuseError, UNCHECKED } from '../../base/errors.js';
+import { Fifo } from '../../base/fifo.js';
 import { hex } from '../../streams/report/text.js';
 import { Actor } from '../legacy/actor.js';
 import type { ObjectOptions } from '../runtime/options.js';

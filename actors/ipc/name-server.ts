@@ -1,6 +1,6 @@
 import { coreOf } from '../kernel/core.js';
-import { MisuseError } from '../../streams/errors.js';
-import type { Duration } from '../../streams/time.js';
+import { MisuseError } from '../../base/errors.js';
+import type { Duration } from '../../base/time.js';
 import { call, NO_ARGS, query, routine, timeoutOf, type Call } from '../runtime/call.js';
 import { copyOf } from '../runtime/copy.js';
 import { Handle } from '../runtime/handle.js';

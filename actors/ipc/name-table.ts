@@ -1,4 +1,4 @@
-import { MisuseError, ModelError, show } from '../../streams/errors.js';
+import { MisuseError, ModelError, show } from '../../base/errors.js';
 import { spinUntil } from '../legacy/entity.js';
 import { step, type Call } from '../runtime/call.js';
 import { Entity } from '../legacy/entity.js';

@@ -1,6 +1,6 @@
 import type { Bus } from '../../streams/bus.js';
-import { MisuseError, show } from '../../streams/errors.js';
-import { nearest } from '../../streams/nearest.js';
+import { MisuseError, show } from '../../base/errors.js';
+import { nearest } from '../../base/nearest.js';
 import { hex } from '../../streams/report/text.js';
 import type { Core } from '../kernel/core.js';
 import type { Entity, Origin } from '../legacy/entity.js';

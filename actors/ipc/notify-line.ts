@@ -2,7 +2,7 @@ import { keyOf } from '../kernel/scheduler.js';
 import { coreOf } from '../kernel/core.js';
 import type { EffectOf } from '../../machines/effects.js';
 import { notifyMachine, type NotifyEvent } from '../../machines/ipc/notify.js';
-import { MisuseError } from '../../streams/errors.js';
+import { MisuseError } from '../../base/errors.js';
 import { spinUntil } from '../legacy/entity.js';
 import { step, type Call } from '../runtime/call.js';
 import type { Thread } from '../runtime/call.js';

@@ -1,4 +1,4 @@
-import { MisuseError, show } from '../../streams/errors.js';
+import { MisuseError, show } from '../../base/errors.js';
 import { checkKey } from '../runtime/options.js';
 import { call, routine, type Call } from '../runtime/call.js';
 import { flag, isWholeIn, word } from '../runtime/options.js';

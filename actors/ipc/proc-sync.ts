@@ -5,7 +5,7 @@ import {
   procSyncPairMachine,
   type ProcSync,
 } from '../../machines/ipc/proc-sync.js';
-import { MisuseError } from '../../streams/errors.js';
+import { MisuseError } from '../../base/errors.js';
 import { step, type Call } from '../runtime/call.js';
 import type { Thread } from '../runtime/call.js';
 import { createDefaultGate, createRegionHeaps, dropDefaults, resetMarks } from './defaults.js';

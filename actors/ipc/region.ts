@@ -1,4 +1,4 @@
-import { MisuseError, ModelError } from '../../streams/errors.js';
+import { MisuseError, ModelError } from '../../base/errors.js';
 import { hex } from '../../streams/report/text.js';
 import type { HeapMemActor } from './heap-mem-mp.js';
 import { CHANNEL_SIZE, pairCount, reservedSize, roundUp } from './layout.js';

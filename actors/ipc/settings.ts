@@ -1,5 +1,5 @@
 import type { ProcSync } from '../../machines/ipc/proc-sync.js';
-import { ModelError, show } from '../../streams/errors.js';
+import { ModelError, show } from '../../base/errors.js';
 import { checkName, checkOptions, flag, oneOf, powerOf2, wholeNumber } from '../runtime/options.js';
 
 /** An entry of the SharedRegion table. */

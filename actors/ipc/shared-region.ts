@@ -1,4 +1,4 @@
-import { MisuseError } from '../../streams/errors.js';
+import { MisuseError } from '../../base/errors.js';
 import { hex } from '../../streams/report/text.js';
 import { call, type Call } from '../runtime/call.js';
 import { wholeNumber, word } from '../runtime/options.js';

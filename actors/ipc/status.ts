@@ -1,4 +1,4 @@
-import { StatusError } from '../../streams/errors.js';
+import { StatusError } from '../../base/errors.js';
 import { oneOf } from '../runtime/options.js';
 
 const BASIC = {

@@ -1,4 +1,4 @@
-import type { Time } from '../../streams/time.js';
+import type { Time } from '../../base/time.js';
 import { actorOf } from '../runtime/actor.js';
 import type { Context } from '../runtime/call.js';
 import { definePlainObject } from '../runtime/definition.js';

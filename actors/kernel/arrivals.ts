@@ -1,6 +1,6 @@
-import { ModelError, show } from '../../streams/errors.js';
-import type { Period } from '../../streams/period.js';
-import { toPeriod, toTime, type Duration, type Time } from '../../streams/time.js';
+import { ModelError, show } from '../../base/errors.js';
+import type { Period } from '../../base/period.js';
+import { toPeriod, toTime, type Duration, type Time } from '../../base/time.js';
 import type { Runtime } from '../runtime/runtime.js';
 import type { Core } from './core.js';
 
@@ -58,7 +58,8 @@ export function nextArrival(
   const least = isSporadic ? pattern.minGap : 0;
   const most = isSporadic ? pattern.maxGap : pattern.jitter;
   const time =
-    from + (least === most ? least : platform.chooser.between(least, most, 'interrupt', source, from));
+    from +
+    (least === most ? least : platform.chooser.between(least, most, 'interrupt', source, from));
   if (isSporadic) arrivals.origin = time;
   return time;
 }

@@ -1,5 +1,5 @@
-import { ModelError, show, UNCHECKED } from '../../streams/errors.js';
-import { isForever, toTicks, type Duration, type Time } from '../../streams/time.js';
+import { ModelError, show, UNCHECKED } from '../../base/errors.js';
+import { isForever, toTicks, type Duration, type Time } from '../../base/time.js';
 import { call, currentThread, query, type Call } from '../runtime/call.js';
 import { wrongContext } from '../runtime/refusals.js';
 import { coreOf } from './core.js';

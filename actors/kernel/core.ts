@@ -1,7 +1,7 @@
 import type { Lock } from '../../machines/kernel/scheduler.js';
-import type { Alarm } from '../../streams/clock.js';
+import type { Alarm } from '../../base/clock.js';
 import type { Overhead } from '../../streams/kernel-events.js';
-import type { Time } from '../../streams/time.js';
+import type { Time } from '../../base/time.js';
 import type { LatencyMeter } from '../../streams/timing/latency.js';
 import type { Origin } from '../runtime/actor.js';
 import type { Body, ThreadRef } from '../runtime/call.js';
@@ -55,8 +55,7 @@ export interface OfCore {
 export interface KernelThreadTypes extends Omit<ThreadTypes, 'event'> {
   readonly settings: Omit<ThreadTypes['settings'], 'core'> & OfCore & { readonly raisedAt?: Time };
   readonly event:
-    | ThreadTypes['event']
-    | { readonly type: 'dispatch' | 'preempt' | 'yield' | 'exit' };
+    ThreadTypes['event'] | { readonly type: 'dispatch' | 'preempt' | 'yield' | 'exit' };
 }
 
 export type KernelThread = ThreadActor<KernelThreadTypes>;

@@ -1,6 +1,6 @@
-import { ModelError, show } from '../../streams/errors.js';
+import { ModelError, show } from '../../base/errors.js';
 import { OVERHEADS, type Overhead } from '../../streams/kernel-events.js';
-import { formatTime, toTime, type Time, type Timebase } from '../../streams/time.js';
+import { formatTime, toTime, type Time, type Timebase } from '../../base/time.js';
 import { checkOptions } from '../runtime/options.js';
 
 /** What the kernel's own code takes, as in `'1.2us'` or `'180 cycles'`. Each is 0 by default. */

@@ -1,6 +1,6 @@
-import { ModelError } from '../../streams/errors.js';
+import { ModelError } from '../../base/errors.js';
 import type { Outlook } from '../../streams/ipc/analyses.js';
-import type { Time } from '../../streams/time.js';
+import type { Time } from '../../base/time.js';
 import { actorOf, type Origin } from '../runtime/actor.js';
 import type { ObjectOptions } from '../runtime/options.js';
 import type { Ref } from '../runtime/ref.js';

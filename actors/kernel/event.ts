@@ -1,6 +1,6 @@
 import { eventMachine } from '../../machines/kernel/event.js';
-import { MisuseError, ModelError, show } from '../../streams/errors.js';
-import type { Duration } from '../../streams/time.js';
+import { MisuseError, ModelError, show } from '../../base/errors.js';
+import type { Duration } from '../../base/time.js';
 import { query, request, timeoutOf, type Call } from '../runtime/call.js';
 import { defineObject } from '../runtime/definition.js';
 import { checkOptions, word, type ObjectOptions } from '../runtime/options.js';
@@ -69,7 +69,13 @@ export const eventObject = /* @__PURE__ */ defineObject<EventTypes, typeof event
     consume(self, masks: Pend, caller: Waiter) {
       const { bus, id: object } = self;
       self.send(caller, { type: 'reply', value: consume(self.record, masks) });
-      bus.hears.consume?.next({ type: 'consume', time: bus.now, object, thread: caller.id, count: 0 });
+      bus.hears.consume?.next({
+        type: 'consume',
+        time: bus.now,
+        object,
+        thread: caller.id,
+        count: 0,
+      });
     },
     wait(self, { all, any, timeout }: Pend, waiter: Waiter) {
       self.record.waiting = { all, any, waiter };
@@ -80,7 +86,8 @@ export const eventObject = /* @__PURE__ */ defineObject<EventTypes, typeof event
       self.record.waiting = undefined;
       self.send(waiting.waiter, { type: 'wake', value: consume(self.record, waiting), by });
     },
-    turnAway: (self, _, caller: Waiter) => self.send(caller, { type: 'reply', value: 0, impact: 'reads' }),
+    turnAway: (self, _, caller: Waiter) =>
+      self.send(caller, { type: 'reply', value: 0, impact: 'reads' }),
     dropWaiter: ({ record }) => void (record.waiting = undefined),
     refuseWithWaiters({ id }) {
       throw stillAwaited(id);
@@ -92,7 +99,11 @@ export const eventObject = /* @__PURE__ */ defineObject<EventTypes, typeof event
       throw underLock('A_pendTaskDisabled', caller, `wait on ${id}`);
     },
     A_nullEventMasks({ id }) {
-      throw new MisuseError('A_nullEventMasks', `A pend on ${id} has both masks 0.`, 'Set a bit in one.');
+      throw new MisuseError(
+        'A_nullEventMasks',
+        `A pend on ${id} has both masks 0.`,
+        'Set a bit in one.',
+      );
     },
     A_nullEventId({ id }) {
       throw new MisuseError('A_nullEventId', `A post to ${id} has no bits.`, 'Post at least one.');

@@ -1,6 +1,6 @@
-import { listOf, ModelError, show } from '../../streams/errors.js';
-import { nearest } from '../../streams/nearest.js';
-import { formatTime, toTime, type Duration } from '../../streams/time.js';
+import { listOf, ModelError, show } from '../../base/errors.js';
+import { nearest } from '../../base/nearest.js';
+import { formatTime, toTime, type Duration } from '../../base/time.js';
 import type { Thread } from '../runtime/call.js';
 import { checkOptions, oneOf } from '../runtime/options.js';
 import { coreOf, type Core, type Fault, type WaitingFault } from './core.js';

@@ -1,9 +1,9 @@
 import { hwiMachine } from '../../machines/kernel/hwi.js';
-import type { Alarm } from '../../streams/clock.js';
-import { errorAt, MisuseError, show } from '../../streams/errors.js';
+import type { Alarm } from '../../base/clock.js';
+import { errorAt, MisuseError, show } from '../../base/errors.js';
 import type { ThreadInfo } from '../../streams/kernel-events.js';
-import { suggest } from '../../streams/nearest.js';
-import type { Time } from '../../streams/time.js';
+import { suggest } from '../../base/nearest.js';
+import type { Time } from '../../base/time.js';
 import type { Origin } from '../runtime/actor.js';
 import { checkBody } from '../runtime/body.js';
 import { argsOf, call, type Body, type Call } from '../runtime/call.js';
@@ -170,7 +170,8 @@ function awaitArrival({ record, settings, id }: HwiSelf): void {
 }
 
 function cancelRaises({ record, settings }: HwiSelf): void {
-  if (record.arrivals && settings.pattern!.kind !== 'listed') settings.core.runtime.endlessSources--;
+  if (record.arrivals && settings.pattern!.kind !== 'listed')
+    settings.core.runtime.endlessSources--;
   record.arrivals = undefined;
   record.alarm?.clear();
   for (const { alarm } of record.transfers) alarm.clear();
@@ -209,7 +210,8 @@ export class Hwi extends KernelHandle<HwiData> {
   post(options?: { readonly after?: Length }): Call {
     const ref = this.#hwi;
     const { settings, runtime } = ref.settings.core;
-    const { after = 0 } = options === undefined ? {} : checkOptions(options, ['after'], `a post of ${ref.id}`);
+    const { after = 0 } =
+      options === undefined ? {} : checkOptions(options, ['after'], `a post of ${ref.id}`);
     const length = readLength(after, settings, 'a delay');
     return call(ref, 'post', argsOf(options), 'changes', (thread) => {
       const by = thread.id;
@@ -245,7 +247,11 @@ export function libraryHwi(
   given: Pick<HwiTypes['settings'], 'priority' | 'body'> & { readonly cost?: 'tick' },
 ): HwiRef {
   const thread: ThreadInfo = { kind: 'hwi', priority: given.priority, internal: true };
-  return core.runtime.create(hwi, { ...origin, thread }, { ...wiringOf(core, given.priority), ...given });
+  return core.runtime.create(
+    hwi,
+    { ...origin, thread },
+    { ...wiringOf(core, given.priority), ...given },
+  );
 }
 
 function wiringOf(core: Core, priority: number): Omit<HwiTypes['settings'], 'body'> {

@@ -1,4 +1,4 @@
-import { show } from '../../streams/errors.js';
+import { show } from '../../base/errors.js';
 import { checkBody, startBody } from '../runtime/body.js';
 import { step, type Body, type Call } from '../runtime/call.js';
 import type { Core } from './core.js';

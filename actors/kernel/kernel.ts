@@ -1,5 +1,5 @@
 import type { Lock } from '../../machines/kernel/scheduler.js';
-import { UNCHECKED } from '../../streams/errors.js';
+import { UNCHECKED } from '../../base/errors.js';
 import { call, NO_ARGS, query, type Call, type Thread } from '../runtime/call.js';
 import { Handle } from '../runtime/handle.js';
 import { checkKey, oneOf } from '../runtime/options.js';
@@ -66,7 +66,11 @@ export abstract class Kernel extends Handle<ProcessorData> {
 
   /** The running Swi's trigger, as it was when the Swi started. */
   getTrigger(): Call<number> {
-    return query(this.#core.scheduler, 'getTrigger', (thread) => this.#swi(thread)?.record.latched ?? 0);
+    return query(
+      this.#core.scheduler,
+      'getTrigger',
+      (thread) => this.#swi(thread)?.record.latched ?? 0,
+    );
   }
 
   /** `Swi_self`: the Swi in progress. */
@@ -99,7 +103,8 @@ export abstract class Kernel extends Handle<ProcessorData> {
   ): Call<Result> {
     const core = this.#core;
     const { type, lock } = event;
-    const isTskCall = oneOf(lock, LOCKS, 'a lock') === 'task' && core.settings.kernel === 'DSP/BIOS';
+    const isTskCall =
+      oneOf(lock, LOCKS, 'a lock') === 'task' && core.settings.kernel === 'DSP/BIOS';
     return call(core.scheduler, type, args, 'neutral', (thread) => {
       if (isTskCall && thread.owner !== thread) {
         throw wrongContext(UNCHECKED, thread, `${type} tasks`, 'Under DSP/BIOS, only a task may.');

@@ -1,5 +1,5 @@
-import { ModelError } from '../../streams/errors.js';
-import { toTime, type Duration, type Time, type Timebase } from '../../streams/time.js';
+import { ModelError } from '../../base/errors.js';
+import { toTime, type Duration, type Time, type Timebase } from '../../base/time.js';
 import type { ChoiceKind, Chooser } from '../runtime/chooser.js';
 import { checkOptions } from '../runtime/options.js';
 

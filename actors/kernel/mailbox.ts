@@ -1,7 +1,7 @@
 import { mailboxMachine } from '../../machines/kernel/mailbox.js';
-import { MisuseError, ModelError, show } from '../../streams/errors.js';
-import { Fifo } from '../../streams/fifo.js';
-import type { Duration } from '../../streams/time.js';
+import { MisuseError, ModelError, show } from '../../base/errors.js';
+import { Fifo } from '../../base/fifo.js';
+import type { Duration } from '../../base/time.js';
 import type { Origin } from '../runtime/actor.js';
 import { argsOf, query, request, timeoutOf, type Call } from '../runtime/call.js';
 import { copyOf } from '../runtime/copy.js';

@@ -22,5 +22,9 @@ const main = /* @__PURE__ */ definePlainObject<MainTypes>({
 /** What a processor runs at boot, with all three locks held. */
 export function declareMain(core: Core, body: Body): void {
   const origin = { ...core.originOf('main()'), thread: { kind: 'main', priority: 0 } } as const;
-  core.main = core.runtime.create(main, origin, { core, priority: 0, body: checkBody(body, 'main') });
+  core.main = core.runtime.create(main, origin, {
+    core,
+    priority: 0,
+    body: checkBody(body, 'main'),
+  });
 }

@@ -1,5 +1,5 @@
 import type { Overhead } from '../../streams/kernel-events.js';
-import type { Time } from '../../streams/time.js';
+import type { Time } from '../../base/time.js';
 import type { Self } from '../runtime/ref.js';
 import type { Debt, KernelThread, OverheadsRecord, SchedulerTypes } from './core.js';
 
@@ -14,7 +14,11 @@ export function newOverheads(): OverheadsRecord {
 }
 
 /** A Hwi or a Swi is dispatched. */
-export function charge({ record, settings }: Scheduler, thread: KernelThread, kind: Overhead): void {
+export function charge(
+  { record, settings }: Scheduler,
+  thread: KernelThread,
+  kind: Overhead,
+): void {
   record.overheads?.dispatches.set(thread, { kind, left: settings.core.settings.costs![kind] });
 }
 

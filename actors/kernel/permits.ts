@@ -1,4 +1,4 @@
-import { MisuseError, show, UNCHECKED } from '../../streams/errors.js';
+import { MisuseError, show, UNCHECKED } from '../../base/errors.js';
 import type { Gauge } from '../../streams/timing/gauge.js';
 import type { Origin } from '../runtime/actor.js';
 import { call, type Call } from '../runtime/call.js';
@@ -66,7 +66,13 @@ export const permitEffects = {
     const isLock = settings.count === 1 && count === 0;
     self.send(caller, isLock ? { ...GRANTED, impact: 'neutral' } : GRANTED);
     if (settings.count === 0) {
-      return bus.hears.consume?.next({ type: 'consume', time: bus.now, object, thread: caller.id, count });
+      return bus.hears.consume?.next({
+        type: 'consume',
+        time: bus.now,
+        object,
+        thread: caller.id,
+        count,
+      });
     }
     if (isLock) record.holder = caller;
     settings.gauge?.note(settings.count - count);

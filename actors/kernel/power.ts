@@ -1,5 +1,5 @@
 import type { Outlook } from '../../streams/ipc/analyses.js';
-import type { Time } from '../../streams/time.js';
+import type { Time } from '../../base/time.js';
 import { definePlainObject } from '../runtime/definition.js';
 import type { Self } from '../runtime/ref.js';
 import type { Core, PowerTypes } from './core.js';

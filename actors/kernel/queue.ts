@@ -1,6 +1,6 @@
 import { queueMachine } from '../../machines/kernel/queue.js';
-import { MisuseError, ModelError, show, UNCHECKED } from '../../streams/errors.js';
-import { toTime, type Duration, type Time } from '../../streams/time.js';
+import { MisuseError, ModelError, show, UNCHECKED } from '../../base/errors.js';
+import { toTime, type Duration, type Time } from '../../base/time.js';
 import type { Gauge } from '../../streams/timing/gauge.js';
 import { call, NO_ARGS, query, request, type Call, type ThreadRef } from '../runtime/call.js';
 import { defineObject } from '../runtime/definition.js';
@@ -86,7 +86,10 @@ const queue = /* @__PURE__ */ defineObject<QueueTypes, typeof queueMachine>({
       record.halfWay = thread.id;
       if (settings.callTime === 0) self.send(thread, { type: 'impact', impact: 'neutral' });
       else self.send(thread, { type: 'work', duration: settings.callTime });
-      self.send(thread, { type: 'continue', event: { type: 'finish', links: record.links, isTake } });
+      self.send(thread, {
+        type: 'continue',
+        event: { type: 'finish', links: record.links, isTake },
+      });
       record.links = undefined;
     },
     emptyRing,
@@ -171,7 +174,11 @@ export class Queue<Element extends object = object> extends KernelHandle<QueueDa
   /** Links `element` just before `at`. It can be interrupted half way. */
   insert(at: Element | this, element: Element): Call {
     const place = at === this ? 'end' : this.#nodeOf(at);
-    return this.#edit('insert', [at, element], { at: place, node: this.#nodeOf(element), isAtomic: false });
+    return this.#edit('insert', [at, element], {
+      at: place,
+      node: this.#nodeOf(element),
+      isAtomic: false,
+    });
   }
 
   /** Unlinks `element`. It can be interrupted half way. */
@@ -218,7 +225,11 @@ export class Queue<Element extends object = object> extends KernelHandle<QueueDa
     return this.#edit(name, [element], { at, node: this.#nodeOf(element), isAtomic });
   }
 
-  #edit<Result>(name: string, args: readonly unknown[], change: Omit<Change, 'type'>): Call<Result> {
+  #edit<Result>(
+    name: string,
+    args: readonly unknown[],
+    change: Omit<Change, 'type'>,
+  ): Call<Result> {
     const ref = this.#queue;
     return call(ref, name, args, 'changes', (thread) => {
       const isSysBiosOnly = name === 'putHead' || name === 'getTail';

@@ -1,5 +1,5 @@
-import { Data } from '../../streams/data.js';
-import { Fifo } from '../../streams/fifo.js';
+import { Data } from '../../base/data.js';
+import { Fifo } from '../../base/fifo.js';
 
 /** One queue for each priority from 0 to 31, and a word that says which are not empty. */
 export class ReadyQueues<T> extends Data {

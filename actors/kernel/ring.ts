@@ -1,4 +1,4 @@
-import type { Store, Stored } from '../../streams/store.js';
+import type { Store, Stored } from '../../base/store.js';
 import type { Scope } from '../runtime/scope.js';
 
 /**
@@ -53,17 +53,22 @@ export interface Links {
   readonly next: RingNode;
 }
 
-const nodesOfRun = new WeakMap<Scope, { readonly nodes: WeakMap<object, RingNode>; made: number }>();
+const nodesOfRun = new WeakMap<
+  Scope,
+  { readonly nodes: WeakMap<object, RingNode>; made: number }
+>();
 
 export function nodeOf(scope: Scope, element: object): RingNode {
   const run = nodesOfRun.get(scope) ?? { nodes: new WeakMap(), made: 0 };
   nodesOfRun.set(scope, run);
-  if (!run.nodes.has(element)) run.nodes.set(element, new RingNode(element, run.made++, scope.store));
+  if (!run.nodes.has(element))
+    run.nodes.set(element, new RingNode(element, run.made++, scope.store));
   return run.nodes.get(element)!;
 }
 
 export function readLinks(ring: RingNode, { at, node }: Edit): Links {
-  const place = at instanceof RingNode ? at : { first: ring.next, last: ring.previous, end: ring }[at];
+  const place =
+    at instanceof RingNode ? at : { first: ring.next, last: ring.previous, end: ring }[at];
   const { previous } = place;
   if (!node) return { isLink: false, node: place, previous, next: place.next };
   node.set('next', place);

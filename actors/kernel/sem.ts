@@ -1,6 +1,6 @@
 import { semMachine } from '../../machines/kernel/sem.js';
-import { MisuseError, show, UNCHECKED } from '../../streams/errors.js';
-import type { Duration } from '../../streams/time.js';
+import { MisuseError, show, UNCHECKED } from '../../base/errors.js';
+import type { Duration } from '../../base/time.js';
 import { argsOf, NO_ARGS, query, request, timeoutOf, type Call } from '../runtime/call.js';
 import { defineObject } from '../runtime/definition.js';
 import { checkOptions, type ObjectOptions } from '../runtime/options.js';

@@ -1,6 +1,6 @@
 import { semaphoreMachine, type SemaphoreMode } from '../../machines/kernel/semaphore.js';
-import { MisuseError, show, UNCHECKED } from '../../streams/errors.js';
-import type { Duration } from '../../streams/time.js';
+import { MisuseError, show, UNCHECKED } from '../../base/errors.js';
+import type { Duration } from '../../base/time.js';
 import type { Origin } from '../runtime/actor.js';
 import { issue, NO_ARGS, query, Step, timeoutOf, type Call } from '../runtime/call.js';
 import { defineObject, type Spec } from '../runtime/definition.js';
@@ -56,10 +56,19 @@ export const semaphoreSpec: Spec<SemaphoreTypes, typeof semaphoreMachine> = {
   },
   effects: {
     ...permitEffects,
-    take: (self, event, caller: Waiter) => (permitEffects.take(self, event, caller), mirrorCount(self)),
+    take: (self, event, caller: Waiter) => (
+      permitEffects.take(self, event, caller),
+      mirrorCount(self)
+    ),
     overwrite: (self, event: never) => (permitEffects.overwrite(self, event), mirrorCount(self)),
-    increment: (self, event, caller) => (permitEffects.increment(self, event, caller), postEvent(self, caller)),
-    absorb: (self, event, caller) => (permitEffects.absorb(self, event, caller), postEvent(self, caller)),
+    increment: (self, event, caller) => (
+      permitEffects.increment(self, event, caller),
+      postEvent(self, caller)
+    ),
+    absorb: (self, event, caller) => (
+      permitEffects.absorb(self, event, caller),
+      postEvent(self, caller)
+    ),
     enqueue(self, event: Pend, caller: Waiter) {
       permitEffects.enqueue(self, event, caller);
       mirrorCountLater(self, caller);
@@ -98,7 +107,8 @@ function mirrorCount(self: Self<SemaphoreTypes>): void {
 
 /** A task that has waited brings the Event up to date when it runs again. */
 function mirrorCountLater(self: Self<SemaphoreTypes>, caller: Waiter): void {
-  if (self.settings.binding) self.send(caller, { type: 'continue', event: { type: 'mirrorCount' } });
+  if (self.settings.binding)
+    self.send(caller, { type: 'continue', event: { type: 'mirrorCount' } });
 }
 
 export class Semaphore extends KernelHandle<SemaphoreData> {
@@ -178,5 +188,8 @@ export function measured(
   settings: SemaphoreTypes['settings'],
 ): SemaphoreTypes['settings'] {
   const isBinary = settings.mode.startsWith('binary');
-  return { ...settings, gauge: permitGauge(runtime, origin, 'semaphore', settings.count, isBinary) };
+  return {
+    ...settings,
+    gauge: permitGauge(runtime, origin, 'semaphore', settings.count, isBinary),
+  };
 }

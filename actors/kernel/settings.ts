@@ -1,6 +1,6 @@
-import { ModelError } from '../../streams/errors.js';
-import { parseFrequency } from '../../streams/frequency.js';
-import { Period } from '../../streams/period.js';
+import { ModelError } from '../../base/errors.js';
+import { parseFrequency } from '../../base/frequency.js';
+import { Period } from '../../base/period.js';
 import {
   MILLISECOND,
   toPeriod,
@@ -8,7 +8,7 @@ import {
   type Duration,
   type Time,
   type Timebase,
-} from '../../streams/time.js';
+} from '../../base/time.js';
 import { flag, oneOf, wholeNumber, type ObjectOptions } from '../runtime/options.js';
 import { readCosts, type Costs, type KernelCosts } from './costs.js';
 

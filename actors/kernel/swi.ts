@@ -1,5 +1,5 @@
 import { swiMachine } from '../../machines/kernel/swi.js';
-import { MisuseError, show } from '../../streams/errors.js';
+import { MisuseError, show } from '../../base/errors.js';
 import type { ThreadInfo } from '../../streams/kernel-events.js';
 import type { Origin } from '../runtime/actor.js';
 import { checkBody } from '../runtime/body.js';
@@ -24,8 +24,7 @@ export interface SwiData {
 }
 
 type TriggerEvent =
-  | { readonly type: 'inc' | 'dec' }
-  | { readonly type: 'or' | 'andn'; readonly mask: number };
+  { readonly type: 'inc' | 'dec' } | { readonly type: 'or' | 'andn'; readonly mask: number };
 
 interface SwiTypes {
   readonly settings: InterruptTypes['settings'] & { readonly trigger: number };
@@ -79,7 +78,8 @@ const swi = /* @__PURE__ */ defineObject<SwiTypes, typeof swiMachine, 'post'>({
 });
 
 function triggerAfter(trigger: number, event: TriggerEvent): number {
-  if ('mask' in event) return (event.type === 'or' ? trigger | event.mask : trigger & ~event.mask) >>> 0;
+  if ('mask' in event)
+    return (event.type === 'or' ? trigger | event.mask : trigger & ~event.mask) >>> 0;
   return event.type === 'inc' ? (trigger + 1) >>> 0 : Math.max(0, trigger - 1);
 }
 

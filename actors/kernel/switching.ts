@@ -1,5 +1,5 @@
 import type { SwitchReason } from '../../streams/kernel-events.js';
-import type { Time } from '../../streams/time.js';
+import type { Time } from '../../base/time.js';
 import type { Self } from '../runtime/ref.js';
 import type { KernelThread, SchedulerTypes } from './core.js';
 import { beginOverhead, stopOverhead } from './overheads.js';

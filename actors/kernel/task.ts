@@ -1,7 +1,7 @@
 import { taskMachine } from '../../machines/kernel/task.js';
-import { MisuseError, show, UNCHECKED } from '../../streams/errors.js';
+import { MisuseError, show, UNCHECKED } from '../../base/errors.js';
 import type { ThreadInfo } from '../../streams/kernel-events.js';
-import type { Time } from '../../streams/time.js';
+import type { Time } from '../../base/time.js';
 import type { Origin } from '../runtime/actor.js';
 import { checkBody } from '../runtime/body.js';
 import { call, query, type Body, type Call, type ThreadRef } from '../runtime/call.js';

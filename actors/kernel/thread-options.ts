@@ -1,4 +1,4 @@
-import { toPeriod, type Duration, type Time } from '../../streams/time.js';
+import { toPeriod, type Duration, type Time } from '../../base/time.js';
 import type { ObjectOptions } from '../runtime/options.js';
 import type { Core } from './core.js';
 

@@ -1,5 +1,5 @@
-import type { Alarm } from '../../streams/clock.js';
-import type { Time } from '../../streams/time.js';
+import type { Alarm } from '../../base/clock.js';
+import type { Time } from '../../base/time.js';
 import { currentThread, sendStep, type Call } from '../runtime/call.js';
 import { definePlainObject } from '../runtime/definition.js';
 import { recorded } from '../runtime/history.js';
@@ -46,7 +46,9 @@ export const ticker = /* @__PURE__ */ definePlainObject<TickerTypes>({
     /** A thread polls the clock, so the next tick must come even though no timeout is due on it. */
     watchNextTick(self) {
       const { runtime, id } = self.settings.core;
-      (self.record.watcher ??= runtime.alarm(self, { type: 'watchedTick' }, id)).set(nextTick(self));
+      (self.record.watcher ??= runtime.alarm(self, { type: 'watchedTick' }, id)).set(
+        nextTick(self),
+      );
     },
     mask: ({ record, bus }) => void (record.maskedAt = bus.now),
     /** The interrupt's flag remembers one tick; any more that came while it was masked are lost. */

@@ -1,4 +1,4 @@
-import type { Time } from '../../streams/time.js';
+import type { Time } from '../../base/time.js';
 import type { Core, KernelThread } from './core.js';
 
 // What can be read off a processor's ticker. The count is worked out from the time.

@@ -11,7 +11,10 @@ import { idOf, type Scope } from '../runtime/scope.js';
 import { ThreadActor } from '../runtime/thread.js';
 import type { Thread } from '../runtime/call.js';
 
-export type Origin = Omit<NewOrigin, 'id'> & { readonly core?: Core | undefined; readonly findings?: FindingRules | undefined };
+export type Origin = Omit<NewOrigin, 'id'> & {
+  readonly core?: Core | undefined;
+  readonly findings?: FindingRules | undefined;
+};
 
 export interface Waitable {
   readonly id: string;
@@ -35,13 +38,21 @@ declare module '../runtime/thread.js' {
 }
 
 function stand(id: string, receive: (event: { type: string }, from: Thread) => void): Ref {
-  return { id, receive, definition: { spec: { isSpinOver: (_: Ref, isOver: () => boolean) => isOver() } } } as unknown as Ref;
+  return {
+    id,
+    receive,
+    definition: { spec: { isSpinOver: (_: Ref, isOver: () => boolean) => isOver() } },
+  } as unknown as Ref;
 }
 
 Object.assign(ThreadActor.prototype, {
   block(on, timeout) {
     const from = stand(on.id, ({ type }, waiter) => type === 'withdraw' && on.withdraw(waiter));
-    this.forward(this, { type: 'block', purpose: on.purpose, timeout, value: this.record.result }, from);
+    this.forward(
+      this,
+      { type: 'block', purpose: on.purpose, timeout, value: this.record.result },
+      from,
+    );
   },
   wake(value, by) {
     this.forward(this, { type: 'wake', value, by }, by);
@@ -51,7 +62,10 @@ Object.assign(ThreadActor.prototype, {
     this.forward(this, { type: 'continue', event: { type: 'resume' } }, from);
   },
   spinUntil(on, isOver) {
-    this.spin(stand(on, () => {}), isOver);
+    this.spin(
+      stand(on, () => {}),
+      isOver,
+    );
   },
 } as Legacy & ThisType<ThreadActor>);
 
@@ -80,12 +94,18 @@ function definitionOf(kind: string): Definition {
   return definitions.get(kind)!;
 }
 
-export abstract class Entity<Data extends object = object> extends Actor<Omit<Types, 'view'> & { view: Data }> {
+export abstract class Entity<Data extends object = object> extends Actor<
+  Omit<Types, 'view'> & { view: Data }
+> {
   declare readonly scope: Scope;
   readonly core: Core | undefined;
 
   constructor(kind: string, { scope, core, name, findings, processor = core?.id }: Origin) {
-    super(definitionOf(kind) as never, { scope, name, findings, processor, id: idOf(processor, name) }, undefined);
+    super(
+      definitionOf(kind) as never,
+      { scope, name, findings, processor, id: idOf(processor, name) },
+      undefined,
+    );
     this.core = (scope as Scope as Runtime<Core>).coreOf?.(processor);
   }
 

@@ -1,8 +1,8 @@
 import type { EffectOf } from '../../machines/effects.js';
 import { arpEntryMachine } from '../../machines/net/arp-entry.js';
-import { Fifo } from '../../streams/fifo.js';
+import { Fifo } from '../../base/fifo.js';
 import { formatIp } from '../../streams/net/address.js';
-import type { Time } from '../../streams/time.js';
+import type { Time } from '../../base/time.js';
 import { Actor } from '../legacy/actor.js';
 import type { Origin } from '../legacy/entity.js';
 import type { Packet } from './packet.js';

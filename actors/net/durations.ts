@@ -1,5 +1,5 @@
-import { ModelError, show } from '../../streams/errors.js';
-import { parseTime, SECOND, type Time } from '../../streams/time.js';
+import { ModelError, show } from '../../base/errors.js';
+import { parseTime, SECOND, type Time } from '../../base/time.js';
 
 /** A length of time where no processor's tick would give a bare number a meaning. */
 export function timeWithUnit(given: unknown, what: string): Time {

@@ -1,9 +1,9 @@
-import type { Alarm } from '../../streams/clock.js';
-import { ModelError, show } from '../../streams/errors.js';
-import { Fifo } from '../../streams/fifo.js';
+import type { Alarm } from '../../base/clock.js';
+import { ModelError, show } from '../../base/errors.js';
+import { Fifo } from '../../base/fifo.js';
 import { hexByte, isGroupMac } from '../../streams/net/address.js';
 import type { Frame } from '../../streams/net/frame.js';
-import type { Time } from '../../streams/time.js';
+import type { Time } from '../../base/time.js';
 import { Entity, type Origin } from '../legacy/entity.js';
 import { Handle } from '../runtime/handle.js';
 import { checkName, checkOptions, type ObjectOptions } from '../runtime/options.js';

@@ -1,4 +1,4 @@
-import { ModelError, show } from '../../streams/errors.js';
+import { ModelError, show } from '../../base/errors.js';
 import {
   ALL_ONES,
   formatIp,

@@ -1,5 +1,5 @@
 import type { Observable } from 'rxjs';
-import { ModelError } from '../../streams/errors.js';
+import { ModelError } from '../../base/errors.js';
 import { parseIp, parseMac } from '../../streams/net/address.js';
 import type { DebugLine, RouteMessage } from '../../streams/net/route-message.js';
 import type { Core } from '../kernel/core.js';

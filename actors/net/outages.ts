@@ -1,6 +1,6 @@
-import { ModelError, show } from '../../streams/errors.js';
+import { ModelError, show } from '../../base/errors.js';
 import { parseOwnMac } from '../../streams/net/address.js';
-import type { Time } from '../../streams/time.js';
+import type { Time } from '../../base/time.js';
 import { checkOptions } from '../runtime/options.js';
 import { timeWithUnit } from './durations.js';
 

@@ -1,4 +1,4 @@
-import { ModelError, show } from '../../streams/errors.js';
+import { ModelError, show } from '../../base/errors.js';
 import { checkIp } from '../../streams/net/address.js';
 import {
   MAX_PAYLOAD,
@@ -7,7 +7,7 @@ import {
   type Endpoint,
   type Payload,
 } from '../../streams/net/frame.js';
-import type { Site } from '../../streams/site.js';
+import type { Site } from '../../base/site.js';
 import { checkOptions, wholeNumber } from '../runtime/options.js';
 
 /** TI's number for each result of a socket call. */

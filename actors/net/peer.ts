@@ -1,5 +1,5 @@
 import { Subject, type Observable } from 'rxjs';
-import { ModelError, show } from '../../streams/errors.js';
+import { ModelError, show } from '../../base/errors.js';
 import {
   BROADCAST_MAC,
   checkIp,

@@ -1,5 +1,5 @@
 import { Subject } from 'rxjs';
-import { MisuseError, UNCHECKED } from '../../streams/errors.js';
+import { MisuseError, UNCHECKED } from '../../base/errors.js';
 import type { ThreadInfo } from '../../streams/kernel-events.js';
 import { debugLineOf, type DebugLine, type RouteMessage } from '../../streams/net/route-message.js';
 import type { Core } from '../kernel/core.js';

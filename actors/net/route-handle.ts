@@ -1,4 +1,4 @@
-import { MisuseError, ModelError, show, UNCHECKED } from '../../streams/errors.js';
+import { MisuseError, ModelError, show, UNCHECKED } from '../../base/errors.js';
 import { ALL_ONES, parseIp, parseMac, parseMask } from '../../streams/net/address.js';
 import type { Call } from '../runtime/call.js';
 import { Handle } from '../runtime/handle.js';

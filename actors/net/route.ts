@@ -1,7 +1,7 @@
 import type { EffectOf } from '../../machines/effects.js';
 import { routeMachine } from '../../machines/net/route.js';
 import { formatIp, formatNet, type Ip } from '../../streams/net/address.js';
-import type { Time } from '../../streams/time.js';
+import type { Time } from '../../base/time.js';
 import { Actor } from '../legacy/actor.js';
 import type { Entity } from '../legacy/entity.js';
 import { ArpEntryActor } from './arp-entry.js';

@@ -1,4 +1,4 @@
-import { ModelError } from '../../streams/errors.js';
+import { ModelError } from '../../base/errors.js';
 import { checkBody } from '../runtime/body.js';
 import { checkOptions, flag, wholeNumber, type ObjectOptions } from '../runtime/options.js';
 import { secondsOf } from './durations.js';

@@ -1,9 +1,9 @@
 import type { EffectOf } from '../../machines/effects.js';
 import { socketMachine } from '../../machines/net/socket.js';
-import { ModelError, show } from '../../streams/errors.js';
-import { Fifo } from '../../streams/fifo.js';
+import { ModelError, show } from '../../base/errors.js';
+import { Fifo } from '../../base/fifo.js';
 import { sizeOf, type Datagram, type Endpoint, type Payload } from '../../streams/net/frame.js';
-import type { Duration } from '../../streams/time.js';
+import type { Duration } from '../../base/time.js';
 import { Actor } from '../legacy/actor.js';
 import { argsOf, timeoutOf, type Call } from '../runtime/call.js';
 import { copyOf } from '../runtime/copy.js';

@@ -1,6 +1,6 @@
-import type { Alarm } from '../../streams/clock.js';
-import { SECOND, type Time } from '../../streams/time.js';
-import { TimerQueue, type Timer } from '../../streams/timer-queue.js';
+import type { Alarm } from '../../base/clock.js';
+import { SECOND, type Time } from '../../base/time.js';
+import { TimerQueue, type Timer } from '../../base/timer-queue.js';
 import type { Runtime } from '../runtime/runtime.js';
 
 /** A route or an ARP entry. Its deadline is in whole seconds from the stack's start. */

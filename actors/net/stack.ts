@@ -1,6 +1,6 @@
 import type { EffectOf } from '../../machines/effects.js';
 import { ndkMachine } from '../../machines/net/ndk.js';
-import { MisuseError, UNCHECKED } from '../../streams/errors.js';
+import { MisuseError, UNCHECKED } from '../../base/errors.js';
 import {
   ALL_ONES,
   BROADCAST_MAC,

@@ -1,5 +1,5 @@
-import type { VirtualClock } from '../../streams/clock.js';
-import { SECOND, type Time } from '../../streams/time.js';
+import type { VirtualClock } from '../../base/clock.js';
+import { SECOND, type Time } from '../../base/time.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { SWEEP_PERIOD } from './stack-timers.js';
 import { Stack } from './stack.js';

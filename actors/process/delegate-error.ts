@@ -1,4 +1,4 @@
-import { ModelError } from '../../streams/errors.js';
+import { ModelError } from '../../base/errors.js';
 
 type DelegateFault = 'unavailable' | 'unreachable' | 'refused' | 'lost';
 

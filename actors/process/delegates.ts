@@ -1,5 +1,5 @@
 import type { semaphoreMachine } from '../../machines/kernel/semaphore.js';
-import type { Time } from '../../streams/time.js';
+import type { Time } from '../../base/time.js';
 import { FIRST, type GateRef } from '../gates/entries.js';
 import { gateMutexPri, MUTEX_PRI } from '../gates/gate-mutex.js';
 import { gateNull } from '../gates/gate-null.js';
@@ -34,7 +34,11 @@ export interface GateDelegate {
 
 /** TI's `ISemProcessSupport`. */
 export interface SemDelegate {
-  createSem(place: Place, count: number, mode: 'counting' | 'binary'): Instance<Ref<SemProcessTypes>>;
+  createSem(
+    place: Place,
+    count: number,
+    mode: 'counting' | 'binary',
+  ): Instance<Ref<SemProcessTypes>>;
   ticksOf(timeout: Time, tick: Time): number;
 }
 

@@ -1,5 +1,5 @@
 import { defer, type Observable } from 'rxjs';
-import { show } from '../../streams/errors.js';
+import { show } from '../../base/errors.js';
 import type { GateData, GateRef } from '../gates/entries.js';
 import { holdGate, queryGate, type GateProvider, type GateQuality } from '../gates/gate.js';
 import type { Core } from '../kernel/core.js';
@@ -83,7 +83,11 @@ export function declareGateProcess(
   const owner = `GateProcess ${show(name)}`;
   const { key, delegate = 'keyed' } = checkOptions(options, ['key', 'delegate', 'findings'], owner);
   const names = Object.keys(DELEGATES) as DelegateName[];
-  const place = { origin: core.originOf(name, 'gate', options), core, key: checkProcessKey(key, owner) };
+  const place = {
+    origin: core.originOf(name, 'gate', options),
+    core,
+    key: checkProcessKey(key, owner),
+  };
   return new GateProcess(
     DELEGATES[oneOf(delegate, names, `the delegate of ${owner}`)].createGate(place),
   );

@@ -1,4 +1,4 @@
-import { MisuseError, show } from '../../streams/errors.js';
+import { MisuseError, show } from '../../base/errors.js';
 import { isWholeIn } from '../runtime/options.js';
 
 /** A key is a 32-bit word, and -1 is TI's mark for none. */

@@ -152,7 +152,9 @@ function drop(self: Self<ReferenceTypes>): void {
 /** The open references of one processor to the object that `reference` refers to. */
 function referencesTo({ kind, record: { target } }: Reference, { power }: Core): Reference[] {
   const references = [...power.record.objects.keys()].filter((each) => each.kind === kind);
-  return (references as Reference[]).filter(({ record }) => record.isOpen && record.target === target);
+  return (references as Reference[]).filter(
+    ({ record }) => record.isOpen && record.target === target,
+  );
 }
 
 function ownWaiters({ record, processor }: Reference): Ref[] {

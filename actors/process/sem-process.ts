@@ -1,6 +1,6 @@
 import { defer, type Observable } from 'rxjs';
-import { ModelError, show } from '../../streams/errors.js';
-import { parseTime } from '../../streams/time.js';
+import { ModelError, show } from '../../base/errors.js';
+import { parseTime } from '../../base/time.js';
 import { coreOf, type Core } from '../kernel/core.js';
 import { KernelHandle } from '../kernel/handle.js';
 import { checkCount, type SemaphoreData } from '../kernel/permits.js';
@@ -56,7 +56,9 @@ export class SemProcess extends KernelHandle<SemaphoreData> {
   pend(timeout?: string | 0): Call<PendStatus> {
     const instance = this.#instance;
     const ticks = this.#ticksOf(timeout);
-    return call(instance.object, 'pend', argsOf(timeout), 'changes', (thread) => thread.send(instance.target, { type: 'pend', timeout: ticks }));
+    return call(instance.object, 'pend', argsOf(timeout), 'changes', (thread) =>
+      thread.send(instance.target, { type: 'pend', timeout: ticks }),
+    );
   }
 
   /** Hands a permit to the first waiter, or stores it. As TI's does, it gives true. */
@@ -64,7 +66,8 @@ export class SemProcess extends KernelHandle<SemaphoreData> {
     const instance = this.#instance;
     return call(instance.object, 'post', NO_ARGS, 'changes', (thread) => {
       thread.send(instance.target, { type: 'post' });
-      if (this.#delegate === sysBios) thread.send(coreOf(thread).scheduler, { type: 'semaphorePosted' });
+      if (this.#delegate === sysBios)
+        thread.send(coreOf(thread).scheduler, { type: 'semaphorePosted' });
       thread.reply(true);
     });
   }

@@ -2,12 +2,12 @@ import { Observable, of, Subject } from 'rxjs';
 import type { AnyStateMachine, StateValue } from 'xstate';
 import { advance, start, type Position, type Transition } from '../../machines/transitions.js';
 import type { Bus } from '../../streams/bus.js';
-import { cloneOf, snapshotOf } from '../../streams/data.js';
-import { digestOfConstant } from '../../streams/digest.js';
+import { cloneOf, snapshotOf } from '../../base/data.js';
+import { digestOfConstant } from '../../base/digest.js';
 import type { FindingRules } from '../../streams/finding.js';
 import type { ThreadInfo } from '../../streams/kernel-events.js';
-import type { Site } from '../../streams/site.js';
-import type { Store, Stored } from '../../streams/store.js';
+import type { Site } from '../../base/site.js';
+import type { Store, Stored } from '../../base/store.js';
 import type { Definition, Route } from './definition.js';
 import type { Dispatcher, Receiver } from './dispatcher.js';
 import { recorded, recording } from './history.js';
@@ -216,7 +216,8 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Stored
     if (scope.taken !== undefined || scope.bus.hears.transition) this.publishTransition(transition);
     this.changed();
     const { effects } = transition;
-    for (let i = 0; i < effects.length; i++) this.definition.effects[effects[i]!]!(this, event, from);
+    for (let i = 0; i < effects.length; i++)
+      this.definition.effects[effects[i]!]!(this, event, from);
   }
 
   private publishTransition(transition: Transition): void {

@@ -1,5 +1,5 @@
-import { errorAt, ModelError, show } from '../../streams/errors.js';
-import type { Site } from '../../streams/site.js';
+import { errorAt, ModelError, show } from '../../base/errors.js';
+import type { Site } from '../../base/site.js';
 import type { Body, Call, Invocation, Request } from './call.js';
 
 const AS_GENERATOR = 'Write it as function* () { … }, and put yield* before each call.';

@@ -1,7 +1,7 @@
 import type { Caller } from '../../machines/caller.js';
-import { ModelError } from '../../streams/errors.js';
-import type { CallFrame, Site } from '../../streams/site.js';
-import { toTimeout, type Duration, type Time, type Timebase } from '../../streams/time.js';
+import { ModelError } from '../../base/errors.js';
+import type { CallFrame, Site } from '../../base/site.js';
+import { toTimeout, type Duration, type Time, type Timebase } from '../../base/time.js';
 import type { Address, Ref, Sender, Types } from './ref.js';
 import type { Accessor } from './shared-memory.js';
 import type { Impact, Waiter, WaiterEvent, WaiterTypes } from './waiter.js';
@@ -42,8 +42,7 @@ export type ThreadEvent =
 
 /** A thread as the objects that it calls have it. */
 export interface ThreadRef
-  extends Waiter<Omit<WaiterTypes, 'event'> & { readonly event: ThreadEvent }>,
-    Accessor {
+  extends Waiter<Omit<WaiterTypes, 'event'> & { readonly event: ThreadEvent }>, Accessor {
   readonly core: { readonly id: string; readonly settings: Timebase };
   readonly context: Context;
   /** The Swi, Hwi, Clock or main that it runs for. A task is its own. */
@@ -208,11 +207,7 @@ export function routine<Result>(
 }
 
 /** A call that wraps the model's own code. The streams see only the calls inside it. */
-export function scoped<Result>(
-  target: Ref,
-  name: string,
-  body: () => Call<Result>,
-): Call<Result> {
+export function scoped<Result>(target: Ref, name: string, body: () => Call<Result>): Call<Result> {
   return currentThread(name).expect(new Routine(target, name, NO_ARGS, 'neutral', body, true));
 }
 

@@ -1,4 +1,4 @@
-import type { CallFrame, Site } from '../../streams/site.js';
+import type { CallFrame, Site } from '../../base/site.js';
 import type { Request, Step } from './call.js';
 import { captureCallPath, captureSite } from './sites.js';
 

@@ -1,7 +1,7 @@
 import type { AnyStateMachine, EventFromLogic, InputFrom } from 'xstate';
 import type { EffectOf } from '../../machines/effects.js';
 import { eventsOf, type EventTrie } from '../../machines/transitions.js';
-import type { Site } from '../../streams/site.js';
+import type { Site } from '../../base/site.js';
 import type { Ref, Self, Types } from './ref.js';
 
 /** What the platform tells every object that has a handler for it. */
@@ -66,7 +66,11 @@ export interface PlainSpec<T extends Types> {
 }
 
 /** `Raised` names the chart's actions that only raise an event of its own. */
-export interface Spec<T extends Types, Machine extends AnyStateMachine, Raised = never> extends PlainSpec<T> {
+export interface Spec<
+  T extends Types,
+  Machine extends AnyStateMachine,
+  Raised = never,
+> extends PlainSpec<T> {
   /** Its initial actions are not performed. */
   readonly machine: Machine;
   input?(settings: T['settings']): InputFrom<Machine>;

@@ -1,5 +1,5 @@
 import { Observable, Subject, type MonoTypeOperatorFunction } from 'rxjs';
-import { isData } from '../../streams/data.js';
+import { isData } from '../../base/data.js';
 import type { ObjectMessage } from '../../streams/object-message.js';
 import type { AnyEvent, Message, Ref } from './ref.js';
 

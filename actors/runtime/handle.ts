@@ -1,5 +1,5 @@
 import type { Observable } from 'rxjs';
-import { ModelError } from '../../streams/errors.js';
+import { ModelError } from '../../base/errors.js';
 import { actorOf } from './actor.js';
 import { ambient } from './call.js';
 import type { Ref, Snapshot, Types } from './ref.js';

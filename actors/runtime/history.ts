@@ -1,5 +1,5 @@
-import { snapshotOf } from '../../streams/data.js';
-import { digestOf } from '../../streams/digest.js';
+import { snapshotOf } from '../../base/data.js';
+import { digestOf } from '../../base/digest.js';
 
 /** Something that a thread's code was given: a value, or an exception. */
 export interface Outcome {

@@ -1,7 +1,7 @@
-import { listOf, ModelError, show } from '../../streams/errors.js';
+import { listOf, ModelError, show } from '../../base/errors.js';
 import { FINDING_KINDS } from '../../streams/finding-kinds.js';
 import { SEVERITIES, type FindingRules } from '../../streams/finding.js';
-import { suggest } from '../../streams/nearest.js';
+import { suggest } from '../../base/nearest.js';
 
 /** What every object's options may have. */
 export interface ObjectOptions {

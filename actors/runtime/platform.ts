@@ -1,4 +1,4 @@
-import type { Clock } from '../../streams/clock.js';
+import type { Clock } from '../../base/clock.js';
 import type { Chooser } from './chooser.js';
 import type { SharedMemory } from './shared-memory.js';
 

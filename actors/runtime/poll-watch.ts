@@ -1,4 +1,4 @@
-import { Data } from '../../streams/data.js';
+import { Data } from '../../base/data.js';
 import type { Invocation, ThreadRef } from './call.js';
 
 /** When a loop counts as a poll, and what makes it worth another round. */

@@ -2,7 +2,7 @@ import type { Observable } from 'rxjs';
 import type { StateValue } from 'xstate';
 import type { Bus } from '../../streams/bus.js';
 import type { ThreadInfo } from '../../streams/kernel-events.js';
-import type { Site } from '../../streams/site.js';
+import type { Site } from '../../base/site.js';
 
 export type AnyEvent = { readonly type: string; readonly [field: string]: unknown };
 

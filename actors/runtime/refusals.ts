@@ -1,5 +1,5 @@
 import type { Caller } from '../../machines/caller.js';
-import { MisuseError, ModelError, UNCHECKED } from '../../streams/errors.js';
+import { MisuseError, ModelError, UNCHECKED } from '../../base/errors.js';
 import type { ThreadRef } from './call.js';
 import type { Waiter } from './waiter.js';
 

@@ -3,7 +3,7 @@ import type { AnyStateMachine } from 'xstate';
 import { definitionOf } from '../../machines/definition.js';
 import type { Transition } from '../../machines/transitions.js';
 import type { Bus } from '../../streams/bus.js';
-import type { Store } from '../../streams/store.js';
+import type { Store } from '../../base/store.js';
 import { Actor, actorOf, type Origin, type Surroundings } from './actor.js';
 import type { Definition, LifecycleEvent } from './definition.js';
 import { Dispatcher } from './dispatcher.js';

@@ -1,5 +1,5 @@
-import { STACK_DEPTH } from '../../streams/errors.js';
-import type { CallFrame, Site } from '../../streams/site.js';
+import { STACK_DEPTH } from '../../base/errors.js';
+import type { CallFrame, Site } from '../../base/site.js';
 
 interface CallSite {
   getFileName(): string | null | undefined;
@@ -18,7 +18,7 @@ const FUNCTION = /^\s*at (?:async )?(?:[^\s(]+\.)?([^\s.<(]+) (?:\[as [^\]]*\] )
 const RESUMPTION = /\.(?:next|throw) \(<anonymous>\)$/;
 const THREAD = /actors[\\/]runtime[\\/]thread\.[jt]s/;
 const ROOT = pathOf(String(import.meta.url)).replace(/actors\/runtime\/[^/]*$/, '');
-const OWN_FOLDERS = /^(machines|streams|actors|checker|config|inspector|host|cli)\//;
+const OWN_FOLDERS = /^(base|machines|streams|actors|platforms|checker|config|inspector|host|cli)\//;
 const DEEP = 40;
 const REMEMBERED = 10_000;
 

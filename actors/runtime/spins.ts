@@ -1,4 +1,4 @@
-import type { Time } from '../../streams/time.js';
+import type { Time } from '../../base/time.js';
 import { actorOf } from './actor.js';
 import type { Invocation, ThreadRef } from './call.js';
 import { PollWatch } from './poll-watch.js';
@@ -23,7 +23,11 @@ export interface SpinRecord {
 
 type Spinner = Self<Types & { record: SpinRecord; settings: { readonly core: Cpu } }>;
 
-export function isSpinOver(thread: ThreadRef, { object, until }: Spin, { polls }: Runtime): boolean {
+export function isSpinOver(
+  thread: ThreadRef,
+  { object, until }: Spin,
+  { polls }: Runtime,
+): boolean {
   if (object === undefined) return polls.changesSeenBy(thread) !== until;
   return actorOf(object).definition.spec.isSpinOver!(object, until as never);
 }
@@ -51,7 +55,12 @@ export function holdIfFutile(thread: Spinner & ThreadRef, call: Invocation, run:
 }
 
 /** A call of the model's has returned without changing anything. */
-export function noteAnswer(thread: Spinner, call: Invocation, impact: Impact, value: unknown): void {
+export function noteAnswer(
+  thread: Spinner,
+  call: Invocation,
+  impact: Impact,
+  value: unknown,
+): void {
   const { record } = thread;
   if (impact === 'neutral') return record.watch?.passed(call);
   const isNews = (record.watch ??= new PollWatch()).learn(call, value);

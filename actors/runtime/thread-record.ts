@@ -1,4 +1,4 @@
-import type { Time } from '../../streams/time.js';
+import type { Time } from '../../base/time.js';
 import type { Body, Context, ThreadEvent } from './call.js';
 import type { Handlers } from './definition.js';
 import type { History } from './history.js';

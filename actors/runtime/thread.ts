@@ -1,7 +1,7 @@
 import type { Caller } from '../../machines/caller.js';
-import { ModelError } from '../../streams/errors.js';
-import type { CallFrame, Site } from '../../streams/site.js';
-import type { Time } from '../../streams/time.js';
+import { ModelError } from '../../base/errors.js';
+import type { CallFrame, Site } from '../../base/site.js';
+import type { Time } from '../../base/time.js';
 import { Actor, actorOf, type Origin } from './actor.js';
 import { badYield, GENERATOR, neverYielded, startBody } from './body.js';
 import { ambient, type Context, type Invocation, type Request } from './call.js';
@@ -18,7 +18,10 @@ import type { ThreadTypes } from './thread-record.js';
 import type { Impact } from './waiter.js';
 
 /** An object with a body: a task, or one activation of an interrupt. A driver takes its steps. */
-export class ThreadActor<T extends Omit<ThreadTypes, 'event'> & Types = ThreadTypes> extends Actor<T> implements Thread {
+export class ThreadActor<T extends Omit<ThreadTypes, 'event'> & Types = ThreadTypes>
+  extends Actor<T>
+  implements Thread
+{
   readonly core: T['settings']['core'];
   readonly context: Context;
   readonly owner: Ref;

@@ -1,4 +1,4 @@
-import { Fifo } from '../../streams/fifo.js';
+import { Fifo } from '../../base/fifo.js';
 import type { Waiter } from './waiter.js';
 
 /** The waiters of one primitive. As in TI's kernel, it is never sorted again. */

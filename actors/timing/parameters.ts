@@ -1,5 +1,5 @@
-import { listOf, ModelError, show } from '../../streams/errors.js';
-import { nearest } from '../../streams/nearest.js';
+import { listOf, ModelError, show } from '../../base/errors.js';
+import { nearest } from '../../base/nearest.js';
 import type { ParameterValue, ParameterValues } from '../../streams/result.js';
 import { checkName } from '../runtime/options.js';
 import type { Runtime } from '../runtime/runtime.js';

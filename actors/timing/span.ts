@@ -1,5 +1,5 @@
-import { ModelError, show } from '../../streams/errors.js';
-import { toPeriod, type Duration, type Time } from '../../streams/time.js';
+import { ModelError, show } from '../../base/errors.js';
+import { toPeriod, type Duration, type Time } from '../../base/time.js';
 import type { SpanKey } from '../../streams/timing/events.js';
 import { Spans, type SpanStatistics } from '../../streams/timing/spans.js';
 import type { KernelThread } from '../kernel/core.js';
@@ -102,11 +102,7 @@ export class Span extends Handle<SpanData> {
 
 export function declareSpan(runtime: Runtime, name: string, options: SpanOptions): Span {
   const owner = `span ${show(checkName(name, 'span'))}`;
-  const { from = 'begin' } = checkOptions(
-    options,
-    ['deadline', 'from', 'findings'],
-    owner,
-  );
+  const { from = 'begin' } = checkOptions(options, ['deadline', 'from', 'findings'], owner);
   oneOf(from, ['begin', 'raise'], `the start of ${owner}`);
   const { bus, analyses } = runtime;
   const deadline = deadlineOf(runtime, options, owner);

@@ -1,21 +1,21 @@
 import type { SystemDefinition } from 'procsync';
 import { search } from 'procsync/testing';
 import type * as Choosers from '../../actors/runtime/chooser.js';
-import type * as Coverages from '../../checker/coverage.js';
-import type * as Samplers from '../../checker/sampler.js';
-import type * as Searches from '../../checker/search.js';
-import type { Policy } from '../../checker/step.js';
-import type * as Walks from '../../checker/walk.js';
+import type * as Coverages from '../../checker/search/coverage.js';
+import type * as Samplers from '../../checker/search/sampler.js';
+import type * as Searches from '../../checker/search/search.js';
+import type { Policy } from '../../checker/search/step.js';
+import type * as Walks from '../../checker/search/walk.js';
 import { built } from '../built.js';
 import { cpuSeconds, median, onOneCore, printTable, target, whole } from '../measure.js';
 import { pct, plainRandom } from '../sctbench/baselines.js';
 import { BUGGY, CORRECT } from '../sctbench/suite.js';
 
 const { SeededChooser } = await built<typeof Choosers>('actors/runtime/chooser.js');
-const { Coverage } = await built<typeof Coverages>('checker/coverage.js');
-const { Sampler } = await built<typeof Samplers>('checker/sampler.js');
-const { Search } = await built<typeof Searches>('checker/search.js');
-const { groundOf, Walk } = await built<typeof Walks>('checker/walk.js');
+const { Coverage } = await built<typeof Coverages>('checker/search/coverage.js');
+const { Sampler } = await built<typeof Samplers>('checker/search/sampler.js');
+const { Search } = await built<typeof Searches>('checker/search/search.js');
+const { groundOf, Walk } = await built<typeof Walks>('checker/search/walk.js');
 
 const SEEDS = Array.from({ length: 20 }, (_, i) => i + 1);
 const MOST_SCHEDULES = 10_000;

@@ -1,6 +1,6 @@
 // Two published schedulers, on the same ports and the same scheduling points as our search.
 import type { SeededChooser } from '../../actors/runtime/chooser.js';
-import type { Policy } from '../../checker/step.js';
+import type { Policy } from '../../checker/search/step.js';
 
 /** Any thread that can run, with equal chance, at every step. */
 export function plainRandom(random: SeededChooser): Policy {

@@ -1,7 +1,7 @@
 import type { ConfigKind } from '../../streams/config-kinds.js';
-import { listOf } from '../../streams/errors.js';
+import { listOf } from '../../base/errors.js';
 import type { Finding, FindingSite } from '../../streams/finding.js';
-import type { Site } from '../../streams/site.js';
+import type { Site } from '../../base/site.js';
 import type { Setting } from '../inventory.js';
 import { MODULE } from '../modules.js';
 import type { Core } from '../read-core.js';

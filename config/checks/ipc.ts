@@ -1,4 +1,4 @@
-import { listOf, show } from '../../streams/errors.js';
+import { listOf, show } from '../../base/errors.js';
 import type { Finding } from '../../streams/finding.js';
 import { hex } from '../../streams/report/text.js';
 import { hasProcessor, type Device } from '../devices.js';

@@ -1,5 +1,5 @@
 import type { Finding } from '../../streams/finding.js';
-import type { Site } from '../../streams/site.js';
+import type { Site } from '../../base/site.js';
 import { drivesTick, objectsOf, type Inventory, type Setting } from '../inventory.js';
 import { MODULE } from '../modules.js';
 import { BUILD_FAILS, finding } from './finding.js';

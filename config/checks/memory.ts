@@ -1,4 +1,4 @@
-import { listOf } from '../../streams/errors.js';
+import { listOf } from '../../base/errors.js';
 import type { Finding } from '../../streams/finding.js';
 import { hex } from '../../streams/report/text.js';
 import { isHost, type Cluster } from '../cluster.js';

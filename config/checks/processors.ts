@@ -1,4 +1,4 @@
-import { listOf } from '../../streams/errors.js';
+import { listOf } from '../../base/errors.js';
 import type { Finding } from '../../streams/finding.js';
 import { areWired, isHost, setupFor, type Cluster } from '../cluster.js';
 import { idOf, regionOf } from '../inventory.js';

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as pause } from 'node:timers/promises';
 import { DelegateError, removed } from '../../actors/process/delegate-error.js';
-import type { Keyed } from '../../actors/process/link.js';
+import type { Keyed } from '../../platforms/process/link.js';
 import { checkCommand, readCheck } from './redis-check.js';
 import { RedisConnection, type Listener } from './redis-connection.js';
 import { SCRIPT, type ScriptCall } from './redis-script.js';

@@ -1,7 +1,7 @@
-import type { ProcessDelegate } from '../../actors/process/link.js';
+import type { ProcessDelegate } from '../../platforms/process/link.js';
 import { checkName, checkOptions, flag } from '../../actors/runtime/options.js';
-import { ModelError, show } from '../../streams/errors.js';
-import { MILLISECOND, toTicks, type Duration } from '../../streams/time.js';
+import { ModelError, show } from '../../base/errors.js';
+import { MILLISECOND, toTicks, type Duration } from '../../base/time.js';
 import { RedisLink } from './redis-link.js';
 
 export interface RedisOptions {

@@ -9,9 +9,9 @@ import {
   type Link,
   type ProcessDelegate,
   type Request,
-} from '../../actors/process/link.js';
+} from '../../platforms/process/link.js';
 import { checkOptions, wholeNumber } from '../../actors/runtime/options.js';
-import { MisuseError, show } from '../../streams/errors.js';
+import { MisuseError, show } from '../../base/errors.js';
 import { hex } from '../../streams/report/text.js';
 import {
   BlockingThread,

@@ -1,14 +1,14 @@
 import { fileURLToPath } from 'node:url';
 import { parentPort, Worker } from 'node:worker_threads';
 import type { SystemDefinition } from '../../actors/system.js';
-import { serve } from '../../actors/workers/member.js';
+import { serve } from '../../platforms/workers/member.js';
 import {
   startWorkers,
   type WorkerFactory,
   type WorkersOptions,
   type WorkersRun,
-} from '../../actors/workers/run-workers.js';
-import { portTo } from '../../actors/workers/serve-system.js';
+} from '../../platforms/workers/run-workers.js';
+import { portTo } from '../../platforms/workers/serve-system.js';
 
 export function runWorkers(system: SystemDefinition, options: WorkersOptions): WorkersRun {
   return startWorkers(system, options, workersFor);

@@ -1,5 +1,5 @@
 import type { MachineDefinition } from '../../machines/definition.js';
-import { fnv1a } from '../../streams/fnv.js';
+import { fnv1a } from '../../base/fnv.js';
 import type { ChartState } from './chart.js';
 import type { Figure, Style } from './figure.js';
 

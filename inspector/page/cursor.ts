@@ -1,5 +1,5 @@
 import type { Finding } from '../../streams/finding.js';
-import type { Time } from '../../streams/time.js';
+import type { Time } from '../../base/time.js';
 import { isNotable } from '../recording/describe.js';
 import type { Recording } from '../recording/recording.js';
 import { lastAtMost } from '../recording/track.js';

@@ -1,6 +1,6 @@
 import { fileName, printable } from '../../streams/report/text.js';
-import type { Site } from '../../streams/site.js';
-import type { Time } from '../../streams/time.js';
+import type { Site } from '../../base/site.js';
+import type { Time } from '../../base/time.js';
 
 /** A time to the nanosecond: `376ms`, `1.250003s`. */
 export function formatExactTime(time: Time): string {

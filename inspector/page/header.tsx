@@ -2,7 +2,7 @@
 import type { JSX } from 'preact';
 import { useRef, useState } from 'preact/hooks';
 import { plural, printable } from '../../streams/report/text.js';
-import { formatTime } from '../../streams/time.js';
+import { formatTime } from '../../base/time.js';
 import { perfettoLines } from '../viewers/perfetto.js';
 import { IconButton } from './controls.js';
 import { download, pickFile } from './files.js';

@@ -1,7 +1,7 @@
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
 import { grouped } from '../../streams/report/text.js';
-import { formatTime, type Time } from '../../streams/time.js';
+import { formatTime, type Time } from '../../base/time.js';
 import type { Bin } from '../../streams/timing/distribution.js';
 import { clamp } from './geometry.js';
 

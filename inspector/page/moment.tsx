@@ -1,7 +1,7 @@
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
 import { printable } from '../../streams/report/text.js';
-import { formatTime } from '../../streams/time.js';
+import { formatTime } from '../../base/time.js';
 import { describe, explainSwitch, siteOfEvent } from '../recording/describe.js';
 import { stepFrom } from './cursor.js';
 import { asOneLine, formatExactTime, formatPlaceInSource } from './format.js';

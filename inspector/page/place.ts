@@ -1,4 +1,4 @@
-import type { Time } from '../../streams/time.js';
+import type { Time } from '../../base/time.js';
 
 /** Everything that a URL shares: the cursor, the view, and what is selected in it. */
 export interface Place {

@@ -1,7 +1,7 @@
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
 import { printable } from '../../streams/report/text.js';
-import type { Site } from '../../streams/site.js';
+import type { Site } from '../../base/site.js';
 import type { Sources } from '../feed.js';
 
 const LONGEST_LINE = 240;

@@ -4,7 +4,7 @@ import { useMemo } from 'preact/hooks';
 import { percent } from '../../streams/report/figures.js';
 import { grouped, printable } from '../../streams/report/text.js';
 import { describeShare, describeSpan } from '../../streams/report/timing.js';
-import { formatTime } from '../../streams/time.js';
+import { formatTime } from '../../base/time.js';
 import type { Share } from '../../streams/timing/breakdown.js';
 import type { Lengths } from '../../streams/timing/distribution.js';
 import type { SpanStatistics } from '../../streams/timing/spans.js';

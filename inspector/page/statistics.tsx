@@ -3,7 +3,7 @@ import type { JSX } from 'preact';
 import type { ThreadStatistics } from '../../streams/analyses/statistics.js';
 import { percent } from '../../streams/report/figures.js';
 import { grouped } from '../../streams/report/text.js';
-import { formatTime } from '../../streams/time.js';
+import { formatTime } from '../../base/time.js';
 import { byUrgency } from '../recording/threads.js';
 import { Named } from './controls.js';
 import { placeOfStretch } from './cursor.js';

@@ -1,5 +1,5 @@
 import type { FunctionComponent } from 'preact';
-import type { Time } from '../../streams/time.js';
+import type { Time } from '../../base/time.js';
 import type { Sources } from '../feed.js';
 import type { Recording } from '../recording/recording.js';
 import type { Namer } from '../recording/words.js';

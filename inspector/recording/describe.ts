@@ -1,8 +1,8 @@
 import type { EventOf, EventType, SystemEvent } from '../../streams/events.js';
 import { formatCall } from '../../streams/report/call.js';
 import { plural, printable } from '../../streams/report/text.js';
-import type { Site } from '../../streams/site.js';
-import { formatTime } from '../../streams/time.js';
+import type { Site } from '../../base/site.js';
+import { formatTime } from '../../base/time.js';
 import { IPC_SENTENCES } from './ipc.js';
 import { NET_SENTENCES } from './net.js';
 import type { Recording } from './recording.js';

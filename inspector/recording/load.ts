@@ -1,4 +1,4 @@
-import type { Time } from '../../streams/time.js';
+import type { Time } from '../../base/time.js';
 import type { Recording } from './recording.js';
 import { lastAtMost } from './track.js';
 

@@ -5,7 +5,7 @@ import { ThreadTable } from '../../streams/analyses/threads.js';
 import { Bus } from '../../streams/bus.js';
 import type { EventOf } from '../../streams/events.js';
 import type { Finding } from '../../streams/finding.js';
-import type { Time } from '../../streams/time.js';
+import type { Time } from '../../base/time.js';
 import { Spans } from '../../streams/timing/spans.js';
 import type { TraceHeader } from '../../streams/trace/format.js';
 import type { TraceEvent } from '../../streams/trace/reader.js';

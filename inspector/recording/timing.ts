@@ -1,5 +1,5 @@
 import { OVERHEAD_NAMES } from '../../streams/report/timing.js';
-import { formatTime } from '../../streams/time.js';
+import { formatTime } from '../../base/time.js';
 import type { SpanKey } from '../../streams/timing/events.js';
 import type { Sentences } from './describe.js';
 

@@ -1,4 +1,4 @@
-import type { Time } from '../../streams/time.js';
+import type { Time } from '../../base/time.js';
 import type { Trace } from '../../streams/trace/reader.js';
 import { explainSwitch } from '../recording/describe.js';
 import { gaugesOf } from '../recording/gauges.js';

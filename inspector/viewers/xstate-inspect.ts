@@ -1,5 +1,5 @@
 import type { Observable } from 'rxjs';
-import { ModelError } from '../../streams/errors.js';
+import { ModelError } from '../../base/errors.js';
 import type { SystemEvent } from '../../streams/events.js';
 import { followActors, type ActorSnapshot } from '../../streams/xstate-inspection.js';
 import { chartOf, type ChartState } from '../charts/chart.js';

@@ -1,7 +1,7 @@
 import type { Bus } from '../bus.js';
-import { formatTime, type Time } from '../time.js';
-import { Fifo } from '../fifo.js';
-import { Tally } from '../tally.js';
+import { formatTime, type Time } from '../../base/time.js';
+import { Fifo } from '../../base/fifo.js';
+import { Tally } from '../../base/tally.js';
 import type { ThreadRecord, ThreadTable } from './threads.js';
 
 interface Track {

@@ -2,7 +2,7 @@ import type { Bus } from '../bus.js';
 import type { EventOf } from '../events.js';
 import type { FindingRules } from '../finding.js';
 import type { EndReason } from '../kernel-events.js';
-import type { Time } from '../time.js';
+import type { Time } from '../../base/time.js';
 import { Absences } from './absences.js';
 import { Activations } from './activations.js';
 import { Boosts } from './boosts.js';

@@ -1,7 +1,7 @@
 import type { Bus } from '../bus.js';
 import type { EventOf } from '../events.js';
-import type { Site } from '../site.js';
-import { formatTime, type Time } from '../time.js';
+import type { Site } from '../../base/site.js';
+import { formatTime, type Time } from '../../base/time.js';
 import { sitesAt, type Cause } from './causes.js';
 import type { Locate } from './findings.js';
 import type { Holdings } from './holdings.js';

@@ -1,6 +1,6 @@
 import type { FindingKind } from '../finding-kinds.js';
 import { isSameLine, type Finding, type FindingSite, type Problem } from '../finding.js';
-import type { Site } from '../site.js';
+import type { Site } from '../../base/site.js';
 
 /** Something that happened earlier, or elsewhere, and explains a problem. */
 export interface Cause {

@@ -10,7 +10,7 @@ import {
   type Problem,
   type Severity,
 } from '../finding.js';
-import type { CallFrame, Site } from '../site.js';
+import type { CallFrame, Site } from '../../base/site.js';
 import { withCauses, type Account, type Explainer } from './causes.js';
 
 /** Gives the line at which a thread stands now. */

@@ -1,8 +1,8 @@
 import type { Bus } from '../bus.js';
-import { briefly, listOf } from '../errors.js';
+import { briefly, listOf } from '../../base/errors.js';
 import type { Problem } from '../finding.js';
 import type { EndReason } from '../kernel-events.js';
-import { formatTime } from '../time.js';
+import { formatTime } from '../../base/time.js';
 import type { Findings } from './findings.js';
 import type { Holdings } from './holdings.js';
 import type { ThreadRecord, ThreadTable } from './threads.js';

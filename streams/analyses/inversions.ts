@@ -1,7 +1,7 @@
 import type { Bus } from '../bus.js';
-import { listOf } from '../errors.js';
+import { listOf } from '../../base/errors.js';
 import type { FindingSite } from '../finding.js';
-import { formatTime, type Time } from '../time.js';
+import { formatTime, type Time } from '../../base/time.js';
 import type { Boosts } from './boosts.js';
 import { withCauses, type Cause } from './causes.js';
 import type { Findings } from './findings.js';

@@ -1,6 +1,6 @@
 import type { Bus } from '../bus.js';
 import type { EventOf } from '../events.js';
-import { formatTime } from '../time.js';
+import { formatTime } from '../../base/time.js';
 import type { Absences } from './absences.js';
 import type { ThreadRecord, ThreadTable } from './threads.js';
 

@@ -1,5 +1,5 @@
 import type { Bus } from '../bus.js';
-import { formatTime, type Time } from '../time.js';
+import { formatTime, type Time } from '../../base/time.js';
 import type { ThreadRecord, ThreadTable } from './threads.js';
 
 /**

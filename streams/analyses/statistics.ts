@@ -1,8 +1,8 @@
 import type { Bus } from '../bus.js';
 import type { EventOf } from '../events.js';
 import type { Overhead, ThreadKind } from '../kernel-events.js';
-import type { Spread } from '../tally.js';
-import type { Time } from '../time.js';
+import type { Spread } from '../../base/tally.js';
+import type { Time } from '../../base/time.js';
 import type { Activations } from './activations.js';
 import type { Holdings } from './holdings.js';
 import type { ProcessorRecord, ThreadRecord, ThreadTable } from './threads.js';

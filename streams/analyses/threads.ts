@@ -1,7 +1,7 @@
 import type { Bus } from '../bus.js';
 import type { EventOf } from '../events.js';
 import type { Overhead, ThreadInfo } from '../kernel-events.js';
-import type { Time } from '../time.js';
+import type { Time } from '../../base/time.js';
 
 export interface ProcessorRecord {
   readonly id: string;

@@ -1,4 +1,4 @@
-import { MisuseError, ModelError, show, StatusError } from '../errors.js';
+import { MisuseError, ModelError, show, StatusError } from '../../base/errors.js';
 import type { Problem } from '../finding.js';
 
 /** What it means that `error` escaped a thread. A check of the model's own is no flaw in its form. */

@@ -1,7 +1,7 @@
 import type { Bus } from '../bus.js';
 import type { EventOf } from '../events.js';
 import { grouped } from '../report/text.js';
-import { isWrapped, WRAP_CURE, WORD_RANGE } from '../wrap.js';
+import { isWrapped, WRAP_CURE, WORD_RANGE } from '../../base/wrap.js';
 import type { ThreadRecord, ThreadTable } from './threads.js';
 
 /**

@@ -1,5 +1,5 @@
 import type { ThreadRecord } from '../analyses/threads.js';
-import { briefly } from '../errors.js';
+import { briefly } from '../../base/errors.js';
 import type { IpcAnalyses } from './analyses.js';
 import { hogOver } from './liveness.js';
 import type { Need } from './needs.js';

@@ -1,9 +1,9 @@
 import type { Mark } from '../../machines/ipc/handshake.js';
 import type { ProcSync } from '../../machines/ipc/proc-sync.js';
 import type { Bus } from '../bus.js';
-import { listOf } from '../errors.js';
+import { listOf } from '../../base/errors.js';
 import type { EventOf } from '../events.js';
-import type { Time } from '../time.js';
+import type { Time } from '../../base/time.js';
 
 /** What the events so far say of one processor's Ipc, since it last booted. */
 export interface Standing {

@@ -1,6 +1,6 @@
 import type { ThreadTable } from '../analyses/threads.js';
 import type { Bus } from '../bus.js';
-import { briefly, listOf, MOST_LISTED } from '../errors.js';
+import { briefly, listOf, MOST_LISTED } from '../../base/errors.js';
 import type { EventOf } from '../events.js';
 import type { FindingSite, Problem } from '../finding.js';
 import { plural } from '../report/text.js';

@@ -1,10 +1,10 @@
 import { isStuck, sitesAt, type Cause } from '../analyses/causes.js';
 import type { ThreadRecord } from '../analyses/threads.js';
-import { listOf } from '../errors.js';
+import { listOf } from '../../base/errors.js';
 import type { Problem } from '../finding.js';
 import { formatCall } from '../report/call.js';
 import { literal } from '../report/text.js';
-import { formatTime } from '../time.js';
+import { formatTime } from '../../base/time.js';
 import { toPlain } from '../trace/plain.js';
 import type { IpcAnalyses } from './analyses.js';
 import type { Failure } from './failures.js';

@@ -1,7 +1,7 @@
 import type { Mark } from '../../machines/ipc/handshake.js';
 import type { MessagePriority } from '../../machines/ipc/message-q.js';
 import type { ProcSync } from '../../machines/ipc/proc-sync.js';
-import type { Site } from '../site.js';
+import type { Site } from '../../base/site.js';
 
 /** What a thread needs before an IPC call can get further. */
 export type IpcWait =

@@ -2,8 +2,8 @@ import type { ThreadRecord, ThreadTable } from '../analyses/threads.js';
 import type { Locate } from '../analyses/findings.js';
 import type { Bus } from '../bus.js';
 import type { EventOf } from '../events.js';
-import type { Site } from '../site.js';
-import type { Time } from '../time.js';
+import type { Site } from '../../base/site.js';
+import type { Time } from '../../base/time.js';
 
 /** A call that gave an `E_` status, and that its processor has not since repeated with success. */
 export interface Failure {

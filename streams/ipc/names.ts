@@ -1,9 +1,9 @@
 import type { ThreadTable } from '../analyses/threads.js';
 import type { Bus } from '../bus.js';
-import { listOf, show } from '../errors.js';
+import { listOf, show } from '../../base/errors.js';
 import type { EventOf } from '../events.js';
-import { nearest } from '../nearest.js';
-import { formatTime } from '../time.js';
+import { nearest } from '../../base/nearest.js';
+import { formatTime } from '../../base/time.js';
 import type { Attachments } from './attachments.js';
 
 /** Why a lookup failed, and what to do about it. */

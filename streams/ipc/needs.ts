@@ -1,7 +1,7 @@
 import type { ThreadRecord } from '../analyses/threads.js';
-import { listOf, show } from '../errors.js';
+import { listOf, show } from '../../base/errors.js';
 import type { EventOf } from '../events.js';
-import type { Time } from '../time.js';
+import type { Time } from '../../base/time.js';
 import type { IpcAnalyses } from './analyses.js';
 import type { Wait } from './waits.js';
 

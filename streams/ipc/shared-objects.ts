@@ -1,6 +1,6 @@
 import type { ThreadTable } from '../analyses/threads.js';
 import type { Bus } from '../bus.js';
-import { listOf } from '../errors.js';
+import { listOf } from '../../base/errors.js';
 import type { EventOf } from '../events.js';
 
 /** A gate or heap, whichever processor's object names it. */

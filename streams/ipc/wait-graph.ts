@@ -1,7 +1,7 @@
 import type { ThreadRecord } from '../analyses/threads.js';
 import type { EventOf } from '../events.js';
 import type { FindingKind } from '../finding-kinds.js';
-import { SECOND } from '../time.js';
+import { SECOND } from '../../base/time.js';
 import { accountOfProcessor, accountOfThread } from './accounts.js';
 import type { IpcAnalyses } from './analyses.js';
 import { hogOver, liveThreads } from './liveness.js';

@@ -1,7 +1,7 @@
 import type { ThreadRecord, ThreadTable } from '../analyses/threads.js';
 import type { Bus } from '../bus.js';
 import type { EventOf } from '../events.js';
-import type { Time } from '../time.js';
+import type { Time } from '../../base/time.js';
 import type { SharedObjects } from './shared-objects.js';
 
 /** What a thread was refused, or spins or blocks for. */

@@ -1,4 +1,4 @@
-import { ModelError, show } from '../errors.js';
+import { ModelError, show } from '../../base/errors.js';
 import { plural } from '../report/text.js';
 
 /** An IPv4 address or mask as an unsigned number, with the first byte highest. */

@@ -1,4 +1,4 @@
-import { SECOND, type Time } from '../time.js';
+import { SECOND, type Time } from '../../base/time.js';
 import { parseIp } from './address.js';
 import { bytesOf, type ArpPacket, type Datagram, type Frame, type Redirect } from './frame.js';
 

@@ -1,5 +1,5 @@
-import type { Spread } from '../tally.js';
-import { formatTime } from '../time.js';
+import type { Spread } from '../../base/tally.js';
+import { formatTime } from '../../base/time.js';
 import { table, type Medium } from './text.js';
 
 /** An indented table under a dim heading. With no rows there is no heading either. */

@@ -1,7 +1,7 @@
 import { CONFIG_KINDS } from '../config-kinds.js';
 import { SEVERITIES, type Finding, type FindingSite } from '../finding.js';
-import type { CallFrame } from '../site.js';
-import { formatTime } from '../time.js';
+import type { CallFrame } from '../../base/site.js';
+import { formatTime } from '../../base/time.js';
 import { excerpt, formatSite, paragraph, plural, table, type Medium } from './text.js';
 
 const COLOURS = { error: 'red', warning: 'yellow', note: 'cyan' } as const;

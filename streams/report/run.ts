@@ -1,6 +1,6 @@
 import type { BlockedTime, ThreadStatistics } from '../analyses/statistics.js';
 import type { RunResult } from '../result.js';
-import { formatTime } from '../time.js';
+import { formatTime } from '../../base/time.js';
 import { headedTable, localName, percent, spreadCells } from './figures.js';
 import { reportFindings } from './findings.js';
 import { grouped, printable, type Medium } from './text.js';

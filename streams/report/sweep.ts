@@ -1,5 +1,5 @@
-import { listOf } from '../errors.js';
-import { formatTime } from '../time.js';
+import { listOf } from '../../base/errors.js';
+import { formatTime } from '../../base/time.js';
 import { figureOf, idsOf, type Figure, type SweepResult, type SweepRow } from '../timing/sweep.js';
 import { headedTable, percent } from './figures.js';
 import { reportFinding } from './findings.js';

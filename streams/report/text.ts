@@ -1,4 +1,4 @@
-import type { Site } from '../site.js';
+import type { Site } from '../../base/site.js';
 
 type Style = (text: string) => string;
 

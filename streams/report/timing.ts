@@ -1,7 +1,7 @@
 import type { ProcessorStatistics } from '../analyses/statistics.js';
 import type { Overhead } from '../kernel-events.js';
 import type { ParameterValues, RunResult } from '../result.js';
-import { formatTime } from '../time.js';
+import { formatTime } from '../../base/time.js';
 import type { Share } from '../timing/breakdown.js';
 import type { Fragmentation, Usage } from '../timing/gauge.js';
 import type { SpanStatistics } from '../timing/spans.js';

@@ -1,4 +1,4 @@
-import type { Time } from '../time.js';
+import type { Time } from '../../base/time.js';
 import type { History, Phase } from './history.js';
 
 /** One part of an interval. The parts add up to its length. */

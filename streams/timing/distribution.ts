@@ -1,5 +1,5 @@
-import { Tally, type Spread } from '../tally.js';
-import type { Time } from '../time.js';
+import { Tally, type Spread } from '../../base/tally.js';
+import type { Time } from '../../base/time.js';
 
 /** A percentile is the least length that so many in a hundred do not exceed. */
 export interface Lengths extends Spread {

@@ -1,5 +1,5 @@
-import type { Site } from '../site.js';
-import type { Time } from '../time.js';
+import type { Site } from '../../base/site.js';
+import type { Time } from '../../base/time.js';
 
 /** Tells apart the intervals of one span that are open at once. */
 export type SpanKey = number | string;

@@ -1,4 +1,4 @@
-import type { Time } from '../time.js';
+import type { Time } from '../../base/time.js';
 
 /** How full one semaphore, mailbox, queue or heap has been. */
 export interface Usage {

@@ -1,5 +1,5 @@
 import type { EventOf } from '../events.js';
-import type { Time } from '../time.js';
+import type { Time } from '../../base/time.js';
 import { Gauge, type Usage } from './gauge.js';
 
 interface FreeRange {

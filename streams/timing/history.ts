@@ -1,7 +1,7 @@
 import type { ProcessorRecord, ThreadRecord, ThreadTable } from '../analyses/threads.js';
 import type { Bus } from '../bus.js';
 import type { WaitPurpose } from '../kernel-events.js';
-import type { Time } from '../time.js';
+import type { Time } from '../../base/time.js';
 
 /** A stretch of one thread's life, which lasts until the next that points back at it. */
 export interface Phase {

@@ -1,8 +1,8 @@
 import type { Locate } from '../analyses/findings.js';
 import type { ThreadTable } from '../analyses/threads.js';
 import type { Bus } from '../bus.js';
-import type { Site } from '../site.js';
-import type { Time } from '../time.js';
+import type { Site } from '../../base/site.js';
+import type { Time } from '../../base/time.js';
 
 /** A stretch for which a processor had interrupts disabled. */
 export interface InterruptsOff {

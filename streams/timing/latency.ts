@@ -1,5 +1,5 @@
-import { Tally, type Spread } from '../tally.js';
-import type { Time } from '../time.js';
+import { Tally, type Spread } from '../../base/tally.js';
+import type { Time } from '../../base/time.js';
 
 export interface InterruptStatistics {
   readonly thread: string;

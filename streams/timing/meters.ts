@@ -1,4 +1,4 @@
-import type { Time } from '../time.js';
+import type { Time } from '../../base/time.js';
 import { Gauge, type GaugeShape, type Usage } from './gauge.js';
 import { LatencyMeter, type InterruptStatistics } from './latency.js';
 

@@ -1,12 +1,12 @@
 import type { ThreadTable } from '../analyses/threads.js';
 import type { Bus } from '../bus.js';
-import { show } from '../errors.js';
+import { show } from '../../base/errors.js';
 import type { EventOf } from '../events.js';
-import { Fifo } from '../fifo.js';
+import { Fifo } from '../../base/fifo.js';
 import type { Problem } from '../finding.js';
 import type { EndReason } from '../kernel-events.js';
 import { plural } from '../report/text.js';
-import { formatTime, type Time } from '../time.js';
+import { formatTime, type Time } from '../../base/time.js';
 import { breakDown, type Interval, type Share } from './breakdown.js';
 import { Distribution, type Bin, type Lengths } from './distribution.js';
 import type { SpanKey } from './events.js';

@@ -1,7 +1,7 @@
 import type { FindingKind } from '../finding-kinds.js';
 import type { Finding } from '../finding.js';
 import type { ParameterValue, RunResult } from '../result.js';
-import type { Time } from '../time.js';
+import type { Time } from '../../base/time.js';
 
 /** What a sweep keeps of one run. A value that the builder refuses has a finding and no figures. */
 export interface Trial extends Pick<RunResult, 'seed' | 'findings' | 'processors' | 'usage'> {

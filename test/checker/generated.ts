@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { choose, defineSystem, simulate, sleep, work } from 'procsync';
 import { SeededChooser } from '../../actors/runtime/chooser.js';
-import { DelayBounded } from '../../checker/delay-bounded.js';
-import { ReducedSearch } from '../../checker/reduced-search.js';
-import { Search } from '../../checker/search.js';
-import { explore } from '../../checker/shares.js';
-import { groundOf, Walk } from '../../checker/walk.js';
+import { DelayBounded } from '../../checker/search/delay-bounded.js';
+import { ReducedSearch } from '../../checker/search/reduced-search.js';
+import { Search } from '../../checker/search/search.js';
+import { explore } from '../../checker/search/shares.js';
+import { groundOf, Walk } from '../../checker/search/walk.js';
 
 const small = (most) => fc.integer({ min: 0, max: most });
 const op = (name, ...args) => fc.tuple(fc.constant(name), ...args);

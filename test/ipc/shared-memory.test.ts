@@ -2,7 +2,7 @@ import { defineSystem, work } from 'procsync';
 import { check } from 'procsync/testing';
 import { expect, test } from 'vitest';
 import { SeededChooser } from '../../actors/runtime/chooser.js';
-import { SimulatedMemory } from '../../actors/simulation/shared-memory.js';
+import { SimulatedMemory } from '../../platforms/simulation/shared-memory.js';
 import { runCpu } from '../support/model.js';
 import { opened, pool, runCores, send } from './cores.js';
 

@@ -3,7 +3,7 @@ import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { MachineDefinition } from '../../../machines/definition.js';
 import { grouped, printable } from '../../../streams/report/text.js';
-import { formatTime } from '../../../streams/time.js';
+import { formatTime } from '../../../base/time.js';
 import { activeIn, chartOf, type ChartState } from '../../charts/chart.js';
 import { figureOf, type Figure } from '../../charts/figure.js';
 import { keyOf, layOutInRows, type Layout } from '../../charts/layout.js';

@@ -1,7 +1,7 @@
 /** @jsxImportSource preact */
 import type { ComponentChildren, FunctionComponent } from 'preact';
 import type { StateValue } from 'xstate';
-import { formatTime } from '../../../streams/time.js';
+import { formatTime } from '../../../base/time.js';
 import type { ObjectHistory } from '../../recording/objects.js';
 import { formatActivity, formatState } from '../../recording/words.js';
 import { formatPlaceInSource } from '../format.js';

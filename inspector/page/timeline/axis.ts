@@ -1,4 +1,4 @@
-import type { Time } from '../../../streams/time.js';
+import type { Time } from '../../../base/time.js';
 import { loadMeter } from '../../recording/load.js';
 import type { Recording } from '../../recording/recording.js';
 import { clamp } from '../geometry.js';

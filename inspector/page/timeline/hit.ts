@@ -1,4 +1,4 @@
-import { formatTime } from '../../../streams/time.js';
+import { formatTime } from '../../../base/time.js';
 import { loadMeter } from '../../recording/load.js';
 import type { Recording } from '../../recording/recording.js';
 import { lastAtMost, type Track } from '../../recording/track.js';

@@ -1,5 +1,5 @@
 import { printable } from '../../../streams/report/text.js';
-import { formatTime } from '../../../streams/time.js';
+import { formatTime } from '../../../base/time.js';
 import type { Activity, ThreadHistory } from '../../recording/threads.js';
 import { shortActivity } from '../../recording/words.js';
 import { hueOf } from '../theme.js';

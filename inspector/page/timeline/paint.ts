@@ -1,6 +1,6 @@
 import type { Finding } from '../../../streams/finding.js';
 import { grouped, printable } from '../../../streams/report/text.js';
-import type { Time } from '../../../streams/time.js';
+import type { Time } from '../../../base/time.js';
 import { lastAtMost } from '../../recording/track.js';
 import { stretchOf } from '../cursor.js';
 import { formatExactTime } from '../format.js';

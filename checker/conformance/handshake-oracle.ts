@@ -1,0 +1,100 @@
+import type { Status } from '../../actors/ipc/status.js';
+import type { Processor } from '../../actors/processor.js';
+import type { Mark } from '../../machines/ipc/handshake.js';
+import type { Bus } from '../../streams/bus.js';
+import { show } from '../../base/errors.js';
+import type { Action, Oracle, Outcome, Step } from './model.js';
+import { Rig } from './rig.js';
+
+export interface Errand extends Action {
+  readonly call: 'attach' | 'detach';
+  readonly self: number;
+  readonly remote: number;
+}
+
+/** What one processor has published of its handshake with another. */
+interface Side {
+  count: number;
+  mark: Mark;
+}
+
+/** Two attaches tell a count of them from a flag. */
+const MOST_ATTACHES = 2;
+
+export function errandsAmong(count: number): Errand[] {
+  const ids = [...Array(count).keys()];
+  const pairs = ids.flatMap((self) =>
+    ids.filter((id) => id !== self).map((remote) => ({ self, remote })),
+  );
+  return pairs.flatMap((pair): Errand[] => [
+    { ...pair, call: 'attach', label: `core${pair.self} attaches to core${pair.remote}` },
+    { ...pair, call: 'detach', label: `core${pair.self} detaches from core${pair.remote}` },
+  ]);
+}
+
+export function returned(self: number, status: unknown): string {
+  return `core${self} gets ${typeof status === 'string' ? status : show(status)}`;
+}
+
+/** Our processors, each started and attached to nobody. */
+export class HandshakeOracle implements Oracle<Errand> {
+  readonly bus: Bus;
+  private readonly rig: Rig<Processor[]>;
+  private readonly sides: Record<string, Side> = {};
+  private outcome: string[] = [];
+
+  constructor(
+    count: number,
+    private readonly errands: readonly Errand[],
+  ) {
+    this.rig = new Rig({ name: 'handshake', procSync: 'PAIR' }, (system, served) =>
+      Array.from({ length: count }, (_, id) => served(system.processor(`core${id}`))),
+    );
+    this.bus = this.rig.bus;
+    this.bus.on('ipcMark', ({ processor, remote, mark }) => {
+      this.sideOf(processor, remote).mark = mark;
+    });
+    for (const type of ['ipcAttach', 'ipcDetach'] as const) {
+      this.bus.on(type, ({ processor, remote, count }) => {
+        this.sideOf(processor, remote).count = count;
+      });
+    }
+    for (const core of this.rig.parts) this.rig.run(core, () => core.ipc.start());
+  }
+
+  /** Two processors show what counts and old marks do, so the key of three leaves those out. */
+  get key(): string {
+    const isPair = this.rig.parts.length === 2;
+    return this.errands
+      .map(({ self, remote }) => this.sideOf(`core${self}`, `core${remote}`))
+      .map(({ count, mark }) =>
+        isPair ? `${count} ${mark}` : `${count > 0} ${mark === 'detach' ? 'clear' : mark}`,
+      )
+      .join();
+  }
+
+  allows([errand, ...others]: Step<Errand>): boolean {
+    const { call, self, remote } = errand!;
+    if (others.length > 0 || this.rig.isBusy(this.rig.parts[self]!)) return false;
+    return call === 'detach' || this.sideOf(`core${self}`, `core${remote}`).count < MOST_ATTACHES;
+  }
+
+  next(): Step<Errand>[] {
+    return this.errands.map((errand) => [errand]).filter((step) => this.allows(step));
+  }
+
+  play([errand]: Step<Errand>): Outcome {
+    const { call, self, remote } = errand!;
+    const core = this.rig.parts[self]!;
+    const note = (status: Status): void => void this.outcome.push(returned(self, status));
+    this.outcome = [];
+    this.rig.run(core, function* () {
+      note(yield* core.ipc[call](remote));
+    });
+    return this.outcome;
+  }
+
+  private sideOf(processor: string, remote: string): Side {
+    return (this.sides[`${processor} ${remote}`] ??= { count: 0, mark: 'clear' });
+  }
+}

@@ -1,0 +1,94 @@
+import { ModelError, show } from '../../base/errors.js';
+import type { Adapter } from './adapter.js';
+import { GETS, GIVES_UP, IS_REFUSED, priorityOf, type LockAction } from './lock-actions.js';
+import type { Driver, Witness } from './model.js';
+import { attempt } from './observer.js';
+
+/** Gives back what one call has acquired. */
+type Release = () => unknown;
+
+export interface LockRequest {
+  /** Who asks, such as `'ann'`. A re-entrant gate knows its owner by this. */
+  readonly client: string;
+  /** 0, or where the check has priorities, 0 or 1. Bigger goes first. */
+  readonly priority: number;
+  /** With the option `abortable`, it may abort while the call waits. The call must then reject. */
+  readonly signal: AbortSignal;
+}
+
+export interface GateAdapter extends Adapter {
+  acquire(request: LockRequest): PromiseLike<Release>;
+  /** Gives `undefined` where `acquire` would wait. */
+  tryAcquire?(request: LockRequest): Release | undefined | PromiseLike<Release | undefined>;
+}
+
+export interface SemaphoreAdapter extends GateAdapter {
+  /** Adds a permit that nobody had taken, as a signal does. */
+  post?(): unknown;
+}
+
+export class LockDriver implements Driver<LockAction> {
+  private readonly releases = new Map<string, Release[]>();
+  private readonly controllers = new Map<string, AbortController>();
+
+  constructor(
+    private readonly adapter: SemaphoreAdapter,
+    private readonly witness: Witness,
+  ) {}
+
+  perform(action: LockAction): void {
+    const { adapter, witness } = this;
+    const { client, verb } = action;
+    switch (verb) {
+      case 'releases':
+        return witness.call(`${client}'s release`, this.releases.get(client)!.pop()!);
+      case 'posts':
+        return witness.call(`${client}'s post`, () => adapter.post!());
+      case 'aborts':
+        return this.controllers.get(client)!.abort();
+      case 'tries':
+        return witness.call(`${client}'s tryAcquire`, async () => {
+          const release = await adapter.tryAcquire!(this.requestOf(action));
+          if (release) this.granted(client, release);
+          else witness.note(client + IS_REFUSED);
+        });
+      default:
+        return this.acquire(this.requestOf(action));
+    }
+  }
+
+  close(): unknown {
+    return this.adapter.dispose?.();
+  }
+
+  private acquire(request: LockRequest): void {
+    const { witness } = this;
+    const { client } = request;
+    attempt(() => this.adapter.acquire(request))
+      .then(
+        (release) => this.granted(client, release),
+        (error: unknown) => {
+          if (!request.signal.aborted) throw error;
+          witness.note(client + GIVES_UP);
+        },
+      )
+      .catch((error: unknown) => witness.threw(`${client}'s acquire`, error));
+  }
+
+  private requestOf(action: LockAction): LockRequest {
+    const controller = new AbortController();
+    this.controllers.set(action.client, controller);
+    return { client: action.client, priority: priorityOf(action), signal: controller.signal };
+  }
+
+  private granted(client: string, release: unknown): void {
+    if (typeof release !== 'function') {
+      throw new ModelError(
+        `The adapter gave ${show(release)}.`,
+        'Give the function that releases: return () => lock.release().',
+      );
+    }
+    this.releases.set(client, [...(this.releases.get(client) ?? []), release as Release]);
+    this.witness.note(client + GETS);
+  }
+}

@@ -1,0 +1,206 @@
+import { MutexActor } from '../../actors/gates/gate-mutex.js';
+import { MODES, SemaphoreActor } from '../../actors/kernel/semaphore.js';
+import type { Origin } from '../../actors/runtime/entity.js';
+import { checkOptions, flag, oneOf, wholeNumber } from '../../actors/runtime/options.js';
+import { gateMutexPriMachine } from '../../machines/gates/gate-mutex-pri.js';
+import { gateMutexMachine } from '../../machines/gates/gate-mutex.js';
+import { semaphoreMachine, type SemaphoreMode } from '../../machines/kernel/semaphore.js';
+import { ModelError } from '../../base/errors.js';
+import { plural } from '../../streams/report/text.js';
+import { adapt, methodsOf, type Create } from './adapter.js';
+import { conform, CONFORMANCE_OPTIONS, type ConformanceOptions } from './conform.js';
+import {
+  lockAction,
+  narrateLock,
+  parseLockAction,
+  type LockAction,
+  type Verb,
+} from './lock-actions.js';
+import { diagnoseLock } from './lock-diagnosis.js';
+import { LockDriver, type GateAdapter, type SemaphoreAdapter } from './lock-driver.js';
+import { LockOracle, type Lock } from './lock-oracle.js';
+import { CLIENTS, type Model, type Oracle, type Step } from './model.js';
+import type { ConformanceResult } from './result.js';
+
+interface LockCheckOptions extends ConformanceOptions {
+  /** Waiters are served in order, and no newcomer overtakes them. The default is true. */
+  readonly fair?: boolean;
+  /** A wait ends when its request's signal aborts. The default is false. */
+  readonly abortable?: boolean;
+  /** Up to 12. By default there are enough for three to wait. */
+  readonly clients?: number;
+}
+
+export interface SemaphoreCheckOptions extends LockCheckOptions {
+  /** How many permits it starts with, up to 9. The default is 2, or 1 if it is binary. */
+  readonly count?: number;
+  /** As for a processor's semaphore. The default is `'counting'`. */
+  readonly mode?: SemaphoreMode;
+}
+
+export interface GateCheckOptions extends LockCheckOptions {
+  /** An urgent request goes ahead of those who wait. The default is false. */
+  readonly priorities?: boolean;
+  /** Its holder may acquire it again, and must release it as often. The default is false. */
+  readonly reentrant?: boolean;
+}
+
+/** What differs between a semaphore and a gate. */
+interface Kind extends Pick<Model<LockAction>, 'entry' | 'machines'> {
+  readonly noun: string;
+  readonly traits: readonly (string | false)[];
+  readonly room: number;
+  readonly priorities: boolean;
+  readonly verbs: readonly (Verb | false)[];
+  readonly make: () => Promise<SemaphoreAdapter>;
+  readonly open: (origin: Origin) => Lock;
+}
+
+const LOCK_OPTIONS = ['fair', 'abortable', 'clients', ...CONFORMANCE_OPTIONS] as const;
+const WAITERS = 3;
+
+/**
+ * Checks that a semaphore behaves as ours does. It rejects with a `ConformanceError` if not.
+ *
+ * @example
+ * await checkSemaphore(({ count }) => {
+ *   const semaphore = new Semaphore(count);
+ *   return { acquire: async () => (await semaphore.acquire())[1] };
+ * });
+ */
+export async function checkSemaphore(
+  create: Create<SemaphoreAdapter, { readonly count: number }>,
+  options: SemaphoreCheckOptions = {},
+): Promise<ConformanceResult> {
+  const entry = 'checkSemaphore';
+  checkOptions(options, ['count', 'mode', ...LOCK_OPTIONS], entry);
+  const mode = oneOf(options.mode ?? 'counting', MODES, 'a mode');
+  const binary = mode.startsWith('binary');
+  const most = binary ? 1 : CLIENTS.length - WAITERS;
+  const count = wholeNumber(options.count ?? (binary ? 1 : 2), 0, most, 'count');
+  const make = (): Promise<SemaphoreAdapter> => adapt(entry, create, { count }, ['acquire']);
+  const methods = await methodsOf(make(), ['tryAcquire', 'post']);
+  if (count === 0 && !methods.has('post')) {
+    throw new ModelError(
+      'The semaphore has no permits and its adapter has no post, so nobody could ever get in.',
+      'Add post to the adapter, or give it a permit.',
+    );
+  }
+  return checkLock(options, {
+    entry,
+    noun: 'semaphore',
+    machines: [semaphoreMachine],
+    traits: [plural(count, 'permit'), binary && 'binary'],
+    room: count,
+    priorities: mode.endsWith('Priority'),
+    verbs: [methods.has('tryAcquire') && 'tries', methods.has('post') && 'posts'],
+    make,
+    open(origin) {
+      const actor = new SemaphoreActor(origin, count, mode);
+      return {
+        actor,
+        acquire: (client, timeout) => actor.pend(client, timeout),
+        release: (client) => actor.post(client),
+      };
+    },
+  });
+}
+
+/**
+ * Checks that a mutex behaves as our gate does. It rejects with a `ConformanceError` if not.
+ *
+ * @example
+ * await checkGate(() => {
+ *   const mutex = new Mutex();
+ *   return { acquire: () => mutex.acquire() };
+ * });
+ */
+export async function checkGate(
+  create: Create<GateAdapter, void>,
+  options: GateCheckOptions = {},
+): Promise<ConformanceResult> {
+  const entry = 'checkGate';
+  checkOptions(options, ['reentrant', 'priorities', ...LOCK_OPTIONS], entry);
+  const reentrant = flag(options.reentrant ?? false, 'reentrant');
+  const priorities = flag(options.priorities ?? false, 'priorities');
+  const make = (): Promise<GateAdapter> => adapt(entry, create, undefined, ['acquire']);
+  const methods = await methodsOf(make(), ['tryAcquire']);
+  return checkLock(options, {
+    entry,
+    noun: 'gate',
+    machines: [gateMutexMachine, gateMutexPriMachine],
+    traits: [reentrant && 're-entrant'],
+    room: 1,
+    priorities,
+    verbs: [methods.has('tryAcquire') && 'tries', reentrant && 'acquires again'],
+    make,
+    open(origin) {
+      const actor = new MutexActor(origin, priorities ? 'gateMutexPri' : 'gateMutex');
+      return {
+        actor,
+        acquire: (client, timeout) => actor.enter(client, timeout),
+        release: (client, key) => actor.leave(client, key as number),
+      };
+    },
+  });
+}
+
+function checkLock(options: LockCheckOptions, kind: Kind): Promise<ConformanceResult> {
+  const fair = flag(options.fair ?? true, 'fair');
+  const { priorities } = kind;
+  const abortable = flag(options.abortable ?? false, 'abortable');
+  if (priorities && !fair) {
+    throw new ModelError(
+      'Priorities ask for an order, but fair: false allows any.',
+      'Leave out one of the two.',
+    );
+  }
+  const count = options.clients ?? kind.room + WAITERS;
+  const clients = CLIENTS.slice(0, wholeNumber(count, kind.room + 1, CLIENTS.length, 'clients'));
+  const verbs = (
+    [
+      'acquires',
+      'releases',
+      priorities && 'acquires urgently',
+      abortable && 'aborts',
+      ...kind.verbs,
+    ] as const
+  ).filter((verb) => verb !== false);
+  const traits = [
+    ...kind.traits,
+    fair ? 'fair' : 'unfair',
+    priorities && 'by priority',
+    abortable && 'abortable',
+  ];
+  return conform<LockAction>(
+    {
+      entry: kind.entry,
+      title: `${kind.noun} (${traits.filter(Boolean).join(', ')})`,
+      machines: kind.machines,
+      open: () => new LockOracle({ clients, verbs, fair }, kind.open),
+      drive: async (witness) => new LockDriver(await kind.make(), witness),
+      probe: (oracle) => probe(oracle, clients),
+      parse: parseLockAction,
+      arrange: (outcome) => outcome.toSorted(),
+      narrate: narrateLock,
+      simplify: ({ client, verb }) =>
+        verb === 'acquires urgently' || verb === 'tries' ? [lockAction(client, 'acquires')] : [],
+      diagnose: diagnoseLock,
+    },
+    options,
+  );
+}
+
+/** Empties the lock, counts its permits by asking for them all, and empties it again. */
+function* probe(
+  oracle: () => Oracle<LockAction>,
+  clients: readonly string[],
+): Iterable<Step<LockAction>> {
+  const releases = clients.map((client) => [lockAction(client, 'releases')]);
+  function* empty(): Iterable<Step<LockAction>> {
+    for (let step; (step = releases.find((each) => oracle().allows(each)));) yield step;
+  }
+  yield* empty();
+  yield* clients.map((client) => [lockAction(client, 'acquires')]);
+  yield* empty();
+}

@@ -1,0 +1,213 @@
+import type { Range } from '../../actors/kernel/lengths.js';
+import type { EventOf, SystemEvent } from '../../streams/events.js';
+import { formatCall } from '../../streams/report/call.js';
+import { localName } from '../../streams/report/figures.js';
+import { literal } from '../../streams/report/text.js';
+import type { Site } from '../../base/site.js';
+import { formatTime, type Time } from '../../base/time.js';
+import { toPlain } from '../../streams/trace/plain.js';
+import { Boot } from './boot.js';
+import type { Scene } from './scene.js';
+import type { Walk } from '../search/walk.js';
+
+export type { Scene };
+
+type Draft = { -readonly [Key in keyof Scene]: Scene[Key] };
+
+interface OpenCall {
+  readonly text: string;
+  readonly site: Site | undefined;
+  depth: number;
+  /** The line that will show its result, unless it had to wait. */
+  scene: Draft | undefined;
+}
+
+/** Of a longer schedule, so many scenes are kept at its start, and at least as many at its end. */
+const MOST_SCENES = 5000;
+const LONGEST_VALUE = 24;
+const HANDSHAKE = new Set(['start', 'attach']);
+const PAUSE = /^(… )?(sleep\(|yield\(|keeps polling)/;
+
+/** Tells one execution from its events: each call with its values, and why each switch came. */
+export class Story {
+  readonly boot = new Boot();
+  private readonly scenes: Draft[] = [];
+  private readonly open = new Map<string, OpenCall>();
+  private readonly lastSwitchTo = new Map<string, EventOf<'switch'>>();
+  private readonly processorOf = new Map<string, string | undefined>();
+  private readonly wakerOf = new Map<string, string>();
+
+  constructor(private readonly walk: Walk) {
+    walk.execution.runtime.bus.onAny((event) => this.hear(event));
+  }
+
+  /** Call it once the execution is over. */
+  tell(): Scene[] {
+    return this.boot.mark(this.scenes, this.walk.execution.clock.now);
+  }
+
+  private hear(event: SystemEvent): void {
+    const { time } = event;
+    this.boot.hear(event);
+    switch (event.type) {
+      case 'create':
+        return void this.processorOf.set(event.object, event.processor);
+      case 'switch':
+        return void (event.to !== undefined && this.lastSwitchTo.set(event.to, event));
+      case 'call':
+        return this.call(event);
+      case 'step':
+        return this.goOn(event.thread, time);
+      case 'return':
+        return this.return(event);
+      case 'block':
+        return this.wait(event.thread, event.purpose === 'sleep' ? '' : ' waits');
+      case 'spin':
+        return event.isPoll ? this.poll(event) : this.wait(event.thread, ' spins');
+      case 'wake':
+        return void this.wakerOf.set(
+          event.thread,
+          event.by === undefined ? 'its timeout' : event.by,
+        );
+      case 'boot':
+        if (this.walk.execution.runtime.cores.length > 1)
+          this.boot.booted(event.processor, this.add(time, null, `${event.processor} boots`));
+        return;
+      case 'halt':
+        for (const thread of this.open.keys())
+          if (this.processorOf.get(thread) === event.processor) this.open.delete(thread);
+        return void this.add(
+          time,
+          null,
+          `${event.processor} ${event.reason === 'crash' ? 'crashes' : 'resets'}`,
+        );
+      case 'finding':
+        return this.fail(event);
+      case 'advance':
+        if (this.walk.current?.kind !== 'slow') return;
+        return void this.add(
+          time,
+          null,
+          `code is slow: the clock reaches ${formatTime(time)} first`,
+        );
+      default:
+    }
+  }
+
+  private call(event: EventOf<'call'>): void {
+    const { thread, site, time } = event;
+    const outer = this.open.get(thread);
+    if (outer) return void (outer.depth++, this.goOn(thread, time));
+    const { info, spin } = this.walk.execution.runtime.analyses.threads.get(thread);
+    // The rounds that show a poll to be endless say no more than that it keeps polling.
+    if (info.internal || (spin?.isPoll && this.walk.current?.kind === 'persist')) return;
+    if (
+      HANDSHAKE.has(event.name) &&
+      this.walk.execution.runtime.find(event.object!)?.kind === 'ipc'
+    )
+      this.boot.began(thread, this.processorOf.get(thread)!);
+    const text = formatCall(event, (id) => this.localName(id, thread), spell);
+    this.open.set(thread, { text, site, depth: 1, scene: this.add(time, thread, text, site) });
+  }
+
+  private goOn(thread: string, time: Time): void {
+    const call = this.open.get(thread);
+    if (!call || (call.scene !== undefined && call.scene === this.scenes.at(-1))) return;
+    call.scene = this.add(time, thread, `… ${call.text}`, call.site);
+  }
+
+  private wait(thread: string, how: string): void {
+    const call = this.open.get(thread);
+    if (call?.scene) call.scene.text += how;
+    if (call) call.scene = undefined;
+  }
+
+  /** A thread may throw, or use a block that it gave up, between two calls. */
+  private fail({ finding: { kind, threads, sites }, time }: EventOf<'finding'>): void {
+    const [thread] = threads;
+    if (thread === undefined) return;
+    if (kind === 'exception' && this.scenes.at(-1)?.thread !== thread)
+      this.add(time, thread, 'throws', sites[0]);
+    if (kind.startsWith('use-after-') && !this.open.has(thread))
+      this.add(
+        time,
+        thread,
+        `uses what it has ${kind === 'use-after-put' ? 'put' : 'freed'}`,
+        sites[0],
+      );
+  }
+
+  private poll({ thread, time, on }: EventOf<'spin'>): void {
+    this.add(
+      time,
+      thread,
+      `keeps polling${on === undefined ? '' : ` ${this.localName(on, thread)}`}`,
+    );
+  }
+
+  private return({ thread, value, error, time }: EventOf<'return'>): void {
+    const call = this.open.get(thread);
+    if (!call || --call.depth > 0) return;
+    this.open.delete(thread);
+    const isKey = /\.(enter|disable)\([^()]*\)$/.test(call.text);
+    const result =
+      error !== undefined ? ' throws' : value === undefined || isKey ? '' : ` → ${spell(value)}`;
+    if (call.scene) call.scene.text += result;
+    else if (!call.text.startsWith('sleep('))
+      this.add(time, thread, `… ${call.text}${result}`, call.site);
+    const isRefused = error !== undefined || value === false || result.startsWith(" → 'E_");
+    this.boot.returned(thread, call.scene ?? this.scenes.at(-1)!, isRefused);
+  }
+
+  private add(time: Time, thread: string | null, text: string, site?: Site): Draft {
+    const { scenes } = this;
+    const previous = scenes.findLast((scene) => scene.thread !== null)?.thread ?? undefined;
+    const reason =
+      thread !== null &&
+      previous !== undefined &&
+      previous !== thread &&
+      this.reasonFor(thread, previous);
+    const scene = { time, thread, text, ...(site && { site }), ...(reason && { reason }) };
+    if (scenes.push(scene) > 3 * MOST_SCENES) this.dropMiddle();
+    if (thread !== null) this.boot.told(thread, scene, PAUSE.test(text));
+    if (thread !== null) [this.lastSwitchTo, this.wakerOf].forEach((map) => map.delete(thread));
+    return scene;
+  }
+
+  private dropMiddle(): void {
+    const { time } = this.scenes[MOST_SCENES]!;
+    this.scenes.splice(MOST_SCENES, MOST_SCENES, { time, thread: null, text: 'steps left out' });
+  }
+
+  private reasonFor(thread: string, previous: string): string {
+    const { runtime } = this.walk.execution;
+    const processor = this.processorOf.get(thread)!;
+    const { from, reason } = this.lastSwitchTo.get(thread) ?? {};
+    const waker = this.wakerOf.get(thread);
+    const name = (id: string): string => this.localName(id, thread);
+    const woken = waker === undefined ? undefined : `woken by ${name(waker)}`;
+    const isAlone = from === undefined || runtime.find(from)?.threadInfo?.internal === true;
+    if (reason === 'interrupt') return isAlone ? 'interrupt' : `interrupts ${name(from)}`;
+    if (reason === 'swi' || reason === 'clock') return reason === 'swi' ? 'posted' : 'due';
+    if (this.processorOf.get(previous) !== processor) return woken ?? `meanwhile, on ${processor}`;
+    const last = runtime.analyses.threads.get(previous);
+    if (last.wait) return woken ?? `${name(previous)} waits`;
+    if (!last.isRunnable)
+      return woken ?? `${name(previous)} has ${last.info.kind === 'task' ? 'ended' : 'returned'}`;
+    if (runtime.coreOf(processor)?.settings.kernel === 'Linux') return 'the host switches';
+    if (reason === 'yield') return `${name(previous)} yields`;
+    return `${woken ? `${woken}, ` : ''}outranks ${name(previous)}`;
+  }
+
+  private localName(id: string, thread: string): string {
+    return localName(id, this.processorOf.get(thread)!);
+  }
+}
+
+function spell(value: unknown): string {
+  const plain = toPlain(value);
+  const { min, max } = Object(plain) as Partial<Range>;
+  if (min !== undefined && max !== undefined) return `${spell(min)} to ${spell(max)}`;
+  const text = literal(plain);
+  return text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE - 1)}…` : text;
+}

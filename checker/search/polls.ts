@@ -1,0 +1,64 @@
+import type { PollRules } from '../../actors/runtime/poll-watch.js';
+import type { KernelRuntime, KernelThread } from '../../actors/kernel/core.js';
+import { PATIENT_ROUNDS, ROUNDS } from './bounds.js';
+import type { Names } from './names.js';
+import { agentName, type Step } from './step.js';
+
+/** Lets a poll go round again only when something that it read has changed. */
+export class Polls implements PollRules {
+  /** Each agent has a bit, in the order of first use. Beyond 32 they share, and wake each other. */
+  private readonly bits: number[] = [];
+  private agents = 0;
+  /** By bit: how often what the agent reads has changed. */
+  private readonly changes: number[] = [];
+  /** By place: the bits of those who have read it since it changed. */
+  private readonly readers: number[] = [];
+  private stirs = 0;
+  private changesSeen = 0;
+
+  constructor(
+    private readonly runtime: KernelRuntime,
+    private readonly names: Names,
+    private readonly patient: readonly number[],
+  ) {}
+
+  roundsFor({ id }: KernelThread): number {
+    const { patient, runtime } = this;
+    return patient.length > 0 && patient.includes(runtime.analyses.threads.get(id).index)
+      ? PATIENT_ROUNDS
+      : ROUNDS;
+  }
+
+  changesSeenBy(thread: KernelThread): number {
+    return this.stirs + this.changes[this.bitOf(this.names.numberOf(agentName(thread)))]!;
+  }
+
+  /** Lets every poll go round again. */
+  stir(): void {
+    this.stirs++;
+  }
+
+  stepped({ agent, kind, reads, writes, isGlobal }: Step): void {
+    const { changes, readers, runtime } = this;
+    const own = 1 << this.bitOf(agent);
+    if (isGlobal || kind === 'slow') this.stir();
+    else if (runtime.changes !== this.changesSeen) {
+      let told = own;
+      for (const place of writes) {
+        told |= readers[place] ?? 0;
+        readers[place] = 0;
+      }
+      for (; told !== 0; told &= told - 1) changes[31 - Math.clz32(told & -told)]!++;
+    }
+    this.changesSeen = runtime.changes;
+    for (const place of reads) readers[place] = (readers[place] ?? 0) | own;
+    // A call that finds nothing still moves its object's machine, and so counts as a write.
+    for (const place of writes) readers[place] = (readers[place] ?? 0) | own;
+  }
+
+  private bitOf(agent: number): number {
+    const bit = (this.bits[agent] ??= this.agents++ & 31);
+    this.changes[bit] ??= 0;
+    return bit;
+  }
+}

@@ -1,0 +1,69 @@
+import type { Finding } from '../../streams/finding.js';
+import { Cuts, type Knowledge } from './bounds.js';
+import { mergeCoverage, type ChartCoverage } from './coverage.js';
+import type { Schedule } from './walk.js';
+
+/** A warning or a note, and a schedule that shows it. */
+export interface Remark {
+  readonly schedule: Schedule;
+  readonly about: Pick<Finding, 'kind' | 'threads' | 'objects'>;
+}
+
+export interface Obstacle {
+  readonly findings: readonly Finding[];
+  readonly needs?: readonly string[];
+}
+
+/** What a search has found so far. It is plain data, so that it can come from a worker. */
+export interface Tally {
+  readonly schedules: number;
+  readonly isComplete: boolean;
+  /** Every schedule with at most this many delays has been tried. It is -1 at first. */
+  readonly delays: number;
+  readonly knowledge: Knowledge;
+  readonly cuts: Cuts;
+  readonly coverage: readonly ChartCoverage[];
+  readonly remarks: readonly Remark[];
+  readonly failure: Schedule | undefined;
+  /** Errors that have no schedule: the model could not be searched, or only a plain run shows them. */
+  readonly obstacle: Obstacle | undefined;
+  /** What reached a limit of ours, and may or may not be an endless loop. */
+  readonly overrun: Finding | undefined;
+}
+
+export function keyOf({ kind, threads, objects }: Remark['about']): string {
+  return [kind, ...threads, '', ...objects].join('\n');
+}
+
+/** Adds up the work that `first` began and that `shares` went on with. */
+export function mergeTallies(first: Tally, shares: readonly Tally[]): Tally {
+  const all = [first, ...shares];
+  const cuts = new Cuts();
+  for (const { cuts: each } of all) {
+    cuts.horizon ||= each.horizon;
+    cuts.steps ||= each.steps;
+    cuts.directAccess ||= each.directAccess;
+    cuts.fairness ||= each.fairness;
+    cuts.followed = Math.max(cuts.followed, each.followed);
+    for (const [source, count] of each.ranges) cuts.ranges.set(source, count);
+    for (const [source, count] of each.phases) cuts.phases.set(source, count);
+    for (const thread of each.polls) cuts.polls.add(thread);
+  }
+  const remarks = new Map(
+    all.flatMap((each) => each.remarks).map((remark) => [keyOf(remark.about), remark]),
+  );
+  return {
+    schedules: all.reduce((sum, { schedules }) => sum + schedules, 0),
+    isComplete: shares.every(({ isComplete }) => isComplete),
+    delays: Math.max(...all.map(({ delays }) => delays)),
+    knowledge: all
+      .map(({ knowledge }) => knowledge)
+      .reduce((a, b) => (b.horizon > a.horizon ? b : a)),
+    cuts,
+    coverage: mergeCoverage(all.flatMap(({ coverage }) => coverage)),
+    remarks: [...remarks.values()],
+    failure: all.find(({ failure }) => failure)?.failure,
+    obstacle: all.find(({ obstacle }) => obstacle)?.obstacle,
+    overrun: all.find(({ overrun }) => overrun)?.overrun,
+  };
+}

@@ -1,0 +1,49 @@
+import { MILLISECOND, type Time } from '../../base/time.js';
+
+/** `setTimeout` fires at once if it is given more than this many milliseconds. */
+const LONGEST_TIMEOUT = 2 ** 31 - 1;
+
+/** Gives a clock that counts nanoseconds from now. */
+export function stopwatch(): () => Time {
+  const start = performance.now();
+  return () => Math.round((performance.now() - start) * MILLISECOND);
+}
+
+/** The same from `origin`, in milliseconds since the epoch, on which all threads agree. */
+export function clockFrom(origin: number): () => Time {
+  const offset = performance.timeOrigin - origin;
+  return () => Math.round((performance.now() + offset) * MILLISECOND);
+}
+
+/** Calls `ring` after some milliseconds, or with 0 at the event loop's next turn. Gives a cancel. */
+export function startTimer(milliseconds: number, ring: () => void): () => void {
+  if (milliseconds <= 0) return atNextTurn(ring);
+  let timer: ReturnType<typeof setTimeout>;
+  const wait = (left: number): void => {
+    timer =
+      left > LONGEST_TIMEOUT
+        ? setTimeout(() => wait(left - LONGEST_TIMEOUT), LONGEST_TIMEOUT)
+        : setTimeout(ring, left);
+  };
+  wait(Math.ceil(milliseconds));
+  return () => clearTimeout(timer);
+}
+
+/** A browser delays nested timeouts by 4 ms, but not a message. */
+function atNextTurn(ring: () => void): () => void {
+  if (typeof setImmediate === 'function') {
+    const immediate = setImmediate(ring);
+    return () => clearImmediate(immediate);
+  }
+  const { port1, port2 } = new MessageChannel();
+  const cancel = (): void => {
+    port1.onmessage = null;
+    port1.close();
+  };
+  port1.onmessage = () => {
+    cancel();
+    ring();
+  };
+  port2.postMessage(null);
+  return cancel;
+}

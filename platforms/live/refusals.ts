@@ -1,0 +1,88 @@
+import { MisuseError, ModelError, UNCHECKED } from '../../base/errors.js';
+import type { Site } from '../../base/site.js';
+import type { MutexActor } from '../../actors/gates/gate-mutex.js';
+import type { LiveScope } from './live-scope.js';
+
+/** ` at file:line` under `debug`, and nothing otherwise. */
+export function at(site: Site | undefined): string {
+  return site ? ` at ${site.file}:${site.line}` : '';
+}
+
+export function noBody(owner: string): ModelError {
+  return new ModelError(
+    `${owner}.hold() was given no function.`,
+    'The work comes first and the options second: hold(async () => { … }, { timeout }).',
+  );
+}
+
+/** What `hold` rejects with when its timeout comes. `AbortSignal.timeout` gives the same kind. */
+export function timedOut(object: string): DOMException {
+  return new DOMException(`The wait for ${object} timed out.`, 'TimeoutError');
+}
+
+export function leftTwice(
+  scope: LiveScope,
+  here: Site | undefined,
+  earlier: Site | undefined,
+): MisuseError {
+  return new MisuseError(
+    UNCHECKED,
+    `${scope.origin.name} was left${at(here)}, but that entry had been left already${at(earlier)}.`,
+    `Leave once for each enter, or use hold().${debugHint(scope)}`,
+  );
+}
+
+export function leftUnentered(scope: LiveScope, { owner, site }: MutexActor): MisuseError {
+  const other = owner ? owner.site : site;
+  const state = owner ? `${owner.id} entered it` : 'Nobody holds the gate that was made';
+  return new MisuseError(
+    UNCHECKED,
+    `${scope.origin.name} was left${at(scope.locate())} without the token of an entry.${other ? ` ${state}${at(other)}.` : ''}`,
+    `Pass what enter gave: gate.leave(await gate.enter()).${debugHint(scope)}`,
+  );
+}
+
+export function notAnOwner(scope: LiveScope, given: string): ModelError {
+  return new ModelError(
+    `${scope.origin.name} was given ${given} as its owner${at(scope.locate())}.`,
+    "Pass the token that this gate's enter or hold gave.",
+  );
+}
+
+export function waitsForItself(
+  scope: LiveScope,
+  here: Site | undefined,
+  holder: Site | undefined,
+): MisuseError {
+  return new MisuseError(
+    UNCHECKED,
+    `${scope.origin.name} is entered${at(here)} from inside the scope that holds it${at(holder)}, so it would wait for itself.`,
+    "Pass on the scope's token: hold((owner) => gate.hold(work, { owner })). If the scope does not wait for this entry, pass { owner: null }.",
+  );
+}
+
+export function releasedTwice(
+  scope: LiveScope,
+  here: Site | undefined,
+  earlier: Site | undefined,
+): MisuseError {
+  return new MisuseError(
+    UNCHECKED,
+    `A permit of ${scope.origin.name} was released${at(here)}, but had been released already${at(earlier)}.`,
+    `Release it once, or use hold().${debugHint(scope)}`,
+  );
+}
+
+/** `bound` completes "its count had reached". */
+export function postedPast(scope: LiveScope, here: Site | undefined, bound: string): MisuseError {
+  return new MisuseError(
+    'A_overflow',
+    `${scope.origin.name} was posted${at(here)}, but its count had reached ${bound}.`,
+    `Post once for each pend that succeeded, or use hold().${debugHint(scope)}`,
+  );
+}
+
+/** Ends a cure, for an error that would have named its places under `debug`. */
+function debugHint({ debug }: LiveScope): string {
+  return debug ? '' : ' Create it with { debug: true } to see both places.';
+}

@@ -1,0 +1,162 @@
+import type { GateData } from '../../actors/gates/gate.js';
+import { ENTER_OPTIONS, type EnterOptions, type GateOwner } from '../live/gate.js';
+import { Primitive } from '../live/primitive.js';
+import { leftUnentered, noBody, notAnOwner, timedOut } from '../live/refusals.js';
+import type { Snapshot } from '../runtime/entity.js';
+import { checkOptions } from '../../actors/runtime/options.js';
+import type { Claim } from './claim.js';
+import { leavingAfter, type Held } from '../../actors/process/held.js';
+import { KEY_OPTIONS, Reference, scopeOf, type KeyOptions } from './reference.js';
+
+export type LiveGateProcessOptions = KeyOptions;
+
+/** One entry into a gate between processes, and the token through which it nests. */
+export interface GateProcessOwner extends Held, Disposable, AsyncDisposable {
+  /** An earlier holder died or lost the gate inside it, so what it guards may be half changed. */
+  readonly wasAbandoned: boolean;
+  /** Rejects if the gate was lost meanwhile. So does `await using`; plain `using` cannot tell. */
+  leave(): Promise<void>;
+}
+
+/** A claim that is held, and how many of its entries are open. */
+interface Tenure {
+  readonly reference: Reference;
+  readonly claim: Claim;
+  depth: number;
+}
+
+class Entry implements GateProcessOwner {
+  readonly fence: number | undefined;
+  readonly wasAbandoned: boolean;
+  readonly signal: AbortSignal;
+  isOpen = true;
+
+  constructor(
+    readonly tenure: Tenure,
+    readonly local: GateOwner,
+  ) {
+    const { grant, signal } = tenure.claim;
+    this.fence = grant!.fence;
+    this.wasAbandoned = grant!.wasAbandoned;
+    this.signal = signal;
+    tenure.depth++;
+  }
+
+  async leave(): Promise<void> {
+    const { tenure } = this;
+    const left = this.isOpen && --tenure.depth === 0 ? tenure.claim.leave() : undefined;
+    this.isOpen = false;
+    this.local.leave();
+    await left;
+  }
+
+  [Symbol.dispose](): void {
+    this[Symbol.asyncDispose]().catch(() => {});
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    if (this.isOpen) await this.leave();
+  }
+}
+
+/** A gate that real processes share by its key. Its snapshot shows the callers of this process. */
+export class LiveGateProcess extends Primitive<GateData> implements AsyncDisposable {
+  readonly #reference: Reference;
+
+  /** @internal */
+  constructor(reference: Reference) {
+    super(reference.scope, reference.turns);
+    this.#reference = reference;
+  }
+
+  /**
+   * Gives the owner token, or `undefined` on a timeout. It rejects if the signal aborts.
+   *
+   * @example
+   * await using owner = await gate.enter();
+   */
+  enter(
+    options?: EnterOptions<GateProcessOwner> & { readonly timeout?: undefined },
+  ): Promise<GateProcessOwner>;
+  enter(options: EnterOptions<GateProcessOwner> | undefined): Promise<GateProcessOwner | undefined>;
+  async enter(options?: EnterOptions<GateProcessOwner>): Promise<GateProcessOwner | undefined> {
+    const reference = this.#reference;
+    const outer = options?.owner ? this.#entryOf(options.owner) : undefined;
+    if (outer?.isOpen) return this.#nest(outer, options!);
+    const unnested = (outer ? { ...options, owner: undefined } : options) as
+      EnterOptions | undefined;
+    const turn = await reference.takeTurn(true, unnested, ENTER_OPTIONS);
+    return turn && new Entry({ reference, claim: turn.claim, depth: 0 }, turn.local);
+  }
+
+  /** Ends the entry that gave `owner`. It rejects if the gate was lost meanwhile. */
+  async leave(owner: GateProcessOwner): Promise<void> {
+    if (owner instanceof Entry) return this.#entryOf(owner).leave();
+    const { scope, turns } = this.#reference;
+    throw leftUnentered(scope, turns);
+  }
+
+  /**
+   * Runs `body` inside the gate, and leaves however that ends. A timeout is a `TimeoutError`. If
+   * the gate was lost meanwhile it rejects, even though `body` ran.
+   */
+  async hold<Result>(
+    body: (owner: GateProcessOwner) => Result | PromiseLike<Result>,
+    options?: EnterOptions<GateProcessOwner>,
+  ): Promise<Result> {
+    if (typeof body !== 'function') throw noBody(this.name);
+    const owner = (await this.enter(options)) as Entry | undefined;
+    if (!owner) throw timedOut(this.name);
+    return leavingAfter(owner, () => this.#reference.local.within(owner.local, () => body(owner)));
+  }
+
+  /** How many processes refer to the gate, or TI's `GETREFCOUNT_FAILED`, -1, if that is unknown. */
+  async getReferenceCount(): Promise<number> {
+    return this.#reference.link.getReferenceCount();
+  }
+
+  /** Drops this reference. The gate goes with the last one. */
+  delete(): Promise<void> {
+    return this.#reference.delete(false);
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.delete();
+  }
+
+  /** @internal */
+  protected look(): Snapshot<GateData> {
+    const { turns, holders, waiters } = this.#reference;
+    const [owner = null] = holders;
+    const state = owner !== null ? 'held' : waiters.length > 0 ? 'asking' : 'idle';
+    return { state, owner, depth: owner === null ? 0 : turns.view(0).depth, waiters };
+  }
+
+  /** The outer entry may leave before this one has its token, so this one counts from the start. */
+  async #nest({ tenure, local }: Entry, options: EnterOptions<GateProcessOwner>): Promise<Entry> {
+    const gate = this.#reference.local;
+    this.#reference.callOf(options, ENTER_OPTIONS);
+    tenure.depth++;
+    const entry = new Entry(tenure, await gate.enter({ owner: local }));
+    tenure.depth--;
+    return entry;
+  }
+
+  #entryOf(owner: unknown): Entry {
+    if (owner instanceof Entry && owner.tenure.reference === this.#reference) return owner;
+    throw notAnOwner(this.#reference.scope, 'something other than its own token');
+  }
+}
+
+/**
+ * Refers to the gate of a key, which is made if no process has it yet.
+ *
+ * @example
+ * const gate = await createGateProcess({ key: 0x1234, delegate: systemV() });
+ * await gate.hold(() => append(line));
+ */
+export async function createGateProcess(options: LiveGateProcessOptions): Promise<LiveGateProcess> {
+  const scope = scopeOf('gateProcess', checkOptions(options, KEY_OPTIONS, 'createGateProcess'));
+  const keyed = { kind: 'gate', count: 1, max: 1 } as const;
+  return new LiveGateProcess(await Reference.open(scope, options, keyed));
+}

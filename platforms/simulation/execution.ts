@@ -1,0 +1,154 @@
+import { VirtualClock, type VirtualAlarm } from '../../base/clock.js';
+import { listOf } from '../../base/errors.js';
+import type { EndReason } from '../../streams/kernel-events.js';
+import { grouped } from '../../streams/report/text.js';
+import type { Measured, RunResult } from '../../streams/result.js';
+import { fieldsOf } from '../../base/store.js';
+import type { Time } from '../../base/time.js';
+import type { Core, KernelRuntime } from '../../actors/kernel/core.js';
+import { isTickingIdly } from '../../actors/kernel/ticks.js';
+import type { Chooser } from '../../actors/runtime/chooser.js';
+import type { Platform } from '../../actors/runtime/platform.js';
+import { Runtime } from '../../actors/runtime/runtime.js';
+import type { ScopeOptions } from '../../actors/runtime/scope.js';
+import { analysisSettingsOf, buildSystem, type SystemDefinition } from '../../actors/system.js';
+import { measure } from '../../actors/timing/measurements.js';
+import { SimulatedMemory } from './shared-memory.js';
+
+export interface ExecutionSettings extends ScopeOptions {
+  readonly chooser: Chooser;
+  readonly sites: number;
+  readonly pollRounds: number;
+  /** How many steps may be taken without time passing. */
+  readonly stepLimit: number;
+  /** False for an execution that is run only for its findings, and so has no result. */
+  readonly isMeasured?: boolean;
+  /** In place of the simulated ones, for processors that run in other threads. */
+  readonly sharing?: Partial<Pick<Platform, 'memory' | 'variable' | 'isPartial'>>;
+}
+
+/** For how many of the steps before the limit the running threads are noted. */
+const WATCHED_STEPS = 1000;
+
+/** One execution on the simulated platform. It makes the moves that a driver picks. */
+export class Execution {
+  readonly clock: VirtualClock;
+  readonly runtime: KernelRuntime;
+  steps = 0;
+  private readonly figures: (() => Measured) | undefined;
+  private stepsBeforeNow = 0;
+  private readonly stepLimit: number;
+  private looping: Set<string> | undefined = undefined;
+
+  /** Subscribe to `runtime.bus` before `build`, to hear everything. */
+  constructor(
+    private readonly definition: SystemDefinition,
+    {
+      chooser,
+      sites,
+      pollRounds,
+      stepLimit,
+      isMeasured = true,
+      sharing,
+      store,
+      operator,
+    }: ExecutionSettings,
+  ) {
+    const { findings, starvation } = analysisSettingsOf(definition);
+    const settings = { findings, starvation, sites, pollRounds, isMeasured, store, operator };
+    this.clock = new VirtualClock(store);
+    const memory = new SimulatedMemory(chooser, this);
+    const platform = { clock: this.clock, chooser, memory };
+    this.runtime = new Runtime(sharing ? { ...platform, ...sharing } : platform, settings);
+    this.figures = isMeasured ? measure(this.runtime) : undefined;
+    store?.keep(fieldsOf('execution', this, [], ['steps', 'stepsBeforeNow', 'looping']));
+    this.stepLimit = stepLimit;
+  }
+
+  /** The next instant at which an alarm rings or some work is consumed, or `Infinity`. */
+  get nextInstant(): Time {
+    const { alarms } = this.clock;
+    let next = Infinity;
+    let idleTicks = 0;
+    for (const core of this.runtime.cores) {
+      next = Math.min(next, core.busyUntil);
+      if (isTickingIdly(core)) idleTicks++;
+    }
+    // Ticks that only cost time do not keep a run going.
+    if (next === Infinity && idleTicks === alarms.entries.length) return next;
+    return Math.min(next, alarms.deadline);
+  }
+
+  build(): void {
+    buildSystem(this.definition, this.runtime);
+  }
+
+  step(core: Core): void {
+    const left = this.stepLimit - (this.steps++ - this.stepsBeforeNow);
+    if (left < WATCHED_STEPS && this.noteLoop(core.running?.id, left)) return;
+    core.step();
+    this.runtime.settle();
+  }
+
+  /** Takes a step of a poll, which does not count towards the limit. */
+  stepPoll(core: Core): void {
+    this.stepsBeforeNow++;
+    this.step(core);
+  }
+
+  /** Moves the clock, which must not pass `nextInstant`, and ends the work that is then consumed. */
+  advanceTo(time: Time): void {
+    const { clock, runtime } = this;
+    const from = clock.now;
+    if (time === from) return;
+    clock.now = time;
+    this.stepsBeforeNow = this.steps;
+    this.looping = undefined;
+    runtime.changes++;
+    runtime.bus.hears.advance?.next({ type: 'advance', time, from });
+    for (const core of runtime.cores)
+      if (core.busyUntil === time) runtime.send(core.scheduler, { type: 'workDone' });
+  }
+
+  /** Rings an alarm. The driver settles the runtime once it has rung all that come together. */
+  ring(alarm: VirtualAlarm): void {
+    const { bus } = this.runtime;
+    alarm.clear();
+    bus.hears.due?.next({ type: 'due', time: bus.now, source: alarm.source });
+    alarm.ring();
+  }
+
+  finish(reason: EndReason, seed: number): RunResult {
+    this.runtime.close(reason);
+    return this.resultOf(reason, seed);
+  }
+
+  /** Call it once the runtime is closed. */
+  resultOf(reason: EndReason, seed: number): RunResult {
+    const { findings } = this.runtime.analyses;
+    return {
+      system: this.definition.options.name,
+      seed,
+      time: this.clock.now,
+      end: reason,
+      steps: this.steps,
+      findings: findings.list(),
+      ...this.figures!(),
+    };
+  }
+
+  /** Notes who runs just before the limit, and fails the run when it is reached. */
+  private noteLoop(thread: string | undefined, stepsLeft: number): boolean {
+    if (thread !== undefined) (this.looping ??= new Set()).add(thread);
+    if (stepsLeft > 0) return false;
+    const threads = [...(this.looping ?? [])].sort();
+    this.runtime.fail({
+      kind: 'endless-loop',
+      threads,
+      objects: [],
+      message: `${listOf(threads)} took ${grouped(this.stepLimit)} steps without letting time pass.`,
+      cure: 'Only work and waiting take time: put work(…) or sleep(…) in the loop. If the loop does end, raise stepLimit (--step-limit).',
+    });
+    return true;
+  }
+}
