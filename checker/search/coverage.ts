@@ -57,7 +57,7 @@ export function mergeCoverage(charts: readonly ChartCoverage[]): ChartCoverage[]
   });
 }
 
-function coverageOf(machine: AnyStateMachine, taken: readonly Transition[]): ChartCoverage {
+export function coverageOf(machine: AnyStateMachine, taken: readonly Transition[]): ChartCoverage {
   const reached = new Set<AnyStateNode | AnyTransitionDefinition>();
   const reach = (node: AnyStateNode | undefined): void => {
     for (let at = node; at; at = at.parent) reached.add(at);
