@@ -36,6 +36,8 @@ export interface Origin {
   readonly processor?: string | undefined;
   readonly findings?: FindingRules | undefined;
   readonly thread?: ThreadInfo | undefined;
+  /** It is a library's own, and shows on the message stream alone. */
+  readonly isHidden?: boolean;
 }
 
 /** How many items of a list a `state` event carries. */
@@ -151,6 +153,7 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Stored
   }
 
   changed(): void {
+    if (this.origin.isHidden) return;
     const { scope } = this;
     scope.onTouch?.(this);
     if (this.isTouched || (this.states === undefined && !scope.bus.hears.state)) return;
@@ -223,6 +226,7 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Stored
   private publishTransition(transition: Transition): void {
     const { bus } = this;
     this.scope.taken?.add(transition);
+    if (this.origin.isHidden) return;
     bus.hears.transition?.next({
       type: 'transition',
       time: bus.now,

@@ -129,7 +129,8 @@ export class Runtime<Core extends Cpu = Cpu> extends Scope {
       );
     }
     if (made) actorOf(object).site = made.site;
-    else if (!object.threadInfo?.internal) actorOf(object).site = this.captureSite();
+    else if (!object.threadInfo?.internal && !actorOf(object).origin.isHidden)
+      actorOf(object).site = this.captureSite();
     this.register(object.id, object);
     this.announce(object);
     const core = this.coreOf(object.processor);
@@ -141,7 +142,8 @@ export class Runtime<Core extends Cpu = Cpu> extends Scope {
   remove(object: Ref): void {
     recorded(() => {
       if (object.isDeleted) return;
-      this.bus.hears.delete?.next({ type: 'delete', time: this.bus.now, object: object.id });
+      if (!actorOf(object).origin.isHidden)
+        this.bus.hears.delete?.next({ type: 'delete', time: this.bus.now, object: object.id });
       actorOf(object).setExists(false);
       actorOf(object).changed();
       const core = this.coreOf(object.processor);

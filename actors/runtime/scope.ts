@@ -67,6 +67,7 @@ export class Scope implements Surroundings, Sender {
     const { bus } = this;
     const actor = actorOf(object);
     const { id, kind, processor, machine, threadInfo, origin, site } = actor;
+    if (origin.isHidden) return;
     if (machine && bus.hears.chart && !(this.charts ??= new Set()).has(machine)) {
       this.charts.add(machine);
       bus.hears.chart.next({ type: 'chart', time: bus.now, definition: definitionOf(machine) });
