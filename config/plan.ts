@@ -1,4 +1,4 @@
-import type { IpcEntry } from '../actors/ipc/ipc.js';
+import type { IpcEntry } from '../actors/ipc/attach/ipc.js';
 import type { MultiCoreOptions } from '../actors/ipc/settings.js';
 import { listOf } from '../base/errors.js';
 import type { Finding } from '../streams/finding.js';

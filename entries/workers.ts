@@ -1,5 +1,5 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-export { AbandonedError } from '../actors/ipc/abandoned.js';
+export { AbandonedError } from '../actors/ipc/gate-mp/abandoned.js';
 export { onDeath } from '../platforms/workers/on-death.js';
 export {
   runWorkers,

@@ -2,8 +2,8 @@ import { Gauge } from '../../streams/timing/gauge.js';
 import { HeapMemGauge } from '../../streams/timing/heap-gauge.js';
 import type { Meters } from '../../streams/timing/meters.js';
 import type { Runtime } from '../runtime/runtime.js';
-import type { HeapBufActor } from './heap-buf-mp.js';
-import type { HeapActor } from './heap.js';
+import type { HeapBufActor } from './heap/heap-buf-mp.js';
+import type { HeapActor } from './heap/heap.js';
 
 interface Heap {
   readonly gauge: Gauge;

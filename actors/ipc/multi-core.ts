@@ -1,18 +1,18 @@
 import type { Core } from '../kernel/core.js';
 import { Kernel } from '../kernel/kernel.js';
-import { declareGateDualCore } from './gate-dual-core-handle.js';
-import type { GateDualCore, GateDualCoreOptions } from './gate-dual-core-handle.js';
-import { GateMPModule } from './gate-mp-module.js';
-import type { HeapBufMP, HeapMemMP } from './heap-handles.js';
-import { HEAP_BUF, HEAP_MEM, HeapModule } from './heap-modules.js';
-import type { HeapBufMPParams, HeapMemMPParams } from './heap-modules.js';
-import { Ipc } from './ipc.js';
-import { MessageQModule } from './message-q.js';
+import { declareGateDualCore } from './gate-mp/gate-dual-core-handle.js';
+import type { GateDualCore, GateDualCoreOptions } from './gate-mp/gate-dual-core-handle.js';
+import { GateMPModule } from './gate-mp/module.js';
+import type { HeapBufMP, HeapMemMP } from './heap/handles.js';
+import { HEAP_BUF, HEAP_MEM, HeapModule } from './heap/modules.js';
+import type { HeapBufMPParams, HeapMemMPParams } from './heap/modules.js';
+import { Ipc } from './attach/ipc.js';
+import { MessageQModule } from './message-q/message-q.js';
 import { MultiProc } from './multi-proc.js';
-import { NameServerModule } from './name-server.js';
-import { NotifyModule } from './notify.js';
+import { NameServerModule } from './name-server/name-server.js';
+import { NotifyModule } from './notify/notify.js';
 import { checkMultiCoreOptions, type MultiCoreOptions } from './settings.js';
-import { SharedRegion } from './shared-region.js';
+import { SharedRegion } from './memory/shared-region.js';
 import { Station } from './station.js';
 
 /** The modules of one processor. They are made together, when the model first names one. */

@@ -3,9 +3,9 @@ import { coreOf, type Core } from '../kernel/core.js';
 import { currentThread } from '../runtime/call.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { measureIpc } from './gauges.js';
-import type { UserFxn } from './hooks.js';
+import type { UserFxn } from './attach/hooks.js';
 import { Node } from './node.js';
-import { IpcActor } from './proc-sync.js';
+import { IpcActor } from './attach/proc-sync.js';
 import { ipcSettings, type IpcSettings, type MultiCoreOptions } from './settings.js';
 import type { SharedMemory } from '../runtime/shared-memory.js';
 

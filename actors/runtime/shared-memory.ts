@@ -44,7 +44,7 @@ export interface MemoryWatcher {
 export const HARDWARE_LOCKS = 512;
 
 /** Where each processor has a thread of its own, one may die at any moment, even within a step. */
-export interface Mortality {
+export interface WorkerLiveness {
   isDead(processor: number): boolean;
   /** Runs a section that a lock covers. If this processor dies within it, its writes are undone. */
   undoably<By, Result>(section: (by: By) => Result, by: By): Result;
@@ -55,7 +55,7 @@ export interface SharedMemory {
   /** A word for each hardware lock: 0, or its owner's processor id plus 1. */
   readonly locks: Segment;
   /** Only where the other processors run in other threads. */
-  readonly mortality?: Mortality;
+  readonly liveness?: WorkerLiveness;
   /** Only in a search. */
   watcher?: MemoryWatcher;
   /** Every processor that asks for a name gets the same bytes. They start as 0, unless `isDirty`. */

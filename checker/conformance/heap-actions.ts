@@ -1,4 +1,4 @@
-import type { Heap } from '../../actors/ipc/heap-handles.js';
+import type { Heap } from '../../actors/ipc/heap/handles.js';
 import type { Processor } from '../../actors/processor.js';
 import type { Call } from '../../actors/runtime/call.js';
 import { CLIENTS, type Action } from './model.js';

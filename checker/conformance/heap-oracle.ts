@@ -1,4 +1,4 @@
-import type { Heap, HeapMemMP } from '../../actors/ipc/heap-handles.js';
+import type { Heap, HeapMemMP } from '../../actors/ipc/heap/handles.js';
 import type { Processor } from '../../actors/processor.js';
 import type { Call } from '../../actors/runtime/call.js';
 import type { Bus } from '../../streams/bus.js';

@@ -1,4 +1,4 @@
-import { lateUse } from '../../actors/ipc/block.js';
+import { lateUse } from '../../actors/ipc/memory/block.js';
 import type { MemoryWatcher, View } from '../../actors/runtime/shared-memory.js';
 import type { Core, KernelRuntime, KernelThread } from '../../actors/kernel/core.js';
 import { valueOf, type SharedRef } from '../../actors/shared.js';

@@ -13,7 +13,7 @@ import { Runtime } from '../../actors/runtime/runtime.js';
 import type { ScopeOptions } from '../../actors/runtime/scope.js';
 import { analysisSettingsOf, buildSystem, type SystemDefinition } from '../../actors/system.js';
 import { measure } from '../../actors/timing/measurements.js';
-import { SimulatedMemory } from './shared-memory.js';
+import { LocalMemory } from '../../actors/runtime/local-memory.js';
 
 export interface ExecutionSettings extends ScopeOptions {
   readonly chooser: Chooser;
@@ -57,7 +57,7 @@ export class Execution {
     const { findings, starvation } = analysisSettingsOf(definition);
     const settings = { findings, starvation, sites, pollRounds, isMeasured, store, operator };
     this.clock = new VirtualClock(store);
-    const memory = new SimulatedMemory(chooser, this);
+    const memory = new LocalMemory(chooser, this);
     const platform = { clock: this.clock, chooser, memory };
     this.runtime = new Runtime(sharing ? { ...platform, ...sharing } : platform, settings);
     this.figures = isMeasured ? measure(this.runtime) : undefined;

@@ -1,5 +1,5 @@
 import { CHANNEL, CHANNEL_SIZE, connectionOf, NAME_EVENT } from '../../actors/ipc/layout.js';
-import { NOT_FOUND } from '../../actors/ipc/name-link.js';
+import { NOT_FOUND } from '../../actors/ipc/name-server/query.js';
 import type { Arena } from './arena.js';
 
 /** The channels between a survivor and a dead processor, whose part in them others must now play. */

@@ -1,5 +1,5 @@
 import type { IpcWait } from '../../streams/ipc/events.js';
-import { AbandonedError } from '../../actors/ipc/abandoned.js';
+import { AbandonedError } from '../../actors/ipc/gate-mp/abandoned.js';
 import type { Core, KernelThread } from '../../actors/kernel/core.js';
 import { LiveDriver, type Peers } from '../live/driver.js';
 import type { Arena } from './arena.js';

@@ -1,7 +1,7 @@
 import {
   HARDWARE_LOCKS,
   type Accessor,
-  type Mortality,
+  type WorkerLiveness,
   type Segment,
   type SharedMemory,
 } from '../../actors/runtime/shared-memory.js';
@@ -10,7 +10,7 @@ import type { Doorbells } from './doorbells.js';
 import { Journal } from './journal.js';
 
 /** One processor's view of the memory that the workers share. */
-export class WorkerMemory implements SharedMemory, Mortality {
+export class WorkerMemory implements SharedMemory, WorkerLiveness {
   readonly locks: Segment;
   readonly journal: Journal;
   /** Raises the processor's interrupt, once it uses IPC. */
@@ -28,7 +28,7 @@ export class WorkerMemory implements SharedMemory, Mortality {
     this.locks = this.segment('hardware locks', 4 * HARDWARE_LOCKS);
   }
 
-  get mortality(): Mortality {
+  get liveness(): WorkerLiveness {
     return this;
   }
 

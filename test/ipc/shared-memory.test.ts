@@ -2,13 +2,13 @@ import { defineSystem, work } from 'procsync';
 import { check } from 'procsync/testing';
 import { expect, test } from 'vitest';
 import { SeededChooser } from '../../actors/runtime/chooser.js';
-import { SimulatedMemory } from '../../platforms/simulation/shared-memory.js';
+import { LocalMemory } from '../../actors/runtime/local-memory.js';
 import { runCpu } from '../support/model.js';
 import { opened, pool, runCores, send } from './cores.js';
 
 test('a second access in one step fails, unless the step is covered', () => {
   const driver = { steps: 0 };
-  const memory = new SimulatedMemory(new SeededChooser(1), driver);
+  const memory = new LocalMemory(new SeededChooser(1), driver);
   const [segment, by] = [memory.segment('test', 64), { access() {} }];
   segment.write(by, 0, 1);
   expect(() => segment.read(by, 4)).toThrow('a second, uncovered access to test');

@@ -1,0 +1,142 @@
+import { coreOf } from '../../kernel/core.js';
+import { MisuseError } from '../../../base/errors.js';
+import type { Duration } from '../../../base/time.js';
+import { call, NO_ARGS, query, routine, timeoutOf, type Call } from '../../runtime/call.js';
+import { copyOf } from '../../runtime/copy.js';
+import { Handle } from '../../runtime/handle.js';
+import { checkName, checkOptions, flag, wholeNumber, word } from '../../runtime/options.js';
+import { MAX_VALUE_LEN } from '../layout.js';
+import { NameTable, type NameServerData, type NameValue } from './table.js';
+import type { ProcessorRef } from '../node.js';
+import { MAX_NAME_LEN } from '../settings.js';
+import type { Station } from '../station.js';
+
+export interface NameServerParams {
+  /** Names are shorter than this. The default is 16, and the most 80. */
+  readonly maxNameLen?: number;
+  /** In bytes. The default is 4, and the most 300. */
+  readonly maxValueLen?: number;
+  readonly maxRuntimeEntries?: number;
+  /** Whether `add` refuses a name that this processor has. The default is true. */
+  readonly checkExisting?: boolean;
+}
+
+export interface LookupOptions {
+  /** Whom to ask, in order. By default this processor, and then the others by id. */
+  readonly processors?: readonly ProcessorRef[];
+  /** How long to wait for each remote before going on to the next. */
+  readonly timeout?: Duration;
+}
+
+const PARAMS = ['maxNameLen', 'maxValueLen', 'maxRuntimeEntries', 'checkExisting'] as const;
+const MODULES = ['GateMP', 'HeapBufMP', 'HeapMemMP', 'MessageQ'];
+
+/** One processor's table of names. */
+export class NameServer extends Handle<NameServerData> {
+  readonly #table: NameTable;
+  readonly #maxValueLen: number;
+
+  /** @internal */
+  constructor(table: NameTable, maxValueLen: number) {
+    super(table);
+    this.#table = table;
+    this.#maxValueLen = maxValueLen;
+  }
+
+  /** Only this processor's names are checked for a duplicate. */
+  add(name: string, value: NameValue): Call<'S_SUCCESS' | 'E_entryExists' | 'E_maxReached'> {
+    const table = this.#table;
+    table.checkName(name);
+    const kept = value instanceof Uint8Array ? Uint8Array.from(value) : word(value, 'a value');
+    if (typeof kept !== 'number' && kept.length > this.#maxValueLen) {
+      const problem = `A value of ${kept.length} bytes is too long for ${table.id}.`;
+      throw new MisuseError(
+        'A_invalidLen',
+        problem,
+        `Raise its maxValueLen of ${this.#maxValueLen}.`,
+      );
+    }
+    return call(table, 'add', [name, value], 'changes', (thread) => {
+      const refusal = table.refusalOf(name);
+      if (refusal) thread.impact = 'reads';
+      else table.add(thread, name, kept);
+      thread.reply(refusal ?? 'S_SUCCESS');
+    });
+  }
+
+  remove(name: string): Call<'S_SUCCESS' | 'E_INVALIDARG'> {
+    return call(this.#table, 'remove', [name], 'changes', (thread) =>
+      thread.reply(this.#table.remove(thread, name) ? 'S_SUCCESS' : 'E_INVALIDARG'),
+    );
+  }
+
+  /** Asking a remote blocks the task. Nothing is cached, and nothing waits for a name to appear. */
+  get(name: string, options: LookupOptions = {}): Call<NameValue | 'E_NOTFOUND'> {
+    const table = this.#table;
+    const { processors, timeout } = checkOptions(options, ['processors', 'timeout'], 'a lookup');
+    const ids = processors?.map((each) => table.node.idOf(each)) ?? table.everyone('localFirst');
+    const ticks = timeoutOf(timeout, 'get');
+    return routine(table, 'get', [name], 'reads', function* (thread) {
+      return outcomeFor(yield* table.get(thread, name, ids, ticks));
+    });
+  }
+
+  getLocal(name: string): Call<NameValue | 'E_NOTFOUND'> {
+    return query(this.#table, 'getLocal', () => outcomeFor(this.#table.getLocal(name)), [name]);
+  }
+
+  /** The longest of this processor's names with which `text` starts. */
+  match(text: string): Call<{ readonly name: string; readonly value: NameValue } | 'E_NOTFOUND'> {
+    const table = this.#table;
+    const find = (): { name: string; value: NameValue } | 'E_NOTFOUND' => {
+      const prefixes = [...table.names].filter((each) => String(text).startsWith(each));
+      const [name] = prefixes.sort((a, b) => b.length - a.length);
+      return name === undefined ? 'E_NOTFOUND' : { name, value: copyOf(table.getLocal(name)!) };
+    };
+    return query(table, 'match', find, [text]);
+  }
+
+  delete(): Call {
+    const table = this.#table;
+    return call(table, 'delete', NO_ARGS, 'changes', (thread) => {
+      for (const name of Array.from(table.names)) while (table.remove(thread, name));
+      table.node.tables.delete(table.table);
+      coreOf(thread).runtime.remove(table);
+    });
+  }
+}
+
+/** `dsp.nameServer`. */
+export class NameServerModule {
+  readonly #station: Station;
+
+  /** @internal */
+  constructor(station: Station) {
+    this.#station = station;
+  }
+
+  /** A lookup reaches the tables of the same `name` on other processors. */
+  create(name: string, params: NameServerParams = {}): Call<NameServer | 'E_ALREADYEXISTS'> {
+    const node = this.#station.nodeFor('create');
+    const { maxRuntimeEntries: most } = checkOptions(params, PARAMS, 'a NameServer');
+    const limits = {
+      maxNameLen: wholeNumber(params.maxNameLen ?? 16, 2, MAX_NAME_LEN, 'maxNameLen'),
+      maxRuntimeEntries: wholeNumber(most ?? 0xffff_ffff, 0, 0xffff_ffff, 'maxRuntimeEntries'),
+      checkExisting: flag(params.checkExisting ?? true, 'checkExisting'),
+    };
+    const maxValueLen = wholeNumber(params.maxValueLen ?? 4, 0, MAX_VALUE_LEN, 'maxValueLen');
+    if (new TextEncoder().encode(checkName(name, 'NameServer')).length >= MAX_NAME_LEN) {
+      const cure = `Keep it under ${MAX_NAME_LEN} bytes.`;
+      throw new MisuseError('A_invalidLen', 'The name of this table is too long.', cure);
+    }
+    return call(this.#station.actor, 'NameServer.create', [name], 'changes', (thread) => {
+      if (node.tables.has(name) || MODULES.includes(name)) return thread.reply('E_ALREADYEXISTS');
+      const table = node.add(new NameTable(node, name, limits), thread);
+      thread.reply(new NameServer(table, Math.max(4, maxValueLen)));
+    });
+  }
+}
+
+function outcomeFor(value: NameValue | undefined): NameValue | 'E_NOTFOUND' {
+  return value === undefined ? 'E_NOTFOUND' : copyOf(value);
+}

@@ -1,0 +1,161 @@
+import { ModelError } from '../../base/errors.js';
+import {
+  HARDWARE_LOCKS,
+  type Accessor,
+  type Segment,
+  type SharedMemory,
+} from './shared-memory.js';
+import type { Chooser } from './chooser.js';
+
+/** A word of dirty memory that nobody has read or written yet. */
+const UNSEEN = 0xdeadbeef | 0;
+/** What it may turn out to hold: zero, the small numbers that an earlier boot leaves, or noise. */
+const LEFTOVERS = [0, 1, 2, 3, 0x5a5a5a5a];
+/** A segment is a map of words until it has had this many writes, so a short run allocates little. */
+const SPARSE_WRITES = 20_000;
+const MAX_UNASKED = 64 * 2 ** 20;
+
+/** Shared memory for processors that take turns in one thread. */
+export class LocalMemory implements SharedMemory {
+  private segments: Map<string, LocalSegment> | undefined = undefined;
+  private readonly listeners: ((from: number) => void)[] = [];
+  private accessedAt = -1;
+  private coveredAt = -1;
+
+  /** With a `driver` that counts steps, it asserts the rule of one access to a step. */
+  constructor(
+    readonly chooser: Chooser,
+    private readonly driver?: { readonly steps: number },
+  ) {}
+
+  get locks(): Segment {
+    return this.segment('hardware locks', 4 * HARDWARE_LOCKS);
+  }
+
+  segment(name: string, size: number, isDirty: boolean = false): Segment {
+    const segments = (this.segments ??= new Map<string, LocalSegment>());
+    let segment = segments.get(name);
+    if (!segment) segments.set(name, (segment = new LocalSegment(this, name, size, isDirty)));
+    if (segment.size === size) return segment;
+    throw new ModelError(
+      `The processors disagree about the layout of ${name}.`,
+      'Give a region the same len and cacheLineSize on every processor. Only its base may differ.',
+    );
+  }
+
+  cover(): void {
+    if (this.driver) this.coveredAt = this.driver.steps;
+  }
+
+  ring(from: number, to: number): void {
+    this.listeners[to]?.(from);
+  }
+
+  listen(processor: number, onRing: (from: number) => void): void {
+    this.listeners[processor] = onRing;
+  }
+
+  countAccess(segment: string): void {
+    if (this.driver === undefined) return;
+    const { steps } = this.driver;
+    if (this.coveredAt === steps) return;
+    if (this.accessedAt === steps) {
+      throw new Error(
+        `A defect in procsync: a step made a second, uncovered access to ${segment}.`,
+      );
+    }
+    this.accessedAt = steps;
+  }
+}
+
+class LocalSegment implements Segment {
+  private sparse: Map<number, number> | undefined = undefined;
+  private dense: Int32Array | undefined = undefined;
+  private blank: number;
+  private writes = 0;
+
+  constructor(
+    private readonly memory: LocalMemory,
+    readonly name: string,
+    readonly size: number,
+    isDirty: boolean,
+  ) {
+    this.blank = isDirty ? UNSEEN : 0;
+  }
+
+  read(by: Accessor, offset: number): number {
+    this.memory.countAccess(this.name);
+    by.access(this.name, offset, 'read');
+    return this.load(offset);
+  }
+
+  write(by: Accessor, offset: number, value: number): number {
+    return this.replace(by, offset, this.peek(offset), value | 0);
+  }
+
+  setBits(by: Accessor, offset: number, bits: number): number {
+    const old = this.load(offset);
+    return this.replace(by, offset, old, old | bits);
+  }
+
+  clearBits(by: Accessor, offset: number, bits: number): number {
+    const old = this.load(offset);
+    return this.replace(by, offset, old, old & ~bits);
+  }
+
+  compareExchange(by: Accessor, offset: number, expected: number, value: number): number {
+    const old = this.load(offset);
+    return this.replace(by, offset, old, old === expected ? value : old);
+  }
+
+  peek(offset: number): number {
+    const { dense } = this;
+    return dense ? dense[offset >>> 2]! : (this.sparse?.get(offset >>> 2) ?? this.blank);
+  }
+
+  bytes(offset: number, length: number): Uint8Array {
+    return new Uint8Array((this.dense ?? this.flatten()).buffer, offset, length);
+  }
+
+  wipe(by: Accessor): void {
+    const clear = (value: number, index: number): void => {
+      if (value !== 0) by.access(this.name, 4 * index, 'write');
+    };
+    (this.dense ?? this.sparse)?.forEach(clear);
+    this.dense?.fill(0);
+    this.sparse = undefined;
+    this.blank = 0;
+  }
+
+  /** A write that changes nothing commutes with reads, so it is recorded as one. */
+  private replace(by: Accessor, offset: number, old: number, value: number): number {
+    this.memory.countAccess(this.name);
+    by.access(this.name, offset, old === value ? 'read' : 'write');
+    if (old !== value) this.store(offset, value);
+    return old;
+  }
+
+  private load(offset: number): number {
+    const value = this.peek(offset);
+    if (this.blank === 0 || value !== UNSEEN) return value;
+    const leftover = LEFTOVERS[this.memory.chooser.pick(LEFTOVERS.length, 'memory', this.name)]!;
+    this.store(offset, leftover);
+    return leftover;
+  }
+
+  private store(offset: number, value: number): void {
+    if (this.dense) this.dense[offset >>> 2] = value;
+    else {
+      (this.sparse ??= new Map()).set(offset >>> 2, value);
+      if (++this.writes === SPARSE_WRITES && this.size <= MAX_UNASKED) this.flatten();
+    }
+  }
+
+  private flatten(): Int32Array {
+    const dense = new Int32Array(Math.ceil(this.size / 4));
+    if (this.blank !== 0) dense.fill(this.blank);
+    this.sparse?.forEach((value, index) => (dense[index] = value));
+    this.sparse = undefined;
+    return (this.dense = dense);
+  }
+}
