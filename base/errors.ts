@@ -1,4 +1,4 @@
-import type { FindingKind } from '../streams/finding-kinds.js';
+import type { FindingKind } from './finding-kinds.js';
 import type { CallFrame, Site } from './site.js';
 
 /** How many frames of a stack are searched for a call path. Each `yield*` takes two. */

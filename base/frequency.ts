@@ -1,10 +1,9 @@
 import { ModelError, show } from './errors.js';
-import { Period } from './period.js';
 
 const FREQUENCY = /^\+?(?=\.?\d)([\d_]*)\.?(\d*)(?:e([+-]?\d+))?\s*([kmg]?)hz$/i;
 const POWERS: Record<string, number> = { '': 0, k: 3, m: 6, g: 9 };
 /** More would make the fraction of a `Period` inexact. */
-const MOST_DECIMALS = 6;
+export const MOST_DECIMALS = 6;
 
 export function isFrequency(value: unknown): value is `${string}Hz` {
   return typeof value === 'string' && /hz\s*$/i.test(value);
@@ -24,13 +23,4 @@ export function parseFrequency(text: string, what: string): number {
     `Cannot read ${show(text)} as ${what}.`,
     "Write a number above 0, with a point for decimals, and a unit: '50Hz', '44.1 kHz', '150MHz'.",
   );
-}
-
-export function periodOfFrequency(text: string, what: string): Period {
-  const hertz = parseFrequency(text, what);
-  if (hertz > 1e9) {
-    throw new ModelError(`${show(text)} is too fast for ${what}.`, 'Time counts in whole ns.');
-  }
-  const scale = Number.isInteger(hertz) ? 1 : 10 ** MOST_DECIMALS;
-  return new Period(1e9 * scale, Math.round(hertz * scale));
 }

@@ -1,6 +1,5 @@
 import { ModelError, show } from './errors.js';
-import { isFrequency, periodOfFrequency } from './frequency.js';
-import { Period } from './period.js';
+import { isFrequency, MOST_DECIMALS, parseFrequency } from './frequency.js';
 import { isWrapped, WRAP_CURE } from './wrap.js';
 
 /** Virtual time, and any length of it: whole nanoseconds. */
@@ -8,6 +7,40 @@ export type Time = number;
 
 /** A number of clock ticks, as in TI's API, or a length such as `'300us'` or `'450 cycles'`. */
 export type Duration = number | string;
+
+/** A period as an exact fraction of nanoseconds, so that rounding never adds up. */
+export class Period {
+  /** One period, to the nearest nanosecond. */
+  readonly length: Time;
+  private readonly whole: Time;
+  private readonly rest: number;
+
+  /** `count` periods take `total`. Both are whole. */
+  constructor(
+    total: Time,
+    private readonly count: number = 1,
+  ) {
+    this.rest = total % count;
+    this.whole = (total - this.rest) / count;
+    this.length = this.times(1);
+  }
+
+  /** How long `periods` of it take, to the nearest nanosecond. */
+  times(periods: number): Time {
+    const { whole, rest, count } = this;
+    if (rest === 0) return periods * whole;
+    const part = periods % count;
+    return periods * whole + ((periods - part) / count) * rest + Math.round((part * rest) / count);
+  }
+
+  /** How many have ended after `time`. */
+  countIn(time: Time): number {
+    if (this.rest === 0) return Math.floor(time / this.whole);
+    let periods = Math.floor(time / (this.whole + this.rest / this.count)) + 1;
+    while (this.times(periods) > time) periods--;
+    return periods;
+  }
+}
 
 /** What a processor's ticks and cycles are worth. */
 export interface Timebase {
@@ -80,6 +113,15 @@ export function toTime(duration: unknown, base: Timebase | Time, what: string): 
 export function toPeriod(period: unknown, base: Timebase | Time, what: string): Period {
   if (isFrequency(period)) return periodOfFrequency(period, what);
   return new Period(toTime(period, base, what));
+}
+
+export function periodOfFrequency(text: string, what: string): Period {
+  const hertz = parseFrequency(text, what);
+  if (hertz > 1e9) {
+    throw new ModelError(`${show(text)} is too fast for ${what}.`, 'Time counts in whole ns.');
+  }
+  const scale = Number.isInteger(hertz) ? 1 : 10 ** MOST_DECIMALS;
+  return new Period(1e9 * scale, Math.round(hertz * scale));
 }
 
 /** A duration as ticks, rounded up, since the kernel wakes nobody between two ticks. */

@@ -2,7 +2,7 @@ import { listOf } from '../base/errors.js';
 import type { Device } from './devices.js';
 import { objectsOf, type Setting } from './inventory.js';
 import { INVALID_ID } from './modules.js';
-import type { Core } from './read-core.js';
+import type { Core } from './core.js';
 
 /** The cores that are meant to attach to each other, and which script each processor runs. */
 export interface Cluster {

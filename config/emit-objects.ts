@@ -1,7 +1,7 @@
 import { drivesTick, objectsOf, type Declared, type Setting } from './inventory.js';
 import { present, unless } from './model-options.js';
 import { Names, type Variables } from './names.js';
-import type { Core } from './read-core.js';
+import type { Core } from './core.js';
 import { call, Code, comment, INDENT } from './source.js';
 
 /** The names of a processor's own objects in a model. */

@@ -5,7 +5,7 @@ import { ObjectWriter } from './emit-objects.js';
 import { ipcOptionsOf, kernelOptionsOf, present } from './model-options.js';
 import { Names, Variables } from './names.js';
 import { planCluster, type ProcessorPlan } from './plan.js';
-import type { Core } from './read-core.js';
+import type { Core } from './core.js';
 import type { Configuration } from './read-system.js';
 import { call, comment, INDENT, literal, type Code } from './source.js';
 import { summarise } from './unknowns.js';

@@ -1,5 +1,5 @@
 import { idOf, objectsOf, type Declared, type Kind, type Setting } from './inventory.js';
-import type { Core } from './read-core.js';
+import type { Core } from './core.js';
 
 const LISTS = {
   regions: 'region',

@@ -2,7 +2,7 @@ import type { IpcOptions, RegionOptions } from '../actors/ipc/settings.js';
 import type { ProcessorOptions } from '../actors/system.js';
 import type { Cluster } from './cluster.js';
 import { objectsOf, regionOf, type Setting } from './inventory.js';
-import type { Core } from './read-core.js';
+import type { Core } from './core.js';
 
 const USUAL_LEVELS = 16;
 

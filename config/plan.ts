@@ -7,7 +7,7 @@ import { areWired, setupFor, type Cluster } from './cluster.js';
 import { regionOf } from './inventory.js';
 import { ipcOptionsOf } from './model-options.js';
 import { MODULE } from './modules.js';
-import type { Core } from './read-core.js';
+import type { Core } from './core.js';
 
 /** One processor of the system that the scripts describe. */
 export interface ProcessorPlan {

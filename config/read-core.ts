@@ -4,7 +4,8 @@ import { fileName } from '../streams/report/text.js';
 import { BUILD_FAILS, finding } from './checks/finding.js';
 import { checkIpc } from './checks/ipc.js';
 import { checkKernel } from './checks/kernel.js';
-import { devicesWith, type Device } from './devices.js';
+import type { Core } from './core.js';
+import { devicesWith } from './devices.js';
 import { byExpression, deviceOf, explainUnknown, type Facts } from './facts.js';
 import type { Inventory } from './inventory.js';
 import { noScript, refuseLookAlike } from './look-alikes.js';
@@ -13,7 +14,7 @@ import { readXdc } from './read-xdc.js';
 import { lacksInclude, type Recording } from './recording.js';
 import type { Sandbox, ScriptHost } from './sandbox.js';
 import { ScriptError } from './script-error.js';
-import { missingIncludes, unknownFindings, unknownsOf, type Unknown } from './unknowns.js';
+import { missingIncludes, unknownFindings, unknownsOf } from './unknowns.js';
 import { explore, merge, weigh, type Way } from './ways.js';
 
 /** One script, and what the user said of it. */
@@ -22,17 +23,6 @@ export interface CoreRequest {
   /** The processor that runs it, if the user said. */
   readonly name?: string | undefined;
   readonly facts: Facts;
-}
-
-export interface Core extends Inventory {
-  readonly file: string;
-  /** What messages call it: its processor's name, or else its file's. */
-  readonly label: string;
-  /** The device that the user gave, or else every device that has its processors. */
-  readonly devices: readonly Device[];
-  readonly unknowns: readonly Unknown[];
-  /** What is wrong within it. */
-  readonly findings: readonly Finding[];
 }
 
 export function readCore(request: CoreRequest, sandbox: Sandbox, host: ScriptHost): Core {

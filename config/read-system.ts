@@ -6,7 +6,8 @@ import { checkDualCore } from './checks/dual-core.js';
 import { checkMemory } from './checks/memory.js';
 import { absentIn, checkIds, checkProcessors } from './checks/processors.js';
 import { clustersOf, type Cluster } from './cluster.js';
-import { readCore, type Core, type CoreRequest } from './read-core.js';
+import type { Core } from './core.js';
+import { readCore, type CoreRequest } from './read-core.js';
 import { Sandbox, type ScriptHost } from './sandbox.js';
 
 export interface SystemRequest {

@@ -13,7 +13,7 @@ import {
 import { formatTime } from '../base/time.js';
 import type { Boot, Booted } from './boot.js';
 import { idOf, type CoreSettings, type Declared, type Kind, type Setting } from './inventory.js';
-import type { Core } from './read-core.js';
+import type { Core } from './core.js';
 import { summarise, type Unknown } from './unknowns.js';
 
 const IN_HEX = /^(base|len|size|heapSize|\w+Addr(ess)?|\w+Mask)$/;

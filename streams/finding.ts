@@ -1,8 +1,6 @@
-import type { FindingKind } from './finding-kinds.js';
+import type { FindingKind, Severity } from '../base/finding-kinds.js';
 import type { CallFrame, Site } from '../base/site.js';
 import type { Time } from '../base/time.js';
-
-export type Severity = 'error' | 'warning' | 'note';
 
 /** The worst first. */
 export const SEVERITIES: readonly Severity[] = ['error', 'warning', 'note'];

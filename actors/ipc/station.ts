@@ -85,6 +85,6 @@ function fabricOf(runtime: Runtime): Fabric {
   fabrics.set(runtime, (fabric = { memory, dualCores: new Map() }));
   if (runtime.platform.isPartial) return fabric;
   const { bus, analyses, cores } = runtime;
-  new IpcAnalyses(bus, analyses, (id) => cores.find((core) => core.id === id)!.outlook);
+  new IpcAnalyses(bus, analyses, (id) => cores.find((core) => core.id === id)!.bootStatus);
   return fabric;
 }

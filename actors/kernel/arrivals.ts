@@ -1,6 +1,5 @@
 import { ModelError, show } from '../../base/errors.js';
-import type { Period } from '../../base/period.js';
-import { toPeriod, toTime, type Duration, type Time } from '../../base/time.js';
+import { toPeriod, toTime, type Duration, type Period, type Time } from '../../base/time.js';
 import type { Runtime } from '../runtime/runtime.js';
 import type { Core } from './core.js';
 

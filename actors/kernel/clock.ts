@@ -1,8 +1,14 @@
 import { clockMachine } from '../../machines/kernel/clock.js';
 import { MisuseError, ModelError, show, UNCHECKED } from '../../base/errors.js';
-import { isFrequency, periodOfFrequency } from '../../base/frequency.js';
+import { isFrequency } from '../../base/frequency.js';
 import type { ThreadInfo } from '../../streams/kernel-events.js';
-import { formatTime, toTicks, type Duration, type Timebase } from '../../base/time.js';
+import {
+  formatTime,
+  periodOfFrequency,
+  toTicks,
+  type Duration,
+  type Timebase,
+} from '../../base/time.js';
 import { checkBody } from '../runtime/body.js';
 import { NO_ARGS, request, type Body, type Call } from '../runtime/call.js';
 import { defineObject } from '../runtime/definition.js';

@@ -1,5 +1,5 @@
 import { ModelError } from '../../base/errors.js';
-import type { Outlook } from '../../streams/ipc/analyses.js';
+import type { BootStatus } from '../../streams/boot-status.js';
 import type { Time } from '../../base/time.js';
 import { actorOf, type Origin } from '../runtime/actor.js';
 import type { ObjectOptions } from '../runtime/options.js';
@@ -7,7 +7,7 @@ import type { Ref } from '../runtime/ref.js';
 import { ofAnotherRun } from '../runtime/refusals.js';
 import type { Core, KernelRuntime, KernelThread, ScheduledHwi } from './core.js';
 import { strikesNow } from './faults.js';
-import { outlookOf, power } from './power.js';
+import { bootStatusOf, power } from './power.js';
 import { scheduler } from './scheduler.js';
 import type { KernelSettings } from './settings.js';
 import { ticker } from './ticker.js';
@@ -43,8 +43,8 @@ export class KernelCore implements Core {
     return this.scheduler.hasTag('locked');
   }
 
-  get outlook(): Outlook {
-    return outlookOf(this);
+  get bootStatus(): BootStatus {
+    return bootStatusOf(this);
   }
 
   get running(): KernelThread | undefined {

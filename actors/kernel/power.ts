@@ -1,4 +1,4 @@
-import type { Outlook } from '../../streams/ipc/analyses.js';
+import type { BootStatus } from '../../streams/boot-status.js';
 import type { Time } from '../../base/time.js';
 import { definePlainObject } from '../runtime/definition.js';
 import type { Self } from '../runtime/ref.js';
@@ -70,7 +70,7 @@ export const power = /* @__PURE__ */ definePlainObject<PowerTypes>({
   },
 });
 
-export function outlookOf({ isOn, power, settings }: Core): Outlook {
+export function bootStatusOf({ isOn, power, settings }: Core): BootStatus {
   const { isBootDue, isBootSet, isHeld, boots } = power.record;
   if (isOn) return 'on';
   if (isBootDue || isBootSet) return 'late';

@@ -1,8 +1,8 @@
 import { ModelError } from '../../base/errors.js';
 import { parseFrequency } from '../../base/frequency.js';
-import { Period } from '../../base/period.js';
 import {
   MILLISECOND,
+  Period,
   toPeriod,
   toTime,
   type Duration,

@@ -1,5 +1,5 @@
 import { listOf, ModelError, show } from '../../base/errors.js';
-import { FINDING_KINDS } from '../../streams/finding-kinds.js';
+import { FINDING_KINDS } from '../../base/finding-kinds.js';
 import { SEVERITIES, type FindingRules } from '../../streams/finding.js';
 import { suggest } from '../../base/nearest.js';
 

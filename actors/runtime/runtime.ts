@@ -4,7 +4,7 @@ import { Bus } from '../../streams/bus.js';
 import type { Alarm } from '../../base/clock.js';
 import { ModelError, show } from '../../base/errors.js';
 import { withPath, type Problem } from '../../streams/finding.js';
-import type { Outlook } from '../../streams/ipc/analyses.js';
+import type { BootStatus } from '../../streams/boot-status.js';
 import type { EndReason } from '../../streams/kernel-events.js';
 import type { Site } from '../../base/site.js';
 import { fieldsOf } from '../../base/store.js';
@@ -35,7 +35,7 @@ export interface RuntimeSettings extends AnalysisSettings, ScopeOptions {
 export interface Cpu {
   readonly id: string;
   readonly settings: Timebase;
-  readonly outlook: Outlook;
+  readonly bootStatus: BootStatus;
   /** One of its scheduler's locks is held. */
   readonly isLocked: boolean;
   readonly scheduler: Address<{ readonly type: 'work'; readonly duration: Time }>;
@@ -85,7 +85,7 @@ export class Runtime<Core extends Cpu = Cpu> extends Scope {
     this.analyses = new Analyses(this.bus, settings, {
       locate: (id) => this.locate(id),
       callPathOf: (id) => this.threadOf(id)?.callPath() ?? [],
-      outlookOf: (id) => (platform.isPartial ? 'on' : this.coreOf(id)!.outlook),
+      bootStatusOf: (id) => (platform.isPartial ? 'on' : this.coreOf(id)!.bootStatus),
     });
     this.meters = settings.isMeasured === false ? undefined : new Meters(this.bus);
     const counters = ['changes', 'endlessSources', 'sitesLeft', 'charts'];

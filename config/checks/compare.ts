@@ -1,10 +1,10 @@
-import type { ConfigKind } from '../../streams/config-kinds.js';
+import type { ConfigKind } from '../../base/finding-kinds.js';
 import { listOf } from '../../base/errors.js';
 import type { Finding, FindingSite } from '../../streams/finding.js';
 import type { Site } from '../../base/site.js';
 import type { Setting } from '../inventory.js';
 import { MODULE } from '../modules.js';
-import type { Core } from '../read-core.js';
+import type { Core } from '../core.js';
 import { finding } from './finding.js';
 
 /** A value on which cores must agree. */

@@ -3,7 +3,7 @@ import type { Finding } from '../../streams/finding.js';
 import { hex } from '../../streams/report/text.js';
 import type { Inventory } from '../inventory.js';
 import { MODULE } from '../modules.js';
-import type { Core } from '../read-core.js';
+import type { Core } from '../core.js';
 import { disagreement, placeIn } from './compare.js';
 import { BUILD_FAILS, finding } from './finding.js';
 

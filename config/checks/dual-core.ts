@@ -1,7 +1,7 @@
 import type { Finding } from '../../streams/finding.js';
 import { hex } from '../../streams/report/text.js';
 import { MODULE } from '../modules.js';
-import type { Core } from '../read-core.js';
+import type { Core } from '../core.js';
 import { disagreement, pairsOf, placeIn } from './compare.js';
 import { finding } from './finding.js';
 

@@ -1,5 +1,5 @@
-import { CONFIG_KINDS, type ConfigKind } from '../../streams/config-kinds.js';
-import type { Finding, FindingSite, Severity } from '../../streams/finding.js';
+import { CONFIG_KINDS, type ConfigKind, type Severity } from '../../base/finding-kinds.js';
+import type { Finding, FindingSite } from '../../streams/finding.js';
 
 export const BUILD_FAILS = "TI's tools fail the build.";
 

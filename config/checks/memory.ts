@@ -4,7 +4,7 @@ import { hex } from '../../streams/report/text.js';
 import { isHost, type Cluster } from '../cluster.js';
 import { objectsOf, regionOf, type Setting } from '../inventory.js';
 import { MODULE } from '../modules.js';
-import type { Core } from '../read-core.js';
+import type { Core } from '../core.js';
 import { disagreement, placeIn } from './compare.js';
 import { finding } from './finding.js';
 

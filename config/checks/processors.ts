@@ -3,7 +3,7 @@ import type { Finding } from '../../streams/finding.js';
 import { areWired, isHost, setupFor, type Cluster } from '../cluster.js';
 import { idOf, regionOf } from '../inventory.js';
 import { MODULE } from '../modules.js';
-import type { Core } from '../read-core.js';
+import type { Core } from '../core.js';
 import { disagreement, pairsOf, placeIn } from './compare.js';
 import { finding } from './finding.js';
 

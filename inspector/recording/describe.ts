@@ -1,4 +1,4 @@
-import type { EventOf, EventType, SystemEvent } from '../../streams/events.js';
+import type { SystemEvent } from '../../streams/events.js';
 import { formatCall } from '../../streams/report/call.js';
 import { plural, printable } from '../../streams/report/text.js';
 import type { Site } from '../../base/site.js';
@@ -14,11 +14,8 @@ import {
   namerOf,
   shortState,
   type Namer,
+  type Sentences,
 } from './words.js';
-
-export type Sentences = {
-  readonly [Type in EventType]?: (event: EventOf<Type>, name: Namer) => string;
-};
 
 const NOT_FIELDS = new Set(['type', 'time', 'cause', 'site']);
 /** Events that only repeat, for the sake of a subscriber, what their neighbours say. */

@@ -1,7 +1,7 @@
 import type { Bus } from '../../streams/bus.js';
 import type { EventOf } from '../../streams/events.js';
 import type { IpcWait } from '../../streams/ipc/events.js';
-import type { Sentences } from './describe.js';
+import type { Sentences } from './words.js';
 import type { ThreadHistories } from './threads.js';
 import { Track } from './track.js';
 

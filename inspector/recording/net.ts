@@ -1,5 +1,5 @@
 import type { Frame } from '../../streams/net/frame.js';
-import type { Sentences } from './describe.js';
+import type { Sentences } from './words.js';
 
 const FATES = {
   local: 'is delivered locally',

@@ -1,7 +1,7 @@
 import { OVERHEAD_NAMES } from '../../streams/report/timing.js';
 import { formatTime } from '../../base/time.js';
 import type { SpanKey } from '../../streams/timing/events.js';
-import type { Sentences } from './describe.js';
+import type { Sentences } from './words.js';
 
 /** What the events of spans, delayed raises and kernel costs say. */
 export const TIMING_SENTENCES: Sentences = {

@@ -1,16 +1,26 @@
 import type { StateValue } from 'xstate';
+import type { EventOf, EventType } from '../../streams/events.js';
 import { printable } from '../../streams/report/text.js';
-import { stateAt, type ObjectHistory } from './objects.js';
-import type { Recording } from './recording.js';
-import type { Activity } from './threads.js';
+import { stateAt, type ObjectHistories, type ObjectHistory } from './objects.js';
+import type { Activity, ThreadHistories } from './threads.js';
 
 /** Gives the name by which a sentence calls an object. */
 export type Namer = (id: string | undefined) => string;
 
+export type Sentences = {
+  readonly [Type in EventType]?: (event: EventOf<Type>, name: Namer) => string;
+};
+
 const LONGEST_VALUE = 120;
 
 /** Leaves the processor out of names where the run has only one. */
-export function namerOf({ objects, threads }: Recording): Namer {
+export function namerOf({
+  objects,
+  threads,
+}: {
+  readonly objects: ObjectHistories;
+  readonly threads: ThreadHistories;
+}): Namer {
   const isAlone = threads.running.size === 1;
   return (id = 'nobody') => printable(isAlone ? objects.nameOf(id) : String(id));
 }

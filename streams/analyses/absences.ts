@@ -2,7 +2,7 @@ import type { Bus } from '../bus.js';
 import type { EventOf } from '../events.js';
 import { formatTime } from '../../base/time.js';
 import type { Cause } from './causes.js';
-import type { Outlook } from './findings.js';
+import type { BootStatus } from '../boot-status.js';
 import type { ThreadTable } from './threads.js';
 
 /** The processors that are down, and why. */
@@ -14,7 +14,7 @@ export class Absences {
   constructor(
     bus: Bus,
     private readonly threads: ThreadTable,
-    readonly outlookOf: (processor: string) => Outlook,
+    readonly bootStatusOf: (processor: string) => BootStatus,
   ) {
     bus.on('boot', ({ processor }) => this.spent.add(processor));
     bus.on('halt', (event) => this.halts.set(event.processor, event));
@@ -28,8 +28,8 @@ export class Absences {
   list(): string[] {
     const { all, processors } = this.threads;
     return processors.flatMap((processor) => {
-      const outlook = this.outlookOf(processor.id);
-      if (outlook === 'on' || (outlook === 'crashed' && this.spent.has(processor.id))) return [];
+      const status = this.bootStatusOf(processor.id);
+      if (status === 'on' || (status === 'crashed' && this.spent.has(processor.id))) return [];
       const hasCode = all.some((thread) => thread.processor === processor && !thread.info.internal);
       return hasCode ? [processor.id] : [];
     });
@@ -39,7 +39,7 @@ export class Absences {
   accountOf(id: string): string | undefined {
     const halt = this.halts.get(id);
     const when = halt ? ` at ${formatTime(halt.time)}` : '';
-    switch (this.outlookOf(id)) {
+    switch (this.bootStatusOf(id)) {
       case 'never':
         return `${id} never boots.`;
       case 'held':
@@ -55,9 +55,9 @@ export class Absences {
 
   /** What to do about a wait for a processor that is down. */
   cureFor(id: string): string {
-    const outlook = this.outlookOf(id);
-    if (outlook === 'late') return `boot ${id} sooner, or allow it more time`;
-    const first = outlook === 'held' ? `release ${id} first` : `see that ${id} is up`;
+    const status = this.bootStatusOf(id);
+    if (status === 'late') return `boot ${id} sooner, or allow it more time`;
+    const first = status === 'held' ? `release ${id} first` : `see that ${id} is up`;
     return `${first}, or have the waiter give up and do without it`;
   }
 

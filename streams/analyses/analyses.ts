@@ -52,7 +52,7 @@ export class Analyses {
     const findings = (this.findings = new Findings(bus, settings.findings, probes));
     const holdings = (this.holdings = new Holdings(bus, threads));
     this.hangs = new Hangs(bus, threads, holdings, findings);
-    this.absences = new Absences(bus, threads, probes.outlookOf);
+    this.absences = new Absences(bus, threads, probes.bootStatusOf);
     reportWrappedWaits(bus, threads);
     if (settings.isMeasured !== false) this.followLocks();
     bus.on('create', (event) => this.follow(event));

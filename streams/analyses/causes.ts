@@ -1,4 +1,4 @@
-import type { FindingKind } from '../finding-kinds.js';
+import type { FindingKind } from '../../base/finding-kinds.js';
 import { isSameLine, type Finding, type FindingSite, type Problem } from '../finding.js';
 import type { Site } from '../../base/site.js';
 

@@ -1,5 +1,6 @@
+import type { BootStatus } from '../boot-status.js';
 import type { Bus } from '../bus.js';
-import { FINDING_KINDS } from '../finding-kinds.js';
+import { FINDING_KINDS, type Severity } from '../../base/finding-kinds.js';
 import {
   isSameLine,
   withPath,
@@ -8,7 +9,6 @@ import {
   type FindingRules,
   type FindingSite,
   type Problem,
-  type Severity,
 } from '../finding.js';
 import type { CallFrame, Site } from '../../base/site.js';
 import { withCauses, type Account, type Explainer } from './causes.js';
@@ -16,15 +16,12 @@ import { withCauses, type Account, type Explainer } from './causes.js';
 /** Gives the line at which a thread stands now. */
 export type Locate = (thread: string) => Site | undefined;
 
-/** Where a processor stands. One that is `late` will boot by itself. */
-export type Outlook = 'on' | 'late' | 'held' | 'never' | 'crashed';
-
 /** What the analyses ask of a run, because no event tells it. */
 export interface Probes {
   readonly locate: Locate;
   /** The calls by which a thread came to where it stands, the innermost first. */
   readonly callPathOf: (thread: string) => readonly CallFrame[];
-  readonly outlookOf: (processor: string) => Outlook;
+  readonly bootStatusOf: (processor: string) => BootStatus;
 }
 
 /** Turns problems into findings: applies the model's rules, and counts repeats. */

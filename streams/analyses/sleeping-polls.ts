@@ -38,8 +38,8 @@ export class SleepingPolls {
   }
 
   private staysDown({ processor }: ThreadRecord): boolean {
-    const outlook = this.absences.outlookOf(processor.id);
-    return outlook !== 'on' && outlook !== 'late';
+    const status = this.absences.bootStatusOf(processor.id);
+    return status !== 'on' && status !== 'late';
   }
 }
 

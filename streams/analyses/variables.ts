@@ -63,7 +63,7 @@ export class Variables {
   }
 
   private mayStillRun({ info, isRunnable, wait, processor }: ThreadRecord): boolean {
-    if (info.internal || this.absences.outlookOf(processor.id) !== 'on') return false;
+    if (info.internal || this.absences.bootStatusOf(processor.id) !== 'on') return false;
     return isRunnable || wait !== undefined || (info.kind !== 'task' && info.kind !== 'main');
   }
 

@@ -1,12 +1,12 @@
 import type { ThreadRecord } from '../analyses/threads.js';
 import { briefly } from '../../base/errors.js';
-import type { IpcAnalyses } from './analyses.js';
+import type { IpcTables } from './tables.js';
 import { hogOver } from './liveness.js';
 import type { Need } from './needs.js';
 
 /** Why a processor does not answer `asker`, unless its own threads' waits say so. */
 export function accountOfProcessor(
-  run: IpcAnalyses,
+  run: IpcTables,
   id: string,
   asker: string,
   { isHandshake }: Need,
@@ -42,7 +42,7 @@ export function accountOfProcessor(
 }
 
 /** Why a thread that waits for nothing in IPC does not do its part. */
-export function accountOfThread(run: IpcAnalyses, thread: ThreadRecord): string {
+export function accountOfThread(run: IpcTables, thread: ThreadRecord): string {
   return run.kernel.absences.accountOf(thread.processor.id) ?? `${thread.id} ${doingOf(thread)}.`;
 }
 

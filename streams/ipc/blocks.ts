@@ -4,7 +4,7 @@ import { briefly, listOf, MOST_LISTED } from '../../base/errors.js';
 import type { EventOf } from '../events.js';
 import type { FindingSite, Problem } from '../finding.js';
 import { plural } from '../report/text.js';
-import type { Outlook } from './analyses.js';
+import type { BootStatus } from '../boot-status.js';
 import type { SharedObject, SharedObjects } from './shared-objects.js';
 
 /** Where one allocated block is. */
@@ -49,7 +49,7 @@ export class Blocks {
     private readonly bus: Bus,
     private readonly threads: ThreadTable,
     private readonly objects: SharedObjects,
-    private readonly outlookOf: (processor: string) => Outlook,
+    private readonly bootStatusOf: (processor: string) => BootStatus,
   ) {
     const { blocks, handlers, queues, queuesById } = this;
     bus.on('heapAlloc', (alloc) => {
@@ -116,10 +116,10 @@ export class Blocks {
   }
 
   close(isFinished: boolean, explained: ReadonlySet<string>): void {
-    const { outlookOf } = this;
+    const { bootStatusOf } = this;
     if (this.blocks.size === 0) return;
     const all = [...this.blocks.values()];
-    const lost = all.filter(({ put }) => put && (isFinished || outlookOf(put.to) === 'crashed'));
+    const lost = all.filter(({ put }) => put && (isFinished || bootStatusOf(put.to) === 'crashed'));
     this.reportUndelivered(lost.filter((block) => !explained.has(this.keeperOf(block) ?? '')));
     // What a task that still waits has allocated is in use, not lost.
     const isOrphan = ({ put, holder }: Whereabouts): boolean => {
@@ -187,7 +187,7 @@ export class Blocks {
   private reportUndelivered(blocks: readonly Whereabouts[], when: string = ''): void {
     for (const [queue, lost] of countBy(blocks, ({ put }) => this.queueOf(put!))) {
       const puts = lost.map(({ put }) => put!);
-      const isReaderDown = this.outlookOf(puts[0]!.to) === 'crashed';
+      const isReaderDown = this.bootStatusOf(puts[0]!.to) === 'crashed';
       const threads = [...new Set(puts.map(({ thread }) => thread))];
       this.bus.report({
         kind: 'undelivered-message',

@@ -6,7 +6,7 @@ import { formatCall } from '../report/call.js';
 import { literal } from '../report/text.js';
 import { formatTime } from '../../base/time.js';
 import { toPlain } from '../trace/plain.js';
-import type { IpcAnalyses } from './analyses.js';
+import type { IpcTables } from './tables.js';
 import type { Failure } from './failures.js';
 import { eventIdOf } from './listeners.js';
 import type { Wait } from './waits.js';
@@ -15,7 +15,7 @@ import type { Wait } from './waits.js';
 const MOVED_ON = 20;
 
 /** The failed calls and absent processors behind a wait that never ends, or behind an exception. */
-export function explain(run: IpcAnalyses, problem: Problem): Cause[] {
+export function explain(run: IpcTables, problem: Problem): Cause[] {
   const victims = problem.threads.flatMap((id) => run.kernel.threads.find(id) ?? []);
   if (problem.kind === 'exception') return victims.flatMap((each) => lastCall(run, each, problem));
   if (!isStuck(problem.kind)) return [];
@@ -30,7 +30,7 @@ export function explain(run: IpcAnalyses, problem: Problem): Cause[] {
 }
 
 /** A wait is no finding at a cut, unless the event that would have ended it was refused for good. */
-export function reportIgnoredStatuses(run: IpcAnalyses): void {
+export function reportIgnoredStatuses(run: IpcTables): void {
   const { failures, kernel, bus } = run;
   for (const failure of failures.list()) {
     const { call, thread, time, isOvertaken } = failure;
@@ -58,11 +58,11 @@ export function reportIgnoredStatuses(run: IpcAnalyses): void {
 }
 
 /** Its thread is known to be in a loop over it, which the wait graph tells of. */
-function isRetried({ waits }: IpcAnalyses, { thread, call }: Failure): boolean {
+function isRetried({ waits }: IpcTables, { thread, call }: Failure): boolean {
   return call.name !== 'sendEvent' && waits.of(thread, false).length > 0;
 }
 
-function lastCall(run: IpcAnalyses, thread: ThreadRecord, { id, cure }: Problem): Cause[] {
+function lastCall(run: IpcTables, thread: ThreadRecord, { id, cure }: Problem): Cause[] {
   const failure = run.failures.latestOf(thread);
   if (!failure) return [];
   if (id === undefined ? run.failures.callsSince(failure) > 0 : id !== failure.status) return [];
@@ -78,7 +78,7 @@ function lastCall(run: IpcAnalyses, thread: ThreadRecord, { id, cure }: Problem)
   return [{ words, cure: diagnosis.cure, sites, isCertain: true }];
 }
 
-function blameFailure(run: IpcAnalyses, failure: Failure, victim: ThreadRecord): Cause | undefined {
+function blameFailure(run: IpcTables, failure: Failure, victim: ThreadRecord): Cause | undefined {
   const { call, thread, status, time, tries, site } = failure;
   if (call.name === 'sendEvent') return blameSend(run, failure, victim);
   if (!bearsOn(run, failure, victim)) return undefined;
@@ -91,7 +91,7 @@ function blameFailure(run: IpcAnalyses, failure: Failure, victim: ThreadRecord):
 }
 
 /** Whether the call, had it succeeded, would have been a step towards waking the victim. */
-function bearsOn(run: IpcAnalyses, { call, thread }: Failure, victim: ThreadRecord): boolean {
+function bearsOn(run: IpcTables, { call, thread }: Failure, victim: ThreadRecord): boolean {
   const { blocks, listeners } = run;
   const queue = blocks.queue(victim.wait?.on ?? victim.spin?.on);
   const [subject] = call.args;
@@ -119,7 +119,7 @@ function bearsOn(run: IpcAnalyses, { call, thread }: Failure, victim: ThreadReco
   }
 }
 
-function blameSend(run: IpcAnalyses, failure: Failure, victim: ThreadRecord): Cause | undefined {
+function blameSend(run: IpcTables, failure: Failure, victim: ThreadRecord): Cause | undefined {
   const { listeners } = run;
   const { call, thread, status, time, tries, site, isOvertaken } = failure;
   const [from, to, eventId] = [thread.processor.id, listeners.remoteOf(call), eventIdOf(call.args)];
@@ -148,7 +148,7 @@ function blameSend(run: IpcAnalyses, failure: Failure, victim: ThreadRecord): Ca
 }
 
 /** The processors that are down, and that the problem does not tell of already. */
-function blameAbsences(run: IpcAnalyses, victim: ThreadRecord, { message }: Problem): Cause[] {
+function blameAbsences(run: IpcTables, victim: ThreadRecord, { message }: Problem): Cause[] {
   const { listeners, blocks, kernel } = run;
   const { absences } = kernel;
   const down = absences.list().filter((id) => !message.includes(absences.accountOf(id)!));
@@ -175,19 +175,19 @@ function blameAbsences(run: IpcAnalyses, victim: ThreadRecord, { message }: Prob
 }
 
 /** The object that the thread waits on or polls, if a listener could be what ends that. */
-function signalAwaitedBy(run: IpcAnalyses, victim: ThreadRecord): string | undefined {
+function signalAwaitedBy(run: IpcTables, victim: ThreadRecord): string | undefined {
   const { wait, spin } = victim;
   const on = wait?.purpose === 'signal' ? wait.on : spin?.isPoll ? spin.on : undefined;
   return run.blocks.queue(on) || waitsOf(run, victim).length > 0 ? undefined : on;
 }
 
-function remotesAwaitedBy(run: IpcAnalyses, victim: ThreadRecord): string[] {
+function remotesAwaitedBy(run: IpcTables, victim: ThreadRecord): string[] {
   return waitsOf(run, victim).flatMap(({ cause }) =>
     cause.type === 'ipcWait' ? (cause.remote ?? []) : [],
   );
 }
 
-function waitsOf({ waits }: IpcAnalyses, thread: ThreadRecord): Wait[] {
+function waitsOf({ waits }: IpcTables, thread: ThreadRecord): Wait[] {
   const open = waits.of(thread, false);
   return open.length > 0 ? open : waits.of(thread, true);
 }

@@ -1,5 +1,5 @@
 import type { ThreadRecord } from '../analyses/threads.js';
-import type { IpcAnalyses } from './analyses.js';
+import type { IpcTables } from './tables.js';
 import type { Need } from './needs.js';
 import { MANY_RETRIES } from './waits.js';
 
@@ -18,14 +18,14 @@ export function hogOver(thread: ThreadRecord): ThreadRecord | undefined {
  * thread counts as live, so that what is left out is stuck for certain.
  */
 export function liveThreads(
-  run: IpcAnalyses,
+  run: IpcTables,
   needs: ReadonlyMap<ThreadRecord, readonly Need[]>,
   activations: readonly number[],
 ): Set<ThreadRecord> {
-  const { kernel, outlookOf, attachments, blocks } = run;
+  const { kernel, bootStatusOf, attachments, blocks } = run;
   const live = new Set<ThreadRecord>();
   const liveOn = new Map<string, ThreadRecord[]>();
-  const isBooting = kernel.threads.processors.some(({ id }) => outlookOf(id) === 'late');
+  const isBooting = kernel.threads.processors.some(({ id }) => bootStatusOf(id) === 'late');
   const anyoneActs = (): boolean => isBooting || live.size > 0;
 
   /** A Hwi cannot take the gates that blocks need. Any other has shown that it has no such job. */
@@ -33,8 +33,8 @@ export function liveThreads(
     !blocks.handlers.has(id) && (info.kind === 'hwi' || (activations[index] ?? 0) >= MANY_RETRIES);
 
   const canProvide = (processor: string, { isForHandlers, isHandshake }: Need): boolean => {
-    const outlook = outlookOf(processor);
-    if (outlook !== 'on') return outlook === 'late' || (outlook === 'held' && anyoneActs());
+    const status = bootStatusOf(processor);
+    if (status !== 'on') return status === 'late' || (status === 'held' && anyoneActs());
     return (liveOn.get(processor) ?? []).some((thread) => {
       if (isHandshake) return thread.info.kind !== 'hwi' && thread.info.kind !== 'clock';
       return !isForHandlers || !isUnrelated(thread);
@@ -61,7 +61,7 @@ export function liveThreads(
   };
 
   let open = kernel.threads.all.filter(
-    ({ info, processor }) => !info.internal && outlookOf(processor.id) === 'on',
+    ({ info, processor }) => !info.internal && bootStatusOf(processor.id) === 'on',
   );
   for (let before = -1; live.size > before;) {
     before = live.size;

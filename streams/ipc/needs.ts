@@ -2,7 +2,7 @@ import type { ThreadRecord } from '../analyses/threads.js';
 import { listOf, show } from '../../base/errors.js';
 import type { EventOf } from '../events.js';
 import type { Time } from '../../base/time.js';
-import type { IpcAnalyses } from './analyses.js';
+import type { IpcTables } from './tables.js';
 import type { Wait } from './waits.js';
 
 /** An edge of the wait graph: what a thread needs, and who could provide it. */
@@ -39,7 +39,7 @@ const HANDSHAKE: Record<string, (r: string) => string> = {
 };
 
 /** What a thread is waiting for: in IPC, or in its kernel for something that others hold. */
-export function needsOf(run: IpcAnalyses, thread: ThreadRecord, isFinished: boolean): Need[] {
+export function needsOf(run: IpcTables, thread: ThreadRecord, isFinished: boolean): Need[] {
   const waits = run.waits.of(thread, isFinished);
   if (waits.length > 0) return waits.map((wait) => needFor(run, thread, wait));
   const { wait, processor } = thread;
@@ -71,7 +71,7 @@ export function needsOf(run: IpcAnalyses, thread: ThreadRecord, isFinished: bool
   return [{ object, since, words, cure, threads, processors: [], bystanders, isPatient: true }];
 }
 
-export function needFor(run: IpcAnalyses, thread: ThreadRecord, wait: Wait): Need {
+export function needFor(run: IpcTables, thread: ThreadRecord, wait: Wait): Need {
   const { cause, since } = wait;
   if (cause.type === 'heapRefuse') return blockNeed(run, cause, since);
   if (cause.type === 'ipcWait') {
@@ -84,7 +84,7 @@ export function needFor(run: IpcAnalyses, thread: ThreadRecord, wait: Wait): Nee
 }
 
 function libraryNeed(
-  run: IpcAnalyses,
+  run: IpcTables,
   thread: ThreadRecord,
   { need, object, remote }: EventOf<'ipcWait'>,
 ): Pick<Need, 'words' | 'cure' | 'processors'> & Partial<Need> {
@@ -157,14 +157,14 @@ function libraryNeed(
 }
 
 function attachCure(
-  { attachments, kernel, outlookOf }: IpcAnalyses,
+  { attachments, kernel, bootStatusOf }: IpcTables,
   home: string,
   remote: string,
 ): string {
   const isAll = attachments.of(home).procSync === 'ALL';
   const { procSync, phase, attached } = attachments.of(remote);
   if (procSync === 'NONE') return 'Use NONE on both sides of a pair, or on neither.';
-  if (outlookOf(remote) !== 'on') {
+  if (bootStatusOf(remote) !== 'on') {
     const rule = isAll
       ? ' Under ALL every listed processor must boot; use PAIR if one may not.'
       : '';
@@ -178,7 +178,7 @@ function attachCure(
     : `Have ${remote} call Ipc_attach(${home}) until it succeeds, in an order that matches that of ${home}.`;
 }
 
-function gateNeed(run: IpcAnalyses, local: string, home: string): Omit<Need, 'since'> {
+function gateNeed(run: IpcTables, local: string, home: string): Omit<Need, 'since'> {
   const { id: object, entries, abandonedBy, users } = run.objects.get(local);
   const holder = entries[0]?.thread;
   if (holder !== undefined && abandonedBy === undefined) {
@@ -201,7 +201,7 @@ function gateNeed(run: IpcAnalyses, local: string, home: string): Omit<Need, 'si
   };
 }
 
-function blockNeed(run: IpcAnalyses, { object, size }: EventOf<'heapRefuse'>, since: Time): Need {
+function blockNeed(run: IpcTables, { object, size }: EventOf<'heapRefuse'>, since: Time): Need {
   const { blocks, objects, kernel } = run;
   const heap = objects.get(object);
   const out = blocks.in(heap);
@@ -221,6 +221,6 @@ function blockNeed(run: IpcAnalyses, { object, size }: EventOf<'heapRefuse'>, si
   };
 }
 
-function everyone({ kernel }: IpcAnalyses): string[] {
+function everyone({ kernel }: IpcTables): string[] {
   return kernel.threads.processors.map(({ id }) => id);
 }

@@ -1,9 +1,9 @@
 import type { ThreadRecord } from '../analyses/threads.js';
 import type { EventOf } from '../events.js';
-import type { FindingKind } from '../finding-kinds.js';
+import type { FindingKind } from '../../base/finding-kinds.js';
 import { SECOND } from '../../base/time.js';
 import { accountOfProcessor, accountOfThread } from './accounts.js';
-import type { IpcAnalyses } from './analyses.js';
+import type { IpcTables } from './tables.js';
 import { hogOver, liveThreads } from './liveness.js';
 import { needFor, needsOf, type Need } from './needs.js';
 import { MANY_RETRIES } from './waits.js';
@@ -21,7 +21,7 @@ export class WaitGraph {
   /** By thread index. */
   private readonly activations: number[] = [];
 
-  constructor(private readonly run: IpcAnalyses) {
+  constructor(private readonly run: IpcTables) {
     const { bus, kernel, waits } = run;
     const { activations } = this;
     const count = ({ index }: ThreadRecord): void => {

@@ -1,4 +1,4 @@
-import { CONFIG_KINDS } from '../config-kinds.js';
+import { CONFIG_KINDS } from '../../base/finding-kinds.js';
 import { SEVERITIES, type Finding, type FindingSite } from '../finding.js';
 import type { CallFrame } from '../../base/site.js';
 import { formatTime } from '../../base/time.js';

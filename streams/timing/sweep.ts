@@ -1,4 +1,4 @@
-import type { FindingKind } from '../finding-kinds.js';
+import type { FindingKind } from '../../base/finding-kinds.js';
 import type { Finding } from '../finding.js';
 import type { ParameterValue, RunResult } from '../result.js';
 import type { Time } from '../../base/time.js';

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { CONFIG_KINDS } from '../../streams/config-kinds.js';
+import { CONFIG_KINDS } from '../../base/finding-kinds.js';
 import { folderWith, procsync, ROOT } from '../support/command.js';
 import { cfg, ipcCore, PAIR, region, tcf } from './project.js';
 

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { FINDING_KINDS } from '../../streams/finding-kinds.js';
+import { FINDING_KINDS } from '../../base/finding-kinds.js';
 import { ROOT } from '../support/command.js';
 import { linksOf, PAGES, proseOf, rowsOf, sectionsOf } from './manual.js';
 

@@ -1,5 +1,5 @@
 import { MisuseError } from '../../../base/errors.js';
-import type { FindingKind } from '../../../streams/finding-kinds.js';
+import type { FindingKind } from '../../../base/finding-kinds.js';
 
 /** A processor's worker has died inside a gate or a handshake, where a thread would wait for ever. */
 export class AbandonedError extends MisuseError {

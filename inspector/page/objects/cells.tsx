@@ -2,10 +2,21 @@
 import type { JSX } from 'preact';
 import type { StateValue } from 'xstate';
 import { printable } from '../../../streams/report/text.js';
+import type { ObjectHistory } from '../../recording/objects.js';
 import { formatState, formatValue, shortState } from '../../recording/words.js';
 import { Named } from '../controls.js';
 import { toneOf } from '../theme.js';
 import type { ViewProps } from '../view.js';
+
+export interface Row {
+  readonly object: ObjectHistory;
+  readonly state: StateValue;
+  readonly data: Readonly<Record<string, unknown>>;
+  /** The last event of the step at the cursor. */
+  readonly at: number;
+  readonly isChanged: boolean;
+  readonly view: ViewProps;
+}
 
 const MOST_ITEMS = 8;
 

@@ -3,8 +3,7 @@ import type { JSX } from 'preact';
 import { grouped, printable } from '../../../streams/report/text.js';
 import { shortState } from '../../recording/words.js';
 import { Named, toStatechart } from '../controls.js';
-import { StatePill } from './cells.js';
-import type { Row } from './tables.js';
+import { StatePill, type Row } from './cells.js';
 
 interface Block {
   readonly offset: number;

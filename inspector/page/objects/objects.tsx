@@ -5,8 +5,8 @@ import { Empty, Filter, InternalsToggle, Named, toStatechart } from '../controls
 import { formatExactTime } from '../format.js';
 import { passes } from '../place.js';
 import type { ViewProps } from '../view.js';
-import { StatePill } from './cells.js';
-import { everyField, tableOfKind, TABLES, type Row, type Table } from './tables.js';
+import { StatePill, type Row } from './cells.js';
+import { everyField, tableOfKind, TABLES, type Table } from './tables.js';
 
 const MOST_ROWS = 200;
 

@@ -1,23 +1,10 @@
 /** @jsxImportSource preact */
 import type { ComponentChildren, FunctionComponent } from 'preact';
-import type { StateValue } from 'xstate';
 import { formatTime } from '../../../base/time.js';
-import type { ObjectHistory } from '../../recording/objects.js';
 import { formatActivity, formatState } from '../../recording/words.js';
 import { formatPlaceInSource } from '../format.js';
-import type { ViewProps } from '../view.js';
-import { Meter, Value } from './cells.js';
+import { Meter, Value, type Row } from './cells.js';
 import { AttachMatrix, HeapMaps } from './ipc.js';
-
-export interface Row {
-  readonly object: ObjectHistory;
-  readonly state: StateValue;
-  readonly data: Readonly<Record<string, unknown>>;
-  /** The last event of the step at the cursor. */
-  readonly at: number;
-  readonly isChanged: boolean;
-  readonly view: ViewProps;
-}
 
 type Cell = (row: Row) => ComponentChildren;
 
