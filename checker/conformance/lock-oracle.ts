@@ -1,6 +1,9 @@
-import type { Entity, Origin } from '../../actors/runtime/entity.js';
-import { Scope } from '../../actors/runtime/scope.js';
-import { Bus } from '../../streams/bus.js';
+import { Definition } from '../../actors/runtime/definition.js';
+import type { Ref, Self, Types } from '../../actors/runtime/ref.js';
+import type { WaitQueue } from '../../actors/runtime/wait-queue.js';
+import type { Waiter } from '../../actors/runtime/waiter.js';
+import { LiveScope } from '../../platforms/live/live-scope.js';
+import type { Bus } from '../../streams/bus.js';
 import {
   GETS,
   GIVES_UP,
@@ -14,11 +17,18 @@ import {
 import { LockClient } from './lock-client.js';
 import type { Choose, Oracle, Outcome, Step } from './model.js';
 
-/** Our semaphore or gate, behind the calls that both have. */
+interface LockTypes extends Types {
+  readonly record: { readonly waiters: WaitQueue };
+  readonly view: { readonly waiters: string[]; readonly count?: number };
+  readonly event: { readonly type: string; readonly timeout?: number; readonly key?: unknown };
+}
+
+/** Our semaphore or gate, and its names for the two calls that both have. */
 export interface Lock {
-  readonly actor: Entity<{ readonly waiters: string[]; readonly count?: number }>;
-  acquire(client: LockClient, timeout: number): void;
-  release(client: LockClient, key: unknown): void;
+  readonly definition: { readonly spec: { readonly on?: object } };
+  readonly settings: object;
+  readonly acquire: 'pend' | 'enter';
+  readonly release: 'post' | 'leave';
 }
 
 /** Three entries tell a count of them from a flag. */
@@ -26,24 +36,34 @@ const MOST_DEPTH = 3;
 /** How many permits posts may add, which keeps the model finite. */
 const MOST_POSTS = 2;
 
+/** An unfair lock may serve any of its waiters, which here goes to the front first. */
+function withJumpQueue({ spec }: Lock['definition']): Definition<LockTypes> {
+  const jumpQueue = ({ record }: Self<LockTypes>, _: unknown, waiter: Waiter): void => {
+    record.waiters.remove(waiter);
+    record.waiters.insert(0, waiter);
+  };
+  return new Definition({ ...spec, on: { ...spec.on, jumpQueue } } as never);
+}
+
 export class LockOracle implements Oracle<LockAction> {
-  readonly bus = new Bus({ now: 0 });
-  private readonly lock: Lock;
+  private readonly scope = new LiveScope('lock');
+  readonly bus: Bus = this.scope.bus;
+  private readonly object: Ref<LockTypes>;
   private readonly clients: LockClient[];
   private posts = 0;
   private outcome: string[] = [];
 
   constructor(
     private readonly rules: LockRules,
-    open: (origin: Origin) => Lock,
+    private readonly lock: Lock,
   ) {
-    this.lock = open({ scope: new Scope(this.bus), name: 'lock' });
+    this.object = this.scope.create(withJumpQueue(lock.definition), lock.settings);
     this.clients = rules.clients.map((name) => this.newClient(name));
   }
 
   /** Clients are alike, so their names are no part of it. */
   get key(): string {
-    const { state, count, waiters } = this.lock.actor.snapshot();
+    const { state, count, waiters } = this.object.snapshot();
     const holders = this.holders.map(({ keys, priority }) => [keys.length, priority]);
     const queue = waiters.map((name) => this.named(name)!.priority);
     return JSON.stringify([state, count, this.posts, count ?? holders, holders.length, queue]);
@@ -96,7 +116,7 @@ export class LockOracle implements Oracle<LockAction> {
   }
 
   private get waiters(): LockClient[] {
-    return this.lock.actor.view(Infinity).waiters.map((name) => this.named(name)!);
+    return this.object.view(Infinity).waiters.map((name) => this.named(name)!);
   }
 
   private named(name: string): LockClient | undefined {
@@ -144,7 +164,7 @@ export class LockOracle implements Oracle<LockAction> {
   }
 
   private newClient(name: string): LockClient {
-    return new LockClient(name, () => this.outcome.push(name + GETS));
+    return new LockClient(this.scope, name, () => this.outcome.push(name + GETS));
   }
 
   private perform(client: LockClient, action: LockAction, choose: Choose, lingers: boolean): void {
@@ -159,25 +179,26 @@ export class LockOracle implements Oracle<LockAction> {
         client.withdraw();
         return void this.outcome.push(client.id + GIVES_UP);
       case 'acquires again':
-        return this.lock.acquire(client, Infinity);
+        return this.acquire(client, Infinity);
       default:
         client.priority = priorityOf(action);
-        if (action.verb !== 'tries' || lingers) return this.lock.acquire(client, Infinity);
-        this.lock.acquire(client, 0);
+        if (action.verb !== 'tries' || lingers) return this.acquire(client, Infinity);
+        this.acquire(client, 0);
         if (client.isIdle) this.outcome.push(client.id + IS_REFUSED);
-        else this.refuseIfWaiting(client);
     }
+  }
+
+  private acquire(client: LockClient, timeout: number): void {
+    client.request(this.object, { type: this.lock.acquire, timeout });
   }
 
   private release(client: LockClient, choose: Choose): void {
-    if (!this.rules.fair) {
-      const { waiters } = this;
-      if (waiters.length > 1) waiters[choose(waiters.length)]!.jumpQueue();
-    }
-    this.lock.release(client, client.keys.pop());
+    const { scope, object, waiters } = this;
+    if (!this.rules.fair && waiters.length > 1)
+      scope.send(object, { type: 'jumpQueue' }, waiters[choose(waiters.length)]!.ref);
+    scope.send(object, { type: this.lock.release, key: client.keys.pop() }, client.ref);
   }
 
-  /** A gate has no polls, so a try is a wait that ends at once. */
   private refuseIfWaiting(client: LockClient): void {
     if (!client.waitingOn) return;
     client.withdraw();

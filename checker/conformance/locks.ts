@@ -1,6 +1,5 @@
-import { MutexActor } from '../../actors/gates/gate-mutex.js';
-import { MODES, SemaphoreActor } from '../../actors/kernel/semaphore.js';
-import type { Origin } from '../../actors/runtime/entity.js';
+import { gateMutex, gateMutexPri, MUTEX, MUTEX_PRI } from '../../actors/gates/gate-mutex.js';
+import { MODES, semaphore } from '../../actors/kernel/semaphore.js';
 import { checkOptions, flag, oneOf, wholeNumber } from '../../actors/runtime/options.js';
 import { gateMutexPriMachine } from '../../machines/gates/gate-mutex-pri.js';
 import { gateMutexMachine } from '../../machines/gates/gate-mutex.js';
@@ -53,7 +52,7 @@ interface Kind extends Pick<Model<LockAction>, 'entry' | 'machines'> {
   readonly priorities: boolean;
   readonly verbs: readonly (Verb | false)[];
   readonly make: () => Promise<SemaphoreAdapter>;
-  readonly open: (origin: Origin) => Lock;
+  readonly lock: Lock;
 }
 
 const LOCK_OPTIONS = ['fair', 'abortable', 'clients', ...CONFORMANCE_OPTIONS] as const;
@@ -95,14 +94,7 @@ export async function checkSemaphore(
     priorities: mode.endsWith('Priority'),
     verbs: [methods.has('tryAcquire') && 'tries', methods.has('post') && 'posts'],
     make,
-    open(origin) {
-      const actor = new SemaphoreActor(origin, count, mode);
-      return {
-        actor,
-        acquire: (client, timeout) => actor.pend(client, timeout),
-        release: (client) => actor.post(client),
-      };
-    },
+    lock: { definition: semaphore, settings: { count, mode }, acquire: 'pend', release: 'post' },
   });
 }
 
@@ -134,13 +126,11 @@ export async function checkGate(
     priorities,
     verbs: [methods.has('tryAcquire') && 'tries', reentrant && 'acquires again'],
     make,
-    open(origin) {
-      const actor = new MutexActor(origin, priorities ? 'gateMutexPri' : 'gateMutex');
-      return {
-        actor,
-        acquire: (client, timeout) => actor.enter(client, timeout),
-        release: (client, key) => actor.leave(client, key as number),
-      };
+    lock: {
+      definition: priorities ? gateMutexPri : gateMutex,
+      settings: { qualities: priorities ? MUTEX_PRI : MUTEX },
+      acquire: 'enter',
+      release: 'leave',
     },
   });
 }
@@ -177,7 +167,7 @@ function checkLock(options: LockCheckOptions, kind: Kind): Promise<ConformanceRe
       entry: kind.entry,
       title: `${kind.noun} (${traits.filter(Boolean).join(', ')})`,
       machines: kind.machines,
-      open: () => new LockOracle({ clients, verbs, fair }, kind.open),
+      open: () => new LockOracle({ clients, verbs, fair }, kind.lock),
       drive: async (witness) => new LockDriver(await kind.make(), witness),
       probe: (oracle) => probe(oracle, clients),
       parse: parseLockAction,

@@ -1,6 +1,8 @@
 import type { Processor } from '../../actors/processor.js';
-import { spinUntil, type Call } from '../../actors/runtime/call.js';
+import { spinStep, type Call } from '../../actors/runtime/call.js';
 import { SeededChooser } from '../../actors/runtime/chooser.js';
+import { definePlainObject } from '../../actors/runtime/definition.js';
+import type { Types } from '../../actors/runtime/ref.js';
 import { Execution } from '../../platforms/simulation/execution.js';
 import { STEP_LIMIT } from '../../platforms/simulation/simulation.js';
 import { defineSystem, type System } from '../../actors/system.js';
@@ -8,6 +10,13 @@ import type { Bus } from '../../streams/bus.js';
 import type { Time } from '../../base/time.js';
 
 type Job = () => Call<unknown>;
+
+/** What a processor spins on until it has a call to make. */
+const path = definePlainObject<Types & { readonly settings: ReadonlyMap<Processor, Job> }>({
+  kind: 'path',
+  initial: () => ({}),
+  isSpinOver: ({ settings: jobs }, processor: Processor) => jobs.has(processor),
+});
 
 /** A simulated system that stands still until one of its processors is given a call to make. */
 export class Rig<Parts> {
@@ -69,9 +78,11 @@ export class Rig<Parts> {
 
   private serve(processor: Processor): Processor {
     const { jobs } = this;
+    const { runtime } = this.execution;
+    const source = runtime.spawn(path, runtime.originOf(undefined, 'the path'), jobs);
     processor.task('client', function* () {
       for (;;) {
-        yield* spinUntil('the path', () => jobs.has(processor));
+        yield* spinStep(source, processor);
         yield* jobs.get(processor)!();
         jobs.delete(processor);
       }

@@ -1,5 +1,4 @@
-import { EventActor, type EventData } from '../../actors/kernel/event.js';
-import type { Snapshot } from '../runtime/entity.js';
+import { eventObject, type EventData, type EventRef } from '../../actors/kernel/event.js';
 import { checkOptions, word } from '../../actors/runtime/options.js';
 import { LiveScope, type PrimitiveOptions } from './live-scope.js';
 import { Primitive } from './primitive.js';
@@ -9,13 +8,13 @@ import type { WaitOptions } from './wait-options.js';
 /** A word of 32 event bits for plain `async` code. As TI's does, it has room for one waiter. */
 export class LiveEvent extends Primitive<EventData> {
   readonly #scope: LiveScope;
-  readonly #actor: EventActor;
+  readonly #event: EventRef;
 
   /** @internal */
-  constructor(scope: LiveScope, actor: EventActor) {
-    super(scope, actor);
+  constructor(scope: LiveScope, event: EventRef) {
+    super(scope, event, () => event.snapshot());
     this.#scope = scope;
-    this.#actor = actor;
+    this.#event = event;
   }
 
   /**
@@ -25,25 +24,18 @@ export class LiveEvent extends Primitive<EventData> {
   pend(andMask: number, orMask: number, options?: WaitOptions): Promise<number> {
     return new Promise((resolve, reject) => {
       const [all, any] = [word(andMask, 'an andMask'), word(orMask, 'an orMask')];
-      const waiter = new PromiseWaiter(this.#scope, resolve).open(options, reject);
-      this.#actor.pend(waiter, all, any, waiter.timeout);
-      waiter.sent();
+      const waiter = new PromiseWaiter(this.#scope, resolve, reject, options);
+      waiter.call(this.#event, { type: 'pend', all, any, timeout: waiter.timeout });
     });
   }
 
   post(bits: number): void {
-    this.#scope.begin();
-    this.#actor.post(undefined, word(bits, 'the bits of an event'));
-    this.#scope.settle();
+    const post = { type: 'post', bits: word(bits, 'the bits of an event') } as const;
+    this.#scope.run(() => this.#scope.send(this.#event, post));
   }
 
   getPostedEvents(): number {
-    return this.#actor.posted;
-  }
-
-  /** @internal */
-  protected look(): Snapshot<EventData> {
-    return this.#actor.snapshot();
+    return this.#event.record.posted;
   }
 }
 
@@ -55,5 +47,5 @@ export class LiveEvent extends Primitive<EventData> {
  */
 export function createEvent(options: PrimitiveOptions = {}): LiveEvent {
   const scope = new LiveScope('event', checkOptions(options, ['name', 'debug'], 'createEvent'));
-  return new LiveEvent(scope, new EventActor(scope.origin));
+  return new LiveEvent(scope, scope.create(eventObject, {}));
 }

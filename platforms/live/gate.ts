@@ -1,11 +1,10 @@
 import { show } from '../../base/errors.js';
 import type { Site } from '../../base/site.js';
-import { MutexActor } from '../../actors/gates/gate-mutex.js';
-import { FIRST, NESTED, type GateData } from '../../actors/gates/gate.js';
-import type { Snapshot } from '../runtime/entity.js';
+import { FIRST, NESTED, type GateData, type GateRef } from '../../actors/gates/entries.js';
+import { gateMutexPri, MUTEX_PRI } from '../../actors/gates/gate-mutex.js';
 import { checkOptions } from '../../actors/runtime/options.js';
+import { AsyncVariable } from './async-variable.js';
 import { LiveScope, type PrimitiveOptions } from './live-scope.js';
-import { OpenScopes } from './open-scopes.js';
 import { Primitive } from './primitive.js';
 import { PromiseWaiter } from './promise-waiter.js';
 import {
@@ -36,46 +35,17 @@ export const ENTER_OPTIONS = [...WAIT_OPTIONS, 'owner'] as const;
 
 type HoldBody = (owner: GateOwner) => unknown;
 
-/** The actor of a gate that stands alone. */
-export class LiveGateActor extends MutexActor {
-  declare readonly scope: LiveScope;
-  /** The last holder, for the next caller to use: in a long queue a new one outlives a collection. */
-  spare: Holder | undefined = undefined;
-
-  constructor(scope: LiveScope) {
-    super(scope.origin, 'gateMutexPri');
-    this.site = scope.locate();
-  }
-
-  holderFor(resolve: (entry: Entry | undefined) => void): Holder {
-    const { spare } = this;
-    this.spare = undefined;
-    return spare?.renew(resolve) ?? new Holder(this, resolve);
-  }
-}
-
 /** Whoever holds the gate or waits for it. Nested entries share their outermost one's. */
 class Holder extends PromiseWaiter<Entry | undefined> {
+  gate!: GateRef;
   depth = 0;
   /** What `hold` is to run, until its entry takes it over. */
   body: HoldBody | undefined = undefined;
 
-  constructor(
-    readonly actor: LiveGateActor,
-    resolve: (entry: Entry | undefined) => void,
-  ) {
-    super(actor.scope, resolve);
-  }
-
-  override sent(): void {
-    if (this.timeout === 0 && this.isBlocked) this.expire();
-    else super.sent();
-  }
-
-  protected override outcomeOf(key: unknown): Entry | undefined {
+  protected override answer(key: unknown): void {
     const { body } = this;
     this.body = undefined;
-    return key === undefined ? undefined : new Entry(this, this.site, body);
+    this.resolve(key === undefined ? undefined : new Entry(this, this.callSite, body));
   }
 }
 
@@ -94,15 +64,13 @@ class Entry implements GateOwner {
   /** Whichever entry leaves last opens the gate, so one that outlives its outer scope is safe. */
   leave(): void {
     const { holder } = this;
-    const { actor } = holder;
-    const { scope } = actor;
+    const { scope, gate, ref } = holder;
     const here = scope.locate();
     if (!this.isOpen) throw leftTwice(scope, here, this.leftAt);
     this.isOpen = false;
     this.leftAt = here ?? this.site;
     scope.begin();
-    actor.leave(holder, --holder.depth === 0 ? FIRST : NESTED);
-    if (holder.depth === 0) actor.spare = holder;
+    scope.send(gate, { type: 'leave', key: --holder.depth === 0 ? FIRST : NESTED }, ref);
     scope.settle();
   }
 
@@ -113,14 +81,17 @@ class Entry implements GateOwner {
 
 /** A mutex for plain `async` code. It hands over directly, to the most urgent waiter. */
 export class LiveGate extends Primitive<GateData> {
-  readonly #actor: LiveGateActor;
-  readonly #scopes: OpenScopes<Entry> | undefined;
+  readonly #scope: LiveScope;
+  readonly #gate: GateRef;
+  /** The entry whose `hold` the running code is inside. It is followed only under `debug`. */
+  readonly #enclosing: AsyncVariable<Entry> | undefined;
 
   /** @internal */
-  constructor(actor: LiveGateActor) {
-    super(actor.scope, actor);
-    this.#actor = actor;
-    this.#scopes = actor.scope.debug ? new OpenScopes() : undefined;
+  constructor(scope: LiveScope, gate: GateRef) {
+    super(scope, gate, () => gate.snapshot());
+    this.#scope = scope;
+    this.#gate = gate;
+    this.#enclosing = scope.debug ? new AsyncVariable() : undefined;
   }
 
   /**
@@ -138,7 +109,7 @@ export class LiveGate extends Primitive<GateData> {
   /** Ends the entry that gave `owner`. */
   leave(owner: GateOwner): void {
     if (owner instanceof Entry) return this.#entryOf(owner).leave();
-    throw leftUnentered(this.#actor.scope, this.#actor);
+    throw leftUnentered(this.#scope, this.#gate);
   }
 
   /**
@@ -157,12 +128,7 @@ export class LiveGate extends Primitive<GateData> {
 
   /** @internal Runs `body` as the scope of `owner`. */
   within<Result>(owner: GateOwner, body: () => Result): Result {
-    return this.#scopes ? this.#scopes.run(owner as Entry, body) : body();
-  }
-
-  /** @internal */
-  protected look(): Snapshot<GateData> {
-    return this.#actor.snapshot();
+    return this.#enclosing ? this.#enclosing.run(owner as Entry, body) : body();
   }
 
   #enter(
@@ -170,21 +136,22 @@ export class LiveGate extends Primitive<GateData> {
     body: HoldBody | undefined,
   ): Promise<Entry | undefined> {
     return new Promise((resolve, reject) => {
-      const actor = this.#actor;
-      const holder = actor.holderFor(resolve).open(options, reject, ENTER_OPTIONS);
+      const scope = this.#scope;
+      const holder = new Holder(scope, resolve, reject, options, ENTER_OPTIONS);
       const outer = options?.owner ? this.#entryOf(options.owner) : undefined;
       if (outer?.isOpen) {
-        actor.enter(outer.holder);
-        resolve(new Entry(outer.holder, holder.site, body));
-        return actor.scope.settle();
+        return scope.run(() => {
+          scope.send(this.#gate, { type: 'enter' }, outer.holder.ref);
+          resolve(new Entry(outer.holder, holder.callSite, body));
+        });
       }
-      const around = this.#scopes?.current;
+      const around = this.#enclosing?.current;
       if (around?.isOpen && options?.owner !== null && holder.timeout > 0) {
-        throw waitsForItself(actor.scope, holder.site, around.site);
+        throw waitsForItself(scope, holder.callSite, around.site);
       }
+      holder.gate = this.#gate;
       holder.body = body;
-      actor.enter(holder, holder.timeout);
-      holder.sent();
+      holder.call(this.#gate, { type: 'enter', timeout: holder.timeout });
     });
   }
 
@@ -198,7 +165,7 @@ export class LiveGate extends Primitive<GateData> {
     entry.body = undefined;
     let outcome: unknown;
     try {
-      outcome = this.#scopes ? this.#scopes.run(entry, () => body(entry)) : body(entry);
+      outcome = this.#enclosing ? this.#enclosing.run(entry, () => body(entry)) : body(entry);
     } catch (error) {
       entry[Symbol.dispose]();
       throw error;
@@ -216,10 +183,10 @@ export class LiveGate extends Primitive<GateData> {
   };
 
   #entryOf(owner: unknown): Entry {
-    if (owner instanceof Entry && owner.holder.actor === this.#actor) return owner;
+    if (owner instanceof Entry && owner.holder.gate === this.#gate) return owner;
     throw notAnOwner(
-      this.#actor.scope,
-      owner instanceof Entry ? `a token of ${owner.holder.actor.id}${at(owner.site)}` : show(owner),
+      this.#scope,
+      owner instanceof Entry ? `a token of ${owner.holder.gate.id}${at(owner.site)}` : show(owner),
     );
   }
 }
@@ -233,5 +200,9 @@ export class LiveGate extends Primitive<GateData> {
  */
 export function createGate(options: PrimitiveOptions = {}): LiveGate {
   const scope = new LiveScope('gate', checkOptions(options, ['name', 'debug'], 'createGate'));
-  return new LiveGate(new LiveGateActor(scope));
+  return new LiveGate(scope, spawnGate(scope));
+}
+
+export function spawnGate(scope: LiveScope): GateRef {
+  return scope.create(gateMutexPri, { qualities: MUTEX_PRI });
 }

@@ -3,13 +3,14 @@ import { ModelError, show } from '../../base/errors.js';
 import { Fifo } from '../../base/fifo.js';
 import { ARRIVAL_OPTIONS, type ArrivalOptions } from '../../actors/kernel/arrivals.js';
 import { choose } from '../../actors/kernel/calls.js';
-import type { Hwi, HwiActor, HwiOptions } from '../../actors/kernel/hwi.js';
+import type { Hwi, HwiOptions, HwiRef } from '../../actors/kernel/hwi.js';
 import { THREAD_OPTIONS } from '../../actors/kernel/thread-options.js';
 import type { Processor } from '../../actors/processor.js';
 import { checkBody, startBody } from '../../actors/runtime/body.js';
 import type { Call } from '../../actors/runtime/call.js';
-import { Entity } from '../../actors/legacy/entity.js';
+import { definePlainObject } from '../../actors/runtime/definition.js';
 import { checkOptions } from '../../actors/runtime/options.js';
+import type { Self } from '../../actors/runtime/ref.js';
 import { coreOf } from './core-of.js';
 import { LiveDriver } from './driver.js';
 
@@ -22,72 +23,75 @@ export interface HwiFromOptions<Value> extends Omit<HwiOptions, keyof ArrivalOpt
 
 const OPTIONS = ['source', 'standIn', 'priority', 'mask', 'intNum', ...THREAD_OPTIONS] as const;
 
+interface DeviceTypes {
+  readonly settings: {
+    readonly hwi: HwiRef;
+    readonly source: Observable<unknown>;
+    readonly driver: LiveDriver;
+  };
+  readonly record: { values: Fifo<unknown>; subscription: Subscription | undefined };
+  readonly view: { unread: number };
+  readonly event:
+    | { readonly type: 'arrive'; readonly value: unknown }
+    /** The Hwi has read the oldest value. */
+    | { readonly type: 'acknowledge' };
+}
+
 /** The device behind an interrupt: it keeps each value until the Hwi has read it. */
-class Device<Value> extends Entity<{ unread: number }> {
-  values = new Fifo<Value>();
-  private subscription: Subscription | undefined = undefined;
+const device = /* @__PURE__ */ definePlainObject<DeviceTypes>({
+  kind: 'device',
+  initial: () => ({ values: new Fifo(), subscription: undefined }),
+  view: ({ record }) => ({ unread: record.values.size }),
+  on: {
+    powerOn(self) {
+      const { record } = self;
+      const { hwi, source, driver } = self.settings;
+      const { values } = record;
+      const release = driver.hold();
+      const deliver = (value: unknown): void => {
+        // A value that was on its way when the processor halted is lost.
+        if (values === record.values) self.forward(self, { type: 'arrive', value }, undefined);
+      };
+      record.subscription = source.subscribe({
+        next: (value) => driver.inject(() => deliver(value)),
+        error: (error: unknown) => driver.inject(() => failRun(hwi, error)),
+      });
+      record.subscription.add(release);
+    },
+    arrive(self, { value }) {
+      self.record.values.push(value);
+      self.changed();
+      if (self.record.values.size === 1) raise(self);
+    },
+    /** The line stays up for as long as there is a value, so the Hwi runs once for each. */
+    acknowledge(self) {
+      self.record.values.shift();
+      self.changed();
+      if (self.record.values.size > 0) self.settings.driver.inject(() => raise(self));
+    },
+    powerOff: disconnect,
+    runEnded: disconnect,
+  },
+});
 
-  constructor(
-    private readonly hwi: HwiActor,
-    private readonly source: Observable<Value>,
-    private readonly driver: LiveDriver,
-  ) {
-    super('device', hwi.core.originOf(`(${hwi.name})`));
-  }
+function raise(self: Self<DeviceTypes>): void {
+  const { hwi } = self.settings;
+  if (self.record.values.size > 0 && !hwi.isDeleted) self.send(hwi, { type: 'raise' });
+}
 
-  view(): { unread: number } {
-    return { unread: this.values.size };
-  }
+function disconnect({ record }: Self<DeviceTypes>): void {
+  record.subscription?.unsubscribe();
+  record.values = new Fifo();
+}
 
-  override powerOn(): void {
-    const { driver } = this;
-    const values = (this.values = new Fifo());
-    const letGo = driver.hold();
-    this.subscription = this.source.subscribe({
-      next: (value) => driver.inject(() => values === this.values && this.receive(value)),
-      error: (error: unknown) => driver.inject(() => this.fail(error)),
-    });
-    this.subscription.add(letGo);
-  }
-
-  override powerOff(): void {
-    this.subscription?.unsubscribe();
-    this.values = new Fifo();
-  }
-
-  override close(): void {
-    this.powerOff();
-    super.close();
-  }
-
-  /** The line stays up for as long as there is a value, so the Hwi runs once for each. */
-  read(): Value {
-    const value = this.values.shift() as Value;
-    this.touch();
-    if (this.values.size > 0) this.driver.inject(() => this.raise());
-    return value;
-  }
-
-  private receive(value: Value): void {
-    this.values.push(value);
-    this.touch();
-    if (this.values.size === 1) this.raise();
-  }
-
-  private raise(): void {
-    if (this.values.size > 0 && !this.hwi.isDeleted) this.hwi.raise(undefined);
-  }
-
-  private fail(error: unknown): void {
-    const { id, core } = this.hwi;
-    core.runtime.fail({
-      kind: 'exception',
-      threads: [id],
-      objects: [],
-      message: `The source of ${id} failed with ${error instanceof Error ? String(error) : show(error)}`,
-      cure: 'Handle it in the source, with catchError or retry.',
-    });
-  }
+function failRun({ id, settings }: HwiRef, error: unknown): void {
+  settings.core.runtime.fail({
+    kind: 'exception',
+    threads: [id],
+    objects: [],
+    message: `The source of ${id} failed with ${error instanceof Error ? String(error) : show(error)}`,
+    cure: 'Handle it in the source, with catchError or retry.',
+  });
 }
 
 /**
@@ -116,21 +120,25 @@ export function hwiFrom<Value>(
   const source$ = observableOf(source, owner);
   checkBody(body, owner);
   const serve = (value: Value): Call<unknown> => startBody(() => body(value), owner);
-  const driver = LiveDriver.of(core.runtime);
+  const { runtime } = core;
+  const driver = LiveDriver.of(runtime);
   if (!driver) {
     return processor.hwi(name, { ...wiring, ...arrivals }, function* () {
       yield* serve(values ? yield* choose(values) : (undefined as Value));
     });
   }
   const hwi = processor.hwi(name, wiring, function* () {
-    if (device.values.size > 0) yield* serve(device.read());
+    if (input.record.values.size === 0) return;
+    const value = input.record.values.first as Value;
+    runtime.send(input, { type: 'acknowledge' }, settings.hwi);
+    yield* serve(value);
   });
-  const actor = core.runtime.find(hwi.id) as HwiActor;
-  const device: Device<Value> = core.runtime.add(new Device(actor, source$, driver));
-  core.bus.on('delete', ({ object }) => {
+  const settings = { hwi: runtime.find(hwi.id) as HwiRef, source: source$, driver };
+  const input = runtime.create(device, core.originOf(`(${name})`), settings);
+  runtime.bus.on('delete', ({ object }) => {
     if (object !== hwi.id) return;
-    device.powerOff();
-    core.runtime.remove(device);
+    runtime.tell(input, { type: 'powerOff' });
+    runtime.remove(input);
   });
   return hwi;
 }

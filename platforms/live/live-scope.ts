@@ -4,9 +4,11 @@ import type { SystemEvent } from '../../streams/events.js';
 import { Fifo } from '../../base/fifo.js';
 import type { Site } from '../../base/site.js';
 import { MILLISECOND } from '../../base/time.js';
-import type { Entity, Origin } from '../runtime/entity.js';
+import { actorOf, type Origin } from '../../actors/runtime/actor.js';
+import type { Definition } from '../../actors/runtime/definition.js';
 import { checkName, flag } from '../../actors/runtime/options.js';
-import { Scope } from '../../actors/runtime/scope.js';
+import type { Ref, Types } from '../../actors/runtime/ref.js';
+import { partsOf, Scope } from '../../actors/runtime/scope.js';
 import { captureSite } from '../../actors/runtime/sites.js';
 
 export interface PrimitiveOptions {
@@ -16,62 +18,62 @@ export interface PrimitiveOptions {
   readonly debug?: boolean;
 }
 
-/** The rest of a call that has been woken. */
-export interface Resumable {
-  resume(): void;
-}
-
 /**
  * What surrounds a primitive that stands alone. Subscribers hear of a call only once it is complete,
  * so they may throw, or call the primitive themselves.
  */
 export class LiveScope extends Scope {
-  readonly origin: Origin;
+  readonly name: string;
   readonly debug: boolean;
   /** Counts the calls, after any of which the state may differ. */
   version = 0;
   /** Counts the callers. One that gives no name goes by its number. */
   callers = 0;
-  /** Rings after each call. */
+  /** Emits after each call. */
   readonly settled = new Subject<void>();
   private readonly events = new Subject<SystemEvent>();
-  private readonly unheard = new Fifo<SystemEvent>();
-  private readonly woken = new Fifo<Resumable>();
+  private readonly unpublished = new Fifo<SystemEvent>();
+  private readonly woken = new Fifo<{ resume(): void }>();
   private tap: Subscription | undefined = undefined;
-  private heardVersion = 0;
-  private isTelling = false;
+  private publishedVersion = 0;
+  private isPublishing = false;
 
   constructor(
     kind: string,
-    { name = kind, debug = false }: PrimitiveOptions,
+    { name = kind, debug = false }: PrimitiveOptions = {},
     private readonly clock = { now: 0 },
   ) {
     super(new Bus(clock));
-    this.origin = { scope: this, name: checkName(name, kind) };
+    this.name = checkName(name, kind);
     this.debug = flag(debug, 'debug');
   }
 
-  /** Each subscriber first hears `entities` described, so that its stream stands alone. */
-  eventsOf(entities: readonly Entity[]): Observable<SystemEvent> {
+  get origin(): Origin {
+    return { scope: this, id: this.name, name: this.name };
+  }
+
+  /** Makes the object that has the scope's name. */
+  create<T extends Types>(definition: Definition<T>, settings: NoInfer<T['settings']>): Ref<T> {
+    const object = this.spawn(definition, this.origin, settings);
+    actorOf(object).site = this.locate();
+    return object;
+  }
+
+  /** Each subscriber first gets `whole` and its parts described, so that its stream stands alone. */
+  eventsOf(whole: Ref): Observable<SystemEvent> {
     return new Observable((subscriber) => {
-      this.clock.now = realNow();
-      const introduction = new Scope(new Bus(this.clock));
-      const heard: SystemEvent[] = [];
-      introduction.bus.events$.subscribe((event) => heard.push(event));
-      for (const entity of entities) {
-        const { id: object, state } = entity;
-        introduction.announce(entity);
-        heard.push({
-          type: 'state',
-          time: this.clock.now,
-          object,
-          state,
-          data: entity.view(Infinity),
-        });
+      const time = (this.clock.now = realNow());
+      const announcer = new Scope(new Bus(this.clock));
+      const description: SystemEvent[] = [];
+      announcer.bus.events$.subscribe((event) => description.push(event));
+      for (const part of [whole, ...partsOf(whole)]) {
+        const { id: object, state } = part;
+        announcer.announce(part);
+        description.push({ type: 'state', time, object, state, data: part.view(Infinity) });
       }
-      this.tap ??= this.bus.events$.subscribe((event) => this.unheard.push(event));
+      this.tap ??= this.bus.events$.subscribe((event) => this.unpublished.push(event));
       this.events.subscribe(subscriber);
-      for (const event of heard) subscriber.next(event);
+      for (const event of description) subscriber.next(event);
       return () => {
         if (this.events.observed) return;
         this.tap?.unsubscribe();
@@ -85,34 +87,41 @@ export class LiveScope extends Scope {
     return this.debug ? captureSite() : undefined;
   }
 
-  /** Call it before the actor is sent anything. The clock is read only if someone listens. */
+  /** Runs `call`, which sends messages, between `begin` and `settle`. */
+  run(call: () => void): void {
+    this.begin();
+    call();
+    this.settle();
+  }
+
+  /** Call it before a call's first message. The clock is read only if someone listens. */
   begin(): void {
     if (this.tap) this.clock.now = realNow();
   }
 
-  resumeLater(call: Resumable): void {
-    this.woken.push(call);
+  resumeLater(waiter: { resume(): void }): void {
+    this.woken.push(waiter);
   }
 
   /** Call it afterwards: it finishes the calls that were woken, and then tells the subscribers. */
   settle(): void {
     while (this.woken.size > 0) this.woken.shift()!.resume();
     this.version++;
-    if (this.tap !== undefined || this.settled.observed) this.tell();
+    if (this.tap !== undefined || this.settled.observed) this.publish();
   }
 
-  private tell(): void {
-    if (this.isTelling) return;
-    this.isTelling = true;
+  private publish(): void {
+    if (this.isPublishing) return;
+    this.isPublishing = true;
     try {
-      while (this.heardVersion !== this.version) {
-        this.heardVersion = this.version;
+      while (this.publishedVersion !== this.version) {
+        this.publishedVersion = this.version;
         this.flush();
-        while (this.unheard.size > 0) this.events.next(this.unheard.shift()!);
+        while (this.unpublished.size > 0) this.events.next(this.unpublished.shift()!);
         this.settled.next();
       }
     } finally {
-      this.isTelling = false;
+      this.isPublishing = false;
     }
   }
 }

@@ -1,11 +1,7 @@
-import {
-  checkCapacity,
-  checkMessage,
-  MailboxActor,
-  type MailboxData,
-} from '../../actors/kernel/mailbox.js';
-import type { Snapshot } from '../runtime/entity.js';
+import { checkCapacity, checkMessage, mailbox, mailboxParts } from '../../actors/kernel/mailbox.js';
+import type { MailboxData, MailboxRef } from '../../actors/kernel/mailbox.js';
 import { checkOptions } from '../../actors/runtime/options.js';
+import type { Snapshot } from '../../actors/runtime/ref.js';
 import { LiveScope, type PrimitiveOptions } from './live-scope.js';
 import { Primitive } from './primitive.js';
 import { PromiseWaiter } from './promise-waiter.js';
@@ -16,7 +12,7 @@ export interface LiveMailboxOptions extends PrimitiveOptions {
   readonly capacity?: number;
 }
 
-interface LiveMailboxData<Message> extends MailboxData<Message> {
+export interface LiveMailboxData<Message> extends MailboxData<Message> {
   /** Those who wait for a message if it is empty, or for room if it is full. */
   waiters: string[];
 }
@@ -24,22 +20,21 @@ interface LiveMailboxData<Message> extends MailboxData<Message> {
 /** A bounded queue for plain `async` code. Messages go by reference. */
 export class LiveMailbox<Message> extends Primitive<LiveMailboxData<Message>> {
   readonly #scope: LiveScope;
-  readonly #actor: MailboxActor;
+  readonly #mailbox: MailboxRef;
 
   /** @internal */
-  constructor(scope: LiveScope, actor: MailboxActor) {
-    super(scope, actor);
+  constructor(scope: LiveScope, ref: MailboxRef) {
+    super(scope, ref, () => mailboxSnapshot(ref));
     this.#scope = scope;
-    this.#actor = actor;
+    this.#mailbox = ref;
   }
 
   /** Appends the message, waiting for room. It gives false if none came in time. */
   post(message: Message, options?: WaitOptions): Promise<boolean> {
     return new Promise((resolve, reject) => {
       checkMessage(message, this.name);
-      const waiter = new PromiseWaiter(this.#scope, resolve).open(options, reject);
-      this.#actor.post(waiter, message, waiter.timeout);
-      waiter.sent();
+      const waiter = new PromiseWaiter(this.#scope, resolve, reject, options);
+      waiter.call(this.#mailbox, { type: 'post', message, timeout: waiter.timeout });
     });
   }
 
@@ -48,20 +43,13 @@ export class LiveMailbox<Message> extends Primitive<LiveMailboxData<Message>> {
   pend(options: WaitOptions | undefined): Promise<Message | undefined>;
   pend(options?: WaitOptions): Promise<Message | undefined> {
     return new Promise((resolve, reject) => {
-      const waiter = new PromiseWaiter<Message>(this.#scope, resolve).open(options, reject);
-      this.#actor.pend(waiter, waiter.timeout);
-      waiter.sent();
+      const waiter = new PromiseWaiter<Message>(this.#scope, resolve, reject, options);
+      waiter.call(this.#mailbox, { type: 'pend', timeout: waiter.timeout });
     });
   }
 
   getNumPendingMsgs(): number {
-    return this.#actor.messages.size;
-  }
-
-  /** @internal */
-  protected look(): Snapshot<LiveMailboxData<Message>> {
-    const waiters = this.#actor.parts.flatMap(({ permits }) => permits.waiters.ids(Infinity));
-    return { ...(this.#actor.snapshot() as Snapshot<MailboxData<Message>>), waiters };
+    return this.#mailbox.record.messages.size;
   }
 }
 
@@ -77,7 +65,19 @@ export function createMailbox<Message = unknown>(
 ): LiveMailbox<Message> {
   const known = ['capacity', 'name', 'debug'] as const;
   const scope = new LiveScope('mailbox', checkOptions(options, known, 'createMailbox'));
-  const capacity = checkCapacity(options.capacity ?? 1, scope.origin.name);
-  const actor = new MailboxActor(scope.origin, capacity, undefined, undefined, 'countingPriority');
-  return new LiveMailbox(scope, actor);
+  return new LiveMailbox(scope, spawnMailbox(scope, options));
+}
+
+export function spawnMailbox(scope: LiveScope, { capacity }: LiveMailboxOptions): MailboxRef {
+  const free = {
+    count: checkCapacity(capacity ?? 1, scope.name),
+    mode: 'countingPriority',
+  } as const;
+  return scope.create(mailbox, mailboxParts(scope, scope.origin, free));
+}
+
+export function mailboxSnapshot<Message>(ref: MailboxRef): Snapshot<LiveMailboxData<Message>> {
+  const { free, data } = ref.settings;
+  const waiters = [free, data].flatMap(({ record }) => record.waiters.ids(Infinity));
+  return { ...(ref.snapshot() as Snapshot<MailboxData<Message>>), waiters };
 }

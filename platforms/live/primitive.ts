@@ -1,6 +1,6 @@
 import { Observable, type Observer } from 'rxjs';
 import type { SystemEvent } from '../../streams/events.js';
-import type { Entity, Snapshot } from '../runtime/entity.js';
+import type { Ref, Snapshot } from '../../actors/runtime/ref.js';
 import type { LiveScope } from './live-scope.js';
 
 /** Ends a subscription. React calls it, and XState calls its `unsubscribe`. */
@@ -18,21 +18,23 @@ export abstract class Primitive<Data extends object> {
   /** Its statechart, and then each transition, wait and hand-over. Times are in nanoseconds. */
   readonly events$: Observable<SystemEvent>;
   readonly #scope: LiveScope;
+  readonly #read: () => Snapshot<Data>;
   #snapshot: Snapshot<Data> | undefined = undefined;
   #version = -1;
 
   /** @internal */
-  constructor(scope: LiveScope, entity: Entity) {
+  constructor(scope: LiveScope, object: Ref, read: () => Snapshot<Data>) {
     this.#scope = scope;
-    this.name = entity.id;
-    this.events$ = scope.eventsOf([entity, ...entity.parts]);
+    this.#read = read;
+    this.name = object.id;
+    this.events$ = scope.eventsOf(object);
     this.state$ = this.#watch(true);
   }
 
   /** It gives the same object until something changes. It needs no `this`, and nor does `subscribe`. */
   readonly getSnapshot = (): Snapshot<Data> => {
     if (this.#version !== this.#scope.version) {
-      const fresh = this.look();
+      const fresh = this.#read();
       this.#version = this.#scope.version;
       if (!isAlike(fresh, this.#snapshot, 2)) this.#snapshot = fresh;
     }
@@ -47,9 +49,6 @@ export abstract class Primitive<Data extends object> {
     const unsubscribe = (): void => subscription.unsubscribe();
     return Object.assign(unsubscribe, { unsubscribe });
   };
-
-  /** @internal */
-  protected abstract look(): Snapshot<Data>;
 
   #watch(startsNow: boolean): Observable<Snapshot<Data>> {
     return new Observable((subscriber) => {

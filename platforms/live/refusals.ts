@@ -1,6 +1,6 @@
 import { MisuseError, ModelError, UNCHECKED } from '../../base/errors.js';
 import type { Site } from '../../base/site.js';
-import type { MutexActor } from '../../actors/gates/gate-mutex.js';
+import { ownerOf, type GateRef } from '../../actors/gates/entries.js';
 import type { LiveScope } from './live-scope.js';
 
 /** ` at file:line` under `debug`, and nothing otherwise. */
@@ -27,24 +27,25 @@ export function leftTwice(
 ): MisuseError {
   return new MisuseError(
     UNCHECKED,
-    `${scope.origin.name} was left${at(here)}, but that entry had been left already${at(earlier)}.`,
+    `${scope.name} was left${at(here)}, but that entry had been left already${at(earlier)}.`,
     `Leave once for each enter, or use hold().${debugHint(scope)}`,
   );
 }
 
-export function leftUnentered(scope: LiveScope, { owner, site }: MutexActor): MisuseError {
-  const other = owner ? owner.site : site;
+export function leftUnentered(scope: LiveScope, gate: GateRef): MisuseError {
+  const owner = ownerOf(gate);
+  const other = owner ? owner.callSite : gate.site;
   const state = owner ? `${owner.id} entered it` : 'Nobody holds the gate that was made';
   return new MisuseError(
     UNCHECKED,
-    `${scope.origin.name} was left${at(scope.locate())} without the token of an entry.${other ? ` ${state}${at(other)}.` : ''}`,
+    `${scope.name} was left${at(scope.locate())} without the token of an entry.${other ? ` ${state}${at(other)}.` : ''}`,
     `Pass what enter gave: gate.leave(await gate.enter()).${debugHint(scope)}`,
   );
 }
 
 export function notAnOwner(scope: LiveScope, given: string): ModelError {
   return new ModelError(
-    `${scope.origin.name} was given ${given} as its owner${at(scope.locate())}.`,
+    `${scope.name} was given ${given} as its owner${at(scope.locate())}.`,
     "Pass the token that this gate's enter or hold gave.",
   );
 }
@@ -56,7 +57,7 @@ export function waitsForItself(
 ): MisuseError {
   return new MisuseError(
     UNCHECKED,
-    `${scope.origin.name} is entered${at(here)} from inside the scope that holds it${at(holder)}, so it would wait for itself.`,
+    `${scope.name} is entered${at(here)} from inside the scope that holds it${at(holder)}, so it would wait for itself.`,
     "Pass on the scope's token: hold((owner) => gate.hold(work, { owner })). If the scope does not wait for this entry, pass { owner: null }.",
   );
 }
@@ -68,7 +69,7 @@ export function releasedTwice(
 ): MisuseError {
   return new MisuseError(
     UNCHECKED,
-    `A permit of ${scope.origin.name} was released${at(here)}, but had been released already${at(earlier)}.`,
+    `A permit of ${scope.name} was released${at(here)}, but had been released already${at(earlier)}.`,
     `Release it once, or use hold().${debugHint(scope)}`,
   );
 }
@@ -77,7 +78,7 @@ export function releasedTwice(
 export function postedPast(scope: LiveScope, here: Site | undefined, bound: string): MisuseError {
   return new MisuseError(
     'A_overflow',
-    `${scope.origin.name} was posted${at(here)}, but its count had reached ${bound}.`,
+    `${scope.name} was posted${at(here)}, but its count had reached ${bound}.`,
     `Post once for each pend that succeeded, or use hold().${debugHint(scope)}`,
   );
 }

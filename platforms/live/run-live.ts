@@ -30,7 +30,7 @@ export function runLive(system: SystemDefinition, options: LiveOptions = {}): Li
   );
   const { bus, cores } = execution.runtime;
   const driver = new LiveDriver(execution, { seed });
-  connectListeners(options, { system: system.options.name, seed }, bus);
+  connectListeners(options, { system: system.options.name, seed }, execution.runtime);
   execution.build();
   if (until !== undefined) {
     driver.until = toTime(until, cores[0]?.settings.tick ?? MILLISECOND, 'until');

@@ -1,15 +1,8 @@
 import type { SemaphoreMode } from '../../machines/kernel/semaphore.js';
-import { ModelError } from '../../base/errors.js';
+import { MisuseError, ModelError } from '../../base/errors.js';
 import type { Site } from '../../base/site.js';
-import {
-  checkCount,
-  MAX_COUNT,
-  type PermitEffect,
-  type PermitEnvelope,
-  type SemaphoreData,
-} from '../../actors/kernel/permits.js';
-import { MODES, SemaphoreActor } from '../../actors/kernel/semaphore.js';
-import type { Snapshot } from '../runtime/entity.js';
+import { checkCount, MAX_COUNT, type SemaphoreData } from '../../actors/kernel/permits.js';
+import { MODES, semaphore, type SemaphoreRef } from '../../actors/kernel/semaphore.js';
 import { checkOptions, oneOf, wholeNumber } from '../../actors/runtime/options.js';
 import type { Waiter } from '../../actors/runtime/waiter.js';
 import { LiveScope, type PrimitiveOptions } from './live-scope.js';
@@ -33,67 +26,30 @@ export interface Permit extends Disposable {
 }
 
 const OPTIONS = ['count', 'max', 'mode', 'name', 'debug'] as const;
+const POST = { type: 'post' } as const;
 
-/** A semaphore whose limit is the application's own. */
-class BoundedActor extends SemaphoreActor {
-  declare readonly scope: LiveScope;
-  /** Where the count was last raised, or set at creation. */
-  private raisedAt: Site | undefined;
+/** A call of `acquire`. */
+class PermitWaiter extends PromiseWaiter<Permit | undefined> {
+  semaphore!: LiveSemaphore;
 
-  constructor(
-    scope: LiveScope,
-    count: number,
-    mode: SemaphoreMode,
-    private readonly max: number,
-  ) {
-    super(scope.origin, count, mode);
-    this.site = this.raisedAt = scope.locate();
-  }
-
-  override post(caller: Waiter | undefined): void {
-    const { waiters, count } = this.permits;
-    this.scope.begin();
-    try {
-      this.send(
-        { type: 'post', isLast: waiters.size === 1, isFull: count >= this.max },
-        { caller, value: 0 },
-      );
-    } finally {
-      this.scope.settle();
-    }
-  }
-
-  protected override perform(effect: PermitEffect, envelope: PermitEnvelope): void {
-    const { scope } = this;
-    if (effect === 'A_overflow') {
-      throw postedPast(scope, scope.locate(), `its bound of ${this.max}${at(this.raisedAt)}`);
-    }
-    if (effect === 'increment') this.raisedAt = scope.locate();
-    super.perform(effect, envelope);
+  protected override answer(isGranted: unknown): void {
+    this.resolve(isGranted ? new HeldPermit(this) : undefined);
   }
 }
 
-class Borrower extends PromiseWaiter<Permit | undefined> {
-  actor!: BoundedActor;
-
-  protected override outcomeOf(isGranted: unknown): Permit | undefined {
-    return isGranted ? new Loan(this) : undefined;
-  }
-}
-
-class Loan implements Permit {
+class HeldPermit implements Permit {
   private isReleased = false;
   private releasedAt: Site | undefined = undefined;
 
-  constructor(private readonly borrower: Borrower) {}
+  constructor(private readonly holder: PermitWaiter) {}
 
   release(): void {
-    const { actor } = this.borrower;
-    const here = actor.scope.locate();
-    if (this.isReleased) throw releasedTwice(actor.scope, here, this.releasedAt);
+    const { scope, semaphore, ref } = this.holder;
+    const here = scope.locate();
+    if (this.isReleased) throw releasedTwice(scope, here, this.releasedAt);
     this.isReleased = true;
     this.releasedAt = here;
-    actor.post(this.borrower);
+    semaphore.postFrom(ref);
   }
 
   [Symbol.dispose](): void {
@@ -103,12 +59,17 @@ class Loan implements Permit {
 
 /** A semaphore for plain `async` code. A post goes straight to the first waiter. */
 export class LiveSemaphore extends Primitive<SemaphoreData> {
-  readonly #actor: BoundedActor;
+  readonly #scope: LiveScope;
+  readonly #semaphore: SemaphoreRef;
+  /** Where the count was last raised, or set at creation. */
+  #raisedAt: Site | undefined;
 
   /** @internal */
-  constructor(actor: BoundedActor) {
-    super(actor.scope, actor);
-    this.#actor = actor;
+  constructor(scope: LiveScope, ref: SemaphoreRef) {
+    super(scope, ref, () => ref.snapshot());
+    this.#scope = scope;
+    this.#semaphore = ref;
+    this.#raisedAt = ref.site;
   }
 
   /**
@@ -118,21 +79,19 @@ export class LiveSemaphore extends Primitive<SemaphoreData> {
    * if (await ready.pend({ timeout: '50ms', signal })) read();
    */
   pend(options?: WaitOptions): Promise<boolean> {
-    const actor = this.#actor;
     return new Promise((resolve, reject) => {
-      const waiter = new PromiseWaiter(actor.scope, resolve).open(options, reject);
-      actor.pend(waiter, waiter.timeout);
-      waiter.sent();
+      const waiter = new PromiseWaiter(this.#scope, resolve, reject, options);
+      waiter.call(this.#semaphore, { type: 'pend', timeout: waiter.timeout });
     });
   }
 
   /** Hands a permit to the first waiter, or stores it. */
   post(): void {
-    this.#actor.post(undefined);
+    this.postFrom(undefined);
   }
 
   getCount(): number {
-    return this.#actor.permits.count;
+    return this.#semaphore.record.count;
   }
 
   /**
@@ -144,12 +103,10 @@ export class LiveSemaphore extends Primitive<SemaphoreData> {
   acquire(options?: WaitOptions & { readonly timeout?: undefined }): Promise<Permit>;
   acquire(options: WaitOptions | undefined): Promise<Permit | undefined>;
   acquire(options?: WaitOptions): Promise<Permit | undefined> {
-    const actor = this.#actor;
     return new Promise((resolve, reject) => {
-      const waiter = new Borrower(actor.scope, resolve).open(options, reject);
-      waiter.actor = actor;
-      actor.pend(waiter, waiter.timeout);
-      waiter.sent();
+      const waiter = new PermitWaiter(this.#scope, resolve, reject, options);
+      waiter.semaphore = this;
+      waiter.call(this.#semaphore, { type: 'pend', timeout: waiter.timeout });
     });
   }
 
@@ -169,8 +126,21 @@ export class LiveSemaphore extends Primitive<SemaphoreData> {
   }
 
   /** @internal */
-  protected look(): Snapshot<SemaphoreData> {
-    return this.#actor.snapshot();
+  postFrom(holder: Waiter | undefined): void {
+    const scope = this.#scope;
+    const ref = this.#semaphore;
+    const { count } = ref.record;
+    scope.begin();
+    try {
+      scope.send(ref, POST, holder);
+      if (ref.record.count > count) this.#raisedAt = scope.locate();
+    } catch (error) {
+      if (!(error instanceof MisuseError)) throw error;
+      const bound = `its bound of ${ref.settings.max}${at(this.#raisedAt)}`;
+      throw postedPast(scope, scope.locate(), bound);
+    } finally {
+      scope.settle();
+    }
   }
 }
 
@@ -183,11 +153,15 @@ export class LiveSemaphore extends Primitive<SemaphoreData> {
  */
 export function createSemaphore(options: LiveSemaphoreOptions = {}): LiveSemaphore {
   const scope = new LiveScope('semaphore', checkOptions(options, OPTIONS, 'createSemaphore'));
-  const { name } = scope.origin;
+  return new LiveSemaphore(scope, spawnSemaphore(scope, options));
+}
+
+export function spawnSemaphore(scope: LiveScope, options: LiveSemaphoreOptions): SemaphoreRef {
+  const { name } = scope;
   const count = checkCount(options.count ?? 0, name);
   const mode = oneOf(options.mode ?? 'countingPriority', MODES, `the mode of ${name}`);
   const max = checkBound(options.max, count, mode, MAX_COUNT, name);
-  return new LiveSemaphore(new BoundedActor(scope, count, mode, max));
+  return scope.create(semaphore, { count, mode, max });
 }
 
 export function checkBound(

@@ -1,6 +1,6 @@
 import { ModelError, show, UNCHECKED } from '../../base/errors.js';
 import type { Duration } from '../../base/time.js';
-import type { Core } from '../../actors/kernel/core.js';
+import { coreOf, type Core } from '../../actors/kernel/core.js';
 import { checkBody, startBody } from '../../actors/runtime/body.js';
 import {
   argsOf,
@@ -11,11 +11,11 @@ import {
   timeoutOf,
   type Call,
 } from '../../actors/runtime/call.js';
-import { Entity } from '../../actors/legacy/entity.js';
+import { definePlainObject } from '../../actors/runtime/definition.js';
 import { checkOptions } from '../../actors/runtime/options.js';
+import type { Ref, Self } from '../../actors/runtime/ref.js';
 import { mayNotWait, underLock } from '../../actors/runtime/refusals.js';
-import type { Thread } from '../../actors/runtime/call.js';
-import type { Waitable, Waiter } from '../../actors/runtime/waiter.js';
+import type { Waiter, WaitEvent } from '../../actors/runtime/waiter.js';
 import { LiveDriver } from './driver.js';
 
 /** A promise, or a function that starts the job. Its signal aborts if the task stops waiting. */
@@ -32,68 +32,68 @@ type Outcome = PromiseSettledResult<unknown> | undefined;
 
 interface Wait {
   readonly controller: AbortController;
-  readonly letGo: () => void;
+  /** Lets the run end. */
+  readonly release: () => void;
+}
+
+interface PromisesTypes {
+  readonly settings: { readonly driver: LiveDriver };
+  readonly record: { readonly waits: Map<Waiter, Wait> };
+  readonly view: { waiters: string[] };
+  readonly event:
+    | WaitEvent
+    | { readonly type: 'wait'; readonly job: Job<unknown>; readonly timeout: number }
+    | { readonly type: 'settled'; readonly waiter: Waiter; readonly value: Outcome };
 }
 
 const NAME = '(promises)';
 
 /** The tasks of one processor that wait for a promise. */
-class Promises extends Entity<{ waiters: string[] }> implements Waitable {
-  readonly purpose = 'signal';
-  private readonly waits = new Map<Waiter, Wait>();
+const promises = /* @__PURE__ */ definePlainObject<PromisesTypes>({
+  kind: 'promises',
+  initial: () => ({ waits: new Map() }),
+  view: ({ record }, limit) => ({
+    waiters: [...record.waits.keys()].slice(0, limit).map(({ id }) => id),
+  }),
+  on: {
+    wait(self, { job, timeout }, waiter: Waiter) {
+      if (waiter.caller === 'lockedTask') throw underLock(UNCHECKED, waiter, 'wait for a promise');
+      if (waiter.caller !== 'task') throw mayNotWait(waiter, 'a promise');
+      const { driver } = self.settings;
+      const controller = new AbortController();
+      const { signal } = controller;
+      self.record.waits.set(waiter, { controller, release: driver.hold() });
+      self.changed();
+      self.send(waiter, { type: 'block', purpose: 'signal', timeout, value: undefined });
+      const settle = (value: Outcome): void =>
+        driver.inject(() => {
+          if (!signal.aborted) self.forward(self, { type: 'settled', waiter, value }, undefined);
+        });
+      new Promise((resolve) => resolve(typeof job === 'function' ? job(signal) : job)).then(
+        (value) => settle({ status: 'fulfilled', value }),
+        (reason: unknown) => settle({ status: 'rejected', reason }),
+      );
+    },
+    settled(self, { waiter, value }) {
+      endWait(self, waiter);
+      self.send(waiter, { type: 'wake', value, by: undefined });
+    },
+    withdraw: (self, _, waiter: Waiter) => endWait(self, waiter).abort(),
+    powerOff: abortAll,
+    runEnded: abortAll,
+  },
+});
 
-  constructor(
-    core: Core,
-    private readonly driver: LiveDriver,
-  ) {
-    super('promises', core.originOf(NAME));
-  }
+function endWait(self: Self<PromisesTypes>, waiter: Waiter): AbortController {
+  const { controller, release } = self.record.waits.get(waiter)!;
+  self.record.waits.delete(waiter);
+  self.changed();
+  release();
+  return controller;
+}
 
-  view(limit: number): { waiters: string[] } {
-    return { waiters: [...this.waits.keys()].slice(0, limit).map(({ id }) => id) };
-  }
-
-  begin(thread: Thread, job: Job<unknown>, ticks: number): void {
-    if (thread.caller === 'lockedTask') throw underLock(UNCHECKED, thread, 'wait for a promise');
-    if (thread.caller !== 'task') throw mayNotWait(thread, 'a promise');
-    const wait = { controller: new AbortController(), letGo: this.driver.hold() };
-    this.waits.set(thread, wait);
-    this.touch();
-    thread.block(this, ticks);
-    const settle = (outcome: Outcome): void =>
-      this.driver.inject(() => {
-        if (this.waits.get(thread) !== wait) return;
-        this.end(thread);
-        thread.wake(outcome, undefined);
-      });
-    new Promise((resolve) =>
-      resolve(typeof job === 'function' ? job(wait.controller.signal) : job),
-    ).then(
-      (value) => settle({ status: 'fulfilled', value }),
-      (reason: unknown) => settle({ status: 'rejected', reason }),
-    );
-  }
-
-  withdraw(waiter: Waiter): void {
-    this.end(waiter).controller.abort();
-  }
-
-  override powerOff(): void {
-    for (const waiter of this.waits.keys()) this.withdraw(waiter);
-  }
-
-  override close(): void {
-    this.powerOff();
-    super.close();
-  }
-
-  private end(waiter: Waiter): Wait {
-    const wait = this.waits.get(waiter)!;
-    this.waits.delete(waiter);
-    this.touch();
-    wait.letGo();
-    return wait;
-  }
+function abortAll(self: Self<PromisesTypes>): void {
+  for (const waiter of self.record.waits.keys()) endWait(self, waiter).abort();
 }
 
 /**
@@ -115,7 +115,7 @@ export function waitFor<Value>(
   job: Job<Value>,
   options: WaitForOptions<Value> = {},
 ): Call<Value | undefined> {
-  const { core } = currentThread('waitFor');
+  const core = coreOf(currentThread('waitFor'));
   const { timeout, standIn } = checkOptions(options, ['timeout', 'standIn'], 'waitFor');
   const ticks = timeoutOf(timeout, 'waitFor');
   if (typeof job !== 'function' && typeof job?.then !== 'function') {
@@ -134,17 +134,17 @@ export function waitFor<Value>(
   }
   return routine(undefined, 'waitFor', argsOf(timeout), 'neutral', function* () {
     const outcome = yield* step<Outcome>('changes', (thread) =>
-      promisesOf(core, driver).begin(thread, job, ticks),
+      thread.send(promisesOf(core, driver), { type: 'wait', job, timeout: ticks }),
     );
     if (outcome?.status === 'rejected') throw outcome.reason;
     return outcome?.value as Value | undefined;
   });
 }
 
-function promisesOf(core: Core, driver: LiveDriver): Promises {
-  const { runtime, id } = core;
-  const known = runtime.find(`${id}.${NAME}`);
-  return known instanceof Promises ? known : runtime.add(new Promises(core, driver));
+function promisesOf(core: Core, driver: LiveDriver): Ref<PromisesTypes> {
+  const origin = core.originOf(NAME);
+  const known = core.runtime.find(origin.id) as Ref<PromisesTypes> | undefined;
+  return known ?? core.runtime.create(promises, origin, { driver });
 }
 
 function standInFor<Value>(core: Core, standIn: (() => Call<Value>) | undefined): Call<Value> {

@@ -1,43 +1,68 @@
-import type { EffectOf } from '../../machines/effects.js';
-import { claimMachine, type ClaimEvent } from '../../machines/process/claim.js';
+import { claimMachine } from '../../machines/process/claim.js';
+import { lapsed } from '../../actors/process/delegate-error.js';
+import { defineObject } from '../../actors/runtime/definition.js';
+import type { Ref } from '../../actors/runtime/ref.js';
+import { partOf } from '../../actors/runtime/scope.js';
 import { unwatchAbort, watchAbort, type Abortable } from '../live/abort.js';
 import type { LiveScope } from '../live/live-scope.js';
-import { Actor } from '../../actors/legacy/actor.js';
-import { lapsed } from '../../actors/process/delegate-error.js';
 import type { Grant, Link } from './link.js';
 
-interface Answer<Value> {
-  resolve(value: Value): void;
-  reject(reason: unknown): void;
+/** `reason` is that of a failure, an abort or a loss. */
+type ClaimMessage = { readonly reason?: unknown } & (
+  | { readonly type: 'granted'; readonly isLoan: boolean }
+  | { readonly type: 'returned'; readonly wasHeld: boolean }
+  | { readonly type: 'refused' | 'failed' | 'abort' | 'lost' | 'leave' }
+);
+
+interface ClaimTypes {
+  /** All that a claim acts on is outside the process, or is a promise of the application's. */
+  readonly settings: Claim;
+  readonly record: object;
+  readonly view: { caller: string };
+  readonly event: ClaimMessage;
 }
 
-/** One call's dealings with a delegate. The envelope is the reason of a failure, abort or loss. */
-export class Claim
-  extends Actor<typeof claimMachine, { caller: string }, unknown>
-  implements Abortable
-{
-  declare readonly scope: LiveScope;
+const claim = /* @__PURE__ */ defineObject<ClaimTypes, typeof claimMachine>({
+  kind: 'claim',
+  machine: claimMachine,
+  initial: () => ({}),
+  view: ({ settings: { caller } }) => ({ caller }),
+  facts: {
+    granted: (_, { isLoan }) => ({ isLoan }),
+    returned: (_, { wasHeld }) => ({ wasHeld }),
+  },
+  effects: {
+    deliver: ({ settings }) => settings.resolve(true),
+    confirmLeave: ({ settings }) => settings.resolve(true),
+    turnAway: ({ settings }) => settings.resolve(false),
+    reject: ({ settings }, { reason }: ClaimMessage) => settings.reject(reason),
+    stopAsking: ({ settings }) => settings.asking.abort(),
+    giveBack: ({ settings }) => settings.giveBack(),
+    giveBackUnfinished: ({ settings }) => settings.giveBackUnfinished(),
+    warnHolder: ({ settings: { loss, scope } }, { reason }: ClaimMessage) =>
+      loss.abort(reason ?? lapsed(scope.name)),
+    reportLoss: ({ settings }) => settings.reject(settings.loss.signal.reason),
+  },
+});
+
+/** One call's requests to a delegate. It sends each answer to the claim's chart, which decides. */
+export class Claim implements Abortable {
+  readonly object: Ref<ClaimTypes>;
+  readonly asking = new AbortController();
+  /** Aborts if what was granted is lost. */
+  readonly loss = new AbortController();
   grant: Grant | undefined = undefined;
-  /** The last of its dealings with the delegate, which never rejects. */
+  /** Its latest request to the delegate, which never rejects. */
   pending: Promise<unknown> = Promise.resolve();
-  private readonly asking = new AbortController();
-  private readonly loss = new AbortController();
-  private answer!: Answer<boolean>;
+  /** Settle the promise of the open `ask` or `leave`. */
+  resolve!: (isGranted: boolean) => void;
+  reject!: (reason: unknown) => void;
 
   constructor(
-    scope: LiveScope,
+    readonly scope: LiveScope,
     readonly caller: string,
   ) {
-    super('claim', { scope, name: `${scope.origin.name}.claim` }, claimMachine);
-  }
-
-  /** Aborts if what was granted is lost. */
-  get signal(): AbortSignal {
-    return this.loss.signal;
-  }
-
-  override view(): { caller: string } {
-    return { caller: this.caller };
+    this.object = scope.spawn(claim, partOf(scope.origin, 'claim'), this);
   }
 
   /** Tells whether it was granted in time. */
@@ -48,7 +73,7 @@ export class Claim
     signal: AbortSignal | undefined,
   ): Promise<boolean> {
     if (signal) watchAbort(signal, this);
-    const onLoss = (reason: unknown): void => this.tell({ type: 'lost' }, reason);
+    const onLoss = (reason: unknown): void => this.send({ type: 'lost', reason });
     const answer = this.nextAnswer();
     this.pending = link
       .take({ isLoan, timeout, signal: this.asking.signal, onLoss })
@@ -56,59 +81,42 @@ export class Claim
       .then(
         (grant) => {
           this.grant = grant;
-          this.tell(grant ? { type: 'granted', isLoan } : { type: 'refused' });
+          this.send(grant ? { type: 'granted', isLoan } : { type: 'refused' });
         },
-        (error: unknown) => this.tell({ type: 'failed' }, error),
+        (reason: unknown) => this.send({ type: 'failed', reason }),
       );
+    this.scope.run(() => this.scope.announce(this.object));
     return answer;
   }
 
   abort(reason: unknown): void {
-    this.tell({ type: 'abort' }, reason);
+    this.send({ type: 'abort', reason });
   }
 
   /** Rejects if it had been lost. */
   async leave(): Promise<void> {
     const answer = this.nextAnswer();
-    this.tell({ type: 'leave' });
+    this.send({ type: 'leave' });
     await answer;
   }
 
-  protected perform(effect: EffectOf<typeof claimMachine>, reason: unknown): void {
-    switch (effect) {
-      case 'deliver':
-      case 'confirmLeave':
-        return this.answer.resolve(true);
-      case 'turnAway':
-        return this.answer.resolve(false);
-      case 'reject':
-        return this.answer.reject(reason);
-      case 'stopAsking':
-        return this.asking.abort();
-      case 'giveBack':
-        this.pending = this.grant!.giveBack(true).then(
-          (wasHeld) => this.tell({ type: 'returned', wasHeld }),
-          (error: unknown) => this.tell({ type: 'returned', wasHeld: false }, error),
-        );
-        return;
-      case 'giveBackUnfinished':
-        // Its caller has had an answer already, and a loan that cannot be given back lapses.
-        this.pending = this.grant!.giveBack(false).catch(() => {});
-        return;
-      case 'warnHolder':
-        return this.loss.abort(reason ?? lapsed(this.scope.origin.name));
-      case 'reportLoss':
-        return this.answer.reject(this.signal.reason);
-    }
+  giveBack(): void {
+    this.pending = this.grant!.giveBack(true).then(
+      (wasHeld) => this.send({ type: 'returned', wasHeld }),
+      (reason: unknown) => this.send({ type: 'returned', wasHeld: false, reason }),
+    );
+  }
+
+  /** Its caller has had an answer already, and a lease that cannot be given back expires. */
+  giveBackUnfinished(): void {
+    this.pending = this.grant!.giveBack(false).catch(() => {});
   }
 
   private nextAnswer(): Promise<boolean> {
-    return new Promise((resolve, reject) => (this.answer = { resolve, reject }));
+    return new Promise((resolve, reject) => Object.assign(this, { resolve, reject }));
   }
 
-  private tell(event: ClaimEvent, reason?: unknown): void {
-    this.scope.begin();
-    this.fire(event, reason);
-    this.scope.settle();
+  private send(message: ClaimMessage): void {
+    this.scope.run(() => this.scope.send(this.object, message));
   }
 }

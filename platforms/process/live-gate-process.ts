@@ -1,8 +1,8 @@
-import type { GateData } from '../../actors/gates/gate.js';
+import type { GateData } from '../../actors/gates/entries.js';
 import { ENTER_OPTIONS, type EnterOptions, type GateOwner } from '../live/gate.js';
 import { Primitive } from '../live/primitive.js';
 import { leftUnentered, noBody, notAnOwner, timedOut } from '../live/refusals.js';
-import type { Snapshot } from '../runtime/entity.js';
+import type { Snapshot } from '../../actors/runtime/ref.js';
 import { checkOptions } from '../../actors/runtime/options.js';
 import type { Claim } from './claim.js';
 import { leavingAfter, type Held } from '../../actors/process/held.js';
@@ -19,7 +19,7 @@ export interface GateProcessOwner extends Held, Disposable, AsyncDisposable {
 }
 
 /** A claim that is held, and how many of its entries are open. */
-interface Tenure {
+interface Ownership {
   readonly reference: Reference;
   readonly claim: Claim;
   depth: number;
@@ -32,19 +32,19 @@ class Entry implements GateProcessOwner {
   isOpen = true;
 
   constructor(
-    readonly tenure: Tenure,
+    readonly ownership: Ownership,
     readonly local: GateOwner,
   ) {
-    const { grant, signal } = tenure.claim;
+    const { grant, loss } = ownership.claim;
     this.fence = grant!.fence;
     this.wasAbandoned = grant!.wasAbandoned;
-    this.signal = signal;
-    tenure.depth++;
+    this.signal = loss.signal;
+    ownership.depth++;
   }
 
   async leave(): Promise<void> {
-    const { tenure } = this;
-    const left = this.isOpen && --tenure.depth === 0 ? tenure.claim.leave() : undefined;
+    const { ownership } = this;
+    const left = this.isOpen && --ownership.depth === 0 ? ownership.claim.leave() : undefined;
     this.isOpen = false;
     this.local.leave();
     await left;
@@ -65,7 +65,7 @@ export class LiveGateProcess extends Primitive<GateData> implements AsyncDisposa
 
   /** @internal */
   constructor(reference: Reference) {
-    super(reference.scope, reference.turns);
+    super(reference.scope, reference.localRef, () => snapshotOf(reference));
     this.#reference = reference;
   }
 
@@ -92,8 +92,8 @@ export class LiveGateProcess extends Primitive<GateData> implements AsyncDisposa
   /** Ends the entry that gave `owner`. It rejects if the gate was lost meanwhile. */
   async leave(owner: GateProcessOwner): Promise<void> {
     if (owner instanceof Entry) return this.#entryOf(owner).leave();
-    const { scope, turns } = this.#reference;
-    throw leftUnentered(scope, turns);
+    const { scope, localRef } = this.#reference;
+    throw leftUnentered(scope, localRef);
   }
 
   /**
@@ -124,28 +124,29 @@ export class LiveGateProcess extends Primitive<GateData> implements AsyncDisposa
     return this.delete();
   }
 
-  /** @internal */
-  protected look(): Snapshot<GateData> {
-    const { turns, holders, waiters } = this.#reference;
-    const [owner = null] = holders;
-    const state = owner !== null ? 'held' : waiters.length > 0 ? 'asking' : 'idle';
-    return { state, owner, depth: owner === null ? 0 : turns.view(0).depth, waiters };
-  }
-
   /** The outer entry may leave before this one has its token, so this one counts from the start. */
-  async #nest({ tenure, local }: Entry, options: EnterOptions<GateProcessOwner>): Promise<Entry> {
+  async #nest(
+    { ownership, local }: Entry,
+    options: EnterOptions<GateProcessOwner>,
+  ): Promise<Entry> {
     const gate = this.#reference.local;
     this.#reference.callOf(options, ENTER_OPTIONS);
-    tenure.depth++;
-    const entry = new Entry(tenure, await gate.enter({ owner: local }));
-    tenure.depth--;
+    ownership.depth++;
+    const entry = new Entry(ownership, await gate.enter({ owner: local }));
+    ownership.depth--;
     return entry;
   }
 
   #entryOf(owner: unknown): Entry {
-    if (owner instanceof Entry && owner.tenure.reference === this.#reference) return owner;
+    if (owner instanceof Entry && owner.ownership.reference === this.#reference) return owner;
     throw notAnOwner(this.#reference.scope, 'something other than its own token');
   }
+}
+
+function snapshotOf({ localRef, holders, waiters }: Reference): Snapshot<GateData> {
+  const [owner = null] = holders;
+  const state = owner !== null ? 'held' : waiters.length > 0 ? 'asking' : 'idle';
+  return { state, owner, depth: owner === null ? 0 : localRef.record.entries.length, waiters };
 }
 
 /**

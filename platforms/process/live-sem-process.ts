@@ -3,7 +3,6 @@ import { Primitive } from '../live/primitive.js';
 import { at, noBody, postedPast, releasedTwice, timedOut } from '../live/refusals.js';
 import { checkBound } from '../live/semaphore.js';
 import { WAIT_OPTIONS, type WaitOptions } from '../live/wait-options.js';
-import type { Snapshot } from '../runtime/entity.js';
 import { checkOptions, oneOf, wholeNumber } from '../../actors/runtime/options.js';
 import type { Claim } from './claim.js';
 import { leavingAfter, type Held } from '../../actors/process/held.js';
@@ -43,7 +42,7 @@ function permitOf(claim: Claim): SemProcessPermit {
   };
   return {
     fence: claim.grant!.fence,
-    signal: claim.signal,
+    signal: claim.loss.signal,
     release,
     [Symbol.dispose]() {
       if (!released) release().catch(() => {});
@@ -61,7 +60,10 @@ export class LiveSemProcess extends Primitive<SemProcessData> implements AsyncDi
 
   /** @internal A binary one has no `bound`. */
   constructor(reference: Reference, bound: { max: number; site: Site | undefined } | undefined) {
-    super(reference.scope, reference.turns);
+    super(reference.scope, reference.localRef, () => {
+      const { holders, waiters } = reference;
+      return { state: waiters.length > 0 ? 'asking' : 'idle', holders, waiters };
+    });
     this.#reference = reference;
     this.#bound = bound;
   }
@@ -103,7 +105,7 @@ export class LiveSemProcess extends Primitive<SemProcessData> implements AsyncDi
   }
 
   async getCount(): Promise<number> {
-    await this.#reference.tidy();
+    await this.#reference.awaitReturns();
     return this.#reference.link.getCount();
   }
 
@@ -119,12 +121,6 @@ export class LiveSemProcess extends Primitive<SemProcessData> implements AsyncDi
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.delete();
-  }
-
-  /** @internal */
-  protected look(): Snapshot<SemProcessData> {
-    const { holders, waiters } = this.#reference;
-    return { state: waiters.length > 0 ? 'asking' : 'idle', holders, waiters };
   }
 
   /** A poll needs no turn: it does not wait, and the delegate serves those who do before it. */
@@ -147,7 +143,7 @@ export class LiveSemProcess extends Primitive<SemProcessData> implements AsyncDi
  */
 export async function createSemProcess(options: LiveSemProcessOptions): Promise<LiveSemProcess> {
   const scope = scopeOf('semProcess', checkOptions(options, OPTIONS, 'createSemProcess'));
-  const { name } = scope.origin;
+  const { name } = scope;
   const mode = oneOf(options.mode ?? 'counting', ['counting', 'binary'], `the mode of ${name}`);
   const most = mode === 'binary' ? 1 : SEMVMX;
   const count = wholeNumber(options.count ?? 0, 0, most, `the count of ${name}`);

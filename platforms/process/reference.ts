@@ -1,5 +1,6 @@
 import { MisuseError, ModelError, show, UNCHECKED } from '../../base/errors.js';
-import { LiveGate, LiveGateActor, type GateOwner } from '../live/gate.js';
+import type { GateRef } from '../../actors/gates/entries.js';
+import { LiveGate, spawnGate, type GateOwner } from '../live/gate.js';
 import { LiveScope, type PrimitiveOptions } from '../live/live-scope.js';
 import { readWait, type WaitOptions } from '../live/wait-options.js';
 import { checkName } from '../../actors/runtime/options.js';
@@ -32,7 +33,7 @@ export function scopeOf(kind: 'gateProcess' | 'semProcess', options: KeyOptions)
  * only the first of them asks the delegate.
  */
 export class Reference {
-  readonly turns: LiveGateActor;
+  readonly localRef: GateRef;
   readonly local: LiveGate;
   private readonly claims = new Set<Claim>();
   private isDeleted = false;
@@ -41,8 +42,8 @@ export class Reference {
     readonly scope: LiveScope,
     private readonly openLink: Link,
   ) {
-    this.turns = new LiveGateActor(scope);
-    this.local = new LiveGate(this.turns);
+    this.localRef = spawnGate(scope);
+    this.local = new LiveGate(scope, this.localRef);
   }
 
   static async open(
@@ -50,7 +51,7 @@ export class Reference {
     { key, delegate }: KeyOptions,
     keyed: Omit<Keyed, 'key'>,
   ): Promise<Reference> {
-    const { name } = scope.origin;
+    const { name } = scope;
     const checked = typeof key === 'string' ? checkName(key, 'key') : checkProcessKey(key, name);
     if (typeof delegate?.open !== 'function') {
       throw new ModelError(
@@ -63,7 +64,7 @@ export class Reference {
 
   get link(): Link {
     if (!this.isDeleted) return this.openLink;
-    const problem = `${this.scope.origin.name} is used after it was deleted.`;
+    const problem = `${this.scope.name} is used after it was deleted.`;
     throw new MisuseError(UNCHECKED, problem, 'Delete it last, or create it again.');
   }
 
@@ -74,7 +75,7 @@ export class Reference {
 
   /** The callers in this process that wait for it, in order. */
   get waiters(): string[] {
-    return [...this.callersIn('asking'), ...this.turns.view(Infinity).waiters];
+    return [...this.callersIn('asking'), ...this.localRef.view(Infinity).waiters];
   }
 
   /** Waits for the caller's turn and then for the delegate. The caller ends the turn. */
@@ -103,7 +104,7 @@ export class Reference {
     known: readonly string[],
   ): { timeout: number; id: string } {
     const { scope } = this;
-    const { timeout, name } = readWait(options, known, scope.origin.name);
+    const { timeout, name } = readWait(options, known, scope.name);
     return { timeout, id: name ?? `#${++scope.callers}` };
   }
 
@@ -115,21 +116,17 @@ export class Reference {
   ): Promise<Claim | undefined> {
     const { link, scope, claims } = this;
     signal?.throwIfAborted();
-    for (const claim of claims) if (claim.state === 'over') this.forget(claim);
+    for (const claim of claims) if (claim.object.state === 'over') this.forget(claim);
     const claim = new Claim(scope, caller);
     claims.add(claim);
-    scope.begin();
-    scope.announce(claim);
-    const answer = claim.ask(link, isLoan, timeout, signal);
-    scope.settle();
-    return (await answer) ? claim : undefined;
+    return (await claim.ask(link, isLoan, timeout, signal)) ? claim : undefined;
   }
 
   /** Settles once every grant that came too late is on its way back. */
-  async tidy(): Promise<void> {
+  async awaitReturns(): Promise<void> {
     for (const claim of [...this.claims]) {
-      if (claim.state === 'asking') continue;
-      // An answer may begin another dealing, such as giving back what it granted.
+      if (claim.object.state === 'asking') continue;
+      // An answer may begin another request, to give back what it granted.
       let awaited: Promise<unknown>;
       do {
         awaited = claim.pending;
@@ -142,7 +139,7 @@ export class Reference {
   async delete(removes: boolean): Promise<void> {
     if (this.isDeleted && !removes) return;
     const { link } = this;
-    const { name } = this.scope.origin;
+    const { name } = this.scope;
     const [holder] = this.holders;
     const [waiter] = this.waiters;
     if (holder !== undefined) {
@@ -154,7 +151,7 @@ export class Reference {
       throw new MisuseError(UNCHECKED, problem, 'Abort that wait first, through its signal.');
     }
     this.isDeleted = true;
-    await this.tidy();
+    await this.awaitReturns();
     await link.close(removes);
   }
 
@@ -163,6 +160,8 @@ export class Reference {
   }
 
   private callersIn(state: string): string[] {
-    return [...this.claims].filter((claim) => claim.state === state).map(({ caller }) => caller);
+    return [...this.claims]
+      .filter((claim) => claim.object.state === state)
+      .map(({ caller }) => caller);
   }
 }

@@ -4,21 +4,21 @@ interface AsyncContext<Value> {
 }
 
 /**
- * Tells inside which scope some code runs. Under Node that follows the code across `await`; a
- * browser has no such means, so there it is known only up to the scope's first `await`.
+ * A value that is set for as long as some code runs. Under Node it follows that code across `await`;
+ * a browser has no such means, so there it is known only up to the first `await`.
  */
-export class OpenScopes<Scope> {
-  private readonly context = asyncContext<Scope>();
-  private running: Scope | undefined = undefined;
+export class AsyncVariable<Value> {
+  private readonly context = asyncContext<Value>();
+  private running: Value | undefined = undefined;
 
-  get current(): Scope | undefined {
+  get current(): Value | undefined {
     return this.context?.getStore() ?? this.running;
   }
 
-  run<Result>(scope: Scope, body: () => Result): Result {
-    if (this.context) return this.context.run(scope, body);
+  run<Result>(value: Value, body: () => Result): Result {
+    if (this.context) return this.context.run(value, body);
     const outer = this.running;
-    this.running = scope;
+    this.running = value;
     try {
       return body();
     } finally {
