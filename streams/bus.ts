@@ -1,36 +1,27 @@
-import { Observable, Subject, Subscriber } from 'rxjs';
-import { Channel } from './channel.js';
+import { Observable, Subject } from 'rxjs';
+import type { Store } from '../base/store.js';
+import { undoneBy } from '../base/stored-map.js';
+import type { Time } from '../base/time.js';
+import { Channel, type Listener } from './channel.js';
 import type { EventOf, EventType, SystemEvent } from './events.js';
 import type { Problem } from './finding.js';
 import { noStreams, type Streams } from './streams.js';
-import type { Time } from '../base/time.js';
-
-/** RxJS defers a plain observer's exception, but lets a `Subscriber`'s reach the publisher. */
-class StrictSubscriber<T> extends Subscriber<T> {
-  constructor(private readonly listener: (value: T) => void) {
-    super();
-  }
-
-  override next(value: T): void {
-    this.listener(value);
-  }
-}
-
-/** Subscribes so that an exception in `listener` is thrown at once, to whoever published. */
-export function listen<T>(source: Observable<T>, listener: (value: T) => void): void {
-  source.subscribe(new StrictSubscriber(listener));
-}
 
 type AnyStreams = Record<EventType, Channel<SystemEvent> | undefined>;
 
-/** The events of one run: a stream for each type, made when someone first asks for it. */
+/** The events of one run: a channel for each type, made when someone first asks for it. */
 export class Bus {
   /** A busy publisher writes `bus.hears.wake?.next({ … })`, and so builds no event in vain. */
   readonly hears: Readonly<Streams> = noStreams();
-  private everything: Subject<SystemEvent> | undefined = undefined;
-  private isTapped = false;
+  private everything: Channel<SystemEvent> | undefined = undefined;
+  private subject: Subject<SystemEvent> | undefined = undefined;
+  private subscribers = 0;
 
-  constructor(private readonly clock: { readonly now: Time }) {}
+  constructor(
+    private readonly clock: { readonly now: Time },
+    /** Where the analyses keep their state, in a run that may be undone. */
+    readonly store?: Store | undefined,
+  ) {}
 
   get now(): Time {
     return this.clock.now;
@@ -38,10 +29,8 @@ export class Bus {
 
   get events$(): Observable<SystemEvent> {
     return new Observable((subscriber) => {
-      const everything = (this.everything ??= new Subject());
-      everything.subscribe(subscriber);
-      this.retap(everything);
-      return () => this.retap(everything);
+      (this.subject ??= new Subject()).subscribe(subscriber);
+      return this.countSubscriber();
     });
   }
 
@@ -55,14 +44,20 @@ export class Bus {
     this.publish({ type: 'problem', time: this.now, problem });
   }
 
-  /** Adds an analysis of one type of event. If it throws, the run fails at once. */
-  on<Type extends EventType>(type: Type, listener: (event: EventOf<Type>) => void): void {
-    this.streamOf(type).listen(listener as (event: SystemEvent) => void);
+  /**
+   * Adds an analysis of one type of event. If it throws, the run fails at once. An undo to an earlier
+   * mark takes it off again.
+   */
+  on<Type extends EventType>(type: Type, listener: Listener<EventOf<Type>>): void {
+    const channel = this.channelOf(type);
+    channel.add(listener as Listener<SystemEvent>);
+    this.store?.willChange(undoneBy(() => channel.remove(listener as Listener<SystemEvent>)));
   }
 
-  /** Adds an analysis of every event. If it throws, the run fails at once. */
-  onAny(listener: (event: SystemEvent) => void): void {
-    listen(this.events$, listener);
+  /** Adds a listener to every event. If it throws, the run fails at once. No undo takes it off. */
+  onAny(listener: Listener<SystemEvent>): void {
+    (this.everything ??= new Channel()).add(listener);
+    this.countSubscriber();
   }
 
   /** Runs `job` with nobody listening. */
@@ -77,22 +72,31 @@ export class Bus {
   }
 
   complete(): void {
-    this.everything?.complete();
+    this.subject?.complete();
   }
 
-  private streamOf(type: EventType): Channel<SystemEvent> {
+  private channelOf(type: EventType): Channel<SystemEvent> {
     return ((this.hears as AnyStreams)[type] ??= new Channel());
   }
 
-  /** Every stream feeds `everything` for just as long as that has a subscriber. */
-  private retap(everything: Subject<SystemEvent>): void {
-    if (this.isTapped === everything.observed) return;
-    this.isTapped = everything.observed;
+  /** Every type of event is built for just as long as someone wants them all. */
+  private countSubscriber(): () => void {
+    if (this.subscribers++ === 0) {
+      this.tapAll((event) => {
+        this.everything?.next(event);
+        this.subject?.next(event);
+      });
+    }
+    return () => {
+      if (--this.subscribers === 0) this.tapAll(undefined);
+    };
+  }
+
+  private tapAll(tap: Listener<SystemEvent> | undefined): void {
     for (const type of Object.keys(this.hears) as EventType[]) {
-      const stream = this.streamOf(type);
-      if (this.isTapped) stream.tap(everything);
-      else stream.untap(everything);
-      if (!stream.observed) (this.hears as AnyStreams)[type] = undefined;
+      const channel = this.channelOf(type);
+      channel.tap = tap;
+      if (!tap && !channel.hasListeners) (this.hears as AnyStreams)[type] = undefined;
     }
   }
 }

@@ -1,29 +1,32 @@
-import { noop, Subject, type Observer } from 'rxjs';
+export type Listener<T> = (value: T) => void;
 
 /**
- * A subject for the busiest streams. It hands each value on without RxJS's per-call wrapping, so a
- * listener's exception reaches the publisher at once.
+ * The listeners to one type of event. It is no RxJS `Subject`, which would hold back a listener's
+ * exception until after the run, and which a search would subscribe to anew in every execution.
  */
-export class Channel<T> extends Subject<T> {
-  override next(value: T): void {
-    const { observers } = this;
-    for (let i = 0; i < observers.length; i++) observers[i]!.next(value);
+export class Channel<T> {
+  /** Gets each value before the listeners do. */
+  tap: Listener<T> | undefined = undefined;
+  private listeners: Listener<T>[] = [];
+
+  get hasListeners(): boolean {
+    return this.listeners.length > 0;
   }
 
-  /** Adds an observer for as long as the subject lives, so it needs no subscription. */
-  listen(next: (value: T) => void): void {
-    const observer = { next, error: noop, complete: noop };
+  /** A listener that is added meanwhile gets this value too. */
+  next(value: T): void {
+    const { tap, listeners } = this;
+    if (tap !== undefined) tap(value);
+    for (let i = 0; i < listeners.length; i++) listeners[i]!(value);
+  }
+
+  add(listener: Listener<T>): void {
     // Most channels have one listener, and `push` would make room for seventeen.
-    if (this.observers.length === 0) this.observers = [observer];
-    else this.observers.push(observer);
+    if (this.listeners.length === 0) this.listeners = [listener];
+    else this.listeners.push(listener);
   }
 
-  /** Hands each value to `observer` before anyone else. */
-  tap(observer: Observer<T>): void {
-    this.observers = [observer, ...this.observers];
-  }
-
-  untap(observer: Observer<T>): void {
-    this.observers = this.observers.filter((each) => each !== observer);
+  remove(listener: Listener<T>): void {
+    this.listeners = this.listeners.filter((each) => each !== listener);
   }
 }

@@ -1,8 +1,7 @@
-import type { Observable } from 'rxjs';
 import type { InspectionEvent, Observer, StateValue } from 'xstate';
 import type { MachineDefinition } from '../machines/definition.js';
-import { listen } from './bus.js';
 import { ModelError, show } from '../base/errors.js';
+import type { Listener } from './channel.js';
 import type { EventOf, SystemEvent } from './events.js';
 import { toPlain } from './trace/plain.js';
 
@@ -39,8 +38,8 @@ interface Followed {
 const INIT = { type: 'xstate.init' };
 const UNSTARTED: ActorSnapshot = { status: 'active', value: {}, context: {} };
 
-/** Presents each object that has a statechart as an XState actor. */
-export function followActors(events$: Observable<SystemEvent>, register: Register): void {
+/** Gives a listener that presents each object with a statechart as an XState actor. */
+export function followActors(register: Register): Listener<SystemEvent> {
   const charts = new Map<string, MachineDefinition>();
   const followed = new Map<string, Followed>();
   let sender: string | undefined;
@@ -59,7 +58,7 @@ export function followActors(events$: Observable<SystemEvent>, register: Registe
     if (isKnown || event) actor.viewer.change(actor.snapshot, actor.event);
   }
 
-  listen(events$, (event) => {
+  return (event) => {
     switch (event.type) {
       case 'chart':
         charts.set(event.definition.id, event.definition);
@@ -87,15 +86,11 @@ export function followActors(events$: Observable<SystemEvent>, register: Registe
         change(event.object, { status: 'stopped' });
         followed.delete(event.object);
     }
-  });
+  };
 }
 
-/** Sends a run to an observer of XState 5's inspection events. */
-export function feedInspection(
-  events$: Observable<SystemEvent>,
-  inspect: Inspect,
-  rootId: string,
-): void {
+/** Gives a listener that sends a run to an observer of XState 5's inspection events. */
+export function inspectionFeed(inspect: Inspect, rootId: string): Listener<SystemEvent> {
   const next = typeof inspect === 'function' ? inspect : inspect?.next?.bind(inspect);
   if (!next) {
     throw new ModelError(
@@ -105,7 +100,7 @@ export function feedInspection(
   }
   const refs = new Map<string | undefined, object>();
   const send = (event: object): void => next({ ...event, rootId } as InspectionEvent);
-  followActors(events$, ({ object: id, processor }, config, first) => {
+  return followActors(({ object: id, processor }, config, first) => {
     // An inspector asks for the first snapshot later, when it is idle and the run may be over.
     const actorRef = {
       id,

@@ -78,7 +78,7 @@ export class Runtime<Core extends Cpu = Cpu> extends Scope {
     readonly platform: Platform,
     settings: RuntimeSettings,
   ) {
-    super(new Bus(platform.clock), settings);
+    super(new Bus(platform.clock, settings.store), settings);
     this.polls = { roundsFor: () => settings.pollRounds, changesSeenBy: () => this.changes };
     this.sitesLeft = settings.sites;
     this.wantsSites = settings.sites > 0;

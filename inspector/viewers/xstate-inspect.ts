@@ -24,7 +24,7 @@ export function bridgeToXStateInspect(events$: Observable<SystemEvent>): void {
       'Call its inspect() before the run starts.',
     );
   }
-  followActors(events$, ({ object: id, processor }, config, first) => {
+  const follow = followActors(({ object: id, processor }, config, first) => {
     const { root } = chartOf(config);
     const definition = configOf(root);
     const listeners: ((state: object) => void)[] = [];
@@ -62,6 +62,7 @@ export function bridgeToXStateInspect(events$: Observable<SystemEvent>): void {
       },
     };
   });
+  events$.subscribe(follow);
 }
 
 /** A state as XState 4 writes it: `cond` for `guard`, and every target by its id. */

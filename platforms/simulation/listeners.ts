@@ -3,7 +3,7 @@ import { ModelError, show } from '../../base/errors.js';
 import type { SystemEvent } from '../../streams/events.js';
 import type { ObjectMessage } from '../../streams/object-message.js';
 import { TraceWriter } from '../../streams/trace/writer.js';
-import { feedInspection, type Inspect } from '../../streams/xstate-inspection.js';
+import { inspectionFeed, type Inspect } from '../../streams/xstate-inspection.js';
 import type { Scope } from '../../actors/runtime/scope.js';
 
 /** The options through which a run is heard, on any platform. */
@@ -38,7 +38,7 @@ export function connectListeners(
     const writer = new TraceWriter(trace, run);
     bus.onAny((event) => writer.add(event));
   }
-  if (inspect !== undefined) feedInspection(events$, inspect, run.system);
+  if (inspect !== undefined) bus.onAny(inspectionFeed(inspect, run.system));
   observe?.(events$, dispatcher.messages$);
 }
 

@@ -90,8 +90,8 @@ export function startWorkers(
   const merger = new Merger(names.length);
   const supervisor = new Supervisor(built, role, merger);
   const events$ = recordedWhileHeard(merger.bus.events$, supervisor);
-  // The trace is written from the bus, so it needs a listener of its own to keep the workers sending.
-  if (options.trace) events$.subscribe();
+  // These two listen to the bus itself, which does not keep the workers sending.
+  if (options.trace || options.inspect) events$.subscribe();
   connectListeners(
     options,
     { system: system.options.name, seed },

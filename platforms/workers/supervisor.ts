@@ -188,9 +188,10 @@ export class Supervisor {
   /** The survey applies the model's rules for findings. */
   private report(problem: Problem): void {
     const { bus, analyses } = this.survey.execution.runtime;
-    const known = analyses.findings.list();
+    const keyOf = ({ objects, id }: Finding): string => `${objects.join()} ${id}`;
+    const known = new Set(analyses.findings.list().map(keyOf));
     bus.report(problem);
-    const finding = analyses.findings.list().find((each) => !known.includes(each));
+    const finding = analyses.findings.list().find((each) => !known.has(keyOf(each)));
     if (finding) this.merger.publish({ type: 'finding', time: this.merger.now, finding });
   }
 

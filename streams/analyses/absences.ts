@@ -1,5 +1,6 @@
 import type { Bus } from '../bus.js';
 import type { EventOf } from '../events.js';
+import { storedMap, storedSet, type StoredMap, type StoredSet } from '../../base/stored-map.js';
 import { formatTime } from '../../base/time.js';
 import type { Cause } from './causes.js';
 import type { BootStatus } from '../boot-status.js';
@@ -7,15 +8,17 @@ import type { ThreadTable } from './threads.js';
 
 /** The processors that are down, and why. */
 export class Absences {
-  private readonly halts = new Map<string, EventOf<'halt'>>();
+  private readonly halts: StoredMap<string, EventOf<'halt'>>;
   /** Those that were up, and whose threads had all ended when they halted. */
-  private readonly spent = new Set<string>();
+  private readonly spent: StoredSet<string>;
 
   constructor(
     bus: Bus,
     private readonly threads: ThreadTable,
     readonly bootStatusOf: (processor: string) => BootStatus,
   ) {
+    this.halts = storedMap(bus.store);
+    this.spent = storedSet(bus.store);
     bus.on('boot', ({ processor }) => this.spent.add(processor));
     bus.on('halt', (event) => this.halts.set(event.processor, event));
     threads.on('lost', ({ info, isRunnable, wait, processor }) => {

@@ -1,11 +1,12 @@
 import type { Bus } from '../bus.js';
+import { storedMap, type StoredMap } from '../../base/stored-map.js';
 import { formatTime, type Time } from '../../base/time.js';
 import { Fifo } from '../../base/fifo.js';
 import { Tally } from '../../base/tally.js';
-import type { ThreadRecord, ThreadTable } from './threads.js';
+import type { Column, ThreadRecord, ThreadTable } from './threads.js';
 
 interface Track {
-  /** Of its finished activations. */
+  /** Of its finished activations. It is a figure, which no undo puts back. */
   readonly responses: Tally;
   /** The release of each unfinished activation. A Swi or Hwi can be posted again while it runs. */
   readonly releases: Time[];
@@ -19,19 +20,38 @@ interface Track {
   source: string | undefined;
 }
 
+function hasDeadline({ info }: ThreadRecord): boolean {
+  return info.deadline !== undefined;
+}
+
 /**
  * Splits each thread's life into activations and measures their responses. A Swi, Hwi or Clock
  * function is activated when posted; a task, by the signal or timeout that it next waits for.
  */
 export class Activations {
-  private readonly tracks: Track[] = [];
+  private readonly tracks: Column<Track>;
   /** When each stored signal was posted: an overrunning task's next activation starts then. */
-  private readonly stored = new Map<string, Fifo<Time>>();
+  private readonly stored: StoredMap<string, Fifo<Time>>;
 
   constructor(
     private readonly bus: Bus,
     private readonly threads: ThreadTable,
   ) {
+    this.stored = storedMap(bus.store, 'signals', (times) =>
+      times.size > 0 && threads.all.some(hasDeadline) ? times : undefined,
+    );
+    this.tracks = threads.column('activations', (track, { info }) => {
+      const { releases, finish, isBusy, isStartUp, source } = track;
+      if (info.deadline === undefined || releases.length === 0) return undefined;
+      return { releases, finish, isBusy, isStartUp, source };
+    });
+    if (bus.store) {
+      // A deadline makes state of the signals that are stored already, so they are hashed again.
+      bus.on('create', ({ thread }) => {
+        if (thread?.deadline === undefined) return;
+        for (const [object, times] of this.stored) this.stored.set(object, times);
+      });
+    }
     threads.on('ready', (thread, { time, due }) => {
       const track = this.of(thread);
       track.releases.push(due ?? time);
@@ -85,15 +105,18 @@ export class Activations {
     return this.of(thread).responses;
   }
 
-  private of({ index }: ThreadRecord): Track {
-    return (this.tracks[index] ??= {
-      responses: new Tally(),
-      releases: [],
-      finish: -1,
-      isBusy: false,
-      isStartUp: false,
-      source: undefined,
-    });
+  private of(thread: ThreadRecord): Track {
+    return (
+      this.tracks.get(thread) ??
+      this.tracks.set(thread, {
+        responses: new Tally(),
+        releases: [],
+        finish: -1,
+        isBusy: false,
+        isStartUp: false,
+        source: undefined,
+      })
+    );
   }
 
   private begin(thread: ThreadRecord, release: Time, source: string | undefined): void {

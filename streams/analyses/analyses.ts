@@ -2,6 +2,7 @@ import type { Bus } from '../bus.js';
 import type { EventOf } from '../events.js';
 import type { FindingRules } from '../finding.js';
 import type { EndReason } from '../kernel-events.js';
+import { fieldsOf } from '../../base/store.js';
 import type { Time } from '../../base/time.js';
 import { Absences } from './absences.js';
 import { Activations } from './activations.js';
@@ -27,6 +28,8 @@ export interface AnalysisSettings {
   readonly isMeasured?: boolean | undefined;
 }
 
+const STARTED_LATER = ['locks', 'sleepingPolls', 'boosts', 'variables', 'tracked'];
+
 /** The subscribers that every run has. A library that brings its own builds on these. */
 export class Analyses {
   readonly threads: ThreadTable;
@@ -48,6 +51,7 @@ export class Analyses {
     private readonly settings: AnalysisSettings,
     probes: Probes,
   ) {
+    bus.store?.keep(fieldsOf('analyses', this, [], STARTED_LATER));
     const threads = (this.threads = new ThreadTable(bus));
     const findings = (this.findings = new Findings(bus, settings.findings, probes));
     const holdings = (this.holdings = new Holdings(bus, threads));

@@ -1,6 +1,7 @@
 import type { Bus } from '../bus.js';
 import type { EventOf } from '../events.js';
 import type { Site } from '../../base/site.js';
+import { storedMap, type StoredMap } from '../../base/stored-map.js';
 import { formatTime, type Time } from '../../base/time.js';
 import { sitesAt, type Cause } from './causes.js';
 import type { Locate } from './findings.js';
@@ -22,9 +23,9 @@ interface Drop {
 /** Follows the priorities that GateMutexPri lends, to say why one did not prevent an inversion. */
 export class Boosts {
   /** Each GateMutexPri, with the priority that its owner came in with. */
-  private readonly saved = new Map<string, number>();
-  private readonly priorities = new Map<ThreadRecord, number>();
-  private readonly drops = new Map<ThreadRecord, Drop>();
+  private readonly saved: StoredMap<string, number>;
+  private readonly priorities: StoredMap<ThreadRecord, number>;
+  private readonly drops: StoredMap<ThreadRecord, Drop>;
 
   constructor(
     bus: Bus,
@@ -32,6 +33,9 @@ export class Boosts {
     private readonly holdings: Holdings,
     private readonly locate: Locate,
   ) {
+    this.saved = storedMap(bus.store);
+    this.priorities = storedMap(bus.store);
+    this.drops = storedMap(bus.store);
     bus.on('priority', (event) => this.move(event));
     bus.on('acquire', ({ object, thread }) => {
       if (!this.saved.has(object) || holdings.get(object)!.holds.get(thread)!.count > 1) return;

@@ -1,3 +1,4 @@
+import { append, storedMap, type StoredMap } from '../../base/stored-map.js';
 import type { BootStatus } from '../boot-status.js';
 import type { Bus } from '../bus.js';
 import { FINDING_KINDS, type Severity } from '../../base/finding-kinds.js';
@@ -26,8 +27,8 @@ export interface Probes {
 
 /** Turns problems into findings: applies the model's rules, and counts repeats. */
 export class Findings {
-  private readonly found = new Map<string, { -readonly [Key in keyof Finding]: Finding[Key] }>();
-  private readonly rulesOf = new Map<string, FindingRules>();
+  private readonly found: StoredMap<string, { -readonly [Key in keyof Finding]: Finding[Key] }>;
+  private readonly rulesOf: StoredMap<string, FindingRules>;
   private readonly explainers: Explainer[] = [];
 
   constructor(
@@ -35,17 +36,20 @@ export class Findings {
     private readonly rules: FindingRules,
     readonly probes: Probes,
   ) {
+    this.found = storedMap(bus.store, 'findings', ({ severity }) => severity);
+    this.rulesOf = storedMap(bus.store, 'rules', (own) => own);
     bus.on('create', ({ object, findings }) => findings && this.rulesOf.set(object, findings));
     bus.on('problem', ({ problem }) => this.add(problem));
   }
 
   /** Adds an analysis that can say what lies behind the problems which others report. */
   explainWith(explainer: Explainer): void {
-    this.explainers.push(explainer);
+    append(this.bus.store, this.explainers, explainer);
   }
 
+  /** Copies, which no later repeat or undo changes. */
   list(): Finding[] {
-    return [...this.found.values()].sort(worstFirst);
+    return Array.from(this.found.values(), (finding) => ({ ...finding })).sort(worstFirst);
   }
 
   sitesOf(threads: readonly string[]): FindingSite[] {

@@ -2,6 +2,7 @@ import type { Bus } from '../bus.js';
 import { briefly, listOf } from '../../base/errors.js';
 import type { Problem } from '../finding.js';
 import type { EndReason } from '../kernel-events.js';
+import { storedMap, storedSet, type StoredMap, type StoredSet } from '../../base/stored-map.js';
 import { formatTime } from '../../base/time.js';
 import type { Findings } from './findings.js';
 import type { Holdings } from './holdings.js';
@@ -10,11 +11,11 @@ import type { ThreadRecord, ThreadTable } from './threads.js';
 /** Finds wait cycles as they close, and at the end explains each thread that is still stuck. */
 export class Hangs {
   /** Threads whose hang some finding explains already. */
-  readonly explained = new Set<string>();
+  readonly explained: StoredSet<string>;
   /** Cycles through a semaphore. Any thread may yet post it, so they count only if they last. */
-  private readonly suspects = new Map<ThreadRecord, Problem>();
+  private readonly suspects: StoredMap<ThreadRecord, Problem>;
   /** The object on which each thread last waited with a timeout. */
-  private readonly lastTimedWaits = new Map<string, string>();
+  private readonly lastTimedWaits: StoredMap<string, string>;
 
   constructor(
     private readonly bus: Bus,
@@ -22,6 +23,12 @@ export class Hangs {
     private readonly holdings: Holdings,
     private readonly findings: Findings,
   ) {
+    this.explained = storedSet(bus.store, 'explained');
+    this.suspects = storedMap(bus.store, 'wait cycles', ({ threads, objects }) => ({
+      threads,
+      objects,
+    }));
+    this.lastTimedWaits = storedMap(bus.store);
     threads.on('block', ({ id }, { on, timeout }) => {
       if (timeout !== undefined && on !== undefined) this.lastTimedWaits.set(id, on);
     });

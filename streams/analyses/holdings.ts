@@ -1,3 +1,4 @@
+import { storedMap, type StoredMap } from '../../base/stored-map.js';
 import type { Bus } from '../bus.js';
 import type { EventOf } from '../events.js';
 import type { ThreadTable } from './threads.js';
@@ -16,13 +17,19 @@ export interface Resource {
 
 /** Who holds each resource. It reports a gate that is still held when its holder ends. */
 export class Holdings {
-  private readonly resources = new Map<string, Resource>();
-  private readonly gatesHeldBy = new Map<string, Set<Resource>>();
+  private readonly resources: StoredMap<string, Resource>;
+  private readonly gatesHeldBy: StoredMap<string, Set<Resource>>;
 
   constructor(
     private readonly bus: Bus,
     threads: ThreadTable,
   ) {
+    this.resources = storedMap(bus.store, 'holdings', ({ isGate, holds, isPostedByOthers }) => {
+      if (isGate && holds.size === 0) return undefined;
+      const counts = [...holds].map(([thread, { count }]) => [thread, count]).sort();
+      return { counts, isPostedByOthers };
+    });
+    this.gatesHeldBy = storedMap(bus.store);
     bus.on('acquire', (event) => this.acquire(event));
     bus.on('release', (event) => this.release(event));
     bus.on('delete', ({ object }) => {

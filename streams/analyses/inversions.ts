@@ -1,6 +1,7 @@
 import type { Bus } from '../bus.js';
 import { listOf } from '../../base/errors.js';
 import type { FindingSite } from '../finding.js';
+import { storedMap, type StoredMap } from '../../base/stored-map.js';
 import { formatTime, type Time } from '../../base/time.js';
 import type { Boosts } from './boosts.js';
 import { withCauses, type Cause } from './causes.js';
@@ -23,8 +24,8 @@ interface Inversion {
  * urgent task keeps the holder off the CPU. Waiting out the holder's own section does not count.
  */
 export class Inversions {
-  private readonly waitersOf = new Map<string, Set<ThreadRecord>>();
-  private readonly open = new Map<ThreadRecord, Inversion>();
+  private readonly waitersOf: StoredMap<string, Set<ThreadRecord>>;
+  private readonly open: StoredMap<ThreadRecord, Inversion>;
 
   constructor(
     private readonly bus: Bus,
@@ -33,6 +34,12 @@ export class Inversions {
     private readonly findings: Findings,
     private readonly boosts: () => Boosts | undefined,
   ) {
+    this.waitersOf = storedMap(bus.store);
+    this.open = storedMap(bus.store, 'inversions', ({ object, holder, intruders }) => ({
+      object,
+      holder,
+      intruders: [...intruders].sort(),
+    }));
     const contend = (thread: ThreadRecord, on: string): void => {
       this.waitersOf.set(on, (this.waitersOf.get(on) ?? new Set<ThreadRecord>()).add(thread));
     };

@@ -4,10 +4,11 @@ import type { EventOf } from '../events.js';
 import type { FindingSite, Problem } from '../finding.js';
 import type { EndReason, ThreadKind } from '../kernel-events.js';
 import type { Site } from '../../base/site.js';
+import { storedMap, type StoredMap } from '../../base/stored-map.js';
 import { formatTime, type Time } from '../../base/time.js';
 import { isStuck, sitesAt, type Cause } from './causes.js';
 import type { Locate } from './findings.js';
-import type { ProcessorRecord, ThreadRecord, ThreadTable } from './threads.js';
+import type { Column, ProcessorRecord, ThreadRecord, ThreadTable } from './threads.js';
 
 /** A stretch for which a thread had interrupts, Swis or tasks disabled. */
 interface Section {
@@ -45,9 +46,8 @@ const MOST_SITES = 4;
 
 /** Who has disabled interrupts, Swis or tasks, and where. It explains what they hold back. */
 export class Locks {
-  private readonly histories = new Map<ProcessorRecord, Record<Lock, History>>();
-  /** By thread index. */
-  private readonly habits: Partial<Record<Lock, Habit>>[] = [];
+  private readonly histories: StoredMap<ProcessorRecord, Record<Lock, History>>;
+  private readonly habits: Column<Partial<Record<Lock, Habit>>>;
 
   /** `hasEverySite`: the run captures the line of each call anyway. */
   constructor(
@@ -56,6 +56,13 @@ export class Locks {
     private readonly locate: Locate,
     private readonly hasEverySite: boolean,
   ) {
+    this.histories = storedMap(bus.store, 'locks', (histories) => {
+      const leftOpen = Object.values(histories).flatMap(({ open }) =>
+        open?.isLeftOpen ? [[open.lock, open.holder]] : [],
+      );
+      return leftOpen.length > 0 ? leftOpen : undefined;
+    });
+    this.habits = threads.column();
     bus.on('lock', (event) => this.move(event));
     bus.on('halt', ({ processor }) => this.histories.delete(this.processorOf(processor)));
     threads.on('block', (thread) => {
@@ -182,8 +189,9 @@ export class Locks {
     return site;
   }
 
-  private habitOf({ index }: ThreadRecord, lock: Lock): Habit {
-    return ((this.habits[index] ??= {})[lock] ??= { sections: 0, sites: new Set() });
+  private habitOf(thread: ThreadRecord, lock: Lock): Habit {
+    const habits = this.habits.get(thread) ?? this.habits.set(thread, {});
+    return (habits[lock] ??= { sections: 0, sites: new Set() });
   }
 
   /** With the strongest lock first. */

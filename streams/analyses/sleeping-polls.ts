@@ -1,5 +1,6 @@
 import type { Bus } from '../bus.js';
 import type { EventOf } from '../events.js';
+import { storedMap, type StoredMap, type StoredSet } from '../../base/stored-map.js';
 import { formatTime } from '../../base/time.js';
 import type { Absences } from './absences.js';
 import type { ThreadRecord, ThreadTable } from './threads.js';
@@ -9,18 +10,19 @@ import type { ThreadRecord, ThreadTable } from './threads.js';
  * loop keeps a run alive, so it is never a hang; and beside other threads it may be a monitor.
  */
 export class SleepingPolls {
-  private readonly latest = new Map<ThreadRecord, EventOf<'pollAgain'>>();
+  private readonly latest: StoredMap<ThreadRecord, EventOf<'pollAgain'>>;
 
   constructor(
     private readonly bus: Bus,
     private readonly threads: ThreadTable,
     private readonly absences: Absences,
   ) {
+    this.latest = storedMap(bus.store);
     bus.on('pollAgain', (event) => this.latest.set(threads.get(event.thread), event));
   }
 
   /** Call it at a cut. It leaves out the threads that another finding explains. */
-  close(explained: ReadonlySet<string>): void {
+  close(explained: StoredSet<string>): void {
     const polls = new Map([...this.latest].filter(([{ wait }, { time }]) => wait?.time === time));
     for (const [{ id, info }, { on, since }] of polls) {
       const isStill = (other: ThreadRecord): boolean =>

@@ -1,16 +1,15 @@
 import type { Bus } from '../bus.js';
 import { formatTime, type Time } from '../../base/time.js';
-import type { ThreadRecord, ThreadTable } from './threads.js';
+import type { Column, ThreadRecord, ThreadTable } from './threads.js';
 
 /**
  * Reports a task that is ready but gets no CPU for `limit` on end, or that a cut run never let
  * run at all.
  */
 export class Starvation {
-  /** By thread index: when it last ran, or became ready. */
-  private readonly since: Time[] = [];
-  /** By thread index: whether it has had the CPU. */
-  private readonly hasRun: boolean[] = [];
+  /** When each thread last ran, or became ready. */
+  private readonly since: Column<Time>;
+  private readonly hasRun: Column<boolean>;
 
   constructor(
     private readonly bus: Bus,
@@ -18,20 +17,27 @@ export class Starvation {
     private readonly limit: Time,
     start: Time,
   ) {
-    for (const { index, priority, switchedAt } of threads.all) {
-      this.since[index] = priority < 0 ? Infinity : start;
-      this.hasRun[index] = switchedAt >= 0;
+    this.since = threads.column('ready since', (since, thread) =>
+      isCompeting(thread) ? since : undefined,
+    );
+    this.hasRun = threads.column(
+      'has not run',
+      (hasRun, thread) => (isCompeting(thread) && !hasRun) || undefined,
+    );
+    for (const thread of threads.all) {
+      this.since.set(thread, thread.priority < 0 ? Infinity : start);
+      this.hasRun.set(thread, thread.switchedAt >= 0);
     }
     // An inactive task does not compete, so its wait starts afresh when it is raised.
-    const restart = ({ index, priority }: ThreadRecord): void => {
-      this.since[index] = priority < 0 ? Infinity : bus.now;
+    const restart = (thread: ThreadRecord): void => {
+      this.since.set(thread, thread.priority < 0 ? Infinity : bus.now);
     };
     threads.on('ready', restart);
     threads.on('waited', restart);
     threads.on('run', (thread, time) => this.ran(thread, time, time));
     bus.on('priority', ({ thread: id }) => {
       const thread = threads.get(id);
-      if (thread.priority < 0 || this.since[thread.index] === Infinity) restart(thread);
+      if (thread.priority < 0 || this.since.get(thread) === Infinity) restart(thread);
     });
     bus.on('advance', ({ from, time }) => {
       for (const { running } of threads.processors) if (running) this.ran(running, from, time);
@@ -39,24 +45,24 @@ export class Starvation {
     bus.on('stop', ({ reason, time }) => {
       if (reason === 'failed') return;
       for (const thread of threads.all) {
-        const since = this.since[thread.index] ?? Infinity;
+        const since = this.since.get(thread) ?? Infinity;
         if (!thread.isRunnable || thread.priority < 0 || since >= time) continue;
-        const neverRan = !this.hasRun[thread.index] && since === 0;
+        const neverRan = !this.hasRun.get(thread) && since === 0;
         if (neverRan || time - since >= limit) this.report(thread, since, time);
       }
     });
   }
 
   private ran(thread: ThreadRecord, from: Time, to: Time): void {
-    const since = this.since[thread.index]!;
+    const since = this.since.get(thread)!;
     if (from - since >= this.limit) this.report(thread, since, from);
-    this.since[thread.index] = to;
-    this.hasRun[thread.index] = true;
+    this.since.set(thread, to);
+    this.hasRun.set(thread, true);
   }
 
   private report(thread: ThreadRecord, since: Time, until: Time): void {
-    const { id, info } = thread;
-    if (info.kind !== 'task' || info.internal) return;
+    if (!canStarve(thread)) return;
+    const { id } = thread;
     const length = until - since;
     this.bus.report({
       kind: 'starvation',
@@ -68,6 +74,14 @@ export class Starvation {
       cure: cureFor(thread, this.threads.rivalsOf(thread)),
     });
   }
+}
+
+function canStarve({ info }: ThreadRecord): boolean {
+  return info.kind === 'task' && !info.internal;
+}
+
+function isCompeting(thread: ThreadRecord): boolean {
+  return thread.isRunnable && canStarve(thread);
 }
 
 function cureFor({ priority }: ThreadRecord, rivals: readonly ThreadRecord[]): string {

@@ -1,32 +1,11 @@
 import type { Bus } from '../bus.js';
 import type { EventOf } from '../events.js';
-import type { Overhead, ThreadInfo } from '../kernel-events.js';
+import type { Store } from '../../base/store.js';
+import { append, undoneBy, type StateOf } from '../../base/stored-map.js';
 import type { Time } from '../../base/time.js';
+import { Column, ProcessorRecord, ThreadRecord } from './records.js';
 
-export interface ProcessorRecord {
-  readonly id: string;
-  running: ThreadRecord | undefined;
-  /** What its kernel is spending time on, ahead of `running`. `Statistics` keeps it. */
-  overhead: Overhead | undefined;
-}
-
-/** What the events so far say of one thread. */
-export interface ThreadRecord {
-  readonly id: string;
-  /** Its place in `ThreadTable.all`, for analyses that keep arrays beside it. */
-  readonly index: number;
-  readonly processor: ProcessorRecord;
-  info: ThreadInfo;
-  priority: number;
-  /** It has started or been posted, and has neither blocked nor finished. */
-  isRunnable: boolean;
-  /** When it was last given the CPU. */
-  switchedAt: Time;
-  /** The event that began its present wait. */
-  wait: EventOf<'block'> | undefined;
-  /** The event that began its present spin or poll. */
-  spin: EventOf<'spin'> | undefined;
-}
+export type { Column, ProcessorRecord, ThreadRecord };
 
 interface Listener {
   ready?(thread: ThreadRecord, event: EventOf<'ready'>): void;
@@ -49,6 +28,8 @@ export class ThreadTable {
   readonly all: ThreadRecord[] = [];
   readonly processors: ProcessorRecord[] = [];
   private readonly byId = new Map<string, ThreadRecord>();
+  private readonly store: Store | undefined;
+  private readonly hashed: Column<unknown>[] = [];
   private latest: ThreadRecord | undefined = undefined;
   private former: ThreadRecord | undefined = undefined;
   private readonly listeners: { [Name in keyof Listener]-?: NonNullable<Listener[Name]>[] } = {
@@ -65,23 +46,29 @@ export class ThreadTable {
 
   constructor(bus: Bus) {
     const { listeners } = this;
+    const store = (this.store = bus.store);
     bus.on('create', (event) => this.add(event));
     bus.on('switch', ({ from, to, time }) => {
       if (to !== undefined) {
-        const thread = this.get(to);
+        const thread = this.toChange(to);
+        store?.willChange(thread.processor);
         thread.processor.running = thread;
         if (thread.switchedAt === time) return;
         thread.switchedAt = time;
         for (const listener of listeners.run) listener(thread, time);
-      } else if (from !== undefined) this.get(from).processor.running = undefined;
+      } else if (from !== undefined) {
+        const { processor } = this.get(from);
+        store?.willChange(processor);
+        processor.running = undefined;
+      }
     });
     bus.on('ready', (event) => {
-      const thread = this.get(event.thread);
+      const thread = this.toChange(event.thread);
       thread.isRunnable = true;
       for (const listener of listeners.ready) listener(thread, event);
     });
     bus.on('block', (event) => {
-      const thread = this.get(event.thread);
+      const thread = this.toChange(event.thread);
       thread.isRunnable = false;
       thread.wait = event;
       for (const listener of listeners.block) listener(thread, event);
@@ -89,7 +76,7 @@ export class ThreadTable {
       for (const listener of listeners.contend) listener(thread, event.on!);
     });
     bus.on('wake', (event) => {
-      const thread = this.get(event.thread);
+      const thread = this.toChange(event.thread);
       const wait = thread.wait!;
       thread.isRunnable = true;
       thread.wait = undefined;
@@ -100,13 +87,13 @@ export class ThreadTable {
       for (const listener of listeners.obtain) listener(thread, wait.on!);
     });
     bus.on('done', (event) => {
-      const thread = this.get(event.thread);
+      const thread = this.toChange(event.thread);
       thread.isRunnable = false;
       for (const listener of listeners.done) listener(thread, event.time);
     });
-    bus.on('priority', ({ thread, priority }) => (this.get(thread).priority = priority));
-    bus.on('spin', (event) => (this.get(event.thread).spin = event));
-    bus.on('spinEnd', ({ thread }) => (this.get(thread).spin = undefined));
+    bus.on('priority', ({ thread, priority }) => (this.toChange(thread).priority = priority));
+    bus.on('spin', (event) => (this.toChange(event.thread).spin = event));
+    bus.on('spinEnd', ({ thread }) => (this.toChange(thread).spin = undefined));
     bus.on('delete', ({ object, time }) => this.lose(this.byId.get(object), time));
     bus.on('halt', ({ processor, time }) => {
       for (const thread of this.all) if (thread.processor.id === processor) this.lose(thread, time);
@@ -139,36 +126,47 @@ export class ThreadTable {
 
   /** Calls `listener` after the table has taken the event in. */
   on<Name extends keyof Listener>(name: Name, listener: NonNullable<Listener[Name]>): void {
-    (this.listeners[name] as NonNullable<Listener[Name]>[]).push(listener);
+    append(this.store, this.listeners[name] as NonNullable<Listener[Name]>[], listener);
+  }
+
+  /** A row for each thread, as `storedMap` keeps them. `stateOf` may look at the thread too. */
+  column<Row>(name?: string, stateOf?: StateOf<ThreadRecord, Row>): Column<Row> {
+    const column = new Column(this.store, name, stateOf);
+    if (this.store && stateOf) append(this.store, this.hashed, column as Column<unknown>);
+    return column;
+  }
+
+  private toChange(id: string): ThreadRecord {
+    const thread = this.get(id);
+    if (this.store === undefined) return thread;
+    this.store.willChange(thread);
+    for (const column of this.hashed) column.get(thread);
+    return thread;
   }
 
   private add({ object: id, kind, processor, thread: info }: EventOf<'create'>): void {
-    if (kind === 'processor') this.processors.push({ id, running: undefined, overhead: undefined });
+    if (kind === 'processor') append(this.store, this.processors, new ProcessorRecord(id));
     if (!info) return;
     // A thread made again under a deleted one's name carries on its statistics.
-    const earlier = this.byId.get(id);
-    if (earlier) {
-      earlier.info = info;
-      earlier.priority = info.priority;
+    if (this.byId.has(id)) {
+      Object.assign(this.toChange(id), { info, priority: info.priority });
       return;
     }
-    const thread: ThreadRecord = {
-      id,
-      index: this.all.length,
-      processor: this.processors.find((each) => each.id === processor)!,
-      info,
-      priority: info.priority,
-      isRunnable: false,
-      switchedAt: -1,
-      wait: undefined,
-      spin: undefined,
-    };
+    const home = this.processors.find((each) => each.id === processor)!;
+    const thread = new ThreadRecord(id, this.all.length, home, info);
     this.all.push(thread);
     this.byId.set(id, thread);
+    this.store?.willChange(undoneBy(() => this.removeLast()));
+  }
+
+  private removeLast(): void {
+    this.byId.delete(this.all.pop()!.id);
+    this.latest = this.former = undefined;
   }
 
   private lose(thread: ThreadRecord | undefined, time: Time): void {
     if (!thread) return;
+    this.toChange(thread.id);
     for (const listener of this.listeners.lost) listener(thread, time);
     thread.isRunnable = false;
     thread.wait = thread.spin = undefined;

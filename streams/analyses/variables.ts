@@ -1,3 +1,4 @@
+import { storedMap, type StoredMap } from '../../base/stored-map.js';
 import type { Bus } from '../bus.js';
 import type { EventOf } from '../events.js';
 import type { Problem } from '../finding.js';
@@ -13,14 +14,16 @@ interface Reading {
 
 /** Who writes each shared variable. It explains a wait for one by the processors that are down. */
 export class Variables {
-  private readonly writersOf = new Map<string, Set<string>>();
-  private readonly readings = new Map<string, Reading>();
+  private readonly writersOf: StoredMap<string, Set<string>>;
+  private readonly readings: StoredMap<string, Reading>;
 
   constructor(
     private readonly bus: Bus,
     private readonly threads: ThreadTable,
     private readonly absences: Absences,
   ) {
+    this.writersOf = storedMap(bus.store);
+    this.readings = storedMap(bus.store);
     bus.on('access', (event) => this.access(event));
   }
 

@@ -17,14 +17,14 @@ const LEAST_RATIO = 64;
 
 /** Reports a sleep or a timeout whose length is a small negative number, taken as unsigned. */
 export function reportWrappedWaits(bus: Bus, threads: ThreadTable): void {
-  /** By thread index: its longest wait so far that was not reported. */
-  const longest: number[] = [];
+  /** Each thread's longest wait so far that was not reported. */
+  const longest = threads.column<number>('longest timeout', (ticks) => ticks);
   threads.on('block', (thread, wait) => {
     const { timeout } = wait;
-    const usual = longest[thread.index] ?? 0;
+    const usual = longest.get(thread) ?? 0;
     if (timeout === undefined || timeout <= usual || thread.info.internal) return;
     const reading = negativeReading(timeout, usual);
-    if (reading === undefined) longest[thread.index] = timeout;
+    if (reading === undefined) longest.set(thread, timeout);
     else if (wait.time > 0) report(bus, thread, wait, reading);
     else {
       // No deadline has passed at time 0, so this one is meant if the run sees it out.

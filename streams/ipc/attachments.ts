@@ -1,8 +1,8 @@
-import type { Mark } from '../../machines/ipc/handshake.js';
 import type { ProcSync } from '../../machines/ipc/proc-sync.js';
 import type { Bus } from '../bus.js';
 import { listOf } from '../../base/errors.js';
 import type { EventOf } from '../events.js';
+import { storedMap, type StoredMap } from '../../base/stored-map.js';
 import type { Time } from '../../base/time.js';
 
 /** What the events so far say of one processor's Ipc, since it last booted. */
@@ -12,22 +12,25 @@ export interface Standing {
   isOwner: boolean;
   /** The remotes that it counts as attached. */
   readonly attached: Set<string>;
-  /** The last mark that it wrote for each remote. */
-  readonly marks: Map<string, Mark>;
   hasListeners: boolean;
 }
 
 /** Who is started, and attached to whom. It reports a stop while attached. */
 export class Attachments {
   /** When each processor last crashed or was reset. */
-  readonly halts = new Map<string, Time>();
-  private readonly standings = new Map<string, Standing>();
+  readonly halts: StoredMap<string, Time>;
+  private readonly standings: StoredMap<string, Standing>;
 
   constructor(private readonly bus: Bus) {
+    this.halts = storedMap(bus.store);
+    this.standings = storedMap(bus.store, 'attachments', (standing) =>
+      standing.phase === 'unstarted' && standing.attached.size === 0 && !standing.hasListeners
+        ? undefined
+        : { ...standing, attached: [...standing.attached].sort() },
+    );
     bus.on('ipcStart', ({ processor, procSync, isOwner }) => {
       Object.assign(this.of(processor), { phase: 'started', procSync, isOwner });
     });
-    bus.on('ipcMark', ({ processor, remote, mark }) => this.of(processor).marks.set(remote, mark));
     bus.on('ipcAttach', ({ processor, remote }) => this.of(processor).attached.add(remote));
     bus.on('ipcDetach', ({ processor, remote, count }) => {
       if (count === 0) this.of(processor).attached.delete(remote);
@@ -48,7 +51,6 @@ export class Attachments {
       procSync: undefined,
       isOwner: false,
       attached: new Set(),
-      marks: new Map(),
       hasListeners: false,
     };
     this.standings.set(processor, standing);

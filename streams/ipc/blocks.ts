@@ -1,3 +1,4 @@
+import { storedMap, storedSet, type StoredMap, type StoredSet } from '../../base/stored-map.js';
 import type { ThreadTable } from '../analyses/threads.js';
 import type { Bus } from '../bus.js';
 import { briefly, listOf, MOST_LISTED } from '../../base/errors.js';
@@ -38,12 +39,12 @@ const REFUSALS = {
 /** Follows every block and message. It reports leaks, lost messages and failed allocations. */
 export class Blocks {
   /** By queue id. */
-  readonly queues = new Map<number, QueueRecord>();
+  readonly queues: StoredMap<number, QueueRecord>;
   /** The threads that have allocated, freed, put or got anything. */
-  readonly handlers = new Set<string>();
-  private readonly blocks = new Map<number, Whereabouts>();
-  private readonly queuesById = new Map<string, QueueRecord>();
-  private readonly refusals = new Map<string, Problem>();
+  readonly handlers: StoredSet<string>;
+  private readonly blocks: StoredMap<number, Whereabouts>;
+  private readonly queuesById: StoredMap<string, QueueRecord>;
+  private readonly refusals: StoredMap<string, Problem>;
 
   constructor(
     private readonly bus: Bus,
@@ -51,6 +52,16 @@ export class Blocks {
     private readonly objects: SharedObjects,
     private readonly bootStatusOf: (processor: string) => BootStatus,
   ) {
+    this.queues = storedMap(bus.store, 'writers', ({ id, writer }) => ({ id, writer }));
+    this.queuesById = storedMap(bus.store, 'readers', ({ reader }) => reader);
+    this.handlers = storedSet(bus.store, 'block handlers');
+    this.blocks = storedMap(bus.store, 'blocks', ({ alloc, holder, put, isMessage }) => ({
+      alloc: [alloc.object, alloc.thread, alloc.isLibrary],
+      holder,
+      put: put && [put.thread, put.queueId],
+      isMessage,
+    }));
+    this.refusals = storedMap(bus.store);
     const { blocks, handlers, queues, queuesById } = this;
     bus.on('heapAlloc', (alloc) => {
       blocks.set(alloc.block, { alloc, holder: alloc.thread, put: undefined, isMessage: false });
@@ -115,7 +126,7 @@ export class Blocks {
     return parts.length > 0 ? briefly(parts) : 'none of it is allocated';
   }
 
-  close(isFinished: boolean, explained: ReadonlySet<string>): void {
+  close(isFinished: boolean, explained: StoredSet<string>): void {
     const { bootStatusOf } = this;
     if (this.blocks.size === 0) return;
     const all = [...this.blocks.values()];

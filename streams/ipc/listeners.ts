@@ -1,3 +1,4 @@
+import { storedMap, type StoredMap } from '../../base/stored-map.js';
 import type { ThreadRecord, ThreadTable } from '../analyses/threads.js';
 import type { Bus } from '../bus.js';
 import type { EventOf } from '../events.js';
@@ -18,27 +19,30 @@ export type Bearing = 'yes' | 'maybe' | 'no';
 
 /** Learns from the calls which Notify event posts which object. */
 export class Listeners {
-  private readonly subscriptions = new Map<string, Subscription>();
-  /** By thread index: the event whose listeners it runs. */
-  private readonly serving: (Subscription | undefined)[] = [];
+  private readonly subscriptions: StoredMap<string, Subscription>;
+  /** The event whose listeners each thread runs. */
+  private readonly serving: StoredMap<ThreadRecord, Subscription>;
   /** Each object that was posted, and whether a listener, or a Swi on behalf of one, may have done it. */
-  private readonly posted = new Map<string, boolean>();
+  private readonly posted: StoredMap<string, boolean>;
 
   constructor(
     bus: Bus,
     private readonly threads: ThreadTable,
   ) {
+    this.subscriptions = storedMap(bus.store);
+    this.serving = storedMap(bus.store);
+    this.posted = storedMap(bus.store);
     const { serving } = this;
     bus.on('call', (event) => this.call(event));
     bus.on('notifyDeliver', ({ thread, from, to, eventId }) => {
-      const { index, info } = threads.get(thread);
+      const server = threads.get(thread);
       const subscription = this.find(from, to, eventId);
       // Nothing marks the end of the listeners that run inside a call of the model's.
-      if (!subscription || !info.internal) return;
+      if (!subscription || !server.info.internal) return;
       subscription.touched ??= new Set();
-      serving[index] = subscription;
+      serving.set(server, subscription);
     });
-    threads.on('done', ({ index }) => serving[index] && (serving[index] = undefined));
+    threads.on('done', (thread) => serving.size > 0 && serving.delete(thread));
   }
 
   find(from: string, to: string, eventId: number): Subscription | undefined {
@@ -72,9 +76,10 @@ export class Listeners {
     const { object, name, args } = event;
     const isRegistration = name === 'registerEvent' || name === 'registerEventSingle';
     if (object === undefined) return;
-    if (this.serving.length === 0 && name !== 'post' && !isRegistration) return;
-    const { index, info, processor } = this.threads.get(event.thread);
-    const served = this.serving[index];
+    if (this.serving.size === 0 && name !== 'post' && !isRegistration) return;
+    const thread = this.threads.get(event.thread);
+    const { info, processor } = thread;
+    const served = this.serving.get(thread);
     served?.touched!.add(object);
     if (name === 'post' && this.posted.get(object) !== true)
       this.posted.set(object, served !== undefined || info.kind === 'swi');

@@ -1,4 +1,4 @@
-import type { ThreadRecord } from '../analyses/threads.js';
+import type { Column, ThreadRecord } from '../analyses/threads.js';
 import type { IpcTables } from './tables.js';
 import type { Need } from './needs.js';
 import { MANY_RETRIES } from './waits.js';
@@ -20,7 +20,7 @@ export function hogOver(thread: ThreadRecord): ThreadRecord | undefined {
 export function liveThreads(
   run: IpcTables,
   needs: ReadonlyMap<ThreadRecord, readonly Need[]>,
-  activations: readonly number[],
+  activations: Column<number>,
 ): Set<ThreadRecord> {
   const { kernel, bootStatusOf, attachments, blocks } = run;
   const live = new Set<ThreadRecord>();
@@ -29,8 +29,9 @@ export function liveThreads(
   const anyoneActs = (): boolean => isBooting || live.size > 0;
 
   /** A Hwi cannot take the gates that blocks need. Any other has shown that it has no such job. */
-  const isUnrelated = ({ id, index, info }: ThreadRecord): boolean =>
-    !blocks.handlers.has(id) && (info.kind === 'hwi' || (activations[index] ?? 0) >= MANY_RETRIES);
+  const isUnrelated = (thread: ThreadRecord): boolean =>
+    !blocks.handlers.has(thread.id) &&
+    (thread.info.kind === 'hwi' || (activations.get(thread) ?? 0) >= MANY_RETRIES);
 
   const canProvide = (processor: string, { isForHandlers, isHandshake }: Need): boolean => {
     const status = bootStatusOf(processor);

@@ -3,6 +3,7 @@ import type { Bus } from '../bus.js';
 import { listOf, show } from '../../base/errors.js';
 import type { EventOf } from '../events.js';
 import { nearest } from '../../base/nearest.js';
+import { storedMap, type StoredMap, type StoredSet } from '../../base/stored-map.js';
 import { formatTime } from '../../base/time.js';
 import type { Attachments } from './attachments.js';
 
@@ -24,9 +25,9 @@ const MOST_MISSES = 1000;
 
 /** Every processor's names. It reports one that two processors use, and one that was never found. */
 export class Names {
-  private readonly tables = new Map<string, Map<string, Entry[]>>();
+  private readonly tables: StoredMap<string, Map<string, Entry[]>>;
   /** Each processor's last lookup of a name, if that failed. */
-  private readonly misses = new Map<string, EventOf<'nameMiss'>>();
+  private readonly misses: StoredMap<string, EventOf<'nameMiss'>>;
 
   /** Those of them that were not the first to fail. */
   private readonly repeats = new WeakSet<EventOf<'nameMiss'>>();
@@ -36,6 +37,14 @@ export class Names {
     private readonly threads: ThreadTable,
     private readonly attachments: Attachments,
   ) {
+    this.tables = storedMap(bus.store, 'names', (names) =>
+      names.size > 0
+        ? [...names]
+            .map(([name, entries]) => [name, entries.map((each) => each.processor).sort()])
+            .sort()
+        : undefined,
+    );
+    this.misses = storedMap(bus.store, 'missed names', ({ thread }) => thread);
     bus.on('nameAdd', (event) => this.add(event));
     bus.on('nameRemove', ({ table, name, thread }) => {
       this.drop(this.namesIn(table), name, this.homeOf(thread));
@@ -106,7 +115,7 @@ export class Names {
     };
   }
 
-  close(explained: ReadonlySet<string>): void {
+  close(explained: StoredSet<string>): void {
     for (const miss of this.misses.values()) {
       const { thread, table, name, object, site, time } = miss;
       if (explained.has(thread)) continue;

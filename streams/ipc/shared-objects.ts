@@ -1,3 +1,4 @@
+import { storedMap, type StoredMap } from '../../base/stored-map.js';
 import type { ThreadTable } from '../analyses/threads.js';
 import type { Bus } from '../bus.js';
 import { listOf } from '../../base/errors.js';
@@ -7,6 +8,7 @@ import type { EventOf } from '../events.js';
 export interface SharedObject {
   /** The id of its creator's object, by which findings name it. */
   readonly id: string;
+  readonly pointer: number;
   /** The processor of each object that stands for it. */
   readonly users: Map<string, string>;
   /** For a gate: the entries that are not yet left, the first one first. */
@@ -17,26 +19,40 @@ export interface SharedObject {
 
 /** Ties each processor's object to the gate or heap that it stands for, and knows who holds a gate. */
 export class SharedObjects {
-  private readonly byId = new Map<string, SharedObject>();
-  private readonly byPointer = new Map<number, SharedObject>();
+  private readonly byId: StoredMap<string, SharedObject>;
+  private readonly byPointer: StoredMap<number, SharedObject>;
 
   constructor(
     private readonly bus: Bus,
     private readonly threads: ThreadTable,
   ) {
+    this.byId = storedMap(bus.store);
+    this.byPointer = storedMap(
+      bus.store,
+      'shared objects',
+      ({ id, users, entries, abandonedBy }) =>
+        users.size + entries.length > 0
+          ? {
+              id,
+              users: [...users.keys()].sort(),
+              holders: entries.map(({ thread }) => thread),
+              abandonedBy,
+            }
+          : undefined,
+    );
     bus.on('ipcShare', ({ object: id, processor, pointer, isCreator }) => {
       let shared = this.byPointer.get(pointer);
       if (!shared || isCreator) {
-        shared = { id, users: new Map(), entries: [], abandonedBy: undefined };
+        shared = { id, pointer, users: new Map(), entries: [], abandonedBy: undefined };
         this.byPointer.set(pointer, shared);
       }
       shared.users.set(id, processor);
       this.byId.set(id, shared);
     });
     bus.on('ipcUnshare', (event) => this.unshare(event));
-    bus.on('acquire', (event) => this.byId.get(event.object)?.entries.push(event));
+    bus.on('acquire', (event) => this.find(event.object)?.entries.push(event));
     bus.on('release', ({ object, thread }) => {
-      const entries = this.byId.get(object)?.entries;
+      const entries = this.find(object)?.entries;
       const index = entries?.findLastIndex((entry) => entry.thread === thread) ?? -1;
       if (index >= 0) entries!.splice(index, 1);
     });
@@ -47,7 +63,14 @@ export class SharedObjects {
   }
 
   get(id: string): SharedObject {
-    return this.byId.get(id)!;
+    return this.find(id)!;
+  }
+
+  private find(id: string): SharedObject | undefined {
+    const shared = this.byId.get(id);
+    // It is hashed under its pointer, so the store must learn there that it may change.
+    if (shared && this.bus.store) this.byPointer.get(shared.pointer);
+    return shared;
   }
 
   private unshare({ object, thread, isDelete }: EventOf<'ipcUnshare'>): void {

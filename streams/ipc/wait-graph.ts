@@ -1,4 +1,4 @@
-import type { ThreadRecord } from '../analyses/threads.js';
+import type { Column, ThreadRecord } from '../analyses/threads.js';
 import type { EventOf } from '../events.js';
 import type { FindingKind } from '../../base/finding-kinds.js';
 import { SECOND } from '../../base/time.js';
@@ -18,14 +18,13 @@ const MOST_TOLD = 8;
  * reports a cycle of gates as it closes, and at the end explains each thread that can never go on.
  */
 export class WaitGraph {
-  /** By thread index. */
-  private readonly activations: number[] = [];
+  private readonly activations: Column<number>;
 
   constructor(private readonly run: IpcTables) {
     const { bus, kernel, waits } = run;
-    const { activations } = this;
-    const count = ({ index }: ThreadRecord): void => {
-      activations[index] = (activations[index] ?? 0) + 1;
+    const activations = (this.activations = kernel.threads.column());
+    const count = (thread: ThreadRecord): void => {
+      activations.set(thread, (activations.get(thread) ?? 0) + 1);
     };
     kernel.threads.on('ready', count);
     kernel.threads.on('wake', count);

@@ -1,6 +1,7 @@
 import type { ThreadRecord, ThreadTable } from '../analyses/threads.js';
 import type { Bus } from '../bus.js';
 import type { EventOf } from '../events.js';
+import { storedMap, type StoredMap } from '../../base/stored-map.js';
 import type { Time } from '../../base/time.js';
 import type { SharedObjects } from './shared-objects.js';
 
@@ -23,13 +24,23 @@ export const MANY_RETRIES = 100;
 
 /** Keeps what each thread is waiting for, in the library or in a retry loop of its own. */
 export class Waits {
-  private readonly byThread = new Map<string, Map<string, Wait>>();
+  private readonly byThread: StoredMap<string, Map<string, Wait>>;
 
   constructor(
     private readonly bus: Bus,
     threads: ThreadTable,
     objects: SharedObjects,
   ) {
+    this.byThread = storedMap(bus.store, 'waits', (waits) =>
+      [...waits]
+        .map(([key, { cause, rounds, isBusy }]) => [
+          key,
+          'need' in cause && [cause.need, cause.remote],
+          Math.min(rounds, RETRIES),
+          isBusy,
+        ])
+        .sort(),
+    );
     const { byThread } = this;
     bus.on('ipcWait', (event) => this.add(event, event.object));
     bus.on('nameMiss', (event) => this.add(event, `${event.object}\n${event.name}`));

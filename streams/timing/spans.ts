@@ -6,6 +6,7 @@ import { Fifo } from '../../base/fifo.js';
 import type { Problem } from '../finding.js';
 import type { EndReason } from '../kernel-events.js';
 import { plural } from '../report/text.js';
+import { storedMap, type StoredMap } from '../../base/stored-map.js';
 import { formatTime, type Time } from '../../base/time.js';
 import { breakDown, type Interval, type Share } from './breakdown.js';
 import { Distribution, type Bin, type Lengths } from './distribution.js';
@@ -30,10 +31,17 @@ export interface SpanStatistics {
 
 type Begin = EventOf<'spanBegin'>;
 
+/** What can become a finding. */
+interface Progress {
+  readonly open: Map<SpanKey | undefined, Fifo<Begin>>;
+  /** The longest interval that has ended. */
+  worst: Time | undefined;
+}
+
+/** A span's figures. */
 interface Track {
   readonly span: string;
   readonly deadline: Time | undefined;
-  readonly open: Map<SpanKey | undefined, Fifo<Begin>>;
   readonly lengths: Distribution;
   missed: number;
   cancelled: number;
@@ -48,6 +56,7 @@ const OVERDUE = 2;
 /** Pairs each span's beginnings with its ends, judges its deadline, and explains its worst case. */
 export class Spans {
   private readonly tracks = new Map<string, Track>();
+  private readonly progress: StoredMap<string, Progress>;
   private history: History | undefined = undefined;
 
   /** Without `isMeasured` it only reports findings. With it, `Statistics` must be listening too. */
@@ -56,12 +65,19 @@ export class Spans {
     private readonly threads: ThreadTable,
     isMeasured: boolean,
   ) {
+    this.progress = storedMap(bus.store, 'spans', ({ open }, span) => {
+      const isTimed = this.deadlineOf(span) !== undefined;
+      const stateOf = ({ thread, since }: Begin): unknown => [thread, isTimed && since];
+      return [...open]
+        .flatMap(([key, begins]) => (begins.size > 0 ? [[key, begins.toArray().map(stateOf)]] : []))
+        .sort();
+    });
     bus.on('spanDeclare', ({ object: span, deadline }) => {
       if (isMeasured) this.history ??= new History(bus, threads, () => this.explain());
+      this.progress.set(span, { open: new Map(), worst: undefined });
       this.tracks.set(span, {
         span,
         deadline,
-        open: new Map(),
         lengths: new Distribution(),
         missed: 0,
         cancelled: 0,
@@ -70,7 +86,7 @@ export class Spans {
       });
     });
     bus.on('spanBegin', (begin) => {
-      const { open } = this.tracks.get(begin.object)!;
+      const { open } = this.progress.get(begin.object)!;
       if (!open.has(begin.key)) open.set(begin.key, new Fifo());
       open.get(begin.key)!.push(begin);
     });
@@ -90,7 +106,7 @@ export class Spans {
       count: track.lengths.count,
       missed: track.missed,
       cancelled: track.cancelled,
-      open: openOf(track).length,
+      open: openOf(this.progress.get(track.span)!).length,
       length: track.lengths.lengths(),
       breakdown: track.breakdown,
       histogram: track.lengths.histogram(),
@@ -99,12 +115,14 @@ export class Spans {
 
   private end(track: Track, end: EventOf<'spanEnd'>): void {
     const { thread, key, time: to } = end;
-    const begins = track.open.get(key);
+    const progress = this.progress.get(track.span)!;
+    const begins = progress.open.get(key);
     const begin = begins?.shift();
     if (!begin) return this.reportUnbegun(end);
-    if (key !== undefined && begins!.size === 0) track.open.delete(key);
+    if (key !== undefined && begins!.size === 0) progress.open.delete(key);
     if (end.isCancelled) return void track.cancelled++;
     const { since: from } = begin;
+    progress.worst = Math.max(progress.worst ?? 0, to - from);
     if (track.lengths.add(to - from, from)) {
       const last = this.history?.phaseOf(this.threads.get(thread));
       track.unexplained = last && { span: track.span, from, to, last };
@@ -123,9 +141,11 @@ export class Spans {
   }
 
   private judgeOpen(track: Track, reason: EndReason): void {
-    const open = openOf(track);
+    const progress = this.progress.get(track.span)!;
+    const open = openOf(progress);
     if (reason === 'failed' || open.length === 0) return;
-    const { span, deadline, lengths } = track;
+    const { span, deadline } = track;
+    const { worst } = progress;
     const oldest = open.reduce((a, b) => (b.since < a.since ? b : a));
     const { thread, since } = oldest;
     const age = this.bus.now - since;
@@ -138,9 +158,8 @@ export class Spans {
       this.bus.report({ ...problem, kind: 'unended-span', message });
     } else if (age > (deadline ?? Infinity)) {
       this.reportMiss(track, oldest, [thread], `had not ended after ${formatTime(age)}`);
-    } else if (deadline === undefined && age > OVERDUE * lengths.worst) {
-      const usual =
-        lengths.count > 0 ? `none took over ${formatTime(lengths.worst)}` : 'none has ended';
+    } else if (deadline === undefined && age > OVERDUE * (worst ?? 0)) {
+      const usual = worst === undefined ? 'none has ended' : `none took over ${formatTime(worst)}`;
       const message = `${began}. It was still open at the cut, ${formatTime(age)} later, and ${usual}.${others}`;
       this.bus.report({ ...problem, kind: 'open-span', message, length: age });
     }
@@ -175,7 +194,7 @@ export class Spans {
   }
 }
 
-function openOf({ open }: Track): Begin[] {
+function openOf({ open }: Progress): Begin[] {
   return [...open.values()].flatMap((begins) => begins.toArray(Infinity));
 }
 

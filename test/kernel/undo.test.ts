@@ -10,13 +10,12 @@ test('a run of several cores that is undone and continued gives the same trace',
       seed,
       until: '3ms',
       moves: 300,
-      withoutAnalyses: true,
     }),
   );
 });
 
 test('so does a run of programs that misuse, create and delete objects', () => {
   fc.sample(random.designs, { seed: 3, numRuns: 40 }).forEach((design, seed) =>
-    expectUndoable(random.modelOf(design), { seed, until: 30, moves: 400, withoutAnalyses: true }),
+    expectUndoable(random.modelOf(design), { seed, until: 30, moves: 400 }),
   );
 });

@@ -3,7 +3,6 @@ import { expect } from 'vitest';
 import { SeededChooser } from '../../actors/runtime/chooser.js';
 import { Store } from '../../base/store.js';
 import { Simulation } from '../../platforms/simulation/simulation.js';
-import { noStreams } from '../../streams/streams.js';
 import { toPlain } from '../../streams/trace/plain.js';
 
 export interface UndoOptions extends Pick<SimulateOptions, 'seed' | 'until' | 'parameters'> {
@@ -11,8 +10,6 @@ export interface UndoOptions extends Pick<SimulateOptions, 'seed' | 'until' | 'p
   readonly moves?: number;
   /** About how many marks are set. The default is 8. */
   readonly marks?: number;
-  /** Turns the analyses off, and so gives no findings. */
-  readonly withoutAnalyses?: boolean;
   /** Events that are left out of the comparison. */
   readonly ignores?: (event: SystemEvent) => boolean;
 }
@@ -29,7 +26,7 @@ export class StoredRun extends Simulation {
 
   constructor(
     system: SystemDefinition,
-    { seed = 1, until, parameters, ignores, withoutAnalyses }: UndoOptions = {},
+    { seed = 1, until, parameters, ignores }: UndoOptions = {},
     store: Store = new Store(),
     chooser: SeededChooser = new SeededChooser(seed),
   ) {
@@ -37,7 +34,6 @@ export class StoredRun extends Simulation {
     this.store = store;
     this.choices = chooser;
     const { bus } = this.execution.runtime;
-    if (withoutAnalyses) Object.assign(bus, { hears: noStreams() });
     bus.onAny((event) => {
       if (!ignores?.(event)) this.trace.push(JSON.stringify(toPlain(event)));
     });

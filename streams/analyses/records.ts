@@ -1,0 +1,72 @@
+import type { Store, Stored } from '../../base/store.js';
+import { storedMap, type StateOf, type StoredMap } from '../../base/stored-map.js';
+import type { Time } from '../../base/time.js';
+import type { EventOf } from '../events.js';
+import type { Overhead, ThreadInfo } from '../kernel-events.js';
+
+/** An undo puts it back. It only restates the objects' own records, so it adds nothing to the hash. */
+abstract class Restated implements Stored {
+  constructor(readonly id: string) {}
+
+  save(): () => void {
+    const fields = { ...this };
+    return () => Object.assign(this, fields);
+  }
+
+  describe(): undefined {}
+
+  toJSON(): string {
+    return this.id;
+  }
+}
+
+/** What the events so far say of one processor. */
+export class ProcessorRecord extends Restated {
+  running: ThreadRecord | undefined = undefined;
+  /** What its kernel is spending time on, ahead of `running`. `Statistics` keeps it. */
+  overhead: Overhead | undefined = undefined;
+}
+
+/** What the events so far say of one thread. */
+export class ThreadRecord extends Restated {
+  priority: number;
+  /** It has started or been posted, and has neither blocked nor finished. */
+  isRunnable = false;
+  /** When it was last given the CPU. */
+  switchedAt: Time = -1;
+  /** The event that began its present wait. */
+  wait: EventOf<'block'> | undefined = undefined;
+  /** The event that began its present spin or poll. */
+  spin: EventOf<'spin'> | undefined = undefined;
+
+  constructor(
+    id: string,
+    /** Its place in `ThreadTable.all`. */
+    readonly index: number,
+    readonly processor: ProcessorRecord,
+    public info: ThreadInfo,
+  ) {
+    super(id);
+    this.priority = info.priority;
+  }
+}
+
+/** What an analysis keeps for each thread: a `storedMap`, or with no store, an array. */
+export class Column<Row> {
+  private readonly rows: Row[] = [];
+  private readonly stored: StoredMap<ThreadRecord, Row> | undefined;
+
+  constructor(store: Store | undefined, name?: string, stateOf?: StateOf<ThreadRecord, Row>) {
+    this.stored = store && storedMap(store, name, stateOf);
+  }
+
+  get(thread: ThreadRecord): Row | undefined {
+    return this.stored === undefined ? this.rows[thread.index] : this.stored.get(thread);
+  }
+
+  set(thread: ThreadRecord, row: Row): Row {
+    if (this.stored === undefined) this.rows[thread.index] = row;
+    else this.stored.set(thread, row);
+    return row;
+  }
+}
