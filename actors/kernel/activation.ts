@@ -7,7 +7,7 @@ import { newThreadRecord, threadHandlers } from '../runtime/thread-record.js';
 import { ThreadActor } from '../runtime/thread.js';
 import type { InterruptTypes, KernelThread, KernelThreadTypes } from './core.js';
 
-const activation = /* @__PURE__ */ definePlainObject<KernelThreadTypes>({
+export const activation = /* @__PURE__ */ definePlainObject<KernelThreadTypes>({
   kind: 'activation',
   initial: newThreadRecord,
   on: threadHandlers,

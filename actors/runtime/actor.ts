@@ -38,6 +38,8 @@ export interface Origin {
   readonly thread?: ThreadInfo | undefined;
   /** It is a library's own, and shows on the message stream alone. */
   readonly isHidden?: boolean;
+  /** By default that of its thread, or else of its definition. */
+  readonly kind?: string;
 }
 
 /** How many items of a list a `state` event carries. */
@@ -75,7 +77,7 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Stored
   }
 
   get kind(): string {
-    return this.origin.thread?.kind ?? this.definition.spec.kind;
+    return this.origin.kind ?? this.origin.thread?.kind ?? this.definition.spec.kind;
   }
 
   get processor(): string | undefined {

@@ -2,6 +2,7 @@ import type { AnyStateMachine, EventFromLogic, InputFrom } from 'xstate';
 import type { EffectOf } from '../../machines/effects.js';
 import { eventsOf, type EventTrie } from '../../machines/transitions.js';
 import type { Site } from '../../base/site.js';
+import type { Time } from '../../base/time.js';
 import type { Ref, Self, Types } from './ref.js';
 
 /** What the platform tells every object that has a handler for it. */
@@ -63,6 +64,13 @@ export interface PlainSpec<T extends Types> {
   threadOf?(self: Ref<T>): { locate(): Site | undefined } | undefined;
   /** For an object that sends `spin`: whether what that waits for has come. It only reads. */
   isSpinOver?(self: Ref<T>, until: never): boolean;
+  /**
+   * For an object whose alarms run out when it is left alone: a time by which they have, given that
+   * one is set for `deadline`. A search does not take a run that only they prolong for an endless one.
+   */
+  woundDownBy?(self: Ref<T>, deadline: Time): Time;
+  /** Nearly any step may depend on the time through it, so a search assumes that each does. */
+  readonly isAlwaysTimed?: boolean;
 }
 
 /** `Raised` names the chart's actions that only raise an event of its own. */

@@ -198,13 +198,14 @@ export class ThreadActor<T extends Omit<ThreadTypes, 'event'> & Types = ThreadTy
     return () => (restore(), (this.callSite = callSite));
   }
 
-  private isSuspended(): boolean {
-    return !this.data.isFinished && this.currentStep() !== undefined;
-  }
-
-  private currentStep(): Step<unknown> | undefined {
+  /** The step at which its code stands. */
+  currentStep(): Step<unknown> | undefined {
     if (this.given !== this.data.history) this.replay();
     return this.cursor.step;
+  }
+
+  private isSuspended(): boolean {
+    return !this.data.isFinished && this.currentStep() !== undefined;
   }
 
   private resume(): void {

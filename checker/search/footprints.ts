@@ -1,6 +1,7 @@
 import type { Core, KernelRuntime, KernelThread } from '../../actors/kernel/core.js';
 import { isAboutToCompare } from '../../actors/kernel/ticks.js';
 import { findProperties } from '../../actors/properties.js';
+import { actorOf } from '../../actors/runtime/actor.js';
 import type { Ref } from '../../actors/runtime/ref.js';
 import type { SharedRef } from '../../actors/shared.js';
 import type { Execution } from '../../platforms/simulation/execution.js';
@@ -37,7 +38,6 @@ export class Footprints {
   /** The step is a task's on a general-purpose host, where no order among the tasks is fixed. */
   private isHosted = false;
   private target: string | undefined = undefined;
-  /** A network stack stamps nearly all that it does with the time. */
   private isAlwaysTimed = false;
   /** By core: the place of its CPU. */
   private readonly cpus: number[] = [];
@@ -57,7 +57,7 @@ export class Footprints {
     bus.on('halt', () => this.step && (this.step.isGlobal = true));
     bus.on('lock', (event) => this.lock(event));
     bus.on('priority', () => this.writeHost());
-    bus.on('create', ({ kind }) => (this.isAlwaysTimed ||= kind === 'ndk'));
+    bus.on('create', ({ object }) => this.noteCreated(this.runtime.find(object)));
   }
 
   /** Call it once the system is built. */
@@ -133,6 +133,10 @@ export class Footprints {
     for (const { busyUntil } of this.runtime.cores)
       hash = mix(hash, busyUntil === Infinity ? -1 : busyUntil);
     return hash;
+  }
+
+  private noteCreated(object: Ref | undefined): void {
+    if (object && actorOf(object).definition.spec.isAlwaysTimed) this.isAlwaysTimed = true;
   }
 
   private touch({ id, kind, processor }: Ref): void {

@@ -1,6 +1,5 @@
 import type { ClockRef } from '../../actors/kernel/clock.js';
 import type { HwiRef } from '../../actors/kernel/hwi.js';
-import { woundDownBy } from '../../actors/net/winding-down.js';
 import type { KernelRuntime } from '../../actors/kernel/core.js';
 import { findProperties } from '../../actors/properties.js';
 import { DEFAULT_CUT } from '../../platforms/simulation/simulation.js';
@@ -8,6 +7,7 @@ import { MAX_TIME, MILLISECOND, toTime, type Duration, type Time } from '../../b
 import type { Knowledge, TimeMode } from './bounds.js';
 import { hashOf, mix } from './hash.js';
 import type { Walk } from './walk.js';
+import { woundDownBy } from './winding-down.js';
 
 /** How far the first execution looks for the last time at which something new happens. */
 const FIRST_HORIZON: Time = DEFAULT_CUT;
