@@ -1,155 +1,129 @@
-import type { EffectOf } from '../../machines/effects.js';
-import { arpEntryMachine } from '../../machines/net/arp-entry.js';
 import { Fifo } from '../../base/fifo.js';
+import { arpEntryMachine } from '../../machines/net/arp-entry.js';
 import { formatIp } from '../../streams/net/address.js';
-import type { Time } from '../../base/time.js';
-import { Actor } from '../legacy/actor.js';
-import type { Origin } from '../legacy/entity.js';
+import { defineObject } from '../runtime/definition.js';
+import type { Self } from '../runtime/ref.js';
+import { arpRequest, datagramFrame } from './frames.js';
 import type { Packet } from './packet.js';
-import type { RouteActor } from './route.js';
-import type { Timed } from './stack-timers.js';
-import type { Stack } from './stack.js';
+import type { ArpEntryTypes, GiveMac, InStep, RouteTypes, Send } from './refs.js';
+import { setTimer, timeOf, uptimeOf } from './timers.js';
+import type { ArpStatus } from './views.js';
+import * as warn from './warnings.js';
 
-export type ArpStatus =
-  'IDLE' | `ARP${1 | 2 | 3 | 4 | 5}` | 'VALID' | `REVALID${1 | 2 | 3}` | 'DOWN';
+type Entry = Self<ArpEntryTypes>;
 
-export interface ArpEntryData {
-  ip: string;
-  /** Its state, by TI's name. */
-  status: ArpStatus;
-  mac: string | null;
-  /** How many packets wait for the host's answer. */
-  waiting: number;
-  /** When it next retries, gives up or ends its down time. */
-  timer: Time | null;
-}
-
-/** The envelope is the packet of a `send`, or the MAC of a confirmation. */
-export class ArpEntryActor
-  extends Actor<typeof arpEntryMachine, ArpEntryData, Packet | string | undefined>
-  implements Timed
-{
-  deadline = 0;
-  order = 0;
-  slot = -1;
-  readonly waiting = new Fifo<Packet>();
-  /** In the stack's seconds. */
-  private lastUsed = 0;
-  private validUntil = 0;
-
-  constructor(
-    origin: Origin,
-    private readonly stack: Stack,
-    private readonly route: RouteActor,
-    public mac: string | undefined,
-  ) {
-    super('arpEntry', origin, arpEntryMachine, { hasMac: mac !== undefined });
-  }
-
-  view(): ArpEntryData {
-    const { state } = this;
+export const arpEntry = /* @__PURE__ */ defineObject<ArpEntryTypes, typeof arpEntryMachine>({
+  kind: 'arpEntry',
+  machine: arpEntryMachine,
+  input: ({ route }) => ({ hasMac: route.settings.mac !== undefined }),
+  initial: ({ route }) => ({
+    mac: route.settings.mac,
+    waiting: new Fifo(),
+    timer: undefined,
+    lastUsed: 0,
+    validUntil: 0,
+  }),
+  view(self) {
+    const { state, record, settings } = self;
     const leaf = typeof state === 'string' ? state : (Object.values(state)[0] as string);
     return {
-      ip: formatIp(this.route.dest),
+      ip: formatIp(settings.route.settings.dest),
       status: leaf.toUpperCase() as ArpStatus,
-      mac: this.hasTag('resolved') ? this.mac! : null,
-      waiting: this.waiting.size,
-      timer: this.stack.timers.timeOf(this),
+      mac: self.hasTag('resolved') ? record.mac! : null,
+      waiting: record.waiting.size,
+      timer: timeOf(settings.stack.settings.timers, record.timer),
     };
-  }
+  },
 
-  output(packet: Packet): void {
-    this.fire({ type: 'send' }, packet);
-  }
+  facts: {
+    sweep: (self) => ({
+      wasUsedRecently:
+        uptime(self) < self.record.lastUsed + self.settings.stack.settings.arpInactivity,
+      isStillValid: self.record.validUntil > uptime(self),
+    }),
+  },
 
-  confirm(mac: string): void {
-    this.fire({ type: 'confirm' }, mac);
-  }
+  effects: {
+    request(self, { caller }: InStep & { type: string }) {
+      const { link, dest } = self.settings.route.settings;
+      self.send(link!, { type: 'transmit', frame: arpRequest(link!, dest), caller });
+    },
+    wait1s: (self) => wait(self, 1),
+    wait2s: (self) => wait(self, 2),
+    waitDownTime: (self) => wait(self, self.settings.stack.settings.arpDownTime),
+    cancelTimer,
+    storeMac: ({ record }, { mac }: GiveMac) => void (record.mac = mac),
+    renewValidity(self) {
+      self.record.validUntil = uptime(self) + self.settings.stack.settings.keepaliveTime;
+    },
+    enqueue: ({ record }, { packet }: Send) => record.waiting.push(packet),
+    transmit: (self, event: Send) => transmit(self, event.packet, event),
+    transmitWaiting: (self, event: GiveMac) =>
+      drain(self, (packet) => transmit(self, packet, event)),
+    bounceWaiting(self) {
+      const { stack, route } = self.settings;
+      drain(self, (packet) => {
+        warn.unanswered(route, packet);
+        self.send(stack, { type: 'unreachable', datagram: packet.datagram });
+      });
+    },
+    dropWaiting: (self) =>
+      drain(self, (packet) => warn.dropped(self.settings.stack, packet, 'lowResources')),
+    failRoute: (self) =>
+      tellRoute(self, { type: 'setFailure', failure: 'RTC_HOSTUNREACH', isReported: true }),
+    recoverRoute: (self) =>
+      tellRoute(self, { type: 'setFailure', failure: null, isReported: true }),
+    confirmRoute: (self) => tellRoute(self, { type: 'confirm' }),
+    expireRoute: (self) => tellRoute(self, { type: 'expire' }),
+    keepRoute1s: (self) => tellRoute(self, { type: 'keepUntil', deadline: uptime(self) + 1 }),
+    keepRouteWhileValid: (self) =>
+      tellRoute(self, { type: 'keepUntil', deadline: self.record.validUntil }),
+    warnStaysDown: ({ settings }) => warn.staysDown(settings.route),
+  },
 
-  setStatic(mac: string): void {
-    this.fire({ type: 'setStatic' }, mac);
-  }
+  on: {
+    due(self) {
+      self.record.timer = undefined;
+      self.raise({ type: 'timer' });
+      tellRoute(self, { type: 'releaseIfUnused' });
+    },
+    lowResources(self, event) {
+      self.raise(event);
+      tellRoute(self, { type: 'releaseIfUnused' });
+    },
+    // Waiting packets keep a route alive, so only a halt frees any here.
+    free(self) {
+      const { stack } = self.settings;
+      drain(self, (packet) => warn.dropped(stack, packet, 'halt', stack.processor));
+      cancelTimer(self);
+    },
+  },
+});
 
-  sweep(): void {
-    const { timers, settings } = this.stack;
-    const { seconds } = timers;
-    const wasUsedRecently = seconds < this.lastUsed + settings.arpInactivity;
-    const isStillValid = this.validUntil > seconds;
-    this.fire({ type: 'sweep', wasUsedRecently, isStillValid }, undefined);
-  }
+function uptime({ settings }: Entry): number {
+  return uptimeOf(settings.stack.settings.timers);
+}
 
-  fallDue(): void {
-    this.fire({ type: 'timer' }, undefined);
-    this.route.releaseIfUnused();
-  }
+function wait(self: Entry, seconds: number): void {
+  setTimer(self, 'entries', uptime(self) + seconds);
+}
 
-  lowResources(): void {
-    this.fire({ type: 'lowResources' }, undefined);
-    this.route.releaseIfUnused();
-  }
+function cancelTimer(self: Entry): void {
+  setTimer(self, 'entries', undefined);
+}
 
-  protected perform(
-    effect: EffectOf<typeof arpEntryMachine>,
-    envelope: Packet | string | undefined,
-  ): void {
-    const { stack, route } = this;
-    const { timers, settings, warnings } = stack;
-    switch (effect) {
-      case 'request':
-        return route.link!.request(route.dest);
-      case 'wait1s':
-        return this.wait(1);
-      case 'wait2s':
-        return this.wait(2);
-      case 'waitDownTime':
-        return this.wait(settings.arpDownTime);
-      case 'cancelTimer':
-        return timers.cancel(timers.entries, this);
-      case 'storeMac':
-        this.mac = envelope as string;
-        return;
-      case 'renewValidity':
-        this.validUntil = timers.seconds + settings.keepaliveTime;
-        return;
-      case 'enqueue':
-        return this.waiting.push(envelope as Packet);
-      case 'transmit':
-        return this.transmit(envelope as Packet);
-      case 'transmitWaiting':
-        return this.drain((packet) => this.transmit(packet));
-      case 'bounceWaiting':
-        return this.drain((packet) => stack.bounce(packet, route));
-      case 'dropWaiting':
-        return this.drain((packet) => stack.drop(packet, 'lowResources'));
-      case 'failRoute':
-        return route.setFailure('RTC_HOSTUNREACH', true);
-      case 'recoverRoute':
-        return route.setFailure(null, true);
-      case 'confirmRoute':
-        return route.confirm();
-      case 'expireRoute':
-        return route.expire();
-      case 'keepRoute1s':
-        return route.keepUntil(timers.seconds + 1);
-      case 'keepRouteWhileValid':
-        return route.keepUntil(this.validUntil);
-      case 'warnStaysDown':
-        return warnings.staysDown(route);
-    }
-  }
+function tellRoute(self: Entry, event: RouteTypes['event']): void {
+  self.send(self.settings.route, event);
+}
 
-  /** Takes each waiting packet, the oldest first. */
-  drain(take: (packet: Packet) => void): void {
-    for (let packet = this.waiting.shift(); packet; packet = this.waiting.shift()) take(packet);
-  }
+/** Takes each waiting packet, the oldest first. */
+function drain({ record: { waiting } }: Entry, take: (packet: Packet) => void): void {
+  for (let packet = waiting.shift(); packet; packet = waiting.shift()) take(packet);
+}
 
-  private wait(seconds: number): void {
-    const { timers } = this.stack;
-    timers.set(timers.entries, this, timers.seconds + seconds);
-  }
-
-  private transmit(packet: Packet): void {
-    this.lastUsed = this.stack.timers.seconds;
-    this.route.link!.output(packet, this.mac!);
-  }
+function transmit(self: Entry, packet: Packet, { caller }: InStep): void {
+  const link = self.settings.route.settings.link!;
+  const frame = datagramFrame(link, self.record.mac!, packet.datagram);
+  self.record.lastUsed = uptime(self);
+  self.send(link, { type: 'transmit', frame, packet, caller });
 }

@@ -1,24 +1,25 @@
 import { ModelError, show } from '../../base/errors.js';
-import {
-  ALL_ONES,
-  formatIp,
-  isInNet,
-  isUnicast,
-  parseIp,
-  parseMask,
-  type Ip,
-} from '../../streams/net/address.js';
-import type { Frame } from '../../streams/net/frame.js';
+import type { stationMachine } from '../../machines/net/station.js';
+import { ALL_ONES, formatIp, isUnicast, parseIp, parseMask } from '../../streams/net/address.js';
 import type { Call } from '../runtime/call.js';
-import type { Origin } from '../legacy/entity.js';
+import { defineObject } from '../runtime/definition.js';
 import { checkName, checkOptions, type ObjectOptions } from '../runtime/options.js';
+import type { Ref, Self } from '../runtime/ref.js';
 import { requireBuilder } from '../runtime/refusals.js';
-import { Ethernet, type Segment } from './ethernet.js';
-import type { Packet } from './packet.js';
+import type { Waiter } from '../runtime/waiter.js';
+import { isSubnetBroadcast, stackOwns } from './bindings.js';
+import { Ethernet } from './ethernet.js';
+import { arpRequest } from './frames.js';
+import { originUnder } from './origin.js';
+import type { Binding, FrameArrival, InterfaceRef, InterfaceTypes } from './refs.js';
+import type { RouteSpec, StackRef, Transmit } from './refs.js';
 import { FLG } from './route-flags.js';
-import type { RouteSpec } from './route.js';
-import type { Stack } from './stack.js';
-import { Station, STATION_OPTIONS, StationActor, type StationOptions } from './station.js';
+import { hostAt } from './router.js';
+import { stackCall } from './stack-call.js';
+import { reaches } from './station-index.js';
+import { putOnWire, Station, STATION_OPTIONS, stationSettings } from './station.js';
+import { stationSpec, viewOfStation, type StationOptions } from './station.js';
+import * as warn from './warnings.js';
 
 export interface InterfaceOptions extends StationOptions, ObjectOptions {
   readonly ethernet: Ethernet;
@@ -30,177 +31,161 @@ export interface InterfaceOptions extends StationOptions, ObjectOptions {
   readonly gateway?: string;
 }
 
-interface Binding {
-  readonly ip: Ip;
-  readonly mask: Ip;
-}
-
-interface AtBoot extends Binding {
-  readonly gateway: Ip | undefined;
-}
+type Link = Self<InterfaceTypes>;
 
 const OPTIONS = ['ethernet', 'ip', 'mask', 'gateway', ...STATION_OPTIONS, 'findings'] as const;
 const DEFAULT_MASK = '255.255.255.0';
 
-export class InterfaceActor extends StationActor {
-  readonly bindings: Binding[] = [];
+const networkInterface = /* @__PURE__ */ defineObject<InterfaceTypes, typeof stationMachine>({
+  ...stationSpec,
+  kind: 'interface',
+  initial: (settings) => ({ ...stationSpec.initial(settings), bindings: [] }),
+  view: (self) =>
+    viewOfStation(
+      self,
+      self.record.bindings.map(({ ip }) => formatIp(ip)),
+    ),
 
-  constructor(
-    origin: Origin,
-    readonly stack: Stack,
-    segment: Segment,
-    options: StationOptions,
-    private readonly atBoot: AtBoot | undefined,
-  ) {
-    super('interface', origin, segment, options);
-  }
+  effects: {
+    putOnWire(self, event: Transmit) {
+      const { packet, frame } = event;
+      putOnWire(self, event);
+      if (packet && !reaches(self.settings.ethernet, frame.destination))
+        warn.stale(self, packet, frame.destination);
+    },
+    lose({ settings, id }, { packet }: Transmit) {
+      if (packet) warn.dropped(settings.stack, packet, 'unplugged', id);
+    },
+    receive(self, { frame }: FrameArrival) {
+      const { stack } = self.settings;
+      if (frame.kind === 'arp') return self.send(stack, { type: 'arp', packet: frame });
+      const ip = parseIp(frame.kind === 'udp' ? frame.to.ip : frame.to, 'an address');
+      const isForAll =
+        ip === ALL_ONES ? self.record.bindings.length > 0 : isSubnetBroadcast(self, ip);
+      if (!isForAll && !stackOwns(stack, ip)) return;
+      if (frame.kind === 'redirect') self.send(stack, { type: 'redirect', redirect: frame });
+      else self.send(stack, { type: 'datagram', datagram: frame });
+    },
+  },
 
-  get addresses(): string[] {
-    return this.bindings.map(({ ip }) => formatIp(ip));
-  }
+  on: {
+    ...stationSpec.on,
+    transmit,
+    bind: (self, { binding }, caller: Waiter) =>
+      self.send(caller, { type: 'reply', value: bind(self, binding, caller) }),
+    powerOn(self) {
+      const { stack, atBoot } = self.settings;
+      // A boot is no thread's step, so the stack's own thread records what it touches.
+      const { control } = stack.settings;
+      noteAccess(self, control);
+      if (atBoot) bind(self, atBoot.binding, control);
+      if (atBoot?.gateway === undefined) return;
+      const spec = { dest: 0, mask: 0, flags: FLG.GATEWAY | FLG.STATIC, gateway: atBoot.gateway };
+      self.send(stack, { type: 'addOwnRoute', spec, isHeld: false });
+    },
+    powerOff(self) {
+      self.record.bindings = [];
+      self.changed();
+    },
+  },
+});
 
-  override get isListening(): boolean {
-    return super.isListening && this.stack.hasTag('running');
+/** `BindNew`. */
+function bind(self: Link, { ip, mask }: Binding, caller: Ref): boolean {
+  const { stack } = self.settings;
+  if (stackOwns(stack, ip)) {
+    const refusal = ['that address is bound already', 'Bind each address once.'] as const;
+    return warn.refused(stack, caller, 'BindNew', formatIp(ip), refusal);
   }
-
-  override powerOn(): void {
-    const { stack, atBoot } = this;
-    const { control, router } = stack;
-    // A boot is no thread's step, so the stack's own thread records what it touches.
-    stack.within(
-      control.newThread(() => []),
-      (thread) => {
-        thread.access(this.segment.id, 0, 'write');
-        if (atBoot) this.bind(atBoot);
-        if (atBoot?.gateway === undefined) return;
-        const flags = FLG.GATEWAY | FLG.STATIC;
-        router.create({ dest: 0, mask: 0, flags, gateway: atBoot.gateway }, true);
-      },
-    );
-  }
-
-  override powerOff(): void {
-    this.bindings.length = 0;
-    this.touch();
-  }
-
-  owns(ip: Ip): boolean {
-    return this.bindings.some((binding) => binding.ip === ip);
-  }
-
-  /** The binding whose subnet has this address. */
-  bindingFor(ip: Ip): Binding | undefined {
-    return this.bindings.find((binding) => isInNet(ip, binding.ip, binding.mask));
-  }
-
-  /** Whether it is the broadcast address of a bound subnet. A /31 or /32 has none. */
-  isBroadcast(ip: Ip): boolean {
-    return this.bindings.some(({ ip: own, mask }) => ~mask >>> 0 > 1 && ip === (own | ~mask) >>> 0);
-  }
-
-  /** The address that it sends from to this neighbour. */
-  sourceFor(ip: Ip): Ip {
-    return this.owns(ip) ? ip : ((this.bindingFor(ip) ?? this.bindings[0])?.ip ?? 0);
-  }
-
-  /** `BindNew`. */
-  bind({ ip, mask }: Binding): boolean {
-    const { stack } = this;
-    if (stack.owns(ip)) {
-      const address = formatIp(ip);
-      const refusal = ['that address is bound already', 'Bind each address once.'] as const;
-      stack.warnings.refused('BindNew', `The binding of ${address}`, address, refusal);
-      return false;
-    }
-    const hold = (spec: RouteSpec): number => stack.router.create(spec, true)!.references++;
-    this.bindings.push({ ip, mask });
-    this.touch();
-    hold({ dest: ip, mask: ALL_ONES, flags: FLG.HOST | FLG.IFLOCAL, link: this });
-    if (mask !== ALL_ONES) hold({ dest: (ip & mask) >>> 0, mask, flags: FLG.CLONING, link: this });
-    this.request(ip);
-    return true;
-  }
-
-  request(ip: Ip): void {
-    this.ask(formatIp(this.sourceFor(ip)), formatIp(ip));
-  }
-
-  output(packet: Packet, destination: string): void {
-    this.transmit({ kind: 'udp', source: this.mac, destination, ...packet.datagram }, packet);
-  }
-
-  override transmit(frame: Frame, packet?: Packet): void {
-    this.stack.caller?.access(this.segment.id, 0, 'write');
-    super.transmit(frame, packet);
-  }
-
-  protected override sent(packet: Packet, mac: string, hasLeft: boolean): void {
-    if (!hasLeft) this.stack.drop(packet, 'unplugged', this.id);
-    else if (!this.segment.reaches(mac)) this.stack.warnings.stale(packet, mac, this.segment.id);
-  }
-
-  protected receive(frame: Frame): void {
-    const { stack } = this;
-    if (frame.kind === 'arp') return stack.receiveArp(this, frame);
-    const ip = parseIp(frame.kind === 'udp' ? frame.to.ip : frame.to, 'an address');
-    const isForAll = ip === ALL_ONES ? this.bindings.length > 0 : this.isBroadcast(ip);
-    if (!isForAll && !stack.owns(ip)) return;
-    if (frame.kind === 'redirect') stack.receiveRedirect(frame);
-    else stack.receiveDatagram(frame);
-  }
+  const hold = (spec: RouteSpec): void =>
+    self.send(stack, { type: 'addOwnRoute', spec: { ...spec, link: self }, isHeld: true });
+  self.record.bindings.push({ ip, mask });
+  self.changed();
+  hold(hostAt(ip, FLG.IFLOCAL));
+  if (mask !== ALL_ONES) hold({ dest: (ip & mask) >>> 0, mask, flags: FLG.CLONING });
+  transmit(self, { type: 'transmit', frame: arpRequest(self, ip), caller });
+  return true;
 }
 
-/** A stack's connection to one segment. */
+function transmit(self: Link, event: Transmit): void {
+  if (event.caller) noteAccess(self, event.caller);
+  self.raise(event);
+}
+
+/** Other processors reach the Ethernet too, so a search must know which steps do. */
+function noteAccess({ bus, settings }: Link, { id: thread }: Ref): void {
+  const object = settings.ethernet.id;
+  bus.hears.access?.next({
+    type: 'access',
+    time: bus.now,
+    thread,
+    object,
+    address: 0,
+    mode: 'write',
+  });
+}
+
+/** A stack's connection to one Ethernet. */
 export class Interface extends Station {
-  readonly #actor: InterfaceActor;
+  readonly #link: InterfaceRef;
 
   /** @internal */
-  constructor(actor: InterfaceActor) {
-    super(actor);
-    this.#actor = actor;
+  constructor(ref: InterfaceRef) {
+    super(ref);
+    this.#link = ref;
   }
 
   /** @internal */
-  static actorOf(link: unknown): InterfaceActor | undefined {
-    return link instanceof Interface ? link.#actor : undefined;
+  static refOf(handle: unknown): InterfaceRef | undefined {
+    return handle instanceof Interface ? handle.#link : undefined;
   }
 
   /** Takes an address, with its two routes, and announces it. False if the stack has it already. */
   bind(ip: string, mask: string = DEFAULT_MASK): Call<boolean> {
-    const link = this.#actor;
+    const link = this.#link;
     const binding = bindingOf(ip, mask, link.id);
-    return link.stack.call(link, 'bind', [ip, mask], (thread) => thread.reply(link.bind(binding)));
+    return stackCall(link.settings.stack, link, 'bind', [ip, mask], (thread) =>
+      thread.send(link, { type: 'bind', binding }),
+    );
   }
 }
 
-export function declareInterface(stack: Stack, name: string, options: InterfaceOptions): Interface {
-  const { runtime } = stack.core;
+export function declareInterface(
+  stack: StackRef,
+  name: string,
+  options: InterfaceOptions,
+): Interface {
+  const { runtime } = stack.settings.core;
   const owner = `interface ${show(checkName(name, 'network interface'))}`;
   requireBuilder(runtime, `${stack.id}.interface`);
-  const { ethernet, findings } = checkOptions(options, OPTIONS, owner);
-  const segment = Ethernet.segmentOf(ethernet);
-  if (segment?.runtime !== runtime) {
+  const ethernet = Ethernet.refOf(checkOptions(options, OPTIONS, owner).ethernet);
+  if (ethernet?.settings.runtime !== runtime) {
     throw new ModelError(
-      `The ethernet of ${owner} is ${show(ethernet)}, not a segment of this system.`,
+      `The ethernet of ${owner} is ${show(options.ethernet)}, not an Ethernet of this system.`,
       "Pass what system.ethernet('lan') gives.",
     );
   }
-  const origin = { ...stack.originOf(name), findings };
-  const link = runtime.add(
-    new InterfaceActor(origin, stack, segment, options, atBootOf(options, owner)),
-  );
-  stack.interfaces.push(link);
-  segment.join(link);
+  const origin = originUnder(stack, name, options);
+  const link = runtime.create(networkInterface, origin, {
+    stack,
+    atBoot: atBootOf(options, owner),
+    ...stationSettings(ethernet, origin, options),
+  });
+  runtime.send(stack, { type: 'addInterface', link });
+  runtime.send(ethernet.settings.stations, { type: 'join', station: link });
   return new Interface(link);
 }
 
-function atBootOf({ ip, mask, gateway }: InterfaceOptions, owner: string): AtBoot | undefined {
+function atBootOf(
+  { ip, mask, gateway }: InterfaceOptions,
+  owner: string,
+): InterfaceTypes['settings']['atBoot'] {
   if (ip === undefined) {
     if (mask === undefined && gateway === undefined) return undefined;
     throw new ModelError(`${owner} has a mask or a gateway but no ip.`, 'Add its ip.');
   }
   return {
-    ...bindingOf(ip, mask ?? DEFAULT_MASK, owner),
+    binding: bindingOf(ip, mask ?? DEFAULT_MASK, owner),
     gateway: gateway === undefined ? undefined : parseIp(gateway, `the gateway of ${owner}`),
   };
 }

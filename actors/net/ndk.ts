@@ -1,50 +1,47 @@
-import type { Observable } from 'rxjs';
+import { Subject, type Observable } from 'rxjs';
 import { ModelError } from '../../base/errors.js';
 import { parseIp, parseMac } from '../../streams/net/address.js';
 import type { DebugLine, RouteMessage } from '../../streams/net/route-message.js';
 import type { Core } from '../kernel/core.js';
 import { checkBody, startBody } from '../runtime/body.js';
-import { scoped, type Call } from '../runtime/call.js';
+import { scoped, type Call, type Thread } from '../runtime/call.js';
 import { Handle } from '../runtime/handle.js';
 import { checkOptions, flag, oneOf } from '../runtime/options.js';
 import { requireBuilder } from '../runtime/refusals.js';
-import type { Thread } from '../runtime/call.js';
 import { declareInterface, type Interface, type InterfaceOptions } from './interface.js';
-import type { RouteHook } from './route-control.js';
-import {
-  isReportedBy,
-  Route,
-  rowOf,
-  specOf,
-  type RouteOptions,
-  type RouteRow,
-} from './route-handle.js';
-import type { LookupOptions } from './router.js';
-import { stackSettings, type NdkOptions } from './settings.js';
+import type { StackRef, StackTypes } from './refs.js';
+import { HOOK_THREAD, hookRefOf, routeControl, type RouteHook } from './route-control.js';
+import { isReportedBy, replyWithReference, rowOf, specOf } from './route-handle.js';
+import type { Route, RouteOptions, RouteRow } from './route-handle.js';
+import { routes, tableOf } from './router.js';
+import { stackSettings, type LookupOptions, type NdkOptions } from './settings.js';
 import { declareSocket, type Socket, type SocketOptions } from './socket.js';
-import { Stack, type NdkData } from './stack.js';
+import { stackCall } from './stack-call.js';
+import { stack } from './stack.js';
+import { timers } from './timers.js';
+import type { NdkData } from './views.js';
 
 /** A processor's NDK stack. It starts at each boot, and its calls are for tasks and `main`. */
 export class Ndk extends Handle<NdkData> {
-  readonly #stack: Stack;
+  readonly #stack: StackRef;
 
   /** @internal */
-  constructor(stack: Stack) {
-    super(stack);
-    this.#stack = stack;
+  constructor(ref: StackRef) {
+    super(ref);
+    this.#stack = ref;
   }
 
   /** Every route control message. It completes with the run. */
   get routeControl$(): Observable<RouteMessage> {
-    return this.#stack.control.messages.asObservable();
+    return this.#stack.settings.control.settings.messages.asObservable();
   }
 
   /** With the `debug` option: a line in TI's format for each message. */
   get debug$(): Observable<DebugLine> {
-    return this.#stack.control.log.asObservable();
+    return this.#stack.settings.control.settings.log.asObservable();
   }
 
-  /** Declares a connection to a segment. */
+  /** Declares a connection to an Ethernet. */
   interface(name: string, options: InterfaceOptions): Interface {
     return declareInterface(this.#stack, name, options);
   }
@@ -56,14 +53,12 @@ export class Ndk extends Handle<NdkData> {
 
   /** `RTCAddHook`: fills the lowest free slot. False if all five are taken. */
   addHook(hook: RouteHook): Call<boolean> {
-    checkBody(hook, 'addHook');
-    return this.#call('addHook', [], ({ control }) => control.exchange(undefined, hook));
+    return this.#changeHooks('addHook', hook);
   }
 
   /** `RTCRemoveHook`: frees the first slot that has this hook. False if none has. */
   removeHook(hook: RouteHook): Call<boolean> {
-    checkBody(hook, 'removeHook');
-    return this.#call('removeHook', [], ({ control }) => control.exchange(hook, undefined));
+    return this.#changeHooks('removeHook', hook);
   }
 
   /**
@@ -75,10 +70,7 @@ export class Ndk extends Handle<NdkData> {
   addRoute(options: RouteOptions): Call<Route | undefined> {
     const spec = specOf(this.#stack, options);
     const isReported = isReportedBy(options);
-    return this.#call('addRoute', [options], ({ router }) => {
-      const route = router.create(spec, isReported);
-      return route && new Route(route);
-    });
+    return this.#request({ type: 'addRoute', spec, isReported }, [options], replyWithReference);
   }
 
   /** `RtFind`: the longest prefix that matches, up or down. Release it when you are done. */
@@ -94,17 +86,15 @@ export class Ndk extends Handle<NdkData> {
       clone: flag(clone, 'clone'),
       only: only === undefined ? only : oneOf(only, ['HOST', 'PROXY', 'PROXYPUB'], 'only'),
     };
-    return this.#call('findRoute', [ip], ({ router }) => {
-      const route = router.find(address, lookup);
-      return route && new Route(route);
-    });
+    const event = { type: 'findRoute', ip: address, options: lookup } as const;
+    return this.#request(event, [ip], replyWithReference);
   }
 
   /** The route table as it is now, by destination and then by mask. */
   getRoutes(): Call<RouteRow[]> {
-    return this.#call('getRoutes', [], ({ router }, thread) => {
+    return stackCall(this.#stack, this.#stack, 'getRoutes', [], (thread) => {
       thread.impact = 'reads';
-      return router.table.list().map(rowOf);
+      this.#replyWithTable(thread);
     });
   }
 
@@ -112,15 +102,12 @@ export class Ndk extends Handle<NdkData> {
   walkRoutes<Result>(body: (routes: RouteRow[]) => Call<Result>): Call<Result> {
     checkBody(body, 'walkRoutes');
     const begin = (): Call<RouteRow[]> =>
-      this.#call('walkBegin', [], (stack) => {
-        stack.beginWalk();
-        return stack.router.table.list().map(rowOf);
-      });
-    const end = (): Call => this.#call('walkEnd', [], (stack) => stack.endWalk());
+      this.#request({ type: 'walkBegin' }, [], (thread) => this.#replyWithTable(thread));
+    const end = (): Call => this.#request({ type: 'walkEnd' }, []);
     return scoped(this.#stack, 'walkRoutes', function* () {
-      const routes = yield* begin();
+      const rows = yield* begin();
       try {
-        return yield* startBody(() => body(routes), 'walkRoutes');
+        return yield* startBody(() => body(rows), 'walkRoutes');
       } finally {
         yield* end();
       }
@@ -131,40 +118,71 @@ export class Ndk extends Handle<NdkData> {
   addStaticEntry(ip: string, mac: string): Call<boolean> {
     const address = parseIp(ip, 'the address of a static entry');
     const checked = parseMac(mac, 'the MAC of a static entry');
-    return this.#call('addStaticEntry', [ip, mac], ({ router }) =>
-      router.addStatic(address, checked),
-    );
+    return this.#request({ type: 'addStaticEntry', ip: address, mac: checked }, [ip, mac]);
   }
 
   /** `LLIRemoveStaticEntry`, which removes a dynamic host route too. False if there is none. */
   removeStaticEntry(ip: string): Call<boolean> {
     const address = parseIp(ip, 'the address of a static entry');
-    return this.#call('removeStaticEntry', [ip], ({ router }) => router.removeStatic(address));
+    return this.#request({ type: 'removeStaticEntry', ip: address }, [ip]);
   }
 
   /** Acts as when memory runs out: stops every ARP timer, and frees the packets that wait. */
   lowResources(): Call {
-    return this.#call('lowResources', [], (stack) => stack.lowResources());
+    return this.#request({ type: 'lowResources' }, []);
   }
 
-  #call<Result>(
-    name: string,
+  /** A call that is named as its event is. */
+  #request<Result>(
+    event: StackTypes['event'],
     args: readonly unknown[],
-    perform: (stack: Stack, thread: Thread) => Result,
+    finish?: (thread: Thread) => void,
   ): Call<Result> {
-    const stack = this.#stack;
-    return stack.call(stack, name, args, (thread) => thread.reply(perform(stack, thread)));
+    const ref = this.#stack;
+    return stackCall(ref, ref, event.type, args, (thread) => {
+      thread.send(ref, event);
+      finish?.(thread);
+    });
+  }
+
+  #changeHooks(type: 'addHook' | 'removeHook', given: RouteHook): Call<boolean> {
+    const ref = this.#stack;
+    const event = { type, hook: hookRefOf(checkBody(given, type)) };
+    return stackCall(ref, ref, type, [], (thread) => thread.send(ref.settings.control, event));
+  }
+
+  #replyWithTable(thread: Thread): void {
+    thread.reply(tableOf(this.#stack).list().map(rowOf));
   }
 }
 
 export function declareNdk(core: Core, options: NdkOptions): Ndk {
-  requireBuilder(core.runtime, `${core.id}.ndk`);
-  if (core.power.all(Stack).length > 0) {
+  const { runtime } = core;
+  requireBuilder(runtime, `${core.id}.ndk`);
+  if ([...core.power.record.objects.keys()].some(({ kind }) => kind === 'ndk')) {
     throw new ModelError(
       `${core.id} has a stack already.`,
-      "Declare it once, and give it an interface for each segment: ndk.interface('eth1', …).",
+      "Declare it once, and give it an interface for each Ethernet: ndk.interface('eth1', …).",
     );
   }
   const settings = stackSettings(options, `the stack of ${core.id}`);
-  return new Ndk(core.runtime.add(new Stack(core.originOf('ndk', 'stack', options), settings)));
+  const origin = core.originOf('ndk', 'stack', options);
+  const stackId = origin.id;
+  const control = runtime.spawn(
+    routeControl,
+    { ...core.originOf('ndk.routeControl'), kind: 'routeControl', thread: HOOK_THREAD },
+    {
+      core,
+      stackId,
+      messages: new Subject<RouteMessage>(),
+      log: new Subject<DebugLine>(),
+      isLogging: settings.debug,
+    },
+  );
+  const parts = {
+    control,
+    routes: runtime.spawn(routes, core.originOf('ndk.(routes)'), undefined),
+    timers: runtime.spawn(timers, core.originOf('ndk.(timers)'), { runtime, stackId }),
+  };
+  return new Ndk(runtime.create(stack, origin, { core, ...settings, ...parts }));
 }

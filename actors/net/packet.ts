@@ -26,7 +26,6 @@ export interface Sender {
 export interface Packet {
   readonly datagram: Datagram;
   readonly sender: Sender;
-  result: SendResult;
 }
 
 export function checkPort(port: unknown, what: string): number {

@@ -1,20 +1,20 @@
 import { Subject, type Observable } from 'rxjs';
 import { ModelError, show } from '../../base/errors.js';
-import {
-  BROADCAST_MAC,
-  checkIp,
-  isGroupMac,
-  parseMac,
-  ZERO_MAC,
-} from '../../streams/net/address.js';
+import type { stationMachine } from '../../machines/net/station.js';
+import { checkIp, isGroupMac, parseMac, ZERO_MAC } from '../../streams/net/address.js';
 import type { ArpPacket, Datagram, Endpoint, Frame, Payload } from '../../streams/net/frame.js';
 import type { Call } from '../runtime/call.js';
-import type { Origin } from '../legacy/entity.js';
+import { defineObject } from '../runtime/definition.js';
 import { checkName, checkOptions, oneOf } from '../runtime/options.js';
+import type { Ref } from '../runtime/ref.js';
 import { requireBuilder } from '../runtime/refusals.js';
-import type { Segment } from './ethernet.js';
+import { arpFrame, arpReply, datagramFrame } from './frames.js';
+import { originUnder } from './origin.js';
 import { checkEndpoint, checkPayload, checkPort } from './packet.js';
-import { onWire, Station, STATION_OPTIONS, StationActor, type StationOptions } from './station.js';
+import type { EthernetRef, FrameArrival, StationTypes } from './refs.js';
+import { macOf } from './station-index.js';
+import { putOnWire, Station, STATION_OPTIONS, stationCall, stationSettings } from './station.js';
+import { stationSpec, viewOfStation, type StationOptions } from './station.js';
 
 export interface PeerOptions extends StationOptions {
   readonly ip: string;
@@ -25,97 +25,84 @@ export interface PeerOptions extends StationOptions {
   readonly reply?: (datagram: Datagram) => Payload | undefined;
 }
 
-const ARP_FIELDS = ['op', 'senderIp', 'senderMac', 'targetIp', 'targetMac'] as const;
-
-class PeerActor extends StationActor {
-  readonly datagrams = new Subject<Datagram>();
-
-  constructor(
-    origin: Origin,
-    segment: Segment,
-    readonly ip: string,
-    private readonly options: PeerOptions,
-  ) {
-    super('peer', origin, segment, options);
-  }
-
-  get addresses(): string[] {
-    return [this.ip];
-  }
-
-  override close(): void {
-    super.close();
-    this.datagrams.complete();
-  }
-
-  /** A peer has no ARP table: it knows the MAC of each stack, and broadcasts to any other address. */
-  macOf(ip: string): string {
-    return (
-      this.segment.interfaces.find((each) => each.addresses.includes(ip))?.mac ?? BROADCAST_MAC
-    );
-  }
-
-  protected receive(frame: Frame, station: StationActor): void {
-    if (frame.kind === 'arp' && frame.targetIp === this.ip) this.answer(frame, this.ip, this.mac);
-    if (frame.kind !== 'udp') return;
-    const { from, to, data } = frame;
-    this.datagrams.next({ from, to, data });
-    // Two peers that answered each other would never stop.
-    const reply =
-      station instanceof PeerActor ? undefined : this.options.reply?.({ from, to, data });
-    if (reply === undefined) return;
-    this.transmit({
-      kind: 'udp',
-      source: this.mac,
-      destination: frame.source,
-      from: isGroupMac(frame.destination) ? { ip: this.ip, port: to.port } : to,
-      to: from,
-      data: checkPayload(reply),
-    });
-  }
+interface PeerTypes extends StationTypes {
+  readonly settings: StationTypes['settings'] & {
+    readonly ip: string;
+    readonly reply: PeerOptions['reply'];
+    readonly datagrams: Subject<Datagram>;
+  };
 }
 
-/** A plain host or router on a segment. A thread of any processor may make it act. */
+type PeerRef = Ref<PeerTypes>;
+
+const ARP_FIELDS = ['op', 'senderIp', 'senderMac', 'targetIp', 'targetMac'] as const;
+
+const peer = /* @__PURE__ */ defineObject<PeerTypes, typeof stationMachine>({
+  ...stationSpec,
+  kind: 'peer',
+  view: (self) => viewOfStation(self, [self.settings.ip]),
+  effects: {
+    putOnWire,
+    lose() {},
+    receive(self, arrival: FrameArrival) {
+      const frame = receive(self, arrival);
+      if (frame) self.raise({ type: 'transmit', frame });
+    },
+  },
+  on: { ...stationSpec.on, runEnded: ({ settings }) => settings.datagrams.complete() },
+});
+
+/** Gives its answer, if it has one. */
+function receive(self: PeerRef, { frame, transmitter }: FrameArrival): Frame | undefined {
+  const { ip, reply, datagrams } = self.settings;
+  if (frame.kind === 'arp' && frame.targetIp === ip) return arpReply(self, frame, ip);
+  if (frame.kind !== 'udp') return undefined;
+  const { from, to, data } = frame;
+  datagrams.next({ from, to, data });
+  // Two peers that answered each other would never stop.
+  const answer = transmitter.kind === 'peer' ? undefined : reply?.({ from, to, data });
+  if (answer === undefined) return undefined;
+  return datagramFrame(self, frame.source, {
+    from: isGroupMac(frame.destination) ? { ip, port: to.port } : to,
+    to: from,
+    data: checkPayload(answer),
+  });
+}
+
+/** A plain host or router on an Ethernet. A thread of any processor may make it act. */
 export class Peer extends Station {
-  readonly #actor: PeerActor;
+  readonly #peer: PeerRef;
 
   /** @internal */
-  constructor(actor: PeerActor) {
-    super(actor);
-    this.#actor = actor;
+  constructor(ref: PeerRef) {
+    super(ref);
+    this.#peer = ref;
   }
 
   get ip(): string {
-    return this.#actor.ip;
+    return this.#peer.settings.ip;
   }
 
   /** The datagrams that reach it. It completes with the run. */
   get datagrams$(): Observable<Datagram> {
-    return this.#actor.datagrams.asObservable();
+    return this.#peer.settings.datagrams.asObservable();
   }
 
   /** Sends a datagram, by default from the port that it goes to. */
   sendTo(data: Payload, to: Endpoint, fromPort?: number): Call {
-    const peer = this.#actor;
     const target = checkEndpoint(to, 'the destination of a send');
-    const from = { ip: peer.ip, port: checkPort(fromPort ?? target.port, 'a port') };
+    const from = { ip: this.ip, port: checkPort(fromPort ?? target.port, 'a port') };
     const datagram = { from, to: target, data: checkPayload(data) };
-    return onWire(peer, 'sendTo', [datagram.data, target], () =>
-      peer.transmit({
-        kind: 'udp',
-        source: peer.mac,
-        destination: peer.macOf(target.ip),
-        ...datagram,
-      }),
+    return this.#transmit('sendTo', [datagram.data, target], (ref) =>
+      datagramFrame(ref, this.#macOf(target.ip), datagram),
     );
   }
 
   /** Sends any ARP packet. With no fields, that is a gratuitous request for its own address. */
   sendArp(fields: Partial<ArpPacket> = {}): Call {
-    const peer = this.#actor;
     const {
       op = 'request',
-      senderIp = peer.ip,
+      senderIp = this.ip,
       targetIp = senderIp,
     } = checkOptions(fields, ARP_FIELDS, 'an ARP packet');
     const macIn = (field: 'senderMac' | 'targetMac'): string | undefined =>
@@ -126,36 +113,45 @@ export class Peer extends Station {
       senderIp: checkIp(senderIp, 'senderIp'),
       targetIp: checkIp(targetIp, 'targetIp'),
     };
-    return onWire(peer, 'sendArp', [packet], () =>
-      peer.transmitArp({
+    return this.#transmit('sendArp', [packet], (ref) =>
+      arpFrame(ref, {
         ...packet,
-        senderMac: senderMac ?? peer.mac,
-        targetMac: targetMac ?? (op === 'request' ? ZERO_MAC : peer.macOf(packet.targetIp)),
+        senderMac: senderMac ?? ref.record.mac,
+        targetMac: targetMac ?? (op === 'request' ? ZERO_MAC : this.#macOf(packet.targetIp)),
       }),
     );
   }
 
   /** Sends an ICMP redirect: tells the stack at `to` to reach `host` through `gateway`. */
   redirect(fields: { readonly to: string; readonly host: string; readonly gateway: string }): Call {
-    const peer = this.#actor;
     checkOptions(fields, ['to', 'host', 'gateway'], 'a redirect');
     const redirect = {
-      from: peer.ip,
+      from: this.ip,
       to: checkIp(fields.to, 'the receiver of a redirect'),
       host: checkIp(fields.host, 'the host of a redirect'),
       gateway: checkIp(fields.gateway, 'the gateway of a redirect'),
     };
-    return onWire(peer, 'redirect', [redirect], () => {
-      const destination = peer.macOf(redirect.to);
-      peer.transmit({ kind: 'redirect', source: peer.mac, destination, ...redirect });
+    return this.#transmit('redirect', [redirect], ({ record }) => {
+      const destination = this.#macOf(redirect.to);
+      return { kind: 'redirect', source: record.mac, destination, ...redirect };
     });
+  }
+
+  #macOf(ip: string): string {
+    return macOf(this.#peer.settings.ethernet, ip);
+  }
+
+  /** The frame is made in the step, with the MACs of that moment. */
+  #transmit(name: string, args: readonly unknown[], makeFrame: (ref: PeerRef) => Frame): Call {
+    const ref = this.#peer;
+    return stationCall(ref, name, args, () => ({ type: 'transmit', frame: makeFrame(ref) }));
   }
 }
 
-export function declarePeer(segment: Segment, name: string, options: PeerOptions): Peer {
-  const { runtime } = segment;
+export function declarePeer(ethernet: EthernetRef, name: string, options: PeerOptions): Peer {
+  const { runtime, stations } = ethernet.settings;
   const owner = `peer ${show(checkName(name, 'peer'))}`;
-  requireBuilder(runtime, `${segment.id}.peer`);
+  requireBuilder(runtime, `${ethernet.id}.peer`);
   const { ip, reply } = checkOptions(options, ['ip', 'reply', ...STATION_OPTIONS], owner);
   if (reply !== undefined && typeof reply !== 'function') {
     throw new ModelError(
@@ -163,10 +159,13 @@ export function declarePeer(segment: Segment, name: string, options: PeerOptions
       "Give a function, such as ({ data }) => 'ack'.",
     );
   }
-  const origin = { scope: runtime, name: `${segment.id}.${name}` };
-  const peer = runtime.add(
-    new PeerActor(origin, segment, checkIp(ip, `the ip of ${owner}`), options),
-  );
-  segment.join(peer, peer.ip);
-  return new Peer(peer);
+  const origin = originUnder(ethernet, name);
+  const station = runtime.create(peer, origin, {
+    ip: checkIp(ip, `the ip of ${owner}`),
+    ...stationSettings(ethernet, origin, options),
+    reply,
+    datagrams: new Subject<Datagram>(),
+  });
+  runtime.send(stations, { type: 'join', station, ip: station.settings.ip });
+  return new Peer(station);
 }

@@ -1,20 +1,14 @@
 import { MisuseError, ModelError, show, UNCHECKED } from '../../base/errors.js';
 import { ALL_ONES, parseIp, parseMac, parseMask } from '../../streams/net/address.js';
-import type { Call } from '../runtime/call.js';
+import type { Call, Thread } from '../runtime/call.js';
 import { Handle } from '../runtime/handle.js';
 import { checkOptions, flag, oneOf } from '../runtime/options.js';
-import type { ArpEntryData } from './arp-entry.js';
 import { secondsOf } from './durations.js';
 import { Interface } from './interface.js';
+import type { RouteRef, RouteSpec, RouteTypes, StackRef } from './refs.js';
 import { FLG, ROUTE_FLAGS, type RouteFlag } from './route-flags.js';
-import {
-  FAILURES,
-  type RouteActor,
-  type RouteData,
-  type RouteFailure,
-  type RouteSpec,
-} from './route.js';
-import type { Stack } from './stack.js';
+import { stackCall } from './stack-call.js';
+import type { ArpEntryData, RouteData, RouteFailure } from './views.js';
 
 export interface ReportOption {
   /** `FLG_RTF_REPORT`: whether this call sends its route control message. The default is true. */
@@ -40,6 +34,7 @@ export interface RouteRow extends RouteData {
   arp: ArpEntryData | null;
 }
 
+const FAILURES = ['RTC_HOSTDOWN', 'RTC_HOSTUNREACH', 'RTC_NETUNREACH'] as const;
 const OPTIONS = ['dest', 'mask', 'gateway', 'interface', 'mac', 'flags', 'report'] as const;
 
 /**
@@ -47,20 +42,18 @@ const OPTIONS = ['dest', 'mask', 'gateway', 'interface', 'mac', 'flags', 'report
  * only for as long as someone holds a reference.
  */
 export class Route extends Handle<RouteData> {
-  readonly #actor: RouteActor;
-  #isHeld = true;
+  readonly #route: RouteRef;
 
   /** @internal */
-  constructor(actor: RouteActor) {
-    super(actor);
-    this.#actor = actor;
-    actor.references++;
+  constructor(ref: RouteRef) {
+    super(ref);
+    this.#route = ref;
   }
 
   /** Its flags, gateway, failure code and ARP entry, as they are now. */
   get(): Call<RouteRow> {
-    const route = this.#actor;
-    return route.stack.call(route, 'get', [], (thread) => {
+    const route = this.#route;
+    return stackCall(route.settings.stack, route, 'get', [], (thread) => {
       thread.impact = 'reads';
       thread.reply(rowOf(route));
     });
@@ -70,60 +63,63 @@ export class Route extends Handle<RouteData> {
   setFailure(failure: RouteFailure | null, options: ReportOption = {}): Call {
     if (failure !== null) oneOf(failure, FAILURES, 'a failure code');
     const isReported = isReportedBy(checkOptions(options, ['report'], 'setFailure'));
-    return this.#call('setFailure', [failure], (route) => route.setFailure(failure, isReported));
+    return this.#request('setFailure', [failure], { type: 'setFailure', failure, isReported });
   }
 
   /** `RtSetTimeout`: the first sweep after this many whole seconds looks at it. */
   setTimeout(timeout: string): Call {
     const seconds = secondsOf(timeout, "a route's timeout");
-    return this.#call('setTimeout', [timeout], (route) => route.setTimeout(seconds));
+    return this.#request('setTimeout', [timeout], { type: 'setTimeout', seconds });
   }
 
   /** `RtRemove`, and then `release`. */
   remove(options: ReportOption = {}): Call {
     const isReported = isReportedBy(checkOptions(options, ['report'], 'remove'));
-    return this.#call('remove', [], (route) => {
-      route.remove(isReported);
-      this.#letGo();
-    });
+    const letGo = { type: 'letGo', holder: this } as const;
+    return this.#request('remove', [], { type: 'remove', isReported }, letGo);
   }
 
   /** `RtDeRef`: gives up this reference. If it was the last, the route goes, with a REMOVED. */
   release(): Call {
-    return this.#call('release', [], () => this.#letGo());
+    return this.#request('release', [], { type: 'letGo', holder: this });
   }
 
-  #letGo(): void {
-    this.#isHeld = false;
-    this.#actor.references--;
-    this.#actor.releaseIfUnused();
-  }
-
-  #call(name: string, args: readonly unknown[], perform: (route: RouteActor) => void): Call {
-    const route = this.#actor;
-    return route.stack.call(route, name, args, () => {
-      if (this.#isHeld) return perform(route);
-      throw new MisuseError(
-        UNCHECKED,
-        `${route.id} is used through a reference that was released.`,
-        'Get a new one with findRoute.',
-      );
+  #request(name: string, args: readonly unknown[], ...events: RouteTypes['event'][]): Call {
+    const route = this.#route;
+    return stackCall(route.settings.stack, route, name, args, (thread) => {
+      if (!route.record.holders.has(this)) {
+        throw new MisuseError(
+          UNCHECKED,
+          `${route.id} is used through a reference that was released.`,
+          'Get a new one with findRoute.',
+        );
+      }
+      for (const event of events) thread.send(route, event);
     });
   }
 }
 
-export function rowOf(route: RouteActor): RouteRow {
-  return { ...route.view(), arp: route.entry?.view() ?? null };
+/** If the stack has answered `thread` with a route, the thread gets a reference to that. */
+export function replyWithReference(thread: Thread): void {
+  const route = thread.record.result as RouteRef | undefined;
+  if (!route) return;
+  const holder = new Route(route);
+  thread.send(route, { type: 'hold', holder });
+  thread.reply(holder);
+}
+
+export function rowOf(route: RouteRef): RouteRow {
+  return { ...route.view(Infinity), arp: route.record.entry?.view(Infinity) ?? null };
 }
 
 export function isReportedBy({ report = true }: ReportOption): boolean {
   return flag(report, 'report');
 }
 
-export function specOf(stack: Stack, options: RouteOptions): RouteSpec {
+export function specOf(stack: StackRef, options: RouteOptions): RouteSpec {
   const { dest, mask, gateway, mac, flags: names = [] } = checkOptions(options, OPTIONS, 'a route');
-  const link = Interface.actorOf(options.interface);
-  if (options.interface !== undefined && link?.stack !== stack) {
+  const link = Interface.refOf(options.interface);
+  if (options.interface !== undefined && link?.settings.stack !== stack) {
     throw new ModelError(
       `The interface of this route is ${link?.id ?? show(options.interface)}, not one of ${stack.id}.`,
       "Pass what this stack's interface('eth0', …) gives.",

@@ -1,10 +1,9 @@
+import { Data } from '../../base/data.js';
 import type { Ip } from '../../streams/net/address.js';
 
-export interface Prefixed {
+export interface Prefix {
   readonly dest: Ip;
   readonly mask: Ip;
-  /** Among routes to one destination, the larger value is found first. */
-  readonly flags: number;
 }
 
 interface Level<Route> {
@@ -13,25 +12,28 @@ interface Level<Route> {
 }
 
 /** A hash table for each prefix length in use, so a lookup takes at most 33 probes. */
-export class RouteTable<Route extends Prefixed> {
+export class RouteTable<Route extends { readonly settings: Prefix }> extends Data {
   size = 0;
   /** The longest prefix first. */
   private levels: Level<Route>[] = [];
 
-  add(route: Route): void {
-    const { byNet } = this.levelOf(route.mask) ?? this.addLevel(route.mask);
-    const net = route.dest & route.mask;
+  /** Among routes to the same net, it goes before the first that it `outranks`. */
+  add(route: Route, outranks: (rival: Route) => boolean): void {
+    const { dest, mask } = route.settings;
+    const { byNet } = this.levelOf(mask) ?? this.addLevel(mask);
+    const net = dest & mask;
     const rivals = byNet.get(net);
     if (rivals) {
-      const place = rivals.findIndex(({ flags }) => flags < route.flags);
+      const place = rivals.findIndex(outranks);
       rivals.splice(place < 0 ? rivals.length : place, 0, route);
     } else byNet.set(net, [route]);
     this.size++;
   }
 
   remove(route: Route): void {
-    const level = this.levelOf(route.mask)!;
-    const net = route.dest & route.mask;
+    const { dest, mask } = route.settings;
+    const level = this.levelOf(mask)!;
+    const net = dest & mask;
     const rivals = level.byNet.get(net)!;
     rivals.splice(rivals.indexOf(route), 1);
     if (rivals.length === 0) level.byNet.delete(net);
@@ -52,7 +54,12 @@ export class RouteTable<Route extends Prefixed> {
   /** Every route, by destination and then by mask. */
   list(): Route[] {
     const routes = this.levels.flatMap(({ byNet }) => [...byNet.values()].flat());
-    return routes.sort((a, b) => a.dest - b.dest || a.mask - b.mask);
+    return routes.sort(({ settings: a }, { settings: b }) => a.dest - b.dest || a.mask - b.mask);
+  }
+
+  /** For the store's hash, to which the order in which nets were added makes no difference. */
+  toJSON(): unknown {
+    return this.levels.map(({ byNet }) => [...byNet].sort(([a], [b]) => a - b));
   }
 
   private levelOf(mask: Ip): Level<Route> | undefined {

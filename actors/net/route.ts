@@ -1,225 +1,173 @@
-import type { EffectOf } from '../../machines/effects.js';
 import { routeMachine } from '../../machines/net/route.js';
-import { formatIp, formatNet, type Ip } from '../../streams/net/address.js';
-import type { Time } from '../../base/time.js';
-import { Actor } from '../legacy/actor.js';
-import type { Entity } from '../legacy/entity.js';
-import { ArpEntryActor } from './arp-entry.js';
-import type { InterfaceActor } from './interface.js';
-import type { Packet } from './packet.js';
-import { FLG, flagNames, type RouteFlag } from './route-flags.js';
-import type { Timed } from './stack-timers.js';
-import type { Stack } from './stack.js';
+import { formatIp } from '../../streams/net/address.js';
+import { defineObject } from '../runtime/definition.js';
+import type { Self } from '../runtime/ref.js';
+import { arpEntry } from './arp-entry.js';
+import { originUnder } from './origin.js';
+import type { RouteRef, RouteTypes, Send, SetTimeout } from './refs.js';
+import { routeMessage } from './route-control.js';
+import { FLG, flagNames } from './route-flags.js';
+import { setTimer, timeOf, uptimeOf } from './timers.js';
+import * as warn from './warnings.js';
 
-export const FAILURES = ['RTC_HOSTDOWN', 'RTC_HOSTUNREACH', 'RTC_NETUNREACH'] as const;
+type Route = Self<RouteTypes>;
 
-export type RouteFailure = (typeof FAILURES)[number];
+const reporting = (_: Route, { isReported }: { type: string; isReported: boolean }) => ({
+  isReported,
+});
 
-export interface RouteData {
-  dest: string;
-  mask: string;
-  flags: RouteFlag[];
-  gateway: string | null;
-  interface: string | null;
-  /** The first sweep from this time on looks at it. */
-  deadline: Time | null;
-  failure: RouteFailure | null;
-}
-
-/** The arguments of `RtCreate`. */
-export interface RouteSpec {
-  readonly dest: Ip;
-  readonly mask: Ip;
-  readonly flags: number;
-  readonly gateway?: Ip | undefined;
-  readonly link?: InterfaceActor | undefined;
-  readonly mac?: string | undefined;
-}
-
-/** The envelope is the packet of a `send`, or the seconds of a `setTimeout`. */
-export class RouteActor
-  extends Actor<typeof routeMachine, RouteData, Packet | number | undefined>
-  implements Timed
-{
-  readonly dest: Ip;
-  readonly mask: Ip;
-  readonly link: InterfaceActor | undefined;
-  readonly entry: ArpEntryActor | undefined;
-  gateway: Ip;
-  deadline = 0;
-  order = 0;
-  slot = -1;
-  /** How many handles and bindings refer to it. */
-  references = 0;
-  /** Its flags, but for UP and EXPIRED, which are states. */
-  private traits: number;
-  private failure: RouteFailure | null = null;
-  private isLeaked = false;
-
-  /** `suffix` tells it from other routes to the same destination. */
-  constructor(
-    readonly stack: Stack,
-    { dest, mask, flags, gateway = 0, link, mac }: RouteSpec,
-    suffix: string,
-  ) {
-    super('route', stack.originOf(`route.${formatNet(dest, mask)}${suffix}`), routeMachine);
-    this.dest = dest;
-    this.mask = mask;
-    this.traits = flags & ~(FLG.UP | FLG.EXPIRED | FLG.MODIFIED);
-    this.gateway = gateway;
-    this.link = link;
-    if (this.has(FLG.HOST) && !this.has(FLG.GATEWAY | FLG.IFLOCAL)) {
-      const origin = stack.originOf(`arp.${formatIp(dest)}${suffix}`);
-      this.entry = new ArpEntryActor(origin, stack, this, mac);
-    }
-  }
-
-  get flags(): number {
-    const up = this.hasTag('UP') ? FLG.UP : 0;
-    return this.traits | up | (this.hasTag('EXPIRED') ? FLG.EXPIRED : 0);
-  }
-
-  override get parts(): readonly Entity[] {
-    return this.entry ? [this.entry] : [];
-  }
-
-  /** Whether it has any of these flags. UP and EXPIRED cannot be asked so. */
-  has(flags: number): boolean {
-    return (this.traits & flags) !== 0;
-  }
-
-  view(): RouteData {
+export const route = /* @__PURE__ */ defineObject<RouteTypes, typeof routeMachine>({
+  kind: 'route',
+  machine: routeMachine,
+  initial: ({ flags, gateway = 0 }) => ({
+    flags: flags & ~(FLG.UP | FLG.EXPIRED | FLG.MODIFIED),
+    gateway,
+    failure: null,
+    entry: undefined,
+    timer: undefined,
+    holders: new Set(),
+    isLeaked: false,
+  }),
+  view(self) {
+    const { record, settings } = self;
     return {
-      dest: formatIp(this.dest),
-      mask: formatIp(this.mask),
-      flags: flagNames(this.flags),
-      gateway: this.has(FLG.GATEWAY) ? formatIp(this.gateway) : null,
-      interface: this.link?.id ?? null,
-      deadline: this.stack.timers.timeOf(this),
-      failure: this.failure,
+      dest: formatIp(settings.dest),
+      mask: formatIp(settings.mask),
+      flags: flagNames(flagsOf(self)),
+      gateway: has(self, FLG.GATEWAY) ? formatIp(record.gateway) : null,
+      interface: settings.link?.id ?? null,
+      deadline: timeOf(settings.stack.settings.timers, record.timer),
+      failure: record.failure,
     };
-  }
+  },
 
-  output(packet: Packet): void {
-    const isReject = this.has(FLG.REJECT);
-    const isBlackhole = this.has(FLG.BLACKHOLE);
-    const isLocal = this.has(FLG.IFLOCAL);
-    const hasEntry = this.entry !== undefined;
-    this.fire({ type: 'send', isReject, isBlackhole, isLocal, hasEntry }, packet);
-  }
+  facts: {
+    send: (self) => ({
+      isReject: has(self, FLG.REJECT),
+      isBlackhole: has(self, FLG.BLACKHOLE),
+      isLocal: has(self, FLG.IFLOCAL),
+      hasEntry: self.record.entry !== undefined,
+    }),
+    fail: reporting,
+    recover: reporting,
+    remove: reporting,
+    learn: (self) => ({ isStatic: has(self, FLG.STATIC) }),
+    due: (self) => ({ isKeepalive: has(self, FLG.KEEPALIVE) && self.record.entry !== undefined }),
+  },
 
-  setFailure(failure: RouteFailure | null, isReported: boolean): void {
-    this.failure = failure;
-    this.fire({ type: failure === null ? 'recover' : 'fail', isReported }, undefined);
-    this.touch();
-  }
+  effects: {
+    passToEntry: (self, event: Send) => self.send(self.record.entry!, event),
+    deliverLocally(self, { packet: { datagram }, caller }: Send) {
+      const { stack } = self.settings;
+      warn.publishFate(stack, datagram, 'local');
+      self.send(stack, { type: 'datagram', datagram, caller });
+    },
+    discard: ({ settings }, { packet }: Send) =>
+      warn.publishFate(settings.stack, packet.datagram, 'discarded'),
+    dropUnresolved: ({ settings, id }, { packet }: Send) =>
+      warn.dropped(settings.stack, packet, 'noEntry', id),
+    EHOSTDOWN: (self, { caller }: Send) => self.send(caller, { type: 'reply', value: 'EHOSTDOWN' }),
+    askEntry: (self) => self.send(self.record.entry!, { type: 'sweep' }),
+    keepAlive: (self) => keepFor(self, self.settings.stack.settings.keepaliveTime),
+    setDeadline: (self, { seconds }: SetTimeout) => keepFor(self, seconds),
+    leaveTable(self) {
+      self.record.flags &= ~FLG.STATIC;
+      setTimer(self, 'routes', undefined);
+      self.send(self.settings.stack, { type: 'routeLeft' });
+    },
+    leak: ({ record }) => void (record.isLeaked = true),
+    free,
+    MSG_RTC_UP: (self) => report(self, 'UP'),
+    MSG_RTC_DOWN: (self) => report(self, 'DOWN'),
+    MSG_RTC_EXPIRED: (self) => report(self, 'EXPIRED'),
+    MSG_RTC_REMOVED: (self) => report(self, 'REMOVED'),
+    warnNoUp: warn.noUp,
+    warnStray: warn.stray,
+    warnStaticLearned: warn.staticLearned,
+  },
 
-  confirm(): void {
-    this.failure = null;
-    this.fire({ type: 'confirm' }, undefined);
-  }
+  on: {
+    created(self) {
+      if (!has(self, FLG.HOST) || has(self, FLG.GATEWAY | FLG.IFLOCAL)) return;
+      const { stack, dest, suffix } = self.settings;
+      const origin = originUnder(stack, `arp.${formatIp(dest)}${suffix}`);
+      const { runtime } = stack.settings.core;
+      self.record.entry = runtime.spawn(arpEntry, origin, { stack, route: self });
+    },
+    hold: ({ record }, { holder }) => void record.holders.add(holder),
+    letGo(self, { holder }) {
+      self.record.holders.delete(holder);
+      releaseIfUnused(self);
+    },
+    setFailure(self, { failure, isReported }) {
+      self.record.failure = failure;
+      self.raise({ type: failure === null ? 'recover' : 'fail', isReported });
+      self.changed();
+    },
+    confirm(self, event) {
+      self.record.failure = null;
+      self.raise(event);
+    },
+    redirect(self, { gateway }) {
+      self.record.gateway = gateway;
+      self.record.flags |= FLG.MODIFIED;
+      self.changed();
+    },
+    keepUntil: (self, { deadline }) => keepUntil(self, deadline),
+    due(self, event) {
+      self.record.timer = undefined;
+      raiseAndRelease(self, event);
+    },
+    remove: raiseAndRelease,
+    replace: raiseAndRelease,
+    releaseIfUnused,
+    forget: free,
+  },
+});
 
-  learn(): void {
-    this.fire({ type: 'learn', isStatic: this.has(FLG.STATIC) }, undefined);
-  }
+/** Whether it has any of these flags. UP and EXPIRED cannot be asked so. */
+export function has({ record }: RouteRef, flags: number): boolean {
+  return (record.flags & flags) !== 0;
+}
 
-  redirect(gateway: Ip): void {
-    this.gateway = gateway;
-    this.traits |= FLG.MODIFIED;
-    this.touch();
-  }
+export function flagsOf(ref: RouteRef): number {
+  const up = ref.hasTag('UP') ? FLG.UP : 0;
+  return ref.record.flags | up | (ref.hasTag('EXPIRED') ? FLG.EXPIRED : 0);
+}
 
-  setTimeout(seconds: number): void {
-    this.fire({ type: 'setTimeout' }, seconds);
-  }
+function keepFor(self: Route, seconds: number): void {
+  keepUntil(self, uptimeOf(self.settings.stack.settings.timers) + seconds);
+}
 
-  /** `deadline` is in the stack's seconds. */
-  keepUntil(deadline: number): void {
-    const { timers } = this.stack;
-    timers.set(timers.routes, this, deadline);
-    this.touch();
-  }
+function keepUntil(self: Route, deadline: number): void {
+  setTimer(self, 'routes', deadline);
+  self.changed();
+}
 
-  fallDue(): void {
-    const isKeepalive = this.has(FLG.KEEPALIVE) && this.entry !== undefined;
-    this.fire({ type: 'due', isKeepalive }, undefined);
-    this.releaseIfUnused();
-  }
+function raiseAndRelease(self: Route, event: RouteTypes['event']): void {
+  self.raise(event);
+  releaseIfUnused(self);
+}
 
-  expire(): void {
-    this.fire({ type: 'expire' }, undefined);
-  }
+/** A leaked route is never freed on the chip. Once its timer has stopped, nobody can tell. */
+function releaseIfUnused(self: Route): void {
+  const { holders, timer, isLeaked } = self.record;
+  const entry = self.record.entry?.record;
+  if (holders.size > 0 || timer || has(self, FLG.STATIC)) return;
+  if (entry && (entry.waiting.size > 0 || (isLeaked && entry.timer))) return;
+  self.raise({ type: 'release' });
+}
 
-  remove(isReported: boolean): void {
-    this.fire({ type: 'remove', isReported }, undefined);
-    this.releaseIfUnused();
-  }
+function free(self: Route): void {
+  const { entry } = self.record;
+  const { routes, core } = self.settings.stack.settings;
+  if (entry) self.send(entry, { type: 'free' });
+  setTimer(self, 'routes', undefined);
+  self.send(routes, { type: 'free', route: self });
+  core.runtime.remove(self);
+  if (entry) core.runtime.remove(entry);
+}
 
-  replace(): void {
-    this.fire({ type: 'replace' }, undefined);
-    this.releaseIfUnused();
-  }
-
-  /** A leaked route is never freed on the chip. Once its timer has stopped, nobody can tell. */
-  releaseIfUnused(): void {
-    const { entry } = this;
-    if (this.references > 0 || this.slot >= 0 || this.has(FLG.STATIC)) return;
-    if (entry && (entry.waiting.size > 0 || (this.isLeaked && entry.slot >= 0))) return;
-    this.fire({ type: 'release' }, undefined);
-  }
-
-  protected perform(
-    effect: EffectOf<typeof routeMachine>,
-    envelope: Packet | number | undefined,
-  ): void {
-    const { stack } = this;
-    const packet = envelope as Packet;
-    const { timers, router, warnings } = stack;
-    switch (effect) {
-      case 'passToEntry':
-        return this.entry!.output(packet);
-      case 'deliverLocally':
-        return stack.loopBack(packet);
-      case 'discard':
-        return stack.publishFate(packet, 'discarded');
-      case 'dropUnresolved':
-        return stack.drop(packet, 'noEntry', this.id);
-      case 'EHOSTDOWN':
-        packet.result = effect;
-        return;
-      case 'askEntry':
-        return this.entry!.sweep();
-      case 'keepAlive':
-        return this.keepUntil(timers.seconds + stack.settings.keepaliveTime);
-      case 'setDeadline':
-        return this.keepUntil(timers.seconds + (envelope as number));
-      case 'leaveTable':
-        this.traits &= ~FLG.STATIC;
-        timers.cancel(timers.routes, this);
-        return router.unlist(this);
-      case 'leak':
-        this.isLeaked = true;
-        return;
-      case 'free':
-        return router.free(this);
-      case 'MSG_RTC_UP':
-        return this.report('UP');
-      case 'MSG_RTC_DOWN':
-        return this.report('DOWN');
-      case 'MSG_RTC_EXPIRED':
-        return this.report('EXPIRED');
-      case 'MSG_RTC_REMOVED':
-        return this.report('REMOVED');
-      case 'warnNoUp':
-        return warnings.noUp(this);
-      case 'warnStray':
-        return warnings.stray(this, this.failure === null ? 'UP' : 'DOWN');
-      case 'warnStaticLearned':
-        return warnings.staticLearned(this);
-    }
-  }
-
-  report(msg: 'NEW' | 'UP' | 'DOWN' | 'EXPIRED' | 'REMOVED'): void {
-    this.stack.control.report({ msg, ip: formatIp(this.dest), mask: formatIp(this.mask) });
-  }
+function report(self: Route, msg: 'UP' | 'DOWN' | 'EXPIRED' | 'REMOVED'): void {
+  self.send(self.settings.stack.settings.control, routeMessage(msg, self.settings));
 }

@@ -24,6 +24,16 @@ export interface NdkOptions extends ObjectOptions {
   readonly hooks?: readonly RouteHook[];
 }
 
+/** TI's `FLG_RTF_*`. */
+export interface LookupOptions {
+  /** Send NEW for a clone, and MISS if nothing matches. The default is false. */
+  readonly report?: boolean;
+  /** Make a host route if the match is a CLONING route. The default is false. */
+  readonly clone?: boolean;
+  /** Match only such routes. `'HOST'` skips gateway routes, and takes a CLONING one with `clone`. */
+  readonly only?: 'HOST' | 'PROXY' | 'PROXYPUB';
+}
+
 /** Times are in seconds. */
 export interface StackSettings {
   readonly arpDownTime: number;

@@ -1,20 +1,22 @@
-import type { EffectOf } from '../../machines/effects.js';
-import { socketMachine } from '../../machines/net/socket.js';
 import { ModelError, show } from '../../base/errors.js';
 import { Fifo } from '../../base/fifo.js';
-import { sizeOf, type Datagram, type Endpoint, type Payload } from '../../streams/net/frame.js';
 import type { Duration } from '../../base/time.js';
-import { Actor } from '../legacy/actor.js';
+import { socketMachine } from '../../machines/net/socket.js';
+import { sizeOf, type Datagram, type Endpoint, type Payload } from '../../streams/net/frame.js';
 import { argsOf, timeoutOf, type Call } from '../runtime/call.js';
 import { copyOf } from '../runtime/copy.js';
-import type { Origin } from '../legacy/entity.js';
+import { defineObject } from '../runtime/definition.js';
 import { Handle } from '../runtime/handle.js';
 import { checkName, checkOptions, type ObjectOptions } from '../runtime/options.js';
 import { mayNotWait, requireBuilder, underLock } from '../runtime/refusals.js';
 import { WaitQueue } from '../runtime/wait-queue.js';
-import type { Waitable, Waiter } from '../runtime/waiter.js';
+import type { Waiter } from '../runtime/waiter.js';
+import { originUnder } from './origin.js';
 import { checkEndpoint, checkPayload, checkPort, type SendResult } from './packet.js';
-import type { Stack } from './stack.js';
+import type { DatagramArrival, Recv, SocketRef, SocketSend } from './refs.js';
+import type { SocketTypes, StackRef } from './refs.js';
+import { stackCall } from './stack-call.js';
+import type { SocketData } from './views.js';
 
 export interface SocketOptions extends ObjectOptions {
   /** By default it gets a free one. */
@@ -23,155 +25,112 @@ export interface SocketOptions extends ObjectOptions {
   readonly connect?: Endpoint;
 }
 
-export interface SocketData {
-  port: number;
-  connect: Endpoint | null;
-  /** How many datagrams wait to be read. */
-  count: number;
-  waiters: string[];
-}
-
-interface Envelope {
-  readonly caller?: Waiter;
-  readonly timeout?: number;
-  readonly datagram?: Datagram;
-  readonly data?: Payload;
-  readonly to?: Endpoint;
-}
-
 /** TI's `SockUdpRxLimit`, in bytes. */
 const RECEIVE_LIMIT = 8192;
 const FIRST_FREE_PORT = 49_152;
 
-export class SocketActor
-  extends Actor<typeof socketMachine, SocketData, Envelope>
-  implements Waitable
-{
-  readonly purpose = 'signal';
-  private waiters = new WaitQueue();
-  private received = new Fifo<Datagram>();
-  private bytes = 0;
+const hasOneWaiter = ({ record }: SocketRef) => ({ isLast: record.waiters.size === 1 });
 
-  constructor(
-    origin: Origin,
-    readonly stack: Stack,
-    public port: number,
-    readonly isPortFixed: boolean,
-    readonly remote: Endpoint | undefined,
-  ) {
-    super('socket', origin, socketMachine);
-  }
+const socket = /* @__PURE__ */ defineObject<SocketTypes, typeof socketMachine>({
+  kind: 'socket',
+  machine: socketMachine,
+  initial: () => ({ port: 0, waiters: new WaitQueue(), received: new Fifo(), bytes: 0 }),
+  view: ({ settings, record: { port, received, waiters } }, limit) => ({
+    port,
+    connect: settings.remote ?? null,
+    count: received.size,
+    waiters: waiters.ids(limit),
+  }),
 
-  view(limit: number): SocketData {
-    const { port, remote, received, waiters } = this;
-    return { port, connect: remote ?? null, count: received.size, waiters: waiters.ids(limit) };
-  }
+  facts: {
+    send: ({ record }) => ({ hasData: record.received.size > 0 }),
+    recv: ({ record: { received } }, { timeout }, { caller }: Waiter) => ({
+      caller,
+      canWait: timeout > 0,
+      hasData: received.size > 0,
+      isLast: received.size === 1,
+    }),
+    datagram: (self, { datagram }) => ({
+      isFull: self.record.bytes + costOf(datagram) > RECEIVE_LIMIT,
+      ...hasOneWaiter(self),
+    }),
+    unreachable: hasOneWaiter,
+    withdraw: hasOneWaiter,
+  },
 
-  override clear(): void {
-    super.clear();
-    this.waiters = new WaitQueue();
-    this.received = new Fifo();
-    this.bytes = 0;
-  }
+  effects: {
+    output(self, { data, to }: SocketSend, caller: Waiter) {
+      const { record, settings, id } = self;
+      const sender = { socket: id, thread: caller.id, site: caller.callSite };
+      // The stack or a route answers again if it refuses.
+      self.send(caller, { type: 'reply', value: 'ok' });
+      self.send(settings.stack, { type: 'output', port: record.port, to, data, sender, caller });
+    },
+    store({ record, bus, id: object }, { datagram }: DatagramArrival) {
+      record.bytes += costOf(datagram);
+      record.received.push(datagram);
+      bus.publish({ type: 'signal', time: bus.now, object, count: record.received.size });
+    },
+    overflow({ settings, bus, id, site }, { datagram: { from } }: DatagramArrival) {
+      bus.report({
+        kind: 'socket-overflow',
+        threads: [],
+        objects: [id, settings.stack.id],
+        sites: site ? [site] : [],
+        message: `${id} had no room left in its ${RECEIVE_LIMIT} bytes, so a datagram from ${from.ip} was lost.`,
+        cure: 'Call recv more often, or raise the priority of the task that does.',
+      });
+    },
+    takeOldest(self, _, caller: Waiter) {
+      const { record, bus, id: object } = self;
+      const oldest = record.received.shift()!;
+      const count = record.received.size;
+      record.bytes -= costOf(oldest);
+      bus.publish({ type: 'consume', time: bus.now, object, thread: caller.id, count });
+      self.send(caller, { type: 'reply', value: oldest });
+    },
+    enqueue(self, { timeout }: Recv, caller: Waiter) {
+      self.send(caller, { type: 'block', purpose: 'signal', timeout, value: 'EWOULDBLOCK' });
+      self.record.waiters.push(caller);
+    },
+    dequeue: ({ record }, _, waiter: Waiter) => record.waiters.remove(waiter),
+    handOver: (self, { datagram, caller }: DatagramArrival) =>
+      self.send(self.record.waiters.shift()!, { type: 'wake', value: datagram, by: caller }),
+    wakeWithError(self) {
+      const waiter = self.record.waiters.shift()!;
+      self.send(waiter, { type: 'wake', value: 'EHOSTUNREACH', by: undefined });
+    },
+    EWOULDBLOCK: (self, _, caller: Waiter) =>
+      self.send(caller, { type: 'reply', value: 'EWOULDBLOCK', impact: 'reads' }),
+    EHOSTUNREACH: (self, _, caller: Waiter) =>
+      self.send(caller, { type: 'reply', value: 'EHOSTUNREACH' }),
+    A_badContext({ id }, _, caller: Waiter) {
+      throw mayNotWait(caller, id);
+    },
+    A_pendTaskDisabled({ id }, _, caller: Waiter) {
+      throw underLock('A_pendTaskDisabled', caller, `wait on ${id}`);
+    },
+  },
 
-  output(caller: Waiter, data: Payload, to: Endpoint): void {
-    this.fire({ type: 'send', hasData: this.received.size > 0 }, { caller, data, to });
-  }
+  on: {
+    bind(self, { port }) {
+      self.record.port = port;
+      self.send(self.settings.stack, { type: 'takePort', port });
+    },
+    datagram(self, event) {
+      const { from, to, data } = event.datagram;
+      if (!self.settings.remote || isConnectedTo(self, from))
+        self.raise({ ...event, datagram: copyOf({ from, to, data }) });
+    },
+    unreachable(self, event) {
+      if (isConnectedTo(self, event.to)) self.raise(event);
+    },
+    reboot: (self) => self.restart({ port: self.record.port }),
+  },
+});
 
-  recv(caller: Waiter, timeout: number): void {
-    const { size } = this.received;
-    this.fire(
-      {
-        type: 'recv',
-        caller: caller.caller,
-        canWait: timeout > 0,
-        hasData: size > 0,
-        isLast: size === 1,
-      },
-      { caller, timeout },
-    );
-  }
-
-  receive({ from, to, data }: Datagram): void {
-    if (this.remote && !this.isConnectedTo(from)) return;
-    const datagram = copyOf({ from, to, data });
-    const isFull = this.bytes + costOf(datagram) > RECEIVE_LIMIT;
-    this.fire({ type: 'datagram', isFull, isLast: this.waiters.size === 1 }, { datagram });
-  }
-
-  /** An ICMP error came back for a datagram from this port to `to`. */
-  unreachable(to: Endpoint): void {
-    if (this.isConnectedTo(to))
-      this.fire({ type: 'unreachable', isLast: this.waiters.size === 1 }, {});
-  }
-
-  withdraw(caller: Waiter): void {
-    this.fire({ type: 'withdraw', isLast: this.waiters.size === 1 }, { caller });
-  }
-
-  protected perform(effect: EffectOf<typeof socketMachine>, envelope: Envelope): void {
-    const { waiters, received, stack, bus, id: object } = this;
-    const { datagram, data, to, timeout } = envelope;
-    const caller = envelope.caller!;
-    switch (effect) {
-      case 'output': {
-        const sender = { socket: this.id, thread: caller.id, site: caller.callSite };
-        return caller.reply(stack.output(this.port, to!, data!, sender));
-      }
-      case 'store':
-        this.bytes += costOf(datagram!);
-        received.push(datagram!);
-        return bus.publish({ type: 'signal', time: bus.now, object, count: received.size });
-      case 'takeOldest': {
-        const oldest = received.shift()!;
-        this.bytes -= costOf(oldest);
-        bus.publish({
-          type: 'consume',
-          time: bus.now,
-          object,
-          thread: caller.id,
-          count: received.size,
-        });
-        return caller.reply(oldest);
-      }
-      case 'enqueue':
-        caller.reply('EWOULDBLOCK');
-        caller.block(this, timeout!);
-        return waiters.append(caller);
-      case 'dequeue':
-        return waiters.remove(caller);
-      case 'handOver':
-        return waiters.shift().wake(datagram, stack.caller);
-      case 'wakeWithError':
-        return waiters.shift().wake('EHOSTUNREACH', undefined);
-      case 'EWOULDBLOCK':
-        caller.impact = 'reads';
-        return caller.reply(effect);
-      case 'EHOSTUNREACH':
-        return caller.reply(effect);
-      case 'overflow':
-        return this.reportOverflow(datagram!);
-      case 'A_badContext':
-        throw mayNotWait(caller, this.id);
-      case 'A_pendTaskDisabled':
-        throw underLock(effect, caller, `wait on ${this.id}`);
-    }
-  }
-
-  private isConnectedTo({ ip, port }: Endpoint): boolean {
-    return this.remote?.ip === ip && this.remote.port === port;
-  }
-
-  private reportOverflow({ from }: Datagram): void {
-    this.bus.report({
-      kind: 'socket-overflow',
-      threads: [],
-      objects: [this.id, this.stack.id],
-      sites: this.site ? [this.site] : [],
-      message: `${this.id} had no room left in its ${RECEIVE_LIMIT} bytes, so a datagram from ${from.ip} was lost.`,
-      cure: 'Call recv more often, or raise the priority of the task that does.',
-    });
-  }
+function isConnectedTo({ settings: { remote } }: SocketRef, { ip, port }: Endpoint): boolean {
+  return remote?.ip === ip && remote.port === port;
 }
 
 /** An empty datagram counts too, or they could pile up without end. */
@@ -181,20 +140,20 @@ function costOf({ data }: Datagram): number {
 
 /** A UDP socket. */
 export class Socket extends Handle<SocketData> {
-  readonly #actor: SocketActor;
+  readonly #socket: SocketRef;
 
   /** @internal */
-  constructor(actor: SocketActor) {
-    super(actor);
-    this.#actor = actor;
+  constructor(ref: SocketRef) {
+    super(ref);
+    this.#socket = ref;
   }
 
   /** Sends to the endpoint that it is connected to. */
   send(data: Payload): Call<SendResult> {
-    const { remote, id } = this.#actor;
+    const { remote } = this.#socket.settings;
     if (remote) return this.#output('send', data, remote);
     throw new ModelError(
-      `${id} is not connected, so send has nowhere to go.`,
+      `${this.id} is not connected, so send has nowhere to go.`,
       'Use sendTo(data, { ip, port }), or declare it with connect.',
     );
   }
@@ -211,49 +170,41 @@ export class Socket extends Handle<SocketData> {
 
   /** Takes the oldest datagram, waiting for one. It gives `'EWOULDBLOCK'` if none came in time. */
   recv(timeout?: Duration): Call<Datagram | 'EWOULDBLOCK' | 'EHOSTUNREACH'> {
-    const socket = this.#actor;
-    const ticks = timeoutOf(timeout, 'recv');
-    return socket.stack.call(socket, 'recv', argsOf(timeout), (thread) =>
-      socket.recv(thread, ticks),
-    );
+    const event: Recv = { type: 'recv', timeout: timeoutOf(timeout, 'recv') };
+    return this.#request('recv', argsOf(timeout), event);
   }
 
   #output(name: string, data: Payload, to: Endpoint): Call<SendResult> {
-    const socket = this.#actor;
     const copy = checkPayload(data);
-    return socket.stack.call(socket, name, [copy, to], (thread) => socket.output(thread, copy, to));
+    return this.#request(name, [copy, to], { type: 'send', data: copy, to });
+  }
+
+  #request<Result>(name: string, args: readonly unknown[], event: Recv | SocketSend): Call<Result> {
+    const ref = this.#socket;
+    return stackCall(ref.settings.stack, ref, name, args, (thread) => thread.send(ref, event));
   }
 }
 
-export function declareSocket(stack: Stack, name: string, options: SocketOptions): Socket {
-  const { sockets, core } = stack;
+export function declareSocket(stack: StackRef, name: string, options: SocketOptions): Socket {
+  const { runtime } = stack.settings.core;
   const owner = `socket ${show(checkName(name, 'socket'))}`;
-  requireBuilder(core.runtime, `${stack.id}.socket`);
-  const {
-    port: given,
-    connect,
-    findings,
-  } = checkOptions(options, ['port', 'connect', 'findings'], owner);
+  requireBuilder(runtime, `${stack.id}.socket`);
+  const { port: given, connect } = checkOptions(options, ['port', 'connect', 'findings'], owner);
   const port = given === undefined ? freePort(stack) : checkPort(given, `the port of ${owner}`);
   const remote =
     connect === undefined ? undefined : checkEndpoint(connect, `the connect of ${owner}`);
-  const holder = sockets.get(port);
-  if (holder?.isPortFixed) {
+  const holder = stack.record.sockets.get(port);
+  if (holder?.settings.isPortFixed) {
     throw new ModelError(`${owner} wants port ${port}, which ${holder.id} has.`, 'Use another.');
   }
-  if (holder) {
-    holder.port = freePort(stack);
-    sockets.set(holder.port, holder);
-  }
-  const origin = { ...stack.originOf(name), findings };
-  const socket = core.runtime.add(
-    new SocketActor(origin, stack, port, given !== undefined, remote),
-  );
-  sockets.set(port, socket);
-  return new Socket(socket);
+  if (holder) runtime.send(holder, { type: 'bind', port: freePort(stack) });
+  const settings = { stack, isPortFixed: given !== undefined, remote };
+  const ref = runtime.create(socket, originUnder(stack, name, options), settings);
+  runtime.send(ref, { type: 'bind', port });
+  return new Socket(ref);
 }
 
-function freePort({ sockets, id }: Stack): number {
+function freePort({ record: { sockets }, id }: StackRef): number {
   for (let port = FIRST_FREE_PORT; port <= 0xffff; port++) if (!sockets.has(port)) return port;
   throw new ModelError(`${id} has no free port left.`, 'Give some of its sockets a port.');
 }

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { defineSystem, simulate, sleep } from 'procsync';
-import { RouteTable, type Prefixed } from '../../actors/net/route-table.js';
+import { RouteTable, type Prefix } from '../../actors/net/route-table.js';
 import { SeededChooser } from '../../actors/runtime/chooser.js';
 import { formatIp, maskOf } from '../../streams/net/address.js';
 import { cpuSeconds, liveHeap, medians, printTable, target, whole } from '../measure.js';
@@ -13,11 +13,11 @@ const QUERIES = 100_000;
 const PORT = 7700;
 
 /** Routes of five prefix lengths, spread over 11.0.0.0 to 126.255.255.255. */
-function prefixes(count: number): Prefixed[] {
+function prefixes(count: number): Prefix[] {
   return Array.from({ length: count }, (_, i) => {
     const mask = maskOf(PREFIXES[i % PREFIXES.length]!);
     const address = 11 * 2 ** 24 + ((Math.imul(i, 0x9e3779b1) >>> 0) % (116 * 2 ** 24));
-    return { dest: (address & mask) >>> 0, mask, flags: 0 };
+    return { dest: (address & mask) >>> 0, mask };
   });
 }
 
@@ -25,7 +25,7 @@ function prefixes(count: number): Prefixed[] {
  * Addresses that hit random routes. The list is equally long for any table, since a CPU learns the
  * branches of a short cycle by heart.
  */
-function queries(routes: readonly Prefixed[]): number[] {
+function queries(routes: readonly Prefix[]): number[] {
   const chooser = new SeededChooser(1);
   return Array.from({ length: QUERIES }, () => {
     const { dest, mask } = routes[chooser.pick(routes.length)]!;
@@ -34,10 +34,10 @@ function queries(routes: readonly Prefixed[]): number[] {
 }
 
 /** The nanoseconds of one lookup in the table alone. */
-function bareLookup(routes: readonly Prefixed[]): number {
+function bareLookup(routes: readonly Prefix[]): number {
   const lookups = 2_000_000;
   const table = new RouteTable();
-  for (const route of routes) table.add(route);
+  for (const settings of routes) table.add({ settings }, () => false);
   const addresses = queries(routes);
   let found = 0;
   const seconds = cpuSeconds(() => {
@@ -48,7 +48,7 @@ function bareLookup(routes: readonly Prefixed[]): number {
 }
 
 /** The nanoseconds of one send by a task, which a BLACKHOLE route then discards. */
-function sendLookup(routes: readonly Prefixed[]): number {
+function sendLookup(routes: readonly Prefix[]): number {
   const targets = queries(routes).map((ip) => ({ ip: formatIp(ip), port: PORT }));
   let spent!: NodeJS.CpuUsage;
   const system = defineSystem({ name: 'lookups' }, (system) => {
@@ -104,7 +104,7 @@ function week(): { heap: number[]; messages: Map<string, number> } {
 }
 
 export default function run(): boolean {
-  const [few, many] = SIZES.map(prefixes) as [Prefixed[], Prefixed[]];
+  const [few, many] = SIZES.map(prefixes) as [Prefix[], Prefix[]];
   const costs = medians({
     bareFew: () => bareLookup(few),
     bareMany: () => bareLookup(many),

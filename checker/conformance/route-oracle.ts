@@ -1,4 +1,4 @@
-import type { ArpEntryData } from '../../actors/net/arp-entry.js';
+import type { ArpEntryData } from '../../actors/net/views.js';
 import type { Ndk } from '../../actors/net/ndk.js';
 import type { Peer } from '../../actors/net/peer.js';
 import type { Socket } from '../../actors/net/socket.js';

@@ -26,7 +26,7 @@ test.each([
   [{ loss: NaN }, 'from 0 to 1'],
   [{ delay: '-1ms' }, 'it is negative'],
   [{ delay: { min: '2ms', max: '1ms' } }, 'below its min'],
-])('the segment %j is refused with the cause', (lan, cause) => {
+])('the Ethernet %j is refused with the cause', (lan, cause) => {
   expect(declare({ lan })).toThrow(cause);
 });
 
@@ -44,7 +44,7 @@ test.each([
   [{ mac: '02:00:00:00:01' }, 'not six pairs of hex digits'],
   [{ mac: '02:00:00:00:00:0g' }, 'not six pairs of hex digits'],
   [{ mac: 'ff:ff:ff:ff:ff:ff' }, 'a group address'],
-  [{ ethernet: 'lan' }, 'not a segment of this system'],
+  [{ ethernet: 'lan' }, 'not an Ethernet of this system'],
   [{ unplugged: [{ from: '2s', until: '1s' }] }, 'go backwards'],
   [{ unplugged: [{ from: '1s' }, { from: '2s' }] }, 'go backwards'],
   [{ unplugged: { from: '1s' } }, 'not a list'],
@@ -58,7 +58,7 @@ test.each([
   ['which node.ndk.socket has', ({ ndk }) => ndk.socket('twin', { port: PORT })],
   ['from 1 to 65535', ({ ndk }) => ndk.socket('wide', { port: 65_536 })],
   ["the ip of peer 'ghost'", ({ lan }) => lan.peer('ghost', {})],
-  ['not a name for a segment', ({ system }) => system.ethernet('')],
+  ['not a name for an Ethernet', ({ system }) => system.ethernet('')],
   ['not a name for a network interface', ({ ndk, lan }) => ndk.interface('', { ethernet: lan })],
   ['Give a function', ({ lan }) => lan.peer('echo', { ip: HOST, reply: 'ack' })],
 ])('a declaration is refused: %s', (cause, setUp) => {
