@@ -7,7 +7,7 @@ const MESSAGES = 200_000;
 const WINDOWS = [1, 16];
 
 /** Each message is allocated, put to the other core, got there and freed. */
-function exchange(count: number, window: number): void {
+export function exchange(count: number, window: number): void {
   const system = defineSystem({ name: 'messages', procSync: 'ALL' }, (system) => {
     const [host, dsp] = [system.processor('host'), system.processor('dsp')];
     host.task('client', function* () {

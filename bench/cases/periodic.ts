@@ -5,13 +5,13 @@ import { cpuSeconds, medians, printRates, simpy, target } from '../measure.js';
 const TASKS = 50;
 const periodOf = (task: number): number => 10 + task;
 
-function jobsUntil(horizon: number): number {
+export function jobsUntil(horizon: number): number {
   const counts = Array.from({ length: TASKS }, (_, task) => Math.ceil(horizon / periodOf(task)));
   return counts.reduce((sum, count) => sum + count);
 }
 
 /** Rate-monotonic tasks with periods of 10 to 59 ms, two to a priority, which load the CPU to 70%. */
-function periodic(horizon: number): void {
+export function periodic(horizon: number): void {
   const system = defineSystem({ name: 'periodic' }, (system) => {
     const cpu = system.processor('cpu', { taskPriorities: 32 });
     for (let task = 0; task < TASKS; task++) {

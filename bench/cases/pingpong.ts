@@ -4,7 +4,7 @@ import { cpuSeconds, liveHeap, medians, printRates, simpy, target } from '../mea
 
 const TRIPS = 1_000_000;
 
-function pingPong(trips: number, onTrip?: (trip: number) => void): void {
+export function pingPong(trips: number, onTrip?: (trip: number) => void): void {
   const system = defineSystem({ name: 'ping-pong' }, (system) => {
     const cpu = system.processor('cpu');
     const [ping, pong] = [cpu.semaphore('ping'), cpu.semaphore('pong')];
