@@ -28,6 +28,8 @@ export interface Transition {
   readonly effects: readonly string[];
   /** The machine stays as it was, and does nothing. */
   readonly isEmpty: boolean;
+  /** For whoever performs the effects, to keep what it has looked up for them. */
+  resolved: unknown;
 }
 
 /** A trie over the facts of one type of event, so that a lookup builds no key. */
@@ -145,7 +147,7 @@ function learn(
     .map((action) => (action.params as { event: EventObject }).event.type);
   const target = intern(machine, snapshot);
   const isEmpty = effects.length === 0 && target.key === source?.key;
-  const learned = { source, event: { ...event }, target, effects, isEmpty };
+  const learned = { source, event: { ...event }, target, effects, isEmpty, resolved: undefined };
   transitionsByEvent.set(learned.event, learned);
   return learned;
 }

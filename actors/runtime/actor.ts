@@ -49,6 +49,7 @@ const LISTED = 32;
 export class Actor<T extends Types = Types> implements Self<T>, Receiver, Stored {
   readonly id: string;
   readonly scope: Surroundings;
+  readonly bus: Bus;
   site: Site | undefined = undefined;
   /** Its state changes no more. */
   isClosed = false;
@@ -65,6 +66,7 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Stored
   ) {
     this.id = origin.id;
     this.scope = origin.scope;
+    this.bus = origin.scope.bus;
     this.position = this.firstPosition();
     this.data = definition.spec.initial(settings);
     this.setExists(true);
@@ -88,10 +90,6 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Stored
     return this.origin.thread;
   }
 
-  get bus(): Bus {
-    return this.scope.bus;
-  }
-
   get machine(): AnyStateMachine | undefined {
     return this.definition.spec.machine;
   }
@@ -105,7 +103,7 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Stored
   }
 
   get isDeleted(): boolean {
-    return !(recording.isOn ? recorded(() => this.exists) : this.exists);
+    return !(recording.isOn ? this.recordedExistence() : this.exists);
   }
 
   get state$(): Observable<Snapshot<T['view']>> {
@@ -137,9 +135,7 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Stored
   }
 
   forward<Event>(to: Address<Event>, event: Event, from: Ref | undefined): void {
-    const message = { from, to: to as Address, event: event as AnyEvent };
-    if (recording.isOn) recorded(this.scope.dispatcher.send.bind(this.scope.dispatcher, message));
-    else this.scope.dispatcher.send(message);
+    this.scope.dispatcher.send({ from, to: to as Address, event: event as AnyEvent });
   }
 
   /** For the dispatcher alone. */
@@ -155,10 +151,11 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Stored
   }
 
   changed(): void {
-    if (this.origin.isHidden) return;
     const { scope } = this;
+    const isWatched = this.states !== undefined || this.bus.hears.state !== undefined;
+    if ((!isWatched && scope.onTouch === undefined) || this.origin.isHidden) return;
     scope.onTouch?.(this);
-    if (this.isTouched || (this.states === undefined && !scope.bus.hears.state)) return;
+    if (this.isTouched || !isWatched) return;
     this.isTouched = true;
     scope.publishLater(this);
   }
@@ -220,9 +217,8 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Stored
     this.position = transition.target;
     if (scope.taken !== undefined || scope.bus.hears.transition) this.publishTransition(transition);
     this.changed();
-    const { effects } = transition;
-    for (let i = 0; i < effects.length; i++)
-      this.definition.effects[effects[i]!]!(this, event, from);
+    const effects = this.definition.effectsOf(transition);
+    for (let i = 0; i < effects.length; i++) effects[i]!(this, event, from);
   }
 
   private publishTransition(transition: Transition): void {
@@ -246,6 +242,10 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Stored
 
   private recordedData(): T['record'] {
     return recorded(() => cloneOf(this.data));
+  }
+
+  private recordedExistence(): boolean {
+    return recorded(() => this.exists);
   }
 
   private recordedPosition(): Pick<Position, 'value' | 'tags'> | undefined {

@@ -1,6 +1,6 @@
 import type { AnyStateMachine, EventFromLogic, InputFrom } from 'xstate';
 import type { EffectOf } from '../../machines/effects.js';
-import { eventsOf, type EventTrie } from '../../machines/transitions.js';
+import { eventsOf, type EventTrie, type Transition } from '../../machines/transitions.js';
 import type { Site } from '../../base/site.js';
 import type { Time } from '../../base/time.js';
 import type { Ref, Self, Types } from './ref.js';
@@ -91,32 +91,55 @@ type AnyHandler = (self: Self, event: object, from: Ref | undefined) => object |
 
 /** Where one type of event goes. */
 export interface Route {
+  readonly type: string;
+  /** Another whose type is as long. */
+  readonly next: Route | undefined;
   readonly handler: AnyHandler | undefined;
   readonly facts: AnyHandler | undefined;
   readonly events: EventTrie | undefined;
 }
 
+/** A transition's effects, as one definition performs them. */
+interface Resolved {
+  readonly definition: Definition;
+  readonly effects: readonly AnyHandler[];
+}
+
 /** One kind of object. */
 export class Definition<T extends Types = Types> {
-  readonly effects: Readonly<Record<string, AnyHandler>>;
-  private readonly routes = new Map<string, Route>();
+  /** By the length of the type, which V8 looks up faster than a key of a `Map`. */
+  private readonly routes: (Route | undefined)[] = [];
 
-  constructor(readonly spec: PlainSpec<T> & Partial<Spec<T, AnyStateMachine>>) {
-    this.effects = (spec.effects ?? {}) as Definition['effects'];
-  }
+  constructor(readonly spec: PlainSpec<T> & Partial<Spec<T, AnyStateMachine>>) {}
 
   routeOf(type: string): Route {
-    return this.routes.get(type) ?? this.addRoute(type);
+    let route = type.length < this.routes.length ? this.routes[type.length] : undefined;
+    while (route !== undefined && route.type !== type) route = route.next;
+    return route ?? this.addRoute(type);
+  }
+
+  effectsOf(transition: Transition): readonly AnyHandler[] {
+    const resolved = transition.resolved as Resolved | undefined;
+    return resolved?.definition === this ? resolved.effects : this.resolve(transition);
+  }
+
+  private resolve(transition: Transition): readonly AnyHandler[] {
+    const all = this.spec.effects as Record<string, AnyHandler>;
+    const effects = transition.effects.map((name) => all[name]!);
+    transition.resolved = { definition: this, effects };
+    return effects;
   }
 
   private addRoute(type: string): Route {
     const { machine, on = {}, facts = {} } = this.spec;
     const route = {
+      type,
+      next: this.routes[type.length],
       handler: (on as Record<string, AnyHandler>)[type],
       facts: (facts as Record<string, AnyHandler>)[type],
       events: machine && eventsOf(machine, type),
     };
-    this.routes.set(type, route);
+    this.routes[type.length] = route;
     return route;
   }
 }

@@ -1,6 +1,7 @@
 import { Observable, Subject, type MonoTypeOperatorFunction } from 'rxjs';
 import { isData } from '../../base/data.js';
 import type { ObjectMessage } from '../../streams/object-message.js';
+import { recorded, recording } from './history.js';
 import type { AnyEvent, Message, Ref } from './ref.js';
 
 /** The other side of an `Address`. */
@@ -36,6 +37,7 @@ export class Dispatcher {
   }
 
   send(message: Message): void {
+    if (recording.isOn) return recorded(this.send.bind(this, message));
     this.stream.next(message);
     if (this.thrown === undefined) return;
     const { error } = this.thrown;

@@ -49,7 +49,7 @@ export class Scope implements Surroundings, Sender {
 
   /** Sends from the platform. */
   send<Event>(to: Address<Event>, event: NoInfer<Event>, from?: Ref): void {
-    recorded(() => this.dispatcher.send({ from, to: to as Address, event: event as AnyEvent }));
+    this.dispatcher.send({ from, to: to as Address, event: event as AnyEvent });
   }
 
   /** Sends to an object that has a use for it. */

@@ -19,7 +19,8 @@ const RESUMPTION = /\.(?:next|throw) \(<anonymous>\)$/;
 const THREAD = /actors[\\/]runtime[\\/]thread\.[jt]s/;
 const ROOT = pathOf(String(import.meta.url)).replace(/actors\/runtime\/[^/]*$/, '');
 const OWN_FOLDERS = /^(base|machines|streams|actors|platforms|checker|config|inspector|host|cli)\//;
-const DEEP = 40;
+/** As a rule, a call is fewer frames than this from the user's line. */
+const SHALLOW = 10;
 const REMEMBERED = 10_000;
 
 const v8 = Error as unknown as V8Errors;
@@ -34,10 +35,10 @@ export function captureSite(): Site | undefined {
   const { prepareStackTrace, stackTraceLimit } = v8;
   try {
     v8.prepareStackTrace = (_, frames) => frames;
-    const place = placeWithin(6) ?? placeWithin(DEEP);
+    const place = placeWithin(SHALLOW) ?? placeWithin(STACK_DEPTH);
     v8.prepareStackTrace = prepareStackTrace;
     if (place !== undefined && sites.has(place)) return sites.get(place);
-    v8.stackTraceLimit = DEEP;
+    v8.stackTraceLimit = STACK_DEPTH;
     const site = siteOf(new Error('here'));
     if (sites.size === REMEMBERED) sites.clear();
     if (place !== undefined) sites.set(place, site);
