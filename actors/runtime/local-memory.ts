@@ -1,10 +1,5 @@
 import { ModelError } from '../../base/errors.js';
-import {
-  HARDWARE_LOCKS,
-  type Accessor,
-  type Segment,
-  type SharedMemory,
-} from './shared-memory.js';
+import { HARDWARE_LOCKS, type Accessor, type Segment, type SharedMemory } from './shared-memory.js';
 import type { Chooser } from './chooser.js';
 
 /** A word of dirty memory that nobody has read or written yet. */

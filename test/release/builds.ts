@@ -50,7 +50,10 @@ export class Builds {
   /** Runs an installed program, and gives what it prints, without the side's own folder. */
   run(side: Side, program: string, ...args: string[]): string {
     const command = [this.pathOf(side, program), ...args];
-    const output = execFileSync(process.execPath, command, { encoding: 'utf8', maxBuffer: 2 ** 28 });
+    const output = execFileSync(process.execPath, command, {
+      encoding: 'utf8',
+      maxBuffer: 2 ** 28,
+    });
     return output.replaceAll(join(this.folder, side), '');
   }
 

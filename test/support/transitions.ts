@@ -1,8 +1,9 @@
-import { simulate, type RunResult, type SimulateOptions, type SystemDefinition } from 'procsync';
+import type { RunResult, SimulateOptions, SystemDefinition } from 'procsync';
 import type { Observable } from 'rxjs';
 import type { AnyStateMachine } from 'xstate';
 import { coverageOf } from '../../checker/search/coverage.js';
 import { transitionOf, type Transition } from '../../machines/transitions.js';
+import { Simulation } from '../../platforms/simulation/simulation.js';
 import type { SystemEvent } from '../../streams/events.js';
 
 /**
@@ -25,8 +26,11 @@ export class TakenTransitions {
     });
   };
 
+  /** `simulate`, which also collects those of a library's own objects, of which no event tells. */
   simulate(system: SystemDefinition, options: SimulateOptions = {}): RunResult {
-    return simulate(system, { ...options, observe: this.observe });
+    const simulation = new Simulation(system, options);
+    simulation.execution.runtime.taken = this.taken;
+    return simulation.run(Infinity);
   }
 
   /** The transitions of a chart that no scenario took, as in `'blocked: wake [isInactive] → inactive'`. */
