@@ -12,7 +12,9 @@ import { gateHwi, gateSwi, gateTask } from './lock-gate.js';
 const NONE: Qualities = { blocking: false, preempting: false, other: false };
 const PREEMPTING: Qualities = { ...NONE, preempting: true };
 
-const GATES = {
+export type GateKind = `gate${'Hwi' | 'Swi' | 'Task' | 'All' | 'Mutex' | 'MutexPri' | 'Null'}`;
+
+const GATES: Record<GateKind, [Definition, Qualities]> = {
   gateHwi: [gateHwi, NONE],
   gateSwi: [gateSwi, PREEMPTING],
   gateTask: [gateTask, PREEMPTING],
@@ -20,15 +22,13 @@ const GATES = {
   gateMutex: [gateMutex, MUTEX],
   gateMutexPri: [gateMutexPri, MUTEX_PRI],
   gateNull: [gateNull, NONE],
-} as const;
-
-export type GateKind = keyof typeof GATES;
+};
 
 function addGate(core: Core, kind: GateKind, name: string, options?: ObjectOptions): GateRef {
   const [definition, qualities] = GATES[kind];
   const settings = { core, qualities, key: NESTED };
   const origin = core.originOf(name, 'gate', options);
-  return core.runtime.create(definition as Definition as Definition<GateTypes>, origin, settings);
+  return core.runtime.create(definition as Definition<GateTypes>, origin, settings);
 }
 
 /** A gate of the library's own, which is made when it is first needed. */
