@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { overlay, type Facts, type Segment } from '../config/facts.js';
+import { overlay, type Facts, type MemoryMapEntry } from '../config/facts.js';
 import { parseAddress, parseProject, type Project } from '../config/project.js';
 import type { SystemRequest } from '../config/read-system.js';
 import type { Json } from '../config/recording.js';
@@ -136,7 +136,7 @@ function namesIn(text: string): string[] {
     .filter(Boolean);
 }
 
-function segmentOf(text: string): Segment {
+function segmentOf(text: string): MemoryMapEntry {
   const [base, len, ...rest] = text.split(/[:,]/).map(parseAddress);
   if (base !== undefined && len !== undefined && rest.length === 0) return { base, len };
   throw new InputError(

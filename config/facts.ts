@@ -6,7 +6,7 @@ export interface Facts {
   readonly platform?: string | undefined;
   readonly device?: string | undefined;
   readonly target?: string | undefined;
-  readonly memory?: Readonly<Record<string, Segment>> | undefined;
+  readonly memory?: Readonly<Record<string, MemoryMapEntry>> | undefined;
   readonly cfgArgs?: Readonly<Record<string, Json>> | undefined;
   /** Tconf's `arguments`. */
   readonly args?: readonly string[] | undefined;
@@ -14,7 +14,7 @@ export interface Facts {
   readonly set?: Readonly<Record<string, Json>> | undefined;
 }
 
-export interface Segment {
+export interface MemoryMapEntry {
   readonly base: number;
   readonly len: number;
 }

@@ -1,6 +1,6 @@
 import { show } from '../base/errors.js';
 import { suggest } from '../base/nearest.js';
-import type { Facts, Segment } from './facts.js';
+import type { Facts, MemoryMapEntry } from './facts.js';
 import type { Json } from './recording.js';
 import { ScriptError } from './script-error.js';
 
@@ -43,7 +43,7 @@ export function parseProject(path: string, text: string): Project {
   const listIn = (table: Table, key: string): Json[] => [table[key] ?? []].flat();
   const textsIn = (table: Table, key: string): string[] =>
     listIn(table, key).map((item) => textOf(item, `an item of ${key}`));
-  const segmentOf = (value: Json, name: string): Segment => {
+  const segmentOf = (value: Json, name: string): MemoryMapEntry => {
     const table = tableOf(value, `the segment ${name}`, ['base', 'len']);
     const [base, len] = ['base', 'len'].map(
       (key) =>

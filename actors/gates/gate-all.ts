@@ -6,7 +6,7 @@ import type { Waiter } from '../runtime/waiter.js';
 import { admit, endAllEntries, FIRST, gateEffects, gateFacts, gateHandlers } from './entries.js';
 import { newGateRecord, viewOfGate, type GateTypes } from './entries.js';
 
-interface GateAllTypes extends Omit<GateTypes, 'event'> {
+export interface GateAllTypes extends Omit<GateTypes, 'event'> {
   readonly settings: GateTypes['settings'] & OfCore;
   readonly record: GateTypes['record'] & { hwiKey: number; swiKey: number };
   /** The leaver runs again. `hwiKey` is the one that it left with. */

@@ -4,7 +4,7 @@ import type { Waiter } from '../runtime/waiter.js';
 import { admit, endEntry, gateFacts, gateHandlers, newGateRecord, viewOfGate } from './entries.js';
 import type { GateTypes } from './entries.js';
 
-interface GateNullTypes extends GateTypes {
+export interface GateNullTypes extends GateTypes {
   /** `key` is what every enter gives. */
   readonly settings: GateTypes['settings'] & { readonly key: number };
 }

@@ -7,7 +7,7 @@ import type { Waiter } from '../runtime/waiter.js';
 import { admit, endEntry, gateEffects, gateFacts, gateHandlers } from './entries.js';
 import { newGateRecord, viewOfGate, type GateTypes, type Leave } from './entries.js';
 
-interface LockGateTypes extends GateTypes {
+export interface LockGateTypes extends GateTypes {
   readonly settings: GateTypes['settings'] & OfCore;
 }
 

@@ -5,7 +5,7 @@ import { query, request, timeoutOf, type Call } from '../runtime/call.js';
 import { defineObject } from '../runtime/definition.js';
 import { checkOptions, word, type ObjectOptions } from '../runtime/options.js';
 import type { Ref } from '../runtime/ref.js';
-import { mayNotWait, stillAwaited, underLock } from '../runtime/refusals.js';
+import { stillAwaited, waitRefusals } from '../runtime/refusals.js';
 import type { Waiter, WaitEvent } from '../runtime/waiter.js';
 import type { Core } from './core.js';
 import { KernelHandle } from './handle.js';
@@ -92,12 +92,7 @@ export const eventObject = /* @__PURE__ */ defineObject<EventTypes, typeof event
     refuseWithWaiters({ id }) {
       throw stillAwaited(id);
     },
-    A_badContext({ id }, _, caller: Waiter) {
-      throw mayNotWait(caller, id);
-    },
-    A_pendTaskDisabled({ id }, _, caller: Waiter) {
-      throw underLock('A_pendTaskDisabled', caller, `wait on ${id}`);
-    },
+    ...waitRefusals,
     A_nullEventMasks({ id }) {
       throw new MisuseError(
         'A_nullEventMasks',

@@ -5,7 +5,7 @@ import { call, type Call } from '../runtime/call.js';
 import type { Effects } from '../runtime/definition.js';
 import { isWholeIn } from '../runtime/options.js';
 import type { Ref, Self } from '../runtime/ref.js';
-import { mayNotWait, requireTaskOrMain, stillAwaited, underLock } from '../runtime/refusals.js';
+import { requireTaskOrMain, stillAwaited, waitRefusals } from '../runtime/refusals.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { WaitQueue } from '../runtime/wait-queue.js';
 import type { Reply, Waiter, WaitEvent } from '../runtime/waiter.js';
@@ -124,12 +124,7 @@ export const permitEffects = {
   refuseWithWaiters({ id }) {
     throw stillAwaited(id);
   },
-  A_badContext({ id }, _: unknown, caller: Waiter) {
-    throw mayNotWait(caller, id);
-  },
-  A_pendTaskDisabled({ id }, _: unknown, caller: Waiter) {
-    throw underLock('A_pendTaskDisabled', caller, `wait on ${id}`);
-  },
+  ...waitRefusals,
 } satisfies Effects<PermitTypes, string>;
 
 function block(self: Permits, caller: Waiter, timeout: number): void {

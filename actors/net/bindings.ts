@@ -1,5 +1,9 @@
-import { isInNet, type Ip } from '../../streams/net/address.js';
+import { formatIp, isInNet, type Ip } from '../../streams/net/address.js';
 import type { Binding, InterfaceRef, StackRef } from './refs.js';
+
+export function addressesOf({ record }: InterfaceRef): string[] {
+  return record.bindings.map(({ ip }) => formatIp(ip));
+}
 
 export function owns({ record }: InterfaceRef, ip: Ip): boolean {
   return record.bindings.some((binding) => binding.ip === ip);

@@ -58,22 +58,12 @@ const ethernet = /* @__PURE__ */ definePlainObject<EthernetTypes>({
 
 /** An Ethernet, which joins stacks and plain peers. */
 export class Ethernet extends Handle<EthernetData> {
-  readonly #ethernet: EthernetRef;
-
   /** @internal */
-  constructor(ref: EthernetRef) {
-    super(ref);
-    this.#ethernet = ref;
-  }
-
-  /** @internal */
-  static refOf(handle: unknown): EthernetRef | undefined {
-    return handle instanceof Ethernet ? handle.#ethernet : undefined;
-  }
+  declare readonly refType: EthernetRef;
 
   /** A host or router that is not modelled further: it answers ARP, and takes datagrams. */
   peer(name: string, options: PeerOptions): Peer {
-    return declarePeer(this.#ethernet, name, options);
+    return declarePeer(this.ref, name, options);
   }
 }
 

@@ -7,11 +7,11 @@ import { checkName, checkOptions, type ObjectOptions } from '../runtime/options.
 import type { Ref, Self } from '../runtime/ref.js';
 import { requireBuilder } from '../runtime/refusals.js';
 import type { Waiter } from '../runtime/waiter.js';
-import { isSubnetBroadcast, stackOwns } from './bindings.js';
+import { addressesOf, isSubnetBroadcast, stackOwns } from './bindings.js';
 import { Ethernet } from './ethernet.js';
 import { arpRequest } from './frames.js';
 import { originUnder } from './origin.js';
-import type { Binding, FrameArrival, InterfaceRef, InterfaceTypes } from './refs.js';
+import type { Binding, BootConfig, FrameArrival, InterfaceRef, InterfaceTypes } from './refs.js';
 import type { RouteSpec, StackRef, Transmit } from './refs.js';
 import { FLG } from './route-flags.js';
 import { hostAt } from './router.js';
@@ -40,11 +40,7 @@ const networkInterface = /* @__PURE__ */ defineObject<InterfaceTypes, typeof sta
   ...stationSpec,
   kind: 'interface',
   initial: (settings) => ({ ...stationSpec.initial(settings), bindings: [] }),
-  view: (self) =>
-    viewOfStation(
-      self,
-      self.record.bindings.map(({ ip }) => formatIp(ip)),
-    ),
+  view: (self) => viewOfStation(self, addressesOf(self)),
 
   effects: {
     putOnWire(self, event: Transmit) {
@@ -127,26 +123,13 @@ function noteAccess({ bus, settings }: Link, { id: thread }: Ref): void {
 
 /** A stack's connection to one Ethernet. */
 export class Interface extends Station {
-  readonly #link: InterfaceRef;
-
   /** @internal */
-  constructor(ref: InterfaceRef) {
-    super(ref);
-    this.#link = ref;
-  }
-
-  /** @internal */
-  static refOf(handle: unknown): InterfaceRef | undefined {
-    return handle instanceof Interface ? handle.#link : undefined;
-  }
+  declare readonly refType: InterfaceRef;
 
   /** Takes an address, with its two routes, and announces it. False if the stack has it already. */
   bind(ip: string, mask: string = DEFAULT_MASK): Call<boolean> {
-    const link = this.#link;
-    const binding = bindingOf(ip, mask, link.id);
-    return stackCall(link.settings.stack, link, 'bind', [ip, mask], (thread) =>
-      thread.send(link, { type: 'bind', binding }),
-    );
+    const event = { type: 'bind', binding: bindingOf(ip, mask, this.id) } as const;
+    return stackCall(this.ref, 'bind', [ip, mask], (thread) => thread.send(this.ref, event));
   }
 }
 
@@ -158,7 +141,8 @@ export function declareInterface(
   const { runtime } = stack.settings.core;
   const owner = `interface ${show(checkName(name, 'network interface'))}`;
   requireBuilder(runtime, `${stack.id}.interface`);
-  const ethernet = Ethernet.refOf(checkOptions(options, OPTIONS, owner).ethernet);
+  checkOptions(options, OPTIONS, owner);
+  const ethernet = options.ethernet instanceof Ethernet ? options.ethernet.ref : undefined;
   if (ethernet?.settings.runtime !== runtime) {
     throw new ModelError(
       `The ethernet of ${owner} is ${show(options.ethernet)}, not an Ethernet of this system.`,
@@ -176,10 +160,7 @@ export function declareInterface(
   return new Interface(link);
 }
 
-function atBootOf(
-  { ip, mask, gateway }: InterfaceOptions,
-  owner: string,
-): InterfaceTypes['settings']['atBoot'] {
+function atBootOf({ ip, mask, gateway }: InterfaceOptions, owner: string): BootConfig | undefined {
   if (ip === undefined) {
     if (mask === undefined && gateway === undefined) return undefined;
     throw new ModelError(`${owner} has a mask or a gateway but no ip.`, 'Add its ip.');

@@ -1,4 +1,4 @@
-import { Subject, type Observable } from 'rxjs';
+import type { Observable } from 'rxjs';
 import { ModelError } from '../../base/errors.js';
 import { parseIp, parseMac } from '../../streams/net/address.js';
 import type { DebugLine, RouteMessage } from '../../streams/net/route-message.js';
@@ -6,15 +6,14 @@ import type { Core } from '../kernel/core.js';
 import { checkBody, startBody } from '../runtime/body.js';
 import { scoped, type Call, type Thread } from '../runtime/call.js';
 import { Handle } from '../runtime/handle.js';
-import { checkOptions, flag, oneOf } from '../runtime/options.js';
 import { requireBuilder } from '../runtime/refusals.js';
 import { declareInterface, type Interface, type InterfaceOptions } from './interface.js';
 import type { StackRef, StackTypes } from './refs.js';
-import { HOOK_THREAD, hookRefOf, routeControl, type RouteHook } from './route-control.js';
+import { hookRefOf, spawnRouteControl, type RouteHook } from './route-control.js';
 import { isReportedBy, replyWithReference, rowOf, specOf } from './route-handle.js';
 import type { Route, RouteOptions, RouteRow } from './route-handle.js';
 import { routes, tableOf } from './router.js';
-import { stackSettings, type LookupOptions, type NdkOptions } from './settings.js';
+import { lookupOf, stackSettings, type LookupOptions, type NdkOptions } from './settings.js';
 import { declareSocket, type Socket, type SocketOptions } from './socket.js';
 import { stackCall } from './stack-call.js';
 import { stack } from './stack.js';
@@ -23,32 +22,27 @@ import type { NdkData } from './views.js';
 
 /** A processor's NDK stack. It starts at each boot, and its calls are for tasks and `main`. */
 export class Ndk extends Handle<NdkData> {
-  readonly #stack: StackRef;
-
   /** @internal */
-  constructor(ref: StackRef) {
-    super(ref);
-    this.#stack = ref;
-  }
+  declare readonly refType: StackRef;
 
   /** Every route control message. It completes with the run. */
   get routeControl$(): Observable<RouteMessage> {
-    return this.#stack.settings.control.settings.messages.asObservable();
+    return this.ref.settings.control.settings.messages.asObservable();
   }
 
   /** With the `debug` option: a line in TI's format for each message. */
   get debug$(): Observable<DebugLine> {
-    return this.#stack.settings.control.settings.log.asObservable();
+    return this.ref.settings.control.settings.log.asObservable();
   }
 
   /** Declares a connection to an Ethernet. */
   interface(name: string, options: InterfaceOptions): Interface {
-    return declareInterface(this.#stack, name, options);
+    return declareInterface(this.ref, name, options);
   }
 
   /** Declares a UDP socket. */
   socket(name: string, options: SocketOptions = {}): Socket {
-    return declareSocket(this.#stack, name, options);
+    return declareSocket(this.ref, name, options);
   }
 
   /** `RTCAddHook`: fills the lowest free slot. False if all five are taken. */
@@ -68,7 +62,7 @@ export class Ndk extends Handle<NdkData> {
    * yield* ndk.addRoute({ dest: '10.0.0.0', mask: '255.0.0.0', gateway: '192.168.1.1' });
    */
   addRoute(options: RouteOptions): Call<Route | undefined> {
-    const spec = specOf(this.#stack, options);
+    const spec = specOf(this.ref, options);
     const isReported = isReportedBy(options);
     return this.#request({ type: 'addRoute', spec, isReported }, [options], replyWithReference);
   }
@@ -76,23 +70,13 @@ export class Ndk extends Handle<NdkData> {
   /** `RtFind`: the longest prefix that matches, up or down. Release it when you are done. */
   findRoute(ip: string, options: LookupOptions = {}): Call<Route | undefined> {
     const address = parseIp(ip, 'the address to look up');
-    const {
-      report = false,
-      clone = false,
-      only,
-    } = checkOptions(options, ['report', 'clone', 'only'], 'findRoute');
-    const lookup = {
-      report: flag(report, 'report'),
-      clone: flag(clone, 'clone'),
-      only: only === undefined ? only : oneOf(only, ['HOST', 'PROXY', 'PROXYPUB'], 'only'),
-    };
-    const event = { type: 'findRoute', ip: address, options: lookup } as const;
+    const event = { type: 'findRoute', ip: address, options: lookupOf(options) } as const;
     return this.#request(event, [ip], replyWithReference);
   }
 
   /** The route table as it is now, by destination and then by mask. */
   getRoutes(): Call<RouteRow[]> {
-    return stackCall(this.#stack, this.#stack, 'getRoutes', [], (thread) => {
+    return stackCall(this.ref, 'getRoutes', [], (thread) => {
       thread.impact = 'reads';
       this.#replyWithTable(thread);
     });
@@ -104,7 +88,7 @@ export class Ndk extends Handle<NdkData> {
     const begin = (): Call<RouteRow[]> =>
       this.#request({ type: 'walkBegin' }, [], (thread) => this.#replyWithTable(thread));
     const end = (): Call => this.#request({ type: 'walkEnd' }, []);
-    return scoped(this.#stack, 'walkRoutes', function* () {
+    return scoped(this.ref, 'walkRoutes', function* () {
       const rows = yield* begin();
       try {
         return yield* startBody(() => body(rows), 'walkRoutes');
@@ -138,21 +122,19 @@ export class Ndk extends Handle<NdkData> {
     args: readonly unknown[],
     finish?: (thread: Thread) => void,
   ): Call<Result> {
-    const ref = this.#stack;
-    return stackCall(ref, ref, event.type, args, (thread) => {
-      thread.send(ref, event);
+    return stackCall(this.ref, event.type, args, (thread) => {
+      thread.send(this.ref, event);
       finish?.(thread);
     });
   }
 
   #changeHooks(type: 'addHook' | 'removeHook', given: RouteHook): Call<boolean> {
-    const ref = this.#stack;
     const event = { type, hook: hookRefOf(checkBody(given, type)) };
-    return stackCall(ref, ref, type, [], (thread) => thread.send(ref.settings.control, event));
+    return stackCall(this.ref, type, [], (thread) => thread.send(this.ref.settings.control, event));
   }
 
   #replyWithTable(thread: Thread): void {
-    thread.reply(tableOf(this.#stack).list().map(rowOf));
+    thread.reply(tableOf(this.ref).list().map(rowOf));
   }
 }
 
@@ -168,19 +150,8 @@ export function declareNdk(core: Core, options: NdkOptions): Ndk {
   const settings = stackSettings(options, `the stack of ${core.id}`);
   const origin = core.originOf('ndk', 'stack', options);
   const stackId = origin.id;
-  const control = runtime.spawn(
-    routeControl,
-    { ...core.originOf('ndk.routeControl'), kind: 'routeControl', thread: HOOK_THREAD },
-    {
-      core,
-      stackId,
-      messages: new Subject<RouteMessage>(),
-      log: new Subject<DebugLine>(),
-      isLogging: settings.debug,
-    },
-  );
   const parts = {
-    control,
+    control: spawnRouteControl(core, stackId, settings.debug),
     routes: runtime.spawn(routes, core.originOf('ndk.(routes)'), undefined),
     timers: runtime.spawn(timers, core.originOf('ndk.(timers)'), { runtime, stackId }),
   };

@@ -1,12 +1,7 @@
 import { ModelError, show } from '../../base/errors.js';
 import { checkIp } from '../../streams/net/address.js';
-import {
-  MAX_PAYLOAD,
-  sizeOf,
-  type Datagram,
-  type Endpoint,
-  type Payload,
-} from '../../streams/net/frame.js';
+import { MAX_PAYLOAD, sizeOf } from '../../streams/net/frame.js';
+import type { Datagram, Endpoint, Payload } from '../../streams/net/frame.js';
 import type { Site } from '../../base/site.js';
 import { checkOptions, wholeNumber } from '../runtime/options.js';
 
@@ -35,10 +30,7 @@ export function checkPort(port: unknown, what: string): number {
 /** `what` is "the destination of a send". */
 export function checkEndpoint(endpoint: Endpoint, what: string): Endpoint {
   const { ip, port } = checkOptions(endpoint, ['ip', 'port'], what);
-  return {
-    ip: checkIp(ip, `the ip of ${what}`),
-    port: checkPort(port, `the port of ${what}`),
-  };
+  return { ip: checkIp(ip, `the ip of ${what}`), port: checkPort(port, `the port of ${what}`) };
 }
 
 /** Gives a copy, since the sender may use its buffer again. */

@@ -71,21 +71,16 @@ function receive(self: PeerRef, { frame, transmitter }: FrameArrival): Frame | u
 
 /** A plain host or router on an Ethernet. A thread of any processor may make it act. */
 export class Peer extends Station {
-  readonly #peer: PeerRef;
-
   /** @internal */
-  constructor(ref: PeerRef) {
-    super(ref);
-    this.#peer = ref;
-  }
+  declare readonly refType: PeerRef;
 
   get ip(): string {
-    return this.#peer.settings.ip;
+    return this.ref.settings.ip;
   }
 
   /** The datagrams that reach it. It completes with the run. */
   get datagrams$(): Observable<Datagram> {
-    return this.#peer.settings.datagrams.asObservable();
+    return this.ref.settings.datagrams.asObservable();
   }
 
   /** Sends a datagram, by default from the port that it goes to. */
@@ -100,11 +95,8 @@ export class Peer extends Station {
 
   /** Sends any ARP packet. With no fields, that is a gratuitous request for its own address. */
   sendArp(fields: Partial<ArpPacket> = {}): Call {
-    const {
-      op = 'request',
-      senderIp = this.ip,
-      targetIp = senderIp,
-    } = checkOptions(fields, ARP_FIELDS, 'an ARP packet');
+    checkOptions(fields, ARP_FIELDS, 'an ARP packet');
+    const { op = 'request', senderIp = this.ip, targetIp = senderIp } = fields;
     const macIn = (field: 'senderMac' | 'targetMac'): string | undefined =>
       fields[field] === undefined ? undefined : parseMac(fields[field], field);
     const [senderMac, targetMac] = [macIn('senderMac'), macIn('targetMac')];
@@ -138,12 +130,12 @@ export class Peer extends Station {
   }
 
   #macOf(ip: string): string {
-    return macOf(this.#peer.settings.ethernet, ip);
+    return macOf(this.ref.settings.ethernet, ip);
   }
 
   /** The frame is made in the step, with the MACs of that moment. */
   #transmit(name: string, args: readonly unknown[], makeFrame: (ref: PeerRef) => Frame): Call {
-    const ref = this.#peer;
+    const { ref } = this;
     return stationCall(ref, name, args, () => ({ type: 'transmit', frame: makeFrame(ref) }));
   }
 }

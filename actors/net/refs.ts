@@ -94,10 +94,12 @@ export interface Binding {
   readonly mask: Ip;
 }
 
+export type BootConfig = { readonly binding: Binding; readonly gateway: Ip | undefined };
+
 export interface InterfaceTypes extends Omit<StationTypes, 'event'> {
   readonly settings: Omit<StationTypes['settings'], 'stack'> & {
     readonly stack: StackRef;
-    readonly atBoot: { readonly binding: Binding; readonly gateway: Ip | undefined } | undefined;
+    readonly atBoot: BootConfig | undefined;
   };
   readonly record: StationTypes['record'] & { bindings: Binding[] };
   readonly event: StationTypes['event'] | { readonly type: 'bind'; readonly binding: Binding };

@@ -1,10 +1,10 @@
-import type { Subject } from 'rxjs';
+import { Subject } from 'rxjs';
 import { MisuseError, UNCHECKED } from '../../base/errors.js';
 import type { ThreadInfo } from '../../streams/kernel-events.js';
 import { formatIp } from '../../streams/net/address.js';
 import { debugLineOf, type DebugLine, type RouteMessage } from '../../streams/net/route-message.js';
 import { activation } from '../kernel/activation.js';
-import type { OfCore } from '../kernel/core.js';
+import type { Core, OfCore } from '../kernel/core.js';
 import { actorOf } from '../runtime/actor.js';
 import { isCall } from '../runtime/body.js';
 import type { Call } from '../runtime/call.js';
@@ -56,13 +56,13 @@ type Control = Self<ControlTypes>;
 export const HOOK_SLOTS = 5;
 
 /** The stack's kernel mode shuts out every task and forbids waiting, much as a Swi does. */
-export const HOOK_THREAD: ThreadInfo = { kind: 'swi', priority: 0, internal: true };
+const HOOK_THREAD: ThreadInfo = { kind: 'swi', priority: 0, internal: true };
 
 const MOST_HOOK_STEPS = 10_000;
 const hookRefs = new WeakMap<RouteHook, HookRef>();
 
 /** Hands each message to the hooks, the streams and the debug log. Hooks run as its thread. */
-export const routeControl = /* @__PURE__ */ definePlainObject<ControlTypes>({
+const routeControl = /* @__PURE__ */ definePlainObject<ControlTypes>({
   kind: 'routeControl',
   initial: () => ({ slots: [] }),
   view: ({ record }) => ({ hooks: record.slots.filter(Boolean).length }),
@@ -91,6 +91,16 @@ export const routeControl = /* @__PURE__ */ definePlainObject<ControlTypes>({
     },
   },
 });
+
+export function spawnRouteControl(core: Core, stackId: string, isLogging: boolean): ControlRef {
+  const origin = {
+    ...core.originOf('ndk.routeControl'),
+    kind: 'routeControl',
+    thread: HOOK_THREAD,
+  };
+  const streams = { messages: new Subject<RouteMessage>(), log: new Subject<DebugLine>() };
+  return core.runtime.spawn(routeControl, origin, { core, stackId, isLogging, ...streams });
+}
 
 /** A thread that is run again after an undo makes its function anew, and that gets the old ref. */
 export function hookRefOf(hook: RouteHook): HookRef {

@@ -42,20 +42,14 @@ const OPTIONS = ['dest', 'mask', 'gateway', 'interface', 'mac', 'flags', 'report
  * only for as long as someone holds a reference.
  */
 export class Route extends Handle<RouteData> {
-  readonly #route: RouteRef;
-
   /** @internal */
-  constructor(ref: RouteRef) {
-    super(ref);
-    this.#route = ref;
-  }
+  declare readonly refType: RouteRef;
 
   /** Its flags, gateway, failure code and ARP entry, as they are now. */
   get(): Call<RouteRow> {
-    const route = this.#route;
-    return stackCall(route.settings.stack, route, 'get', [], (thread) => {
+    return stackCall(this.ref, 'get', [], (thread) => {
       thread.impact = 'reads';
-      thread.reply(rowOf(route));
+      thread.reply(rowOf(this.ref));
     });
   }
 
@@ -85,16 +79,15 @@ export class Route extends Handle<RouteData> {
   }
 
   #request(name: string, args: readonly unknown[], ...events: RouteTypes['event'][]): Call {
-    const route = this.#route;
-    return stackCall(route.settings.stack, route, name, args, (thread) => {
-      if (!route.record.holders.has(this)) {
+    return stackCall(this.ref, name, args, (thread) => {
+      if (!this.ref.record.holders.has(this)) {
         throw new MisuseError(
           UNCHECKED,
-          `${route.id} is used through a reference that was released.`,
+          `${this.id} is used through a reference that was released.`,
           'Get a new one with findRoute.',
         );
       }
-      for (const event of events) thread.send(route, event);
+      for (const event of events) thread.send(this.ref, event);
     });
   }
 }
@@ -118,7 +111,7 @@ export function isReportedBy({ report = true }: ReportOption): boolean {
 
 export function specOf(stack: StackRef, options: RouteOptions): RouteSpec {
   const { dest, mask, gateway, mac, flags: names = [] } = checkOptions(options, OPTIONS, 'a route');
-  const link = Interface.refOf(options.interface);
+  const link = options.interface instanceof Interface ? options.interface.ref : undefined;
   if (options.interface !== undefined && link?.settings.stack !== stack) {
     throw new ModelError(
       `The interface of this route is ${link?.id ?? show(options.interface)}, not one of ${stack.id}.`,

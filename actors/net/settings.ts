@@ -1,6 +1,6 @@
 import { ModelError } from '../../base/errors.js';
 import { checkBody } from '../runtime/body.js';
-import { checkOptions, flag, wholeNumber, type ObjectOptions } from '../runtime/options.js';
+import { checkOptions, flag, oneOf, wholeNumber, type ObjectOptions } from '../runtime/options.js';
 import { secondsOf } from './durations.js';
 import { HOOK_SLOTS, type RouteHook } from './route-control.js';
 
@@ -34,29 +34,12 @@ export interface LookupOptions {
   readonly only?: 'HOST' | 'PROXY' | 'PROXYPUB';
 }
 
-/** Times are in seconds. */
-export interface StackSettings {
-  readonly arpDownTime: number;
-  readonly keepaliveTime: number;
-  readonly cloneTimeout: number;
-  readonly arpInactivity: number;
-  readonly garp: 0 | 1 | 2;
-  readonly doRedirect: boolean;
-  readonly debug: boolean;
-  readonly hooks: readonly RouteHook[];
-}
+const TIMES = ['arpDownTime', 'keepaliveTime', 'cloneTimeout', 'arpInactivity'] as const;
+const OPTIONS = [...TIMES, 'garp', 'doRedirect', 'debug', 'hooks', 'findings'] as const;
 
-const OPTIONS = [
-  'arpDownTime',
-  'keepaliveTime',
-  'cloneTimeout',
-  'arpInactivity',
-  'garp',
-  'doRedirect',
-  'debug',
-  'hooks',
-  'findings',
-] as const;
+/** In seconds. */
+type StackTimes = Readonly<Record<(typeof TIMES)[number], number>>;
+export type StackSettings = StackTimes & Required<Omit<NdkOptions, keyof StackTimes | 'findings'>>;
 
 export function stackSettings(options: NdkOptions, owner: string): StackSettings {
   const { hooks = [] } = checkOptions(options, OPTIONS, owner);
@@ -75,5 +58,15 @@ export function stackSettings(options: NdkOptions, owner: string): StackSettings
     doRedirect: flag(options.doRedirect ?? true, 'doRedirect'),
     debug: flag(options.debug ?? false, 'debug'),
     hooks: hooks.map((hook: RouteHook) => checkBody(hook, `a hook of ${owner}`)),
+  };
+}
+
+export function lookupOf(options: LookupOptions): LookupOptions {
+  checkOptions(options, ['report', 'clone', 'only'], 'findRoute');
+  const { report = false, clone = false, only } = options;
+  return {
+    report: flag(report, 'report'),
+    clone: flag(clone, 'clone'),
+    only: only === undefined ? only : oneOf(only, ['HOST', 'PROXY', 'PROXYPUB'], 'only'),
   };
 }

@@ -8,7 +8,7 @@ import { copyOf } from '../runtime/copy.js';
 import { defineObject } from '../runtime/definition.js';
 import { Handle } from '../runtime/handle.js';
 import { checkName, checkOptions, type ObjectOptions } from '../runtime/options.js';
-import { mayNotWait, requireBuilder, underLock } from '../runtime/refusals.js';
+import { requireBuilder, waitRefusals } from '../runtime/refusals.js';
 import { WaitQueue } from '../runtime/wait-queue.js';
 import type { Waiter } from '../runtime/waiter.js';
 import { originUnder } from './origin.js';
@@ -104,12 +104,7 @@ const socket = /* @__PURE__ */ defineObject<SocketTypes, typeof socketMachine>({
       self.send(caller, { type: 'reply', value: 'EWOULDBLOCK', impact: 'reads' }),
     EHOSTUNREACH: (self, _, caller: Waiter) =>
       self.send(caller, { type: 'reply', value: 'EHOSTUNREACH' }),
-    A_badContext({ id }, _, caller: Waiter) {
-      throw mayNotWait(caller, id);
-    },
-    A_pendTaskDisabled({ id }, _, caller: Waiter) {
-      throw underLock('A_pendTaskDisabled', caller, `wait on ${id}`);
-    },
+    ...waitRefusals,
   },
 
   on: {
@@ -140,17 +135,12 @@ function costOf({ data }: Datagram): number {
 
 /** A UDP socket. */
 export class Socket extends Handle<SocketData> {
-  readonly #socket: SocketRef;
-
   /** @internal */
-  constructor(ref: SocketRef) {
-    super(ref);
-    this.#socket = ref;
-  }
+  declare readonly refType: SocketRef;
 
   /** Sends to the endpoint that it is connected to. */
   send(data: Payload): Call<SendResult> {
-    const { remote } = this.#socket.settings;
+    const { remote } = this.ref.settings;
     if (remote) return this.#output('send', data, remote);
     throw new ModelError(
       `${this.id} is not connected, so send has nowhere to go.`,
@@ -171,17 +161,12 @@ export class Socket extends Handle<SocketData> {
   /** Takes the oldest datagram, waiting for one. It gives `'EWOULDBLOCK'` if none came in time. */
   recv(timeout?: Duration): Call<Datagram | 'EWOULDBLOCK' | 'EHOSTUNREACH'> {
     const event: Recv = { type: 'recv', timeout: timeoutOf(timeout, 'recv') };
-    return this.#request('recv', argsOf(timeout), event);
+    return stackCall(this.ref, 'recv', argsOf(timeout), (thread) => thread.send(this.ref, event));
   }
 
   #output(name: string, data: Payload, to: Endpoint): Call<SendResult> {
-    const copy = checkPayload(data);
-    return this.#request(name, [copy, to], { type: 'send', data: copy, to });
-  }
-
-  #request<Result>(name: string, args: readonly unknown[], event: Recv | SocketSend): Call<Result> {
-    const ref = this.#socket;
-    return stackCall(ref.settings.stack, ref, name, args, (thread) => thread.send(ref, event));
+    const event: SocketSend = { type: 'send', data: checkPayload(data), to };
+    return stackCall(this.ref, name, [event.data, to], (thread) => thread.send(this.ref, event));
   }
 }
 

@@ -1,17 +1,16 @@
 import { MisuseError, UNCHECKED } from '../../base/errors.js';
 import { call, type Call, type Thread } from '../runtime/call.js';
-import type { Ref } from '../runtime/ref.js';
 import { wrongContext } from '../runtime/refusals.js';
-import type { StackRef } from './refs.js';
+import type { InterfaceRef, RouteRef, SocketRef, StackRef } from './refs.js';
 
-/** A call of the model's that enters a stack, through `target`. */
+/** A call of the model's that enters a stack, through `target`: the stack, or one of its objects. */
 export function stackCall<Result = void>(
-  stack: StackRef,
-  target: Ref,
+  target: StackRef | InterfaceRef | RouteRef | SocketRef,
   name: string,
   args: readonly unknown[],
   perform: (thread: Thread) => void,
 ): Call<Result> {
+  const stack = 'stack' in target.settings ? target.settings.stack : (target as StackRef);
   return call(target, name, args, 'changes', (thread) => {
     if (thread.owner === stack.settings.control) {
       throw new MisuseError(

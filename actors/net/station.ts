@@ -77,26 +77,21 @@ function setMac(self: Self<StationTypes>, mac: string): void {
 
 /** Whatever has a MAC on an Ethernet. A thread of any processor may pull its cable. */
 export abstract class Station extends Handle<StationData> {
-  readonly #station: StationRef;
-
   /** @internal */
-  constructor(ref: StationRef) {
-    super(ref);
-    this.#station = ref;
-  }
+  declare readonly refType: StationRef;
 
   unplug(): Call {
-    return stationCall(this.#station, 'unplug', [], () => ({ type: 'unplug' }));
+    return stationCall(this.ref, 'unplug', [], () => ({ type: 'unplug' }));
   }
 
   plug(): Call {
-    return stationCall(this.#station, 'plug', [], () => ({ type: 'plug' }));
+    return stationCall(this.ref, 'plug', [], () => ({ type: 'plug' }));
   }
 
   /** Takes another MAC, and tells nobody. */
   setMac(mac: string): Call {
     const event = { type: 'setMac', mac: parseOwnMac(mac, this.id) } as const;
-    return stationCall(this.#station, 'setMac', [mac], () => event);
+    return stationCall(this.ref, 'setMac', [mac], () => event);
   }
 }
 

@@ -9,11 +9,18 @@ export type RefShowing<Data extends object> = Ref<Omit<Types, 'view'> & { readon
 
 /** A model's reference to one of its objects. */
 export abstract class Handle<Data extends object> {
+  /** @internal Only for the type checker: each kind of handle declares the type of its `ref`. */
+  declare readonly refType: RefShowing<Data>;
   readonly #ref: RefShowing<Data>;
 
   /** @internal */
   constructor(ref: RefShowing<Data>) {
     this.#ref = ref;
+  }
+
+  /** @internal */
+  get ref(): this['refType'] {
+    return this.#ref;
   }
 
   /** The name that it was declared with. */

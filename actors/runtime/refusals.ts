@@ -1,6 +1,7 @@
 import type { Caller } from '../../machines/caller.js';
 import { MisuseError, ModelError, UNCHECKED } from '../../base/errors.js';
 import type { ThreadRef } from './call.js';
+import type { Ref } from './ref.js';
 import type { Waiter } from './waiter.js';
 
 const CONTEXTS: Record<Caller, string> = {
@@ -46,6 +47,16 @@ export function underLock(id: string, caller: Waiter, deed: string): MisuseError
     'wrong-context',
   );
 }
+
+/** The effects with which a chart refuses a caller that would have to wait. */
+export const waitRefusals = {
+  A_badContext({ id }: Ref, _: object, caller: Waiter): never {
+    throw mayNotWait(caller, id);
+  },
+  A_pendTaskDisabled({ id }: Ref, _: object, caller: Waiter): never {
+    throw underLock('A_pendTaskDisabled', caller, `wait on ${id}`);
+  },
+};
 
 export function stillAwaited(object: string): MisuseError {
   return new MisuseError(

@@ -1,3 +1,4 @@
+import type { StationData } from '../../actors/net/views.js';
 import type { EventOf } from '../../streams/events.js';
 import type { TraceEvent } from '../../streams/trace/reader.js';
 import { awaitedBy, NEEDS } from './ipc.js';
@@ -21,13 +22,6 @@ interface Message {
 }
 
 type PlacedMessage = Message & { readonly index: number; readonly from: Party };
-
-/** The data of a peer or an interface. */
-interface Station {
-  readonly ethernet?: string;
-  readonly mac?: string;
-  readonly addresses?: readonly string[];
-}
 
 const STATIONS = new Set(['peer', 'interface']);
 
@@ -145,7 +139,8 @@ export class Messages {
   /** A broadcast points at the host that it asks for, or else at the segment. */
   private frame({ object, from, frame, isLost }: EventOf<'frame'>): Message {
     const target = this.stations.find(({ id, states }) => {
-      const { ethernet, mac, addresses = [] }: Station = Object(states.at(this.next)?.data);
+      const data: Partial<StationData> = Object(states.at(this.next)?.data);
+      const { ethernet, mac, addresses = [] } = data;
       const isAskedFor =
         frame.kind === 'arp' && frame.op === 'request' && addresses.includes(frame.targetIp);
       return id !== from && ethernet === object && (mac === frame.destination || isAskedFor);

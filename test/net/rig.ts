@@ -15,10 +15,10 @@ function describeFrame(frame) {
 }
 
 /**
- * Runs `script` as a task beside a stack on 192.168.1.10/24. `wire` is a peer for injecting packets.
+ * A system with `script` as a task beside a stack on 192.168.1.10/24. `wire` is a peer for injecting packets.
  * The log has what the stack did after its boot, as "seconds what".
  */
-export function play(script, { ndk: options, lan: medium, setUp, until, seed }: any = {}) {
+export function rig(script, { ndk: options, lan: medium, setUp }: any = {}) {
   const log: string[] = [];
   let value;
   const system = defineSystem({ name: 'net' }, (system) => {
@@ -52,9 +52,15 @@ export function play(script, { ndk: options, lan: medium, setUp, until, seed }: 
       value = yield* script({ ...parts, ...more });
     });
   });
-  const result = simulate(system, { until, seed });
+  return { system, log, valueOf: () => value };
+}
+
+/** Runs a `rig`. */
+export function play(script, { until, seed, observe, ...options }: any = {}) {
+  const { system, log, valueOf } = rig(script, options);
+  const result = simulate(system, { until, seed, observe });
   const { findings } = result;
-  return { ...result, log, value, kinds: findings.map(({ kind }) => kind) };
+  return { ...result, log, value: valueOf(), kinds: findings.map(({ kind }) => kind) };
 }
 
 /** As `play`, but an expectation that fails inside the script fails the test. */
