@@ -11,14 +11,29 @@ import { addressesOf, isSubnetBroadcast, stackOwns } from './bindings.js';
 import { Ethernet } from './ethernet.js';
 import { arpRequest } from './frames.js';
 import { originUnder } from './origin.js';
-import type { Binding, BootConfig, FrameArrival, InterfaceRef, InterfaceTypes } from './refs.js';
-import type { RouteSpec, StackRef, Transmit } from './refs.js';
+import type {
+  Binding,
+  BootConfig,
+  FrameArrival,
+  InterfaceRef,
+  InterfaceTypes,
+  RouteSpec,
+  StackRef,
+  Transmit,
+} from './refs.js';
 import { FLG } from './route-flags.js';
 import { hostAt } from './router.js';
 import { stackCall } from './stack-call.js';
 import { reaches } from './station-index.js';
-import { putOnWire, Station, STATION_OPTIONS, stationSettings } from './station.js';
-import { stationSpec, viewOfStation, type StationOptions } from './station.js';
+import {
+  putOnWire,
+  Station,
+  STATION_OPTIONS,
+  stationSettings,
+  stationSpec,
+  viewOfStation,
+  type StationOptions,
+} from './station.js';
 import * as warn from './warnings.js';
 
 export interface InterfaceOptions extends StationOptions, ObjectOptions {

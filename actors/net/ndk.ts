@@ -10,8 +10,15 @@ import { requireBuilder } from '../runtime/refusals.js';
 import { declareInterface, type Interface, type InterfaceOptions } from './interface.js';
 import type { StackRef, StackTypes } from './refs.js';
 import { hookRefOf, spawnRouteControl, type RouteHook } from './route-control.js';
-import { isReportedBy, replyWithReference, rowOf, specOf } from './route-handle.js';
-import type { Route, RouteOptions, RouteRow } from './route-handle.js';
+import {
+  isReportedBy,
+  replyWithReference,
+  rowOf,
+  specOf,
+  type Route,
+  type RouteOptions,
+  type RouteRow,
+} from './route-handle.js';
 import { routes, tableOf } from './router.js';
 import { lookupOf, stackSettings, type LookupOptions, type NdkOptions } from './settings.js';
 import { declareSocket, type Socket, type SocketOptions } from './socket.js';

@@ -1,7 +1,12 @@
 import { ModelError, show } from '../../base/errors.js';
 import { checkIp } from '../../streams/net/address.js';
-import { MAX_PAYLOAD, sizeOf } from '../../streams/net/frame.js';
-import type { Datagram, Endpoint, Payload } from '../../streams/net/frame.js';
+import {
+  MAX_PAYLOAD,
+  sizeOf,
+  type Datagram,
+  type Endpoint,
+  type Payload,
+} from '../../streams/net/frame.js';
 import type { Site } from '../../base/site.js';
 import { checkOptions, wholeNumber } from '../runtime/options.js';
 

@@ -13,8 +13,16 @@ import { originUnder } from './origin.js';
 import { checkEndpoint, checkPayload, checkPort } from './packet.js';
 import type { EthernetRef, FrameArrival, StationTypes } from './refs.js';
 import { macOf } from './station-index.js';
-import { putOnWire, Station, STATION_OPTIONS, stationCall, stationSettings } from './station.js';
-import { stationSpec, viewOfStation, type StationOptions } from './station.js';
+import {
+  putOnWire,
+  Station,
+  STATION_OPTIONS,
+  stationCall,
+  stationSettings,
+  stationSpec,
+  viewOfStation,
+  type StationOptions,
+} from './station.js';
 
 export interface PeerOptions extends StationOptions {
   readonly ip: string;

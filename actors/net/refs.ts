@@ -2,8 +2,14 @@ import type { Alarm } from '../../base/clock.js';
 import type { Fifo } from '../../base/fifo.js';
 import type { Time } from '../../base/time.js';
 import type { Ip } from '../../streams/net/address.js';
-import type { ArpPacket, Datagram, Endpoint, Frame } from '../../streams/net/frame.js';
-import type { Payload, Redirect } from '../../streams/net/frame.js';
+import type {
+  ArpPacket,
+  Datagram,
+  Endpoint,
+  Frame,
+  Payload,
+  Redirect,
+} from '../../streams/net/frame.js';
 import type { OfCore } from '../kernel/core.js';
 import type { Ref, Types } from '../runtime/ref.js';
 import type { Runtime } from '../runtime/runtime.js';
@@ -15,8 +21,15 @@ import type { ControlRef } from './route-control.js';
 import type { Prefix, RouteTable } from './route-table.js';
 import type { LookupOptions, StackSettings } from './settings.js';
 import type { Timer, TimersRef } from './timers.js';
-import type { ArpEntryData, EthernetData, NdkData, RouteData, RouteFailure } from './views.js';
-import type { SocketData, StationData } from './views.js';
+import type {
+  ArpEntryData,
+  EthernetData,
+  NdkData,
+  RouteData,
+  RouteFailure,
+  SocketData,
+  StationData,
+} from './views.js';
 
 // What the objects of a network know of each other.
 

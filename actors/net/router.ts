@@ -3,8 +3,14 @@ import { definePlainObject } from '../runtime/definition.js';
 import type { Ref, Self } from '../runtime/ref.js';
 import { bindingFor, stackOwns } from './bindings.js';
 import { originUnder } from './origin.js';
-import type { InterfaceRef, RouteRef, RouteSpec, RoutesTypes } from './refs.js';
-import type { StackRef, StackTypes } from './refs.js';
+import type {
+  InterfaceRef,
+  RouteRef,
+  RouteSpec,
+  RoutesTypes,
+  StackRef,
+  StackTypes,
+} from './refs.js';
 import { routeMessage } from './route-control.js';
 import { FLG } from './route-flags.js';
 import { RouteTable } from './route-table.js';

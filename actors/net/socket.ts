@@ -13,8 +13,14 @@ import { WaitQueue } from '../runtime/wait-queue.js';
 import type { Waiter } from '../runtime/waiter.js';
 import { originUnder } from './origin.js';
 import { checkEndpoint, checkPayload, checkPort, type SendResult } from './packet.js';
-import type { DatagramArrival, Recv, SocketRef, SocketSend } from './refs.js';
-import type { SocketTypes, StackRef } from './refs.js';
+import type {
+  DatagramArrival,
+  Recv,
+  SocketRef,
+  SocketSend,
+  SocketTypes,
+  StackRef,
+} from './refs.js';
 import { stackCall } from './stack-call.js';
 import type { SocketData } from './views.js';
 

@@ -1,8 +1,18 @@
 import { SECOND } from '../../base/time.js';
 import { ndkMachine } from '../../machines/net/ndk.js';
-import { ALL_ONES, BROADCAST_MAC, formatIp, isGroupMac } from '../../streams/net/address.js';
-import { isInNet, isLoopback, isMulticast, multicastMac } from '../../streams/net/address.js';
-import { parseIp, ZERO_MAC, type Ip } from '../../streams/net/address.js';
+import {
+  ALL_ONES,
+  BROADCAST_MAC,
+  formatIp,
+  isGroupMac,
+  isInNet,
+  isLoopback,
+  isMulticast,
+  multicastMac,
+  parseIp,
+  ZERO_MAC,
+  type Ip,
+} from '../../streams/net/address.js';
 import type { Frame } from '../../streams/net/frame.js';
 import { actorOf } from '../runtime/actor.js';
 import { defineObject } from '../runtime/definition.js';
@@ -11,11 +21,18 @@ import type { Waiter } from '../runtime/waiter.js';
 import { isSubnetBroadcast, owns, sourceFor } from './bindings.js';
 import { arpReply, datagramFrame } from './frames.js';
 import type { Packet } from './packet.js';
-import type { ArpArrival, ArpEntryRef, DatagramArrival, InterfaceRef, Output } from './refs.js';
-import type { RouteRef, SocketRef, StackTypes } from './refs.js';
+import type {
+  ArpArrival,
+  ArpEntryRef,
+  DatagramArrival,
+  InterfaceRef,
+  Output,
+  RouteRef,
+  SocketRef,
+  StackTypes,
+} from './refs.js';
 import { hookRefOf } from './route-control.js';
-import { addStaticEntry, confirmHost, createRoute, findRoute, learnHost } from './router.js';
-import { nextHop, redirectHost, removeStaticEntry, tableOf, takeFromTable } from './router.js';
+import * as router from './router.js';
 import { SWEEP_PERIOD } from './timers.js';
 import * as warn from './warnings.js';
 
@@ -32,7 +49,7 @@ export const stack = /* @__PURE__ */ defineObject<StackTypes, typeof ndkMachine>
   input: ({ garp }) => ({ garp }),
   initial: () => ({ interfaces: [], sockets: new Map(), walks: 0 }),
   parts: ({ control }) => [control],
-  view: (self) => ({ routes: tableOf(self).size }),
+  view: (self) => ({ routes: router.tableOf(self).size }),
   isAlwaysTimed: true,
   // The longest of its timers, which a lost frame may yet start.
   woundDownBy({ bus, settings: { keepaliveTime, cloneTimeout, arpDownTime } }) {
@@ -45,8 +62,8 @@ export const stack = /* @__PURE__ */ defineObject<StackTypes, typeof ndkMachine>
     arp(self, { packet }, link: InterfaceRef) {
       const [sender, target] = [ipOf(packet.senderIp), ipOf(packet.targetIp)];
       const asked = link.record.bindings.find(({ ip }) => ip === target);
-      const proxied = findRoute(self, target, { only: 'PROXY' });
-      const published = findRoute(self, target, { only: 'PROXYPUB' });
+      const proxied = router.findRoute(self, target, { only: 'PROXY' });
+      const published = router.findRoute(self, target, { only: 'PROXYPUB' });
       return {
         isBogus: isBogus(packet.senderMac, link),
         isGratuitous: sender === target && packet.targetMac === ZERO_MAC,
@@ -76,9 +93,9 @@ export const stack = /* @__PURE__ */ defineObject<StackTypes, typeof ndkMachine>
     resumeSweeps: (self) =>
       self.send(self.settings.timers, { type: 'allowSweeps', isSweeping: true }),
     confirmSender: (self, { packet }: ArpArrival) =>
-      void confirmHost(self, ipOf(packet.senderIp), packet.senderMac),
+      void router.confirmHost(self, ipOf(packet.senderIp), packet.senderMac),
     learnSender: (self, { packet }: ArpArrival, link: InterfaceRef) =>
-      learnHost(self, ipOf(packet.senderIp), packet.senderMac, link),
+      router.learnHost(self, ipOf(packet.senderIp), packet.senderMac, link),
     MSG_RTC_DUPIP(self, { packet: { senderIp: ip, senderMac: mac } }: ArpArrival) {
       self.send(self.settings.control, { type: 'report', message: { msg: 'DUPIP', ip, mac } });
     },
@@ -87,7 +104,7 @@ export const stack = /* @__PURE__ */ defineObject<StackTypes, typeof ndkMachine>
     answerRequest: (self, { packet }: ArpArrival, link: InterfaceRef) =>
       answer(self, link, arpReply(link, packet, packet.targetIp)),
     answerAsPublished(self, { packet }: ArpArrival, link: InterfaceRef) {
-      const { entry } = findRoute(self, ipOf(packet.targetIp), { only: 'PROXYPUB' })!.record;
+      const { entry } = router.findRoute(self, ipOf(packet.targetIp), { only: 'PROXYPUB' })!.record;
       answer(self, link, arpReply(link, packet, packet.targetIp, entry!.record.mac));
     },
   },
@@ -97,13 +114,13 @@ export const stack = /* @__PURE__ */ defineObject<StackTypes, typeof ndkMachine>
     takePort: ({ record }, { port }, socket: SocketRef) => void record.sockets.set(port, socket),
 
     addRoute: (self, { spec, isReported }, caller: Waiter) =>
-      reply(self, caller, createRoute(self, spec, isReported, caller)),
+      reply(self, caller, router.createRoute(self, spec, isReported, caller)),
     findRoute: (self, { ip, options }, caller: Waiter) =>
-      reply(self, caller, findRoute(self, ip, options)),
+      reply(self, caller, router.findRoute(self, ip, options)),
     addStaticEntry: (self, { ip, mac }, caller: Waiter) =>
-      reply(self, caller, addStaticEntry(self, ip, mac, caller)),
+      reply(self, caller, router.addStaticEntry(self, ip, mac, caller)),
     removeStaticEntry: (self, { ip }, caller: Waiter) =>
-      reply(self, caller, removeStaticEntry(self, ip, caller)),
+      reply(self, caller, router.removeStaticEntry(self, ip, caller)),
     walkBegin(self, event) {
       self.record.walks++;
       self.raise(event);
@@ -120,17 +137,17 @@ export const stack = /* @__PURE__ */ defineObject<StackTypes, typeof ndkMachine>
     output,
 
     addOwnRoute(self, { spec, isHeld }, link: InterfaceRef) {
-      const route = createRoute(self, spec, true);
+      const route = router.createRoute(self, spec, true);
       if (isHeld) self.send(route!, { type: 'hold', holder: link });
     },
-    routeLeft: (self, _, route: RouteRef) => takeFromTable(self, route),
+    routeLeft: (self, _, route: RouteRef) => router.takeFromTable(self, route),
     datagram: passToSocket,
     unreachable(self, { datagram: { from, to } }) {
       self.send(self.record.sockets.get(from.port)!, { type: 'unreachable', to });
     },
     redirect(self, { redirect: { host: ip, gateway } }) {
       const { doRedirect, control } = self.settings;
-      if (doRedirect) redirectHost(self, ipOf(ip), ipOf(gateway));
+      if (doRedirect) router.redirectHost(self, ipOf(ip), ipOf(gateway));
       self.send(control, { type: 'report', message: { msg: 'REDIRECT', ip, gateway } });
     },
     arp(self, event, link: InterfaceRef) {
@@ -171,7 +188,7 @@ function output(self: Stack, { port, to, data, sender, caller }: Output): void {
     const frame = datagramFrame(link, mac, packet.datagram);
     return self.send(link, { type: 'transmit', frame, packet, caller });
   }
-  const route = nextHop(self, ip, FOR_SEND);
+  const route = router.nextHop(self, ip, FOR_SEND);
   if (!route) return reply(self, caller, 'EHOSTUNREACH');
   const packet = packetFrom(sourceFor(route.settings.link!, route.settings.dest));
   self.send(route, { type: 'send', packet, caller });
