@@ -1,6 +1,5 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 export { createEvent, type LiveEvent } from '../platforms/live/event.js';
-export { fromGate, type GateEnteredEvent } from '../platforms/live/from-gate.js';
 export {
   createGate,
   type EnterOptions,
@@ -25,4 +24,16 @@ export {
 } from '../platforms/live/semaphore.js';
 export { waitFor, type WaitForOptions } from '../platforms/live/wait-for.js';
 export type { WaitOptions } from '../platforms/live/wait-options.js';
+export { fromGate, type GateEnteredEvent } from '../platforms/live/xstate/from-gate.js';
+export {
+  eventLogic,
+  gateLogic,
+  mailboxLogic,
+  semaphoreLogic,
+  type EventAnswer,
+  type GateAnswer,
+  type MailboxAnswer,
+  type MailboxLogic,
+  type SemaphoreAnswer,
+} from '../platforms/live/xstate/logics.js';
 export { MisuseError, ModelError } from '../base/errors.js';

@@ -77,10 +77,10 @@ export const semaphoreSpec: Spec<SemaphoreTypes, typeof semaphoreMachine> = {
       permitEffects.enqueueByPriority(self, event, caller);
       mirrorCountLater(self, caller);
     },
-    A_overflow({ id }) {
+    A_overflow({ id, settings: { max = MAX_COUNT } }) {
       throw new MisuseError(
         'A_overflow',
-        `The count of ${id} is at its limit of ${MAX_COUNT}.`,
+        `The count of ${id} is at its limit of ${max}.`,
         'It is posted faster than it is pended. Drain it, or make it binary.',
       );
     },

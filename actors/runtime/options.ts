@@ -9,7 +9,7 @@ export interface ObjectOptions {
   readonly findings?: FindingRules;
 }
 
-const MAX_NAME = 200;
+export const MAX_NAME = 200;
 
 export function checkName(name: unknown, kind: string): string {
   if (typeof name === 'string' && name.trim() !== '' && name.length <= MAX_NAME) return name;

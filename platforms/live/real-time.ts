@@ -1,7 +1,7 @@
 import { MILLISECOND, type Time } from '../../base/time.js';
 
 /** `setTimeout` fires at once if it is given more than this many milliseconds. */
-const LONGEST_TIMEOUT = 2 ** 31 - 1;
+export const LONGEST_TIMEOUT = 2 ** 31 - 1;
 
 /** Gives a clock that counts nanoseconds from now. */
 export function stopwatch(): () => Time {

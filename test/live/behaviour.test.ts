@@ -6,6 +6,7 @@ import { modelOf, onOneCore } from './behaviour/in-a-system.js';
 import { chosen } from './behaviour/oracles.js';
 import { scenariosOf, SPECS } from './behaviour/scenarios.js';
 import { describeBehaviour, expectPassed, isKeyable } from './behaviour/suite.js';
+import { playWithActors } from './behaviour/with-actors.js';
 import { playWithPromises } from './behaviour/with-promises.js';
 
 const until = '20s';
@@ -46,6 +47,16 @@ describeBehaviour('a primitive that stands alone', {
     const object = create[kind](options);
     return playWithPromises(scenario, () => object);
   },
+});
+
+describeBehaviour('actor logic', {
+  has: ({ kind }) => kind !== 'gateMutex',
+  play: playWithActors,
+});
+
+describeBehaviour('actor logic that is persisted and restored after each call', {
+  has: ({ kind }) => kind !== 'gateMutex',
+  play: (scenario) => playWithActors(scenario, { restores: true }),
 });
 
 describeBehaviour('the keyed delegate', {

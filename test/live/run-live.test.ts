@@ -39,6 +39,30 @@ describe('a system in real time', () => {
     expect(live).toHaveLength(6);
   });
 
+  it('shows an observer the messages between its objects', async () => {
+    const system = onOneCore((cpu) => {
+      const ready = cpu.semaphore('ready');
+      cpu.task('reader', { priority: 5 }, function* () {
+        yield* ready.pend();
+      });
+      cpu.task('writer', function* () {
+        yield* ready.post();
+      });
+    });
+    const lines = [];
+    const observe = (_, messages$) =>
+      messages$.subscribe(({ from, to, event }) => lines.push(`${from} ${event.type} ${to}`));
+    await runLive(system, { observe }).result;
+    expect(
+      lines.filter((line) => / (pend|block|post|wake) /.test(line) && line.includes('cpu.ready')),
+    ).toEqual([
+      'cpu.reader pend cpu.ready',
+      'cpu.ready block cpu.reader',
+      'cpu.writer post cpu.ready',
+      'cpu.ready wake cpu.reader',
+    ]);
+  });
+
   it('counts a sleep from after the slow code before it', async () => {
     let slept;
     const system = onOneCore((cpu) =>

@@ -1,6 +1,6 @@
 import { concat, NEVER, of } from 'rxjs';
 import { fromEventObservable, type ObservableActorLogic } from 'xstate';
-import { checkHoldable, holding, type Holdable, type HoldOptions } from './operators.js';
+import { checkHoldable, holding, type Holdable, type HoldOptions } from '../operators.js';
 
 /** What the invoking machine is sent once it holds the gate. `gate` is the gate's name. */
 export interface GateEnteredEvent<Owner> {
