@@ -1,4 +1,4 @@
-import { ModelError } from '../base/errors.js';
+import { ModelError, show } from '../base/errors.js';
 import { declareGate, type GateKind } from './gates/declare.js';
 import type { Gate } from './gates/gate.js';
 import { MultiCore } from './ipc/multi-core.js';
@@ -45,9 +45,13 @@ export class Processor extends MultiCore {
     this.#core = core;
   }
 
-  /** @internal */
-  static coreOf(processor: unknown): Core | undefined {
-    return processor instanceof Processor ? processor.#core : undefined;
+  /** @internal For a function, `user`, that declares something on its first argument. */
+  static coreOf(processor: unknown, user: string): Core {
+    if (processor instanceof Processor) return processor.#core;
+    throw new ModelError(
+      `${user} was given ${show(processor)}, not a processor.`,
+      'Its first argument is what system.processor gave.',
+    );
   }
 
   /** What it runs at boot, with tasks, Swis and interrupts held back until that returns. */

@@ -1,5 +1,5 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-export { DelegateError } from '../actors/process/delegate-error.js';
+export { DelegateError } from '../platforms/process/delegate-error.js';
 export type { ProcessDelegate } from '../platforms/process/link.js';
 export {
   createGateProcess,

@@ -12,7 +12,7 @@ import {
   type Outcome,
   type Step,
 } from './model.js';
-import type { Patience } from './observer.js';
+import type { Timing } from './observer.js';
 import { probed, tour, walk, type Plan } from './paths.js';
 import {
   ConformanceError,
@@ -47,14 +47,14 @@ export async function conform<Act extends Action>(
   model: Model<Act>,
   options: ConformanceOptions,
 ): Promise<ConformanceResult> {
-  const patience = patienceOf(options);
+  const timing = timingOf(options);
   const coverage = new Coverage();
   const bus = new Bus({ now: 0 });
   coverage.watch(bus);
   let [paths, steps] = [0, 0];
   let failed: PathRun<Act> | undefined;
   for (const plan of plansOf(model, options)) {
-    const ran = await runPath(model, plan, patience);
+    const ran = await runPath(model, plan, timing);
     paths++;
     steps += ran.fault?.path.length ?? ran.history.length;
     for (const transition of ran.transitions) bus.publish(transition);
@@ -69,19 +69,19 @@ export async function conform<Act extends Action>(
     coverage: model.machines.flatMap(({ id }) => charts.filter(({ machine }) => machine === id)),
   };
   if (!failed) return { ...totals, report: reportPass(model.title, totals) };
-  throw await errorOf(model, options, patience, failed, totals);
+  throw await errorOf(model, options, timing, failed, totals);
 }
 
 /** Shrinks a failure, unless its path was given, and tells it. */
 async function errorOf<Act extends Action>(
   model: Model<Act>,
   options: ConformanceOptions,
-  patience: Patience,
+  timing: Timing,
   failed: PathRun<Act>,
   totals: Totals,
 ): Promise<ConformanceError> {
   const run = (path: readonly Step<Act>[]): Promise<PathRun<Act>> =>
-    runPath(model, () => path, patience);
+    runPath(model, () => path, timing);
   const { fault, history } = options.path ? failed : await shrinkPath(model, failed, run);
   const { kind, message, expected, actual, alternatives, path, thrown } = fault!;
   const told = (step: Step<Act>, outcome: Outcome): Outcome =>
@@ -139,7 +139,7 @@ function impossible(title: string, at: number, label: unknown, oracle: Oracle<Ac
   );
 }
 
-function patienceOf({ timeout = '200ms', settle }: ConformanceOptions): Patience {
+function timingOf({ timeout = '200ms', settle }: ConformanceOptions): Timing {
   if (settle !== undefined && typeof settle !== 'function') {
     throw new ModelError(
       `The option settle is ${show(settle)}.`,

@@ -1,7 +1,7 @@
 import type { Status } from '../../actors/ipc/status.js';
 import type { Adapter } from './adapter.js';
-import { returned, type Errand } from './handshake-oracle.js';
-import type { Driver, Witness } from './model.js';
+import { returned, type IpcCall } from './handshake-oracle.js';
+import type { Driver, Recorder } from './model.js';
 import { attempt } from './observer.js';
 
 /** Processors go by id. Each has started under `ProcSync_PAIR`, and 0 owns region 0. */
@@ -11,12 +11,12 @@ export interface HandshakeAdapter extends Adapter {
   detach(self: number, remote: number): Status | PromiseLike<Status>;
 }
 
-export function handshakeDriver(adapter: HandshakeAdapter, witness: Witness): Driver<Errand> {
+export function handshakeDriver(adapter: HandshakeAdapter, recorder: Recorder): Driver<IpcCall> {
   return {
     perform({ call, self, remote }) {
       attempt(() => adapter[call](self, remote)).then(
-        (status) => witness.note(returned(self, status)),
-        (error: unknown) => witness.threw(`core${self}'s ${call}`, error),
+        (status) => recorder.note(returned(self, status)),
+        (error: unknown) => recorder.threw(`core${self}'s ${call}`, error),
       );
     },
     close: () => adapter.dispose?.(),

@@ -4,9 +4,9 @@ import type { Mark } from '../../machines/ipc/handshake.js';
 import type { Bus } from '../../streams/bus.js';
 import { show } from '../../base/errors.js';
 import type { Action, Oracle, Outcome, Step } from './model.js';
-import { Rig } from './rig.js';
+import { SteppedSystem } from './stepped-system.js';
 
-export interface Errand extends Action {
+export interface IpcCall extends Action {
   readonly call: 'attach' | 'detach';
   readonly self: number;
   readonly remote: number;
@@ -21,12 +21,12 @@ interface Side {
 /** Two attaches tell a count of them from a flag. */
 const MOST_ATTACHES = 2;
 
-export function errandsAmong(count: number): Errand[] {
+export function callsAmong(count: number): IpcCall[] {
   const ids = [...Array(count).keys()];
   const pairs = ids.flatMap((self) =>
     ids.filter((id) => id !== self).map((remote) => ({ self, remote })),
   );
-  return pairs.flatMap((pair): Errand[] => [
+  return pairs.flatMap((pair): IpcCall[] => [
     { ...pair, call: 'attach', label: `core${pair.self} attaches to core${pair.remote}` },
     { ...pair, call: 'detach', label: `core${pair.self} detaches from core${pair.remote}` },
   ]);
@@ -37,20 +37,20 @@ export function returned(self: number, status: unknown): string {
 }
 
 /** Our processors, each started and attached to nobody. */
-export class HandshakeOracle implements Oracle<Errand> {
+export class HandshakeOracle implements Oracle<IpcCall> {
   readonly bus: Bus;
-  private readonly rig: Rig<Processor[]>;
+  private readonly system: SteppedSystem<Processor[]>;
   private readonly sides: Record<string, Side> = {};
   private outcome: string[] = [];
 
   constructor(
     count: number,
-    private readonly errands: readonly Errand[],
+    private readonly calls: readonly IpcCall[],
   ) {
-    this.rig = new Rig({ name: 'handshake', procSync: 'PAIR' }, (system, served) =>
+    this.system = new SteppedSystem({ name: 'handshake', procSync: 'PAIR' }, (system, served) =>
       Array.from({ length: count }, (_, id) => served(system.processor(`core${id}`))),
     );
-    this.bus = this.rig.bus;
+    this.bus = this.system.bus;
     this.bus.on('ipcMark', ({ processor, remote, mark }) => {
       this.sideOf(processor, remote).mark = mark;
     });
@@ -59,13 +59,13 @@ export class HandshakeOracle implements Oracle<Errand> {
         this.sideOf(processor, remote).count = count;
       });
     }
-    for (const core of this.rig.parts) this.rig.run(core, () => core.ipc.start());
+    for (const core of this.system.parts) this.system.run(core, () => core.ipc.start());
   }
 
   /** Two processors show what counts and old marks do, so the key of three leaves those out. */
   get key(): string {
-    const isPair = this.rig.parts.length === 2;
-    return this.errands
+    const isPair = this.system.parts.length === 2;
+    return this.calls
       .map(({ self, remote }) => this.sideOf(`core${self}`, `core${remote}`))
       .map(({ count, mark }) =>
         isPair ? `${count} ${mark}` : `${count > 0} ${mark === 'detach' ? 'clear' : mark}`,
@@ -73,22 +73,22 @@ export class HandshakeOracle implements Oracle<Errand> {
       .join();
   }
 
-  allows([errand, ...others]: Step<Errand>): boolean {
-    const { call, self, remote } = errand!;
-    if (others.length > 0 || this.rig.isBusy(this.rig.parts[self]!)) return false;
+  allows([action, ...others]: Step<IpcCall>): boolean {
+    const { call, self, remote } = action!;
+    if (others.length > 0 || this.system.isBusy(this.system.parts[self]!)) return false;
     return call === 'detach' || this.sideOf(`core${self}`, `core${remote}`).count < MOST_ATTACHES;
   }
 
-  next(): Step<Errand>[] {
-    return this.errands.map((errand) => [errand]).filter((step) => this.allows(step));
+  next(): Step<IpcCall>[] {
+    return this.calls.map((action) => [action]).filter((step) => this.allows(step));
   }
 
-  play([errand]: Step<Errand>): Outcome {
-    const { call, self, remote } = errand!;
-    const core = this.rig.parts[self]!;
+  play([action]: Step<IpcCall>): Outcome {
+    const { call, self, remote } = action!;
+    const core = this.system.parts[self]!;
     const note = (status: Status): void => void this.outcome.push(returned(self, status));
     this.outcome = [];
-    this.rig.run(core, function* () {
+    this.system.run(core, function* () {
       note(yield* core.ipc[call](remote));
     });
     return this.outcome;

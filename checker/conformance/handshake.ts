@@ -3,7 +3,7 @@ import { handshakeMachine } from '../../machines/ipc/handshake.js';
 import { adapt, type Create } from './adapter.js';
 import { conform, CONFORMANCE_OPTIONS, type ConformanceOptions } from './conform.js';
 import { handshakeDriver, type HandshakeAdapter } from './handshake-driver.js';
-import { errandsAmong, HandshakeOracle, type Errand } from './handshake-oracle.js';
+import { callsAmong, HandshakeOracle, type IpcCall } from './handshake-oracle.js';
 import type { Diagnosis, Mismatch } from './model.js';
 import type { ConformanceResult } from './result.js';
 
@@ -20,32 +20,32 @@ export async function checkHandshake(
   const entry = 'checkHandshake';
   checkOptions(options, ['processors', ...CONFORMANCE_OPTIONS], entry);
   const processors = wholeNumber(options.processors ?? 2, 2, 3, 'processors');
-  const errands = errandsAmong(processors);
-  const attaches = errands.filter(({ call }) => call === 'attach').map((errand) => [errand]);
-  const detaches = errands.filter(({ call }) => call === 'detach').map((errand) => [errand]);
-  return conform<Errand>(
+  const calls = callsAmong(processors);
+  const attaches = calls.filter(({ call }) => call === 'attach').map((action) => [action]);
+  const detaches = calls.filter(({ call }) => call === 'detach').map((action) => [action]);
+  return conform<IpcCall>(
     {
       entry,
       title: `handshake (${processors} processors)`,
       machines: [handshakeMachine],
-      open: () => new HandshakeOracle(processors, errands),
-      drive: async (witness) =>
-        handshakeDriver(await adapt(entry, create, { processors }, ['attach', 'detach']), witness),
+      open: () => new HandshakeOracle(processors, calls),
+      drive: async (recorder) =>
+        handshakeDriver(await adapt(entry, create, { processors }, ['attach', 'detach']), recorder),
       // Among three, a step's own answers show what the key keeps, and the walks do the rest.
       probe: () => (processors === 2 ? [attaches, attaches, detaches, detaches].flat() : []),
-      parse: (label) => errands.find((errand) => errand.label === label),
+      parse: (label) => calls.find((action) => action.label === label),
       arrange: (outcome) => outcome.toSorted(),
-      narrate: ([errand], outcome) =>
-        outcome.some((clause) => clause.startsWith(`core${errand!.self}`))
+      narrate: ([action], outcome) =>
+        outcome.some((clause) => clause.startsWith(`core${action!.self}`))
           ? outcome
-          : [...outcome, `core${errand!.self} waits`],
+          : [...outcome, `core${action!.self} waits`],
       diagnose,
     },
     options,
   );
 }
 
-function diagnose({ expected, actual }: Mismatch<Errand>): Diagnosis {
+function diagnose({ expected, actual }: Mismatch<IpcCall>): Diagnosis {
   if (actual.length < expected.length) {
     return {
       kind: 'no-answer',

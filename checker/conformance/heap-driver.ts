@@ -9,7 +9,7 @@ import {
   type HeapAction,
   type HeapRules,
 } from './heap-actions.js';
-import type { Driver, Witness } from './model.js';
+import type { Driver, Recorder } from './model.js';
 
 /** Offsets count from the start of the heap's buffer, and sizes are in bytes. */
 export interface HeapBufMPAdapter extends Adapter {
@@ -30,12 +30,12 @@ export class HeapDriver implements Driver<HeapAction> {
 
   constructor(
     private readonly adapter: HeapMemMPAdapter,
-    private readonly witness: Witness,
+    private readonly recorder: Recorder,
     private readonly rules: HeapRules,
   ) {}
 
   perform(action: HeapAction): void {
-    const { adapter, witness, held } = this;
+    const { adapter, recorder, held } = this;
     const { client } = action;
     const free = (): unknown => {
       const { offset, size } = this.last.get(client)!;
@@ -44,23 +44,23 @@ export class HeapDriver implements Driver<HeapAction> {
     };
     switch (action.verb) {
       case 'allocates':
-        return witness.call(`${client}'s alloc`, async () => {
+        return recorder.call(`${client}'s alloc`, async () => {
           const offset = await adapter.alloc(action.size, action.align ?? this.rules.unit);
-          witness.note(this.take(client, offset, action.size));
+          recorder.note(this.take(client, offset, action.size));
         });
       case 'frees':
-        return witness.call(`${client}'s free`, free);
+        return recorder.call(`${client}'s free`, free);
       case 'frees again':
-        return witness.call(`${client}'s free`, async () => {
+        return recorder.call(`${client}'s free`, async () => {
           try {
             await free();
           } catch {
-            witness.note(refused(client));
+            recorder.note(refused(client));
           }
         });
       case 'restores':
         held.clear();
-        return witness.call('restore', () => adapter.restore!());
+        return recorder.call('restore', () => adapter.restore!());
     }
   }
 

@@ -13,7 +13,7 @@ import {
   type HeapRules,
 } from './heap-actions.js';
 import type { Oracle, Outcome, Step } from './model.js';
-import { Rig } from './rig.js';
+import { SteppedSystem } from './stepped-system.js';
 
 export const REGION = 1;
 const BASE = 0x9000_0000;
@@ -24,7 +24,7 @@ const BUFFER = BASE + MOST_ALIGN;
 /** One of our heaps on a simulated processor. Each client holds one block at most. */
 export class HeapOracle implements Oracle<HeapAction> {
   readonly bus: Bus;
-  private readonly rig: Rig<Processor>;
+  private readonly system: SteppedSystem<Processor>;
   private heap!: Heap;
   private readonly held = new Map<string, Extent>();
   /** Since the last allocation, after which nobody could tell a second free from a first. */
@@ -43,12 +43,12 @@ export class HeapOracle implements Oracle<HeapAction> {
         createHeap: false,
       },
     ];
-    this.rig = new Rig({ name: 'heap', ipc: { regions } }, (system, served) =>
+    this.system = new SteppedSystem({ name: 'heap', ipc: { regions } }, (system, served) =>
       served(system.processor('cpu')),
     );
-    this.bus = this.rig.bus;
+    this.bus = this.system.bus;
     this.bus.on('problem', () => this.problems++);
-    this.rig.run(this.rig.parts, () => this.setUp(this.rig.parts));
+    this.system.run(this.system.parts, () => this.setUp(this.system.parts));
   }
 
   get key(): string {
@@ -89,7 +89,7 @@ export class HeapOracle implements Oracle<HeapAction> {
 
   play([action]: Step<HeapAction>): Outcome {
     const outcome: string[] = [];
-    this.rig.run(this.rig.parts, () => this.perform(action!, outcome));
+    this.system.run(this.system.parts, () => this.perform(action!, outcome));
     return outcome;
   }
 

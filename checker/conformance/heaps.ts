@@ -140,7 +140,7 @@ function checkHeap(
     {
       ...kind,
       open: () => new HeapOracle(rules),
-      drive: async (witness) => new HeapDriver(await kind.make(), witness, rules),
+      drive: async (recorder) => new HeapDriver(await kind.make(), recorder, rules),
       probe: () => [
         ...clients.map((client) => [heapAction(client, 'frees')]),
         ...kind.fill.map((request, i) => [allocation(clients[i]!, request)]),

@@ -1,18 +1,18 @@
 import type { Action, Model, Oracle, Outcome, Step } from './model.js';
 
 /** A step, and which of the permitted things came of it. */
-export interface Turn<Act extends Action> {
+export interface ChosenStep<Act extends Action> {
   readonly step: Step<Act>;
   readonly choices: readonly number[];
 }
 
-export interface Way<Act extends Action> extends Turn<Act> {
+export interface Branch<Act extends Action> extends ChosenStep<Act> {
   readonly outcome: Outcome;
 }
 
-export function playTurn<Act extends Action>(
+export function playChosen<Act extends Action>(
   oracle: Oracle<Act>,
-  { step, choices }: Turn<Act>,
+  { step, choices }: ChosenStep<Act>,
 ): Outcome {
   let asked = 0;
   return oracle.play(step, () => choices[asked++] ?? 0);
@@ -21,19 +21,19 @@ export function playTurn<Act extends Action>(
 /** Actors cannot be copied, so a situation is reached again from the start. */
 export function replayed<Act extends Action>(
   oracle: Oracle<Act>,
-  history: readonly Turn<Act>[],
+  history: readonly ChosenStep<Act>[],
 ): Oracle<Act> {
-  for (const turn of history) playTurn(oracle, turn);
+  for (const chosen of history) playChosen(oracle, chosen);
   return oracle;
 }
 
-/** Everything that may come of `step` after `history`, with our own way first. */
-export function waysOf<Act extends Action>(
+/** Everything that may come of `step` after `history`, with our own branch first. */
+export function branchesOf<Act extends Action>(
   model: Model<Act>,
-  history: readonly Turn<Act>[],
+  history: readonly ChosenStep<Act>[],
   step: Step<Act>,
-): Way<Act>[] {
-  const ways: Way<Act>[] = [];
+): Branch<Act>[] {
+  const branches: Branch<Act>[] = [];
   const open: number[][] = [[]];
   for (const given of open) {
     const choices: number[] = [];
@@ -45,7 +45,7 @@ export function waysOf<Act extends Action>(
       choices.push(choice ?? 0);
       return choice ?? 0;
     });
-    ways.push({ step, choices, outcome });
+    branches.push({ step, choices, outcome });
   }
-  return ways;
+  return branches;
 }

@@ -1,7 +1,7 @@
 import { ModelError, show } from '../../base/errors.js';
 import type { Adapter } from './adapter.js';
 import { GETS, GIVES_UP, IS_REFUSED, priorityOf, type LockAction } from './lock-actions.js';
-import type { Driver, Witness } from './model.js';
+import type { Driver, Recorder } from './model.js';
 import { attempt } from './observer.js';
 
 /** Gives back what one call has acquired. */
@@ -33,24 +33,24 @@ export class LockDriver implements Driver<LockAction> {
 
   constructor(
     private readonly adapter: SemaphoreAdapter,
-    private readonly witness: Witness,
+    private readonly recorder: Recorder,
   ) {}
 
   perform(action: LockAction): void {
-    const { adapter, witness } = this;
+    const { adapter, recorder } = this;
     const { client, verb } = action;
     switch (verb) {
       case 'releases':
-        return witness.call(`${client}'s release`, this.releases.get(client)!.pop()!);
+        return recorder.call(`${client}'s release`, this.releases.get(client)!.pop()!);
       case 'posts':
-        return witness.call(`${client}'s post`, () => adapter.post!());
+        return recorder.call(`${client}'s post`, () => adapter.post!());
       case 'aborts':
         return this.controllers.get(client)!.abort();
       case 'tries':
-        return witness.call(`${client}'s tryAcquire`, async () => {
+        return recorder.call(`${client}'s tryAcquire`, async () => {
           const release = await adapter.tryAcquire!(this.requestOf(action));
           if (release) this.granted(client, release);
-          else witness.note(client + IS_REFUSED);
+          else recorder.note(client + IS_REFUSED);
         });
       default:
         return this.acquire(this.requestOf(action));
@@ -62,17 +62,17 @@ export class LockDriver implements Driver<LockAction> {
   }
 
   private acquire(request: LockRequest): void {
-    const { witness } = this;
+    const { recorder } = this;
     const { client } = request;
     attempt(() => this.adapter.acquire(request))
       .then(
         (release) => this.granted(client, release),
         (error: unknown) => {
           if (!request.signal.aborted) throw error;
-          witness.note(client + GIVES_UP);
+          recorder.note(client + GIVES_UP);
         },
       )
-      .catch((error: unknown) => witness.threw(`${client}'s acquire`, error));
+      .catch((error: unknown) => recorder.threw(`${client}'s acquire`, error));
   }
 
   private requestOf(action: LockAction): LockRequest {
@@ -89,6 +89,6 @@ export class LockDriver implements Driver<LockAction> {
       );
     }
     this.releases.set(client, [...(this.releases.get(client) ?? []), release as Release]);
-    this.witness.note(client + GETS);
+    this.recorder.note(client + GETS);
   }
 }

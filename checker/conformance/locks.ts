@@ -168,7 +168,7 @@ function checkLock(options: LockCheckOptions, kind: Kind): Promise<ConformanceRe
       title: `${kind.noun} (${traits.filter(Boolean).join(', ')})`,
       machines: kind.machines,
       open: () => new LockOracle({ clients, verbs, fair }, kind.lock),
-      drive: async (witness) => new LockDriver(await kind.make(), witness),
+      drive: async (recorder) => new LockDriver(await kind.make(), recorder),
       probe: (oracle) => probe(oracle, clients),
       parse: parseLockAction,
       arrange: (outcome) => outcome.toSorted(),

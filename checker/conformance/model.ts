@@ -27,7 +27,7 @@ export interface Oracle<Act extends Action> {
 }
 
 /** Where a driver writes down what the implementation does. */
-export interface Witness {
+export interface Recorder {
   note(clause: string): void;
   /** Makes a call that must return before the step is over, and notes it if it throws. */
   call(name: string, call: () => unknown): void;
@@ -74,7 +74,7 @@ export interface Model<Act extends Action> {
   /** The charts whose coverage is reported. */
   readonly machines: readonly AnyStateMachine[];
   open(): Oracle<Act>;
-  drive(witness: Witness): Promise<Driver<Act>>;
+  drive(recorder: Recorder): Promise<Driver<Act>>;
   /** Steps that bring hidden damage to light. Each is played, if it can be, before the next. */
   probe(oracle: () => Oracle<Act>): Iterable<Step<Act>>;
   parse(label: string): Act | undefined;

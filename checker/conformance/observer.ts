@@ -1,7 +1,7 @@
 import { show } from '../../base/errors.js';
-import type { Outcome, Witness } from './model.js';
+import type { Outcome, Recorder } from './model.js';
 
-export interface Patience {
+export interface Timing {
   /** In milliseconds: how long something that must happen may take. */
   readonly timeout: number;
   readonly settle: (() => unknown) | undefined;
@@ -15,14 +15,14 @@ const THROWS = ' throws ';
 const HANGS = ' never returns';
 
 /** Gathers what one instance of the implementation does, step by step. */
-export class Observer implements Witness {
+export class Observer implements Recorder {
   /** The first thing that it threw. */
   thrown: unknown = undefined;
   private clauses: string[] = [];
   private readonly open = new Set<{ readonly name: string }>();
   private hasThrown = false;
 
-  constructor(private readonly patience: Patience) {}
+  constructor(private readonly timing: Timing) {}
 
   note(clause: string): void {
     this.clauses.push(clause);
@@ -45,7 +45,7 @@ export class Observer implements Witness {
 
   /** What has happened since the last step, once `least` things have or the time is up. */
   async outcome(least: number): Promise<Outcome> {
-    const { timeout, settle } = this.patience;
+    const { timeout, settle } = this.timing;
     await settle?.();
     await new Promise((resolve) => soon(resolve));
     const isLate = (): boolean =>
@@ -60,7 +60,7 @@ export class Observer implements Witness {
       : [...clauses, ...[...this.open].map(({ name }) => name + HANGS)];
   }
 
-  get trouble(): 'exception' | 'no-answer' | undefined {
+  get callFault(): 'exception' | 'no-answer' | undefined {
     if (this.hasThrown) return 'exception';
     return this.open.size > 0 ? 'no-answer' : undefined;
   }

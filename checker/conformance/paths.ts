@@ -3,14 +3,14 @@ import { getShortestPaths } from 'xstate/graph';
 import { SeededChooser } from '../../actors/runtime/chooser.js';
 import { ModelError } from '../../base/errors.js';
 import { grouped } from '../../streams/report/text.js';
-import { replayed, type Turn } from './history.js';
+import { replayed, type ChosenStep } from './history.js';
 import { labelOf, type Action, type Model, type Oracle, type Step } from './model.js';
 
 /** The steps of one path. It may look at the oracle, which has played the steps so far. */
 export type Plan<Act extends Action> = (oracle: () => Oracle<Act>) => Iterable<Step<Act>>;
 
 interface Situation<Act extends Action> {
-  readonly history: readonly Turn<Act>[];
+  readonly history: readonly ChosenStep<Act>[];
   readonly key: string;
   readonly next: readonly Step<Act>[];
 }
@@ -26,7 +26,7 @@ const WALK_LENGTH = 40;
 /** For each situation of the model and each step out of it, a shortest path that ends so. */
 export function tour<Act extends Action>(model: Model<Act>): Step<Act>[][] {
   let edges = 0;
-  const situationAfter = (history: readonly Turn<Act>[]): Situation<Act> => {
+  const situationAfter = (history: readonly ChosenStep<Act>[]): Situation<Act> => {
     if (++edges > MOST_EDGES) throw tooLarge(model.title);
     const oracle = replayed(model.open(), history);
     return { history, key: oracle.key, next: oracle.next() };

@@ -1,6 +1,6 @@
 import { SECOND } from '../../base/time.js';
 import type { Adapter } from './adapter.js';
-import type { Driver, Witness } from './model.js';
+import type { Driver, Recorder } from './model.js';
 import {
   ARP_REQUEST,
   fateOf,
@@ -53,28 +53,28 @@ export function routeSetup(times: RouteTimes, note: Note): RouteSetup {
 
 export async function routeDriver(
   make: (note: Note) => Promise<RouteAdapter>,
-  witness: Witness,
+  recorder: Recorder,
 ): Promise<Driver<RouteAction>> {
   let now = 0;
   let packets = 0;
-  const note: Note = (what) => witness.note(stamped(now, what));
+  const note: Note = (what) => recorder.note(stamped(now, what));
   const adapter = await make(note);
   return {
     perform(action) {
       switch (action.verb) {
         case 'send':
-          return witness.call('send', async () => {
+          return recorder.call('send', async () => {
             const packet = ++packets;
             if (!(await adapter.send(packet))) note(fateOf(packet, 'refused'));
           });
         case 'hear':
-          return witness.call('receiveReply', () => adapter.receiveReply());
+          return recorder.call('receiveReply', () => adapter.receiveReply());
         case 'remove':
-          return witness.call('remove', () => adapter.remove!());
+          return recorder.call('remove', () => adapter.remove!());
         case 'lowResources':
-          return witness.call('lowResources', () => adapter.lowResources!());
+          return recorder.call('lowResources', () => adapter.lowResources!());
         case 'wait':
-          return witness.call('tick', async () => {
+          return recorder.call('tick', async () => {
             const end = now + action.seconds * SECOND;
             while (now < end) {
               now += TICK;

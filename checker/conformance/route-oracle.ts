@@ -7,7 +7,7 @@ import type { Call } from '../../actors/runtime/call.js';
 import type { Bus } from '../../streams/bus.js';
 import { SECOND } from '../../base/time.js';
 import type { Oracle, Outcome, Step } from './model.js';
-import { Rig } from './rig.js';
+import { SteppedSystem } from './stepped-system.js';
 import {
   ARP_REQUEST,
   fateOf,
@@ -30,7 +30,7 @@ const HOST = '10.0.0.2';
 /** Our stack, on a segment where one host answers only when the path says so. */
 export class RouteOracle implements Oracle<RouteAction> {
   readonly bus: Bus;
-  private readonly rig: Rig<Parts>;
+  private readonly system: SteppedSystem<Parts>;
   /** Of the host's routes and ARP entries, the oldest first. Old ones may outlive the table. */
   private readonly states = new Map<string, unknown>();
   private outcome: string[] = [];
@@ -41,7 +41,7 @@ export class RouteOracle implements Oracle<RouteAction> {
     private readonly times: RouteTimes,
     private readonly calls: readonly RouteAction[],
   ) {
-    this.rig = new Rig({ name: 'route' }, (system, served) => {
+    this.system = new SteppedSystem({ name: 'route' }, (system, served) => {
       const ethernet = system.ethernet('lan', { delay: '0s' });
       const cpu = served(system.processor('cpu'));
       const ndk = cpu.ndk(
@@ -55,7 +55,7 @@ export class RouteOracle implements Oracle<RouteAction> {
         wire: ethernet.peer('wire', { ip: '10.0.0.99' }),
       };
     });
-    const bus = (this.bus = this.rig.bus);
+    const bus = (this.bus = this.system.bus);
     bus.on('create', ({ object }) => this.states.set(object, undefined));
     bus.on('delete', ({ object }) => this.states.delete(object));
     bus.on('state', ({ object, state, data }) => {
@@ -94,19 +94,19 @@ export class RouteOracle implements Oracle<RouteAction> {
   }
 
   play([action]: Step<RouteAction>): Outcome {
-    const { rig, bus } = this;
+    const { system, bus } = this;
     this.outcome = [];
-    if (action!.verb === 'wait') rig.passTo(bus.now + action!.seconds * SECOND);
-    else rig.run(rig.parts.cpu, () => this.perform(action!));
+    if (action!.verb === 'wait') system.passTo(bus.now + action!.seconds * SECOND);
+    else system.run(system.parts.cpu, () => this.perform(action!));
     return this.outcome;
   }
 
   private get secondsLeft(): number {
-    return Math.ceil((this.rig.nextInstant - this.bus.now) / SECOND);
+    return Math.ceil((this.system.nextInstant - this.bus.now) / SECOND);
   }
 
   private *perform({ verb }: RouteAction): Call {
-    const { ndk, socket, wire } = this.rig.parts;
+    const { ndk, socket, wire } = this.system.parts;
     if (verb === 'hear') yield* wire.sendArp({ op: 'reply', senderIp: HOST, targetIp: OURS });
     else if (verb === 'remove') yield* ndk.removeStaticEntry(HOST);
     else if (verb === 'lowResources') yield* ndk.lowResources();

@@ -60,7 +60,7 @@ export async function checkRoute(
       title: 'route',
       machines: [routeMachine, arpEntryMachine],
       open: () => new RouteOracle(times, calls),
-      drive: (witness) => routeDriver(make, witness),
+      drive: (recorder) => routeDriver(make, recorder),
       probe: () => [[wait(lifetime)], [SEND], [wait(lifetime)]],
       parse: parseRouteAction,
       arrange: byKind,

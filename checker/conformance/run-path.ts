@@ -1,7 +1,7 @@
 import type { EventOf } from '../../streams/events.js';
-import { playTurn, replayed, waysOf, type Way } from './history.js';
+import { playChosen, replayed, branchesOf, type Branch } from './history.js';
 import type { Action, Diagnosis, Mismatch, Model, Oracle, Outcome } from './model.js';
-import { Observer, type Patience } from './observer.js';
+import { Observer, type Timing } from './observer.js';
 import type { Plan } from './paths.js';
 
 interface Fault<Act extends Action> extends Mismatch<Act>, Diagnosis {
@@ -12,12 +12,12 @@ interface Fault<Act extends Action> extends Mismatch<Act>, Diagnosis {
 
 export interface PathRun<Act extends Action> {
   /** The steps that went as they should. */
-  readonly history: readonly Way<Act>[];
+  readonly history: readonly Branch<Act>[];
   readonly transitions: readonly EventOf<'transition'>[];
   readonly fault: Fault<Act> | undefined;
 }
 
-const TROUBLES = {
+const CALL_FAULTS = {
   exception: 'A call threw, although it was a proper one to make.',
   'no-answer': 'A call that has nothing to wait for did not return. If it is slow, raise timeout.',
 };
@@ -26,9 +26,9 @@ const TROUBLES = {
 export async function runPath<Act extends Action>(
   model: Model<Act>,
   plan: Plan<Act>,
-  patience: Patience,
+  timing: Timing,
 ): Promise<PathRun<Act>> {
-  const history: Way<Act>[] = [];
+  const history: Branch<Act>[] = [];
   let transitions: EventOf<'transition'>[] = [];
   const catchUp = (): Oracle<Act> => {
     const fresh = model.open();
@@ -37,35 +37,35 @@ export async function runPath<Act extends Action>(
     return replayed(fresh, history);
   };
   const spell = (outcome: Outcome): string => (model.arrange?.(outcome) ?? outcome).join('\n');
-  const observer = new Observer(patience);
+  const observer = new Observer(timing);
   const driver = await model.drive(observer);
   let oracle = catchUp();
   try {
     for (const step of plan(() => oracle)) {
       if (!oracle.allows(step)) continue;
-      const expected = playTurn(oracle, { step, choices: [] });
+      const expected = playChosen(oracle, { step, choices: [] });
       for (const action of step) driver.perform(action);
       let actual = await observer.outcome(0);
       if (spell(actual) === spell(expected)) {
         history.push({ step, choices: [], outcome: actual });
         continue;
       }
-      const ways = waysOf(model, history, step);
-      const missing = Math.min(...ways.map(({ outcome }) => outcome.length)) - actual.length;
-      if (missing > 0 && !observer.trouble)
+      const branches = branchesOf(model, history, step);
+      const missing = Math.min(...branches.map(({ outcome }) => outcome.length)) - actual.length;
+      if (missing > 0 && !observer.callFault)
         actual = [...actual, ...(await observer.outcome(missing))];
-      const way = ways.find(({ outcome }) => spell(outcome) === spell(actual));
-      if (way) {
-        history.push(way);
+      const branch = branches.find(({ outcome }) => spell(outcome) === spell(actual));
+      if (branch) {
+        history.push(branch);
         oracle = catchUp();
         continue;
       }
-      const { trouble, thrown } = observer;
-      const mismatch = { path: [...history.map((turn) => turn.step), step], expected, actual };
-      const others = new Map(ways.map(({ outcome }) => [spell(outcome), outcome]));
+      const { callFault, thrown } = observer;
+      const mismatch = { path: [...history.map((chosen) => chosen.step), step], expected, actual };
+      const others = new Map(branches.map(({ outcome }) => [spell(outcome), outcome]));
       others.delete(spell(expected));
-      const diagnosis = trouble
-        ? { kind: trouble, message: TROUBLES[trouble] }
+      const diagnosis = callFault
+        ? { kind: callFault, message: CALL_FAULTS[callFault] }
         : model.diagnose(mismatch);
       const fault = { ...mismatch, ...diagnosis, alternatives: [...others.values()], thrown };
       return { history, transitions, fault };

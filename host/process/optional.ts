@@ -1,4 +1,4 @@
-import { DelegateError } from '../../actors/process/delegate-error.js';
+import { DelegateError } from '../../platforms/process/delegate-error.js';
 
 /** Loads a package that only one delegate needs, and that procsync does not install. */
 export async function loadOptional<Module>(

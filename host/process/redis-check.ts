@@ -1,4 +1,4 @@
-import { DelegateError } from '../../actors/process/delegate-error.js';
+import { DelegateError } from '../../platforms/process/delegate-error.js';
 
 /** Each command that the scripts call, with arguments that leave nothing behind. */
 const TRIALS = [

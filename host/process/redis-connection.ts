@@ -1,5 +1,5 @@
 import type * as Redis from '@redis/client';
-import { DelegateError } from '../../actors/process/delegate-error.js';
+import { DelegateError } from '../../platforms/process/delegate-error.js';
 import { startTimer } from '../../platforms/live/real-time.js';
 import { loadOptional } from './optional.js';
 import { cureFor } from './redis-check.js';

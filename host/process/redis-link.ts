@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn, setTimeout as pause } from 'node:timers/promises';
 import { startTimer } from '../../platforms/live/real-time.js';
-import { DelegateError, lapsed } from '../../actors/process/delegate-error.js';
+import { DelegateError, lapsed } from '../../platforms/process/delegate-error.js';
 import type { Grant, Keyed, Link, Request } from '../../platforms/process/link.js';
 import { Unanswered } from './redis-connection.js';
 import { RECOVERING } from './redis-script.js';

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as pause } from 'node:timers/promises';
-import { DelegateError, removed } from '../../actors/process/delegate-error.js';
+import { DelegateError, removed } from '../../platforms/process/delegate-error.js';
 import type { Keyed } from '../../platforms/process/link.js';
 import { checkCommand, readCheck } from './redis-check.js';
 import { RedisConnection, type Listener } from './redis-connection.js';

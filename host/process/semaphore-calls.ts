@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { getSystemErrorName } from 'node:util';
 import { isMainThread, Worker } from 'node:worker_threads';
-import { DelegateError } from '../../actors/process/delegate-error.js';
+import { DelegateError } from '../../platforms/process/delegate-error.js';
 import { loadOptional } from './optional.js';
 
 /** C's `struct sembuf`: which semaphore of the set, what to add (0 waits for zero), and flags. */

@@ -1,7 +1,7 @@
 import { constants } from 'node:os';
 import { setTimeout as pause } from 'node:timers/promises';
 import { getSystemErrorName } from 'node:util';
-import { DelegateError, removed } from '../../actors/process/delegate-error.js';
+import { DelegateError, removed } from '../../platforms/process/delegate-error.js';
 import {
   SEMVMX,
   type Grant,

@@ -31,7 +31,7 @@ export interface Peers {
 /** How long it keeps the event loop before it lets other things run. */
 const SLICE: Time = 5 * MILLISECOND;
 /** The clock moves by at least this much between two steps, which keeps traces short. */
-const GRAIN: Time = 50_000;
+const CLOCK_RESOLUTION: Time = 50_000;
 /** Alarms that are late ring one by one, so that none is lost, unless the host stalled this long. */
 const STALL: Time = SECOND;
 /** How many steps the threads get to themselves after each alarm or outside event. */
@@ -52,7 +52,7 @@ export class LiveDriver {
   private resolve!: (result: RunResult) => void;
   private reject!: (error: unknown) => void;
   private stopReason: EndReason = 'until';
-  private holds = 0;
+  private openSources = 0;
   private turn = 0;
   private stepsSinceEvent = 0;
   private isInboxNext = false;
@@ -86,7 +86,7 @@ export class LiveDriver {
     if (this.phase !== 'asleep') return;
     this.cancelTimer?.();
     this.phase = 'awake';
-    queueMicrotask(() => this.pump());
+    queueMicrotask(() => this.run());
   }
 
   /** Runs `job` between two steps. It may raise an interrupt or wake a thread. */
@@ -97,10 +97,10 @@ export class LiveDriver {
   }
 
   /** Keeps the run open, since something outside may yet happen. Call the result once, to let go. */
-  hold(): () => void {
-    this.holds++;
+  keepOpen(): () => void {
+    this.openSources++;
     return () => {
-      this.holds--;
+      this.openSources--;
       this.wake();
     };
   }
@@ -112,7 +112,7 @@ export class LiveDriver {
     this.wake();
   }
 
-  private pump(): void {
+  private run(): void {
     try {
       const outcome = this.runSlice();
       if (typeof outcome === 'number') return this.sleep(outcome);
@@ -134,10 +134,10 @@ export class LiveDriver {
       if (clock.now > this.until) return this.stopReason;
       const core = this.nextCore();
       if ((!core || this.stepsSinceEvent >= STEPS_PER_EVENT) && this.takeEvent()) {
-        this.followClock(GRAIN);
+        this.followClock(CLOCK_RESOLUTION);
       } else if (core) this.step(core);
       else if (!this.repeatPolls() && !this.settings.peers?.linger(this.isSpent))
-        return this.rest();
+        return this.timeUntilDue();
     }
     return 0;
   }
@@ -146,14 +146,14 @@ export class LiveDriver {
     const { cores } = this;
     for (let left = cores.length; left > 0; left--) {
       const core = cores[(this.turn = (this.turn + 1) % cores.length)]!;
-      if (core.settings.kernel === 'Linux') this.share(core);
+      if (core.settings.kernel === 'Linux') this.rotateTasks(core);
       if (core.canStep) return core;
     }
     return undefined;
   }
 
   /** A general-purpose host has no priorities to go by, so its tasks take turns. */
-  private share(core: Core): void {
+  private rotateTasks(core: Core): void {
     const able = core.contenders?.filter((thread) => thread.canStep || thread.workLeft > 0) ?? [];
     if (able.length > 0) core.favour(able[(able.indexOf(core.running!) + 1) % able.length]!);
   }
@@ -162,7 +162,7 @@ export class LiveDriver {
   private step(core: Core): void {
     const { running } = core;
     const isReady = running === undefined || core.prepare(running);
-    this.followClock(GRAIN);
+    this.followClock(CLOCK_RESOLUTION);
     this.stepsSinceEvent++;
     if (isReady) this.execution.step(core);
   }
@@ -187,10 +187,10 @@ export class LiveDriver {
     return true;
   }
 
-  private followClock(grain: Time): void {
+  private followClock(resolution: Time): void {
     const { execution } = this;
     const now = this.readClock();
-    if (now - execution.clock.now <= grain) return;
+    if (now - execution.clock.now <= resolution) return;
     for (let end = this.nextEndOfWork(); end < now; end = this.nextEndOfWork()) {
       execution.advanceTo(end);
     }
@@ -214,10 +214,10 @@ export class LiveDriver {
   }
 
   private get isSpent(): boolean {
-    return this.execution.nextInstant === Infinity && this.holds === 0;
+    return this.execution.nextInstant === Infinity && this.openSources === 0;
   }
 
-  private rest(): EndReason | Time {
+  private timeUntilDue(): EndReason | Time {
     const { nextInstant } = this.execution;
     if (this.isSpent) return this.settings.peers ? this.until + 1 - this.readClock() : 'finished';
     const isSpinning = this.runtime.analyses.threads.all.some(({ spin }) => spin);
@@ -235,7 +235,7 @@ export class LiveDriver {
     const isBrief = length < MILLISECOND && this.nextEndOfWork() !== Infinity;
     this.cancelTimer = startTimer(isBrief ? 0 : length / MILLISECOND, () => {
       this.phase = 'awake';
-      this.pump();
+      this.run();
     });
   }
 }

@@ -1,6 +1,12 @@
 import { show } from '../../base/errors.js';
 import type { Site } from '../../base/site.js';
-import { FIRST, NESTED, type GateData, type GateRef } from '../../actors/gates/entries.js';
+import {
+  FIRST,
+  NESTED,
+  type GateData,
+  type GateRef,
+  type Leave,
+} from '../../actors/gates/entries.js';
 import { gateMutexPri, MUTEX_PRI } from '../../actors/gates/gate-mutex.js';
 import { checkOptions } from '../../actors/runtime/options.js';
 import { AsyncVariable } from './async-variable.js';
@@ -9,7 +15,7 @@ import { Primitive } from './primitive.js';
 import { PromiseWaiter } from './promise-waiter.js';
 import {
   at,
-  leftTwice,
+  endedTwice,
   leftUnentered,
   noBody,
   notAnOwner,
@@ -38,7 +44,6 @@ type HoldBody = (owner: GateOwner) => unknown;
 /** Whoever holds the gate or waits for it. Nested entries share their outermost one's. */
 class Holder extends PromiseWaiter<Entry | undefined> {
   gate!: GateRef;
-  depth = 0;
   /** What `hold` is to run, until its entry takes it over. */
   body: HoldBody | undefined = undefined;
 
@@ -57,21 +62,18 @@ class Entry implements GateOwner {
     readonly holder: Holder,
     readonly site: Site | undefined,
     public body: HoldBody | undefined,
-  ) {
-    holder.depth++;
-  }
+  ) {}
 
   /** Whichever entry leaves last opens the gate, so one that outlives its outer scope is safe. */
   leave(): void {
-    const { holder } = this;
-    const { scope, gate, ref } = holder;
+    const { scope, gate, ref } = this.holder;
     const here = scope.locate();
-    if (!this.isOpen) throw leftTwice(scope, here, this.leftAt);
+    if (!this.isOpen) throw endedTwice(scope, 'leave', here, this.leftAt);
     this.isOpen = false;
     this.leftAt = here ?? this.site;
-    scope.begin();
-    scope.send(gate, { type: 'leave', key: --holder.depth === 0 ? FIRST : NESTED }, ref);
-    scope.settle();
+    scope.beginCall();
+    scope.send(gate, leaveOf(gate), ref);
+    scope.endCall();
   }
 
   [Symbol.dispose](): void {
@@ -201,6 +203,11 @@ export class LiveGate extends Primitive<GateData> {
 export function createGate(options: PrimitiveOptions = {}): LiveGate {
   const scope = new LiveScope('gate', checkOptions(options, ['name', 'debug'], 'createGate'));
   return new LiveGate(scope, spawnGate(scope));
+}
+
+/** The message that ends one of the owner's entries, whichever it is. */
+export function leaveOf(gate: GateRef): Leave {
+  return { type: 'leave', key: gate.record.entries.length > 1 ? NESTED : FIRST };
 }
 
 export function spawnGate(scope: LiveScope): GateRef {

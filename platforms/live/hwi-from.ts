@@ -5,13 +5,12 @@ import { ARRIVAL_OPTIONS, type ArrivalOptions } from '../../actors/kernel/arriva
 import { choose } from '../../actors/kernel/calls.js';
 import type { Hwi, HwiOptions, HwiRef } from '../../actors/kernel/hwi.js';
 import { THREAD_OPTIONS } from '../../actors/kernel/thread-options.js';
-import type { Processor } from '../../actors/processor.js';
+import { Processor } from '../../actors/processor.js';
 import { checkBody, startBody } from '../../actors/runtime/body.js';
 import type { Call } from '../../actors/runtime/call.js';
 import { definePlainObject } from '../../actors/runtime/definition.js';
 import { checkOptions } from '../../actors/runtime/options.js';
 import type { Self } from '../../actors/runtime/ref.js';
-import { coreOf } from './core-of.js';
 import { LiveDriver } from './driver.js';
 
 export interface HwiFromOptions<Value> extends Omit<HwiOptions, keyof ArrivalOptions> {
@@ -47,7 +46,7 @@ const device = /* @__PURE__ */ definePlainObject<DeviceTypes>({
       const { record } = self;
       const { hwi, source, driver } = self.settings;
       const { values } = record;
-      const release = driver.hold();
+      const release = driver.keepOpen();
       const deliver = (value: unknown): void => {
         // A value that was on its way when the processor halted is lost.
         if (values === record.values) self.forward(self, { type: 'arrive', value }, undefined);
@@ -110,7 +109,7 @@ export function hwiFrom<Value>(
   body: (value: Value) => Call<unknown>,
 ): Hwi {
   const owner = `Hwi ${show(name)}`;
-  const core = coreOf(processor, 'hwiFrom');
+  const core = Processor.coreOf(processor, 'hwiFrom');
   const { source, standIn = {}, ...wiring } = checkOptions(options, OPTIONS, owner);
   const { values, ...arrivals } = checkOptions(
     standIn,

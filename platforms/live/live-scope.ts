@@ -30,7 +30,7 @@ export class LiveScope extends Scope {
   /** Counts the callers. One that gives no name goes by its number. */
   callers = 0;
   /** Emits after each call. */
-  readonly settled = new Subject<void>();
+  readonly callEnded = new Subject<void>();
   private readonly events = new Subject<SystemEvent>();
   private readonly unpublished = new Fifo<SystemEvent>();
   private readonly woken = new Fifo<{ resume(): void }>();
@@ -87,15 +87,15 @@ export class LiveScope extends Scope {
     return this.debug ? captureSite() : undefined;
   }
 
-  /** Runs `call`, which sends messages, between `begin` and `settle`. */
+  /** Runs `call`, which sends messages, between `beginCall` and `endCall`. */
   run(call: () => void): void {
-    this.begin();
+    this.beginCall();
     call();
-    this.settle();
+    this.endCall();
   }
 
   /** Call it before a call's first message. The clock is read only if someone listens. */
-  begin(): void {
+  beginCall(): void {
     if (this.tap) this.clock.now = realNow();
   }
 
@@ -104,10 +104,10 @@ export class LiveScope extends Scope {
   }
 
   /** Call it afterwards: it finishes the calls that were woken, and then tells the subscribers. */
-  settle(): void {
+  endCall(): void {
     while (this.woken.size > 0) this.woken.shift()!.resume();
     this.version++;
-    if (this.tap !== undefined || this.settled.observed) this.publish();
+    if (this.tap !== undefined || this.callEnded.observed) this.publish();
   }
 
   private publish(): void {
@@ -118,7 +118,7 @@ export class LiveScope extends Scope {
         this.publishedVersion = this.version;
         this.flush();
         while (this.unpublished.size > 0) this.events.next(this.unpublished.shift()!);
-        this.settled.next();
+        this.callEnded.next();
       }
     } finally {
       this.isPublishing = false;

@@ -1,12 +1,9 @@
-import {
-  defer,
-  finalize,
-  mergeMap,
-  Observable,
-  type MonoTypeOperatorFunction,
-  type ObservableInput,
-  type ObservedValueOf,
-  type OperatorFunction,
+import { defer, finalize, mergeMap, Observable, tap } from 'rxjs';
+import type {
+  MonoTypeOperatorFunction,
+  ObservableInput,
+  ObservedValueOf,
+  OperatorFunction,
 } from 'rxjs';
 import { ModelError, show } from '../../base/errors.js';
 import { checkOptions } from '../../actors/runtime/options.js';
@@ -42,18 +39,13 @@ export function holding<Held extends Disposable, Work extends ObservableInput<un
       (held) => {
         if (!held) return subscriber.error(timedOut(lock.name));
         if (subscriber.closed) return held[Symbol.dispose]();
-        subscriber.add(
-          defer(() => work(held, signal))
-            .pipe(finalize(() => held[Symbol.dispose]()))
-            .subscribe({
-              next: (value) => subscriber.next(value),
-              error: (error: unknown) => subscriber.error(error),
-              complete: () => {
-                isDone = true;
-                subscriber.complete();
-              },
-            }),
-        );
+        const complete = (): void => void (isDone = true);
+        defer(() => work(held, signal))
+          .pipe(
+            tap({ complete }),
+            finalize(() => held[Symbol.dispose]()),
+          )
+          .subscribe(subscriber);
       },
       (error: unknown) => subscriber.error(error),
     );

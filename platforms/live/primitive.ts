@@ -53,7 +53,7 @@ export abstract class Primitive<Data extends object> {
   #watch(startsNow: boolean): Observable<Snapshot<Data>> {
     return new Observable((subscriber) => {
       let last = this.getSnapshot();
-      const subscription = this.#scope.settled.subscribe(() => {
+      const subscription = this.#scope.callEnded.subscribe(() => {
         const snapshot = this.getSnapshot();
         if (snapshot !== last) subscriber.next((last = snapshot));
       });

@@ -48,9 +48,9 @@ export class PromiseWaiter<Result = unknown> extends ExternalWaiter implements A
   }
 
   call<Event extends { readonly type: string }>(to: Address<Event>, event: NoInfer<Event>): void {
-    this.scope.begin();
+    this.scope.beginCall();
     this.request(to, event);
-    this.scope.settle();
+    this.scope.endCall();
   }
 
   abort(reason: unknown): void {

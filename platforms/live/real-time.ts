@@ -15,24 +15,24 @@ export function clockFrom(origin: number): () => Time {
   return () => Math.round((performance.now() + offset) * MILLISECOND);
 }
 
-/** Calls `ring` after some milliseconds, or with 0 at the event loop's next turn. Gives a cancel. */
-export function startTimer(milliseconds: number, ring: () => void): () => void {
-  if (milliseconds <= 0) return atNextTurn(ring);
+/** Calls `callback` after some milliseconds, or with 0 at the event loop's next turn. Gives a cancel. */
+export function startTimer(milliseconds: number, callback: () => void): () => void {
+  if (milliseconds <= 0) return atNextTurn(callback);
   let timer: ReturnType<typeof setTimeout>;
   const wait = (left: number): void => {
     timer =
       left > LONGEST_TIMEOUT
         ? setTimeout(() => wait(left - LONGEST_TIMEOUT), LONGEST_TIMEOUT)
-        : setTimeout(ring, left);
+        : setTimeout(callback, left);
   };
   wait(Math.ceil(milliseconds));
   return () => clearTimeout(timer);
 }
 
 /** A browser delays nested timeouts by 4 ms, but not a message. */
-function atNextTurn(ring: () => void): () => void {
+function atNextTurn(callback: () => void): () => void {
   if (typeof setImmediate === 'function') {
-    const immediate = setImmediate(ring);
+    const immediate = setImmediate(callback);
     return () => clearImmediate(immediate);
   }
   const { port1, port2 } = new MessageChannel();
@@ -42,7 +42,7 @@ function atNextTurn(ring: () => void): () => void {
   };
   port1.onmessage = () => {
     cancel();
-    ring();
+    callback();
   };
   port2.postMessage(null);
   return cancel;

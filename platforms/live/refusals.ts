@@ -20,15 +20,27 @@ export function timedOut(object: string): DOMException {
   return new DOMException(`The wait for ${object} timed out.`, 'TimeoutError');
 }
 
-export function leftTwice(
+/** A second leave of one entry, or a second release of one permit. */
+export function endedTwice(
   scope: LiveScope,
+  call: 'leave' | 'release',
   here: Site | undefined,
   earlier: Site | undefined,
 ): MisuseError {
+  const [problem, cure] =
+    call === 'leave'
+      ? [
+          `${scope.name} was left${at(here)}, but that entry had been left`,
+          'Leave once for each enter',
+        ]
+      : [
+          `A permit of ${scope.name} was released${at(here)}, but had been released`,
+          'Release it once',
+        ];
   return new MisuseError(
     UNCHECKED,
-    `${scope.name} was left${at(here)}, but that entry had been left already${at(earlier)}.`,
-    `Leave once for each enter, or use hold().${debugHint(scope)}`,
+    `${problem} already${at(earlier)}.`,
+    `${cure}, or use hold().${debugHint(scope)}`,
   );
 }
 
@@ -59,18 +71,6 @@ export function waitsForItself(
     UNCHECKED,
     `${scope.name} is entered${at(here)} from inside the scope that holds it${at(holder)}, so it would wait for itself.`,
     "Pass on the scope's token: hold((owner) => gate.hold(work, { owner })). If the scope does not wait for this entry, pass { owner: null }.",
-  );
-}
-
-export function releasedTwice(
-  scope: LiveScope,
-  here: Site | undefined,
-  earlier: Site | undefined,
-): MisuseError {
-  return new MisuseError(
-    UNCHECKED,
-    `A permit of ${scope.name} was released${at(here)}, but had been released already${at(earlier)}.`,
-    `Release it once, or use hold().${debugHint(scope)}`,
   );
 }
 

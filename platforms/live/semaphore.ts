@@ -8,7 +8,7 @@ import type { Waiter } from '../../actors/runtime/waiter.js';
 import { LiveScope, type PrimitiveOptions } from './live-scope.js';
 import { Primitive } from './primitive.js';
 import { PromiseWaiter } from './promise-waiter.js';
-import { at, noBody, postedPast, releasedTwice, timedOut } from './refusals.js';
+import { at, endedTwice, noBody, postedPast, timedOut } from './refusals.js';
 import type { WaitOptions } from './wait-options.js';
 
 export interface LiveSemaphoreOptions extends PrimitiveOptions {
@@ -46,7 +46,7 @@ class HeldPermit implements Permit {
   release(): void {
     const { scope, semaphore, ref } = this.holder;
     const here = scope.locate();
-    if (this.isReleased) throw releasedTwice(scope, here, this.releasedAt);
+    if (this.isReleased) throw endedTwice(scope, 'release', here, this.releasedAt);
     this.isReleased = true;
     this.releasedAt = here;
     semaphore.postFrom(ref);
@@ -130,7 +130,7 @@ export class LiveSemaphore extends Primitive<SemaphoreData> {
     const scope = this.#scope;
     const ref = this.#semaphore;
     const { count } = ref.record;
-    scope.begin();
+    scope.beginCall();
     try {
       scope.send(ref, POST, holder);
       if (ref.record.count > count) this.#raisedAt = scope.locate();
@@ -139,7 +139,7 @@ export class LiveSemaphore extends Primitive<SemaphoreData> {
       const bound = `its bound of ${ref.settings.max}${at(this.#raisedAt)}`;
       throw postedPast(scope, scope.locate(), bound);
     } finally {
-      scope.settle();
+      scope.endCall();
     }
   }
 }

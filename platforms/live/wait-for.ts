@@ -62,7 +62,7 @@ const promises = /* @__PURE__ */ definePlainObject<PromisesTypes>({
       const { driver } = self.settings;
       const controller = new AbortController();
       const { signal } = controller;
-      self.record.waits.set(waiter, { controller, release: driver.hold() });
+      self.record.waits.set(waiter, { controller, release: driver.keepOpen() });
       self.changed();
       self.send(waiter, { type: 'block', purpose: 'signal', timeout, value: undefined });
       const settle = (value: Outcome): void =>

@@ -1,5 +1,5 @@
 import { claimMachine } from '../../machines/process/claim.js';
-import { lapsed } from '../../actors/process/delegate-error.js';
+import { lapsed } from './delegate-error.js';
 import { defineObject } from '../../actors/runtime/definition.js';
 import type { Ref } from '../../actors/runtime/ref.js';
 import { partOf } from '../../actors/runtime/scope.js';
@@ -37,8 +37,16 @@ const claim = /* @__PURE__ */ defineObject<ClaimTypes, typeof claimMachine>({
     turnAway: ({ settings }) => settings.resolve(false),
     reject: ({ settings }, { reason }: ClaimMessage) => settings.reject(reason),
     stopAsking: ({ settings }) => settings.asking.abort(),
-    giveBack: ({ settings }) => settings.giveBack(),
-    giveBackUnfinished: ({ settings }) => settings.giveBackUnfinished(),
+    giveBack({ settings }) {
+      settings.pending = settings.grant!.giveBack(true).then(
+        (wasHeld) => settings.send({ type: 'returned', wasHeld }),
+        (reason: unknown) => settings.send({ type: 'returned', wasHeld: false, reason }),
+      );
+    },
+    // Its caller has had an answer already, and a lease that cannot be given back expires.
+    giveBackUnfinished({ settings }) {
+      settings.pending = settings.grant!.giveBack(false).catch(() => {});
+    },
     warnHolder: ({ settings: { loss, scope } }, { reason }: ClaimMessage) =>
       loss.abort(reason ?? lapsed(scope.name)),
     reportLoss: ({ settings }) => settings.reject(settings.loss.signal.reason),
@@ -100,23 +108,11 @@ export class Claim implements Abortable {
     await answer;
   }
 
-  giveBack(): void {
-    this.pending = this.grant!.giveBack(true).then(
-      (wasHeld) => this.send({ type: 'returned', wasHeld }),
-      (reason: unknown) => this.send({ type: 'returned', wasHeld: false, reason }),
-    );
-  }
-
-  /** Its caller has had an answer already, and a lease that cannot be given back expires. */
-  giveBackUnfinished(): void {
-    this.pending = this.grant!.giveBack(false).catch(() => {});
-  }
-
   private nextAnswer(): Promise<boolean> {
     return new Promise((resolve, reject) => Object.assign(this, { resolve, reject }));
   }
 
-  private send(message: ClaimMessage): void {
+  send(message: ClaimMessage): void {
     this.scope.run(() => this.scope.send(this.object, message));
   }
 }

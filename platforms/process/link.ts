@@ -1,4 +1,4 @@
-import type { DelegateError } from '../../actors/process/delegate-error.js';
+import type { DelegateError } from './delegate-error.js';
 
 /** The greatest count under any delegate: System V's limit. */
 export const SEMVMX = 32_767;

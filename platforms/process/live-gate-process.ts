@@ -1,11 +1,11 @@
 import type { GateData } from '../../actors/gates/entries.js';
 import { ENTER_OPTIONS, type EnterOptions, type GateOwner } from '../live/gate.js';
 import { Primitive } from '../live/primitive.js';
-import { leftUnentered, noBody, notAnOwner, timedOut } from '../live/refusals.js';
+import { leftUnentered, noBody, notAnOwner } from '../live/refusals.js';
 import type { Snapshot } from '../../actors/runtime/ref.js';
 import { checkOptions } from '../../actors/runtime/options.js';
 import type { Claim } from './claim.js';
-import { leavingAfter, type Held } from '../../actors/process/held.js';
+import { holdWhile, type Held } from './held.js';
 import { KEY_OPTIONS, Reference, scopeOf, type KeyOptions } from './reference.js';
 
 export type LiveGateProcessOptions = KeyOptions;
@@ -18,13 +18,6 @@ export interface GateProcessOwner extends Held, Disposable, AsyncDisposable {
   leave(): Promise<void>;
 }
 
-/** A claim that is held, and how many of its entries are open. */
-interface Ownership {
-  readonly reference: Reference;
-  readonly claim: Claim;
-  depth: number;
-}
-
 class Entry implements GateProcessOwner {
   readonly fence: number | undefined;
   readonly wasAbandoned: boolean;
@@ -32,19 +25,19 @@ class Entry implements GateProcessOwner {
   isOpen = true;
 
   constructor(
-    readonly ownership: Ownership,
+    readonly reference: Reference,
+    readonly claim: Claim,
     readonly local: GateOwner,
   ) {
-    const { grant, loss } = ownership.claim;
+    const { grant, loss } = claim;
     this.fence = grant!.fence;
     this.wasAbandoned = grant!.wasAbandoned;
     this.signal = loss.signal;
-    ownership.depth++;
   }
 
   async leave(): Promise<void> {
-    const { ownership } = this;
-    const left = this.isOpen && --ownership.depth === 0 ? ownership.claim.leave() : undefined;
+    const isLast = this.isOpen && this.reference.localRef.record.entries.length === 1;
+    const left = isLast ? this.claim.leave() : undefined;
     this.isOpen = false;
     this.local.leave();
     await left;
@@ -82,11 +75,14 @@ export class LiveGateProcess extends Primitive<GateData> implements AsyncDisposa
   async enter(options?: EnterOptions<GateProcessOwner>): Promise<GateProcessOwner | undefined> {
     const reference = this.#reference;
     const outer = options?.owner ? this.#entryOf(options.owner) : undefined;
-    if (outer?.isOpen) return this.#nest(outer, options!);
+    if (outer?.isOpen) {
+      reference.callOf(options, ENTER_OPTIONS);
+      return new Entry(reference, outer.claim, await reference.local.enter({ owner: outer.local }));
+    }
     const unnested = (outer ? { ...options, owner: undefined } : options) as
       EnterOptions | undefined;
     const turn = await reference.takeTurn(true, unnested, ENTER_OPTIONS);
-    return turn && new Entry({ reference, claim: turn.claim, depth: 0 }, turn.local);
+    return turn && new Entry(reference, turn.claim, turn.local);
   }
 
   /** Ends the entry that gave `owner`. It rejects if the gate was lost meanwhile. */
@@ -105,9 +101,11 @@ export class LiveGateProcess extends Primitive<GateData> implements AsyncDisposa
     options?: EnterOptions<GateProcessOwner>,
   ): Promise<Result> {
     if (typeof body !== 'function') throw noBody(this.name);
-    const owner = (await this.enter(options)) as Entry | undefined;
-    if (!owner) throw timedOut(this.name);
-    return leavingAfter(owner, () => this.#reference.local.within(owner.local, () => body(owner)));
+    const { local } = this.#reference;
+    const enter = (): Promise<GateProcessOwner | undefined> => this.enter(options);
+    return holdWhile(this.name, enter, (owner) =>
+      local.within((owner as Entry).local, () => body(owner)),
+    );
   }
 
   /** How many processes refer to the gate, or TI's `GETREFCOUNT_FAILED`, -1, if that is unknown. */
@@ -124,21 +122,8 @@ export class LiveGateProcess extends Primitive<GateData> implements AsyncDisposa
     return this.delete();
   }
 
-  /** The outer entry may leave before this one has its token, so this one counts from the start. */
-  async #nest(
-    { ownership, local }: Entry,
-    options: EnterOptions<GateProcessOwner>,
-  ): Promise<Entry> {
-    const gate = this.#reference.local;
-    this.#reference.callOf(options, ENTER_OPTIONS);
-    ownership.depth++;
-    const entry = new Entry(ownership, await gate.enter({ owner: local }));
-    ownership.depth--;
-    return entry;
-  }
-
   #entryOf(owner: unknown): Entry {
-    if (owner instanceof Entry && owner.ownership.reference === this.#reference) return owner;
+    if (owner instanceof Entry && owner.reference === this.#reference) return owner;
     throw notAnOwner(this.#reference.scope, 'something other than its own token');
   }
 }

@@ -1,11 +1,11 @@
 import type { Site } from '../../base/site.js';
 import { Primitive } from '../live/primitive.js';
-import { at, noBody, postedPast, releasedTwice, timedOut } from '../live/refusals.js';
+import { at, endedTwice, noBody, postedPast } from '../live/refusals.js';
 import { checkBound } from '../live/semaphore.js';
 import { WAIT_OPTIONS, type WaitOptions } from '../live/wait-options.js';
 import { checkOptions, oneOf, wholeNumber } from '../../actors/runtime/options.js';
 import type { Claim } from './claim.js';
-import { leavingAfter, type Held } from '../../actors/process/held.js';
+import { holdWhile, type Held } from './held.js';
 import { SEMVMX } from './link.js';
 import { KEY_OPTIONS, Reference, scopeOf, type KeyOptions } from './reference.js';
 
@@ -36,7 +36,7 @@ function permitOf(claim: Claim): SemProcessPermit {
   let released: { readonly site: Site | undefined } | undefined;
   const release = async (): Promise<void> => {
     const site = claim.scope.locate();
-    if (released) throw releasedTwice(claim.scope, site, released.site);
+    if (released) throw endedTwice(claim.scope, 'release', site, released.site);
     released = { site };
     await claim.leave();
   };
@@ -99,9 +99,7 @@ export class LiveSemProcess extends Primitive<SemProcessData> implements AsyncDi
     options?: WaitOptions,
   ): Promise<Result> {
     if (typeof body !== 'function') throw noBody(this.name);
-    const permit = await this.acquire(options);
-    if (!permit) throw timedOut(this.name);
-    return leavingAfter(permit, () => body(permit));
+    return holdWhile(this.name, () => this.acquire(options), body);
   }
 
   async getCount(): Promise<number> {

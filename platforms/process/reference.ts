@@ -116,7 +116,8 @@ export class Reference {
   ): Promise<Claim | undefined> {
     const { link, scope, claims } = this;
     signal?.throwIfAborted();
-    for (const claim of claims) if (claim.object.state === 'over') this.forget(claim);
+    for (const claim of claims)
+      if (claim.object.state === 'over') void claim.pending.then(() => claims.delete(claim));
     const claim = new Claim(scope, caller);
     claims.add(claim);
     return (await claim.ask(link, isLoan, timeout, signal)) ? claim : undefined;
@@ -153,10 +154,6 @@ export class Reference {
     this.isDeleted = true;
     await this.awaitReturns();
     await link.close(removes);
-  }
-
-  private forget(claim: Claim): void {
-    void claim.pending.then(() => this.claims.delete(claim));
   }
 
   private callersIn(state: string): string[] {

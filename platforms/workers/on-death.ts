@@ -2,8 +2,7 @@ import { show } from '../../base/errors.js';
 import type { HwiRef } from '../../actors/kernel/hwi.js';
 import type { Task, TaskOptions } from '../../actors/kernel/task.js';
 import { THREAD_OPTIONS } from '../../actors/kernel/thread-options.js';
-import { coreOf } from '../live/core-of.js';
-import type { Processor } from '../../actors/processor.js';
+import { Processor } from '../../actors/processor.js';
 import { checkBody } from '../../actors/runtime/body.js';
 import type { Call } from '../../actors/runtime/call.js';
 import { checkOptions } from '../../actors/runtime/options.js';
@@ -23,7 +22,7 @@ export function onDeath(
   options: Omit<TaskOptions, 'daemon'>,
   body: (dead: string) => Call<unknown>,
 ): Task {
-  const core = coreOf(processor, 'onDeath');
+  const core = Processor.coreOf(processor, 'onDeath');
   const owner = `onDeath ${show(name)}`;
   checkBody(body as () => Call<unknown>, owner);
   checkOptions(options, ['priority', ...THREAD_OPTIONS], owner);

@@ -1,9 +1,10 @@
 import type { AnyActorRef } from 'xstate';
 import { MisuseError, ModelError, show, UNCHECKED } from '../../../base/errors.js';
-import { FIRST, NESTED, type Leave } from '../../../actors/gates/entries.js';
+import type { GateRef } from '../../../actors/gates/entries.js';
 import { MAX_NAME } from '../../../actors/runtime/options.js';
 import type { AnyEvent, Ref } from '../../../actors/runtime/ref.js';
 import { ExternalWaiter } from '../external-waiter.js';
+import { leaveOf } from '../gate.js';
 import { LiveScope } from '../live-scope.js';
 import { readWait, WAIT_OPTIONS } from '../wait-options.js';
 import type { Protocol } from './protocol.js';
@@ -126,8 +127,8 @@ export class Instance {
   }
 
   private leave(owner: ActorWaiter): void {
-    const key = --owner.depth === 0 ? FIRST : NESTED;
-    this.scope.send<Leave>(this.object, { type: 'leave', key }, owner.ref);
+    owner.depth--;
+    this.scope.send(this.object, leaveOf(this.object as GateRef), owner.ref);
   }
 
   /** A sender that finished in the step in which it sent this has left already. */

@@ -19,7 +19,7 @@ const path = definePlainObject<Types & { readonly settings: ReadonlyMap<Processo
 });
 
 /** A simulated system that stands still until one of its processors is given a call to make. */
-export class Rig<Parts> {
+export class SteppedSystem<Parts> {
   readonly bus: Bus;
   /** What the builder gave. */
   readonly parts: Parts;

@@ -1,3 +1,5 @@
+import { timedOut } from '../live/refusals.js';
+
 /** A gate or a permit that this process holds. */
 export interface Held {
   /**
@@ -9,14 +11,17 @@ export interface Held {
   readonly signal: AbortSignal;
 }
 
-/** Runs `body`, and then gives up what is held. If both fail, `body`'s failure is thrown. */
-export async function leavingAfter<Result>(
-  held: AsyncDisposable,
-  body: () => Result | PromiseLike<Result>,
+/** Takes a gate or a permit, runs `body` and gives it up. If the last two fail, `body`'s failure is thrown. */
+export async function holdWhile<Taken extends AsyncDisposable, Result>(
+  name: string,
+  take: () => Promise<Taken | undefined>,
+  body: (held: Taken) => Result | PromiseLike<Result>,
 ): Promise<Result> {
+  const held = await take();
+  if (!held) throw timedOut(name);
   let result: Result;
   try {
-    result = await body();
+    result = await body(held);
   } catch (error) {
     await held[Symbol.asyncDispose]().then(undefined, () => {});
     throw error;
