@@ -2,8 +2,14 @@ import { Gauge } from '../../streams/timing/gauge.js';
 import { HeapMemGauge } from '../../streams/timing/heap-gauge.js';
 import type { Meters } from '../../streams/timing/meters.js';
 import type { Runtime } from '../runtime/runtime.js';
-import type { HeapBufActor } from './heap/heap-buf-mp.js';
-import type { HeapActor } from './heap/heap.js';
+import type { Ref } from '../runtime/ref.js';
+
+interface Shape {
+  readonly region: { readonly pointerBase: number };
+  readonly start: number;
+  readonly size: number;
+  readonly blockSize: number;
+}
 
 interface Heap {
   readonly gauge: Gauge;
@@ -20,10 +26,10 @@ export function measureIpc(runtime: Runtime, meters: Meters): void {
   const heaps = new Map<number, Heap>();
   const heapOf = (object: string): Heap => heaps.get(pointers.get(object)!)!;
 
-  function layOut(heap: HeapActor): Heap {
-    const { id: object, kind, region, start, size } = heap;
+  function layOut({ id: object, kind, settings }: Ref): Heap {
+    const { region, start, size, blockSize } = settings as Shape;
     const isBuf = kind === 'heapBufMP';
-    const grain = isBuf ? (heap as HeapBufActor).blockSize : 1;
+    const grain = isBuf ? blockSize : 1;
     const gauge = meters.gauge(
       { object, kind, unit: isBuf ? 'blocks' : 'bytes', capacity: size / grain },
       isBuf || runtime.platform.isPartial ? Gauge : HeapMemGauge,
@@ -38,12 +44,10 @@ export function measureIpc(runtime: Runtime, meters: Meters): void {
   });
   bus.on('messageArrive', ({ object, count }) => queues.get(object)!.note(count));
   bus.on('ipcShare', ({ object, pointer, isCreator }) => {
-    const entity = runtime.find(object)!;
-    if (entity.kind !== 'heapBufMP' && entity.kind !== 'heapMemMP') return;
+    const made = runtime.find(object)!;
+    if (made.kind !== 'heapBufMP' && made.kind !== 'heapMemMP') return;
     pointers.set(object, pointer);
-    if (isCreator || !heaps.has(pointer)) {
-      heaps.set(pointer, layOut(entity as HeapActor));
-    }
+    if (isCreator || !heaps.has(pointer)) heaps.set(pointer, layOut(made));
   });
   bus.on('heapAlloc', (event) => {
     const { gauge, grain } = heapOf(event.object);

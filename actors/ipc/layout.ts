@@ -62,7 +62,7 @@ export const WITH_MESSAGES = 2;
 export const TRANSPORT_EVENT = 2;
 export const NAME_EVENT = 4;
 /** The events that the library takes for itself. */
-export const CHORES = (1 << TRANSPORT_EVENT) | (1 << NAME_EVENT);
+export const LIBRARY_EVENTS = (1 << TRANSPORT_EVENT) | (1 << NAME_EVENT);
 
 /** Each processor has a row on the board, a segment beside the regions that is never dirty. */
 export const BOARD = {

@@ -11,9 +11,10 @@ import { MessageQModule } from './message-q/message-q.js';
 import { MultiProc } from './multi-proc.js';
 import { NameServerModule } from './name-server/name-server.js';
 import { NotifyModule } from './notify/notify.js';
-import { checkMultiCoreOptions, type MultiCoreOptions } from './settings.js';
+import { checkMultiCoreOptions, ipcSettings, type MultiCoreOptions } from './settings.js';
 import { SharedRegion } from './memory/shared-region.js';
-import { Station } from './station.js';
+import { Node } from './node.js';
+import { createIpc } from './attach/proc-sync.js';
 
 /** The modules of one processor. They are made together, when the model first names one. */
 class Modules {
@@ -26,15 +27,15 @@ class Modules {
   readonly notify: NotifyModule;
   readonly messageQ: MessageQModule;
 
-  constructor(readonly station: Station) {
-    this.ipc = new Ipc(station);
-    this.sharedRegion = new SharedRegion(station);
-    this.nameServer = new NameServerModule(station);
-    this.gateMP = new GateMPModule(station);
-    this.heapBufMP = new HeapModule(station, HEAP_BUF);
-    this.heapMemMP = new HeapModule(station, HEAP_MEM);
-    this.notify = new NotifyModule(station);
-    this.messageQ = new MessageQModule(station);
+  constructor(node: Node) {
+    this.ipc = new Ipc(node);
+    this.sharedRegion = new SharedRegion(node);
+    this.nameServer = new NameServerModule(node);
+    this.gateMP = new GateMPModule(node);
+    this.heapBufMP = new HeapModule(node, HEAP_BUF);
+    this.heapMemMP = new HeapModule(node, HEAP_MEM);
+    this.notify = new NotifyModule(node);
+    this.messageQ = new MessageQModule(node);
   }
 }
 
@@ -94,10 +95,12 @@ export abstract class MultiCore extends Kernel {
 
   /** Declare it on both cores, with the same `index`. It needs no `ipc.start()`. */
   gateDualCore(name: string, options: GateDualCoreOptions = {}): GateDualCore {
-    return declareGateDualCore(this.#modules.station, name, options);
+    return declareGateDualCore(this.#core, name, options);
   }
 
   get #modules(): Modules {
-    return (this.#made ??= new Modules(new Station(this.#core, this.#system, this.#own)));
+    return (this.#made ??= new Modules(
+      new Node(this.#core, ipcSettings(this.#system, this.#own), createIpc),
+    ));
   }
 }

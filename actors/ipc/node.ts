@@ -1,81 +1,108 @@
-import type { Bus } from '../../streams/bus.js';
 import { MisuseError, show } from '../../base/errors.js';
 import { nearest } from '../../base/nearest.js';
+import type { Bus } from '../../streams/bus.js';
 import { hex } from '../../streams/report/text.js';
-import type { Core } from '../kernel/core.js';
-import type { Entity, Origin } from '../legacy/entity.js';
+import { coreOf, type Core } from '../kernel/core.js';
+import type { Origin } from '../runtime/actor.js';
+import { currentThread, type ThreadRef } from '../runtime/call.js';
+import type { Definition } from '../runtime/definition.js';
 import { Handle } from '../runtime/handle.js';
+import { recorded } from '../runtime/history.js';
 import { isWholeIn, type ObjectOptions } from '../runtime/options.js';
-import type { Thread } from '../runtime/call.js';
-import type { Connection } from './attach/connection.js';
-import type { GateMPActor } from './gate-mp/gate-mp.js';
-import type { HandshakeActor } from './attach/handshake.js';
-import type { HeapActor } from './heap/heap.js';
-import { Inbox } from './notify/inbox.js';
-import { BOARD, BOARD_ROW } from './layout.js';
-import type { QueueActor } from './message-q/queue.js';
-import type { NameTable } from './name-server/table.js';
-import type { NotifyLine } from './notify/line.js';
-import { checkRegionId, Region } from './memory/region.js';
-import type { IpcSettings } from './settings.js';
+import type { Ref, Types } from '../runtime/ref.js';
 import type { Segment, SharedMemory } from '../runtime/shared-memory.js';
-import type { Station } from './station.js';
+import type { Hook } from './attach/hooks.js';
+import { directory, regions, type DirectoryTypes } from './directory.js';
+import { BOARD_ROW } from './layout.js';
+import { checkRegionId, declaredRegions, type Region } from './memory/region.js';
+import { observeIpc } from './observers.js';
+import type { IpcSettings } from './settings.js';
 
 /** A processor, its name or its MultiProc id. */
 export type ProcessorRef = { readonly name: string } | string | number;
 
+/** What `setEntryMeta` says about one remote. */
+export interface Entry {
+  readonly setupNotify: boolean;
+  readonly setupMessageQ: boolean;
+  readonly hasInterruptLine: boolean;
+}
+
+const FULL_ENTRY: Entry = { setupNotify: true, setupMessageQ: true, hasInterruptLine: true };
+const DIRECTORY = '(IPC directory)';
+
 /**
- * What IPC keeps in one processor's own memory, from a boot to the next reset. It reaches other
- * processors through `memory` alone.
+ * One processor as IPC has it: how it is configured, and the way to its directory. It holds nothing
+ * that changes in a run, and reaches other processors through `memory` alone.
  */
 export class Node {
-  readonly core: Core;
   readonly bus: Bus;
   /** Its MultiProc id. */
   readonly self: number;
-  /** How many processors there are. */
-  readonly size: number;
   readonly memory: SharedMemory;
-  readonly board: Segment;
   readonly offsetBits: number;
-  readonly inbox: Inbox;
-  readonly regions: (Region | undefined)[] = [];
-  /** By remote id. */
-  readonly handshakes: (HandshakeActor | undefined)[] = [];
-  readonly connections: (Connection | undefined)[] = [];
-  /** The shared objects that are created or open here, by their portable pointers. */
-  readonly gates = new Map<number, GateMPActor>();
-  readonly heaps = new Map<number, HeapActor>();
-  readonly tables = new Map<string, NameTable>();
-  /** By index; null where one was deleted. */
-  readonly queues: (QueueActor | null)[] = [];
-  readonly messageHeaps: (HeapActor | undefined)[] = [];
-  defaultGate: GateMPActor | undefined = undefined;
-  loopback: NotifyLine | undefined = undefined;
-  messagesMade = 0;
+  /** The builder fills these two. */
+  readonly hooks: Hook[] = [];
+  readonly entries: (Entry | undefined)[] = [];
+  private lastIpc: Ref | undefined = undefined;
+  private lastDirectory: Ref<DirectoryTypes> | undefined = undefined;
 
   constructor(
-    readonly station: Station,
+    readonly core: Core,
     readonly settings: IpcSettings,
+    private readonly createIpc: (node: Node) => Ref,
   ) {
-    const { core, memory } = station;
-    this.core = core;
     this.bus = core.runtime.bus;
     this.self = core.index;
-    this.size = core.runtime.cores.length;
-    this.memory = memory;
-    this.board = memory.segment('IPC board', this.size * BOARD_ROW);
+    this.memory = core.runtime.platform.memory;
     this.offsetBits = 32 - Math.max(1, Math.ceil(Math.log2(settings.numEntries)));
-    this.inbox = new Inbox(this);
-    if (!settings.regions[0]) this.regions[0] = new Region(this, { id: 0 });
-    settings.regions.forEach((options) => {
-      if (options.isValid ?? true) this.regions[options.id] = new Region(this, options);
+  }
+
+  /** How many processors there are. */
+  get size(): number {
+    return this.core.runtime.cores.length;
+  }
+
+  get board(): Segment {
+    return this.memory.segment('IPC board', this.size * BOARD_ROW);
+  }
+
+  /** The object of the Ipc module, which is the target of every module-wide call. */
+  get ipc(): Ref {
+    return recorded(() => {
+      if (this.lastIpc?.isDeleted === false) return this.lastIpc;
+      const found = this.find('Ipc');
+      return (this.lastIpc = found?.kind === 'ipc' ? found : this.createIpc(this));
+    });
+  }
+
+  /** Of this boot, if any call has needed one yet. */
+  get directory(): Ref<DirectoryTypes> | undefined {
+    return recorded(() => {
+      if (this.lastDirectory?.isDeleted === false) return this.lastDirectory;
+      return (this.lastDirectory = this.find(DIRECTORY) as Ref<DirectoryTypes> | undefined);
     });
   }
 
   /** The owner of region 0. */
   get owner(): number {
-    return this.regions[0]?.owner ?? -1;
+    return regions.get(this, 0)?.owner ?? -1;
+  }
+
+  /** Begins the call `name` of the running thread. */
+  for(name: string): this {
+    const core = coreOf(currentThread(name));
+    if (core !== this.core) core.checkAccess(this.ipc);
+    if (this.directory) return this;
+    recorded(() => {
+      observeIpc(this.core.runtime);
+      this.createHidden(directory, DIRECTORY, { regions: declaredRegions(this) });
+    });
+    return this;
+  }
+
+  entryFor(remote: number): Entry {
+    return this.entries[remote] ?? FULL_ENTRY;
   }
 
   idOf(processor: ProcessorRef): number {
@@ -86,27 +113,8 @@ export class Node {
     return this.core.runtime.cores[processor]?.id ?? `processor ${processor}`;
   }
 
-  isAttached(remote: number): boolean {
-    return (this.handshakes[remote]?.count ?? 0) > 0;
-  }
-
-  /** The ids of the processors that it counts as attached. */
-  attached(): number[] {
-    return this.handshakes.flatMap((handshake) => (handshake?.count ? [handshake.remote] : []));
-  }
-
-  needDefaultGate(): GateMPActor {
-    if (this.defaultGate) return this.defaultGate;
-    throw new MisuseError(
-      'A_nullPointer',
-      `${this.core.id} has no default gate, which this call needs.`,
-      `The owner of region 0, ${this.nameOf(this.owner)}, has it from ipc.start() to ipc.stop(), and the others while they are attached to it.`,
-    );
-  }
-
   region(id: number): Region {
-    checkRegionId(this, id);
-    const region = this.regions[id];
+    const region = regions.get(this, checkRegionId(this, id));
     if (region) return region;
     throw new MisuseError(
       'A_regionInvalid',
@@ -116,7 +124,7 @@ export class Node {
   }
 
   regionAt(address: number): Region | undefined {
-    return this.regions.find((region) => region?.contains(address));
+    return regions.all(this).find((region) => region.contains(address));
   }
 
   /** The region of an address that must be in one. */
@@ -131,28 +139,40 @@ export class Node {
   }
 
   regionOf(pointer: number): Region {
-    return this.regions[pointer >>> this.offsetBits] ?? this.region(pointer >>> this.offsetBits);
-  }
-
-  /** A number that no other shared object has had. The step must be covered. */
-  newStamp(thread: Thread): number {
-    const offset = this.self * BOARD_ROW + BOARD.creations;
-    const count = this.board.read(thread, offset) + 1;
-    this.board.write(thread, offset, count);
-    return (count << 8) | this.self;
+    return this.region(pointer >>> this.offsetBits);
   }
 
   /** For an object such as `dsp.GateMP:log`. A name that is in use here gets a number. */
-  originOf(module: string, label: string, options?: ObjectOptions): Origin & { id: string } {
-    const { core } = this;
+  originOf(module: string, label: string, options?: ObjectOptions): Origin {
     let name = `${module}:${label}`;
-    for (let n = 2; core.runtime.find(`${core.id}.${name}`); n++) name = `${module}:${label}#${n}`;
-    return core.originOf(name, 'object', options);
+    for (let n = 2; this.find(name); n++) name = `${module}:${label}#${n}`;
+    return this.core.originOf(name, 'object', options);
   }
 
-  /** Takes in an object that a call made, and gives it the line of that call. */
-  add<Added extends Entity>(entity: Added, by?: Thread): Added {
-    return this.core.runtime.add(entity, { site: by?.callSite });
+  /** Makes an object for a call, and gives it the line of that call. */
+  create<T extends Types>(
+    definition: Definition<T>,
+    origin: Origin,
+    settings: NoInfer<T['settings']>,
+    by?: ThreadRef,
+  ): Ref<T> {
+    return this.core.runtime.create(definition, origin, settings, { site: by?.callSite });
+  }
+
+  createHidden<T extends Types>(
+    definition: Definition<T>,
+    name: string,
+    settings: NoInfer<T['settings']>,
+  ): Ref<T> {
+    return this.create(definition, { ...this.core.originOf(name), isHidden: true }, settings);
+  }
+
+  toJSON(): string {
+    return this.core.id;
+  }
+
+  private find(name: string): Ref | undefined {
+    return this.core.runtime.find(`${this.core.id}.${name}`);
   }
 }
 

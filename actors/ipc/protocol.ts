@@ -1,35 +1,52 @@
-import type { AnyStateMachine, EventFromLogic } from 'xstate';
+import type { AnyStateMachine } from 'xstate';
 import type { EffectOf } from '../../machines/effects.js';
-import { Actor } from '../legacy/actor.js';
-import type { Call } from '../runtime/call.js';
+import type { Call, Thread } from '../runtime/call.js';
+import type { Effects } from '../runtime/definition.js';
+import type { Ref, Self, Types } from '../runtime/ref.js';
+import type { Waiter } from '../runtime/waiter.js';
+import { ask } from './steps.js';
 
-/** What an action leads to: the machine's next event, the status of the call, or neither. */
-export type Sequel<Machine extends AnyStateMachine, Outcome> =
-  EventFromLogic<Machine> | Outcome | undefined | void;
+// A protocol is a chart with actions that take steps, which only the calling thread can take. The
+// object answers each event with the names of those actions, and the thread sends what comes of them.
 
-/** An actor whose actions take steps of the calling thread, so that one call is a walk of its chart. */
-export abstract class Protocol<
-  Machine extends AnyStateMachine,
-  Data extends object,
-  Outcome extends string,
-  Envelope,
-> extends Actor<Machine, Data, Envelope> {
-  /** Sends `event`, and then whatever each action leads to, until one gives a status. */
-  protected *walk(event: EventFromLogic<Machine>, envelope: Envelope): Call<Outcome> {
-    for (let next: Sequel<Machine, Outcome> = event; ;) {
-      const effects = this.take(next as EventFromLogic<Machine>);
-      next = undefined;
-      for (const effect of effects) next = yield* this.act(effect, envelope);
-      if (typeof next === 'string') return next as Outcome;
-      if (next === undefined) throw new Error(`A defect in procsync: ${this.id} gave no answer.`);
-    }
+/** What an action leads to: the chart's next event, the status of the call, or neither. */
+export type Continuation<Event, Status> = Event | Status | undefined | void;
+
+/** The facts of an event that carries nothing else. */
+export function asStated<Event extends { readonly type: string }>(
+  _: unknown,
+  { type: _type, ...facts }: Event,
+): Omit<Event, 'type'> {
+  return facts;
+}
+
+/** Effects that leave each action of `machine` to the caller. */
+export function leftToCaller<Machine extends AnyStateMachine>(
+  machine: Machine,
+): Effects<Types, EffectOf<Machine>> {
+  const effects = Object.keys(machine.implementations.actions).map((action) => [
+    action,
+    (self: Self, _: unknown, caller: Waiter) => {
+      const earlier = (caller.record.result ?? []) as string[];
+      self.send(caller, { type: 'reply', value: [...earlier, action] });
+    },
+  ]);
+  return Object.fromEntries(effects) as Effects<Types, EffectOf<Machine>>;
+}
+
+/** Sends `first`, and then whatever each action leads to, until one gives a status. */
+export function* runProtocol<T extends Types, Action extends string, Status extends string>(
+  thread: Thread,
+  object: Ref<T>,
+  first: NoInfer<T['event']>,
+  perform: (action: Action) => Call<Continuation<NoInfer<T['event']>, Status>>,
+): Call<Status> {
+  for (let next: Continuation<T['event'], Status> = first; ;) {
+    const actions: Action[] =
+      ask<Action[] | undefined, T['event']>(thread, object, next as T['event']) ?? [];
+    next = undefined;
+    for (const action of actions) next = yield* perform(action);
+    if (typeof next === 'string') return next;
+    if (next === undefined) throw new Error(`A defect in procsync: ${object.id} gave no answer.`);
   }
-
-  protected abstract act(
-    effect: EffectOf<Machine>,
-    envelope: Envelope,
-  ): Call<Sequel<Machine, Outcome>>;
-
-  /** Only actions that take no step may come of `send`. */
-  protected perform(_effect: EffectOf<Machine>, _envelope: Envelope): void {}
 }

@@ -1,8 +1,25 @@
 import type { IpcWait } from '../../streams/ipc/events.js';
-import { step, type Call } from '../runtime/call.js';
-import type { Thread } from '../runtime/call.js';
-import type { Node } from './node.js';
+import { step, type Call, type Thread, type ThreadRef } from '../runtime/call.js';
+import { recorded } from '../runtime/history.js';
+import type { Address, AnyEvent } from '../runtime/ref.js';
 import type { Segment } from '../runtime/shared-memory.js';
+import type { Node } from './node.js';
+
+/** Sends an event that is answered at once, and gives the answer. It takes no step of its own. */
+export function ask<Answer, Event = AnyEvent>(
+  thread: Thread,
+  to: Address<Event>,
+  event: NoInfer<Event>,
+): Answer {
+  return recorded(() => {
+    const { result: earlier } = thread.record;
+    thread.reply(undefined);
+    thread.send(to, event);
+    const { result } = thread.record;
+    thread.reply(earlier);
+    return result as Answer;
+  });
+}
 
 export function readWord(segment: Segment, offset: number): Call<number> {
   return step('reads', (thread) => thread.reply(segment.read(thread, offset)));
@@ -30,20 +47,11 @@ export function answer<const Value>(value: Value): Call<Value> {
 
 /** Tells the analyses what a thread is about to spin, block or try again for. */
 export function announceWait(
-  thread: Thread,
+  waiter: ThreadRef,
   need: IpcWait,
   object: string,
   remote: string | undefined,
 ): void {
-  const { bus } = thread;
-  const { id, callSite: site } = thread;
-  bus.hears.ipcWait?.next({
-    type: 'ipcWait',
-    time: bus.now,
-    thread: id,
-    need,
-    object,
-    remote,
-    site,
-  });
+  const { bus, id: thread, callSite: site } = waiter;
+  bus.hears.ipcWait?.next({ type: 'ipcWait', time: bus.now, thread, need, object, remote, site });
 }

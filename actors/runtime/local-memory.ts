@@ -1,5 +1,6 @@
 import { ModelError } from '../../base/errors.js';
 import { HARDWARE_LOCKS, type Accessor, type Segment, type SharedMemory } from './shared-memory.js';
+import type { Store } from '../../base/store.js';
 import type { Chooser } from './chooser.js';
 
 /** A word of dirty memory that nobody has read or written yet. */
@@ -21,6 +22,7 @@ export class LocalMemory implements SharedMemory {
   constructor(
     readonly chooser: Chooser,
     private readonly driver?: { readonly steps: number },
+    readonly store?: Store,
   ) {}
 
   get locks(): Segment {

@@ -1,48 +1,51 @@
-import { step, type Call } from '../../runtime/call.js';
-import type { Thread } from '../../runtime/call.js';
-import { Connection } from './connection.js';
-import { openDefaults } from './defaults.js';
+import { step, type Call, type Thread } from '../../runtime/call.js';
+import { recorded } from '../../runtime/history.js';
+import { Connection, connections } from '../connection.js';
+import { regions } from '../directory.js';
+import { inGate, needDefaultGate } from '../gate-mp/sections.js';
+import { allocateIn, releaseIn } from '../heap/allocation.js';
 import { CHANNEL, CHANNEL_SIZE, connectionOf, WITH_MESSAGES, WITH_NOTIFY } from '../layout.js';
-import type { Node } from '../node.js';
-import { allocateIn, releaseIn } from '../memory/placement.js';
+import { inboxOf } from '../notify/inbox.js';
 import type { Status } from '../status.js';
 import { privately, readWord, writeWord } from '../steps.js';
+import { openDefaults } from './defaults.js';
+import type { HandshakeRef } from './handshake.js';
 
 /** Sets up Notify, name lookup and the transport. The lower id allocates their memory. */
-export function* connect(node: Node, remote: number): Call<Status> {
-  if (node.connections[remote]) return 'S_SUCCESS';
-  const { setupNotify, setupMessageQ, hasInterruptLine } = node.station.entryFor(remote);
+export function* connect(handshake: HandshakeRef): Call<Status> {
+  const { node, remote } = handshake.settings;
+  if (connections.get(node, remote)) return 'S_SUCCESS';
+  const { setupNotify, setupMessageQ, hasInterruptLine } = node.entryFor(remote);
   const hasNotify = setupNotify && hasInterruptLine;
   if (setupMessageQ && !hasNotify) return 'E_FAIL';
   const wanted = (hasNotify ? WITH_NOTIFY : 0) | (setupMessageQ ? WITH_MESSAGES : 0);
-  if (remote !== node.owner && node.regions.some((region) => region?.owner === remote)) {
+  if (remote !== node.owner && regions.all(node).some((region) => region.owner === remote)) {
     yield* privately(node, (thread) => openDefaults(node, remote, thread));
   }
-  return yield* node.self < remote ? offer(node, remote, wanted) : join(node, remote, wanted);
+  return yield* node.self < remote ? offer(handshake, wanted) : join(handshake, wanted);
 }
 
-export function* disconnect(node: Node, remote: number): Call {
-  const connection = node.connections[remote]!;
+export function* disconnect(handshake: HandshakeRef): Call {
+  const { node, remote } = handshake.settings;
+  const connection = connections.get(node, remote)!;
   const region = node.region(0);
   const { memory } = region;
   const slot = connectionOf(node.self, remote);
   if ((yield* readWord(memory, slot)) !== connection.offset) {
     return yield* step('changes', (thread) => {
-      connection.close(thread);
-      reportOrder(node, remote, thread, 'detached');
+      thread.send(inboxOf(node), { type: 'close', connection });
+      reportOrder(handshake, thread, 'detached');
     });
   }
   yield* writeWord(memory, connection.inbound + CHANNEL.accepted, 0);
-  yield* node.needDefaultGate().locked((thread) => {
-    memory.write(thread, connection.inbound + CHANNEL.setUp, 0);
-    connection.close(thread);
-  });
+  yield* inGate(needDefaultGate(node), inboxOf(node), { type: 'leave', connection });
   if (node.self > remote) return;
   yield* writeWord(memory, slot, 0);
-  yield* releaseIn({ region, offset: connection.offset }, 2 * CHANNEL_SIZE);
+  yield* releaseIn(node, { region, offset: connection.offset }, 2 * CHANNEL_SIZE);
 }
 
-function* offer(node: Node, remote: number, wanted: number): Call<Status> {
+function* offer(handshake: HandshakeRef, wanted: number): Call<Status> {
+  const { node, remote } = handshake.settings;
   const place = yield* allocateIn(node, 0, 2 * CHANNEL_SIZE);
   if (!place) return 'E_MEMORY';
   const { region, offset } = place;
@@ -51,36 +54,37 @@ function* offer(node: Node, remote: number, wanted: number): Call<Status> {
       region.memory.write(thread, offset + word, 0);
       region.memory.write(thread, offset + CHANNEL_SIZE + word, 0);
     }
-    const connection = (node.connections[remote] = new Connection(node, remote, offset, wanted));
-    region.memory.write(thread, connection.inbound + CHANNEL.setUp, wanted);
+    const connection = new Connection(node, remote, handshake.id, offset, wanted);
+    thread.send(inboxOf(node), { type: 'join', connection });
   });
   yield* writeWord(region.memory, connectionOf(node.self, remote), offset);
   return 'S_SUCCESS';
 }
 
-function* join(node: Node, remote: number, wanted: number): Call<Status> {
+function* join(handshake: HandshakeRef, wanted: number): Call<Status> {
+  const { node, remote } = handshake.settings;
   const { memory } = node.region(0);
   const offset = yield* readWord(memory, connectionOf(node.self, remote));
   if (offset === 0) {
-    yield* step('changes', (thread) => reportOrder(node, remote, thread, 'attached'));
+    yield* step('changes', (thread) => reportOrder(handshake, thread, 'attached'));
     return 'E_FAIL';
   }
-  const connection = new Connection(node, remote, offset, wanted);
+  const connection = recorded(() => new Connection(node, remote, handshake.id, offset, wanted));
   const offered = yield* readWord(memory, connection.outbound + CHANNEL.setUp);
   yield* step('changes', (thread) => {
-    node.connections[remote] = connection;
-    memory.write(thread, connection.inbound + CHANNEL.setUp, wanted);
-    if (offered !== wanted) reportMismatch(node, remote, thread, offered ^ wanted);
+    thread.send(inboxOf(node), { type: 'join', connection });
+    if (offered !== wanted) reportMismatch(handshake, thread, offered ^ wanted);
   });
   return 'S_SUCCESS';
 }
 
-function reportOrder(node: Node, remote: number, thread: Thread, deed: string): void {
+function reportOrder(handshake: HandshakeRef, thread: Thread, deed: string): void {
+  const { node, remote } = handshake.settings;
   const [higher, lower] = [node.core.id, node.nameOf(remote)];
   node.bus.report({
     kind: 'attach-order',
     threads: [thread.id],
-    objects: [node.handshakes[remote]!.id],
+    objects: [handshake.id],
     message: `${higher} ${deed} while ${lower}, the lower id, had no connection set up for it. TI does not check, and writes through a stale pointer.`,
     cure:
       node.settings.procSync === 'NONE'
@@ -89,11 +93,12 @@ function reportOrder(node: Node, remote: number, thread: Thread, deed: string): 
   });
 }
 
-function reportMismatch(node: Node, remote: number, thread: Thread, differs: number): void {
+function reportMismatch(handshake: HandshakeRef, thread: Thread, differs: number): void {
+  const { node, remote } = handshake.settings;
   node.bus.report({
     kind: 'entry-mismatch',
     threads: [thread.id],
-    objects: [node.handshakes[remote]!.id],
+    objects: [handshake.id],
     message: `${node.core.id} and ${node.nameOf(remote)} disagree about ${differs & WITH_NOTIFY ? 'setupNotify' : 'setupMessageQ'}, so one uses a structure that the other never made.`,
     cure: 'Give setEntryMeta the same values on both sides.',
   });

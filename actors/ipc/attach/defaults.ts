@@ -1,11 +1,15 @@
-import type { Call } from '../../runtime/call.js';
-import type { Thread } from '../../runtime/call.js';
+import type { Call, Thread } from '../../runtime/call.js';
+import { regions } from '../directory.js';
+import { gates } from '../gate-mp/gate-mp.js';
 import { layOutGate } from '../gate-mp/layout.js';
-import { GateMPActor } from '../gate-mp/gate-mp.js';
-import { HeapMemActor } from '../heap/heap-mem-mp.js';
+import { shareGate } from '../gate-mp/module.js';
+import { defaultGateOf, defaultGates } from '../gate-mp/sections.js';
+import { heaps, regionHeaps } from '../heap/heap.js';
+import { layOutHeapMem, shareHeap } from '../heap/layout.js';
 import { connectionOf, DEFAULT_GATE, LOCKS_IN_USE, markOf, PAIRS } from '../layout.js';
-import type { Node } from '../node.js';
 import type { Region } from '../memory/region.js';
+import { unshare } from '../memory/shared-object.js';
+import type { Node } from '../node.js';
 import { privately, writeWord } from '../steps.js';
 
 /**
@@ -13,11 +17,11 @@ import { privately, writeWord } from '../steps.js';
  * the others before it is attached to the owner.
  */
 export function* resetMarks(node: Node): Call {
-  const { self, size, core, regions } = node;
+  const { self, size, core } = node;
   const { memory } = node.region(0);
   yield* privately(node, (thread) => {
-    for (const region of regions) {
-      const isLost = region?.options.survivesReset === false && region.owner === self;
+    for (const region of regions.all(node)) {
+      const isLost = region.options.survivesReset === false && region.owner === self;
       if (isLost && core.power.record.boots > 1) region.memory.wipe(thread);
     }
     for (let a = 0; a < size; a++) {
@@ -43,41 +47,53 @@ export function createDefaultGate(node: Node, thread: Thread): void {
   }
   const place = { region, offset: DEFAULT_GATE };
   layOutGate(node, thread, place, { localProtect: 'TASKLET', remoteProtect, lock: 0 });
-  node.defaultGate = new GateMPActor(node, thread, place, 'default').share(thread, true);
+  shareDefaultGate(node, thread, true);
 }
 
 export function createRegionHeaps(node: Node, thread: Thread): void {
   for (const region of heapRegionsOf(node, node.self)) {
-    const place = { region, offset: region.reserved };
-    HeapMemActor.layOut(node, thread, place, region.len - region.reserved, undefined);
-    region.heap = new HeapMemActor(node, thread, place, `SR${region.id}`).share(thread, true);
+    layOutHeapMem(thread, { node, region, offset: region.reserved }, region.len - region.reserved);
+    shareRegionHeap(node, thread, region, true);
   }
 }
 
 /** Opens what `owner` made at its start. */
 export function openDefaults(node: Node, owner: number, thread: Thread): void {
-  if (owner === node.owner && !node.defaultGate) {
-    const place = { region: node.region(0), offset: DEFAULT_GATE };
-    node.defaultGate = new GateMPActor(node, thread, place, 'default').share(thread, false);
-  }
-  for (const region of heapRegionsOf(node, owner)) {
-    const place = { region, offset: region.reserved };
-    region.heap ??= new HeapMemActor(node, thread, place, `SR${region.id}`).share(thread, false);
-  }
+  if (owner === node.owner && !defaultGateOf(node)) shareDefaultGate(node, thread, false);
+  for (const region of heapRegionsOf(node, owner))
+    if (!regionHeaps.get(node, region.id)) shareRegionHeap(node, thread, region, false);
 }
 
 /** Closes what `owner` made at its start, or deletes it if that is this processor. */
 export function dropDefaults(node: Node, owner: number, thread: Thread): void {
-  for (const region of heapRegionsOf(node, owner)) {
-    if (owner === node.self) region.heap?.erase(thread);
-    region.heap?.unshare(thread, false);
-    region.heap = undefined;
+  for (const { id } of heapRegionsOf(node, owner)) {
+    const heap = regionHeaps.get(node, id);
+    if (!heap) continue;
+    if (owner === node.self) thread.send(heap, { type: 'erase' });
+    unshare(thread, heaps, heap, thread, false);
+    regionHeaps.set(thread, node, id, undefined);
   }
-  if (owner !== node.owner) return;
-  node.defaultGate?.unshare(thread, false);
-  node.defaultGate = undefined;
+  const gate = defaultGateOf(node);
+  if (owner !== node.owner || !gate) return;
+  unshare(thread, gates, gate, thread, false);
+  defaultGates.set(thread, node, 'defaultGate', undefined);
 }
 
-function heapRegionsOf({ regions }: Node, owner: number): Region[] {
-  return regions.filter((region): region is Region => region?.owner === owner && region.hasHeap);
+function shareDefaultGate(node: Node, thread: Thread, isCreator: boolean): void {
+  const place = { region: node.region(0), offset: DEFAULT_GATE };
+  defaultGates.set(
+    thread,
+    node,
+    'defaultGate',
+    shareGate(node, thread, place, 'default', isCreator),
+  );
+}
+
+function shareRegionHeap(node: Node, thread: Thread, region: Region, isCreator: boolean): void {
+  const [{ id }, place] = [region, { node, region, offset: region.reserved }];
+  regionHeaps.set(thread, node, id, shareHeap(thread, 'HeapMemMP', place, `SR${id}`, isCreator));
+}
+
+function heapRegionsOf(node: Node, owner: number): Region[] {
+  return regions.all(node).filter((region) => region.owner === owner && region.hasHeap);
 }

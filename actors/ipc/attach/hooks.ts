@@ -2,7 +2,6 @@ import { ModelError, show } from '../../../base/errors.js';
 import { isAsync, isCall } from '../../runtime/body.js';
 import type { Call } from '../../runtime/call.js';
 import { oneOf } from '../../runtime/options.js';
-import type { Node } from '../node.js';
 import { IPC_STATUSES, isFailure, type Status } from '../status.js';
 
 /** A function of the model's that the library calls: a generator, or a plain function. */
@@ -14,6 +13,11 @@ export type Callback<Args extends unknown[], Result = void> = (
 export interface UserFxn<Arg = undefined> {
   readonly attach?: Callback<[arg: Arg, remoteId: number], Status | void>;
   readonly detach?: Callback<[arg: Arg, remoteId: number], Status | void>;
+}
+
+export interface Hook {
+  readonly fxn: UserFxn<unknown>;
+  readonly arg: unknown;
 }
 
 export function checkCallback(callback: unknown, what: string): void {
@@ -30,8 +34,12 @@ export function* outcomeOf<Result>(given: Call<Result> | Result): Call<Result> {
 }
 
 /** Runs the hooks in the order in which they were added, and gives the first failure. */
-export function* runHooks(node: Node, kind: keyof UserFxn, remote: number): Call<Status> {
-  for (const { fxn, arg } of node.station.hooks) {
+export function* runHooks(
+  hooks: readonly Hook[],
+  kind: keyof UserFxn,
+  remote: number,
+): Call<Status> {
+  for (const { fxn, arg } of hooks) {
     const outcome = (yield* outcomeOf(fxn[kind]?.(arg, remote))) ?? 'S_SUCCESS';
     const status = oneOf(outcome, IPC_STATUSES, `the result of the ${kind} hook`);
     if (isFailure(status)) return status;

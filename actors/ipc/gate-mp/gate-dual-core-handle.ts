@@ -1,14 +1,19 @@
-import { MisuseError, ModelError, show } from '../../../base/errors.js';
+import { MisuseError, show } from '../../../base/errors.js';
 import { hex } from '../../../streams/report/text.js';
-import { checkKey } from '../../runtime/options.js';
-import { holdGate, queryGate } from '../../gates/gate.js';
-import type { GateProvider, GateQuality } from '../../gates/gate.js';
-import { call, NO_ARGS, query, type Call } from '../../runtime/call.js';
+import { holdGate, queryGate, type GateProvider, type GateQuality } from '../../gates/gate.js';
+import type { Core } from '../../kernel/core.js';
 import { KernelHandle } from '../../kernel/handle.js';
-import { checkOptions, flag, isWholeIn, wholeNumber } from '../../runtime/options.js';
+import { NO_ARGS, query, request, type Call } from '../../runtime/call.js';
+import { checkKey, checkOptions, flag, isWholeIn, wholeNumber } from '../../runtime/options.js';
 import type { ObjectOptions } from '../../runtime/options.js';
-import { GateDualCoreActor, type GateDualCoreData, type StallStats } from './gate-dual-core.js';
-import type { Station } from '../station.js';
+import { observeIpc } from '../observers.js';
+import { gateArraysOf, usersOf } from './gate-arrays.js';
+import {
+  gateDualCore,
+  type GateDualCoreData,
+  type GateDualCoreRef,
+  type StallStats,
+} from './gate-dual-core.js';
 
 export interface GateDualCoreOptions extends ObjectOptions {
   /** Which word of the array: the same on both cores. The default is 0, which TI's Cache module uses. */
@@ -36,47 +41,42 @@ const QUALITIES = { blocking: false, preempting: false, other: false };
 
 /** A gate between two cores that holds interrupts off. It does not nest, and is not fair. */
 export class GateDualCore extends KernelHandle<GateDualCoreData> implements GateProvider {
-  readonly #actor: GateDualCoreActor;
-
   /** @internal */
-  constructor(actor: GateDualCoreActor) {
-    super(actor);
-    this.#actor = actor;
-  }
+  declare readonly refType: GateDualCoreRef;
 
   enter(): Call<number> {
-    return call(this.#actor, 'enter', NO_ARGS, 'neutral', (by) => this.#actor.tell('enter', by));
+    return request(this.ref, 'enter', NO_ARGS, { type: 'enter', stalls: 0 }, 'neutral');
   }
 
   leave(key: number): Call {
     checkKey(key, this.id);
-    return call(this.#actor, 'leave', [key], 'neutral', (by) => this.#actor.tell('leave', by, key));
+    return request(this.ref, 'leave', [key], { type: 'leave', key }, 'neutral');
   }
 
   hold<Result>(body: () => Call<Result>): Call<Result> {
-    return holdGate(this.#actor, this, body);
+    return holdGate(this.ref, this, body);
   }
 
   query(quality: GateQuality): Call<boolean> {
-    return queryGate(this.#actor, QUALITIES, quality);
+    return queryGate(this.ref, QUALITIES, quality);
   }
 
   /** Spins, with interrupts on, until the other core has called it too. */
   sync(): Call {
-    return call(this.#actor, 'sync', NO_ARGS, 'changes', (by) => this.#actor.tell('sync', by));
+    return request(this.ref, 'sync', NO_ARGS, { type: 'sync', stalls: 0 });
   }
 
   getStats(): Call<StallStats> {
-    return query(this.#actor, 'getStats', () => ({ ...this.#actor.stats }));
+    return query(this.ref, 'getStats', () => ({ ...this.ref.record.stats }));
   }
 }
 
 export function declareGateDualCore(
-  station: Station,
+  core: Core,
   name: string,
   options: GateDualCoreOptions,
 ): GateDualCore {
-  const { core, fabric, memory, dualCoreGates } = station;
+  const { runtime, id: processor } = core;
   const owner = `GateDualCore ${show(name)}`;
   const origin = core.originOf(name, 'gate', checkOptions(options, OPTIONS, owner));
   const numGates = wholeNumber(options.numGates ?? 4, 1, MAX_GATES, 'numGates');
@@ -86,35 +86,24 @@ export function declareGateDualCore(
     const cure = `Use 0 to ${numGates - 1}, or raise numGates.`;
     throw new MisuseError('E_invalidIndex', `${owner} cannot have the index ${show(index)}.`, cure);
   }
-  // A reset forgets the gates that were created while the processor ran.
-  const earlier = dualCoreGates.get(index);
-  if (earlier === 0 || earlier === core.power.record.boots) {
-    const cure = 'Give it another index. Deleting a gate does not free its index.';
-    throw new MisuseError('E_gateInUse', `${core.id} has used the index ${index} already.`, cure);
-  }
-  const cores = fabric.dualCores.get(address) ?? [];
-  if (!cores.includes(core) && cores.push(core) > 2) {
-    throw new ModelError(
-      `${core.id} is the third processor to use the gate array at ${hex(address)}.`,
-      'A GateDualCore is for two. Give another pair its own gateArrayAddress, or use a GateMP.',
-    );
-  }
-  fabric.dualCores.set(address, cores);
-  dualCoreGates.set(index, core.power.record.boots);
-  const coreId = cores.indexOf(core);
-  const wiring = {
-    gates: memory.segment(`gateArray at ${hex(address)}`, 4 * MAX_GATES),
+  observeIpc(runtime);
+  const { boots: boot } = core.power.record;
+  runtime.send(gateArraysOf(core), { type: 'declare', processor, boot, address, index });
+  const coreId = usersOf(core, address).indexOf(processor);
+  const gate = runtime.create(gateDualCore, origin, {
+    core,
+    gates: runtime.platform.memory.segment(`gateArray at ${hex(address)}`, 4 * MAX_GATES),
+    address,
     index,
-    coreId,
-    cores,
+    ours: 1 << (8 * coreId),
+    theirs: 1 << (8 * (1 - coreId)),
     initGates: flag(options.initGates ?? coreId === 0, 'initGates'),
     enableStats: flag(options.enableStats ?? false, 'enableStats'),
-  };
-  const actor = core.runtime.add(new GateDualCoreActor(origin, wiring, () => memory.cover()));
-  const { bus } = core.runtime;
+  });
+  const { bus } = runtime;
   // No pointer into a region is odd, so this one names the word for the analyses.
   const pointer = (address + 4 * index) | 1;
-  const share = { object: actor.id, processor: core.id, pointer, isCreator: false };
+  const share = { object: gate.id, processor, pointer, isCreator: false };
   bus.hears.ipcShare?.next({ type: 'ipcShare', time: bus.now, ...share });
-  return new GateDualCore(actor);
+  return new GateDualCore(gate);
 }

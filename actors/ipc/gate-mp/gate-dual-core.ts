@@ -1,13 +1,13 @@
-import type { EffectOf } from '../../../machines/effects.js';
-import { gateDualCoreMachine } from '../../../machines/ipc/gate-dual-core.js';
 import { MisuseError, UNCHECKED } from '../../../base/errors.js';
+import { gateDualCoreMachine } from '../../../machines/ipc/gate-dual-core.js';
 import type { Core } from '../../kernel/core.js';
 import { keyOf } from '../../kernel/scheduler.js';
-import { Actor } from '../../legacy/actor.js';
-import type { Origin } from '../../legacy/entity.js';
-import type { Thread } from '../../runtime/call.js';
+import type { ThreadRef } from '../../runtime/call.js';
+import { defineObject } from '../../runtime/definition.js';
+import type { Ref, Self } from '../../runtime/ref.js';
 import type { Accessor, Segment } from '../../runtime/shared-memory.js';
 import { announceWait } from '../steps.js';
+import { usersOf } from './gate-arrays.js';
 
 /** Over `enter` and `sync`. A stall is a try that found the other core in the way. */
 export interface StallStats {
@@ -24,59 +24,157 @@ export interface GateDualCoreData extends StallStats {
   owner: string | null;
 }
 
-export interface Wiring {
-  /** A word for each gate. */
-  readonly gates: Segment;
-  readonly index: number;
-  readonly coreId: number;
-  readonly initGates: boolean;
-  readonly enableStats: boolean;
-  /** The processors that use the array. */
-  readonly cores: readonly Core[];
+/** Each event of a call carries how often that has stalled. */
+type Try = { readonly type: 'enter' | 'sync' | 'looked' | 'lowered'; readonly stalls: number };
+type Leave = { readonly type: 'leave'; readonly key: number };
+
+interface GateDualCoreTypes {
+  readonly settings: {
+    readonly core: Core;
+    /** A word for each gate. */
+    readonly gates: Segment;
+    readonly address: number;
+    readonly index: number;
+    /** This core's flag in the word, and the other's. */
+    readonly ours: number;
+    readonly theirs: number;
+    readonly initGates: boolean;
+    readonly enableStats: boolean;
+  };
+  readonly record: {
+    owner: ThreadRef | undefined;
+    /** Of the interrupt lock, while it is taken. */
+    key: number;
+    /** Of the call that last stalled. */
+    stalls: number;
+    readonly stats: StallStats;
+  };
+  readonly view: GateDualCoreData;
+  readonly event:
+    Try | Leave | { readonly type: 'lower'; readonly flags: number; readonly stalls: number };
 }
 
-interface Visit {
-  readonly thread: Thread;
-  key: number;
-  stalls: number;
-}
-
-type Machine = typeof gateDualCoreMachine;
+export type GateDualCoreRef = Ref<GateDualCoreTypes>;
+type Gate = Self<GateDualCoreTypes>;
+type Raised = Try & { readonly isTheirsUp: boolean };
 
 /** Beside the two flags: start-up code has cleared the word. */
 const IS_CLEARED = 1 << 16;
 
 /** One core's side of a gate between the two Cortex-M3s of a Ducati. */
-export class GateDualCoreActor extends Actor<Machine, GateDualCoreData, Visit> {
-  stats: StallStats = { noStalls: 0, stalls: 0, totalStalls: 0, maxStall: 0 };
-  declare readonly core: Core;
-  private readonly word: number;
-  private readonly ours: number;
-  private readonly theirs: number;
-  private owner: Thread | undefined = undefined;
+export const gateDualCore = /* @__PURE__ */ defineObject<
+  GateDualCoreTypes,
+  typeof gateDualCoreMachine
+>({
+  kind: 'gateDualCore',
+  machine: gateDualCoreMachine,
+  initial: () => ({
+    owner: undefined,
+    key: 0,
+    stalls: 0,
+    stats: { noStalls: 0, stalls: 0, totalStalls: 0, maxStall: 0 },
+  }),
+  view: ({ settings: { index }, record }) => ({
+    index,
+    owner: record.owner?.id ?? null,
+    ...record.stats,
+  }),
+  isSpinOver: ({ settings: { gates, index } }, flag: number) =>
+    (gates.peek(4 * index) & flag) === 0,
 
-  constructor(
-    origin: Origin,
-    private readonly wiring: Wiring,
-    private readonly cover: () => void,
-  ) {
-    super('gateDualCore', origin, gateDualCoreMachine);
-    this.word = 4 * wiring.index;
-    this.ours = 1 << (8 * wiring.coreId);
-    this.theirs = 1 << (8 * (1 - wiring.coreId));
-  }
+  facts: {
+    raised: (_, { isTheirsUp }: Raised) => ({ isTheirsUp }),
+    looked: ({ settings: { gates, index, ours } }, _, thread: ThreadRef) => ({
+      isOwnUp: (gates.read(thread, 4 * index) & ours) !== 0,
+    }),
+  },
 
-  override view(): GateDualCoreData {
-    return { index: this.wiring.index, owner: this.owner?.id ?? null, ...this.stats };
-  }
+  effects: {
+    maskInterrupts(self) {
+      const { core } = self.settings;
+      self.record.key = keyOf(core, 'hwi');
+      self.send(core.scheduler, { type: 'disable', lock: 'hwi' });
+    },
+    unmaskInterrupts(self, { key = self.record.key }: Partial<Leave> & { type: string }) {
+      self.send(self.settings.core.scheduler, { type: 'restore', lock: 'hwi', key });
+    },
+    raiseFlag(self, { stalls }: Try, thread: ThreadRef) {
+      const { gates, index, ours, theirs } = self.settings;
+      const old = gates.setBits(thread, 4 * index, ours);
+      if (!(old & IS_CLEARED)) reportUncleared(self, thread);
+      self.raise({ type: 'raised', isTheirsUp: (old & theirs) !== 0, stalls }, thread);
+    },
+    lowerFlag({ settings: { gates, index, ours } }, _: unknown, thread: ThreadRef) {
+      gates.clearBits(thread, 4 * index, ours);
+    },
+    stall: ({ record }, { stalls }: Try) => void (record.stalls = stalls + 1),
+    backOff(self, _: unknown, thread: ThreadRef) {
+      const event = { type: 'lower', flags: self.settings.ours, stalls: self.record.stalls };
+      self.send(thread, { type: 'continue', event });
+    },
+    clearBothFlags(self, { stalls }: Try, thread: ThreadRef) {
+      const flags = self.settings.ours | self.settings.theirs;
+      self.send(thread, { type: 'continue', event: { type: 'lower', flags, stalls } });
+    },
+    retryWhenTheirsIsDown(self, { stalls }: Try, thread: ThreadRef) {
+      spinWhile(self, thread, self.settings.theirs, { type: 'enter', stalls });
+    },
+    awaitOtherCore(self, _: unknown, thread: ThreadRef) {
+      spinWhile(self, thread, self.settings.ours, { type: 'looked', stalls: self.record.stalls });
+    },
+    tally({ settings, record: { stats } }, { stalls }: Try) {
+      if (!settings.enableStats) return;
+      stats[stalls === 0 ? 'noStalls' : 'stalls']++;
+      stats.totalStalls += stalls;
+      stats.maxStall = Math.max(stats.maxStall, stalls);
+    },
+    own(self, _: unknown, caller: ThreadRef) {
+      const [{ bus, id: object, record }, { id: thread, callSite: site }] = [self, caller];
+      record.owner = caller;
+      self.send(caller, { type: 'reply', value: record.key });
+      bus.hears.acquire?.next({
+        type: 'acquire',
+        time: bus.now,
+        object,
+        thread,
+        isGate: true,
+        site,
+      });
+    },
+    release({ bus, id: object, record }) {
+      bus.hears.release?.next({ type: 'release', time: bus.now, object, thread: record.owner!.id });
+      record.owner = undefined;
+    },
+    reportStranger({ bus, id }, _: unknown, thread: ThreadRef) {
+      bus.report({
+        kind: 'gate-not-owned',
+        threads: [thread.id],
+        objects: [id],
+        message: `${thread.id} left ${id} without having entered it.`,
+        cure: 'Leave a gate once for each enter.',
+      });
+    },
+    refuseWhileHeld({ id }) {
+      throw new MisuseError(UNCHECKED, `${id} is deleted while in use.`, 'Leave it first.');
+    },
+    A_nestedEnter({ id }, _: unknown, thread: ThreadRef) {
+      throw new MisuseError(
+        'A_nestedEnter',
+        `${thread.id} used ${id} while this core's flag was already up.`,
+        'A GateDualCore does not nest. Leave it first, and keep one gate for sync alone.',
+      );
+    },
+  },
 
-  /** Start-up code clears the word, whoever may be using it. */
-  override powerOn(): void {
-    const { bus, core } = this;
-    const { gates, initGates } = this.wiring;
-    if (!initGates) return;
-    const startUp: Accessor = {
-      access: (object, address, mode) =>
+  on: {
+    lower(self, { flags, stalls }, thread: ThreadRef) {
+      self.settings.gates.clearBits(thread, 4 * self.settings.index, flags);
+      self.raise({ type: 'lowered', stalls }, thread);
+    },
+    // Start-up code clears the word, whoever may be using it.
+    powerOn({ bus, settings: { core, gates, index, initGates } }) {
+      if (!initGates) return;
+      const access: Accessor['access'] = (object, address, mode) =>
         bus.hears.access?.next({
           type: 'access',
           time: bus.now,
@@ -84,121 +182,30 @@ export class GateDualCoreActor extends Actor<Machine, GateDualCoreData, Visit> {
           object,
           address,
           mode,
-        }),
-    };
-    this.cover();
-    gates.write(startUp, this.word, IS_CLEARED);
-  }
-
-  override clear(): void {
-    super.clear();
-    this.owner = undefined;
-    this.stats = { noStalls: 0, stalls: 0, totalStalls: 0, maxStall: 0 };
-  }
-
-  tell(type: 'enter' | 'leave' | 'sync', thread: Thread, key: number = 0): void {
-    this.fire({ type }, { thread, key, stalls: 0 });
-  }
-
-  delete(): void {
-    this.fire({ type: 'delete' }, { thread: this.owner!, key: 0, stalls: 0 });
-  }
-
-  protected perform(effect: EffectOf<Machine>, visit: Visit): void {
-    const { bus, word, ours, theirs, id: object } = this;
-    const { gates } = this.wiring;
-    const { thread } = visit;
-    const { id, callSite: site } = thread ?? {};
-    switch (effect) {
-      case 'maskInterrupts':
-        visit.key = keyOf(this.core, 'hwi');
-        this.send(this.core.scheduler, { type: 'disable', lock: 'hwi' });
-        return;
-      case 'unmaskInterrupts':
-        return this.send(this.core.scheduler, { type: 'restore', lock: 'hwi', key: visit.key });
-      case 'raiseFlag': {
-        const old = gates.setBits(thread, word, ours);
-        if (!(old & IS_CLEARED)) this.reportUncleared(thread);
-        return this.fire({ type: 'raised', isTheirsUp: (old & theirs) !== 0 }, visit);
-      }
-      case 'lowerFlag':
-        return void gates.clearBits(thread, word, ours);
-      case 'backOff':
-      case 'clearBothFlags':
-        return thread.onResume(() => {
-          gates.clearBits(thread, word, effect === 'backOff' ? ours : ours | theirs);
-          this.fire({ type: 'lowered' }, visit);
         });
-      case 'retryWhenTheirsIsDown':
-        this.spinWhile(thread, theirs, 'gate');
-        return thread.onResume(() => this.fire({ type: 'enter' }, visit));
-      case 'awaitOtherCore':
-        this.spinWhile(thread, ours, 'sync');
-        return thread.onResume(() =>
-          this.fire({ type: 'looked', isOwnUp: (gates.read(thread, word) & ours) !== 0 }, visit),
-        );
-      case 'stall':
-        return void visit.stalls++;
-      case 'tally':
-        return this.tally(visit.stalls);
-      case 'own':
-        this.owner = thread;
-        thread.reply(visit.key);
-        return bus.hears.acquire?.next({
-          type: 'acquire',
-          time: bus.now,
-          object,
-          thread: id,
-          isGate: true,
-          site,
-        });
-      case 'release':
-        bus.hears.release?.next({ type: 'release', time: bus.now, object, thread: this.owner!.id });
-        this.owner = undefined;
-        return;
-      case 'reportStranger':
-        return bus.report({
-          kind: 'gate-not-owned',
-          threads: [id],
-          objects: [object],
-          message: `${id} left ${object} without having entered it.`,
-          cure: 'Leave a gate once for each enter.',
-        });
-      case 'refuseWhileHeld':
-        throw new MisuseError(UNCHECKED, `${object} is deleted while in use.`, 'Leave it first.');
-      case 'A_nestedEnter':
-        throw new MisuseError(
-          effect,
-          `${id} used ${object} while this core's flag was already up.`,
-          'A GateDualCore does not nest. Leave it first, and keep one gate for sync alone.',
-        );
-    }
-  }
+      core.runtime.platform.memory.cover();
+      gates.write({ access }, 4 * index, IS_CLEARED);
+    },
+  },
+});
 
-  private spinWhile(thread: Thread, flag: number, need: 'gate' | 'sync'): void {
-    const { gates, cores } = this.wiring;
-    announceWait(thread, need, this.id, cores.find((core) => core !== this.core)?.id);
-    thread.spinUntil(this.id, () => (gates.peek(this.word) & flag) === 0);
-  }
+function spinWhile(self: Gate, thread: ThreadRef, flag: number, next: Try): void {
+  const { core, address } = self.settings;
+  const other = usersOf(core, address).find((id) => id !== core.id);
+  announceWait(thread, next.type === 'enter' ? 'gate' : 'sync', self.id, other);
+  self.send(thread, { type: 'spin', until: flag });
+  self.send(thread, { type: 'continue', event: next });
+}
 
-  private tally(stalls: number): void {
-    const { stats } = this;
-    if (!this.wiring.enableStats) return;
-    stats[stalls === 0 ? 'noStalls' : 'stalls']++;
-    stats.totalStalls += stalls;
-    stats.maxStall = Math.max(stats.maxStall, stalls);
-  }
-
-  private reportUncleared({ id }: Thread): void {
-    this.bus.report({
-      kind: 'gate-not-initialised',
-      threads: [id],
-      objects: [this.id],
-      message: `${id} used ${this.id} before the gate array was cleared. It may spin on noise, or lose its flag when the other core boots.`,
-      cure:
-        this.core!.settings.boot === 'held'
-          ? 'Release this core only once core 0 is up and has cleared the array.'
-          : "Bring core 0 up first: declare core 1 with { boot: 'held' }, and release it from core 0.",
-    });
-  }
+function reportUncleared({ bus, id, settings }: Gate, thread: ThreadRef): void {
+  bus.report({
+    kind: 'gate-not-initialised',
+    threads: [thread.id],
+    objects: [id],
+    message: `${thread.id} used ${id} before the gate array was cleared. It may spin on noise, or lose its flag when the other core boots.`,
+    cure:
+      settings.core.settings.boot === 'held'
+        ? 'Release this core only once core 0 is up and has cleared the array.'
+        : "Bring core 0 up first: declare core 1 with { boot: 'held' }, and release it from core 0.",
+  });
 }

@@ -1,7 +1,8 @@
 import type { RemoteProtect } from '../../../machines/ipc/gate-mp.js';
-import type { Thread } from '../../runtime/call.js';
+import type { ThreadRef } from '../../runtime/call.js';
 import type { Node } from '../node.js';
 import type { Place } from '../memory/placement.js';
+import { newStamp, readAt, STAMP_WORD } from '../memory/shared-object.js';
 
 export type LocalProtect = 'NONE' | 'INTERRUPT' | 'TASKLET' | 'THREAD' | 'PROCESS';
 
@@ -16,23 +17,56 @@ export interface Protection {
   lock: number;
 }
 
+/** What a processor reads of a gate when it opens it, none of which changes. */
+export interface GateWords extends Readonly<Protection> {
+  readonly stamp: number;
+  /** For Peterson's algorithm: 0 on the creator, and 1 on the opener. */
+  readonly side: number;
+  /** Its offset among the hardware's locks, or -1 if it has none. */
+  readonly lockWord: number;
+}
+
 /** The gate's words in shared memory. `CREATOR` and `OPENER` are processor ids plus 1. */
 export const GATE = { PROTECTION: 4, LOCK: 8, CREATOR: 12, OPENER: 16, FLAGS: 20, TURN: 28 };
 const CUSTOM2_LOCKS = 256;
 
 /** Writes a new gate. The step must be covered. */
-export function layOutGate(node: Node, thread: Thread, place: Place, given: Protection): void {
+export function layOutGate(node: Node, thread: ThreadRef, place: Place, given: Protection): void {
   const { localProtect, remoteProtect, lock } = given;
   const kinds =
     LOCAL_PROTECTS.indexOf(localProtect) | (REMOTE_PROTECTS.indexOf(remoteProtect) << 8);
-  const words = [node.newStamp(thread), kinds, lock, node.self + 1, 0, 0, 0, 0];
+  const words = [newStamp(node, thread), kinds, lock, node.self + 1, 0, 0, 0, 0];
   words.forEach((word, i) => place.region.memory.write(thread, place.offset + 4 * i, word));
   const lockWord = lockWordOf(given);
   if (lockWord >= 0) node.memory.locks.write(thread, lockWord, 0);
 }
 
-/** Its offset among the hardware's locks, or -1 if it has none. */
-export function lockWordOf({ remoteProtect, lock }: Protection): number {
+/** The step must be covered. */
+export function readGate(node: Node, thread: ThreadRef, place: Place): GateWords {
+  const kinds = readAt(place, thread, GATE.PROTECTION);
+  const protection = {
+    localProtect: LOCAL_PROTECTS[kinds & 0xff] ?? 'TASKLET',
+    remoteProtect: REMOTE_PROTECTS[kinds >> 8] ?? 'SYSTEM',
+    lock: readAt(place, thread, GATE.LOCK),
+  };
+  const stamp = readAt(place, thread, STAMP_WORD);
+  const side = readAt(place, thread, GATE.CREATOR) === node.self + 1 ? 0 : 1;
+  return { ...protection, stamp, side, lockWord: lockWordOf(protection) };
+}
+
+export function flagOf(side: number): number {
+  return GATE.FLAGS + 4 * side;
+}
+
+export function processorAt(side: number): number {
+  return side === 0 ? GATE.CREATOR : GATE.OPENER;
+}
+
+export function mayBlock(protection: LocalProtect): boolean {
+  return protection === 'THREAD' || protection === 'PROCESS';
+}
+
+function lockWordOf({ remoteProtect, lock }: Protection): number {
   if (remoteProtect === 'SYSTEM') return 4 * lock;
   return remoteProtect === 'CUSTOM2' ? 4 * (CUSTOM2_LOCKS + lock) : -1;
 }

@@ -1,115 +1,108 @@
 import { MisuseError, ModelError, show, UNCHECKED } from '../../../base/errors.js';
-import { call, NO_ARGS, routine, type Call } from '../../runtime/call.js';
+import { call, NO_ARGS, request, routine, type Call } from '../../runtime/call.js';
 import { Handle } from '../../runtime/handle.js';
 import { wholeNumber } from '../../runtime/options.js';
-import type { Thread } from '../../runtime/call.js';
 import type { Impact } from '../../runtime/waiter.js';
+import { mayBlock } from '../gate-mp/layout.js';
+import { pass } from '../gate-mp/sections.js';
 import { Block } from '../memory/block.js';
-import { closeGate } from '../gate-mp/module.js';
-import type { HeapBufActor, HeapBufStats } from './heap-buf-mp.js';
-import type { HeapMemActor } from './heap-mem-mp.js';
-import { MAX_SIZE, type BlockInfo, type HeapActor, type HeapData, type HeapStats } from './heap.js';
-import { SIZE } from '../memory/ledger.js';
+import { unshare } from '../memory/shared-object.js';
+import { SIZE } from '../memory/side-table.js';
 import { moduleTable } from '../name-server/table.js';
 import type { Node, ProcessorRef } from '../node.js';
-import { releaseIn } from '../memory/placement.js';
 import { privately } from '../steps.js';
+import { releaseIn } from './allocation.js';
+import type { HeapBufStats } from './heap-buf-mp.js';
+import { gateOf, heaps, MAX_SIZE } from './heap.js';
+import type { BlockInfo, HeapData, HeapRef, HeapStats, HeapTypes } from './heap.js';
 
 /** What both heaps can do. Each call runs inside the heap's gate, and none waits for memory. */
 export abstract class Heap<Refusal extends string = string> extends Handle<HeapData> {
-  readonly #actor: HeapActor;
+  /** @internal */
+  declare readonly refType: HeapRef;
 
   /** @internal */
-  constructor(actor: HeapActor) {
-    super(actor);
-    this.#actor = actor;
-  }
-
-  /** @internal */
-  static actorOf(heap: unknown, node: Node): HeapActor {
+  static refOf(heap: unknown, node: Node): HeapRef {
     if (!(heap instanceof Heap)) {
       throw new ModelError(`${show(heap)} is not a heap.`, 'Pass what create or open gave.');
     }
-    node.core.checkAccess(heap.#actor);
-    return heap.#actor;
+    node.core.checkAccess(heap.ref);
+    return heap.ref;
   }
 
   /** Without an `align`, the block is aligned to the region's cache line. */
   alloc(size: number, align?: number): Call<Block | Refusal> {
-    const heap = this.#actor;
-    const { node, region } = heap;
+    const heap = this.ref;
     wholeNumber(size, 0, MAX_SIZE, 'a size');
-    const alignment = wholeNumber(align ?? region.line, 0, 2 ** 30, 'an alignment');
-    return inGate(heap, 'alloc', [size], 'changes', (thread) => {
-      const { block: offset, serial, error } = heap.alloc(thread, size, alignment);
-      return (error as Refusal) ?? new Block({ node, region, offset, serial }, size);
-    });
+    const alignment = wholeNumber(align ?? heap.settings.region.line, 0, 2 ** 30, 'an alignment');
+    return inGate(heap, { type: 'alloc', size, align: alignment, flags: 0 }, 'changes', [size]);
   }
 
   /** Any processor may free a block. With a bare address, a HeapMemMP needs the size too. */
   free(block: Block | number, size?: number): Call {
-    const heap = this.#actor;
-    const span = block instanceof Block ? Block.spanOf(block) : undefined;
-    if (span) heap.node.core.checkAccess(span.node.station.actor);
-    const address = wholeNumber(span ? (block as Block).address : block, 0, MAX_SIZE, 'a block');
-    const given =
-      size ?? (span ? (block as Block).size : heap.kind === 'heapBufMP' ? 0 : undefined);
+    const heap = this.ref;
+    const { node, region } = heap.settings;
+    const isBlock = block instanceof Block;
+    const pointer = isBlock ? Block.pointerOf(block) : undefined;
+    if (pointer) node.core.checkAccess(pointer.node.ipc);
+    const offset =
+      wholeNumber(isBlock ? block.address : block, 0, MAX_SIZE, 'a block') - region.base;
+    const given = size ?? (isBlock ? block.size : heap.kind === 'heapBufMP' ? 0 : undefined);
     const bytes = wholeNumber(given, 0, MAX_SIZE, 'the size of the block');
-    return inGate(heap, 'free', [block], 'changes', (thread) =>
-      heap.free(thread, address - heap.region.base, bytes, span?.serial ?? -1),
-    );
+    const serial = pointer?.serial ?? -1;
+    const event = { type: 'free', block: offset, size: bytes, serial, flags: 0 } as const;
+    return inGate(heap, event, 'changes', [block]);
   }
 
   getStats(): Call<HeapStats> {
-    return inGate(this.#actor, 'getStats', NO_ARGS, 'reads', (thread) => this.#actor.stats(thread));
+    return inGate(this.ref, { type: 'getStats' }, 'reads');
   }
 
   /** Whether a call may block, which it does if the heap's gate can. */
   isBlocking(): boolean {
-    return this.#actor.ownGate?.mayBlock ?? false;
+    return mayBlock(this.ref.settings.ownGate?.settings.localProtect ?? 'TASKLET');
   }
 
   /** Every allocated block, with the processor that holds it. */
   getBlocks(): Call<BlockInfo[]> {
-    const heap = this.#actor;
-    return inGate(heap, 'getBlocks', NO_ARGS, 'reads', (thread) => heap.listBlocks(thread));
+    return inGate(this.ref, { type: 'getBlocks' }, 'reads');
   }
 
   /** Frees what a dead processor held or had yet to receive, and gives the number of blocks. */
   reclaim(dead: ProcessorRef): Call<number> {
-    const heap = this.#actor;
-    const name = heap.node.nameOf(heap.node.idOf(dead));
-    return inGate(heap, 'reclaim', [name], 'changes', (thread) => heap.reclaim(thread, name));
+    const { node } = this.ref.settings;
+    const holder = node.nameOf(node.idOf(dead));
+    return inGate(this.ref, { type: 'reclaim', holder }, 'changes', [holder]);
   }
 
   close(): Call<'S_SUCCESS'> {
-    const heap = this.#actor;
-    return call(heap, 'close', NO_ARGS, 'changes', (thread) => {
+    return call(this.ref, 'close', NO_ARGS, 'changes', (thread) => {
+      thread.send(this.ref, { type: 'close' });
       thread.reply('S_SUCCESS');
-      if (heap.opens === 0 || --heap.opens > 0 || heap.params) return;
-      if (heap.ownGate) closeGate(heap.ownGate, thread);
-      heap.unshare(thread, false);
     });
   }
 
   /** On the processor that created it. */
   delete(): Call<'S_SUCCESS'> {
-    const heap = this.#actor;
-    const { node, params, region, offset } = heap;
+    const heap = this.ref;
+    const { node, params, region, offset } = heap.settings;
     return routine(heap, 'delete', NO_ARGS, 'neutral', function* (thread) {
       if (!params) {
         const cure =
           "Close it here. Its creator deletes it, and a region's heap goes with ipc.stop().";
         throw new MisuseError(UNCHECKED, `${heap.id} was not created by a call here.`, cure);
       }
-      const module = heap.kind === 'heapBufMP' ? 'HeapBufMP' : 'HeapMemMP';
+      const [{ name }, module] = [
+        params,
+        heap.kind === 'heapBufMP' ? 'HeapBufMP' : 'HeapMemMP',
+      ] as const;
       const size = yield* privately(node, () => {
-        if (params.name !== undefined) moduleTable(node, module).remove(thread, params.name);
-        heap.unshare(thread, true);
-        heap.erase(thread);
-        return region.ledger.read(thread, offset, SIZE);
+        if (name !== undefined) thread.send(moduleTable(node, module), { type: 'remove', name });
+        unshare(thread, heaps, heap, thread, true);
+        thread.send(heap, { type: 'erase' });
+        return region.sideTable.read(thread, offset, SIZE);
       });
-      if (params.sharedAddr === undefined) yield* releaseIn(heap, size);
+      if (params.sharedAddr === undefined) yield* releaseIn(node, heap.settings, size);
       return 'S_SUCCESS' as const;
     });
   }
@@ -118,50 +111,32 @@ export abstract class Heap<Refusal extends string = string> extends Handle<HeapD
 export class HeapBufMP extends Heap<
   'E_sizeTooLarge' | 'E_exactFail' | 'E_alignTooLarge' | 'E_noBlocksLeft'
 > {
-  readonly #actor: HeapBufActor;
-
-  /** @internal */
-  constructor(actor: HeapBufActor) {
-    super(actor as unknown as HeapActor);
-    this.#actor = actor;
-  }
-
   /** Both figures are 0 unless the `trackAllocs` option is on. */
   getExtendedStats(): Call<HeapBufStats> {
-    const heap = this.#actor;
-    return inGate(heap, 'getExtendedStats', NO_ARGS, 'reads', (by) => heap.extendedStats(by));
+    return inGate(this.ref, { type: 'getExtendedStats' }, 'reads');
   }
 }
 
 export class HeapMemMP extends Heap<'E_memory'> {
-  readonly #actor: HeapMemActor;
-
-  /** @internal */
-  constructor(actor: HeapMemActor) {
-    super(actor as unknown as HeapActor);
-    this.#actor = actor;
-  }
-
   /** The address of its buffer on this processor, and the buffer's size. */
   getExtendedStats(): Call<{ readonly buf: number; readonly size: number }> {
-    const heap = this.#actor;
-    const stats = { buf: heap.region.base + heap.start, size: heap.size };
-    return call(heap, 'getExtendedStats', NO_ARGS, 'reads', (thread) => thread.reply(stats));
+    const type = 'getExtendedStats';
+    return request(this.ref, type, NO_ARGS, { type }, 'reads');
   }
 
   /** Makes the whole buffer free. */
   restore(): Call {
-    const heap = this.#actor;
-    return inGate(heap, 'restore', NO_ARGS, 'changes', (thread) => heap.restore(thread));
+    return inGate(this.ref, { type: 'restore' }, 'changes');
   }
 }
 
 function inGate<Result>(
-  heap: HeapActor | HeapBufActor | HeapMemActor,
-  name: string,
-  args: readonly unknown[],
+  heap: HeapRef,
+  event: HeapTypes['event'],
   impact: Impact,
-  job: (thread: Thread) => Result,
+  args: readonly unknown[] = NO_ARGS,
 ): Call<Result> {
-  return call(heap, name, args, impact, (thread) => heap.gate.section(thread, job));
+  return call(heap, event.type, args, impact, (by) =>
+    by.send(gateOf(heap), pass(heap, event, impact)),
+  );
 }

@@ -1,16 +1,16 @@
-import type { EffectOf } from '../../../machines/effects.js';
-import { heapBufMPMachine, type HeapBufMPEvent } from '../../../machines/ipc/heap-buf-mp.js';
-import { signalsOf } from '../../../machines/signals.js';
 import { MisuseError } from '../../../base/errors.js';
+import { heapBufMPMachine } from '../../../machines/ipc/heap-buf-mp.js';
+import type { HeapError } from '../../../streams/ipc/events.js';
 import { hex } from '../../../streams/report/text.js';
-import type { ObjectOptions } from '../../runtime/options.js';
-import type { Thread } from '../../runtime/call.js';
-import type { GateMPActor } from '../gate-mp/gate-mp.js';
-import { HEAP, HeapActor, type HeapStats, type Order } from './heap.js';
+import type { ThreadRef } from '../../runtime/call.js';
+import { defineObject } from '../../runtime/definition.js';
 import { roundUp } from '../layout.js';
-import { NEXT } from '../memory/ledger.js';
-import type { Node } from '../node.js';
-import { pointerTo, type Place } from '../memory/placement.js';
+import type { Place } from '../memory/placement.js';
+import { peekAt, readAt, writeAt } from '../memory/shared-object.js';
+import { NEXT } from '../memory/side-table.js';
+import { badFreeEffects, handOut, recordOf, refuse, takeBack } from './accounts.js';
+import { checkAlive, HEAP, heapSpec, UNUSED } from './heap.js';
+import type { Alloc, Free, HeapSelf, HeapTypes } from './heap.js';
 
 export interface HeapBufStats {
   readonly maxAllocatedBlocks: number;
@@ -23,129 +23,116 @@ interface Shape {
   readonly exact?: boolean | undefined;
 }
 
-type Machine = typeof heapBufMPMachine;
+/** Its further words. */
+export const BUF = { TAIL: 20, BLOCK_SIZE: 28, EXACT: 32, PEAK: 36 };
 
-/** Its further words. `UNUSED` is the first block that was never handed out, so creating is O(1). */
-const TAIL = 20;
-const UNUSED = 24;
-const BLOCK_SIZE = 28;
-const EXACT = 32;
-const PEAK = 36;
+const refusal = (error: HeapError) => {
+  return (self: HeapSelf, { size }: Alloc, thread: ThreadRef): void =>
+    refuse(self, thread, size, error);
+};
 
-const signal = /* @__PURE__ */ signalsOf<HeapBufMPEvent>();
-const ALLOC = /* @__PURE__ */ signal('alloc', 'isTooLarge', 'isInexact', 'isOverAligned');
-const QUEUE = /* @__PURE__ */ signal('queue', 'front');
-const FREE = /* @__PURE__ */ signal('free', 'isOutside', 'isMisaligned');
-const AUDIT = /* @__PURE__ */ signal('audit', 'record');
+const badBlock = (id: string, fault: string) => {
+  return (self: HeapSelf, { block }: Free): never => {
+    const problem = `${hex(self.settings.region.base + block)} is ${fault} ${self.id}.`;
+    throw new MisuseError(id, problem, 'Free what alloc gave, to the heap that gave it.');
+  };
+};
+
+/** Blocks of one size, first in, first out. */
+export const heapBufMP = /* @__PURE__ */ defineObject<HeapTypes, typeof heapBufMPMachine>({
+  ...heapSpec,
+  kind: 'heapBufMP',
+  machine: heapBufMPMachine,
+
+  facts: {
+    alloc: ({ settings: { blockSize, isExact, region } }, { size, align }) => ({
+      isTooLarge: size > blockSize,
+      isInexact: isExact && size !== blockSize,
+      isOverAligned: align > region.line,
+    }),
+    queue({ settings }, _, thread: ThreadRef) {
+      if (readAt(settings, thread, UNUSED) < settings.start + settings.size)
+        return { front: 'unused' };
+      return { front: readAt(settings, thread, HEAP.HEAD) === 0 ? 'none' : 'returned' };
+    },
+    free: ({ settings: { start, size, region } }, { block }) => ({
+      isOutside: block < start || block >= start + size,
+      isMisaligned: block % region.line !== 0,
+    }),
+    audit: (self, event: Free, thread: ThreadRef) => ({ record: recordOf(self, event, thread) }),
+  },
+
+  effects: {
+    ...badFreeEffects,
+    lookAtQueue: (self, event, thread) => self.raise({ ...event, type: 'queue' }, thread),
+    takeUnused(self, event: Alloc, thread: ThreadRef) {
+      const block = peekAt(self.settings, UNUSED);
+      writeAt(self.settings, thread, UNUSED, block + self.settings.blockSize);
+      handOutBlock(self, event, thread, block);
+    },
+    takeReturned(self, event: Alloc, thread: ThreadRef) {
+      const { settings } = self;
+      const block = peekAt(settings, HEAP.HEAD);
+      writeAt(settings, thread, HEAP.HEAD, settings.region.sideTable.read(thread, block, NEXT));
+      handOutBlock(self, event, thread, block);
+    },
+    lookUpRecord: (self, event, thread) => self.raise({ ...event, type: 'audit' }, thread),
+    joinQueue(self, { block }: Free, thread: ThreadRef) {
+      const { settings } = self;
+      const { sideTable } = settings.region;
+      sideTable.write(thread, block, NEXT, 0);
+      if (readAt(settings, thread, HEAP.HEAD) === 0) writeAt(settings, thread, HEAP.HEAD, block);
+      else sideTable.write(thread, readAt(settings, thread, BUF.TAIL), NEXT, block);
+      writeAt(settings, thread, BUF.TAIL, block);
+      takeBack(self, thread, block, settings.blockSize);
+    },
+    E_sizeTooLarge: refusal('E_sizeTooLarge'),
+    E_exactFail: refusal('E_exactFail'),
+    E_alignTooLarge: refusal('E_alignTooLarge'),
+    E_noBlocksLeft: refusal('E_noBlocksLeft'),
+    A_invBlockFreed: badBlock('A_invBlockFreed', 'outside the buffer of'),
+    A_badAlignment: badBlock('A_badAlignment', 'not aligned like a block of'),
+  },
+
+  on: {
+    ...heapSpec.on,
+    getStats(self, _, thread: ThreadRef) {
+      const { node, size: totalSize, blockSize } = self.settings;
+      checkAlive(self, thread);
+      const free = node.settings.trackAllocs
+        ? totalSize - readAt(self.settings, thread, HEAP.USED)
+        : 0;
+      const value = { totalSize, totalFreeSize: free, largestFreeSize: Math.min(free, blockSize) };
+      self.send(thread, { type: 'reply', value });
+    },
+    getExtendedStats(self, _, thread: ThreadRef) {
+      const { node, blockSize } = self.settings;
+      const blocksIn = (word: number): number =>
+        node.settings.trackAllocs ? readAt(self.settings, thread, word) / blockSize : 0;
+      checkAlive(self, thread);
+      const value = {
+        maxAllocatedBlocks: blocksIn(BUF.PEAK),
+        numAllocatedBlocks: blocksIn(HEAP.USED),
+      };
+      self.send(thread, { type: 'reply', value });
+    },
+  },
+});
 
 export function heapBufHeader(line: number): number {
   return roundUp(36, line) + roundUp(16, line);
 }
 
-/** Blocks of one size, first in, first out. */
-export class HeapBufActor extends HeapActor<Machine> {
-  readonly blockSize: number;
-  private readonly isExact: boolean;
+/** The words of a new heap, after its stamp and its gate. */
+export function heapBufWords({ region, offset }: Place, shape: Shape): number[] {
+  const size = roundUp(shape.blockSize, region.line);
+  const start = offset + heapBufHeader(region.line);
+  return [size * shape.numBlocks, 0, 0, 0, start, size, Number(shape.exact ?? false), 0];
+}
 
-  constructor(node: Node, thread: Thread, place: Place, label: string, options?: ObjectOptions) {
-    const origin = node.originOf('HeapBufMP', label, options);
-    const header = heapBufHeader(place.region.line);
-    super('heapBufMP', node, thread, origin, place, heapBufMPMachine, header);
-    this.blockSize = this.read(thread, BLOCK_SIZE);
-    this.isExact = this.read(thread, EXACT) !== 0;
-  }
-
-  /** Writes a new heap. The step must be covered. */
-  static layOut(
-    node: Node,
-    thread: Thread,
-    { region, offset }: Place,
-    { blockSize, numBlocks, exact = false }: Shape,
-    gate: GateMPActor | undefined,
-  ): void {
-    const size = roundUp(blockSize, region.line);
-    const start = offset + heapBufHeader(region.line);
-    const common = [node.newStamp(thread), gate ? pointerTo(gate) : 0, size * numBlocks, 0, 0];
-    const words = [...common, 0, start, size, Number(exact), 0];
-    words.forEach((word, i) => region.memory.write(thread, offset + 4 * i, word));
-  }
-
-  protected get extent(): number {
-    return this.peek(UNUSED);
-  }
-
-  stats(thread: Thread): HeapStats {
-    this.checkAlive(thread);
-    const free = this.node.settings.trackAllocs ? this.size - this.read(thread, HEAP.USED) : 0;
-    const largestFreeSize = Math.min(free, this.blockSize);
-    return { totalSize: this.size, totalFreeSize: free, largestFreeSize };
-  }
-
-  /** Inside the gate. */
-  extendedStats(thread: Thread): HeapBufStats {
-    this.checkAlive(thread);
-    const blocksIn = (word: number): number =>
-      this.node.settings.trackAllocs ? this.read(thread, word) / this.blockSize : 0;
-    return { maxAllocatedBlocks: blocksIn(PEAK), numAllocatedBlocks: blocksIn(HEAP.USED) };
-  }
-
-  protected sendAlloc(order: Order): void {
-    const { size, align } = order;
-    const isTooLarge = size > this.blockSize;
-    const isInexact = this.isExact && size !== this.blockSize;
-    const isOverAligned = align > this.region.line;
-    this.sendSignal(ALLOC(isTooLarge, isInexact, isOverAligned), order);
-  }
-
-  protected sendFree(order: Order): void {
-    const { block } = order;
-    const isOutside = block < this.start || block >= this.start + this.size;
-    this.sendSignal(FREE(isOutside, block % this.region.line !== 0), order);
-  }
-
-  protected perform(effect: EffectOf<Machine>, order: Order): void {
-    const { thread, block } = order;
-    switch (effect) {
-      case 'lookAtQueue': {
-        const hasUnused = this.read(thread, UNUSED) < this.start + this.size;
-        const front = hasUnused ? 'unused' : this.read(thread, HEAP.HEAD) ? 'returned' : 'none';
-        return this.sendSignal(QUEUE(front), order);
-      }
-      case 'takeUnused':
-        order.block = this.peek(UNUSED);
-        this.write(thread, UNUSED, order.block + this.blockSize);
-        return this.handOutBlock(order);
-      case 'takeReturned':
-        order.block = this.peek(HEAP.HEAD);
-        this.write(thread, HEAP.HEAD, this.ledger.read(thread, order.block, NEXT));
-        return this.handOutBlock(order);
-      case 'lookUpRecord':
-        return this.sendSignal(AUDIT(this.recordOf(order)), order);
-      case 'joinQueue':
-        this.ledger.write(thread, block, NEXT, 0);
-        if (this.read(thread, HEAP.HEAD) === 0) this.write(thread, HEAP.HEAD, block);
-        else this.ledger.write(thread, this.read(thread, TAIL), NEXT, block);
-        this.write(thread, TAIL, block);
-        return this.takeBack(thread, block, this.blockSize);
-      case 'reportDoubleFree':
-      case 'reportForeignFree':
-        return this.reportBadFree(effect, order);
-      case 'A_invBlockFreed':
-      case 'A_badAlignment':
-        throw new MisuseError(
-          effect,
-          `${hex(this.region.base + block)} is ${effect === 'A_badAlignment' ? 'not aligned like a block of' : 'outside the buffer of'} ${this.id}.`,
-          'Free what alloc gave, to the heap that gave it.',
-        );
-      default:
-        return this.refuse(order, effect);
-    }
-  }
-
-  private handOutBlock(order: Order): void {
-    order.size = this.blockSize;
-    this.handOut(order);
-    const used = this.peek(HEAP.USED);
-    if (used > this.read(order.thread, PEAK)) this.write(order.thread, PEAK, used);
-  }
+function handOutBlock(self: HeapSelf, event: Alloc, thread: ThreadRef, block: number): void {
+  const { settings } = self;
+  handOut(self, event, thread, block, settings.blockSize);
+  const used = peekAt(settings, HEAP.USED);
+  if (used > readAt(settings, thread, BUF.PEAK)) writeAt(settings, thread, BUF.PEAK, used);
 }

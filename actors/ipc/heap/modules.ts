@@ -1,22 +1,30 @@
 import { MisuseError } from '../../../base/errors.js';
 import { hex } from '../../../streams/report/text.js';
-import { argsOf, routine, type Call } from '../../runtime/call.js';
-import { checkOptions, flag, wholeNumber, type ObjectOptions } from '../../runtime/options.js';
-import type { Thread } from '../../runtime/call.js';
-import { GateMP, openGate } from '../gate-mp/module.js';
-import type { GateMPActor } from '../gate-mp/gate-mp.js';
-import { HeapBufActor, heapBufHeader } from './heap-buf-mp.js';
-import { HeapBufMP, HeapMemMP } from './handles.js';
-import { HeapMemActor, heapMemHeader } from './heap-mem-mp.js';
-import { HEAP, MAX_SIZE, type HeapActor } from './heap.js';
+import { argsOf, routine, type Call, type Thread } from '../../runtime/call.js';
+import { checkOptions, flag, wholeNumber } from '../../runtime/options.js';
+import type { GateMPRef } from '../gate-mp/gate-mp.js';
+import { GateMP } from '../gate-mp/handle.js';
+import { openGate } from '../gate-mp/module.js';
+import { defaultGateOf } from '../gate-mp/sections.js';
 import { roundUp } from '../layout.js';
-import { moduleTable } from '../name-server/table.js';
-import type { Node } from '../node.js';
-import { placeFor, placeOf, pointerTo, regionFor, releaseIn, SHARED_PARAMS } from '../memory/placement.js';
-import type { Place, SharedParams } from '../memory/placement.js';
+import {
+  placeOf,
+  pointerTo,
+  regionFor,
+  SHARED_PARAMS,
+  type SharedParams,
+} from '../memory/placement.js';
 import { STAMP_WORD } from '../memory/shared-object.js';
-import type { Station } from '../station.js';
+import { openName } from '../name-server/lookup.js';
+import { checkEntryName, moduleTable, refusalOf } from '../name-server/table.js';
+import type { Node } from '../node.js';
 import { privately, readWord } from '../steps.js';
+import { placeFor, releaseIn } from './allocation.js';
+import { HeapBufMP, HeapMemMP } from './handles.js';
+import { heapBufHeader, heapBufWords } from './heap-buf-mp.js';
+import { heapMemHeader } from './heap-mem-mp.js';
+import { HEAP, heaps, MAX_SIZE, type HeapRef } from './heap.js';
+import { layOutHeap, layOutHeapMem, shareHeap, type HeapPlace } from './layout.js';
 
 interface HeapParams extends SharedParams {
   /** By default, the default gate. */
@@ -38,60 +46,55 @@ export interface HeapMemMPParams extends HeapParams {
   readonly sharedBufSize: number;
 }
 
-type Opening = [node: Node, thread: Thread, place: Place, label: string, options?: ObjectOptions];
-
 /** What differs between the two modules. */
 interface Kind<Params, Made> {
   readonly module: 'HeapBufMP' | 'HeapMemMP';
   /** Checks the parameters too. */
   sharedMemReq(params: Params, line: number): number;
   checkCreate?(params: Params, line: number): void;
-  layOut(node: Node, thread: Thread, place: Place, params: Params, gate?: GateMPActor): void;
-  actorFor(...opening: Opening): HeapBufActor | HeapMemActor;
-  handleFor(actor: HeapActor): Made;
+  layOut(thread: Thread, place: HeapPlace, params: Params): void;
+  readonly Handle: new (heap: HeapRef) => Made;
 }
 
 /** `dsp.heapBufMP` or `dsp.heapMemMP`. */
 export class HeapModule<Params extends HeapParams, Made> {
-  readonly #station: Station;
+  readonly #node: Node;
   readonly #kind: Kind<Params, Made>;
 
   /** @internal */
-  constructor(station: Station, kind: Kind<Params, Made>) {
-    this.#station = station;
+  constructor(node: Node, kind: Kind<Params, Made>) {
+    this.#node = node;
     this.#kind = kind;
   }
 
   /** How many bytes of its region it takes. */
   sharedMemReq(params: Params): number {
-    const node = this.#station.nodeFor('sharedMemReq');
+    const node = this.#node.for('sharedMemReq');
     return this.#kind.sharedMemReq(params, regionFor(node, Object(params) as Params).line);
   }
 
   create(params: Params): Call<Made | 'E_memory' | 'E_nameFailed'> {
     const kind = this.#kind;
-    const node = this.#station.nodeFor('create');
+    const node = this.#node.for('create');
     const size = this.sharedMemReq(params);
     const { name, sharedAddr } = params;
-    const gate = params.gate === undefined ? undefined : GateMP.actorOf(params.gate, node);
+    const gate = params.gate === undefined ? undefined : GateMP.refOf(params.gate, node);
     const table = moduleTable(node, kind.module);
     kind.checkCreate?.(params, regionFor(node, params).line);
-    if (name !== undefined) table.checkName(name);
-    const { actor } = this.#station;
-    return routine(actor, `${kind.module}.create`, argsOf(name), 'reads', function* (thread) {
+    if (name !== undefined) checkEntryName(table, name);
+    return routine(node.ipc, `${kind.module}.create`, argsOf(name), 'reads', function* (thread) {
       const place = yield* placeFor(node, params, size);
       if (!place) return 'E_memory';
       const made = yield* privately(node, () => {
-        if (name !== undefined && !table.admits(name)) return undefined;
-        const ownGate = gate === node.defaultGate ? undefined : gate;
-        kind.layOut(node, thread, place, params, ownGate);
-        const heap = kind.actorFor(node, thread, place, name ?? hex(place.offset), params);
-        Object.assign(heap, { params, ownGate }).share(thread, true);
-        if (name !== undefined) table.add(thread, name, pointerTo(place));
-        return kind.handleFor(heap as unknown as HeapActor);
+        if (name !== undefined && refusalOf(table, name)) return undefined;
+        const at = { ...place, node, ownGate: gate === defaultGateOf(node) ? undefined : gate };
+        kind.layOut(thread, at, params);
+        const heap = shareHeap(thread, kind.module, at, name ?? hex(place.offset), params);
+        if (name !== undefined) thread.send(table, { type: 'add', name, value: pointerTo(place) });
+        return new kind.Handle(heap);
       });
       if (made) return made;
-      if (sharedAddr === undefined) yield* releaseIn(place, size);
+      if (sharedAddr === undefined) yield* releaseIn(node, place, size);
       return 'E_nameFailed';
     });
   }
@@ -99,28 +102,27 @@ export class HeapModule<Params extends HeapParams, Made> {
   /** Asks this processor and those attached to it, in order of id. It does not wait for the name. */
   open(name: string): Call<Made | 'E_NOTFOUND' | 'E_FAIL'> {
     const kind = this.#kind;
-    const node = this.#station.nodeFor('open');
-    return routine(this.#station.actor, `${kind.module}.open`, [name], 'reads', function* (thread) {
-      const pointer = yield* moduleTable(node, kind.module).open(thread, name, 'ascending');
+    const node = this.#node.for('open');
+    return routine(node.ipc, `${kind.module}.open`, [name], 'reads', function* (thread) {
+      const pointer = yield* openName(thread, moduleTable(node, kind.module), name, 'ascending');
       if (pointer === undefined) return 'E_NOTFOUND';
       const place = placeOf(node, pointer);
       const { memory } = place.region;
       const stamp = yield* readWord(memory, place.offset + STAMP_WORD);
       if (stamp === 0) return 'E_NOTFOUND';
-      let ownGate: GateMPActor | undefined;
-      if (node.heaps.get(pointer)?.stamp !== stamp) {
+      const isOpen = (): boolean => heaps.get(node, pointer)?.record.stamp === stamp;
+      let ownGate: GateMPRef | undefined;
+      if (!isOpen()) {
         const gate = yield* readWord(memory, place.offset + HEAP.GATE);
         const opened = gate === 0 ? undefined : yield* openGate(node, gate, `${name}.gate`);
         if (typeof opened === 'string') return 'E_FAIL';
         ownGate = opened;
       }
       return yield* privately(node, () => {
-        if (node.heaps.get(pointer)?.stamp !== stamp) {
-          Object.assign(kind.actorFor(node, thread, place, name), { ownGate }).share(thread, false);
-        }
-        const heap = node.heaps.get(pointer)!;
-        heap.opens++;
-        return kind.handleFor(heap);
+        if (!isOpen()) shareHeap(thread, kind.module, { ...place, node, ownGate }, name, false);
+        const heap = heaps.get(node, pointer)!;
+        thread.send(heap, { type: 'open' });
+        return new kind.Handle(heap);
       });
     });
   }
@@ -136,9 +138,8 @@ export const HEAP_BUF: Kind<HeapBufMPParams, HeapBufMP> = {
     const blockSize = roundUp(required(params.blockSize, 'blockSize'), unit);
     return roundUp(heapBufHeader(line), unit) + required(params.numBlocks, 'numBlocks') * blockSize;
   },
-  layOut: HeapBufActor.layOut,
-  actorFor: (...opening) => new HeapBufActor(...opening),
-  handleFor: (actor) => new HeapBufMP(actor as unknown as HeapBufActor),
+  layOut: (thread, place, params) => layOutHeap(thread, place, heapBufWords(place, params)),
+  Handle: HeapBufMP,
 };
 
 export const HEAP_MEM: Kind<HeapMemMPParams, HeapMemMP> = {
@@ -156,12 +157,10 @@ export const HEAP_MEM: Kind<HeapMemMPParams, HeapMemMP> = {
       `Use at least ${line}.`,
     );
   },
-  layOut(node, thread, place, { sharedBufSize }, gate) {
-    const length = heapMemHeader(place.region.line) + sharedBufSize;
-    HeapMemActor.layOut(node, thread, place, length, gate);
+  layOut(thread, place, { sharedBufSize }) {
+    layOutHeapMem(thread, place, heapMemHeader(place.region.line) + sharedBufSize);
   },
-  actorFor: (...opening) => new HeapMemActor(...opening),
-  handleFor: (actor) => new HeapMemMP(actor as unknown as HeapMemActor),
+  Handle: HeapMemMP,
 };
 
 function required(value: number | undefined, what: string): number {

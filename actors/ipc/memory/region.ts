@@ -1,14 +1,22 @@
 import { MisuseError, ModelError } from '../../../base/errors.js';
 import { hex } from '../../../streams/report/text.js';
-import type { HeapMemActor } from '../heap/heap-mem-mp.js';
 import { CHANNEL_SIZE, pairCount, reservedSize, roundUp } from '../layout.js';
-import { Ledger } from './ledger.js';
-import type { Node } from '../node.js';
-import type { RegionOptions } from '../settings.js';
-import type { Segment } from '../../runtime/shared-memory.js';
+import { SideTable } from './side-table.js';
+import type { IpcSettings, RegionOptions } from '../settings.js';
+import type { Segment, SharedMemory } from '../../runtime/shared-memory.js';
 
 const FIRST_BASE = 0x8000_0000;
 const DEFAULT_LEN = 2 ** 20;
+
+/** The processor in whose table a region stands. */
+interface Viewer {
+  readonly settings: IpcSettings;
+  /** How many processors there are. */
+  readonly size: number;
+  readonly offsetBits: number;
+  readonly memory: SharedMemory;
+  idOf(processor: string | number): number;
+}
 
 /** One shared region, as one processor sees it. */
 export class Region {
@@ -21,17 +29,18 @@ export class Region {
   /** Where its heap starts. */
   readonly reserved: number;
   readonly memory: Segment;
-  readonly ledger: Ledger;
+  readonly sideTable: SideTable;
   /** The high bits of a portable pointer into it. */
   readonly pointerBase: number;
-  heap: HeapMemActor | undefined = undefined;
 
   constructor(
-    node: Node,
+    node: Viewer,
+    /** Those that are in the table already. */
+    regions: readonly Region[],
     readonly options: RegionOptions,
   ) {
     const { id, cacheEnable = true, cacheLineSize = 128, dirty } = options;
-    const { size: processors, regions, offsetBits } = node;
+    const { size: processors, offsetBits } = node;
     checkRegionId(node, id);
     if (cacheLineSize === 0 && cacheEnable) {
       throw new MisuseError(
@@ -43,15 +52,15 @@ export class Region {
     const line = (this.line = Math.max(8, cacheLineSize));
     const reserved = (this.reserved = id === 0 ? roundUp(reservedSize(processors), line) : 0);
     const connections = id === 0 ? pairCount(processors) * roundUp(2 * CHANNEL_SIZE, line) : 0;
-    const end = regions.reduce((most, each) => Math.max(most, each?.end ?? 0), FIRST_BASE);
+    const end = regions.reduce((most, each) => Math.max(most, each.end), FIRST_BASE);
     this.id = id;
     this.len = options.len ?? DEFAULT_LEN + reserved + connections;
     this.base = options.base ?? roundUp(end, DEFAULT_LEN);
     this.owner = node.idOf(options.owner ?? node.settings.regions[0]?.owner ?? 0);
     this.pointerBase = (id << offsetBits) | 0;
-    this.check(node);
+    this.check(node, regions);
     this.memory = node.memory.segment(`SR${id}`, this.len, dirty);
-    this.ledger = new Ledger(node.memory, this);
+    this.sideTable = new SideTable(node.memory, id, this.len, line);
   }
 
   get end(): number {
@@ -66,7 +75,11 @@ export class Region {
     return address >= this.base && address < this.end;
   }
 
-  private check({ regions, offsetBits, size }: Node): void {
+  toJSON(): unknown {
+    return { ...this.options, base: this.base };
+  }
+
+  private check({ offsetBits, size }: Viewer, regions: readonly Region[]): void {
     const { id, base, len, line, end } = this;
     if (base % line !== 0) {
       throw new MisuseError(
@@ -89,7 +102,7 @@ export class Region {
         'Raise its len.',
       );
     }
-    const other = regions.find((each) => each && each.base < end && base < each.end);
+    const other = regions.find((each) => each.base < end && base < each.end);
     if (!other) return;
     throw new MisuseError(
       'A_overlap',
@@ -99,8 +112,19 @@ export class Region {
   }
 }
 
-export function checkRegionId({ settings }: Node, id: number): void {
-  if (Number.isInteger(id) && id >= 0 && id < settings.numEntries) return;
+/** A processor's table at boot, by id. */
+export function declaredRegions(node: Viewer): Region[] {
+  const { regions: declared } = node.settings;
+  const regions: Region[] = [];
+  for (const options of [...(declared[0] ? [] : [{ id: 0 }]), ...Object.values(declared)]) {
+    if ('isValid' in options && !options.isValid) continue;
+    regions[options.id] = new Region(node, Object.values(regions), options);
+  }
+  return regions;
+}
+
+export function checkRegionId({ settings }: Viewer, id: number): number {
+  if (Number.isInteger(id) && id >= 0 && id < settings.numEntries) return id;
   throw new MisuseError(
     'A_idTooLarge',
     `There is no region ${id}: the table has ${settings.numEntries} entries.`,

@@ -1,86 +1,77 @@
-import type { AnyStateMachine, InputFrom } from 'xstate';
-import { Actor } from '../../legacy/actor.js';
-import type { Origin } from '../../legacy/entity.js';
-import type { Thread } from '../../runtime/call.js';
+import type { ThreadRef } from '../../runtime/call.js';
+import type { Ref, Sender, Types } from '../../runtime/ref.js';
+import type { Listing } from '../directory.js';
+import { BOARD, BOARD_ROW } from '../layout.js';
 import type { Node } from '../node.js';
 import { pointerTo, type Place, type SharedParams } from './placement.js';
-import type { Region } from './region.js';
+
+// What gates and heaps share. Each processor has an object of its own for one, whose state is in
+// shared memory.
 
 /** The first word of every shared object: its stamp, or 0 once it is deleted. */
 export const STAMP_WORD = 0;
 
-/** One processor's object for a gate or heap whose state is in shared memory. */
-export abstract class SharedActor<
-  Machine extends AnyStateMachine,
-  Data extends object,
-  Envelope,
-> extends Actor<Machine, Data, Envelope> {
-  readonly region: Region;
-  readonly offset: number;
-  /** How many opens on this processor are not yet closed. */
-  opens = 0;
+export interface SharedSettings extends Place {
+  readonly node: Node;
   /** What it was created with, on the processor that created it. */
-  params: SharedParams | undefined = undefined;
+  readonly params: SharedParams | undefined;
+}
 
-  constructor(
-    kind: string,
-    readonly node: Node,
-    origin: Origin,
-    { region, offset }: Place,
-    machine: Machine,
-    input?: InputFrom<Machine>,
-  ) {
-    super(kind, origin, machine, input);
-    this.region = region;
-    this.offset = offset;
-  }
+type SharedRef = Ref<Types & { readonly settings: SharedSettings }>;
+type ByPointer<Entry> = Listing<'gates', Entry> | Listing<'heaps', Entry>;
 
-  /** Where the node finds it by pointer. */
-  protected abstract get directory(): Map<number, unknown>;
+/** A number that no other shared object has had. The step must be covered. */
+export function newStamp({ board, self }: Node, thread: ThreadRef): number {
+  const offset = self * BOARD_ROW + BOARD.creations;
+  const count = board.read(thread, offset) + 1;
+  board.write(thread, offset, count);
+  return (count << 8) | self;
+}
 
-  share(thread: Thread, isCreator: boolean): this {
-    const { bus } = this;
-    const pointer = pointerTo(this);
-    this.directory.set(pointer, this.node.add(this, thread));
-    bus.hears.ipcShare?.next({
-      type: 'ipcShare',
-      time: bus.now,
-      object: this.id,
-      processor: this.node.core.id,
-      pointer,
-      isCreator,
-    });
-    return this;
-  }
+export function readAt({ region, offset }: Place, thread: ThreadRef, word: number): number {
+  return region.memory.read(thread, offset + word);
+}
 
-  /** `isDelete`: the model has deleted it for every processor. */
-  unshare({ id: thread }: Thread, isDelete: boolean): void {
-    const { bus, directory } = this;
-    if (directory.get(pointerTo(this)) === this) directory.delete(pointerTo(this));
-    bus.hears.ipcUnshare?.next({
-      type: 'ipcUnshare',
-      time: bus.now,
-      object: this.id,
-      thread,
-      isDelete,
-    });
-    this.node.core.runtime.remove(this);
-  }
+export function writeAt(place: Place, thread: ThreadRef, word: number, value: number): void {
+  place.region.memory.write(thread, place.offset + word, value);
+}
 
-  /** Tells every later user that it is gone. The step must be covered. */
-  erase(thread: Thread): void {
-    this.write(thread, STAMP_WORD, 0);
-  }
+export function peekAt({ region, offset }: Place, word: number): number {
+  return region.memory.peek(offset + word);
+}
 
-  protected read(thread: Thread, word: number): number {
-    return this.region.memory.read(thread, this.offset + word);
-  }
+/** Lists a new object under its pointer. */
+export function share<Made extends SharedRef>(
+  by: Sender,
+  listing: ByPointer<Made>,
+  made: Made,
+  isCreator: boolean,
+): Made {
+  const { bus, id: object, settings } = made;
+  const [processor, pointer] = [settings.node.core.id, pointerTo(settings)];
+  listing.set(by, settings.node, pointer, made);
+  bus.hears.ipcShare?.next({
+    type: 'ipcShare',
+    time: bus.now,
+    object,
+    processor,
+    pointer,
+    isCreator,
+  });
+  return made;
+}
 
-  protected write(thread: Thread, word: number, value: number): void {
-    this.region.memory.write(thread, this.offset + word, value);
-  }
-
-  protected peek(word: number): number {
-    return this.region.memory.peek(this.offset + word);
-  }
+/** `isDelete`: the model has deleted it for every processor. */
+export function unshare<Made extends SharedRef>(
+  by: Sender,
+  listing: ByPointer<Made>,
+  made: NoInfer<Made>,
+  { id: thread }: ThreadRef,
+  isDelete: boolean,
+): void {
+  const { bus, id: object, settings } = made;
+  const [{ node }, pointer] = [settings, pointerTo(settings)];
+  if (listing.get(node, pointer) === made) listing.set(by, node, pointer, undefined);
+  bus.hears.ipcUnshare?.next({ type: 'ipcUnshare', time: bus.now, object, thread, isDelete });
+  node.core.runtime.remove(made);
 }

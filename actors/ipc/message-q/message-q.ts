@@ -1,142 +1,126 @@
 import { MisuseError, show } from '../../../base/errors.js';
-import type { HeapError } from '../../../streams/ipc/events.js';
 import type { Duration } from '../../../base/time.js';
-import { argsOf, call, NO_ARGS, query, routine, timeoutOf, type Call } from '../../runtime/call.js';
+import type { HeapError } from '../../../streams/ipc/events.js';
+import {
+  argsOf,
+  call,
+  currentThread,
+  NO_ARGS,
+  query,
+  request,
+  routine,
+  timeoutOf,
+  type Call,
+} from '../../runtime/call.js';
 import { Handle } from '../../runtime/handle.js';
+import { recorded } from '../../runtime/history.js';
 import { checkOptions, isWholeIn, oneOf, wholeNumber } from '../../runtime/options.js';
 import type { ObjectOptions } from '../../runtime/options.js';
-import { LocalMemory } from '../../runtime/local-memory.js';
-import { Block, isUsable, type Span } from '../memory/block.js';
+import { pass } from '../gate-mp/sections.js';
 import { Heap, type HeapBufMP, type HeapMemMP } from '../heap/handles.js';
-import type { HeapActor } from '../heap/heap.js';
-import { Ledger } from '../memory/ledger.js';
-import { QueueActor, type MessageQData } from './queue.js';
-import { HEADER_SIZE, Message, newNumber, PRIORITIES, STATIC, type Parcel } from './message.js';
-import { moduleTable } from '../name-server/table.js';
+import { gateOf, type HeapRef } from '../heap/heap.js';
+import { Block } from '../memory/block.js';
+import { openName } from '../name-server/lookup.js';
+import { checkEntryName, moduleTable } from '../name-server/table.js';
 import type { Node } from '../node.js';
 import { MAX_REGION } from '../settings.js';
-import type { Station } from '../station.js';
-import { put } from './transport.js';
-
-const MAX_QUEUES = 0xff00;
+import { ask } from '../steps.js';
+import { HEADER_SIZE, Message, PRIORITIES, STATIC, type Envelope } from './message.js';
+import { messagesOf } from './messages.js';
+import { countOf, type MessageQData, type QueueRef } from './queue.js';
+import { transportFor } from './transport.js';
 
 /** The reader's end of a queue. Writers need only its `queueId`. */
 export class MessageQ extends Handle<MessageQData> {
-  readonly #queue: QueueActor;
-
   /** @internal */
-  constructor(queue: QueueActor) {
-    super(queue);
-    this.#queue = queue;
-  }
+  declare readonly refType: QueueRef;
 
   get queueId(): number {
-    return this.#queue.queueId;
+    return this.ref.settings.queueId;
   }
 
   /** The next message: the urgent ones newest first, then the high ones, then the normal ones. */
   get(timeout?: Duration): Call<Message | 'E_TIMEOUT' | 'E_UNBLOCKED'> {
-    const queue = this.#queue;
-    const ticks = timeoutOf(timeout, 'get');
-    return call(queue, 'get', argsOf(timeout), 'changes', (thread) => queue.get(thread, ticks));
+    const event = { type: 'get', timeout: timeoutOf(timeout, 'get'), hasWaited: false } as const;
+    return request(this.ref, 'get', argsOf(timeout), event);
   }
 
   count(): Call<number> {
-    return query(this.#queue, 'count', () => this.#queue.count);
+    return query(this.ref, 'count', () => countOf(this.ref));
   }
 
   /** Wakes the reader with `E_UNBLOCKED`. The queue should not be used afterwards. */
   unblock(): Call {
-    const queue = this.#queue;
-    return call(queue, 'unblock', NO_ARGS, 'changes', (thread) => queue.tell('unblock', thread));
+    return request(this.ref, 'unblock', NO_ARGS, { type: 'unblock' });
   }
 
   /** It neither frees the messages that are queued nor tells the writers. */
   delete(): Call {
-    const queue = this.#queue;
-    const { node, label } = queue;
-    return call(queue, 'delete', NO_ARGS, 'changes', (thread) => {
-      queue.tell('delete', thread);
-      if (label !== undefined) moduleTable(node, 'MessageQ').remove(thread, label);
-      node.queues[queue.index] = null;
-      node.core.runtime.remove(queue);
-    });
+    const queue = this.ref;
+    return call(queue, 'delete', NO_ARGS, 'changes', (thread) =>
+      thread.send(messagesOf(queue.settings.node), { type: 'deleteQueue', queue }),
+    );
   }
 }
 
 /** `dsp.messageQ`. */
 export class MessageQModule {
-  readonly #station: Station;
+  readonly #node: Node;
 
   /** @internal */
-  constructor(station: Station) {
-    this.#station = station;
+  constructor(node: Node) {
+    this.#node = node;
   }
 
   create(name?: string, options: ObjectOptions = {}): Call<MessageQ | 'E_nameFailed'> {
-    const node = this.#station.nodeFor('create');
+    const node = this.#node.for('create');
     const table = moduleTable(node, 'MessageQ');
     checkOptions(options, ['findings'], 'a MessageQ');
-    if (name !== undefined) table.checkName(name);
-    return call(this.#station.actor, 'MessageQ.create', argsOf(name), 'changes', (thread) => {
-      if (name !== undefined && !table.admits(name)) return thread.reply('E_nameFailed');
-      const { bus, queues } = node;
-      const index = queues.includes(null) ? queues.indexOf(null) : queues.length;
-      wholeNumber(index + 1, 1, MAX_QUEUES, "the number of a processor's queues");
-      const queue = (queues[index] = node.add(new QueueActor(node, index, name, options), thread));
-      const { id: object, queueId } = queue;
-      bus.hears.queueCreate?.next({
-        type: 'queueCreate',
-        time: bus.now,
-        object,
-        thread: thread.id,
-        queueId,
+    if (name !== undefined) checkEntryName(table, name);
+    return call(node.ipc, 'MessageQ.create', argsOf(name), 'changes', (thread) => {
+      const made = ask<QueueRef | string>(thread, messagesOf(node), {
+        type: 'createQueue',
+        name,
+        options,
       });
-      if (name !== undefined) table.add(thread, name, queueId);
-      thread.reply(new MessageQ(queue));
+      thread.reply(typeof made === 'string' ? made : new MessageQ(made));
     });
   }
 
   /** Gives the queue's id. It asks this processor first, and does not wait for the name. */
   open(name: string): Call<number | 'E_NOTFOUND'> {
-    const table = moduleTable(this.#station.nodeFor('open'), 'MessageQ');
-    return routine(this.#station.actor, 'MessageQ.open', [name], 'reads', function* (thread) {
-      return (yield* table.open(thread, name, 'localFirst')) ?? 'E_NOTFOUND';
+    const node = this.#node.for('open');
+    const table = moduleTable(node, 'MessageQ');
+    return routine(node.ipc, 'MessageQ.open', [name], 'reads', function* (thread) {
+      return (yield* openName(thread, table, name, 'localFirst')) ?? 'E_NOTFOUND';
     });
   }
 
   /** Whoever frees a message needs the same heap under the same id. */
   registerHeap(heap: HeapBufMP | HeapMemMP, heapId: number): Call<'S_SUCCESS' | 'E_ALREADYEXISTS'> {
-    const node = this.#station.nodeFor('registerHeap');
-    const actor = Heap.actorOf(heap, node);
+    const node = this.#node.for('registerHeap');
+    const ref = Heap.refOf(heap, node);
     checkHeapId(node, heapId);
-    return call(this.#station.actor, 'MessageQ.registerHeap', [heap, heapId], 'changes', (by) => {
-      by.reply(node.messageHeaps[heapId] ? 'E_ALREADYEXISTS' : 'S_SUCCESS');
-      node.messageHeaps[heapId] ??= actor;
-    });
+    return call(node.ipc, 'MessageQ.registerHeap', [heap, heapId], 'changes', (thread) =>
+      thread.send(messagesOf(node), { type: 'registerHeap', heap: ref, heapId }),
+    );
   }
 
   unregisterHeap(heapId: number): Call {
-    const node = this.#station.nodeFor('unregisterHeap');
+    const node = this.#node.for('unregisterHeap');
     checkHeapId(node, heapId);
-    return call(this.#station.actor, 'MessageQ.unregisterHeap', [heapId], 'changes', () => {
-      node.messageHeaps[heapId] = undefined;
-    });
+    return call(node.ipc, 'MessageQ.unregisterHeap', [heapId], 'changes', (thread) =>
+      thread.send(messagesOf(node), { type: 'unregisterHeap', heapId }),
+    );
   }
 
   /** `size` counts the 40-byte header. A refusal is the heap's own. */
   alloc(heapId: number, size: number): Call<Message | HeapError> {
-    const node = this.#station.nodeFor('alloc');
+    const node = this.#node.for('alloc');
     const heap = heapFor(node, heapId);
-    const { region } = heap;
     checkSize(size);
     return call(heap, 'MessageQ.alloc', [size], 'changes', (thread) =>
-      heap.gate.section(thread, () => {
-        const { block: offset, serial, error } = heap.alloc(thread, size, region.line);
-        if (error) return error;
-        const number = newNumber(node);
-        return new Message({ node, region, offset, serial, fate: undefined, size, heapId, number });
-      }),
+      thread.send(gateOf(heap), pass(messagesOf(node), { type: 'alloc', heapId, heap, size })),
     );
   }
 
@@ -145,73 +129,62 @@ export class MessageQModule {
    * to another processor. It can be put, but not freed.
    */
   staticMsgInit(memory: Block | number): Message {
-    const node = this.#station.nodeFor('staticMsgInit');
+    const node = this.#node.for('staticMsgInit');
     const size = checkSize(memory instanceof Block ? memory.size : memory);
-    const span = memory instanceof Block ? Block.spanOf(memory) : localSpan(node, size);
-    node.core.checkAccess(span.node.station.actor);
-    const { region, offset, serial } = span;
-    const [heapId, number] = [STATIC, newNumber(node)];
-    return new Message({ node, region, offset, serial, fate: undefined, size, heapId, number });
+    const block = memory instanceof Block ? Block.pointerOf(memory) : undefined;
+    if (block) node.core.checkAccess(block.node.ipc);
+    else wholeNumber(size, HEADER_SIZE, MAX_REGION, 'the size of a static message');
+    return ask(currentThread('staticMsgInit'), messagesOf(node), {
+      type: 'staticMsgInit',
+      block,
+      size,
+    });
   }
 
   free(message: Message): Call {
-    const node = this.#station.nodeFor('free');
-    const parcel = parcelFor(node, message);
-    if (parcel.heapId === STATIC) {
+    const node = this.#node.for('free');
+    const { heapId } = envelopeFor(node, message);
+    if (heapId === STATIC) {
       const problem = 'A message that staticMsgInit set up cannot be freed.';
       throw new MisuseError('A_cannotFreeStaticMsg', problem, 'Free its block to its own heap.');
     }
-    const heap = heapFor(node, parcel.heapId);
-    const { region, offset, size, serial } = parcel;
+    const heap = heapFor(node, heapId);
     return call(heap, 'MessageQ.free', [message], 'changes', (thread) =>
-      heap.gate.section(thread, () => {
-        if (parcel.fate === 'put') return void isUsable(parcel, thread, 'freed');
-        heap.free(thread, region.base + offset - heap.region.base, size, serial);
-        parcel.fate = 'freed';
-      }),
+      thread.send(gateOf(heap), pass(messagesOf(node), { type: 'free', heap, message })),
     );
   }
 
   /** It never waits for the reader. After `S_SUCCESS`, the message is no longer the caller's. */
   put(queueId: number, message: Message): Call<'S_SUCCESS' | 'E_FAIL'> {
-    const node = this.#station.nodeFor('put');
-    parcelFor(node, message);
+    const node = this.#node.for('put');
+    const envelope = envelopeFor(node, message);
     if (!isWholeIn(queueId, 0, 0xffff_ffff)) {
       const cure = "Pass what open gave once it had found the name, or a queue's queueId.";
       throw new MisuseError('A_invalidQueueId', `${show(queueId)} is not a queue id.`, cure);
     }
-    const { priority, msgId, replyQueue } = Message.headerOf(message);
-    oneOf(priority, PRIORITIES, 'the priority of a message');
-    wholeNumber(msgId, 0, 0xffff, 'a msgId');
-    wholeNumber(replyQueue ?? 0, 0, 0x7fff_ffff, 'a reply queue');
-    return call(this.#station.actor, 'MessageQ.put', [queueId, message], 'changes', (thread) =>
-      put(thread, node, queueId, message),
-    );
+    recorded(() => checkHeader(envelope));
+    return call(node.ipc, 'MessageQ.put', [queueId, message], 'changes', (thread) => {
+      const event = { type: 'put', queueId, message } as const;
+      if (queueId >>> 16 === node.self) thread.send(messagesOf(node), event);
+      else thread.send(transportFor(node, queueId), event);
+    });
   }
 }
 
-function localSpan(node: Node, size: number): Span {
-  const { id, runtime } = node.core;
-  const own = new LocalMemory(runtime.platform.chooser);
-  const len = wholeNumber(size, HEADER_SIZE, MAX_REGION, 'the size of a static message');
-  const memory = own.segment(`${id}'s static message ${node.messagesMade}`, len);
-  const ledger = new Ledger(own, { id: -1, len: 0, line: 8 });
-  return {
-    node,
-    region: { id: -1, base: 0, memory, ledger, pointerBase: -1 },
-    offset: 0,
-    serial: -1,
-  };
+function checkHeader({ priority, msgId, replyQueue }: Envelope): void {
+  oneOf(priority, PRIORITIES, 'the priority of a message');
+  wholeNumber(msgId, 0, 0xffff, 'a msgId');
+  wholeNumber(replyQueue ?? 0, 0, 0x7fff_ffff, 'a reply queue');
 }
 
-function parcelFor(node: Node, message: Message): Parcel {
+function envelopeFor(node: Node, message: Message): Envelope {
   if (!(message instanceof Message)) {
     const cure = 'alloc and get give the name of an error when they fail, so test what they give.';
     throw new MisuseError('A_invalidMsg', `${show(message)} is not a message.`, cure);
   }
-  const parcel = Message.parcelOf(message);
-  if (parcel.node !== node) node.core.checkAccess(parcel.node.station.actor);
-  return parcel;
+  const envelope = Message.envelopeOf(message);
+  if (envelope.node !== node) node.core.checkAccess(envelope.node.ipc);
+  return envelope;
 }
 
 function checkSize(size: number): number {
@@ -224,8 +197,8 @@ function checkHeapId({ settings: { numHeaps } }: Node, heapId: number): void {
   throw new MisuseError('A_heapIdInvalid', `There is no heap id ${show(heapId)}.`, cure);
 }
 
-function heapFor(node: Node, heapId: number): HeapActor {
-  const heap = node.messageHeaps[heapId];
+function heapFor(node: Node, heapId: number): HeapRef {
+  const heap = recorded(() => messagesOf(node).record.heaps[heapId]);
   if (heap) return heap;
   checkHeapId(node, heapId);
   throw new MisuseError(

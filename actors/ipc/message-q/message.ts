@@ -1,9 +1,11 @@
-import { coreOf } from '../../kernel/core.js';
+import { fieldsOf } from '../../../base/store.js';
 import type { MessagePriority } from '../../../machines/ipc/message-q.js';
-import { ambient } from '../../runtime/call.js';
-import { Bytes, isUsable, type Space, type Span } from '../memory/block.js';
+import { coreOf } from '../../kernel/core.js';
+import { ambient, type ThreadRef } from '../../runtime/call.js';
+import { recorded } from '../../runtime/history.js';
+import { Bytes, isUsable, type Pointer, type Space } from '../memory/block.js';
+import { HOLDER, QUEUED } from '../memory/side-table.js';
 import type { Node } from '../node.js';
-import type { Thread } from '../../runtime/call.js';
 
 export const HEADER_SIZE = 40;
 /** The heap id of a message that `staticMsgInit` set up. */
@@ -23,14 +25,6 @@ const SERIAL = 32;
 
 export const PRIORITIES = ['NORMAL', 'HIGH', 'URGENT'] as const;
 
-/** A message as the library knows it. */
-export interface Parcel extends Span {
-  readonly size: number;
-  readonly heapId: number;
-  /** Its number in events. */
-  readonly number: number;
-}
-
 /** The fields of a header that a model sets. They reach shared memory with the put. */
 interface Header {
   msgId: number;
@@ -39,33 +33,30 @@ interface Header {
   dstQueue: number | undefined;
 }
 
+/** One processor's reference to a message, as the library knows it. */
+export interface Envelope extends Pointer, Header {
+  readonly size: number;
+  readonly heapId: number;
+  /** Its number in events. */
+  readonly number: number;
+}
+
 /**
  * A message. Offsets count from the end of its 40-byte header, whose fields are properties. The
  * header lies in the block, so it too is given up by a put or a free.
  */
 export class Message extends Bytes {
-  readonly #parcel: Parcel;
-  readonly #header: Header = {
-    msgId: 0xffff,
-    priority: 'NORMAL',
-    replyQueue: undefined,
-    dstQueue: undefined,
-  };
+  readonly #envelope: Envelope;
 
   /** @internal */
-  constructor(parcel: Parcel) {
-    super(parcel, HEADER_SIZE, parcel.size);
-    this.#parcel = parcel;
+  constructor(envelope: Envelope) {
+    super(envelope, HEADER_SIZE, envelope.size);
+    this.#envelope = envelope;
   }
 
   /** @internal */
-  static parcelOf(message: Message): Parcel {
-    return message.#parcel;
-  }
-
-  /** @internal */
-  static headerOf(message: Message): Header {
-    return message.#header;
+  static envelopeOf(message: Message): Envelope {
+    return message.#envelope;
   }
 
   /** The application's own, from 0 to 0xffff, which is the default. */
@@ -105,81 +96,108 @@ export class Message extends Bytes {
 
   /** With the header. */
   get size(): number {
-    this.#use('read', 'size');
-    return this.#parcel.size;
+    return this.#read('size');
   }
 
   /** The id of the processor that allocated it. */
   get srcProc(): number {
-    this.#use('read', 'srcProc');
-    return this.#parcel.number & 0xff;
+    return this.#read('number', 'srcProc') & 0xff;
   }
 
   /** Counts that processor's messages, and wraps at 16 bits. */
   get seqNum(): number {
-    this.#use('read', 'seqNum');
-    return (this.#parcel.number >>> 8) & 0xffff;
+    return (this.#read('number', 'seqNum') >>> 8) & 0xffff;
   }
 
-  #read<Field extends keyof Header>(field: Field): Header[Field] {
-    this.#use('read', field);
-    return this.#header[field];
+  #read<Field extends keyof Envelope>(field: Field, name: string = field): Envelope[Field] {
+    return recorded(() => (this.#use('read', name), this.#envelope[field]));
   }
 
-  #write<Field extends keyof Header>(field: Field, value: Header[Field]): void {
-    if (this.#use('write', field)) this.#header[field] = value;
+  #write<Field extends keyof Header>(field: Field, value: Envelope[Field]): void {
+    recorded(() => this.#use('write', field) && change(this.#envelope, field, value));
   }
 
   /** Tells whether the header is still the caller's. An invariant or a test may always look. */
   #use(mode: 'read' | 'write', field: string): boolean {
     const { thread } = ambient;
-    const parcel = this.#parcel;
-    const { core, memory } = parcel.node;
+    const envelope = this.#envelope;
+    const { core, memory } = envelope.node;
     if (!thread || coreOf(thread).runtime !== core.runtime) return true;
-    memory.watcher?.headerUsed(core.id, parcel.offset, mode);
-    return isUsable(parcel, thread, `${mode === 'read' ? 'read' : 'set'} the ${field} of`);
+    memory.watcher?.headerUsed(core.id, envelope.offset, mode);
+    return isUsable(envelope, thread, `${mode === 'read' ? 'read' : 'set'} the ${field} of`);
   }
 }
 
-export function newNumber(node: Node): number {
-  return ((node.messagesMade++ & 0x3f_ffff) << 8) | node.self;
+/** An envelope is no object's record, so it is put back by a piece of the store of its own. */
+export function change<Field extends keyof Header | 'fate'>(
+  envelope: Envelope,
+  field: Field,
+  value: Envelope[Field],
+): void {
+  envelope.node.core.runtime.store?.willChange(fieldsOf('envelope', envelope, [], [field]));
+  envelope[field] = value;
 }
 
-/** The step must be covered. */
-export function writeHeader(thread: Thread, message: Message, queueId: number): void {
-  const { node, region, offset, size, heapId, number, serial } = Message.parcelOf(message);
-  const { priority, msgId, replyQueue } = Message.headerOf(message);
-  const { memory } = region;
+export function newMessage(at: Pointer, size: number, heapId: number, number: number): Message {
+  const { node, region, offset, serial } = at;
+  const place = { node, region, offset, serial, fate: undefined, size, heapId, number };
+  return new Message({
+    ...place,
+    msgId: 0xffff,
+    priority: 'NORMAL',
+    replyQueue: undefined,
+    dstQueue: undefined,
+  });
+}
+
+/** Writes the header, and makes the message its receiver's. The step must be covered. */
+export function giveUp(thread: ThreadRef, envelope: Envelope, queueId: number): void {
+  const { node, region, offset, size, heapId, number, serial, priority, msgId } = envelope;
+  const [{ bus }, { memory }, remote] = [node, region, queueId >>> 16];
   node.memory.watcher?.headerUsed(node.core.id, offset, 'write');
   memory.write(thread, offset + NEXT, 0);
   memory.write(thread, offset + SIZE, size);
   memory.write(thread, offset + PRIORITY, PRIORITIES.indexOf(priority));
   memory.write(thread, offset + MSG_ID, msgId);
   memory.write(thread, offset + DESTINATION, queueId);
-  memory.write(thread, offset + REPLY, replyQueue ?? -1);
+  memory.write(thread, offset + REPLY, envelope.replyQueue ?? -1);
   memory.write(thread, offset + HEAP_ID, heapId);
   memory.write(thread, offset + NUMBER, number);
   memory.write(thread, offset + SERIAL, serial);
+  if (serial >= 0) region.sideTable.write(thread, offset, HOLDER, (remote + 1) | QUEUED);
+  change(envelope, 'fate', 'put');
+  bus.hears.messagePut?.next({
+    type: 'messagePut',
+    time: bus.now,
+    thread: thread.id,
+    message: number,
+    block: region.pointerBase | offset,
+    from: node.core.id,
+    to: node.nameOf(remote),
+    queueId,
+    msgId,
+    priority,
+    size,
+    site: thread.callSite,
+  });
 }
 
 /** The receiver's own reference to a message that was put. The step must be covered. */
-export function readHeader(thread: Thread, node: Node, region: Space, offset: number): Message {
-  const { memory } = region;
-  const message = new Message({
-    node,
-    region,
-    offset,
-    serial: memory.read(thread, offset + SERIAL),
-    fate: undefined,
-    size: memory.read(thread, offset + SIZE),
-    heapId: memory.read(thread, offset + HEAP_ID),
-    number: memory.read(thread, offset + NUMBER),
-  });
-  const reply = memory.read(thread, offset + REPLY);
-  const header = Message.headerOf(message);
-  header.priority = PRIORITIES[memory.read(thread, offset + PRIORITY)] ?? 'NORMAL';
-  header.msgId = memory.read(thread, offset + MSG_ID);
-  header.dstQueue = memory.read(thread, offset + DESTINATION);
-  header.replyQueue = reply < 0 ? undefined : reply;
-  return message;
+export function readHeader(thread: ThreadRef, node: Node, region: Space, offset: number): Message {
+  const read = (word: number): number => region.memory.read(thread, offset + word);
+  const [serial, size, heapId, number, reply] = [
+    read(SERIAL),
+    read(SIZE),
+    read(HEAP_ID),
+    read(NUMBER),
+    read(REPLY),
+  ];
+  const priority = PRIORITIES[read(PRIORITY)] ?? 'NORMAL';
+  const [msgId, replyQueue, dstQueue] = [
+    read(MSG_ID),
+    reply < 0 ? undefined : reply,
+    read(DESTINATION),
+  ];
+  const place = { node, region, offset, serial, fate: undefined, size, heapId, number };
+  return new Message({ ...place, msgId, priority, replyQueue, dstQueue });
 }

@@ -1,17 +1,13 @@
-import type { EffectOf } from '../../../machines/effects.js';
-import { messageQMachine, type MessageQEvent } from '../../../machines/ipc/message-q.js';
-import { signalsOf } from '../../../machines/signals.js';
 import { MisuseError, UNCHECKED } from '../../../base/errors.js';
 import { Fifo } from '../../../base/fifo.js';
-import { hex } from '../../../streams/report/text.js';
-import { Actor } from '../../legacy/actor.js';
-import type { ObjectOptions } from '../../runtime/options.js';
+import { messageQMachine } from '../../../machines/ipc/message-q.js';
+import type { ThreadRef } from '../../runtime/call.js';
+import { defineObject } from '../../runtime/definition.js';
+import type { Ref, Self } from '../../runtime/ref.js';
 import { mayNotWait, stillAwaited, underLock } from '../../runtime/refusals.js';
-import type { Thread } from '../../runtime/call.js';
-import type { Waitable } from '../../legacy/entity.js';
-import { HOLDER } from '../memory/ledger.js';
-import { Message } from './message.js';
+import { HOLDER } from '../memory/side-table.js';
 import type { Node } from '../node.js';
+import { Message } from './message.js';
 
 export interface MessageQData {
   queueId: number;
@@ -20,171 +16,131 @@ export interface MessageQData {
   reader: string | null;
 }
 
-/** A put has a `message`, and a get a `timeout`. */
-interface Visit {
-  readonly thread: Thread;
-  readonly message: Message | undefined;
+type Put = { readonly type: 'put'; readonly message: Message };
+/** `resume` is the reader's step after a wait. */
+type Get = {
+  readonly type: 'get' | 'resume';
   readonly timeout: number;
-  hasWaited: boolean;
+  readonly hasWaited: boolean;
+};
+
+interface QueueTypes {
+  readonly settings: {
+    readonly node: Node;
+    readonly queueId: number;
+    readonly name: string | undefined;
+  };
+  readonly record: {
+    /** The front of the high list, with the newest last. */
+    readonly urgent: Message[];
+    readonly high: Fifo<Message>;
+    readonly normal: Fifo<Message>;
+    reader: ThreadRef | undefined;
+  };
+  readonly view: MessageQData;
+  readonly event: Put | Get | { readonly type: 'unblock' | 'withdraw' | 'delete' };
 }
 
-type Machine = typeof messageQMachine;
+export type QueueRef = Ref<QueueTypes>;
+type Queue = Self<QueueTypes>;
 
-const FIRST_INDEX = 0x80;
-
-const signal = /* @__PURE__ */ signalsOf<MessageQEvent>();
-const PUT = /* @__PURE__ */ signal('put', 'priority');
-const GET = /* @__PURE__ */ signal('get', 'front', 'caller', 'canWait');
-const WOKEN = /* @__PURE__ */ signal('woken');
-
-/** The queue of this processor that an id names. */
-export function localQueue(node: Node, queueId: number): QueueActor {
-  const queue = node.queues[(queueId & 0xffff) - FIRST_INDEX];
-  if (queue) return queue;
-  throw new MisuseError(
-    queue === null ? 'A_invalidObj' : 'A_invalidQueueId',
-    `A message was put to the queue ${hex(queueId)}, which ${node.core.id} ${queue === null ? 'has deleted' : 'never created'}.`,
-    'Take the id from open, and delete a queue only once its writers have stopped.',
-  );
-}
+const refusal = (value: string) => {
+  return (self: Queue, { hasWaited }: Get, reader: ThreadRef): void =>
+    self.send(reader, { type: 'reply', value, impact: hasWaited ? 'changes' : 'reads' });
+};
 
 /** A queue on its reader's processor. */
-export class QueueActor extends Actor<Machine, MessageQData, Visit> implements Waitable {
-  readonly purpose = 'signal';
-  readonly queueId: number;
-  /** The front of the high list, with the newest last. */
-  private readonly urgent: Message[] = [];
-  private readonly high = new Fifo<Message>();
-  private readonly normal = new Fifo<Message>();
-  private reader: Thread | undefined = undefined;
+export const messageQ = /* @__PURE__ */ defineObject<QueueTypes, typeof messageQMachine>({
+  kind: 'messageQ',
+  machine: messageQMachine,
+  initial: () => ({ urgent: [], high: new Fifo(), normal: new Fifo(), reader: undefined }),
+  view: (self) => ({
+    queueId: self.settings.queueId,
+    count: countOf(self),
+    reader: self.record.reader?.id ?? null,
+  }),
 
-  constructor(
-    readonly node: Node,
-    readonly index: number,
-    readonly label: string | undefined,
-    options: ObjectOptions,
-  ) {
-    const origin = node.originOf('MessageQ', label ?? hex(index + FIRST_INDEX), options);
-    super('messageQ', origin, messageQMachine);
-    this.queueId = (node.self << 16) | (index + FIRST_INDEX);
-  }
+  facts: {
+    put: (_, { message }) => ({ priority: Message.envelopeOf(message).priority }),
+    get: ({ record: { urgent, high, normal } }, { timeout }, { caller }: ThreadRef) => ({
+      front: urgent.length + high.size > 0 ? 'high' : normal.size > 0 ? 'normal' : 'none',
+      caller,
+      canWait: timeout > 0,
+    }),
+  },
 
-  get count(): number {
-    return this.urgent.length + this.high.size + this.normal.size;
-  }
+  effects: {
+    joinNormal: ({ record }, { message }: Put) => record.normal.push(message),
+    joinHigh: ({ record }, { message }: Put) => record.high.push(message),
+    joinHighAtFront: ({ record }, { message }: Put) => void record.urgent.push(message),
+    takeNormal: (self, event: Get, by: ThreadRef) =>
+      hand(self, event, by, self.record.normal.shift()!),
+    takeHigh(self, event: Get, reader: ThreadRef) {
+      hand(self, event, reader, self.record.urgent.pop() ?? self.record.high.shift()!);
+    },
+    block(self, { timeout }: Get, reader: ThreadRef) {
+      self.record.reader = reader;
+      self.send(reader, { type: 'block', purpose: 'signal', timeout, value: false });
+      self.send(reader, { type: 'continue', event: { type: 'resume', timeout, hasWaited: true } });
+    },
+    wakeReader(self, _, by) {
+      self.send(self.record.reader!, { type: 'wake', value: true, by });
+      self.record.reader = undefined;
+    },
+    forgetReader: ({ record }) => void (record.reader = undefined),
+    lookAgain: (self, event, reader) => self.raise({ ...event, type: 'get' }, reader),
+    E_TIMEOUT: refusal('E_TIMEOUT'),
+    E_UNBLOCKED: refusal('E_UNBLOCKED'),
+    refuseSecondReader({ id, record }, _: unknown, thread: ThreadRef) {
+      throw new MisuseError(
+        UNCHECKED,
+        `${thread.id} waits on ${id} while ${record.reader!.id} does, but a MessageQ has one reader.`,
+        'Give each reader a queue of its own.',
+      );
+    },
+    refuseWithReader({ id }) {
+      throw stillAwaited(id);
+    },
+    A_badContext({ id }, _: unknown, thread: ThreadRef) {
+      throw mayNotWait(thread, id);
+    },
+    A_pendTaskDisabled({ id }, _: unknown, thread: ThreadRef) {
+      throw underLock('A_pendTaskDisabled', thread, `wait on ${id}`);
+    },
+  },
 
-  override view(): MessageQData {
-    return { queueId: this.queueId, count: this.count, reader: this.reader?.id ?? null };
-  }
+  on: {
+    put(self, event, by) {
+      const { bus, id: object } = self;
+      const isAwaited = self.record.reader !== undefined;
+      self.raise(event, by);
+      const [count, { number: message }] = [countOf(self), Message.envelopeOf(event.message)];
+      bus.hears.messageArrive?.next({
+        type: 'messageArrive',
+        time: bus.now,
+        object,
+        message,
+        count,
+      });
+      if (!isAwaited) bus.hears.signal?.next({ type: 'signal', time: bus.now, object, count });
+    },
+    resume(self, event, reader: ThreadRef) {
+      if (reader.record.result) self.raise({ ...event, type: 'woken' }, reader);
+      else self.send(reader, { type: 'reply', value: 'E_TIMEOUT' });
+    },
+  },
+});
 
-  put(thread: Thread, message: Message): void {
-    const { bus, id: object } = this;
-    const isAwaited = this.reader !== undefined;
-    const visit = { thread, message, timeout: 0, hasWaited: false };
-    this.sendSignal(PUT(Message.headerOf(message).priority), visit);
-    const { count } = this;
-    const { number } = Message.parcelOf(message);
-    bus.hears.messageArrive?.next({
-      type: 'messageArrive',
-      time: bus.now,
-      object,
-      message: number,
-      count,
-    });
-    if (!isAwaited) bus.hears.signal?.next({ type: 'signal', time: bus.now, object, count });
-  }
+export function countOf({ record: { urgent, high, normal } }: QueueRef): number {
+  return urgent.length + high.size + normal.size;
+}
 
-  /** Replies with a message, or with why there is none. */
-  get(thread: Thread, timeout: number): void {
-    this.look({ thread, message: undefined, timeout, hasWaited: false });
-  }
-
-  tell(type: 'unblock' | 'withdraw' | 'delete', thread: Thread): void {
-    this.fire({ type }, { thread, message: undefined, timeout: 0, hasWaited: false });
-  }
-
-  withdraw(): void {
-    this.tell('withdraw', this.reader!);
-  }
-
-  protected perform(effect: EffectOf<Machine>, visit: Visit): void {
-    const { thread, message } = visit;
-    switch (effect) {
-      case 'joinNormal':
-        return this.normal.push(message!);
-      case 'joinHigh':
-        return this.high.push(message!);
-      case 'joinHighAtFront':
-        return void this.urgent.push(message!);
-      case 'takeNormal':
-        return this.hand(visit, this.normal.shift()!);
-      case 'takeHigh':
-        return this.hand(visit, this.urgent.pop() ?? this.high.shift()!);
-      case 'block':
-        return this.block(visit);
-      case 'wakeReader':
-        this.reader!.wake(true, thread);
-        this.reader = undefined;
-        return;
-      case 'forgetReader':
-        this.reader = undefined;
-        return;
-      case 'lookAgain':
-        return this.look(visit);
-      case 'E_TIMEOUT':
-      case 'E_UNBLOCKED':
-        if (!visit.hasWaited) thread.impact = 'reads';
-        return thread.reply(effect);
-      case 'refuseSecondReader':
-        throw new MisuseError(
-          UNCHECKED,
-          `${thread.id} waits on ${this.id} while ${this.reader!.id} does, but a MessageQ has one reader.`,
-          'Give each reader a queue of its own.',
-        );
-      case 'refuseWithReader':
-        throw stillAwaited(this.id);
-      case 'A_badContext':
-        throw mayNotWait(thread, this.id);
-      case 'A_pendTaskDisabled':
-        throw underLock(effect, thread, `wait on ${this.id}`);
-    }
-  }
-
-  private look(visit: Visit): void {
-    const hasHigh = this.urgent.length + this.high.size > 0;
-    const front = hasHigh ? 'high' : this.normal.size > 0 ? 'normal' : 'none';
-    const { caller } = visit.thread;
-    this.sendSignal(GET(front, caller, visit.timeout > 0), visit);
-  }
-
-  private block(visit: Visit): void {
-    const { thread } = visit;
-    this.reader = thread;
-    visit.hasWaited = true;
-    thread.reply(false);
-    thread.block(this, visit.timeout);
-    thread.onResume((isSignalled) => {
-      if (isSignalled) this.sendSignal(WOKEN(), visit);
-      else thread.reply('E_TIMEOUT');
-    });
-  }
-
-  private hand({ thread, hasWaited }: Visit, message: Message): void {
-    const { bus, id: object, count } = this;
-    const { region, offset, serial, number } = Message.parcelOf(message);
-    const { now: time } = bus;
-    if (serial >= 0) region.ledger.write(thread, offset, HOLDER, this.node.self + 1);
-    if (!hasWaited)
-      bus.hears.consume?.next({ type: 'consume', time, object, thread: thread.id, count });
-    bus.hears.messageGet?.next({
-      type: 'messageGet',
-      time,
-      object,
-      thread: thread.id,
-      message: number,
-      block: region.pointerBase | offset,
-      count,
-    });
-    thread.reply(message);
-  }
+function hand(self: Queue, { hasWaited }: Get, reader: ThreadRef, value: Message): void {
+  const [{ bus, id: object }, { id: thread }, count] = [self, reader, countOf(self)];
+  const { node, region, offset, serial, number: message } = Message.envelopeOf(value);
+  const [time, block] = [bus.now, region.pointerBase | offset];
+  if (serial >= 0) region.sideTable.write(reader, offset, HOLDER, node.self + 1);
+  if (!hasWaited) bus.hears.consume?.next({ type: 'consume', time, object, thread, count });
+  bus.hears.messageGet?.next({ type: 'messageGet', time, object, thread, message, block, count });
+  self.send(reader, { type: 'reply', value });
 }

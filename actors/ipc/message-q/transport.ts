@@ -1,112 +1,138 @@
 import { MisuseError } from '../../../base/errors.js';
+import { transportMachine } from '../../../machines/ipc/transport.js';
 import { hex } from '../../../streams/report/text.js';
-import type { Call } from '../../runtime/call.js';
-import type { Thread } from '../../runtime/call.js';
-import { isUsable } from '../memory/block.js';
-import type { Connection } from '../attach/connection.js';
+import type { ThreadRef } from '../../runtime/call.js';
+import { defineObject } from '../../runtime/definition.js';
+import type { Ref, Types } from '../../runtime/ref.js';
+import { connections, type Connection } from '../connection.js';
+import { Listing, regions } from '../directory.js';
+import { needDefaultGate, pass } from '../gate-mp/sections.js';
 import { CHANNEL, TRANSPORT_EVENT, WITH_MESSAGES } from '../layout.js';
-import { HOLDER, QUEUED } from '../memory/ledger.js';
-import { localQueue } from './queue.js';
-import { Message, NEXT, readHeader, writeHeader } from './message.js';
+import { isUsable } from '../memory/block.js';
+import { placeOf } from '../memory/placement.js';
+import { writeAt } from '../memory/shared-object.js';
 import type { Node } from '../node.js';
+import { giveUp, Message, NEXT, readHeader } from './message.js';
+import { localQueue, type Put } from './messages.js';
 
-type PutStatus = 'S_SUCCESS' | 'E_FAIL';
+type Append = Omit<Put, 'type'> & { readonly type: 'append' };
 
-/** Passes a message on by reference, and replies with the status. */
-export function put(thread: Thread, node: Node, queueId: number, message: Message): void {
+interface TransportTypes extends Types {
+  readonly settings: Connection;
+  /** While it drains: the pointer to the next message, or 0. */
+  readonly record: { next: number };
+  readonly event: Put | Append | { readonly type: 'drain' | 'close' };
+}
+
+type TransportRef = Ref<TransportTypes>;
+
+export const transports = /* @__PURE__ */ new Listing<'transports', TransportRef>('transports');
+
+const transport = /* @__PURE__ */ defineObject<TransportTypes, typeof transportMachine>({
+  kind: 'transport',
+  machine: transportMachine,
+  initial: () => ({ next: 0 }),
+  view: ({ settings }) => ({ remote: settings.peer }),
+
+  facts: {
+    put({ settings }, { message }) {
+      const { region } = Message.envelopeOf(message);
+      return { isShared: regions.get(settings.node, region.id) === region };
+    },
+    append(self, { message }, thread: ThreadRef) {
+      const { memory, outbound } = self.settings;
+      const isOwn = isUsable(Message.envelopeOf(message), thread, 'put');
+      const setUp =
+        isOwn && !self.hasTag('closed') ? memory.read(thread, outbound + CHANNEL.setUp) : 0;
+      const isListEmpty = memory.peek(outbound + CHANNEL.firstMessage) === 0;
+      return { isOwn, isRemoteSetUp: (setUp & WITH_MESSAGES) !== 0, isListEmpty };
+    },
+    next: ({ record }) => ({ hasMessage: record.next !== 0 }),
+  },
+
+  effects: {
+    appendInGate(self, { queueId, message }: Put, thread) {
+      const gate = needDefaultGate(self.settings.node);
+      self.forward(gate, pass(self, { type: 'append', queueId, message }), thread);
+    },
+    giveUp: (_, { queueId, message }: Append, by: ThreadRef) =>
+      giveUp(by, Message.envelopeOf(message), queueId),
+    startList({ settings: { memory, outbound } }, { message }: Append, thread: ThreadRef) {
+      memory.write(thread, outbound + CHANNEL.lastMessage, pointerTo(message));
+      memory.write(thread, outbound + CHANNEL.firstMessage, pointerTo(message));
+    },
+    linkToLast({ settings: { node, memory, outbound } }, { message }: Append, thread: ThreadRef) {
+      const last = memory.write(thread, outbound + CHANNEL.lastMessage, pointerTo(message));
+      // The fact that the list is not empty is a read too.
+      memory.read(thread, outbound + CHANNEL.firstMessage);
+      writeAt(placeOf(node, last), thread, NEXT, pointerTo(message));
+    },
+    interruptRemote: ({ settings }, _: unknown, by: ThreadRef) =>
+      void settings.raise(by, TRANSPORT_EVENT),
+    takeList({ settings: { memory, inbound }, record }, _: unknown, swi: ThreadRef) {
+      record.next = memory.write(swi, inbound + CHANNEL.firstMessage, 0);
+    },
+    deliver(self, _: unknown, swi: ThreadRef) {
+      const { node } = self.settings;
+      const { region, offset } = placeOf(node, self.record.next);
+      const message = readHeader(swi, node, region, offset);
+      self.record.next = region.memory.read(swi, offset + NEXT);
+      self.forward(
+        localQueue(node, Message.envelopeOf(message).dstQueue!),
+        { type: 'put', message },
+        swi,
+      );
+    },
+    S_SUCCESS: (self, _: unknown, by: ThreadRef) =>
+      self.send(by, { type: 'reply', value: 'S_SUCCESS' }),
+    refuseLateUse: (self, _: unknown, by: ThreadRef) =>
+      self.send(by, { type: 'reply', value: 'E_FAIL' }),
+    E_FAIL(self, _: unknown, thread: ThreadRef) {
+      self.send(thread, { type: 'reply', value: 'E_FAIL', impact: 'reads' });
+    },
+    A_regionInvalid({ settings }) {
+      throw new MisuseError(
+        'A_regionInvalid',
+        `This message is not in shared memory, so it cannot go to ${settings.peer}.`,
+        'Allocate it from a shared heap.',
+      );
+    },
+  },
+
+  on: {
+    created: (self) => transports.set(self, self.settings.node, self.settings.remote, self),
+    drain(self, event, swi) {
+      self.raise(event, swi);
+      while (self.hasTag('draining')) self.raise({ type: 'next' }, swi);
+    },
+  },
+});
+
+export function transportOf(connection: Connection): TransportRef {
+  const { node, remote, peer } = connection;
+  return (
+    transports.get(node, remote) ??
+    node.create(transport, node.originOf('Transport', peer), connection)
+  );
+}
+
+/** The transport to the processor of a queue. */
+export function transportFor(node: Node, queueId: number): TransportRef {
   const remote = queueId >>> 16;
-  if (remote === node.self) return thread.reply(putLocally(thread, node, queueId, message));
-  const connection = node.connections[remote];
-  if (!connection?.hasTransport) throw noTransport(node, queueId);
-  const { region } = Message.parcelOf(message);
-  if (node.regions[region.id] !== region) {
-    throw new MisuseError(
-      'A_regionInvalid',
-      `This message is not in shared memory, so it cannot go to ${connection.peer}.`,
-      'Allocate it from a shared heap.',
-    );
-  }
-  node.needDefaultGate().section(thread, () => append(thread, connection, queueId, message));
-}
-
-/** In the Swi: moves everything that the remote has sent to its queues. */
-export function drain(connection: Connection): Call {
-  const { node, memory, inbound } = connection;
-  return node.needDefaultGate().locked((thread) => {
-    let pointer = memory.write(thread, inbound + CHANNEL.firstMessage, 0);
-    while (pointer !== 0) {
-      const region = node.regionOf(pointer);
-      const offset = pointer ^ region.pointerBase;
-      const message = readHeader(thread, node, region, offset);
-      pointer = region.memory.read(thread, offset + NEXT);
-      localQueue(node, Message.headerOf(message).dstQueue!).put(thread, message);
-    }
-  });
-}
-
-function putLocally(thread: Thread, node: Node, queueId: number, message: Message): PutStatus {
-  const queue = localQueue(node, queueId);
-  const parcel = Message.parcelOf(message);
-  if (!isUsable(parcel, thread, 'put')) return 'E_FAIL';
-  giveUp(thread, message, queueId);
-  queue.put(thread, readHeader(thread, node, parcel.region, parcel.offset));
-  return 'S_SUCCESS';
-}
-
-/** Inside the default gate. One list runs each way, first in, first out whatever the priority. */
-function append(thread: Thread, to: Connection, queueId: number, message: Message): PutStatus {
-  const { node, memory, outbound } = to;
-  const parcel = Message.parcelOf(message);
-  if (!isUsable(parcel, thread, 'put')) return 'E_FAIL';
-  if (to.isClosed || !(memory.read(thread, outbound + CHANNEL.setUp) & WITH_MESSAGES)) {
-    thread.impact = 'reads';
-    return 'E_FAIL';
-  }
-  giveUp(thread, message, queueId);
-  const pointer = parcel.region.pointerBase | parcel.offset;
-  const last = memory.write(thread, outbound + CHANNEL.lastMessage, pointer);
-  if (memory.compareExchange(thread, outbound + CHANNEL.firstMessage, 0, pointer) !== 0) {
-    const region = node.regionOf(last);
-    region.memory.write(thread, (last ^ region.pointerBase) + NEXT, pointer);
-  }
-  to.raise(thread, TRANSPORT_EVENT);
-  return 'S_SUCCESS';
-}
-
-function giveUp(thread: Thread, message: Message, queueId: number): void {
-  const parcel = Message.parcelOf(message);
-  const { node, region, offset } = parcel;
-  const { bus } = node;
-  const { msgId, priority } = Message.headerOf(message);
-  const remote = queueId >>> 16;
-  writeHeader(thread, message, queueId);
-  if (parcel.serial >= 0) region.ledger.write(thread, offset, HOLDER, (remote + 1) | QUEUED);
-  parcel.fate = 'put';
-  bus.hears.messagePut?.next({
-    type: 'messagePut',
-    time: bus.now,
-    thread: thread.id,
-    message: parcel.number,
-    block: region.pointerBase | offset,
-    from: node.core.id,
-    to: node.nameOf(remote),
-    queueId,
-    msgId,
-    priority,
-    size: parcel.size,
-    site: thread.callSite,
-  });
-}
-
-function noTransport(node: Node, queueId: number): MisuseError {
-  const remote = queueId >>> 16;
+  const connection = connections.get(node, remote);
+  if (connection?.hasTransport) return transportOf(connection);
   if (remote >= node.size) {
     const problem = `The queue id ${hex(queueId)} names no processor.`;
-    return new MisuseError('A_procIdInvalid', problem, 'Take the id from open.');
+    throw new MisuseError('A_procIdInvalid', problem, 'Take the id from open.');
   }
-  return new MisuseError(
+  throw new MisuseError(
     'A_unregisteredTransport',
     `${node.core.id} has no transport to ${node.nameOf(remote)}.`,
-    node.connections[remote] ? 'Leave setupMessageQ on for that remote.' : 'Attach to it first.',
+    connection ? 'Leave setupMessageQ on for that remote.' : 'Attach to it first.',
   );
+}
+
+function pointerTo(message: Message): number {
+  const { region, offset } = Message.envelopeOf(message);
+  return region.pointerBase | offset;
 }

@@ -1,15 +1,23 @@
-import { coreOf } from '../../kernel/core.js';
 import { MisuseError } from '../../../base/errors.js';
 import type { Duration } from '../../../base/time.js';
-import { call, NO_ARGS, query, routine, timeoutOf, type Call } from '../../runtime/call.js';
+import {
+  call,
+  NO_ARGS,
+  query,
+  request,
+  routine,
+  timeoutOf,
+  type Call,
+} from '../../runtime/call.js';
 import { copyOf } from '../../runtime/copy.js';
 import { Handle } from '../../runtime/handle.js';
 import { checkName, checkOptions, flag, wholeNumber, word } from '../../runtime/options.js';
 import { MAX_VALUE_LEN } from '../layout.js';
-import { NameTable, type NameServerData, type NameValue } from './table.js';
-import type { ProcessorRef } from '../node.js';
+import type { Node, ProcessorRef } from '../node.js';
 import { MAX_NAME_LEN } from '../settings.js';
-import type { Station } from '../station.js';
+import { everyone, lookUp } from './lookup.js';
+import { checkEntryName, createTable, findTable, localValue } from './table.js';
+import type { NameServerData, NameValue, TableRef } from './table.js';
 
 export interface NameServerParams {
   /** Names are shorter than this. The default is 16, and the most 80. */
@@ -33,11 +41,11 @@ const MODULES = ['GateMP', 'HeapBufMP', 'HeapMemMP', 'MessageQ'];
 
 /** One processor's table of names. */
 export class NameServer extends Handle<NameServerData> {
-  readonly #table: NameTable;
+  readonly #table: TableRef;
   readonly #maxValueLen: number;
 
   /** @internal */
-  constructor(table: NameTable, maxValueLen: number) {
+  constructor(table: TableRef, maxValueLen: number) {
     super(table);
     this.#table = table;
     this.#maxValueLen = maxValueLen;
@@ -46,7 +54,7 @@ export class NameServer extends Handle<NameServerData> {
   /** Only this processor's names are checked for a duplicate. */
   add(name: string, value: NameValue): Call<'S_SUCCESS' | 'E_entryExists' | 'E_maxReached'> {
     const table = this.#table;
-    table.checkName(name);
+    checkEntryName(table, name);
     const kept = value instanceof Uint8Array ? Uint8Array.from(value) : word(value, 'a value');
     if (typeof kept !== 'number' && kept.length > this.#maxValueLen) {
       const problem = `A value of ${kept.length} bytes is too long for ${table.id}.`;
@@ -56,68 +64,59 @@ export class NameServer extends Handle<NameServerData> {
         `Raise its maxValueLen of ${this.#maxValueLen}.`,
       );
     }
-    return call(table, 'add', [name, value], 'changes', (thread) => {
-      const refusal = table.refusalOf(name);
-      if (refusal) thread.impact = 'reads';
-      else table.add(thread, name, kept);
-      thread.reply(refusal ?? 'S_SUCCESS');
-    });
+    return request(table, 'add', [name, value], { type: 'add', name, value: kept });
   }
 
   remove(name: string): Call<'S_SUCCESS' | 'E_INVALIDARG'> {
-    return call(this.#table, 'remove', [name], 'changes', (thread) =>
-      thread.reply(this.#table.remove(thread, name) ? 'S_SUCCESS' : 'E_INVALIDARG'),
-    );
+    return request(this.#table, 'remove', [name], { type: 'remove', name });
   }
 
   /** Asking a remote blocks the task. Nothing is cached, and nothing waits for a name to appear. */
   get(name: string, options: LookupOptions = {}): Call<NameValue | 'E_NOTFOUND'> {
     const table = this.#table;
     const { processors, timeout } = checkOptions(options, ['processors', 'timeout'], 'a lookup');
-    const ids = processors?.map((each) => table.node.idOf(each)) ?? table.everyone('localFirst');
+    const { node } = table.settings;
+    const ids = processors?.map((each) => node.idOf(each)) ?? everyone(node, 'localFirst');
     const ticks = timeoutOf(timeout, 'get');
     return routine(table, 'get', [name], 'reads', function* (thread) {
-      return outcomeFor(yield* table.get(thread, name, ids, ticks));
+      return outcomeFor(yield* lookUp(thread, table, name, ids, ticks));
     });
   }
 
   getLocal(name: string): Call<NameValue | 'E_NOTFOUND'> {
-    return query(this.#table, 'getLocal', () => outcomeFor(this.#table.getLocal(name)), [name]);
+    return query(this.#table, 'getLocal', () => outcomeFor(localValue(this.#table, name)), [name]);
   }
 
   /** The longest of this processor's names with which `text` starts. */
   match(text: string): Call<{ readonly name: string; readonly value: NameValue } | 'E_NOTFOUND'> {
     const table = this.#table;
     const find = (): { name: string; value: NameValue } | 'E_NOTFOUND' => {
-      const prefixes = [...table.names].filter((each) => String(text).startsWith(each));
+      const prefixes = [...table.record.entries.keys()].filter((each) =>
+        String(text).startsWith(each),
+      );
       const [name] = prefixes.sort((a, b) => b.length - a.length);
-      return name === undefined ? 'E_NOTFOUND' : { name, value: copyOf(table.getLocal(name)!) };
+      return name === undefined ? 'E_NOTFOUND' : { name, value: copyOf(localValue(table, name)!) };
     };
     return query(table, 'match', find, [text]);
   }
 
   delete(): Call {
-    const table = this.#table;
-    return call(table, 'delete', NO_ARGS, 'changes', (thread) => {
-      for (const name of Array.from(table.names)) while (table.remove(thread, name));
-      table.node.tables.delete(table.table);
-      coreOf(thread).runtime.remove(table);
-    });
+    return request(this.#table, 'delete', NO_ARGS, { type: 'delete' });
   }
 }
 
 /** `dsp.nameServer`. */
 export class NameServerModule {
-  readonly #station: Station;
+  readonly #node: Node;
 
   /** @internal */
-  constructor(station: Station) {
-    this.#station = station;
+  constructor(node: Node) {
+    this.#node = node;
   }
 
   /** A lookup reaches the tables of the same `name` on other processors. */
   create(name: string, params: NameServerParams = {}): Call<NameServer | 'E_ALREADYEXISTS'> {
-    const node = this.#station.nodeFor('create');
+    const node = this.#node.for('create');
     const { maxRuntimeEntries: most } = checkOptions(params, PARAMS, 'a NameServer');
     const limits = {
       maxNameLen: wholeNumber(params.maxNameLen ?? 16, 2, MAX_NAME_LEN, 'maxNameLen'),
@@ -129,9 +128,9 @@ export class NameServerModule {
       const cure = `Keep it under ${MAX_NAME_LEN} bytes.`;
       throw new MisuseError('A_invalidLen', 'The name of this table is too long.', cure);
     }
-    return call(this.#station.actor, 'NameServer.create', [name], 'changes', (thread) => {
-      if (node.tables.has(name) || MODULES.includes(name)) return thread.reply('E_ALREADYEXISTS');
-      const table = node.add(new NameTable(node, name, limits), thread);
+    return call(node.ipc, 'NameServer.create', [name], 'changes', (thread) => {
+      if (findTable(node, name) || MODULES.includes(name)) return thread.reply('E_ALREADYEXISTS');
+      const table = createTable(node, name, limits, thread);
       thread.reply(new NameServer(table, Math.max(4, maxValueLen)));
     });
   }

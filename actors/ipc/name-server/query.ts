@@ -1,110 +1,168 @@
+import type { EffectOf } from '../../../machines/effects.js';
+import { nameQueryMachine } from '../../../machines/ipc/name-query.js';
 import { libraryGate } from '../../gates/declare.js';
-import type { GateRef } from '../../gates/entries.js';
-import { step, type Call } from '../../runtime/call.js';
+import type { GateRef, GateTypes } from '../../gates/entries.js';
+import { sendStep, type Call, type Thread, type ThreadRef } from '../../runtime/call.js';
+import { defineObject } from '../../runtime/definition.js';
+import type { Ref, Self, Types } from '../../runtime/ref.js';
 import { mayNotWait, underLock } from '../../runtime/refusals.js';
-import type { Thread } from '../../runtime/call.js';
-import type { Waitable } from '../../legacy/entity.js';
-import type { Connection } from '../attach/connection.js';
+import type { Accessor, Segment } from '../../runtime/shared-memory.js';
+import type { Connection } from '../connection.js';
+import { Listing } from '../directory.js';
 import { CHANNEL, NAME_EVENT, WITH_NOTIFY } from '../layout.js';
-import type { NameValue } from './table.js';
-import type { Segment } from '../../runtime/shared-memory.js';
+import { asStated, leftToCaller, runProtocol } from '../protocol.js';
 import { announceWait, privately, readWord } from '../steps.js';
+import { findTable, localValue, type NameValue } from './table.js';
+
+type Ask = { readonly type: 'ask'; readonly name: string };
+type Send = {
+  readonly type: 'send';
+  readonly table: string;
+  readonly name: string;
+  readonly timeout: number;
+};
+
+interface QueryTypes extends Types {
+  readonly settings: Connection;
+  /** `query` is the number of the latest that this processor sent. */
+  readonly record: { asker: ThreadRef | undefined; query: number };
+  readonly event:
+    | Ask
+    | Send
+    | { readonly type: 'checked'; readonly isRemoteSetUp: boolean }
+    | { readonly type: 'serve' | 'withdraw' | 'close' };
+}
+
+type Machine = typeof nameQueryMachine;
 
 /** In place of a length: the name is unknown, or its value is a word. */
 export const NOT_FOUND = -1;
 const WORD = -2;
 const [encoder, decoder] = [new TextEncoder(), new TextDecoder()];
 
-export function nameLinkOf(connection: Connection): NameLink {
-  return (connection.names ??= new NameLink(connection));
+export const queries = /* @__PURE__ */ new Listing<'queries', Ref<QueryTypes>>('queries');
+
+/** A query is the asker's until it is numbered, and then the answerer's until it is answered. */
+const nameQuery = /* @__PURE__ */ defineObject<QueryTypes, Machine>({
+  kind: 'nameQuery',
+  machine: nameQueryMachine,
+  initial: () => ({ asker: undefined, query: 0 }),
+  view: ({ settings, record }) => ({ remote: settings.peer, asker: record.asker?.id ?? null }),
+
+  facts: {
+    ask: (_, __, { caller }: ThreadRef) => ({ caller }),
+    checked: asStated,
+    serve: ({ settings: { memory, inbound, isClosed } }, _, by: ThreadRef) => ({
+      isAsked:
+        !isClosed &&
+        memory.read(by, inbound + CHANNEL.asked) !== memory.read(by, inbound + CHANNEL.answered),
+    }),
+    look: ({ settings: { memory, outbound }, record: { asker, query } }, _, by: ThreadRef) => ({
+      isAnswered: asker !== undefined && memory.read(by, outbound + CHANNEL.answered) === query,
+    }),
+  },
+
+  effects: {
+    ...leftToCaller(nameQueryMachine),
+    writeQuery({ settings: { memory, outbound }, record }, { table, name }: Send, by: ThreadRef) {
+      writeValue(memory, by, outbound + CHANNEL.table, encoder.encode(table));
+      writeValue(memory, by, outbound + CHANNEL.name, encoder.encode(name));
+      record.query = memory.read(by, outbound + CHANNEL.asked) + 1;
+      memory.write(by, outbound + CHANNEL.asked, record.query);
+    },
+    writeAnswer({ settings: { node, memory, inbound } }, _: unknown, by: ThreadRef) {
+      const [table, name] = [CHANNEL.table, CHANNEL.name].map((at) =>
+        decoder.decode(readValue(memory, by, inbound + at) as Uint8Array),
+      );
+      writeValue(memory, by, inbound + CHANNEL.value, localValue(findTable(node, table!), name!));
+      memory.write(by, inbound + CHANNEL.answered, memory.peek(inbound + CHANNEL.asked));
+    },
+    interruptRemote: ({ settings }, _: unknown, by: ThreadRef) =>
+      void settings.raise(by, NAME_EVENT),
+    block(self, event: Send, asker: ThreadRef) {
+      const [{ handshake: on, peer }, timeout] = [self.settings, Math.max(1, event.timeout)];
+      self.record.asker = asker;
+      announceWait(asker, 'reply', on, peer);
+      self.send(asker, { type: 'block', purpose: 'resource', timeout, value: false, on });
+    },
+    wakeAnswered: (self, _, by) => wakeAsker(self, true, by),
+    wakeUnanswered: (self, _, by) => wakeAsker(self, false, by),
+    forgetAsker: ({ record }) => void (record.asker = undefined),
+    giveUp: (self, _: unknown, asker: ThreadRef) =>
+      self.send(asker, { type: 'reply', value: false }),
+    A_pendTaskDisabled({ settings }, _: unknown, thread: ThreadRef) {
+      throw underLock('A_pendTaskDisabled', thread, `ask ${settings.peer}`);
+    },
+    A_badContext({ settings }, { name }: Ask, thread: ThreadRef) {
+      throw mayNotWait(thread, `${settings.peer} for the name '${name}'`);
+    },
+  },
+
+  on: {
+    created: (self) => queries.set(self, self.settings.node, self.settings.remote, self),
+    serve(self, event, swi) {
+      self.raise(event, swi);
+      self.raise({ type: 'look' }, swi);
+    },
+  },
+});
+
+export function queryOf(connection: Connection): Ref<QueryTypes> {
+  const { node, remote, peer } = connection;
+  return (
+    queries.get(node, remote) ??
+    node.create(nameQuery, node.originOf('NameQuery', peer), connection)
+  );
 }
 
-/** Name queries over one connection: a round trip through shared memory, one at a time each way. */
-export class NameLink implements Waitable {
-  readonly id: string;
-  readonly purpose = 'resource';
-  private turn: GateRef | undefined = undefined;
-  private asker: Thread | undefined = undefined;
-  private query = 0;
-
-  constructor(private readonly connection: Connection) {
-    this.id = connection.node.handshakes[connection.remote]!.id;
-  }
-
-  *ask(thread: Thread, table: string, name: string, timeout: number): Call<NameValue | undefined> {
-    const { node, memory, outbound, peer } = this.connection;
-    const { caller } = thread;
-    if (caller === 'lockedTask') throw underLock('A_pendTaskDisabled', thread, `ask ${peer}`);
-    if (caller !== 'task') throw mayNotWait(thread, `${peer} for the name '${name}'`);
-    if (!((yield* readWord(memory, outbound + CHANNEL.setUp)) & WITH_NOTIFY)) return undefined;
-    const turn = (this.turn ??= this.newTurn());
-    const key = yield* step<number>('neutral', () => thread.send(turn, { type: 'enter' }));
-    const isAnswered = yield* privately(node, () => this.send(thread, table, name, timeout));
-    return yield* privately(node, () => {
-      thread.send(turn, { type: 'leave', key });
-      return isAnswered ? readValue(memory, thread, outbound + CHANNEL.value) : undefined;
-    });
-  }
-
-  /** In the Swi: answers the remote's query, and wakes whoever waits for an answer to ours. */
-  serve(): Call {
-    const { connection } = this;
-    const { node, memory, inbound, outbound } = connection;
-    // A query is the asker's until it is numbered, and then the answerer's until it is answered.
-    return privately(node, (thread) => {
-      if (connection.isClosed) return;
-      const query = memory.read(thread, inbound + CHANNEL.asked);
-      if (query !== memory.read(thread, inbound + CHANNEL.answered)) {
-        const [table, name] = [CHANNEL.table, CHANNEL.name].map((at) =>
-          decoder.decode(readValue(memory, thread, inbound + at) as Uint8Array),
-        );
-        const value = node.tables.get(table!)?.getLocal(name!);
-        writeValue(memory, thread, inbound + CHANNEL.value, value);
-        memory.write(thread, inbound + CHANNEL.answered, query);
-        connection.raise(thread, NAME_EVENT);
+/** Takes the steps of one query, and gives the answer. */
+export function* askRemote(
+  thread: Thread,
+  connection: Connection,
+  table: string,
+  name: string,
+  timeout: number,
+): Call<NameValue | undefined> {
+  const { node, memory, outbound, remote } = connection;
+  const query = queryOf(connection);
+  // It outlives the connection, since a task may be inside when that is taken down.
+  const turn = (): GateRef => libraryGate(node.core, 'gateMutex', `NameServer.turn:${remote}`);
+  let [key, isAnswered] = [0, false];
+  let value: NameValue | undefined;
+  yield* runProtocol(thread, query, { type: 'ask', name }, function* (action: EffectOf<Machine>) {
+    switch (action) {
+      case 'readSetUp': {
+        const setUp = yield* readWord(memory, outbound + CHANNEL.setUp);
+        return { type: 'checked', isRemoteSetUp: (setUp & WITH_NOTIFY) !== 0 } as const;
       }
-      if (this.asker && memory.read(thread, outbound + CHANNEL.answered) === this.query) {
-        this.wakeAsker(true, thread);
-      }
-    });
-  }
-
-  withdraw(): void {
-    this.asker = undefined;
-  }
-
-  close(thread: Thread): void {
-    if (this.asker) this.wakeAsker(false, thread);
-  }
-
-  private send(thread: Thread, table: string, name: string, timeout: number): boolean {
-    const { connection } = this;
-    const { memory, outbound, peer } = connection;
-    if (connection.isClosed) return false;
-    writeValue(memory, thread, outbound + CHANNEL.table, encoder.encode(table));
-    writeValue(memory, thread, outbound + CHANNEL.name, encoder.encode(name));
-    this.query = memory.read(thread, outbound + CHANNEL.asked) + 1;
-    memory.write(thread, outbound + CHANNEL.asked, this.query);
-    connection.raise(thread, NAME_EVENT);
-    this.asker = thread;
-    announceWait(thread, 'reply', this.id, peer);
-    thread.block(this, Math.max(1, timeout));
-    return false;
-  }
-
-  private wakeAsker(isAnswered: boolean, by: Thread): void {
-    this.asker!.wake(isAnswered, by);
-    this.asker = undefined;
-  }
-
-  /** It outlives the connection, since a task may be inside when that is taken down. */
-  private newTurn(): GateRef {
-    const { node, remote } = this.connection;
-    return libraryGate(node.core, 'gateMutex', `NameServer.turn:${remote}`);
-  }
+      case 'takeTurn':
+        key = yield* sendStep<GateTypes['event'], number>(turn(), { type: 'enter' }, 'neutral');
+        return;
+      case 'sendAndWait':
+        isAnswered = yield* privately(node, () => {
+          thread.send(query, { type: 'send', table, name, timeout });
+          return false;
+        });
+        return;
+      case 'readAnswer':
+        value = yield* privately(node, () => {
+          thread.send(turn(), { type: 'leave', key });
+          return isAnswered ? readValue(memory, thread, outbound + CHANNEL.value) : undefined;
+        });
+        return 'S_SUCCESS';
+      default:
+        return action;
+    }
+  });
+  return value;
 }
 
-function writeValue(memory: Segment, by: Thread, at: number, value: NameValue | undefined): void {
+function wakeAsker(self: Self<QueryTypes>, value: boolean, by: Ref | undefined): void {
+  self.send(self.record.asker!, { type: 'wake', value, by });
+  self.record.asker = undefined;
+}
+
+function writeValue(memory: Segment, by: Accessor, at: number, value: NameValue | undefined): void {
   if (value === undefined) return void memory.write(by, at, NOT_FOUND);
   memory.write(by, at, typeof value === 'number' ? WORD : value.length);
   if (typeof value === 'number') return void memory.write(by, at + 4, value);
@@ -114,7 +172,7 @@ function writeValue(memory: Segment, by: Thread, at: number, value: NameValue | 
   }
 }
 
-function readValue(memory: Segment, by: Thread, at: number): NameValue | undefined {
+function readValue(memory: Segment, by: Accessor, at: number): NameValue | undefined {
   const length = memory.read(by, at);
   if (length === WORD) return memory.read(by, at + 4) >>> 0;
   if (length === NOT_FOUND) return undefined;

@@ -1,10 +1,10 @@
 import { MisuseError, ModelError, show } from '../../../base/errors.js';
-import { spinUntil } from '../../legacy/entity.js';
-import { step, type Call } from '../../runtime/call.js';
-import { Entity } from '../../legacy/entity.js';
-import type { Thread } from '../../runtime/call.js';
+import type { Time } from '../../../base/time.js';
+import type { ThreadRef } from '../../runtime/call.js';
+import { definePlainObject } from '../../runtime/definition.js';
+import type { Ref, Self } from '../../runtime/ref.js';
+import { Listing } from '../directory.js';
 import { BOARD, BOARD_ROW } from '../layout.js';
-import { nameLinkOf } from './query.js';
 import type { Node } from '../node.js';
 
 /** A 32-bit word, or bytes. */
@@ -21,176 +21,187 @@ export interface TableLimits {
   readonly checkExisting: boolean;
 }
 
+/** A thread's latest run of lookups that did not find one name. */
 interface Miss {
   readonly name: string;
-  time: number;
+  time: Time;
   rounds: number;
 }
 
+/** A futile lookup waits for the clock to move, or for any processor to add a name. */
+export interface Standstill {
+  readonly time: Time;
+  readonly namesAdded: number;
+}
+
+interface TableTypes {
+  readonly settings: TableLimits & { readonly node: Node; readonly table: string };
+  readonly record: {
+    readonly entries: Map<string, NameValue[]>;
+    count: number;
+    readonly misses: Map<ThreadRef, Miss>;
+  };
+  readonly view: NameServerData;
+  readonly event:
+    | { readonly type: 'add'; readonly name: string; readonly value: NameValue }
+    | { readonly type: 'remove' | 'hit'; readonly name: string }
+    /** It is answered with whether another lookup at this instant would be futile. */
+    | { readonly type: 'miss'; readonly name: string; readonly asked: string[] }
+    | { readonly type: 'delete' };
+}
+
+export type TableRef = Ref<TableTypes>;
+type Table = Self<TableTypes>;
+
+const tables = /* @__PURE__ */ new Listing<'nameTables', TableRef>('nameTables');
 const encoder = new TextEncoder();
+
+/** One processor's part of a NameServer table. Tables of one name on several processors pair up. */
+const nameTable = /* @__PURE__ */ definePlainObject<TableTypes>({
+  kind: 'nameServer',
+  initial: () => ({ entries: new Map(), count: 0, misses: new Map() }),
+  view: ({ record: { count, entries } }, limit) => ({
+    count,
+    names: [...entries.keys()].slice(0, limit),
+  }),
+  isSpinOver: ({ bus, settings }, since: Standstill) =>
+    bus.now !== since.time || namesAdded(settings.node) !== since.namesAdded,
+
+  on: {
+    created: (self) => tables.set(self, self.settings.node, keyOf(self.settings.table), self),
+    add(self, { name, value }, thread: ThreadRef) {
+      const [{ record, settings }, refusal] = [self, refusalOf(self, name)];
+      if (refusal) return self.send(thread, { type: 'reply', value: refusal, impact: 'reads' });
+      const { board, self: row } = settings.node;
+      const word = row * BOARD_ROW + BOARD.names;
+      record.entries.set(name, [...(record.entries.get(name) ?? []), value]);
+      record.count++;
+      board.write(thread, word, board.peek(word) + 1);
+      publish(self, 'nameAdd', thread, name);
+      self.send(thread, { type: 'reply', value: 'S_SUCCESS' });
+    },
+    remove(self, { name }, thread: ThreadRef) {
+      self.send(thread, {
+        type: 'reply',
+        value: remove(self, thread, name) ? 'S_SUCCESS' : 'E_INVALIDARG',
+      });
+    },
+    delete(self, _, thread: ThreadRef) {
+      const { node, table } = self.settings;
+      for (const name of self.record.entries.keys()) while (remove(self, thread, name));
+      tables.set(self, node, keyOf(table), undefined);
+      node.core.runtime.remove(self);
+    },
+    hit(self, { name }, thread: ThreadRef) {
+      self.record.misses.delete(thread);
+      publish(self, 'nameHit', thread, name);
+    },
+    // A query wakes threads, so a loop of them never looks like a poll, and time would never pass.
+    miss(self, { name, asked }, caller: ThreadRef) {
+      const { bus, id: object, record, settings } = self;
+      const [{ now: time }, { node, table }, { id: thread, callSite: site }] = [
+        bus,
+        settings,
+        caller,
+      ];
+      bus.hears.nameMiss?.next({
+        type: 'nameMiss',
+        time,
+        object,
+        table,
+        name,
+        thread,
+        asked,
+        site,
+      });
+      let miss = record.misses.get(caller);
+      if (miss?.name !== name) record.misses.set(caller, (miss = { name, time, rounds: 0 }));
+      const isFutile =
+        ++miss.rounds > node.core.runtime.polls.roundsFor(caller) && miss.time === time;
+      miss.time = time;
+      self.send(caller, { type: 'reply', value: isFutile });
+    },
+  },
+});
+
+export function findTable(node: Node, table: string): TableRef | undefined {
+  return tables.get(node, keyOf(table));
+}
+
+export function createTable(
+  node: Node,
+  table: string,
+  limits: TableLimits,
+  by?: ThreadRef,
+): TableRef {
+  return node.create(nameTable, node.originOf('NameServer', table), { ...limits, node, table }, by);
+}
 
 /** The table in which one of the library's modules keeps its names. */
 export function moduleTable(
   node: Node,
   module: 'GateMP' | 'HeapBufMP' | 'HeapMemMP' | 'MessageQ',
-): NameTable {
+): TableRef {
   const { maxNameLen, maxRuntimeEntries } = node.settings;
   const limits = { maxNameLen, maxRuntimeEntries, checkExisting: true };
-  return node.tables.get(module) ?? node.add(new NameTable(node, module, limits));
+  return findTable(node, module) ?? createTable(node, module, limits);
 }
 
-/** One processor's part of a NameServer table. Tables of one name on several processors pair up. */
-export class NameTable extends Entity<NameServerData> {
-  private readonly entries = new Map<string, NameValue[]>();
-  private count = 0;
-  private readonly misses = new Map<Thread, Miss>();
-
-  constructor(
-    readonly node: Node,
-    readonly table: string,
-    private readonly limits: TableLimits,
-  ) {
-    super('nameServer', node.originOf('NameServer', table));
-    node.tables.set(table, this);
+export function checkEntryName({ settings: { maxNameLen, table } }: TableRef, name: string): void {
+  if (typeof name !== 'string' || name === '') {
+    throw new ModelError(`${show(name)} is not a name.`, 'Use a text of at least one character.');
   }
+  if (name.length * 3 < maxNameLen || encoder.encode(name).length < maxNameLen) return;
+  throw new MisuseError(
+    'A_invalidLen',
+    `The name ${show(name)} is too long for ${table}.`,
+    `Keep it under ${maxNameLen} bytes, or raise maxNameLen.`,
+  );
+}
 
-  get names(): Iterable<string> {
-    return this.entries.keys();
-  }
+/** Why `add` would refuse the name. Only this processor's entries count. */
+export function refusalOf(
+  { settings, record }: TableRef,
+  name: string,
+): 'E_entryExists' | 'E_maxReached' | undefined {
+  if (settings.checkExisting && record.entries.has(name)) return 'E_entryExists';
+  return record.count >= settings.maxRuntimeEntries ? 'E_maxReached' : undefined;
+}
 
-  override view(limit: number): NameServerData {
-    return { count: this.count, names: [...this.names].slice(0, limit) };
-  }
+export function localValue(table: TableRef | undefined, name: string): NameValue | undefined {
+  return table?.record.entries.get(name)?.[0];
+}
 
-  checkName(name: string): void {
-    if (typeof name !== 'string' || name === '') {
-      throw new ModelError(`${show(name)} is not a name.`, 'Use a text of at least one character.');
-    }
-    const { maxNameLen } = this.limits;
-    if (name.length * 3 < maxNameLen || encoder.encode(name).length < maxNameLen) return;
-    throw new MisuseError(
-      'A_invalidLen',
-      `The name ${show(name)} is too long for ${this.table}.`,
-      `Keep it under ${maxNameLen} bytes, or raise maxNameLen.`,
-    );
-  }
+/** By every processor, ever. */
+export function namesAdded({ board, size }: Node): number {
+  let sum = 0;
+  for (let id = 0; id < size; id++) sum += board.peek(id * BOARD_ROW + BOARD.names);
+  return sum;
+}
 
-  /** Why `add` would refuse the name. Only this processor's entries count. */
-  refusalOf(name: string): 'E_entryExists' | 'E_maxReached' | undefined {
-    if (this.limits.checkExisting && this.entries.has(name)) return 'E_entryExists';
-    return this.count >= this.limits.maxRuntimeEntries ? 'E_maxReached' : undefined;
-  }
+function keyOf(table: string): string {
+  return `NameServer:${table}`;
+}
 
-  admits(name: string): boolean {
-    return this.refusalOf(name) === undefined;
-  }
+function remove(self: Table, thread: ThreadRef, name: string): boolean {
+  const values = self.record.entries.get(name);
+  if (!values) return false;
+  values.shift();
+  self.record.count--;
+  self.changed();
+  if (values.length > 0) return true;
+  self.record.entries.delete(name);
+  publish(self, 'nameRemove', thread, name);
+  return true;
+}
 
-  add(thread: Thread, name: string, value: NameValue): void {
-    const { board, self } = this.node;
-    const word = self * BOARD_ROW + BOARD.names;
-    this.entries.set(name, [...(this.entries.get(name) ?? []), value]);
-    this.count++;
-    board.write(thread, word, board.peek(word) + 1);
-    this.publish('nameAdd', thread, name);
-  }
-
-  remove(thread: Thread, name: string): boolean {
-    const values = this.entries.get(name);
-    if (!values) return false;
-    values.shift();
-    this.count--;
-    this.touch();
-    if (values.length > 0) return true;
-    this.entries.delete(name);
-    this.publish('nameRemove', thread, name);
-    return true;
-  }
-
-  getLocal(name: string): NameValue | undefined {
-    return this.entries.get(name)?.[0];
-  }
-
-  /** The word under which a module has put an object. */
-  *open(thread: Thread, name: string, order: 'localFirst' | 'ascending'): Call<number | undefined> {
-    const value = yield* this.get(thread, name, this.everyone(order), Infinity);
-    return value === undefined ? undefined : (value as number) | 0;
-  }
-
-  everyone(order: 'localFirst' | 'ascending'): number[] {
-    const { self, connections } = this.node;
-    const remotes = connections.flatMap((connection) => (connection ? [connection.remote] : []));
-    return order === 'localFirst' ? [self, ...remotes] : [self, ...remotes].sort((a, b) => a - b);
-  }
-
-  /** The first hit among `processors`. Those that are not attached are skipped. */
-  *get(
-    thread: Thread,
-    name: string,
-    processors: readonly number[],
-    timeout: number,
-  ): Call<NameValue | undefined> {
-    const { node } = this;
-    this.checkName(name);
-    const namesBefore = this.namesAdded();
-    const asked: string[] = [];
-    for (const processor of processors) {
-      const connection = node.connections[processor];
-      let value: NameValue | undefined;
-      if (processor === node.self) {
-        value = yield* step<NameValue | undefined>('reads', () =>
-          thread.reply(this.getLocal(name)),
-        );
-      } else if (connection?.hasNotify) {
-        value = yield* nameLinkOf(connection).ask(thread, this.table, name, timeout);
-      } else continue;
-      if (value !== undefined) {
-        this.misses.delete(thread);
-        this.publish('nameHit', thread, name);
-        return value;
-      }
-      asked.push(node.nameOf(processor));
-    }
-    yield* this.missed(thread, name, asked, namesBefore);
-    return undefined;
-  }
-
-  /**
-   * A query wakes threads, so a loop of them never looks like a poll, and time would never pass.
-   * After enough rounds at one instant, the next waits for the clock or for a new name.
-   */
-  private missed(thread: Thread, name: string, asked: string[], namesBefore: number): Call {
-    const { bus, node, table, id: object } = this;
-    const { now: time } = bus;
-    const { id, callSite: site } = thread;
-    bus.hears.nameMiss?.next({
-      type: 'nameMiss',
-      time,
-      object,
-      table,
-      name,
-      thread: id,
-      asked,
-      site,
-    });
-    let miss = this.misses.get(thread);
-    if (miss?.name !== name) this.misses.set(thread, (miss = { name, time, rounds: 0 }));
-    const isFutile =
-      ++miss.rounds > node.core.runtime.polls.roundsFor(thread) && miss.time === time;
-    miss.time = time;
-    if (!isFutile) return step('reads', () => {});
-    return spinUntil(object, () => bus.now !== time || this.namesAdded() !== namesBefore);
-  }
-
-  private namesAdded(): number {
-    const { board, size } = this.node;
-    let sum = 0;
-    for (let id = 0; id < size; id++) sum += board.peek(id * BOARD_ROW + BOARD.names);
-    return sum;
-  }
-
-  private publish(type: 'nameAdd' | 'nameRemove' | 'nameHit', thread: Thread, name: string): void {
-    const { bus, table, id: object } = this;
-    this.touch();
-    bus.publish({ type, time: bus.now, object, table, name, thread: thread.id });
-  }
+function publish(
+  self: Table,
+  type: 'nameAdd' | 'nameRemove' | 'nameHit',
+  by: ThreadRef,
+  name: string,
+): void {
+  const { bus, id: object, settings } = self;
+  self.changed();
+  bus.publish({ type, time: bus.now, object, table: settings.table, name, thread: by.id });
 }

@@ -1,75 +1,141 @@
 import { libraryHwi, type HwiRef } from '../../kernel/hwi.js';
 import { librarySwi, type SwiRef } from '../../kernel/swi.js';
-import { step, type Call } from '../../runtime/call.js';
-import type { Thread } from '../../runtime/call.js';
-import type { Connection } from '../attach/connection.js';
-import { CHANNEL, CHORES, NAME_EVENT, TRANSPORT_EVENT } from '../layout.js';
-import { nameLinkOf } from '../name-server/query.js';
+import { currentThread, sendStep, type Call, type ThreadRef } from '../../runtime/call.js';
+import { definePlainObject } from '../../runtime/definition.js';
+import { recorded } from '../../runtime/history.js';
+import type { Address, Ref, Self, Types } from '../../runtime/ref.js';
+import { connections, inboxes, type Connection, type ConnectionEvent } from '../connection.js';
+import { inGate, needDefaultGate } from '../gate-mp/sections.js';
+import { CHANNEL, LIBRARY_EVENTS, NAME_EVENT, TRANSPORT_EVENT } from '../layout.js';
+import { transportOf, transports } from '../message-q/transport.js';
+import { queries, queryOf } from '../name-server/query.js';
 import type { Node } from '../node.js';
-import { drain } from '../message-q/transport.js';
+import { ask, privately } from '../steps.js';
+import { deliver } from './delivery.js';
+import { lineOf, lines } from './line.js';
+
+interface Work {
+  readonly connection: Connection;
+  /** The library's own events that the interrupt has taken. */
+  events: number;
+}
+
+interface InboxTypes extends Types {
+  readonly settings: Node;
+  readonly record: {
+    hwi: HwiRef | undefined;
+    swi: SwiRef | undefined;
+    /** Their doorbells have rung, and the interrupt has yet to look. */
+    readonly rung: Connection[];
+    /** What the interrupt has left to the Swi. */
+    readonly pendingWork: Work[];
+  };
+  /** `look` takes the library's events of the first that rang, and is answered with the model's. */
+  readonly event: ConnectionEvent | { readonly type: 'look' | 'takeWork' };
+}
 
 /**
  * Answers a processor's doorbell. An interrupt runs the Notify listeners, and leaves messages and
  * name queries to a Swi, so no task has to run for either.
  */
-export class Inbox {
-  private hwi: HwiRef | undefined = undefined;
-  private swi: SwiRef | undefined = undefined;
-  private readonly rung: Connection[] = [];
-  private readonly withChores: Connection[] = [];
+const inbox = /* @__PURE__ */ definePlainObject<InboxTypes>({
+  kind: 'inbox',
+  initial: () => ({ hwi: undefined, swi: undefined, rung: [], pendingWork: [] }),
+  on: {
+    created(self) {
+      const { settings: node } = self;
+      inboxes.set(self, node, 'inbox', self);
+      node.memory.listen(node.self, (from) => {
+        const connection = connections.get(node, from);
+        if (connection) node.core.runtime.send(inboxOf(node), { type: 'ring', connection });
+      });
+    },
+    ring(self, { connection }) {
+      const line = lines.get(self.settings, connection.remote);
+      if (line) self.send(line, { type: 'ring' });
+      else interrupt(self, connection);
+    },
+    interrupt: (self, { connection }) => interrupt(self, connection),
+    look(self, _, hwi: ThreadRef) {
+      const { record, settings: node } = self;
+      const connection = record.rung.shift()!;
+      if (connection.isClosed || lines.get(node, connection.remote)?.hasTag('enabled') === false)
+        return;
+      const pending = connection.memory.clearBits(
+        hwi,
+        connection.inbound + CHANNEL.pending,
+        LIBRARY_EVENTS,
+      );
+      if (pending & ~LIBRARY_EVENTS)
+        self.send(hwi, { type: 'reply', value: pending & ~LIBRARY_EVENTS });
+      const events = pending & LIBRARY_EVENTS;
+      if (events === 0) return;
+      const earlier = record.pendingWork.find((work) => work.connection === connection);
+      if (earlier) earlier.events |= events;
+      else record.pendingWork.push({ connection, events });
+      record.swi ??= librarySwi(
+        node.core,
+        node.originOf('Ipc', 'transport()'),
+        doWork.bind(undefined, self),
+      );
+      self.forward(record.swi, { type: 'post' }, hwi);
+    },
+    takeWork: (self, _, swi: ThreadRef) =>
+      self.send(swi, { type: 'reply', value: self.record.pendingWork.shift() }),
+    join(self, { connection }, thread: ThreadRef) {
+      connections.set(self, self.settings, connection.remote, connection);
+      connection.memory.write(thread, connection.inbound + CHANNEL.setUp, connection.setUp);
+    },
+    leave(self, { connection }, thread: ThreadRef) {
+      connection.memory.write(thread, connection.inbound + CHANNEL.setUp, 0);
+      close(self, connection, thread);
+    },
+    close: (self, { connection }, thread: ThreadRef) => close(self, connection, thread),
+  },
+});
 
-  constructor(private readonly node: Node) {
-    node.memory.listen(node.self, (from) => {
-      const connection = node.connections[from];
-      if (!connection || node.station.node !== node) return;
-      if (connection.notify) connection.notify.ring();
-      else this.interrupt(connection);
+export function inboxOf(node: Node): Address<ConnectionEvent> {
+  return inboxes.get(node, 'inbox') ?? node.createHidden(inbox, '(IPC inbox)', node);
+}
+
+function interrupt(self: Self<InboxTypes>, connection: Connection): void {
+  const { record, settings: node } = self;
+  if (!record.rung.includes(connection)) record.rung.push(connection);
+  record.hwi ??= libraryHwi(node.core, node.originOf('Ipc', 'doorbell()'), {
+    priority: 0,
+    body: serve.bind(undefined, self),
+  });
+  self.send(record.hwi, { type: 'raise', by: connection.peer });
+}
+
+function close(self: Self<InboxTypes>, { node, remote }: Connection, thread: ThreadRef): void {
+  connections.set(self, node, remote, undefined);
+  for (const listing of [queries, transports, lines]) {
+    const part: Ref | undefined = listing.get(node, remote);
+    if (!part) continue;
+    self.forward(part, { type: 'close' }, thread);
+    listing.set(self, node, remote, undefined);
+    node.core.runtime.remove(part);
+  }
+}
+
+function* serve(self: Ref<InboxTypes>): Call {
+  for (let connection; (connection = recorded(() => self.record.rung[0]));) {
+    const pending = yield* sendStep<InboxTypes['event'], number | undefined>(self, {
+      type: 'look',
     });
+    if (pending) yield* deliver(lineOf(self.settings, connection), pending);
   }
+}
 
-  interrupt(connection: Connection): void {
-    if (!connection.isRung) this.rung.push(connection);
-    connection.isRung = true;
-    const { node } = this;
-    if (!this.hwi) {
-      const origin = node.originOf('Ipc', 'doorbell()');
-      this.hwi = libraryHwi(node.core, origin, { priority: 0, body: this.serve.bind(this) });
-    }
-    node.core.runtime.send(this.hwi, { type: 'raise', by: connection.peer });
-  }
-
-  private *serve(): Call {
-    for (let next = this.rung.shift(); next; next = this.rung.shift()) {
-      const connection = next;
-      const pending = yield* step<number>('changes', (thread) => this.look(thread, connection));
-      if (pending !== 0) yield* connection.line.deliver(pending);
-    }
-  }
-
-  private *doChores(): Call {
-    for (let next = this.withChores.shift(); next; next = this.withChores.shift()) {
-      const { chores } = next;
-      next.chores = 0;
-      if (chores & (1 << TRANSPORT_EVENT) && !next.isClosed) yield* drain(next);
-      if (chores & (1 << NAME_EVENT) && !next.isClosed) yield* nameLinkOf(next).serve();
-    }
-  }
-
-  /** Takes the library's own events, and replies with the model's. */
-  private look(thread: Thread, connection: Connection): void {
-    connection.isRung = false;
-    if (connection.isClosed || connection.notify?.isEnabled === false) return thread.reply(0);
-    const { memory, inbound } = connection;
-    const pending = memory.clearBits(thread, inbound + CHANNEL.pending, CHORES);
-    thread.reply(pending & ~CHORES);
-    if ((pending & CHORES) === 0) return;
-    if (connection.chores === 0) this.withChores.push(connection);
-    connection.chores |= pending & CHORES;
-    const { node } = this;
-    if (!this.swi) {
-      const origin = node.originOf('Ipc', 'transport()');
-      this.swi = librarySwi(node.core, origin, this.doChores.bind(this));
-    }
-    thread.send(this.swi, { type: 'post' });
+function* doWork(self: Ref<InboxTypes>): Call {
+  const [swi, node] = [currentThread('transport'), self.settings];
+  while (recorded(() => self.record.pendingWork.length > 0)) {
+    const { connection, events } = ask<Work>(swi, self, { type: 'takeWork' });
+    if (events & (1 << TRANSPORT_EVENT) && !connection.isClosed)
+      yield* inGate(needDefaultGate(node), transportOf(connection), { type: 'drain' });
+    if (!(events & (1 << NAME_EVENT)) || connection.isClosed) continue;
+    const query = queryOf(connection);
+    yield* privately(node, () => swi.send(query, { type: 'serve' }));
   }
 }

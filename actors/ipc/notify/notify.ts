@@ -1,13 +1,13 @@
 import { MisuseError, show } from '../../../base/errors.js';
-import { checkKey } from '../../runtime/options.js';
-import { call, routine, type Call } from '../../runtime/call.js';
-import { flag, isWholeIn, word } from '../../runtime/options.js';
+import { NO_ARGS, request, routine, type Call, type Thread } from '../../runtime/call.js';
+import { checkKey, flag, isWholeIn, word } from '../../runtime/options.js';
 import { checkCallback } from '../attach/hooks.js';
-import { CHORES } from '../layout.js';
-import type { ProcessorRef } from '../node.js';
-import { NotifyLine, type NotifyListener, type SendStatus } from './line.js';
-import type { Station } from '../station.js';
-import { answer } from '../steps.js';
+import { connections } from '../connection.js';
+import type { Node, ProcessorRef } from '../node.js';
+import { answer, ask } from '../steps.js';
+import { publishListeners, setEnabled } from './delivery.js';
+import { lineOf, type LineRef, type NotifyListener, type Registration } from './line.js';
+import { sendEvent, type SendStatus } from './sending.js';
 
 const RESERVED_EVENTS = 5;
 /** In the upper half of an id, it unlocks a reserved event. */
@@ -15,11 +15,11 @@ const SYSTEM_KEY = 0xc1d2;
 
 /** `dsp.notify`: interrupts between processors, each with an event id and 32 bits of payload. */
 export class NotifyModule {
-  readonly #station: Station;
+  readonly #node: Node;
 
   /** @internal */
-  constructor(station: Station) {
-    this.#station = station;
+  constructor(node: Node) {
+    this.#node = node;
   }
 
   /** Adds a listener for the event from `remote`. Ids 0 to 4 are reserved. */
@@ -46,24 +46,13 @@ export class NotifyModule {
     eventId: number,
     listener: NotifyListener,
   ): Call<'S_SUCCESS' | 'E_NOTFOUND'> {
-    return this.#onEvent('unregisterEvent', remote, eventId, function* (line, event) {
-      const listeners = line.listeners.get(event) ?? [];
-      const index = line.singles.has(event) ? -1 : listeners.indexOf(listener);
-      if (index < 0) return yield* answer('E_NOTFOUND');
-      if (listeners.length === 1) line.listeners.delete(event);
-      else line.listeners.set(event, listeners.toSpliced(index, 1));
-      yield* line.publish(listeners.length === 1 ? event : undefined);
-      return 'S_SUCCESS';
-    });
+    const change = { type: 'unregister', listener, isSingle: false } as const;
+    return this.#change('unregisterEvent', remote, eventId, change, 'E_NOTFOUND');
   }
 
   unregisterEventSingle(remote: ProcessorRef, eventId: number): Call<'S_SUCCESS' | 'E_FAIL'> {
-    return this.#onEvent('unregisterEventSingle', remote, eventId, function* (line, event) {
-      if (!line.singles.delete(event)) return yield* answer('E_FAIL');
-      line.listeners.delete(event);
-      yield* line.publish(event);
-      return 'S_SUCCESS';
-    });
+    const change = { type: 'unregister', listener: undefined, isSingle: true } as const;
+    return this.#change('unregisterEventSingle', remote, eventId, change, 'E_FAIL');
   }
 
   /** An event has one slot. With `waitClear` the sender spins until it is empty; without, it overwrites. */
@@ -75,34 +64,36 @@ export class NotifyModule {
   ): Call<SendStatus> {
     const line = this.#lineTo(remote, 'sendEvent');
     const sending = {
-      event: this.#checkId(eventId),
+      line,
+      eventId: this.#checkId(eventId),
       payload: word(payload, 'a payload'),
       waitClear: flag(waitClear, 'waitClear'),
     };
-    return routine(line, 'sendEvent', [eventId, payload], 'reads', (thread) =>
-      line.sendEvent({ ...sending, thread, polls: 0, key: 0 }),
-    );
+    return routine(line, 'sendEvent', [eventId, payload], 'reads', (by) => sendEvent(by, sending));
   }
 
   /** Holds back every event from `remote`, messages included, and gives the key for `restore`. */
   disable(remote: ProcessorRef): Call<number> {
-    const line = this.#lineTo(remote, 'disable');
-    return call(line, 'disable', [], 'changes', (thread) => thread.reply(line.disable()));
+    return request(this.#lineTo(remote, 'disable'), 'disable', NO_ARGS, { type: 'disable' });
   }
 
   restore(remote: ProcessorRef, key: number): Call {
     const line = this.#lineTo(remote, 'restore');
     checkKey(key, line.id);
-    return call(line, 'restore', [key], 'changes', () => line.restore(key));
+    return request(line, 'restore', [key], { type: 'restore', key });
   }
 
   /** It does not nest. An occurrence that is pending is delivered during the call. */
   disableEvent(remote: ProcessorRef, eventId: number): Call {
-    return this.#onEvent('disableEvent', remote, eventId, (line, id) => line.setEnabled(id, false));
+    return this.#onEvent('disableEvent', remote, eventId, (by, line, id) =>
+      setEnabled(by, line, id, false),
+    );
   }
 
   enableEvent(remote: ProcessorRef, eventId: number): Call {
-    return this.#onEvent('enableEvent', remote, eventId, (line, id) => line.setEnabled(id, true));
+    return this.#onEvent('enableEvent', remote, eventId, (by, line, id) =>
+      setEnabled(by, line, id, true),
+    );
   }
 
   #register(
@@ -112,14 +103,28 @@ export class NotifyModule {
     listener: NotifyListener,
   ): Call<'S_SUCCESS' | 'E_ALREADYEXISTS'> {
     checkCallback(listener, 'The listener');
-    const isSingle = name === 'registerEventSingle';
-    return this.#onEvent(name, remote, eventId, function* (line, event) {
-      const { listeners, singles } = line;
-      const isTaken = isSingle ? listeners.has(event) : singles.has(event);
-      if (isTaken || CHORES & (1 << event)) return yield* answer('E_ALREADYEXISTS');
-      if (isSingle) singles.add(event);
-      listeners.set(event, [...(listeners.get(event) ?? []), listener]);
-      yield* line.publish();
+    const change = {
+      type: 'register',
+      listener,
+      isSingle: name === 'registerEventSingle',
+    } as const;
+    return this.#change(name, remote, eventId, change, 'E_ALREADYEXISTS');
+  }
+
+  #change<const Refusal>(
+    name: string,
+    remote: ProcessorRef,
+    id: number,
+    change: Omit<Registration, 'eventId'>,
+    refusal: Refusal,
+  ): Call<'S_SUCCESS' | Refusal> {
+    return this.#onEvent(name, remote, id, function* (thread, line, eventId) {
+      if (!ask(thread, line, { ...change, eventId })) return yield* answer(refusal);
+      yield* publishListeners(
+        thread,
+        line,
+        line.record.listeners.has(eventId) ? undefined : eventId,
+      );
       return 'S_SUCCESS';
     });
   }
@@ -128,19 +133,19 @@ export class NotifyModule {
     name: string,
     remote: ProcessorRef,
     eventId: number,
-    body: (line: NotifyLine, event: number) => Call<Result>,
+    body: (thread: Thread, line: LineRef, eventId: number) => Call<Result>,
   ): Call<Result> {
     const line = this.#lineTo(remote, name);
     const event = this.#checkId(eventId);
-    return routine(line, name, [eventId], 'neutral', () => body(line, event));
+    return routine(line, name, [eventId], 'neutral', (thread) => body(thread, line, event));
   }
 
-  #lineTo(remote: ProcessorRef, name: string): NotifyLine {
-    const node = this.#station.nodeFor(name);
+  #lineTo(remote: ProcessorRef, name: string): LineRef {
+    const node = this.#node.for(name);
     const id = node.idOf(remote);
-    if (id === node.self) return (node.loopback ??= node.add(new NotifyLine(node, undefined)));
-    const connection = node.connections[id];
-    if (connection?.hasNotify) return connection.line;
+    if (id === node.self) return lineOf(node, undefined);
+    const connection = connections.get(node, id);
+    if (connection?.hasNotify) return lineOf(node, connection);
     throw new MisuseError(
       'A_notRegistered',
       `${node.core.id} has no Notify driver for ${node.nameOf(id)}.`,
@@ -149,7 +154,7 @@ export class NotifyModule {
   }
 
   #checkId(eventId: number): number {
-    const { numEvents } = this.#station.settings;
+    const { numEvents } = this.#node.settings;
     const hasKey = eventId >>> 16 === SYSTEM_KEY;
     const event = hasKey ? eventId & 0xffff : eventId;
     const cure = `Use ${RESERVED_EVENTS} to ${numEvents - 1}.`;

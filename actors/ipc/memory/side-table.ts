@@ -1,4 +1,3 @@
-import type { Region } from './region.js';
 import type { Accessor, Segment, SharedMemory } from '../../runtime/shared-memory.js';
 
 /** The words of an entry. */
@@ -23,11 +22,11 @@ export const LIBRARYS = 0x2_0000;
  * The side table of a region: shared memory with an entry for each cache line, which is in use where
  * a block or a free range starts. The free lists run through it, so no stray write can break them.
  */
-export class Ledger {
+export class SideTable {
   private readonly segment: Segment;
   private readonly shift: number;
 
-  constructor(memory: SharedMemory, { id, len, line }: Pick<Region, 'id' | 'len' | 'line'>) {
+  constructor(memory: SharedMemory, id: number, len: number, line: number) {
     this.segment = memory.segment(`SR${id} side table`, Math.ceil(len / line) * ENTRY);
     this.shift = 31 - Math.clz32(line);
   }
@@ -38,6 +37,12 @@ export class Ledger {
 
   write(by: Accessor, block: number, field: number, value: number): void {
     this.segment.write(by, (block >>> this.shift) * ENTRY + field, value);
+  }
+
+  /** Marks a block free, and makes every reference to it stale. */
+  strikeOut(by: Accessor, block: number): void {
+    this.write(by, block, HOLDER, 0);
+    this.write(by, block, SERIAL, (this.peek(block, SERIAL) + 1) & 0x3fff_ffff);
   }
 
   peek(block: number, field: number): number {

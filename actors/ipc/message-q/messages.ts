@@ -1,0 +1,170 @@
+import { MisuseError } from '../../../base/errors.js';
+import { hex } from '../../../streams/report/text.js';
+import type { ThreadRef } from '../../runtime/call.js';
+import { definePlainObject } from '../../runtime/definition.js';
+import { LocalMemory } from '../../runtime/local-memory.js';
+import { wholeNumber, type ObjectOptions } from '../../runtime/options.js';
+import type { Ref, Self, Types } from '../../runtime/ref.js';
+import { Listing } from '../directory.js';
+import type { HeapRef } from '../heap/heap.js';
+import { Block, isUsable, type Pointer } from '../memory/block.js';
+import { SideTable } from '../memory/side-table.js';
+import { moduleTable, refusalOf } from '../name-server/table.js';
+import type { Node } from '../node.js';
+import { change, giveUp, Message, newMessage, readHeader, STATIC } from './message.js';
+import { messageQ, type QueueRef } from './queue.js';
+
+export type Put = { readonly type: 'put'; readonly queueId: number; readonly message: Message };
+
+interface MessagesTypes extends Types {
+  readonly settings: Node;
+  readonly record: {
+    /** By index; null where one was deleted. */
+    readonly queues: (QueueRef | null)[];
+    /** By heap id. */
+    readonly heaps: Record<number, HeapRef>;
+    made: number;
+  };
+  readonly event:
+    | {
+        readonly type: 'createQueue';
+        readonly name: string | undefined;
+        readonly options: ObjectOptions;
+      }
+    | { readonly type: 'deleteQueue'; readonly queue: QueueRef }
+    | { readonly type: 'registerHeap'; readonly heap: HeapRef; readonly heapId: number }
+    | { readonly type: 'unregisterHeap'; readonly heapId: number }
+    | { readonly type: 'staticMsgInit'; readonly block: Pointer | undefined; readonly size: number }
+    /** These two come from inside the heap's gate. */
+    | {
+        readonly type: 'alloc';
+        readonly heap: HeapRef;
+        readonly heapId: number;
+        readonly size: number;
+      }
+    | { readonly type: 'free'; readonly heap: HeapRef; readonly message: Message }
+    /** To a queue of this processor. */
+    | Put;
+}
+
+const FIRST_INDEX = 0x80;
+const MAX_QUEUES = 0xff00;
+
+const modules = /* @__PURE__ */ new Listing<'singles', Ref<MessagesTypes>>('singles');
+
+/** The MessageQ module of one processor. */
+const messages = /* @__PURE__ */ definePlainObject<MessagesTypes>({
+  kind: 'messages',
+  initial: () => ({ queues: [], heaps: {}, made: 0 }),
+  on: {
+    created: (self) => modules.set(self, self.settings, 'messages', self),
+    createQueue(self, { name, options }, by: ThreadRef) {
+      const { bus, settings: node, record } = self;
+      const table = moduleTable(node, 'MessageQ');
+      if (name !== undefined && refusalOf(table, name))
+        return self.send(by, { type: 'reply', value: 'E_nameFailed' });
+      const index = record.queues.includes(null)
+        ? record.queues.indexOf(null)
+        : record.queues.length;
+      wholeNumber(index + 1, 1, MAX_QUEUES, "the number of a processor's queues");
+      const queueId = (node.self << 16) | (index + FIRST_INDEX);
+      const origin = node.originOf('MessageQ', name ?? hex(index + FIRST_INDEX), options);
+      const queue = (record.queues[index] = node.create(
+        messageQ,
+        origin,
+        { node, queueId, name },
+        by,
+      ));
+      const [object, thread] = [queue.id, by.id];
+      bus.hears.queueCreate?.next({ type: 'queueCreate', time: bus.now, object, thread, queueId });
+      if (name !== undefined) self.forward(table, { type: 'add', name, value: queueId }, by);
+      self.send(by, { type: 'reply', value: queue });
+    },
+    deleteQueue(self, { queue }, thread: ThreadRef) {
+      const { node, name, queueId } = queue.settings;
+      self.forward(queue, { type: 'delete' }, thread);
+      if (name !== undefined)
+        self.forward(moduleTable(node, 'MessageQ'), { type: 'remove', name }, thread);
+      self.record.queues[indexOf(queueId)] = null;
+      node.core.runtime.remove(queue);
+      self.send(thread, { type: 'reply', value: undefined });
+    },
+    registerHeap(self, { heap, heapId }, thread: ThreadRef) {
+      const { heaps } = self.record;
+      self.send(thread, { type: 'reply', value: heaps[heapId] ? 'E_ALREADYEXISTS' : 'S_SUCCESS' });
+      heaps[heapId] ??= heap;
+    },
+    unregisterHeap: ({ record }, { heapId }) => void Reflect.deleteProperty(record.heaps, heapId),
+    staticMsgInit(self, { block, size }, thread: ThreadRef) {
+      const value = newMessage(block ?? ownMemory(self, size), size, STATIC, newNumber(self));
+      self.send(thread, { type: 'reply', value });
+    },
+    alloc(self, { heap, heapId, size }, thread: ThreadRef) {
+      self.forward(
+        heap,
+        { type: 'alloc', size, align: heap.settings.region.line, flags: 0 },
+        thread,
+      );
+      const { result: block } = thread.record;
+      if (!(block instanceof Block)) return;
+      const value = newMessage(Block.pointerOf(block), size, heapId, newNumber(self));
+      self.send(thread, { type: 'reply', value });
+    },
+    free(self, { heap, message }, thread: ThreadRef) {
+      const envelope = Message.envelopeOf(message);
+      const { size, serial } = envelope;
+      if (envelope.fate === 'put') return void isUsable(envelope, thread, 'freed');
+      const block = message.address - heap.settings.region.base;
+      self.forward(heap, { type: 'free', block, size, serial, flags: 0 }, thread);
+      change(envelope, 'fate', 'freed');
+    },
+    put(self, { queueId, message }, thread: ThreadRef) {
+      const [queue, envelope] = [localQueue(self.settings, queueId), Message.envelopeOf(message)];
+      const isOwn = isUsable(envelope, thread, 'put');
+      if (isOwn) {
+        giveUp(thread, envelope, queueId);
+        const received = readHeader(thread, self.settings, envelope.region, envelope.offset);
+        self.forward(queue, { type: 'put', message: received }, thread);
+      }
+      self.send(thread, { type: 'reply', value: isOwn ? 'S_SUCCESS' : 'E_FAIL' });
+    },
+  },
+});
+
+export function messagesOf(node: Node): Ref<MessagesTypes> {
+  return modules.get(node, 'messages') ?? node.createHidden(messages, '(MessageQ)', node);
+}
+
+/** The queue of this processor that an id names. */
+export function localQueue(node: Node, queueId: number): QueueRef {
+  const queue = messagesOf(node).record.queues[indexOf(queueId)];
+  if (queue) return queue;
+  throw new MisuseError(
+    queue === null ? 'A_invalidObj' : 'A_invalidQueueId',
+    `A message was put to the queue ${hex(queueId)}, which ${node.core.id} ${queue === null ? 'has deleted' : 'never created'}.`,
+    'Take the id from open, and delete a queue only once its writers have stopped.',
+  );
+}
+
+function indexOf(queueId: number): number {
+  return (queueId & 0xffff) - FIRST_INDEX;
+}
+
+function newNumber({ record, settings }: Self<MessagesTypes>): number {
+  return ((record.made++ & 0x3f_ffff) << 8) | settings.self;
+}
+
+/** Memory that no other processor can reach. */
+function ownMemory({ record, settings: node }: Self<MessagesTypes>, size: number): Pointer {
+  const { id, runtime } = node.core;
+  const own = new LocalMemory(runtime.platform.chooser, undefined, runtime.store);
+  const memory = own.segment(`${id}'s static message ${record.made}`, size);
+  const region = {
+    id: -1,
+    base: 0,
+    memory,
+    sideTable: new SideTable(own, -1, 0, 8),
+    pointerBase: -1,
+  };
+  return { node, region, offset: 0, serial: -1 };
+}

@@ -1,0 +1,27 @@
+import { IpcAnalyses } from '../../streams/ipc/analyses.js';
+import type { KernelRuntime } from '../kernel/core.js';
+import { definePlainObject } from '../runtime/definition.js';
+import type { Types } from '../runtime/ref.js';
+import { measureIpc } from './gauges.js';
+
+const NAME = '(IPC)';
+
+/** It stands for the subscriptions, so an undo that takes them off takes it away too. */
+const observers = /* @__PURE__ */ definePlainObject<Types & { settings: KernelRuntime }>({
+  kind: 'observers',
+  initial: () => ({}),
+  on: {
+    created({ settings: runtime }) {
+      const { bus, analyses, meters, platform } = runtime;
+      if (meters) measureIpc(runtime, meters);
+      if (!platform.isPartial)
+        new IpcAnalyses(bus, analyses, (id) => runtime.coreOf(id)!.bootStatus);
+    },
+  },
+});
+
+/** Subscribes IPC's analyses and gauges, when a run first uses it. */
+export function observeIpc(runtime: KernelRuntime): void {
+  if (runtime.find(NAME)) return;
+  runtime.create(observers, { ...runtime.originOf(undefined, NAME), isHidden: true }, runtime);
+}
