@@ -4,7 +4,6 @@ import { chmodSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { buildPage } from './build-page.js';
-import { suitOlderXState } from './declarations.js';
 import { root } from './root.js';
 
 const typescript = dirname(createRequire(import.meta.url).resolve('typescript/package.json'));
@@ -19,7 +18,6 @@ const { status } = spawnSync(
   },
 );
 if (status !== 0) process.exit(1);
-suitOlderXState(join(root, 'dist'));
 await buildPage();
 chmodSync(join(root, 'dist/cli/main.js'), 0o755);
 writeFileSync(join(root, 'dist/.built'), '');

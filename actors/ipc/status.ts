@@ -1,7 +1,7 @@
 import { StatusError } from '../../base/errors.js';
 import { oneOf } from '../runtime/options.js';
 
-const BASIC = {
+const COMMON_CODES = {
   S_BUSY: 2,
   S_ALREADYSETUP: 1,
   S_SUCCESS: 0,
@@ -13,17 +13,18 @@ const BASIC = {
   E_TIMEOUT: -6,
   E_INVALIDSTATE: -7,
   E_OSFAILURE: -8,
+  E_RESOURCE: -9,
+  E_RESTART: -10,
 } as const;
-const COMMON = { ...BASIC, E_RESOURCE: -9, E_RESTART: -10 } as const;
 
-const CODES = {
-  Ipc: { ...COMMON, E_NOTREADY: -11 },
-  GateMP: COMMON,
-  HeapBufMP: COMMON,
-  HeapMemMP: COMMON,
-  NameServer: { ...COMMON, E_NAMETOOLONG: -11 },
+/** What each module adds to those, or numbers its own way. */
+const OWN_CODES = {
+  Ipc: { E_NOTREADY: -11 },
+  GateMP: {},
+  HeapBufMP: {},
+  HeapMemMP: {},
+  NameServer: { E_NAMETOOLONG: -11 },
   MessageQ: {
-    ...COMMON,
     E_INVALIDMSG: -11,
     E_NOTOWNER: -12,
     E_REMOTEACTIVE: -13,
@@ -36,7 +37,6 @@ const CODES = {
     E_SHUTDOWN: -20,
   },
   Notify: {
-    ...BASIC,
     E_ALREADYSETUP: -9,
     E_RESOURCE: -10,
     E_RESTART: -11,
@@ -49,19 +49,20 @@ const CODES = {
   },
 } as const;
 
-type Module = keyof typeof CODES;
+type Module = keyof typeof OWN_CODES;
 
 /** The statuses of one of TI's modules, by name. */
 export type Status<Of extends Module = 'Ipc'> = Of extends unknown
-  ? keyof (typeof CODES)[Of] & string
+  ? keyof typeof COMMON_CODES | (keyof (typeof OWN_CODES)[Of] & string)
   : never;
 
-export const IPC_STATUSES = Object.keys(CODES.Ipc) as Status[];
+export const IPC_STATUSES = Object.keys({ ...COMMON_CODES, ...OWN_CODES.Ipc }) as Status[];
 
 /** TI's number for a status. Notify numbers `E_RESOURCE` and `E_RESTART` its own way, so name it. */
 export function statusCode(status: Status<Module>, module?: Module): number {
-  const modules = Object.keys(CODES) as Module[];
-  const tables = (module ? [oneOf(module, modules, 'a module')] : modules).map((m) => CODES[m]);
+  const modules = Object.keys(OWN_CODES) as Module[];
+  const named = module ? [oneOf(module, modules, 'a module')] : modules;
+  const tables = named.map((each) => ({ ...COMMON_CODES, ...OWN_CODES[each] }));
   const codes: Record<string, number> = Object.assign({}, ...tables.toReversed());
   return codes[oneOf(status, Object.keys(codes), 'a status')]!;
 }

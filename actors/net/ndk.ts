@@ -20,7 +20,7 @@ import {
   type RouteRow,
 } from './route-handle.js';
 import { routes, tableOf } from './router.js';
-import { lookupOf, stackSettings, type LookupOptions, type NdkOptions } from './settings.js';
+import { lookupOf, stackSettings, type FindRouteOptions, type NdkOptions } from './settings.js';
 import { declareSocket, type Socket, type SocketOptions } from './socket.js';
 import { stackCall } from './stack-call.js';
 import { stack } from './stack.js';
@@ -75,7 +75,7 @@ export class Ndk extends Handle<NdkData> {
   }
 
   /** `RtFind`: the longest prefix that matches, up or down. Release it when you are done. */
-  findRoute(ip: string, options: LookupOptions = {}): Call<Route | undefined> {
+  findRoute(ip: string, options: FindRouteOptions = {}): Call<Route | undefined> {
     const address = parseIp(ip, 'the address to look up');
     const event = { type: 'findRoute', ip: address, options: lookupOf(options) } as const;
     return this.#request(event, [ip], replyWithReference);

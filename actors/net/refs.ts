@@ -19,7 +19,7 @@ import type { CableChange } from './outages.js';
 import type { Packet, Sender } from './packet.js';
 import type { ControlRef } from './route-control.js';
 import type { Prefix, RouteTable } from './route-table.js';
-import type { LookupOptions, StackSettings } from './settings.js';
+import type { FindRouteOptions, StackSettings } from './settings.js';
 import type { Timer, TimersRef } from './timers.js';
 import type {
   ArpEntryData,
@@ -148,7 +148,7 @@ export interface StackTypes {
     | { readonly type: 'addInterface'; readonly link: InterfaceRef }
     /** From a thread. */
     | { readonly type: 'addRoute'; readonly spec: RouteSpec; readonly isReported: boolean }
-    | { readonly type: 'findRoute'; readonly ip: Ip; readonly options: LookupOptions }
+    | { readonly type: 'findRoute'; readonly ip: Ip; readonly options: FindRouteOptions }
     | { readonly type: 'addStaticEntry'; readonly ip: Ip; readonly mac: string }
     | { readonly type: 'removeStaticEntry'; readonly ip: Ip }
     | { readonly type: 'walkBegin' | 'walkEnd' | 'lowResources' }

@@ -15,7 +15,7 @@ import { routeMessage } from './route-control.js';
 import { FLG } from './route-flags.js';
 import { RouteTable } from './route-table.js';
 import { flagsOf, has, route as routeDefinition } from './route.js';
-import type { LookupOptions } from './settings.js';
+import type { FindRouteOptions } from './settings.js';
 import { uptimeOf } from './timers.js';
 import * as warn from './warnings.js';
 
@@ -26,7 +26,7 @@ type Filter = (route: RouteRef) => boolean;
 
 const isHost: Filter = (route) => has(route, FLG.HOST) && !has(route, FLG.GATEWAY);
 const isHostOrCloning: Filter = (route) => isHost(route) || has(route, FLG.CLONING);
-const ONLY: Record<NonNullable<LookupOptions['only']>, Filter> = {
+const ONLY: Record<NonNullable<FindRouteOptions['only']>, Filter> = {
   HOST: isHost,
   PROXY: (route) => has(route, FLG.PROXY),
   PROXYPUB: (route) => has(route, FLG.PROXYPUB),
@@ -78,7 +78,7 @@ export function createRoute(
 }
 
 /** `RtFind`. */
-export function findRoute(stack: Stack, ip: Ip, options: LookupOptions): RouteRef | undefined {
+export function findRoute(stack: Stack, ip: Ip, options: FindRouteOptions): RouteRef | undefined {
   const { report = false, clone, only } = options;
   const filter = only && (only === 'HOST' && clone ? isHostOrCloning : ONLY[only]);
   const route = tableOf(stack).find(ip, filter);
@@ -88,7 +88,7 @@ export function findRoute(stack: Stack, ip: Ip, options: LookupOptions): RouteRe
 }
 
 /** `IPGetRoute`: as `findRoute`, but a gateway route stands for its gateway's own host route. */
-export function nextHop(stack: Stack, ip: Ip, options: LookupOptions): RouteRef | undefined {
+export function nextHop(stack: Stack, ip: Ip, options: FindRouteOptions): RouteRef | undefined {
   const route = findRoute(stack, ip, options);
   if (!route || !has(route, FLG.GATEWAY)) return route;
   return findRoute(stack, route.record.gateway, { ...options, only: 'HOST' });

@@ -25,7 +25,7 @@ export interface NdkOptions extends ObjectOptions {
 }
 
 /** TI's `FLG_RTF_*`. */
-export interface LookupOptions {
+export interface FindRouteOptions {
   /** Send NEW for a clone, and MISS if nothing matches. The default is false. */
   readonly report?: boolean;
   /** Make a host route if the match is a CLONING route. The default is false. */
@@ -61,7 +61,7 @@ export function stackSettings(options: NdkOptions, owner: string): StackSettings
   };
 }
 
-export function lookupOf(options: LookupOptions): LookupOptions {
+export function lookupOf(options: FindRouteOptions): FindRouteOptions {
   checkOptions(options, ['report', 'clone', 'only'], 'findRoute');
   const { report = false, clone = false, only } = options;
   return {

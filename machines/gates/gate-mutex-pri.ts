@@ -1,5 +1,5 @@
-import { setup } from 'xstate';
 import { effects } from '../effects.js';
+import { setup } from '../setup.js';
 import { audit, gateActions, gateGuards, type GateEvent } from './gate.js';
 
 const badContext = { guard: 'fromInterrupt', actions: 'A_badContext' } as const;

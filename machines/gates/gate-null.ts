@@ -1,5 +1,5 @@
-import { setup } from 'xstate';
 import { effects } from '../effects.js';
+import { setup } from '../setup.js';
 import { gateGuards, type GateEvent } from './gate.js';
 
 /** Protects nothing: everyone may enter, from anywhere, and nobody is held back. */

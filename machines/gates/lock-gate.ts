@@ -1,6 +1,6 @@
-import { setup } from 'xstate';
 import type { Caller } from '../caller.js';
 import { effects } from '../effects.js';
+import { setup } from '../setup.js';
 import { audit, gateActions, gateGuards, type GateEvent } from './gate.js';
 
 function lockGateMachine(id: string, barred: readonly Caller[]) {

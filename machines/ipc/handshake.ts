@@ -1,6 +1,7 @@
-import { not, setup } from 'xstate';
+import { not } from 'xstate';
 import { effects } from '../effects.js';
 import { factsOf } from '../facts.js';
+import { setup } from '../setup.js';
 
 /** What one side of a pair has written in shared memory. `garbage` is memory that nobody cleared. */
 export type Mark = 'clear' | 'start' | 'finish' | 'detach' | 'garbage';

@@ -1,6 +1,7 @@
-import { and, setup } from 'xstate';
+import { and } from 'xstate';
 import { effects } from '../effects.js';
 import { factsOf } from '../facts.js';
+import { setup } from '../setup.js';
 import { recordActions, recordGuards, type BlockRecord } from './heap.js';
 
 export type HeapMemMPEvent =

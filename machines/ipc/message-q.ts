@@ -1,6 +1,7 @@
-import { setup, stateIn } from 'xstate';
+import { stateIn } from 'xstate';
 import { callerGuards, type Caller } from '../caller.js';
 import { effects } from '../effects.js';
+import { setup } from '../setup.js';
 
 export type MessagePriority = 'NORMAL' | 'HIGH' | 'URGENT';
 

@@ -1,6 +1,7 @@
-import { and, not, setup, stateIn } from 'xstate';
+import { and, not, stateIn } from 'xstate';
 import { effects } from '../effects.js';
 import { factsOf } from '../facts.js';
+import { setup } from '../setup.js';
 
 export type NotifyEvent =
   /** What the receiver has published about the event. */

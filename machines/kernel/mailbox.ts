@@ -1,6 +1,6 @@
-import { setup } from 'xstate';
 import { effects } from '../effects.js';
 import { factsOf } from '../facts.js';
+import { setup } from '../setup.js';
 
 export type MailboxEvent =
   | { type: 'post' | 'pend' }

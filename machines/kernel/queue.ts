@@ -1,6 +1,6 @@
-import { setup } from 'xstate';
 import { effects } from '../effects.js';
 import { factsOf } from '../facts.js';
+import { setup } from '../setup.js';
 
 /** Every change is "read the links, then write them"; only an atomic call does both in one step. */
 export type QueueEvent =

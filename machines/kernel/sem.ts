@@ -1,7 +1,7 @@
-import { setup } from 'xstate';
 import { callerGuards, type Caller } from '../caller.js';
 import { effects } from '../effects.js';
 import { factsOf } from '../facts.js';
+import { setup } from '../setup.js';
 
 /** `isLast`: one permit is left (for a pend), or one waiter (for a post and `withdraw`). */
 export type SemEvent =

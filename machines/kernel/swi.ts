@@ -1,6 +1,7 @@
-import { raise, setup } from 'xstate';
+import { raise } from 'xstate';
 import { effects } from '../effects.js';
 import { factsOf } from '../facts.js';
+import { setup } from '../setup.js';
 
 export type SwiEvent =
   | { type: 'post' | 'inc' | 'or' | 'dispatch' | 'return' | 'delete' }

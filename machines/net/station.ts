@@ -1,5 +1,5 @@
-import { setup } from 'xstate';
 import { effects } from '../effects.js';
+import { setup } from '../setup.js';
 
 export type StationEvent = { type: 'plug' | 'unplug' | 'transmit' | 'frame' };
 

@@ -1,6 +1,6 @@
-import { setup } from 'xstate';
 import { effects } from '../effects.js';
 import { factsOf } from '../facts.js';
+import { setup } from '../setup.js';
 
 /** `isLoan`: it is to be given back. `wasHeld`: the delegate still counted it as ours. */
 export type ClaimEvent =

@@ -1,0 +1,41 @@
+// Uses each declaration that reads otherwise than in the release. It is compiled, and never run.
+import { simulate, statusCode } from 'procsync';
+import type { Call, Message, Ndk, Status, SystemDefinition } from 'procsync';
+import { handshakeMachine, semaphoreMachine } from 'procsync/machines';
+import { createActor } from 'xstate';
+
+export const statuses: [Status, Status<'GateMP'>, Status<'MessageQ'>, Status<'Notify'>] = [
+  'E_NOTREADY',
+  'E_RESTART',
+  'E_UNBLOCKED',
+  'E_RESOURCE',
+];
+// @ts-expect-error Only MessageQ has it.
+export const foreign: Status<'GateMP'> = 'E_UNBLOCKED';
+export const code: number = statusCode('E_RESOURCE', 'Notify');
+
+export function observe(system: SystemDefinition): void {
+  simulate(system, { observe: (events$) => events$.subscribe() });
+}
+
+export function address(message: Message): void {
+  message.msgId++;
+  message.priority = 'HIGH';
+  message.replyQueue = message.dstQueue;
+  message.dstQueue = undefined;
+}
+
+export function* fail(ndk: Ndk): Call {
+  const route = yield* ndk.findRoute('10.0.0.1', { clone: true, report: true, only: 'HOST' });
+  if (route) yield* route.setFailure('RTC_HOSTDOWN');
+}
+
+const logged = semaphoreMachine.provide({
+  actions: { take: ({ event }) => console.log(event.type) },
+  guards: { isLast: ({ context }) => context.hasCount },
+});
+const semaphore = createActor(logged, { input: { mode: 'binary' } });
+semaphore.send({ type: 'post', isLast: true, isFull: false });
+semaphore.getSnapshot().matches({ unavailable: 'contended' });
+// @ts-expect-error It has no such action.
+handshakeMachine.provide({ actions: { take() {} } });
