@@ -1,6 +1,7 @@
-import { and, setup } from 'xstate';
+import { and } from 'xstate';
 import { effects } from '../effects.js';
 import { factsOf } from '../facts.js';
+import { setup } from '../setup.js';
 
 export type GateMPCallEvent =
   /** The library wants to run a section of its own inside the gate. */
@@ -12,7 +13,7 @@ export type GateMPCallEvent =
   /** `isEntered`: some thread of this processor is inside. */
   | { type: 'leave'; isEntered: boolean };
 
-interface Protection {
+interface GateMPCallSettings {
   hasLocalLock: boolean;
   isSection: boolean;
 }
@@ -34,8 +35,8 @@ const leave = [
 export const gateMPCallMachine = setup({
   types: {
     events: {} as GateMPCallEvent,
-    context: {} as Protection,
-    input: {} as Partial<Protection> | undefined,
+    context: {} as GateMPCallSettings,
+    input: {} as Partial<GateMPCallSettings> | undefined,
   },
   guards: {
     ...factsOf<GateMPCallEvent>()('isEntered'),

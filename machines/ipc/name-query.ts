@@ -1,7 +1,7 @@
-import { setup } from 'xstate';
 import { callerGuards, type Caller } from '../caller.js';
 import { effects } from '../effects.js';
 import { factsOf } from '../facts.js';
+import { setup } from '../setup.js';
 
 export type NameQueryEvent =
   | { type: 'ask'; caller: Caller }

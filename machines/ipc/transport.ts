@@ -1,6 +1,7 @@
-import { not, setup } from 'xstate';
+import { not } from 'xstate';
 import { effects } from '../effects.js';
 import { factsOf } from '../facts.js';
+import { setup } from '../setup.js';
 
 export type TransportEvent =
   /** `isShared`: the message lies in a shared region. */
