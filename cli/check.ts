@@ -83,8 +83,8 @@ function writePage(
   const outputs = new Outputs({ html });
   const unmute = muteConsole();
   try {
-    if (replay === undefined) simulate(system, { until, seed, parameters, trace: outputs.trace });
-    else replayHeard(system, replay, { trace: outputs.trace }, outputs.listen);
+    if (replay === undefined) simulate(system, { until, seed, parameters, ...outputs.listeners });
+    else replayHeard(system, replay, outputs.listeners, outputs.listen);
   } catch (error) {
     return modelFailure(error, 'while its page was made');
   } finally {

@@ -32,13 +32,13 @@ export async function inspect(
     throw new InputError('There is nothing to write.', 'Name a model or a trace.');
   const outputs = Object.values(checkOutputs({ html, perfetto }));
   const refuse = (): void => refuseInputs(outputs);
-  const { chunks, sources } = await firstValueFrom(inspectFile(path, options, refuse));
+  const run = await firstValueFrom(inspectFile(path, options, refuse));
   refuse();
   const failures = outputs.map((output) => {
     const failure =
       output.flag === 'html'
-        ? writeInspectorPage(output, chunks, sources)
-        : writePerfetto(output, chunks);
+        ? writeInspectorPage(output, run, run.sources)
+        : writePerfetto(output, run.trace);
     if (!failure) print([`Wrote ${printable(output.path)}`]);
     return failure;
   });
@@ -72,7 +72,8 @@ async function serve(
     }
     server.send({ type: 'begin', isLive: false });
     server.send({ type: 'sources', sources: news.sources });
-    for (const text of news.chunks) server.send({ type: 'text', text });
+    for (const text of news.trace) server.send({ type: 'text', text });
+    for (const messages of news.messages ?? []) server.send({ type: 'text', text: '', messages });
     server.send({ type: 'end' });
     if (!isServing) greet(`It follows ${printable(path)} as you save it.`);
     isServing = true;

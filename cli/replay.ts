@@ -9,7 +9,7 @@ import type { Outcome } from './run.js';
 /** `procsync run --replay`: the result, and its report with the schedule in it. */
 export function runReplay(system: SystemDefinition, token: string, outputs: Outputs): Outcome {
   try {
-    const result = replayHeard(system, token, { trace: outputs.trace }, outputs.listen);
+    const result = replayHeard(system, token, outputs.listeners, outputs.listen);
     return [result, (medium) => reportRun(result, medium, reportSchedule(result, medium))];
   } catch (error) {
     throw modelFailure(error, 'outside any thread');

@@ -64,7 +64,7 @@ function runWithProgress(
   };
   try {
     const start = (): Simulation =>
-      (simulation = new Simulation(system, { ...settings, trace: outputs.trace }));
+      (simulation = new Simulation(system, { ...settings, ...outputs.listeners }));
     const first = start();
     outputs.listen(first.execution.runtime.bus);
     const show = (): void => progress.show(() => describe(simulation!));

@@ -20,15 +20,15 @@ import { isInside, readText } from './files.js';
 import { InputError } from './input-error.js';
 import { noteInput } from './inputs.js';
 import { sourcesOf } from './inspector-sources.js';
+import type { RunText } from './inspector-text.js';
 import type { RunOptions, WorkerReply } from './inspector-worker.js';
 import { compileModel, SOURCE } from './load-model.js';
 
 const CHUNK = 1 << 20;
 const POLL_MS = 150;
 
-/** A trace, ready for the page. */
-export interface Inspected {
-  readonly chunks: readonly string[];
+/** A run, ready for the page. */
+export interface Inspected extends RunText {
   readonly sources: Sources;
   /** Only a model has one. */
   readonly result?: RunResult;
@@ -59,9 +59,9 @@ export function inspectFile(
             const { problem, cure, site } = reply.failure;
             return subscriber.error(new InputError(problem, cure, site));
           }
-          const { chunks, result, inputs } = reply;
+          const { text, result, inputs } = reply;
           inputs.forEach(noteInput);
-          subscriber.next({ chunks, result, sources: sourcesOf(chunks) });
+          subscriber.next({ ...text, result, sources: sourcesOf(text.trace) });
           subscriber.complete();
         });
         return () => void worker.terminate();
@@ -137,7 +137,7 @@ function readTraceFile(path: string, { until, seed, parameters }: RunOptions): I
     [process.cwd(), dirname(path)].some((folder) =>
       isInside(realpathSync(folder), realpathSync(file)),
     );
-  return { chunks, sources: sourcesOf(chunks, isNear) };
+  return { trace: chunks, sources: sourcesOf(chunks, isNear) };
 }
 
 function sizeOf(path: string): number {

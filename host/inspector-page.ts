@@ -5,7 +5,7 @@ import { gzipSync } from 'node:zlib';
 import type { Sources } from '../inspector/feed.js';
 import type { InputError } from './input-error.js';
 import { sourcesOf } from './inspector-sources.js';
-import { TraceText } from './inspector-text.js';
+import { TextRecorder, type RunText } from './inspector-text.js';
 import { writeText } from './output-file.js';
 import type { OutputPath } from './output-paths.js';
 
@@ -16,26 +16,27 @@ export function pageWith(content: string): string {
   return page.replace('<!--content-->', () => content);
 }
 
-/** The file of `--html`. It takes a trace a line at a time, and is written when it is closed. */
-export class PageFile extends TraceText {
+/** The file of `--html`. It is written when it is closed. */
+export class PageFile extends TextRecorder {
   constructor(private readonly output: OutputPath) {
     super();
   }
 
   close(): InputError | undefined {
-    return writeInspectorPage(this.output, this.chunks);
+    return writeInspectorPage(this.output, this.text);
   }
 }
 
-/** Writes the inspector, a trace and the source files that it names as one HTML file. */
+/** Writes the inspector, a run and the source files that it names as one HTML file. */
 export function writeInspectorPage(
   output: OutputPath,
-  chunks: readonly string[],
-  sources: Sources = sourcesOf(chunks),
+  { trace, messages }: RunText,
+  sources: Sources = sourcesOf(trace),
 ): InputError | undefined {
   // Base64 has no character that could end its element, whatever the model's names are.
   const embed = (id: string, text: string): string =>
     `<script type="application/gzip" id="${id}">${gzipSync(text).toString('base64')}</script>`;
-  const content = `${embed('trace', chunks.join(''))}\n${embed('sources', JSON.stringify(sources))}`;
-  return writeText(output, pageWith(content));
+  const parts = [embed('trace', trace.join('')), embed('sources', JSON.stringify(sources))];
+  if (messages) parts.push(embed('messages', messages.join('')));
+  return writeText(output, pageWith(parts.join('\n')));
 }

@@ -5,7 +5,7 @@ import type { ParameterValues, RunResult } from '../streams/result.js';
 import type { Duration } from '../base/time.js';
 import type { InputError } from './input-error.js';
 import { notedInputs, watchReads } from './inputs.js';
-import { TraceText } from './inspector-text.js';
+import { TextRecorder, type RunText } from './inspector-text.js';
 import { importModel, modelFailure, type CompiledModel } from './load-model.js';
 import { runGuarded } from './simulate.js';
 
@@ -17,7 +17,7 @@ export interface RunOptions {
 
 export type WorkerReply =
   | {
-      readonly chunks: readonly string[];
+      readonly text: RunText;
       readonly result: RunResult;
       readonly inputs: readonly string[];
     }
@@ -27,10 +27,11 @@ const { model, options } = workerData as { model: CompiledModel; options: RunOpt
 let reply: WorkerReply;
 watchReads();
 try {
-  const text = new TraceText();
+  const recorder = new TextRecorder();
+  const { trace, observe } = recorder;
   const system = await importModel(model);
-  const result = runGuarded(new Simulation(system, { ...options, trace: text.add }));
-  reply = { chunks: text.chunks, result, inputs: notedInputs() };
+  const result = runGuarded(new Simulation(system, { ...options, trace, observe }));
+  reply = { text: recorder.text, result, inputs: notedInputs() };
 } catch (error) {
   const { problem, cure, site } = modelFailure(error, 'outside any thread');
   reply = { failure: { problem, cure, site } };

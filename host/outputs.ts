@@ -1,3 +1,4 @@
+import type { Listeners } from '../platforms/simulation/listeners.js';
 import type { Bus } from '../streams/bus.js';
 import type { InputError } from './input-error.js';
 import { PageFile } from './inspector-page.js';
@@ -7,28 +8,27 @@ import { PcapFile } from './pcap-file.js';
 
 /** The output files of one run. */
 export class Outputs {
-  /** Takes each line of the trace, if any file wants it. */
-  readonly trace: ((line: string) => void) | undefined;
+  /** The options through which the trace and the page hear the run. */
+  readonly listeners: Pick<Listeners, 'trace' | 'observe'>;
   private readonly file: OutputFile | undefined;
   private readonly page: PageFile | undefined;
   private readonly capture: PcapFile | undefined;
 
-  constructor({ trace, html, pcap }: OutputPaths) {
-    const file = (this.file = trace && new OutputFile(trace));
-    const page = (this.page = html && new PageFile(html));
-    this.capture = pcap && new PcapFile(pcap);
-    this.trace =
-      (file ?? page) &&
-      ((line) => {
-        file?.writeLine(line);
-        page?.add(line);
-      });
+  constructor(paths: OutputPaths) {
+    const file = (this.file = paths.trace && new OutputFile(paths.trace));
+    const page = (this.page = paths.html && new PageFile(paths.html));
+    this.capture = paths.pcap && new PcapFile(paths.pcap);
+    const trace = (line: string): void => {
+      file?.writeLine(line);
+      page?.trace(line);
+    };
+    this.listeners = (file ?? page) ? { trace, observe: page?.observe } : {};
   }
 
   readonly listen = (bus: Bus): void => this.capture?.listen(bus);
 
   get isEmpty(): boolean {
-    return !this.trace && !this.capture;
+    return !this.listeners.trace && !this.capture;
   }
 
   /** Completes each file that it can, and gives the reasons for the others. */

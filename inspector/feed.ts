@@ -9,7 +9,8 @@ export type FeedMessage =
   | { readonly type: 'running' }
   /** A trace begins. A live one is shown as it grows. */
   | { readonly type: 'begin'; readonly isLive: boolean }
-  | { readonly type: 'text'; readonly text: string }
+  /** More of the trace, and of the message log if the run has one. */
+  | { readonly type: 'text'; readonly text: string; readonly messages?: string | undefined }
   | { readonly type: 'sources'; readonly sources: Sources }
   | { readonly type: 'end' }
   /** There is no new trace, because the file cannot be read or the model does not load. */

@@ -3,6 +3,7 @@ import type { MachineDefinition } from '../machines/definition.js';
 import { ModelError, show } from '../base/errors.js';
 import type { Listener } from './channel.js';
 import type { EventOf, SystemEvent } from './events.js';
+import { plainMessage, type ObjectMessage } from './object-message.js';
 import { toPlain } from './trace/plain.js';
 
 /** What XState's own `inspect` option takes, such as `createBrowserInspector().inspect`. */
@@ -17,8 +18,7 @@ export interface ActorSnapshot {
 
 /** What a viewer of XState actors hears of one object. */
 interface ActorViewer {
-  /** `sender` is the thread whose call led to it. */
-  receive(event: { readonly type: string }, sender: string | undefined): void;
+  receive(message: ObjectMessage): void;
   change(snapshot: ActorSnapshot, event: { readonly type: string }): void;
 }
 
@@ -31,6 +31,8 @@ type Register = (
 interface Followed {
   readonly created: EventOf<'create'>;
   viewer?: ActorViewer;
+  /** What it was sent before its first state was known. */
+  readonly early: ObjectMessage[];
   snapshot: ActorSnapshot;
   event: { readonly type: string };
 }
@@ -38,11 +40,16 @@ interface Followed {
 const INIT = { type: 'xstate.init' };
 const UNSTARTED: ActorSnapshot = { status: 'active', value: {}, context: {} };
 
-/** Gives a listener that presents each object with a statechart as an XState actor. */
-export function followActors(register: Register): Listener<SystemEvent> {
+/** The listeners to a run's two streams. */
+export interface RunListeners {
+  readonly onEvent: Listener<SystemEvent>;
+  readonly onMessage: Listener<ObjectMessage>;
+}
+
+/** Presents each object with a statechart as an XState actor, and each message to it as its event. */
+export function followActors(register: Register): RunListeners {
   const charts = new Map<string, MachineDefinition>();
   const followed = new Map<string, Followed>();
-  let sender: string | undefined;
 
   function change(id: string, news: Partial<ActorSnapshot>, event?: Followed['event']): void {
     const actor = followed.get(id);
@@ -51,30 +58,25 @@ export function followActors(register: Register): Listener<SystemEvent> {
     const isKnown = actor.viewer !== undefined;
     actor.snapshot = { ...actor.snapshot, ...news };
     actor.viewer ??= register(created, charts.get(created.machine!)!, actor.snapshot);
-    if (event) {
-      actor.event = event;
-      actor.viewer.receive(event, sender);
-    }
+    for (const message of actor.early.splice(0)) actor.viewer.receive(message);
+    actor.event = event ?? actor.event;
     if (isKnown || event) actor.viewer.change(actor.snapshot, actor.event);
   }
 
-  return (event) => {
+  function onMessage(message: ObjectMessage): void {
+    const actor = followed.get(message.to);
+    if (actor?.viewer) actor.viewer.receive(plainMessage(message));
+    else actor?.early.push(plainMessage(message));
+  }
+
+  function onEvent(event: SystemEvent): void {
     switch (event.type) {
       case 'chart':
         charts.set(event.definition.id, event.definition);
         break;
-      case 'call':
-      case 'step':
-        sender = event.thread;
-        break;
-      case 'return':
-      case 'due':
-      case 'boot':
-        sender = undefined;
-        break;
       case 'create':
         if (!charts.has(event.machine!)) break;
-        followed.set(event.object, { created: event, snapshot: UNSTARTED, event: INIT });
+        followed.set(event.object, { created: event, snapshot: UNSTARTED, event: INIT, early: [] });
         break;
       case 'transition':
         change(event.object, { value: event.state }, event.event);
@@ -86,11 +88,13 @@ export function followActors(register: Register): Listener<SystemEvent> {
         change(event.object, { status: 'stopped' });
         followed.delete(event.object);
     }
-  };
+  }
+
+  return { onEvent, onMessage };
 }
 
-/** Gives a listener that sends a run to an observer of XState 5's inspection events. */
-export function inspectionFeed(inspect: Inspect, rootId: string): Listener<SystemEvent> {
+/** Sends a run to an observer of XState 5's inspection events. */
+export function inspectionFeed(inspect: Inspect, rootId: string): RunListeners {
   const next = typeof inspect === 'function' ? inspect : inspect?.next?.bind(inspect);
   if (!next) {
     throw new ModelError(
@@ -112,8 +116,8 @@ export function inspectionFeed(inspect: Inspect, rootId: string): Listener<Syste
     refs.set(id, actorRef);
     send({ type: '@xstate.actor', actorRef });
     return {
-      receive: (event, sender) =>
-        send({ type: '@xstate.event', actorRef, sourceRef: refs.get(sender), event }),
+      receive: ({ from, event }) =>
+        send({ type: '@xstate.event', actorRef, sourceRef: refs.get(from), event }),
       change: (snapshot, event) => send({ type: '@xstate.snapshot', actorRef, event, snapshot }),
     };
   });

@@ -1,6 +1,6 @@
 import { Observable, Subject, type MonoTypeOperatorFunction } from 'rxjs';
 import { isData } from '../../base/data.js';
-import type { ObjectMessage } from '../../streams/object-message.js';
+import { PLATFORM, type ObjectMessage } from '../../streams/object-message.js';
 import { recorded, recording } from './history.js';
 import type { AnyEvent, Message, Ref } from './ref.js';
 
@@ -8,9 +8,6 @@ import type { AnyEvent, Message, Ref } from './ref.js';
 export interface Receiver {
   receive(event: AnyEvent, from: Ref | undefined): void;
 }
-
-/** The sender of what no object sent: an alarm, a boot, a call of an application's. */
-const PLATFORM = '(platform)';
 
 /** A run's message stream, and its one subscriber, which delivers each message. */
 export class Dispatcher {

@@ -2,10 +2,11 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
 import { plural, printable } from '../../streams/report/text.js';
-import { Messages, type Party } from '../recording/messages.js';
+import type { Party } from '../recording/row.js';
+import { SequenceRows, type Detail } from '../recording/sequence-rows.js';
 import { byUrgency } from '../recording/threads.js';
 import { lastAtMost } from '../recording/track.js';
-import { Choice, Filter, Named } from './controls.js';
+import { Choice, Filter, InternalsToggle, Named } from './controls.js';
 import { formatExactTime } from './format.js';
 import { useSize } from './hooks.js';
 import { Icon } from './icon.js';
@@ -18,20 +19,25 @@ const GUTTER = 84;
 const NARROWEST_COLUMN = 130;
 /** Browsers cap an element's height, so a longer diagram is shown a part at a time. */
 const MOST_ROWS = 200_000;
+const LIFELINES = { cores: 'Cores', threads: 'Threads' };
 
 export function Sequence(view: ViewProps): JSX.Element {
   const { recording, place, go } = view;
   const { threads } = recording;
   const [frame, { width, height }] = useSize<HTMLDivElement>();
   const [scroll, setScroll] = useState(0);
-  const messages = useMemo(() => new Messages(recording), [recording]);
-  messages.catchUp();
-
+  const options = recording.messageLog ? { ...LIFELINES, objects: 'Objects' } : LIFELINES;
   const hasHosts = threads.running.size > 1 || recording.objects.charts.has('station');
-  const byThread = (place.lifelines ?? (hasHosts ? 'cores' : 'threads')) === 'threads';
-  const lifelineOf = ({ host, thread }: Party): string => (byThread && thread) || host;
+  const mode = [place.lifelines, hasHosts ? 'cores' : 'objects', 'threads'].find((each = '') =>
+    Object.hasOwn(options, each),
+  )!;
+  const detail: Detail = mode !== 'objects' ? 'threads' : place.internals ? 'internals' : 'objects';
+  const sequence = useMemo(() => new SequenceRows(recording, detail), [recording, detail]);
+  sequence.catchUp();
+
+  const lifelineOf = ({ host, member }: Party): string => (mode !== 'cores' && member) || host;
   const { rows, indices, lifelines } = useMemo(() => {
-    const rows = messages.all.filter(({ from, to, label }) => {
+    const rows = sequence.all.filter(({ from, to, label }) => {
       if (to && lifelineOf(from) === lifelineOf(to)) return false;
       return (
         !place.filter ||
@@ -44,10 +50,11 @@ export function Sequence(view: ViewProps): JSX.Element {
     const ordered = [...threads.running.keys()].flatMap((id) => [
       id,
       ...ranked.filter(({ processor }) => processor === id).map((thread) => thread.id),
+      ...[...used].filter((each) => each.startsWith(`${id}.`)),
     ]);
     const lifelines = [...new Set([...ordered, ...used])].filter((id) => used.has(id));
     return { rows, indices: rows.map(({ index }) => index), lifelines };
-  }, [messages, messages.all.length, byThread, place.filter]);
+  }, [sequence, sequence.all.length, mode, place.filter]);
 
   const current = lastAtMost(indices, place.at);
   const offset = Math.max(0, current - (current % MOST_ROWS));
@@ -69,12 +76,13 @@ export function Sequence(view: ViewProps): JSX.Element {
     <>
       <div class="toolbar">
         <Filter {...view} />
+        {mode === 'objects' && <InternalsToggle {...view} />}
         <span class="spacer" />
         <small>{plural(rows.length, 'row')}</small>
         <Choice
           label="Lifelines"
-          options={{ cores: 'Cores', threads: 'Threads' }}
-          value={byThread ? 'threads' : 'cores'}
+          options={options}
+          value={mode}
           onChange={(lifelines) => go({ lifelines })}
         />
       </div>
@@ -91,7 +99,10 @@ export function Sequence(view: ViewProps): JSX.Element {
           <ul class="heads" aria-label="Lifelines">
             {lifelines.map((id) => (
               <li key={id} style={{ left: `${xOf({ host: id })}px`, maxWidth: `${column - 8}px` }}>
-                {!threads.get(id) && <Icon name={threads.running.has(id) ? 'chip' : 'host'} />}
+                {threads.running.has(id) && <Icon name="chip" />}
+                {!threads.running.has(id) && !threads.get(id) && mode !== 'objects' && (
+                  <Icon name="host" />
+                )}
                 <Named id={id} view={view} />
               </li>
             ))}
@@ -111,7 +122,7 @@ export function Sequence(view: ViewProps): JSX.Element {
                   key={row}
                   class={`row ${row > current ? 'ahead' : ''}`}
                   style={{ top: `${HEAD + (row - offset) * ROW}px` }}
-                  aria-current={row === current}
+                  aria-current={index === indices[current]}
                   aria-label={printable(
                     `${lifelineOf(from)}${to ? ` to ${lifelineOf(to)}` : ''}: ${label}`,
                   )}

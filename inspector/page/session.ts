@@ -32,10 +32,14 @@ export async function start(): Promise<void> {
   if (!document.getElementById('trace')) return;
   update({ status: 'loading' });
   const loader = new Loader();
-  let json = '';
+  let [json, messages] = ['', ''];
   try {
     await unpack('trace', (text) => loader.write(text));
     await unpack('sources', (text) => (json += text));
+    if (document.getElementById('messages')) {
+      await unpack('messages', (text) => (messages += text));
+      loader.writeMessages(messages);
+    }
   } catch {
     // The loader then says how much of the trace is missing.
     json = '';
@@ -106,6 +110,7 @@ function follow(): void {
         return;
       case 'text':
         loader.write(message.text);
+        if (message.messages !== undefined) loader.writeMessages(message.messages);
         if (isLive) update({ recording: loader.recording, notice: loader.fault, isLive });
         return;
       case 'end':

@@ -36,6 +36,11 @@ export class Loader {
     }
   }
 
+  /** Takes whole lines of the message log, after the events that came before them. */
+  writeMessages(chunk: string): void {
+    if (this.recording) (this.recording.messageLog ??= []).push(chunk);
+  }
+
   /** No more text will come. */
   close(): void {
     if (this.fault) return;

@@ -11,6 +11,8 @@ export interface ObjectHistory {
   readonly name: string;
   /** It belongs to the kernel or to a library, not to the model. */
   readonly isInternal: boolean;
+  /** The object that it is a part of, as a mailbox's semaphores are. */
+  readonly partOf: string | undefined;
   readonly created: EventOf<'create'>;
   readonly exists: Track<boolean>;
   readonly states: Track<EventOf<'state'>>;
@@ -52,10 +54,12 @@ export class ObjectHistories {
   private add(created: EventOf<'create'>): ObjectHistory {
     const { object: id, processor } = created;
     const owner = this.byId.get(id.slice(0, id.lastIndexOf('.')));
+    const partOf = COMPOSITES.has(owner?.created.kind ?? '') ? owner!.id : undefined;
     const object: ObjectHistory = this.byId.get(id) ?? {
       id,
       name: processor ? localName(id, processor) : id,
-      isInternal: created.thread?.internal === true || COMPOSITES.has(owner?.created.kind ?? ''),
+      isInternal: created.thread?.internal === true || partOf !== undefined,
+      partOf,
       created,
       exists: new Track(),
       states: new Track(),

@@ -27,6 +27,8 @@ export class Recording {
   readonly ipc: IpcHistories;
   readonly statistics: Statistics;
   readonly spans: Spans;
+  /** The chunks of the run's message log, which only the sequence view reads. A trace file has none. */
+  messageLog: string[] | undefined = undefined;
   findings: readonly Finding[] = [];
   end: EventOf<'end'> | undefined = undefined;
   private readonly bus: Bus;

@@ -70,7 +70,7 @@ function labelOf(transition: ChartTransition): string {
   return escape(parts.filter(Boolean).join(' '));
 }
 
-function escape(text: string): string {
+export function escape(text: string): string {
   return text.replace(
     /[^\p{L}\p{N} _.,/()[\]→*-]/gu,
     (character) => `#${character.codePointAt(0)};`,

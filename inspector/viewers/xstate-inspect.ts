@@ -1,6 +1,7 @@
-import type { Observable } from 'rxjs';
+import { filter, map, type Observable } from 'rxjs';
 import { ModelError } from '../../base/errors.js';
 import type { SystemEvent } from '../../streams/events.js';
+import { PLATFORM, type ObjectMessage } from '../../streams/object-message.js';
 import { followActors, type ActorSnapshot } from '../../streams/xstate-inspection.js';
 import { chartOf, type ChartState } from '../charts/chart.js';
 
@@ -10,13 +11,17 @@ interface DevTools {
 
 /**
  * Shows a run in `@xstate/inspect` 0.8, which knows only XState 4. Call that package's `inspect`
- * first. The viewer can watch, but its events do not reach the run.
+ * first. The viewer can watch, but its events do not reach the run. Without `messages$`, it is shown
+ * the events of the statecharts, which have no sender.
  *
  * @example
  * inspect({ iframe: false });
  * simulate(system, { observe: bridgeToXStateInspect });
  */
-export function bridgeToXStateInspect(events$: Observable<SystemEvent>): void {
+export function bridgeToXStateInspect(
+  events$: Observable<SystemEvent>,
+  messages$: Observable<ObjectMessage> = chartEventsOf(events$),
+): void {
   const devTools = (globalThis as { __xstate__?: DevTools }).__xstate__;
   if (!devTools) {
     throw new ModelError(
@@ -24,7 +29,7 @@ export function bridgeToXStateInspect(events$: Observable<SystemEvent>): void {
       'Call its inspect() before the run starts.',
     );
   }
-  const follow = followActors(({ object: id, processor }, config, first) => {
+  const { onEvent, onMessage } = followActors(({ object: id, processor }, config, first) => {
     const { root } = chartOf(config);
     const definition = configOf(root);
     const listeners: ((state: object) => void)[] = [];
@@ -36,7 +41,7 @@ export function bridgeToXStateInspect(events$: Observable<SystemEvent>): void {
       value,
       context,
       event,
-      _event: { name: event.type, data: event, $$type: 'scxml', type: 'external' },
+      _event: scxmlEventOf(event),
       _sessionid: id,
       done: status !== 'active',
       actions: [],
@@ -54,7 +59,8 @@ export function bridgeToXStateInspect(events$: Observable<SystemEvent>): void {
     };
     devTools.register(service);
     return {
-      receive: (event) => service.send(event),
+      receive: ({ from, event }) =>
+        service.send(scxmlEventOf(event, from === PLATFORM ? undefined : from)),
       change(snapshot, event) {
         service.state = stateOf(snapshot, event);
         for (const listener of listeners) listener(service.state);
@@ -62,7 +68,20 @@ export function bridgeToXStateInspect(events$: Observable<SystemEvent>): void {
       },
     };
   });
-  events$.subscribe(follow);
+  messages$.subscribe(onMessage);
+  events$.subscribe(onEvent);
+}
+
+function chartEventsOf(events$: Observable<SystemEvent>): Observable<ObjectMessage> {
+  return events$.pipe(
+    filter((event) => event.type === 'transition'),
+    map(({ object, event }) => ({ from: PLATFORM, to: object, event })),
+  );
+}
+
+/** The viewer's sequence diagram draws an arrow from the `origin`. */
+function scxmlEventOf(event: { type: string }, origin?: string): object {
+  return { name: event.type, data: event, $$type: 'scxml', type: 'external', origin };
 }
 
 /** A state as XState 4 writes it: `cond` for `guard`, and every target by its id. */

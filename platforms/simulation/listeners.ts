@@ -38,7 +38,11 @@ export function connectListeners(
     const writer = new TraceWriter(trace, run);
     bus.onAny((event) => writer.add(event));
   }
-  if (inspect !== undefined) bus.onAny(inspectionFeed(inspect, run.system));
+  if (inspect !== undefined) {
+    const { onEvent, onMessage } = inspectionFeed(inspect, run.system);
+    bus.onAny(onEvent);
+    dispatcher.messages$.subscribe(onMessage);
+  }
   observe?.(events$, dispatcher.messages$);
 }
 

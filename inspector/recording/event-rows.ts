@@ -5,46 +5,23 @@ import { awaitedBy, NEEDS } from './ipc.js';
 import { formatFrame } from './net.js';
 import { stateAt, type ObjectHistory } from './objects.js';
 import type { Recording } from './recording.js';
-import { namerOf, type Namer } from './words.js';
-
-/** A thread, a processor as a whole, or another host on a network. */
-export interface Party {
-  readonly host: string;
-  readonly thread?: string | undefined;
-}
-
-/** An arrow of the sequence diagram or, with no `to`, a note on a lifeline. */
-interface Message {
-  readonly from: Party | undefined;
-  readonly to?: Party | undefined;
-  readonly label: string;
-  readonly style?: 'reply' | 'lost' | 'fault' | undefined;
-}
-
-type PlacedMessage = Message & { readonly index: number; readonly from: Party };
+import type { Draft, Party } from './row.js';
+import { namerOf } from './words.js';
 
 const STATIONS = new Set(['peer', 'interface']);
 
-/** What passed between the threads, processors and hosts of a run. It keeps up with a live one. */
-export class Messages {
-  readonly all: PlacedMessage[] = [];
+/** The rows of the sequence diagram that events give. */
+export class EventRows {
   private readonly parties = new Map<string, Party>();
   private readonly stations: ObjectHistory[] = [];
-  private next = 0;
 
   constructor(private readonly recording: Recording) {}
 
-  catchUp(): void {
-    const { events } = this.recording;
-    const name = namerOf(this.recording);
-    for (; this.next < events.length; this.next++) {
-      const { from, to, label, style } = this.messageOf(events[this.next]!, name) ?? {};
-      if (from) this.all.push({ index: this.next, from, to, label: label!, style });
-    }
-  }
-
-  private messageOf(event: TraceEvent, name: Namer): Message | undefined {
+  /** Call it for the events in their order. */
+  draftAt(index: number): Draft | undefined {
     const { events, objects } = this.recording;
+    const event = events[index]!;
+    const name = namerOf(this.recording);
     const of = (id: string | undefined): Party | undefined => this.parties.get(id!);
     switch (event.type) {
       case 'create':
@@ -98,7 +75,7 @@ export class Messages {
       case 'ipcWait': {
         // A retry that is refused for the same reason is no news.
         const label = `${NEEDS[event.need]} ${name(awaitedBy(event))}`;
-        const earlier = this.recording.ipc.needs.get(event.thread)?.at(this.next - 1);
+        const earlier = this.recording.ipc.needs.get(event.thread)?.at(index - 1);
         const isNews =
           !earlier || earlier.need !== event.need || awaitedBy(earlier) !== awaitedBy(event);
         return isNews ? { from: of(event.thread), label } : undefined;
@@ -117,7 +94,7 @@ export class Messages {
           label: `message ${event.message}, ${event.size} bytes`,
         };
       case 'frame':
-        return this.frame(event);
+        return this.frame(event, index);
       default:
         return undefined;
     }
@@ -131,22 +108,21 @@ export class Messages {
 
   private add(object: ObjectHistory): void {
     const { id, created, isInternal } = object;
-    const thread = created.thread && !isInternal ? id : undefined;
-    this.parties.set(id, { host: created.processor ?? id, thread });
+    const member = created.thread && !isInternal ? id : undefined;
+    this.parties.set(id, { host: created.processor ?? id, member });
     if (STATIONS.has(created.kind)) this.stations.push(object);
   }
 
   /** A broadcast points at the host that it asks for, or else at the segment. */
-  private frame({ object, from, frame, isLost }: EventOf<'frame'>): Message {
+  private frame({ object, from, frame, isLost }: EventOf<'frame'>, index: number): Draft {
     const target = this.stations.find(({ id, states }) => {
-      const data: Partial<StationData> = Object(states.at(this.next)?.data);
+      const data: Partial<StationData> = Object(states.at(index)?.data);
       const { ethernet, mac, addresses = [] } = data;
       const isAskedFor =
         frame.kind === 'arp' && frame.op === 'request' && addresses.includes(frame.targetIp);
       return id !== from && ethernet === object && (mac === frame.destination || isAskedFor);
     });
-    const isUnheard =
-      isLost || (target !== undefined && stateAt(target, this.next) === 'unplugged');
+    const isUnheard = isLost || (target !== undefined && stateAt(target, index) === 'unplugged');
     const heardStyle = frame.kind === 'arp' && frame.op === 'reply' ? 'reply' : undefined;
     return {
       from: this.parties.get(from),

@@ -1,0 +1,82 @@
+import type { EventOf, EventType } from '../../streams/events.js';
+import type { ObjectMessage } from '../../streams/object-message.js';
+import type { TraceEvent } from '../../streams/trace/reader.js';
+import { MessageLogReader } from '../message-log.js';
+import { EventRows } from './event-rows.js';
+import { rowBetweenObjects, rowBetweenThreads } from './message-rows.js';
+import type { Recording } from './recording.js';
+import type { Draft, Row } from './row.js';
+
+/** What the arrows join: threads, the model's objects, or those of the kernel and its libraries too. */
+export type Detail = 'threads' | 'objects' | 'internals';
+
+/** The events whose rows would repeat a message's. */
+const REPEATS: Record<Detail, readonly EventType[]> = {
+  threads: ['ready', 'wake'],
+  objects: ['ready', 'wake', 'block', 'frame'],
+  internals: ['ready', 'wake', 'block', 'frame', 'routeControl'],
+};
+
+/**
+ * A run's sequence diagram: its messages, and among them the events that are no message, such as a
+ * finding or a write to shared memory. A trace file has only events. It keeps up with a live run.
+ */
+export class SequenceRows {
+  readonly all: Row[] = [];
+  private readonly reader = new MessageLogReader();
+  private readonly eventRows: EventRows;
+  /** Messages recur, and the log gives the same object each time. */
+  private readonly drafts = new Map<ObjectMessage, Draft | undefined>();
+  /** The start of the thread's step that is under way. */
+  private step: EventOf<'call' | 'step' | 'return'> | undefined = undefined;
+  private nextChunk = 0;
+  private nextEvent = 0;
+
+  constructor(
+    private readonly recording: Recording,
+    private readonly detail: Detail,
+  ) {
+    this.eventRows = new EventRows(recording);
+  }
+
+  catchUp(): void {
+    const { messageLog = [], lastIndex } = this.recording;
+    for (; this.nextChunk < messageLog.length; this.nextChunk++) {
+      for (const { index, message } of this.reader.read(messageLog[this.nextChunk]!)) {
+        if (index > lastIndex) break;
+        this.addEventsUpTo(index);
+        this.add(Math.max(0, index), this.draftOf(message));
+      }
+    }
+    this.addEventsUpTo(lastIndex);
+  }
+
+  private addEventsUpTo(last: number): void {
+    const { events, messageLog } = this.recording;
+    for (; this.nextEvent <= last; this.nextEvent++) {
+      const event = events[this.nextEvent]!;
+      this.noteStep(event);
+      if (messageLog && REPEATS[this.detail].includes(event.type)) continue;
+      this.add(this.nextEvent, this.eventRows.draftAt(this.nextEvent));
+    }
+  }
+
+  private noteStep(event: TraceEvent): void {
+    const { type } = event;
+    if (type === 'call' || type === 'step' || type === 'return') this.step = event;
+    else if (type === 'due' || type === 'advance' || type === 'boot') this.step = undefined;
+  }
+
+  private draftOf(message: ObjectMessage): Draft | undefined {
+    const { recording, detail, drafts } = this;
+    if (detail === 'threads') return rowBetweenThreads(recording, message, this.step);
+    if (!drafts.has(message))
+      drafts.set(message, rowBetweenObjects(recording, message, detail === 'internals'));
+    return drafts.get(message);
+  }
+
+  private add(index: number, draft: Draft | undefined): void {
+    const { from, to, label = '', style } = draft ?? {};
+    if (from) this.all.push({ index, from, to, label, style });
+  }
+}
