@@ -18,6 +18,7 @@ export interface CompiledModel {
 }
 
 export const SOURCE = /\.[cm]?[jt]s$/i;
+const OTHER_TEXT = /\.(json|txt|[jt]sx)$/;
 /** The compiler reads these in the folder of each file, and in those above it. */
 const PROJECT_FILES = ['package.json', 'tsconfig.json', 'jsconfig.json'];
 const RELATIVE_IMPORT = /\bfrom\s*['"](\.[^'"\n]+)['"]/g;
@@ -181,8 +182,9 @@ const userFiles: Plugin = {
       for (let below = path; below !== dirname(below); below = dirname(below)) {
         for (const name of PROJECT_FILES) noteInput(join(dirname(below), name));
       }
-      if (!SOURCE.test(path)) return undefined;
+      if (!SOURCE.test(path) && !OTHER_TEXT.test(path)) return undefined;
       const contents = readText(path, 'the file');
+      if (!SOURCE.test(path)) return { contents, loader: 'default' };
       // TypeScript drops an import that is unused, or used only for its type, without loading it.
       for (const [, name] of contents.matchAll(RELATIVE_IMPORT)) {
         noteInput(resolve(dirname(path), name!));

@@ -18,7 +18,8 @@ export function labelOf(
 ): string {
   const details = Object.entries(fields).flatMap(([field, value]) => {
     if (value === undefined || value === FOREVER) return [];
-    if (field === 'value') return [formatValue(value)];
+    // The value of a `block` is what its call will give if it times out.
+    if (field === 'value') return type === 'block' ? [] : [formatValue(value)];
     if (field === 'frame' && FRAMES.includes(Object(value).kind))
       return [formatFrame(value as Frame)];
     if (field === 'duration' && typeof value === 'number') return [formatTime(value)];

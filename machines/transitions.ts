@@ -6,6 +6,7 @@ import {
   type EventObject,
   type StateValue,
 } from 'xstate';
+import { effectsOf } from './effects.js';
 
 /** A snapshot that stands once in the process, with the transitions known to leave it. */
 export interface Position {
@@ -51,6 +52,9 @@ export class EventTrie {
 }
 
 interface Table {
+  readonly effects: readonly string[];
+  /** The machine with plain functions for its effects, which XState then reports by their names. */
+  readonly plain: AnyStateMachine;
   readonly positions: Map<string, Position>;
   /** By the serial number of the input. */
   starts: (Transition | undefined)[];
@@ -72,7 +76,7 @@ export function start(machine: AnyStateMachine, input: object = {}): Transition 
   const node = find(eventsOf(machine, START.type), input);
   const known = table.starts[node.serial];
   if (known) return known;
-  const learned = learn(machine, undefined, START, initialTransition(machine, input));
+  const learned = learn(machine, undefined, START, initialTransition(table.plain, input));
   return remember(learned, node, table.starts);
 }
 
@@ -90,7 +94,8 @@ export function advance(from: Position, events: EventTrie, facts: object | undef
   const known = serial >= 0 && serial < from.known.length ? from.known[serial] : undefined;
   if (known !== undefined) return known;
   const event = { type: events.value as string, ...facts };
-  const learned = learn(from.machine, from, event, transition(from.machine, from.snapshot, event));
+  const { plain } = tableOf(from.machine);
+  const learned = learn(from.machine, from, event, transition(plain, from.snapshot, event));
   return remember(learned, node, from.known);
 }
 
@@ -138,13 +143,12 @@ function learn(
   machine: AnyStateMachine,
   source: Position | undefined,
   event: EventObject,
-  [snapshot, actions]: [AnyMachineSnapshot, readonly { type: string; params?: unknown }[]],
+  [snapshot, actions]: [AnyMachineSnapshot, readonly { type: string }[]],
 ): Transition {
   if (snapshot.status === 'error') throw snapshot.error;
   if (++size > capacity) forget();
-  const effects = actions
-    .filter((action) => action.type === 'xstate.emit')
-    .map((action) => (action.params as { event: EventObject }).event.type);
+  const declared = tableOf(machine).effects;
+  const effects = actions.map(({ type }) => type).filter((type) => declared.includes(type));
   const target = intern(machine, snapshot);
   const isEmpty = effects.length === 0 && target.key === source?.key;
   const learned = { source, event: { ...event }, target, effects, isEmpty, resolved: undefined };
@@ -174,7 +178,10 @@ function intern(machine: AnyStateMachine, snapshot: AnyMachineSnapshot): Positio
 function tableOf(machine: AnyStateMachine): Table {
   let table = tables.get(machine);
   if (!table) {
-    table = { positions: new Map(), starts: [], events: new Map(), serials: 0 };
+    const effects = effectsOf(machine);
+    const actions = Object.fromEntries(effects.map((name) => [name, () => {}]));
+    const plain = machine.provide({ actions });
+    table = { effects, plain, positions: new Map(), starts: [], events: new Map(), serials: 0 };
     tables.set(machine, table);
   }
   return table;

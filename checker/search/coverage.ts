@@ -1,12 +1,8 @@
-import {
-  createActor,
-  type AnyStateMachine,
-  type AnyStateNode,
-  type AnyTransitionDefinition,
-} from 'xstate';
+import type { AnyStateMachine, AnyStateNode, AnyTransitionDefinition, StateValue } from 'xstate';
 import type { Scope } from '../../actors/runtime/scope.js';
 import { transitionOf, type Transition } from '../../machines/transitions.js';
 import type { Bus } from '../../streams/bus.js';
+import { markOf, marksTaken, withMarks } from './marked-machine.js';
 
 /** Which parts of one statechart were reached. */
 export interface ChartCoverage {
@@ -58,31 +54,25 @@ export function mergeCoverage(charts: readonly ChartCoverage[]): ChartCoverage[]
 }
 
 export function coverageOf(machine: AnyStateMachine, taken: readonly Transition[]): ChartCoverage {
+  const marked = withMarks(machine);
+  const marks = new Set(
+    taken.flatMap(({ source, event }) => marksTaken(marked, source!.snapshot, event)),
+  );
+  // A first state that only dispatches on the input is over before anyone listens.
+  const nodes = descendants(marked.root).filter((node) => !isDispatcher(node));
+  const transitions = [marked.root, ...nodes]
+    .flatMap((node) => [...[...node.transitions.values()].flat(), ...(node.always ?? [])])
+    .filter(markOf);
   const reached = new Set<AnyStateNode | AnyTransitionDefinition>();
   const reach = (node: AnyStateNode | undefined): void => {
     for (let at = node; at; at = at.parent) reached.add(at);
   };
-  for (const { source, event, target } of taken) {
-    [source!, target].forEach(({ snapshot }) => snapshot._nodes.forEach(reach));
-    // Only a running actor tells which of the chart's transitions an event selects.
-    const actor = createActor(machine, {
-      snapshot: source!.snapshot,
-      inspect: (inspected) => {
-        if (inspected.type !== '@xstate.microstep') return;
-        for (const definition of inspected._transitions) {
-          reached.add(definition);
-          definition.target?.forEach(reach);
-        }
-      },
-    });
-    actor.start().send(event);
-    actor.stop();
+  for (const { value } of taken.flatMap(({ source, target }) => [source!, target]))
+    leavesOf(marked.root, value).forEach(reach);
+  for (const definition of transitions.filter((each) => marks.has(markOf(each)!))) {
+    reached.add(definition);
+    definition.target?.forEach(reach);
   }
-  // A first state that only dispatches on the input is over before anyone listens.
-  const nodes = descendants(machine.root).filter((node) => !isDispatcher(node));
-  const transitions = [machine.root, ...nodes]
-    .flatMap((node) => [...[...node.transitions.values()].flat(), ...(node.always ?? [])])
-    .filter(({ target, actions }) => target !== undefined || actions.length > 0);
   const split = <Part extends AnyStateNode | AnyTransitionDefinition>(
     parts: Part[],
     nameOf: (part: Part) => string,
@@ -102,6 +92,12 @@ function descendants(node: AnyStateNode): AnyStateNode[] {
     child,
     ...descendants(child),
   ]);
+}
+
+function leavesOf(node: AnyStateNode, value: StateValue = {}): AnyStateNode[] {
+  const children = Object.entries(typeof value === 'string' ? { [value]: {} } : value);
+  if (children.length === 0) return [node];
+  return children.flatMap(([key, inner]) => leavesOf(node.states[key]!, inner));
 }
 
 function isDispatcher(node: AnyStateNode): boolean {

@@ -17,6 +17,8 @@ const ROW = 34;
 const HEAD = 48;
 const GUTTER = 84;
 const NARROWEST_COLUMN = 130;
+/** Columns shrink to this if they then all fit. */
+const FITTED_COLUMN = 96;
 /** Browsers cap an element's height, so a longer diagram is shown a part at a time. */
 const MOST_ROWS = 200_000;
 const LIFELINES = { cores: 'Cores', threads: 'Threads' };
@@ -58,18 +60,23 @@ export function Sequence(view: ViewProps): JSX.Element {
 
   const current = lastAtMost(indices, place.at);
   const offset = Math.max(0, current - (current % MOST_ROWS));
+  const fitted = (width - GUTTER - 16) / Math.max(1, lifelines.length);
+  const column = fitted >= FITTED_COLUMN ? fitted : NARROWEST_COLUMN;
+  const xOf = (party: Party): number =>
+    GUTTER + column * (lifelines.indexOf(lifelineOf(party)) + 0.5);
   useLayoutEffect(() => {
     const element = frame.current!;
     const y = (current - offset) * ROW;
     if (height > 0 && (y < element.scrollTop || y > element.scrollTop + height - HEAD - ROW)) {
       element.scrollTop = y - (height - HEAD) / 2;
     }
+    const row = rows[current];
+    const x = row ? (xOf(row.from) + xOf(row.to ?? row.from)) / 2 : 0;
+    if (x < element.scrollLeft || x > element.scrollLeft + width)
+      element.scrollLeft = x - width / 2;
     setScroll(element.scrollTop);
-  }, [current, height, rows.length === 0]);
+  }, [current, height, mode, rows.length === 0]);
 
-  const column = Math.max(NARROWEST_COLUMN, (width - GUTTER - 16) / Math.max(1, lifelines.length));
-  const xOf = (party: Party): number =>
-    GUTTER + column * (lifelines.indexOf(lifelineOf(party)) + 0.5);
   const first = offset + Math.max(0, Math.floor(scroll / ROW) - 2);
   const tall = Math.max(height, HEAD + ROW * (Math.min(rows.length - offset, MOST_ROWS) + 0.5));
   return (

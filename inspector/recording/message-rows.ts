@@ -1,5 +1,5 @@
 import type { EventOf } from '../../streams/events.js';
-import type { ObjectMessage } from '../../streams/object-message.js';
+import { PLATFORM, type ObjectMessage } from '../../streams/object-message.js';
 import { labelOf } from '../message-label.js';
 import type { Recording } from './recording.js';
 import type { Draft, Party } from './row.js';
@@ -41,7 +41,8 @@ export function rowBetweenThreads(
 ): Draft | undefined {
   const [sender, receiver] = [threads.get(step?.thread), threads.get(to)];
   if (!step || !sender || !receiver || sender === receiver) return undefined;
-  if (SCHEDULING.has(event.type) || threads.running.has(from)) return undefined;
+  if (SCHEDULING.has(event.type) || from === PLATFORM || threads.running.has(from))
+    return undefined;
   const [start, end] = [sender, receiver].map(({ id, processor, info }) => ({
     host: processor,
     member: info.internal ? undefined : id,

@@ -195,6 +195,18 @@ describe('the statecharts', () => {
   });
 });
 
+test("the sequence has the objects' messages, and with Internals the scheduler's", async () => {
+  const page = await pathfinder('#view=sequence&at=0');
+  await page.getByRole('button', { name: 'lander.timer to lander.cycle: post' }).first().click();
+  await textAt(page, '.readout b').toBe('125ms');
+  await textAt(page, '.diagram').toContain('wake(true, by: timer)');
+  await textAt(page, '.diagram').not.toContain('joinTail');
+  await page.getByRole('switch', { name: 'Internals' }).click();
+  await textAt(page, '.diagram').toContain('joinTail');
+  await page.getByRole('button', { name: 'Threads' }).click();
+  await textAt(page, '.diagram').toContain('cycle.post: wake');
+});
+
 test('the object tables give waiters and owners at the cursor', async () => {
   const page = await pathfinder('#view=objects');
   await textAt(page, '[aria-label=Gates] tbody').toBe('bus contended weather 1 busManager');

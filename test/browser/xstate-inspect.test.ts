@@ -33,7 +33,7 @@ const VIEWER = `
   createWindowReceiver().subscribe(({ type, sessionId, machine, state, event, parent }) => {
     const service = (services[sessionId] ??= { events: [] });
     if (type === 'service.register') Object.assign(service, { machine, parent });
-    if (type === 'service.event') service.events.push(event.name);
+    if (type === 'service.event') service.events.push(event.origin + ': ' + event.name);
     if (state) service.state = service.machine.resolveState(state);
   });`;
 
@@ -81,7 +81,7 @@ test('@xstate/inspect 0.8 gets machines that XState 4 accepts, with their events
     'lander',
     { held: 'contended' },
     { owner: 'lander.weather', depth: 1, waiters: ['lander.busManager'] },
-    ['enter', 'enter'],
+    ['lander.weather: enter', 'lander.busManager: enter'],
   ]);
   await inViewer("services.lander.state.matches({ on: { running: 'task' } })").toBe(true);
   await inViewer(

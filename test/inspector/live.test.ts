@@ -5,6 +5,7 @@ import { NEVER } from 'rxjs';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import framePipeline from '../../examples/frame-pipeline.js';
 import { pathfinder } from '../../examples/pathfinder.js';
+import { MessageLogReader } from '../../inspector/message-log.js';
 import { gaugesOf } from '../../inspector/recording/gauges.js';
 import { Recording } from '../../inspector/recording/recording.js';
 import { follow } from './serving.js';
@@ -29,6 +30,27 @@ test('a page that opens late gets the run from its start', async () => {
     type: 'end',
     findings: [{ kind: 'missed-deadline' }, { kind: 'priority-inversion' }],
   });
+});
+
+test('with messages$, each message follows the event that it did, after a fresh start too', async () => {
+  let serving: Promise<ServedInspector>;
+  simulate(pathfinder('gateMutex'), {
+    until: '1s',
+    observe: (events$, messages$) =>
+      void (serving = serveInspector(events$, { messages$, port: 0, history: 250 })),
+  });
+  const inspector = await serving;
+  onTestFinished(() => inspector.close());
+  const feed = await follow(inspector.url);
+  await expect.poll(() => feed.messages.at(-1)?.type, { timeout: 30_000 }).toBe('end');
+  const { events } = readTrace(feed.trace());
+  const pends = new MessageLogReader()
+    .read(feed.messages.map(({ messages = '' }) => messages).join(''))
+    .filter(({ message }) => message.event.type === 'pend');
+  expect(events[0].time).toBeGreaterThan(0);
+  expect(pends).not.toEqual([]);
+  for (const { index, message } of pends)
+    expect(events[index]).toMatchObject({ type: 'call', thread: message.from, name: 'pend' });
 });
 
 test.each([100, 137, 250])(
@@ -98,6 +120,7 @@ describe('a feed that starts afresh', () => {
 
 test.each([
   [{ port: '0' }, "'0' is not valid as a port"],
+  [{ port: 0, messages$: [] }, 'Give the second argument of observe'],
   [{ port: 0, name: 7 }, '7 is not a name for a page'],
   [{ port: 0, framedBy: 'localhost:3000' }, "with its scheme, as in 'http://localhost:3000'"],
   [{ port: 0, framedBy: 'my page' }, "'my page' is not valid as framedBy"],

@@ -1,8 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { createInspector } from '@statelyai/inspect';
-import { readTrace, simulate } from 'procsync';
+import { readTrace, simulate, type ObjectMessage } from 'procsync';
 import * as exported from 'procsync/machines';
-import { bridgeToXStateInspect, toMermaid, toPerfetto, toStately } from 'procsync/viewers';
+import {
+  bridgeToXStateInspect,
+  toMermaid,
+  toMermaidSequence,
+  toPerfetto,
+  toStately,
+} from 'procsync/viewers';
 import { describe, expect, test } from 'vitest';
 import { createMachine, StateMachine } from 'xstate';
 import framePipeline from '../../examples/frame-pipeline.js';
@@ -50,6 +56,26 @@ describe('the inspect option', () => {
       );
       expect(machine.resolveState(snapshot).value).toEqual(snapshot.value);
     }
+  });
+
+  test("gives an object's answers as events with that object as their source", () => {
+    const events: string[] = [];
+    simulate(pathfinder('gateMutex'), {
+      until: '130ms',
+      inspect(inspected) {
+        if (inspected.type !== '@xstate.event') return;
+        const { sourceRef, actorRef, event } = inspected;
+        const ends = [sourceRef?.sessionId, actorRef.sessionId];
+        if (ends.includes('lander.cycle') && ends[0])
+          events.push(`${ends.join(' → ')}: ${event.type}`);
+      },
+    });
+    expect(events).toEqual([
+      'lander.busManager → lander.cycle: pend',
+      'lander.cycle → lander.busManager: block',
+      'lander.timer → lander.cycle: post',
+      'lander.cycle → lander.busManager: wake',
+    ]);
   });
 
   test('refuses the inspector itself in place of its inspect', () => {
@@ -125,6 +151,24 @@ test('Mermaid gets nested and parallel states, ordered guards, and names as text
     '  s5 --> [*]',
     '  s1 --> s2 : push#59; #34;hard#34;(2) [else]',
     '  s2 --> s5 : after 500',
+    '',
+  ]);
+});
+
+test('messages make a Mermaid sequence diagram', () => {
+  const messages: ObjectMessage[] = [];
+  simulate(pathfinder('gateMutex'), {
+    until: '140ms',
+    observe: (_, messages$) => messages$.subscribe((message) => messages.push(message)),
+  });
+  const ofBus = messages.filter(({ from, to }) => from === 'lander.bus' || to === 'lander.bus');
+  expect(toMermaidSequence(ofBus).split('\n')).toEqual([
+    'sequenceDiagram',
+    '  participant p0 as lander.busManager',
+    '  participant p1 as lander.bus',
+    '  p0->>p1: enter',
+    '  p1-->>p0: reply(0)',
+    '  p0->>p1: leave(key#58; 0)',
     '',
   ]);
 });
