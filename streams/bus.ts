@@ -11,11 +11,11 @@ type AnyStreams = Record<EventType, Channel<SystemEvent> | undefined>;
 
 /** The events of one run: a channel for each type, made when someone first asks for it. */
 export class Bus {
-  /** A busy publisher writes `bus.hears.wake?.next({ … })`, and so builds no event in vain. */
-  readonly hears: Readonly<Streams> = noStreams();
+  /** A busy publisher writes `bus.subscribers.wake?.next({ … })`, and so builds no event in vain. */
+  readonly subscribers: Readonly<Streams> = noStreams();
   private everything: Channel<SystemEvent> | undefined = undefined;
   private subject: Subject<SystemEvent> | undefined = undefined;
-  private subscribers = 0;
+  private tapCount = 0;
 
   constructor(
     private readonly clock: { readonly now: Time },
@@ -35,7 +35,7 @@ export class Bus {
   }
 
   publish(event: SystemEvent): void {
-    const stream = (this.hears as AnyStreams)[event.type];
+    const stream = (this.subscribers as AnyStreams)[event.type];
     // An event that was read from a file may have any word for its type.
     if (stream instanceof Channel) stream.next(event);
   }
@@ -62,12 +62,12 @@ export class Bus {
 
   /** Runs `job` with nobody listening. */
   muted(job: () => void): void {
-    const { hears } = this;
-    Object.assign(this, { hears: noStreams() });
+    const { subscribers } = this;
+    Object.assign(this, { subscribers: noStreams() });
     try {
       job();
     } finally {
-      Object.assign(this, { hears });
+      Object.assign(this, { subscribers });
     }
   }
 
@@ -76,27 +76,27 @@ export class Bus {
   }
 
   private channelOf(type: EventType): Channel<SystemEvent> {
-    return ((this.hears as AnyStreams)[type] ??= new Channel());
+    return ((this.subscribers as AnyStreams)[type] ??= new Channel());
   }
 
   /** Every type of event is built for just as long as someone wants them all. */
   private countSubscriber(): () => void {
-    if (this.subscribers++ === 0) {
+    if (this.tapCount++ === 0) {
       this.tapAll((event) => {
         this.everything?.next(event);
         this.subject?.next(event);
       });
     }
     return () => {
-      if (--this.subscribers === 0) this.tapAll(undefined);
+      if (--this.tapCount === 0) this.tapAll(undefined);
     };
   }
 
   private tapAll(tap: Listener<SystemEvent> | undefined): void {
-    for (const type of Object.keys(this.hears) as EventType[]) {
+    for (const type of Object.keys(this.subscribers) as EventType[]) {
       const channel = this.channelOf(type);
       channel.tap = tap;
-      if (!tap && !channel.hasListeners) (this.hears as AnyStreams)[type] = undefined;
+      if (!tap && !channel.hasListeners) (this.subscribers as AnyStreams)[type] = undefined;
     }
   }
 }

@@ -139,7 +139,7 @@ export function beginEntry(
   key: number,
 ): void {
   record.entries.push({ holder, key });
-  bus.hears.acquire?.next({
+  bus.subscribers.acquire?.next({
     type: 'acquire',
     time: bus.now,
     object,
@@ -157,7 +157,12 @@ export function endEntry(self: GateSelf, caller: Waiter): void {
   if (!entry) return;
   if (entry === entries.at(-1)) entries.pop();
   else entries.splice(entries.indexOf(entry), 1);
-  bus.hears.release?.next({ type: 'release', time: bus.now, object, thread: entry.holder.id });
+  bus.subscribers.release?.next({
+    type: 'release',
+    time: bus.now,
+    object,
+    thread: entry.holder.id,
+  });
 }
 
 export function endAllEntries(self: GateSelf): void {

@@ -53,5 +53,13 @@ export function announceWait(
   remote: string | undefined,
 ): void {
   const { bus, id: thread, callSite: site } = waiter;
-  bus.hears.ipcWait?.next({ type: 'ipcWait', time: bus.now, thread, need, object, remote, site });
+  bus.subscribers.ipcWait?.next({
+    type: 'ipcWait',
+    time: bus.now,
+    thread,
+    need,
+    object,
+    remote,
+    site,
+  });
 }

@@ -95,7 +95,7 @@ const clock = /* @__PURE__ */ defineObject<ClockTypes, typeof clockMachine>({
       const { bus, id } = self;
       const { core } = self.settings;
       const due = timeOfTick(core, deadline);
-      bus.hears.ready?.next({ type: 'ready', time: bus.now, thread: id, by: undefined, due });
+      bus.subscribers.ready?.next({ type: 'ready', time: bus.now, thread: id, by: undefined, due });
       const thread = (self.record.thread = activate(self, 'swi'));
       self.send(core.scheduler, { type: 'runClock', thread });
     },

@@ -64,12 +64,12 @@ export const eventObject = /* @__PURE__ */ defineObject<EventTypes, typeof event
   effects: {
     setBits({ record, bus, id: object }, { bits }: Post) {
       record.posted = (record.posted | bits) >>> 0;
-      bus.hears.signal?.next({ type: 'signal', time: bus.now, object, count: 1 });
+      bus.subscribers.signal?.next({ type: 'signal', time: bus.now, object, count: 1 });
     },
     consume(self, masks: Pend, caller: Waiter) {
       const { bus, id: object } = self;
       self.send(caller, { type: 'reply', value: consume(self.record, masks) });
-      bus.hears.consume?.next({
+      bus.subscribers.consume?.next({
         type: 'consume',
         time: bus.now,
         object,

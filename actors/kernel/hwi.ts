@@ -85,7 +85,7 @@ const hwi = /* @__PURE__ */ defineObject<HwiTypes, typeof hwiMachine>({
     setFlag(self, { by }: Raise) {
       const { bus, id: thread, settings } = self;
       if (settings.meter) settings.meter.raised++;
-      bus.hears.ready?.next({ type: 'ready', time: bus.now, thread, by });
+      bus.subscribers.ready?.next({ type: 'ready', time: bus.now, thread, by });
       self.send(settings.core.scheduler, { type: 'hwiRaised' });
     },
     clearFlag: (self) => self.send(self.settings.core.scheduler, { type: 'hwiCleared' }),
@@ -124,7 +124,7 @@ const hwi = /* @__PURE__ */ defineObject<HwiTypes, typeof hwiMachine>({
     },
     raiseAfter(self, { delay, by }) {
       const { record, bus, id: thread } = self;
-      bus.hears.raiseLater?.next({ type: 'raiseLater', time: bus.now, thread, by, delay });
+      bus.subscribers.raiseLater?.next({ type: 'raiseLater', time: bus.now, thread, by, delay });
       const index = record.spare.pop() ?? record.transfers.length;
       const transfer = (record.transfers[index] ??= {
         alarm: self.settings.core.runtime.alarm(self, { type: 'transferDone', index }),

@@ -14,7 +14,7 @@ const main = /* @__PURE__ */ definePlainObject<MainTypes>({
   on: {
     dispatch({ record, bus, id }, { thread }) {
       record.thread = thread;
-      bus.hears.ready?.next({ type: 'ready', time: bus.now, thread: id, by: undefined });
+      bus.subscribers.ready?.next({ type: 'ready', time: bus.now, thread: id, by: undefined });
     },
   },
 });

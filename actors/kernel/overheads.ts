@@ -51,5 +51,5 @@ function switchTo(self: Scheduler, thread: KernelThread | undefined): Debt {
 
 function setPaying({ record, bus, id: processor }: Scheduler, debt: Debt | undefined): void {
   record.overheads!.paying = debt;
-  bus.hears.overhead?.next({ type: 'overhead', time: bus.now, processor, kind: debt?.kind });
+  bus.subscribers.overhead?.next({ type: 'overhead', time: bus.now, processor, kind: debt?.kind });
 }

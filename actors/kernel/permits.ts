@@ -66,7 +66,7 @@ export const permitEffects = {
     const isLock = settings.count === 1 && count === 0;
     self.send(caller, isLock ? { ...GRANTED, impact: 'neutral' } : GRANTED);
     if (settings.count === 0) {
-      return bus.hears.consume?.next({
+      return bus.subscribers.consume?.next({
         type: 'consume',
         time: bus.now,
         object,
@@ -138,7 +138,12 @@ function stored(self: Permits, caller: Ref | undefined): void {
   const { record, settings, bus, id: object } = self;
   if (settings.count === 0) {
     settings.gauge?.note(record.count);
-    return bus.hears.signal?.next({ type: 'signal', time: bus.now, object, count: record.count });
+    return bus.subscribers.signal?.next({
+      type: 'signal',
+      time: bus.now,
+      object,
+      count: record.count,
+    });
   }
   if (caller && caller === record.holder)
     self.send(record.holder, { type: 'impact', impact: 'neutral' });
@@ -147,7 +152,7 @@ function stored(self: Permits, caller: Ref | undefined): void {
 
 function acquired({ settings, bus, id: object }: Permits, waiter: Waiter): void {
   if (settings.isUnowned) return;
-  bus.hears.acquire?.next({
+  bus.subscribers.acquire?.next({
     type: 'acquire',
     time: bus.now,
     object,
@@ -160,7 +165,7 @@ function acquired({ settings, bus, id: object }: Permits, waiter: Waiter): void 
 function released({ record, settings, bus, id: object }: Permits, caller: Ref | undefined): void {
   record.holder = undefined;
   if (settings.isUnowned) return;
-  bus.hears.release?.next({ type: 'release', time: bus.now, object, thread: caller?.id });
+  bus.subscribers.release?.next({ type: 'release', time: bus.now, object, thread: caller?.id });
 }
 
 export function permitGauge(

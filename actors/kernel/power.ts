@@ -42,7 +42,7 @@ export const power = /* @__PURE__ */ definePlainObject<PowerTypes>({
       const { runtime, scheduler, id } = self.settings.core;
       record.isBootDue = record.isBootSet = false;
       runtime.changes++;
-      bus.hears.boot?.next({ type: 'boot', time: bus.now, processor: id });
+      bus.subscribers.boot?.next({ type: 'boot', time: bus.now, processor: id });
       if (record.boots++ > 0) reboot(self);
       self.send(scheduler, { type: 'boot' });
       for (const object of [...record.objects.keys()])
@@ -61,7 +61,12 @@ export const power = /* @__PURE__ */ definePlainObject<PowerTypes>({
       record.isBootDue = record.isBootSet = record.isHeld = false;
       record.bootAlarm?.clear();
       runtime.changes++;
-      bus.hears.halt?.next({ type: 'halt', time: bus.now, processor: id, reason: fault.kind });
+      bus.subscribers.halt?.next({
+        type: 'halt',
+        time: bus.now,
+        processor: id,
+        reason: fault.kind,
+      });
       for (const object of record.objects.keys()) runtime.tell(object, { type: 'powerOff' }, self);
       self.send(ticker, { type: 'stop' });
       self.send(scheduler, { type: 'halt' });

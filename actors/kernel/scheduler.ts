@@ -198,7 +198,7 @@ export const scheduler = /* @__PURE__ */ defineObject<SchedulerTypes, typeof sch
     threadEnded(self, _, thread: KernelThread) {
       const { bus } = self;
       if (thread.context !== 'main' && self.hasTag('locked')) releaseLocksOf(self, thread);
-      bus.hears.done?.next({ type: 'done', time: bus.now, thread: thread.id });
+      bus.subscribers.done?.next({ type: 'done', time: bus.now, thread: thread.id });
       if (thread.owner === thread) self.send(thread, { type: 'exit' });
       else endActivation(self, thread);
       self.settings.core.requestReschedule();
@@ -328,5 +328,12 @@ function lockMoved(self: Scheduler, lock: Lock, held: boolean, by?: Ref): void {
   const thread = pickedThread(record);
   record.holders[lock] = held ? { thread, isGate: by !== undefined && by !== thread } : undefined;
   if (!held) self.settings.core.requestReschedule();
-  bus.hears.lock?.next({ type: 'lock', time: bus.now, processor, lock, held, thread: thread?.id });
+  bus.subscribers.lock?.next({
+    type: 'lock',
+    time: bus.now,
+    processor,
+    lock,
+    held,
+    thread: thread?.id,
+  });
 }

@@ -57,7 +57,7 @@ const swi = /* @__PURE__ */ defineObject<SwiTypes, typeof swiMachine, 'post'>({
   effects: {
     enqueue(self, _, by) {
       const { bus, id: thread } = self;
-      bus.hears.ready?.next({ type: 'ready', time: bus.now, thread, by: by?.id });
+      bus.subscribers.ready?.next({ type: 'ready', time: bus.now, thread, by: by?.id });
       self.send(self.settings.core.scheduler, { type: 'swiPosted' });
     },
     dequeue: (self) => self.send(self.settings.core.scheduler, { type: 'swiLeft' }),

@@ -18,7 +18,7 @@ export function giveCpuTo(self: Scheduler, to: KernelThread | undefined): void {
 
 export function beginWork({ record, bus }: Scheduler, duration: Time): void {
   record.busyUntil = bus.now + duration;
-  bus.hears.work?.next({ type: 'work', time: bus.now, thread: record.running!.id, duration });
+  bus.subscribers.work?.next({ type: 'work', time: bus.now, thread: record.running!.id, duration });
 }
 
 /** The clock has reached `busyUntil`. */
@@ -31,7 +31,7 @@ export function endWork(self: Scheduler): void {
   const thread = record.running!;
   self.send(thread, { type: 'workLeft', left: 0 });
   record.busyUntil = Infinity;
-  bus.hears.worked?.next({ type: 'worked', time: bus.now, thread: thread.id });
+  bus.subscribers.worked?.next({ type: 'worked', time: bus.now, thread: thread.id });
 }
 
 function switchTo(self: Scheduler, to: KernelThread | undefined): void {
@@ -42,7 +42,7 @@ function switchTo(self: Scheduler, to: KernelThread | undefined): void {
   else if (busyUntil !== Infinity) self.send(from!, { type: 'workLeft', left: busyUntil - time });
   record.running = to;
   resumeWork(self);
-  bus.hears.switch?.next({
+  bus.subscribers.switch?.next({
     type: 'switch',
     time,
     processor: self.id,

@@ -113,7 +113,7 @@ const task = /* @__PURE__ */ defineObject<TaskTypes, typeof taskMachine>({
       const { record, bus, id: thread } = self;
       record.priority = priority;
       if (record.waitingOn) self.send(record.waitingOn, { type: 'reprioritised' });
-      bus.hears.priority?.next({ type: 'priority', time: bus.now, thread, priority });
+      bus.subscribers.priority?.next({ type: 'priority', time: bus.now, thread, priority });
     },
     A_badTimeout({ id }) {
       throw new MisuseError(
@@ -140,7 +140,7 @@ const task = /* @__PURE__ */ defineObject<TaskTypes, typeof taskMachine>({
     powerOn(self) {
       const { bus, id: thread } = self;
       const by = self.settings.core.running?.id;
-      bus.hears.ready?.next({ type: 'ready', time: bus.now, thread, by });
+      bus.subscribers.ready?.next({ type: 'ready', time: bus.now, thread, by });
       self.raise({ type: 'start' });
     },
     block: (self, event, from) => block(self, event, from === self ? undefined : from),
@@ -174,13 +174,13 @@ function block(self: TaskSelf, event: Block, object: Ref | undefined): void {
   record.waitingOn = object;
   record.waitingFor = on;
   self.raise(event);
-  bus.hears.block?.next({ type: 'block', time: bus.now, thread, on, purpose, timeout });
+  bus.subscribers.block?.next({ type: 'block', time: bus.now, thread, on, purpose, timeout });
 }
 
 function woken({ record, bus, id }: TaskSelf, by: string | undefined, due: Time | undefined): void {
   const timedOut = due !== undefined;
   record.waitingOn = record.waitingFor = undefined;
-  bus.hears.wake?.next({ type: 'wake', time: bus.now, thread: id, by, timedOut, due });
+  bus.subscribers.wake?.next({ type: 'wake', time: bus.now, thread: id, by, timedOut, due });
 }
 
 export class Task extends KernelHandle<TaskData> {

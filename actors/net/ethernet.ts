@@ -32,7 +32,14 @@ const ethernet = /* @__PURE__ */ definePlainObject<EthernetTypes>({
       const { runtime, minDelay, maxDelay, loss } = self.settings;
       const { chooser } = runtime.platform;
       const isLost = loss > 0 && chooser.chance(loss, 'loss', object);
-      bus.hears.frame?.next({ type: 'frame', time: bus.now, object, from: from.id, frame, isLost });
+      bus.subscribers.frame?.next({
+        type: 'frame',
+        time: bus.now,
+        object,
+        from: from.id,
+        frame,
+        isLost,
+      });
       record.frames++;
       self.changed();
       if (isLost) return void record.lost++;

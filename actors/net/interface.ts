@@ -126,7 +126,7 @@ function transmit(self: Link, event: Transmit): void {
 /** Other processors reach the Ethernet too, so a search must know which steps do. */
 function noteAccess({ bus, settings }: Link, { id: thread }: Ref): void {
   const object = settings.ethernet.id;
-  bus.hears.access?.next({
+  bus.subscribers.access?.next({
     type: 'access',
     time: bus.now,
     thread,

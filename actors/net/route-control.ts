@@ -77,7 +77,7 @@ const routeControl = /* @__PURE__ */ definePlainObject<ControlTypes>({
     report(self, { message }) {
       const { bus, record } = self;
       const { stackId: object, messages, log, isLogging } = self.settings;
-      bus.hears.routeControl?.next({ type: 'routeControl', time: bus.now, object, message });
+      bus.subscribers.routeControl?.next({ type: 'routeControl', time: bus.now, object, message });
       messages.next(message);
       for (const slot of record.slots) if (slot) runHook(self, slot.hook.run, message);
       if (!isLogging) return;

@@ -182,7 +182,7 @@ function abandon(self: Self<ReferenceTypes>, holder: Ref): void {
 /** Records that the present step of `core` reaches something outside it. A crash has no thread. */
 function reach(core: Core, object: string, mode: 'read' | 'write' = 'write'): void {
   const [{ bus }, thread] = [core.runtime, core.running?.id ?? core.id];
-  bus.hears.access?.next({ type: 'access', time: bus.now, thread, object, address: 0, mode });
+  bus.subscribers.access?.next({ type: 'access', time: bus.now, thread, object, address: 0, mode });
 }
 
 /** Records a step of `caller` on a keyed object, and on the processor of a thread that it woke. */

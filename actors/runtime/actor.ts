@@ -152,7 +152,7 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Stored
 
   changed(): void {
     const { scope } = this;
-    const isWatched = this.states !== undefined || this.bus.hears.state !== undefined;
+    const isWatched = this.states !== undefined || this.bus.subscribers.state !== undefined;
     if ((!isWatched && scope.onTouch === undefined) || this.origin.isHidden) return;
     scope.onTouch?.(this);
     if (this.isTouched || !isWatched) return;
@@ -175,7 +175,7 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Stored
   publishState(): void {
     const { bus, states } = this;
     this.isTouched = false;
-    bus.hears.state?.next({
+    bus.subscribers.state?.next({
       type: 'state',
       time: bus.now,
       object: this.id,
@@ -215,7 +215,8 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Stored
     if (transition.isEmpty) return;
     const { scope } = this;
     this.position = transition.target;
-    if (scope.taken !== undefined || scope.bus.hears.transition) this.publishTransition(transition);
+    if (scope.taken !== undefined || scope.bus.subscribers.transition)
+      this.publishTransition(transition);
     this.changed();
     const effects = this.definition.effectsOf(transition);
     for (let i = 0; i < effects.length; i++) effects[i]!(this, event, from);
@@ -225,7 +226,7 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Stored
     const { bus } = this;
     this.scope.taken?.add(transition);
     if (this.origin.isHidden) return;
-    bus.hears.transition?.next({
+    bus.subscribers.transition?.next({
       type: 'transition',
       time: bus.now,
       object: this.id,

@@ -143,7 +143,11 @@ export class Runtime<Core extends Cpu = Cpu> extends Scope {
     recorded(() => {
       if (object.isDeleted) return;
       if (!actorOf(object).origin.isHidden)
-        this.bus.hears.delete?.next({ type: 'delete', time: this.bus.now, object: object.id });
+        this.bus.subscribers.delete?.next({
+          type: 'delete',
+          time: this.bus.now,
+          object: object.id,
+        });
       actorOf(object).setExists(false);
       actorOf(object).changed();
       const core = this.coreOf(object.processor);
@@ -230,7 +234,7 @@ export class Runtime<Core extends Cpu = Cpu> extends Scope {
    * until a full collection, and a search makes new ones in every execution.
    */
   discard(): void {
-    Object.assign(this.bus, { hears: undefined, clock: undefined });
+    Object.assign(this.bus, { subscribers: undefined, clock: undefined });
     for (const core of this.cores)
       Object.assign(core, { scheduler: undefined, ticker: undefined, power: undefined });
     this.objects.clear();

@@ -68,11 +68,15 @@ export class Scope implements Surroundings, Sender {
     const actor = actorOf(object);
     const { id, kind, processor, machine, threadInfo, origin, site } = actor;
     if (origin.isHidden) return;
-    if (machine && bus.hears.chart && !(this.charts ??= new Set()).has(machine)) {
+    if (machine && bus.subscribers.chart && !(this.charts ??= new Set()).has(machine)) {
       this.charts.add(machine);
-      bus.hears.chart.next({ type: 'chart', time: bus.now, definition: definitionOf(machine) });
+      bus.subscribers.chart.next({
+        type: 'chart',
+        time: bus.now,
+        definition: definitionOf(machine),
+      });
     }
-    bus.hears.create?.next({
+    bus.subscribers.create?.next({
       type: 'create',
       time: bus.now,
       object: id,

@@ -40,7 +40,7 @@ export function spin(thread: Spinner, object: Ref, until: unknown): void {
 
 export function endSpin({ record, bus, id: thread }: Spinner): void {
   record.spinning = undefined;
-  bus.hears.spinEnd?.next({ type: 'spinEnd', time: bus.now, thread });
+  bus.subscribers.spinEnd?.next({ type: 'spinEnd', time: bus.now, thread });
 }
 
 /** Makes a poll wait before `call` until something that it can see has changed. */
@@ -77,12 +77,12 @@ export function endWatch(spinner: Spinner, call: string | undefined): void {
   record.nap = nap && watch.repeats(nap.watch) ? nap : { watch, since: bus.now };
   if (record.nap !== nap) return;
   const [{ since }, on] = [nap, watch.firstAsked];
-  bus.hears.pollAgain?.next({ type: 'pollAgain', time: bus.now, thread, on, since });
+  bus.subscribers.pollAgain?.next({ type: 'pollAgain', time: bus.now, thread, on, since });
 }
 
 function startSpin(spinner: Spinner, kind: 'library' | 'poll', on: string | undefined): void {
   const { record, bus, id: thread } = spinner;
   if (record.spinning) return;
   record.spinning = kind;
-  bus.hears.spin?.next({ type: 'spin', time: bus.now, thread, on, isPoll: kind === 'poll' });
+  bus.subscribers.spin?.next({ type: 'spin', time: bus.now, thread, on, isPoll: kind === 'poll' });
 }

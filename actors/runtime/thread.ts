@@ -91,7 +91,7 @@ export class ThreadActor<T extends Omit<ThreadTypes, 'event'> & Types = ThreadTy
     const continuation = record.continuations.length > 0 ? record.continuations.shift() : undefined;
     const step = continuation ? undefined : this.currentStep()!;
     if (step?.name !== undefined) this.announce(step);
-    else bus.hears.step?.next({ type: 'step', time: bus.now, thread: this.id });
+    else bus.subscribers.step?.next({ type: 'step', time: bus.now, thread: this.id });
     try {
       if (step === undefined) this.send(continuation!.to, continuation!.event);
       else {
@@ -127,7 +127,7 @@ export class ThreadActor<T extends Omit<ThreadTypes, 'event'> & Types = ThreadTy
   /** Records that the present step reads or writes something that other processors can reach. */
   access(object: string, address: number, mode: 'read' | 'write'): void {
     const { bus, id: thread } = this;
-    bus.hears.access?.next({ type: 'access', time: bus.now, thread, object, address, mode });
+    bus.subscribers.access?.next({ type: 'access', time: bus.now, thread, object, address, mode });
   }
 
   expect<Made extends Invocation>(call: Made): Made {
@@ -282,14 +282,14 @@ export class ThreadActor<T extends Omit<ThreadTypes, 'event'> & Types = ThreadTy
   private announce({ target, name = '', args }: Invocation): void {
     const { bus, id: thread, callSite: site } = this;
     const object = target?.id;
-    bus.hears.call?.next({ type: 'call', time: bus.now, thread, object, name, args, site });
+    bus.subscribers.call?.next({ type: 'call', time: bus.now, thread, object, name, args, site });
   }
 
   private returned(call: Invocation, impact: Impact, value: unknown, thrown: unknown): void {
     const { bus } = this;
-    if (bus.hears.return) {
+    if (bus.subscribers.return) {
       const error = (thrown as Error | undefined)?.message;
-      bus.hears.return.next({ type: 'return', time: bus.now, thread: this.id, value, error });
+      bus.subscribers.return.next({ type: 'return', time: bus.now, thread: this.id, value, error });
     }
     if (impact !== 'changes' && this.data.routines === 0) noteAnswer(this, call, impact, value);
   }

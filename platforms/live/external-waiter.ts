@@ -92,7 +92,7 @@ export abstract class ExternalWaiter implements Readable, Receiver {
     this.result = value;
     this.waitingOn = on;
     this.onBlock?.(timeout);
-    bus.hears.block?.next({
+    bus.subscribers.block?.next({
       type: 'block',
       time: bus.now,
       thread: this.id,
@@ -106,6 +106,12 @@ export abstract class ExternalWaiter implements Readable, Receiver {
     const { bus } = this.scope;
     this.waitingOn = undefined;
     this.onUnblock?.();
-    bus.hears.wake?.next({ type: 'wake', time: bus.now, thread: this.id, by: by?.id, timedOut });
+    bus.subscribers.wake?.next({
+      type: 'wake',
+      time: bus.now,
+      thread: this.id,
+      by: by?.id,
+      timedOut,
+    });
   }
 }

@@ -105,7 +105,7 @@ export class Execution {
     this.stepsBeforeNow = this.steps;
     this.looping = undefined;
     runtime.changes++;
-    runtime.bus.hears.advance?.next({ type: 'advance', time, from });
+    runtime.bus.subscribers.advance?.next({ type: 'advance', time, from });
     for (const core of runtime.cores)
       if (core.busyUntil === time) runtime.send(core.scheduler, { type: 'workDone' });
   }
@@ -114,7 +114,7 @@ export class Execution {
   ring(alarm: VirtualAlarm): void {
     const { bus } = this.runtime;
     alarm.clear();
-    bus.hears.due?.next({ type: 'due', time: bus.now, source: alarm.source });
+    bus.subscribers.due?.next({ type: 'due', time: bus.now, source: alarm.source });
     alarm.ring();
   }
 

@@ -84,12 +84,17 @@ export class Analyses {
    */
   close(reason: EndReason): void {
     const { bus } = this;
-    bus.hears.stop?.next({ type: 'stop', time: bus.now, reason });
+    bus.subscribers.stop?.next({ type: 'stop', time: bus.now, reason });
     this.locks?.close(reason);
     this.hangs.close(reason);
     if (reason === 'until' || reason === 'default-cut')
       this.sleepingPolls?.close(this.hangs.explained);
-    bus.hears.end?.next({ type: 'end', time: bus.now, reason, findings: this.findings.list() });
+    bus.subscribers.end?.next({
+      type: 'end',
+      time: bus.now,
+      reason,
+      findings: this.findings.list(),
+    });
     bus.complete();
   }
 

@@ -84,7 +84,7 @@ export class Findings {
       ...(length !== undefined && { length }),
     };
     this.found.set(key, { ...finding });
-    this.bus.hears.finding?.next({ type: 'finding', time: this.bus.now, finding });
+    this.bus.subscribers.finding?.next({ type: 'finding', time: this.bus.now, finding });
   }
 
   private accountOf(problem: Problem): Account {

@@ -93,7 +93,13 @@ const handshake = /* @__PURE__ */ defineObject<HandshakeTypes, typeof handshakeM
         return self.send(thread, { type: 'impact', impact: 'reads' });
       self.changed();
       const processor = node.core.id;
-      bus.hears.ipcMark?.next({ type: 'ipcMark', time: bus.now, processor, remote: peer, mark });
+      bus.subscribers.ipcMark?.next({
+        type: 'ipcMark',
+        time: bus.now,
+        processor,
+        remote: peer,
+        mark,
+      });
     },
     count(self, { by }, { id: thread }: ThreadRef) {
       const [{ bus, record }, { node, peer: remote }] = [self, self.settings];

@@ -82,7 +82,11 @@ export class Ipc {
     }
     return call(node.ipc, 'grantRegion0', [node.nameOf(id)], 'changes', (thread) => {
       board.write(thread, id * BOARD_ROW + BOARD.hasRegion0, 1);
-      bus.hears.ipcGrant?.next({ type: 'ipcGrant', time: bus.now, processor: node.nameOf(id) });
+      bus.subscribers.ipcGrant?.next({
+        type: 'ipcGrant',
+        time: bus.now,
+        processor: node.nameOf(id),
+      });
     });
   }
 

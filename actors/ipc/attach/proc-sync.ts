@@ -128,7 +128,7 @@ function* perform(
       yield* writeWord(node.region(0).memory, OWNER_WORD, settings.version | OWNER_IS_UP);
       return prepared(call);
     case 'closeDown':
-      bus.hears.ipcStop?.next({
+      bus.subscribers.ipcStop?.next({
         type: 'ipcStop',
         time: bus.now,
         processor: node.core.id,
@@ -186,7 +186,7 @@ function* perform(
 function prepared({ node, thread }: Progress): IpcTypes['event'] {
   const { bus } = node;
   const isOwner = node.owner === node.self;
-  bus.hears.ipcStart?.next({
+  bus.subscribers.ipcStart?.next({
     type: 'ipcStart',
     time: bus.now,
     processor: node.core.id,

@@ -132,7 +132,7 @@ export const gateDualCore = /* @__PURE__ */ defineObject<
       const [{ bus, id: object, record }, { id: thread, callSite: site }] = [self, caller];
       record.owner = caller;
       self.send(caller, { type: 'reply', value: record.key });
-      bus.hears.acquire?.next({
+      bus.subscribers.acquire?.next({
         type: 'acquire',
         time: bus.now,
         object,
@@ -142,7 +142,12 @@ export const gateDualCore = /* @__PURE__ */ defineObject<
       });
     },
     release({ bus, id: object, record }) {
-      bus.hears.release?.next({ type: 'release', time: bus.now, object, thread: record.owner!.id });
+      bus.subscribers.release?.next({
+        type: 'release',
+        time: bus.now,
+        object,
+        thread: record.owner!.id,
+      });
       record.owner = undefined;
     },
     reportStranger({ bus, id }, _: unknown, thread: ThreadRef) {
@@ -175,7 +180,7 @@ export const gateDualCore = /* @__PURE__ */ defineObject<
     powerOn({ bus, settings: { core, gates, index, initGates } }) {
       if (!initGates) return;
       const access: Accessor['access'] = (object, address, mode) =>
-        bus.hears.access?.next({
+        bus.subscribers.access?.next({
           type: 'access',
           time: bus.now,
           thread: core.id,

@@ -149,7 +149,12 @@ export const gateMP = /* @__PURE__ */ defineObject<GateMPTypes, typeof gateMPMac
         reportStranger(self, thread);
       const [holder] = record.inside.splice(index, 1);
       if (holder)
-        bus.hears.release?.next({ type: 'release', time: bus.now, object, thread: holder.id });
+        bus.subscribers.release?.next({
+          type: 'release',
+          time: bus.now,
+          object,
+          thread: holder.id,
+        });
     },
     unlock: ({ settings }, _: unknown, thread: ThreadRef) => unlock(settings, thread),
     countClose(self, _: unknown, thread: ThreadRef) {
@@ -238,7 +243,14 @@ function spin(self: Gate, thread: ThreadRef): void {
 
 function admit(self: Gate, { call }: Claim, caller: ThreadRef): void {
   const [{ bus, id: object }, { id: thread, callSite: site }] = [self, caller];
-  bus.hears.acquire?.next({ type: 'acquire', time: bus.now, object, thread, isGate: true, site });
+  bus.subscribers.acquire?.next({
+    type: 'acquire',
+    time: bus.now,
+    object,
+    thread,
+    isGate: true,
+    site,
+  });
   self.forward(call, { type: 'admitted' }, caller);
 }
 

@@ -49,7 +49,8 @@ export function recoverLock(
     wasHeld = side >= 0 && region.memory.write(thread, offset + flagOf(side), 0) !== 0;
   }
   const from = node.nameOf(dead);
-  if (wasHeld) bus.hears.gateRecover?.next({ type: 'gateRecover', time: bus.now, object, from });
+  if (wasHeld)
+    bus.subscribers.gateRecover?.next({ type: 'gateRecover', time: bus.now, object, from });
   return wasHeld;
 }
 

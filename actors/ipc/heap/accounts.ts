@@ -34,7 +34,7 @@ export function handOut(
   region.sideTable.write(thread, offset, HOLDER, (node.self + 1) | flags);
   const serial = region.sideTable.read(thread, offset, SERIAL);
   const used = addUsed(self, thread, size);
-  bus.hears.heapAlloc?.next({
+  bus.subscribers.heapAlloc?.next({
     type: 'heapAlloc',
     time: bus.now,
     object: self.id,
@@ -53,12 +53,20 @@ export function takeBack(self: HeapSelf, by: ThreadRef, offset: number, size: nu
   const [thread, block] = [by.id, settings.region.pointerBase | offset];
   settings.region.sideTable.strikeOut(by, offset);
   const used = addUsed(self, by, -size);
-  bus.hears.heapFree?.next({ type: 'heapFree', time: bus.now, object, thread, block, size, used });
+  bus.subscribers.heapFree?.next({
+    type: 'heapFree',
+    time: bus.now,
+    object,
+    thread,
+    block,
+    size,
+    used,
+  });
 }
 
 export function refuse(self: HeapSelf, thread: ThreadRef, size: number, error: HeapError): void {
   const { bus, settings } = self;
-  bus.hears.heapRefuse?.next({
+  bus.subscribers.heapRefuse?.next({
     type: 'heapRefuse',
     time: bus.now,
     object: self.id,

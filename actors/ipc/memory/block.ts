@@ -69,7 +69,7 @@ export abstract class Bytes {
       const [start, length] = [this.#start, this.#length];
       if (!isUsable(pointer, thread, 'took the bytes of'))
         return thread.reply(new Uint8Array(length));
-      if (thread.bus.hears.access) thread.access(memory.name, start, 'write');
+      if (thread.bus.subscribers.access) thread.access(memory.name, start, 'write');
       const bytes = memory.bytes(start, length);
       pointer.node.memory.watcher?.viewTaken({
         segment: memory.name,

@@ -50,7 +50,7 @@ export function share<Made extends SharedRef>(
   const { bus, id: object, settings } = made;
   const [processor, pointer] = [settings.node.core.id, pointerTo(settings)];
   listing.set(by, settings.node, pointer, made);
-  bus.hears.ipcShare?.next({
+  bus.subscribers.ipcShare?.next({
     type: 'ipcShare',
     time: bus.now,
     object,
@@ -72,6 +72,6 @@ export function unshare<Made extends SharedRef>(
   const { bus, id: object, settings } = made;
   const [{ node }, pointer] = [settings, pointerTo(settings)];
   if (listing.get(node, pointer) === made) listing.set(by, node, pointer, undefined);
-  bus.hears.ipcUnshare?.next({ type: 'ipcUnshare', time: bus.now, object, thread, isDelete });
+  bus.subscribers.ipcUnshare?.next({ type: 'ipcUnshare', time: bus.now, object, thread, isDelete });
   node.core.runtime.remove(made);
 }

@@ -139,7 +139,12 @@ export class SharedRegion {
       if (!isBlock) return;
       sideTable.write(thread, offset, HOLDER, node.self + 1);
       const block = region.pointerBase | offset;
-      bus.hears.blockTake?.next({ type: 'blockTake', time: bus.now, thread: thread.id, block });
+      bus.subscribers.blockTake?.next({
+        type: 'blockTake',
+        time: bus.now,
+        thread: thread.id,
+        block,
+      });
     });
   }
 

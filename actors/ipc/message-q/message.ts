@@ -166,7 +166,7 @@ export function giveUp(thread: ThreadRef, envelope: Envelope, queueId: number): 
   memory.write(thread, offset + SERIAL, serial);
   if (serial >= 0) region.sideTable.write(thread, offset, HOLDER, (remote + 1) | QUEUED);
   change(envelope, 'fate', 'put');
-  bus.hears.messagePut?.next({
+  bus.subscribers.messagePut?.next({
     type: 'messagePut',
     time: bus.now,
     thread: thread.id,

@@ -76,7 +76,13 @@ const messages = /* @__PURE__ */ definePlainObject<MessagesTypes>({
         by,
       ));
       const [object, thread] = [queue.id, by.id];
-      bus.hears.queueCreate?.next({ type: 'queueCreate', time: bus.now, object, thread, queueId });
+      bus.subscribers.queueCreate?.next({
+        type: 'queueCreate',
+        time: bus.now,
+        object,
+        thread,
+        queueId,
+      });
       if (name !== undefined) self.forward(table, { type: 'add', name, value: queueId }, by);
       self.send(by, { type: 'reply', value: queue });
     },

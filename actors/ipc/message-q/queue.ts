@@ -115,14 +115,15 @@ export const messageQ = /* @__PURE__ */ defineObject<QueueTypes, typeof messageQ
       const isAwaited = self.record.reader !== undefined;
       self.raise(event, by);
       const [count, { number: message }] = [countOf(self), Message.envelopeOf(event.message)];
-      bus.hears.messageArrive?.next({
+      bus.subscribers.messageArrive?.next({
         type: 'messageArrive',
         time: bus.now,
         object,
         message,
         count,
       });
-      if (!isAwaited) bus.hears.signal?.next({ type: 'signal', time: bus.now, object, count });
+      if (!isAwaited)
+        bus.subscribers.signal?.next({ type: 'signal', time: bus.now, object, count });
     },
     resume(self, event, reader: ThreadRef) {
       if (reader.record.result) self.raise({ ...event, type: 'woken' }, reader);
@@ -140,7 +141,15 @@ function hand(self: Queue, { hasWaited }: Get, reader: ThreadRef, value: Message
   const { node, region, offset, serial, number: message } = Message.envelopeOf(value);
   const [time, block] = [bus.now, region.pointerBase | offset];
   if (serial >= 0) region.sideTable.write(reader, offset, HOLDER, node.self + 1);
-  if (!hasWaited) bus.hears.consume?.next({ type: 'consume', time, object, thread, count });
-  bus.hears.messageGet?.next({ type: 'messageGet', time, object, thread, message, block, count });
+  if (!hasWaited) bus.subscribers.consume?.next({ type: 'consume', time, object, thread, count });
+  bus.subscribers.messageGet?.next({
+    type: 'messageGet',
+    time,
+    object,
+    thread,
+    message,
+    block,
+    count,
+  });
   self.send(reader, { type: 'reply', value });
 }

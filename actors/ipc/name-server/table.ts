@@ -104,7 +104,7 @@ const nameTable = /* @__PURE__ */ definePlainObject<TableTypes>({
         settings,
         caller,
       ];
-      bus.hears.nameMiss?.next({
+      bus.subscribers.nameMiss?.next({
         type: 'nameMiss',
         time,
         object,

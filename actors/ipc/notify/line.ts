@@ -118,7 +118,12 @@ const notify = /* @__PURE__ */ defineObject<LineTypes, typeof notifyMachine>({
       const [processor, remote] = [settings.node.core.id, settings.peer];
       self.changed();
       if (settings.connection)
-        bus.hears.notifyListen?.next({ type: 'notifyListen', time: bus.now, processor, remote });
+        bus.subscribers.notifyListen?.next({
+          type: 'notifyListen',
+          time: bus.now,
+          processor,
+          remote,
+        });
     },
   },
 });
