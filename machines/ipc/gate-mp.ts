@@ -19,11 +19,6 @@ export type GateMPEvent =
   | { type: 'delete'; isOpen: boolean };
 
 const whileUnheld = {
-  enter: [
-    { guard: 'isLocalOnly', target: 'held', actions: 'own' },
-    { guard: 'usesPeterson', target: 'peterson' },
-    { target: 'trying' },
-  ],
   pass: [{ guard: 'gotLock', actions: 'runSectionAndUnlock' }, { actions: 'enterStepByStep' }],
   leave: { actions: 'reportStranger' },
   delete: [
@@ -83,7 +78,16 @@ export const gateMPMachine = setup({
     delete: { actions: 'refuseWhileHeld' },
   },
   states: {
-    free: { on: whileUnheld },
+    free: {
+      on: {
+        enter: [
+          { guard: 'isLocalOnly', target: 'held', actions: 'own' },
+          { guard: 'usesPeterson', target: 'peterson' },
+          { target: 'trying' },
+        ],
+        ...whileUnheld,
+      },
+    },
     trying: {
       entry: 'tryLock',
       on: {
@@ -98,7 +102,7 @@ export const gateMPMachine = setup({
       },
     },
     // The local lock is dropped between tries, so a waiter can be preempted.
-    spinning: { on: whileUnheld },
+    spinning: { on: { enter: 'trying', ...whileUnheld } },
     // The local lock is held throughout.
     peterson: {
       initial: 'raisingFlag',

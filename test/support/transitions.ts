@@ -1,6 +1,7 @@
-import type { RunResult, SimulateOptions, SystemDefinition } from 'procsync';
+import type { Processor, RunResult, SimulateOptions, SystemDefinition } from 'procsync';
 import type { Observable } from 'rxjs';
 import type { AnyStateMachine } from 'xstate';
+import { actorOf } from '../../actors/runtime/actor.js';
 import { coverageOf } from '../../checker/search/coverage.js';
 import { transitionOf, type Transition } from '../../machines/transitions.js';
 import { Simulation } from '../../platforms/simulation/simulation.js';
@@ -31,6 +32,11 @@ export class TakenTransitions {
     const simulation = new Simulation(system, options);
     simulation.execution.runtime.taken = this.taken;
     return simulation.run(Infinity);
+  }
+
+  /** From a builder: collects the same as `simulate` does, in whichever run `processor` is part of. */
+  tap(processor: Processor): void {
+    Object.assign(actorOf(processor.ref).scope, { taken: this.taken });
   }
 
   /** The transitions of a chart that no scenario took, as in `'blocked: wake [isInactive] → inactive'`. */

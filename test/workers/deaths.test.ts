@@ -1,25 +1,44 @@
-import { simulate } from 'procsync';
+import { defineSystem, simulate } from 'procsync';
 import { check } from 'procsync/testing';
-import { onDeath } from 'procsync/workers';
-import { describe, expect, test } from 'vitest';
+import { onDeath, runWorkers } from 'procsync/workers';
+import { describe, expect, test, vi } from 'vitest';
+import * as machines from '../../machines/ipc/index.js';
+import { ONLY_ON_WORKERS } from '../ipc/only-on-workers.js';
 import { expectPassed } from '../live/behaviour/suite.js';
 import { runCpu } from '../support/model.js';
+import { TakenTransitions } from '../support/transitions.js';
 import * as models from './models.js';
-import { runCrowd, start } from './start.js';
+import { runCrowd, start, workerFor } from './start.js';
 
 const main = 'a';
+const taken = new TakenTransitions();
+
+/** Runs a model with `a` on this thread, and collects the transitions that its objects take. */
+function runTapped(model: string, params: object = {}) {
+  const { options, build } = models[model](params);
+  const tapped = defineSystem(options, (system) => {
+    const declare = vi.spyOn(system, 'processor');
+    build(system);
+    taken.tap(declare.mock.results[0].value);
+  });
+  return runWorkers(tapped, { worker: workerFor(model, params), main, until: '100s' }).result;
+}
 
 describe('when a worker dies inside a gate', () => {
   test.each(['SYSTEM', 'CUSTOM1'])(
     'a %s waiter is told, and can recover the gate and reclaim the blocks',
     async (remoteProtect) => {
-      const result = await start('abandonedGate', { remoteProtect }, { main }).result;
+      const result = await runTapped('abandonedGate', { remoteProtect });
       expectPassed(result);
       expect(result.findings).toMatchObject([
         { kind: 'worker-died', message: 'The worker of b exited with status 7.' },
       ]);
     },
   );
+
+  test.each(['SYSTEM', 'CUSTOM1'])("a heap's call recovers its %s gate", async (remoteProtect) => {
+    expectPassed(await runTapped('abandonedHeap', { remoteProtect }));
+  });
 
   test('a waiter that does not catch the news fails the run with the cure', async () => {
     const { end, findings } = await start('abandonedGate', { isCaught: false }, { main }).result;
@@ -62,6 +81,17 @@ test.each(['ALL', 'PAIR'])('an attach under %s is told that the remote died', as
 
 test('a core is told that the other died inside their GateDualCore', async () => {
   expectPassed(await start('dualCore', {}, { main }).result);
+});
+
+test('a core that waits at their barrier is told that the other died', async () => {
+  expectPassed(await runTapped('deadAtBarrier'));
+});
+
+test('the tests above take the transitions that only a death leads to', () => {
+  for (const machine of Object.values(machines)) {
+    const wanted = ONLY_ON_WORKERS[machine.id] ?? [];
+    expect(taken.missed(machine).filter((missed) => wanted.includes(missed))).toEqual([]);
+  }
 });
 
 test('onDeath hears a declared crash, in virtual time and on workers', async () => {

@@ -257,6 +257,23 @@ export const abandonedGate = ({ remoteProtect = 'SYSTEM', isCaught = true, isKil
     },
   }));
 
+/** `b` dies inside the gate of a heap, from which `a` then allocates. */
+export const abandonedHeap = ({ remoteProtect }) =>
+  pair(MORTAL, ({ a, b, stage }) => ({
+    *a() {
+      const gate = orThrow(yield* a.gateMP.create({ name: 'gate', remoteProtect }));
+      const heap = orThrow(yield* a.heapBufMP.create({ blockSize: 128, numBlocks: 1, gate }));
+      yield* until(stage, 1);
+      yield* heap.free(orThrow(yield* heap.alloc(8)));
+      same(yield* gate.getHolder(), undefined, 'the holder');
+    },
+    *b() {
+      yield* (yield* found(() => b.gateMP.open('gate'))).enter();
+      yield* stage.write(1);
+      die();
+    },
+  }));
+
 /** `b` stops answering, and dies while `a` waits for it. */
 export const deadPeer = ({ wait }) =>
   pair(MORTAL, ({ a, b, stage }) => ({
@@ -300,6 +317,28 @@ export const dualCore = () =>
       *b() {
         yield* theirs.enter();
         yield* stage.write(1);
+        die();
+      },
+    };
+  });
+
+/** `b` dies once `a` has come to their barrier. */
+export const deadAtBarrier = () =>
+  pair(MORTAL, ({ a, b, stage }) => {
+    const [ours] = [a, b].map((core) => core.gateDualCore('gate'));
+    let isAtBarrier = false;
+    ours.state$.subscribe(({ state }) => (isAtBarrier = state === 'atBarrier'));
+    function* tellOnceAtBarrier() {
+      while (!isAtBarrier) yield* sleep(5);
+      yield* stage.write(1);
+    }
+    return {
+      *a() {
+        yield* a.create(() => a.task('tell', { priority: 2 }, tellOnceAtBarrier));
+        same(yield* thrownBy(() => ours.sync()), 'b', 'who died');
+      },
+      *b() {
+        yield* until(stage, 1);
         die();
       },
     };
