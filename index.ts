@@ -32,7 +32,11 @@ export {
   type SystemDefinition,
   type SystemOptions,
 } from './actors/system.js';
-export type * from './actors/timing/index.js';
+export type { Usage } from './streams/timing/gauge.js';
+export type { SpanStatistics } from './streams/timing/spans.js';
+export type { KernelCosts } from './actors/kernel/costs.js';
+export type { Length } from './actors/kernel/lengths.js';
+export type { Span, SpanOptions } from './actors/timing/span.js';
 export type { ThreadStatistics } from './streams/analyses/statistics.js';
 export { MisuseError, ModelError } from './base/errors.js';
 export type { EventOf, SystemEvent } from './streams/events.js';

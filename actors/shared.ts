@@ -1,7 +1,7 @@
 import { passPoint } from './kernel/faults.js';
 import { call, issue, NO_ARGS, Step, type Call } from './runtime/call.js';
 import { definePlainObject } from './runtime/definition.js';
-import { Handle, type RefShowing } from './runtime/handle.js';
+import { Handle } from './runtime/handle.js';
 import type { ObjectOptions } from './runtime/options.js';
 import type { Ref } from './runtime/ref.js';
 import type { Runtime } from './runtime/runtime.js';
@@ -10,18 +10,18 @@ export interface SharedData<Value> {
   value: Value;
 }
 
-interface SharedTypes {
+interface SharedTypes<Value = unknown> {
   /** Where processors have threads of their own, the value lies in the platform's `memory`. */
   readonly settings: {
     readonly initial: unknown;
     readonly memory: SharedData<unknown> | undefined;
   };
   readonly record: SharedData<unknown>;
-  readonly view: SharedData<unknown>;
+  readonly view: SharedData<Value>;
   readonly event: { readonly type: 'write'; readonly value: unknown };
 }
 
-export type SharedRef = Ref<SharedTypes>;
+export type SharedRef<Value = unknown> = Ref<SharedTypes<Value>>;
 
 const shared = /* @__PURE__ */ definePlainObject<SharedTypes>({
   kind: 'shared',
@@ -41,14 +41,9 @@ export function valueOf({ settings, record }: SharedRef): unknown {
 
 /** A variable that every thread of every processor can reach. Each read and write is one step. */
 export class Shared<Value> extends Handle<SharedData<Value>> {
-  readonly #shared: SharedRef;
-  #read: Step<Value> | undefined = undefined;
-
   /** @internal */
-  constructor(ref: SharedRef) {
-    super(ref as Ref as RefShowing<SharedData<Value>>);
-    this.#shared = ref;
-  }
+  declare readonly refType: SharedRef<Value>;
+  #read: Step<Value> | undefined = undefined;
 
   /** Its value now, for an invariant, a goal or a test. A thread must use `read`. */
   get value(): Value {
@@ -56,11 +51,11 @@ export class Shared<Value> extends Handle<SharedData<Value>> {
   }
 
   read(): Call<Value> {
-    return issue((this.#read ??= readStep(this.#shared)));
+    return issue((this.#read ??= readStep(this.ref)));
   }
 
   write(value: Value): Call {
-    const ref = this.#shared;
+    const ref = this.ref;
     return call(ref, 'write', [value], 'changes', (thread) => {
       thread.access(ref.id, 0, 'write');
       if (Object.is(value, valueOf(ref))) thread.impact = 'neutral';
@@ -85,5 +80,5 @@ export function declareShared<Value>(
 ): Shared<Value> {
   const origin = runtime.originOf(undefined, name, 'shared variable', options);
   const memory = runtime.platform.variable?.(name, initial);
-  return new Shared(runtime.create(shared, origin, { initial, memory }));
+  return new Shared<Value>(runtime.create(shared, origin, { initial, memory }) as SharedRef<Value>);
 }

@@ -4,8 +4,11 @@ import { ModelError, show } from '../base/errors.js';
 import type { SystemEvent } from '../streams/events.js';
 import type { FindingRules } from '../streams/finding.js';
 import { parseTime } from '../base/time.js';
-import { checkMultiCoreOptions, MULTI_CORE_OPTIONS } from './ipc/settings.js';
-import type { MultiCoreOptions } from './ipc/settings.js';
+import {
+  checkMultiCoreOptions,
+  MULTI_CORE_OPTIONS,
+  type MultiCoreOptions,
+} from './ipc/settings.js';
 import type { KernelRuntime } from './kernel/core.js';
 import { KernelCore } from './kernel/cpu.js';
 import { KERNEL_OPTIONS, kernelSettings, type KernelOptions } from './kernel/settings.js';
@@ -18,8 +21,12 @@ import { checkName, checkOptions, type ObjectOptions } from './runtime/options.j
 import { requireBuilder } from './runtime/refusals.js';
 import { siteOf } from './runtime/sites.js';
 import { declareShared, type Shared } from './shared.js';
-import { declareParameter, refuseUnknownParameters } from './timing/parameters.js';
-import type { GivenParameters, Widened } from './timing/parameters.js';
+import {
+  declareParameter,
+  refuseUnknownParameters,
+  type GivenParameters,
+  type Widened,
+} from './timing/parameters.js';
 import { declareSpan, type Span, type SpanOptions } from './timing/span.js';
 
 export interface SystemOptions extends MultiCoreOptions {

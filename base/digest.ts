@@ -40,10 +40,10 @@ class Digest {
     if (typeof value === 'number') {
       float[0] = value + 0;
       this.mix(1).mix(halves[0]!).mix(halves[1]!);
-    } else if (typeof value === 'string') this.mix(2).addText(value);
-    else if (Object(value) !== value) this.mix(3).addText(String(value));
+    } else if (typeof value === 'string') this.addText(2, value);
+    else if (Object(value) !== value) this.addText(3, String(value));
     else if (isData(value)) this.addData(value);
-    else if (value instanceof Error) this.mix(4).addText(value.message);
+    else if (value instanceof Error) this.addText(4, value.message);
     else if (hasJson(value)) this.mix(5).add(value.toJSON());
     else this.mix(6).mix(this.identify(value as object));
     return this;
@@ -60,8 +60,8 @@ class Digest {
     ancestors.pop();
   }
 
-  private addText(text: string): void {
-    this.mix(text.length);
+  private addText(tag: number, text: string): void {
+    this.mix(tag).mix(text.length);
     for (let i = 0; i < text.length; i++) this.mix(text.charCodeAt(i));
   }
 

@@ -3,7 +3,7 @@ import type { Effects, Handlers } from '../runtime/definition.js';
 import type { Ref, Self } from '../runtime/ref.js';
 import { wrongContext } from '../runtime/refusals.js';
 import { WaitQueue } from '../runtime/wait-queue.js';
-import type { Waiter, WaitEvent } from '../runtime/waiter.js';
+import { publishAcquire, type Waiter, type WaitEvent } from '../runtime/waiter.js';
 
 // What the definitions of all gates share: the entries that are not yet left.
 
@@ -48,20 +48,11 @@ type GateSelf = Self<GateTypes>;
 export const FIRST = 0;
 export const NESTED = 1;
 
-export function newGateRecord(savedPriority: number = Infinity): GateTypes['record'] {
-  return { entries: [], waiters: new WaitQueue(), savedPriority };
-}
-
 export function ownerOf({ record }: GateRef): Waiter | undefined {
   return record.entries[0]?.holder;
 }
 
-export function viewOfGate(gate: GateRef, limit: number): GateData {
-  const { entries, waiters } = gate.record;
-  return { owner: ownerOf(gate)?.id ?? null, depth: entries.length, waiters: waiters.ids(limit) };
-}
-
-export const gateFacts = {
+const gateFacts = {
   enter(gate: GateRef, _: unknown, waiter: Waiter) {
     const owner = ownerOf(gate);
     const outranksOwner = owner !== undefined && waiter.record.priority > owner.record.priority;
@@ -80,7 +71,7 @@ export const gateFacts = {
   withdraw: ({ record }: GateRef) => ({ isLast: record.waiters.size === 1 }),
 };
 
-export const gateEffects = {
+const gateEffects = {
   nest: (self, _: unknown, caller: Waiter) => admit(self, caller, NESTED),
   /** A nested key that has no nested entry to end leaves the gate held. */
   unnest(self, _: unknown, caller: Waiter) {
@@ -127,26 +118,32 @@ export const gateHandlers = {
   },
 } satisfies Handlers<GateTypes>;
 
+/** The parts of a definition that every kind of gate has. */
+export const anyGate = {
+  initial: (): GateTypes['record'] => ({
+    entries: [],
+    waiters: new WaitQueue(),
+    savedPriority: Infinity,
+  }),
+  view: ({ record: { entries, waiters } }: GateRef, limit: number): GateData => ({
+    owner: entries[0]?.holder.id ?? null,
+    depth: entries.length,
+    waiters: waiters.ids(limit),
+  }),
+  facts: gateFacts,
+  effects: gateEffects,
+  on: gateHandlers,
+};
+
 /** Records an entry, and gives its key to the caller. */
 export function admit(self: GateSelf, caller: Waiter, key: number): void {
   self.send(caller, { type: 'reply', value: key });
   beginEntry(self, caller, key);
 }
 
-export function beginEntry(
-  { record, bus, id: object }: GateSelf,
-  holder: Waiter,
-  key: number,
-): void {
-  record.entries.push({ holder, key });
-  bus.subscribers.acquire?.next({
-    type: 'acquire',
-    time: bus.now,
-    object,
-    thread: holder.id,
-    isGate: true,
-    site: holder.callSite,
-  });
+export function beginEntry(self: GateSelf, holder: Waiter, key: number): void {
+  self.record.entries.push({ holder, key });
+  publishAcquire(self, holder, true);
 }
 
 /** Ends the caller's innermost entry, or if it has none, the innermost of all. */

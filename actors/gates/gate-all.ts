@@ -3,8 +3,7 @@ import type { OfCore } from '../kernel/core.js';
 import { keyOf } from '../kernel/scheduler.js';
 import { defineObject } from '../runtime/definition.js';
 import type { Waiter } from '../runtime/waiter.js';
-import { admit, endAllEntries, FIRST, gateEffects, gateFacts, gateHandlers } from './entries.js';
-import { newGateRecord, viewOfGate, type GateTypes } from './entries.js';
+import { admit, anyGate, endAllEntries, FIRST, type GateTypes } from './entries.js';
 
 export interface GateAllTypes extends Omit<GateTypes, 'event'> {
   readonly settings: GateTypes['settings'] & OfCore;
@@ -14,16 +13,16 @@ export interface GateAllTypes extends Omit<GateTypes, 'event'> {
 }
 
 export const gateAll = /* @__PURE__ */ defineObject<GateAllTypes, typeof gateAllMachine>({
+  ...anyGate,
   kind: 'gateAll',
   machine: gateAllMachine,
-  initial: () => ({ ...newGateRecord(), hwiKey: 0, swiKey: 0 }),
-  view: viewOfGate,
+  initial: () => ({ ...anyGate.initial(), hwiKey: 0, swiKey: 0 }),
   facts: {
-    ...gateFacts,
+    ...anyGate.facts,
     returned: ({ record }, { hwiKey }) => ({ isKeyOverwritten: record.hwiKey > hwiKey }),
   },
   effects: {
-    ...gateEffects,
+    ...anyGate.effects,
     disableBoth(self, _, caller: Waiter) {
       const { core } = self.settings;
       self.record.swiKey = keyOf(core, 'swi');
@@ -52,5 +51,4 @@ export const gateAll = /* @__PURE__ */ defineObject<GateAllTypes, typeof gateAll
       });
     },
   },
-  on: gateHandlers,
 });

@@ -4,15 +4,23 @@ import { defineObject, type Effects, type Spec } from '../runtime/definition.js'
 import type { Self } from '../runtime/ref.js';
 import { underLock } from '../runtime/refusals.js';
 import type { Waiter } from '../runtime/waiter.js';
-import { admit, beginEntry, endAllEntries, FIRST, gateEffects, gateFacts } from './entries.js';
-import { gateHandlers, newGateRecord, ownerOf, viewOfGate } from './entries.js';
-import type { Enter, GateTypes, Qualities } from './entries.js';
+import {
+  admit,
+  anyGate,
+  beginEntry,
+  endAllEntries,
+  FIRST,
+  ownerOf,
+  type Enter,
+  type GateTypes,
+  type Qualities,
+} from './entries.js';
 
 export const MUTEX: Qualities = { blocking: true, preempting: true, other: false };
 export const MUTEX_PRI: Qualities = { ...MUTEX, other: true };
 
 const effects = {
-  ...gateEffects,
+  ...anyGate.effects,
   own(self, _: unknown, caller: Waiter) {
     self.record.savedPriority = caller.record.priority;
     admit(self, caller, FIRST);
@@ -49,13 +57,11 @@ const effects = {
 } satisfies Effects<GateTypes, string>;
 
 export const gateMutexSpec: Spec<GateTypes, typeof gateMutexMachine> = {
+  ...anyGate,
   kind: 'gateMutex',
   machine: gateMutexMachine,
-  initial: () => newGateRecord(0),
-  view: viewOfGate,
-  facts: gateFacts,
+  initial: () => ({ ...anyGate.initial(), savedPriority: 0 }),
   effects,
-  on: gateHandlers,
 };
 
 export const gateMutex = /* @__PURE__ */ defineObject(gateMutexSpec);

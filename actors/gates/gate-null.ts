@@ -1,8 +1,7 @@
 import { gateNullMachine } from '../../machines/gates/gate-null.js';
 import { defineObject } from '../runtime/definition.js';
 import type { Waiter } from '../runtime/waiter.js';
-import { admit, endEntry, gateFacts, gateHandlers, newGateRecord, viewOfGate } from './entries.js';
-import type { GateTypes } from './entries.js';
+import { admit, anyGate, endEntry, type GateTypes } from './entries.js';
 
 export interface GateNullTypes extends GateTypes {
   /** `key` is what every enter gives. */
@@ -10,14 +9,11 @@ export interface GateNullTypes extends GateTypes {
 }
 
 export const gateNull = /* @__PURE__ */ defineObject<GateNullTypes, typeof gateNullMachine>({
+  ...anyGate,
   kind: 'gateNull',
   machine: gateNullMachine,
-  initial: () => newGateRecord(),
-  view: viewOfGate,
-  facts: gateFacts,
   effects: {
     nest: (self, _, caller: Waiter) => admit(self, caller, self.settings.key),
     unnest: (self, _, caller: Waiter) => endEntry(self, caller),
   },
-  on: gateHandlers,
 });

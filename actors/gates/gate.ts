@@ -19,26 +19,21 @@ export interface GateProvider {
 }
 
 export class Gate extends KernelHandle<GateData> implements GateProvider {
-  readonly #gate: GateRef;
-
   /** @internal */
-  constructor(ref: GateRef) {
-    super(ref);
-    this.#gate = ref;
-  }
+  declare readonly refType: GateRef;
 
   /** Gives the key for the matching `leave`. A holder may enter again. */
   enter(): Call<number> {
-    return request(this.#gate, 'enter', NO_ARGS, { type: 'enter' }, 'neutral');
+    return request(this.ref, 'enter', NO_ARGS, { type: 'enter' }, 'neutral');
   }
 
   leave(key: number): Call {
     checkKey(key, this.id);
-    return request(this.#gate, 'leave', [key], { type: 'leave', key }, 'neutral');
+    return request(this.ref, 'leave', [key], { type: 'leave', key }, 'neutral');
   }
 
   query(quality: GateQuality): Call<boolean> {
-    return queryGate(this.#gate, this.#gate.settings.qualities, quality);
+    return queryGate(this.ref, this.ref.settings.qualities, quality);
   }
 
   /**
@@ -51,7 +46,7 @@ export class Gate extends KernelHandle<GateData> implements GateProvider {
    * });
    */
   hold<Result>(body: () => Call<Result>): Call<Result> {
-    return holdGate(this.#gate, this, body);
+    return holdGate(this.ref, this, body);
   }
 }
 

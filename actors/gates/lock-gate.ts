@@ -4,8 +4,7 @@ import type { OfCore } from '../kernel/core.js';
 import { keyOf } from '../kernel/scheduler.js';
 import { defineObject, type Definition } from '../runtime/definition.js';
 import type { Waiter } from '../runtime/waiter.js';
-import { admit, endEntry, gateEffects, gateFacts, gateHandlers } from './entries.js';
-import { newGateRecord, viewOfGate, type GateTypes, type Leave } from './entries.js';
+import { admit, anyGate, endEntry, type GateTypes, type Leave } from './entries.js';
 
 export interface LockGateTypes extends GateTypes {
   readonly settings: GateTypes['settings'] & OfCore;
@@ -14,13 +13,11 @@ export interface LockGateTypes extends GateTypes {
 /** One of the scheduler's locks, whose key is the gate's. */
 function lockGate(machine: typeof gateHwiMachine, lock: Lock): Definition<LockGateTypes> {
   return defineObject<LockGateTypes, typeof gateHwiMachine>({
+    ...anyGate,
     kind: machine.id,
     machine,
-    initial: () => newGateRecord(),
-    view: viewOfGate,
-    facts: gateFacts,
     effects: {
-      ...gateEffects,
+      ...anyGate.effects,
       disable(self, _, caller: Waiter) {
         const { core } = self.settings;
         const key = keyOf(core, lock);
@@ -32,7 +29,6 @@ function lockGate(machine: typeof gateHwiMachine, lock: Lock): Definition<LockGa
         self.send(self.settings.core.scheduler, { type: 'restore', lock, key });
       },
     },
-    on: gateHandlers,
   });
 }
 

@@ -127,21 +127,16 @@ function setEndless({ record, settings }: Self<ClockTypes>, isEndless: boolean):
 
 /** A Clock object. Its function runs inside the Clock Swi. */
 export class Clock extends KernelHandle<ClockData> {
-  readonly #clock: ClockRef;
-
   /** @internal */
-  constructor(ref: ClockRef) {
-    super(ref);
-    this.#clock = ref;
-  }
+  declare readonly refType: ClockRef;
 
   /** Makes it due one timeout from now, in place of any earlier deadline. */
   start(): Call {
-    return request(this.#clock, 'start', NO_ARGS, { type: 'start' });
+    return request(this.ref, 'start', NO_ARGS, { type: 'start' });
   }
 
   stop(): Call {
-    return request(this.#clock, 'stop', NO_ARGS, { type: 'stop' });
+    return request(this.ref, 'stop', NO_ARGS, { type: 'stop' });
   }
 }
 

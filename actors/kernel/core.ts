@@ -41,7 +41,9 @@ export interface Core extends Cpu {
   /** Something happened that may give the CPU to another thread. */
   requestReschedule(): void;
   /** Gives the CPU to one of the `contenders`. */
-  favour(thread: KernelThread): void;
+  select(thread: KernelThread): void;
+  /** Gives it to one of the `contenders` that can go on, whose index `pick` gives. */
+  shareCpu(pick: (able: readonly KernelThread[]) => number): void;
   /** Runs a thread's own code up to its next step. False if it threw, or turns out to poll. */
   prepare(thread: KernelThread): boolean;
   /** Boots, or takes one step of the running thread. The driver settles the runtime afterwards. */
@@ -96,7 +98,7 @@ export interface PendingHwi {
 }
 
 /** Kernel time that a processor must spend before a thread goes on. */
-export interface Debt {
+export interface PendingOverhead {
   readonly kind: Overhead;
   left: Time;
 }
@@ -105,7 +107,7 @@ export interface SchedulerRecord {
   /** The task that was last given the CPU. It stays current while it is interrupted. */
   current: KernelThread | undefined;
   /** On a general-purpose host: the task that the chooser wants to run. */
-  favourite: KernelThread | undefined;
+  selected: KernelThread | undefined;
   tasks: ReadyQueues<KernelThread>;
   swis: ReadyQueues<Ref<InterruptTypes>>;
   hwis: PendingHwi[];
@@ -114,7 +116,7 @@ export interface SchedulerRecord {
   /** Main, or the Swis, Clock functions and Hwis in progress, with the running one last. */
   stack: KernelThread[];
   /** Idle functions that have had their turn, and get another when the CPU next falls idle. */
-  resting: KernelThread[];
+  finishedIdles: KernelThread[];
   /** DSP/BIOS 5: how many `TSK_disable` calls are outstanding, and the posts that wait for them. */
   taskDisables: number;
   deferred: { readonly from: Ref; readonly to: Address; readonly event: AnyEvent }[];
@@ -128,9 +130,9 @@ export interface SchedulerRecord {
 }
 
 export interface OverheadsRecord {
-  paying: Debt | undefined;
-  readonly dispatches: Map<KernelThread, Debt>;
-  readonly switching: Debt;
+  inProgress: PendingOverhead | undefined;
+  readonly dispatches: Map<KernelThread, PendingOverhead>;
+  readonly switching: PendingOverhead;
   /** The task whose context the processor has, or is loading. None stands for the idle task. */
   task: KernelThread | undefined;
 }
@@ -163,7 +165,7 @@ export interface SchedulerTypes {
     /** DSP/BIOS 5: the sender gets `event`, in the name of `caller`, when tasks are next enabled. */
     | { readonly type: 'defer'; readonly event: AnyEvent; readonly caller: Ref }
     /** From the driver. */
-    | { readonly type: 'favour'; readonly thread: KernelThread }
+    | { readonly type: 'select'; readonly thread: KernelThread }
     | { readonly type: 'workDone' };
 }
 
@@ -204,7 +206,7 @@ export interface Fault {
   readonly downFor: Time;
 }
 
-/** A fault that is kept back until the time or the point that its `after` names. */
+/** A fault that is deferred until the time or the point that its `after` names. */
 export interface WaitingFault {
   readonly fault: Fault;
   /** None if it waits for a time. */
@@ -226,14 +228,14 @@ export interface PowerTypes extends Types {
     /** Each object, and whether the builder declared it. A reset loses those that it did not. */
     objects: Map<Ref, boolean>;
     /** How many objects it has ever had. */
-    adopted: number;
+    objectsAdded: number;
     /** Those that may strike before any step. */
     armedFaults: Fault[];
     waitingFaults: WaitingFault[];
   };
   readonly event:
     | { readonly type: 'boot' | 'bootDue' | 'release' }
-    | { readonly type: 'adopt' | 'disown'; readonly object: Ref }
+    | { readonly type: 'addObject' | 'removeObject'; readonly object: Ref }
     | { readonly type: 'strike' | 'arm'; readonly fault: Fault }
-    | { readonly type: 'keepBack'; readonly waiting: WaitingFault };
+    | { readonly type: 'deferFault'; readonly waiting: WaitingFault };
 }

@@ -6,7 +6,7 @@ import type { ObjectOptions } from '../runtime/options.js';
 import type { Ref } from '../runtime/ref.js';
 import { ofAnotherRun } from '../runtime/refusals.js';
 import type { Core, KernelRuntime, KernelThread, ScheduledHwi } from './core.js';
-import { strikesNow } from './faults.js';
+import { injectsFault } from './faults.js';
 import { bootStatusOf, power } from './power.js';
 import { scheduler } from './scheduler.js';
 import type { KernelSettings } from './settings.js';
@@ -19,7 +19,6 @@ export class KernelCore implements Core {
   readonly ticker: Core['ticker'];
   readonly power: Core['power'];
   main: Core['main'] = undefined;
-  private mustReschedule = false;
 
   constructor(
     readonly runtime: KernelRuntime,
@@ -62,9 +61,9 @@ export class KernelCore implements Core {
   }
 
   get contenders(): KernelThread[] | undefined {
-    if (this.settings.kernel !== 'Linux') return undefined;
+    if (!this.settings.isTimeShared) return undefined;
     const { running, tasks, overheads } = this.scheduler.record;
-    if (running?.context !== 'task' || this.isLocked || overheads?.paying) return undefined;
+    if (running?.context !== 'task' || this.isLocked || overheads?.inProgress) return undefined;
     return tasks.toArray().filter(({ context }) => context !== 'idle');
   }
 
@@ -84,20 +83,18 @@ export class KernelCore implements Core {
   }
 
   requestReschedule(): void {
-    if (this.mustReschedule) return;
-    this.mustReschedule = true;
     this.runtime.requestReschedule(this);
   }
 
-  reschedule(): void {
-    this.mustReschedule = false;
-    this.runtime.send(this.scheduler, { type: 'schedule' });
+  select(thread: KernelThread): void {
+    if (thread === this.running) return;
+    this.runtime.send(this.scheduler, { type: 'select', thread });
+    this.runtime.settle();
   }
 
-  favour(thread: KernelThread): void {
-    if (thread === this.running) return;
-    this.runtime.send(this.scheduler, { type: 'favour', thread });
-    this.runtime.settle();
+  shareCpu(pick: (able: readonly KernelThread[]) => number): void {
+    const able = this.contenders?.filter((thread) => thread.canStep || thread.workLeft > 0);
+    if (able !== undefined && able.length > 0) this.select(able[pick(able)]!);
   }
 
   prepare(thread: KernelThread): boolean {
@@ -117,7 +114,7 @@ export class KernelCore implements Core {
   step(): void {
     const thread = this.running;
     if (thread === undefined) return this.runtime.send(this.power, { type: 'boot' });
-    if (!this.prepare(thread) || strikesNow(this)) return;
+    if (!this.prepare(thread) || injectsFault(this)) return;
     thread.perform();
     if (thread.record.isFinished) thread.send(this.scheduler, { type: 'threadEnded' });
   }

@@ -5,8 +5,8 @@ import { query, request, timeoutOf, type Call } from '../runtime/call.js';
 import { defineObject } from '../runtime/definition.js';
 import { checkOptions, word, type ObjectOptions } from '../runtime/options.js';
 import type { Ref } from '../runtime/ref.js';
-import { stillAwaited, waitRefusals } from '../runtime/refusals.js';
-import type { Waiter, WaitEvent } from '../runtime/waiter.js';
+import { waitRefusals } from '../runtime/refusals.js';
+import { publishConsume, type Waiter, type WaitEvent } from '../runtime/waiter.js';
 import type { Core } from './core.js';
 import { KernelHandle } from './handle.js';
 
@@ -67,15 +67,8 @@ export const eventObject = /* @__PURE__ */ defineObject<EventTypes, typeof event
       bus.subscribers.signal?.next({ type: 'signal', time: bus.now, object, count: 1 });
     },
     consume(self, masks: Pend, caller: Waiter) {
-      const { bus, id: object } = self;
       self.send(caller, { type: 'reply', value: consume(self.record, masks) });
-      bus.subscribers.consume?.next({
-        type: 'consume',
-        time: bus.now,
-        object,
-        thread: caller.id,
-        count: 0,
-      });
+      publishConsume(self, caller, 0);
     },
     wait(self, { all, any, timeout }: Pend, waiter: Waiter) {
       self.record.waiting = { all, any, waiter };
@@ -89,9 +82,6 @@ export const eventObject = /* @__PURE__ */ defineObject<EventTypes, typeof event
     turnAway: (self, _, caller: Waiter) =>
       self.send(caller, { type: 'reply', value: 0, impact: 'reads' }),
     dropWaiter: ({ record }) => void (record.waiting = undefined),
-    refuseWithWaiters({ id }) {
-      throw stillAwaited(id);
-    },
     ...waitRefusals,
     A_nullEventMasks({ id }) {
       throw new MisuseError(
@@ -131,18 +121,8 @@ function consume(record: EventTypes['record'], masks: Masks): number {
 }
 
 export class Event extends KernelHandle<EventData> {
-  readonly #event: EventRef;
-
   /** @internal */
-  constructor(ref: EventRef) {
-    super(ref);
-    this.#event = ref;
-  }
-
-  /** @internal */
-  static refOf(event: unknown): EventRef | undefined {
-    return event instanceof Event ? event.#event : undefined;
-  }
+  declare readonly refType: EventRef;
 
   /**
    * Waits for all the bits of `andMask`, or any of `orMask`. It clears and gives those that
@@ -152,16 +132,16 @@ export class Event extends KernelHandle<EventData> {
     const [all, any] = [word(andMask, 'an andMask'), word(orMask, 'an orMask')];
     const ticks = timeoutOf(timeout, 'pend');
     const args = timeout === undefined ? [all, any] : [all, any, timeout];
-    return request(this.#event, 'pend', args, { type: 'pend', all, any, timeout: ticks });
+    return request(this.ref, 'pend', args, { type: 'pend', all, any, timeout: ticks });
   }
 
   post(bits: number): Call {
     const posted = word(bits, 'the bits of an event');
-    return request(this.#event, 'post', [bits], { type: 'post', bits: posted });
+    return request(this.ref, 'post', [bits], { type: 'post', bits: posted });
   }
 
   getPostedEvents(): Call<number> {
-    return query(this.#event, 'getPostedEvents', () => this.#event.record.posted);
+    return query(this.ref, 'getPostedEvents', () => this.ref.record.posted);
   }
 }
 
@@ -178,11 +158,10 @@ export function bindEvent(
   owner: string,
 ): EventBinding | undefined {
   if (event === undefined) return undefined;
-  const ref = Event.refOf(event);
-  if (!ref) {
+  if (!(event instanceof Event)) {
     throw new ModelError(`The event of ${owner} is ${show(event)}.`, 'Use processor.event(name).');
   }
-  core.checkAccess(ref);
+  core.checkAccess(event.ref);
   if (!core.settings.supportsEvents) {
     const problem = `${owner} is bound to an Event, but ${core.id} has supportsEvents off.`;
     throw new MisuseError('A_noEvents', problem, 'Turn it on.');
@@ -190,5 +169,5 @@ export function bindEvent(
   const bits = word(eventId ?? 1, `the event id of ${owner}`);
   if (bits === 0)
     throw new MisuseError('A_nullEventId', `${owner} is bound to no bits.`, 'Set one.');
-  return { event: ref, bits };
+  return { event: event.ref, bits };
 }

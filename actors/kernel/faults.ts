@@ -47,7 +47,7 @@ export function declareFault(core: Core, options: FaultOptions): void {
 }
 
 /** Asks the chooser whether a fault declared at `'any'` moment strikes before this step. */
-export function strikesNow({ runtime, power, id }: Core): boolean {
+export function injectsFault({ runtime, power, id }: Core): boolean {
   for (const fault of power.record.armedFaults) {
     if (!runtime.platform.chooser.chance(FAULT_CHANCE, 'fault', id)) continue;
     runtime.send(power, { type: 'strike', fault });
@@ -73,19 +73,19 @@ function armAfter(core: Core, fault: Fault, after: Duration): void {
     const isVariable = runtime.find(after)?.kind === 'shared';
     if (isVariable || CALLS.includes(after)) {
       const awaited = isVariable ? `${id} wrote ${after}` : `${after} succeeded on ${id}`;
-      return keepBack(core, { fault, point: after, awaited });
+      return deferFault(core, { fault, point: after, awaited });
     }
     if (!/^\s*[-+.\d]/.test(after)) throw noSuchPoint(after, id);
   }
   const time = toTime(after, settings, 'the after of a fault');
   if (time <= runtime.bus.now) return runtime.send(power, { type: 'arm', fault });
-  keepBack(core, { fault, point: undefined, awaited: formatTime(time) });
+  deferFault(core, { fault, point: undefined, awaited: formatTime(time) });
   runtime.alarm(power, { type: 'arm', fault }, id).set(time);
 }
 
-function keepBack({ runtime, power, id }: Core, waiting: WaitingFault): void {
+function deferFault({ runtime, power, id }: Core, waiting: WaitingFault): void {
   const { bus, platform } = runtime;
-  runtime.send(power, { type: 'keepBack', waiting });
+  runtime.send(power, { type: 'deferFault', waiting });
   bus.on('stop', ({ reason }) => {
     const { waitingFaults, boots } = power.record;
     // A worker declares the other processors too, but never boots them.

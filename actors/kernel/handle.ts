@@ -1,21 +1,14 @@
 import { call, NO_ARGS, type Call } from '../runtime/call.js';
-import { Handle, type RefShowing } from '../runtime/handle.js';
+import { Handle } from '../runtime/handle.js';
+import type { Ref } from '../runtime/ref.js';
 import { requireTaskOrMain } from '../runtime/refusals.js';
 import { coreOf } from './core.js';
 
 /** A reference to an object of one processor's kernel. */
 export abstract class KernelHandle<Data extends object> extends Handle<Data> {
-  readonly #ref: RefShowing<Data>;
-
-  /** @internal */
-  constructor(ref: RefShowing<Data>) {
-    super(ref);
-    this.#ref = ref;
-  }
-
   /** Deletes the object and frees its name. From a task or `main` only. */
   delete(): Call {
-    const ref = this.#ref;
+    const ref: Ref = this.ref;
     return call(ref, 'delete', NO_ARGS, 'changes', (thread) => {
       requireTaskOrMain(thread, `delete ${ref.id}`);
       thread.send(ref, { type: 'delete' });

@@ -10,8 +10,15 @@ import { argsOf, call, type Body, type Call } from '../runtime/call.js';
 import { defineObject } from '../runtime/definition.js';
 import { checkOptions, oneOf, wholeNumber } from '../runtime/options.js';
 import type { Ref, Self } from '../runtime/ref.js';
-import { ARRIVAL_OPTIONS, nextArrival, patternOf, startArrivals } from './arrivals.js';
-import type { ArrivalOptions, Arrivals, Pattern } from './arrivals.js';
+import {
+  ARRIVAL_OPTIONS,
+  nextArrival,
+  patternOf,
+  startArrivals,
+  type ArrivalOptions,
+  type Arrivals,
+  type Pattern,
+} from './arrivals.js';
 import type { Core, HwiMask, KernelThread, ScheduledHwi } from './core.js';
 import { KernelHandle } from './handle.js';
 import { drawLength, readLength, type Length } from './lengths.js';
@@ -181,10 +188,10 @@ function cancelRaises({ record, settings }: HwiSelf): void {
 function checkMask({ settings: { core, mask }, id, site }: HwiRef): void {
   if (typeof mask === 'string') return;
   const names = hwisOf(core).map(({ name }) => name);
-  const stranger = mask.findIndex((name) => !names.includes(name));
-  if (stranger < 0) return;
-  const problem = `The mask of ${id} lists ${show(mask[stranger])}, which is no Hwi of ${core.id}.`;
-  throw errorAt(site, problem, suggest(String(mask[stranger]), names));
+  const unknown = mask.findIndex((name) => !names.includes(name));
+  if (unknown < 0) return;
+  const problem = `The mask of ${id} lists ${show(mask[unknown])}, which is no Hwi of ${core.id}.`;
+  throw errorAt(site, problem, suggest(String(mask[unknown]), names));
 }
 
 function hwisOf({ power }: Core): HwiRef[] {
@@ -193,13 +200,8 @@ function hwisOf({ power }: Core): HwiRef[] {
 }
 
 export class Hwi extends KernelHandle<HwiData> {
-  readonly #hwi: HwiRef;
-
   /** @internal */
-  constructor(ref: HwiRef) {
-    super(ref);
-    this.#hwi = ref;
-  }
+  declare readonly refType: HwiRef;
 
   /**
    * Raises the interrupt, as the hardware would: at once, or `after` a delay while the caller goes on.
@@ -208,7 +210,7 @@ export class Hwi extends KernelHandle<HwiData> {
    * yield* dmaDone.post({ after: '40us' });
    */
   post(options?: { readonly after?: Length }): Call {
-    const ref = this.#hwi;
+    const ref = this.ref;
     const { settings, runtime } = ref.settings.core;
     const { after = 0 } =
       options === undefined ? {} : checkOptions(options, ['after'], `a post of ${ref.id}`);
@@ -230,7 +232,7 @@ export function declareHwi(core: Core, name: string, options: HwiOptions, body: 
   const priority = wholeNumber(options.priority ?? 0, 0, 255, `the priority of ${owner}`);
   const thread: ThreadInfo = { kind: 'hwi', priority, deadline: deadlineOf(core, options) };
   const settings = {
-    ...wiringOf(core, priority),
+    ...defaultsOf(core, priority),
     mask,
     intNum,
     pattern: patternOf(core, options, owner),
@@ -250,12 +252,18 @@ export function libraryHwi(
   return core.runtime.create(
     hwi,
     { ...origin, thread },
-    { ...wiringOf(core, given.priority), ...given },
+    { ...defaultsOf(core, given.priority), ...given },
   );
 }
 
-function wiringOf(core: Core, priority: number): Omit<HwiTypes['settings'], 'body'> {
-  return { core, priority, mask: 'self', order: core.power.record.adopted, cost: 'hwiDispatch' };
+function defaultsOf(core: Core, priority: number): Omit<HwiTypes['settings'], 'body'> {
+  return {
+    core,
+    priority,
+    mask: 'self',
+    order: core.power.record.objectsAdded,
+    cost: 'hwiDispatch',
+  };
 }
 
 function claimVector(core: Core, intNum: number, name: string): void {

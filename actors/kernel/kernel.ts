@@ -13,12 +13,12 @@ import { ticksOf } from './ticks.js';
 
 /** The calls that a thread makes on its own processor's scheduler. */
 export abstract class Kernel extends Handle<ProcessorData> {
-  readonly #core: Core;
+  /** @internal */
+  declare readonly refType: Core['scheduler'];
 
   /** @internal */
   constructor(core: Core) {
     super(core.scheduler);
-    this.#core = core;
   }
 
   /** `Hwi_disable`, `Swi_disable` or `Task_disable`. It gives the key for `restore`. */
@@ -39,17 +39,16 @@ export abstract class Kernel extends Handle<ProcessorData> {
 
   /** Moves the current task behind its equals. From an interrupt, that is the interrupted task. */
   yield(): Call {
-    const core = this.#core;
-    return call(core.scheduler, 'yield', NO_ARGS, 'neutral', (thread) => {
+    return call(this.ref, 'yield', NO_ARGS, 'neutral', (thread) => {
       requireStarted(thread, 'yield');
       if (thread.caller === 'lockedTask') throw underLock(UNCHECKED, thread, 'yield');
-      thread.send(core.scheduler, { type: 'yield' });
+      thread.send(this.ref, { type: 'yield' });
     });
   }
 
   /** Ends the calling task where it stands. As in C, no `finally` runs. */
   exit(): Call<never> {
-    return call(this.#core.scheduler, 'exit', NO_ARGS, 'changes', (thread) => {
+    return call(this.ref, 'exit', NO_ARGS, 'changes', (thread) => {
       if (thread.context !== 'task')
         throw wrongContext(UNCHECKED, thread, 'exit', 'Return instead.');
       thread.abandon();
@@ -58,24 +57,20 @@ export abstract class Kernel extends Handle<ProcessorData> {
 
   /** The tick count, which wraps at 32 bits. */
   getTicks(): Call<number> {
-    return query(this.#core.scheduler, 'getTicks', (thread) => {
+    return query(this.ref, 'getTicks', (thread) => {
       requireStarted(thread, 'read the tick count');
-      return ticksOf(this.#core) % 2 ** 32;
+      return ticksOf(this.ref.settings.core) % 2 ** 32;
     });
   }
 
   /** The running Swi's trigger, as it was when the Swi started. */
   getTrigger(): Call<number> {
-    return query(
-      this.#core.scheduler,
-      'getTrigger',
-      (thread) => this.#swi(thread)?.record.latched ?? 0,
-    );
+    return query(this.ref, 'getTrigger', (thread) => this.#swi(thread)?.record.latched ?? 0);
   }
 
   /** `Swi_self`: the Swi in progress. */
   currentSwi(): Call<Swi | undefined> {
-    return query(this.#core.scheduler, 'currentSwi', (thread) => {
+    return query(this.ref, 'currentSwi', (thread) => {
       const swi = this.#swi(thread);
       return swi && !swi.threadInfo!.internal ? handleOf(swi, Swi) : undefined;
     });
@@ -83,9 +78,8 @@ export abstract class Kernel extends Handle<ProcessorData> {
 
   /** `Task_self`: the task that is running or was interrupted. */
   currentTask(): Call<Task | undefined> {
-    const { scheduler } = this.#core;
-    return query(scheduler, 'currentTask', () => {
-      const { current } = scheduler.record;
+    return query(this.ref, 'currentTask', () => {
+      const { current } = this.ref.record;
       return current?.context === 'task' ? handleOf(current.owner as TaskRef, Task) : undefined;
     });
   }
@@ -94,14 +88,14 @@ export abstract class Kernel extends Handle<ProcessorData> {
     if (thread.context !== 'swi' && thread.context !== 'hwi') {
       throw wrongContext(UNCHECKED, thread, 'ask about the running Swi', 'Ask inside the Swi.');
     }
-    return runningSwi(this.#core.scheduler.record)?.owner as SwiRef | undefined;
+    return runningSwi(this.ref.record)?.owner as SwiRef | undefined;
   }
 
   #lockCall<Result>(
     args: readonly unknown[],
     event: SchedulerTypes['event'] & { readonly lock: Lock },
   ): Call<Result> {
-    const core = this.#core;
+    const { core } = this.ref.settings;
     const { type, lock } = event;
     const isTskCall =
       oneOf(lock, LOCKS, 'a lock') === 'task' && core.settings.kernel === 'DSP/BIOS';

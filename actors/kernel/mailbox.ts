@@ -6,7 +6,6 @@ import type { Origin } from '../runtime/actor.js';
 import { argsOf, query, request, timeoutOf, type Call } from '../runtime/call.js';
 import { copyOf } from '../runtime/copy.js';
 import { defineObject } from '../runtime/definition.js';
-import type { RefShowing } from '../runtime/handle.js';
 import { checkOptions, isWholeIn, type ObjectOptions } from '../runtime/options.js';
 import type { Ref, Self } from '../runtime/ref.js';
 import { stillAwaited } from '../runtime/refusals.js';
@@ -38,7 +37,7 @@ export interface MailboxData<Message = unknown> {
 
 type Post = { readonly type: 'post'; readonly message: unknown; readonly timeout: number };
 
-export interface MailboxTypes {
+export interface MailboxTypes<Message = unknown> {
   readonly settings: {
     /** The two semaphores that do its waiting: for room, and for a message. */
     readonly free: SemaphoreRef;
@@ -47,7 +46,7 @@ export interface MailboxTypes {
     readonly scheduler?: Core['scheduler'];
   };
   readonly record: { readonly messages: Fifo<unknown> };
-  readonly view: MailboxData;
+  readonly view: MailboxData<Message>;
   readonly event:
     | Post
     | Pend
@@ -56,7 +55,7 @@ export interface MailboxTypes {
     | { readonly type: 'resumePend' | 'delete' };
 }
 
-export type MailboxRef = Ref<MailboxTypes>;
+export type MailboxRef<Message = unknown> = Ref<MailboxTypes<Message>>;
 
 const OPTIONS = [
   'capacity',
@@ -138,17 +137,12 @@ export function mailboxParts(
 }
 
 export class Mailbox<Message = unknown> extends KernelHandle<MailboxData<Message>> {
-  readonly #mailbox: MailboxRef;
-
   /** @internal */
-  constructor(ref: MailboxRef) {
-    super(ref as Ref as RefShowing<MailboxData<Message>>);
-    this.#mailbox = ref;
-  }
+  declare readonly refType: MailboxRef<Message>;
 
   /** Appends a copy of the message, waiting for room. It gives false if none came in time. */
   post(message: Message, timeout?: Duration): Call<boolean> {
-    const ref = this.#mailbox;
+    const ref = this.ref;
     checkMessage(message, ref.id);
     const ticks = timeoutOf(timeout, 'post');
     const copy = copyOf(message);
@@ -161,11 +155,11 @@ export class Mailbox<Message = unknown> extends KernelHandle<MailboxData<Message
   pend(timeout: Duration | undefined): Call<Message | undefined>;
   pend(timeout?: Duration): Call<Message | undefined> {
     const ticks = timeoutOf(timeout, 'pend');
-    return request(this.#mailbox, 'pend', argsOf(timeout), { type: 'pend', timeout: ticks });
+    return request(this.ref, 'pend', argsOf(timeout), { type: 'pend', timeout: ticks });
   }
 
   getNumPendingMsgs(): Call<number> {
-    return query(this.#mailbox, 'getNumPendingMsgs', () => this.#mailbox.record.messages.size);
+    return query(this.ref, 'getNumPendingMsgs', () => this.ref.record.messages.size);
   }
 }
 
@@ -183,7 +177,8 @@ export function declareMailbox<Message>(
   const shape = { object: origin.id, kind: 'mailbox', unit: 'messages', capacity: count } as const;
   const free = { count, mode: 'counting', binding, gauge: runtime.meters?.gauge(shape) } as const;
   const parts = mailboxParts(runtime, origin, free, { binding: reader });
-  return new Mailbox(runtime.create(mailbox, origin, { ...parts, scheduler }));
+  const ref = runtime.create(mailbox, origin, { ...parts, scheduler });
+  return new Mailbox<Message>(ref as MailboxRef<Message>);
 }
 
 export function checkCapacity(capacity: unknown, owner: string): number {

@@ -1,7 +1,7 @@
 import type { Overhead } from '../../streams/kernel-events.js';
 import type { Time } from '../../base/time.js';
 import type { Self } from '../runtime/ref.js';
-import type { Debt, KernelThread, OverheadsRecord, SchedulerTypes } from './core.js';
+import type { PendingOverhead, KernelThread, OverheadsRecord, SchedulerTypes } from './core.js';
 
 // The kernel time that a scheduler must spend before its threads go on. An interrupt preempts it
 // as it would work. A task does not: a switch that has begun ends before the next begins.
@@ -9,12 +9,12 @@ import type { Debt, KernelThread, OverheadsRecord, SchedulerTypes } from './core
 type Scheduler = Self<SchedulerTypes>;
 
 export function newOverheads(): OverheadsRecord {
-  const switching: Debt = { kind: 'taskSwitch', left: 0 };
-  return { paying: undefined, dispatches: new Map(), switching, task: undefined };
+  const switching: PendingOverhead = { kind: 'taskSwitch', left: 0 };
+  return { inProgress: undefined, dispatches: new Map(), switching, task: undefined };
 }
 
 /** A Hwi or a Swi is dispatched. */
-export function charge(
+export function addDispatchCost(
   { record, settings }: Scheduler,
   thread: KernelThread,
   kind: Overhead,
@@ -25,19 +25,21 @@ export function charge(
 /** `thread` has got the CPU, or nothing has. Gives the kernel time that comes first. */
 export function beginOverhead(self: Scheduler, thread: KernelThread | undefined): Time {
   const isInterrupt = thread !== undefined && thread.owner !== thread;
-  const debt = isInterrupt ? self.record.overheads!.dispatches.get(thread) : switchTo(self, thread);
-  if (!debt || debt.left === 0) return 0;
-  setPaying(self, debt);
-  return debt.left;
+  const overhead = isInterrupt
+    ? self.record.overheads!.dispatches.get(thread)
+    : switchTo(self, thread);
+  if (!overhead || overhead.left === 0) return 0;
+  setInProgress(self, overhead);
+  return overhead.left;
 }
 
 /** The kernel's time is spent, or is interrupted with `left` to go. */
 export function stopOverhead(self: Scheduler, left: Time): void {
-  self.record.overheads!.paying!.left = left;
-  setPaying(self, undefined);
+  self.record.overheads!.inProgress!.left = left;
+  setInProgress(self, undefined);
 }
 
-function switchTo(self: Scheduler, thread: KernelThread | undefined): Debt {
+function switchTo(self: Scheduler, thread: KernelThread | undefined): PendingOverhead {
   const overheads = self.record.overheads!;
   const { switching } = overheads;
   const { taskSwitch } = self.settings.core.settings.costs!;
@@ -49,7 +51,15 @@ function switchTo(self: Scheduler, thread: KernelThread | undefined): Debt {
   return switching;
 }
 
-function setPaying({ record, bus, id: processor }: Scheduler, debt: Debt | undefined): void {
-  record.overheads!.paying = debt;
-  bus.subscribers.overhead?.next({ type: 'overhead', time: bus.now, processor, kind: debt?.kind });
+function setInProgress(
+  { record, bus, id: processor }: Scheduler,
+  overhead: PendingOverhead | undefined,
+): void {
+  record.overheads!.inProgress = overhead;
+  bus.subscribers.overhead?.next({
+    type: 'overhead',
+    time: bus.now,
+    processor,
+    kind: overhead?.kind,
+  });
 }

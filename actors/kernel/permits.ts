@@ -2,13 +2,20 @@ import { MisuseError, show, UNCHECKED } from '../../base/errors.js';
 import type { Gauge } from '../../streams/timing/gauge.js';
 import type { Origin } from '../runtime/actor.js';
 import { call, type Call } from '../runtime/call.js';
-import type { Effects } from '../runtime/definition.js';
+import type { Effects, Handlers } from '../runtime/definition.js';
 import { isWholeIn } from '../runtime/options.js';
 import type { Ref, Self } from '../runtime/ref.js';
-import { requireTaskOrMain, stillAwaited, waitRefusals } from '../runtime/refusals.js';
+import { requireTaskOrMain, waitRefusals } from '../runtime/refusals.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { WaitQueue } from '../runtime/wait-queue.js';
-import type { Reply, Waiter, WaitEvent } from '../runtime/waiter.js';
+import {
+  publishAcquire,
+  publishConsume,
+  type Reply,
+  type Waiter,
+  type WaitEvent,
+} from '../runtime/waiter.js';
+import type { EventBinding } from './event.js';
 
 // What SYS/BIOS's Semaphore and DSP/BIOS's SEM have in common: a count, and waiters.
 
@@ -30,6 +37,8 @@ export interface PermitTypes {
     /** Whoever takes a permit is not the one to give it back, so nobody holds it. */
     readonly isUnowned?: boolean;
     readonly gauge?: Gauge | undefined;
+    /** SYS/BIOS only. */
+    readonly binding?: EventBinding | undefined;
   };
   readonly record: {
     count: number;
@@ -38,18 +47,15 @@ export interface PermitTypes {
     holder: Waiter | undefined;
   };
   readonly view: SemaphoreData;
-  readonly event: Pend | Reset | WaitEvent | { readonly type: 'post' | 'delete' };
+  readonly event: Pend | Reset | WaitEvent | { readonly type: 'post' | 'mirrorCount' | 'delete' };
 }
 
 type Permits = Self<PermitTypes>;
 
 const GRANTED: Reply = { type: 'reply', value: true };
+const LOCKED: Reply = { ...GRANTED, impact: 'neutral' };
 
-export function newPermits({ count }: PermitTypes['settings']): PermitTypes['record'] {
-  return { count, waiters: new WaitQueue(), holder: undefined };
-}
-
-export const permitFacts = {
+const permitFacts = {
   pend: ({ record }: Permits, { timeout }: { timeout: number }, { caller }: Waiter) => ({
     caller,
     canWait: timeout > 0,
@@ -59,34 +65,32 @@ export const permitFacts = {
   reset: (_: Permits, { count }: Reset) => ({ isZero: count === 0 }),
 };
 
-export const permitEffects = {
+const permitEffects = {
   take(self, _: unknown, caller: Waiter) {
-    const { record, settings, bus, id: object } = self;
+    const { record, settings } = self;
     const count = --record.count;
     const isLock = settings.count === 1 && count === 0;
-    self.send(caller, isLock ? { ...GRANTED, impact: 'neutral' } : GRANTED);
-    if (settings.count === 0) {
-      return bus.subscribers.consume?.next({
-        type: 'consume',
-        time: bus.now,
-        object,
-        thread: caller.id,
-        count,
-      });
-    }
+    self.send(caller, isLock ? LOCKED : GRANTED);
     if (isLock) record.holder = caller;
-    settings.gauge?.note(settings.count - count);
-    acquired(self, caller);
+    if (settings.count === 0) publishConsume(self, caller, count);
+    else {
+      settings.gauge?.note(settings.count - count);
+      acquired(self, caller);
+    }
+    mirrorCount(self);
   },
   increment(self, _: unknown, caller: Ref | undefined) {
     self.record.count++;
     stored(self, caller);
+    postEvent(self, caller);
   },
   overwrite(self, { count }: Reset) {
     self.record.count = count;
     stored(self, undefined);
+    mirrorCount(self);
   },
-  absorb({ record, settings, bus, id }, _: unknown, caller: Ref | undefined) {
+  absorb(self, _: unknown, caller: Ref | undefined) {
+    const { record, settings, bus, id } = self;
     record.count = 1;
     if (settings.gauge) settings.gauge.refusals++;
     bus.report({
@@ -96,6 +100,7 @@ export const permitEffects = {
       message: `${id} is binary and was posted again before anyone had pended, so a post was lost.`,
       cure: "If each post matters, count them. If not, give it { findings: { 'absorbed-post': 'allow' } }.",
     });
+    postEvent(self, caller);
   },
   turnAway(self, _: unknown, caller: Waiter) {
     if (self.settings.gauge) self.settings.gauge.refusals++;
@@ -121,17 +126,43 @@ export const permitEffects = {
     if (settings.gauge) settings.gauge.refusals++;
     record.waiters.remove(waiter);
   },
-  refuseWithWaiters({ id }) {
-    throw stillAwaited(id);
-  },
   ...waitRefusals,
 } satisfies Effects<PermitTypes, string>;
 
+/** The parts of a definition that both have. */
+export const permits = {
+  initial: ({ count }: PermitTypes['settings']): PermitTypes['record'] => ({
+    count,
+    waiters: new WaitQueue(),
+    holder: undefined,
+  }),
+  facts: permitFacts,
+  effects: permitEffects,
+  on: {
+    mirrorCount,
+    reprioritised: ({ record }) => record.waiters.reprioritised(),
+    powerOn: (self) => self.settings.count > 0 && postEvent(self, undefined),
+  } satisfies Handlers<PermitTypes>,
+};
+
 function block(self: Permits, caller: Waiter, timeout: number): void {
-  const { count, gauge } = self.settings;
+  const { count, gauge, binding } = self.settings;
   if (gauge && count > 0) gauge.waits++;
   const purpose = count > 0 ? 'resource' : 'signal';
   self.send(caller, { type: 'block', purpose, timeout, value: false });
+  // A task that has waited brings the Event up to date when it runs again.
+  if (binding) self.send(caller, { type: 'continue', event: { type: 'mirrorCount' } });
+}
+
+function postEvent(self: Permits, by: Ref | undefined): void {
+  const { binding } = self.settings;
+  if (binding) self.forward(binding.event, { type: 'post', bits: binding.bits }, by);
+}
+
+function mirrorCount(self: Permits): void {
+  const { binding } = self.settings;
+  if (!binding) return;
+  self.send(binding.event, { type: 'mirror', bits: binding.bits, isSet: self.record.count > 0 });
 }
 
 function stored(self: Permits, caller: Ref | undefined): void {
@@ -150,16 +181,8 @@ function stored(self: Permits, caller: Ref | undefined): void {
   released(self, caller);
 }
 
-function acquired({ settings, bus, id: object }: Permits, waiter: Waiter): void {
-  if (settings.isUnowned) return;
-  bus.subscribers.acquire?.next({
-    type: 'acquire',
-    time: bus.now,
-    object,
-    thread: waiter.id,
-    isGate: false,
-    site: waiter.callSite,
-  });
+function acquired(self: Permits, waiter: Waiter): void {
+  if (!self.settings.isUnowned) publishAcquire(self, waiter, false);
 }
 
 function released({ record, settings, bus, id: object }: Permits, caller: Ref | undefined): void {

@@ -14,7 +14,7 @@ export const power = /* @__PURE__ */ definePlainObject<PowerTypes>({
     bootAlarm: undefined,
     boots: 0,
     objects: new Map(),
-    adopted: 0,
+    objectsAdded: 0,
     armedFaults: [],
     waitingFaults: [],
   }),
@@ -23,13 +23,13 @@ export const power = /* @__PURE__ */ definePlainObject<PowerTypes>({
       const { boot } = self.settings.core.settings;
       if (typeof boot === 'number') bootAt(self, boot);
     },
-    adopt(self, { object }) {
+    addObject(self, { object }) {
       const { runtime, isOn } = self.settings.core;
       self.record.objects.set(object, !runtime.isBuilt);
-      self.record.adopted++;
+      self.record.objectsAdded++;
       if (runtime.isBuilt && isOn) runtime.tell(object, { type: 'powerOn' }, self);
     },
-    disown({ record: { objects } }, { object }) {
+    removeObject({ record: { objects } }, { object }) {
       if (!objects.get(object)) objects.delete(object);
     },
     bootDue: ({ record }) => void (record.isBootDue = true),
@@ -49,7 +49,7 @@ export const power = /* @__PURE__ */ definePlainObject<PowerTypes>({
         runtime.tell(object, { type: 'powerOn' }, self);
       self.send(scheduler, { type: 'booted' });
     },
-    keepBack: ({ record }, { waiting }) => void record.waitingFaults.push(waiting),
+    deferFault: ({ record }, { waiting }) => void record.waitingFaults.push(waiting),
     arm({ record }, { fault }) {
       record.waitingFaults = record.waitingFaults.filter((each) => each.fault !== fault);
       record.armedFaults.push(fault);

@@ -4,13 +4,20 @@ import { toTime, type Duration, type Time } from '../../base/time.js';
 import type { Gauge } from '../../streams/timing/gauge.js';
 import { call, NO_ARGS, query, request, type Call, type ThreadRef } from '../runtime/call.js';
 import { defineObject } from '../runtime/definition.js';
-import type { RefShowing } from '../runtime/handle.js';
 import { checkOptions, type ObjectOptions } from '../runtime/options.js';
 import type { Ref, Self } from '../runtime/ref.js';
 import type { Core, OfCore } from './core.js';
 import { KernelHandle } from './handle.js';
-import { empty, nodeOf, readLinks, RingNode, walk, writeLinks } from './ring.js';
-import type { Edit, Links } from './ring.js';
+import {
+  empty,
+  nodeOf,
+  readLinks,
+  RingNode,
+  walk,
+  writeLinks,
+  type Edit,
+  type Links,
+} from './ring.js';
 
 export interface QueueOptions extends ObjectOptions {
   /**
@@ -33,7 +40,7 @@ type Change = Edit & {
 };
 type Finish = { readonly type: 'finish'; readonly links: Links; readonly isTake?: boolean };
 
-interface QueueTypes {
+interface QueueTypes<Element = object> {
   readonly settings: OfCore & {
     readonly ring: RingNode;
     readonly callTime: Time;
@@ -46,11 +53,9 @@ interface QueueTypes {
     /** The last thread to stop half way through a call. */
     halfWay: string | undefined;
   };
-  readonly view: QueueData;
+  readonly view: QueueData<Element>;
   readonly event: Change | Finish | { readonly type: 'clear' | 'delete' };
 }
-
-type QueueRef = Ref<QueueTypes>;
 
 const queue = /* @__PURE__ */ defineObject<QueueTypes, typeof queueMachine>({
   kind: 'queue',
@@ -133,13 +138,8 @@ function emptyRing({ record, settings }: Self<QueueTypes>): void {
  * So a call that finds no element gives **the queue**, not null. Nothing blocks.
  */
 export class Queue<Element extends object = object> extends KernelHandle<QueueData<Element>> {
-  readonly #queue: QueueRef;
-
   /** @internal */
-  constructor(ref: QueueRef) {
-    super(ref as Ref as RefShowing<QueueData<Element>>);
-    this.#queue = ref;
-  }
+  declare readonly refType: Ref<QueueTypes<Element>>;
 
   /** Appends, atomically. */
   put(element: Element): Call {
@@ -187,34 +187,34 @@ export class Queue<Element extends object = object> extends KernelHandle<QueueDa
   }
 
   head(): Call<Element | this> {
-    return query(this.#queue, 'head', () => this.#queue.settings.ring.next.element as Element);
+    return query(this.ref, 'head', () => this.ref.settings.ring.next.element as Element);
   }
 
   next(element: Element | this): Call<Element | this> {
     const node = this.#nodeOf(element);
-    return query(this.#queue, 'next', () => node.next.element as Element, [element]);
+    return query(this.ref, 'next', () => node.next.element as Element, [element]);
   }
 
   prev(element: Element | this): Call<Element | this> {
     const node = this.#nodeOf(element);
-    return query(this.#queue, 'prev', () => node.previous.element as Element, [element]);
+    return query(this.ref, 'prev', () => node.previous.element as Element, [element]);
   }
 
   /** Whether it is empty. */
   empty(): Call<boolean> {
-    const { ring } = this.#queue.settings;
-    return query(this.#queue, 'empty', () => ring.next === ring);
+    const { ring } = this.ref.settings;
+    return query(this.ref, 'empty', () => ring.next === ring);
   }
 
   /** `QUE_new`: makes it empty, whatever it held. */
   clear(): Call {
-    return request(this.#queue, 'clear', NO_ARGS, { type: 'clear' });
+    return request(this.ref, 'clear', NO_ARGS, { type: 'clear' });
   }
 
   #nodeOf(element: unknown): RingNode {
-    if (element instanceof Queue) return element.#queue.settings.ring;
+    if (element instanceof Queue) return element.ref.settings.ring;
     if (typeof element === 'object' && element !== null)
-      return nodeOf(this.#queue.settings.core.runtime, element);
+      return nodeOf(this.ref.settings.core.runtime, element);
     throw new ModelError(
       `${show(element)} cannot be an element of ${this.id}.`,
       'A queue links its elements, so each is an object: { value: 3 }.',
@@ -230,7 +230,7 @@ export class Queue<Element extends object = object> extends KernelHandle<QueueDa
     args: readonly unknown[],
     change: Omit<Change, 'type'>,
   ): Call<Result> {
-    const ref = this.#queue;
+    const ref = this.ref;
     return call(ref, name, args, 'changes', (thread) => {
       const isSysBiosOnly = name === 'putHead' || name === 'getTail';
       if (isSysBiosOnly && ref.settings.core.settings.kernel === 'DSP/BIOS') {
@@ -254,5 +254,6 @@ export function declareQueue<Element extends object>(
   const shape = { object: origin.id, kind: 'queue', unit: 'elements', capacity: null } as const;
   const ring = nodeOf(runtime, origin);
   const settings = { core, ring, callTime, gauge: runtime.meters?.gauge(shape) };
-  return (ring.element = new Queue<Element>(runtime.create(queue, origin, settings)));
+  const ref = runtime.create(queue, origin, settings) as Queue<Element>['ref'];
+  return (ring.element = new Queue<Element>(ref));
 }

@@ -3,9 +3,16 @@ import { actorOf } from '../runtime/actor.js';
 import { defineObject } from '../runtime/definition.js';
 import type { Ref, Self } from '../runtime/ref.js';
 import { activate } from './activation.js';
-import type { Core, InterruptTypes, KernelThread, PendingHwi, ScheduledHwi } from './core.js';
-import type { SchedulerRecord, SchedulerTypes } from './core.js';
-import { charge, newOverheads } from './overheads.js';
+import type {
+  Core,
+  InterruptTypes,
+  KernelThread,
+  PendingHwi,
+  ScheduledHwi,
+  SchedulerRecord,
+  SchedulerTypes,
+} from './core.js';
+import { addDispatchCost, newOverheads } from './overheads.js';
 import { ReadyQueues } from './ready-queues.js';
 import { beginWork, endWork, giveCpuTo } from './switching.js';
 
@@ -69,14 +76,14 @@ export const scheduler = /* @__PURE__ */ defineObject<SchedulerTypes, typeof sch
     runHwi(self) {
       const { hwi, time } = nextHwi(self.record)!;
       const thread = activate(hwi, 'hwi', time);
-      charge(self, thread, hwi.settings.cost);
+      addDispatchCost(self, thread, hwi.settings.cost);
       self.record.stack.push(thread);
       self.send(hwi, { type: 'dispatch', thread, order: self.record.sequence++ });
     },
     runSwi(self) {
       const swi = self.record.swis.first!;
       const thread = activate(swi, 'swi');
-      charge(self, thread, 'swiDispatch');
+      addDispatchCost(self, thread, 'swiDispatch');
       self.record.stack.push(thread);
       self.send(swi, { type: 'dispatch', thread });
     },
@@ -139,8 +146,8 @@ export const scheduler = /* @__PURE__ */ defineObject<SchedulerTypes, typeof sch
       self.raise(event);
       self.settings.core.requestReschedule();
     },
-    favour({ record, settings }, { thread }) {
-      record.favourite = thread;
+    select({ record, settings }, { thread }) {
+      record.selected = thread;
       settings.core.requestReschedule();
     },
 
@@ -170,7 +177,7 @@ export const scheduler = /* @__PURE__ */ defineObject<SchedulerTypes, typeof sch
       settings.core.requestReschedule();
     },
     giveUpCpu: ({ record }) => void (record.current = undefined),
-    rest: ({ record }, _, idle: KernelThread) => void record.resting.push(idle),
+    rest: ({ record }, _, idle: KernelThread) => void record.finishedIdles.push(idle),
 
     swiPosted(self, event, swi: Ref<InterruptTypes>) {
       self.record.swis.add(swi, swi.settings.priority, 'tail');
@@ -219,12 +226,12 @@ export function runningSwi({ stack }: Readonly<SchedulerRecord>): KernelThread |
 function noThreads() {
   return {
     current: undefined,
-    favourite: undefined,
+    selected: undefined,
     tasks: new ReadyQueues<KernelThread>(),
     swis: new ReadyQueues<Ref<InterruptTypes>>(),
     hwis: [],
     stack: [],
-    resting: [],
+    finishedIdles: [],
     taskDisables: 0,
     deferred: [],
     holders: { hwi: undefined, swi: undefined, task: undefined },
@@ -235,9 +242,9 @@ function pickedThread({ stack, current }: Readonly<SchedulerRecord>): KernelThre
   return stack.length > 0 ? stack[stack.length - 1] : current;
 }
 
-function nextTask({ favourite, tasks }: SchedulerRecord): KernelThread | undefined {
-  if (favourite === undefined || favourite.record.priority < 0) return tasks.first;
-  return favourite.state === 'ready' || favourite.state === 'running' ? favourite : tasks.first;
+function nextTask({ selected, tasks }: SchedulerRecord): KernelThread | undefined {
+  if (selected === undefined || selected.record.priority < 0) return tasks.first;
+  return selected.state === 'ready' || selected.state === 'running' ? selected : tasks.first;
 }
 
 function outranksRunningSwi(record: SchedulerRecord, { settings }: Ref<InterruptTypes>): boolean {

@@ -9,8 +9,14 @@ import { wrongContext } from '../runtime/refusals.js';
 import type { Waiter } from '../runtime/waiter.js';
 import type { Core, OfCore } from './core.js';
 import { KernelHandle } from './handle.js';
-import { checkCount, newPermits, permitEffects, permitFacts, permitGauge } from './permits.js';
-import { resetCount, type PermitTypes, type SemaphoreData } from './permits.js';
+import {
+  checkCount,
+  permitGauge,
+  permits,
+  resetCount,
+  type PermitTypes,
+  type SemaphoreData,
+} from './permits.js';
 
 export interface SemOptions extends ObjectOptions {
   /** The default is 0. */
@@ -40,17 +46,22 @@ const sem = /* @__PURE__ */ defineObject<SemTypes, typeof semMachine>({
   kind: 'sem',
   machine: semMachine,
   input: ({ count }) => ({ hasCount: count > 0 }),
-  initial: (settings) => ({ ...newPermits(settings), deferredPosts: 0 }),
+  initial: (settings) => ({ ...permits.initial(settings), deferredPosts: 0 }),
   view: ({ record }, limit) => ({
     count: record.count + record.deferredPosts,
     waiters: record.waiters.ids(limit),
   }),
-  facts: { ...permitFacts, pendBinary: permitFacts.pend, post: postFacts, postBinary: postFacts },
+  facts: {
+    ...permits.facts,
+    pendBinary: permits.facts.pend,
+    post: postFacts,
+    postBinary: postFacts,
+  },
   effects: {
-    ...permitEffects,
+    ...permits.effects,
     takeAll(self, event, caller: Waiter) {
       self.record.count = 1;
-      permitEffects.take(self, event, caller);
+      permits.effects.take(self, event, caller);
     },
     deferPost(self, post: Post, caller: Waiter) {
       self.record.deferredPosts++;
@@ -80,13 +91,8 @@ const sem = /* @__PURE__ */ defineObject<SemTypes, typeof semMachine>({
 
 /** DSP/BIOS 5's semaphore. Use either the counting pair of calls on it, or the binary pair. */
 export class Sem extends KernelHandle<SemaphoreData> {
-  readonly #sem: SemRef;
-
   /** @internal */
-  constructor(ref: SemRef) {
-    super(ref);
-    this.#sem = ref;
-  }
+  declare readonly refType: SemRef;
 
   /** Takes 1 from the count, waiting if it is 0. It gives false if no post came in time. */
   pend(timeout?: Duration): Call<boolean> {
@@ -100,25 +106,25 @@ export class Sem extends KernelHandle<SemaphoreData> {
 
   /** While tasks are disabled, the whole post waits until they are enabled. */
   post(): Call {
-    return request(this.#sem, 'post', NO_ARGS, { type: 'post' });
+    return request(this.ref, 'post', NO_ARGS, { type: 'post' });
   }
 
   postBinary(): Call {
-    return request(this.#sem, 'postBinary', NO_ARGS, { type: 'postBinary' });
+    return request(this.ref, 'postBinary', NO_ARGS, { type: 'postBinary' });
   }
 
   /** The count, with the posts that are not yet processed. */
   count(): Call<number> {
-    return query(this.#sem, 'count', () => this.#sem.view(0).count);
+    return query(this.ref, 'count', () => this.ref.view(0).count);
   }
 
   /** Overwrites the count. No task may be waiting. */
   reset(count: number): Call {
-    return resetCount(this.#sem, count);
+    return resetCount(this.ref, count);
   }
 
   #pend(type: 'pend' | 'pendBinary', timeout: Duration | undefined): Call<boolean> {
-    return request(this.#sem, type, argsOf(timeout), { type, timeout: timeoutOf(timeout, type) });
+    return request(this.ref, type, argsOf(timeout), { type, timeout: timeoutOf(timeout, type) });
   }
 }
 

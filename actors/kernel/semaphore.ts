@@ -5,15 +5,21 @@ import type { Origin } from '../runtime/actor.js';
 import { issue, NO_ARGS, query, Step, timeoutOf, type Call } from '../runtime/call.js';
 import { defineObject, type Spec } from '../runtime/definition.js';
 import { checkOptions, oneOf, type ObjectOptions } from '../runtime/options.js';
-import type { Ref, Self } from '../runtime/ref.js';
+import type { Ref } from '../runtime/ref.js';
 import type { Runtime } from '../runtime/runtime.js';
-import type { Waiter } from '../runtime/waiter.js';
 import { coreOf, type Core } from './core.js';
-import { bindEvent, type Event, type EventBinding } from './event.js';
+import { bindEvent, type Event } from './event.js';
 import { KernelHandle } from './handle.js';
-import { checkCount, MAX_COUNT, newPermits, permitEffects, permitFacts } from './permits.js';
-import { permitGauge, resetCount, type Pend, type PermitTypes } from './permits.js';
-import type { SemaphoreData } from './permits.js';
+import {
+  checkCount,
+  MAX_COUNT,
+  permitGauge,
+  permits,
+  resetCount,
+  type Pend,
+  type PermitTypes,
+  type SemaphoreData,
+} from './permits.js';
 
 export interface SemaphoreOptions extends ObjectOptions {
   /** The default is 0. As on the chip, a binary semaphore really starts at a count above 1. */
@@ -26,14 +32,12 @@ export interface SemaphoreOptions extends ObjectOptions {
   readonly eventId?: number;
 }
 
-export interface SemaphoreTypes extends Omit<PermitTypes, 'event'> {
+export interface SemaphoreTypes extends PermitTypes {
   readonly settings: PermitTypes['settings'] & {
     readonly mode: SemaphoreMode;
     /** The highest count. The default is TI's. */
     readonly max?: number;
-    readonly binding?: EventBinding | undefined;
   };
-  readonly event: PermitTypes['event'] | { readonly type: 'mirrorCount' };
 }
 
 export type SemaphoreRef = Ref<SemaphoreTypes>;
@@ -42,41 +46,20 @@ const OPTIONS = ['count', 'mode', 'event', 'eventId', 'findings'] as const;
 export const MODES = ['counting', 'binary', 'countingPriority', 'binaryPriority'] as const;
 
 export const semaphoreSpec: Spec<SemaphoreTypes, typeof semaphoreMachine> = {
+  ...permits,
   kind: 'semaphore',
   machine: semaphoreMachine,
   input: ({ mode, count }) => ({ mode, hasCount: count > 0 }),
-  initial: newPermits,
   view: ({ record }, limit) => ({ count: record.count, waiters: record.waiters.ids(limit) }),
   facts: {
-    ...permitFacts,
+    ...permits.facts,
     post: ({ record, settings: { max = MAX_COUNT } }) => ({
       isLast: record.waiters.size === 1,
       isFull: record.count >= max,
     }),
   },
   effects: {
-    ...permitEffects,
-    take: (self, event, caller: Waiter) => (
-      permitEffects.take(self, event, caller),
-      mirrorCount(self)
-    ),
-    overwrite: (self, event: never) => (permitEffects.overwrite(self, event), mirrorCount(self)),
-    increment: (self, event, caller) => (
-      permitEffects.increment(self, event, caller),
-      postEvent(self, caller)
-    ),
-    absorb: (self, event, caller) => (
-      permitEffects.absorb(self, event, caller),
-      postEvent(self, caller)
-    ),
-    enqueue(self, event: Pend, caller: Waiter) {
-      permitEffects.enqueue(self, event, caller);
-      mirrorCountLater(self, caller);
-    },
-    enqueueByPriority(self, event: Pend, caller: Waiter) {
-      permitEffects.enqueueByPriority(self, event, caller);
-      mirrorCountLater(self, caller);
-    },
+    ...permits.effects,
     A_overflow({ id, settings: { max = MAX_COUNT } }) {
       throw new MisuseError(
         'A_overflow',
@@ -85,42 +68,15 @@ export const semaphoreSpec: Spec<SemaphoreTypes, typeof semaphoreMachine> = {
       );
     },
   },
-  on: {
-    mirrorCount,
-    reprioritised: ({ record }) => record.waiters.reprioritised(),
-    powerOn: (self) => self.settings.count > 0 && postEvent(self, undefined),
-  },
 };
 
 export const semaphore = /* @__PURE__ */ defineObject(semaphoreSpec);
 
-function postEvent(self: Self<SemaphoreTypes>, by: Ref | undefined): void {
-  const { binding } = self.settings;
-  if (binding) self.forward(binding.event, { type: 'post', bits: binding.bits }, by);
-}
-
-function mirrorCount(self: Self<SemaphoreTypes>): void {
-  const { binding } = self.settings;
-  if (!binding) return;
-  self.send(binding.event, { type: 'mirror', bits: binding.bits, isSet: self.record.count > 0 });
-}
-
-/** A task that has waited brings the Event up to date when it runs again. */
-function mirrorCountLater(self: Self<SemaphoreTypes>, caller: Waiter): void {
-  if (self.settings.binding)
-    self.send(caller, { type: 'continue', event: { type: 'mirrorCount' } });
-}
-
 export class Semaphore extends KernelHandle<SemaphoreData> {
-  readonly #semaphore: SemaphoreRef;
+  /** @internal */
+  declare readonly refType: SemaphoreRef;
   #pendForEver: Step<boolean> | undefined;
   #post: Step | undefined;
-
-  /** @internal */
-  constructor(ref: SemaphoreRef) {
-    super(ref);
-    this.#semaphore = ref;
-  }
 
   /**
    * Takes a permit, waiting for one if need be. It gives false if none came in time.
@@ -129,7 +85,7 @@ export class Semaphore extends KernelHandle<SemaphoreData> {
    * if (!(yield* ready.pend('5ms'))) return;
    */
   pend(timeout?: Duration): Call<boolean> {
-    const ref = this.#semaphore;
+    const ref = this.ref;
     if (timeout === undefined)
       return issue((this.#pendForEver ??= pendStep(ref, NO_ARGS, Infinity)));
     return issue(pendStep(ref, [timeout], timeoutOf(timeout, 'pend')));
@@ -137,16 +93,16 @@ export class Semaphore extends KernelHandle<SemaphoreData> {
 
   /** Hands a permit to the first waiter, or stores it. */
   post(): Call {
-    return issue((this.#post ??= postStep(this.#semaphore)));
+    return issue((this.#post ??= postStep(this.ref)));
   }
 
   getCount(): Call<number> {
-    return query(this.#semaphore, 'getCount', () => this.#semaphore.record.count);
+    return query(this.ref, 'getCount', () => this.ref.record.count);
   }
 
   /** Overwrites the count. No task may be waiting. */
   reset(count: number): Call {
-    return resetCount(this.#semaphore, count);
+    return resetCount(this.ref, count);
   }
 }
 
@@ -188,8 +144,6 @@ export function measured(
   settings: SemaphoreTypes['settings'],
 ): SemaphoreTypes['settings'] {
   const isBinary = settings.mode.startsWith('binary');
-  return {
-    ...settings,
-    gauge: permitGauge(runtime, origin, 'semaphore', settings.count, isBinary),
-  };
+  const gauge = permitGauge(runtime, origin, 'semaphore', settings.count, isBinary);
+  return { ...settings, gauge };
 }

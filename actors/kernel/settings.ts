@@ -51,6 +51,8 @@ export const KERNEL_OPTIONS = [
 
 export interface KernelSettings extends Timebase {
   readonly kernel: NonNullable<KernelOptions['kernel']>;
+  /** A general-purpose host: any ready task may be given the CPU, at any step. */
+  readonly isTimeShared: boolean;
   readonly costs: Costs | undefined;
   readonly taskPriorities: number;
   readonly swiPriorities: number;
@@ -68,7 +70,8 @@ export function kernelSettings(options: KernelOptions): KernelSettings {
   const { kernel = 'SYS/BIOS', boot = 0 } = options;
   const base = timebaseOf(options);
   const costs = options.costs === undefined ? undefined : readCosts(options.costs, base);
-  if (kernel === 'Linux' && costs?.taskSwitch) {
+  const isTimeShared = kernel === 'Linux';
+  if (isTimeShared && costs?.taskSwitch) {
     const problem = "A 'Linux' host may switch tasks at any step, so a switch cannot have a cost.";
     throw new ModelError(problem, "Add it to the tasks' work.");
   }
@@ -77,6 +80,7 @@ export function kernelSettings(options: KernelOptions): KernelSettings {
     tick: base.tick,
     tickPeriod: base.tickPeriod,
     clockRate: base.clockRate,
+    isTimeShared,
     costs,
     taskPriorities: wholeNumber(options.taskPriorities ?? 16, 2, 32, 'taskPriorities'),
     swiPriorities: wholeNumber(options.swiPriorities ?? 16, 1, 32, 'swiPriorities'),

@@ -84,36 +84,31 @@ function triggerAfter(trigger: number, event: TriggerEvent): number {
 }
 
 export class Swi extends KernelHandle<SwiData> {
-  readonly #swi: SwiRef;
-
   /** @internal */
-  constructor(ref: SwiRef) {
-    super(ref);
-    this.#swi = ref;
-  }
+  declare readonly refType: SwiRef;
 
   post(): Call {
-    return request(this.#swi, 'post', NO_ARGS, { type: 'post' });
+    return request(this.ref, 'post', NO_ARGS, { type: 'post' });
   }
 
   /** Adds 1 to the trigger, and posts. */
   inc(): Call {
-    return request(this.#swi, 'inc', NO_ARGS, { type: 'inc' });
+    return request(this.ref, 'inc', NO_ARGS, { type: 'inc' });
   }
 
   /** Sets bits of the trigger, and posts. */
   or(mask: number): Call {
-    return request(this.#swi, 'or', [mask], { type: 'or', mask: word(mask, 'a mask') });
+    return request(this.ref, 'or', [mask], { type: 'or', mask: word(mask, 'a mask') });
   }
 
   /** Takes 1 from the trigger, and posts if that brings it to 0. */
   dec(): Call {
-    return request(this.#swi, 'dec', NO_ARGS, { type: 'dec' });
+    return request(this.ref, 'dec', NO_ARGS, { type: 'dec' });
   }
 
   /** Clears bits of the trigger, and posts if that brings it to 0. */
   andn(mask: number): Call {
-    return request(this.#swi, 'andn', [mask], { type: 'andn', mask: word(mask, 'a mask') });
+    return request(this.ref, 'andn', [mask], { type: 'andn', mask: word(mask, 'a mask') });
   }
 }
 

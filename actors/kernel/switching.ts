@@ -12,7 +12,7 @@ type Scheduler = Self<SchedulerTypes>;
 export function giveCpuTo(self: Scheduler, to: KernelThread | undefined): void {
   const { record } = self;
   if (to !== record.running) switchTo(self, to);
-  else if (record.overheads?.paying && !self.hasTag('on')) switchTo(self, undefined);
+  else if (record.overheads?.inProgress && !self.hasTag('on')) switchTo(self, undefined);
   record.hasYielded = false;
 }
 
@@ -24,7 +24,7 @@ export function beginWork({ record, bus }: Scheduler, duration: Time): void {
 /** The clock has reached `busyUntil`. */
 export function endWork(self: Scheduler): void {
   const { record, bus } = self;
-  if (record.overheads?.paying) {
+  if (record.overheads?.inProgress) {
     stopOverhead(self, 0);
     return resumeWork(self);
   }
@@ -36,9 +36,9 @@ export function endWork(self: Scheduler): void {
 
 function switchTo(self: Scheduler, to: KernelThread | undefined): void {
   const { record, bus } = self;
-  const { overheads, running: from, busyUntil, resting } = record;
+  const { overheads, running: from, busyUntil, finishedIdles } = record;
   const time = bus.now;
-  if (overheads?.paying) stopOverhead(self, busyUntil - time);
+  if (overheads?.inProgress) stopOverhead(self, busyUntil - time);
   else if (busyUntil !== Infinity) self.send(from!, { type: 'workLeft', left: busyUntil - time });
   record.running = to;
   resumeWork(self);
@@ -52,8 +52,8 @@ function switchTo(self: Scheduler, to: KernelThread | undefined): void {
   });
   const overhead = overheads && beginOverhead(self, to);
   if (overhead) record.busyUntil = time + overhead;
-  if (resting.length > 0 && to !== undefined && to.context !== 'idle') {
-    for (const idle of resting.splice(0))
+  if (finishedIdles.length > 0 && to !== undefined && to.context !== 'idle') {
+    for (const idle of finishedIdles.splice(0))
       self.send(idle, { type: 'wake', value: undefined, by: undefined });
   }
 }

@@ -184,22 +184,17 @@ function woken({ record, bus, id }: TaskSelf, by: string | undefined, due: Time 
 }
 
 export class Task extends KernelHandle<TaskData> {
-  readonly #task: TaskRef;
-
   /** @internal */
-  constructor(ref: TaskRef) {
-    super(ref);
-    this.#task = ref;
-  }
+  declare readonly refType: TaskRef;
 
   /** Its priority, with any boost that it has inherited. */
   getPri(): Call<number> {
-    return query(this.#task, 'getPri', () => this.#task.record.priority);
+    return query(this.ref, 'getPri', () => this.ref.record.priority);
   }
 
   /** Gives the old priority. -1 makes the task inactive. */
   setPri(priority: number): Call<number> {
-    const ref = this.#task;
+    const ref = this.ref;
     return call(ref, 'setPri', [priority], 'changes', (thread) => {
       checkPriority(ref.settings.core, priority, ref.id);
       requireStarted(thread, "set a task's priority");
@@ -209,8 +204,8 @@ export class Task extends KernelHandle<TaskData> {
   }
 
   getMode(): Call<TaskMode> {
-    return query(this.#task, 'getMode', () => {
-      const { state, record } = this.#task;
+    return query(this.ref, 'getMode', () => {
+      const { state, record } = this.ref;
       return state !== 'running' && record.priority < 0 ? 'inactive' : (state as TaskMode);
     });
   }

@@ -52,7 +52,7 @@ export const stack = /* @__PURE__ */ defineObject<StackTypes, typeof ndkMachine>
   view: (self) => ({ routes: router.tableOf(self).size }),
   isAlwaysTimed: true,
   // The longest of its timers, which a lost frame may yet start.
-  woundDownBy({ bus, settings: { keepaliveTime, cloneTimeout, arpDownTime } }) {
+  lastAlarmBy({ bus, settings: { keepaliveTime, cloneTimeout, arpDownTime } }) {
     const seconds = Math.max(keepaliveTime, cloneTimeout, SECONDS_OF_RETRIES + arpDownTime);
     return bus.now + seconds * SECOND + SWEEP_PERIOD;
   },

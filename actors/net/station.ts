@@ -23,7 +23,7 @@ export const STATION_OPTIONS = ['mac', 'unplugged'] as const;
 export const stationSpec = {
   machine: stationMachine,
   initial: ({ mac }) => ({ mac, nextChange: 0, alarm: undefined }),
-  woundDownBy: (_, deadline) => deadline,
+  lastAlarmBy: (_, deadline) => deadline,
   on: {
     created(self) {
       const { ethernet, cableChanges } = self.settings;

@@ -14,7 +14,7 @@ import { recorded, recording } from './history.js';
 import type { Address, AnyEvent, Ref, Self, Snapshot, Types } from './ref.js';
 
 /** What an object needs around it. */
-export interface Surroundings {
+export interface Environment {
   readonly bus: Bus;
   readonly dispatcher: Dispatcher;
   /** Only a run that may be undone has one. */
@@ -30,7 +30,7 @@ export interface Surroundings {
 
 /** Where an object lives, and what the model said of it. */
 export interface Origin {
-  readonly scope: Surroundings;
+  readonly scope: Environment;
   readonly id: string;
   readonly name: string;
   readonly processor?: string | undefined;
@@ -48,12 +48,13 @@ const LISTED = 32;
 /** One object at run time: where its chart stands, its record, and its definition. */
 export class Actor<T extends Types = Types> implements Self<T>, Receiver, Stored {
   readonly id: string;
-  readonly scope: Surroundings;
+  readonly scope: Environment;
   readonly bus: Bus;
   site: Site | undefined = undefined;
   /** Its state changes no more. */
   isClosed = false;
-  protected data: T['record'];
+  declare readonly record: T['record'];
+  protected readonly data: T['record'];
   private position: Position | undefined;
   private exists = false;
   private isTouched = false;
@@ -69,6 +70,8 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Stored
     this.bus = origin.scope.bus;
     this.position = this.firstPosition();
     this.data = definition.spec.initial(settings);
+    if (this.scope.store) Object.defineProperty(this, 'record', { get: this.recordedData });
+    else this.record = this.data;
     this.setExists(true);
   }
 
@@ -92,10 +95,6 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Stored
 
   get machine(): AnyStateMachine | undefined {
     return this.definition.spec.machine;
-  }
-
-  get record(): T['record'] {
-    return recording.isOn ? this.recordedData() : this.data;
   }
 
   get state(): StateValue {
@@ -131,7 +130,7 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Stored
   }
 
   send<Event>(to: Address<Event>, event: Event): void {
-    this.forward(to, event, this);
+    this.scope.dispatcher.send({ from: this, to: to as Address, event: event as AnyEvent });
   }
 
   forward<Event>(to: Address<Event>, event: Event, from: Ref | undefined): void {
@@ -242,7 +241,7 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Stored
   }
 
   private recordedData(): T['record'] {
-    return recorded(() => cloneOf(this.data));
+    return recording.isOn ? recorded(() => cloneOf(this.data)) : this.data;
   }
 
   private recordedExistence(): boolean {

@@ -98,6 +98,44 @@ export class Step<Result = void> implements Invocation, Call<Result> {
   }
 }
 
+/** Given to a suspended thread in place of a reply: `run` is called on its stack, and it stays put. */
+export const probe = { run(): void {} };
+
+/**
+ * The iterator of the step at which a thread stands: it yields once, and returns the reply. A thread
+ * has one, which is its own result too, so that `yield*` allocates nothing.
+ */
+export class Cursor implements Request {
+  declare readonly isRequest: true;
+  done = false;
+  value: unknown = undefined;
+  /** Set from `yield*` until the reply. */
+  step: Step<unknown> | undefined = undefined;
+  private isSent = false;
+
+  moveTo(step: Step<unknown>): this {
+    this.step = step;
+    this.done = this.isSent = false;
+    return this;
+  }
+
+  next(reply: unknown): this {
+    if (!this.isSent) this.isSent = true;
+    else if (reply === probe) probe.run();
+    else {
+      this.step = undefined;
+      this.done = true;
+      this.value = reply;
+    }
+    return this;
+  }
+
+  throw(error: unknown): never {
+    this.step = undefined;
+    throw error;
+  }
+}
+
 /**
  * A call that takes several steps, between which other threads may run. Its body may be run again
  * after an undo, so it learns and changes things only through refs, steps and `recorded`.

@@ -68,7 +68,7 @@ export interface PlainSpec<T extends Types> {
    * For an object whose alarms run out when it is left alone: a time by which they have, given that
    * one is set for `deadline`. A search does not take a run that only they prolong for an endless one.
    */
-  woundDownBy?(self: Ref<T>, deadline: Time): Time;
+  lastAlarmBy?(self: Ref<T>, deadline: Time): Time;
   /** Nearly any step may depend on the time through it, so a search assumes that each does. */
   readonly isAlwaysTimed?: boolean;
 }

@@ -1,4 +1,4 @@
-import { Observable, Subject, type MonoTypeOperatorFunction } from 'rxjs';
+import { Observable, Subject, type MonoTypeOperatorFunction, type Subscriber } from 'rxjs';
 import { isData } from '../../base/data.js';
 import { PLATFORM, type ObjectMessage } from '../../streams/object-message.js';
 import { recorded, recording } from './history.js';
@@ -11,14 +11,16 @@ export interface Receiver {
 
 /** A run's message stream, and its one subscriber, which delivers each message. */
 export class Dispatcher {
-  private readonly stream = new Subject<Message>();
+  /** The stream has one subscriber, so it need not be a `Subject`, whose `next` costs a third of a run. */
+  private input!: Subscriber<Message>;
   private observed: Subject<ObjectMessage> | undefined = undefined;
   /** RxJS reports a subscriber's exception later, but a refusal must reach the sender at once. */
   private thrown: { readonly error: unknown } | undefined = undefined;
 
   /** An `operator` comes between the stream and its delivery. */
   constructor(operator?: MonoTypeOperatorFunction<Message>) {
-    (operator?.(this.stream) ?? this.stream).subscribe((message) => {
+    const stream = new Observable<Message>((subscriber) => void (this.input = subscriber));
+    (operator?.(stream) ?? stream).subscribe((message) => {
       if (this.observed?.observed) this.observed.next(named(message));
       try {
         (message.to as unknown as Receiver).receive(message.event, message.from);
@@ -35,7 +37,7 @@ export class Dispatcher {
 
   send(message: Message): void {
     if (recording.isOn) return recorded(this.send.bind(this, message));
-    this.stream.next(message);
+    this.input.next(message);
     if (this.thrown === undefined) return;
     const { error } = this.thrown;
     this.thrown = undefined;

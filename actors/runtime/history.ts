@@ -26,8 +26,13 @@ export class History {
   /** Each outcome as it was when it was given, the oldest first. */
   *outcomes(): Generator<Outcome, void> {
     const all: History[] = [];
-    for (let at: History | undefined = this; at; at = at.earlier) all.push(at);
-    for (const { outcome, restore } of all.reverse()) yield (restore(), outcome);
+    for (let at = this.earlier; at; at = at.earlier) all.push(at);
+    for (const history of [...all.reverse(), this]) yield history.restored();
+  }
+
+  restored(): Outcome {
+    this.restore();
+    return this.outcome;
   }
 
   toJSON(): bigint {

@@ -11,7 +11,7 @@ export interface PollRules {
 
 export const POLL_ROUNDS = 1000;
 
-interface Question {
+interface Observation {
   readonly call: Invocation;
   readonly answer: unknown;
   /** How often it has had this answer since the thread last learned anything new. */
@@ -20,29 +20,29 @@ interface Question {
   sinceChange: number;
 }
 
-const MOST_QUESTIONS = 32;
+const MOST_OBSERVATIONS = 32;
 const OPENS = new Set<string | undefined>(['enter', 'disable', 'pend']);
 const CLOSES = new Set<string | undefined>(['leave', 'restore', 'enable', 'post']);
 
-/** Notices that a thread keeps asking the same questions and getting the same answers. */
+/** Notices that a thread keeps making the same calls and getting the same answers. */
 export class PollWatch extends Data {
-  /** The object of the question that showed the loop to be futile. */
+  /** The object of the call that showed the loop to be a poll. */
   subject: string | undefined = undefined;
-  private readonly questions: Question[] = [];
+  private readonly observations: Observation[] = [];
   private changes = -1;
   private hasGoneRound = false;
   /** How deep in gates and locks the thread is, and the least since it last learned anything. */
   private depth = 0;
   private leastDepth = 0;
 
-  /** The object of its first question. */
+  /** The object of its first call. */
   get firstAsked(): string | undefined {
-    return this.questions[0]?.call.target?.id;
+    return this.observations[0]?.call.target?.id;
   }
 
   /** Whether the loop reads the clock. A reading from before the loop does not count. */
   get readsClock(): boolean {
-    return this.questions.some(
+    return this.observations.some(
       ({ call, rounds, sinceChange }) =>
         rounds > 0 && sinceChange > 0 && (call.name === 'getTicks' || call.name === 'now'),
     );
@@ -52,29 +52,29 @@ export class PollWatch extends Data {
    * Whether to wait before `call` until the count of `changes` moves on. A poll waits outside the
    * gates that it enters each round, so that whoever could end it gets in.
    */
-  isFutile(call: Invocation, changes: number, rounds: number): boolean {
+  shouldSuspend(call: Invocation, changes: number, rounds: number): boolean {
     if (changes !== this.changes) {
       this.changes = changes;
       this.hasGoneRound = false;
-      for (const question of this.questions) question.sinceChange = 0;
+      for (const observation of this.observations) observation.sinceChange = 0;
     }
-    const question = this.questions.findLast((each) => isSame(each.call, call));
-    if (question && question.sinceChange++ >= 2 && question.rounds >= rounds) {
+    const observation = this.observations.findLast((each) => isSame(each.call, call));
+    if (observation && observation.sinceChange++ >= 2 && observation.rounds >= rounds) {
       this.hasGoneRound = true;
       this.subject = call.target?.id;
     }
     const isOutside = this.depth <= this.leastDepth;
-    return this.hasGoneRound && isOutside && (question !== undefined || OPENS.has(call.name));
+    return this.hasGoneRound && isOutside && (observation !== undefined || OPENS.has(call.name));
   }
 
   /** Whether it has had just the answers that `earlier` had. */
   repeats(earlier: PollWatch): boolean {
-    const { questions } = earlier;
+    const { observations } = earlier;
     return (
-      this.questions.length === questions.length &&
-      this.questions.every(
+      this.observations.length === observations.length &&
+      this.observations.every(
         ({ call, answer }, i) =>
-          isSame(call, questions[i]!.call) && Object.is(answer, questions[i]!.answer),
+          isSame(call, observations[i]!.call) && Object.is(answer, observations[i]!.answer),
       )
     );
   }
@@ -87,17 +87,17 @@ export class PollWatch extends Data {
 
   /** Notes an answer, and tells whether it is news. */
   learn(call: Invocation, answer: unknown): boolean {
-    const { questions } = this;
-    const known = questions.find(
+    const { observations } = this;
+    const known = observations.find(
       (each) => isSame(each.call, call) && Object.is(each.answer, answer),
     );
     if (known) {
       known.rounds++;
       return false;
     }
-    if (questions.length === MOST_QUESTIONS) questions.length = 0;
-    for (const question of questions) question.rounds = 0;
-    questions.push({ call, answer, rounds: 1, sinceChange: 0 });
+    if (observations.length === MOST_OBSERVATIONS) observations.length = 0;
+    for (const observation of observations) observation.rounds = 0;
+    observations.push({ call, answer, rounds: 1, sinceChange: 0 });
     this.hasGoneRound = false;
     this.leastDepth = this.depth;
     return true;

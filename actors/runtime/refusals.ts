@@ -13,24 +13,34 @@ const CONTEXTS: Record<Caller, string> = {
   main: 'main',
 };
 
-/** `deed` completes "… may not": "enter dsp.bus". */
-export function wrongContext(id: string, caller: Waiter, deed: string, cure: string): MisuseError {
-  const problem = `${caller.id} runs as ${CONTEXTS[caller.caller]}, which may not ${deed}.`;
+/** `action` completes "… may not": "enter dsp.bus". */
+export function wrongContext(
+  id: string,
+  caller: Waiter,
+  action: string,
+  cure: string,
+): MisuseError {
+  const problem = `${caller.id} runs as ${CONTEXTS[caller.caller]}, which may not ${action}.`;
   return new MisuseError(id, problem, cure, 'wrong-context');
 }
 
 export function requireTaskOrMain(
   thread: ThreadRef,
-  deed: string,
+  action: string,
   id: string = 'A_badThreadType',
 ): void {
   if (thread.context !== 'hwi' && thread.context !== 'swi') return;
-  throw wrongContext(id, thread, deed, 'Do it in a task, or in main.');
+  throw wrongContext(id, thread, action, 'Do it in a task, or in main.');
 }
 
-export function requireStarted(thread: ThreadRef, deed: string): void {
+export function requireStarted(thread: ThreadRef, action: string): void {
   if (thread.context !== 'main') return;
-  throw wrongContext(UNCHECKED, thread, deed, 'The scheduler starts after main. Do it in a task.');
+  throw wrongContext(
+    UNCHECKED,
+    thread,
+    action,
+    'The scheduler starts after main. Do it in a task.',
+  );
 }
 
 export function mayNotWait(caller: Waiter, object: string): MisuseError {
@@ -38,11 +48,11 @@ export function mayNotWait(caller: Waiter, object: string): MisuseError {
   return wrongContext('A_badContext', caller, `wait on ${object}`, cure);
 }
 
-/** `deed` completes "… tried to": "wait on dsp.ready". */
-export function underLock(id: string, caller: Waiter, deed: string): MisuseError {
+/** `action` completes "… tried to": "wait on dsp.ready". */
+export function underLock(id: string, caller: Waiter, action: string): MisuseError {
   return new MisuseError(
     id,
-    `${caller.id} tried to ${deed} while it had tasks, Swis or interrupts disabled.`,
+    `${caller.id} tried to ${action} while it had tasks, Swis or interrupts disabled.`,
     'No other task could run. Restore the lock, or leave the gate that holds it, first.',
     'wrong-context',
   );
@@ -50,6 +60,9 @@ export function underLock(id: string, caller: Waiter, deed: string): MisuseError
 
 /** The effects with which a chart refuses a caller that would have to wait. */
 export const waitRefusals = {
+  refuseWithWaiters({ id }: Ref): never {
+    throw stillAwaited(id);
+  },
   A_badContext({ id }: Ref, _: object, caller: Waiter): never {
     throw mayNotWait(caller, id);
   },

@@ -31,6 +31,8 @@ export interface RuntimeSettings extends AnalysisSettings, ScopeOptions {
   readonly pollRounds: number;
 }
 
+const SCHEDULE = { type: 'schedule' } as const;
+
 /** A processor, as far as the runtime and its threads need one. */
 export interface Cpu {
   readonly id: string;
@@ -38,13 +40,11 @@ export interface Cpu {
   readonly bootStatus: BootStatus;
   /** One of its scheduler's locks is held. */
   readonly isLocked: boolean;
-  readonly scheduler: Address<{ readonly type: 'work'; readonly duration: Time }>;
+  readonly scheduler: Address<{ readonly type: 'work'; readonly duration: Time } | typeof SCHEDULE>;
   readonly ticker: Address<{ readonly type: 'watchNextTick' }>;
-  readonly power: Address<{ readonly type: 'adopt' | 'disown'; readonly object: Ref }>;
+  readonly power: Address<{ readonly type: 'addObject' | 'removeObject'; readonly object: Ref }>;
   /** Refuses an object that its threads cannot reach. */
   checkAccess(object: Ref): void;
-  /** Lets its scheduler decide. */
-  reschedule(): void;
 }
 
 /** One execution of a system: its objects, its processors and its streams. A driver steps the cores. */
@@ -134,7 +134,7 @@ export class Runtime<Core extends Cpu = Cpu> extends Scope {
     this.register(object.id, object);
     this.announce(object);
     const core = this.coreOf(object.processor);
-    if (core) this.send(core.power, { type: 'adopt', object });
+    if (core) this.send(core.power, { type: 'addObject', object });
     for (const part of partsOf(object)) this.add(part);
     return object;
   }
@@ -151,7 +151,7 @@ export class Runtime<Core extends Cpu = Cpu> extends Scope {
       actorOf(object).setExists(false);
       actorOf(object).changed();
       const core = this.coreOf(object.processor);
-      if (core) this.send(core.power, { type: 'disown', object });
+      if (core) this.send(core.power, { type: 'removeObject', object });
       this.register(object.id, undefined);
       for (const part of partsOf(object)) this.remove(part);
     });
@@ -197,13 +197,14 @@ export class Runtime<Core extends Cpu = Cpu> extends Scope {
 
   /** A core's scheduler must look again before anything else steps. */
   requestReschedule(core: Cpu): void {
+    if (this.toReschedule.includes(core)) return;
     this.toReschedule.push(core);
     this.onReschedule?.(core);
   }
 
   /** Lets each scheduler that has news decide, then publishes what changed. Call it after a step. */
   settle(): void {
-    while (this.toReschedule.length > 0) this.toReschedule.pop()!.reschedule();
+    while (this.toReschedule.length > 0) this.send(this.toReschedule.pop()!.scheduler, SCHEDULE);
     this.flush();
     this.afterStep?.();
   }

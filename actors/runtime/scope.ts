@@ -4,7 +4,7 @@ import { definitionOf } from '../../machines/definition.js';
 import type { Transition } from '../../machines/transitions.js';
 import type { Bus } from '../../streams/bus.js';
 import type { Store } from '../../base/store.js';
-import { Actor, actorOf, type Origin, type Surroundings } from './actor.js';
+import { Actor, actorOf, type Origin, type Environment } from './actor.js';
 import type { Definition, LifecycleEvent } from './definition.js';
 import { Dispatcher } from './dispatcher.js';
 import { recorded } from './history.js';
@@ -17,11 +17,11 @@ export interface ScopeOptions {
 }
 
 /** Objects that talk to each other: their message stream, and the bus on which they are seen. */
-export class Scope implements Surroundings, Sender {
+export class Scope implements Environment, Sender {
   readonly dispatcher: Dispatcher;
   readonly store: Store | undefined;
-  onLook: Surroundings['onLook'] = undefined;
-  onTouch: Surroundings['onTouch'] = undefined;
+  onLook: Environment['onLook'] = undefined;
+  onTouch: Environment['onTouch'] = undefined;
   taken: Set<Transition> | undefined = undefined;
   protected charts: Set<AnyStateMachine> | undefined = undefined;
   private touched: Pick<Actor, 'publishState'>[] = [];

@@ -18,7 +18,7 @@ export interface SpinRecord {
   spinning: 'library' | 'poll' | undefined;
   watch: PollWatch | undefined;
   /** If all that it last changed was to sleep: the answers before that, and when it first had them. */
-  nap: { readonly watch: PollWatch; readonly since: Time } | undefined;
+  sleepingPoll: { readonly watch: PollWatch; readonly since: Time } | undefined;
 }
 
 type Spinner = Self<Types & { record: SpinRecord; settings: { readonly core: Cpu } }>;
@@ -44,11 +44,15 @@ export function endSpin({ record, bus, id: thread }: Spinner): void {
 }
 
 /** Makes a poll wait before `call` until something that it can see has changed. */
-export function holdIfFutile(thread: Spinner & ThreadRef, call: Invocation, run: Runtime): void {
+export function suspendIfPolling(
+  thread: Spinner & ThreadRef,
+  call: Invocation,
+  run: Runtime,
+): void {
   const { record, settings }: Spinner = thread;
   const watch = record.watch!;
   const changes = run.polls.changesSeenBy(thread);
-  if (!watch.isFutile(call, changes, run.polls.roundsFor(thread))) return;
+  if (!watch.shouldSuspend(call, changes, run.polls.roundsFor(thread))) return;
   record.spin = { object: undefined, until: changes };
   if (watch.readsClock) thread.send(settings.core.ticker, { type: 'watchNextTick' });
   startSpin(thread, 'poll', watch.subject);
@@ -70,13 +74,14 @@ export function noteAnswer(
 /** The thread has changed something, so whatever it asked before was no spin. */
 export function endWatch(spinner: Spinner, call: string | undefined): void {
   const { record, bus, id: thread } = spinner;
-  const { watch, nap } = record;
-  record.watch = record.nap = undefined;
+  const { watch, sleepingPoll } = record;
+  record.watch = record.sleepingPoll = undefined;
   if (record.spinning === 'poll') endSpin(spinner);
   if (!watch || call !== 'sleep') return;
-  record.nap = nap && watch.repeats(nap.watch) ? nap : { watch, since: bus.now };
-  if (record.nap !== nap) return;
-  const [{ since }, on] = [nap, watch.firstAsked];
+  record.sleepingPoll =
+    sleepingPoll && watch.repeats(sleepingPoll.watch) ? sleepingPoll : { watch, since: bus.now };
+  if (record.sleepingPoll !== sleepingPoll) return;
+  const [{ since }, on] = [sleepingPoll, watch.firstAsked];
   bus.subscribers.pollAgain?.next({ type: 'pollAgain', time: bus.now, thread, on, since });
 }
 

@@ -58,7 +58,7 @@ export function newThreadRecord({ priority }: ThreadSettings): ThreadRecord {
     spin: undefined,
     spinning: undefined,
     watch: undefined,
-    nap: undefined,
+    sleepingPoll: undefined,
   };
 }
 

@@ -4,16 +4,24 @@ import type { CallFrame, Site } from '../../base/site.js';
 import type { Time } from '../../base/time.js';
 import { Actor, actorOf, type Origin } from './actor.js';
 import { badYield, GENERATOR, neverYielded, startBody } from './body.js';
-import { ambient, type Context, type Invocation, type Request } from './call.js';
-import type { Step, Thread, ThreadEvent } from './call.js';
-import { Cursor, pathProbe, probe } from './cursor.js';
+import {
+  ambient,
+  Cursor,
+  probe,
+  type Context,
+  type Invocation,
+  type Request,
+  type Step,
+  type Thread,
+  type ThreadEvent,
+} from './call.js';
 import type { Definition } from './definition.js';
 import { History, recorded, recording, type Outcome } from './history.js';
 import type { Ref, Types } from './ref.js';
 import { usedAfterDelete } from './refusals.js';
 import type { Runtime } from './runtime.js';
 import { captureCallPath, captureSite } from './sites.js';
-import { endSpin, endWatch, holdIfFutile, isSpinOver, noteAnswer, spin } from './spins.js';
+import { endSpin, endWatch, suspendIfPolling, isSpinOver, noteAnswer, spin } from './spins.js';
 import type { ThreadTypes } from './thread-record.js';
 import type { Impact } from './waiter.js';
 
@@ -104,7 +112,7 @@ export class ThreadActor<T extends Omit<ThreadTypes, 'event'> & Types = ThreadTy
     }
     if (record.impact !== 'changes') return;
     this.runtime.changes++;
-    if (record.watch !== undefined || record.nap !== undefined) endWatch(this, step?.name);
+    if (record.watch !== undefined || record.sleepingPoll !== undefined) endWatch(this, step?.name);
   }
 
   reply(value: unknown): void {
@@ -175,16 +183,13 @@ export class ThreadActor<T extends Omit<ThreadTypes, 'event'> & Types = ThreadTy
     if (this.owner.threadInfo?.internal || !this.runtime.wantsSites) return undefined;
     if (ambient.thread === this) return captureSite();
     if (this.callSite || !this.isSuspended()) return this.callSite ?? this.owner.site;
-    GENERATOR.next.call(this.steps, probe);
-    return probe.site;
+    return this.onItsStack(captureSite);
   }
 
   callPath(): CallFrame[] {
     if (!this.runtime.wantsSites) return [];
     if (ambient.thread === this) return captureCallPath();
-    if (!this.isSuspended()) return [];
-    GENERATOR.next.call(this.steps, pathProbe);
-    return pathProbe.path;
+    return this.isSuspended() ? this.onItsStack(captureCallPath) : [];
   }
 
   override restart(kept?: Partial<T['record']>): void {
@@ -202,6 +207,13 @@ export class ThreadActor<T extends Omit<ThreadTypes, 'event'> & Types = ThreadTy
   currentStep(): Step<unknown> | undefined {
     if (this.given !== this.data.history) this.replay();
     return this.cursor.step;
+  }
+
+  private onItsStack<Result>(capture: () => Result): Result {
+    let result!: Result;
+    probe.run = () => void (result = capture());
+    GENERATOR.next.call(this.steps, probe);
+    return result;
   }
 
   private isSuspended(): boolean {
@@ -276,7 +288,7 @@ export class ThreadActor<T extends Omit<ThreadTypes, 'event'> & Types = ThreadTy
   }
 
   private watchForPoll(call: Invocation): void {
-    if (this.data.watch && this.data.routines === 0) holdIfFutile(this, call, this.runtime);
+    if (this.data.watch && this.data.routines === 0) suspendIfPolling(this, call, this.runtime);
   }
 
   private announce({ target, name = '', args }: Invocation): void {

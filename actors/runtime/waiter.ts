@@ -64,3 +64,20 @@ export interface Waiter<T extends Omit<WaiterTypes, 'event'> & Types = WaiterTyp
   /** The line of its open call, if that was captured. */
   readonly callSite: Ref['site'];
 }
+
+/** `waiter` now holds `object`, which is a gate or a semaphore that guards a resource. */
+export function publishAcquire({ bus, id: object }: Ref, waiter: Waiter, isGate: boolean): void {
+  const { id: thread, callSite: site } = waiter;
+  bus.subscribers.acquire?.next({ type: 'acquire', time: bus.now, object, thread, isGate, site });
+}
+
+/** `waiter` has taken a signal that `object` had stored, and `count` are left. */
+export function publishConsume({ bus, id: object }: Ref, waiter: Waiter, count: number): void {
+  bus.subscribers.consume?.next({
+    type: 'consume',
+    time: bus.now,
+    object,
+    thread: waiter.id,
+    count,
+  });
+}

@@ -3,7 +3,6 @@ import { nearest } from '../../base/nearest.js';
 import type { ParameterValue, ParameterValues } from '../../streams/result.js';
 import { checkName } from '../runtime/options.js';
 import type { Runtime } from '../runtime/runtime.js';
-import type { SystemDefinition } from '../system.js';
 
 /** A value from a command line or a token, which is read by the type of its parameter's default. */
 interface Spelled {
@@ -35,10 +34,10 @@ const TYPES: Record<string, string> = {
 const valuesOfRun = new WeakMap<Runtime, Map<string, ParameterValue>>();
 
 /** The same system, with some of its parameters set. */
-export function withParameters(
-  system: SystemDefinition,
+export function withParameters<System extends { readonly parameters?: GivenParameters }>(
+  system: System,
   given: GivenParameters | undefined,
-): SystemDefinition {
+): System {
   if (given === undefined) return system;
   if (Object.prototype.toString.call(given) !== '[object Object]') {
     const problem = `The parameters are ${show(given)}.`;

@@ -70,13 +70,8 @@ function count(self: Self<SpanTypes>, calls: keyof SpanData, caller: KernelThrea
  * at once: an end goes with the oldest beginning that has the same key, or like it has none.
  */
 export class Span extends Handle<SpanData> {
-  readonly #span: Ref<SpanTypes>;
-
   /** @internal */
-  constructor(ref: Ref<SpanTypes>) {
-    super(ref);
-    this.#span = ref;
-  }
+  declare readonly refType: Ref<SpanTypes>;
 
   begin(key?: SpanKey): Call {
     return this.#call('begin', key);
@@ -96,7 +91,7 @@ export class Span extends Handle<SpanData> {
       const problem = `${show(key)} is not valid as a key of the span ${this.id}.`;
       throw new ModelError(problem, "Use a number or a text, such as a frame's number.");
     }
-    return request(this.#span, type, argsOf(key), { type, key });
+    return request(this.ref, type, argsOf(key), { type, key });
   }
 }
 

@@ -194,7 +194,7 @@ export class Story {
     if (last.wait) return woken ?? `${name(previous)} waits`;
     if (!last.isRunnable)
       return woken ?? `${name(previous)} has ${last.info.kind === 'task' ? 'ended' : 'returned'}`;
-    if (runtime.coreOf(processor)?.settings.kernel === 'Linux') return 'the host switches';
+    if (runtime.coreOf(processor)?.settings.isTimeShared) return 'the host switches';
     if (reason === 'yield') return `${name(previous)} yields`;
     return `${woken ? `${woken}, ` : ''}outranks ${name(previous)}`;
   }

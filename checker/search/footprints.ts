@@ -74,7 +74,7 @@ export class Footprints {
   begin(step: Step, core?: Core, task?: KernelThread): void {
     this.alarmEdits = this.execution.clock.alarms.edits;
     this.busyUntil = this.hashOfWork();
-    if (task) core!.favour(task);
+    if (task) core!.select(task);
     this.step = step;
     this.core = core;
     this.isHosted = task !== undefined;
@@ -82,7 +82,7 @@ export class Footprints {
     this.direct.begin(core);
     if (!core) return;
     const cpu = [(this.cpus[core.index] ??= this.names.placeOf(core.id, CPU))];
-    if (!task && core.settings.kernel === 'Linux') step.writes = cpu;
+    if (!task && core.settings.isTimeShared) step.writes = cpu;
     else step.reads = cpu;
     if (task?.record.routines) this.write(core.id, LIBRARY);
     // Boot starts the tick count.

@@ -106,7 +106,7 @@ export function newStep({ agent, kind }: Move, time: Time, fingerprint: number):
 
 /** The thread itself if it is a task of a general-purpose host, and otherwise its core. */
 export function agentName({ core, context, id }: KernelThread): string {
-  return context === 'task' && core.settings.kernel === 'Linux' ? id : core.id;
+  return context === 'task' && core.settings.isTimeShared ? id : core.id;
 }
 
 export function conflict(a: Step, b: Step): boolean {

@@ -7,7 +7,7 @@ import { MAX_TIME, MILLISECOND, toTime, type Duration, type Time } from '../../b
 import type { Knowledge, TimeMode } from './bounds.js';
 import { hashOf, mix } from './hash.js';
 import type { Walk } from './walk.js';
-import { woundDownBy } from './winding-down.js';
+import { lastAlarmBy } from './last-alarm.js';
 
 /** How far the first execution looks for the last time at which something new happens. */
 const FIRST_HORIZON: Time = DEFAULT_CUT;
@@ -56,7 +56,7 @@ export class Survey {
     const { runtime, clock } = walk.execution;
     this.tick = runtime.tick;
     if (walk.end === 'finished') this.length = clock.now;
-    else if (walk.end === 'until') this.length = woundDownBy(runtime, clock);
+    else if (walk.end === 'until') this.length = lastAlarmBy(runtime, clock);
     const news = this.absorb(walk);
     const horizon =
       this.until === undefined

@@ -182,7 +182,7 @@ export class Walk {
       left > 0 && thread.isPolling && !this.execution.runtime.hasFailed;
       left--
     ) {
-      if (core.contenders?.includes(thread)) core.favour(thread);
+      if (core.contenders?.includes(thread)) core.select(thread);
       this.rules.stir();
       if (!core.canStep) break;
       this.execution.stepPoll(core);
@@ -290,7 +290,7 @@ export class Walk {
     for (const core of cores) {
       const workers = core.contenders?.filter(({ workLeft }) => workLeft > 0) ?? [];
       if (workers.length === 0) continue;
-      core.favour(workers[platform.chooser.pick(workers.length, 'task', core.id)]!);
+      core.select(workers[platform.chooser.pick(workers.length, 'task', core.id)]!);
       step.couldBeEarly = step.isGlobal = true;
     }
     if (step.kind === 'slow') {

@@ -2,9 +2,9 @@ import { Fifo } from '../../base/fifo.js';
 import type { EndReason } from '../../streams/kernel-events.js';
 import type { RunResult } from '../../streams/result.js';
 import { MILLISECOND, SECOND, type Time } from '../../base/time.js';
-import type { Core, KernelRuntime as Runtime } from '../../actors/kernel/core.js';
+import type { Core, KernelRuntime as Runtime, KernelThread } from '../../actors/kernel/core.js';
 import type { Execution } from '../simulation/execution.js';
-import { LAST_CHANCES } from '../simulation/simulation.js';
+import { EXTRA_POLL_ROUNDS } from '../simulation/simulation.js';
 import { startTimer, stopwatch } from './real-time.js';
 
 interface DriverSettings {
@@ -146,16 +146,10 @@ export class LiveDriver {
     const { cores } = this;
     for (let left = cores.length; left > 0; left--) {
       const core = cores[(this.turn = (this.turn + 1) % cores.length)]!;
-      if (core.settings.kernel === 'Linux') this.rotateTasks(core);
+      core.shareCpu(nextInTurn);
       if (core.canStep) return core;
     }
     return undefined;
-  }
-
-  /** A general-purpose host has no priorities to go by, so its tasks take turns. */
-  private rotateTasks(core: Core): void {
-    const able = core.contenders?.filter((thread) => thread.canStep || thread.workLeft > 0) ?? [];
-    if (able.length > 0) core.favour(able[(able.indexOf(core.running!) + 1) % able.length]!);
   }
 
   /** The thread's own code takes real time, so its timeout must count from after that code. */
@@ -206,7 +200,7 @@ export class LiveDriver {
   /** A poll may end by itself, as a bounded retry does. Later it goes round once a millisecond. */
   private repeatPolls(): boolean {
     if (!this.runtime.analyses.threads.all.some(({ spin }) => spin?.isPoll)) this.pollRounds = 0;
-    else if (this.pollRounds++ < LAST_CHANCES) {
+    else if (this.pollRounds++ < EXTRA_POLL_ROUNDS) {
       this.runtime.changes++;
       return true;
     }
@@ -238,4 +232,9 @@ export class LiveDriver {
       this.run();
     });
   }
+}
+
+/** A general-purpose host has no priorities to go by, so its tasks take turns. */
+function nextInTurn(able: readonly KernelThread[]): number {
+  return (able.findIndex((thread) => thread === thread.core.running) + 1) % able.length;
 }

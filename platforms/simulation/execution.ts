@@ -43,26 +43,18 @@ export class Execution {
   /** Subscribe to `runtime.bus` before `build`, to hear everything. */
   constructor(
     private readonly definition: SystemDefinition,
-    {
-      chooser,
-      sites,
-      pollRounds,
-      stepLimit,
-      isMeasured = true,
-      sharing,
-      store,
-      operator,
-    }: ExecutionSettings,
+    settings: ExecutionSettings,
   ) {
+    const { chooser, sites, pollRounds, isMeasured = true, sharing, store, operator } = settings;
     const { findings, starvation } = analysisSettingsOf(definition);
-    const settings = { findings, starvation, sites, pollRounds, isMeasured, store, operator };
+    const given = { findings, starvation, sites, pollRounds, isMeasured, store, operator };
     this.clock = new VirtualClock(store);
     const memory = new LocalMemory(chooser, this);
     const platform = { clock: this.clock, chooser, memory };
-    this.runtime = new Runtime(sharing ? { ...platform, ...sharing } : platform, settings);
+    this.runtime = new Runtime(sharing ? { ...platform, ...sharing } : platform, given);
     this.figures = isMeasured ? measure(this.runtime) : undefined;
     store?.keep(fieldsOf('execution', this, [], ['steps', 'stepsBeforeNow', 'looping']));
-    this.stepLimit = stepLimit;
+    this.stepLimit = settings.stepLimit;
   }
 
   /** The next instant at which an alarm rings or some work is consumed, or `Infinity`. */

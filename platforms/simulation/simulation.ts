@@ -39,7 +39,7 @@ export const DEFAULT_CUT: Time = 10 * SECOND;
 const MANY_INSTANTS = 100_000;
 const CAPTURED_SITES = 2000;
 /** How often polls are let go round again, with nothing else due, before they are a hang. */
-export const LAST_CHANCES = 50_000;
+export const EXTRA_POLL_ROUNDS = 50_000;
 
 /** A run in virtual time, with every choice answered from a seed. It can be taken in slices. */
 export class Simulation {
@@ -50,9 +50,9 @@ export class Simulation {
   private readonly seed: number;
   private readonly chooser: SeededChooser;
   private instants = 0;
-  private lastChances = 0;
+  private extraRounds = 0;
   /** The count of steps when the first of those was given. */
-  private lastChancesFrom = 0;
+  private extraRoundsFrom = 0;
 
   /** A `chooser` answers in place of the seed. */
   constructor(
@@ -77,7 +77,7 @@ export class Simulation {
     });
     const run = { system: definition.options.name, seed };
     connectListeners(options, run, this.execution.runtime);
-    scope.store?.keep(fieldsOf('run', this, [], ['instants', 'lastChances', 'result']));
+    scope.store?.keep(fieldsOf('run', this, [], ['instants', 'extraRounds', 'result']));
     scope.store?.keep(fieldsOf('chooser', this.chooser, [], Object.keys(this.chooser)));
   }
 
@@ -117,22 +117,19 @@ export class Simulation {
     let count = 0;
     for (let i = 0; i < cores.length; i++) {
       const core = cores[i]!;
-      if (core.settings.kernel === 'Linux') this.pickTask(core);
+      core.shareCpu(this.pickTask);
       if (core.canStep && (++count === 1 || this.chooser.pick(count) === 0)) picked = core;
     }
     return picked;
   }
 
-  private pickTask(core: Core): void {
-    const able = core.contenders?.filter((thread) => thread.canStep || thread.workLeft > 0) ?? [];
-    if (able.length > 0) core.favour(able[this.chooser.pick(able.length)]!);
-  }
+  private readonly pickTask = (able: readonly unknown[]): number => this.chooser.pick(able.length);
 
   private passTime(): void {
     const { execution, until } = this;
     const next = execution.nextInstant;
     if (next === Infinity) return this.waitOutPolls();
-    this.lastChances = 0;
+    this.extraRounds = 0;
     const isEndless = execution.runtime.endlessSources > 0 || ++this.instants > MANY_INSTANTS;
     const cut = until ?? (isEndless ? Math.max(DEFAULT_CUT, execution.clock.now) : MAX_TIME);
     execution.advanceTo(Math.min(next, cut));
@@ -143,10 +140,10 @@ export class Simulation {
   private waitOutPolls(): void {
     const { runtime, steps } = this.execution;
     const isPolling = runtime.analyses.threads.all.some(({ spin }) => spin?.isPoll);
-    if (this.lastChances++ === 0) this.lastChancesFrom = steps;
+    if (this.extraRounds++ === 0) this.extraRoundsFrom = steps;
     // A step limit that was asked for gives a poll half of it, which is more than a search does.
-    const hasStepsLeft = steps - this.lastChancesFrom < (this.options.stepLimit ?? 0) / 2;
-    if (isPolling && (this.lastChances <= LAST_CHANCES || hasStepsLeft)) runtime.changes++;
+    const hasStepsLeft = steps - this.extraRoundsFrom < (this.options.stepLimit ?? 0) / 2;
+    if (isPolling && (this.extraRounds <= EXTRA_POLL_ROUNDS || hasStepsLeft)) runtime.changes++;
     else this.finish('finished');
   }
 }

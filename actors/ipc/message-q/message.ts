@@ -140,9 +140,15 @@ export function change<Field extends keyof Header | 'fate'>(
 
 export function newMessage(at: Pointer, size: number, heapId: number, number: number): Message {
   const { node, region, offset, serial } = at;
-  const place = { node, region, offset, serial, fate: undefined, size, heapId, number };
   return new Message({
-    ...place,
+    node,
+    region,
+    offset,
+    serial,
+    fate: undefined,
+    size,
+    heapId,
+    number,
     msgId: 0xffff,
     priority: 'NORMAL',
     replyQueue: undefined,
@@ -185,19 +191,13 @@ export function giveUp(thread: ThreadRef, envelope: Envelope, queueId: number): 
 /** The receiver's own reference to a message that was put. The step must be covered. */
 export function readHeader(thread: ThreadRef, node: Node, region: Space, offset: number): Message {
   const read = (word: number): number => region.memory.read(thread, offset + word);
-  const [serial, size, heapId, number, reply] = [
-    read(SERIAL),
-    read(SIZE),
-    read(HEAP_ID),
-    read(NUMBER),
-    read(REPLY),
-  ];
-  const priority = PRIORITIES[read(PRIORITY)] ?? 'NORMAL';
-  const [msgId, replyQueue, dstQueue] = [
-    read(MSG_ID),
-    reply < 0 ? undefined : reply,
-    read(DESTINATION),
-  ];
-  const place = { node, region, offset, serial, fate: undefined, size, heapId, number };
-  return new Message({ ...place, msgId, priority, replyQueue, dstQueue });
+  const at = { node, region, offset, serial: read(SERIAL) };
+  const message = newMessage(at, read(SIZE), read(HEAP_ID), read(NUMBER));
+  const envelope = Message.envelopeOf(message);
+  const reply = read(REPLY);
+  envelope.replyQueue = reply < 0 ? undefined : reply;
+  envelope.priority = PRIORITIES[read(PRIORITY)] ?? 'NORMAL';
+  envelope.msgId = read(MSG_ID);
+  envelope.dstQueue = read(DESTINATION);
+  return message;
 }
