@@ -4,7 +4,7 @@ import { defineConfig } from 'vitest/config';
 const source = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 
 /** Tests in these folders need a program besides Node, and have an npm script each. */
-const NEEDS_PROGRAM = ['browser', 'tshark', 'processes', 'package'];
+const NEEDS_PROGRAM = ['browser', 'tshark', 'processes', 'package', 'release'];
 
 export default defineConfig({
   resolve: {

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { defineSystem, work } from 'procsync';
 import { expect, test } from 'vitest';
-import { outcomesOf } from './generated.js';
+import { outcomesOf } from './outcomes.js';
 
 /** `SYSTEMS=500 BRUTE_LIMIT=5000 npx vitest run test/checker/direct-reduction` is the long form. */
 const SYSTEMS = Number(process.env.SYSTEMS ?? 25);

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { designs, outcomesOf } from './generated.js';
+import { designs } from './generated.js';
+import { outcomesOf } from './outcomes.js';
 
 /** `SYSTEMS=500 BRUTE_LIMIT=20000 npx vitest run test/checker/reduction` is the long form. */
 const SYSTEMS = Number(process.env.SYSTEMS ?? 40);
