@@ -1,5 +1,5 @@
 import { parentPort, workerData } from 'node:worker_threads';
-import { reportOf } from '../../platforms/workers/member.js';
+import { reportOf } from '../../platforms/workers/worker-processor.js';
 import { importModel, type CompiledModel } from '../load-model.js';
 import { serveSystem } from './threads.js';
 

@@ -1,21 +1,22 @@
 import { fileURLToPath } from 'node:url';
 import { parentPort, Worker } from 'node:worker_threads';
 import type { SystemDefinition } from '../../actors/system.js';
-import { serve } from '../../platforms/workers/member.js';
+import type { Report } from '../../platforms/workers/protocol.js';
 import {
   startWorkers,
   type WorkerFactory,
   type WorkersOptions,
   type WorkersRun,
 } from '../../platforms/workers/run-workers.js';
-import { portTo } from '../../platforms/workers/serve-system.js';
+import { takeCommands } from '../../platforms/workers/serve-system.js';
 
 export function runWorkers(system: SystemDefinition, options: WorkersOptions): WorkersRun {
   return startWorkers(system, options, workersFor);
 }
 
 export function serveSystem(system: SystemDefinition): void {
-  serve(system, portTo(parentPort, system), { isMainThread: false });
+  takeCommands(parentPort, system);
+  parentPort!.postMessage({ procsync: 'hello' } satisfies Report);
 }
 
 /** The compiler is loaded only for a model file, which is compiled once for all workers. */

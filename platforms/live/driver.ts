@@ -7,18 +7,11 @@ import type { Execution } from '../simulation/execution.js';
 import { EXTRA_POLL_ROUNDS } from '../simulation/simulation.js';
 import { startTimer, stopwatch } from './real-time.js';
 
-interface DriverSettings {
-  readonly seed: number;
-  /** The cores that it steps; the others never boot here. The default is all of them. */
-  readonly isLocal?: (core: Core) => boolean;
-  /** The time since the run began. Drivers that share a run share this. */
-  readonly readClock?: () => Time;
-  /** With them, the run goes on until it is stopped. */
-  readonly peers?: Peers;
-}
-
-/** The drivers in other threads that step the other cores. */
+/** The drivers in other threads that step the other cores. With them, a run goes on until it is stopped. */
 export interface Peers {
+  /** The one core that is stepped here. */
+  readonly core: Core;
+  afterStep(): void;
   /** Injects whatever they have sent. */
   collect(): void;
   /**
@@ -46,6 +39,7 @@ export class LiveDriver {
   private readonly runtime: Runtime;
   private readonly inbox = new Fifo<() => void>();
   private readClock!: () => Time;
+  private peers: Peers | undefined = undefined;
   private cores: readonly Core[] = [];
   private phase: 'unstarted' | 'asleep' | 'awake' | 'over' = 'unstarted';
   private cancelTimer: (() => void) | undefined = undefined;
@@ -61,7 +55,7 @@ export class LiveDriver {
   /** Make it before the execution is built, and `start` it afterwards. */
   constructor(
     readonly execution: Execution,
-    private readonly settings: DriverSettings,
+    private readonly seed: number,
   ) {
     this.runtime = execution.runtime;
     this.result = new Promise((resolve, reject) => Object.assign(this, { resolve, reject }));
@@ -73,9 +67,10 @@ export class LiveDriver {
     return drivers.get(runtime);
   }
 
-  start(): void {
-    const { isLocal = () => true, readClock = stopwatch() } = this.settings;
-    this.cores = this.runtime.cores.filter(isLocal);
+  /** `readClock` gives the time since the run began. Drivers that share a run share it. */
+  start(peers?: Peers, readClock: () => Time = stopwatch()): void {
+    this.peers = peers;
+    this.cores = peers ? [peers.core] : this.runtime.cores;
     this.readClock = readClock;
     this.phase = 'asleep';
     this.wake();
@@ -117,7 +112,7 @@ export class LiveDriver {
       const outcome = this.runSlice();
       if (typeof outcome === 'number') return this.sleep(outcome);
       this.phase = 'over';
-      this.resolve(this.execution.finish(outcome, this.settings.seed));
+      this.resolve(this.execution.finish(outcome, this.seed));
     } catch (error) {
       this.phase = 'over';
       this.reject(error);
@@ -136,8 +131,7 @@ export class LiveDriver {
       if ((!core || this.stepsSinceEvent >= STEPS_PER_EVENT) && this.takeEvent()) {
         this.followClock(CLOCK_RESOLUTION);
       } else if (core) this.step(core);
-      else if (!this.repeatPolls() && !this.settings.peers?.linger(this.isSpent))
-        return this.timeUntilDue();
+      else if (!this.repeatPolls() && !this.peers?.linger(this.isSpent)) return this.timeUntilDue();
     }
     return 0;
   }
@@ -158,7 +152,9 @@ export class LiveDriver {
     const isReady = running === undefined || core.prepare(running);
     this.followClock(CLOCK_RESOLUTION);
     this.stepsSinceEvent++;
-    if (isReady) this.execution.step(core);
+    if (!isReady) return;
+    this.execution.step(core);
+    this.peers?.afterStep();
   }
 
   /** Takes an alarm or an outside event, in turns, so that a flood of one cannot shut out the other. */
@@ -166,7 +162,7 @@ export class LiveDriver {
     const { execution, inbox } = this;
     const { alarms, now } = execution.clock;
     const { deadline } = alarms;
-    this.settings.peers?.collect();
+    this.peers?.collect();
     if (inbox.size > 0 && (this.isInboxNext || deadline > now)) {
       this.isInboxNext = false;
       inbox.shift()!();
@@ -213,7 +209,7 @@ export class LiveDriver {
 
   private timeUntilDue(): EndReason | Time {
     const { nextInstant } = this.execution;
-    if (this.isSpent) return this.settings.peers ? this.until + 1 - this.readClock() : 'finished';
+    if (this.isSpent) return this.peers ? this.until + 1 - this.readClock() : 'finished';
     const isSpinning = this.runtime.analyses.threads.all.some(({ spin }) => spin);
     const isSharing = this.cores.some(({ contenders = [] }) => contenders.length > 1);
     const length = Math.min(nextInstant, this.until + 1) - this.readClock();

@@ -29,7 +29,7 @@ export function runLive(system: SystemDefinition, options: LiveOptions = {}): Li
     realTimeSettings(seed, debug),
   );
   const { bus, cores } = execution.runtime;
-  const driver = new LiveDriver(execution, { seed });
+  const driver = new LiveDriver(execution, seed);
   connectListeners(options, { system: system.options.name, seed }, execution.runtime);
   execution.build();
   if (until !== undefined) {

@@ -1,10 +1,11 @@
 import type { Observable } from 'rxjs';
 import { ModelError, show } from '../../base/errors.js';
+import type { Bus } from '../../streams/bus.js';
 import type { SystemEvent } from '../../streams/events.js';
 import type { ObjectMessage } from '../../streams/object-message.js';
 import { TraceWriter } from '../../streams/trace/writer.js';
 import { inspectionFeed, type Inspect } from '../../streams/xstate-inspection.js';
-import type { Scope } from '../../actors/runtime/scope.js';
+import type { Dispatcher } from '../../actors/runtime/dispatcher.js';
 
 /** The options through which a run is heard, on any platform. */
 export interface Listeners {
@@ -31,7 +32,7 @@ export function checkListeners({ trace, observe }: Listeners): void {
 export function connectListeners(
   { trace, inspect, observe }: Listeners,
   run: { readonly system: string; readonly seed: number | null },
-  { bus, dispatcher }: Pick<Scope, 'bus' | 'dispatcher'>,
+  { bus, dispatcher }: { readonly bus: Bus; readonly dispatcher: Pick<Dispatcher, 'messages$'> },
   events$: Observable<SystemEvent> = bus.events$,
 ): void {
   if (trace) {

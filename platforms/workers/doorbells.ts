@@ -3,7 +3,7 @@ import type { Arena } from './arena.js';
 
 /** The words of a processor's row. After them comes a flag for each processor that may ring it. */
 const STATE = 0;
-const FATE = 1;
+const LIVENESS = 1;
 const IS_RELEASED = 2;
 const IS_WATCHING = 3;
 const CALLERS = 4;
@@ -14,9 +14,9 @@ const ASLEEP = 2;
 const SPENT = 4;
 const ANSWER = 8;
 
-/** The values of `FATE`, which is 0 in life. `MOURNED`: every other processor has been rung. */
+/** The values of `LIVENESS`, which is 0 in life. `ANNOUNCED`: every other processor has been rung. */
 const DEAD = 1;
-const MOURNED = 2;
+const ANNOUNCED = 2;
 
 /** In words: no two processors' rows share a cache line. */
 const LINE = 32;
@@ -72,7 +72,7 @@ export class Doorbells {
   }
 
   /** Says that the next ring must wake it. False if there has been one already. */
-  doze(self: number, isSpent: boolean): boolean {
+  prepareToSleep(self: number, isSpent: boolean): boolean {
     const index = self * this.row + STATE;
     const old = Atomics.load(this.words, index) & ~RUNG;
     const state = (old & -ANSWER) | ASLEEP | (isSpent ? SPENT : 0);
@@ -114,7 +114,7 @@ export class Doorbells {
   }
 
   isDead(processor: number): boolean {
-    return Atomics.load(this.words, processor * this.row + FATE) !== 0;
+    return Atomics.load(this.words, processor * this.row + LIVENESS) !== 0;
   }
 
   /** It may have died half-way through waking someone, so everyone is woken outright. */
@@ -128,9 +128,9 @@ export class Doorbells {
     };
     // It counts as busy until the others have been rung, lest the run seem finished in between.
     Atomics.store(words, processor * row + STATE, RUNG);
-    Atomics.store(words, processor * row + FATE, DEAD);
+    Atomics.store(words, processor * row + LIVENESS, DEAD);
     nudgeAll();
-    Atomics.store(words, processor * row + FATE, MOURNED);
+    Atomics.store(words, processor * row + LIVENESS, ANNOUNCED);
     nudgeAll();
   }
 
@@ -148,7 +148,7 @@ export class Doorbells {
   private sumIfSpent(): number | undefined {
     let sum = 0;
     for (let id = 0; id < this.size; id++) {
-      if (Atomics.load(this.words, id * this.row + FATE) === MOURNED) continue;
+      if (Atomics.load(this.words, id * this.row + LIVENESS) === ANNOUNCED) continue;
       const state = Atomics.load(this.words, id * this.row + STATE);
       if ((state & (SPENT | RUNG)) !== SPENT) return undefined;
       sum += state;

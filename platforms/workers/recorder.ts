@@ -1,13 +1,14 @@
-import type { Subscription } from 'rxjs';
-import type { Bus } from '../../streams/bus.js';
+import { filter, map, merge, type Observable, type Subscription } from 'rxjs';
+import type { Core } from '../../actors/kernel/core.js';
 import type { EventType, SystemEvent } from '../../streams/events.js';
+import { plainMessage } from '../../streams/object-message.js';
 import { toPlain } from '../../streams/trace/plain.js';
 import type { Arena } from './arena.js';
-import type { Report, Turn } from './protocol.js';
+import type { Recorded, RecordedStep, Report, StreamName } from './protocol.js';
 
 /** The main thread has these of its own, for the whole run. */
 const LOCAL: ReadonlySet<EventType> = new Set(['advance', 'finding', 'stop', 'end']);
-const TURNS_PER_BATCH = 1000;
+const STEPS_PER_BATCH = 1000;
 const MILLISECONDS_PER_BATCH = 20;
 /** A worker that is this many batches ahead of the main thread waits for it. */
 const MOST_UNREAD = 8;
@@ -18,42 +19,49 @@ export function unreadBatches(arena: Arena, processors: number): Int32Array {
 }
 
 /**
- * Sends a processor's events to the main thread. Each step draws a ticket from one counter, after
- * what it took from others and before what it gives them, so the tickets put causes before effects.
+ * Sends a processor's events and messages to the main thread. Each step draws a ticket from one counter,
+ * after what it took from others and before what it gives them, so the tickets put causes before effects.
  */
 export class Recorder {
   private readonly counter: BigInt64Array;
+  /** Only for a worker, since the main thread may not wait. */
+  private readonly unread: Int32Array | undefined;
   private subscription: Subscription | undefined = undefined;
-  private timer: ReturnType<typeof setInterval> | undefined = undefined;
   private ticket: number | undefined = undefined;
-  private events: SystemEvent[] = [];
-  private turns: Turn[] = [];
+  private recorded: Recorded[] = [];
+  private readonly steps: RecordedStep[] = [];
+  private readonly streams: Record<StreamName, Observable<Recorded>>;
 
   constructor(
+    { id, index, runtime }: Core,
     arena: Arena,
-    private readonly bus: Bus,
     private readonly post: (report: Report) => void,
-    /** Only for a worker, since the main thread may not wait. */
-    private readonly unread: Int32Array | undefined,
+    isMainThread: boolean,
   ) {
+    this.unread = isMainThread
+      ? undefined
+      : unreadBatches(arena, runtime.cores.length).subarray(index);
     const { buffer, byteOffset } = arena.area('the ticket counter', 8);
     this.counter = new BigInt64Array(buffer, byteOffset, 1);
+    // Another processor's halt is that one's to report.
+    const isOwn = (event: SystemEvent): boolean =>
+      !LOCAL.has(event.type) && (event.type !== 'halt' || event.processor === id);
+    this.streams = {
+      events: runtime.bus.events$.pipe(filter(isOwn), map(cloneable)),
+      messages: runtime.dispatcher.messages$.pipe(map(plainMessage)),
+    };
   }
 
-  /** `isOwn` leaves out the events that only tell this processor of another. */
-  start(isOwn: (event: SystemEvent) => boolean): void {
-    this.subscription ??= this.bus.events$.subscribe((event) => {
-      if (!LOCAL.has(event.type) && isOwn(event)) this.events.push(cloneable(event));
-    });
-    this.timer ??= setInterval(() => this.flush(), MILLISECONDS_PER_BATCH);
-  }
-
-  stop(): void {
-    if (!this.subscription) return;
-    this.subscription.unsubscribe();
-    clearInterval(this.timer);
-    this.subscription = this.timer = undefined;
-    this.flush();
+  /** Records these streams from now on, and no others. */
+  record(names: readonly StreamName[]): void {
+    this.subscription?.unsubscribe();
+    this.subscription = undefined;
+    if (names.length === 0) return;
+    const timer = setInterval(() => this.flush(), MILLISECONDS_PER_BATCH);
+    this.subscription = merge(...names.map((name) => this.streams[name])).subscribe((each) =>
+      this.recorded.push(each),
+    );
+    this.subscription.add(() => (clearInterval(timer), this.flush()));
   }
 
   drawTicket(): void {
@@ -63,7 +71,7 @@ export class Recorder {
   endStep(): void {
     if (!this.subscription) return;
     this.seal();
-    if (this.turns.length >= TURNS_PER_BATCH) this.flush();
+    if (this.steps.length >= STEPS_PER_BATCH) this.flush();
   }
 
   private nextTicket(): number {
@@ -71,10 +79,10 @@ export class Recorder {
   }
 
   private seal(): void {
-    const { events } = this;
-    if (events.length > 0) {
-      this.turns.push({ ticket: this.ticket ?? this.nextTicket(), events });
-      this.events = [];
+    const { recorded } = this;
+    if (recorded.length > 0) {
+      this.steps.push({ ticket: this.ticket ?? this.nextTicket(), recorded });
+      this.recorded = [];
     }
     this.ticket = undefined;
   }
@@ -83,12 +91,8 @@ export class Recorder {
     const { unread } = this;
     this.seal();
     const count = unread ? Atomics.add(unread, 0, 1) + 1 : 0;
-    this.post({
-      procsync: 'turns',
-      turns: this.turns,
-      next: Number(Atomics.load(this.counter, 0)),
-    });
-    this.turns = [];
+    const next = Number(Atomics.load(this.counter, 0));
+    this.post({ procsync: 'steps', steps: this.steps.splice(0), next });
     if (count >= MOST_UNREAD) Atomics.wait(unread!, 0, count);
   }
 }

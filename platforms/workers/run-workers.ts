@@ -1,6 +1,5 @@
-import { Observable } from 'rxjs';
+import { defer, finalize, share, type Observable } from 'rxjs';
 import { ModelError, show } from '../../base/errors.js';
-import type { SystemEvent } from '../../streams/events.js';
 import { toTime } from '../../base/time.js';
 import {
   handleOf,
@@ -14,10 +13,10 @@ import { connectListeners } from '../simulation/listeners.js';
 import type { SystemDefinition } from '../../actors/system.js';
 import { parameterValuesOf, withParameters } from '../../actors/timing/parameters.js';
 import { Merger } from './merger.js';
+import type { StreamName } from './protocol.js';
 import { Supervisor } from './supervisor.js';
-import { survey } from './survey.js';
-import { hostHere, hostInWorker, type AnyWorker } from './threads.js';
-import { refuseUnshareable } from './unshareable.js';
+import { dryBuild } from './dry-build.js';
+import { inPlaceOfWorker, watchWorker, type AnyWorker } from './watch-worker.js';
 
 export type WorkerFactory = (processor: string) => AnyWorker;
 
@@ -68,17 +67,14 @@ export function startWorkers(
   requireSharedMemory();
   const { seed, debug } = readLiveOptions(options);
   const prepare = preparerOf(worker, loadModel);
-  const built = survey(withParameters(system, options.parameters), debug);
+  const built = dryBuild(withParameters(system, options.parameters), debug);
   const { cores } = built.execution.runtime;
   const names = cores.map(({ id }) => id);
   if (!cores[0]) throw new ModelError('The system has no processor.', 'Declare at least one.');
   if (main !== undefined) oneOf(main, names, 'the processor of the main thread');
-  for (const event of built.declarations) {
-    if (event.type === 'create' && names.length > 1) refuseUnshareable(event);
-  }
   const least = (names.length + 2) * MEBIBYTE;
   const size = wholeNumber(memory, least, 2048 * MEBIBYTE, 'the bytes of shared memory');
-  const role = {
+  const settings = {
     processors: names.length,
     seed,
     debug,
@@ -88,20 +84,28 @@ export function startWorkers(
   };
 
   const merger = new Merger(names.length);
-  const supervisor = new Supervisor(built, role, merger);
-  const events$ = recordedWhileHeard(merger.bus.events$, supervisor);
+  const supervisor = new Supervisor(built, settings, merger);
+  // Workers send a stream only while someone listens to it.
+  const onDemand = <Value>(name: StreamName, source: Observable<Value>): Observable<Value> =>
+    defer(() => (supervisor.record(name, true), source)).pipe(
+      finalize(() => supervisor.record(name, false)),
+      share(),
+    );
+  const events$ = onDemand('events', merger.bus.events$);
+  const dispatcher = { messages$: onDemand('messages', merger.messages$) };
   // These two listen to the bus itself, which does not keep the workers sending.
   if (options.trace || options.inspect) events$.subscribe();
   connectListeners(
     options,
     { system: system.options.name, seed },
-    { bus: merger.bus, dispatcher: built.execution.runtime.dispatcher },
+    { bus: merger.bus, dispatcher },
     events$,
   );
   for (const event of built.declarations) merger.publish(event);
   void supervisor.launch(async () => {
     const open = await prepare();
-    return (name, to) => (name === main ? hostHere(system, to) : hostInWorker(open(name), to));
+    return (name, to) =>
+      name === main ? inPlaceOfWorker(system, to) : watchWorker(open(name), to);
   });
   return Object.assign(handleOf(supervisor, events$, signal), {
     kill(processor: string): void {
@@ -110,21 +114,6 @@ export function startWorkers(
       }
       supervisor.kill(names.indexOf(processor));
     },
-  });
-}
-
-/** Workers send their events only while someone listens. */
-function recordedWhileHeard(
-  events$: Observable<SystemEvent>,
-  supervisor: Supervisor,
-): Observable<SystemEvent> {
-  let listeners = 0;
-  return new Observable((subscriber) => {
-    events$.subscribe(subscriber);
-    if (listeners++ === 0) supervisor.record(true);
-    return () => {
-      if (--listeners === 0) supervisor.record(false);
-    };
   });
 }
 

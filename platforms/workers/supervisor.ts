@@ -1,35 +1,34 @@
 import { ModelError } from '../../base/errors.js';
 import type { SystemEvent } from '../../streams/events.js';
-import type { Finding, Problem } from '../../streams/finding.js';
+import type { Finding } from '../../streams/finding.js';
 import type { EndReason } from '../../streams/kernel-events.js';
 import type { RunResult } from '../../streams/result.js';
 import { formatTime, MILLISECOND, SECOND, type Time } from '../../base/time.js';
 import { clockFrom, startTimer } from '../live/real-time.js';
 import { Arena } from './arena.js';
 import { Doorbells } from './doorbells.js';
-import { settleEstate } from './estate.js';
+import { repairAfterDeath } from './recovery.js';
 import type { Merger } from './merger.js';
-import type { Order, Report, Role } from './protocol.js';
+import type { Command, Report, StreamName, WorkerSettings } from './protocol.js';
 import { unreadBatches } from './recorder.js';
-import { combine, type Share } from './results.js';
-import type { Survey } from './survey.js';
-import type { Host, HostListener } from './threads.js';
+import { combine, type WorkerOutcome } from './results.js';
+import type { DryBuild } from './dry-build.js';
+import type { AnyWorker, WorkerListener } from './watch-worker.js';
 
 /** How long a worker may take to load, and to stop when it is told to. */
 const TO_LOAD: Time = 60 * SECOND;
 const TO_STOP: Time = 3 * SECOND;
 
-/** One processor's worker. */
-interface Seat extends Share {
+/** A processor, and what is known of its worker. */
+interface Supervised extends WorkerOutcome {
   readonly index: number;
-  readonly name: string;
-  host: Host | undefined;
-  isBuilt: boolean;
-  isGone: boolean;
-  /** Why it was terminated, completing "The worker …". */
-  fate: string | undefined;
   readonly findings: Finding[];
-  result: RunResult | undefined;
+  worker?: AnyWorker;
+  isBuilt?: boolean;
+  isGone?: boolean;
+  /** Why it was terminated, completing "The worker …". */
+  killReason?: string | undefined;
+  result?: RunResult;
 }
 
 /** The main thread's part in a run: it starts the workers, hears of their deaths, and ends them. */
@@ -37,37 +36,40 @@ export class Supervisor {
   readonly result: Promise<RunResult>;
   private readonly arena: Arena;
   private readonly doorbells: Doorbells;
-  private readonly seats: readonly Seat[];
+  private readonly processors: readonly Supervised[];
   private readClock: (() => Time) | undefined = undefined;
   private reason: EndReason | undefined = undefined;
   private failure: { readonly error: unknown } | undefined = undefined;
-  private isRecording = false;
+  private readonly recorded = new Set<StreamName>();
   private cancelTimer: () => void = () => {};
   private onAllGone!: () => void;
 
   constructor(
-    private readonly survey: Survey,
-    private readonly role: Omit<Role, 'self'>,
+    private readonly built: DryBuild,
+    private readonly settings: Omit<WorkerSettings, 'self'>,
     private readonly merger: Merger,
   ) {
-    this.arena = new Arena(role.buffer);
-    this.doorbells = new Doorbells(this.arena, role.processors);
-    this.seats = survey.execution.runtime.cores.map(({ id: name, index }) => {
-      const unstarted = { host: undefined, isBuilt: false, isGone: false, fate: undefined };
-      return { ...unstarted, index, name, findings: [], result: undefined };
-    });
+    this.arena = new Arena(settings.buffer);
+    this.doorbells = new Doorbells(this.arena, settings.processors);
+    const { cores, bus } = built.execution.runtime;
+    this.processors = cores.map(({ id, index }) => ({ index, name: id, findings: [] }));
+    // The dry build applies the model's rules to each death.
+    bus.on('finding', ({ finding }) => finding.kind === 'worker-died' && this.publish(finding));
     this.result = new Promise<void>((resolve) => (this.onAllGone = resolve)).then(() => this.end());
   }
 
-  /** `prepare` gives what starts each processor's host. */
-  async launch(prepare: () => Promise<(name: string, to: HostListener) => Host>): Promise<void> {
+  /** `prepare` gives what starts each processor's worker. */
+  async launch(
+    prepare: () => Promise<(name: string, to: WorkerListener) => AnyWorker>,
+  ): Promise<void> {
     this.after(TO_LOAD, () => this.giveUpLoading());
     try {
       const open = await prepare();
-      for (const seat of this.reason ? [] : this.seats) {
-        seat.host = open(seat.name, {
-          onReport: (report) => this.guarded(() => this.hear(seat, report)),
-          onGone: (cause) => this.guarded(() => this.lose(seat, seat.fate ?? cause)),
+      for (const processor of this.reason ? [] : this.processors) {
+        processor.worker = open(processor.name, {
+          onReport: (report) => this.guarded(() => this.onReport(processor, report)),
+          onGone: (cause) =>
+            this.guarded(() => this.onGone(processor, processor.killReason ?? cause)),
         });
       }
     } catch (error) {
@@ -76,9 +78,9 @@ export class Supervisor {
     this.endIfAllGone();
   }
 
-  record(isOn: boolean): void {
-    this.isRecording = isOn;
-    if (this.readClock) this.tellAll({ procsync: 'record', isOn });
+  record(stream: StreamName, isOn: boolean): void {
+    this.recorded[isOn ? 'add' : 'delete'](stream);
+    if (this.readClock) this.tellAll({ procsync: 'record', streams: [...this.recorded] });
   }
 
   stop(reason: EndReason = 'until'): void {
@@ -86,93 +88,96 @@ export class Supervisor {
     this.reason = reason;
     if (!this.readClock) return this.terminateAll(undefined);
     this.tellAll({ procsync: 'stop', reason });
-    const fate = `did not stop within ${formatTime(TO_STOP)}, as happens when a thread never yields, and was killed`;
-    this.after(TO_STOP, () => this.terminateAll(fate));
+    const killReason = `did not stop within ${formatTime(TO_STOP)}, as happens when a thread never yields, and was killed`;
+    this.after(TO_STOP, () => this.terminateAll(killReason));
   }
 
   /** One that has not started yet is killed as the run starts. */
-  kill(processor: number): void {
-    const seat = this.seats[processor]!;
-    seat.fate ??= 'was killed';
-    if (this.readClock) seat.host!.terminate();
+  kill(index: number): void {
+    const processor = this.processors[index]!;
+    processor.killReason ??= 'was killed';
+    if (this.readClock) processor.worker!.terminate();
   }
 
-  private hear(seat: Seat, report: Report): void {
-    if (seat.isGone) return;
+  private onReport(processor: Supervised, report: Report): void {
+    if (processor.isGone) return;
     switch (report.procsync) {
       case 'hello':
-        return seat.host!.post({ procsync: 'build', role: { ...this.role, self: seat.index } });
+        return processor.worker!.postMessage({
+          procsync: 'build',
+          settings: { ...this.settings, self: processor.index },
+        });
       case 'built':
-        this.compare(seat, report.objects);
-        seat.isBuilt = true;
-        if (!this.reason && this.seats.every(({ isBuilt }) => isBuilt)) this.start();
+        this.compare(processor, report.objects);
+        processor.isBuilt = true;
+        if (!this.reason && this.processors.every(({ isBuilt }) => isBuilt)) this.start();
         return;
       case 'error':
-        throw new ModelError(`The worker of ${seat.name} failed. ${report.problem}`, report.cure);
+        throw new ModelError(
+          `The worker of ${processor.name} failed. ${report.problem}`,
+          report.cure,
+        );
       case 'finding':
-        seat.findings.push(report.finding);
-        return this.merger.publish({
-          type: 'finding',
-          time: this.merger.now,
-          finding: report.finding,
-        });
-      case 'turns': {
-        const unread = unreadBatches(this.arena, this.seats.length);
-        this.merger.add(seat.index, report.turns, report.next);
-        Atomics.sub(unread, seat.index, 1);
-        return void Atomics.notify(unread, seat.index);
+        processor.findings.push(report.finding);
+        return this.publish(report.finding);
+      case 'steps': {
+        const unread = unreadBatches(this.arena, this.processors.length);
+        this.merger.add(processor.index, report.steps, report.next);
+        Atomics.sub(unread, processor.index, 1);
+        return void Atomics.notify(unread, processor.index);
       }
       case 'spent':
         return this.stop('finished');
       case 'result':
-        seat.result = report.result;
+        processor.result = report.result;
         if (!report.hasCrashed) this.stop(report.result.end);
         if (report.result.end === 'failed') this.reason = 'failed';
-        return seat.host!.terminate();
+        return void processor.worker!.terminate();
     }
   }
 
   private start(): void {
     const origin = performance.timeOrigin + performance.now();
-    const { until } = this.role;
+    const { until } = this.settings;
     this.readClock = clockFrom(origin);
     this.after(until, () => this.stop());
-    if (this.isRecording) this.record(true);
+    this.tellAll({ procsync: 'record', streams: [...this.recorded] });
     this.tellAll({ procsync: 'start', origin });
-    for (const { fate, host } of this.seats) if (fate) host!.terminate();
+    for (const { killReason, worker } of this.processors) if (killReason) worker!.terminate();
   }
 
-  private lose(seat: Seat, cause: string): void {
-    if (seat.isGone) return;
-    seat.isGone = true;
-    if (this.readClock && !this.failure) this.bury(seat, cause);
+  private onGone(processor: Supervised, cause: string): void {
+    if (processor.isGone) return;
+    processor.isGone = true;
+    if (this.readClock && !this.failure) this.handleDeath(processor, cause);
     else if (!this.reason) {
       throw new ModelError(
-        `The worker of ${seat.name} ${cause} before the run began.`,
+        `The worker of ${processor.name} ${cause} before the run began.`,
         'Its script must load, and call serveSystem(system).',
       );
     }
     this.endIfAllGone();
   }
 
-  private bury({ index, name, result }: Seat, cause: string): void {
+  private handleDeath({ index, name, result }: Supervised, cause: string): void {
+    const { bus } = this.built.execution.runtime;
     const time = this.readClock!();
     const halt: SystemEvent = { type: 'halt', time: 0, processor: name, reason: 'crash' };
     this.merger.close(index, result ? [] : [halt]);
     const death = { kind: 'worker-died', time, threads: [], objects: [name] } as const;
     if (!result) {
-      this.report({
+      bus.report({
         ...death,
         message: `The worker of ${name} ${cause}.`,
         cure: "Remove the cause. If the others are meant to carry on, reclaim its blocks in onDeath, and allow 'worker-died'.",
       });
     }
     if (this.reason) return;
-    const isRunning = (processor: number): boolean => !this.seats[processor]!.isGone;
-    settleEstate(this.arena, this.doorbells, index, isRunning).then(
+    const isRunning = (id: number): boolean => !this.processors[id]!.isGone;
+    repairAfterDeath(this.arena, this.doorbells, index, isRunning).then(
       (isWhole) => {
         if (isWhole) return;
-        this.report({
+        bus.report({
           ...death,
           id: 'E_torn',
           isFatal: true,
@@ -185,18 +190,12 @@ export class Supervisor {
     );
   }
 
-  /** The survey applies the model's rules for findings. */
-  private report(problem: Problem): void {
-    const { bus, analyses } = this.survey.execution.runtime;
-    const keyOf = ({ objects, id }: Finding): string => `${objects.join()} ${id}`;
-    const known = new Set(analyses.findings.list().map(keyOf));
-    bus.report(problem);
-    const finding = analyses.findings.list().find((each) => !known.has(keyOf(each)));
-    if (finding) this.merger.publish({ type: 'finding', time: this.merger.now, finding });
+  private publish(finding: Finding): void {
+    this.merger.publish({ type: 'finding', time: this.merger.now, finding });
   }
 
-  private compare({ name }: Seat, objects: readonly string[]): void {
-    const ours = this.survey.declarations.flatMap((e) => (e.type === 'create' ? [e.object] : []));
+  private compare({ name }: Supervised, objects: readonly string[]): void {
+    const ours = this.built.objects.map(({ object }) => object);
     const at = [...ours, undefined].findIndex((id, i) => id !== objects[i]);
     if (at < 0) return;
     throw new ModelError(
@@ -206,7 +205,7 @@ export class Supervisor {
   }
 
   private giveUpLoading(): void {
-    const { name } = this.seats.find(({ isBuilt }) => !isBuilt)!;
+    const { name } = this.processors.find(({ isBuilt }) => !isBuilt)!;
     const problem = `The worker of ${name} has not answered in ${formatTime(TO_LOAD)}.`;
     this.fail(new ModelError(problem, 'Its script must call serveSystem(system).'));
   }
@@ -226,15 +225,16 @@ export class Supervisor {
     this.endIfAllGone();
   }
 
-  private tellAll(order: Order): void {
-    for (const { host, isGone, result } of this.seats) if (!isGone && !result) host!.post(order);
+  private tellAll(command: Command): void {
+    for (const { worker, isGone, result } of this.processors)
+      if (!isGone && !result) worker!.postMessage(command);
   }
 
-  private terminateAll(fate: string | undefined): void {
+  private terminateAll(killReason: string | undefined): void {
     this.cancelTimer();
-    for (const seat of this.seats) {
-      seat.fate ??= fate;
-      if (!seat.isGone) seat.host?.terminate();
+    for (const processor of this.processors) {
+      processor.killReason ??= killReason;
+      if (!processor.isGone) processor.worker?.terminate();
     }
   }
 
@@ -244,24 +244,25 @@ export class Supervisor {
   }
 
   private endIfAllGone(): void {
-    if (this.seats.every(({ host, isGone }) => isGone || !host)) this.onAllGone();
+    if (this.processors.every(({ worker, isGone }) => isGone || !worker)) this.onAllGone();
   }
 
   private end(): RunResult {
     const { merger, failure, reason = 'finished' } = this;
-    const { execution } = this.survey;
+    const { execution } = this.built;
     this.reason = reason;
     this.cancelTimer();
     try {
       if (failure) throw failure.error;
-      const own = { ...execution.resultOf(reason, this.role.seed), time: merger.now };
-      const result = combine(own, this.seats);
+      const own = { ...execution.resultOf(reason, this.settings.seed), time: merger.now };
+      const result = combine(own, this.processors);
       const { time, findings } = result;
       merger.publish({ type: 'stop', time, reason });
       merger.publish({ type: 'end', time, reason, findings });
       return result;
     } finally {
       merger.bus.complete();
+      merger.messages$.complete();
       execution.runtime.close('failed');
     }
   }

@@ -1,5 +1,5 @@
 import { ModelError, show } from '../../base/errors.js';
-import type { Arena } from './arena.js';
+import type { WorkerMemory } from './worker-memory.js';
 
 export const MAX_VARIABLES = 2048;
 /** The most bytes of JSON in a value that is not a number. */
@@ -16,15 +16,6 @@ const [encoder, decoder] = [new TextEncoder(), new TextDecoder()];
 const float = new Float64Array(1);
 const halves = new Int32Array(float.buffer);
 
-/** Which variable it is, and whose view of it. */
-interface VariablePlace {
-  readonly arena: Arena;
-  readonly index: number;
-  readonly self: number;
-  readonly processors: number;
-  readonly beforeWrite: () => void;
-}
-
 /**
  * A `system.shared` variable between workers. Each processor has two slots, fills the one that it
  * did not fill last, and then points the first word at it. So no read is torn, and nobody waits.
@@ -38,10 +29,11 @@ export class WorkerVariable<Value> {
   constructor(
     private readonly id: string,
     private known: Value,
-    private readonly place: VariablePlace,
+    private readonly memory: WorkerMemory,
+    index: number,
   ) {
-    const size = 4 * (1 + 2 * place.processors * SLOT);
-    this.words = place.arena.area(`shared variable ${place.index}`, size);
+    const size = 4 * (1 + 2 * memory.doorbells.size * SLOT);
+    this.words = memory.arena.area(`shared variable ${index}`, size);
     checkShareable(id, known);
   }
 
@@ -61,17 +53,17 @@ export class WorkerVariable<Value> {
   }
 
   set value(value: Value) {
-    const { words, place } = this;
+    const { words, memory } = this;
     const text = checkShareable(this.id, value);
     if (Object.is(value, this.value) && typeof value !== 'object') return;
     const count = (this.writes++ % 2 ** 22) + 1;
-    const version = (count << SLOT_BITS) | (2 * place.self + (count & 1));
+    const version = (count << SLOT_BITS) | (2 * memory.self + (count & 1));
     const start = startOf(version);
     if (typeof value === 'number') float[0] = value;
     const content = text ? wordsOf(text) : halves;
     Atomics.store(words, start, text?.length ?? (value === undefined ? UNDEFINED : NUMBER));
     for (let i = 0; i < content.length; i++) Atomics.store(words, start + 2 + i, content[i]!);
-    place.beforeWrite();
+    memory.noteWrite();
     Atomics.store(words, 0, version);
     this.known = value;
     this.version = version;

@@ -8,6 +8,7 @@ import {
 import type { Arena } from './arena.js';
 import type { Doorbells } from './doorbells.js';
 import { Journal } from './journal.js';
+import type { Recorder } from './recorder.js';
 
 /** One processor's view of the memory that the workers share. */
 export class WorkerMemory implements SharedMemory, WorkerLiveness {
@@ -15,14 +16,13 @@ export class WorkerMemory implements SharedMemory, WorkerLiveness {
   readonly journal: Journal;
   /** Raises the processor's interrupt, once it uses IPC. */
   onRing: ((from: number) => void) | undefined = undefined;
-  /** Told before a step first changes something that the others can see. */
-  onFirstWrite: (() => void) | undefined = undefined;
+  recorder: Recorder | undefined = undefined;
   private hasWritten = false;
 
   constructor(
-    private readonly arena: Arena,
-    private readonly doorbells: Doorbells,
-    private readonly self: number,
+    readonly arena: Arena,
+    readonly doorbells: Doorbells,
+    readonly self: number,
   ) {
     this.journal = new Journal(arena, self);
     this.locks = this.segment('hardware locks', 4 * HARDWARE_LOCKS);
@@ -63,34 +63,27 @@ export class WorkerMemory implements SharedMemory, WorkerLiveness {
     }
   }
 
+  /** Call it before a step changes something that the others can see. */
   noteWrite(): void {
-    if (this.hasWritten) return;
     this.hasWritten = true;
-    this.onFirstWrite?.();
+    this.recorder?.drawTicket();
   }
 
   /** Whoever spins on a word may now be able to go on. */
   endStep(): void {
-    if (!this.hasWritten) return;
+    if (this.hasWritten) this.doorbells.nudgeWatchers(this.self);
     this.hasWritten = false;
-    this.doorbells.nudgeWatchers(this.self);
+    this.recorder?.endStep();
   }
 }
 
 /** Bits are set and cleared from both sides without a lock, so those changes are never undone. */
 class AtomicSegment implements Segment {
-  /** The index of its first word in the arena. */
-  private readonly base: number;
-  private readonly journal: Journal;
-
   constructor(
     private readonly memory: WorkerMemory,
     readonly name: string,
     private readonly words: Int32Array,
-  ) {
-    this.base = words.byteOffset / 4;
-    this.journal = memory.journal;
-  }
+  ) {}
 
   read(by: Accessor, offset: number): number {
     by.access(this.name, offset, 'read');
@@ -98,7 +91,9 @@ class AtomicSegment implements Segment {
   }
 
   write(by: Accessor, offset: number, value: number): number {
-    this.beforeWrite(by, offset);
+    by.access(this.name, offset, 'write');
+    this.memory.noteWrite();
+    this.remember(offset >>> 2);
     return Atomics.exchange(this.words, offset >>> 2, value);
   }
 
@@ -126,18 +121,12 @@ class AtomicSegment implements Segment {
   }
 
   bytes(offset: number, length: number): Uint8Array {
-    return new Uint8Array(this.words.buffer, 4 * this.base + offset, length);
+    return new Uint8Array(this.words.buffer, this.words.byteOffset + offset, length);
   }
 
   wipe(): void {
     this.memory.noteWrite();
     this.words.fill(0);
-  }
-
-  private beforeWrite(by: Accessor, offset: number): void {
-    by.access(this.name, offset, 'write');
-    this.memory.noteWrite();
-    this.remember(offset >>> 2);
   }
 
   /** What takes a lock or an event counts from after it has done so. */
@@ -147,6 +136,7 @@ class AtomicSegment implements Segment {
   }
 
   private remember(index: number): void {
-    if (this.journal.isRecording) this.journal.note(this.base + index, this.words[index]!);
+    const { journal } = this.memory;
+    if (journal.isRecording) journal.note(this.words.byteOffset / 4 + index, this.words[index]!);
   }
 }

@@ -1,4 +1,4 @@
-import { defineSystem, simulate } from 'procsync';
+import { defineSystem, simulate, work } from 'procsync';
 import { check } from 'procsync/testing';
 import { onDeath, runWorkers } from 'procsync/workers';
 import { describe, expect, test, vi } from 'vitest';
@@ -7,6 +7,7 @@ import { ONLY_ON_WORKERS } from '../ipc/only-on-workers.js';
 import { expectPassed } from '../live/behaviour/suite.js';
 import { runCpu } from '../support/model.js';
 import { TakenTransitions } from '../support/transitions.js';
+import { expectUndoable } from '../support/undo.js';
 import * as models from './models.js';
 import { runCrowd, start, workerFor } from './start.js';
 
@@ -100,9 +101,23 @@ test('onDeath hears a declared crash, in virtual time and on workers', async () 
   expectPassed(await start('crash', {}, { main }).result);
 });
 
+test('a run can be undone to before a death that onDeath has heard of', () => {
+  const system = defineSystem({ name: 'deaths' }, (system) => {
+    for (const ms of [1, 2]) system.processor(`dsp${ms}`).fault({ kind: 'crash', at: `${ms}ms` });
+    onDeath(system.processor('host'), 'recovery', {}, (dead) =>
+      work(dead === 'dsp1' ? '3ms' : '1ms'),
+    );
+  });
+  // The task's own pend has no line in the model, so it gets that of whoever runs it.
+  expectUndoable(system, {
+    marks: 20,
+    ignores: (event) => event.type === 'call' && event.name === 'pend',
+  });
+});
+
 test('onDeath refuses a bare priority in place of its options', () => {
-  const declare = (cpu) => onDeath(cpu, 'undertaker', 9 as never, function* () {});
-  expect(() => runCpu(declare)).toThrow("The options of onDeath 'undertaker' are 9.");
+  const declare = (cpu) => onDeath(cpu, 'recovery', 9 as never, function* () {});
+  expect(() => runCpu(declare)).toThrow("The options of onDeath 'recovery' are 9.");
 });
 
 test.each([24, 30, 42])('a heap is whole after a death at write %i of a call', async (writes) => {

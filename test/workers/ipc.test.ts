@@ -1,6 +1,7 @@
 import { readTrace, simulate } from 'procsync';
 import { expect, test } from 'vitest';
 import { expectPassed } from '../live/behaviour/suite.js';
+import { NAMES } from './crowd.js';
 import * as models from './models.js';
 import { runCrowd, start } from './start.js';
 
@@ -78,4 +79,28 @@ test('the merged trace has every worker, one clock, and each cause before its ef
   }
   expect(faults).toEqual([]);
   expect({ received, entries }).toEqual({ received: 400, entries: 400 });
+});
+
+test("messages$ has the builder's messages and every worker's, each after the call that sent it", async () => {
+  const lastCalls = new Map<string, string>();
+  const senders = new Set<string>();
+  const callsOfPuts: string[] = [];
+  let isComplete = false;
+  await runCrowd(10, [], {
+    observe(events$, messages$) {
+      events$.subscribe(
+        (event) => event.type === 'call' && lastCalls.set(event.thread, event.name),
+      );
+      messages$.subscribe({
+        next({ from, event }) {
+          senders.add(from.split('.')[0]);
+          if (event.type === 'put' && lastCalls.has(from)) callsOfPuts.push(lastCalls.get(from));
+        },
+        complete: () => (isComplete = true),
+      });
+    },
+  });
+  expect(senders).toEqual(new Set(['(platform)', ...NAMES]));
+  expect(callsOfPuts).toEqual(Array(40).fill('MessageQ.put'));
+  expect(isComplete).toBe(true);
 });

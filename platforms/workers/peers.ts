@@ -2,28 +2,19 @@ import type { IpcWait } from '../../streams/ipc/events.js';
 import { AbandonedError } from '../../actors/ipc/gate-mp/abandoned.js';
 import type { Core, KernelThread } from '../../actors/kernel/core.js';
 import { LiveDriver, type Peers } from '../live/driver.js';
-import type { Arena } from './arena.js';
-import { DeadChannels } from './dead-channels.js';
 import type { Doorbells } from './doorbells.js';
+import { answerForDead } from './recovery.js';
 import type { WorkerMemory } from './worker-memory.js';
 
 /** For how many milliseconds it may stay awake for an answer, which spares both sides a wake-up. */
 const LINGER = 0.2;
 /** That is halved each time that no answer comes, as on a busy machine, and tried afresh this often. */
 const MISSES_PER_TRIAL = 64;
-/** These waits end by themselves when the other side dies: see `DeadChannels`. */
+/** These waits end by themselves when the other side dies: see `answerForDead`. */
 const ANSWERED: readonly IpcWait[] = ['slot', 'reply'];
 
-interface Surroundings {
-  readonly arena: Arena;
-  readonly doorbells: Doorbells;
-  readonly memory: WorkerMemory;
-  /** Every processor waits for another. */
-  readonly onAllSpent: () => void;
-}
-
 /** The other processors, as one of them meets them: they ring it, release it, and die. */
-export class Neighbours implements Peers {
+export class WorkerPeers implements Peers {
   private readonly doorbells: Doorbells;
   private readonly self: number;
   private readonly others: readonly Core[];
@@ -34,12 +25,14 @@ export class Neighbours implements Peers {
   private isWaiting = false;
 
   constructor(
-    private readonly core: Core,
-    private readonly surroundings: Surroundings,
+    readonly core: Core,
+    private readonly memory: WorkerMemory,
+    /** Every processor waits for another. */
+    private readonly onAllSpent: () => void,
   ) {
     const { runtime } = core;
     const { bus } = runtime;
-    this.doorbells = surroundings.doorbells;
+    this.doorbells = memory.doorbells;
     this.self = core.index;
     this.others = runtime.cores.filter((other) => other !== core);
     this.held = new Set(this.others.filter(({ settings }) => settings.boot === 'held'));
@@ -73,10 +66,14 @@ export class Neighbours implements Peers {
       core.runtime.changes++;
       return true;
     }
-    if (!doorbells.doze(self, isSpent)) return true;
-    if (isSpent && doorbells.isEveryoneSpent()) this.surroundings.onAllSpent();
+    if (!doorbells.prepareToSleep(self, isSpent)) return true;
+    if (isSpent && doorbells.isEveryoneSpent()) this.onAllSpent();
     if (!this.isWaiting) void this.wait();
     return false;
+  }
+
+  afterStep(): void {
+    this.memory.endStep();
   }
 
   /** Ends the wait for a ring, which would otherwise keep the run from being collected. */
@@ -108,18 +105,17 @@ export class Neighbours implements Peers {
     if (core.settings.boot === 'held' && doorbells.isReleased(this.self))
       core.runtime.send(core.power, { type: 'release' });
     for (const other of this.others) {
-      if (doorbells.isDead(other.index) && !this.dead.has(other)) this.mourn(other);
+      if (doorbells.isDead(other.index) && !this.dead.has(other)) this.noteDeath(other);
     }
     for (const from of callers) this.interrupt(from);
   }
 
   private interrupt(from: number): void {
-    const { arena, memory } = this.surroundings;
-    if (this.doorbells.isDead(from)) DeadChannels.between(arena, this.self, from)?.answer();
-    if (this.core.isOn) memory.onRing?.(from);
+    if (this.doorbells.isDead(from)) answerForDead(this.memory.arena, this.self, from);
+    if (this.core.isOn) this.memory.onRing?.(from);
   }
 
-  private mourn(other: Core): void {
+  private noteDeath(other: Core): void {
     const { runtime } = this.core;
     const { bus } = runtime;
     this.dead.add(other);
