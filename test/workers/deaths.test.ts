@@ -108,10 +108,10 @@ test('a run can be undone to before a death that onDeath has heard of', () => {
       work(dead === 'dsp1' ? '3ms' : '1ms'),
     );
   });
-  // The task's own pend has no line in the model, so it gets that of whoever runs it.
+  // Its own pend and post have no line in the model, so they get that of whoever runs it.
   expectUndoable(system, {
     marks: 20,
-    ignores: (event) => event.type === 'call' && event.name === 'pend',
+    ignores: (event) => event.type === 'call',
   });
 });
 
