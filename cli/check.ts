@@ -7,7 +7,7 @@ import { compileModel, importModel, modelFailure } from '../host/load-model.js';
 import { muteConsole } from '../host/mute.js';
 import { checkOutputs, refuseInputs, type OutputPath } from '../host/output-paths.js';
 import { Outputs } from '../host/outputs.js';
-import { replayHeard } from '../host/replay.js';
+import { replayWith } from '../host/replay.js';
 import { simulate } from '../host/simulate.js';
 import { plural } from '../streams/report/text.js';
 import { reportUnwritten } from './errors.js';
@@ -84,7 +84,7 @@ function writePage(
   const unmute = muteConsole();
   try {
     if (replay === undefined) simulate(system, { until, seed, parameters, ...outputs.listeners });
-    else replayHeard(system, replay, outputs.listeners, outputs.listen);
+    else replayWith(system, replay, outputs.listeners, outputs.listen);
   } catch (error) {
     return modelFailure(error, 'while its page was made');
   } finally {

@@ -63,11 +63,11 @@ export function requestOf(
     })),
   );
   for (const key of PER_CORE) {
-    const stranger = flags[key]?.find(
+    const unknownName = flags[key]?.find(
       (text) => text.includes('=') && !cores.some(({ name }) => text.startsWith(`${name}=`)),
     );
-    if (stranger === undefined) continue;
-    const [name] = stranger.split('=');
+    if (unknownName === undefined) continue;
+    const [name] = unknownName.split('=');
     throw new InputError(
       `--${key} names the core ${show(name)}, which has no script.`,
       `Add --core ${name}=<script>.`,

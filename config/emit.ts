@@ -85,10 +85,10 @@ function processorsOf({ cores, clusters, findings, assumptions }: Configuration)
   const plan = attempts.find((attempt) => typeof attempt !== 'string');
   const members = plan?.processors ?? [];
   const names = new Names(members.map(({ name }) => name));
-  const loners = cores
+  const unattached = cores
     .filter((core) => !members.some(({ script }) => script === core))
     .map((core) => alone(core, names));
-  const fences = loners.map(({ name }) => ({ remoteProcId: name, hasInterruptLine: false }));
+  const fences = unattached.map(({ name }) => ({ remoteProcId: name, hasInterruptLine: false }));
   const fenced = members.map((member) =>
     member.startUp ? { ...member, entries: [...member.entries, ...fences] } : member,
   );
@@ -97,7 +97,7 @@ function processorsOf({ cores, clusters, findings, assumptions }: Configuration)
       return [...assumptions, ...plan.assumptions].map((text) => `Assumed: ${text}`);
     return `IPC is not started${plan ? ' in another cluster' : ''}. ${typeof attempt === 'string' ? attempt : 'A model has one cluster.'}`;
   });
-  return { plans: [...fenced, ...loners], remarks };
+  return { plans: [...fenced, ...unattached], remarks };
 }
 
 function alone(script: Core, names: Names): ProcessorPlan {

@@ -30,12 +30,12 @@ export function parseProject(path: string, text: string): Project {
   const tableOf = (value: Json | undefined, what: string, keys?: readonly string[]): Table => {
     if (typeof value !== 'object' || value === null || Array.isArray(value))
       return refuse(what, value, 'an object');
-    const stranger =
+    const unknownName =
       keys && Object.keys(value).find((key) => !keys.includes(key) && key !== '$schema');
-    if (stranger === undefined) return value;
+    if (unknownName === undefined) return value;
     throw new ScriptError(
-      `In ${path}, ${what} has no key ${show(stranger)}.`,
-      suggest(stranger, keys!),
+      `In ${path}, ${what} has no key ${show(unknownName)}.`,
+      suggest(unknownName, keys!),
     );
   };
   const textOf = (value: Json | undefined, what: string): string =>

@@ -30,7 +30,7 @@ export function readCore(request: CoreRequest, sandbox: Sandbox, host: ScriptHos
   refuseLookAlike(file, host.read(file));
   const device = deviceOf(facts);
   const { recordings, untried } = explore(sandbox, { file, facts: byExpression(facts) });
-  const ways = survivors(request, recordings).map((recording): Way => {
+  const ways = completedRuns(request, recordings).map((recording): Way => {
     const findings: Finding[] = [];
     const inventory = (recording.dialect === 'Tconf' ? readTconf : readXdc)(recording, findings);
     findings.push(
@@ -66,7 +66,10 @@ export function readCore(request: CoreRequest, sandbox: Sandbox, host: ScriptHos
 }
 
 /** The runs that a real build could be. One that a missing include broke off is a partial result. */
-function survivors({ file, facts }: CoreRequest, recordings: readonly Recording[]): Recording[] {
+function completedRuns(
+  { file, facts }: CoreRequest,
+  recordings: readonly Recording[],
+): Recording[] {
   const complete = recordings.filter(({ failure }) => !failure);
   if (complete.some(({ dialect }) => dialect)) return complete;
   if (complete.length > 0) throw noScript(file);

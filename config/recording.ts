@@ -23,7 +23,7 @@ export interface Compiled {
 }
 
 /** What the sandbox may ask of the outside. A place is an index into the host's table of sites. */
-export interface Doors {
+export interface HostCalls {
   /** `from` is the file that asks. The main script asks for itself. */
   include(name: string, from: string): Compiled | null;
   /** Instruments the text of an `eval`. */

@@ -109,15 +109,15 @@ export class Sandbox {
     const context = this.runtime.newContext();
     const code = `(function(){const{${INTRINSICS}}=globalThis;${this.host.guest};return guest.start})()`;
     const start = context.unwrapResult(context.evalCode(code, 'procsync'));
-    const args = [context.newString(JSON.stringify(input)), ...this.doors(context, input.file)];
+    const args = [context.newString(JSON.stringify(input)), ...this.hostCalls(context, input.file)];
     const result = context.unwrapResult(context.callFunction(start, context.undefined, args));
     const json = context.getString(result);
     for (const each of [result, start, ...args, context]) each.dispose();
     return json;
   }
 
-  private doors(context: QuickJSContext, main: string): QuickJSHandle[] {
-    const door = (answer: (a: string, b: string) => string): QuickJSHandle =>
+  private hostCalls(context: QuickJSContext, main: string): QuickJSHandle[] {
+    const hostCall = (answer: (a: string, b: string) => string): QuickJSHandle =>
       context.newFunction('', (a, b) => {
         try {
           return context.newString(answer(context.getString(a!), context.getString(b!)));
@@ -127,7 +127,7 @@ export class Sandbox {
         }
       });
     return [
-      door((name, from) => {
+      hostCall((name, from) => {
         const key = `${main}\n${from}\n${name.slice(0, 1000)}`;
         if (!this.found.has(key)) {
           this.found.set(key, name === main ? main : this.host.find(name, from, main));
@@ -135,7 +135,7 @@ export class Sandbox {
         const file = this.found.get(key);
         return JSON.stringify(file === undefined ? null : this.compile(file));
       }),
-      door((text, place) => {
+      hostCall((text, place) => {
         if (text.length > LONGEST_EVAL) throw tooBig(main, this.sites[Number(place)]);
         try {
           return instrument(main, text, () => Number(place)).code;

@@ -118,11 +118,13 @@ function forkOf(
   earlier: readonly Way[],
 ): { from: number; decision: Decision } | undefined {
   const { decisions } = way.recording;
-  const partings = earlier.map(({ recording }) =>
+  const divergences = earlier.map(({ recording }) =>
     decisions.findIndex(({ answer }, index) => answer !== recording.decisions[index]?.answer),
   );
-  const latest = Math.max(-1, ...partings);
-  return latest < 0 ? undefined : { from: partings.indexOf(latest), decision: decisions[latest]! };
+  const latest = Math.max(-1, ...divergences);
+  return latest < 0
+    ? undefined
+    : { from: divergences.indexOf(latest), decision: decisions[latest]! };
 }
 
 function byIdentity(objects: readonly Declared[]): Map<string, Declared> {

@@ -1,4 +1,4 @@
-import type { Tally } from '../checker/search/tally.js';
+import type { SearchSummary } from '../checker/search/summary.js';
 import type { Assignment } from './check.js';
 import type { CompiledModel } from './load-model.js';
 import { runInWorkers } from './model-pool.js';
@@ -22,7 +22,7 @@ export async function searchInWorkers(
   firstBranch: number,
   isSpent: () => boolean,
   onProgress: (schedules: number) => void,
-): Promise<Tally[]> {
+): Promise<SearchSummary[]> {
   const board = new Int32Array(new SharedArrayBuffer(4 * (BOARD.schedules + workers)));
   board[BOARD.nextBranch] = firstBranch;
   const stop = (): void => void Atomics.store(board, BOARD.stop, 1);
@@ -38,7 +38,7 @@ export async function searchInWorkers(
   }));
   try {
     const script = new URL('check-worker.js', import.meta.url);
-    return await runInWorkers<Job, Tally>(script, model, jobs, workers);
+    return await runInWorkers<Job, SearchSummary>(script, model, jobs, workers);
   } finally {
     stop();
     clearInterval(watch);

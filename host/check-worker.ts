@@ -1,11 +1,11 @@
 import { withParameters } from '../actors/timing/parameters.js';
 import { Search } from '../checker/search/search.js';
-import type { Tally } from '../checker/search/tally.js';
+import type { SearchSummary } from '../checker/search/summary.js';
 import { BOARD, type Job } from './check-pool.js';
 import { drive } from './check.js';
 import { taskRunner } from './pool-worker.js';
 
-export default await taskRunner<Job, Tally>(async (system, job) => {
+export default await taskRunner<Job, SearchSummary>(async (system, job) => {
   const { assignment, worker, workers, board } = job;
   const { shard } = assignment;
   const search = new Search(withParameters(system, assignment.parameters), {
@@ -22,7 +22,7 @@ export default await taskRunner<Job, Tally>(async (system, job) => {
     () => Atomics.load(board, BOARD.stop) === 1,
     (schedules) => Atomics.store(board, BOARD.schedules + worker, schedules),
   );
-  const tally = search.tally();
-  if (search.isOver && !tally.isComplete) Atomics.store(board, BOARD.stop, 1);
-  return tally;
+  const summary = search.summary();
+  if (search.isOver && !summary.isComplete) Atomics.store(board, BOARD.stop, 1);
+  return summary;
 });

@@ -5,13 +5,13 @@ import { analysisSettingsOf, type SystemDefinition } from '../actors/system.js';
 import { withParameters } from '../actors/timing/parameters.js';
 import { MAX_STEPS, TIME_MODES, type TimeMode } from '../checker/search/bounds.js';
 import { Search, type SearchSettings } from '../checker/search/search.js';
-import { mergeTallies, type Tally } from '../checker/search/tally.js';
+import { mergeSummaries, type SearchSummary } from '../checker/search/summary.js';
 import { conclude, type CheckResult } from '../checker/explain/verdict.js';
 import { ModelError, show } from '../base/errors.js';
 import type { ParameterValues } from '../streams/result.js';
 import { MILLISECOND, parseTime, toTime, type Duration } from '../base/time.js';
 import type { CompiledModel } from './load-model.js';
-import { retellingMs } from './replay.js';
+import { rerunMs } from './replay.js';
 import { guardedSlice, NEVER_YIELDS, Overrun } from './watchdog.js';
 
 export interface CheckOptions {
@@ -98,21 +98,22 @@ export async function search(
   const isDue = (): boolean => isSpent() || wantsWorkers(share ? 2 * ALONE_MS : ALONE_MS);
   await drive(alone, assignment.limitMs, isDue, onProgress);
 
-  let tally: Tally = alone.tally();
-  const isHandedOver = hasLeftRest && tally.isComplete && !tally.failure && !tally.obstacle;
-  if (isHandedOver) tally = { ...tally, isComplete: false };
+  let summary: SearchSummary = alone.summary();
+  const isHandedOver =
+    hasLeftRest && summary.isComplete && !summary.failure && !summary.unscheduled;
+  if (isHandedOver) summary = { ...summary, isComplete: false };
   if ((isHandedOver || !alone.isOver) && !isSpent()) {
     const { searchInWorkers } = await import('./check-pool.js');
-    const before = tally.schedules;
+    const before = summary.schedules;
     const first = isHandedOver ? taken : 0;
-    const tallies = await searchInWorkers(model!, assignment, jobs, first, isSpent, (count) =>
+    const summaries = await searchInWorkers(model!, assignment, jobs, first, isSpent, (count) =>
       onProgress?.(before + count),
     );
-    tally = mergeTallies(tally, tallies);
+    summary = mergeSummaries(summary, summaries);
   }
   const shardName = shard.count > 1 ? options.shard : undefined;
-  const limitMs = Math.max(assignment.limitMs, retellingMs(options.stepLimit ?? MAX_STEPS));
-  return finish(conclude(system, tally, isSpent, shardName), limitMs);
+  const limitMs = Math.max(assignment.limitMs, rerunMs(options.stepLimit ?? MAX_STEPS));
+  return finish(conclude(system, summary, isSpent, shardName), limitMs);
 }
 
 /** Runs a search in slices under the watchdog, and lets the event loop turn between them. */

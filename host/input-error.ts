@@ -27,8 +27,11 @@ const REASONS: Record<string, string> = {
   ENOSPC: 'the disk is full',
 };
 
-/** Words a failure of the file system. `deed` is "read the model". */
-export function fileError(deed: string, path: string, error: unknown): InputError {
+/** Words a failure of the file system. `action` is "read the model". */
+export function fileError(action: string, path: string, error: unknown): InputError {
   const { code = '', message } = error as NodeJS.ErrnoException;
-  return new InputError(`Cannot ${deed} ${path}: ${REASONS[code] ?? message}.`, 'Check the path.');
+  return new InputError(
+    `Cannot ${action} ${path}: ${REASONS[code] ?? message}.`,
+    'Check the path.',
+  );
 }

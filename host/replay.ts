@@ -11,7 +11,7 @@ import { guarded } from './watchdog.js';
 export type ReplayOptions = Pick<SimulateOptions, 'observe' | 'trace'>;
 
 /** The CPU time that a replay may take. It runs in one piece, and captures each step's line. */
-export function retellingMs(steps: number): number {
+export function rerunMs(steps: number): number {
   return 5000 + steps / 5;
 }
 
@@ -23,10 +23,10 @@ export function replay(
 ): ReplayResult {
   const { observe, trace } = checkOptions(options, ['observe', 'trace'], 'replay');
   checkListeners(options);
-  return replayHeard(system, token, { observe, trace });
+  return replayWith(system, token, { observe, trace });
 }
 
-export function replayHeard(
+export function replayWith(
   system: SystemDefinition,
   token: string,
   listeners: ReplayOptions,
@@ -37,6 +37,6 @@ export function replayHeard(
     listen?.(run.bus);
   };
   return guarded(() => follow(system, token, subscribe), {
-    limitMs: retellingMs(decodeToken(token).steps),
+    limitMs: rerunMs(decodeToken(token).steps),
   });
 }

@@ -1,5 +1,5 @@
 import { Analyses, type AnalysisSettings } from '../../streams/analyses/analyses.js';
-import { accountOfThrown } from '../../streams/analyses/thrown.js';
+import { explainThrown } from '../../streams/analyses/thrown.js';
 import { Bus } from '../../streams/bus.js';
 import type { Alarm } from '../../base/clock.js';
 import { ModelError, show } from '../../base/errors.js';
@@ -223,7 +223,7 @@ export class Runtime<Core extends Cpu = Cpu> extends Scope {
       this.wantsSites &&
       (known?.site ?? path[0] ?? siteOf(error) ?? thread.callSite ?? thread.owner.site);
     this.fail({
-      ...accountOfThrown(thread.id, error),
+      ...explainThrown(thread.id, error),
       threads: [thread.id],
       objects: [],
       sites: site ? [withPath({ ...site, thread: thread.id }, path)] : [],

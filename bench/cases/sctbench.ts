@@ -5,7 +5,7 @@ import type * as Coverages from '../../checker/search/coverage.js';
 import type * as Samplers from '../../checker/search/sampler.js';
 import type * as Searches from '../../checker/search/search.js';
 import type { Policy } from '../../checker/search/step.js';
-import type * as Walks from '../../checker/search/walk.js';
+import type * as ControlledRuns from '../../checker/search/controlled-run.js';
 import { built } from '../built.js';
 import { cpuSeconds, median, onOneCore, printTable, target, whole } from '../measure.js';
 import { pct, plainRandom } from '../sctbench/baselines.js';
@@ -15,7 +15,9 @@ const { SeededChooser } = await built<typeof Choosers>('actors/runtime/chooser.j
 const { Coverage } = await built<typeof Coverages>('checker/search/coverage.js');
 const { Sampler } = await built<typeof Samplers>('checker/search/sampler.js');
 const { Search } = await built<typeof Searches>('checker/search/search.js');
-const { groundOf, Walk } = await built<typeof Walks>('checker/search/walk.js');
+const { contextOf, ControlledRun } = await built<typeof ControlledRuns>(
+  'checker/search/controlled-run.js',
+);
 
 const SEEDS = Array.from({ length: 20 }, (_, i) => i + 1);
 const MOST_SCHEDULES = 10_000;
@@ -24,7 +26,7 @@ const BASELINE_STEPS = 30_000;
 const RULES = {
   time: 'near',
   horizon: 1e9,
-  patient: [],
+  slowToGiveUp: [],
   instants: [],
   observed: [],
   isOpaque: false,
@@ -34,7 +36,7 @@ const RULES = {
 function ours(system: SystemDefinition, seed: number): number | undefined {
   const running = new Search(system, { time: 'near', until: undefined, seed });
   while (!running.isOver && running.schedules < MOST_SCHEDULES) running.run(1);
-  return running.tally().failure && running.schedules;
+  return running.summary().failure && running.schedules;
 }
 
 function baseline(
@@ -42,14 +44,14 @@ function baseline(
   seed: number,
   policyOf: (random: Choosers.SeededChooser, length: number) => Policy,
 ): number | undefined {
-  const [random, ground] = [new SeededChooser(seed), groundOf(system, RULES)];
+  const [random, context] = [new SeededChooser(seed), contextOf(system, RULES)];
   let [length, steps] = [1, 0];
   for (let schedules = 1; schedules <= MOST_SCHEDULES && steps < BASELINE_STEPS; schedules++) {
-    const walk = new Walk(ground, policyOf(random, length)).run();
-    walk.execution.runtime.discard();
-    if (walk.failure) return schedules;
-    length = Math.max(length, walk.steps.length);
-    steps += walk.steps.length;
+    const run = new ControlledRun(context, policyOf(random, length)).execute();
+    run.execution.runtime.discard();
+    if (run.failure) return schedules;
+    length = Math.max(length, run.steps.length);
+    steps += run.steps.length;
   }
   return undefined;
 }
@@ -70,15 +72,15 @@ function score(trial: (seed: number) => number | undefined): {
 
 /** The sampler's rate, when it is not let stop at the bug. */
 function schedulesPerSecond(system: SystemDefinition): number {
-  const [sampler, ground] = [new Sampler(new SeededChooser(1)), groundOf(system, RULES)];
+  const [sampler, context] = [new Sampler(new SeededChooser(1)), contextOf(system, RULES)];
   const coverage = new Coverage();
   const batch = (): void => {
     for (let i = 0; i < 10_000; i++) {
       const sample = sampler.next();
-      const walk = new Walk(ground, sample);
-      coverage.tap(walk.execution.runtime);
-      sampler.learn(walk.run(), sample);
-      walk.execution.runtime.discard();
+      const run = new ControlledRun(context, sample);
+      coverage.tap(run.execution.runtime);
+      sampler.learn(run.execute(), sample);
+      run.execution.runtime.discard();
     }
   };
   return median(Array.from({ length: 5 }, () => 10_000 / cpuSeconds(batch)));

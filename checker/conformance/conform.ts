@@ -10,7 +10,7 @@ import {
   type Model,
   type Oracle,
   type Outcome,
-  type Step,
+  type ActionBatch,
 } from './model.js';
 import type { Timing } from './observer.js';
 import { probed, tour, walk, type Plan } from './paths.js';
@@ -80,11 +80,11 @@ async function errorOf<Act extends Action>(
   failed: PathRun<Act>,
   totals: Totals,
 ): Promise<ConformanceError> {
-  const run = (path: readonly Step<Act>[]): Promise<PathRun<Act>> =>
+  const run = (path: readonly ActionBatch<Act>[]): Promise<PathRun<Act>> =>
     runPath(model, () => path, timing);
   const { fault, history } = options.path ? failed : await shrinkPath(model, failed, run);
   const { kind, message, expected, actual, alternatives, path, thrown } = fault!;
-  const told = (step: Step<Act>, outcome: Outcome): Outcome =>
+  const told = (step: ActionBatch<Act>, outcome: Outcome): Outcome =>
     model.narrate?.(step, outcome) ?? outcome;
   const last = path.at(-1)!;
   const failure = {

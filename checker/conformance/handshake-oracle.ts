@@ -3,7 +3,7 @@ import type { Processor } from '../../actors/processor.js';
 import type { Mark } from '../../machines/ipc/handshake.js';
 import type { Bus } from '../../streams/bus.js';
 import { show } from '../../base/errors.js';
-import type { Action, Oracle, Outcome, Step } from './model.js';
+import type { Action, Oracle, Outcome, ActionBatch } from './model.js';
 import { SteppedSystem } from './stepped-system.js';
 
 export interface IpcCall extends Action {
@@ -73,17 +73,17 @@ export class HandshakeOracle implements Oracle<IpcCall> {
       .join();
   }
 
-  allows([action, ...others]: Step<IpcCall>): boolean {
+  allows([action, ...others]: ActionBatch<IpcCall>): boolean {
     const { call, self, remote } = action!;
     if (others.length > 0 || this.system.isBusy(this.system.parts[self]!)) return false;
     return call === 'detach' || this.sideOf(`core${self}`, `core${remote}`).count < MOST_ATTACHES;
   }
 
-  next(): Step<IpcCall>[] {
+  next(): ActionBatch<IpcCall>[] {
     return this.calls.map((action) => [action]).filter((step) => this.allows(step));
   }
 
-  play([action]: Step<IpcCall>): Outcome {
+  play([action]: ActionBatch<IpcCall>): Outcome {
     const { call, self, remote } = action!;
     const core = this.system.parts[self]!;
     const note = (status: Status): void => void this.outcome.push(returned(self, status));

@@ -12,7 +12,7 @@ import {
   type HeapAction,
   type HeapRules,
 } from './heap-actions.js';
-import type { Oracle, Outcome, Step } from './model.js';
+import type { Oracle, Outcome, ActionBatch } from './model.js';
 import { SteppedSystem } from './stepped-system.js';
 
 export const REGION = 1;
@@ -63,7 +63,7 @@ export class HeapOracle implements Oracle<HeapAction> {
     return JSON.stringify([layout, rules.verbs.includes('frees again') && freed.size > 0]);
   }
 
-  allows([action, ...others]: Step<HeapAction>): boolean {
+  allows([action, ...others]: ActionBatch<HeapAction>): boolean {
     const { client, verb } = action!;
     const { clients, verbs } = this.rules;
     if (others.length > 0 || !clients.includes(client) || !verbs.includes(verb)) return false;
@@ -72,7 +72,7 @@ export class HeapOracle implements Oracle<HeapAction> {
     return verb === 'restores' || (verb === 'frees' ? this.held : this.freed).has(client);
   }
 
-  next(): Step<HeapAction>[] {
+  next(): ActionBatch<HeapAction>[] {
     const { clients, requests } = this.rules;
     const idle = clients.find((client) => !this.held.has(client));
     return [
@@ -87,7 +87,7 @@ export class HeapOracle implements Oracle<HeapAction> {
       .filter((step) => this.allows(step));
   }
 
-  play([action]: Step<HeapAction>): Outcome {
+  play([action]: ActionBatch<HeapAction>): Outcome {
     const outcome: string[] = [];
     this.system.run(this.system.parts, () => this.perform(action!, outcome));
     return outcome;

@@ -1,8 +1,8 @@
-import type { Action, Model, Oracle, Outcome, Step } from './model.js';
+import type { Action, Model, Oracle, Outcome, ActionBatch } from './model.js';
 
 /** A step, and which of the permitted things came of it. */
 export interface ChosenStep<Act extends Action> {
-  readonly step: Step<Act>;
+  readonly step: ActionBatch<Act>;
   readonly choices: readonly number[];
 }
 
@@ -31,7 +31,7 @@ export function replayed<Act extends Action>(
 export function branchesOf<Act extends Action>(
   model: Model<Act>,
   history: readonly ChosenStep<Act>[],
-  step: Step<Act>,
+  step: ActionBatch<Act>,
 ): Branch<Act>[] {
   const branches: Branch<Act>[] = [];
   const open: number[][] = [[]];

@@ -1,4 +1,4 @@
-import { CLIENTS, type Action, type Outcome, type Step } from './model.js';
+import { CLIENTS, type Action, type Outcome, type ActionBatch } from './model.js';
 
 const VERBS = [
   'acquires',
@@ -42,7 +42,7 @@ export function isRequest({ verb }: LockAction): boolean {
   return verb === 'acquires' || verb === 'acquires urgently' || verb === 'tries';
 }
 
-export function narrateLock(step: Step<LockAction>, outcome: Outcome): Outcome {
+export function narrateLock(step: ActionBatch<LockAction>, outcome: Outcome): Outcome {
   const unanswered = step.filter(
     ({ client, verb }) =>
       verb.startsWith('acquires') && !outcome.some((clause) => clause.startsWith(client)),

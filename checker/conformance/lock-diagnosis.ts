@@ -1,6 +1,6 @@
 import { listOf } from '../../base/errors.js';
 import { GETS, GIVES_UP, type LockAction } from './lock-actions.js';
-import type { Diagnosis, Mismatch, Outcome, Step } from './model.js';
+import type { Diagnosis, Mismatch, Outcome, ActionBatch } from './model.js';
 
 /** Names a lock's fault by who got in that should not have, and who did not that should. */
 export function diagnoseLock({ path, expected, actual }: Mismatch<LockAction>): Diagnosis {
@@ -43,7 +43,7 @@ export function diagnoseLock({ path, expected, actual }: Mismatch<LockAction>): 
 function diagnoseWait(
   client: string,
   call: LockAction | undefined,
-  step: Step<LockAction>,
+  step: ActionBatch<LockAction>,
 ): Diagnosis {
   if (call?.verb === 'acquires again') {
     return {

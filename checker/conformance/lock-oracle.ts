@@ -15,7 +15,7 @@ import {
   type LockRules,
 } from './lock-actions.js';
 import { LockClient } from './lock-client.js';
-import type { Choose, Oracle, Outcome, Step } from './model.js';
+import type { Choose, Oracle, Outcome, ActionBatch } from './model.js';
 
 interface LockTypes extends Types {
   readonly record: { readonly waiters: WaitQueue };
@@ -69,7 +69,7 @@ export class LockOracle implements Oracle<LockAction> {
     return JSON.stringify([state, count, this.posts, count ?? holders, holders.length, queue]);
   }
 
-  allows(step: Step<LockAction>): boolean {
+  allows(step: ActionBatch<LockAction>): boolean {
     const [first, second] = step as [LockAction, LockAction?];
     if (step.length > 2 || !this.isPossible(first)) return false;
     if (!second) return true;
@@ -82,7 +82,7 @@ export class LockOracle implements Oracle<LockAction> {
   }
 
   /** Each call and each pair of calls, by as few clients as can stand for all. */
-  next(): Step<LockAction>[] {
+  next(): ActionBatch<LockAction>[] {
     const idle = this.clients.filter(({ isIdle }) => isIdle);
     const actionsOf = (clients: LockClient[]): LockAction[] =>
       clients.flatMap(({ id }) => this.rules.verbs.map((verb) => lockAction(id, verb)));
@@ -99,7 +99,7 @@ export class LockOracle implements Oracle<LockAction> {
     return [...singles.map((action) => [action]), ...pairs.filter((step) => this.allows(step))];
   }
 
-  play(step: Step<LockAction>, choose: Choose): Outcome {
+  play(step: ActionBatch<LockAction>, choose: Choose): Outcome {
     this.outcome = [];
     const [first, second] = step as [LockAction, LockAction?];
     if (!second) this.perform(this.named(first.client)!, first, choose, false);

@@ -18,7 +18,7 @@ import {
 import { diagnoseLock } from './lock-diagnosis.js';
 import { LockDriver, type GateAdapter, type SemaphoreAdapter } from './lock-driver.js';
 import { LockOracle, type Lock } from './lock-oracle.js';
-import { CLIENTS, type Model, type Oracle, type Step } from './model.js';
+import { CLIENTS, type Model, type Oracle, type ActionBatch } from './model.js';
 import type { ConformanceResult } from './result.js';
 
 interface LockCheckOptions extends ConformanceOptions {
@@ -185,9 +185,9 @@ function checkLock(options: LockCheckOptions, kind: Kind): Promise<ConformanceRe
 function* probe(
   oracle: () => Oracle<LockAction>,
   clients: readonly string[],
-): Iterable<Step<LockAction>> {
+): Iterable<ActionBatch<LockAction>> {
   const releases = clients.map((client) => [lockAction(client, 'releases')]);
-  function* empty(): Iterable<Step<LockAction>> {
+  function* empty(): Iterable<ActionBatch<LockAction>> {
     for (let step; (step = releases.find((each) => oracle().allows(each)));) yield step;
   }
   yield* empty();

@@ -7,7 +7,7 @@ export interface Action {
 }
 
 /** The actions that are made in one turn of the event loop, before anything is awaited. */
-export type Step<Act extends Action> = readonly Act[];
+export type ActionBatch<Act extends Action> = readonly Act[];
 
 /** What came of a step, as clauses such as `'bob gets it'`. */
 export type Outcome = readonly string[];
@@ -20,10 +20,10 @@ export interface Oracle<Act extends Action> {
   readonly bus: Bus;
   /** Equal for situations that need not be told apart. It steers the paths and judges nothing. */
   readonly key: string;
-  allows(step: Step<Act>): boolean;
+  allows(step: ActionBatch<Act>): boolean;
   /** The steps that are worth trying now. */
-  next(): Step<Act>[];
-  play(step: Step<Act>, choose: Choose): Outcome;
+  next(): ActionBatch<Act>[];
+  play(step: ActionBatch<Act>, choose: Choose): Outcome;
 }
 
 /** Where a driver writes down what the implementation does. */
@@ -60,7 +60,7 @@ export interface Diagnosis {
 
 export interface Mismatch<Act extends Action> {
   /** Ends with the step that went wrong. */
-  readonly path: readonly Step<Act>[];
+  readonly path: readonly ActionBatch<Act>[];
   readonly expected: Outcome;
   readonly actual: Outcome;
 }
@@ -76,12 +76,12 @@ export interface Model<Act extends Action> {
   open(): Oracle<Act>;
   drive(recorder: Recorder): Promise<Driver<Act>>;
   /** Steps that bring hidden damage to light. Each is played, if it can be, before the next. */
-  probe(oracle: () => Oracle<Act>): Iterable<Step<Act>>;
+  probe(oracle: () => Oracle<Act>): Iterable<ActionBatch<Act>>;
   parse(label: string): Act | undefined;
   /** Puts the clauses whose order does not matter into one order. */
   arrange?(outcome: Outcome): Outcome;
   /** The outcome as a reader wants it, which also says who is left waiting. */
-  narrate?(step: Step<Act>, outcome: Outcome): Outcome;
+  narrate?(step: ActionBatch<Act>, outcome: Outcome): Outcome;
   /** Plainer actions that may fail just as well. */
   simplify?(action: Act): Act[];
   diagnose(mismatch: Mismatch<Act>): Diagnosis;
@@ -91,6 +91,6 @@ export const AT_ONCE = ' and at once ';
 
 export const CLIENTS = 'ann bob cat dan eve fay gus hal ida jon kim lee'.split(' ');
 
-export function labelOf(step: Step<Action>): string {
+export function labelOf(step: ActionBatch<Action>): string {
   return step.map(({ label }) => label).join(AT_ONCE);
 }

@@ -4,27 +4,27 @@ import { SeededChooser } from '../../actors/runtime/chooser.js';
 import { ModelError } from '../../base/errors.js';
 import { grouped } from '../../streams/report/text.js';
 import { replayed, type ChosenStep } from './history.js';
-import { labelOf, type Action, type Model, type Oracle, type Step } from './model.js';
+import { labelOf, type Action, type Model, type Oracle, type ActionBatch } from './model.js';
 
 /** The steps of one path. It may look at the oracle, which has played the steps so far. */
-export type Plan<Act extends Action> = (oracle: () => Oracle<Act>) => Iterable<Step<Act>>;
+export type Plan<Act extends Action> = (oracle: () => Oracle<Act>) => Iterable<ActionBatch<Act>>;
 
 interface Situation<Act extends Action> {
   readonly history: readonly ChosenStep<Act>[];
   readonly key: string;
-  readonly next: readonly Step<Act>[];
+  readonly next: readonly ActionBatch<Act>[];
 }
 
 interface StepEvent<Act extends Action> {
   readonly type: string;
-  readonly step: Step<Act>;
+  readonly step: ActionBatch<Act>;
 }
 
 const MOST_EDGES = 30_000;
 const WALK_LENGTH = 40;
 
 /** For each situation of the model and each step out of it, a shortest path that ends so. */
-export function tour<Act extends Action>(model: Model<Act>): Step<Act>[][] {
+export function tour<Act extends Action>(model: Model<Act>): ActionBatch<Act>[][] {
   let edges = 0;
   const situationAfter = (history: readonly ChosenStep<Act>[]): Situation<Act> => {
     if (++edges > MOST_EDGES) throw tooLarge(model.title);

@@ -6,7 +6,7 @@ import type { Processor } from '../../actors/processor.js';
 import type { Call } from '../../actors/runtime/call.js';
 import type { Bus } from '../../streams/bus.js';
 import { SECOND } from '../../base/time.js';
-import type { Oracle, Outcome, Step } from './model.js';
+import type { Oracle, Outcome, ActionBatch } from './model.js';
 import { SteppedSystem } from './stepped-system.js';
 import {
   ARP_REQUEST,
@@ -80,12 +80,12 @@ export class RouteOracle implements Oracle<RouteAction> {
     return JSON.stringify([newest, this.states.size > 2, wasUsed, this.secondsLeft <= 1]);
   }
 
-  allows([action, ...others]: Step<RouteAction>): boolean {
+  allows([action, ...others]: ActionBatch<RouteAction>): boolean {
     return others.length === 0 && (action!.verb === 'wait' || this.calls.includes(action!));
   }
 
   /** Time passes by a second, to just before what is next due, and to just after it. */
-  next(): Step<RouteAction>[] {
+  next(): ActionBatch<RouteAction>[] {
     const left = this.secondsLeft;
     const waits = [...new Set([1, left - 1, left])].filter(
       (seconds) => seconds > 0 && seconds < Infinity,
@@ -93,7 +93,7 @@ export class RouteOracle implements Oracle<RouteAction> {
     return [...this.calls, ...waits.map(wait)].map((action) => [action]);
   }
 
-  play([action]: Step<RouteAction>): Outcome {
+  play([action]: ActionBatch<RouteAction>): Outcome {
     const { system, bus } = this;
     this.outcome = [];
     if (action!.verb === 'wait') system.passTo(bus.now + action!.seconds * SECOND);

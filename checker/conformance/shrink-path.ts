@@ -1,7 +1,7 @@
-import { CLIENTS, type Action, type Model, type Step } from './model.js';
+import { CLIENTS, type Action, type Model, type ActionBatch } from './model.js';
 import type { PathRun } from './run-path.js';
 
-type Path<Act extends Action> = readonly Step<Act>[];
+type Path<Act extends Action> = readonly ActionBatch<Act>[];
 
 const MOST_TRIES = 3000;
 

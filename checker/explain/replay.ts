@@ -3,8 +3,8 @@ import type { SystemDefinition } from '../../actors/system.js';
 import { spelledParameters, withParameters } from '../../actors/timing/parameters.js';
 import type { RunResult } from '../../streams/result.js';
 import { formatTime } from '../../base/time.js';
-import { Following } from '../search/following.js';
-import { Story, type Scene } from './story.js';
+import { ReplayPolicy } from '../search/replay-policy.js';
+import { ScheduleWriter, type ScheduleEntry } from './schedule-writer.js';
 import {
   damaged,
   decodeToken,
@@ -14,7 +14,7 @@ import {
   ReplayError,
   type Token,
 } from '../search/token.js';
-import { groundOf, Walk, type Schedule } from '../search/walk.js';
+import { contextOf, ControlledRun, type Schedule } from '../search/controlled-run.js';
 
 /** Subscribes to an execution before it is built. */
 type Listen = (run: Scope) => void;
@@ -23,7 +23,7 @@ type Listen = (run: Scope) => void;
 export interface ReplayResult extends RunResult {
   /** The unusual things that the schedule relies on: a phase, slow code, a fault, a value. */
   readonly needs: readonly string[];
-  readonly schedule: readonly Scene[];
+  readonly schedule: readonly ScheduleEntry[];
 }
 
 /** Runs the schedule that `token` names, or refuses it if the model no longer follows it. */
@@ -31,14 +31,14 @@ export function replay(system: SystemDefinition, text: string, listen?: Listen):
   const token = decodeToken(text);
   const unknown = { instants: [], observed: [], isOpaque: false };
   const knowledge = { ...token.rules, ...unknown, stepLimit: Infinity };
-  // A damaged token must not reach a subscriber or a trace, so it is tried unheard.
-  const [walk, result] = retell(
+  // A damaged token must not reach a subscriber or a trace, so it is tried with neither.
+  const [run, result] = rerun(
     withParameters(system, spelledParameters(token.parameters)),
     { knowledge, deviations: token.deviations },
     token.isIntact ? listen : undefined,
     token.steps,
   );
-  const where = partingOf(token, walk);
+  const where = partingOf(token, run);
   if (!token.isIntact)
     throw damaged(where ? `it parts from the model ${where}` : 'its checksum is wrong');
   if (!where) return result;
@@ -49,26 +49,30 @@ export function replay(system: SystemDefinition, text: string, listen?: Listen):
 }
 
 /** Repeats a schedule with every source line captured. */
-export function retell(
+export function rerun(
   system: SystemDefinition,
   { knowledge, deviations }: Schedule,
   listen?: Listen,
   steps: number = Infinity,
-): [Walk, ReplayResult] {
-  const walk = new Walk(groundOf(system, knowledge), new Following(deviations, steps), Infinity);
-  listen?.(walk.execution.runtime);
-  const story = new Story(walk);
-  walk.run();
-  if (walk.end === undefined) walk.execution.runtime.close('until');
-  const result = walk.execution.resultOf(walk.end ?? 'until', 0);
-  const findings = result.findings.filter((finding) => walk.counts(finding));
+): [ControlledRun, ReplayResult] {
+  const run = new ControlledRun(
+    contextOf(system, knowledge),
+    new ReplayPolicy(deviations, steps),
+    Infinity,
+  );
+  listen?.(run.execution.runtime);
+  const writer = new ScheduleWriter(run);
+  run.execute();
+  if (run.end === undefined) run.execution.runtime.close('until');
+  const result = run.execution.resultOf(run.end ?? 'until', 0);
+  const findings = result.findings.filter((finding) => run.counts(finding));
   return [
-    walk,
-    { ...result, findings, needs: needsOf(walk, story.boot.brokenBy), schedule: story.tell() },
+    run,
+    { ...result, findings, needs: needsOf(run, writer.boot.brokenBy), schedule: writer.finish() },
   ];
 }
 
-function partingOf(token: Token, { steps }: Walk): string | undefined {
+function partingOf(token: Token, { steps }: ControlledRun): string | undefined {
   const marked = markedSteps(token.steps);
   let wrong = marked.findIndex(
     (index, i) => !steps[index] || markOf(steps[index]) !== token.marks[i],
@@ -82,7 +86,7 @@ function partingOf(token: Token, { steps }: Walk): string | undefined {
   return `${first === last ? `at step ${last + 1}` : `between steps ${first + 1} and ${last + 1}`} of ${token.steps}${place}`;
 }
 
-function needsOf({ steps, answers }: Walk, bootBrokenBy: string | undefined): string[] {
+function needsOf({ steps, answers }: ControlledRun, bootBrokenBy: string | undefined): string[] {
   const needs = new Set<string>();
   for (const [{ kind, source, options, least, most }, value] of answers) {
     if (kind === 'work' || kind === 'delay') {

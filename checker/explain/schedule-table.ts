@@ -2,24 +2,24 @@ import { fileName, formatSite, printable, WIDTH, type Medium } from '../../strea
 import type { Site } from '../../base/site.js';
 import { formatTime } from '../../base/time.js';
 import { abridged } from './abridge.js';
-import type { Scene } from './scene.js';
+import type { ScheduleEntry } from './schedule-entry.js';
 
 const NARROWEST_COLUMN = 4;
 
 /** A schedule with a column for each thread. `nearby` are the lines that are printed beside it. */
 export function scheduleTable(
-  all: readonly Scene[],
+  all: readonly ScheduleEntry[],
   nearby: readonly Site[],
   medium: Medium,
 ): string[] {
-  const scenes = abridged(all);
-  const threads = [...new Set(scenes.flatMap(({ thread }) => thread ?? []))];
-  const cells = scenes.map(({ text }) => printable(text));
+  const entries = abridged(all);
+  const threads = [...new Set(entries.flatMap(({ thread }) => thread ?? []))];
+  const cells = entries.map(({ text }) => printable(text));
   const natural = threads.map(
     (thread) =>
       Math.max(
         printable(thread).length,
-        ...cells.map((cell, i) => (scenes[i]!.thread === thread ? cell.length : 0)),
+        ...cells.map((cell, i) => (entries[i]!.thread === thread ? cell.length : 0)),
       ) + 2,
   );
   // Each row has one entry, so in a crowded table an entry may run on under its neighbours.
@@ -34,19 +34,21 @@ export function scheduleTable(
     thread === null ? `-- ${text} --` : ' '.repeat(offsets[threads.indexOf(thread)]!) + text;
   const width = Math.max(
     0,
-    ...scenes.map(({ thread }, i) => (thread === null ? 0 : place(thread, cells[i]!).length)),
+    ...entries.map(({ thread }, i) => (thread === null ? 0 : place(thread, cells[i]!).length)),
   );
-  const times = scenes.map(({ time }, i) => (time === scenes[i - 1]?.time ? '' : formatTime(time)));
+  const times = entries.map(({ time }, i) =>
+    time === entries[i - 1]?.time ? '' : formatTime(time),
+  );
   const timeWidth = Math.max(4, ...times.map((time) => time.length));
   const row = (time: string, text: string): string => `  ${time.padStart(timeWidth)}  ${text}`;
-  const sites = scenes.flatMap(({ site }) => site ?? []);
+  const sites = entries.flatMap(({ site }) => site ?? []);
   const nameOf = siteNamer([...sites, ...nearby], medium);
   const siteWidth = Math.max(0, ...sites.map((site) => nameOf(site).length));
   return [
     ...headings(threads.map(printable), offsets).map((line, i) =>
       medium.bold(row(i === 0 ? 'time' : '', line)),
     ),
-    ...scenes.map(({ thread, site, reason }, i) => {
+    ...entries.map(({ thread, site, reason }, i) => {
       const line = site === undefined ? '' : nameOf(site);
       const notes = [
         medium.dim(line.padEnd(siteWidth)),

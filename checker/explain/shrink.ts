@@ -1,12 +1,12 @@
 import { SeededChooser } from '../../actors/runtime/chooser.js';
 import { MAX_STEPS } from '../search/bounds.js';
-import { Following } from '../search/following.js';
+import { ReplayPolicy } from '../search/replay-policy.js';
 import { Sampler } from '../search/sampler.js';
-import type { Move, Policy, Question } from '../search/step.js';
-import { Walk, type Ground } from '../search/walk.js';
+import type { Move, Policy, ChoicePoint } from '../search/step.js';
+import { ControlledRun, type SearchContext } from '../search/controlled-run.js';
 
 /** Consecutive moves of one agent. */
-interface Run {
+interface Stretch {
   readonly agent: number;
   readonly isSlow: boolean;
   readonly isPass: boolean;
@@ -15,7 +15,7 @@ interface Run {
 
 /** A schedule in a form that still means something after an edit. */
 interface Script {
-  readonly runs: readonly Run[];
+  readonly stretches: readonly Stretch[];
   /** `undefined` stands for the default. */
   readonly answers: readonly (readonly [source: string, value: number | undefined])[];
 }
@@ -27,7 +27,7 @@ const EXTRA_STEPS = 10_000;
 
 /** Follows a script as far as the model allows, and takes the default after that. */
 class Scripted implements Policy {
-  private run = 0;
+  private stretch = 0;
   private done = 0;
   private readonly answers: Script['answers'][number][];
 
@@ -36,9 +36,13 @@ class Scripted implements Policy {
   }
 
   move(moves: readonly Move[]): number {
-    for (let run; (run = this.script.runs[this.run]); this.run++, this.done = 0) {
-      if (this.done === run.length) continue;
-      const { agent, isPass } = run;
+    for (
+      let stretch;
+      (stretch = this.script.stretches[this.stretch]);
+      this.stretch++, this.done = 0
+    ) {
+      if (this.done === stretch.length) continue;
+      const { agent, isPass } = stretch;
       const index = moves.findIndex((move) =>
         isPass ? move.kind === 'pass' : move.agent === agent,
       );
@@ -51,7 +55,7 @@ class Scripted implements Policy {
     return 0;
   }
 
-  answer({ kind, source, options, least, most }: Question): number {
+  answer({ kind, source, options, least, most }: ChoicePoint): number {
     const at = this.answers.findIndex(([asker]) => asker === `${kind} ${source}`);
     const value = at < 0 ? undefined : this.answers.splice(at, 1)[0]![1];
     return value !== undefined && value >= least && value <= most ? value : options[0]!;
@@ -62,26 +66,32 @@ class Scripted implements Policy {
  * Looks for a simpler schedule that fails in the same way: with less slowness and fewer unusual
  * values, then fewer switches, then fewer steps. It yields the best so far after each execution.
  */
-export function* shrink(ground: Ground, failing: Walk): Generator<Walk, void> {
+export function* shrink(
+  context: SearchContext,
+  failing: ControlledRun,
+): Generator<ControlledRun, void> {
   // A long default schedule fails by its length, and each edit would cost all of it.
   if (failing.deviations.length === 0 && failing.steps.length > EXTRA_STEPS) return;
   let best = failing;
   let budget = STEP_BUDGET;
   // An edit that does away with the failure would otherwise run on to the horizon, however far.
   const stepLimit = Math.min(
-    ground.knowledge.stepLimit ?? MAX_STEPS,
+    context.knowledge.stepLimit ?? MAX_STEPS,
     2 * failing.steps.length + EXTRA_STEPS,
   );
-  const knowledge = { ...ground.knowledge, stepLimit };
-  function* attempt(policy: Policy, learn?: (walk: Walk) => void): Generator<Walk, boolean> {
-    const walk = new Walk({ ...ground, knowledge }, policy).run();
-    learn?.(walk);
-    budget -= Math.max(walk.steps.length, walk.execution.steps) + 50;
-    const isBetter = walk.failure?.kind === failing.failure!.kind && isSimpler(walk, best);
-    yield isBetter ? (best = walk) : best;
+  const knowledge = { ...context.knowledge, stepLimit };
+  function* attempt(
+    policy: Policy,
+    learn?: (run: ControlledRun) => void,
+  ): Generator<ControlledRun, boolean> {
+    const run = new ControlledRun({ ...context, knowledge }, policy).execute();
+    learn?.(run);
+    budget -= Math.max(run.steps.length, run.execution.steps) + 50;
+    const isBetter = run.failure?.kind === failing.failure!.kind && isSimpler(run, best);
+    yield isBetter ? (best = run) : best;
     return isBetter;
   }
-  yield* attempt(new Following([]));
+  yield* attempt(new ReplayPolicy([]));
   // Edits seldom do away with slow code, but a few samples without it often fail just the same.
   const sampler = new Sampler(new SeededChooser(1));
   for (
@@ -90,14 +100,14 @@ export function* shrink(ground: Ground, failing: Walk): Generator<Walk, void> {
     left--
   ) {
     const sample = sampler.next();
-    yield* attempt(onTime(sample), (walk) => sampler.learn(walk, sample));
+    yield* attempt(onTime(sample), (run) => sampler.learn(run, sample));
   }
   for (let hasShrunk = true; hasShrunk;) {
     hasShrunk = false;
     for (const edit of EDITS) {
       let script = scriptOf(best);
       for (
-        let at = Math.max(script.runs.length, script.answers.length);
+        let at = Math.max(script.stretches.length, script.answers.length);
         at >= 0 && budget > 0;
         at--
       ) {
@@ -114,58 +124,63 @@ function onTime(policy: Policy): Policy {
   return {
     move: (moves) =>
       policy.move(moves.length > 1 && moves.at(-1)!.kind === 'slow' ? moves.slice(0, -1) : moves),
-    answer: (question) => policy.answer(question),
+    answer: (choice) => policy.answer(choice),
     stepped: (step) => policy.stepped?.(step),
   };
 }
 
 const EDITS: readonly ((script: Script, at: number) => Script | undefined)[] = [
-  function resetAnswer({ runs, answers }, at) {
+  function resetAnswer({ stretches, answers }, at) {
     const [source, value] = answers[at] ?? [];
     return value === undefined
       ? undefined
-      : { runs, answers: answers.with(at, [source!, undefined]) };
+      : { stretches, answers: answers.with(at, [source!, undefined]) };
   },
-  function keepTime({ runs, answers }, at) {
-    const run = runs[at];
-    if (!run?.isSlow) return undefined;
-    return { runs: runs.with(at, { ...run, isSlow: false, isPass: true }), answers };
+  function keepTime({ stretches, answers }, at) {
+    const stretch = stretches[at];
+    if (!stretch?.isSlow) return undefined;
+    return { stretches: stretches.with(at, { ...stretch, isSlow: false, isPass: true }), answers };
   },
-  function dropAgent({ runs, answers }, at) {
-    const agent = runs[at]?.agent;
-    if (runs.findIndex((run) => run.agent === agent) !== at) return undefined;
-    return { runs: runs.filter((run) => run.agent !== agent), answers };
+  function dropAgent({ stretches, answers }, at) {
+    const agent = stretches[at]?.agent;
+    if (stretches.findIndex((stretch) => stretch.agent === agent) !== at) return undefined;
+    return { stretches: stretches.filter((stretch) => stretch.agent !== agent), answers };
   },
-  function dropRun({ runs, answers }, at) {
-    return at < runs.length ? { runs: runs.toSpliced(at, 1), answers } : undefined;
+  function dropRun({ stretches, answers }, at) {
+    return at < stretches.length ? { stretches: stretches.toSpliced(at, 1), answers } : undefined;
   },
-  function joinEarlier({ runs, answers }, at) {
-    const earlier = runs.findLastIndex(({ agent }, i) => i < at && agent === runs[at]?.agent);
+  function joinEarlier({ stretches, answers }, at) {
+    const earlier = stretches.findLastIndex(
+      ({ agent }, i) => i < at && agent === stretches[at]?.agent,
+    );
     if (earlier < 0) return undefined;
-    return { runs: runs.toSpliced(at, 1).toSpliced(earlier + 1, 0, runs[at]!), answers };
+    return {
+      stretches: stretches.toSpliced(at, 1).toSpliced(earlier + 1, 0, stretches[at]!),
+      answers,
+    };
   },
-  function joinLater({ runs, answers }, at) {
-    const later = runs.findIndex(({ agent }, i) => i > at && agent === runs[at]?.agent);
+  function joinLater({ stretches, answers }, at) {
+    const later = stretches.findIndex(({ agent }, i) => i > at && agent === stretches[at]?.agent);
     if (later < 0) return undefined;
-    return { runs: runs.toSpliced(later, 0, runs[at]!).toSpliced(at, 1), answers };
+    return { stretches: stretches.toSpliced(later, 0, stretches[at]!).toSpliced(at, 1), answers };
   },
-  function shorten({ runs, answers }, at) {
-    const run = runs[at];
-    if (!run || run.length < 2) return undefined;
-    return { runs: runs.with(at, { ...run, length: run.length >> 1 }), answers };
+  function shorten({ stretches, answers }, at) {
+    const stretch = stretches[at];
+    if (!stretch || stretch.length < 2) return undefined;
+    return { stretches: stretches.with(at, { ...stretch, length: stretch.length >> 1 }), answers };
   },
 ];
 
-function scriptOf({ steps, answers }: Walk): Script {
-  const runs: { -readonly [Key in keyof Run]: Run[Key] }[] = [];
+function scriptOf({ steps, answers }: ControlledRun): Script {
+  const stretches: { -readonly [Key in keyof Stretch]: Stretch[Key] }[] = [];
   for (const { agent, kind } of steps) {
-    const last = runs.at(-1);
+    const last = stretches.at(-1);
     const [isSlow, isPass] = [kind === 'slow', kind === 'pass'];
     if (last?.agent === agent) last.length++;
-    else runs.push({ agent, isSlow, isPass, length: 1 });
+    else stretches.push({ agent, isSlow, isPass, length: 1 });
   }
   return {
-    runs,
+    stretches,
     answers: answers.map(([{ kind, source, options }, value]) => [
       `${kind} ${source}`,
       value === options[0] ? undefined : value,
@@ -173,13 +188,13 @@ function scriptOf({ steps, answers }: Walk): Script {
   };
 }
 
-function isSimpler(a: Walk, b: Walk): boolean {
+function isSimpler(a: ControlledRun, b: ControlledRun): boolean {
   const [mine, theirs] = [costOf(a), costOf(b)];
   const differing = mine.findIndex((cost, i) => cost !== theirs[i]);
   return differing >= 0 && mine[differing]! < theirs[differing]!;
 }
 
-function costOf({ steps, answers, deviations }: Walk): number[] {
+function costOf({ steps, answers, deviations }: ControlledRun): number[] {
   const slowness = steps.filter(({ kind }) => kind === 'slow').length;
   const unusual = answers.filter(([{ options }, value]) => value !== options[0]).length;
   const switches = steps.filter(({ agent }, i) => i > 0 && agent !== steps[i - 1]!.agent).length;

@@ -5,17 +5,17 @@ import { worstFirst, type Finding } from '../../streams/finding.js';
 import { grouped, plural } from '../../streams/report/text.js';
 import { formatTime } from '../../base/time.js';
 import { FAIRNESS, MAX_STEPS, type TimeMode } from '../search/bounds.js';
-import { isLasting } from '../search/continuations.js';
+import { isLasting } from '../search/extensions.js';
 import type { ChartCoverage } from '../search/coverage.js';
-import { Following } from '../search/following.js';
-import { partingStep, unrepeatable } from '../search/repeatability.js';
-import { retell } from './replay.js';
+import { ReplayPolicy } from '../search/replay-policy.js';
+import { divergingStep, unrepeatable } from '../search/repeatability.js';
+import { rerun } from './replay.js';
 import { probeSteps } from '../search/retries.js';
 import { shrink } from './shrink.js';
-import type { Scene } from './story.js';
-import { keyOf, type Tally } from '../search/tally.js';
+import type { ScheduleEntry } from './schedule-writer.js';
+import { keyOf, type SearchSummary } from '../search/summary.js';
 import { encodeToken } from '../search/token.js';
-import { groundOf, Walk } from '../search/walk.js';
+import { contextOf, ControlledRun } from '../search/controlled-run.js';
 
 /**
  * `passed`: no failure in a search that is complete within its bounds. `inconclusive`: none so far,
@@ -36,7 +36,7 @@ export interface CheckResult {
   /** On a failure: the token for `run --replay`, what it relies on, and its steps. */
   readonly replay?: string;
   readonly needs?: readonly string[];
-  readonly schedule?: readonly Scene[];
+  readonly schedule?: readonly ScheduleEntry[];
 }
 
 const TIME_BOUNDS: Record<TimeMode, string> = {
@@ -46,65 +46,68 @@ const TIME_BOUNDS: Record<TimeMode, string> = {
 };
 
 /**
- * Turns a search's tally into its result. It yields after each of the executions that this takes,
+ * Turns a search's summary into its result. It yields after each of the executions that this takes,
  * and shrinks a failure only until the budget `isSpent`.
  */
 export function* conclude(
   system: SystemDefinition,
-  tally: Tally,
+  summary: SearchSummary,
   isSpent: () => boolean,
   shard?: string,
 ): Generator<void, CheckResult> {
-  const { schedules, coverage, failure, obstacle, overrun, isComplete, cuts } = tally;
+  const { schedules, coverage, failure, unscheduled, overrun, isComplete, cuts } = summary;
   const result = {
     system: system.options.name,
     schedules,
-    bounds: boundsOf({ ...tally, knowledge: (failure ?? tally).knowledge }, shard),
+    bounds: boundsOf({ ...summary, knowledge: (failure ?? summary).knowledge }, shard),
     coverage,
   };
-  if (obstacle) return { ...result, verdict: 'failed', ...obstacle, bounds: [] };
+  if (unscheduled) return { ...result, verdict: 'failed', ...unscheduled, bounds: [] };
   if (!failure) {
     return {
       ...result,
       verdict: isComplete && !cuts.steps && !overrun ? 'passed' : 'inconclusive',
-      findings: [...(overrun ? [overrun] : []), ...(yield* remarksOf(system, tally))],
+      findings: [...(overrun ? [overrun] : []), ...(yield* witnessedFindings(system, summary))],
     };
   }
-  const ground = groundOf(system, failure.knowledge);
-  const found = new Walk(ground, new Following(failure.deviations)).run();
+  const context = contextOf(system, failure.knowledge);
+  const found = new ControlledRun(context, new ReplayPolicy(failure.deviations)).execute();
   let best = found;
-  for (best of best.failure && !isSpent() ? shrink(ground, best) : []) {
+  for (best of best.failure && !isSpent() ? shrink(context, best) : []) {
     if (isSpent()) break;
     yield;
   }
   if (best !== found && !isLasting(best)) best = found;
-  const [walk, { findings, needs, schedule }] = retell(system, best.schedule);
-  const parted = walk.failure ? partingStep(best, walk) : Math.max(0, walk.steps.length - 1);
-  if (parted !== undefined) {
+  const [run, { findings, needs, schedule }] = rerun(system, best.schedule);
+  const diverged = run.failure ? divergingStep(best, run) : Math.max(0, run.steps.length - 1);
+  if (diverged !== undefined) {
     return {
       ...result,
       verdict: 'failed',
-      findings: [unrepeatable(walk, parted, undefined)],
+      findings: [unrepeatable(run, diverged, undefined)],
       bounds: [],
     };
   }
   const replay = encodeToken(
     failure.knowledge,
-    walk.deviations,
-    walk.steps,
+    run.deviations,
+    run.steps,
     spellParameters(system.parameters),
   );
   return { ...result, verdict: 'failed', findings, replay, needs, schedule };
 }
 
-/** A search captures no source lines, so each schedule that gave a remark is run once more. */
-function* remarksOf(system: SystemDefinition, { remarks }: Tally): Generator<void, Finding[]> {
+/** A search captures no source lines, so each schedule that gave a warning or a note is run once more. */
+function* witnessedFindings(
+  system: SystemDefinition,
+  { witnesses }: SearchSummary,
+): Generator<void, Finding[]> {
   const told = new Map<string, Finding>();
-  for (const { about, schedule } of remarks) {
+  for (const { about, schedule } of witnesses) {
     if (told.has(keyOf(about))) continue;
-    for (const finding of retell(system, schedule)[0].execution.runtime.analyses.findings.list()) {
+    for (const finding of rerun(system, schedule)[0].execution.runtime.analyses.findings.list()) {
       const key = keyOf(finding);
-      if (!told.has(key) && remarks.some((remark) => keyOf(remark.about) === key))
+      if (!told.has(key) && witnesses.some((witness) => keyOf(witness.about) === key))
         told.set(key, finding);
     }
     yield;
@@ -113,7 +116,7 @@ function* remarksOf(system: SystemDefinition, { remarks }: Tally): Generator<voi
 }
 
 function boundsOf(
-  { knowledge, cuts, delays, isComplete }: Tally,
+  { knowledge, cuts, delays, isComplete }: SearchSummary,
   shard: string | undefined,
 ): string[] {
   const { stepLimit = MAX_STEPS } = knowledge;

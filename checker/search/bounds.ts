@@ -11,7 +11,7 @@ export interface Rules {
   /** The execution is cut after what is due at this time. */
   readonly horizon: Time;
   /** Threads, by their order of creation, with a loop that looks like a poll but does give up. */
-  readonly patient: readonly number[];
+  readonly slowToGiveUp: readonly number[];
   /** Threads with a retry too long to search round by round, and the steps in which it gives up. */
   readonly retries?: readonly (readonly [thread: number, steps: number])[];
 }
@@ -49,7 +49,7 @@ export class Cuts {
 
 /** How often a loop gets the same answer before it counts as a poll, and if it is known to give up. */
 export const ROUNDS = 2;
-export const PATIENT_ROUNDS = 64;
+export const RAISED_ROUNDS = 64;
 export const ROUNDS_OF_HANG = 5000;
 /** A search keeps about a kilobyte for each step of an execution. */
 export const MAX_STEPS = 500_000;

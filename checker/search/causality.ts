@@ -1,13 +1,13 @@
-import type { Step } from './step.js';
+import type { StepRecord } from './step.js';
 
 /** For each agent, one more than the index of its latest step that happens before this one. */
 export type VectorClock = readonly number[];
 
 /** The happens-before order of one execution, built a step at a time. */
 export class Causality {
-  readonly steps: Step[] = [];
+  readonly steps: StepRecord[] = [];
   readonly clocks: VectorClock[] = [];
-  /** By `Names` number: each agent's column in a clock. */
+  /** By `NameTable` number: each agent's column in a clock. */
   private readonly columns: number[] = [];
   private readonly lastOf: number[] = [];
   private readonly lastWrite: number[] = [];
@@ -26,7 +26,7 @@ export class Causality {
    * Adds a step, which could not have been taken before the step `enabler`. It gives the earlier
    * steps that race with it: they conflict with it, and nothing else orders the two.
    */
-  add(step: Step, enabler: number): number[] {
+  add(step: StepRecord, enabler: number): number[] {
     const index = this.steps.push(step) - 1;
     const column = (this.columns[step.agent] ??= this.lastOf.push(-1) - 1);
     const races = index < this.clocks.length ? [] : this.order(step, column, enabler);
@@ -63,7 +63,7 @@ export class Causality {
     return (this.clocks[b]![this.columns[this.steps[a]!.agent]!] ?? 0) > a;
   }
 
-  private order(step: Step, column: number, enabler: number): number[] {
+  private order(step: StepRecord, column: number, enabler: number): number[] {
     const causes: number[] = [];
     const add = (cause: number | undefined): void => {
       if (cause !== undefined && cause >= 0 && !causes.includes(cause)) causes.push(cause);

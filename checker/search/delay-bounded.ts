@@ -1,4 +1,4 @@
-import type { Move, Policy, Question } from './step.js';
+import type { Move, Policy, ChoicePoint } from './step.js';
 
 interface Choice {
   taken: number;
@@ -23,7 +23,7 @@ export class DelayBounded implements Policy {
     return this.choose(moves.length, true);
   }
 
-  answer({ options }: Question): number {
+  answer({ options }: ChoicePoint): number {
     return options[this.choose(options.length, false)] ?? options[0]!;
   }
 

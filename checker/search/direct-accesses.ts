@@ -3,8 +3,8 @@ import type { MemoryWatcher, View } from '../../actors/runtime/shared-memory.js'
 import type { Core, KernelRuntime, KernelThread } from '../../actors/kernel/core.js';
 import { valueOf, type SharedRef } from '../../actors/shared.js';
 import { DirectRaces, type Write } from './direct-races.js';
-import type { Names } from './names.js';
-import type { Step } from './step.js';
+import type { NameTable } from './name-table.js';
+import type { StepRecord } from './step.js';
 import { WatchedBytes } from './watched-bytes.js';
 import { isData, WatchedObjects } from './watched-objects.js';
 import { overlap, type Change, type Watched } from './watched.js';
@@ -37,7 +37,7 @@ export class DirectAccesses implements MemoryWatcher {
 
   constructor(
     private readonly runtime: KernelRuntime,
-    private readonly names: Names,
+    private readonly names: NameTable,
   ) {
     this.races = new DirectRaces(runtime);
   }
@@ -96,7 +96,7 @@ export class DirectAccesses implements MemoryWatcher {
   }
 
   /** Adds to the footprint of a step that is over, and gives the data that it changed. */
-  end(step: Step, thread: KernelThread | undefined): Watched[] {
+  end(step: StepRecord, thread: KernelThread | undefined): Watched[] {
     const changed = this.isInUse ? this.compare(step, thread) : [];
     if (this.variable) this.hold(this.variable);
     const { reads, writes } = this;
@@ -107,7 +107,7 @@ export class DirectAccesses implements MemoryWatcher {
     return changed;
   }
 
-  private compare(step: Step, thread: KernelThread | undefined): Watched[] {
+  private compare(step: StepRecord, thread: KernelThread | undefined): Watched[] {
     const found: Write[] = [];
     const changed: Watched[] = [];
     for (const data of this.watched) {

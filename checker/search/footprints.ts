@@ -9,8 +9,8 @@ import type { EventOf } from '../../streams/events.js';
 import type { Knowledge } from './bounds.js';
 import { DirectAccesses } from './direct-accesses.js';
 import { hashOf, hashOfValue, mix } from './hash.js';
-import type { Names } from './names.js';
-import type { Step } from './step.js';
+import type { NameTable } from './name-table.js';
+import type { StepRecord } from './step.js';
 
 /** Addresses within a core: its CPU, what its libraries keep, and its interrupt mask. */
 export const CPU = 0;
@@ -33,7 +33,7 @@ export class Footprints {
   readonly direct: DirectAccesses;
   private readonly runtime: KernelRuntime;
   private thread: KernelThread | undefined = undefined;
-  private step: Step | undefined = undefined;
+  private step: StepRecord | undefined = undefined;
   private core: Core | undefined = undefined;
   /** The step is a task's on a general-purpose host, where no order among the tasks is fixed. */
   private isHosted = false;
@@ -46,7 +46,7 @@ export class Footprints {
 
   constructor(
     private readonly execution: Execution,
-    private readonly names: Names,
+    private readonly names: NameTable,
     private readonly knowledge: Knowledge,
   ) {
     const { bus } = (this.runtime = execution.runtime);
@@ -71,7 +71,7 @@ export class Footprints {
   }
 
   /** `core` is the one whose thread steps, and `task` that thread if it is an agent of its own. */
-  begin(step: Step, core?: Core, task?: KernelThread): void {
+  begin(step: StepRecord, core?: Core, task?: KernelThread): void {
     this.alarmEdits = this.execution.clock.alarms.edits;
     this.busyUntil = this.hashOfWork();
     if (task) core!.select(task);
@@ -105,7 +105,7 @@ export class Footprints {
    * Adds what the step that has just ended did without a call, and gives the cores that may read what
    * it changed so. Call it after `Polls` has seen the step: these reads are only presumed.
    */
-  addDirectAccesses(step: Step): Core[] {
+  addDirectAccesses(step: StepRecord): Core[] {
     const changed = this.direct.end(step, this.thread);
     if (changed.length > 0 && findProperties(this.runtime))
       step.writes = [...step.writes, this.names.placeOf(PROPERTIES, 0)];

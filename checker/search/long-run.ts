@@ -1,12 +1,12 @@
 import { SeededChooser, type ChoiceKind } from '../../actors/runtime/chooser.js';
-import type { Move, Policy, Question } from './step.js';
-import type { Walk } from './walk.js';
+import type { Move, Policy, ChoicePoint } from './step.js';
+import type { ControlledRun } from './controlled-run.js';
 
 /** Whether each range of times is drawn from, or is at the end that loads the design most or least. */
 export type Load = 'drawn' | 'heaviest' | 'lightest';
 
-const LENGTHS = new Set<Question['kind'] | undefined>(['work', 'measured', 'delay']);
-const PICKS = new Set<Question['kind']>(['choose', 'task', 'memory']);
+const LENGTHS = new Set<ChoicePoint['kind'] | undefined>(['work', 'measured', 'delay']);
+const PICKS = new Set<ChoicePoint['kind']>(['choose', 'task', 'memory']);
 
 export class LoadChooser extends SeededChooser {
   constructor(
@@ -28,7 +28,7 @@ export interface Prefix {
   readonly answers: readonly number[];
 }
 
-export function prefixOf({ steps, answers }: Walk): Prefix {
+export function prefixOf({ steps, answers }: ControlledRun): Prefix {
   return { agents: steps.map(({ agent }) => agent), answers: answers.map(([, value]) => value) };
 }
 
@@ -64,7 +64,7 @@ export class LongRun implements Policy {
     return moves.indexOf(picked);
   }
 
-  answer({ kind, options, least, most }: Question): number {
+  answer({ kind, options, least, most }: ChoicePoint): number {
     const kept = this.prefix.answers[this.answered++];
     if (kept !== undefined && kept >= least && kept <= most) return kept;
     if (kind === 'phase' || kind === 'fault' || kind === 'loss') return options[0]!;

@@ -3,7 +3,7 @@ import type { Execution } from '../../platforms/simulation/execution.js';
 import type { VirtualAlarm } from '../../base/clock.js';
 import type { Time } from '../../base/time.js';
 import type { Rules } from './bounds.js';
-import type { Names } from './names.js';
+import type { NameTable } from './name-table.js';
 import { agentName, type Move } from './step.js';
 
 const NONE: readonly Move[] = [];
@@ -24,7 +24,7 @@ export class Moves {
 
   constructor(
     private readonly execution: Execution,
-    private readonly names: Names,
+    private readonly names: NameTable,
     private readonly rules: Rules,
   ) {
     this.pass = { kind: 'pass', agent: names.numberOf('(clock)') };

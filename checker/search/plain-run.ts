@@ -3,13 +3,13 @@ import type { SystemDefinition } from '../../actors/system.js';
 import type { Finding } from '../../streams/finding.js';
 import type { RunResult } from '../../streams/result.js';
 import { LoadChooser, type Load } from './long-run.js';
-import type { Obstacle } from './tally.js';
+import type { UnscheduledFailure } from './summary.js';
 
 export interface PlainRun extends Pick<RunResult, 'end' | 'time'> {
   /** The first, at which the run was stopped. */
   readonly error: Finding | undefined;
   /** How to tell of that error, if the search finds no schedule of its own for it. */
-  readonly obstacle: Obstacle;
+  readonly unscheduled: UnscheduledFailure;
   /** In steps. */
   readonly cost: number;
 }
@@ -42,5 +42,5 @@ export function* plainRun(
     lightest: 'All work takes its shortest, and each interrupt comes as late as it may.',
   }[load];
   const cost = steps + SLOWNESS * Math.min(steps, SLOW_STEPS);
-  return { end, time, error, cost, obstacle: { findings, needs: [need] } };
+  return { end, time, error, cost, unscheduled: { findings, needs: [need] } };
 }

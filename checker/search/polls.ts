@@ -1,8 +1,8 @@
 import type { PollRules } from '../../actors/runtime/poll-watch.js';
 import type { KernelRuntime, KernelThread } from '../../actors/kernel/core.js';
-import { PATIENT_ROUNDS, ROUNDS } from './bounds.js';
-import type { Names } from './names.js';
-import { agentName, type Step } from './step.js';
+import { RAISED_ROUNDS, ROUNDS } from './bounds.js';
+import type { NameTable } from './name-table.js';
+import { agentName, type StepRecord } from './step.js';
 
 /** Lets a poll go round again only when something that it read has changed. */
 export class Polls implements PollRules {
@@ -13,35 +13,35 @@ export class Polls implements PollRules {
   private readonly changes: number[] = [];
   /** By place: the bits of those who have read it since it changed. */
   private readonly readers: number[] = [];
-  private stirs = 0;
+  private globalChanges = 0;
   private changesSeen = 0;
 
   constructor(
     private readonly runtime: KernelRuntime,
-    private readonly names: Names,
-    private readonly patient: readonly number[],
+    private readonly names: NameTable,
+    private readonly slowToGiveUp: readonly number[],
   ) {}
 
   roundsFor({ id }: KernelThread): number {
-    const { patient, runtime } = this;
-    return patient.length > 0 && patient.includes(runtime.analyses.threads.get(id).index)
-      ? PATIENT_ROUNDS
+    const { slowToGiveUp, runtime } = this;
+    return slowToGiveUp.length > 0 && slowToGiveUp.includes(runtime.analyses.threads.get(id).index)
+      ? RAISED_ROUNDS
       : ROUNDS;
   }
 
   changesSeenBy(thread: KernelThread): number {
-    return this.stirs + this.changes[this.bitOf(this.names.numberOf(agentName(thread)))]!;
+    return this.globalChanges + this.changes[this.bitOf(this.names.numberOf(agentName(thread)))]!;
   }
 
   /** Lets every poll go round again. */
-  stir(): void {
-    this.stirs++;
+  wakeAll(): void {
+    this.globalChanges++;
   }
 
-  stepped({ agent, kind, reads, writes, isGlobal }: Step): void {
+  stepped({ agent, kind, reads, writes, isGlobal }: StepRecord): void {
     const { changes, readers, runtime } = this;
     const own = 1 << this.bitOf(agent);
-    if (isGlobal || kind === 'slow') this.stir();
+    if (isGlobal || kind === 'slow') this.wakeAll();
     else if (runtime.changes !== this.changesSeen) {
       let told = own;
       for (const place of writes) {

@@ -1,18 +1,22 @@
-import type { Step } from './step.js';
+import type { StepRecord } from './step.js';
 
 /** The ring, the handler's one call, and its return. */
-export const EPISODE = 3;
+export const QUIET_STEPS = 3;
 
 /**
  * An interrupt conflicts with every step of its core. But one whose handler made a single call,
  * which woke nobody and touched nothing shared, could as well have landed before or after any step
  * that leaves that object and the interrupt mask alone. This folds each such handler into its ring.
  */
-export function foldQuietInterrupts(steps: readonly Step[]): void {
-  for (let i = 0; i + EPISODE <= steps.length; i++) {
+export function foldQuietInterrupts(steps: readonly StepRecord[]): void {
+  for (let i = 0; i + QUIET_STEPS <= steps.length; i++) {
     const { handler } = steps[i]!;
     if (handler === undefined) continue;
-    const [ring, call, end] = steps.slice(i, i + EPISODE) as [Step, Step, Step];
+    const [ring, call, end] = steps.slice(i, i + QUIET_STEPS) as [
+      StepRecord,
+      StepRecord,
+      StepRecord,
+    ];
     const isQuiet =
       [call, end].every(
         ({ thread, isLocal, isGlobal, hasChosen }) =>

@@ -1,9 +1,9 @@
 import type { KernelRuntime, KernelThread } from '../../actors/kernel/core.js';
-import type { Step } from './step.js';
+import type { StepRecord } from './step.js';
 
 interface Access {
   readonly thread: KernelThread;
-  readonly step: Step;
+  readonly step: StepRecord;
   /** Its thread has taken no step since. */
   isLatest: boolean;
 }
@@ -18,7 +18,7 @@ export class DataRaces {
 
   constructor(private readonly runtime: KernelRuntime) {}
 
-  stepped(thread: KernelThread, step: Step): void {
+  stepped(thread: KernelThread, step: StepRecord): void {
     const { variable } = step;
     const { exposed } = this;
     // A write may be the flag that tells the other side to go ahead.
@@ -37,17 +37,17 @@ export class DataRaces {
     if (variable !== undefined) exposed.push({ thread, step, isLatest: true });
   }
 
-  private isStillExposed({ thread, step }: Access, now: Step): boolean {
+  private isStillExposed({ thread, step }: Access, now: StepRecord): boolean {
     return step.time === now.time && thread.core.isOn;
   }
 
-  private races(earlier: Access, thread: KernelThread, step: Step): boolean {
+  private races(earlier: Access, thread: KernelThread, step: StepRecord): boolean {
     if (earlier.step.variable !== step.variable || earlier.thread.id === thread.id) return false;
     if (!earlier.step.isStore && !step.isStore) return false;
     return earlier.step.agent !== step.agent || earlier.isLatest;
   }
 
-  private report(a: Step, b: Step): void {
+  private report(a: StepRecord, b: StepRecord): void {
     const threads = [a.thread!, b.thread!].sort();
     this.runtime.bus.report({
       kind: 'data-race',

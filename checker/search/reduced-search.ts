@@ -1,6 +1,6 @@
 import { Causality } from './causality.js';
-import { EPISODE, foldQuietInterrupts } from './quiet-interrupts.js';
-import { conflict, type Move, type Policy, type Question, type Step } from './step.js';
+import { QUIET_STEPS, foldQuietInterrupts } from './quiet-interrupts.js';
+import { conflict, type Move, type Policy, type ChoicePoint, type StepRecord } from './step.js';
 
 /** A decision with several options: a move, named by its agent, or a value. */
 interface Node {
@@ -14,17 +14,17 @@ interface Node {
   readonly claimed: number[];
   readonly pending: number[];
   /** Steps whose every continuation from here is covered elsewhere. */
-  readonly asleep: Step[];
+  readonly asleep: StepRecord[];
 }
 
 export interface Branch {
   readonly node: Node;
   readonly option: number;
   /** The node's `asleep` when the branch was first taken. */
-  asleep: readonly Step[] | undefined;
+  asleep: readonly StepRecord[] | undefined;
 }
 
-const NOBODY: readonly Step[] = [];
+const NOBODY: readonly StepRecord[] = [];
 
 /**
  * Dynamic partial-order reduction with source sets and sleep sets: it tries one schedule of each
@@ -33,15 +33,15 @@ const NOBODY: readonly Step[] = [];
  */
 export class ReducedSearch implements Policy {
   /** An execution departed from the steps of an earlier one, with the same decisions. */
-  partedAt: number | undefined = undefined;
+  divergedAt: number | undefined = undefined;
   private readonly causality = new Causality();
-  private steps: Step[] = [];
+  private steps: StepRecord[] = [];
   /** By step: the step that had let its agent move. */
   private readonly enablerOf: number[] = [];
   private path: Branch[] = [];
   /** How many branches of `path` the present execution has passed. */
   private passed = 0;
-  private asleep: readonly Step[] = NOBODY;
+  private asleep: readonly StepRecord[] = NOBODY;
   private enabled: readonly Move[] = [];
   /** By step: the node at which it was chosen, if it had rivals. */
   private nodes: (Node | undefined)[] = [];
@@ -55,7 +55,7 @@ export class ReducedSearch implements Policy {
     const depth = this.steps.length;
     if (depth > 0) this.compare(moves, depth - 1);
     this.enabled = moves;
-    if (this.partedAt !== undefined) return -1;
+    if (this.divergedAt !== undefined) return -1;
     if (this.asleep.length > 0) {
       this.asleep = this.asleep.filter((step) => moves.some(({ agent }) => agent === step.agent));
     }
@@ -89,11 +89,11 @@ export class ReducedSearch implements Policy {
           claim(node, move.agent);
     }
     const index = moves.findIndex((move) => move.agent === option);
-    if (index < 0) this.partedAt = depth;
+    if (index < 0) this.divergedAt = depth;
     return index;
   }
 
-  answer({ options }: Question): number {
+  answer({ options }: ChoicePoint): number {
     if (options.length === 1) return options[0]!;
     if (this.passed >= this.path.length) {
       const node = this.open(options, options[0]!, false);
@@ -101,11 +101,11 @@ export class ReducedSearch implements Policy {
     }
     const option = this.pass()?.option ?? options[0]!;
     if (options.includes(option)) return option;
-    this.partedAt = this.steps.length;
+    this.divergedAt = this.steps.length;
     return options[0]!;
   }
 
-  stepped(step: Step): void {
+  stepped(step: StepRecord): void {
     // The sleep sets keep steps for long, and folding must not change what the execution recorded.
     const own = { ...step };
     if (this.fresh && !step.hasChosen) this.fresh.node.asleep.push(own);
@@ -120,7 +120,7 @@ export class ReducedSearch implements Policy {
     const { steps, causality } = this;
     if (hasFailed) this.compare([], steps.length - 1);
     foldQuietInterrupts(steps);
-    causality.restart(Math.max(0, this.replayed - EPISODE));
+    causality.restart(Math.max(0, this.replayed - QUIET_STEPS));
     steps.forEach((step, index) => {
       const races = causality.add(step, this.enablerOf[index]!);
       if (step.kind === 'pass' && !step.couldBeEarly) return;
@@ -208,7 +208,7 @@ export class ReducedSearch implements Policy {
     const branch = this.path[this.passed++]!;
     const { depth, fingerprint } = branch.node;
     if (depth === steps.length && fingerprint === (steps.at(-1)?.fingerprint ?? 0)) return branch;
-    this.partedAt ??= Math.min(depth, steps.length);
+    this.divergedAt ??= Math.min(depth, steps.length);
     return undefined;
   }
 
@@ -233,7 +233,7 @@ export class ReducedSearch implements Policy {
   }
 }
 
-function isAsleep(asleep: readonly Step[], agent: number): boolean {
+function isAsleep(asleep: readonly StepRecord[], agent: number): boolean {
   return asleep.some((step) => step.agent === agent);
 }
 

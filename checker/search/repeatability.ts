@@ -1,7 +1,7 @@
 import { captureSite } from '../../actors/runtime/sites.js';
 import type { Finding } from '../../streams/finding.js';
 import type { Site } from '../../base/site.js';
-import type { Walk } from './walk.js';
+import type { ControlledRun } from './controlled-run.js';
 
 /** A source of values that differ from run to run, and the line that read it. */
 export interface Impurity {
@@ -46,15 +46,19 @@ export function watchingImpurities<Result>(
 }
 
 /** The first step at which two executions with the same decisions differ, if they do. */
-export function partingStep(a: Walk, b: Walk): number | undefined {
+export function divergingStep(a: ControlledRun, b: ControlledRun): number | undefined {
   const step = a.steps.findIndex(({ fingerprint }, i) => fingerprint !== b.steps[i]?.fingerprint);
   if (step >= 0) return step;
   const endsAlike = a.steps.length === b.steps.length && a.failure?.kind === b.failure?.kind;
   return endsAlike ? undefined : Math.max(0, a.steps.length - 1);
 }
 
-export function unrepeatable(walk: Walk, step: number, impurity: Impurity | undefined): Finding {
-  const { thread, time = 0 } = walk.steps[step] ?? {};
+export function unrepeatable(
+  run: ControlledRun,
+  step: number,
+  impurity: Impurity | undefined,
+): Finding {
+  const { thread, time = 0 } = run.steps[step] ?? {};
   const cause = impurity
     ? `It reads ${impurity.name}.`
     : 'It keeps state outside the builder, or reads something that changes.';

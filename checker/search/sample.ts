@@ -1,6 +1,6 @@
 import type { SeededChooser } from '../../actors/runtime/chooser.js';
 import { mix } from './hash.js';
-import type { Move, Policy, Question, Step } from './step.js';
+import type { Move, Policy, ChoicePoint, StepRecord } from './step.js';
 
 /** Two conflicting steps of one execution, to be tried the other way round. */
 export interface Reversal {
@@ -15,7 +15,7 @@ export interface Reversal {
 export type Style = 'byPlace' | 'byAgent' | 'reversal' | 'bursts';
 
 /** How long the last execution was, and how many chances it had to be slow or to fail. */
-export interface History {
+export interface RunShape {
   steps: number;
   /** The most steps at one instant. */
   burst: number;
@@ -25,40 +25,40 @@ export interface History {
 
 /** The policy of one sampled execution: the move with the highest rank goes first. */
 export class Sample implements Policy {
-  readonly seen: History = { steps: 0, burst: 1, slowChances: 0, faultChances: 0 };
+  readonly seen: RunShape = { steps: 0, burst: 1, slowChances: 0, faultChances: 0 };
   private readonly placeRanks = new Map<number, number>();
   private readonly agentRanks: number[] = [];
   private readonly previous: number[] = [];
   /** How likely an agent or a place is to get a new rank each time it steps. */
-  private readonly unrest: number;
+  private readonly rerankChance: number;
   private readonly slowAt: number;
   private readonly faultAt: number;
   private readonly lossiness: number;
   private readonly burst: number;
   /** By agent: the step at which an alarm that is due will ring. */
-  private readonly landings = new Map<number, number>();
+  private readonly ringSteps = new Map<number, number>();
   private instantBegan = 0;
   private answered = 0;
   /** The steps that the later agent of a reversal has yet to take before the earlier may. */
-  private owed = 0;
+  private stepsAhead = 0;
 
   constructor(
     private readonly random: SeededChooser,
     private readonly roles: readonly number[],
-    { steps, burst, slowChances, faultChances }: History,
+    { steps, burst, slowChances, faultChances }: RunShape,
     private readonly style: Style,
     private readonly reversal: Reversal | undefined,
   ) {
     const often = [0.05, 0.2, 0.6][random.pick(3)]!;
     const seldom = (1 + random.pick(3)) / steps;
-    this.unrest = style === 'bursts' ? often : style === 'byPlace' ? often / 4 : seldom;
+    this.rerankChance = style === 'bursts' ? often : style === 'byPlace' ? often / 4 : seldom;
     this.slowAt = random.chance(0.5) ? random.pick(slowChances + 1) : -1;
     this.faultAt = random.pick(Math.ceil(1.2 * faultChances) + 1);
     this.lossiness = often;
     this.burst = burst;
     if (reversal) {
       const { agents, earlier, later } = reversal;
-      this.owed = agents
+      this.stepsAhead = agents
         .slice(earlier, later + 1)
         .filter((agent) => agent === agents[later]).length;
     }
@@ -84,7 +84,7 @@ export class Sample implements Policy {
     return best;
   }
 
-  answer({ kind, options, least, most }: Question): number {
+  answer({ kind, options, least, most }: ChoicePoint): number {
     const { random, reversal, seen } = this;
     const isReplaying = reversal !== undefined && seen.steps < reversal.earlier;
     const replayed = isReplaying ? reversal.answers[this.answered++] : undefined;
@@ -99,15 +99,15 @@ export class Sample implements Policy {
       : random.between(least, most);
   }
 
-  stepped({ agent, operation, kind }: Step): void {
+  stepped({ agent, operation, kind }: StepRecord): void {
     const { random, reversal } = this;
     const index = this.seen.steps++;
     if (reversal && index >= reversal.earlier && agent === reversal.agents[reversal.later])
-      this.owed--;
+      this.stepsAhead--;
     if (kind === 'pass' || kind === 'slow') this.instantBegan = index;
     this.seen.burst = Math.max(this.seen.burst, index - this.instantBegan);
-    if (kind === 'ring') this.landings.delete(agent);
-    else if (random.chance(this.unrest)) {
+    if (kind === 'ring') this.ringSteps.delete(agent);
+    else if (random.chance(this.rerankChance)) {
       this.placeRanks.delete(this.placeOf(agent));
       this.agentRanks[agent] = this.style === 'bursts' ? random.fraction() : -index;
     }
@@ -125,16 +125,16 @@ export class Sample implements Policy {
 
   private rankOf({ agent, kind }: Move): number {
     const { random, reversal } = this;
-    if (reversal && this.owed > 0) {
+    if (reversal && this.stepsAhead > 0) {
       if (agent === reversal.agents[reversal.later]) return 3;
       if (agent === reversal.agents[reversal.earlier]) return -1e9;
     }
     if (kind === 'ring') {
-      const { landings, seen } = this;
+      const { ringSteps, seen } = this;
       // Half of the interrupts land at once, and the others at any step of their instant.
-      if (!landings.has(agent))
-        landings.set(agent, seen.steps + random.pick(2) * random.pick(this.burst));
-      const wait = landings.get(agent)! - seen.steps;
+      if (!ringSteps.has(agent))
+        ringSteps.set(agent, seen.steps + random.pick(2) * random.pick(this.burst));
+      const wait = ringSteps.get(agent)! - seen.steps;
       return wait <= 0 ? 2 + random.fraction() / 2 : -1e6 - wait;
     }
     const own = (this.agentRanks[agent] ??= random.fraction());

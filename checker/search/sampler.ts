@@ -1,9 +1,9 @@
 import type { SeededChooser } from '../../actors/runtime/chooser.js';
 import { mix } from './hash.js';
 import { prefixOf } from './long-run.js';
-import { Sample, type History, type Reversal, type Style } from './sample.js';
-import type { Step } from './step.js';
-import type { Walk } from './walk.js';
+import { Sample, type RunShape, type Reversal, type Style } from './sample.js';
+import type { StepRecord } from './step.js';
+import type { ControlledRun } from './controlled-run.js';
 
 const STYLES: readonly Style[] = [
   'byPlace',
@@ -29,7 +29,7 @@ export class Sampler {
   private readonly orders = new Set<number>();
   private readonly reversals: Reversal[] = [];
   private samples = 0;
-  private history: History = { steps: 1, burst: 10, slowChances: 0, faultChances: 0 };
+  private history: RunShape = { steps: 1, burst: 10, slowChances: 0, faultChances: 0 };
 
   constructor(private readonly random: SeededChooser) {}
 
@@ -46,8 +46,8 @@ export class Sampler {
   }
 
   /** Learns from any execution, sampled or not. */
-  learn(walk: Walk, sample?: Sample): void {
-    const { steps } = walk;
+  learn(run: ControlledRun, sample?: Sample): void {
+    const { steps } = run;
     if (sample) this.history = sample.seen;
     else this.history = { ...this.history, steps: steps.length };
     if (this.orders.size > MOST_ORDERS) this.orders.clear();
@@ -60,7 +60,7 @@ export class Sampler {
       const order = keyOf(places[earlier]!, places[later]!);
       if (this.orders.has(order)) return;
       this.orders.add(order);
-      source ??= prefixOf(walk);
+      source ??= prefixOf(run);
       const reversal = { ...source, key: keyOf(places[later]!, places[earlier]!), earlier, later };
       const isFull = this.reversals.length === MOST_REVERSALS;
       this.reversals[isFull ? this.random.pick(MOST_REVERSALS) : this.reversals.length] = reversal;
@@ -77,7 +77,7 @@ export class Sampler {
   }
 
   /** Where in the code each step is: its agent's role, that agent's last call, and its own. */
-  private placesOf(steps: readonly Step[]): number[] {
+  private placesOf(steps: readonly StepRecord[]): number[] {
     const { roles } = this;
     const firsts = new Map<number, number[]>();
     for (const { agent, operation } of steps) {

@@ -4,22 +4,22 @@ import type { SystemDefinition } from '../../actors/system.js';
 import type { Finding } from '../../streams/finding.js';
 import { formatTime, type Duration } from '../../base/time.js';
 import { Cuts, type TimeMode } from './bounds.js';
-import { Continuations, givesUpLater } from './continuations.js';
+import { Extensions, givesUpLater } from './extensions.js';
 import { Coverage, mergeCoverage } from './coverage.js';
 import { DelayBounded } from './delay-bounded.js';
-import { Following } from './following.js';
+import { ReplayPolicy } from './replay-policy.js';
 import { LongRun, type Load } from './long-run.js';
-import { Names } from './names.js';
+import { NameTable } from './name-table.js';
 import { plainRun } from './plain-run.js';
 import { ReducedSearch } from './reduced-search.js';
-import { partingStep, unrepeatable, watchingImpurities, type Impurity } from './repeatability.js';
+import { divergingStep, unrepeatable, watchingImpurities, type Impurity } from './repeatability.js';
 import { Retries } from './retries.js';
 import { Sampler } from './sampler.js';
-import { explore, type Share } from './shares.js';
+import { explore, type WorkShare } from './shares.js';
 import type { Policy } from './step.js';
-import { FIRST_STEPS, Survey } from './survey.js';
-import { keyOf, type Obstacle, type Remark, type Tally } from './tally.js';
-import { Walk, type Ground, type Schedule } from './walk.js';
+import { FIRST_STEPS, Learner } from './learner.js';
+import { keyOf, type UnscheduledFailure, type Witness, type SearchSummary } from './summary.js';
+import { ControlledRun, type SearchContext, type Schedule } from './controlled-run.js';
 
 export interface SearchSettings {
   readonly time: TimeMode;
@@ -27,7 +27,7 @@ export interface SearchSettings {
   readonly seed: number;
   readonly stepLimit?: number | undefined;
   /** Whoever shares a search begins with the same seed, and samples by `seed + stream` after. */
-  readonly share?: Share & { readonly stream: number };
+  readonly share?: WorkShare & { readonly stream: number };
 }
 
 const FIRST_SAMPLES = 200;
@@ -38,12 +38,12 @@ const COMPLETE_PER_ROUND = 12;
 /** Before a pass that rests on samples, further seeds are run, for at most about so many steps. */
 const MORE_SEEDS = 100;
 const MORE_SEEDED_STEPS = 300_000;
-const MOST_REMARKS = 50;
+const MOST_WITNESSES = 50;
 /** Milliseconds by which the clocks are set ahead, to see whether a model depends on them. */
 const SKEWS = [1_000_003, 7_654_321_007, 86_400_502, 31_337, 2_592_000_254, 911];
 
 /**
- * The default search. It surveys the model, samples, and then takes turns between a complete search
+ * The default search. It runs the default schedule, samples, and then takes turns between a complete search
  * with partial-order reduction, more samples, and a bound on delays that it raises step by step.
  */
 export class Search {
@@ -52,7 +52,7 @@ export class Search {
   /** The first samples are over. */
   isUnderWay = false;
   private failure: Schedule | undefined = undefined;
-  private obstacle: Obstacle | undefined = undefined;
+  private unscheduled: UnscheduledFailure | undefined = undefined;
   private overrun: Finding | undefined = undefined;
   private hasStalled = false;
   private impurity: Impurity | undefined = undefined;
@@ -60,30 +60,30 @@ export class Search {
   private steps = 0;
   /** Some execution has had a range of times to choose from. */
   private hasLengths = false;
-  private readonly names = new Names();
+  private readonly names = new NameTable();
   private readonly cuts = new Cuts();
   private readonly coverage = new Coverage();
-  private readonly remarks = new Map<string, Remark>();
+  private readonly witnesses = new Map<string, Witness>();
   private readonly endless = new Set<string>();
-  private readonly survey: Survey;
+  private readonly learner: Learner;
   private readonly retries: Retries;
-  private readonly continuations: Continuations;
+  private readonly extensions: Extensions;
   private readonly plan: Iterator<void>;
-  private walk!: Walk;
+  private lastRun!: ControlledRun;
 
   constructor(
     private readonly system: SystemDefinition,
     private readonly settings: SearchSettings,
   ) {
-    this.survey = new Survey(settings.time, settings.until, settings.stepLimit);
-    this.retries = new Retries(this.survey);
-    this.continuations = new Continuations(this.survey, this.cuts);
+    this.learner = new Learner(settings.time, settings.until, settings.stepLimit);
+    this.retries = new Retries(this.learner);
+    this.extensions = new Extensions(this.learner, this.cuts);
     this.plan = this.executions();
   }
 
   get isOver(): boolean {
-    const { isComplete, hasStalled, failure, obstacle } = this;
-    return isComplete || hasStalled || failure !== undefined || obstacle !== undefined;
+    const { isComplete, hasStalled, failure, unscheduled } = this;
+    return isComplete || hasStalled || failure !== undefined || unscheduled !== undefined;
   }
 
   /** Runs about `count` more executions. */
@@ -97,20 +97,20 @@ export class Search {
     this.hasStalled = true;
   }
 
-  tally(): Tally {
-    const { schedules, isComplete, delays, cuts, failure, obstacle, overrun } = this;
-    const { knowledge } = this.survey;
+  summary(): SearchSummary {
+    const { schedules, isComplete, delays, cuts, failure, unscheduled, overrun } = this;
+    const { knowledge } = this.learner;
     const coverage = mergeCoverage(this.coverage.charts());
-    const remarks = [...this.remarks.values()];
-    const found = { remarks, failure, obstacle, overrun };
+    const witnesses = [...this.witnesses.values()];
+    const found = { witnesses, failure, unscheduled, overrun };
     return { schedules, isComplete, delays, knowledge, cuts, coverage, ...found };
   }
 
   private *executions(): Generator<void, void> {
-    const { survey, settings } = this;
+    const { learner, settings } = this;
     yield this.begin();
     let sampler = new Sampler(new SeededChooser(settings.seed));
-    sampler.learn(this.walk);
+    sampler.learn(this.lastRun);
     const sample = (): void => {
       const policy = sampler.next();
       sampler.learn(this.execute(policy), policy);
@@ -128,18 +128,18 @@ export class Search {
     if (settings.share)
       sampler = new Sampler(new SeededChooser(settings.seed + 1 + settings.share.stream));
     // What is learned later changes the tree, and those who share the search may not know it.
-    for (let share: Share | undefined = settings.share; ; share = undefined) {
-      const { knowledge } = survey;
+    for (let share: WorkShare | undefined = settings.share; ; share = undefined) {
+      const { knowledge } = learner;
       const complete = this.completeSearch(share);
       const bounded = settings.share?.stream ? undefined : this.boundedSearch();
       for (
         let turn = 0;
-        survey.knowledge === knowledge;
+        learner.knowledge === knowledge;
         turn = (turn + 1) % (COMPLETE_PER_ROUND + 3)
       ) {
         if (turn >= COMPLETE_PER_ROUND) {
           if (turn > COMPLETE_PER_ROUND || bounded?.next().done !== false) sample();
-        } else if (complete.next().done) this.isComplete = survey.knowledge === knowledge;
+        } else if (complete.next().done) this.isComplete = learner.knowledge === knowledge;
         yield;
         if (this.settleNext()) yield;
       }
@@ -149,9 +149,9 @@ export class Search {
   /** Runs one execution for a question that an earlier one left open, if there is any. */
   private settleNext(): boolean {
     if (!this.retries.probeNext()) {
-      const walk = this.continuations.decideNext();
-      if (!walk) return false;
-      this.judge(walk);
+      const run = this.extensions.decideNext();
+      if (!run) return false;
+      this.judge(run);
     }
     this.schedules++;
     return true;
@@ -161,70 +161,70 @@ export class Search {
     while (this.settleNext()) yield;
   }
 
-  private block(finding: Finding): void {
-    this.obstacle = { findings: [finding] };
+  private refuse(finding: Finding): void {
+    this.unscheduled = { findings: [finding] };
   }
 
   /** The default schedule, twice: to find the horizon, and to see that the model is repeatable. */
   private begin(): void {
-    const ground = { ...this.ground, cuts: new Cuts() };
-    const runWithSkew = (skew: number, isFirst: boolean): Walk => {
-      const walk = new Walk(ground, new Following([], FIRST_STEPS));
-      if (isFirst) this.survey.watchFirst(walk);
-      const [, impurity] = watchingImpurities(skew, () => walk.run());
+    const context = { ...this.context, cuts: new Cuts() };
+    const runWithSkew = (skew: number, isFirst: boolean): ControlledRun => {
+      const run = new ControlledRun(context, new ReplayPolicy([], FIRST_STEPS));
+      if (isFirst) this.learner.watchFirst(run);
+      const [, impurity] = watchingImpurities(skew, () => run.execute());
       this.impurity ??= impurity;
       this.schedules++;
-      return walk;
+      return run;
     };
-    const first = (this.walk = runWithSkew(0, true));
+    const first = (this.lastRun = runWithSkew(0, true));
     for (const skew of SKEWS) {
-      const parted = partingStep(first, runWithSkew(skew, false));
-      if (parted !== undefined) return this.block(unrepeatable(first, parted, this.impurity));
+      const diverged = divergingStep(first, runWithSkew(skew, false));
+      if (diverged !== undefined) return this.refuse(unrepeatable(first, diverged, this.impurity));
       if (!this.impurity) break;
     }
-    this.survey.learnFirst(first);
+    this.learner.learnFirst(first);
     // With `until` in ticks, the first execution may have run past it.
     const isInTime =
       this.settings.until === undefined ||
-      first.execution.clock.now <= this.survey.knowledge.horizon;
+      first.execution.clock.now <= this.learner.knowledge.horizon;
     if (isInTime) this.judge(first);
   }
 
   /** Runs the model as `run` does, to its end or its cut. It gives what that cost, in steps. */
   private *runPlainly(seed: number, load: Load): Generator<void, number> {
     const { until, stepLimit } = this.settings;
-    const run = yield* plainRun(this.system, { seed, until, stepLimit }, load);
-    const { end, time, error } = run;
+    const plain = yield* plainRun(this.system, { seed, until, stepLimit }, load);
+    const { end, time, error } = plain;
     this.schedules++;
-    if (!error && end === 'finished') this.survey.learnEnd(time);
-    else if (!error) this.cuts.followed += Number(time > this.survey.knowledge.horizon);
+    if (!error && end === 'finished') this.learner.learnEnd(time);
+    else if (!error) this.cuts.followed += Number(time > this.learner.knowledge.horizon);
     else if (error.kind === 'endless-loop') this.overrun ??= { ...error, severity: 'warning' };
     else {
       // The same choices, made in the search's own way, give a schedule to shrink and to replay.
-      const knowledge = { ...this.survey.knowledge, time: 'exact', horizon: time } as const;
-      const ground = { ...this.ground, knowledge, cuts: new Cuts(), endless: new Set<string>() };
-      const walk = new Walk(ground, new LongRun(seed, load)).run();
-      const isRepeated = walk.failure?.kind === error.kind;
-      const schedule = isRepeated ? walk.schedule : this.continuations.doubted.get(keyOf(error));
-      if (schedule) this.fail(walk, schedule);
-      else this.obstacle = run.obstacle;
+      const knowledge = { ...this.learner.knowledge, time: 'exact', horizon: time } as const;
+      const context = { ...this.context, knowledge, cuts: new Cuts(), endless: new Set<string>() };
+      const run = new ControlledRun(context, new LongRun(seed, load)).execute();
+      const isRepeated = run.failure?.kind === error.kind;
+      const schedule = isRepeated ? run.schedule : this.extensions.unconfirmed.get(keyOf(error));
+      if (schedule) this.fail(run, schedule);
+      else this.unscheduled = plain.unscheduled;
     }
     yield;
-    return run.cost;
+    return plain.cost;
   }
 
-  private *completeSearch(share: Share | undefined): Generator<void, void> {
+  private *completeSearch(share: WorkShare | undefined): Generator<void, void> {
     const { cuts, settings } = this;
     const search = new ReducedSearch();
     for (const _ of explore(search, (policy) => this.execute(policy), share)) {
-      if (search.partedAt !== undefined)
-        this.block(unrepeatable(this.walk, search.partedAt, this.impurity));
+      if (search.divergedAt !== undefined)
+        this.refuse(unrepeatable(this.lastRun, search.divergedAt, this.impurity));
       yield;
     }
     yield* this.settleAll();
-    for (let walk; (walk = this.continuations.sampleNext());) {
+    for (let run; (run = this.extensions.sampleNext());) {
       this.schedules++;
-      yield this.judge(walk);
+      yield this.judge(run);
     }
     const isSampled = cuts.horizon || cuts.ranges.size > 0 || cuts.polls.size > 0;
     const seeds = isSampled && !settings.share?.stream ? MORE_SEEDS : 0;
@@ -245,55 +245,55 @@ export class Search {
     }
   }
 
-  private get ground(): Ground {
+  private get context(): SearchContext {
     const { system, names, cuts, endless } = this;
-    return { system, names, cuts, endless, knowledge: this.survey.knowledge };
+    return { system, names, cuts, endless, knowledge: this.learner.knowledge };
   }
 
-  private execute(policy: Policy): Walk {
-    const walk = (this.walk = new Walk(this.ground, policy));
-    this.coverage.tap(walk.execution.runtime);
-    const places = this.cuts.polls.size > 0 ? walk.watchPolls() : undefined;
-    walk.run();
+  private execute(policy: Policy): ControlledRun {
+    const run = (this.lastRun = new ControlledRun(this.context, policy));
+    this.coverage.tap(run.execution.runtime);
+    const places = this.cuts.polls.size > 0 ? run.watchPolls() : undefined;
+    run.execute();
     this.schedules++;
     // A long retry takes its rounds within one move.
-    this.steps += walk.ground.knowledge.retries ? walk.execution.steps : walk.steps.length;
-    this.hasLengths ||= walk.answers.some(([{ kind }]) => kind !== 'phase');
-    for (const finding of walk.findings) {
-      if (finding.severity !== 'error') this.remark(walk, finding);
+    this.steps += run.context.knowledge.retries ? run.execution.steps : run.steps.length;
+    this.hasLengths ||= run.answers.some(([{ kind }]) => kind !== 'phase');
+    for (const finding of run.findings) {
+      if (finding.severity !== 'error') this.witness(run, finding);
     }
-    this.judge(walk);
-    if (!this.failure) this.survey.learn(walk);
-    if (!walk.failure && this.settings.until === undefined) this.continuations.note(walk);
-    if (walk.poller && !this.failure) this.retries.note(walk, places);
-    walk.execution.runtime.discard();
-    return walk;
+    this.judge(run);
+    if (!this.failure) this.learner.learn(run);
+    if (!run.failure && this.settings.until === undefined) this.extensions.note(run);
+    if (run.poller && !this.failure) this.retries.note(run, places);
+    run.execution.runtime.discard();
+    return run;
   }
 
   /** Keeps the failure of an execution, unless it comes of taking a poll or a wait for endless. */
-  private judge(walk: Walk): void {
-    if (!walk.failure || (walk.poller && !this.retries.confirms(walk))) return;
+  private judge(run: ControlledRun): void {
+    if (!run.failure || (run.poller && !this.retries.confirms(run))) return;
     const schedule =
-      this.settings.until === undefined ? this.continuations.confirm(walk) : walk.schedule;
-    if (schedule) this.fail(walk, schedule);
+      this.settings.until === undefined ? this.extensions.confirm(run) : run.schedule;
+    if (schedule) this.fail(run, schedule);
   }
 
   /** A hang that only the default cut of a run makes is a limit of ours, and no fault of the design. */
-  private fail(walk: Walk, schedule: Schedule): void {
-    if (this.settings.until !== undefined || !givesUpLater(walk)) this.failure = schedule;
+  private fail(run: ControlledRun, schedule: Schedule): void {
+    if (this.settings.until !== undefined || !givesUpLater(run)) this.failure = schedule;
     else
       this.stall({
-        ...walk.failure!,
+        ...run.failure!,
         kind: 'open-poll',
         severity: 'warning',
         cure: `It gives up, but only after ${formatTime(DEFAULT_CUT)}, where a run is cut. Give an --until that lies past its last try.`,
       });
   }
 
-  private remark({ schedule }: Walk, { kind, threads, objects }: Finding): void {
+  private witness({ schedule }: ControlledRun, { kind, threads, objects }: Finding): void {
     const about = { kind, threads, objects };
     const key = keyOf(about);
-    if (!this.remarks.has(key) && this.remarks.size < MOST_REMARKS)
-      this.remarks.set(key, { about, schedule });
+    if (!this.witnesses.has(key) && this.witnesses.size < MOST_WITNESSES)
+      this.witnesses.set(key, { about, schedule });
   }
 }

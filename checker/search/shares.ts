@@ -1,10 +1,10 @@
 import { mix } from './hash.js';
 import type { Policy } from './step.js';
 import type { Branch, ReducedSearch } from './reduced-search.js';
-import type { Walk } from './walk.js';
+import type { ControlledRun } from './controlled-run.js';
 
 /** Which of a search's branches are ours. `take` gives the number of our next one, from 0 up. */
-export interface Share {
+export interface WorkShare {
   /** Of `count` shards, counted from 0. */
   readonly index: number;
   readonly count: number;
@@ -33,13 +33,13 @@ interface Subtree {
  */
 export function* explore(
   search: ReducedSearch,
-  run: (policy: Policy) => Walk,
-  share: Share | undefined,
+  runWith: (policy: Policy) => ControlledRun,
+  share: WorkShare | undefined,
 ): Generator<void, void> {
-  const execute = (): Walk => {
-    const walk = run(search);
-    search.finish(walk.end === 'failed');
-    return walk;
+  const execute = (): ControlledRun => {
+    const run = runWith(search);
+    search.finish(run.end === 'failed');
+    return run;
   };
   function* exhaust(): Generator<void, void> {
     do yield void execute();
@@ -69,6 +69,6 @@ export function* explore(
 }
 
 /** Each round is dealt from another shard, since neighbours in the list often differ by a pattern. */
-function placeOf(round: number, { index, count }: Share): number {
+function placeOf(round: number, { index, count }: WorkShare): number {
   return round * count + ((index + (mix(0, round) >>> 8)) % count);
 }

@@ -29,8 +29,8 @@ export type Move =
   /** The clock moves on. It is `slow` if some code has yet to run. */
   | { readonly kind: 'pass' | 'slow'; readonly agent: number };
 
-/** A move that was made, and what it touched. Places are numbers from `Names`. */
-export interface Step {
+/** A move that was made, and what it touched. Places are numbers from `NameTable`. */
+export interface StepRecord {
   agent: number;
   readonly kind: Move['kind'];
   readonly time: Time;
@@ -62,7 +62,7 @@ export interface Step {
 }
 
 /** A value that the model leaves open. */
-export interface Question {
+export interface ChoicePoint {
   readonly kind: ChoiceKind | 'phase';
   readonly source: string;
   /** The values that a search tries. The first is the default. */
@@ -76,13 +76,13 @@ export interface Question {
 export interface Policy {
   /** The index of the move to make, where 0 is the default; or -1 to abandon the execution. */
   move(moves: readonly Move[]): number;
-  answer(question: Question): number;
-  stepped?(step: Step): void;
+  answer(choice: ChoicePoint): number;
+  stepped?(step: StepRecord): void;
 }
 
 const NOWHERE: readonly number[] = [];
 
-export function newStep({ agent, kind }: Move, time: Time, fingerprint: number): Step {
+export function newStepRecord({ agent, kind }: Move, time: Time, fingerprint: number): StepRecord {
   return {
     agent,
     kind,
@@ -109,7 +109,7 @@ export function agentName({ core, context, id }: KernelThread): string {
   return context === 'task' && core.settings.isTimeShared ? id : core.id;
 }
 
-export function conflict(a: Step, b: Step): boolean {
+export function conflict(a: StepRecord, b: StepRecord): boolean {
   return (
     a.isGlobal ||
     b.isGlobal ||

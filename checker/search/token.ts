@@ -1,8 +1,8 @@
 import { ModelError } from '../../base/errors.js';
 import { TIME_MODES, type Rules } from './bounds.js';
 import { mix } from './hash.js';
-import type { Step } from './step.js';
-import type { Deviation } from './walk.js';
+import type { StepRecord } from './step.js';
+import type { Deviation } from './controlled-run.js';
 
 type Texts = readonly (readonly [name: string, text: string])[];
 
@@ -40,26 +40,26 @@ export function markedSteps(steps: number): number[] {
   return Array.from({ length: count }, (_, i) => Math.ceil(((i + 1) * steps) / count) - 1);
 }
 
-export function markOf({ fingerprint }: Step): number {
+export function markOf({ fingerprint }: StepRecord): number {
   return fingerprint & 31;
 }
 
-export function lastMarkOf(steps: readonly Step[]): number {
+export function lastMarkOf(steps: readonly StepRecord[]): number {
   return (steps.at(-1)?.fingerprint ?? 0) >>> 12;
 }
 
 export function encodeToken(
   rules: Rules,
   deviations: readonly Deviation[],
-  steps: readonly Step[],
+  steps: readonly StepRecord[],
   parameters: Texts,
 ): string {
   const numbers = [
     // Where there are no long retries, the token is one that every reader of this version takes.
     TIME_MODES.indexOf(rules.time) + (rules.retries ? HAS_RETRIES : 0),
     ...scientific(rules.horizon),
-    rules.patient.length,
-    ...rules.patient,
+    rules.slowToGiveUp.length,
+    ...rules.slowToGiveUp,
     ...(rules.retries ? [rules.retries.length, ...rules.retries.flat()] : []),
     deviations.length,
     ...deviations.flatMap(([decision, value], i) => [
@@ -102,7 +102,7 @@ export function decodeToken(text: string): Token {
   const time = TIME_MODES[header & ~HAS_RETRIES];
   const horizon = next() * 10 ** next();
   if (!time) throw damaged('its header cannot be read, so it parts from the model before step 1');
-  const patient = list(next(), next);
+  const slowToGiveUp = list(next(), next);
   const retries = header & HAS_RETRIES ? list(next(), () => [next(), next()] as const) : undefined;
   let decision = 0;
   const deviations = list(next(), (): Deviation => [(decision += next()), next()]);
@@ -114,7 +114,7 @@ export function decodeToken(text: string): Token {
   const parameters: [string, string][] = [];
   if (isIntact) while (at < body.length) parameters.push([nextText(), nextText()]);
   return {
-    rules: { time, horizon, patient, retries },
+    rules: { time, horizon, slowToGiveUp, retries },
     deviations,
     steps,
     marks,

@@ -13,7 +13,7 @@ export interface Watched {
   readonly label: string;
   /** The shared variable that leads to it, if one does. */
   readonly variable?: string;
-  /** Its number from `Names`. */
+  /** Its number from `NameTable`. */
   readonly place: number;
   /** The cores that were handed it. */
   readonly holders: Set<Core>;

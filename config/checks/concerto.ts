@@ -49,13 +49,13 @@ export function* checkConcertoCore({ used, settings }: Inventory): Generator<Fin
       `Use 0 to ${LAST_FLAG}.`,
     );
   }
-  const strangers = UNSUPPORTED.filter((module) => used.has(module));
-  if (strangers.length > 0) {
-    const names = listOf(strangers.map((module) => module.split('.').at(-1)!));
+  const unknownNames = UNSUPPORTED.filter((module) => used.has(module));
+  if (unknownNames.length > 0) {
+    const names = listOf(unknownNames.map((module) => module.split('.').at(-1)!));
     const message = `The script brings in ${names}, which Concerto does not support. ${BUILD_FAILS}`;
     yield finding(
       'bad-concerto-setup',
-      [...strangers.map((module) => used.get(module)), use],
+      [...unknownNames.map((module) => used.get(module)), use],
       message,
       'Remove that line: IpcMgr starts IPC on this device.',
     );

@@ -28,14 +28,14 @@ function* names({ settings }: Inventory, device: Device | undefined): Generator<
     finding('bad-processor-list', [site], `${problem} ${BUILD_FAILS}`, cure);
   const self = settings.self.value;
   const twice = list.find((name, index) => name !== '' && list.indexOf(name) < index);
-  const strangers = list.filter((name) => name !== '' && device && !hasProcessor(device, name));
+  const unknownNames = list.filter((name) => name !== '' && device && !hasProcessor(device, name));
   if (list.length === 0) yield bad('The list of processors is empty.', 'List every processor.');
   if (list.length > 1 && list.includes(''))
     yield bad('A processor in the list has no name.', 'Name each one.');
   if (twice) yield bad(`The list of processors has ${show(twice)} twice.`, 'List each one once.');
-  if (device && list.length > 1 && strangers.length > 0) {
+  if (device && list.length > 1 && unknownNames.length > 0) {
     yield bad(
-      `${device.name} has no processor ${listOf(strangers.map(show), 'or')}.`,
+      `${device.name} has no processor ${listOf(unknownNames.map(show), 'or')}.`,
       `Use its own names: ${listOf(device.processors)}.`,
     );
   }

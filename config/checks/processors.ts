@@ -69,12 +69,12 @@ export function* checkProcessors(
     read: ({ settings }) => settings.baseIdOfCluster,
     symptom: WRONG_SLOTS,
   });
-  yield* absentees(cluster, external, isAlone);
+  yield* missingProcessors(cluster, external, isAlone);
   yield* procSync(cores);
   yield* setups(cluster);
 }
 
-function* absentees(
+function* missingProcessors(
   cluster: Cluster,
   external: readonly string[],
   isAlone: boolean,

@@ -132,7 +132,7 @@ export const hooks = {
   },
 
   evaluated(place: number, text: unknown): unknown {
-    return typeof text === 'string' ? run.doors.evaluated(text, place) : text;
+    return typeof text === 'string' ? run.hostCalls.evaluated(text, place) : text;
   },
 };
 

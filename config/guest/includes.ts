@@ -24,7 +24,7 @@ export function share(name: string, value: unknown): void {
 
 export function runMain(): void {
   const { file } = run.input;
-  execute(run.doors.include(file, file)!, newScope());
+  execute(run.hostCalls.include(file, file)!, newScope());
 }
 
 /** `xdc.loadCapsule`: the file runs once, in a scope of its own, which is the result. */
@@ -52,7 +52,7 @@ export function fromMissingInclude(name: string): unknown {
 
 function find(name: unknown): Compiled | null {
   const unknown = unknownOf(name);
-  const script = unknown ? null : run.doors.include(String(name), running.at(-1)!.file);
+  const script = unknown ? null : run.hostCalls.include(String(name), running.at(-1)!.file);
   if (!script) {
     remark('missing', unknown?.path ?? String(name), unknown?.causes);
     run.lacksInclude = true;
@@ -74,7 +74,7 @@ function execute({ file, code, variables }: Compiled, scope: Scope): void {
   for (const name of variables) {
     if (!Object.hasOwn(scope, name) && !(name in globals)) scope[name] = undefined;
   }
-  const body = run.doors.define(
+  const body = run.hostCalls.define(
     `(function(){with(this){const ${HOOKS}=this.${HOOKS};${code}\n}})`,
     file,
   );

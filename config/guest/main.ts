@@ -2,7 +2,7 @@
 import {
   HOOKS,
   type Compiled,
-  type Doors,
+  type HostCalls,
   type Recorded,
   type Recording,
   type Value,
@@ -22,11 +22,11 @@ const LONGEST_LIST = 1000;
 export function start(
   input: string,
   include: (name: string, from: string) => string,
-  evaluated: Doors['evaluated'],
-  define: Doors['define'],
+  evaluated: HostCalls['evaluated'],
+  define: HostCalls['define'],
 ): string {
   run.input = JSON.parse(input) as typeof run.input;
-  run.doors = {
+  run.hostCalls = {
     include: (name, from) => JSON.parse(include(name, from)) as Compiled | null,
     evaluated,
     define,

@@ -1,9 +1,9 @@
-import type { Decision, Doors, Remark, RunInput } from '../recording.js';
+import type { Decision, HostCalls, Remark, RunInput } from '../recording.js';
 
 /** The state of one run. Each run has a fresh engine context, and so a fresh copy of this. */
 export const run = {
   input: undefined as unknown as RunInput,
-  doors: undefined as unknown as Doors,
+  hostCalls: undefined as unknown as HostCalls,
   /** The place of the call or assignment in progress. */
   place: 0,
   decisions: [] as Decision<number>[],

@@ -24,7 +24,7 @@ interface Holder {
 export class RedisLink implements Link, SessionListener {
   private readonly session: RedisSession;
   /** By token: what wakes each waiter, and each loan that is held. */
-  private readonly bells = new Map<string, () => void>();
+  private readonly wakers = new Map<string, () => void>();
   private readonly holders = new Map<string, Holder>();
   private cancelLeaseWatch: (() => void) | undefined = undefined;
   private tokens = 0;
@@ -49,12 +49,12 @@ export class RedisLink implements Link, SessionListener {
 
   take(request: Request): Promise<Grant | undefined> {
     const token = `${this.session.ownChannel}#${++this.tokens}`;
-    request.signal.addEventListener('abort', () => this.bells.get(token)?.());
+    request.signal.addEventListener('abort', () => this.wakers.get(token)?.());
     return this.session.connection
       .keepingAlive(() => this.queueFor(token, request))
       .finally(() => {
-        this.bells.delete(token);
-        if (this.bells.size === 0) this.cancelLeaseWatch?.();
+        this.wakers.delete(token);
+        if (this.wakers.size === 0) this.cancelLeaseWatch?.();
       });
   }
 
@@ -87,15 +87,15 @@ export class RedisLink implements Link, SessionListener {
   }
 
   ring(token: string): void {
-    const bell = this.bells.get(token);
-    if (bell) return bell();
+    const wake = this.wakers.get(token);
+    if (wake) return wake();
     // An old snapshot may bring back a waiter that has long gone.
     if (!this.holders.has(token)) this.session.run('leave', token).catch(() => {});
   }
 
   leaseEndsIn(time: number): void {
     this.cancelLeaseWatch?.();
-    if (this.bells.size === 0 || time === Infinity) return;
+    if (this.wakers.size === 0 || time === Infinity) return;
     this.cancelLeaseWatch = startTimer(time + 1, () => this.ringAll());
   }
 
@@ -112,7 +112,7 @@ export class RedisLink implements Link, SessionListener {
   }
 
   private ringAll(): void {
-    for (const ring of this.bells.values()) ring();
+    for (const ring of this.wakers.values()) ring();
   }
 
   /** Asks once, and again only when it is rung. Its last try also takes it out of the queue. */
@@ -120,7 +120,7 @@ export class RedisLink implements Link, SessionListener {
     const { isLoan, signal } = request;
     const deadline = performance.now() + request.timeout;
     while (!signal.aborted) {
-      const rung = new Promise<void>((resolve) => this.bells.set(token, resolve));
+      const rung = new Promise<void>((resolve) => this.wakers.set(token, resolve));
       let askedAt = 0;
       const ask = (limit: number): Promise<unknown> => {
         askedAt = performance.now();
@@ -139,7 +139,7 @@ export class RedisLink implements Link, SessionListener {
       const cancel =
         deadline === Infinity
           ? undefined
-          : startTimer(deadline - performance.now(), this.bells.get(token)!);
+          : startTimer(deadline - performance.now(), this.wakers.get(token)!);
       await rung;
       cancel?.();
     }
@@ -167,8 +167,8 @@ export class RedisLink implements Link, SessionListener {
       else lose(answer === RECOVERING ? forgotten(this.session.name) : undefined);
     };
     const trustFrom = (since: number): void => {
-      const after = (share: number, deed: () => unknown): NodeJS.Timeout =>
-        setTimeout(deed, Math.max(0, since + lease * share - performance.now())).unref();
+      const after = (share: number, action: () => unknown): NodeJS.Timeout =>
+        setTimeout(action, Math.max(0, since + lease * share - performance.now())).unref();
       timers.forEach(clearTimeout);
       timers = [after(1 / 3, renew), after(TRUSTED_SHARE, lose)];
     };

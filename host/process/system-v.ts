@@ -150,14 +150,14 @@ class SystemVLink implements Link {
     if (this.isOurs && !this.hasSibling()) calls.semop(id, [REFERENCES, -1, SEM_UNDO]);
     if (removes) return calls.semctl(id, 0, IPC_RMID);
     // Only its maker may remove a set. For any other user the gate stays, and must be open again.
-    if (this.doom() && calls.semctl(id, 0, IPC_RMID) < 0) {
+    if (this.markRemoved() && calls.semctl(id, 0, IPC_RMID) < 0) {
       calls.semop(id, [PERMITS, 1, SEM_UNDO], [DOOMED, -1, SEM_UNDO]);
     }
     return 0;
   }
 
   /** Shuts a gate for good, provided that nobody refers to it or is inside it. */
-  private doom(): boolean {
+  private markRemoved(): boolean {
     if (!this.isOurs || this.keyed.kind !== 'gate') return false;
     const shut: Operation[] = [
       [REFERENCES, 0, 0],

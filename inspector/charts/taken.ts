@@ -9,13 +9,17 @@ import {
   type ChartTransition,
 } from './chart.js';
 
-type Step = Pick<EventOf<'transition'>, 'event' | 'state' | 'actions'>;
+type TransitionEvent = Pick<EventOf<'transition'>, 'event' | 'state' | 'actions'>;
 
 /**
  * Which of a chart's transitions a recorded step took. A trace carries no guard's code, so they are
  * told from what it does carry: the event's facts, the actions performed and the states reached.
  */
-export function transitionsTaken(chart: Chart, before: StateValue, step: Step): ChartTransition[] {
+export function transitionsTaken(
+  chart: Chart,
+  before: StateValue,
+  step: TransitionEvent,
+): ChartTransition[] {
   const after = new Set(activeIn(chart.root, step.state));
   const active = activeIn(chart.root, before);
   const facts: Readonly<Record<string, unknown>> = step.event;
@@ -25,7 +29,7 @@ export function transitionsTaken(chart: Chart, before: StateValue, step: Step): 
   function leadsOn(state: ChartState, seen: readonly ChartState[]): boolean {
     if (after.has(state)) return true;
     if (seen.includes(state)) return false;
-    return passagesFrom(state).some(({ targets }) =>
+    return eventlessFrom(state).some(({ targets }) =>
       targets.some((target) => leadsOn(target, [...seen, state])),
     );
   }
@@ -48,8 +52,8 @@ export function transitionsTaken(chart: Chart, before: StateValue, step: Step): 
     if (!chosen || taken.has(chosen)) return;
     taken.add(chosen);
     for (const target of chosen.targets) {
-      const passages = passagesFrom(target).filter(({ source }) => !after.has(source));
-      follow(target, passages, -Infinity);
+      const eventless = eventlessFrom(target).filter(({ source }) => !after.has(source));
+      follow(target, eventless, -Infinity);
     }
   }
 
@@ -67,11 +71,11 @@ export function transitionsTaken(chart: Chart, before: StateValue, step: Step): 
 }
 
 /** The transitions that need no event, out of a state or of those that it starts in. */
-function passagesFrom(state: ChartState): ChartTransition[] {
+function eventlessFrom(state: ChartState): ChartTransition[] {
   const own = state.transitions.filter(({ event }) => event === 'always');
   const done = state.type === 'final' ? (state.parent?.transitions ?? []) : [];
   return [
-    ...initialsOf(state).flatMap(passagesFrom),
+    ...initialsOf(state).flatMap(eventlessFrom),
     ...own,
     ...done.filter(({ event }) => event === 'done'),
   ];

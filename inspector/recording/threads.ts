@@ -53,7 +53,7 @@ export class ThreadHistories {
   private readonly gatesOf = new Map<string, string[]>();
   /** Who sent each message or Notify event under way, and each that a thread is delivering. */
   private readonly senders = new Map<number | string, Sender>();
-  private readonly couriers = new Map<string, Sender | undefined>();
+  private readonly deliveries = new Map<string, Sender | undefined>();
   private ordinals = 0;
 
   constructor(
@@ -70,7 +70,7 @@ export class ThreadHistories {
         const from = this.get(event.by);
         const to = this.byId.get(event.thread)!;
         if (!from) return;
-        const sender = to.info.internal ? undefined : this.couriers.get(from.id);
+        const sender = to.info.internal ? undefined : this.deliveries.get(from.id);
         this.wakeups.set(now.index, { from, ...sender, to });
       });
     }
@@ -101,7 +101,7 @@ export class ThreadHistories {
 
   /** IPC's own threads wake a receiver, but the arrow belongs to the sender on the other core. */
   private creditSenders(bus: Bus): void {
-    const { senders, couriers, wakeups, now } = this;
+    const { senders, deliveries, wakeups, now } = this;
     const send = (key: number | string, thread: string): unknown =>
       senders.set(key, { from: this.byId.get(thread)!, sent: now.index });
     const lineOf = ({ from, to, eventId }: EventOf<'notifySend' | 'notifyDeliver'>): string =>
@@ -116,8 +116,8 @@ export class ThreadHistories {
         wakeups.values[last] = { ...wakeups.last!, ...senders.get(message) };
     });
     bus.on('notifySend', (event) => send(lineOf(event), event.thread));
-    bus.on('notifyDeliver', (event) => couriers.set(event.thread, senders.get(lineOf(event))));
-    bus.on('done', ({ thread }) => couriers.size > 0 && couriers.delete(thread));
+    bus.on('notifyDeliver', (event) => deliveries.set(event.thread, senders.get(lineOf(event))));
+    bus.on('done', ({ thread }) => deliveries.size > 0 && deliveries.delete(thread));
   }
 
   private add({ object: id, kind, processor = '', thread: info }: EventOf<'create'>): void {

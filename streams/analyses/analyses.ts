@@ -4,7 +4,7 @@ import type { FindingRules } from '../finding.js';
 import type { EndReason } from '../kernel-events.js';
 import { fieldsOf } from '../../base/store.js';
 import type { Time } from '../../base/time.js';
-import { Absences } from './absences.js';
+import { DownProcessors } from './down-processors.js';
 import { Activations } from './activations.js';
 import { Boosts } from './boosts.js';
 import { Findings, type Probes } from './findings.js';
@@ -36,7 +36,7 @@ export class Analyses {
   readonly findings: Findings;
   readonly holdings: Holdings;
   readonly hangs: Hangs;
-  readonly absences: Absences;
+  readonly downProcessors: DownProcessors;
   /** In an execution that is run only for its findings, none until an idle function is declared. */
   locks: Locks | undefined = undefined;
   /** None in an execution that is run only for its findings. */
@@ -56,7 +56,7 @@ export class Analyses {
     const findings = (this.findings = new Findings(bus, settings.findings, probes));
     const holdings = (this.holdings = new Holdings(bus, threads));
     this.hangs = new Hangs(bus, threads, holdings, findings);
-    this.absences = new Absences(bus, threads, probes.bootStatusOf);
+    this.downProcessors = new DownProcessors(bus, threads, probes.bootStatusOf);
     reportWrappedWaits(bus, threads);
     if (settings.isMeasured !== false) this.followLocks();
     bus.on('create', (event) => this.follow(event));
@@ -67,7 +67,7 @@ export class Analyses {
     // What measures lengths of time begins when time first passes. Many of a search's runs have none.
     bus.on('advance', ({ from }) => {
       if (this.sleepingPolls) return;
-      this.sleepingPolls = new SleepingPolls(bus, threads, this.absences);
+      this.sleepingPolls = new SleepingPolls(bus, threads, this.downProcessors);
       new Inversions(bus, threads, holdings, findings, () => this.boosts);
       new Starvation(bus, threads, settings.starvation, from);
     });
@@ -100,7 +100,7 @@ export class Analyses {
 
   /** Starts the analyses that only a run with such an object needs. */
   private follow({ object, kind, thread }: EventOf<'create'>): void {
-    const { bus, threads, holdings, findings, absences } = this;
+    const { bus, threads, holdings, findings, downProcessors } = this;
     if (thread?.deadline !== undefined) void this.activations;
     if (thread?.kind === 'idle' && !this.locks) this.followLocks();
     if (this.settings.isMeasured === false) return;
@@ -108,7 +108,7 @@ export class Analyses {
       (this.boosts ??= new Boosts(bus, threads, holdings, findings.probes.locate)).add(object);
     if (kind !== 'shared') return;
     if (!this.variables) {
-      const variables = (this.variables = new Variables(bus, threads, absences));
+      const variables = (this.variables = new Variables(bus, threads, downProcessors));
       findings.explainWith((problem) => variables.explain(problem));
     }
     this.variables.add(object);

@@ -15,7 +15,7 @@ export interface Cause {
 export type Explainer = (problem: Problem) => readonly Cause[];
 
 /** What a finding says to its reader. */
-export type Account = Pick<Finding, 'message' | 'cure' | 'sites' | 'causeSites'>;
+export type Explanation = Pick<Finding, 'message' | 'cure' | 'sites' | 'causeSites'>;
 
 const MOST_CAUSES = 4;
 
@@ -29,13 +29,13 @@ export function sitesAt(thread: string, ...sites: readonly (Site | undefined)[])
 }
 
 /** Adds the causes to an account. One that is certain displaces those that are only possible. */
-export function withCauses(account: Account, found: readonly Cause[]): Account {
+export function withCauses(explanation: Explanation, found: readonly Cause[]): Explanation {
   const certain = found.filter(({ isCertain }) => isCertain);
   const byWords = new Map((certain.length > 0 ? certain : found).map((each) => [each.words, each]));
   const causes = [...byWords.values()].slice(0, MOST_CAUSES);
   const cures = new Set(causes.map(({ cure }) => cure));
-  if (certain.length === 0) cures.add(account.cure);
-  const { sites } = account;
+  if (certain.length === 0) cures.add(explanation.cure);
+  const { sites } = explanation;
   const causeSites: FindingSite[] = [];
   for (const site of causes.flatMap((cause) => cause.sites ?? [])) {
     const isListed = [...sites, ...causeSites].some(
@@ -44,7 +44,7 @@ export function withCauses(account: Account, found: readonly Cause[]): Account {
     if (!isListed) causeSites.push(site);
   }
   return {
-    message: [account.message, ...causes.map(({ words }) => words)].join('\n'),
+    message: [explanation.message, ...causes.map(({ words }) => words)].join('\n'),
     cure: [...cures].join(' '),
     sites,
     ...(causeSites.length > 0 && { causeSites }),

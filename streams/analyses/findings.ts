@@ -12,7 +12,7 @@ import {
   type Problem,
 } from '../finding.js';
 import type { CallFrame, Site } from '../../base/site.js';
-import { withCauses, type Account, type Explainer } from './causes.js';
+import { withCauses, type Explanation, type Explainer } from './causes.js';
 
 /** Gives the line at which a thread stands now. */
 export type Locate = (thread: string) => Site | undefined;
@@ -69,7 +69,7 @@ export class Findings {
       earlier.count++;
       if (length === undefined || !(length > earlier.length!)) return;
       delete earlier.causeSites;
-      Object.assign(earlier, { length, ...this.accountOf(problem), sites: earlier.sites });
+      Object.assign(earlier, { length, ...this.explanationOf(problem), sites: earlier.sites });
       return;
     }
     const finding: Finding = {
@@ -78,7 +78,7 @@ export class Findings {
       time: problem.time ?? this.bus.now,
       threads,
       objects,
-      ...this.accountOf(problem),
+      ...this.explanationOf(problem),
       count: 1,
       ...(id !== undefined && { id }),
       ...(length !== undefined && { length }),
@@ -87,16 +87,16 @@ export class Findings {
     this.bus.subscribers.finding?.next({ type: 'finding', time: this.bus.now, finding });
   }
 
-  private accountOf(problem: Problem): Account {
+  private explanationOf(problem: Problem): Explanation {
     const { message, cure, causeSites } = problem;
-    const account = {
+    const explanation = {
       sites: this.sitesWithPaths(problem),
       message,
       cure,
       ...(causeSites && { causeSites }),
     };
     const causes = this.explainers.flatMap((explain) => explain(problem));
-    return causes.length === 0 ? account : withCauses(account, causes);
+    return causes.length === 0 ? explanation : withCauses(explanation, causes);
   }
 
   /** A site that a problem brings may be an old one, and has a path only if its thread is still there. */

@@ -13,7 +13,7 @@ export class Hangs {
   /** Threads whose hang some finding explains already. */
   readonly explained: StoredSet<string>;
   /** Cycles through a semaphore. Any thread may yet post it, so they count only if they last. */
-  private readonly suspects: StoredMap<ThreadRecord, Problem>;
+  private readonly cycles: StoredMap<ThreadRecord, Problem>;
   /** The object on which each thread last waited with a timeout. */
   private readonly lastTimedWaits: StoredMap<string, string>;
 
@@ -24,7 +24,7 @@ export class Hangs {
     private readonly findings: Findings,
   ) {
     this.explained = storedSet(bus.store, 'explained');
-    this.suspects = storedMap(bus.store, 'wait cycles', ({ threads, objects }) => ({
+    this.cycles = storedMap(bus.store, 'wait cycles', ({ threads, objects }) => ({
       threads,
       objects,
     }));
@@ -33,16 +33,16 @@ export class Hangs {
       if (timeout !== undefined && on !== undefined) this.lastTimedWaits.set(id, on);
     });
     threads.on('contend', (thread) => this.follow(thread));
-    threads.on('obtain', (thread) => this.acquit(thread));
-    threads.on('lost', (thread) => this.acquit(thread));
+    threads.on('obtain', (thread) => this.forgetCycle(thread));
+    threads.on('lost', (thread) => this.forgetCycle(thread));
   }
 
   /** Reports what is stuck when the run stops. */
   close(reason: EndReason): void {
     if (reason === 'failed') return;
-    for (const problem of new Set(this.suspects.values())) {
+    for (const problem of new Set(this.cycles.values())) {
       // A task that waits for a semaphore which it took itself may expect an interrupt's post.
-      if (reason === 'finished' || problem.threads.length > 1) this.convict(problem);
+      if (reason === 'finished' || problem.threads.length > 1) this.reportCycle(problem);
     }
     for (const thread of this.threads.all) {
       if (this.explained.has(thread.id)) continue;
@@ -57,8 +57,8 @@ export class Hangs {
     const first = cycle.indexOf(cycle.reduce((a, b) => (a.index < b.index ? a : b)));
     const members = [...cycle.slice(first), ...cycle.slice(0, first)];
     const problem = this.deadlock(members);
-    if (members.every(({ wait }) => this.holdings.get(wait!.on)!.isGate)) this.convict(problem);
-    else for (const member of members) this.suspects.set(member, problem);
+    if (members.every(({ wait }) => this.holdings.get(wait!.on)!.isGate)) this.reportCycle(problem);
+    else for (const member of members) this.cycles.set(member, problem);
   }
 
   /** A path of endless waits from `start` back to it, provided that no holder on the way can move. */
@@ -104,15 +104,15 @@ export class Hangs {
     };
   }
 
-  private convict(problem: Problem): void {
+  private reportCycle(problem: Problem): void {
     for (const id of problem.threads) this.explained.add(id);
     this.bus.report(problem);
   }
 
-  private acquit(thread: ThreadRecord): void {
-    if (this.suspects.size === 0) return;
-    for (const id of this.suspects.get(thread)?.threads ?? []) {
-      this.suspects.delete(this.threads.get(id));
+  private forgetCycle(thread: ThreadRecord): void {
+    if (this.cycles.size === 0) return;
+    for (const id of this.cycles.get(thread)?.threads ?? []) {
+      this.cycles.delete(this.threads.get(id));
     }
   }
 

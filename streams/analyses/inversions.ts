@@ -15,7 +15,7 @@ interface Inversion {
   readonly holder: string;
   readonly sites: readonly FindingSite[];
   readonly cause: Cause | undefined;
-  readonly intruders: Set<string>;
+  readonly preemptors: Set<string>;
   length: Time;
 }
 
@@ -35,10 +35,10 @@ export class Inversions {
     private readonly boosts: () => Boosts | undefined,
   ) {
     this.waitersOf = storedMap(bus.store);
-    this.open = storedMap(bus.store, 'inversions', ({ object, holder, intruders }) => ({
+    this.open = storedMap(bus.store, 'inversions', ({ object, holder, preemptors }) => ({
       object,
       holder,
-      intruders: [...intruders].sort(),
+      preemptors: [...preemptors].sort(),
     }));
     const contend = (thread: ThreadRecord, on: string): void => {
       this.waitersOf.set(on, (this.waitersOf.get(on) ?? new Set<ThreadRecord>()).add(thread));
@@ -74,13 +74,13 @@ export class Inversions {
           holder: holder.id,
           sites,
           cause: this.boosts()?.explain(waiter, object, holder),
-          intruders: new Set(),
+          preemptors: new Set(),
           length: 0,
         };
         this.open.set(waiter, inversion);
       }
       inversion.length += to - from;
-      inversion.intruders.add(running.id);
+      inversion.preemptors.add(running.id);
     }
   }
 
@@ -103,20 +103,20 @@ export class Inversions {
   }
 
   private report(thread: ThreadRecord): void {
-    const { time, object, holder, sites, cause, intruders, length } = this.open.get(thread)!;
+    const { time, object, holder, sites, cause, preemptors, length } = this.open.get(thread)!;
     this.open.delete(thread);
-    const account = {
+    const explanation = {
       sites,
-      message: `${thread.id} waited for ${object} while the less urgent ${listOf([...intruders])} ran for ${formatTime(length)} and kept ${holder} from releasing it.`,
+      message: `${thread.id} waited for ${object} while the less urgent ${listOf([...preemptors])} ran for ${formatTime(length)} and kept ${holder} from releasing it.`,
       cure: 'Use a GateMutexPri, whose owner inherits the priority of a waiter. It does not pass the boost along a chain of gates, so avoid nesting them.',
     };
     this.bus.report({
       kind: 'priority-inversion',
       time,
       length,
-      threads: [thread.id, holder, ...[...intruders].sort()],
+      threads: [thread.id, holder, ...[...preemptors].sort()],
       objects: [object],
-      ...(cause ? withCauses(account, [cause]) : account),
+      ...(cause ? withCauses(explanation, [cause]) : explanation),
     });
   }
 }

@@ -29,7 +29,7 @@ interface History {
 }
 
 /** How often a thread has taken one lock, and at which lines it was seen to. */
-interface Habit {
+interface LockUse {
   sections: number;
   readonly sites: Set<Site>;
 }
@@ -47,7 +47,7 @@ const MOST_SITES = 4;
 /** Who has disabled interrupts, Swis or tasks, and where. It explains what they hold back. */
 export class Locks {
   private readonly histories: StoredMap<ProcessorRecord, Record<Lock, History>>;
-  private readonly habits: Column<Partial<Record<Lock, Habit>>>;
+  private readonly uses: Column<Partial<Record<Lock, LockUse>>>;
 
   /** `hasEverySite`: the run captures the line of each call anyway. */
   constructor(
@@ -62,7 +62,7 @@ export class Locks {
       );
       return leftOpen.length > 0 ? leftOpen : undefined;
     });
-    this.habits = threads.column();
+    this.uses = threads.column();
     bus.on('lock', (event) => this.move(event));
     bus.on('halt', ({ processor }) => this.histories.delete(this.processorOf(processor)));
     threads.on('block', (thread) => {
@@ -181,17 +181,17 @@ export class Locks {
   }
 
   private siteOf(holder: ThreadRecord, lock: Lock): Site | undefined {
-    const habit = this.habitOf(holder, lock);
-    const count = habit.sections++;
+    const use = this.habitOf(holder, lock);
+    const count = use.sections++;
     if (!this.hasEverySite && count >= LOCATED && count % LOCATED !== 0) return undefined;
     const site = this.locate(holder.id);
-    if (site && habit.sites.size < MOST_SITES) habit.sites.add(site);
+    if (site && use.sites.size < MOST_SITES) use.sites.add(site);
     return site;
   }
 
-  private habitOf(thread: ThreadRecord, lock: Lock): Habit {
-    const habits = this.habits.get(thread) ?? this.habits.set(thread, {});
-    return (habits[lock] ??= { sections: 0, sites: new Set() });
+  private habitOf(thread: ThreadRecord, lock: Lock): LockUse {
+    const uses = this.uses.get(thread) ?? this.uses.set(thread, {});
+    return (uses[lock] ??= { sections: 0, sites: new Set() });
   }
 
   /** With the strongest lock first. */

@@ -2,7 +2,7 @@ import type { Bus } from '../bus.js';
 import type { EventOf } from '../events.js';
 import { storedMap, type StoredMap, type StoredSet } from '../../base/stored-map.js';
 import { formatTime } from '../../base/time.js';
-import type { Absences } from './absences.js';
+import type { DownProcessors } from './down-processors.js';
 import type { ThreadRecord, ThreadTable } from './threads.js';
 
 /**
@@ -15,7 +15,7 @@ export class SleepingPolls {
   constructor(
     private readonly bus: Bus,
     private readonly threads: ThreadTable,
-    private readonly absences: Absences,
+    private readonly downProcessors: DownProcessors,
   ) {
     this.latest = storedMap(bus.store);
     bus.on('pollAgain', (event) => this.latest.set(threads.get(event.thread), event));
@@ -40,7 +40,7 @@ export class SleepingPolls {
   }
 
   private staysDown({ processor }: ThreadRecord): boolean {
-    const status = this.absences.bootStatusOf(processor.id);
+    const status = this.downProcessors.bootStatusOf(processor.id);
     return status !== 'on' && status !== 'late';
   }
 }

@@ -2,7 +2,7 @@ import { MisuseError, ModelError, show, StatusError } from '../../base/errors.js
 import type { Problem } from '../finding.js';
 
 /** What it means that `error` escaped a thread. A check of the model's own is no flaw in its form. */
-export function accountOfThrown(
+export function explainThrown(
   thread: string,
   error: unknown,
 ): Pick<Problem, 'kind' | 'id' | 'message' | 'cure'> {

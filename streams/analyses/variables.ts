@@ -2,7 +2,7 @@ import { storedMap, type StoredMap } from '../../base/stored-map.js';
 import type { Bus } from '../bus.js';
 import type { EventOf } from '../events.js';
 import type { Problem } from '../finding.js';
-import type { Absences } from './absences.js';
+import type { DownProcessors } from './down-processors.js';
 import { isStuck, type Cause } from './causes.js';
 import type { ThreadRecord, ThreadTable } from './threads.js';
 
@@ -20,7 +20,7 @@ export class Variables {
   constructor(
     private readonly bus: Bus,
     private readonly threads: ThreadTable,
-    private readonly absences: Absences,
+    private readonly downProcessors: DownProcessors,
   ) {
     this.writersOf = storedMap(bus.store);
     this.readings = storedMap(bus.store);
@@ -35,10 +35,10 @@ export class Variables {
     const victim = this.threads.find(problem.threads[0]);
     const variable = victim && this.awaitedBy(victim, problem);
     if (!victim || variable === undefined) return [];
-    const { absences, threads } = this;
-    const down = absences.list();
+    const { downProcessors, threads } = this;
+    const down = downProcessors.list();
     const writers = [...this.writersOf.get(variable)!].filter((id) => id !== victim.id);
-    const deed = `write ${variable}`;
+    const action = `write ${variable}`;
     const known = down.filter((id) => writers.some((by) => threads.get(by).processor.id === id));
     if (problem.kind === 'exception' && writers.length > 0) return [];
     const isAlone =
@@ -46,9 +46,10 @@ export class Variables {
       down.length === 1 &&
       writers.every((id) => down.includes(threads.get(id).processor.id)) &&
       threads.all.every((each) => each === victim || !this.mayStillRun(each));
-    if (isAlone) return [absences.blame(down[0]!, deed, `No other is left that could ${deed}.`)];
-    if (known.length === 0) return down.map((id) => absences.blame(id, deed));
-    return known.map((id) => absences.blame(id, deed, `It wrote ${variable} before that.`));
+    if (isAlone)
+      return [downProcessors.blame(down[0]!, action, `No other is left that could ${action}.`)];
+    if (known.length === 0) return down.map((id) => downProcessors.blame(id, action));
+    return known.map((id) => downProcessors.blame(id, action, `It wrote ${variable} before that.`));
   }
 
   /** The variable that the thread polls, or that it had been reading when it threw. */
@@ -66,7 +67,7 @@ export class Variables {
   }
 
   private mayStillRun({ info, isRunnable, wait, processor }: ThreadRecord): boolean {
-    if (info.internal || this.absences.bootStatusOf(processor.id) !== 'on') return false;
+    if (info.internal || this.downProcessors.bootStatusOf(processor.id) !== 'on') return false;
     return isRunnable || wait !== undefined || (info.kind !== 'task' && info.kind !== 'main');
   }
 

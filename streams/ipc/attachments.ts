@@ -6,7 +6,7 @@ import { storedMap, type StoredMap } from '../../base/stored-map.js';
 import type { Time } from '../../base/time.js';
 
 /** What the events so far say of one processor's Ipc, since it last booted. */
-export interface Standing {
+export interface AttachState {
   phase: 'unstarted' | 'started' | 'stopped';
   procSync: ProcSync | undefined;
   isOwner: boolean;
@@ -19,14 +19,16 @@ export interface Standing {
 export class Attachments {
   /** When each processor last crashed or was reset. */
   readonly halts: StoredMap<string, Time>;
-  private readonly standings: StoredMap<string, Standing>;
+  private readonly attachStates: StoredMap<string, AttachState>;
 
   constructor(private readonly bus: Bus) {
     this.halts = storedMap(bus.store);
-    this.standings = storedMap(bus.store, 'attachments', (standing) =>
-      standing.phase === 'unstarted' && standing.attached.size === 0 && !standing.hasListeners
+    this.attachStates = storedMap(bus.store, 'attachments', (attachState) =>
+      attachState.phase === 'unstarted' &&
+      attachState.attached.size === 0 &&
+      !attachState.hasListeners
         ? undefined
-        : { ...standing, attached: [...standing.attached].sort() },
+        : { ...attachState, attached: [...attachState.attached].sort() },
     );
     bus.on('ipcStart', ({ processor, procSync, isOwner }) => {
       Object.assign(this.of(processor), { phase: 'started', procSync, isOwner });
@@ -39,31 +41,31 @@ export class Attachments {
     bus.on('notifyListen', ({ processor }) => (this.of(processor).hasListeners = true));
     bus.on('halt', ({ processor, time }) => {
       this.halts.set(processor, time);
-      this.standings.delete(processor);
+      this.attachStates.delete(processor);
     });
   }
 
-  of(processor: string): Standing {
-    let standing = this.standings.get(processor);
-    if (standing) return standing;
-    standing = {
+  of(processor: string): AttachState {
+    let attachState = this.attachStates.get(processor);
+    if (attachState) return attachState;
+    attachState = {
       phase: 'unstarted',
       procSync: undefined,
       isOwner: false,
       attached: new Set(),
       hasListeners: false,
     };
-    this.standings.set(processor, standing);
-    return standing;
+    this.attachStates.set(processor, attachState);
+    return attachState;
   }
 
   private stop({ processor, thread }: EventOf<'ipcStop'>): void {
-    const standing = this.of(processor);
-    if (standing.phase !== 'started') return;
-    standing.phase = 'stopped';
-    const own = [...standing.attached];
-    const others = [...this.standings].flatMap(([id, { attached }]) =>
-      standing.isOwner && attached.has(processor) ? [id] : [],
+    const attachState = this.of(processor);
+    if (attachState.phase !== 'started') return;
+    attachState.phase = 'stopped';
+    const own = [...attachState.attached];
+    const others = [...this.attachStates].flatMap(([id, { attached }]) =>
+      attachState.isOwner && attached.has(processor) ? [id] : [],
     );
     if (own.length + others.length === 0) return;
     this.bus.report({

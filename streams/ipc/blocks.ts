@@ -9,7 +9,7 @@ import type { BootStatus } from '../boot-status.js';
 import type { SharedObject, SharedObjects } from './shared-objects.js';
 
 /** Where one allocated block is. */
-export interface Whereabouts {
+export interface BlockLocation {
   readonly alloc: EventOf<'heapAlloc'>;
   /** The thread that had it last. */
   holder: string;
@@ -42,7 +42,7 @@ export class Blocks {
   readonly queues: StoredMap<number, QueueRecord>;
   /** The threads that have allocated, freed, put or got anything. */
   readonly handlers: StoredSet<string>;
-  private readonly blocks: StoredMap<number, Whereabouts>;
+  private readonly blocks: StoredMap<number, BlockLocation>;
   private readonly queuesById: StoredMap<string, QueueRecord>;
   private readonly refusals: StoredMap<string, Problem>;
 
@@ -105,12 +105,12 @@ export class Blocks {
     return id === undefined ? undefined : this.queuesById.get(id);
   }
 
-  in(heap: SharedObject): Whereabouts[] {
+  in(heap: SharedObject): BlockLocation[] {
     return [...this.blocks.values()].filter(({ alloc }) => this.heapOf(alloc) === heap);
   }
 
   /** The thread that has to act before the block can come back. */
-  keeperOf({ holder, put }: Whereabouts): string | undefined {
+  keeperOf({ holder, put }: BlockLocation): string | undefined {
     return put ? this.queues.get(put.queueId)?.reader : holder;
   }
 
@@ -133,7 +133,7 @@ export class Blocks {
     const lost = all.filter(({ put }) => put && (isFinished || bootStatusOf(put.to) === 'crashed'));
     this.reportUndelivered(lost.filter((block) => !explained.has(this.keeperOf(block) ?? '')));
     // What a task that still waits has allocated is in use, not lost.
-    const isOrphan = ({ put, holder }: Whereabouts): boolean => {
+    const isOrphan = ({ put, holder }: BlockLocation): boolean => {
       const { wait, isRunnable } = this.threads.get(holder);
       return !put && !wait && !isRunnable;
     };
@@ -151,7 +151,7 @@ export class Blocks {
   private deleteQueue(id: string): void {
     const queue = this.queuesById.get(id);
     if (!queue) return;
-    const isIn = ({ put }: Whereabouts): boolean => this.queues.get(put?.queueId ?? -1) === queue;
+    const isIn = ({ put }: BlockLocation): boolean => this.queues.get(put?.queueId ?? -1) === queue;
     const lost = [...this.blocks.values()].filter(isIn);
     this.reportUndelivered(lost, ' before the queue was deleted');
     this.queuesById.delete(id);
@@ -176,7 +176,7 @@ export class Blocks {
     this.bus.report(problem);
   }
 
-  private reportLeaks(blocks: readonly Whereabouts[], when: string): void {
+  private reportLeaks(blocks: readonly BlockLocation[], when: string): void {
     const own = blocks.filter(({ alloc }) => !alloc.isLibrary);
     for (const [heap, leaked] of countBy(own, ({ alloc }) => this.heapOf(alloc).id)) {
       const stories = countBy(leaked, ({ alloc: { thread }, holder }) =>
@@ -195,7 +195,7 @@ export class Blocks {
     }
   }
 
-  private reportUndelivered(blocks: readonly Whereabouts[], when: string = ''): void {
+  private reportUndelivered(blocks: readonly BlockLocation[], when: string = ''): void {
     for (const [queue, lost] of countBy(blocks, ({ put }) => this.queueOf(put!))) {
       const puts = lost.map(({ put }) => put!);
       const isReaderDown = this.bootStatusOf(puts[0]!.to) === 'crashed';

@@ -22,7 +22,7 @@ export function explain(run: IpcTables, problem: Problem): Cause[] {
   const failures = run.failures.list().filter((each) => !isRetried(run, each));
   return victims.flatMap((victim) => [
     ...failures.flatMap((failure) => blameFailure(run, failure, victim) ?? []),
-    ...blameAbsences(run, victim, problem),
+    ...blameDownProcessors(run, victim, problem),
     ...remotesAwaitedBy(run, victim).flatMap(
       (id) => run.kernel.locks?.stuckOn(id, problem.time ?? 0) ?? [],
     ),
@@ -72,8 +72,10 @@ function lastCall(run: IpcTables, thread: ThreadRecord, { id, cure }: Problem): 
   const sites = sitesAt(thread.id, site);
   if (!miss) return [{ words: `${what}.`, cure, sites, isCertain: false }];
   const diagnosis = run.names.diagnose(miss, false);
-  const { absences } = run.kernel;
-  const down = diagnosis.isMissing ? absences.list().map((each) => absences.accountOf(each)) : [];
+  const { downProcessors } = run.kernel;
+  const down = diagnosis.isMissing
+    ? downProcessors.list().map((each) => downProcessors.explanationOf(each))
+    : [];
   const words = [`${what}: ${diagnosis.why}.`, ...down].join(' ');
   return [{ words, cure: diagnosis.cure, sites, isCertain: true }];
 }
@@ -106,7 +108,7 @@ function bearsOn(run: IpcTables, { call, thread }: Failure, victim: ThreadRecord
     case 'registerEventSingle': {
       const object = signalAwaitedBy(run, victim);
       const isLocal = object !== undefined && thread.processor === victim.processor;
-      return isLocal && listeners.bearing(undefined, victim, object) !== 'no';
+      return isLocal && listeners.wakes(undefined, victim, object) !== 'no';
     }
     case 'attach':
     case 'detach':
@@ -126,8 +128,8 @@ function blameSend(run: IpcTables, failure: Failure, victim: ThreadRecord): Caus
   const object = signalAwaitedBy(run, victim);
   if (to !== victim.processor.id || object === undefined) return undefined;
   const subscription = listeners.find(from, to, eventId);
-  const bearing = listeners.bearing(subscription, victim, object);
-  if (bearing === 'no') return undefined;
+  const wakes = listeners.wakes(subscription, victim, object);
+  if (wakes === 'no') return undefined;
   const others = listeners.on(to).filter((each) => each.from === from);
   let why = '';
   let cure = `${tries > 1 ? 'Keep trying' : 'Act on the status of sendEvent, and send again'} until it gives S_SUCCESS, or have ${to} say when it is ready.`;
@@ -138,7 +140,7 @@ function blameSend(run: IpcTables, failure: Failure, victim: ThreadRecord): Caus
   } else if (subscription.registration.time >= time && status === 'E_EVTNOTREGISTERED') {
     why = ` ${to} had not registered for it yet.`;
   }
-  const isCertain = bearing === 'yes' && !isOvertaken;
+  const isCertain = wakes === 'yes' && !isOvertaken;
   return {
     words: `${thread.id} sent event ${eventId} to ${to} at ${formatTime(time)}, but sendEvent gave ${status}, and ${afterwards(tries)}.${why}`,
     cure: isCertain ? cure : `That event may be the one to wake ${victim.id}. ${cure}`,
@@ -148,29 +150,33 @@ function blameSend(run: IpcTables, failure: Failure, victim: ThreadRecord): Caus
 }
 
 /** The processors that are down, and that the problem does not tell of already. */
-function blameAbsences(run: IpcTables, victim: ThreadRecord, { message }: Problem): Cause[] {
+function blameDownProcessors(run: IpcTables, victim: ThreadRecord, { message }: Problem): Cause[] {
   const { listeners, blocks, kernel } = run;
-  const { absences } = kernel;
-  const down = absences.list().filter((id) => !message.includes(absences.accountOf(id)!));
+  const { downProcessors } = kernel;
+  const down = downProcessors
+    .list()
+    .filter((id) => !message.includes(downProcessors.explanationOf(id)!));
   const on = victim.wait?.on ?? victim.spin?.on;
   const waits = waitsOf(run, victim);
   const miss = waits.map(({ cause }) => cause).find((cause) => cause.type === 'nameMiss');
   if (miss) {
     const { isMissing } = run.names.diagnose(miss);
-    return isMissing ? down.map((id) => absences.blame(id, 'create it')) : [];
+    return isMissing ? down.map((id) => downProcessors.blame(id, 'create it')) : [];
   }
   if (waits.length > 0) return [];
   const queue = blocks.queue(on);
   if (queue ? queue.writer === undefined : victim.spin?.isPoll && on?.endsWith('.Ipc'))
-    return down.map((id) => absences.blame(id, queue ? `write to ${queue.id}` : 'write there'));
+    return down.map((id) =>
+      downProcessors.blame(id, queue ? `write to ${queue.id}` : 'write there'),
+    );
   const object = signalAwaitedBy(run, victim);
   if (object === undefined) return [];
   return listeners.on(victim.processor.id).flatMap((subscription) => {
     const { from, eventId } = subscription;
-    const bearing = listeners.bearing(subscription, victim, object);
-    if (!down.includes(from) || bearing === 'no') return [];
+    const wakes = listeners.wakes(subscription, victim, object);
+    if (!down.includes(from) || wakes === 'no') return [];
     const evidence = `${victim.id} waits for its event ${eventId}.`;
-    return absences.blame(from, `wake ${victim.id}`, bearing === 'yes' ? evidence : undefined);
+    return downProcessors.blame(from, `wake ${victim.id}`, wakes === 'yes' ? evidence : undefined);
   });
 }
 

@@ -15,7 +15,7 @@ export interface Subscription {
 }
 
 /** Whether an event wakes a thread. It is `maybe` until the event's listeners have run. */
-export type Bearing = 'yes' | 'maybe' | 'no';
+export type WakesThread = 'yes' | 'maybe' | 'no';
 
 /** Learns from the calls which Notify event posts which object. */
 export class Listeners {
@@ -60,7 +60,7 @@ export class Listeners {
     return isNamed ? label : label.replace(/#\d+$/, '');
   }
 
-  bearing(subscription: Subscription | undefined, victim: ThreadRecord, object: string): Bearing {
+  wakes(subscription: Subscription | undefined, victim: ThreadRecord, object: string): WakesThread {
     const touched = subscription?.touched;
     if (touched?.has(object)) return 'yes';
     if (touched) return [...touched].some((id) => this.threads.find(id)) ? 'maybe' : 'no';

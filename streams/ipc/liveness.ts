@@ -4,7 +4,7 @@ import type { Need } from './needs.js';
 import { MANY_RETRIES } from './waits.js';
 
 /** The thread that keeps `thread` off its CPU by spinning, if one does. */
-export function hogOver(thread: ThreadRecord): ThreadRecord | undefined {
+export function spinnerOver(thread: ThreadRecord): ThreadRecord | undefined {
   const { running } = thread.processor;
   if (!running?.spin || running === thread) return undefined;
   if (running.info.kind === 'main') return running;
@@ -46,12 +46,12 @@ export function liveThreads(
     !need.isImpossible &&
     (need.threads.some((id) => live.has(kernel.threads.get(id))) ||
       need.processors.some((id) => canProvide(id, need)) ||
-      (need.bystanders ?? []).some((id) => canProvide(id, need)));
+      (need.otherProviders ?? []).some((id) => canProvide(id, need)));
 
   const mayMove = (thread: ThreadRecord): boolean => {
     const { info, wait, spin, isRunnable, processor } = thread;
-    const hog = hogOver(thread);
-    if (hog && !live.has(hog)) return false;
+    const spinner = spinnerOver(thread);
+    if (spinner && !live.has(spinner)) return false;
     const own = needs.get(thread);
     if (own) return own.some(canBeMet);
     if (spin?.isPoll) return anyoneActs();

@@ -17,13 +17,13 @@ export interface Need {
   /** The processors that it waits for. Any thread there would do. */
   readonly processors: readonly string[];
   /** Further processors that might provide it, though nothing says that they should. */
-  readonly bystanders?: readonly string[];
+  readonly otherProviders?: readonly string[];
   /** Only a thread that handles blocks could provide it. */
   readonly isForHandlers?: boolean;
   /** No thread of `processors` can, whatever it does. */
   readonly isImpossible?: boolean;
   /** It is an ordinary wait, which is wrong only in a cycle or when nothing is left to happen. */
-  readonly isPatient?: boolean;
+  readonly isOrdinary?: boolean;
   /** It is a step of the handshake, so where the other side stands in that matters. */
   readonly isHandshake?: boolean;
 }
@@ -56,9 +56,9 @@ export function needsOf(run: IpcTables, thread: ThreadRecord, isFinished: boolea
         cure: `See that a message comes, or give get a timeout.${thread.info.daemon ? '' : ' A task that is meant to wait for ever is declared { daemon: true }.'}`,
         threads: queue.writer ? [queue.writer] : [],
         processors: queue.writer ? [] : [...attached],
-        bystanders: everyone(run),
+        otherProviders: everyone(run),
         isForHandlers: true,
-        isPatient: true,
+        isOrdinary: true,
       },
     ];
   }
@@ -66,9 +66,11 @@ export function needsOf(run: IpcTables, thread: ThreadRecord, isFinished: boolea
   const threads = holdings.holdersOf(object);
   if (threads.length === 0) return [];
   const words = `waits for ${object}, which ${listOf(threads)} holds`;
-  const bystanders = holdings.get(object)!.isGate ? [] : [processor.id];
+  const otherProviders = holdings.get(object)!.isGate ? [] : [processor.id];
   const cure = `Wait for nothing else while ${object} is held.`;
-  return [{ object, since, words, cure, threads, processors: [], bystanders, isPatient: true }];
+  return [
+    { object, since, words, cure, threads, processors: [], otherProviders, isOrdinary: true },
+  ];
 }
 
 export function needFor(run: IpcTables, thread: ThreadRecord, wait: Wait): Need {
@@ -80,7 +82,7 @@ export function needFor(run: IpcTables, thread: ThreadRecord, wait: Wait): Need 
   const { why, cure } = run.names.diagnose(cause);
   const words = `keeps looking for the ${cause.table} ${show(cause.name)}: ${why}`;
   const { object } = cause;
-  return { object, since, words, cure, threads: [], processors: [], bystanders: everyone(run) };
+  return { object, since, words, cure, threads: [], processors: [], otherProviders: everyone(run) };
 }
 
 function libraryNeed(
@@ -96,21 +98,21 @@ function libraryNeed(
         words: `keeps calling Ipc_start, but region 0 is not valid on ${home}`,
         cure: 'Make region 0 valid on every processor.',
         processors: [],
-        bystanders: [home],
+        otherProviders: [home],
       };
     case 'grant':
       return {
         words: `keeps calling Ipc_start, but sr0MemorySetup is false and ${remote ?? 'the host'} has not made region 0 accessible`,
         cure: `Have the host call ipc.grantRegion0('${home}'), or set sr0MemorySetup.`,
         processors,
-        bystanders: remote === undefined ? everyone(run) : [],
+        otherProviders: remote === undefined ? everyone(run) : [],
       };
     case 'owner':
       return {
         words: `keeps calling Ipc_attach, which fails because ${home} is not attached to ${remote}, the owner of region 0`,
         cure: `Attach to ${remote} before any other processor.`,
         processors: [],
-        bystanders: [home],
+        otherProviders: [home],
       };
     case 'detach':
       return {
@@ -168,7 +170,7 @@ function attachCure(
     const rule = isAll
       ? ' Under ALL every listed processor must boot; use PAIR if one may not.'
       : '';
-    return `To attach, ${kernel.absences.cureFor(remote)}.${rule}`;
+    return `To attach, ${kernel.downProcessors.cureFor(remote)}.${rule}`;
   }
   if (phase !== 'started') return `See that ${remote} gets to Ipc_start, and stays started.`;
   if (attached.has(home))
@@ -197,7 +199,7 @@ function gateNeed(run: IpcTables, local: string, home: string): Omit<Need, 'sinc
     cure: 'A lock outlives its holder. Free it with gate.recover(processor).',
     threads: [],
     processors: abandonedBy ? [abandonedBy] : others,
-    bystanders: everyone(run),
+    otherProviders: everyone(run),
   };
 }
 
@@ -216,7 +218,7 @@ function blockNeed(run: IpcTables, { object, size }: EventOf<'heapRefuse'>, sinc
     cure: 'Whoever must give a block back needs one first, or is gone. Receive before you allocate, reply in the block that came, or bound what is in flight.',
     threads,
     processors: [],
-    bystanders: isTraceable ? homes : [...homes, ...heap.users.values()],
+    otherProviders: isTraceable ? homes : [...homes, ...heap.users.values()],
     isForHandlers: true,
   };
 }

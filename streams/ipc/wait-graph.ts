@@ -2,9 +2,9 @@ import type { Column, ThreadRecord } from '../analyses/threads.js';
 import type { EventOf } from '../events.js';
 import type { FindingKind } from '../../base/finding-kinds.js';
 import { SECOND } from '../../base/time.js';
-import { accountOfProcessor, accountOfThread } from './accounts.js';
+import { explainProcessor, explainThread } from './explanations.js';
 import type { IpcTables } from './tables.js';
-import { hogOver, liveThreads } from './liveness.js';
+import { spinnerOver, liveThreads } from './liveness.js';
 import { needFor, needsOf, type Need } from './needs.js';
 import { MANY_RETRIES } from './waits.js';
 
@@ -50,9 +50,9 @@ export class WaitGraph {
       (thread) => !hangs.explained.has(thread.id) && this.isWrong(thread, stuck, isFinished),
     );
     for (const group of this.groups(roots, stuck)) {
-      const isPatient = group.every((thread) => stuck.get(thread)![0]!.isPatient);
+      const isOrdinary = group.every((thread) => stuck.get(thread)![0]!.isOrdinary);
       const hasCycle = group.some((thread) => this.isInCycle(thread, stuck));
-      this.report(hasCycle ? 'deadlock' : isPatient ? 'left-blocked' : 'hang', group, stuck);
+      this.report(hasCycle ? 'deadlock' : isOrdinary ? 'left-blocked' : 'hang', group, stuck);
     }
     const doubtful = [...live].filter((thread) => needs.has(thread) && this.isOverdue(thread));
     for (const group of this.groups(doubtful, needs)) this.report('open-poll', group, needs);
@@ -81,11 +81,11 @@ export class WaitGraph {
 
   /** A wait in the kernel is for the kernel's analysis to judge, unless it leads into IPC. */
   private isWrong(thread: ThreadRecord, stuck: Needs, isFinished: boolean): boolean {
-    const { isPatient, object } = stuck.get(thread)![0]!;
-    if (!isPatient) return true;
+    const { isOrdinary, object } = stuck.get(thread)![0]!;
+    if (!isOrdinary) return true;
     if (thread.info.daemon || thread.info.internal) return false;
     if (this.run.blocks.queue(object)) return isFinished || this.isInCycle(thread, stuck);
-    return [...this.reach([thread], stuck)].some((each) => !stuck.get(each)![0]!.isPatient);
+    return [...this.reach([thread], stuck)].some((each) => !stuck.get(each)![0]!.isOrdinary);
   }
 
   /** It may yet be answered, but has waited for so long that the engineer should know. */
@@ -104,11 +104,11 @@ export class WaitGraph {
     return needs.get(thread)!.flatMap((need) => {
       if (need.isImpossible) return [];
       const named = need.threads.map((id) => threads.get(id));
-      const hogs = named.flatMap((each) => hogOver(each) ?? []);
+      const spinners = named.flatMap((each) => spinnerOver(each) ?? []);
       const local = [...needs.keys()].filter(({ processor }) =>
         need.processors.includes(processor.id),
       );
-      return [...named, ...hogs, ...local].filter((each) => needs.has(each));
+      return [...named, ...spinners, ...local].filter((each) => needs.has(each));
     });
   }
 
@@ -148,9 +148,9 @@ export class WaitGraph {
     for (const { thread, need } of all) {
       const asker = thread.processor.id;
       for (const id of need.processors)
-        causes.add(accountOfProcessor(run, id, asker, need, isWaiting));
+        causes.add(explainProcessor(run, id, asker, need, isWaiting));
       for (const each of need.threads.map((id) => threads.get(id))) {
-        if (!isWaiting(each)) causes.add(accountOfThread(run, each));
+        if (!isWaiting(each)) causes.add(explainThread(run, each));
       }
     }
     causes.delete(undefined);
@@ -163,7 +163,7 @@ export class WaitGraph {
     for (const id of ids) hangs.explained.add(id);
     const cures = all
       .map(({ need }) => need)
-      .sort((a, b) => Number(!!a.isPatient) - Number(!!b.isPatient));
+      .sort((a, b) => Number(!!a.isOrdinary) - Number(!!b.isOrdinary));
     run.bus.report({
       kind,
       time: Math.max(...all.map(({ need }) => need.since)),

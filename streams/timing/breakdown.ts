@@ -65,7 +65,7 @@ class Shares {
       const { since, previous, cause } = phase;
       let next = previous;
       if (since <= to) {
-        this.account(phase, Math.max(since, from), to, held);
+        this.explanation(phase, Math.max(since, from), to, held);
         to = since;
         if (cause && previous?.state === 'resource') {
           if (depth < DEEPEST_CHAIN && to > from) {
@@ -83,7 +83,7 @@ class Shares {
     }
   }
 
-  private account(phase: Phase, from: Time, to: Time, held: string | undefined): void {
+  private explanation(phase: Phase, from: Time, to: Time, held: string | undefined): void {
     const { id, processor } = phase.thread;
     if (phase.state !== 'runnable') {
       return this.add(phase.state === 'delay' ? 'delay' : 'wait', id, phase.on, to - from);

@@ -4,18 +4,21 @@ import { DelayBounded } from '../../checker/search/delay-bounded.js';
 import { ReducedSearch } from '../../checker/search/reduced-search.js';
 import { Search } from '../../checker/search/search.js';
 import { explore } from '../../checker/search/shares.js';
-import { groundOf, Walk } from '../../checker/search/walk.js';
+import { contextOf, ControlledRun } from '../../checker/search/controlled-run.js';
 import { modelOf } from './generated.js';
 
 const UNTIL = '3ms';
 
 /** Knuth's estimate of the size of the tree: the mean product of the choices along random paths. */
-function estimatedSchedules(ground) {
+function estimatedSchedules(context) {
   const random = new SeededChooser(1);
   const products = Array.from({ length: 6 }, () => {
     let product = 1;
     const pick = ({ length }) => ((product *= length), random.pick(length));
-    new Walk(ground, { move: pick, answer: ({ options }) => options[pick(options)] }).run();
+    new ControlledRun(context, {
+      move: pick,
+      answer: ({ options }) => options[pick(options)],
+    }).execute();
     return product;
   });
   return products.reduce((sum, product) => sum + product) / products.length;
@@ -26,22 +29,22 @@ function estimatedSchedules(ground) {
  * by seeded runs. It gives nothing if brute force needs more than `limit` executions.
  */
 export function outcomesOf(design, limit, { system, outcome } = modelOf(design)) {
-  const survey = new Search(system, { time: design.time, until: UNTIL, seed: 1 });
-  survey.run(1);
-  const ground = groundOf(system, survey.tally().knowledge);
+  const search = new Search(system, { time: design.time, until: UNTIL, seed: 1 });
+  search.run(1);
+  const context = contextOf(system, search.summary().knowledge);
   const collector = () => {
     const found = { outcomes: new Set(), executions: 0 };
-    const run = (policy) => {
-      const walk = new Walk(ground, policy).run();
+    const runWith = (policy) => {
+      const run = new ControlledRun(context, policy).execute();
       found.executions++;
-      if (walk.end === 'failed') throw new Error(walk.failure.message);
-      if (walk.end) found.outcomes.add(outcome());
-      return walk;
+      if (run.end === 'failed') throw new Error(run.failure.message);
+      if (run.end) found.outcomes.add(outcome());
+      return run;
     };
-    return [found, run] as const;
+    return [found, runWith] as const;
   };
 
-  if (estimatedSchedules(ground) > limit) return undefined;
+  if (estimatedSchedules(context) > limit) return undefined;
   const [brute, runBrute] = collector();
   const everything = new DelayBounded(Infinity);
   do {

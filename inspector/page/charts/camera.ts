@@ -3,13 +3,13 @@ import type { Box, Layout } from '../../charts/layout.js';
 import { clamp } from '../geometry.js';
 import type { Size } from '../hooks.js';
 
-interface Shot {
+interface Viewport {
   readonly x: number;
   readonly y: number;
   readonly scale: number;
 }
 
-export interface Camera extends Shot {
+export interface Camera extends Viewport {
   zoom(factor: number, about?: readonly [number, number]): void;
   pan(x: number, y: number): void;
   /** Shows the whole chart, or goes back to following the active state. */
@@ -31,12 +31,12 @@ export function fittedScale({ boxes: [root] }: Layout, { width, height }: Size):
 
 /** Shows all of a chart if that can be read, and otherwise keeps `subject` in sight. */
 export function useCamera(layout: Layout, size: Size, subject: Box): Camera {
-  const [moved, setMoved] = useState<Shot & { layout: Layout }>();
-  const followed = useRef<Shot & { layout: Layout }>(undefined);
+  const [moved, setMoved] = useState<Viewport & { layout: Layout }>();
+  const followed = useRef<Viewport & { layout: Layout }>(undefined);
   const [, , width, height] = layout.boxes[0]!;
   const fitted = fittedScale(layout, size);
 
-  function frame(scale: number, earlier?: Shot): Shot {
+  function frame(scale: number, earlier?: Viewport): Viewport {
     const along = (
       room: number,
       length: number,
@@ -62,17 +62,21 @@ export function useCamera(layout: Layout, size: Size, subject: Box): Camera {
   const earlier = followed.current?.layout === layout ? followed.current : undefined;
   const automatic = frame(fitted >= 0.85 * READABLE ? fitted : READABLE + 0.1, earlier);
   if (size.width > 0) followed.current = { ...automatic, layout };
-  const shot = moved?.layout === layout ? moved : automatic;
-  const move = (next: Shot): void => setMoved({ ...next, layout });
+  const viewport = moved?.layout === layout ? moved : automatic;
+  const move = (next: Viewport): void => setMoved({ ...next, layout });
   return {
-    ...shot,
+    ...viewport,
     zoom(factor, [x, y] = [size.width / 2, size.height / 2]) {
-      const ratio = clamp(shot.scale * factor, fitted / 2, 3) / shot.scale;
-      move({ x: x - (x - shot.x) * ratio, y: y - (y - shot.y) * ratio, scale: shot.scale * ratio });
+      const ratio = clamp(viewport.scale * factor, fitted / 2, 3) / viewport.scale;
+      move({
+        x: x - (x - viewport.x) * ratio,
+        y: y - (y - viewport.y) * ratio,
+        scale: viewport.scale * ratio,
+      });
     },
-    pan: (x, y) => move({ ...shot, x: shot.x + x, y: shot.y + y }),
+    pan: (x, y) => move({ ...viewport, x: viewport.x + x, y: viewport.y + y }),
     fit: () =>
-      shot.scale === fitted || automatic.scale === fitted
+      viewport.scale === fitted || automatic.scale === fitted
         ? setMoved(undefined)
         : move(frame(fitted)),
   };

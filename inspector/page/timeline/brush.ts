@@ -22,13 +22,13 @@ export class Brush {
   ) {}
 
   /**
-   * Visits the part of a track that is in sight. Changes that fall within one pixel go to `crowd`
+   * Visits the part of a track that is in sight. Changes that fall within one pixel go to `dense`
    * together, so the cost depends on the width of the canvas and not on the length of the run.
    */
   walk<Value>(
     { starts, values }: Track<Value>,
     span: (left: number, right: number, value: Value, change: number) => void,
-    crowd?: (x: number, first: number, end: number) => void,
+    dense?: (x: number, first: number, end: number) => void,
   ): void {
     const { scale } = this;
     for (let i = Math.max(0, lastAtMost(starts, scale.indexAt(-1))); i < starts.length;) {
@@ -40,7 +40,7 @@ export class Brush {
         span(Math.max(left, -8), Math.min(right, scale.width + 8), values[i]!, i++);
       } else {
         const end = Math.max(i + 1, lastAtMost(starts, scale.indexAt(Math.floor(left) + 1)));
-        crowd?.(Math.floor(left), i, end);
+        dense?.(Math.floor(left), i, end);
         i = end;
       }
     }

@@ -62,7 +62,7 @@ function paintActivities(brush: Brush, lane: Lane, thread: ThreadHistory): void 
     scale.axis.ofEvent(activity.starts[change] ?? recording.lastIndex);
 
   /** The more of a pixel's time the thread had the CPU, the stronger that pixel is. */
-  function paintCrowd(x: number, first: number, end: number): void {
+  function paintDense(x: number, first: number, end: number): void {
     let [hasRun, ran] = [false, 0];
     const last = Math.min(end, first + SAMPLES);
     for (let i = first; i < last; i++) {
@@ -78,7 +78,7 @@ function paintActivities(brush: Brush, lane: Lane, thread: ThreadHistory): void 
     lastSliver = x;
   }
 
-  brush.walk(activity, paintSpan, paintCrowd);
+  brush.walk(activity, paintSpan, paintDense);
 }
 
 function paintGates(brush: Brush, lane: Lane, { gate }: ThreadHistory): void {

@@ -1,21 +1,21 @@
 import type { Finding } from '../../streams/finding.js';
 import { Cuts, type Knowledge } from './bounds.js';
 import { mergeCoverage, type ChartCoverage } from './coverage.js';
-import type { Schedule } from './walk.js';
+import type { Schedule } from './controlled-run.js';
 
 /** A warning or a note, and a schedule that shows it. */
-export interface Remark {
+export interface Witness {
   readonly schedule: Schedule;
   readonly about: Pick<Finding, 'kind' | 'threads' | 'objects'>;
 }
 
-export interface Obstacle {
+export interface UnscheduledFailure {
   readonly findings: readonly Finding[];
   readonly needs?: readonly string[];
 }
 
 /** What a search has found so far. It is plain data, so that it can come from a worker. */
-export interface Tally {
+export interface SearchSummary {
   readonly schedules: number;
   readonly isComplete: boolean;
   /** Every schedule with at most this many delays has been tried. It is -1 at first. */
@@ -23,20 +23,23 @@ export interface Tally {
   readonly knowledge: Knowledge;
   readonly cuts: Cuts;
   readonly coverage: readonly ChartCoverage[];
-  readonly remarks: readonly Remark[];
+  readonly witnesses: readonly Witness[];
   readonly failure: Schedule | undefined;
   /** Errors that have no schedule: the model could not be searched, or only a plain run shows them. */
-  readonly obstacle: Obstacle | undefined;
+  readonly unscheduled: UnscheduledFailure | undefined;
   /** What reached a limit of ours, and may or may not be an endless loop. */
   readonly overrun: Finding | undefined;
 }
 
-export function keyOf({ kind, threads, objects }: Remark['about']): string {
+export function keyOf({ kind, threads, objects }: Witness['about']): string {
   return [kind, ...threads, '', ...objects].join('\n');
 }
 
 /** Adds up the work that `first` began and that `shares` went on with. */
-export function mergeTallies(first: Tally, shares: readonly Tally[]): Tally {
+export function mergeSummaries(
+  first: SearchSummary,
+  shares: readonly SearchSummary[],
+): SearchSummary {
   const all = [first, ...shares];
   const cuts = new Cuts();
   for (const { cuts: each } of all) {
@@ -49,8 +52,8 @@ export function mergeTallies(first: Tally, shares: readonly Tally[]): Tally {
     for (const [source, count] of each.phases) cuts.phases.set(source, count);
     for (const thread of each.polls) cuts.polls.add(thread);
   }
-  const remarks = new Map(
-    all.flatMap((each) => each.remarks).map((remark) => [keyOf(remark.about), remark]),
+  const witnesses = new Map(
+    all.flatMap((each) => each.witnesses).map((witness) => [keyOf(witness.about), witness]),
   );
   return {
     schedules: all.reduce((sum, { schedules }) => sum + schedules, 0),
@@ -61,9 +64,9 @@ export function mergeTallies(first: Tally, shares: readonly Tally[]): Tally {
       .reduce((a, b) => (b.horizon > a.horizon ? b : a)),
     cuts,
     coverage: mergeCoverage(all.flatMap(({ coverage }) => coverage)),
-    remarks: [...remarks.values()],
+    witnesses: [...witnesses.values()],
     failure: all.find(({ failure }) => failure)?.failure,
-    obstacle: all.find(({ obstacle }) => obstacle)?.obstacle,
+    unscheduled: all.find(({ unscheduled }) => unscheduled)?.unscheduled,
     overrun: all.find(({ overrun }) => overrun)?.overrun,
   };
 }

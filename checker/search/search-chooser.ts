@@ -1,7 +1,7 @@
 import type { ChoiceKind, Chooser } from '../../actors/runtime/chooser.js';
 import type { Time } from '../../base/time.js';
 import type { Cuts, Knowledge } from './bounds.js';
-import type { Question } from './step.js';
+import type { ChoicePoint } from './step.js';
 
 /** How many values inside a range, and how many other phases, a complete search tries. */
 const INNER_VALUES = 3;
@@ -9,12 +9,12 @@ const OTHER_PHASES = 8;
 const NO_OR_YES = [0, 1];
 
 /** The chooser of a search: it turns each open value into a question with a few options. */
-export class Questions implements Chooser {
+export class SearchChooser implements Chooser {
   constructor(
     private readonly knowledge: Knowledge,
     private readonly cuts: Cuts,
     private readonly now: () => Time,
-    private readonly ask: (question: Question) => number,
+    private readonly ask: (choice: ChoicePoint) => number,
   ) {}
 
   pick(count: number, kind: ChoiceKind, source: string): number {

@@ -1,5 +1,5 @@
 /** Small numbers for the names that recur from one execution to the next. */
-export class Names {
+export class NameTable {
   readonly names: string[] = [];
   private readonly numbers = new Map<string, number>();
   private readonly addresses: Map<number, number>[] = [];

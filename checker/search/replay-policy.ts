@@ -1,8 +1,8 @@
-import type { Move, Policy, Question, Step } from './step.js';
-import type { Deviation } from './walk.js';
+import type { Move, Policy, ChoicePoint, StepRecord } from './step.js';
+import type { Deviation } from './controlled-run.js';
 
 /** The policy that takes the default at every decision but the listed ones. */
-export class Following implements Policy {
+export class ReplayPolicy implements Policy {
   /** A deviation named a move or a value that the model does not offer. */
   isLost = false;
   protected steps = 0;
@@ -22,13 +22,13 @@ export class Following implements Policy {
     return this.isLost ? -1 : index;
   }
 
-  answer({ options, least, most }: Question): number {
+  answer({ options, least, most }: ChoicePoint): number {
     const value = this.decide() ?? options[0]!;
     this.isLost ||= value < least || value > most;
     return this.isLost ? options[0]! : value;
   }
 
-  stepped(_step: Step): void {
+  stepped(_step: StepRecord): void {
     this.steps++;
   }
 

@@ -9,7 +9,7 @@ import type { Time } from '../../base/time.js';
 import {
   FAIRNESS,
   MAX_STEPS,
-  PATIENT_ROUNDS,
+  RAISED_ROUNDS,
   ROUNDS,
   ROUNDS_OF_HANG,
   Cuts,
@@ -18,17 +18,24 @@ import {
 import { CPU, Footprints, MASK } from './footprints.js';
 import { hashOf, mix } from './hash.js';
 import { Moves } from './moves.js';
-import { Names } from './names.js';
+import { NameTable } from './name-table.js';
 import { PollPlaces } from './poll-places.js';
 import { Polls } from './polls.js';
-import { Questions } from './questions.js';
+import { SearchChooser } from './search-chooser.js';
 import { DataRaces } from './races.js';
-import { agentName, newStep, type Move, type Policy, type Question, type Step } from './step.js';
+import {
+  agentName,
+  newStepRecord,
+  type Move,
+  type Policy,
+  type ChoicePoint,
+  type StepRecord,
+} from './step.js';
 
 /** What the executions of one search share. */
-export interface Ground {
+export interface SearchContext {
   readonly system: SystemDefinition;
-  readonly names: Names;
+  readonly names: NameTable;
   readonly knowledge: Knowledge;
   readonly cuts: Cuts;
   /** Polls that have once gone round to the limit, and need not go as far again. */
@@ -36,8 +43,8 @@ export interface Ground {
 }
 
 /** A ground for executions that are no part of a search. */
-export function groundOf(system: SystemDefinition, knowledge: Knowledge): Ground {
-  return { system, knowledge, names: new Names(), cuts: new Cuts(), endless: new Set() };
+export function contextOf(system: SystemDefinition, knowledge: Knowledge): SearchContext {
+  return { system, knowledge, names: new NameTable(), cuts: new Cuts(), endless: new Set() };
 }
 
 /** A decision that was not the default: which one, counted from 0, and what was decided. */
@@ -59,18 +66,18 @@ const TIMING = new Set([
 ]);
 
 /** One execution of a model, steered by a policy. It ends at its first error. */
-export class Walk {
+export class ControlledRun {
   readonly execution: Execution;
-  readonly steps: Step[] = [];
+  readonly steps: StepRecord[] = [];
   readonly deviations: Deviation[] = [];
-  readonly answers: (readonly [Question, number])[] = [];
+  readonly answers: (readonly [ChoicePoint, number])[] = [];
   /** The first occurrence of each finding that counts. */
   readonly findings: Finding[] = [];
   failure: Finding | undefined = undefined;
   /** Its failure is a judgement of what was still going on at the horizon. */
   failsByCut = false;
   /** The step that is being taken. */
-  current: Step | undefined = undefined;
+  current: StepRecord | undefined = undefined;
   /** The longest timeout or sleep that a task has begun. */
   longestWait: Time = 0;
   /** The longest deadline that a thread or a span has declared. */
@@ -89,15 +96,15 @@ export class Walk {
   /** By agent: the last step before which it could not move, or at which it did. */
   private readonly servedAt: number[] = [];
 
-  /** Subscribe to `execution.runtime.bus` before `run`, to hear everything. */
+  /** Subscribe to `execution.runtime.bus` before `execute`, to hear everything. */
   constructor(
-    readonly ground: Ground,
+    readonly context: SearchContext,
     private readonly policy: Policy,
     sites: number = 0,
   ) {
-    const { system, names, knowledge, cuts } = ground;
+    const { system, names, knowledge, cuts } = context;
     const now = (): Time => this.execution.clock.now;
-    const chooser = new Questions(knowledge, cuts, now, (question) => this.ask(question));
+    const chooser = new SearchChooser(knowledge, cuts, now, (choice) => this.ask(choice));
     this.execution = new Execution(system, {
       chooser,
       sites,
@@ -107,7 +114,7 @@ export class Walk {
     });
     const { runtime } = this.execution;
     this.footprints = new Footprints(this.execution, names, knowledge);
-    this.rules = runtime.polls = new Polls(runtime, names, knowledge.patient);
+    this.rules = runtime.polls = new Polls(runtime, names, knowledge.slowToGiveUp);
     this.races = new DataRaces(runtime);
     runtime.bus.on('finding', ({ finding }) => this.note(finding));
     runtime.analyses.threads.on('block', ({ id }, { timeout }) => {
@@ -126,7 +133,7 @@ export class Walk {
     runtime.bus.on('spanDeclare', ({ deadline }) => noteDeadline(deadline));
   }
 
-  /** Call it before `run`, to learn where threads wait in polls. That slows each call. */
+  /** Call it before `execute`, to learn where threads wait in polls. That slows each call. */
   watchPolls(): PollPlaces {
     return (this.places = new PollPlaces(this.execution.runtime));
   }
@@ -137,7 +144,7 @@ export class Walk {
   }
 
   get schedule(): Schedule {
-    return { knowledge: this.ground.knowledge, deviations: this.deviations };
+    return { knowledge: this.context.knowledge, deviations: this.deviations };
   }
 
   /** Whether a finding of this execution counts. */
@@ -149,16 +156,16 @@ export class Walk {
     );
   }
 
-  run(): this {
-    const { execution, ground, policy } = this;
+  execute(): this {
+    const { execution, context, policy } = this;
     execution.build();
-    this.moves = new Moves(execution, ground.names, ground.knowledge);
+    this.moves = new Moves(execution, context.names, context.knowledge);
     this.footprints.watch();
-    const { stepLimit = MAX_STEPS } = ground.knowledge;
+    const { stepLimit = MAX_STEPS } = context.knowledge;
     while (this.end === undefined) {
       if (this.failure || execution.runtime.hasFailed) this.end = 'failed';
       else if (this.steps.length >= stepLimit) {
-        ground.cuts.steps = true;
+        context.cuts.steps = true;
         return this;
       } else {
         const moves = this.fair(this.moves.list(this.lastAgent));
@@ -183,7 +190,7 @@ export class Walk {
       left--
     ) {
       if (core.contenders?.includes(thread)) core.select(thread);
-      this.rules.stir();
+      this.rules.wakeAll();
       if (!core.canStep) break;
       this.execution.stepPoll(core);
     }
@@ -192,7 +199,7 @@ export class Walk {
 
   private make(move: Move): void {
     const { footprints, steps } = this;
-    const step = (this.current = newStep(
+    const step = (this.current = newStepRecord(
       move,
       this.execution.clock.now,
       steps.at(-1)?.fingerprint ?? 0,
@@ -213,11 +220,11 @@ export class Walk {
       for (const thread of contenders ?? [running])
         if (thread && move.kind === 'step') this.moves.endless.delete(thread.id);
     }
-    this.ground.cuts.directAccess ||= footprints.direct.isInUse;
+    this.context.cuts.directAccess ||= footprints.direct.isInUse;
     this.policy.stepped?.(step);
   }
 
-  private stepCore(step: Step, core: Core, task: KernelThread | undefined): void {
+  private stepCore(step: StepRecord, core: Core, task: KernelThread | undefined): void {
     const { execution, footprints } = this;
     const { alarms, now } = execution.clock;
     const wasDue =
@@ -245,9 +252,9 @@ export class Walk {
     this.places?.stepped(thread.id, isHeld, this.steps.length + 1);
   }
 
-  private ring(step: Step, alarm: VirtualAlarm): void {
+  private ring(step: StepRecord, alarm: VirtualAlarm): void {
     const { runtime } = this.execution;
-    const { names } = this.ground;
+    const { names } = this.context;
     const source = runtime.find(alarm.source);
     step.operation = hashOf(alarm.source);
     step.fingerprint = mix(step.fingerprint, step.operation);
@@ -267,13 +274,13 @@ export class Walk {
     };
   }
 
-  private outlast(step: Step, thread: KernelThread, retrySteps: number | undefined): void {
-    const { endless, names } = this.ground;
+  private outlast(step: StepRecord, thread: KernelThread, retrySteps: number | undefined): void {
+    const { endless, names } = this.context;
     const { fingerprint } = step;
     const isLast = this.execution.nextInstant === Infinity;
     const place = `${thread.id}\n${this.execution.runtime.analyses.threads.get(thread.id).spin?.on}\n${isLast}`;
     const isKnown = endless.has(place) && this.moves.retryStepsOf(thread) === undefined;
-    const rounds = isKnown ? PATIENT_ROUNDS : isLast ? ROUNDS_OF_HANG : POLL_ROUNDS;
+    const rounds = isKnown ? RAISED_ROUNDS : isLast ? ROUNDS_OF_HANG : POLL_ROUNDS;
     if (!this.persist(thread, retrySteps ?? 4 * rounds)) {
       if (retrySteps === undefined) endless.add(place);
       else this.moves.outlasted.set(thread.id, this.execution.runtime.changes);
@@ -283,9 +290,9 @@ export class Walk {
     this.lastAgent = names.numberOf(agentName(thread));
   }
 
-  private passTime(step: Step): void {
+  private passTime(step: StepRecord): void {
     const { execution } = this;
-    const { knowledge, cuts } = this.ground;
+    const { knowledge, cuts } = this.context;
     const { cores, platform } = execution.runtime;
     for (const core of cores) {
       const workers = core.contenders?.filter(({ workLeft }) => workLeft > 0) ?? [];
@@ -320,15 +327,15 @@ export class Walk {
       ({ kind }, i) => kind !== 'slow' && count - waited[i]! > FAIRNESS * moves.length,
     );
     if (!overdue) return moves;
-    this.ground.cuts.fairness = true;
+    this.context.cuts.fairness = true;
     return [overdue];
   }
 
-  private ask(question: Question): number {
-    const answer = this.policy.answer(question);
+  private ask(choice: ChoicePoint): number {
+    const answer = this.policy.answer(choice);
     if (this.current) this.current.hasChosen = true;
-    this.answers.push([question, answer]);
-    this.decide(answer, question.options[0]!);
+    this.answers.push([choice, answer]);
+    this.decide(answer, choice.options[0]!);
     return answer;
   }
 
@@ -346,6 +353,6 @@ export class Walk {
   private notePoll(id: string): void {
     this.moves.hasSeenPoll = true;
     this.moves.endless.delete(id);
-    this.ground.cuts.polls.add(id);
+    this.context.cuts.polls.add(id);
   }
 }

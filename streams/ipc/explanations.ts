@@ -1,18 +1,18 @@
 import type { ThreadRecord } from '../analyses/threads.js';
 import { briefly } from '../../base/errors.js';
 import type { IpcTables } from './tables.js';
-import { hogOver } from './liveness.js';
+import { spinnerOver } from './liveness.js';
 import type { Need } from './needs.js';
 
 /** Why a processor does not answer `asker`, unless its own threads' waits say so. */
-export function accountOfProcessor(
+export function explainProcessor(
   run: IpcTables,
   id: string,
   asker: string,
   { isHandshake }: Need,
   isWaiting: (thread: ThreadRecord) => boolean,
 ): string | undefined {
-  const down = run.kernel.absences.accountOf(id);
+  const down = run.kernel.downProcessors.explanationOf(id);
   if (down) return down;
   const { phase, procSync, attached } = run.attachments.of(id);
   if (isHandshake && procSync === 'NONE') {
@@ -34,23 +34,26 @@ export function accountOfProcessor(
     started: `${id} is not calling Ipc_attach(${asker})`,
   };
   const rest = left.filter((thread) => !isWaiting(thread));
-  const doings = rest.map((thread) => `${thread.id} ${doingOf(thread)}`);
-  const why = left.length === 0 ? `${id} has no task left` : briefly(doings);
+  const activities = rest.map((thread) => `${thread.id} ${activityOf(thread)}`);
+  const why = left.length === 0 ? `${id} has no task left` : briefly(activities);
   return isHandshake
     ? `${phases[phase]}${why ? `, and ${left.length === 0 ? 'has no task left' : why}` : ''}.`
     : `${why}.`;
 }
 
 /** Why a thread that waits for nothing in IPC does not do its part. */
-export function accountOfThread(run: IpcTables, thread: ThreadRecord): string {
-  return run.kernel.absences.accountOf(thread.processor.id) ?? `${thread.id} ${doingOf(thread)}.`;
+export function explainThread(run: IpcTables, thread: ThreadRecord): string {
+  return (
+    run.kernel.downProcessors.explanationOf(thread.processor.id) ??
+    `${thread.id} ${activityOf(thread)}.`
+  );
 }
 
-function doingOf(thread: ThreadRecord): string {
+function activityOf(thread: ThreadRecord): string {
   const { wait, isRunnable, spin } = thread;
-  const hog = hogOver(thread);
+  const spinner = spinnerOver(thread);
   if (!wait && !isRunnable) return 'has ended';
   if (wait && wait.timeout === undefined) return `is blocked on ${wait.on}`;
-  if (hog) return `gets no CPU while ${hog.id} spins`;
+  if (spinner) return `gets no CPU while ${spinner.id} spins`;
   return spin ? `is polling ${spin.on ?? 'in a loop'}` : 'is busy with something else';
 }

@@ -6,13 +6,13 @@ import { Cuts, MAX_STEPS } from './bounds.js';
 import { hashOf, mix } from './hash.js';
 import { LongRun, prefixOf, type Prefix } from './long-run.js';
 import { probeSteps } from './retries.js';
-import type { Survey } from './survey.js';
-import { keyOf } from './tally.js';
-import { Walk, type Ground, type Schedule } from './walk.js';
+import type { Learner } from './learner.js';
+import { keyOf } from './summary.js';
+import { ControlledRun, type SearchContext, type Schedule } from './controlled-run.js';
 
 /** An execution that reached the horizon, and the time to which it is to go on. */
-interface Continuation {
-  readonly ground: Ground;
+interface Extension {
+  readonly context: SearchContext;
   readonly prefix: Prefix;
   readonly horizon: Time;
 }
@@ -30,91 +30,91 @@ const RETRY_STEPS = 100_000;
 const CERTAIN = new Set(['missed-deadline', 'missed-goal']);
 
 /** Follows executions past a horizon that the search picked for itself. */
-export class Continuations {
+export class Extensions {
   /** By `keyOf`: failures at the horizon that the step limit kept from being confirmed. */
-  readonly doubted = new Map<string, Schedule>();
+  readonly unconfirmed = new Map<string, Schedule>();
   private readonly signatures = new Set<number>();
-  private readonly undecided = new Fifo<Continuation>();
+  private readonly undecided = new Fifo<Extension>();
   /** Each of these has a feature that none before it had, so all are followed. */
-  private readonly novel: Continuation[] = [];
+  private readonly novel: Extension[] = [];
   private readonly features = new Set<number>();
-  private readonly samples: Continuation[] = [];
+  private readonly samples: Extension[] = [];
   private stepsLeft = SAMPLED_STEPS;
 
   constructor(
-    private readonly survey: Survey,
+    private readonly learner: Learner,
     private readonly cuts: Cuts,
   ) {}
 
   /** Queues an execution that was cut, unless one like it has been. */
-  note(walk: Walk): void {
-    if (walk.end !== 'until') return;
+  note(run: ControlledRun): void {
+    if (run.end !== 'until') return;
     const { size } = this.signatures;
-    const features = featuresOf(walk);
-    if (this.signatures.add(signatureOf(walk, features)).size === size) return;
-    const { ground } = walk;
-    const prefix = prefixOf(walk);
-    const open = longestOpen(walk);
+    const features = featuresOf(run);
+    if (this.signatures.add(signatureOf(run, features)).size === size) return;
+    const { context } = run;
+    const prefix = prefixOf(run);
+    const open = longestOpen(run);
     if (open > 0)
-      this.undecided.push({ ground, prefix, horizon: ground.knowledge.horizon + open + 1 });
+      this.undecided.push({ context, prefix, horizon: context.knowledge.horizon + open + 1 });
     const known = this.features.size;
     for (const feature of features) this.features.add(feature);
     const queue = this.features.size > known ? this.novel : this.samples;
-    if (queue.length < MOST_SAMPLES) queue.push({ ground, prefix, horizon: cutOfRun(walk) });
+    if (queue.length < MOST_SAMPLES) queue.push({ context, prefix, horizon: cutOfRun(run) });
   }
 
   /** Follows the next execution until each deadline, goal, wait and piece of work is decided. */
-  decideNext(): Walk | undefined {
+  decideNext(): ControlledRun | undefined {
     const next = this.undecided.shift();
     if (!next) return undefined;
-    const walk = this.follow(next);
-    if (walk.end === undefined) this.cuts.steps = true;
-    else if (!walk.failure) this.survey.learn(walk);
-    return walk;
+    const run = this.follow(next);
+    if (run.end === undefined) this.cuts.steps = true;
+    else if (!run.failure) this.learner.learn(run);
+    return run;
   }
 
   /** Follows the next execution to where a run would end, for what takes time to build up. */
-  sampleNext(): Walk | undefined {
+  sampleNext(): ControlledRun | undefined {
     const next = this.novel.shift() ?? (this.stepsLeft > 0 ? this.samples.shift() : undefined);
     if (!next) return undefined;
-    const walk = this.follow(next);
-    this.stepsLeft -= walk.steps.length;
-    if (walk.end === 'until') this.cuts.followed++;
-    return walk;
+    const run = this.follow(next);
+    this.stepsLeft -= run.steps.length;
+    if (run.end === 'until') this.cuts.followed++;
+    return run;
   }
 
   /**
    * The schedule to report for a failed execution, if any. What looks like a hang at the horizon may
    * be a retry that gives up later, so it counts only if it lasts to where a run would end.
    */
-  confirm(walk: Walk): Schedule | undefined {
-    if (!isInDoubt(walk)) return walk.schedule;
-    const key = keyOf(walk.failure!);
-    const signature = mix(signatureOf(walk), hashOf(key));
+  confirm(run: ControlledRun): Schedule | undefined {
+    if (!needsConfirming(run)) return run.schedule;
+    const key = keyOf(run.failure!);
+    const signature = mix(signatureOf(run), hashOf(key));
     if (this.signatures.has(signature)) return undefined;
     this.signatures.add(signature);
-    const longer = this.follow(toCutOfRun(walk));
-    if (longer.failure) return keyOf(longer.failure) === key ? walk.schedule : longer.schedule;
-    if (longer.end === undefined && isEndlessRetry(longer)) return walk.schedule;
+    const longer = this.follow(toCutOfRun(run));
+    if (longer.failure) return keyOf(longer.failure) === key ? run.schedule : longer.schedule;
+    if (longer.end === undefined && isEndlessRetry(longer)) return run.schedule;
     if (longer.end === 'until') this.cuts.followed++;
     if (longer.failure) {
-      this.doubted.set(key, walk.schedule);
+      this.unconfirmed.set(key, run.schedule);
       this.cuts.steps = true;
-    } else this.survey.learn(longer);
+    } else this.learner.learn(longer);
     return undefined;
   }
 
-  private follow(continuation: Continuation): Walk {
-    const walk = follow(continuation, this.signatures.size);
-    if (walk.end === 'finished') this.survey.learnEnd(walk.execution.clock.now);
-    return walk;
+  private follow(extension: Extension): ControlledRun {
+    const run = follow(extension, this.signatures.size);
+    if (run.end === 'finished') this.learner.learnEnd(run.execution.clock.now);
+    return run;
   }
 }
 
 /** Whether an execution's failure would still be one if it went on to where a run ends. */
-export function isLasting(walk: Walk): boolean {
-  if (!isInDoubt(walk)) return true;
-  const longer = follow(toCutOfRun(walk), 1);
+export function isLasting(run: ControlledRun): boolean {
+  if (!needsConfirming(run)) return true;
+  const longer = follow(toCutOfRun(run), 1);
   return longer.failure !== undefined || (longer.end === undefined && isEndlessRetry(longer));
 }
 
@@ -122,57 +122,57 @@ export function isLasting(walk: Walk): boolean {
  * Closes an execution that has reached the step limit, and tells whether its threads are stuck in
  * retries that have had as many steps as a poll gets.
  */
-function isEndlessRetry(walk: Walk): boolean {
-  walk.execution.runtime.close('until');
-  const stuck = new Set<string | undefined>(walk.failure?.threads);
-  const steps = walk.steps.filter(({ thread }) => stuck.has(thread)).length;
-  return steps >= probeSteps(Math.max(MAX_STEPS, walk.steps.length), 1);
+function isEndlessRetry(run: ControlledRun): boolean {
+  run.execution.runtime.close('until');
+  const stuck = new Set<string | undefined>(run.failure?.threads);
+  const steps = run.steps.filter(({ thread }) => stuck.has(thread)).length;
+  return steps >= probeSteps(Math.max(MAX_STEPS, run.steps.length), 1);
 }
 
 /**
  * Whether an execution fails only because the default cut of a run falls within a bounded retry,
  * which gives up later.
  */
-export function givesUpLater(walk: Walk): boolean {
-  const { failsByCut, failure, ground, steps } = walk;
+export function givesUpLater(run: ControlledRun): boolean {
+  const { failsByCut, failure, context, steps } = run;
   if (!failsByCut || failure?.kind !== 'hang') return false;
-  const { horizon, stepLimit = MAX_STEPS } = ground.knowledge;
+  const { horizon, stepLimit = MAX_STEPS } = context.knowledge;
   const last = steps.findLast(({ thread = '' }) => failure.threads.includes(thread));
   if (!last || last.time < horizon / 2) return false;
   const knowledge = {
-    ...ground.knowledge,
+    ...context.knowledge,
     stepLimit: Math.min(stepLimit, steps.length + RETRY_STEPS),
   };
-  const followTo = (time: Time): Walk =>
-    follow({ ground: { ...ground, knowledge }, prefix: prefixOf(walk), horizon: time }, 1);
+  const followTo = (time: Time): ControlledRun =>
+    follow({ context: { ...context, knowledge }, prefix: prefixOf(run), horizon: time }, 1);
   let longer = followTo(RETRY_FACTOR * DEFAULT_CUT);
   // A wait can be judged only between two instants.
   if (longer.end === undefined) longer = followTo(longer.execution.clock.now - 1);
   return longer.end !== undefined && !longer.failure && longer.execution.clock.now > DEFAULT_CUT;
 }
 
-function isInDoubt(walk: Walk): boolean {
-  const { failsByCut, failure, ground } = walk;
-  return failsByCut && !CERTAIN.has(failure!.kind) && cutOfRun(walk) > ground.knowledge.horizon;
+function needsConfirming(run: ControlledRun): boolean {
+  const { failsByCut, failure, context } = run;
+  return failsByCut && !CERTAIN.has(failure!.kind) && cutOfRun(run) > context.knowledge.horizon;
 }
 
-function follow({ ground, prefix, horizon }: Continuation, seed: number): Walk {
-  const knowledge = { ...ground.knowledge, horizon: Math.min(horizon, MAX_TIME) };
+function follow({ context, prefix, horizon }: Extension, seed: number): ControlledRun {
+  const knowledge = { ...context.knowledge, horizon: Math.min(horizon, MAX_TIME) };
   const policy = new LongRun(seed, 'heaviest', prefix);
-  return new Walk({ ...ground, knowledge, cuts: new Cuts() }, policy).run();
+  return new ControlledRun({ ...context, knowledge, cuts: new Cuts() }, policy).execute();
 }
 
-function toCutOfRun(walk: Walk): Continuation {
-  return { ground: walk.ground, prefix: prefixOf(walk), horizon: cutOfRun(walk) };
+function toCutOfRun(run: ControlledRun): Extension {
+  return { context: run.context, prefix: prefixOf(run), horizon: cutOfRun(run) };
 }
 
-function cutOfRun({ execution }: Walk): Time {
+function cutOfRun({ execution }: ControlledRun): Time {
   const { runtime, clock } = execution;
   return runtime.endlessSources > 0 ? Math.max(DEFAULT_CUT, clock.now) : MAX_TIME;
 }
 
 /** The longest for which something that was open at the end of an execution can stay undecided. */
-function longestOpen({ execution, longestDeadline, longestWait }: Walk): Time {
+function longestOpen({ execution, longestDeadline, longestWait }: ControlledRun): Time {
   const { runtime, clock } = execution;
   const work = runtime.cores.map(({ busyUntil }) =>
     busyUntil === Infinity ? 0 : busyUntil - clock.now,
@@ -181,9 +181,9 @@ function longestOpen({ execution, longestDeadline, longestWait }: Walk): Time {
 }
 
 /** Executions are alike if they have the same features, and chose the same options in the same order. */
-function signatureOf(walk: Walk, features: ReadonlySet<number> = featuresOf(walk)): number {
-  let sum = Number(walk.hasBeenSlow);
-  for (const [{ kind }, value] of walk.answers) if (kind === 'choose') sum = mix(sum, value);
+function signatureOf(run: ControlledRun, features: ReadonlySet<number> = featuresOf(run)): number {
+  let sum = Number(run.hasBeenSlow);
+  for (const [{ kind }, value] of run.answers) if (kind === 'choose') sum = mix(sum, value);
   for (const feature of features) sum = (sum + mix(0, feature)) | 0;
   return sum;
 }
@@ -192,7 +192,7 @@ function signatureOf(walk: Walk, features: ReadonlySet<number> = featuresOf(walk
  * Which call came after which write, which options were chosen, and at which call each thread
  * stands. When and how often does not count.
  */
-function featuresOf({ steps, answers }: Walk): Set<number> {
+function featuresOf({ steps, answers }: ControlledRun): Set<number> {
   const features = new Set<number>();
   const lastWrites: number[] = [];
   const lastCalls = new Map<string, number>();

@@ -2,7 +2,7 @@ import type { Site } from '../../base/site.js';
 import type { Time } from '../../base/time.js';
 
 /** One line of a schedule. */
-export interface Scene {
+export interface ScheduleEntry {
   readonly time: Time;
   /** Null for what happens to a whole processor, or to the clock. */
   readonly thread: string | null;

@@ -7,48 +7,48 @@ import type { Site } from '../../base/site.js';
 import { formatTime, type Time } from '../../base/time.js';
 import { toPlain } from '../../streams/trace/plain.js';
 import { Boot } from './boot.js';
-import type { Scene } from './scene.js';
-import type { Walk } from '../search/walk.js';
+import type { ScheduleEntry } from './schedule-entry.js';
+import type { ControlledRun } from '../search/controlled-run.js';
 
-export type { Scene };
+export type { ScheduleEntry };
 
-type Draft = { -readonly [Key in keyof Scene]: Scene[Key] };
+type Draft = { -readonly [Key in keyof ScheduleEntry]: ScheduleEntry[Key] };
 
 interface OpenCall {
   readonly text: string;
   readonly site: Site | undefined;
   depth: number;
   /** The line that will show its result, unless it had to wait. */
-  scene: Draft | undefined;
+  entry: Draft | undefined;
 }
 
-/** Of a longer schedule, so many scenes are kept at its start, and at least as many at its end. */
-const MOST_SCENES = 5000;
+/** Of a longer schedule, so many entries are kept at its start, and at least as many at its end. */
+const MOST_ENTRIES = 5000;
 const LONGEST_VALUE = 24;
 const HANDSHAKE = new Set(['start', 'attach']);
 const PAUSE = /^(… )?(sleep\(|yield\(|keeps polling)/;
 
-/** Tells one execution from its events: each call with its values, and why each switch came. */
-export class Story {
+/** Writes out one execution from its events: each call with its values, and why each switch came. */
+export class ScheduleWriter {
   readonly boot = new Boot();
-  private readonly scenes: Draft[] = [];
+  private readonly entries: Draft[] = [];
   private readonly open = new Map<string, OpenCall>();
   private readonly lastSwitchTo = new Map<string, EventOf<'switch'>>();
   private readonly processorOf = new Map<string, string | undefined>();
   private readonly wakerOf = new Map<string, string>();
 
-  constructor(private readonly walk: Walk) {
-    walk.execution.runtime.bus.onAny((event) => this.hear(event));
+  constructor(private readonly run: ControlledRun) {
+    run.execution.runtime.bus.onAny((event) => this.onEvent(event));
   }
 
   /** Call it once the execution is over. */
-  tell(): Scene[] {
-    return this.boot.mark(this.scenes, this.walk.execution.clock.now);
+  finish(): ScheduleEntry[] {
+    return this.boot.mark(this.entries, this.run.execution.clock.now);
   }
 
-  private hear(event: SystemEvent): void {
+  private onEvent(event: SystemEvent): void {
     const { time } = event;
-    this.boot.hear(event);
+    this.boot.onEvent(event);
     switch (event.type) {
       case 'create':
         return void this.processorOf.set(event.object, event.processor);
@@ -70,7 +70,7 @@ export class Story {
           event.by === undefined ? 'its timeout' : event.by,
         );
       case 'boot':
-        if (this.walk.execution.runtime.cores.length > 1)
+        if (this.run.execution.runtime.cores.length > 1)
           this.boot.booted(event.processor, this.add(time, null, `${event.processor} boots`));
         return;
       case 'halt':
@@ -84,7 +84,7 @@ export class Story {
       case 'finding':
         return this.fail(event);
       case 'advance':
-        if (this.walk.current?.kind !== 'slow') return;
+        if (this.run.current?.kind !== 'slow') return;
         return void this.add(
           time,
           null,
@@ -98,35 +98,32 @@ export class Story {
     const { thread, site, time } = event;
     const outer = this.open.get(thread);
     if (outer) return void (outer.depth++, this.goOn(thread, time));
-    const { info, spin } = this.walk.execution.runtime.analyses.threads.get(thread);
+    const { info, spin } = this.run.execution.runtime.analyses.threads.get(thread);
     // The rounds that show a poll to be endless say no more than that it keeps polling.
-    if (info.internal || (spin?.isPoll && this.walk.current?.kind === 'persist')) return;
-    if (
-      HANDSHAKE.has(event.name) &&
-      this.walk.execution.runtime.find(event.object!)?.kind === 'ipc'
-    )
+    if (info.internal || (spin?.isPoll && this.run.current?.kind === 'persist')) return;
+    if (HANDSHAKE.has(event.name) && this.run.execution.runtime.find(event.object!)?.kind === 'ipc')
       this.boot.began(thread, this.processorOf.get(thread)!);
     const text = formatCall(event, (id) => this.localName(id, thread), spell);
-    this.open.set(thread, { text, site, depth: 1, scene: this.add(time, thread, text, site) });
+    this.open.set(thread, { text, site, depth: 1, entry: this.add(time, thread, text, site) });
   }
 
   private goOn(thread: string, time: Time): void {
     const call = this.open.get(thread);
-    if (!call || (call.scene !== undefined && call.scene === this.scenes.at(-1))) return;
-    call.scene = this.add(time, thread, `… ${call.text}`, call.site);
+    if (!call || (call.entry !== undefined && call.entry === this.entries.at(-1))) return;
+    call.entry = this.add(time, thread, `… ${call.text}`, call.site);
   }
 
   private wait(thread: string, how: string): void {
     const call = this.open.get(thread);
-    if (call?.scene) call.scene.text += how;
-    if (call) call.scene = undefined;
+    if (call?.entry) call.entry.text += how;
+    if (call) call.entry = undefined;
   }
 
   /** A thread may throw, or use a block that it gave up, between two calls. */
   private fail({ finding: { kind, threads, sites }, time }: EventOf<'finding'>): void {
     const [thread] = threads;
     if (thread === undefined) return;
-    if (kind === 'exception' && this.scenes.at(-1)?.thread !== thread)
+    if (kind === 'exception' && this.entries.at(-1)?.thread !== thread)
       this.add(time, thread, 'throws', sites[0]);
     if (kind.startsWith('use-after-') && !this.open.has(thread))
       this.add(
@@ -152,35 +149,35 @@ export class Story {
     const isKey = /\.(enter|disable)\([^()]*\)$/.test(call.text);
     const result =
       error !== undefined ? ' throws' : value === undefined || isKey ? '' : ` → ${spell(value)}`;
-    if (call.scene) call.scene.text += result;
+    if (call.entry) call.entry.text += result;
     else if (!call.text.startsWith('sleep('))
       this.add(time, thread, `… ${call.text}${result}`, call.site);
     const isRefused = error !== undefined || value === false || result.startsWith(" → 'E_");
-    this.boot.returned(thread, call.scene ?? this.scenes.at(-1)!, isRefused);
+    this.boot.returned(thread, call.entry ?? this.entries.at(-1)!, isRefused);
   }
 
   private add(time: Time, thread: string | null, text: string, site?: Site): Draft {
-    const { scenes } = this;
-    const previous = scenes.findLast((scene) => scene.thread !== null)?.thread ?? undefined;
+    const { entries } = this;
+    const previous = entries.findLast((entry) => entry.thread !== null)?.thread ?? undefined;
     const reason =
       thread !== null &&
       previous !== undefined &&
       previous !== thread &&
       this.reasonFor(thread, previous);
-    const scene = { time, thread, text, ...(site && { site }), ...(reason && { reason }) };
-    if (scenes.push(scene) > 3 * MOST_SCENES) this.dropMiddle();
-    if (thread !== null) this.boot.told(thread, scene, PAUSE.test(text));
+    const entry = { time, thread, text, ...(site && { site }), ...(reason && { reason }) };
+    if (entries.push(entry) > 3 * MOST_ENTRIES) this.dropMiddle();
+    if (thread !== null) this.boot.told(thread, entry, PAUSE.test(text));
     if (thread !== null) [this.lastSwitchTo, this.wakerOf].forEach((map) => map.delete(thread));
-    return scene;
+    return entry;
   }
 
   private dropMiddle(): void {
-    const { time } = this.scenes[MOST_SCENES]!;
-    this.scenes.splice(MOST_SCENES, MOST_SCENES, { time, thread: null, text: 'steps left out' });
+    const { time } = this.entries[MOST_ENTRIES]!;
+    this.entries.splice(MOST_ENTRIES, MOST_ENTRIES, { time, thread: null, text: 'steps left out' });
   }
 
   private reasonFor(thread: string, previous: string): string {
-    const { runtime } = this.walk.execution;
+    const { runtime } = this.run.execution;
     const processor = this.processorOf.get(thread)!;
     const { from, reason } = this.lastSwitchTo.get(thread) ?? {};
     const waker = this.wakerOf.get(thread);

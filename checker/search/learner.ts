@@ -6,7 +6,7 @@ import { DEFAULT_CUT } from '../../platforms/simulation/simulation.js';
 import { MAX_TIME, MILLISECOND, toTime, type Duration, type Time } from '../../base/time.js';
 import type { Knowledge, TimeMode } from './bounds.js';
 import { hashOf, mix } from './hash.js';
-import type { Walk } from './walk.js';
+import type { ControlledRun } from './controlled-run.js';
 import { lastAlarmBy } from './last-alarm.js';
 
 /** How far the first execution looks for the last time at which something new happens. */
@@ -17,12 +17,12 @@ const MOST_INSTANTS = 64;
 const SLACK = 100;
 
 /** Builds up the `Knowledge` of a model from its executions. */
-export class Survey {
+export class Learner {
   knowledge: Knowledge;
   /** Each call that each thread has been seen to make. */
   private readonly seen = new Set<number>();
   /** The latest time at which something was declared to happen, or happened for the first time. */
-  private lastNews: Time = 0;
+  private latestFirst: Time = 0;
   private longestWait: Time = 0;
   private longestPeriod: Time = 0;
   /** How long the first execution took, if it ended by itself. */
@@ -35,35 +35,35 @@ export class Survey {
     stepLimit: number | undefined,
   ) {
     const horizon = typeof until === 'string' ? toTime(until, 1, 'until') : FIRST_HORIZON;
-    const unknown = { patient: [], instants: [], observed: [], isOpaque: false };
+    const unknown = { slowToGiveUp: [], instants: [], observed: [], isOpaque: false };
     this.knowledge = { time, horizon, stepLimit, ...unknown };
   }
 
   /** Listens to the first execution for what the model declares. Call it before that runs. */
-  watchFirst({ execution }: Walk): void {
+  watchFirst({ execution }: ControlledRun): void {
     const { runtime, clock } = execution;
     runtime.bus.on('create', ({ object }) => this.noteSource(runtime, object));
     let hasStarted = false;
     const noteAlarms = (): void => {
-      if (!hasStarted) for (const { deadline } of clock.alarms.entries) this.noteNews(deadline);
+      if (!hasStarted) for (const { deadline } of clock.alarms.entries) this.noteFirst(deadline);
       hasStarted = true;
     };
     runtime.bus.on('boot', noteAlarms);
     runtime.bus.on('advance', noteAlarms);
   }
 
-  learnFirst(walk: Walk): void {
-    const { runtime, clock } = walk.execution;
+  learnFirst(run: ControlledRun): void {
+    const { runtime, clock } = run.execution;
     this.tick = runtime.tick;
-    if (walk.end === 'finished') this.length = clock.now;
-    else if (walk.end === 'until') this.length = lastAlarmBy(runtime, clock);
-    const news = this.absorb(walk);
+    if (run.end === 'finished') this.length = clock.now;
+    else if (run.end === 'until') this.length = lastAlarmBy(runtime, clock);
+    const firsts = this.noteCalls(run);
     const horizon =
       this.until === undefined
         ? this.neededHorizon(runtime)
         : toTime(this.until, this.tick, 'until');
-    const threadsAt = new Map<Time, Set<string>>(news.map((time) => [time, new Set()]));
-    for (const { time, thread } of walk.steps) {
+    const threadsAt = new Map<Time, Set<string>>(firsts.map((time) => [time, new Set()]));
+    for (const { time, thread } of run.steps) {
       if (thread !== undefined)
         threadsAt.set(time, (threadsAt.get(time) ?? new Set<string>()).add(thread));
     }
@@ -75,13 +75,13 @@ export class Survey {
     this.learnProperties(runtime);
   }
 
-  learn(walk: Walk): void {
-    const { runtime } = walk.execution;
+  learn(run: ControlledRun): void {
+    const { runtime } = run.execution;
     this.learnProperties(runtime);
     if (this.until !== undefined) return;
     // What is new only because code was slow would push the horizon ahead of itself.
-    if (!walk.hasBeenSlow) this.absorb(walk);
-    if (walk.end === 'until') this.reach(this.neededHorizon(runtime));
+    if (!run.hasBeenSlow) this.noteCalls(run);
+    if (run.end === 'until') this.reach(this.neededHorizon(runtime));
   }
 
   /** Some execution ended by itself at `time`, and a model that ends is searched to its end. */
@@ -92,10 +92,10 @@ export class Survey {
   }
 
   /** A loop of this thread looked like a poll, but gave up by itself. */
-  bePatientWith(thread: number): void {
-    const { patient } = this.knowledge;
-    if (!patient.includes(thread))
-      this.knowledge = { ...this.knowledge, patient: [...patient, thread] };
+  raisePollLimit(thread: number): void {
+    const { slowToGiveUp } = this.knowledge;
+    if (!slowToGiveUp.includes(thread))
+      this.knowledge = { ...this.knowledge, slowToGiveUp: [...slowToGiveUp, thread] };
   }
 
   /** A loop of this thread gave up by itself within `steps`, which are too many to search each. */
@@ -114,24 +114,24 @@ export class Survey {
   /** It covers boot and whatever else happens for the first time, the longest wait, and two periods. */
   private neededHorizon(runtime: KernelRuntime): Time {
     const properties = findProperties(runtime);
-    const { length, lastNews, longestWait, longestPeriod, tick } = this;
+    const { length, latestFirst, longestWait, longestPeriod, tick } = this;
     const tail = Math.max(longestWait, properties?.longestGoal ?? 0);
-    if (length !== undefined) return 2 * (Math.max(length, lastNews) + tail) + SLACK * tick;
-    return lastNews + tail + 2 * (longestPeriod || longestWait || tick);
+    if (length !== undefined) return 2 * (Math.max(length, latestFirst) + tail) + SLACK * tick;
+    return latestFirst + tail + 2 * (longestPeriod || longestWait || tick);
   }
 
   /** Gives the times at which this execution did something new. */
-  private absorb({ steps, longestWait }: Walk): Time[] {
-    const news: Time[] = [];
+  private noteCalls({ steps, longestWait }: ControlledRun): Time[] {
+    const firsts: Time[] = [];
     this.longestWait = Math.max(this.longestWait, longestWait);
     for (const { thread, operation, time } of steps) {
       if (thread === undefined) continue;
       const { size } = this.seen;
       if (this.seen.add(mix(hashOf(thread), operation)).size === size) continue;
-      news.push(time);
-      this.noteNews(time);
+      firsts.push(time);
+      this.noteFirst(time);
     }
-    return news;
+    return firsts;
   }
 
   private learnProperties(runtime: KernelRuntime): void {
@@ -151,11 +151,11 @@ export class Survey {
     if (source?.kind === 'clock') {
       const { period, core } = (source as ClockRef).settings;
       this.notePeriod(period * core.settings.tick);
-    } else if (pattern?.kind === 'listed') this.noteNews(pattern.times.at(-1) ?? 0);
+    } else if (pattern?.kind === 'listed') this.noteFirst(pattern.times.at(-1) ?? 0);
     else if (pattern?.kind === 'sporadic') this.notePeriod(pattern.maxGap);
     else if (pattern) {
       this.notePeriod(pattern.period);
-      this.noteNews(pattern.offset ?? 0);
+      this.noteFirst(pattern.offset ?? 0);
     }
   }
 
@@ -163,7 +163,7 @@ export class Survey {
     this.longestPeriod = Math.max(this.longestPeriod, period);
   }
 
-  private noteNews(time: Time): void {
-    this.lastNews = Math.max(this.lastNews, time);
+  private noteFirst(time: Time): void {
+    this.latestFirst = Math.max(this.latestFirst, time);
   }
 }

@@ -7,10 +7,10 @@ import type { BootStatus } from '../boot-status.js';
 import type { ThreadTable } from './threads.js';
 
 /** The processors that are down, and why. */
-export class Absences {
+export class DownProcessors {
   private readonly halts: StoredMap<string, EventOf<'halt'>>;
   /** Those that were up, and whose threads had all ended when they halted. */
-  private readonly spent: StoredSet<string>;
+  private readonly ended: StoredSet<string>;
 
   constructor(
     bus: Bus,
@@ -18,12 +18,12 @@ export class Absences {
     readonly bootStatusOf: (processor: string) => BootStatus,
   ) {
     this.halts = storedMap(bus.store);
-    this.spent = storedSet(bus.store);
-    bus.on('boot', ({ processor }) => this.spent.add(processor));
+    this.ended = storedSet(bus.store);
+    bus.on('boot', ({ processor }) => this.ended.add(processor));
     bus.on('halt', (event) => this.halts.set(event.processor, event));
     threads.on('lost', ({ info, isRunnable, wait, processor }) => {
       const canEnd = info.kind === 'task' || info.kind === 'main';
-      if (!info.internal && (isRunnable || wait || !canEnd)) this.spent.delete(processor.id);
+      if (!info.internal && (isRunnable || wait || !canEnd)) this.ended.delete(processor.id);
     });
   }
 
@@ -32,14 +32,14 @@ export class Absences {
     const { all, processors } = this.threads;
     return processors.flatMap((processor) => {
       const status = this.bootStatusOf(processor.id);
-      if (status === 'on' || (status === 'crashed' && this.spent.has(processor.id))) return [];
+      if (status === 'on' || (status === 'crashed' && this.ended.has(processor.id))) return [];
       const hasCode = all.some((thread) => thread.processor === processor && !thread.info.internal);
       return hasCode ? [processor.id] : [];
     });
   }
 
   /** A sentence on why the processor is down, if it is. */
-  accountOf(id: string): string | undefined {
+  explanationOf(id: string): string | undefined {
     const halt = this.halts.get(id);
     const when = halt ? ` at ${formatTime(halt.time)}` : '';
     switch (this.bootStatusOf(id)) {
@@ -64,12 +64,12 @@ export class Absences {
     return `${first}, or have the waiter give up and do without it`;
   }
 
-  /** `deed` completes "If dsp is the one to …". `evidence` is a sentence that shows it to be. */
-  blame(id: string, deed: string, evidence?: string): Cause {
+  /** `action` completes "If dsp is the one to …". `evidence` is a sentence that shows it to be. */
+  blame(id: string, action: string, evidence?: string): Cause {
     const cure = this.cureFor(id);
     return {
-      words: `${this.accountOf(id)!} ${evidence ?? `It may be the one to ${deed}.`}`,
-      cure: `${evidence ? `For ${id} to` : `If ${id} is the one to`} ${deed}, ${cure}.`,
+      words: `${this.explanationOf(id)!} ${evidence ?? `It may be the one to ${action}.`}`,
+      cure: `${evidence ? `For ${id} to` : `If ${id} is the one to`} ${action}, ${cure}.`,
       isCertain: evidence !== undefined,
     };
   }
