@@ -1,4 +1,4 @@
-import { InvalidArgumentError } from 'commander';
+import { InvalidArgumentError, Option } from 'commander';
 import { ModelError } from '../base/errors.js';
 import { toTime, type Duration } from '../base/time.js';
 
@@ -31,4 +31,10 @@ export function durationArgument(text: string): Duration {
     throw error instanceof ModelError ? new InvalidArgumentError(error.message) : error;
   }
   return duration;
+}
+
+/** `--seed`, for a command that makes one run. */
+export function seedOption(): Option {
+  const description = 'settle what the model leaves open (default: 1)';
+  return new Option('--seed <number>', description).argParser(wholeArgument);
 }

@@ -2,7 +2,7 @@ import type { SystemDefinition } from '../actors/system.js';
 import { reportCheck, reportCoverage } from '../checker/explain/report.js';
 import type { CheckResult } from '../checker/explain/verdict.js';
 import { search, type CheckHooks, type CheckOptions } from '../host/check.js';
-import type { InputError } from '../host/input-error.js';
+import type { InputError } from '../base/input-error.js';
 import { compileModel, importModel, modelFailure } from '../host/load-model.js';
 import { muteConsole } from '../host/mute.js';
 import { checkOutputs, refuseInputs, type OutputPath } from '../host/output-paths.js';

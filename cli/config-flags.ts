@@ -4,7 +4,7 @@ import { parseAddress, parseProject, type Project } from '../config/project.js';
 import type { SystemRequest } from '../config/read-system.js';
 import type { Json } from '../config/recording.js';
 import { projectPath, readSmall } from '../host/config-files.js';
-import { InputError } from '../host/input-error.js';
+import { InputError } from '../base/input-error.js';
 import { show } from '../base/errors.js';
 
 type Repeated = readonly string[];

@@ -4,11 +4,10 @@ import { emitModel } from '../config/emit.js';
 import { coreJson } from '../config/json.js';
 import { readSystem } from '../config/read-system.js';
 import { reportConfiguration } from '../config/report.js';
-import { ScriptError } from '../config/script-error.js';
 import { search } from '../host/check.js';
 import { scriptHost } from '../host/config-files.js';
 import { checkModelPath } from '../host/emitted-model.js';
-import { InputError } from '../host/input-error.js';
+import { InputError } from '../base/input-error.js';
 import { writeText } from '../host/output-file.js';
 import { refuseInputs } from '../host/output-paths.js';
 import { ModelError } from '../base/errors.js';
@@ -23,7 +22,7 @@ export async function config(scripts: readonly string[], flags: ConfigFlags): Pr
   try {
     return await examine(scripts, flags);
   } catch (error) {
-    if (!(error instanceof ScriptError || error instanceof ModelError)) throw error;
+    if (!(error instanceof ModelError)) throw error;
     throw new InputError(error.problem, error.cure, error.site);
   }
 }

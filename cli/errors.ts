@@ -1,4 +1,4 @@
-import type { InputError } from '../host/input-error.js';
+import type { InputError } from '../base/input-error.js';
 import { excerpt, formatSite, paragraph, printable } from '../streams/report/text.js';
 import { mediumOf } from './terminal.js';
 

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { durationArgument, wholeArgument } from './arguments.js';
+import { durationArgument, seedOption, wholeArgument } from './arguments.js';
 import type { InspectFlags } from './inspect.js';
 import { SetOption } from './parameter-option.js';
 
@@ -9,7 +9,7 @@ export function addInspectCommand(program: Command): void {
     .description('show a run in the browser: timeline, statecharts, objects and findings')
     .argument('[file]', 'a model, which is run again when it is saved, or a trace')
     .option('--until <duration>', "cut a model's run at this time, as in '2s'", durationArgument)
-    .option('--seed <number>', 'settle what the model leaves open (default: 1)', wholeArgument)
+    .addOption(seedOption())
     .addOption(new SetOption())
     .option('--port <number>', 'serve on this port of 127.0.0.1', wholeArgument)
     .option('--html <file>', 'write one self-contained page instead of serving')

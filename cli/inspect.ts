@@ -1,5 +1,5 @@
 import { firstValueFrom } from 'rxjs';
-import { InputError } from '../host/input-error.js';
+import { InputError } from '../base/input-error.js';
 import { inspectFile, watchInspected, type Inspected } from '../host/inspected-file.js';
 import { writeInspectorPage } from '../host/inspector-page.js';
 import { InspectorServer } from '../host/inspector-server.js';

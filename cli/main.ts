@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
-import { InputError } from '../host/input-error.js';
+import { InputError } from '../base/input-error.js';
 import { addCheckCommand } from './check-command.js';
 import { addConfigCommand } from './config-command.js';
 import { BAD_INPUT, printError } from './errors.js';

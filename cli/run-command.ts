@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import { durationArgument, wholeArgument } from './arguments.js';
+import { durationArgument, seedOption, wholeArgument } from './arguments.js';
 import { SetOption } from './parameter-option.js';
 import type { RunFlags } from './run.js';
 import { addSweepOptions, isSweep, type SweepFlags } from './sweep-options.js';
@@ -10,7 +10,7 @@ export function addRunCommand(program: Command): void {
     .description('run a model in virtual time, and report its schedule and findings')
     .argument('<model>', 'a .ts or .js file whose default export is a system')
     .option('--until <duration>', "cut the run at this time, as in '2s'", durationArgument)
-    .option('--seed <number>', 'settle what the model leaves open (default: 1)', wholeArgument)
+    .addOption(seedOption())
     .addOption(new SetOption())
     .addOption(
       new Option('--replay <token>', 'run the schedule that `procsync check` found').conflicts([

@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
 import type { SimulateOptions } from '../platforms/simulation/simulation.js';
-import { InputError } from '../host/input-error.js';
+import { InputError } from '../base/input-error.js';
 import { countUpTo, jobsArgument } from './arguments.js';
 import { sweepArgument, type Swept } from './sweep-argument.js';
 

@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { spellParameters } from '../actors/timing/parameters.js';
-import { InputError } from '../host/input-error.js';
+import { InputError } from '../base/input-error.js';
 import { compileModel } from '../host/load-model.js';
 import { writeLines } from '../host/output-file.js';
 import { checkOutputs, refuseInputs } from '../host/output-paths.js';

@@ -1,7 +1,7 @@
 import { parse, type AnyNode, type CallExpression, type Program } from 'acorn';
 import type { Site } from '../base/site.js';
 import { HOOKS, type Compiled } from './recording.js';
-import { ScriptError } from './script-error.js';
+import { InputError } from '../base/input-error.js';
 
 const INCLUDES = /^(loadCapsule|importFile|includeFile|load)$/;
 const FUNCTIONS = /^(Function|ArrowFunction)/;
@@ -22,12 +22,12 @@ export function instrument(file: string, text: string, placeOf: (site: Site) => 
 function syntaxError(file: string, text: string, error: unknown): unknown {
   const { message, loc, pos = 0 } = error as Error & { loc?: Omit<Site, 'file'>; pos?: number };
   if (error instanceof RangeError) {
-    return new ScriptError(`${file} nests too deeply to be read.`, 'Split its longest expression.');
+    return new InputError(`${file} nests too deeply to be read.`, 'Split its longest expression.');
   }
   if (!loc) return error;
   const site = { file, line: loc.line, column: loc.column + 1 };
   if (/for\s+$/.test(text.slice(Math.max(0, pos - 20), pos)) && text.startsWith('each', pos)) {
-    return new ScriptError(
+    return new InputError(
       "The script uses 'for each', which only XDCtools' own engine accepts.",
       'Write for (var key in list) and read list[key], which XDCtools accepts too.',
       site,
@@ -35,14 +35,14 @@ function syntaxError(file: string, text: string, error: unknown): unknown {
   }
   const written = text.trimEnd();
   if (pos >= written.length) {
-    return new ScriptError(
+    return new InputError(
       'The script has a syntax error: it ends in the middle of a statement or a block.',
       'Look for a bracket that is never closed, or check that the file is whole.',
       { file, line: written.split('\n').length, column: 1 },
     );
   }
   const reason = message.replace(/ \(\d+:\d+\)$/, '');
-  return new ScriptError(`The script has a syntax error: ${reason}.`, 'Fix that line.', site);
+  return new InputError(`The script has a syntax error: ${reason}.`, 'Fix that line.', site);
 }
 
 class Rewriter {

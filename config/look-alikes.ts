@@ -1,4 +1,4 @@
-import { ScriptError } from './script-error.js';
+import { InputError } from '../base/input-error.js';
 
 const SCRIPT_WORDS = /\b(xdc|utils|bios|prog|Program)\s*[.[]|\bload\s*\(/;
 const MOST_STRAY_ZEROS = 10;
@@ -7,7 +7,7 @@ const GIVE_A_SCRIPT = "Give the project's own .cfg (XDCtools) or .tcf (Tconf) sc
 /** Refuses a file that has a script's ending and is none, or that XDCtools generated. */
 export function refuseLookAlike(file: string, text: string): void {
   if (/^\s*pkg\.(\$vers\.push|build\.libraries\s*=)/m.test(text)) {
-    throw new ScriptError(
+    throw new InputError(
       `${file} is a package description that XDCtools generated.`,
       GIVE_A_SCRIPT,
     );
@@ -17,7 +17,7 @@ export function refuseLookAlike(file: string, text: string): void {
     const [, platform] = /platformName = "([^"\n]+)"/.exec(text) ?? [];
     const [, target] = /build\.target = xdc\.module\("([^"\n]+)"/.exec(text) ?? [];
     const isStated = script && platform && target;
-    throw new ScriptError(
+    throw new InputError(
       `${file} is a wrapper that XDCtools generated.`,
       isStated
         ? `Give the script that it runs: ${script} --platform ${platform} --target ${target}`
@@ -29,8 +29,8 @@ export function refuseLookAlike(file: string, text: string): void {
   if (isBinary || !SCRIPT_WORDS.test(text)) throw noScript(file);
 }
 
-export function noScript(file: string): ScriptError {
-  return new ScriptError(
+export function noScript(file: string): InputError {
+  return new InputError(
     `${file} is not a configuration script: it uses neither XDCtools nor Tconf.`,
     GIVE_A_SCRIPT,
   );

@@ -2,7 +2,7 @@ import { show } from '../base/errors.js';
 import { suggest } from '../base/nearest.js';
 import type { Facts, MemoryMapEntry } from './facts.js';
 import type { Json } from './recording.js';
-import { ScriptError } from './script-error.js';
+import { InputError } from '../base/input-error.js';
 
 /** What a project file says. Its paths are as written. */
 export interface Project {
@@ -25,7 +25,7 @@ const FACTS = ['platform', 'device', 'target', 'memory', 'cfgArgs', 'args', 'set
 
 export function parseProject(path: string, text: string): Project {
   const refuse = (what: string, value: unknown, expected: string): never => {
-    throw new ScriptError(`In ${path}, ${what} is ${show(value)}.`, `Give ${expected}.`);
+    throw new InputError(`In ${path}, ${what} is ${show(value)}.`, `Give ${expected}.`);
   };
   const tableOf = (value: Json | undefined, what: string, keys?: readonly string[]): Table => {
     if (typeof value !== 'object' || value === null || Array.isArray(value))
@@ -33,7 +33,7 @@ export function parseProject(path: string, text: string): Project {
     const unknownName =
       keys && Object.keys(value).find((key) => !keys.includes(key) && key !== '$schema');
     if (unknownName === undefined) return value;
-    throw new ScriptError(
+    throw new InputError(
       `In ${path}, ${what} has no key ${show(unknownName)}.`,
       suggest(unknownName, keys!),
     );
@@ -109,7 +109,7 @@ function parseJson(file: string, text: string): Json {
     const { message } = error as Error;
     const [, position] = /at position (\d+)/.exec(message) ?? [];
     const line = text.slice(0, Number(position)).split(/\r\n?|\n/).length;
-    throw new ScriptError(
+    throw new InputError(
       `${file} is not JSON: ${message.replace(/ in JSON at .*/s, '')}.`,
       'JSON has no comments and no trailing commas, and a hexadecimal number goes in quotes.',
       position ? { file, line, column: 1 } : undefined,

@@ -13,7 +13,7 @@ import { readTconf } from './read-tconf.js';
 import { readXdc } from './read-xdc.js';
 import { lacksInclude, type Recording } from './recording.js';
 import type { Sandbox, ScriptHost } from './sandbox.js';
-import { ScriptError } from './script-error.js';
+import { InputError } from '../base/input-error.js';
 import { missingIncludes, unknownFindings, unknownsOf } from './unknowns.js';
 import { explore, merge, weigh, type Way } from './ways.js';
 
@@ -87,7 +87,7 @@ function completedRuns(
     ...(flags.size > 0 ? [`It may need ${listOf([...flags])}.`] : []),
     ...(given.length > 0 ? [`Check that it supports ${listOf(given)}.`] : []),
   ];
-  throw new ScriptError(
+  throw new InputError(
     `The script stopped: ${failure!.text}`,
     cures.join(' ') || 'Fix that line.',
     failure!.site,
@@ -124,7 +124,7 @@ function placed(
   const { self, processors } = inventory.settings;
   if (name === undefined || self.value === name) return { inventory, findings: [] };
   if (processors.value?.length && !processors.value.includes(name)) {
-    throw new ScriptError(
+    throw new InputError(
       `${file} lists no processor ${show(name)}.`,
       `Name one of ${listOf(processors.value, 'or')}.`,
       processors.site,

@@ -11,7 +11,7 @@ import { ModelError } from '../base/errors.js';
 import type { Site } from '../base/site.js';
 import { instrument } from './instrument.js';
 import type { Compiled, Recording, RunInput } from './recording.js';
-import { ScriptError } from './script-error.js';
+import { InputError } from '../base/input-error.js';
 
 /** What the reader needs from the machine that it runs on. */
 export interface ScriptHost {
@@ -84,7 +84,7 @@ export class Sandbox {
       ) as Recording;
     } catch (error) {
       if (this.refusal !== undefined) throw this.refusal;
-      if (error instanceof ScriptError || error instanceof ModelError) throw error;
+      if (error instanceof InputError || error instanceof ModelError) throw error;
       const site = this.siteIn((error as { cause?: { stack?: string } }).cause?.stack);
       if (this.isLate) throw tooSlow(file, site);
       throw error instanceof RangeError ? tooDeep(file) : tooBig(file, site);
@@ -177,17 +177,17 @@ export class Sandbox {
   }
 }
 
-function tooSlow(file: string, site?: Site): ScriptError {
+function tooSlow(file: string, site?: Site): InputError {
   const problem = `${file} was still running after ${SECONDS} s, which is the time limit.`;
-  return new ScriptError(problem, 'Look for a loop that never ends.', site);
+  return new InputError(problem, 'Look for a loop that never ends.', site);
 }
 
-function tooBig(file: string, site?: Site): ScriptError {
+function tooBig(file: string, site?: Site): InputError {
   const problem = `${file} needs more than ${MEGABYTES} MB of memory, which is the limit.`;
-  return new ScriptError(problem, 'Look for a list or a text that grows without end.', site);
+  return new InputError(problem, 'Look for a list or a text that grows without end.', site);
 }
 
-function tooDeep(file: string, site?: Site): ScriptError {
+function tooDeep(file: string, site?: Site): InputError {
   const problem = `${file} overflowed the stack.`;
-  return new ScriptError(problem, 'Look for a function that calls itself without end.', site);
+  return new InputError(problem, 'Look for a function that calls itself without end.', site);
 }

@@ -4,7 +4,8 @@ import { fileURLToPath } from 'node:url';
 import { buildSync } from 'esbuild';
 import type { ScriptHost } from '../config/sandbox.js';
 import { isInside, readText } from './files.js';
-import { fileError, InputError } from './input-error.js';
+import { fileError } from './file-error.js';
+import { InputError } from '../base/input-error.js';
 import { cpuMs, guarded, Stalled } from './watchdog.js';
 
 const MOST_MEGABYTES = 2;

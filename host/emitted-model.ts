@@ -1,5 +1,5 @@
 import { lstatSync } from 'node:fs';
-import { InputError } from './input-error.js';
+import { InputError } from '../base/input-error.js';
 import { checkOutputs, type OutputPath } from './output-paths.js';
 
 /** Refuses, before any work, a path that the emitted model cannot have. */

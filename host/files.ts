@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { isAbsolute, relative, sep } from 'node:path';
 import { ensureString } from 'ensure-string';
-import { fileError } from './input-error.js';
+import { fileError } from './file-error.js';
 import { noteInput } from './inputs.js';
 
 /** Wider than what a model may be, since a running application may be written with JSX. */

@@ -17,7 +17,7 @@ import { LARGEST_TRACE } from '../inspector/recording/loader.js';
 import type { RunResult } from '../streams/result.js';
 import { TraceError, TraceReader } from '../streams/trace/reader.js';
 import { isInside, readText } from './files.js';
-import { InputError } from './input-error.js';
+import { InputError } from '../base/input-error.js';
 import { noteInput } from './inputs.js';
 import { sourcesOf } from './inspector-sources.js';
 import type { RunText } from './inspector-text.js';

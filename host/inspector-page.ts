@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import type { Sources } from '../inspector/feed.js';
-import type { InputError } from './input-error.js';
+import type { InputError } from '../base/input-error.js';
 import { sourcesOf } from './inspector-sources.js';
 import { TextRecorder, type RunText } from './inspector-text.js';
 import { writeText } from './output-file.js';

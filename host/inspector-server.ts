@@ -2,7 +2,7 @@ import { createServer, type IncomingMessage, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { WebSocketServer } from 'ws';
 import { FEED_PATH, type FeedMessage } from '../inspector/feed.js';
-import { InputError } from './input-error.js';
+import { InputError } from '../base/input-error.js';
 import { pageWith } from './inspector-page.js';
 
 const LOOPBACK = '127.0.0.1';

@@ -3,7 +3,7 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { Simulation } from '../platforms/simulation/simulation.js';
 import type { ParameterValues, RunResult } from '../streams/result.js';
 import type { Duration } from '../base/time.js';
-import type { InputError } from './input-error.js';
+import type { InputError } from '../base/input-error.js';
 import { notedInputs, watchReads } from './inputs.js';
 import { TextRecorder, type RunText } from './inspector-text.js';
 import { importModel, modelFailure, type CompiledModel } from './load-model.js';

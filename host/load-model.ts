@@ -7,7 +7,7 @@ import { siteOf } from '../actors/runtime/sites.js';
 import { isSystemDefinition, type SystemDefinition } from '../actors/system.js';
 import { ModelError, show, STACK_DEPTH } from '../base/errors.js';
 import { readText } from './files.js';
-import { InputError } from './input-error.js';
+import { InputError } from '../base/input-error.js';
 import { noteInput } from './inputs.js';
 
 /** A model as one JavaScript module, and the files that it was made from. */

@@ -1,5 +1,5 @@
 import { Piscina } from 'piscina';
-import { InputError } from './input-error.js';
+import { InputError } from '../base/input-error.js';
 import { noteInput } from './inputs.js';
 import { modelFailure, type CompiledModel } from './load-model.js';
 

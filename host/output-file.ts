@@ -2,7 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, readSync, unlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileError, InputError } from './input-error.js';
+import { fileError } from './file-error.js';
+import { InputError } from '../base/input-error.js';
 import { refuseInputs, type OutputPath } from './output-paths.js';
 
 const FLUSH_AT = 1 << 16;

@@ -10,7 +10,8 @@ import {
 } from 'node:fs';
 import { resolve } from 'node:path';
 import { ANY_SCRIPT } from './files.js';
-import { fileError, InputError } from './input-error.js';
+import { fileError } from './file-error.js';
+import { InputError } from '../base/input-error.js';
 import { notedInputs, watchReads } from './inputs.js';
 import { nearPath } from './sources.js';
 

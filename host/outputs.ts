@@ -1,6 +1,6 @@
 import type { Listeners } from '../platforms/simulation/listeners.js';
 import type { Bus } from '../streams/bus.js';
-import type { InputError } from './input-error.js';
+import type { InputError } from '../base/input-error.js';
 import { PageFile } from './inspector-page.js';
 import { OutputFile } from './output-file.js';
 import type { OutputPaths } from './output-paths.js';

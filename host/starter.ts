@@ -1,7 +1,8 @@
 import { constants, copyFileSync, existsSync, lstatSync, mkdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
-import { fileError, InputError } from './input-error.js';
+import { fileError } from './file-error.js';
+import { InputError } from '../base/input-error.js';
 
 const MANIFEST = 'procsync/package.json';
 

@@ -1,6 +1,6 @@
 import type { SimulateOptions } from '../platforms/simulation/simulation.js';
 import { sweepResultOf, type SweepResult, type Trial } from '../streams/timing/sweep.js';
-import { InputError } from './input-error.js';
+import { InputError } from '../base/input-error.js';
 import type { CompiledModel } from './load-model.js';
 import { runInWorkers } from './model-pool.js';
 

@@ -38,7 +38,7 @@ export function replay(system: SystemDefinition, text: string, listen?: Listen):
     token.isIntact ? listen : undefined,
     token.steps,
   );
-  const where = partingOf(token, run);
+  const where = divergenceOf(token, run);
   if (!token.isIntact)
     throw damaged(where ? `it parts from the model ${where}` : 'its checksum is wrong');
   if (!where) return result;
@@ -72,7 +72,7 @@ export function rerun(
   ];
 }
 
-function partingOf(token: Token, { steps }: ControlledRun): string | undefined {
+function divergenceOf(token: Token, { steps }: ControlledRun): string | undefined {
   const marked = markedSteps(token.steps);
   let wrong = marked.findIndex(
     (index, i) => !steps[index] || markOf(steps[index]) !== token.marks[i],

@@ -146,7 +146,7 @@ const EDITS: readonly ((script: Script, at: number) => Script | undefined)[] = [
     if (stretches.findIndex((stretch) => stretch.agent === agent) !== at) return undefined;
     return { stretches: stretches.filter((stretch) => stretch.agent !== agent), answers };
   },
-  function dropRun({ stretches, answers }, at) {
+  function dropStretch({ stretches, answers }, at) {
     return at < stretches.length ? { stretches: stretches.toSpliced(at, 1), answers } : undefined;
   },
   function joinEarlier({ stretches, answers }, at) {

@@ -98,3 +98,12 @@ test('a model may use require and module.exports', () => {
   const { status, stdout } = procsync(['run', 'model.js'], folderWith({ 'model.js': model }));
   expect([status, stdout.split('\n')[0]]).toEqual([0, 'old: ran to its end at 2ms (seed 1)']);
 });
+
+test('a JSON file that a model imports may be saved as UTF-16 too', () => {
+  const folder = folderWith({
+    'names.json': Buffer.from('\uFEFF{ "task": "µ" }', 'utf16le'),
+    'model.ts': `import names from './names.json';\n${modelText("cpu.task(names.task, () => work('1ms'));")}`,
+  });
+  const { stdout } = procsync(['run', 'model.ts', '--json'], folder);
+  expect(JSON.parse(stdout).threads).toMatchObject([{ thread: 'cpu.µ' }]);
+});

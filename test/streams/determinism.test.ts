@@ -1,8 +1,10 @@
 import { readTrace, simulate } from 'procsync';
-import { schedulerMachine } from 'procsync/machines';
 import { expect, test, vi } from 'vitest';
+import * as xstate from 'xstate';
 import { withoutTransitionCache } from '../../machines/transitions.js';
 import { everything, traceOf } from './traced.js';
+
+vi.mock('xstate', { spy: true });
 
 const until = '8ms';
 
@@ -13,7 +15,7 @@ test('two runs with one seed write the same trace, and another seed writes anoth
 });
 
 test('the trace is the same with the transition cache off', () => {
-  const computed = vi.spyOn(schedulerMachine, 'transition');
+  const computed = vi.mocked(xstate.transition);
   const run = () => traceOf(everything, { until });
   run();
   computed.mockClear();
