@@ -16,7 +16,7 @@ const taken = new TakenTransitions();
 
 /** Runs a model with `a` on this thread, and collects the transitions that its objects take. */
 function runTapped(model: string, params: object = {}) {
-  const { options, build } = models[model](params);
+  const { options, build } = { ...models }[model](params);
   const tapped = defineSystem(options, (system) => {
     const declare = vi.spyOn(system, 'processor');
     build(system);
