@@ -1,0 +1,46 @@
+// The ways in which a run may differ from the release's. All else must be the same.
+
+const WORDING = new Set(['message', 'cure', 'error']);
+
+/** What explains a finding further than the release did. */
+const NEW_FIELDS = new Set(['path', 'causeSites', 'foldsInto']);
+
+/** The objects of protocols that had no chart in the release. */
+const NEW_OBJECT = /\.(NameQuery|Transport):/;
+
+function isNewEvent({ type, object = '', mode, definition, problem, finding }): boolean {
+  return (
+    NEW_OBJECT.test(object) ||
+    (type === 'chart' && ['nameQuery', 'transport'].includes(definition.id)) ||
+    // The use of a message's header is checked against the side table.
+    (type === 'access' && mode === 'read' && object.endsWith(' side table')) ||
+    isNewFinding(problem ?? finding)
+  );
+}
+
+/** An idle function that returns with a lock held is reported. */
+function isNewFinding(finding): boolean {
+  return finding?.kind === 'gate-held-at-exit' && finding.threads[0] === 'cpu.idle';
+}
+
+function withoutDifferences(key: string, value: any): unknown {
+  // A `cause` is the index of an event, which the new events move.
+  if (key === 'cause' || NEW_FIELDS.has(key)) return undefined;
+  if (WORDING.has(key) && typeof value === 'string') return '…';
+  if (key === 'findings' && Array.isArray(value))
+    return value.filter((each) => !isNewFinding(each));
+  // GateMP's chart no longer has the transitions out of `spinning` that nothing could take.
+  if (key === 'definition' && value.id === 'gateMP') return value.id;
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
+  return Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));
+}
+
+/** A line for each event of a run, and one for each part of its result. */
+export function comparable({ events, result }): string[] {
+  const parts = Object.keys(result)
+    .sort()
+    .map((part) => ({ [part]: result[part] }));
+  return [...events.filter((event) => !isNewEvent(event)), ...parts].map((line) =>
+    JSON.stringify(line, withoutDifferences),
+  );
+}

@@ -1,0 +1,119 @@
+import fc from 'fast-check';
+import { defineSystem, ModelError, sleep, work } from 'procsync';
+
+const NAMES = ['a', 'b', 'c'];
+const PRIORITIES = ['NORMAL', 'HIGH', 'URGENT'];
+const EVENT = 10;
+
+const pick = (list, n) => list[n % list.length];
+const isMade = (outcome) => typeof outcome === 'object';
+
+function* orNothing(call) {
+  const outcome = yield* call;
+  return typeof outcome === 'string' ? undefined : outcome;
+}
+
+/** `o` holds a processor, its peers, and what it has made or opened so far. */
+const CALLS = [
+  (_, n) => work(`${(n % 4) * 100}us`),
+  (_, n) => sleep(n % 2),
+  (o, n) => o.cpu.ipc.attach(pick(o.peers, n)),
+  (o, n) => (n < 12 ? o.cpu.ipc.detach(pick(o.peers, n)) : o.cpu.ipc.isAttached(o.peers[0])),
+  (o, n) => o.gate?.hold(() => work(`${(n % 3) * 200}us`)),
+  (o) => o.gate?.hold(() => o.gate.hold(() => o.cpu.yield())),
+  function* (o, n) {
+    const block = o.heap && (yield* o.heap.alloc(64 * (1 + (n % 3))));
+    if (!isMade(block)) return;
+    o.blocks.push(block);
+    yield* block.write(0, n);
+  },
+  (o) => o.blocks.length > 0 && o.heap.free(o.blocks.shift()),
+  (o, n) => o.cpu.notify.sendEvent(pick(o.peers, n), EVENT, n, n % 4 === 0),
+  (o, n) => o.table?.add(`name${n % 3}`, n),
+  (o, n) => o.table?.get(`name${n % 3}`),
+  ...Array.from(
+    { length: 3 },
+    () =>
+      function* ({ cpu: { messageQ } }, n) {
+        const queueId = yield* orNothing(messageQ.open(pick(NAMES, n)));
+        const message = queueId !== undefined && (yield* messageQ.alloc(0, 64));
+        if (!isMade(message)) return;
+        Object.assign(message, { msgId: n, priority: pick(PRIORITIES, n >> 2) });
+        yield* messageQ.put(queueId, message);
+      },
+  ),
+  ...Array.from(
+    { length: 2 },
+    () =>
+      function* (o, n) {
+        const message = o.queue && (yield* o.queue.get(n % 3));
+        if (isMade(message)) yield* o.cpu.messageQ.free(message);
+      },
+  ),
+];
+
+const program = fc.array(fc.tuple(fc.nat(CALLS.length - 1), fc.nat(63)), {
+  minLength: 3,
+  maxLength: 8,
+});
+
+/** Two or three cores that connect and then make random calls, one of which may fail on the way. */
+export const designs = fc.record({
+  procSync: fc.constantFrom('ALL', 'PAIR', 'NONE'),
+  gate: fc.record({ localProtect: fc.constantFrom('NONE', 'INTERRUPT', 'TASKLET', 'THREAD') }),
+  fault: fc.option(fc.record({ kind: fc.constantFrom('crash', 'reset'), at: fc.nat(8) }), {
+    freq: 2,
+  }),
+  cores: fc.array(fc.tuple(program, program), { minLength: 2, maxLength: 3 }),
+});
+
+export const modelOf = ({ procSync, gate, fault, cores }) =>
+  defineSystem({ name: 'ipc', procSync }, (system) => {
+    const cpus = cores.map((_, i) => system.processor(NAMES[i]));
+    if (fault) cpus[1].fault(fault);
+    cpus.forEach((cpu, i) => {
+      const peers = cpus.filter((other) => other !== cpu).map(({ name }) => name);
+      cpu.task('main', function* () {
+        const objects = yield* setUp(cpu, peers, gate);
+        yield* cpu.create(() =>
+          cpu.task('second', { priority: 2 }, () => run(cores[i][1], objects)),
+        );
+        yield* run(cores[i][0], objects);
+      });
+    });
+  });
+
+/** The first processor creates what is shared, and the others wait a little and open it. */
+function* setUp(cpu, peers, gate) {
+  const isOwner = cpu.name === NAMES[0];
+  const share = (module, params) =>
+    orNothing(isOwner ? module.create(params) : module.open(params.name));
+  if (!isOwner) yield* sleep(1);
+  while ((yield* cpu.ipc.start()) === 'E_NOTREADY') yield* sleep(1);
+  for (const peer of peers) {
+    while ((yield* cpu.ipc.attach(peer)) === 'E_NOTREADY') yield* sleep(1);
+    yield* cpu.notify.registerEvent(peer, EVENT, () => work('20us'));
+  }
+  if (!isOwner) yield* sleep(2);
+  const pool = yield* share(cpu.heapBufMP, { name: 'pool', blockSize: 128, numBlocks: 4 });
+  if (pool) yield* cpu.messageQ.registerHeap(pool, 0);
+  return {
+    cpu,
+    peers,
+    gate: yield* share(cpu.gateMP, { name: 'gate', ...gate }),
+    heap: yield* share(cpu.heapMemMP, { name: 'heap', sharedBufSize: 512 }),
+    table: yield* orNothing(cpu.nameServer.create('table')),
+    queue: yield* orNothing(cpu.messageQ.create(cpu.name)),
+    blocks: [],
+  };
+}
+
+function* run(calls, objects) {
+  for (const [call, n] of calls) {
+    try {
+      yield* CALLS[call](objects, n) || [];
+    } catch (error) {
+      if (!(error instanceof ModelError)) throw error;
+    }
+  }
+}

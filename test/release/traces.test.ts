@@ -1,0 +1,78 @@
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { Builds, SIDES, type Side } from './builds.js';
+import { comparable } from './comparable.js';
+
+const PROGRAM = fileURLToPath(new URL('runs.ts', import.meta.url));
+/** It waits for an application's promises, so it runs only in real time. */
+const LIVE_EXAMPLE = 'uploads/system.ts';
+const FAILING_EXAMPLES = [
+  'check/abandoned-gate.ts',
+  'check/boot-order.ts',
+  'check/buffer-standoff.ts',
+  'check/lock-order.ts',
+  'check/lost-update.ts',
+  'hung-boot.ts',
+  'pathfinder.ts',
+];
+
+const builds = new Builds();
+afterAll(() => builds.remove());
+
+beforeAll(() => {
+  const folder = join(builds.source, 'examples');
+  const models = readdirSync(folder, { recursive: true, encoding: 'utf8' })
+    .map((path) => path.replaceAll('\\', '/'))
+    .filter((path) => path.endsWith('.ts') && path !== LIVE_EXAMPLE)
+    .filter((path) => readFileSync(join(folder, path), 'utf8').includes('export default'));
+  const imports = models.map((path, i) => `import model${i} from './${path}';`);
+  const entries = models.map((path, i) => `'${path}': model${i}`);
+  writeFileSync(
+    join(folder, 'index.ts'),
+    `${imports.join('')} export const examples = { ${entries} };`,
+  );
+  builds.install(PROGRAM);
+});
+
+function printedBy(side: Side, ...args: string[]): any[] {
+  const lines = builds.run(side, PROGRAM, ...args).split('\n');
+  return lines.filter((line) => line.startsWith('{"name"')).map((line) => JSON.parse(line));
+}
+
+/** Gives the release's runs. A failure shows the first difference, with the events around it. */
+function expectSameRuns(...args: string[]): any[] {
+  const [released, current] = SIDES.map((side) => printedBy(side, ...args));
+  expect(current.map(({ name }) => name)).toEqual(released.map(({ name }) => name));
+  released.forEach((run, i) => {
+    const [expected, actual] = [comparable(run), comparable(current[i])];
+    let same = 0;
+    while (same < expected.length && actual[same] === expected[same]) same++;
+    const around = (lines: string[]) => lines.slice(Math.max(0, same - 3), same + 3);
+    expect(around(actual), `${run.name}, event ${same}`).toEqual(around(expected));
+  });
+  return released;
+}
+
+const typesIn = (runs): string[] => [
+  ...new Set<string>(runs.flatMap(({ events }) => events.map(({ type }) => type))),
+];
+
+test.each([
+  ['its examples', 'examples', ['messageGet', 'overhead', 'spanEnd']],
+  ['random programs that use and misuse the kernel', 'kernel', ['delete', 'priority', 'finding']],
+  ['random systems of several cores', 'cores', ['access', 'spin']],
+  ['random programs that use IPC', 'ipc', ['messageGet', 'halt', 'spin']],
+])('the release gives the same traces of %s', (_, group, someEvents) => {
+  expect(typesIn(expectSameRuns('simulate', group))).toEqual(expect.arrayContaining(someEvents));
+});
+
+test("the release's tokens replay, with the traces that they gave there", () => {
+  const tokens = printedBy('release', 'search', JSON.stringify(FAILING_EXAMPLES));
+  const replays = expectSameRuns('replay', JSON.stringify(tokens));
+  const failed = replays.filter(({ result }) =>
+    result.findings.some(({ severity }) => severity === 'error'),
+  );
+  expect(failed.map(({ name }) => name)).toEqual(FAILING_EXAMPLES);
+});
