@@ -3,7 +3,7 @@ import type { Effects, Handlers } from '../runtime/definition.js';
 import type { Ref, Self } from '../runtime/ref.js';
 import { wrongContext } from '../runtime/refusals.js';
 import { WaitQueue } from '../runtime/wait-queue.js';
-import { publishAcquire, type Waiter, type WaitEvent } from '../runtime/waiter.js';
+import { publishAcquire, publishRelease, type Waiter, type WaitEvent } from '../runtime/waiter.js';
 
 // What the definitions of all gates share: the entries that are not yet left.
 
@@ -148,18 +148,12 @@ export function beginEntry(self: GateSelf, holder: Waiter, key: number): void {
 
 /** Ends the caller's innermost entry, or if it has none, the innermost of all. */
 export function endEntry(self: GateSelf, caller: Waiter): void {
-  const { record, bus, id: object } = self;
-  const { entries } = record;
+  const { entries } = self.record;
   const entry = entryOf(self, caller) ?? entries.at(-1);
   if (!entry) return;
   if (entry === entries.at(-1)) entries.pop();
   else entries.splice(entries.indexOf(entry), 1);
-  bus.subscribers.release?.next({
-    type: 'release',
-    time: bus.now,
-    object,
-    thread: entry.holder.id,
-  });
+  publishRelease(self, entry.holder);
 }
 
 export function endAllEntries(self: GateSelf): void {

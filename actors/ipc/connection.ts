@@ -5,7 +5,7 @@ import { Listing } from './directory.js';
 import { CHANNEL, CHANNEL_SIZE, WITH_MESSAGES, WITH_NOTIFY } from './layout.js';
 import type { Node } from './node.js';
 
-export const connections = /* @__PURE__ */ new Listing<'connections', Connection>('connections');
+export const connections = /* @__PURE__ */ new Listing<Connection>('connections');
 
 /** What a processor's inbox hears of a connection from others. */
 export type ConnectionEvent = {
@@ -14,7 +14,7 @@ export type ConnectionEvent = {
   readonly connection: Connection;
 };
 
-export const inboxes = /* @__PURE__ */ new Listing<'singles', Address<ConnectionEvent>>('singles');
+export const inboxes = /* @__PURE__ */ new Listing<Address<ConnectionEvent>>('inbox');
 
 /** Where this processor finds the memory that it shares with one remote: a channel each way. */
 export class Connection {

@@ -4,57 +4,35 @@ import type { Ref, Sender, Types } from '../runtime/ref.js';
 import type { Region } from './memory/region.js';
 
 /** What IPC's modules list on one processor, from a boot to the next reset. */
-interface Lists {
-  /** By region id. */
-  readonly regions: Region[];
-  readonly regionHeaps: unknown[];
-  /** By the id of the remote. */
-  readonly handshakes: unknown[];
-  readonly connections: unknown[];
-  readonly lines: unknown[];
-  readonly transports: unknown[];
-  readonly queries: unknown[];
-  /** By portable pointer. */
-  readonly gates: Record<number, unknown>;
-  readonly heaps: Record<number, unknown>;
-  /** By the name of the table's object, which no property of `Object` has. */
-  readonly nameTables: Record<string, unknown>;
-  /** What a processor has one of. */
-  readonly singles: { defaultGate: unknown; inbox: unknown; messages: unknown };
-}
+const LISTS = [
+  ...(['regions', 'regionHeaps', 'gates', 'heaps', 'nameTables'] as const),
+  // By the id of the remote.
+  ...(['handshakes', 'connections', 'lines', 'transports', 'queries'] as const),
+  // A processor has one of each, under the key `ONLY`.
+  ...(['defaultGate', 'inbox', 'messages'] as const),
+];
 
-type Key<Name extends keyof Lists> = Lists[Name] extends unknown[] ? number : keyof Lists[Name];
+export const ONLY = 0;
+
+type List = (typeof LISTS)[number];
+type Key = number | string;
 
 export interface DirectoryTypes extends Types {
-  readonly settings: Pick<Lists, 'regions'>;
-  readonly record: Lists;
-  readonly event: {
-    readonly type: 'list';
-    readonly list: keyof Lists;
-    readonly key: PropertyKey;
-    /** None takes the key off the list. */
-    readonly entry: unknown;
-  };
+  readonly settings: { readonly regions: readonly Region[] };
+  readonly record: Record<List, Record<Key, unknown>>;
+  /** With no `entry`, it takes the key off the list. */
+  readonly event: { readonly type: 'list'; list: List; key: Key; entry: unknown };
 }
 
 export const directory = /* @__PURE__ */ definePlainObject<DirectoryTypes>({
   kind: 'directory',
-  initial: ({ regions }) => ({
-    regions: regions.slice(),
-    regionHeaps: [],
-    handshakes: [],
-    connections: [],
-    lines: [],
-    transports: [],
-    queries: [],
-    gates: {},
-    heaps: {},
-    nameTables: {},
-    singles: { defaultGate: undefined, inbox: undefined, messages: undefined },
-  }),
+  initial({ regions }) {
+    const lists = LISTS.map((list) => [list, list === 'regions' ? { ...regions } : {}]);
+    return Object.fromEntries(lists) as DirectoryTypes['record'];
+  },
   on: {
     list({ record }, { list, key, entry }) {
-      if (entry !== undefined || list === 'singles') Reflect.set(record[list], key, entry);
+      if (entry !== undefined) record[list][key] = entry;
       else Reflect.deleteProperty(record[list], key);
     },
   },
@@ -66,10 +44,10 @@ interface Owner {
 }
 
 /** One list of each processor's directory, with the type that its module knows its entries to have. */
-export class Listing<Name extends keyof Lists, Entry> {
-  constructor(private readonly list: Name) {}
+export class Listing<Entry> {
+  constructor(private readonly list: List) {}
 
-  get(of: Owner, key: Key<Name>): Entry | undefined {
+  get(of: Owner, key: Key): Entry | undefined {
     return recorded(() => this.in(of)?.[key]);
   }
 
@@ -78,13 +56,13 @@ export class Listing<Name extends keyof Lists, Entry> {
     return recorded(() => Object.values(this.in(of) ?? {}));
   }
 
-  set(by: Sender, of: Owner, key: Key<Name>, entry: Entry | undefined): void {
+  set(by: Sender, of: Owner, key: Key, entry: Entry | undefined): void {
     by.send(of.directory!, { type: 'list', list: this.list, key, entry });
   }
 
-  private in({ directory }: Owner): Record<PropertyKey, Entry> | undefined {
-    return directory?.record[this.list] as Record<PropertyKey, Entry> | undefined;
+  private in({ directory }: Owner): Record<Key, Entry> | undefined {
+    return directory?.record[this.list] as Record<Key, Entry> | undefined;
   }
 }
 
-export const regions = /* @__PURE__ */ new Listing<'regions', Region>('regions');
+export const regions = /* @__PURE__ */ new Listing<Region>('regions');

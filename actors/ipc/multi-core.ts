@@ -16,28 +16,7 @@ import { SharedRegion } from './memory/shared-region.js';
 import { Node } from './node.js';
 import { createIpc } from './attach/proc-sync.js';
 
-/** The modules of one processor. They are made together, when the model first names one. */
-class Modules {
-  readonly ipc: Ipc;
-  readonly sharedRegion: SharedRegion;
-  readonly nameServer: NameServerModule;
-  readonly gateMP: GateMPModule;
-  readonly heapBufMP: HeapModule<HeapBufMPParams, HeapBufMP>;
-  readonly heapMemMP: HeapModule<HeapMemMPParams, HeapMemMP>;
-  readonly notify: NotifyModule;
-  readonly messageQ: MessageQModule;
-
-  constructor(node: Node) {
-    this.ipc = new Ipc(node);
-    this.sharedRegion = new SharedRegion(node);
-    this.nameServer = new NameServerModule(node);
-    this.gateMP = new GateMPModule(node);
-    this.heapBufMP = new HeapModule(node, HEAP_BUF);
-    this.heapMemMP = new HeapModule(node, HEAP_MEM);
-    this.notify = new NotifyModule(node);
-    this.messageQ = new MessageQModule(node);
-  }
-}
+type Modules = Omit<MultiCore, keyof Kernel | 'gateDualCore'>;
 
 /** TI's IPC modules, as one processor has them. */
 export abstract class MultiCore extends Kernel {
@@ -58,7 +37,7 @@ export abstract class MultiCore extends Kernel {
   }
 
   get multiProc(): MultiProc {
-    return new MultiProc(this.#core);
+    return this.#modules.multiProc;
   }
 
   get ipc(): Ipc {
@@ -98,9 +77,20 @@ export abstract class MultiCore extends Kernel {
     return declareGateDualCore(this.#core, name, options);
   }
 
+  /** They are made together, when the model first names one. */
   get #modules(): Modules {
-    return (this.#made ??= new Modules(
-      new Node(this.#core, ipcSettings(this.#system, this.#own), createIpc),
-    ));
+    if (this.#made) return this.#made;
+    const node = new Node(this.#core, ipcSettings(this.#system, this.#own), createIpc);
+    return (this.#made = {
+      multiProc: new MultiProc(node),
+      ipc: new Ipc(node),
+      sharedRegion: new SharedRegion(node),
+      nameServer: new NameServerModule(node),
+      gateMP: new GateMPModule(node),
+      heapBufMP: new HeapModule(node, HEAP_BUF),
+      heapMemMP: new HeapModule(node, HEAP_MEM),
+      notify: new NotifyModule(node),
+      messageQ: new MessageQModule(node),
+    });
   }
 }

@@ -1,30 +1,29 @@
-import type { Core } from '../kernel/core.js';
-import { idIn } from './node.js';
+import type { Node } from './node.js';
 
 /** `dsp.multiProc`. A processor's id is its place in the order of declaration. */
 export class MultiProc {
   readonly INVALIDID = 0xffff;
-  readonly #core: Core;
+  readonly #node: Node;
 
   /** @internal */
-  constructor(core: Core) {
-    this.#core = core;
+  constructor(node: Node) {
+    this.#node = node;
   }
 
   self(): number {
-    return this.#core.index;
+    return this.#node.self;
   }
 
   getNumProcessors(): number {
-    return this.#core.runtime.cores.length;
+    return this.#node.size;
   }
 
   /** `INVALIDID` for an unknown name. */
   getId(name: string): number {
-    return this.#core.runtime.cores.find(({ id }) => id === name)?.index ?? this.INVALIDID;
+    return this.#node.core.runtime.cores.find(({ id }) => id === name)?.index ?? this.INVALIDID;
   }
 
   getName(id: number): string {
-    return this.#core.runtime.cores[idIn(this.#core, id)]!.id;
+    return this.#node.nameOf(this.#node.idOf(id));
   }
 }

@@ -1,4 +1,4 @@
-import { MisuseError, show } from '../../base/errors.js';
+import { MisuseError, ModelError, show } from '../../base/errors.js';
 import { nearest } from '../../base/nearest.js';
 import type { Bus } from '../../streams/bus.js';
 import { hex } from '../../streams/report/text.js';
@@ -105,8 +105,34 @@ export class Node {
     return this.entries[remote] ?? FULL_ENTRY;
   }
 
+  /** The MultiProc id of a processor. */
   idOf(processor: ProcessorRef): number {
-    return idIn(this.core, processor);
+    if (isWholeIn(processor, 0, this.size - 1)) return processor;
+    const name: unknown = processor instanceof Handle ? processor.id : processor;
+    const { cores } = this.core.runtime;
+    const index = cores.findIndex(({ id }) => id === name);
+    if (index >= 0) return index;
+    const names = cores.map(({ id }) => id);
+    const guess = typeof name === 'string' ? nearest(name, names) : undefined;
+    throw new MisuseError(
+      'A_invalidMultiProcId',
+      `${show(name)} is not a processor of this system.`,
+      guess
+        ? `Did you mean '${guess}'?`
+        : `Pass a processor, its name, or its id from 0 to ${this.size - 1}.`,
+    );
+  }
+
+  /** @internal The object of a handle that the model has passed to one of this processor's modules. */
+  refOf<Made extends Handle<object>>(
+    handle: unknown,
+    Kind: abstract new (ref: never) => Made,
+    what: string,
+  ): Made['refType'] {
+    if (!(handle instanceof Kind))
+      throw new ModelError(`${show(handle)} is not ${what}.`, 'Pass what create or open gave.');
+    this.core.checkAccess(handle.ref);
+    return handle.ref;
   }
 
   nameOf(processor: number): string {
@@ -174,21 +200,4 @@ export class Node {
   private find(name: string): Ref | undefined {
     return this.core.runtime.find(`${this.core.id}.${name}`);
   }
-}
-
-/** The MultiProc id of a processor, as seen from `core`. */
-export function idIn({ runtime: { cores } }: Core, processor: ProcessorRef): number {
-  if (isWholeIn(processor, 0, cores.length - 1)) return processor;
-  const name: unknown = processor instanceof Handle ? processor.id : processor;
-  const index = cores.findIndex(({ id }) => id === name);
-  if (index >= 0) return index;
-  const names = cores.map(({ id }) => id);
-  const guess = typeof name === 'string' ? nearest(name, names) : undefined;
-  throw new MisuseError(
-    'A_invalidMultiProcId',
-    `${show(name)} is not a processor of this system.`,
-    guess
-      ? `Did you mean '${guess}'?`
-      : `Pass a processor, its name, or its id from 0 to ${cores.length - 1}.`,
-  );
 }

@@ -1,9 +1,9 @@
 import type { AnyStateMachine } from 'xstate';
 import type { EffectOf } from '../../machines/effects.js';
 import type { Call, Thread } from '../runtime/call.js';
-import type { Effects } from '../runtime/definition.js';
+import type { Effects, Handler } from '../runtime/definition.js';
 import type { Ref, Self, Types } from '../runtime/ref.js';
-import type { Waiter } from '../runtime/waiter.js';
+import type { Impact, Reply, Waiter } from '../runtime/waiter.js';
 import { ask } from './steps.js';
 
 // A protocol is a chart with actions that take steps, which only the calling thread can take. The
@@ -18,6 +18,12 @@ export function asStated<Event extends { readonly type: string }>(
   { type: _type, ...facts }: Event,
 ): Omit<Event, 'type'> {
   return facts;
+}
+
+/** An effect that answers the caller, and does nothing else. */
+export function replyWith(value: unknown, impact?: Impact): Handler<Types, unknown> {
+  const reply: Reply = impact ? { type: 'reply', value, impact } : { type: 'reply', value };
+  return (self, _, caller: Waiter) => self.send(caller, reply);
 }
 
 /** Effects that leave each action of `machine` to the caller. */

@@ -53,13 +53,5 @@ export function announceWait(
   remote: string | undefined,
 ): void {
   const { bus, id: thread, callSite: site } = waiter;
-  bus.subscribers.ipcWait?.next({
-    type: 'ipcWait',
-    time: bus.now,
-    thread,
-    need,
-    object,
-    remote,
-    site,
-  });
+  bus.publish({ type: 'ipcWait', time: bus.now, thread, need, object, remote, site });
 }

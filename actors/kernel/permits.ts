@@ -11,6 +11,7 @@ import { WaitQueue } from '../runtime/wait-queue.js';
 import {
   publishAcquire,
   publishConsume,
+  publishRelease,
   type Reply,
   type Waiter,
   type WaitEvent,
@@ -185,10 +186,9 @@ function acquired(self: Permits, waiter: Waiter): void {
   if (!self.settings.isUnowned) publishAcquire(self, waiter, false);
 }
 
-function released({ record, settings, bus, id: object }: Permits, caller: Ref | undefined): void {
-  record.holder = undefined;
-  if (settings.isUnowned) return;
-  bus.subscribers.release?.next({ type: 'release', time: bus.now, object, thread: caller?.id });
+function released(self: Permits, caller: Ref | undefined): void {
+  self.record.holder = undefined;
+  if (!self.settings.isUnowned) publishRelease(self, caller);
 }
 
 export function permitGauge(

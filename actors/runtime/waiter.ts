@@ -71,6 +71,11 @@ export function publishAcquire({ bus, id: object }: Ref, waiter: Waiter, isGate:
   bus.subscribers.acquire?.next({ type: 'acquire', time: bus.now, object, thread, isGate, site });
 }
 
+/** `holder`, if there is one, no longer holds `object`. */
+export function publishRelease({ bus, id: object }: Ref, holder: Ref | undefined): void {
+  bus.subscribers.release?.next({ type: 'release', time: bus.now, object, thread: holder?.id });
+}
+
 /** `waiter` has taken a signal that `object` had stored, and `count` are left. */
 export function publishConsume({ bus, id: object }: Ref, waiter: Waiter, count: number): void {
   bus.subscribers.consume?.next({

@@ -78,14 +78,14 @@ function* join(handshake: HandshakeRef, wanted: number): Call<Status> {
   return 'S_SUCCESS';
 }
 
-function reportOrder(handshake: HandshakeRef, thread: Thread, deed: string): void {
+function reportOrder(handshake: HandshakeRef, thread: Thread, action: string): void {
   const { node, remote } = handshake.settings;
   const [higher, lower] = [node.core.id, node.nameOf(remote)];
   node.bus.report({
     kind: 'attach-order',
     threads: [thread.id],
     objects: [handshake.id],
-    message: `${higher} ${deed} while ${lower}, the lower id, had no connection set up for it. TI does not check, and writes through a stale pointer.`,
+    message: `${higher} ${action} while ${lower}, the lower id, had no connection set up for it. TI does not check, and writes through a stale pointer.`,
     cure:
       node.settings.procSync === 'NONE'
         ? `Under procSync NONE, ${lower} must attach before ${higher} does, and detach after it. See to that order, or use PAIR.`

@@ -1,5 +1,5 @@
 import type { Call, Thread } from '../../runtime/call.js';
-import { regions } from '../directory.js';
+import { ONLY, regions } from '../directory.js';
 import { gates } from '../gate-mp/gate-mp.js';
 import { layOutGate } from '../gate-mp/layout.js';
 import { shareGate } from '../gate-mp/module.js';
@@ -76,17 +76,12 @@ export function dropDefaults(node: Node, owner: number, thread: Thread): void {
   const gate = defaultGateOf(node);
   if (owner !== node.owner || !gate) return;
   unshare(thread, gates, gate, thread, false);
-  defaultGates.set(thread, node, 'defaultGate', undefined);
+  defaultGates.set(thread, node, ONLY, undefined);
 }
 
 function shareDefaultGate(node: Node, thread: Thread, isCreator: boolean): void {
   const place = { region: node.region(0), offset: DEFAULT_GATE };
-  defaultGates.set(
-    thread,
-    node,
-    'defaultGate',
-    shareGate(node, thread, place, 'default', isCreator),
-  );
+  defaultGates.set(thread, node, ONLY, shareGate(node, thread, place, 'default', isCreator));
 }
 
 function shareRegionHeap(node: Node, thread: Thread, region: Region, isCreator: boolean): void {

@@ -43,7 +43,7 @@ export type HandshakeRef = Ref<HandshakeTypes>;
 
 const MARKS = ['clear', 'start', 'finish', 'detach'] as const;
 
-const handshakes = /* @__PURE__ */ new Listing<'handshakes', HandshakeRef>('handshakes');
+const handshakes = /* @__PURE__ */ new Listing<HandshakeRef>('handshakes');
 
 /** This processor's side of its handshake with one remote. */
 const handshake = /* @__PURE__ */ defineObject<HandshakeTypes, typeof handshakeMachine>({
@@ -93,13 +93,7 @@ const handshake = /* @__PURE__ */ defineObject<HandshakeTypes, typeof handshakeM
         return self.send(thread, { type: 'impact', impact: 'reads' });
       self.changed();
       const processor = node.core.id;
-      bus.subscribers.ipcMark?.next({
-        type: 'ipcMark',
-        time: bus.now,
-        processor,
-        remote: peer,
-        mark,
-      });
+      bus.publish({ type: 'ipcMark', time: bus.now, processor, remote: peer, mark });
     },
     count(self, { by }, { id: thread }: ThreadRef) {
       const [{ bus, record }, { node, peer: remote }] = [self, self.settings];

@@ -8,10 +8,10 @@ import { checkOptions, flag } from '../../runtime/options.js';
 import { requireBuilder } from '../../runtime/refusals.js';
 import { checkCallback, type UserFxn } from './hooks.js';
 import { BOARD, BOARD_ROW } from '../layout.js';
-import { idIn, type Node, type ProcessorRef } from '../node.js';
+import type { Node, ProcessorRef } from '../node.js';
 import { attachedTo } from './handshake.js';
 import { callIpc, type IpcData, type IpcTypes } from './proc-sync.js';
-import { statusCode, type Status } from '../status.js';
+import { isFailure, type Status } from '../status.js';
 
 /** What `attach` sets up for one remote. The two sides have to agree. */
 export interface IpcEntry {
@@ -82,11 +82,7 @@ export class Ipc {
     }
     return call(node.ipc, 'grantRegion0', [node.nameOf(id)], 'changes', (thread) => {
       board.write(thread, id * BOARD_ROW + BOARD.hasRegion0, 1);
-      bus.subscribers.ipcGrant?.next({
-        type: 'ipcGrant',
-        time: bus.now,
-        processor: node.nameOf(id),
-      });
+      bus.publish({ type: 'ipcGrant', time: bus.now, processor: node.nameOf(id) });
     });
   }
 
@@ -101,9 +97,9 @@ export class Ipc {
 
   /** In the builder, after the remote is declared. */
   setEntryMeta(entry: IpcEntry): void {
-    const { core, entries } = this.#configuring('setEntryMeta');
+    const node = this.#configuring('setEntryMeta');
     const { hasInterruptLine = true } = checkOptions(entry, ENTRY, 'an Ipc entry');
-    entries[idIn(core, entry.remoteProcId)] = {
+    node.entries[node.idOf(entry.remoteProcId)] = {
       hasInterruptLine: flag(hasInterruptLine, 'hasInterruptLine'),
       setupNotify: flag(entry.setupNotify ?? hasInterruptLine, 'setupNotify'),
       setupMessageQ: flag(entry.setupMessageQ ?? hasInterruptLine, 'setupMessageQ'),
@@ -118,18 +114,13 @@ export class Ipc {
       const problem = `${node.core.id} tried to ${name} itself.`;
       throw new MisuseError('A_invArgument', problem, 'Pass another processor.');
     }
-    return routine(
-      node.ipc,
-      name,
-      hasRemote ? [node.nameOf(remote)] : [],
-      'reads',
-      function* (thread) {
-        const status = yield* callIpc(name, thread, node, remote);
-        // A fault can wait for the success of a call.
-        if (statusCode(status) >= 0) recorded(() => passPoint(thread, `Ipc.${name}`));
-        return status;
-      },
-    );
+    const args = hasRemote ? [node.nameOf(remote)] : [];
+    return routine(node.ipc, name, args, 'reads', function* (thread) {
+      const status = yield* callIpc(name, thread, node, remote);
+      // A fault can wait for the success of a call.
+      if (!isFailure(status)) recorded(() => passPoint(thread, `Ipc.${name}`));
+      return status;
+    });
   }
 
   #configuring(name: string): Node {

@@ -38,15 +38,6 @@ export interface IpcTypes {
       };
 }
 
-/** One call. Under ALL, all that changes follows the attaches that `start` makes. */
-interface Progress {
-  readonly thread: Thread;
-  readonly node: Node;
-  remote: number;
-  attach?: HandshakeCall;
-  status?: Status;
-}
-
 type Machine = typeof procSyncAllMachine;
 
 const DEFINITIONS = {
@@ -89,112 +80,85 @@ export function createIpc(node: Node): Ref {
   return node.create(DEFINITIONS[node.settings.procSync], node.core.originOf('Ipc'), node);
 }
 
-/** The steps of one call of the Ipc module. */
+/** The steps of one call of the Ipc module. Under ALL, `start` picks each `remote` itself. */
 export function* callIpc(
   type: 'start' | 'stop' | 'attach' | 'detach',
   thread: Thread,
   node: Node,
   remote: number,
 ): Call<Status> {
-  const isGranted =
-    type !== 'start' ||
-    node.settings.sr0MemorySetup ||
-    (yield* readWord(node.board, node.self * BOARD_ROW + BOARD.hasRegion0)) !== 0;
-  const ipc = node.ipc as Ref<IpcTypes>;
-  return yield* runProtocol(
-    thread,
-    ipc,
-    { type, isGranted },
-    perform.bind(undefined, { thread, node, remote }),
-  );
-}
+  const { bus, self, settings } = node;
+  const grant = self * BOARD_ROW + BOARD.hasRegion0;
+  const needsGrant = type === 'start' && !settings.sr0MemorySetup;
+  const isGranted = !needsGrant || (yield* readWord(node.board, grant)) !== 0;
+  const by = { processor: node.core.id, thread: thread.id };
+  let attach: HandshakeCall;
+  let status: Status | undefined;
+  return yield* runProtocol(thread, node.ipc as Ref<IpcTypes>, { type, isGranted }, perform);
 
-function* perform(
-  call: Progress,
-  action: EffectOf<Machine>,
-): Call<Continuation<IpcTypes['event'], Status>> {
-  const { thread, node, remote } = call;
-  const { bus, self, owner, settings } = node;
-  const isOwner = owner === self;
-  switch (action) {
-    case 'resetMarks':
-      return yield* resetMarks(node);
-    case 'createDefaultGate':
-      return yield* privately(node, () => createDefaultGate(node, thread));
-    case 'createRegionHeaps':
-      yield* privately(node, () => createRegionHeaps(node, thread));
-      return isOwner ? undefined : prepared(call);
-    case 'recordVersion':
-      yield* writeWord(node.region(0).memory, OWNER_WORD, settings.version | OWNER_IS_UP);
-      return prepared(call);
-    case 'closeDown':
-      bus.subscribers.ipcStop?.next({
-        type: 'ipcStop',
-        time: bus.now,
-        processor: node.core.id,
-        thread: thread.id,
-      });
-      if (settings.sr0MemorySetup) return;
-      return yield* writeWord(node.board, self * BOARD_ROW + BOARD.hasRegion0, 0);
-    case 'deleteDefaults':
-      if (isOwner) yield* writeWord(node.region(0).memory, OWNER_WORD, settings.version);
-      return yield* privately(node, () => dropDefaults(node, self, thread));
-    case 'pickOwner':
-      call.remote = owner;
-      return;
-    case 'pickNextRemote':
-      call.remote = nextRemote(node);
-      return { type: 'picked', isLast: call.remote < 0 };
-    case 'attachToPicked': {
-      call.attach = new HandshakeCall(thread, node, remote, true);
-      const status = (call.status = yield* call.attach.run('attach'));
-      return { type: 'tried', isNotReady: status === 'E_NOTREADY', hasFailed: isFailure(status) };
+  function* perform(action: EffectOf<Machine>): Call<Continuation<IpcTypes['event'], Status>> {
+    const isOwner = node.owner === self;
+    switch (action) {
+      case 'resetMarks':
+        return yield* resetMarks(node);
+      case 'createDefaultGate':
+        return yield* privately(node, () => createDefaultGate(node, thread));
+      case 'createRegionHeaps':
+        yield* privately(node, () => createRegionHeaps(node, thread));
+        return isOwner ? undefined : prepared();
+      case 'recordVersion':
+        yield* writeWord(node.region(0).memory, OWNER_WORD, settings.version | OWNER_IS_UP);
+        return prepared();
+      case 'closeDown':
+        bus.publish({ type: 'ipcStop', time: bus.now, ...by });
+        return settings.sr0MemorySetup ? undefined : yield* writeWord(node.board, grant, 0);
+      case 'deleteDefaults':
+        if (isOwner) yield* writeWord(node.region(0).memory, OWNER_WORD, settings.version);
+        return yield* privately(node, () => dropDefaults(node, self, thread));
+      case 'pickOwner':
+        remote = node.owner;
+        return;
+      case 'pickNextRemote':
+        remote = nextRemote(node);
+        return { type: 'picked', isLast: remote < 0 };
+      case 'attachToPicked':
+        attach = new HandshakeCall(thread, node, remote, true);
+        status = yield* attach.run('attach');
+        return { type: 'tried', isNotReady: status === 'E_NOTREADY', hasFailed: isFailure(status) };
+      case 'spinOnMarks':
+        yield* attach.spinOnMarks();
+        return { type: 'marksMoved' };
+      case 'attachWithRendezvous':
+        return yield* new HandshakeCall(thread, node, remote, true).run('attach');
+      case 'attachAtOnce':
+        return yield* new HandshakeCall(thread, node, remote).run('attach');
+      case 'detach':
+        return yield* new HandshakeCall(thread, node, remote).run('detach');
+      case 'passOnFailure':
+        return status;
+      case 'awaitRegion0': {
+        const need = regions.get(node, 0) ? 'grant' : 'region';
+        return announceWait(thread, need, node.ipc.id, hostOf(node));
+      }
+      case 'S_SUCCESS':
+        yield* step('changes', () => {});
+        return action;
+      case 'A_invalidDelete':
+        throw new MisuseError(
+          action,
+          `${node.core.id} owns region 0, and stopped while its connection to a lower id still uses the default gate.`,
+          'Detach from every processor before stop.',
+        );
+      default:
+        return yield* answer(action);
     }
-    case 'spinOnMarks':
-      yield* call.attach!.spinOnMarks();
-      return { type: 'marksMoved' };
-    case 'attachWithRendezvous':
-    case 'attachAtOnce':
-      return yield* new HandshakeCall(thread, node, remote, action !== 'attachAtOnce').run(
-        'attach',
-      );
-    case 'detach':
-      return yield* new HandshakeCall(thread, node, remote).run('detach');
-    case 'passOnFailure':
-      return call.status;
-    case 'awaitRegion0':
-      return announceWait(
-        thread,
-        regions.get(node, 0) ? 'grant' : 'region',
-        node.ipc.id,
-        hostOf(node),
-      );
-    case 'S_SUCCESS':
-      yield* step('changes', () => {});
-      return action;
-    case 'A_invalidDelete':
-      throw new MisuseError(
-        action,
-        `${node.core.id} owns region 0, and stopped while its connection to a lower id still uses the default gate.`,
-        'Detach from every processor before stop.',
-      );
-    default:
-      return yield* answer(action);
   }
-}
 
-function prepared({ node, thread }: Progress): IpcTypes['event'] {
-  const { bus } = node;
-  const isOwner = node.owner === node.self;
-  bus.subscribers.ipcStart?.next({
-    type: 'ipcStart',
-    time: bus.now,
-    processor: node.core.id,
-    thread: thread.id,
-    procSync: node.settings.procSync,
-    isOwner,
-  });
-  return { type: 'prepared' };
+  function prepared(): IpcTypes['event'] {
+    const [{ procSync }, isOwner] = [settings, node.owner === self];
+    bus.publish({ type: 'ipcStart', time: bus.now, ...by, procSync, isOwner });
+    return { type: 'prepared' };
+  }
 }
 
 function hostOf(node: Node): string | undefined {

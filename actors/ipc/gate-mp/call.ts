@@ -40,7 +40,7 @@ interface CallTypes extends Types {
     | { readonly type: 'admitted' | 'refused' | 'abandoned' };
 }
 
-export type CallRef = Ref<CallTypes>;
+type CallRef = Ref<CallTypes>;
 
 const LOCAL_GATES = {
   INTERRUPT: 'gateAll',

@@ -104,6 +104,6 @@ export function declareGateDualCore(
   // No pointer into a region is odd, so this one names the word for the analyses.
   const pointer = (address + 4 * index) | 1;
   const share = { object: gate.id, processor, pointer, isCreator: false };
-  bus.subscribers.ipcShare?.next({ type: 'ipcShare', time: bus.now, ...share });
+  bus.publish({ type: 'ipcShare', time: bus.now, ...share });
   return new GateDualCore(gate);
 }

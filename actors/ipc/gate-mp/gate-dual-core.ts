@@ -6,6 +6,7 @@ import type { ThreadRef } from '../../runtime/call.js';
 import { defineObject } from '../../runtime/definition.js';
 import type { Ref, Self } from '../../runtime/ref.js';
 import type { Accessor, Segment } from '../../runtime/shared-memory.js';
+import { publishAcquire, publishRelease } from '../../runtime/waiter.js';
 import { announceWait } from '../steps.js';
 import { usersOf } from './gate-arrays.js';
 
@@ -129,26 +130,13 @@ export const gateDualCore = /* @__PURE__ */ defineObject<
       stats.maxStall = Math.max(stats.maxStall, stalls);
     },
     own(self, _: unknown, caller: ThreadRef) {
-      const [{ bus, id: object, record }, { id: thread, callSite: site }] = [self, caller];
-      record.owner = caller;
-      self.send(caller, { type: 'reply', value: record.key });
-      bus.subscribers.acquire?.next({
-        type: 'acquire',
-        time: bus.now,
-        object,
-        thread,
-        isGate: true,
-        site,
-      });
+      self.record.owner = caller;
+      self.send(caller, { type: 'reply', value: self.record.key });
+      publishAcquire(self, caller, true);
     },
-    release({ bus, id: object, record }) {
-      bus.subscribers.release?.next({
-        type: 'release',
-        time: bus.now,
-        object,
-        thread: record.owner!.id,
-      });
-      record.owner = undefined;
+    release(self) {
+      publishRelease(self, self.record.owner);
+      self.record.owner = undefined;
     },
     reportStranger({ bus, id }, _: unknown, thread: ThreadRef) {
       bus.report({
@@ -180,14 +168,7 @@ export const gateDualCore = /* @__PURE__ */ defineObject<
     powerOn({ bus, settings: { core, gates, index, initGates } }) {
       if (!initGates) return;
       const access: Accessor['access'] = (object, address, mode) =>
-        bus.subscribers.access?.next({
-          type: 'access',
-          time: bus.now,
-          thread: core.id,
-          object,
-          address,
-          mode,
-        });
+        bus.publish({ type: 'access', time: bus.now, thread: core.id, object, address, mode });
       core.runtime.platform.memory.cover();
       gates.write({ access }, 4 * index, IS_CLEARED);
     },

@@ -4,6 +4,7 @@ import { coreOf } from '../../kernel/core.js';
 import type { ThreadRef } from '../../runtime/call.js';
 import { defineObject } from '../../runtime/definition.js';
 import type { Ref, Self } from '../../runtime/ref.js';
+import { publishAcquire, publishRelease } from '../../runtime/waiter.js';
 import { Listing } from '../directory.js';
 import { peekAt, readAt, unshare, writeAt, type SharedSettings } from '../memory/shared-object.js';
 import { announceWait } from '../steps.js';
@@ -37,9 +38,10 @@ export interface GateMPData extends Protection {
 export type Pass = Section & { readonly type: 'pass' };
 /** One of Peterson's accesses, each of which is a step of its own. */
 type Access = Claim & { readonly type: 'access'; readonly action: keyof typeof PETERSON };
+type Claiming = Claim & { readonly type: string };
 type Abandoned = Claim & { readonly type: 'abandoned'; readonly holder: number };
 
-export interface GateMPTypes {
+interface GateMPTypes {
   readonly settings: SharedSettings & GateWords;
   readonly record: {
     /** The thread that took the lock between processors is first. */
@@ -60,7 +62,7 @@ export interface GateMPTypes {
 export type GateMPRef = Ref<GateMPTypes>;
 type Gate = Self<GateMPTypes>;
 
-export const gates = /* @__PURE__ */ new Listing<'gates', GateMPRef>('gates');
+export const gates = /* @__PURE__ */ new Listing<GateMPRef>('gates');
 
 /** Each tells whether what it read favours the other side. */
 const PETERSON = {
@@ -71,7 +73,7 @@ const PETERSON = {
 } satisfies Record<string, (gate: GateMPTypes['settings'], by: ThreadRef) => boolean | undefined>;
 
 const atNextStep = (action: Access['action']) => {
-  return (self: Gate, { call, key }: Claim & { type: string }, thread: ThreadRef): void =>
+  return (self: Gate, { call, key }: Claiming, thread: ThreadRef): void =>
     self.send(thread, { type: 'continue', event: { type: 'access', action, call, key } });
 };
 
@@ -115,15 +117,15 @@ export const gateMP = /* @__PURE__ */ defineObject<GateMPTypes, typeof gateMPMac
     enterStepByStep(self, section: Pass, thread: ThreadRef) {
       self.forward(newCall(self, thread, section), { type: 'section' }, thread);
     },
-    tryLock(self, { call, key }: Claim & { type: string }, thread: ThreadRef) {
+    tryLock(self, { call, key }: Claiming, thread: ThreadRef) {
       const holder = tryLock(self, thread);
       self.raise({ type: isDead(self, holder) ? 'abandoned' : 'tried', call, key, holder }, thread);
     },
-    dropLocalLock(self, { key }: Claim & { type: string }, thread) {
+    dropLocalLock(self, { key }: Claiming, thread) {
       const local = localLockOf(self);
       if (local) self.forward(local, { type: 'leave', key }, thread);
     },
-    spinOnLock(self, { call }: Claim & { type: string }, thread: ThreadRef) {
+    spinOnLock(self, { call }: Claiming, thread: ThreadRef) {
       spin(self, thread);
       self.forward(call, { type: 'refused' }, thread);
     },
@@ -133,28 +135,22 @@ export const gateMP = /* @__PURE__ */ defineObject<GateMPTypes, typeof gateMPMac
     readTurn: atNextStep('readTurn'),
     spinOnFlagAndTurn: (self, _: unknown, thread: ThreadRef) => spin(self, thread),
     recoverLock: (self, { holder }: Abandoned, by: ThreadRef) => void recoverLock(self, by, holder),
-    own(self, claim: Claim & { type: string }, thread: ThreadRef) {
+    own(self, claim: Claiming, thread: ThreadRef) {
       self.record.inside.unshift(thread);
       admit(self, claim, thread);
     },
-    nest(self, claim: Claim & { type: string }, thread: ThreadRef) {
+    nest(self, claim: Claiming, thread: ThreadRef) {
       self.record.inside.push(thread);
       admit(self, claim, thread);
     },
-    unnest(self, _: unknown, thread: ThreadRef) {
-      const { bus, id: object, record, settings } = self;
+    unnest(self, event, thread: ThreadRef) {
+      const { record, settings } = self;
       const index = record.inside.lastIndexOf(thread);
       // Where there is a local lock, that one reports a stranger.
       if (index < 0 && (settings.localProtect === 'NONE' || record.inside.length === 0))
-        reportStranger(self, thread);
+        reportStranger(self, event, thread);
       const [holder] = record.inside.splice(index, 1);
-      if (holder)
-        bus.subscribers.release?.next({
-          type: 'release',
-          time: bus.now,
-          object,
-          thread: holder.id,
-        });
+      if (holder) publishRelease(self, holder);
     },
     unlock: ({ settings }, _: unknown, thread: ThreadRef) => unlock(settings, thread),
     countClose(self, _: unknown, thread: ThreadRef) {
@@ -162,7 +158,7 @@ export const gateMP = /* @__PURE__ */ defineObject<GateMPTypes, typeof gateMPMac
         unshare(self, gates, self, thread, false);
     },
     retire: (self, _: unknown, thread: ThreadRef) => unshare(self, gates, self, thread, true),
-    reportStranger: (self, _: unknown, thread: ThreadRef) => reportStranger(self, thread),
+    reportStranger,
     E_abandoned(self, { call, holder }: Abandoned, thread) {
       self.forward(call, { type: 'abandoned' }, thread);
       throw AbandonedError.atGate(self.id, self.settings.node.nameOf(holder));
@@ -242,19 +238,11 @@ function spin(self: Gate, thread: ThreadRef): void {
 }
 
 function admit(self: Gate, { call }: Claim, caller: ThreadRef): void {
-  const [{ bus, id: object }, { id: thread, callSite: site }] = [self, caller];
-  bus.subscribers.acquire?.next({
-    type: 'acquire',
-    time: bus.now,
-    object,
-    thread,
-    isGate: true,
-    site,
-  });
+  publishAcquire(self, caller, true);
   self.forward(call, { type: 'admitted' }, caller);
 }
 
-function reportStranger({ bus, id }: Gate, thread: ThreadRef): void {
+function reportStranger({ bus, id }: Gate, _: unknown, thread: ThreadRef): void {
   bus.report({
     kind: 'gate-not-owned',
     threads: [thread.id],

@@ -1,4 +1,4 @@
-import { MisuseError, ModelError, show, UNCHECKED } from '../../../base/errors.js';
+import { MisuseError, UNCHECKED } from '../../../base/errors.js';
 import type { RemoteProtect } from '../../../machines/ipc/gate-mp.js';
 import { holdGate, queryGate, type GateProvider, type GateQuality } from '../../gates/gate.js';
 import { call, NO_ARGS, request, routine, type Call } from '../../runtime/call.js';
@@ -6,7 +6,7 @@ import { Handle } from '../../runtime/handle.js';
 import { checkKey } from '../../runtime/options.js';
 import { releaseIn } from '../heap/allocation.js';
 import { GATE_SIZE } from '../layout.js';
-import { STAMP_WORD, writeAt } from '../memory/shared-object.js';
+import { closeShared, STAMP_WORD, writeAt } from '../memory/shared-object.js';
 import { moduleTable } from '../name-server/table.js';
 import type { Node, ProcessorRef } from '../node.js';
 import { privately } from '../steps.js';
@@ -19,15 +19,6 @@ import { defaultGateOf, inGate, needDefaultGate } from './sections.js';
 export class GateMP extends Handle<GateMPData> implements GateProvider {
   /** @internal */
   declare readonly refType: GateMPRef;
-
-  /** @internal */
-  static refOf(gate: unknown, node: Node): GateMPRef {
-    if (!(gate instanceof GateMP)) {
-      throw new ModelError(`${show(gate)} is not a GateMP.`, 'Pass what create or open gave.');
-    }
-    node.core.checkAccess(gate.ref);
-    return gate.ref;
-  }
 
   /** Takes the local lock, then spins for the other. There is no timeout, queue or fairness. */
   enter(): Call<number> {
@@ -75,18 +66,12 @@ export class GateMP extends Handle<GateMPData> implements GateProvider {
 
   /** Takes the lock from a processor that died with it. False if that one does not hold it. */
   recover(dead: ProcessorRef): Call<boolean> {
-    const gate = this.ref;
-    return request(gate, 'recover', [dead], {
-      type: 'recover',
-      dead: gate.settings.node.idOf(dead),
-    });
+    const event = { type: 'recover', dead: this.ref.settings.node.idOf(dead) } as const;
+    return request(this.ref, 'recover', [dead], event);
   }
 
   close(): Call<'S_SUCCESS'> {
-    return call(this.ref, 'close', NO_ARGS, 'changes', (thread) => {
-      thread.send(this.ref, { type: 'close' });
-      thread.reply('S_SUCCESS');
-    });
+    return closeShared(this.ref);
   }
 
   /** On the processor that created it. Its lock goes back to the pool. */

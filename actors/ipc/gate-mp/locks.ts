@@ -9,7 +9,7 @@ import { flagOf, GATE, processorAt, type GateWords } from './layout.js';
 // The locks between processors as words of shared memory, and the pools that they come from.
 
 type Gate = SharedSettings & GateWords;
-export type LockKind = Exclude<RemoteProtect, 'NONE'>;
+type LockKind = Exclude<RemoteProtect, 'NONE'>;
 type Returned = { readonly type: 'returnLock'; readonly kind: LockKind; readonly lock: number };
 
 /** For the default gate, from inside it. */
@@ -49,8 +49,7 @@ export function recoverLock(
     wasHeld = side >= 0 && region.memory.write(thread, offset + flagOf(side), 0) !== 0;
   }
   const from = node.nameOf(dead);
-  if (wasHeld)
-    bus.subscribers.gateRecover?.next({ type: 'gateRecover', time: bus.now, object, from });
+  if (wasHeld) bus.publish({ type: 'gateRecover', time: bus.now, object, from });
   return wasHeld;
 }
 

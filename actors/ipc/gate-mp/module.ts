@@ -101,12 +101,8 @@ export function openGate(
       const remoteProtect = REMOTE_PROTECTS[read(GATE.PROTECTION) >> 8];
       if (remoteProtect === 'NONE') return 'E_FAIL';
       if (remoteProtect === 'CUSTOM1' && read(GATE.CREATOR) !== self) {
-        const opener = place.region.memory.compareExchange(
-          thread,
-          place.offset + GATE.OPENER,
-          0,
-          self,
-        );
+        const { region, offset } = place;
+        const opener = region.memory.compareExchange(thread, offset + GATE.OPENER, 0, self);
         if (opener !== 0 && opener !== self) return 'E_FAIL';
       }
       gate = shareGate(node, thread, place, label, false);

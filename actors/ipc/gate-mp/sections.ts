@@ -2,16 +2,16 @@ import { MisuseError } from '../../../base/errors.js';
 import { sendStep, type Call } from '../../runtime/call.js';
 import type { Address } from '../../runtime/ref.js';
 import type { Impact } from '../../runtime/waiter.js';
-import { Listing } from '../directory.js';
+import { Listing, ONLY } from '../directory.js';
 import type { Node } from '../node.js';
 import type { GateMPRef, Pass } from './gate-mp.js';
 
 // How the library's other modules work inside a gate.
 
-export const defaultGates = /* @__PURE__ */ new Listing<'singles', GateMPRef>('singles');
+export const defaultGates = /* @__PURE__ */ new Listing<GateMPRef>('defaultGate');
 
 export function defaultGateOf(node: Node): GateMPRef | undefined {
-  return defaultGates.get(node, 'defaultGate');
+  return defaultGates.get(node, ONLY);
 }
 
 export function needDefaultGate(node: Node): GateMPRef {

@@ -2,10 +2,11 @@ import type { BlockRecord } from '../../../machines/ipc/heap.js';
 import type { HeapError } from '../../../streams/ipc/events.js';
 import { hex } from '../../../streams/report/text.js';
 import type { ThreadRef } from '../../runtime/call.js';
+import type { Effects } from '../../runtime/definition.js';
 import { Block } from '../memory/block.js';
 import { peekAt, writeAt } from '../memory/shared-object.js';
 import { HOLDER, LIBRARYS, SERIAL, SIZE, STAMP } from '../memory/side-table.js';
-import { HEAP, type Alloc, type Free, type HeapSelf } from './heap.js';
+import { HEAP, type Alloc, type Free, type HeapSelf, type HeapTypes } from './heap.js';
 
 // How both heaps account for a block: in the side table, to the caller and in events.
 
@@ -66,7 +67,7 @@ export function takeBack(self: HeapSelf, by: ThreadRef, offset: number, size: nu
 
 export function refuse(self: HeapSelf, thread: ThreadRef, size: number, error: HeapError): void {
   const { bus, settings } = self;
-  bus.subscribers.heapRefuse?.next({
+  bus.publish({
     type: 'heapRefuse',
     time: bus.now,
     object: self.id,
@@ -80,11 +81,7 @@ export function refuse(self: HeapSelf, thread: ThreadRef, size: number, error: H
 }
 
 export const badFreeEffects = {
-  reportDoubleFree(
-    { bus, id, settings: { region } }: HeapSelf,
-    { block }: Free,
-    by: ThreadRef,
-  ): void {
+  reportDoubleFree({ bus, id, settings: { region } }, { block }: Free, by: ThreadRef) {
     const isReissued = region.sideTable.peek(block, HOLDER) !== 0;
     bus.report({
       kind: 'double-free',
@@ -94,11 +91,7 @@ export const badFreeEffects = {
       cure: 'Free each block once. Whoever passes a block on gives up the right to free it.',
     });
   },
-  reportForeignFree(
-    { bus, id, settings: { region } }: HeapSelf,
-    { block }: Free,
-    by: ThreadRef,
-  ): void {
+  reportForeignFree({ bus, id, settings: { region } }, { block }: Free, by: ThreadRef) {
     bus.report({
       kind: 'foreign-free',
       threads: [by.id],
@@ -107,7 +100,7 @@ export const badFreeEffects = {
       cure: 'Free what alloc gave, to the heap that gave it. The call was ignored.',
     });
   },
-};
+} satisfies Effects<HeapTypes, string>;
 
 function addUsed({ settings }: HeapSelf, thread: ThreadRef, size: number): number {
   const used = peekAt(settings, HEAP.USED) + size;

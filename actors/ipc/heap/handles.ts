@@ -1,15 +1,15 @@
-import { MisuseError, ModelError, show, UNCHECKED } from '../../../base/errors.js';
-import { call, NO_ARGS, request, routine, type Call } from '../../runtime/call.js';
+import { MisuseError, UNCHECKED } from '../../../base/errors.js';
+import { call, NO_ARGS, query, routine, type Call } from '../../runtime/call.js';
 import { Handle } from '../../runtime/handle.js';
 import { wholeNumber } from '../../runtime/options.js';
 import type { Impact } from '../../runtime/waiter.js';
 import { mayBlock } from '../gate-mp/layout.js';
 import { pass } from '../gate-mp/sections.js';
 import { Block } from '../memory/block.js';
-import { unshare } from '../memory/shared-object.js';
+import { closeShared, unshare } from '../memory/shared-object.js';
 import { SIZE } from '../memory/side-table.js';
 import { moduleTable } from '../name-server/table.js';
-import type { Node, ProcessorRef } from '../node.js';
+import type { ProcessorRef } from '../node.js';
 import { privately } from '../steps.js';
 import { releaseIn } from './allocation.js';
 import type { HeapBufStats } from './heap-buf-mp.js';
@@ -20,15 +20,6 @@ import type { BlockInfo, HeapData, HeapRef, HeapStats, HeapTypes } from './heap.
 export abstract class Heap<Refusal extends string = string> extends Handle<HeapData> {
   /** @internal */
   declare readonly refType: HeapRef;
-
-  /** @internal */
-  static refOf(heap: unknown, node: Node): HeapRef {
-    if (!(heap instanceof Heap)) {
-      throw new ModelError(`${show(heap)} is not a heap.`, 'Pass what create or open gave.');
-    }
-    node.core.checkAccess(heap.ref);
-    return heap.ref;
-  }
 
   /** Without an `align`, the block is aligned to the region's cache line. */
   alloc(size: number, align?: number): Call<Block | Refusal> {
@@ -76,26 +67,20 @@ export abstract class Heap<Refusal extends string = string> extends Handle<HeapD
   }
 
   close(): Call<'S_SUCCESS'> {
-    return call(this.ref, 'close', NO_ARGS, 'changes', (thread) => {
-      thread.send(this.ref, { type: 'close' });
-      thread.reply('S_SUCCESS');
-    });
+    return closeShared(this.ref);
   }
 
   /** On the processor that created it. */
   delete(): Call<'S_SUCCESS'> {
     const heap = this.ref;
-    const { node, params, region, offset } = heap.settings;
+    const { node, module, params, region, offset } = heap.settings;
     return routine(heap, 'delete', NO_ARGS, 'neutral', function* (thread) {
       if (!params) {
         const cure =
           "Close it here. Its creator deletes it, and a region's heap goes with ipc.stop().";
         throw new MisuseError(UNCHECKED, `${heap.id} was not created by a call here.`, cure);
       }
-      const [{ name }, module] = [
-        params,
-        heap.kind === 'heapBufMP' ? 'HeapBufMP' : 'HeapMemMP',
-      ] as const;
+      const { name } = params;
       const size = yield* privately(node, () => {
         if (name !== undefined) thread.send(moduleTable(node, module), { type: 'remove', name });
         unshare(thread, heaps, heap, thread, true);
@@ -120,8 +105,8 @@ export class HeapBufMP extends Heap<
 export class HeapMemMP extends Heap<'E_memory'> {
   /** The address of its buffer on this processor, and the buffer's size. */
   getExtendedStats(): Call<{ readonly buf: number; readonly size: number }> {
-    const type = 'getExtendedStats';
-    return request(this.ref, type, NO_ARGS, { type }, 'reads');
+    const { region, start, size } = this.ref.settings;
+    return query(this.ref, 'getExtendedStats', () => ({ buf: region.base + start, size }));
   }
 
   /** Makes the whole buffer free. */

@@ -148,10 +148,6 @@ export const heapMemMP = /* @__PURE__ */ defineObject<HeapTypes, typeof heapMemM
       }
       self.send(thread, { type: 'reply', value });
     },
-    getExtendedStats(self, _, thread: ThreadRef) {
-      const { region, start, size } = self.settings;
-      self.send(thread, { type: 'reply', value: { buf: region.base + start, size } });
-    },
   },
 });
 

@@ -52,14 +52,17 @@ export type Free = {
   readonly flags: number;
 };
 
+export type HeapModuleName = 'HeapBufMP' | 'HeapMemMP';
+
 export interface HeapTypes {
   readonly settings: SharedSettings & {
+    readonly module: HeapModuleName;
     /** Its buffer. */
     readonly start: number;
     readonly size: number;
     /** As it was when this processor opened it. */
     readonly stamp: number;
-    readonly ownGate: GateMPRef | undefined;
+    readonly ownGate?: GateMPRef | undefined;
     /** Of a HeapBufMP. For a HeapMemMP they are 0 and false. */
     readonly blockSize: number;
     readonly isExact: boolean;
@@ -87,8 +90,8 @@ export const UNUSED = 24;
 /** The most that a size or an address can be. */
 export const MAX_SIZE = 0xffff_ffff;
 
-export const heaps = /* @__PURE__ */ new Listing<'heaps', HeapRef>('heaps');
-export const regionHeaps = /* @__PURE__ */ new Listing<'regionHeaps', HeapRef>('regionHeaps');
+export const heaps = /* @__PURE__ */ new Listing<HeapRef>('heaps');
+export const regionHeaps = /* @__PURE__ */ new Listing<HeapRef>('regionHeaps');
 
 /** What the definitions of both heaps share. */
 export const heapSpec = {
@@ -105,9 +108,8 @@ export const heapSpec = {
       self.send(thread, { type: 'reply', value: listBlocks(self, thread) });
     },
     reclaim(self, { holder }, thread: ThreadRef) {
-      const lost = listBlocks(self, thread).filter(
-        (b) => b.holder === holder && b.use !== 'library',
-      );
+      const held = listBlocks(self, thread).filter((block) => block.holder === holder);
+      const lost = held.filter(({ use }) => use !== 'library');
       for (const { offset, size } of lost) {
         const block = self.settings.start + offset;
         decideIfAlive(self, { type: 'free', block, size, serial: -1, flags: 0 }, thread);

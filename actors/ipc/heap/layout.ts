@@ -6,7 +6,7 @@ import { HOLDER, NEXT, SIZE } from '../memory/side-table.js';
 import type { Node } from '../node.js';
 import { BUF, heapBufHeader, heapBufMP } from './heap-buf-mp.js';
 import { heapMemHeader, heapMemMP } from './heap-mem-mp.js';
-import { HEAP, heaps, type HeapRef } from './heap.js';
+import { HEAP, heaps, type HeapModuleName, type HeapRef } from './heap.js';
 
 // Writing a heap into shared memory, and making this processor's object for it. The step must be covered.
 
@@ -35,30 +35,19 @@ export function layOutHeapMem(thread: Thread, place: HeapPlace, length: number):
 /** `made` is what a call here has created it with, or whether this processor's start has. */
 export function shareHeap(
   thread: Thread,
-  module: 'HeapBufMP' | 'HeapMemMP',
+  module: HeapModuleName,
   place: HeapPlace,
   label: string,
   made: SharedParams | boolean,
 ): HeapRef {
-  const { node, region, offset, ownGate } = place;
+  const { node, region, offset } = place;
   const isBuf = module === 'HeapBufMP';
   const params = typeof made === 'boolean' ? undefined : made;
   const read = (word: number): number => readAt(place, thread, word);
   const [size, stamp] = [read(HEAP.SIZE), read(STAMP_WORD)];
   const [blockSize, isExact] = isBuf ? [read(BUF.BLOCK_SIZE), read(BUF.EXACT) !== 0] : [0, false];
   const start = offset + (isBuf ? heapBufHeader : heapMemHeader)(region.line);
-  const settings = {
-    node,
-    region,
-    offset,
-    params,
-    ownGate,
-    start,
-    size,
-    stamp,
-    blockSize,
-    isExact,
-  };
+  const settings = { ...place, module, params, start, size, stamp, blockSize, isExact };
   const origin = node.originOf(module, label, params);
   const heap = node.create(isBuf ? heapBufMP : heapMemMP, origin, settings, thread);
   return share(thread, heaps, heap, made !== false);

@@ -23,7 +23,7 @@ import { placeFor, releaseIn } from './allocation.js';
 import { HeapBufMP, HeapMemMP } from './handles.js';
 import { heapBufHeader, heapBufWords } from './heap-buf-mp.js';
 import { heapMemHeader } from './heap-mem-mp.js';
-import { HEAP, heaps, MAX_SIZE, type HeapRef } from './heap.js';
+import { HEAP, heaps, MAX_SIZE, type HeapModuleName, type HeapRef } from './heap.js';
 import { layOutHeap, layOutHeapMem, shareHeap, type HeapPlace } from './layout.js';
 
 interface HeapParams extends SharedParams {
@@ -48,7 +48,7 @@ export interface HeapMemMPParams extends HeapParams {
 
 /** What differs between the two modules. */
 interface Kind<Params, Made> {
-  readonly module: 'HeapBufMP' | 'HeapMemMP';
+  readonly module: HeapModuleName;
   /** Checks the parameters too. */
   sharedMemReq(params: Params, line: number): number;
   checkCreate?(params: Params, line: number): void;
@@ -78,7 +78,8 @@ export class HeapModule<Params extends HeapParams, Made> {
     const node = this.#node.for('create');
     const size = this.sharedMemReq(params);
     const { name, sharedAddr } = params;
-    const gate = params.gate === undefined ? undefined : GateMP.refOf(params.gate, node);
+    const gate =
+      params.gate === undefined ? undefined : node.refOf(params.gate, GateMP, 'a GateMP');
     const table = moduleTable(node, kind.module);
     kind.checkCreate?.(params, regionFor(node, params).line);
     if (name !== undefined) checkEntryName(table, name);

@@ -5,8 +5,8 @@ import type { Node } from '../node.js';
 import type { Region } from './region.js';
 
 /** Somewhere in shared memory. */
-export interface Place {
-  readonly region: Region;
+export interface Place<In = Region> {
+  readonly region: In;
   readonly offset: number;
 }
 
@@ -23,7 +23,7 @@ export interface SharedParams extends ObjectOptions {
 export const SHARED_PARAMS = ['name', 'regionId', 'sharedAddr', 'findings'] as const;
 
 /** The same number on every processor. */
-export function pointerTo({ region, offset }: Place): number {
+export function pointerTo({ region, offset }: Place<Pick<Region, 'pointerBase'>>): number {
   return region.pointerBase | offset;
 }
 

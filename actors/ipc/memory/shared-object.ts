@@ -1,4 +1,4 @@
-import type { ThreadRef } from '../../runtime/call.js';
+import { call, NO_ARGS, type Call, type ThreadRef } from '../../runtime/call.js';
 import type { Ref, Sender, Types } from '../../runtime/ref.js';
 import type { Listing } from '../directory.js';
 import { BOARD, BOARD_ROW } from '../layout.js';
@@ -18,7 +18,6 @@ export interface SharedSettings extends Place {
 }
 
 type SharedRef = Ref<Types & { readonly settings: SharedSettings }>;
-type ByPointer<Entry> = Listing<'gates', Entry> | Listing<'heaps', Entry>;
 
 /** A number that no other shared object has had. The step must be covered. */
 export function newStamp({ board, self }: Node, thread: ThreadRef): number {
@@ -43,28 +42,29 @@ export function peekAt({ region, offset }: Place, word: number): number {
 /** Lists a new object under its pointer. */
 export function share<Made extends SharedRef>(
   by: Sender,
-  listing: ByPointer<Made>,
+  listing: Listing<Made>,
   made: Made,
   isCreator: boolean,
 ): Made {
   const { bus, id: object, settings } = made;
   const [processor, pointer] = [settings.node.core.id, pointerTo(settings)];
   listing.set(by, settings.node, pointer, made);
-  bus.subscribers.ipcShare?.next({
-    type: 'ipcShare',
-    time: bus.now,
-    object,
-    processor,
-    pointer,
-    isCreator,
-  });
+  bus.publish({ type: 'ipcShare', time: bus.now, object, processor, pointer, isCreator });
   return made;
+}
+
+/** The `close` of both handles. */
+export function closeShared(object: Ref): Call<'S_SUCCESS'> {
+  return call(object, 'close', NO_ARGS, 'changes', (thread) => {
+    thread.send(object, { type: 'close' });
+    thread.reply('S_SUCCESS');
+  });
 }
 
 /** `isDelete`: the model has deleted it for every processor. */
 export function unshare<Made extends SharedRef>(
   by: Sender,
-  listing: ByPointer<Made>,
+  listing: Listing<Made>,
   made: NoInfer<Made>,
   { id: thread }: ThreadRef,
   isDelete: boolean,
@@ -72,6 +72,6 @@ export function unshare<Made extends SharedRef>(
   const { bus, id: object, settings } = made;
   const [{ node }, pointer] = [settings, pointerTo(settings)];
   if (listing.get(node, pointer) === made) listing.set(by, node, pointer, undefined);
-  bus.subscribers.ipcUnshare?.next({ type: 'ipcUnshare', time: bus.now, object, thread, isDelete });
+  bus.publish({ type: 'ipcUnshare', time: bus.now, object, thread, isDelete });
   node.core.runtime.remove(made);
 }

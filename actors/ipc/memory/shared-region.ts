@@ -139,12 +139,7 @@ export class SharedRegion {
       if (!isBlock) return;
       sideTable.write(thread, offset, HOLDER, node.self + 1);
       const block = region.pointerBase | offset;
-      bus.subscribers.blockTake?.next({
-        type: 'blockTake',
-        time: bus.now,
-        thread: thread.id,
-        block,
-      });
+      bus.publish({ type: 'blockTake', time: bus.now, thread: thread.id, block });
     });
   }
 

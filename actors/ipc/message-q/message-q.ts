@@ -78,11 +78,8 @@ export class MessageQModule {
     checkOptions(options, ['findings'], 'a MessageQ');
     if (name !== undefined) checkEntryName(table, name);
     return call(node.ipc, 'MessageQ.create', argsOf(name), 'changes', (thread) => {
-      const made = ask<QueueRef | string>(thread, messagesOf(node), {
-        type: 'createQueue',
-        name,
-        options,
-      });
+      const event = { type: 'createQueue', name, options };
+      const made = ask<QueueRef | string>(thread, messagesOf(node), event);
       thread.reply(typeof made === 'string' ? made : new MessageQ(made));
     });
   }
@@ -99,7 +96,7 @@ export class MessageQModule {
   /** Whoever frees a message needs the same heap under the same id. */
   registerHeap(heap: HeapBufMP | HeapMemMP, heapId: number): Call<'S_SUCCESS' | 'E_ALREADYEXISTS'> {
     const node = this.#node.for('registerHeap');
-    const ref = Heap.refOf(heap, node);
+    const ref = node.refOf(heap, Heap, 'a heap');
     checkHeapId(node, heapId);
     return call(node.ipc, 'MessageQ.registerHeap', [heap, heapId], 'changes', (thread) =>
       thread.send(messagesOf(node), { type: 'registerHeap', heap: ref, heapId }),
@@ -134,11 +131,8 @@ export class MessageQModule {
     const block = memory instanceof Block ? Block.pointerOf(memory) : undefined;
     if (block) node.core.checkAccess(block.node.ipc);
     else wholeNumber(size, HEADER_SIZE, MAX_REGION, 'the size of a static message');
-    return ask(currentThread('staticMsgInit'), messagesOf(node), {
-      type: 'staticMsgInit',
-      block,
-      size,
-    });
+    const type = 'staticMsgInit';
+    return ask(currentThread(type), messagesOf(node), { type, block, size });
   }
 
   free(message: Message): Call {

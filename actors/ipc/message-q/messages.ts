@@ -5,7 +5,7 @@ import { definePlainObject } from '../../runtime/definition.js';
 import { LocalMemory } from '../../runtime/local-memory.js';
 import { wholeNumber, type ObjectOptions } from '../../runtime/options.js';
 import type { Ref, Self, Types } from '../../runtime/ref.js';
-import { Listing } from '../directory.js';
+import { Listing, ONLY } from '../directory.js';
 import type { HeapRef } from '../heap/heap.js';
 import { Block, isUsable, type Pointer } from '../memory/block.js';
 import { SideTable } from '../memory/side-table.js';
@@ -50,14 +50,14 @@ interface MessagesTypes extends Types {
 const FIRST_INDEX = 0x80;
 const MAX_QUEUES = 0xff00;
 
-const modules = /* @__PURE__ */ new Listing<'singles', Ref<MessagesTypes>>('singles');
+const modules = /* @__PURE__ */ new Listing<Ref<MessagesTypes>>('messages');
 
 /** The MessageQ module of one processor. */
 const messages = /* @__PURE__ */ definePlainObject<MessagesTypes>({
   kind: 'messages',
   initial: () => ({ queues: [], heaps: {}, made: 0 }),
   on: {
-    created: (self) => modules.set(self, self.settings, 'messages', self),
+    created: (self) => modules.set(self, self.settings, ONLY, self),
     createQueue(self, { name, options }, by: ThreadRef) {
       const { bus, settings: node, record } = self;
       const table = moduleTable(node, 'MessageQ');
@@ -69,20 +69,10 @@ const messages = /* @__PURE__ */ definePlainObject<MessagesTypes>({
       wholeNumber(index + 1, 1, MAX_QUEUES, "the number of a processor's queues");
       const queueId = (node.self << 16) | (index + FIRST_INDEX);
       const origin = node.originOf('MessageQ', name ?? hex(index + FIRST_INDEX), options);
-      const queue = (record.queues[index] = node.create(
-        messageQ,
-        origin,
-        { node, queueId, name },
-        by,
-      ));
+      const queue = node.create(messageQ, origin, { node, queueId, name }, by);
+      record.queues[index] = queue;
       const [object, thread] = [queue.id, by.id];
-      bus.subscribers.queueCreate?.next({
-        type: 'queueCreate',
-        time: bus.now,
-        object,
-        thread,
-        queueId,
-      });
+      bus.publish({ type: 'queueCreate', time: bus.now, object, thread, queueId });
       if (name !== undefined) self.forward(table, { type: 'add', name, value: queueId }, by);
       self.send(by, { type: 'reply', value: queue });
     },
@@ -106,11 +96,8 @@ const messages = /* @__PURE__ */ definePlainObject<MessagesTypes>({
       self.send(thread, { type: 'reply', value });
     },
     alloc(self, { heap, heapId, size }, thread: ThreadRef) {
-      self.forward(
-        heap,
-        { type: 'alloc', size, align: heap.settings.region.line, flags: 0 },
-        thread,
-      );
+      const { line: align } = heap.settings.region;
+      self.forward(heap, { type: 'alloc', size, align, flags: 0 }, thread);
       const { result: block } = thread.record;
       if (!(block instanceof Block)) return;
       const value = newMessage(Block.pointerOf(block), size, heapId, newNumber(self));
@@ -138,7 +125,7 @@ const messages = /* @__PURE__ */ definePlainObject<MessagesTypes>({
 });
 
 export function messagesOf(node: Node): Ref<MessagesTypes> {
-  return modules.get(node, 'messages') ?? node.createHidden(messages, '(MessageQ)', node);
+  return modules.get(node, ONLY) ?? node.createHidden(messages, '(MessageQ)', node);
 }
 
 /** The queue of this processor that an id names. */
@@ -165,12 +152,7 @@ function ownMemory({ record, settings: node }: Self<MessagesTypes>, size: number
   const { id, runtime } = node.core;
   const own = new LocalMemory(runtime.platform.chooser, undefined, runtime.store);
   const memory = own.segment(`${id}'s static message ${record.made}`, size);
-  const region = {
-    id: -1,
-    base: 0,
-    memory,
-    sideTable: new SideTable(own, -1, 0, 8),
-    pointerBase: -1,
-  };
+  const sideTable = new SideTable(own, -1, 0, 8);
+  const region = { id: -1, base: 0, memory, sideTable, pointerBase: -1 };
   return { node, region, offset: 0, serial: -1 };
 }

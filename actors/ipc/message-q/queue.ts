@@ -4,7 +4,9 @@ import { messageQMachine } from '../../../machines/ipc/message-q.js';
 import type { ThreadRef } from '../../runtime/call.js';
 import { defineObject } from '../../runtime/definition.js';
 import type { Ref, Self } from '../../runtime/ref.js';
-import { mayNotWait, stillAwaited, underLock } from '../../runtime/refusals.js';
+import { waitRefusals } from '../../runtime/refusals.js';
+import { publishConsume } from '../../runtime/waiter.js';
+import { pointerTo } from '../memory/placement.js';
 import { HOLDER } from '../memory/side-table.js';
 import type { Node } from '../node.js';
 import { Message } from './message.js';
@@ -98,15 +100,8 @@ export const messageQ = /* @__PURE__ */ defineObject<QueueTypes, typeof messageQ
         'Give each reader a queue of its own.',
       );
     },
-    refuseWithReader({ id }) {
-      throw stillAwaited(id);
-    },
-    A_badContext({ id }, _: unknown, thread: ThreadRef) {
-      throw mayNotWait(thread, id);
-    },
-    A_pendTaskDisabled({ id }, _: unknown, thread: ThreadRef) {
-      throw underLock('A_pendTaskDisabled', thread, `wait on ${id}`);
-    },
+    refuseWithReader: waitRefusals.refuseWithWaiters,
+    ...waitRefusals,
   },
 
   on: {
@@ -136,20 +131,21 @@ export function countOf({ record: { urgent, high, normal } }: QueueRef): number 
   return urgent.length + high.size + normal.size;
 }
 
-function hand(self: Queue, { hasWaited }: Get, reader: ThreadRef, value: Message): void {
-  const [{ bus, id: object }, { id: thread }, count] = [self, reader, countOf(self)];
-  const { node, region, offset, serial, number: message } = Message.envelopeOf(value);
-  const [time, block] = [bus.now, region.pointerBase | offset];
+function hand(self: Queue, { hasWaited }: Get, reader: ThreadRef, message: Message): void {
+  const { bus } = self;
+  const envelope = Message.envelopeOf(message);
+  const { node, region, offset, serial } = envelope;
+  const count = countOf(self);
   if (serial >= 0) region.sideTable.write(reader, offset, HOLDER, node.self + 1);
-  if (!hasWaited) bus.subscribers.consume?.next({ type: 'consume', time, object, thread, count });
+  if (!hasWaited) publishConsume(self, reader, count);
   bus.subscribers.messageGet?.next({
     type: 'messageGet',
-    time,
-    object,
-    thread,
-    message,
-    block,
+    time: bus.now,
+    object: self.id,
+    thread: reader.id,
+    message: envelope.number,
+    block: pointerTo(envelope),
     count,
   });
-  self.send(reader, { type: 'reply', value });
+  self.send(reader, { type: 'reply', value: message });
 }

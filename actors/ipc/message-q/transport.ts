@@ -9,9 +9,10 @@ import { Listing, regions } from '../directory.js';
 import { needDefaultGate, pass } from '../gate-mp/sections.js';
 import { CHANNEL, TRANSPORT_EVENT, WITH_MESSAGES } from '../layout.js';
 import { isUsable } from '../memory/block.js';
-import { placeOf } from '../memory/placement.js';
+import { placeOf, pointerTo } from '../memory/placement.js';
 import { writeAt } from '../memory/shared-object.js';
 import type { Node } from '../node.js';
+import { replyWith } from '../protocol.js';
 import { giveUp, Message, NEXT, readHeader } from './message.js';
 import { localQueue, type Put } from './messages.js';
 
@@ -26,7 +27,7 @@ interface TransportTypes extends Types {
 
 type TransportRef = Ref<TransportTypes>;
 
-export const transports = /* @__PURE__ */ new Listing<'transports', TransportRef>('transports');
+export const transports = /* @__PURE__ */ new Listing<TransportRef>('transports');
 
 const transport = /* @__PURE__ */ defineObject<TransportTypes, typeof transportMachine>({
   kind: 'transport',
@@ -58,14 +59,16 @@ const transport = /* @__PURE__ */ defineObject<TransportTypes, typeof transportM
     giveUp: (_, { queueId, message }: Append, by: ThreadRef) =>
       giveUp(by, Message.envelopeOf(message), queueId),
     startList({ settings: { memory, outbound } }, { message }: Append, thread: ThreadRef) {
-      memory.write(thread, outbound + CHANNEL.lastMessage, pointerTo(message));
-      memory.write(thread, outbound + CHANNEL.firstMessage, pointerTo(message));
+      const pointer = pointerTo(Message.envelopeOf(message));
+      memory.write(thread, outbound + CHANNEL.lastMessage, pointer);
+      memory.write(thread, outbound + CHANNEL.firstMessage, pointer);
     },
     linkToLast({ settings: { node, memory, outbound } }, { message }: Append, thread: ThreadRef) {
-      const last = memory.write(thread, outbound + CHANNEL.lastMessage, pointerTo(message));
+      const pointer = pointerTo(Message.envelopeOf(message));
+      const last = memory.write(thread, outbound + CHANNEL.lastMessage, pointer);
       // The fact that the list is not empty is a read too.
       memory.read(thread, outbound + CHANNEL.firstMessage);
-      writeAt(placeOf(node, last), thread, NEXT, pointerTo(message));
+      writeAt(placeOf(node, last), thread, NEXT, pointer);
     },
     interruptRemote: ({ settings }, _: unknown, by: ThreadRef) =>
       void settings.raise(by, TRANSPORT_EVENT),
@@ -77,19 +80,12 @@ const transport = /* @__PURE__ */ defineObject<TransportTypes, typeof transportM
       const { region, offset } = placeOf(node, self.record.next);
       const message = readHeader(swi, node, region, offset);
       self.record.next = region.memory.read(swi, offset + NEXT);
-      self.forward(
-        localQueue(node, Message.envelopeOf(message).dstQueue!),
-        { type: 'put', message },
-        swi,
-      );
+      const queue = localQueue(node, Message.envelopeOf(message).dstQueue!);
+      self.forward(queue, { type: 'put', message }, swi);
     },
-    S_SUCCESS: (self, _: unknown, by: ThreadRef) =>
-      self.send(by, { type: 'reply', value: 'S_SUCCESS' }),
-    refuseLateUse: (self, _: unknown, by: ThreadRef) =>
-      self.send(by, { type: 'reply', value: 'E_FAIL' }),
-    E_FAIL(self, _: unknown, thread: ThreadRef) {
-      self.send(thread, { type: 'reply', value: 'E_FAIL', impact: 'reads' });
-    },
+    S_SUCCESS: replyWith('S_SUCCESS'),
+    refuseLateUse: replyWith('E_FAIL'),
+    E_FAIL: replyWith('E_FAIL', 'reads'),
     A_regionInvalid({ settings }) {
       throw new MisuseError(
         'A_regionInvalid',
@@ -130,9 +126,4 @@ export function transportFor(node: Node, queueId: number): TransportRef {
     `${node.core.id} has no transport to ${node.nameOf(remote)}.`,
     connection ? 'Leave setupMessageQ on for that remote.' : 'Attach to it first.',
   );
-}
-
-function pointerTo(message: Message): number {
-  const { region, offset } = Message.envelopeOf(message);
-  return region.pointerBase | offset;
 }

@@ -41,39 +41,29 @@ const MODULES = ['GateMP', 'HeapBufMP', 'HeapMemMP', 'MessageQ'];
 
 /** One processor's table of names. */
 export class NameServer extends Handle<NameServerData> {
-  readonly #table: TableRef;
-  readonly #maxValueLen: number;
-
   /** @internal */
-  constructor(table: TableRef, maxValueLen: number) {
-    super(table);
-    this.#table = table;
-    this.#maxValueLen = maxValueLen;
-  }
+  declare readonly refType: TableRef;
 
   /** Only this processor's names are checked for a duplicate. */
   add(name: string, value: NameValue): Call<'S_SUCCESS' | 'E_entryExists' | 'E_maxReached'> {
-    const table = this.#table;
+    const table = this.ref;
+    const { maxValueLen } = table.settings;
     checkEntryName(table, name);
     const kept = value instanceof Uint8Array ? Uint8Array.from(value) : word(value, 'a value');
-    if (typeof kept !== 'number' && kept.length > this.#maxValueLen) {
+    if (typeof kept !== 'number' && kept.length > maxValueLen) {
       const problem = `A value of ${kept.length} bytes is too long for ${table.id}.`;
-      throw new MisuseError(
-        'A_invalidLen',
-        problem,
-        `Raise its maxValueLen of ${this.#maxValueLen}.`,
-      );
+      throw new MisuseError('A_invalidLen', problem, `Raise its maxValueLen of ${maxValueLen}.`);
     }
     return request(table, 'add', [name, value], { type: 'add', name, value: kept });
   }
 
   remove(name: string): Call<'S_SUCCESS' | 'E_INVALIDARG'> {
-    return request(this.#table, 'remove', [name], { type: 'remove', name });
+    return request(this.ref, 'remove', [name], { type: 'remove', name });
   }
 
   /** Asking a remote blocks the task. Nothing is cached, and nothing waits for a name to appear. */
   get(name: string, options: LookupOptions = {}): Call<NameValue | 'E_NOTFOUND'> {
-    const table = this.#table;
+    const table = this.ref;
     const { processors, timeout } = checkOptions(options, ['processors', 'timeout'], 'a lookup');
     const { node } = table.settings;
     const ids = processors?.map((each) => node.idOf(each)) ?? everyone(node, 'localFirst');
@@ -84,12 +74,12 @@ export class NameServer extends Handle<NameServerData> {
   }
 
   getLocal(name: string): Call<NameValue | 'E_NOTFOUND'> {
-    return query(this.#table, 'getLocal', () => outcomeFor(localValue(this.#table, name)), [name]);
+    return query(this.ref, 'getLocal', () => outcomeFor(localValue(this.ref, name)), [name]);
   }
 
   /** The longest of this processor's names with which `text` starts. */
   match(text: string): Call<{ readonly name: string; readonly value: NameValue } | 'E_NOTFOUND'> {
-    const table = this.#table;
+    const table = this.ref;
     const find = (): { name: string; value: NameValue } | 'E_NOTFOUND' => {
       const prefixes = [...table.record.entries.keys()].filter((each) =>
         String(text).startsWith(each),
@@ -101,7 +91,7 @@ export class NameServer extends Handle<NameServerData> {
   }
 
   delete(): Call {
-    return request(this.#table, 'delete', NO_ARGS, { type: 'delete' });
+    return request(this.ref, 'delete', NO_ARGS, { type: 'delete' });
   }
 }
 
@@ -118,20 +108,20 @@ export class NameServerModule {
   create(name: string, params: NameServerParams = {}): Call<NameServer | 'E_ALREADYEXISTS'> {
     const node = this.#node.for('create');
     const { maxRuntimeEntries: most } = checkOptions(params, PARAMS, 'a NameServer');
+    const maxValueLen = params.maxValueLen ?? 4;
     const limits = {
       maxNameLen: wholeNumber(params.maxNameLen ?? 16, 2, MAX_NAME_LEN, 'maxNameLen'),
       maxRuntimeEntries: wholeNumber(most ?? 0xffff_ffff, 0, 0xffff_ffff, 'maxRuntimeEntries'),
       checkExisting: flag(params.checkExisting ?? true, 'checkExisting'),
+      maxValueLen: Math.max(4, wholeNumber(maxValueLen, 0, MAX_VALUE_LEN, 'maxValueLen')),
     };
-    const maxValueLen = wholeNumber(params.maxValueLen ?? 4, 0, MAX_VALUE_LEN, 'maxValueLen');
     if (new TextEncoder().encode(checkName(name, 'NameServer')).length >= MAX_NAME_LEN) {
       const cure = `Keep it under ${MAX_NAME_LEN} bytes.`;
       throw new MisuseError('A_invalidLen', 'The name of this table is too long.', cure);
     }
     return call(node.ipc, 'NameServer.create', [name], 'changes', (thread) => {
       if (findTable(node, name) || MODULES.includes(name)) return thread.reply('E_ALREADYEXISTS');
-      const table = createTable(node, name, limits, thread);
-      thread.reply(new NameServer(table, Math.max(4, maxValueLen)));
+      thread.reply(new NameServer(createTable(node, name, limits, thread)));
     });
   }
 }

@@ -10,7 +10,7 @@ import type { Accessor, Segment } from '../../runtime/shared-memory.js';
 import type { Connection } from '../connection.js';
 import { Listing } from '../directory.js';
 import { CHANNEL, NAME_EVENT, WITH_NOTIFY } from '../layout.js';
-import { asStated, leftToCaller, runProtocol } from '../protocol.js';
+import { asStated, leftToCaller, replyWith, runProtocol } from '../protocol.js';
 import { announceWait, privately, readWord } from '../steps.js';
 import { findTable, localValue, type NameValue } from './table.js';
 
@@ -40,7 +40,7 @@ export const NOT_FOUND = -1;
 const WORD = -2;
 const [encoder, decoder] = [new TextEncoder(), new TextDecoder()];
 
-export const queries = /* @__PURE__ */ new Listing<'queries', Ref<QueryTypes>>('queries');
+export const queries = /* @__PURE__ */ new Listing<Ref<QueryTypes>>('queries');
 
 /** A query is the asker's until it is numbered, and then the answerer's until it is answered. */
 const nameQuery = /* @__PURE__ */ defineObject<QueryTypes, Machine>({
@@ -88,8 +88,7 @@ const nameQuery = /* @__PURE__ */ defineObject<QueryTypes, Machine>({
     wakeAnswered: (self, _, by) => wakeAsker(self, true, by),
     wakeUnanswered: (self, _, by) => wakeAsker(self, false, by),
     forgetAsker: ({ record }) => void (record.asker = undefined),
-    giveUp: (self, _: unknown, asker: ThreadRef) =>
-      self.send(asker, { type: 'reply', value: false }),
+    giveUp: replyWith(false),
     A_pendTaskDisabled({ settings }, _: unknown, thread: ThreadRef) {
       throw underLock('A_pendTaskDisabled', thread, `ask ${settings.peer}`);
     },

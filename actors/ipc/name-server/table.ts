@@ -15,8 +15,9 @@ export interface NameServerData {
   names: string[];
 }
 
-export interface TableLimits {
+interface TableLimits {
   readonly maxNameLen: number;
+  readonly maxValueLen: number;
   readonly maxRuntimeEntries: number;
   readonly checkExisting: boolean;
 }
@@ -29,7 +30,7 @@ interface Miss {
 }
 
 /** A futile lookup waits for the clock to move, or for any processor to add a name. */
-export interface Standstill {
+interface Standstill {
   readonly time: Time;
   readonly namesAdded: number;
 }
@@ -53,7 +54,7 @@ interface TableTypes {
 export type TableRef = Ref<TableTypes>;
 type Table = Self<TableTypes>;
 
-const tables = /* @__PURE__ */ new Listing<'nameTables', TableRef>('nameTables');
+const tables = /* @__PURE__ */ new Listing<TableRef>('nameTables');
 const encoder = new TextEncoder();
 
 /** One processor's part of a NameServer table. Tables of one name on several processors pair up. */
@@ -81,10 +82,8 @@ const nameTable = /* @__PURE__ */ definePlainObject<TableTypes>({
       self.send(thread, { type: 'reply', value: 'S_SUCCESS' });
     },
     remove(self, { name }, thread: ThreadRef) {
-      self.send(thread, {
-        type: 'reply',
-        value: remove(self, thread, name) ? 'S_SUCCESS' : 'E_INVALIDARG',
-      });
+      const value = remove(self, thread, name) ? 'S_SUCCESS' : 'E_INVALIDARG';
+      self.send(thread, { type: 'reply', value });
     },
     delete(self, _, thread: ThreadRef) {
       const { node, table } = self.settings;
@@ -98,22 +97,11 @@ const nameTable = /* @__PURE__ */ definePlainObject<TableTypes>({
     },
     // A query wakes threads, so a loop of them never looks like a poll, and time would never pass.
     miss(self, { name, asked }, caller: ThreadRef) {
-      const { bus, id: object, record, settings } = self;
-      const [{ now: time }, { node, table }, { id: thread, callSite: site }] = [
-        bus,
-        settings,
-        caller,
-      ];
-      bus.subscribers.nameMiss?.next({
-        type: 'nameMiss',
-        time,
-        object,
-        table,
-        name,
-        thread,
-        asked,
-        site,
-      });
+      const { bus, id: object, record } = self;
+      const { node, table } = self.settings;
+      const { id: thread, callSite: site } = caller;
+      const time = bus.now;
+      bus.publish({ type: 'nameMiss', time, object, table, name, thread, asked, site });
       let miss = record.misses.get(caller);
       if (miss?.name !== name) record.misses.set(caller, (miss = { name, time, rounds: 0 }));
       const isFutile =
@@ -143,7 +131,7 @@ export function moduleTable(
   module: 'GateMP' | 'HeapBufMP' | 'HeapMemMP' | 'MessageQ',
 ): TableRef {
   const { maxNameLen, maxRuntimeEntries } = node.settings;
-  const limits = { maxNameLen, maxRuntimeEntries, checkExisting: true };
+  const limits = { maxNameLen, maxValueLen: 4, maxRuntimeEntries, checkExisting: true };
   return findTable(node, module) ?? createTable(node, module, limits);
 }
 

@@ -5,6 +5,7 @@ import { definePlainObject } from '../../runtime/definition.js';
 import { recorded } from '../../runtime/history.js';
 import type { Address, Ref, Self, Types } from '../../runtime/ref.js';
 import { connections, inboxes, type Connection, type ConnectionEvent } from '../connection.js';
+import { ONLY } from '../directory.js';
 import { inGate, needDefaultGate } from '../gate-mp/sections.js';
 import { CHANNEL, LIBRARY_EVENTS, NAME_EVENT, TRANSPORT_EVENT } from '../layout.js';
 import { transportOf, transports } from '../message-q/transport.js';
@@ -44,7 +45,7 @@ const inbox = /* @__PURE__ */ definePlainObject<InboxTypes>({
   on: {
     created(self) {
       const { settings: node } = self;
-      inboxes.set(self, node, 'inbox', self);
+      inboxes.set(self, node, ONLY, self);
       node.memory.listen(node.self, (from) => {
         const connection = connections.get(node, from);
         if (connection) node.core.runtime.send(inboxOf(node), { type: 'ring', connection });
@@ -61,11 +62,8 @@ const inbox = /* @__PURE__ */ definePlainObject<InboxTypes>({
       const connection = record.rung.shift()!;
       if (connection.isClosed || lines.get(node, connection.remote)?.hasTag('enabled') === false)
         return;
-      const pending = connection.memory.clearBits(
-        hwi,
-        connection.inbound + CHANNEL.pending,
-        LIBRARY_EVENTS,
-      );
+      const { memory, inbound } = connection;
+      const pending = memory.clearBits(hwi, inbound + CHANNEL.pending, LIBRARY_EVENTS);
       if (pending & ~LIBRARY_EVENTS)
         self.send(hwi, { type: 'reply', value: pending & ~LIBRARY_EVENTS });
       const events = pending & LIBRARY_EVENTS;
@@ -95,7 +93,7 @@ const inbox = /* @__PURE__ */ definePlainObject<InboxTypes>({
 });
 
 export function inboxOf(node: Node): Address<ConnectionEvent> {
-  return inboxes.get(node, 'inbox') ?? node.createHidden(inbox, '(IPC inbox)', node);
+  return inboxes.get(node, ONLY) ?? node.createHidden(inbox, '(IPC inbox)', node);
 }
 
 function interrupt(self: Self<InboxTypes>, connection: Connection): void {
@@ -121,9 +119,7 @@ function close(self: Self<InboxTypes>, { node, remote }: Connection, thread: Thr
 
 function* serve(self: Ref<InboxTypes>): Call {
   for (let connection; (connection = recorded(() => self.record.rung[0]));) {
-    const pending = yield* sendStep<InboxTypes['event'], number | undefined>(self, {
-      type: 'look',
-    });
+    const pending: number | undefined = yield* sendStep(self, { type: 'look' });
     if (pending) yield* deliver(lineOf(self.settings, connection), pending);
   }
 }

@@ -2,10 +2,10 @@ import { MisuseError } from '../../../base/errors.js';
 import { notifyMachine, type NotifyEvent } from '../../../machines/ipc/notify.js';
 import type { ThreadRef } from '../../runtime/call.js';
 import { defineObject } from '../../runtime/definition.js';
-import type { Ref, Self } from '../../runtime/ref.js';
+import type { Ref } from '../../runtime/ref.js';
 import type { Callback } from '../attach/hooks.js';
 import { inboxes, type Connection } from '../connection.js';
-import { Listing } from '../directory.js';
+import { Listing, ONLY } from '../directory.js';
 import { CHANNEL, LIBRARY_EVENTS } from '../layout.js';
 import type { Node } from '../node.js';
 import { asStated, leftToCaller } from '../protocol.js';
@@ -58,7 +58,7 @@ export interface LineTypes {
 
 export type LineRef = Ref<LineTypes>;
 
-export const lines = /* @__PURE__ */ new Listing<'lines', LineRef>('lines');
+export const lines = /* @__PURE__ */ new Listing<LineRef>('lines');
 
 /** The events between this processor and one other, or itself. */
 const notify = /* @__PURE__ */ defineObject<LineTypes, typeof notifyMachine>({
@@ -93,7 +93,7 @@ const notify = /* @__PURE__ */ defineObject<LineTypes, typeof notifyMachine>({
     unnest: ({ record }) => void record.depth--,
     raiseInterrupt(self) {
       const { node, connection } = self.settings;
-      if (connection) self.send(inboxes.get(node, 'inbox')!, { type: 'interrupt', connection });
+      if (connection) self.send(inboxes.get(node, ONLY)!, { type: 'interrupt', connection });
     },
     A_outOfOrderNesting({ id }) {
       throw new MisuseError(
@@ -106,10 +106,26 @@ const notify = /* @__PURE__ */ defineObject<LineTypes, typeof notifyMachine>({
 
   on: {
     created: (self) => lines.set(self, self.settings.node, self.settings.remote, self),
-    register: (self, event, by: ThreadRef) =>
-      self.send(by, { type: 'reply', value: register(self, event) }),
-    unregister: (self, event, by: ThreadRef) =>
-      self.send(by, { type: 'reply', value: unregister(self, event) }),
+    register(self, { eventId, listener, isSingle }, by: ThreadRef) {
+      const { listeners, singles } = self.record;
+      const isTaken =
+        hasBit(singles | LIBRARY_EVENTS, eventId) || (isSingle && listeners.has(eventId));
+      self.send(by, { type: 'reply', value: !isTaken });
+      if (isTaken) return;
+      if (isSingle) self.record.singles |= 1 << eventId;
+      listeners.set(eventId, [...(listeners.get(eventId) ?? []), listener!]);
+    },
+    unregister(self, { eventId, listener, isSingle }, by: ThreadRef) {
+      const { record } = self;
+      const listeners = record.listeners.get(eventId) ?? [];
+      const index = isSingle ? 0 : listeners.indexOf(listener!);
+      const isFound = index >= 0 && isSingle === hasBit(record.singles, eventId);
+      self.send(by, { type: 'reply', value: isFound });
+      if (!isFound) return;
+      record.singles &= ~(1 << eventId);
+      if (listeners.length === 1) record.listeners.delete(eventId);
+      else record.listeners.set(eventId, listeners.toSpliced(index, 1));
+    },
     setEnabled({ record }, { eventId, isOn }) {
       record.disabled = isOn ? record.disabled & ~(1 << eventId) : record.disabled | (1 << eventId);
     },
@@ -118,12 +134,7 @@ const notify = /* @__PURE__ */ defineObject<LineTypes, typeof notifyMachine>({
       const [processor, remote] = [settings.node.core.id, settings.peer];
       self.changed();
       if (settings.connection)
-        bus.subscribers.notifyListen?.next({
-          type: 'notifyListen',
-          time: bus.now,
-          processor,
-          remote,
-        });
+        bus.publish({ type: 'notifyListen', time: bus.now, processor, remote });
     },
   },
 });
@@ -143,29 +154,4 @@ export function hasBit(bits: number, eventId: number): boolean {
 /** Whether the remote has yet to take the last occurrence of an event. */
 export function isFull({ memory, outbound }: Connection, eventId: number): boolean {
   return hasBit(memory.peek(outbound + CHANNEL.pending), eventId);
-}
-
-function register(
-  { record }: Self<LineTypes>,
-  { eventId, listener, isSingle }: Registration,
-): boolean {
-  const { listeners, singles } = record;
-  if (hasBit(singles | LIBRARY_EVENTS, eventId) || (isSingle && listeners.has(eventId)))
-    return false;
-  if (isSingle) record.singles |= 1 << eventId;
-  listeners.set(eventId, [...(listeners.get(eventId) ?? []), listener!]);
-  return true;
-}
-
-function unregister(
-  { record }: Self<LineTypes>,
-  { eventId, listener, isSingle }: Registration,
-): boolean {
-  const listeners = record.listeners.get(eventId) ?? [];
-  const index = isSingle ? 0 : listeners.indexOf(listener!);
-  if (index < 0 || isSingle !== hasBit(record.singles, eventId)) return false;
-  record.singles &= ~(1 << eventId);
-  if (listeners.length === 1) record.listeners.delete(eventId);
-  else record.listeners.set(eventId, listeners.toSpliced(index, 1));
-  return true;
 }

@@ -9,6 +9,8 @@ import { publishListeners, setEnabled } from './delivery.js';
 import { lineOf, type LineRef, type NotifyListener, type Registration } from './line.js';
 import { sendEvent, type SendStatus } from './sending.js';
 
+type Change = Omit<Registration, 'eventId'>;
+
 const RESERVED_EVENTS = 5;
 /** In the upper half of an id, it unlocks a reserved event. */
 const SYSTEM_KEY = 0xc1d2;
@@ -28,7 +30,7 @@ export class NotifyModule {
     eventId: number,
     listener: NotifyListener,
   ): Call<'S_SUCCESS' | 'E_ALREADYEXISTS'> {
-    return this.#register('registerEvent', remote, eventId, listener);
+    return this.#change('registerEvent', remote, eventId, adding(listener), 'E_ALREADYEXISTS');
   }
 
   /** Adds a listener that allows no other. */
@@ -37,7 +39,8 @@ export class NotifyModule {
     eventId: number,
     listener: NotifyListener,
   ): Call<'S_SUCCESS' | 'E_ALREADYEXISTS'> {
-    return this.#register('registerEventSingle', remote, eventId, listener);
+    const change = { ...adding(listener), isSingle: true };
+    return this.#change('registerEventSingle', remote, eventId, change, 'E_ALREADYEXISTS');
   }
 
   /** Removing the last listener drops an event that is pending. */
@@ -64,12 +67,13 @@ export class NotifyModule {
   ): Call<SendStatus> {
     const line = this.#lineTo(remote, 'sendEvent');
     const sending = {
-      line,
       eventId: this.#checkId(eventId),
       payload: word(payload, 'a payload'),
       waitClear: flag(waitClear, 'waitClear'),
     };
-    return routine(line, 'sendEvent', [eventId, payload], 'reads', (by) => sendEvent(by, sending));
+    return routine(line, 'sendEvent', [eventId, payload], 'reads', (by) =>
+      sendEvent(by, line, sending),
+    );
   }
 
   /** Holds back every event from `remote`, messages included, and gives the key for `restore`. */
@@ -96,35 +100,17 @@ export class NotifyModule {
     );
   }
 
-  #register(
-    name: string,
-    remote: ProcessorRef,
-    eventId: number,
-    listener: NotifyListener,
-  ): Call<'S_SUCCESS' | 'E_ALREADYEXISTS'> {
-    checkCallback(listener, 'The listener');
-    const change = {
-      type: 'register',
-      listener,
-      isSingle: name === 'registerEventSingle',
-    } as const;
-    return this.#change(name, remote, eventId, change, 'E_ALREADYEXISTS');
-  }
-
   #change<const Refusal>(
     name: string,
     remote: ProcessorRef,
     id: number,
-    change: Omit<Registration, 'eventId'>,
+    change: Change,
     refusal: Refusal,
   ): Call<'S_SUCCESS' | Refusal> {
     return this.#onEvent(name, remote, id, function* (thread, line, eventId) {
       if (!ask(thread, line, { ...change, eventId })) return yield* answer(refusal);
-      yield* publishListeners(
-        thread,
-        line,
-        line.record.listeners.has(eventId) ? undefined : eventId,
-      );
+      const dropped = line.record.listeners.has(eventId) ? undefined : eventId;
+      yield* publishListeners(thread, line, dropped);
       return 'S_SUCCESS';
     });
   }
@@ -164,4 +150,9 @@ export class NotifyModule {
     if (event >= RESERVED_EVENTS || hasKey) return event;
     throw new MisuseError('A_reservedEvent', `Event ${event} is reserved for IPC itself.`, cure);
   }
+}
+
+function adding(listener: NotifyListener): Change {
+  checkCallback(listener, 'The listener');
+  return { type: 'register', listener, isSingle: false };
 }
