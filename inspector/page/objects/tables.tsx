@@ -79,6 +79,7 @@ export const TABLES: readonly (Table & { readonly kinds: RegExp })[] = [
   { title: 'Attach matrix', kinds: /^handshake$/, isWide: true, Figure: AttachMatrix },
   { title: 'Heaps', kinds: /^heap/, isWide: true, Figure: HeapMaps },
   { title: 'Message queues', kinds: /^messageQ$/, isWide: true },
+  { title: 'Message transports', kinds: /^transport$/ },
   { title: 'IPC', kinds: /^ipc$/, isWide: true },
   {
     title: 'Routes',
@@ -128,6 +129,7 @@ export const TABLES: readonly (Table & { readonly kinds: RegExp })[] = [
   },
   { title: 'Notify lines', kinds: /^notify$/, isWide: true },
   { title: 'Name servers', kinds: /^nameServer$/ },
+  { title: 'Name queries', kinds: /^nameQuery$/ },
   { title: 'Sockets', kinds: /^socket$/ },
   { title: 'Ethernet segments', kinds: /^ethernet$/ },
   { title: 'NDK stacks', kinds: /^ndk$/ },
