@@ -47,7 +47,7 @@ export class Processor extends MultiCore {
 
   /** @internal For a function, `user`, that declares something on its first argument. */
   static coreOf(processor: unknown, user: string): Core {
-    if (processor instanceof Processor) return processor.#core;
+    if (processor instanceof Processor) return processor.#declaring();
     throw new ModelError(
       `${user} was given ${show(processor)}, not a processor.`,
       'Its first argument is what system.processor gave.',

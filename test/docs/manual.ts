@@ -24,6 +24,11 @@ export function blocksOf(page: string, language: string): { line: number; code: 
     .map((match) => ({ line: text.slice(0, match.index).split('\n').length, code: match[2] }));
 }
 
+/** The file that a block belongs in, if its first line says so: `// actors/kernel/latch.ts`. */
+export function fileOf(code: string): string | undefined {
+  return /^\/\/ ([\w/.-]+\.ts)\n/.exec(code)?.[1];
+}
+
 export function proseOf(page: string): string {
   return textOf(page).replace(FENCE, '');
 }

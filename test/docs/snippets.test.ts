@@ -4,17 +4,20 @@ import { transformSync } from 'esbuild';
 import { readTrace } from 'procsync';
 import { expect, test } from 'vitest';
 import { folderWith, node, procsync, projectWith, ROOT } from '../support/command.js';
-import { blocksOf, PAGES } from './manual.js';
+import { blocksOf, fileOf, PAGES } from './manual.js';
 
 const IMPORTS = /^import [^;]*;\n/gm;
 
+/** The blocks that are files of procsync itself are tested in architecture.test.ts. */
 const snippets = PAGES.flatMap((page) =>
-  blocksOf(page, 'ts').map(({ line, code }) => ({
-    page,
-    code,
-    name: `${basename(page, '.md')}-line-${line}`,
-    isFragment: !code.match(IMPORTS) || /^\/\/ A fragment/.test(code),
-  })),
+  blocksOf(page, 'ts')
+    .filter(({ code }) => page !== 'docs/architecture.md' || !fileOf(code))
+    .map(({ line, code }) => ({
+      page,
+      code,
+      name: `${basename(page, '.md')}-line-${line}`,
+      isFragment: !code.match(IMPORTS) || /^\/\/ A fragment/.test(code),
+    })),
 );
 const whole = snippets.filter(({ isFragment }) => !isFragment);
 const fragments = snippets.filter(({ isFragment }) => isFragment);

@@ -1,7 +1,6 @@
 import { defineSystem, ModelError, sleep, work, type Processor } from 'procsync';
+import * as machines from 'procsync/machines';
 import { describe, expect, test } from 'vitest';
-import * as gates from '../../machines/gates/index.js';
-import * as kernel from '../../machines/kernel/index.js';
 import { GATES } from '../support/model.js';
 import { TakenTransitions } from '../support/transitions.js';
 
@@ -248,6 +247,26 @@ for (const kind of GATES) {
   };
 }
 
+const CHARTS = [
+  machines.clockMachine,
+  machines.eventMachine,
+  machines.hwiMachine,
+  machines.mailboxMachine,
+  machines.queueMachine,
+  machines.schedulerMachine,
+  machines.semMachine,
+  machines.semaphoreMachine,
+  machines.swiMachine,
+  machines.taskMachine,
+  machines.gateAllMachine,
+  machines.gateMutexMachine,
+  machines.gateMutexPriMachine,
+  machines.gateNullMachine,
+  machines.gateHwiMachine,
+  machines.gateSwiMachine,
+  machines.gateTaskMachine,
+];
+
 const NEVER_RECORDED = {
   // The three gates that hold a lock share one chart, and a GateHwi bars no caller.
   gateHwi: ['free: enter [isBarredCaller]', 'entered: enter [isBarredCaller]'],
@@ -256,10 +275,11 @@ const NEVER_RECORDED = {
 };
 
 describe('calls through the public API take every transition', () => {
-  test.each(
-    Object.values({ ...kernel, ...gates }).map((machine) => [machine.id, machine] as const),
-  )('of the %s chart', (id, machine) => {
-    SCENARIOS[id]();
-    expect(taken.missed(machine)).toEqual(NEVER_RECORDED[id] ?? []);
-  });
+  test.each(CHARTS.map((machine) => [machine.id, machine] as const))(
+    'of the %s chart',
+    (id, machine) => {
+      SCENARIOS[id]();
+      expect(taken.missed(machine)).toEqual(NEVER_RECORDED[id] ?? []);
+    },
+  );
 });
