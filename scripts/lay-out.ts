@@ -95,11 +95,21 @@ async function bestLayout(
     const next = { ...choices, ...change(choices) };
     // ELK throws on some combinations of options.
     const layout = await attempt(next).catch(() => best);
-    if (scaleOf(layout) > 1.02 * scaleOf(best)) [choices, best] = [next, layout];
+    if (scaleOf(layout) <= 1.02 * scaleOf(best) || hasLooseArrow(chart, layout)) continue;
+    [choices, best] = [next, layout];
   }
   if (hasStubs || scaleOf(best) >= POOR_SCALE) return best;
   const stubbed = await bestLayout(elk, chart, isOutline, true);
   return scaleOf(stubbed) > 0.9 * scaleOf(best) ? stubbed : best;
+}
+
+/** Where ELK wraps a row of states, it may cut an arrow short. */
+function hasLooseArrow(chart: Chart, { style, boxes, arrows }: Layout): boolean {
+  return figureOf(chart, style).arrows.some(({ target }, i) => {
+    const [x, y] = arrows[i]!.points.at(-1)!;
+    const [left, top, width, height] = boxes[chart.states.indexOf(target)]!;
+    return Math.max(left - x, x - left - width, top - y, y - top - height) > 2;
+  });
 }
 
 function scaleOf({ boxes: [root] }: Layout): number {

@@ -122,11 +122,7 @@ export const TABLES: readonly (Table & { readonly kinds: RegExp })[] = [
   { title: 'Queues', kinds: /^queue$/ },
   { title: 'Hwis', kinds: /^hwi$/ },
   { title: 'Swis', kinds: /^swi$/ },
-  {
-    title: 'Clocks',
-    kinds: /^clock$/,
-    columns: (rows) => ({ ...everyField(rows), 'Due at': timeField('dueAt') }),
-  },
+  { title: 'Clocks', kinds: /^clock$/ },
   { title: 'Notify lines', kinds: /^notify$/, isWide: true },
   { title: 'Name servers', kinds: /^nameServer$/ },
   { title: 'Name queries', kinds: /^nameQuery$/ },
