@@ -5,8 +5,14 @@ import type { Recording } from './recording.js';
 import type { Draft, Party } from './row.js';
 import { namerOf } from './words.js';
 
-/** What a processor sends its threads as it boots and switches, which the timeline shows. */
-const SCHEDULING = new Set(['powerOn', 'powerOff', 'reboot', 'dispatch', 'preempt', 'return']);
+/** The thread whose code is running, and the call that it has just made, if any. */
+export interface Acting {
+  readonly thread: string;
+  readonly call?: EventOf<'call'> | undefined;
+}
+
+/** What a processor sends its threads as it halts and switches, which the timeline shows. */
+const SCHEDULING = new Set(['powerOff', 'reboot', 'dispatch', 'preempt', 'return']);
 
 /** A message as an arrow between two objects, or as a note if an object sent it to itself. */
 export function rowBetweenObjects(
@@ -37,18 +43,21 @@ export function rowBetweenObjects(
 export function rowBetweenThreads(
   { objects, threads }: Recording,
   { from, to, event }: ObjectMessage,
-  step: EventOf<'call' | 'step' | 'return'> | undefined,
+  acting: Acting | undefined,
 ): Draft | undefined {
-  const [sender, receiver] = [threads.get(step?.thread), threads.get(to)];
-  if (!step || !sender || !receiver || sender === receiver) return undefined;
+  const [sender, receiver] = [threads.get(acting?.thread), threads.get(to)];
+  if (!sender || !receiver || sender === receiver) return undefined;
   if (SCHEDULING.has(event.type) || from === PLATFORM || threads.running.has(from))
     return undefined;
+  // The kernel starts its own threads when they are first needed.
+  if (event.type === 'powerOn' && receiver.info.internal) return undefined;
   const [start, end] = [sender, receiver].map(({ id, processor, info }) => ({
     host: processor,
     member: info.internal ? undefined : id,
   }));
-  if (step.type !== 'call') return { from: start, to: end, label: event.type };
-  const call =
-    step.object === undefined ? step.name : `${objects.nameOf(step.object)}.${step.name}`;
-  return { from: start, to: end, label: from === sender.id ? call : `${call}: ${event.type}` };
+  const { call } = acting!;
+  if (!call) return { from: start, to: end, label: event.type };
+  const name =
+    call.object === undefined ? call.name : `${objects.nameOf(call.object)}.${call.name}`;
+  return { from: start, to: end, label: from === sender.id ? name : `${name}: ${event.type}` };
 }

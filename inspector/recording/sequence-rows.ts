@@ -1,9 +1,9 @@
-import type { EventOf, EventType } from '../../streams/events.js';
+import type { EventType } from '../../streams/events.js';
 import type { ObjectMessage } from '../../streams/object-message.js';
 import type { TraceEvent } from '../../streams/trace/reader.js';
 import { MessageLogReader } from '../message-log.js';
 import { EventRows } from './event-rows.js';
-import { rowBetweenObjects, rowBetweenThreads } from './message-rows.js';
+import { rowBetweenObjects, rowBetweenThreads, type Acting } from './message-rows.js';
 import type { Recording } from './recording.js';
 import type { Draft, Row } from './row.js';
 
@@ -27,8 +27,7 @@ export class SequenceRows {
   private readonly eventRows: EventRows;
   /** Messages recur, and the log gives the same object each time. */
   private readonly drafts = new Map<ObjectMessage, Draft | undefined>();
-  /** The start of the thread's step that is under way. */
-  private step: EventOf<'call' | 'step' | 'return'> | undefined = undefined;
+  private acting: Acting | undefined = undefined;
   private nextChunk = 0;
   private nextEvent = 0;
 
@@ -63,13 +62,25 @@ export class SequenceRows {
 
   private noteStep(event: TraceEvent): void {
     const { type } = event;
-    if (type === 'call' || type === 'step' || type === 'return') this.step = event;
-    else if (type === 'due' || type === 'advance' || type === 'boot') this.step = undefined;
+    if (type === 'call') this.acting = { thread: event.thread, call: event };
+    else if (type === 'step' || type === 'return') this.acting = { thread: event.thread };
+    else if (type === 'due' || type === 'advance' || type === 'boot') this.acting = undefined;
+  }
+
+  /** A library's code also sends between two steps of its thread, which no event announces. */
+  private noteSender({ from }: ObjectMessage): void {
+    const activity = this.recording.threads.get(from)?.activity.at(this.nextEvent - 1);
+    const hasCpu =
+      activity === 'running' || (typeof activity === 'object' && activity.type === 'spin');
+    if (hasCpu && from !== this.acting?.thread) this.acting = { thread: from };
   }
 
   private draftOf(message: ObjectMessage): Draft | undefined {
     const { recording, detail, drafts } = this;
-    if (detail === 'threads') return rowBetweenThreads(recording, message, this.step);
+    if (detail === 'threads') {
+      this.noteSender(message);
+      return rowBetweenThreads(recording, message, this.acting);
+    }
     if (!drafts.has(message))
       drafts.set(message, rowBetweenObjects(recording, message, detail === 'internals'));
     return drafts.get(message);

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { defineSystem, simulate, type ObjectMessage, type SystemDefinition } from 'procsync';
 import { expect, test } from 'vitest';
+import hungBoot from '../../examples/hung-boot.js';
 import { pathfinder } from '../../examples/pathfinder.js';
 import { TextRecorder, type RunText } from '../../host/inspector-text.js';
 import { MessageLogReader, MessageLogWriter } from '../../inspector/message-log.js';
@@ -63,6 +64,14 @@ test('between threads, a message leads from the thread whose step sent it', () =
       'lander.busManager → lander.weather: bus.enter: inherit',
     ]),
   );
+});
+
+test("a library's answers to its own caller are no arrows between cores", () => {
+  const text = record(hungBoot);
+  const betweenCores = (rows: string[]) => rows.filter((row) => /^(\w+)\S* → (?!\1)/.test(row));
+  const arrows = betweenCores(rowsOf(text, 'threads'));
+  expect(arrows).toContain('host.main → dsp: mark: start');
+  expect(arrows).toEqual(betweenCores(rowsOf({ trace: text.trace }, 'threads')));
 });
 
 test('a trace with no messages has its wake-ups drawn from its events', () => {
