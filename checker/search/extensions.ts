@@ -21,6 +21,8 @@ interface Extension {
 const MOST_SAMPLES = 64;
 /** Those with no new feature go on only until all samples have taken about so many steps. */
 const SAMPLED_STEPS = 500_000;
+/** Once a sample has reached the step limit, those with no new feature get this part of its time. */
+const SHORT_PART = 16;
 /** The first choices of an execution often set a mode, so an option counts for each of them apart. */
 const FIRST_CHOICES = 8;
 /** A retry that is still refused where a run ends gets so many times as long, within so many steps. */
@@ -40,6 +42,7 @@ export class Extensions {
   private readonly features = new Set<number>();
   private readonly samples: Extension[] = [];
   private stepsLeft = SAMPLED_STEPS;
+  private shortCut: Time | undefined = undefined;
 
   constructor(
     private readonly learner: Learner,
@@ -75,11 +78,16 @@ export class Extensions {
 
   /** Follows the next execution to where a run would end, for what takes time to build up. */
   sampleNext(): ControlledRun | undefined {
-    const next = this.novel.shift() ?? (this.stepsLeft > 0 ? this.samples.shift() : undefined);
+    const novel = this.novel.shift();
+    const next = novel ?? (this.stepsLeft > 0 ? this.samples.shift() : undefined);
     if (!next) return undefined;
-    const run = this.follow(next);
-    this.stepsLeft -= run.steps.length;
-    if (run.end === 'until') this.cuts.followed++;
+    const horizon = novel ? next.horizon : Math.min(next.horizon, this.shortCut ?? MAX_TIME);
+    const run = this.follow({ ...next, horizon });
+    // A task that sleeps in an endless loop would use up the steps of all samples in the first.
+    if (run.end === undefined && (novel || this.shortCut === undefined))
+      this.shortCut = Math.max(DEFAULT_CUT, Math.floor(run.execution.clock.now / SHORT_PART));
+    else this.stepsLeft -= run.steps.length;
+    if (run.end === 'until' && horizon === next.horizon) this.cuts.followed++;
     return run;
   }
 
@@ -201,7 +209,8 @@ function featuresOf({ steps, answers }: ControlledRun): Set<number> {
     const call = mix(hashOf(thread), operation);
     lastCalls.set(thread, call);
     features.add(call);
-    for (const place of reads) features.add(mix(call, lastWrites[place] ?? 0));
+    // Each step reads its CPU too, which must not stand for a variable that is yet to be written.
+    reads.forEach((place, i) => features.add(mix(mix(call, i), lastWrites[place] ?? 0)));
     for (const place of writes) {
       features.add(mix(call, lastWrites[place] ?? 0));
       lastWrites[place] = call;

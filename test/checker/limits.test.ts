@@ -2,7 +2,7 @@ import assert from 'node:assert';
 import { choose, defineSystem, sleep, work } from 'procsync';
 import { replay } from 'procsync/testing';
 import { describe, expect, test } from 'vitest';
-import { kindsOf, searchCpu, searched, searchSystem } from './support.js';
+import { increment, kindsOf, searchCpu, searched, searchSystem } from './support.js';
 
 const beat = (cpu, every = '10ms') => cpu.hwi('beat', { every, offset: '1us' }, function* () {});
 const racy = { name: 'test', findings: { 'data-race': 'allow' } } as const;
@@ -79,6 +79,43 @@ describe('past the horizon', () => {
           yield* sleep(5);
           assert((sum += gain) <= 7 * 900);
         }
+      });
+    }, 'exception'));
+
+  /** A task that never ends, and whose level overflows after 7 s if `isLeaky` held at its start. */
+  function pump(system, isLeaky) {
+    const level = system.shared('level', 0);
+    system.processor('pump').task('main', function* () {
+      for (const leak = Number(yield* isLeaky()); ;) {
+        yield* sleep(10);
+        const next = (yield* level.read()) + leak;
+        assert(next < 700);
+        yield* level.write(next);
+      }
+    });
+  }
+
+  test('a read before the first write, which does harm only after seconds, is followed', () =>
+    expectFailure((system) => {
+      const ready = system.shared('ready', false);
+      system.processor('host').task('main', () => ready.write(true));
+      pump(system, function* () {
+        return !(yield* ready.read());
+      });
+    }, 'exception'));
+
+  test('so is a lost update, though an earlier sample went on to the step limit', () =>
+    expectFailure((system) => {
+      const users = system.shared('users', 0);
+      for (const name of ['a', 'b'])
+        system.processor(name).task('main', function* () {
+          // This makes it rare for the two to meet, so that no plain run finds it.
+          if (name === 'b') for (let i = 0; i < 12; i++) yield* users.read();
+          yield* increment(users);
+        });
+      pump(system, function* () {
+        yield* sleep(5);
+        return (yield* users.read()) < 2;
       });
     }, 'exception'));
 
