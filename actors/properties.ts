@@ -1,8 +1,9 @@
+import { actorOf } from './runtime/actor.js';
 import { ModelError, show } from '../base/errors.js';
 import type { Problem } from '../streams/finding.js';
 import type { EndReason } from '../streams/kernel-events.js';
 import type { Site } from '../base/site.js';
-import { fieldsOf } from '../base/store.js';
+import { fieldsOf, type Store } from '../base/store.js';
 import { formatTime, toTime, type Duration, type Time } from '../base/time.js';
 import { isPlainFunction } from './runtime/body.js';
 import { checkName, checkOptions } from './runtime/options.js';
@@ -47,7 +48,8 @@ export class Properties {
   constructor(private readonly runtime: Runtime) {
     const { bus } = runtime;
     runtime.afterStep = (): void => this.evaluate();
-    runtime.store?.keep(fieldsOf('properties', this, ['invariants', 'goals'], ['lastThread']));
+    const { save } = fieldsOf(this, ['invariants', 'goals', 'lastThread']);
+    runtime.store?.keep({ save, describe: (store) => this.stateOf(store) });
     const noteThread = ({ thread }: { thread: string }): void => void (this.lastThread = thread);
     bus.on('call', noteThread);
     bus.on('step', noteThread);
@@ -94,10 +96,27 @@ export class Properties {
     runtime.onLook = undefined;
   }
 
-  private readonly look = ({ id }: Ref): void => {
+  private readonly look = (object: Ref): void => {
     this.looks++;
-    this.observed.add(id);
+    if (this.observed.has(object.id)) return;
+    this.observed.add(object.id);
+    if (!actorOf(object).definition.spec.showsFigures) return;
+    for (const what of ['figures', 'clock'])
+      this.runtime.store?.dependencies.add(what, `a property looks at the figures of ${object.id}`);
   };
+
+  private stateOf(store: Store): unknown {
+    const goals = this.goals.map(({ whenever, eventually, within, openedAt, isLate }) => {
+      const isTimed = openedAt !== undefined && within !== undefined && !isLate;
+      return [
+        whenever,
+        eventually,
+        isTimed ? store.since(openedAt) : openedAt === undefined,
+        isLate,
+      ];
+    });
+    return ['(properties)', goals, this.invariants.map(({ holds, isBroken }) => [holds, isBroken])];
+  }
 
   private ask(owner: Invariant | Goal, predicate: () => boolean, mayBeConstant = false): boolean {
     const { looks } = this;

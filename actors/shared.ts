@@ -1,3 +1,4 @@
+import { ModelValue } from '../base/digest.js';
 import { passPoint } from './kernel/faults.js';
 import { call, issue, NO_ARGS, Step, type Call } from './runtime/call.js';
 import { definePlainObject } from './runtime/definition.js';
@@ -27,6 +28,8 @@ const shared = /* @__PURE__ */ definePlainObject<SharedTypes>({
   kind: 'shared',
   initial: ({ initial }) => ({ value: initial }),
   view: (self) => ({ value: valueOf(self) }),
+  stateOf: ({ record }) =>
+    typeof record.value === 'object' ? new ModelValue(record.value) : record.value,
   on: {
     write(self, { value }) {
       (self.settings.memory ?? self.record).value = value;

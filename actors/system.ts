@@ -1,4 +1,5 @@
 import type { Observable } from 'rxjs';
+import { named } from '../base/digest.js';
 import type { AnalysisSettings } from '../streams/analyses/analyses.js';
 import { ModelError, show } from '../base/errors.js';
 import type { SystemEvent } from '../streams/events.js';
@@ -62,10 +63,12 @@ export class System {
     this.#options = options;
     this.#parameters = parameters;
     this.#runtime = runtime;
+    named(this, '(system)');
   }
 
   /** Everything that happens in this run. It completes with the run. */
   get events$(): Observable<SystemEvent> {
+    this.#runtime.store?.dependencies.add('subscribers', 'the model subscribes to events$');
     return this.#runtime.bus.events$;
   }
 

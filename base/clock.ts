@@ -1,3 +1,4 @@
+import { DIGEST } from './digest.js';
 import { fieldsOf, type Store, type Stored } from './store.js';
 import type { Time } from './time.js';
 import { TimerQueue, type Timer } from './timer-queue.js';
@@ -18,6 +19,7 @@ export interface Clock {
 export class VirtualAlarm implements Alarm, Timer, Stored {
   deadline = 0;
   slot = -1;
+  share: Stored['share'] = undefined;
 
   constructor(
     private readonly clock: VirtualClock,
@@ -42,11 +44,11 @@ export class VirtualAlarm implements Alarm, Timer, Stored {
     return () => (slot < 0 ? clock.alarms.remove(this) : clock.alarms.set(this, deadline));
   }
 
-  describe(): unknown {
-    return this.slot < 0 ? undefined : [this.source, this.purpose, this.deadline];
+  describe(store: Store): unknown {
+    return this.slot < 0 ? undefined : [this.source, this.purpose, store.since(this.deadline)];
   }
 
-  toJSON(): string {
+  [DIGEST](): unknown {
     return this.source;
   }
 }
@@ -58,7 +60,9 @@ export class VirtualClock implements Clock {
   private made = 0;
 
   constructor(readonly store?: Store | undefined) {
-    store?.keep(fieldsOf('clock', this, ['now'], ['made']));
+    if (!store) return;
+    store.clock = this;
+    store.keep(fieldsOf(this, ['now', 'made']));
   }
 
   alarm(source: string, ring: () => void, purpose?: unknown): VirtualAlarm {

@@ -1,79 +1,138 @@
-import { entriesOf, isData } from './data.js';
+import { isData } from './data.js';
+
+/** The method by which a reference says what it counts as in a hash: as a rule, its name. */
+export const DIGEST: unique symbol = Symbol('digest');
+
+export interface Digestible {
+  [DIGEST](): unknown;
+}
+
+/** Marks data that a model's own code can reach too, and so may change without a word to the store. */
+export class ModelValue {
+  constructor(readonly value: unknown) {}
+}
+
+/** Takes in what is not the runtime's own: a function, an instance of a model's class, a `ModelValue`. */
+export type AddForeign = (digest: Digest, value: object) => void;
 
 const float = new Float64Array(1);
 const halves = new Int32Array(float.buffer);
+/** Short texts get a number each until there are so many. The rest are hashed unit by unit. */
+const numbered = new Map<string, number>();
+const MOST_NUMBERED = 100_000;
+const LONGEST_NUMBERED = 80;
+/** Data that is nested deeper may be a ring. */
+const SHALLOW = 8;
+
+/** A 64-bit hash, which holds within one process. */
+export class Digest {
+  high = 0;
+  low = 0;
+  private depth = 0;
+  private readonly ancestors: object[] = [];
+
+  constructor(private readonly addForeign: AddForeign = () => {}) {
+    this.restart();
+  }
+
+  restart(high: number = 0x243f6a88, low: number = 0x13198a2e): this {
+    this.high = high;
+    this.low = low;
+    return this;
+  }
+
+  /** Spreads the last words over all bits. Call it before `high` and `low` are used apart. */
+  finish(): this {
+    return this.mix(this.low).mix(this.high);
+  }
+
+  mix(word: number): this {
+    const high = Math.imul(this.high ^ word, 0x9e3779b1);
+    const low = Math.imul((this.low + word) | 0, 0x85ebca6b);
+    this.high = high ^ (high >>> 15);
+    this.low = ((low ^ (low >>> 13)) + this.high) | 0;
+    return this;
+  }
+
+  add(value: unknown): this {
+    switch (typeof value) {
+      case 'undefined':
+        return this.mix(1);
+      case 'boolean':
+        return this.mix(value ? 2 : 3);
+      case 'number':
+        if ((value | 0) === value) return this.mix(4).mix(value);
+        float[0] = value;
+        return this.mix(5).mix(halves[0]!).mix(halves[1]!);
+      case 'string':
+        return this.addText(value);
+      case 'object':
+      case 'function':
+        return value === null ? this.mix(6) : this.addObject(value);
+      default:
+        return this.mix(7).addText(String(value));
+    }
+  }
+
+  private addText(text: string): this {
+    const mayBeNumbered = text.length <= LONGEST_NUMBERED;
+    let number = mayBeNumbered ? numbered.get(text) : undefined;
+    if (number === undefined && mayBeNumbered && numbered.size < MOST_NUMBERED)
+      numbered.set(text, (number = 16 + numbered.size));
+    if (number !== undefined) return this.mix(number);
+    this.mix(8).mix(text.length);
+    for (let i = 0; i < text.length; i++) this.mix(text.charCodeAt(i));
+    return this;
+  }
+
+  private addObject(value: object): this {
+    if (!Array.isArray(value) && DIGEST in value) return this.add((value as Digestible)[DIGEST]());
+    if (!isData(value)) return (this.addForeign(this.mix(9), value), this);
+    const { ancestors } = this;
+    const isDeep = ++this.depth > SHALLOW;
+    if (!isDeep) this.addItems(value);
+    else if (ancestors.includes(value)) this.mix(10).mix(ancestors.indexOf(value));
+    else {
+      ancestors.push(value);
+      this.addItems(value);
+      ancestors.pop();
+    }
+    this.depth--;
+    return this;
+  }
+
+  private addItems(value: object): void {
+    if (Array.isArray(value) || value instanceof Uint8Array) {
+      this.mix(11).mix(value.length);
+      for (let i = 0; i < value.length; i++) this.add(value[i]);
+    } else if (value instanceof Map || value instanceof Set) {
+      this.mix(12).mix(value.size);
+      value.forEach((item: unknown, key: unknown) => this.add(key).add(item));
+    } else {
+      this.mix(13);
+      for (const key in value) this.addText(key).add(value[key as keyof object]);
+      this.mix(14);
+    }
+  }
+}
+
+/** Lets one of the library's objects that never changes count as a name. */
+export function named<Named extends object>(object: Named, name: string): Named {
+  return Object.defineProperty(object, DIGEST, { value: () => name });
+}
+
 const identities = new WeakMap<object, number>();
 let identified = 0;
 
 /**
- * A 64-bit hash of data. A reference counts as what its `toJSON` gives. One that has none cannot be
- * read, and so is equal only to itself.
+ * For a hash that does not read a model's code. A function counts as its text and an error as its
+ * message. Any other reference is equal only to itself.
  */
-export function digestOf(value: unknown): bigint {
-  return new Digest(identityOf).add(value).value;
-}
-
-/** The same for what never changes, where functions and unreadable references are left out. */
-export function digestOfConstant(value: unknown): bigint {
-  return new Digest(() => 0).add(value).value;
-}
-
-function identityOf(value: object): number {
-  if (!identities.has(value)) identities.set(value, ++identified);
-  return identities.get(value)!;
-}
-
-class Digest {
-  private high = 0x243f6a88;
-  private low = 0x13198a2e;
-  private readonly ancestors: object[] = [];
-
-  constructor(private readonly identify: (reference: object) => number) {}
-
-  get value(): bigint {
-    this.mix(this.high);
-    this.mix(this.low);
-    return (BigInt(this.high >>> 0) << 32n) | BigInt(this.low >>> 0);
+export function addUnread(digest: Digest, value: object): void {
+  if (value instanceof ModelValue) digest.add(value.value);
+  else if (value instanceof Error || typeof value === 'function') digest.add(String(value));
+  else {
+    if (!identities.has(value)) identities.set(value, ++identified);
+    digest.mix(identities.get(value)!);
   }
-
-  add(value: unknown): this {
-    if (typeof value === 'number') {
-      float[0] = value + 0;
-      this.mix(1).mix(halves[0]!).mix(halves[1]!);
-    } else if (typeof value === 'string') this.addText(2, value);
-    else if (Object(value) !== value) this.addText(3, String(value));
-    else if (isData(value)) this.addData(value);
-    else if (value instanceof Error) this.addText(4, value.message);
-    else if (hasJson(value)) this.mix(5).add(value.toJSON());
-    else this.mix(6).mix(this.identify(value as object));
-    return this;
-  }
-
-  private addData(value: object): void {
-    const { ancestors } = this;
-    if (ancestors.includes(value)) return void this.mix(7).mix(ancestors.indexOf(value));
-    // A queue is its items, wherever in its slots they lie.
-    const entries = entriesOf(hasJson(value) ? Object(value.toJSON()) : value);
-    ancestors.push(value);
-    this.mix(8).mix(entries.length);
-    for (const [key, item] of entries) this.add(key).add(item);
-    ancestors.pop();
-  }
-
-  private addText(tag: number, text: string): void {
-    this.mix(tag).mix(text.length);
-    for (let i = 0; i < text.length; i++) this.mix(text.charCodeAt(i));
-  }
-
-  private mix(word: number): this {
-    const high = Math.imul(this.high ^ word, 0x9e3779b1);
-    const low = Math.imul(this.low ^ word, 0x85ebca6b);
-    this.high = ((high ^ (high >>> 15)) + low) | 0;
-    this.low = low ^ (low >>> 13) ^ Math.imul(this.high, 0xc2b2ae35);
-    return this;
-  }
-}
-
-function hasJson(value: unknown): value is { toJSON(): unknown } {
-  return typeof (value as { toJSON?: unknown }).toJSON === 'function';
 }

@@ -1,3 +1,4 @@
+import { DIGEST } from './digest.js';
 import { Data } from './data.js';
 
 /** A first-in, first-out list whose ends take constant time at any length. */
@@ -54,11 +55,13 @@ export class Fifo<T> extends Data {
 
   /** The oldest `limit` items. */
   toArray(limit: number = Infinity): T[] {
-    return Array.from({ length: Math.min(this.size, limit) }, (_, index) => this.at(index));
+    const items: T[] = [];
+    for (let index = 0; index < this.size && index < limit; index++) items.push(this.at(index));
+    return items;
   }
 
-  toJSON(): T[] {
-    return this.toArray();
+  [DIGEST](): unknown {
+    return this.size === 0 ? 0 : this.toArray();
   }
 
   private slotOf(index: number): number {

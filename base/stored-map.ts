@@ -5,7 +5,7 @@ import type { Store, Stored } from './store.js';
  * Which of a row's fields are state, and so count in the store's hash: those on which it depends
  * whether there will be a finding. It gives `undefined` for a row that is as good as none.
  */
-export type StateOf<Key, Row> = (row: Row, key: Key) => unknown;
+export type StateOf<Key, Row> = (row: Row, key: Key, store: Store) => unknown;
 
 export interface StoredMap<Key, Row> extends Iterable<[Key, Row]> {
   readonly size: number;
@@ -48,19 +48,15 @@ export function storedSet<Item>(store: Store | undefined, name?: string): Stored
   };
 }
 
-/** One change that has no share in the hash. Give it to `willChange`. */
-export function undoneBy(undo: () => void): Stored {
-  return { save: () => undo, describe: () => undefined };
-}
-
 /** Adds to a list that only grows. An undo takes the item off again. */
 export function append<Item>(store: Store | undefined, list: Item[], item: Item): void {
   list.push(item);
-  store?.willChange(undoneBy(() => list.pop()));
+  store?.onUndo(() => list.pop());
 }
 
 class Entry<Key, Row> implements Stored {
   isPresent = false;
+  share: Stored['share'] = undefined;
 
   constructor(
     private readonly rows: Rows<Key, Row>,
@@ -79,8 +75,8 @@ class Entry<Key, Row> implements Stored {
     };
   }
 
-  describe(): unknown {
-    const state = this.isPresent ? this.rows.stateOf?.(this.row, this.key) : undefined;
+  describe(store: Store): unknown {
+    const state = this.isPresent ? this.rows.stateOf?.(this.row, this.key, store) : undefined;
     return state === undefined ? undefined : [this.rows.name, this.key, state];
   }
 }

@@ -33,6 +33,14 @@ export class Period {
     return periods * whole + ((periods - part) / count) * rest + Math.round((part * rest) / count);
   }
 
+  /** How far `time` lies past the last moment at which the rounding of the periods began to repeat. */
+  phaseOf(time: Time): Time {
+    const { whole, rest, count } = this;
+    let [common, next] = [count, rest];
+    while (next !== 0) [common, next] = [next, common % next];
+    return time % (whole * (count / common) + rest / common);
+  }
+
   /** How many have ended after `time`. */
   countIn(time: Time): number {
     if (this.rest === 0) return Math.floor(time / this.whole);

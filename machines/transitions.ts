@@ -16,6 +16,8 @@ export interface Position {
   /** The snapshot's own, which are read often enough to be kept at hand. */
   readonly value: StateValue;
   readonly tags: readonly string[];
+  /** For whoever hashes `key`, to keep the result. */
+  digest?: readonly number[];
   /** By the serial number of the event. */
   known: (Transition | undefined)[];
 }

@@ -1,6 +1,5 @@
 import { Observable, Subject } from 'rxjs';
 import type { Store } from '../base/store.js';
-import { undoneBy } from '../base/stored-map.js';
 import type { Time } from '../base/time.js';
 import { Channel, type Listener } from './channel.js';
 import type { EventOf, EventType, SystemEvent } from './events.js';
@@ -51,7 +50,7 @@ export class Bus {
   on<Type extends EventType>(type: Type, listener: Listener<EventOf<Type>>): void {
     const channel = this.channelOf(type);
     channel.add(listener as Listener<SystemEvent>);
-    this.store?.willChange(undoneBy(() => channel.remove(listener as Listener<SystemEvent>)));
+    this.store?.onUndo(() => channel.remove(listener as Listener<SystemEvent>));
   }
 
   /** Adds a listener to every event. If it throws, the run fails at once. No undo takes it off. */

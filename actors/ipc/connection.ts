@@ -1,3 +1,4 @@
+import { DIGEST } from '../../base/digest.js';
 import type { ThreadRef } from '../runtime/call.js';
 import type { Address } from '../runtime/ref.js';
 import type { Segment } from '../runtime/shared-memory.js';
@@ -54,7 +55,7 @@ export class Connection {
     return (old & (1 << event)) !== 0;
   }
 
-  toJSON(): unknown {
-    return { remote: this.peer, offset: this.offset };
+  [DIGEST](): unknown {
+    return `${this.peer} ${this.offset}`;
   }
 }

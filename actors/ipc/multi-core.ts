@@ -1,3 +1,4 @@
+import { named } from '../../base/digest.js';
 import type { Core } from '../kernel/core.js';
 import { Kernel } from '../kernel/kernel.js';
 import { declareGateDualCore } from './gate-mp/gate-dual-core-handle.js';
@@ -81,7 +82,7 @@ export abstract class MultiCore extends Kernel {
   get #modules(): Modules {
     if (this.#made) return this.#made;
     const node = new Node(this.#core, ipcSettings(this.#system, this.#own), createIpc);
-    return (this.#made = {
+    this.#made = {
       multiProc: new MultiProc(node),
       ipc: new Ipc(node),
       sharedRegion: new SharedRegion(node),
@@ -91,6 +92,8 @@ export abstract class MultiCore extends Kernel {
       heapMemMP: new HeapModule(node, HEAP_MEM),
       notify: new NotifyModule(node),
       messageQ: new MessageQModule(node),
-    });
+    };
+    for (const [name, module] of Object.entries(this.#made)) named(module, `${this.id}.${name}`);
+    return this.#made;
   }
 }

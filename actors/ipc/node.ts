@@ -1,3 +1,4 @@
+import { DIGEST } from '../../base/digest.js';
 import { MisuseError, ModelError, show } from '../../base/errors.js';
 import { nearest } from '../../base/nearest.js';
 import type { Bus } from '../../streams/bus.js';
@@ -193,7 +194,7 @@ export class Node {
     return this.create(definition, { ...this.core.originOf(name), isHidden: true }, settings);
   }
 
-  toJSON(): string {
+  [DIGEST](): unknown {
     return this.core.id;
   }
 

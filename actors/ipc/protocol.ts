@@ -1,4 +1,5 @@
 import type { AnyStateMachine } from 'xstate';
+import { enterLoop } from '../runtime/history.js';
 import type { EffectOf } from '../../machines/effects.js';
 import type { Call, Thread } from '../runtime/call.js';
 import type { Effects, Handler } from '../runtime/definition.js';
@@ -40,19 +41,29 @@ export function leftToCaller<Machine extends AnyStateMachine>(
   return Object.fromEntries(effects) as Effects<Types, EffectOf<Machine>>;
 }
 
-/** Sends `first`, and then whatever each action leads to, until one gives a status. */
+/**
+ * Sends `first`, and then whatever each action leads to, until one gives a status. With `progress`,
+ * which gives all that `perform` remembers, a search can tell that a round has come before.
+ */
 export function* runProtocol<T extends Types, Action extends string, Status extends string>(
   thread: Thread,
   object: Ref<T>,
   first: NoInfer<T['event']>,
   perform: (action: Action) => Call<Continuation<NoInfer<T['event']>, Status>>,
+  progress?: () => unknown,
 ): Call<Status> {
-  for (let next: Continuation<T['event'], Status> = first; ;) {
-    const actions: Action[] =
-      ask<Action[] | undefined, T['event']>(thread, object, next as T['event']) ?? [];
-    next = undefined;
-    for (const action of actions) next = yield* perform(action);
-    if (typeof next === 'string') return next;
-    if (next === undefined) throw new Error(`A defect in procsync: ${object.id} gave no answer.`);
+  const loop = progress && enterLoop();
+  try {
+    for (let next: Continuation<T['event'], Status> = first; ;) {
+      const actions: Action[] =
+        ask<Action[] | undefined, T['event']>(thread, object, next as T['event']) ?? [];
+      loop?.beginRound([object.id, ...actions, JSON.stringify(progress!())]);
+      next = undefined;
+      for (const action of actions) next = yield* perform(action);
+      if (typeof next === 'string') return next;
+      if (next === undefined) throw new Error(`A defect in procsync: ${object.id} gave no answer.`);
+    }
+  } finally {
+    loop?.exit();
   }
 }

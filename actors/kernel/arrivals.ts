@@ -1,3 +1,4 @@
+import type { Store } from '../../base/store.js';
 import { ModelError, show } from '../../base/errors.js';
 import { toPeriod, toTime, type Duration, type Period, type Time } from '../../base/time.js';
 import type { Runtime } from '../runtime/runtime.js';
@@ -61,6 +62,18 @@ export function nextArrival(
     (least === most ? least : platform.chooser.between(least, most, 'interrupt', source, from));
   if (isSporadic) arrivals.origin = time;
   return time;
+}
+
+/** What decides the arrivals after the next. There are no `arrivals` while the processor is down. */
+export function stateOfArrivals(
+  arrivals: Arrivals | undefined,
+  pattern: Pattern,
+  store: Store,
+): unknown {
+  if (pattern.kind === 'listed') return Math.min(1, store.since(pattern.times.at(-1) ?? -1));
+  if (!arrivals || pattern.kind === 'sporadic') return undefined;
+  const due = pattern.exact.times(arrivals.count);
+  return [store.since(arrivals.origin + due), pattern.exact.phaseOf(due)];
 }
 
 export function patternOf(core: Core, options: ArrivalOptions, owner: string): Pattern | undefined {

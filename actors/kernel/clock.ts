@@ -73,6 +73,9 @@ const clock = /* @__PURE__ */ defineObject<ClockTypes, typeof clockMachine>({
     period,
     dueAt: record.timeout?.deadline ?? null,
   }),
+  // Its timeout is in the ticker's list.
+  stateOf: () => undefined,
+  showsFigures: true,
   threadOf: ({ record }) => record.thread,
   facts: {
     start: ({ settings }) => ({ isTimeoutZero: settings.timeout === 0 }),

@@ -1,3 +1,5 @@
+import { ticksOf } from './ticks.js';
+import { DIGEST } from '../../base/digest.js';
 import { ModelError } from '../../base/errors.js';
 import type { BootStatus } from '../../streams/boot-status.js';
 import type { Time } from '../../base/time.js';
@@ -71,6 +73,16 @@ export class KernelCore implements Core {
     return this.runtime.originOf(this.id, name, kind, options);
   }
 
+  readClock(call: string | undefined): number | undefined {
+    if (call === 'getTicks') return ticksOf(this) % 2 ** 32;
+    return call === 'now' ? this.runtime.bus.now : undefined;
+  }
+
+  isWorking(thread: Ref): boolean {
+    const { running, overheads } = this.scheduler.record;
+    return thread === running && !overheads?.inProgress;
+  }
+
   checkAccess(object: Ref): void {
     const { id, kind, processor } = object;
     if (actorOf(object).scope !== this.runtime) throw ofAnotherRun(id);
@@ -119,7 +131,7 @@ export class KernelCore implements Core {
     if (thread.record.isFinished) thread.send(this.scheduler, { type: 'threadEnded' });
   }
 
-  toJSON(): string {
+  [DIGEST](): unknown {
     return this.id;
   }
 }

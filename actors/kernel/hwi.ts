@@ -4,7 +4,7 @@ import { errorAt, MisuseError, show } from '../../base/errors.js';
 import type { ThreadInfo } from '../../streams/kernel-events.js';
 import { suggest } from '../../base/nearest.js';
 import type { Time } from '../../base/time.js';
-import type { Origin } from '../runtime/actor.js';
+import { type Origin, actorOf } from '../runtime/actor.js';
 import { checkBody } from '../runtime/body.js';
 import { argsOf, call, type Body, type Call } from '../runtime/call.js';
 import { defineObject } from '../runtime/definition.js';
@@ -18,6 +18,7 @@ import {
   type ArrivalOptions,
   type Arrivals,
   type Pattern,
+  stateOfArrivals,
 } from './arrivals.js';
 import type { Core, HwiMask, KernelThread, ScheduledHwi } from './core.js';
 import { KernelHandle } from './handle.js';
@@ -85,6 +86,12 @@ const hwi = /* @__PURE__ */ defineObject<HwiTypes, typeof hwiMachine>({
     spare: [],
   }),
   view: ({ settings, record }) => ({ priority: settings.priority, lost: record.lost }),
+  stateOf: ({ settings: { pattern }, record: { threads, arrivals, lost } }, store) => [
+    threads.length,
+    pattern && stateOfArrivals(arrivals, pattern, store),
+    store.dependencies.has('figures') && lost,
+  ],
+  showsFigures: true,
   threadOf: ({ record }) => record.threads.at(-1),
   facts: { return: ({ record }) => ({ isNested: record.threads.length > 0 }) },
 
@@ -157,6 +164,8 @@ const hwi = /* @__PURE__ */ defineObject<HwiTypes, typeof hwiMachine>({
     powerOn(self) {
       const { pattern, core } = self.settings;
       if (!pattern) return;
+      if (pattern.kind === 'listed' && !actorOf(self).isDeclared)
+        core.runtime.store?.dependencies.add('clock', `${self.id} is created with a list of times`);
       self.record.arrivals = startArrivals(pattern, core.runtime, self.id);
       if (pattern.kind !== 'listed') core.runtime.endlessSources++;
       awaitArrival(self);

@@ -1,3 +1,5 @@
+import { enterLoop } from '../runtime/history.js';
+import { DIGEST } from '../../base/digest.js';
 import { show } from '../../base/errors.js';
 import { checkBody, startBody } from '../runtime/body.js';
 import { step, type Body, type Call } from '../runtime/call.js';
@@ -12,13 +14,22 @@ export function declareIdle(core: Core, name: string, body: Body): void {
   const origin = core.originOf(name, 'idle function');
   const owner = `idle function ${show(name)}`;
   checkBody(body, owner);
-  addTask(core, origin, { kind: 'idle', priority: 0, daemon: true }, function* (): Call {
-    for (;;) {
-      yield* startBody(body, owner);
-      yield* step('changes', (idle) => {
-        idle.send(idle, { type: 'block', purpose: 'sleep', timeout: Infinity, value: undefined });
-        idle.send(core.scheduler, { type: 'rest' });
-      });
+  function* rounds(): Call {
+    const loop = enterLoop();
+    try {
+      for (;;) {
+        loop?.beginRound([body]);
+        yield* startBody(body, owner);
+        loop?.beginRound([body, 'resting']);
+        yield* step('changes', (idle) => {
+          idle.send(idle, { type: 'block', purpose: 'sleep', timeout: Infinity, value: undefined });
+          idle.send(core.scheduler, { type: 'rest' });
+        });
+      }
+    } finally {
+      loop?.exit();
     }
-  });
+  }
+  const info = { kind: 'idle', priority: 0, daemon: true } as const;
+  addTask(core, origin, info, Object.assign(rounds, { [DIGEST]: () => body }));
 }

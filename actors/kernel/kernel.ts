@@ -9,7 +9,7 @@ import { handleOf } from './handle.js';
 import { keyOf, LOCKS, runningSwi } from './scheduler.js';
 import { Swi, type SwiRef } from './swi.js';
 import { Task, type TaskRef } from './task.js';
-import { ticksOf } from './ticks.js';
+import { dependOnTicks } from './ticks.js';
 
 /** The calls that a thread makes on its own processor's scheduler. */
 export abstract class Kernel extends Handle<ProcessorData> {
@@ -59,7 +59,8 @@ export abstract class Kernel extends Handle<ProcessorData> {
   getTicks(): Call<number> {
     return query(this.ref, 'getTicks', (thread) => {
       requireStarted(thread, 'read the tick count');
-      return ticksOf(this.ref.settings.core) % 2 ** 32;
+      dependOnTicks(this.ref.settings.core);
+      return this.ref.settings.core.readClock('getTicks')!;
     });
   }
 

@@ -10,6 +10,7 @@ interface MainTypes extends InterruptTypes {
 const main = /* @__PURE__ */ definePlainObject<MainTypes>({
   kind: 'main',
   initial: () => ({ thread: undefined }),
+  stateOf: () => undefined,
   threadOf: ({ record }) => record.thread,
   on: {
     dispatch({ record, bus, id }, { thread }) {

@@ -18,6 +18,9 @@ export const power = /* @__PURE__ */ definePlainObject<PowerTypes>({
     armedFaults: [],
     waitingFaults: [],
   }),
+  stateOf({ record: { isBootDue, isBootSet, isHeld, boots, armedFaults, waitingFaults } }) {
+    return [isBootDue, isBootSet, isHeld, boots, armedFaults, waitingFaults];
+  },
   on: {
     created(self) {
       const { boot } = self.settings.core.settings;

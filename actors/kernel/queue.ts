@@ -64,6 +64,10 @@ const queue = /* @__PURE__ */ defineObject<QueueTypes, typeof queueMachine>({
   view: ({ settings }, limit) => ({
     elements: walk(settings.ring, limit).map(({ element }) => element),
   }),
+  stateOf({ settings, record }, store) {
+    store.describeAlways();
+    return [walk(settings.ring, Infinity), record.links];
+  },
   facts: {
     change: ({ settings: { ring } }, { isAtomic, node, at }) => ({
       isAtomic,
@@ -98,7 +102,8 @@ const queue = /* @__PURE__ */ defineObject<QueueTypes, typeof queueMachine>({
       record.links = undefined;
     },
     emptyRing,
-    reportTear({ record, bus, id }, _, thread: ThreadRef) {
+    reportTear({ record, settings, bus, id }, _, thread: ThreadRef) {
+      settings.ring.misused();
       bus.report({
         kind: 'torn-queue',
         threads: [record.halfWay!, thread.id],

@@ -1,3 +1,4 @@
+import { DIGEST } from '../../base/digest.js';
 import { Data } from '../../base/data.js';
 import { Fifo } from '../../base/fifo.js';
 
@@ -34,7 +35,7 @@ export class ReadyQueues<T> extends Data {
     );
   }
 
-  toJSON(): T[] {
-    return this.toArray();
+  [DIGEST](): unknown {
+    return this.occupied === 0 ? 0 : this.queues.filter(({ size }) => size > 0);
   }
 }

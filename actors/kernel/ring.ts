@@ -1,11 +1,16 @@
+import { DIGEST, ModelValue } from '../../base/digest.js';
 import type { Store, Stored } from '../../base/store.js';
 import type { Scope } from '../runtime/scope.js';
+
+/** While every ring is whole, the order of its elements says all. After that each link is state. */
+const LINKS = 'links of queues';
 
 /**
  * A place in a ring. As in C its links are the element's own memory, not the queue's, so an element
  * is in one queue at a time, and its links go stale when it leaves.
  */
 export class RingNode implements Stored {
+  share: Stored['share'] = undefined;
   next: RingNode = this;
   previous: RingNode = this;
   /** The ring that it was last put in and not yet taken out of. */
@@ -29,13 +34,25 @@ export class RingNode implements Stored {
     return () => Object.assign(this, { next, previous, ring });
   }
 
-  describe(): unknown {
-    if (this.next === this && this.ring === undefined) return undefined;
-    return [this.address, this.element, this.next, this.previous, this.ring];
+  describe({ dependencies }: Store): unknown {
+    if (!dependencies.has(LINKS) || (this.next === this && this.ring === undefined))
+      return undefined;
+    return [
+      this.address,
+      new ModelValue(this.element),
+      this.next.address,
+      this.previous.address,
+      this.ring?.address,
+    ];
   }
 
-  toJSON(): number {
-    return this.address;
+  /** A call has found it in the wrong ring, in none, or in one that is half way through a change. */
+  misused(): void {
+    this.store?.dependencies.add(LINKS);
+  }
+
+  [DIGEST](): unknown {
+    return new ModelValue(this.element);
   }
 }
 
@@ -70,6 +87,7 @@ export function readLinks(ring: RingNode, { at, node }: Edit): Links {
   const place =
     at instanceof RingNode ? at : { first: ring.next, last: ring.previous, end: ring }[at];
   const { previous } = place;
+  if (node?.ring || (place !== ring && place.ring !== ring)) place.misused();
   if (!node) return { isLink: false, node: place, previous, next: place.next };
   node.set('next', place);
   node.set('previous', previous);

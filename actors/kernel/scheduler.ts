@@ -2,7 +2,7 @@ import { schedulerMachine, type Lock } from '../../machines/kernel/scheduler.js'
 import { actorOf } from '../runtime/actor.js';
 import { defineObject } from '../runtime/definition.js';
 import type { Ref, Self } from '../runtime/ref.js';
-import { activate } from './activation.js';
+import { activate, ageOfRaise } from './activation.js';
 import type {
   Core,
   InterruptTypes,
@@ -38,6 +38,37 @@ export const scheduler = /* @__PURE__ */ defineObject<SchedulerTypes, typeof sch
     postedSwis: record.swis.toArray(limit).map(({ id }) => id),
     pendingHwis: record.hwis.slice(0, limit).map(({ hwi }) => hwi.id),
   }),
+  stateOf({ record }, store) {
+    const { stack, busyUntil } = record;
+    const isEarlier = (order: number) =>
+      stack.map(
+        ({ context, owner }) =>
+          context === 'hwi' && order < (owner as Ref<ScheduledHwi>).record.dispatchedAt,
+      );
+    const pending =
+      record.hwis.length < 2
+        ? record.hwis
+        : record.hwis.toSorted((a, b) => a.hwi.settings.order - b.hwi.settings.order);
+    const { hwi, swi, task } = record.holders;
+    return [
+      pending.map(({ hwi: raised, order, time }) => [
+        raised,
+        isEarlier(order),
+        ageOfRaise(time, store),
+      ]),
+      busyUntil !== Infinity && store.since(busyUntil),
+      record.current,
+      record.selected,
+      record.tasks,
+      record.swis,
+      stack,
+      record.finishedIdles,
+      record.taskDisables,
+      record.deferred,
+      (hwi ?? swi ?? task) && record.holders,
+      record.overheads,
+    ];
+  },
 
   facts: {
     schedule({ record }) {

@@ -52,6 +52,7 @@ const swi = /* @__PURE__ */ defineObject<SwiTypes, typeof swiMachine, 'post'>({
   machine: swiMachine,
   initial: ({ trigger }) => ({ trigger, latched: 0, thread: undefined }),
   view: ({ settings, record }) => ({ priority: settings.priority, trigger: record.trigger }),
+  stateOf: ({ record }) => [record.trigger, record.latched],
   threadOf: ({ record }) => record.thread,
   facts: { dec: countDown, andn: countDown },
   effects: {

@@ -68,6 +68,7 @@ const task = /* @__PURE__ */ defineObject<TaskTypes, typeof taskMachine>({
   machine: taskMachine,
   initial: (settings) => Object.assign(newThreadRecord(settings), NO_WAIT),
   view: ({ record }) => ({ priority: record.priority, waitingOn: record.waitingFor ?? null }),
+  stateOf: ({ record }) => record.waitingOn,
   threadOf,
 
   facts: {

@@ -7,7 +7,15 @@ import type { Self } from '../runtime/ref.js';
 import type { Core, TickerTypes, Timeout } from './core.js';
 import { libraryHwi } from './hwi.js';
 import { librarySwi } from './swi.js';
-import { firstDeadline, periodsUntil, raisesEveryTick, ticksOf, timeOfTick } from './ticks.js';
+import {
+  dependOnTicks,
+  firstDeadline,
+  ticksName,
+  periodsUntil,
+  raisesEveryTick,
+  ticksOf,
+  timeOfTick,
+} from './ticks.js';
 
 type Ticker = Self<TickerTypes>;
 
@@ -28,10 +36,25 @@ export const ticker = /* @__PURE__ */ definePlainObject<TickerTypes>({
     counted: 0,
     isBehind: false,
   }),
+  stateOf({ record, settings: { core }, bus }, store) {
+    const { origin, maskedAt, lostTicks, timeouts, isBehind } = record;
+    if (origin === undefined) return [timeouts.map(({ owner, deadline }) => [owner, deadline])];
+    if (!raisesEveryTick(core) && !store.dependencies.has(ticksName(core))) return true;
+    const elapsed = periodsUntil(core, bus.now) - lostTicks;
+    return [
+      core.settings.tickPeriod.phaseOf(store.since(origin)),
+      timeouts.map(({ owner, deadline }) => [owner, deadline - elapsed]),
+      ticksOf(core) - elapsed,
+      maskedAt !== undefined && periodsUntil(core, bus.now) - periodsUntil(core, maskedAt),
+      isBehind,
+      store.dependencies.has('clock') && elapsed,
+    ];
+  },
   on: {
     addClock: ({ record }) => void record.sequence++,
     arm(self, { timeout }) {
       const { record } = self;
+      dependOnTicks(self.settings.core);
       record.sequence = Math.max(record.sequence, timeout.order + 1);
       record.timeouts.splice(placeOf(record.timeouts, timeout), 0, timeout);
       setAlarm(self);
@@ -46,6 +69,7 @@ export const ticker = /* @__PURE__ */ definePlainObject<TickerTypes>({
     /** A thread polls the clock, so the next tick must come even though no timeout is due on it. */
     watchNextTick(self) {
       const { runtime, id } = self.settings.core;
+      dependOnTicks(self.settings.core);
       (self.record.watcher ??= runtime.alarm(self, { type: 'watchedTick' }, id)).set(
         nextTick(self),
       );

@@ -12,6 +12,15 @@ export function ticksOf(core: Core): number {
   return isBehind ? elapsed : Math.min(elapsed, Math.max(counted, firstDeadline(core) - 1));
 }
 
+/** Until something uses a processor's ticks, their phase does not tell one state from another. */
+export function dependOnTicks(core: Core): void {
+  core.runtime.store?.dependencies.add(ticksName(core));
+}
+
+export function ticksName({ ticker }: Core): string {
+  return ticker.id;
+}
+
 export function timeOfTick({ ticker, settings }: Core, tick: number): Time {
   const { origin, lostTicks } = ticker.record;
   return origin! + settings.tickPeriod.times(tick + lostTicks);

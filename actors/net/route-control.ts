@@ -1,4 +1,5 @@
 import { Subject } from 'rxjs';
+import { DIGEST } from '../../base/digest.js';
 import { MisuseError, UNCHECKED } from '../../base/errors.js';
 import type { ThreadInfo } from '../../streams/kernel-events.js';
 import { formatIp } from '../../streams/net/address.js';
@@ -22,12 +23,12 @@ import type { Prefix } from './route-table.js';
 export type RouteHook =
   ((message: RouteMessage) => Call<unknown>) | ((message: RouteMessage) => void);
 
-/** A hook as a record refers to it. It hashes by its text. */
+/** A hook as a record refers to it. */
 class HookRef {
   constructor(readonly run: RouteHook) {}
 
-  toJSON(): string {
-    return String(this.run);
+  [DIGEST](): unknown {
+    return this.run;
   }
 }
 

@@ -1,3 +1,4 @@
+import { DIGEST } from '../../base/digest.js';
 import { Data } from '../../base/data.js';
 import type { Ip } from '../../streams/net/address.js';
 
@@ -58,7 +59,7 @@ export class RouteTable<Route extends { readonly settings: Prefix }> extends Dat
   }
 
   /** For the store's hash, to which the order in which nets were added makes no difference. */
-  toJSON(): unknown {
+  [DIGEST](): unknown {
     return this.levels.map(({ byNet }) => [...byNet].sort(([a], [b]) => a - b));
   }
 

@@ -3,7 +3,7 @@ import type { AnyStateMachine, StateValue } from 'xstate';
 import { advance, start, type Position, type Transition } from '../../machines/transitions.js';
 import type { Bus } from '../../streams/bus.js';
 import { cloneOf, snapshotOf } from '../../base/data.js';
-import { digestOfConstant } from '../../base/digest.js';
+import { Digest, DIGEST } from '../../base/digest.js';
 import type { FindingRules } from '../../streams/finding.js';
 import type { ThreadInfo } from '../../streams/kernel-events.js';
 import type { Site } from '../../base/site.js';
@@ -25,6 +25,8 @@ export interface Environment {
   readonly onTouch: ((object: Ref) => void) | undefined;
   /** Told of each object whose snapshot is taken, while an invariant or a goal is evaluated. */
   readonly onLook: ((object: Ref) => void) | undefined;
+  /** The builder has returned. */
+  readonly isBuilt?: boolean;
   publishLater(object: { publishState(): void }): void;
 }
 
@@ -53,9 +55,14 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Stored
   site: Site | undefined = undefined;
   /** Its state changes no more. */
   isClosed = false;
+  share: Stored['share'] = undefined;
+  /** The builder made it, so its name stands for no other object. */
+  readonly isDeclared: boolean;
   declare readonly record: T['record'];
   protected readonly data: T['record'];
   private position: Position | undefined;
+  /** A hash of its settings, and the model's functions among them. Only a run with a store has it. */
+  private readonly constants: unknown;
   private exists = false;
   private isTouched = false;
   private states: Subject<unknown> | undefined = undefined;
@@ -72,6 +79,11 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Stored
     this.data = definition.spec.initial(settings);
     if (this.scope.store) Object.defineProperty(this, 'record', { get: this.recordedData });
     else this.record = this.data;
+    this.isDeclared = !this.scope.isBuilt;
+    this.constants =
+      this.scope.store && !definition.spec.hasNoConstants
+        ? constantsOf(origin, settings)
+        : undefined;
     this.setExists(true);
   }
 
@@ -107,6 +119,7 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Stored
 
   get state$(): Observable<Snapshot<T['view']>> {
     return new Observable((subscriber) => {
+      this.scope.store?.dependencies.add('subscribers', `the model subscribes to ${this.id}`);
       if (this.isClosed) return of(this.snapshot()).subscribe(subscriber);
       const states = (this.states ??= new Subject()) as Subject<Snapshot<T['view']>>;
       const subscription = states.subscribe(subscriber);
@@ -198,13 +211,22 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Stored
     return () => (restore(), Object.assign(this, { position, exists, isClosed, site }));
   }
 
-  describe(): unknown {
+  describe(store: Store): unknown {
     if (!this.exists) return undefined;
-    return [this.id, digestOfConstant(this.settings), this.position?.key, this.data];
+    return [this.id, this.constants, digestOf(this.position), this.stateOf(store)];
+  }
+
+  [DIGEST](): unknown {
+    return this.id;
   }
 
   toJSON(): string {
     return this.id;
+  }
+
+  protected stateOf(store: Store): unknown {
+    const { spec } = this.definition;
+    return spec.stateOf ? spec.stateOf(this, store) : this.data;
   }
 
   /** States the facts, takes the chart's transition, and performs its actions in order. */
@@ -252,6 +274,21 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Stored
     const { position } = this;
     return recorded(() => position && { value: position.value, tags: position.tags });
   }
+}
+
+function constantsOf({ thread }: Origin, settings: unknown): unknown {
+  const functions: object[] = [];
+  if (thread?.internal) return functions;
+  const { high, low } = new Digest(
+    (_, value) => typeof value === 'function' && functions.push(value),
+  ).add([thread, settings]);
+  return [high, low, ...functions];
+}
+
+function digestOf(position: Position | undefined): readonly number[] | undefined {
+  if (!position || position.digest) return position?.digest;
+  const { high, low } = new Digest().add(position.key);
+  return (position.digest = [high, low]);
 }
 
 /** The runtime's own side of a ref. */

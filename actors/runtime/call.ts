@@ -1,3 +1,4 @@
+import { DIGEST } from '../../base/digest.js';
 import type { Caller } from '../../machines/caller.js';
 import { ModelError } from '../../base/errors.js';
 import type { CallFrame, Site } from '../../base/site.js';
@@ -93,8 +94,8 @@ export class Step<Result = void> implements Invocation, Call<Result> {
     return currentThread(this.name!).begin(this) as unknown as Iterator<Request, Result, unknown>;
   }
 
-  toJSON(): unknown {
-    return [this.target?.id, this.name, this.args];
+  [DIGEST](): unknown {
+    return [this.target?.id, this.name, this.args[0]];
   }
 }
 
@@ -156,8 +157,8 @@ class Routine<Result> implements Invocation, Call<Result> {
     return this.isScope ? this.body(thread)[Symbol.iterator]() : this.run(thread);
   }
 
-  toJSON(): unknown {
-    return [this.target?.id, this.name, this.args];
+  [DIGEST](): unknown {
+    return [this.target?.id, this.name, this.args[0]];
   }
 
   private *run(thread: Thread): Generator<Request, Result, unknown> {

@@ -1,4 +1,5 @@
 import type { AnyStateMachine, EventFromLogic, InputFrom } from 'xstate';
+import type { Store } from '../../base/store.js';
 import type { EffectOf } from '../../machines/effects.js';
 import { eventsOf, type EventTrie, type Transition } from '../../machines/transitions.js';
 import type { Site } from '../../base/site.js';
@@ -56,6 +57,15 @@ export interface PlainSpec<T extends Types> {
   initial(settings: T['settings']): T['record'];
   /** With no list longer than `limit`. */
   view?(self: Ref<T>, limit: number): T['view'];
+  /**
+   * What of the record counts in the store's hash, if not all: times go in as `store.since` gives
+   * them, and figures stay out.
+   */
+  stateOf?(self: Ref<T>, store: Store): unknown;
+  /** Its settings repeat those of another object, and stay out of the hash. */
+  readonly hasNoConstants?: boolean;
+  /** Its `view` shows a figure or a time, which a property that looks at it makes state of. */
+  readonly showsFigures?: boolean;
   /** Events that need no decision. One that does goes to the chart, or its handler raises it there. */
   readonly on?: Handlers<T>;
   /** The objects that it is made of, which come and go with it. */

@@ -1,4 +1,5 @@
 import type { Observable } from 'rxjs';
+import { DIGEST } from '../../base/digest.js';
 import { ModelError } from '../../base/errors.js';
 import { actorOf } from './actor.js';
 import { ambient } from './call.js';
@@ -53,5 +54,10 @@ export abstract class Handle<Data extends object> {
 
   toJSON(): string {
     return this.id;
+  }
+
+  /** @internal */
+  [DIGEST](): unknown {
+    return actorOf(this.#ref).isDeclared ? this.id : this.#ref;
   }
 }

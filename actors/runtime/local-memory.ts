@@ -1,3 +1,4 @@
+import { WordJournal } from '../../base/word-journal.js';
 import { ModelError } from '../../base/errors.js';
 import { HARDWARE_LOCKS, type Accessor, type Segment, type SharedMemory } from './shared-memory.js';
 import type { Store } from '../../base/store.js';
@@ -23,7 +24,10 @@ export class LocalMemory implements SharedMemory {
     readonly chooser: Chooser,
     private readonly driver?: { readonly steps: number },
     readonly store?: Store,
-  ) {}
+  ) {
+    // An undo takes the count of steps back.
+    if (driver) store?.syncWith(() => (this.accessedAt = this.coveredAt = -1));
+  }
 
   get locks(): Segment {
     return this.segment('hardware locks', 4 * HARDWARE_LOCKS);
@@ -70,6 +74,7 @@ class LocalSegment implements Segment {
   private dense: Int32Array | undefined = undefined;
   private blank: number;
   private writes = 0;
+  private readonly journal: WordJournal | undefined;
 
   constructor(
     private readonly memory: LocalMemory,
@@ -78,6 +83,9 @@ class LocalSegment implements Segment {
     isDirty: boolean,
   ) {
     this.blank = isDirty ? UNSEEN : 0;
+    this.journal =
+      memory.store &&
+      new WordJournal(memory.store, name, this.blank, (index, value) => this.put(index, value));
   }
 
   read(by: Accessor, offset: number): number {
@@ -86,8 +94,8 @@ class LocalSegment implements Segment {
     return this.load(offset);
   }
 
-  write(by: Accessor, offset: number, value: number): number {
-    return this.replace(by, offset, this.peek(offset), value | 0);
+  write(by: Accessor, offset: number, value: number, countsAs?: number): number {
+    return this.replace(by, offset, this.peek(offset), value | 0, countsAs);
   }
 
   setBits(by: Accessor, offset: number, bits: number): number {
@@ -111,7 +119,9 @@ class LocalSegment implements Segment {
   }
 
   bytes(offset: number, length: number): Uint8Array {
-    return new Uint8Array((this.dense ?? this.flatten()).buffer, offset, length);
+    const dense = this.dense ?? this.flatten();
+    this.journal?.watch(dense, offset >>> 2, (offset + length + 3) >>> 2);
+    return new Uint8Array(dense.buffer, offset, length);
   }
 
   wipe(by: Accessor): void {
@@ -119,16 +129,31 @@ class LocalSegment implements Segment {
       if (value !== 0) by.access(this.name, 4 * index, 'write');
     };
     (this.dense ?? this.sparse)?.forEach(clear);
+    if (this.journal) {
+      const { sparse, blank } = this;
+      const words = this.dense?.slice();
+      this.journal.wiped(() => {
+        if (this.dense) this.dense.fill(blank);
+        [this.sparse, this.blank] = [undefined, blank];
+        (words ?? sparse)?.forEach((value: number, index: number) => this.put(index, value));
+      });
+    }
     this.dense?.fill(0);
     this.sparse = undefined;
     this.blank = 0;
   }
 
   /** A write that changes nothing commutes with reads, so it is recorded as one. */
-  private replace(by: Accessor, offset: number, old: number, value: number): number {
+  private replace(
+    by: Accessor,
+    offset: number,
+    old: number,
+    value: number,
+    countsAs?: number,
+  ): number {
     this.memory.countAccess(this.name);
     by.access(this.name, offset, old === value ? 'read' : 'write');
-    if (old !== value) this.store(offset, value);
+    if (old !== value) this.store(offset, value, countsAs);
     return old;
   }
 
@@ -140,10 +165,15 @@ class LocalSegment implements Segment {
     return leftover;
   }
 
-  private store(offset: number, value: number): void {
-    if (this.dense) this.dense[offset >>> 2] = value;
+  private store(offset: number, value: number, countsAs: number = value): void {
+    this.journal?.willWrite(offset >>> 2, this.peek(offset), value, countsAs);
+    this.put(offset >>> 2, value);
+  }
+
+  private put(index: number, value: number): void {
+    if (this.dense) this.dense[index] = value;
     else {
-      (this.sparse ??= new Map()).set(offset >>> 2, value);
+      (this.sparse ??= new Map()).set(index, value);
       if (++this.writes === SPARSE_WRITES && this.size <= MAX_UNASKED) this.flatten();
     }
   }

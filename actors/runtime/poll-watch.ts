@@ -67,6 +67,21 @@ export class PollWatch extends Data {
     return this.hasGoneRound && isOutside && (observation !== undefined || OPENS.has(call.name));
   }
 
+  /** All that bears on `shouldSuspend`. A reading of a clock matters only if it would be given again. */
+  stateOf(
+    changes: number,
+    mostRounds: number,
+    core: { readClock(call: string | undefined): number | undefined },
+  ): unknown {
+    const isCurrent = changes === this.changes;
+    const observations = this.observations.map(({ call, answer, rounds, sinceChange }) => {
+      const reading = core.readClock(call.name);
+      const counts = [Math.min(rounds, mostRounds), isCurrent && Math.min(sinceChange, 2)];
+      return [call, reading === undefined ? answer : answer === reading, counts];
+    });
+    return [observations, isCurrent && this.hasGoneRound, this.depth - this.leastDepth];
+  }
+
   /** Whether it has had just the answers that `earlier` had. */
   repeats(earlier: PollWatch): boolean {
     const { observations } = earlier;

@@ -13,7 +13,7 @@ import { Meters } from '../../streams/timing/meters.js';
 import { actorOf, type Origin } from './actor.js';
 import type { ThreadRef } from './call.js';
 import type { Definition } from './definition.js';
-import { recorded } from './history.js';
+import { recorded, Recorder } from './history.js';
 import { checkName, type ObjectOptions } from './options.js';
 import type { Platform } from './platform.js';
 import type { PollRules } from './poll-watch.js';
@@ -43,6 +43,10 @@ export interface Cpu {
   readonly scheduler: Address<{ readonly type: 'work'; readonly duration: Time } | typeof SCHEDULE>;
   readonly ticker: Address<{ readonly type: 'watchNextTick' }>;
   readonly power: Address<{ readonly type: 'addObject' | 'removeObject'; readonly object: Ref }>;
+  /** What a call of this name would give now, if it is one that reads a clock. */
+  readClock(call: string | undefined): number | undefined;
+  /** Whether the thread is consuming its work. */
+  isWorking(thread: Ref): boolean;
   /** Refuses an object that its threads cannot reach. */
   checkAccess(object: Ref): void;
 }
@@ -59,6 +63,8 @@ export class Runtime<Core extends Cpu = Cpu> extends Scope {
   onReschedule: ((core: Cpu) => void) | undefined = undefined;
   /** Evaluates the model's invariants and goals, if it has any. */
   afterStep: (() => void) | undefined = undefined;
+  /** Only a run with a store uses it. */
+  recorder = new Recorder();
   readonly wantsSites: boolean;
   /** Counts the steps that changed something, and the moves of the clock. A poll waits on it. */
   changes = 0;
@@ -88,8 +94,9 @@ export class Runtime<Core extends Cpu = Cpu> extends Scope {
       bootStatusOf: (id) => (platform.isPartial ? 'on' : this.coreOf(id)!.bootStatus),
     });
     this.meters = settings.isMeasured === false ? undefined : new Meters(this.bus);
-    const counters = ['changes', 'endlessSources', 'sitesLeft', 'charts'];
-    this.store?.keep(fieldsOf('runtime', this, ['hasFailed'], counters));
+    this.store?.keep(
+      fieldsOf(this, ['hasFailed', 'changes', 'endlessSources', 'sitesLeft', 'charts']),
+    );
   }
 
   /** What a bare number is worth where no processor is named: the first one's tick. */
@@ -262,7 +269,7 @@ export class Runtime<Core extends Cpu = Cpu> extends Scope {
     const { objects } = this;
     const put = (value: Ref | undefined): unknown =>
       value ? objects.set(id, value) : objects.delete(id);
-    this.store?.willChange({ save: () => put.bind(undefined, objects.get(id)), describe() {} });
+    this.store?.onUndo(put.bind(undefined, objects.get(id)));
     put(object);
   }
 }

@@ -10,7 +10,8 @@ export interface Accessor {
 export interface Segment {
   readonly name: string;
   read(by: Accessor, offset: number): number;
-  write(by: Accessor, offset: number, value: number): number;
+  /** For a serial number, `countsAs` is what the store's hash has in its place. */
+  write(by: Accessor, offset: number, value: number, countsAs?: number): number;
   setBits(by: Accessor, offset: number, bits: number): number;
   clearBits(by: Accessor, offset: number, bits: number): number;
   compareExchange(by: Accessor, offset: number, expected: number, value: number): number;

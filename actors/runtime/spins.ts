@@ -1,3 +1,4 @@
+import type { Store } from '../../base/store.js';
 import type { Time } from '../../base/time.js';
 import { actorOf } from './actor.js';
 import type { Invocation, ThreadRef } from './call.js';
@@ -83,6 +84,20 @@ export function endWatch(spinner: Spinner, call: string | undefined): void {
   if (record.sleepingPoll !== sleepingPoll) return;
   const [{ since }, on] = [sleepingPoll, watch.firstAsked];
   bus.subscribers.pollAgain?.next({ type: 'pollAgain', time: bus.now, thread, on, since });
+}
+
+/** The counts of changes that it has seen stand in a hash only as whether they are the latest. */
+export function spinStateOf(thread: Spinner & ThreadRef, run: Runtime, store: Store): unknown {
+  const { record, settings }: Spinner = thread;
+  const { spin: open, spinning, watch } = record;
+  if (!open && !watch) return spinning;
+  store.describeAlways();
+  const [changes, rounds] = [run.polls.changesSeenBy(thread), run.polls.roundsFor(thread)];
+  return [
+    spinning,
+    open && [open.object, open.object && open.until, isSpinOver(thread, open, run)],
+    watch?.stateOf(changes, rounds, settings.core),
+  ];
 }
 
 function startSpin(spinner: Spinner, kind: 'library' | 'poll', on: string | undefined): void {

@@ -1,3 +1,4 @@
+import type { Store } from '../../base/store.js';
 import type { Caller } from '../../machines/caller.js';
 import { ModelError } from '../../base/errors.js';
 import type { CallFrame, Site } from '../../base/site.js';
@@ -16,12 +17,20 @@ import {
   type ThreadEvent,
 } from './call.js';
 import type { Definition } from './definition.js';
-import { History, recorded, recording, type Outcome } from './history.js';
+import { linksOf, recorded, recording, type History } from './history.js';
 import type { Ref, Types } from './ref.js';
 import { usedAfterDelete } from './refusals.js';
 import type { Runtime } from './runtime.js';
 import { captureCallPath, captureSite } from './sites.js';
-import { endSpin, endWatch, suspendIfPolling, isSpinOver, noteAnswer, spin } from './spins.js';
+import {
+  endSpin,
+  endWatch,
+  suspendIfPolling,
+  isSpinOver,
+  noteAnswer,
+  spin,
+  spinStateOf,
+} from './spins.js';
 import type { ThreadTypes } from './thread-record.js';
 import type { Impact } from './waiter.js';
 
@@ -147,7 +156,8 @@ export class ThreadActor<T extends Omit<ThreadTypes, 'event'> & Types = ThreadTy
     const { target } = call;
     if (target && (target.processor !== this.core.id || actorOf(target).scope !== this.scope))
       this.core.checkAccess(target);
-    if (this.data.routines === 0 && !recording.replay) this.callSite = this.runtime.captureSite();
+    if (this.data.routines === 0 && recording.replayed === 0)
+      this.callSite = this.runtime.captureSite();
     this.unclaimed = call;
     return call;
   }
@@ -209,6 +219,26 @@ export class ThreadActor<T extends Omit<ThreadTypes, 'event'> & Types = ThreadTy
     return this.cursor.step;
   }
 
+  protected override stateOf(store: Store): unknown {
+    const { data: record, runtime } = this;
+    const { priority, error, continuations, routines, isPrepared, workLeft } = record;
+    if (record.isFinished) return priority;
+    // What is left of the work under way is the scheduler's to say.
+    if (workLeft > 0) store.describeAlways();
+    return [
+      runtime.recorder.describe(this, record.history, record.result),
+      this.definition.spec.stateOf?.(this, store),
+      spinStateOf(this, runtime, store),
+      workLeft > 0 && this.core.isWorking(this) ? -1 : workLeft,
+      priority,
+      error,
+      record.impact,
+      continuations,
+      routines,
+      isPrepared,
+    ];
+  }
+
   private onItsStack<Result>(capture: () => Result): Result {
     let result!: Result;
     probe.run = () => void (result = capture());
@@ -250,29 +280,41 @@ export class ThreadActor<T extends Omit<ThreadTypes, 'event'> & Types = ThreadTy
   }
 
   private runRecorded(value: unknown, error: unknown): boolean {
-    const add = (outcome: Outcome): void => {
-      this.given = this.data.history = new History(outcome, this.data.history);
-    };
-    add({ value, error });
-    Object.assign(recording, { isOn: true, add });
+    const {
+      data: record,
+      runtime: { recorder },
+    } = this;
+    const history =
+      (this.given =
+      record.history =
+        recorder.willRun(this, { value, error }, record.history));
+    recording.isOn = true;
+    recording.recorder = recorder;
+    recording.history = history;
+    let isDone: boolean;
     try {
-      return this.run(value, error);
+      isDone = this.run(value, error);
     } finally {
       recording.isOn = false;
     }
+    this.given = record.history = recorder.didRun(this, history);
+    return isDone;
   }
 
   /** Starts a new generator, and brings it to where the record's history ends. */
   private replay(): void {
-    const replay = (this.given = this.data.history)?.outcomes();
+    const [{ recorder }, links] = [this.runtime, linksOf((this.given = this.data.history))];
     this.steps = this.unclaimed = this.cursor.step = undefined;
-    if (!replay) return;
+    if (links.length === 0) return;
     const outer = { ...recording };
-    Object.assign(recording, { isOn: true, replay });
+    const run = (history: History): void => {
+      recording.history = history;
+      recording.replayed = 1;
+      this.run(history.outcomes[0]!.value, history.outcomes[0]!.error);
+    };
+    Object.assign(recording, { isOn: true, recorder });
     try {
-      this.bus.muted(() => {
-        for (const { value, error } of replay) this.run(value, error);
-      });
+      this.bus.muted(() => recorder.replay(this, links, run));
     } finally {
       Object.assign(recording, outer);
     }

@@ -1,3 +1,4 @@
+import { RAISES } from '../kernel/activation.js';
 import { ModelError, show } from '../../base/errors.js';
 import { toPeriod, type Duration, type Time } from '../../base/time.js';
 import type { SpanKey } from '../../streams/timing/events.js';
@@ -39,7 +40,12 @@ const span = /* @__PURE__ */ definePlainObject<SpanTypes>({
   kind: 'span',
   initial: () => ({ begun: 0, ended: 0 }),
   view: ({ record }) => ({ ...record }),
+  stateOf: ({ record }, store) => store.dependencies.has('figures') && record,
+  showsFigures: true,
   on: {
+    created({ settings, bus }) {
+      if (settings.from === 'raise') bus.store?.dependencies.add(RAISES);
+    },
     begin(self, { key }, caller: KernelThread) {
       const { bus, id: object } = self;
       const { id: thread, callSite: site, settings } = caller;

@@ -49,11 +49,11 @@ export class Execution {
     const { findings, starvation } = analysisSettingsOf(definition);
     const given = { findings, starvation, sites, pollRounds, isMeasured, store, operator };
     this.clock = new VirtualClock(store);
-    const memory = new LocalMemory(chooser, this);
+    const memory = new LocalMemory(chooser, this, store);
     const platform = { clock: this.clock, chooser, memory };
     this.runtime = new Runtime(sharing ? { ...platform, ...sharing } : platform, given);
     this.figures = isMeasured ? measure(this.runtime) : undefined;
-    store?.keep(fieldsOf('execution', this, [], ['steps', 'stepsBeforeNow', 'looping']));
+    store?.keep(fieldsOf(this, ['steps', 'stepsBeforeNow', 'looping']));
     this.stepLimit = settings.stepLimit;
   }
 

@@ -77,8 +77,8 @@ export class Simulation {
     });
     const run = { system: definition.options.name, seed };
     connectListeners(options, run, this.execution.runtime);
-    scope.store?.keep(fieldsOf('run', this, [], ['instants', 'extraRounds', 'result']));
-    scope.store?.keep(fieldsOf('chooser', this.chooser, [], Object.keys(this.chooser)));
+    scope.store?.keep(fieldsOf(this, ['instants', 'extraRounds', 'result']));
+    scope.store?.keep(fieldsOf(this.chooser, Object.keys(this.chooser)));
   }
 
   /** Makes up to `moves` moves, and gives the result if the run has ended. */

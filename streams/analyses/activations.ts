@@ -20,10 +20,6 @@ interface Track {
   source: string | undefined;
 }
 
-function hasDeadline({ info }: ThreadRecord): boolean {
-  return info.deadline !== undefined;
-}
-
 /**
  * Splits each thread's life into activations and measures their responses. A Swi, Hwi or Clock
  * function is activated when posted; a task, by the signal or timeout that it next waits for.
@@ -37,13 +33,23 @@ export class Activations {
     private readonly bus: Bus,
     private readonly threads: ThreadTable,
   ) {
-    this.stored = storedMap(bus.store, 'signals', (times) =>
-      times.size > 0 && threads.all.some(hasDeadline) ? times : undefined,
-    );
-    this.tracks = threads.column('activations', (track, { info }) => {
+    // Whatever is older than a deadline misses it alike.
+    this.stored = storedMap(bus.store, 'signals', (times, _, store) => {
+      const longest = Math.max(-1, ...threads.all.map(({ info }) => info.deadline ?? -1));
+      if (times.size === 0 || longest < 0) return undefined;
+      return times.toArray().map((time) => Math.min(store.since(time), longest + 1));
+    });
+    this.tracks = threads.column('activations', (track, { info: { deadline } }, store) => {
       const { releases, finish, isBusy, isStartUp, source } = track;
-      if (info.deadline === undefined || releases.length === 0) return undefined;
-      return { releases, finish, isBusy, isStartUp, source };
+      if (deadline === undefined || releases.length === 0) return undefined;
+      const ages = releases.map((time) => Math.min(store.since(time), deadline + 1));
+      return [
+        ages,
+        finish >= 0 && Number(finish - releases[0]! > deadline),
+        isBusy,
+        isStartUp,
+        source,
+      ];
     });
     if (bus.store) {
       // A deadline makes state of the signals that are stored already, so they are hashed again.

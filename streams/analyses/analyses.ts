@@ -51,7 +51,7 @@ export class Analyses {
     private readonly settings: AnalysisSettings,
     probes: Probes,
   ) {
-    bus.store?.keep(fieldsOf('analyses', this, [], STARTED_LATER));
+    bus.store?.keep(fieldsOf(this, STARTED_LATER));
     const threads = (this.threads = new ThreadTable(bus));
     const findings = (this.findings = new Findings(bus, settings.findings, probes));
     const holdings = (this.holdings = new Holdings(bus, threads));

@@ -36,7 +36,7 @@ export class Findings {
     private readonly rules: FindingRules,
     readonly probes: Probes,
   ) {
-    this.found = storedMap(bus.store, 'findings', ({ severity }) => severity);
+    this.found = storedMap(bus.store);
     this.rulesOf = storedMap(bus.store, 'rules', (own) => own);
     bus.on('create', ({ object, findings }) => findings && this.rulesOf.set(object, findings));
     bus.on('problem', ({ problem }) => this.add(problem));

@@ -26,8 +26,8 @@ export class Holdings {
   ) {
     this.resources = storedMap(bus.store, 'holdings', ({ isGate, holds, isPostedByOthers }) => {
       if (isGate && holds.size === 0) return undefined;
-      const counts = [...holds].map(([thread, { count }]) => [thread, count]).sort();
-      return { counts, isPostedByOthers };
+      if (isPostedByOthers) return true;
+      return [...holds].map(([thread, { count }]) => [thread, count]).sort();
     });
     this.gatesHeldBy = storedMap(bus.store);
     bus.on('acquire', (event) => this.acquire(event));

@@ -1,3 +1,4 @@
+import { DIGEST } from '../../base/digest.js';
 import type { Store, Stored } from '../../base/store.js';
 import { storedMap, type StateOf, type StoredMap } from '../../base/stored-map.js';
 import type { Time } from '../../base/time.js';
@@ -6,6 +7,8 @@ import type { Overhead, ThreadInfo } from '../kernel-events.js';
 
 /** An undo puts it back. It only restates the objects' own records, so it adds nothing to the hash. */
 abstract class Restated implements Stored {
+  share: Stored['share'] = undefined;
+
   constructor(readonly id: string) {}
 
   save(): () => void {
@@ -15,7 +18,7 @@ abstract class Restated implements Stored {
 
   describe(): undefined {}
 
-  toJSON(): string {
+  [DIGEST](): unknown {
     return this.id;
   }
 }

@@ -17,8 +17,8 @@ export class Starvation {
     private readonly limit: Time,
     start: Time,
   ) {
-    this.since = threads.column('ready since', (since, thread) =>
-      isCompeting(thread) ? since : undefined,
+    this.since = threads.column('ready since', (since, thread, store) =>
+      isCompeting(thread) && since !== Infinity ? Math.min(store.since(since), limit) : undefined,
     );
     this.hasRun = threads.column(
       'has not run',

@@ -1,7 +1,7 @@
 import type { Bus } from '../bus.js';
 import type { EventOf } from '../events.js';
 import type { Store } from '../../base/store.js';
-import { append, undoneBy, type StateOf } from '../../base/stored-map.js';
+import { append, type StateOf } from '../../base/stored-map.js';
 import type { Time } from '../../base/time.js';
 import { Column, ProcessorRecord, ThreadRecord } from './records.js';
 
@@ -156,7 +156,7 @@ export class ThreadTable {
     const thread = new ThreadRecord(id, this.all.length, home, info);
     this.all.push(thread);
     this.byId.set(id, thread);
-    this.store?.willChange(undoneBy(() => this.removeLast()));
+    this.store?.onUndo(() => this.removeLast());
   }
 
   private removeLast(): void {

@@ -65,9 +65,12 @@ export class Spans {
     private readonly threads: ThreadTable,
     isMeasured: boolean,
   ) {
-    this.progress = storedMap(bus.store, 'spans', ({ open }, span) => {
-      const isTimed = this.deadlineOf(span) !== undefined;
-      const stateOf = ({ thread, since }: Begin): unknown => [thread, isTimed && since];
+    this.progress = storedMap(bus.store, 'spans', ({ open }, span, store) => {
+      const deadline = this.deadlineOf(span);
+      const stateOf = ({ thread, since }: Begin): unknown => [
+        thread,
+        deadline !== undefined && Math.min(store.since(since), deadline + 1),
+      ];
       return [...open]
         .flatMap(([key, begins]) => (begins.size > 0 ? [[key, begins.toArray().map(stateOf)]] : []))
         .sort();

@@ -95,7 +95,7 @@ class CountingStore extends Store {
         this.counts.saved++;
         return () => (this.counts.restored++, restore());
       },
-      describe: () => (this.counts.hashed++, piece.describe()),
+      describe: () => (this.counts.hashed++, piece.describe(this)),
     };
     this.counted.set(piece, counting).set(counting, counting);
     return counting;

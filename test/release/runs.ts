@@ -6,7 +6,7 @@ import { replay, search } from 'procsync/testing';
 import { examples } from 'release-examples';
 import * as searched from '../checker/generated.js';
 import * as kernel from '../kernel/random-programs.js';
-import * as ipc from './ipc-programs.js';
+import * as ipc from '../ipc/random-programs.js';
 
 type Model = [name: string, system: SystemDefinition, options: SimulateOptions];
 

@@ -225,9 +225,8 @@ describe('the analyses’ share of the hash', () => {
     expect(hashOf(undefined, 1)).toBe(hashOf(undefined, 2));
   });
 
-  test('has that there is a finding, but neither its words nor its count', () => {
-    expect(hashOf(5, 1, 1)).not.toBe(hashOf(5, 1, 0));
-    expect(hashOf(5, 1, 1)).toBe(hashOf(5, 1, 3));
+  test('has no finding, since none bears on what follows', () => {
+    expect(hashOf(5, 1, 1)).toBe(hashOf(5, 1, 0));
   });
 });
 

@@ -41,10 +41,20 @@ export class HandshakeCall {
     this.handshake = handshakeWith(node, remote);
   }
 
+  get progress(): unknown {
+    return [this.hasStepped, this.version, this.status];
+  }
+
   *run(type: 'attach' | 'detach'): Call<Status> {
     const { thread, handshake, synchronises } = this;
     try {
-      return yield* runProtocol(thread, handshake, { type, synchronises }, this.perform.bind(this));
+      return yield* runProtocol(
+        thread,
+        handshake,
+        { type, synchronises },
+        this.perform.bind(this),
+        () => this.progress,
+      );
     } catch (error) {
       ask(thread, handshake, { type: 'abort' });
       throw error;

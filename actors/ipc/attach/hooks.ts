@@ -1,3 +1,4 @@
+import { recorded } from '../../runtime/history.js';
 import { ModelError, show } from '../../../base/errors.js';
 import { isAsync, isCall } from '../../runtime/body.js';
 import type { Call } from '../../runtime/call.js';
@@ -39,7 +40,7 @@ export function* runHooks(
   kind: keyof UserFxn,
   remote: number,
 ): Call<Status> {
-  for (const { fxn, arg } of hooks) {
+  for (const { fxn, arg } of recorded(() => hooks)) {
     const outcome = (yield* outcomeOf(fxn[kind]?.(arg, remote))) ?? 'S_SUCCESS';
     const status = oneOf(outcome, IPC_STATUSES, `the result of the ${kind} hook`);
     if (isFailure(status)) return status;

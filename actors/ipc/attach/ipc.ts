@@ -1,4 +1,5 @@
 import type { Observable } from 'rxjs';
+import { ModelValue } from '../../../base/digest.js';
 import { MisuseError, UNCHECKED } from '../../../base/errors.js';
 import { passPoint } from '../../kernel/faults.js';
 import { call, query, routine, type Call } from '../../runtime/call.js';
@@ -92,7 +93,12 @@ export class Ipc {
     const { attach, detach } = checkOptions(fxn, ['attach', 'detach'], 'a pair of hooks');
     if (attach !== undefined) checkCallback(attach, 'The attach hook');
     if (detach !== undefined) checkCallback(detach, 'The detach hook');
-    this.#node.hooks.push({ fxn: fxn as UserFxn<unknown>, arg });
+    const { hooks, bus, core } = this.#node;
+    const place = hooks.push({ fxn: fxn as UserFxn<unknown>, arg });
+    bus.store?.willChange({
+      save: () => () => {},
+      describe: () => [core, place, new ModelValue([fxn, arg])],
+    });
   }
 
   /** In the builder, after the remote is declared. */

@@ -92,9 +92,11 @@ export function* callIpc(
   const needsGrant = type === 'start' && !settings.sr0MemorySetup;
   const isGranted = !needsGrant || (yield* readWord(node.board, grant)) !== 0;
   const by = { processor: node.core.id, thread: thread.id };
-  let attach: HandshakeCall;
+  let attach: HandshakeCall | undefined;
   let status: Status | undefined;
-  return yield* runProtocol(thread, node.ipc as Ref<IpcTypes>, { type, isGranted }, perform);
+  const progress = (): unknown => [remote, status, attach?.progress];
+  const ipc = node.ipc as Ref<IpcTypes>;
+  return yield* runProtocol(thread, ipc, { type, isGranted }, perform, progress);
 
   function* perform(action: EffectOf<Machine>): Call<Continuation<IpcTypes['event'], Status>> {
     const isOwner = node.owner === self;
@@ -126,7 +128,7 @@ export function* callIpc(
         status = yield* attach.run('attach');
         return { type: 'tried', isNotReady: status === 'E_NOTREADY', hasFailed: isFailure(status) };
       case 'spinOnMarks':
-        yield* attach.spinOnMarks();
+        yield* attach!.spinOnMarks();
         return { type: 'marksMoved' };
       case 'attachWithRendezvous':
         return yield* new HandshakeCall(thread, node, remote, true).run('attach');

@@ -1,3 +1,4 @@
+import { DIGEST } from '../../../base/digest.js';
 import { MisuseError, show, UNCHECKED } from '../../../base/errors.js';
 import type { Problem } from '../../../streams/finding.js';
 import { hex } from '../../../streams/report/text.js';
@@ -84,6 +85,14 @@ export abstract class Bytes {
 
   toJSON(): string {
     return hex(this.address);
+  }
+
+  /** @internal Its serial number counts only as whether the reference is stale. */
+  [DIGEST](): unknown {
+    const { node, region, offset, serial } = this.#pointer;
+    const isStale = serial >= 0 && region.sideTable.peek(offset, SERIAL) !== serial;
+    const place = [node, region.memory.name, this.#start, this.#length, serial < 0];
+    return [place, isStale, this.#pointer.fate];
   }
 
   #wordAt(offset: number): number {

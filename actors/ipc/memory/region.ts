@@ -1,3 +1,4 @@
+import { DIGEST } from '../../../base/digest.js';
 import { MisuseError, ModelError } from '../../../base/errors.js';
 import { hex } from '../../../streams/report/text.js';
 import { CHANNEL_SIZE, pairCount, reservedSize, roundUp } from '../layout.js';
@@ -75,8 +76,8 @@ export class Region {
     return address >= this.base && address < this.end;
   }
 
-  toJSON(): unknown {
-    return { ...this.options, base: this.base };
+  [DIGEST](): unknown {
+    return `SR${this.id} ${this.base} ${this.len} ${this.line} ${this.owner} ${this.hasHeap}`;
   }
 
   private check({ offsetBits, size }: Viewer, regions: readonly Region[]): void {

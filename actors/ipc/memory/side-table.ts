@@ -42,7 +42,8 @@ export class SideTable {
   /** Marks a block free, and makes every reference to it stale. */
   strikeOut(by: Accessor, block: number): void {
     this.write(by, block, HOLDER, 0);
-    this.write(by, block, SERIAL, (this.peek(block, SERIAL) + 1) & 0x3fff_ffff);
+    const serial = (this.peek(block, SERIAL) + 1) & 0x3fff_ffff;
+    this.segment.write(by, (block >>> this.shift) * ENTRY + SERIAL, serial, 0);
   }
 
   peek(block: number, field: number): number {

@@ -1,3 +1,4 @@
+import { DIGEST } from '../../../base/digest.js';
 import { fieldsOf } from '../../../base/store.js';
 import type { MessagePriority } from '../../../machines/ipc/message-q.js';
 import { coreOf } from '../../kernel/core.js';
@@ -106,7 +107,23 @@ export class Message extends Bytes {
 
   /** Counts that processor's messages, and wraps at 16 bits. */
   get seqNum(): number {
+    this.#envelope.node.bus.store?.dependencies.add(
+      'figures',
+      'a thread reads the seqNum of a message',
+    );
     return (this.#read('number', 'seqNum') >>> 8) & 0xffff;
+  }
+
+  /** @internal */
+  override [DIGEST](): unknown {
+    const { node, fate, heapId, number, msgId, priority, replyQueue, dstQueue } = this.#envelope;
+    const header = [
+      heapId,
+      node.bus.store?.dependencies.has('figures') ? number : number & 0xff,
+      msgId,
+      priority,
+    ];
+    return [super[DIGEST](), fate ?? [header, replyQueue, dstQueue]];
   }
 
   #read<Field extends keyof Envelope>(field: Field, name: string = field): Envelope[Field] {
@@ -134,7 +151,7 @@ export function change<Field extends keyof Header | 'fate'>(
   field: Field,
   value: Envelope[Field],
 ): void {
-  envelope.node.core.runtime.store?.willChange(fieldsOf('envelope', envelope, [], [field]));
+  envelope.node.core.runtime.store?.onUndo(fieldsOf(envelope, [field]).save());
   envelope[field] = value;
 }
 
@@ -160,6 +177,7 @@ export function newMessage(at: Pointer, size: number, heapId: number, number: nu
 export function giveUp(thread: ThreadRef, envelope: Envelope, queueId: number): void {
   const { node, region, offset, size, heapId, number, serial, priority, msgId } = envelope;
   const [{ bus }, { memory }, remote] = [node, region, queueId >>> 16];
+  const isFigure = bus.store?.dependencies.has('figures') === false;
   node.memory.watcher?.headerUsed(node.core.id, offset, 'write');
   memory.write(thread, offset + NEXT, 0);
   memory.write(thread, offset + SIZE, size);
@@ -168,8 +186,8 @@ export function giveUp(thread: ThreadRef, envelope: Envelope, queueId: number): 
   memory.write(thread, offset + DESTINATION, queueId);
   memory.write(thread, offset + REPLY, envelope.replyQueue ?? -1);
   memory.write(thread, offset + HEAP_ID, heapId);
-  memory.write(thread, offset + NUMBER, number);
-  memory.write(thread, offset + SERIAL, serial);
+  memory.write(thread, offset + NUMBER, number, isFigure ? number & 0xff : number);
+  memory.write(thread, offset + SERIAL, serial, Math.min(serial, 0));
   if (serial >= 0) region.sideTable.write(thread, offset, HOLDER, (remote + 1) | QUEUED);
   change(envelope, 'fate', 'put');
   bus.subscribers.messagePut?.next({

@@ -56,6 +56,11 @@ const modules = /* @__PURE__ */ new Listing<Ref<MessagesTypes>>('messages');
 const messages = /* @__PURE__ */ definePlainObject<MessagesTypes>({
   kind: 'messages',
   initial: () => ({ queues: [], heaps: {}, made: 0 }),
+  stateOf: ({ record }, store) => [
+    record.queues,
+    record.heaps,
+    store.dependencies.has('figures') && record.made,
+  ],
   on: {
     created: (self) => modules.set(self, self.settings, ONLY, self),
     createQueue(self, { name, options }, by: ThreadRef) {

@@ -48,6 +48,14 @@ const nameQuery = /* @__PURE__ */ defineObject<QueryTypes, Machine>({
   machine: nameQueryMachine,
   initial: () => ({ asker: undefined, query: 0 }),
   view: ({ settings, record }) => ({ remote: settings.peer, asker: record.asker?.id ?? null }),
+  // The numbers of queries count only as whether the latest has been answered.
+  stateOf({ settings: { memory, outbound }, record: { asker } }, store) {
+    store.describeAlways();
+    return [
+      asker,
+      memory.peek(outbound + CHANNEL.asked) === memory.peek(outbound + CHANNEL.answered),
+    ];
+  },
 
   facts: {
     ask: (_, __, { caller }: ThreadRef) => ({ caller }),
@@ -68,14 +76,14 @@ const nameQuery = /* @__PURE__ */ defineObject<QueryTypes, Machine>({
       writeValue(memory, by, outbound + CHANNEL.table, encoder.encode(table));
       writeValue(memory, by, outbound + CHANNEL.name, encoder.encode(name));
       record.query = memory.read(by, outbound + CHANNEL.asked) + 1;
-      memory.write(by, outbound + CHANNEL.asked, record.query);
+      memory.write(by, outbound + CHANNEL.asked, record.query, 0);
     },
     writeAnswer({ settings: { node, memory, inbound } }, _: unknown, by: ThreadRef) {
       const [table, name] = [CHANNEL.table, CHANNEL.name].map((at) =>
         decoder.decode(readValue(memory, by, inbound + at) as Uint8Array),
       );
       writeValue(memory, by, inbound + CHANNEL.value, localValue(findTable(node, table!), name!));
-      memory.write(by, inbound + CHANNEL.answered, memory.peek(inbound + CHANNEL.asked));
+      memory.write(by, inbound + CHANNEL.answered, memory.peek(inbound + CHANNEL.asked), 0);
     },
     interruptRemote: ({ settings }, _: unknown, by: ThreadRef) =>
       void settings.raise(by, NAME_EVENT),

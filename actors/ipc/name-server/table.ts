@@ -65,6 +65,16 @@ const nameTable = /* @__PURE__ */ definePlainObject<TableTypes>({
     count,
     names: [...entries.keys()].slice(0, limit),
   }),
+  stateOf({ record, settings }, store) {
+    const { polls } = settings.node.core.runtime;
+    const misses = [...record.misses].map(([thread, { name, rounds, time }]) => [
+      thread,
+      name,
+      Math.min(rounds, polls.roundsFor(thread)),
+      store.since(time) === 0,
+    ]);
+    return [record.entries, misses];
+  },
   isSpinOver: ({ bus, settings }, since: Standstill) =>
     bus.now !== since.time || namesAdded(settings.node) !== since.namesAdded,
 

@@ -76,7 +76,7 @@ export const modelOf = ({ procSync, gate, fault, cores }) =>
       cpu.task('main', function* () {
         const objects = yield* setUp(cpu, peers, gate);
         yield* cpu.create(() =>
-          cpu.task('second', { priority: 2 }, () => run(cores[i][1], objects)),
+          cpu.task('second', { priority: 2 }, () => run(cores[i][1], { ...objects, blocks: [] })),
         );
         yield* run(cores[i][0], objects);
       });
