@@ -2,6 +2,7 @@ import { show } from '../../base/errors.js';
 import type { Core } from '../kernel/core.js';
 import type { Definition } from '../runtime/definition.js';
 import { checkOptions, type ObjectOptions } from '../runtime/options.js';
+import type { Waiter } from '../runtime/waiter.js';
 import { NESTED, type GateRef, type GateTypes, type Qualities } from './entries.js';
 import { gateAll } from './gate-all.js';
 import { gateMutex, gateMutexPri, MUTEX, MUTEX_PRI } from './gate-mutex.js';
@@ -24,17 +25,28 @@ const GATES: Record<GateKind, [Definition, Qualities]> = {
   gateNull: [gateNull, NONE],
 };
 
-function addGate(core: Core, kind: GateKind, name: string, options?: ObjectOptions): GateRef {
+function addGate(
+  core: Core,
+  kind: GateKind,
+  name: string,
+  options?: ObjectOptions,
+  by?: Waiter,
+): GateRef {
   const [definition, qualities] = GATES[kind];
   const settings = { core, qualities, key: NESTED };
   const origin = core.originOf(name, 'gate', options);
-  return core.runtime.create(definition as Definition<GateTypes>, origin, settings);
+  return core.runtime.create(
+    definition as Definition<GateTypes>,
+    origin,
+    settings,
+    by && { site: by.callSite },
+  );
 }
 
-/** A gate of the library's own, which is made when it is first needed. */
-export function libraryGate(core: Core, kind: GateKind, name: string): GateRef {
+/** A gate of the library's own, which is made when it is first needed, with the line of that call. */
+export function libraryGate(core: Core, kind: GateKind, name: string, by: Waiter): GateRef {
   const known = core.runtime.find(`${core.id}.${name}`) as GateRef | undefined;
-  return known ?? addGate(core, kind, name);
+  return known ?? addGate(core, kind, name, undefined, by);
 }
 
 export function declareGate(

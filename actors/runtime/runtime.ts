@@ -11,7 +11,7 @@ import { fieldsOf } from '../../base/store.js';
 import { MILLISECOND, type Time, type Timebase } from '../../base/time.js';
 import { Meters } from '../../streams/timing/meters.js';
 import { actorOf, type Origin } from './actor.js';
-import type { ThreadRef } from './call.js';
+import { ambient, type ThreadRef } from './call.js';
 import type { Definition } from './definition.js';
 import { recorded, Recorder } from './history.js';
 import { checkName, type ObjectOptions } from './options.js';
@@ -136,13 +136,17 @@ export class Runtime<Core extends Cpu = Cpu> extends Scope {
       );
     }
     if (made) actorOf(object).site = made.site;
-    else if (!object.threadInfo?.internal && !actorOf(object).origin.isHidden)
+    else if (
+      this.isModelRunning &&
+      !object.threadInfo?.internal &&
+      !actorOf(object).origin.isHidden
+    )
       actorOf(object).site = this.captureSite();
     this.register(object.id, object);
     this.announce(object);
     const core = this.coreOf(object.processor);
     if (core) this.send(core.power, { type: 'addObject', object });
-    for (const part of partsOf(object)) this.add(part);
+    for (const part of partsOf(object)) this.add(part, made);
     return object;
   }
 
@@ -258,6 +262,11 @@ export class Runtime<Core extends Cpu = Cpu> extends Scope {
       actorOf(object).close();
     }
     this.dispatcher.complete();
+  }
+
+  /** At any other time, the only lines on the stack that are not ours are those that drive the run. */
+  private get isModelRunning(): boolean {
+    return !this.isBuilt || this.creator !== undefined || ambient.thread !== undefined;
   }
 
   private threadOf(id: string): ThreadRef | undefined {

@@ -8,6 +8,8 @@ const NEW_FIELDS = new Set(['path', 'causeSites', 'foldsInto']);
 /** The objects of protocols that had no chart in the release. */
 const NEW_OBJECT = /\.(NameQuery|Transport):/;
 
+const LOCAL_LOCK = /\.GateMP\.gate\w+$/;
+
 function isNewEvent({ type, object = '', mode, definition, problem, finding }): boolean {
   return (
     NEW_OBJECT.test(object) ||
@@ -32,6 +34,9 @@ function withoutDifferences(key: string, value: any): unknown {
   // GateMP's chart no longer has the transitions out of `spinning` that nothing could take.
   if (key === 'definition' && value.id === 'gateMP') return value.id;
   if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
+  // The release gave a local lock the line that started the run, and not the call that needed it.
+  if (value.type === 'create' && LOCAL_LOCK.test(value.object))
+    value = { ...value, site: undefined };
   return Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));
 }
 

@@ -65,7 +65,7 @@ const gateMPCall = /* @__PURE__ */ defineObject<CallTypes, typeof gateMPCallMach
       self.send(caller, { type: 'continue', event: { type: 'enter' } });
     },
     takeLocalLock(self, _: unknown, caller: Waiter) {
-      self.forward(localLockOf(self.settings.gate)!, { type: 'enter' }, caller);
+      self.forward(localLockOf(self.settings.gate, caller)!, { type: 'enter' }, caller);
       self.send(caller, { type: 'continue', event: { type: 'gotLocalLock' } });
     },
     takeRemoteLock(self, _: unknown, caller: Waiter) {
@@ -89,8 +89,8 @@ const gateMPCall = /* @__PURE__ */ defineObject<CallTypes, typeof gateMPCallMach
     },
     leaveRemoteLock: (self, event: Leave, caller) =>
       self.forward(self.settings.gate, event, caller),
-    leaveLocalLock(self, event: Leave, caller) {
-      self.forward(localLockOf(self.settings.gate)!, event, caller);
+    leaveLocalLock(self, event: Leave, caller: Waiter) {
+      self.forward(localLockOf(self.settings.gate, caller)!, event, caller);
     },
     finish: (self) => actorOf(self).setExists(false),
   },
@@ -112,10 +112,10 @@ export function newCall(gate: Ref<RemoteLockTypes>, by: ThreadRef, section?: Sec
 }
 
 /** A processor has one local lock of each kind, which all of its gates share. */
-export function localLockOf({ settings }: Ref<RemoteLockTypes>): GateRef | undefined {
+export function localLockOf({ settings }: Ref<RemoteLockTypes>, by: Waiter): GateRef | undefined {
   if (settings.localProtect === 'NONE') return undefined;
   const kind = LOCAL_GATES[settings.localProtect];
-  return libraryGate(settings.node.core, kind, `GateMP.${kind}`);
+  return libraryGate(settings.node.core, kind, `GateMP.${kind}`, by);
 }
 
 /** The caller is inside the gate, which covers whatever the section touches. */

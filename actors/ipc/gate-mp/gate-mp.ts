@@ -121,8 +121,8 @@ export const gateMP = /* @__PURE__ */ defineObject<GateMPTypes, typeof gateMPMac
       const holder = tryLock(self, thread);
       self.raise({ type: isDead(self, holder) ? 'abandoned' : 'tried', call, key, holder }, thread);
     },
-    dropLocalLock(self, { key }: Claiming, thread) {
-      const local = localLockOf(self);
+    dropLocalLock(self, { key }: Claiming, thread: ThreadRef) {
+      const local = localLockOf(self, thread);
       if (local) self.forward(local, { type: 'leave', key }, thread);
     },
     spinOnLock(self, { call }: Claiming, thread: ThreadRef) {
