@@ -1,3 +1,5 @@
+import type { Problem } from '../../streams/finding.js';
+
 /** Whoever touches shared memory: as a rule, the thread whose step it is. */
 export interface Accessor {
   access(object: string, address: number, mode: 'read' | 'write'): void;
@@ -33,6 +35,8 @@ export interface View {
   readonly address: number;
   /** How that processor gave the block up, if it has, and has not got it back. */
   givenUpBy(): 'put' | 'freed' | undefined;
+  /** What to report if a thread writes through it after that. */
+  lateWriteBy(thread: string, fate: 'put' | 'freed'): Problem;
 }
 
 /** Is told of what a model's own code can touch between two calls. */

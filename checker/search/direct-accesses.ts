@@ -1,4 +1,3 @@
-import { lateUse } from '../../actors/ipc/memory/block.js';
 import type { MemoryWatcher, View } from '../../actors/runtime/shared-memory.js';
 import type { Core, KernelRuntime, KernelThread } from '../../actors/kernel/core.js';
 import { valueOf, type SharedRef } from '../../actors/shared.js';
@@ -141,8 +140,8 @@ export class DirectAccesses implements MemoryWatcher {
       overlap(change, { within: segment, from: offset, to: offset + bytes.length }),
     );
     if (over.length === 0 || over.some(([, fate]) => fate === undefined)) return false;
-    const [{ address }, fate] = over.at(-1)!;
-    this.runtime.bus.report(lateUse(thread.id, 'wrote through a view of', address, fate!));
+    const [view, fate] = over.at(-1)!;
+    this.runtime.bus.report(view.lateWriteBy(thread.id, fate!));
     return true;
   }
 

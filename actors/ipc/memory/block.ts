@@ -78,6 +78,8 @@ export abstract class Bytes {
         bytes,
         address: this.address,
         givenUpBy: () => givenUpBy(pointer),
+        lateWriteBy: (writer, fate) =>
+          lateUse(writer, 'wrote through a view of', this.address, fate),
       });
       thread.reply(bytes);
     });
@@ -154,7 +156,7 @@ export function isUsable(pointer: Pointer, thread: ThreadRef, deed: string): boo
   return false;
 }
 
-export function lateUse(
+function lateUse(
   thread: string,
   deed: string,
   address: number,
