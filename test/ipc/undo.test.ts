@@ -22,7 +22,7 @@ describe('a run that is undone and continued gives the same trace', () => {
     expectUndoable(framePipeline, { marks: 30 }));
 
   test('with a region that is dirty at first, and wiped at a reset', () => {
-    const regions = [{ id: 0, dirty: true, survivesReset: false }];
+    const regions = [{ id: 0, len: 0x4000, dirty: true, survivesReset: false }];
     const model = defineSystem({ name: 'wiped', ipc: { regions } }, (system) => {
       const cpu = system.processor('cpu');
       cpu.fault({ kind: 'reset', at: '3ms' });
