@@ -11,7 +11,7 @@ export interface Receiver {
 
 /** A run's message stream, and its one subscriber, which delivers each message. */
 export class Dispatcher {
-  /** The stream has one subscriber, so it need not be a `Subject`, whose `next` costs a third of a run. */
+  /** The stream has one subscriber, so it need not be a `Subject`, which makes a run a quarter slower. */
   private input!: Subscriber<Message>;
   private observed: Subject<ObjectMessage> | undefined = undefined;
   /** RxJS reports a subscriber's exception later, but a refusal must reach the sender at once. */
