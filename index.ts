@@ -1,8 +1,10 @@
 export type { Gate, GateProvider, GateQuality } from './actors/gates/gate.js';
 export type { GateData } from './actors/gates/entries.js';
 export * from './actors/ipc/index.js';
+export type { ThreadType } from './actors/kernel/bios.js';
 export { choose, now, sleep, work, type Range } from './actors/kernel/calls.js';
 export type { Clock, ClockOptions } from './actors/kernel/clock.js';
+export type { Driver, DriverOptions, TransferOptions } from './actors/kernel/driver.js';
 export type { Event } from './actors/kernel/event.js';
 export type { Hwi, HwiOptions } from './actors/kernel/hwi.js';
 export type { Mailbox, MailboxOptions } from './actors/kernel/mailbox.js';
@@ -10,8 +12,9 @@ export type { FaultOptions } from './actors/kernel/faults.js';
 export type { Queue, QueueOptions } from './actors/kernel/queue.js';
 export type { Sem, SemOptions } from './actors/kernel/sem.js';
 export type { Semaphore, SemaphoreOptions } from './actors/kernel/semaphore.js';
-export type { Swi, SwiOptions } from './actors/kernel/swi.js';
-export type { Task, TaskMode, TaskOptions } from './actors/kernel/task.js';
+export type { Swi, SwiAttrs, SwiOptions } from './actors/kernel/swi.js';
+export type { Task, TaskMode, TaskOptions, TaskStat } from './actors/kernel/task.js';
+export type { Timer, TimerOptions } from './actors/kernel/timer.js';
 export type { GateProcess, GateProcessOptions } from './actors/process/gate-process.js';
 export {
   PendStatus,

@@ -1,10 +1,14 @@
+import { named } from '../base/digest.js';
 import { ModelError, show } from '../base/errors.js';
+import { notModelled } from '../base/not-modelled.js';
 import { declareGate, type GateKind } from './gates/declare.js';
 import type { Gate } from './gates/gate.js';
 import { MultiCore } from './ipc/multi-core.js';
 import type { MultiCoreOptions } from './ipc/settings.js';
+import { Bios } from './kernel/bios.js';
 import { declareClock, type Clock, type ClockOptions } from './kernel/clock.js';
 import { coreOf, type Core } from './kernel/core.js';
+import { declareDriver, type Driver, type DriverOptions } from './kernel/driver.js';
 import { declareEvent, type Event } from './kernel/event.js';
 import { declareFault, type FaultOptions } from './kernel/faults.js';
 import { declareHwi, type Hwi, type HwiOptions } from './kernel/hwi.js';
@@ -16,6 +20,9 @@ import { declareSem, type Sem, type SemOptions } from './kernel/sem.js';
 import { declareSemaphore, type Semaphore, type SemaphoreOptions } from './kernel/semaphore.js';
 import { declareSwi, type Swi, type SwiOptions } from './kernel/swi.js';
 import { declareTask, type Task, type TaskOptions } from './kernel/task.js';
+import { declareTimer, type Timer, type TimerOptions } from './kernel/timer.js';
+import { declareNdk, type Ndk } from './net/ndk.js';
+import type { NdkOptions } from './net/settings.js';
 import {
   declareGateProcess,
   type GateProcess,
@@ -26,8 +33,6 @@ import {
   type SemProcess,
   type SemProcessOptions,
 } from './process/sem-process.js';
-import { declareNdk, type Ndk } from './net/ndk.js';
-import type { NdkOptions } from './net/settings.js';
 import { actorOf } from './runtime/actor.js';
 import { ambient, call, currentThread, NO_ARGS, type Body, type Call } from './runtime/call.js';
 import type { ObjectOptions } from './runtime/options.js';
@@ -38,6 +43,7 @@ type ThreadArguments<Options> = [body: Body] | [options: Options, body: Body];
 /** One core of the system. Its methods declare its threads and objects. */
 export class Processor extends MultiCore {
   readonly #core: Core;
+  #bios: Bios | undefined;
 
   /** @internal */
   constructor(core: Core, system: MultiCoreOptions, own: MultiCoreOptions) {
@@ -52,6 +58,30 @@ export class Processor extends MultiCore {
       `${user} was given ${show(processor)}, not a processor.`,
       'Its first argument is what system.processor gave.',
     );
+  }
+
+  get bios(): Bios {
+    return (this.#bios ??= named(new Bios(this.#core), `${this.id}.bios`));
+  }
+
+  /** @deprecated Not modelled. */
+  get power(): never {
+    throw notModelled('The Power module', 'power');
+  }
+
+  /** @deprecated Not modelled. */
+  get memProtect(): never {
+    throw notModelled('The MemProtect module', 'protection');
+  }
+
+  /** @deprecated Not modelled. */
+  get core(): never {
+    throw notModelled('The Core module', 'smp');
+  }
+
+  /** @deprecated Not modelled. */
+  get seconds(): never {
+    throw notModelled('The Seconds module', 'calendar');
   }
 
   /** What it runs at boot, with tasks, Swis and interrupts held back until that returns. */
@@ -78,6 +108,24 @@ export class Processor extends MultiCore {
 
   clock(name: string, options: ClockOptions, body: Body): Clock {
     return declareClock(this.#declaring(), name, options, body);
+  }
+
+  /** A hardware timer, whose function runs as a Hwi. */
+  timer(name: string, options: TimerOptions, body: Body): Timer {
+    return declareTimer(this.#declaring(), name, options, body);
+  }
+
+  /**
+   * A blocking driver, such as for I2C, SPI or a UART.
+   *
+   * @example
+   * const i2c = mcu.driver('i2c', { duration: '200us', results: ['ACK', 'NACK'], loss: 0.001 });
+   */
+  driver<const Result = 'S_SUCCESS'>(
+    name: string,
+    options: DriverOptions<Result> = {},
+  ): Driver<Result> {
+    return declareDriver(this.#declaring(), name, options);
   }
 
   semaphore(name: string, options: SemaphoreOptions = {}): Semaphore {

@@ -54,6 +54,8 @@ export const FINDING_KINDS = {
   'interrupts-leaked': 'warning',
   'interrupts-left-off': 'warning',
   'lost-interrupt': 'warning',
+  'lost-completion': 'error',
+  'exit-status': 'error',
   'absorbed-post': 'note',
   'mixed-semaphore-calls': 'error',
   'torn-queue': 'error',

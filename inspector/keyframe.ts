@@ -1,6 +1,6 @@
-import type { EventOf, SystemEvent } from '../streams/events.js';
 import { Fifo } from '../base/fifo.js';
 import type { Time } from '../base/time.js';
+import type { EventOf, SystemEvent } from '../streams/events.js';
 
 const MOST_FINDINGS = 200;
 
@@ -49,6 +49,8 @@ export class Keyframe {
       case 'block':
       case 'done':
         return this.keep(event.thread, 'activity', event);
+      case 'cancel':
+        return event.isRunning ? undefined : this.forget(event.thread, 'activity');
       case 'wake':
         return this.keep(event.thread, 'activity', { ...event, type: 'ready' });
       case 'acquire':

@@ -1,9 +1,9 @@
 import type { StateValue } from 'xstate';
+import type { Site } from '../base/site.js';
+import type { Time } from '../base/time.js';
 import type { MachineDefinition } from '../machines/definition.js';
 import type { Lock } from '../machines/kernel/scheduler.js';
 import type { Finding, FindingRules, Problem } from './finding.js';
-import type { Site } from '../base/site.js';
-import type { Time } from '../base/time.js';
 
 export type ThreadKind = 'task' | 'swi' | 'hwi' | 'clock' | 'main' | 'idle';
 
@@ -86,7 +86,7 @@ export interface KernelEvents {
   /** An alarm of `source` rang. */
   due: { source: string };
   boot: { processor: string };
-  halt: { processor: string; reason: 'crash' | 'reset' };
+  halt: { processor: string; reason: 'crash' | 'reset' | 'exit' };
   switch: {
     processor: string;
     from: string | undefined;
@@ -99,6 +99,8 @@ export interface KernelEvents {
 
   /** A task started, a Swi was posted, a Hwi was raised or a Clock fell due, at `due`. */
   ready: { thread: string; by: string | undefined; due?: Time };
+  /** A Hwi's pending raise was cleared, so it will not run for that one. */
+  cancel: { thread: string; isRunning: boolean };
   /** The thread's function returned. */
   done: { thread: string };
   /** `timeout` is in ticks. */

@@ -24,6 +24,7 @@ export function noStreams(): Streams {
     lock: undefined,
     overhead: undefined,
     ready: undefined,
+    cancel: undefined,
     done: undefined,
     block: undefined,
     wake: undefined,

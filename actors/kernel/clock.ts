@@ -1,7 +1,5 @@
-import { clockMachine } from '../../machines/kernel/clock.js';
 import { MisuseError, ModelError, show, UNCHECKED } from '../../base/errors.js';
 import { isFrequency } from '../../base/frequency.js';
-import type { ThreadInfo } from '../../streams/kernel-events.js';
 import {
   formatTime,
   periodOfFrequency,
@@ -9,12 +7,14 @@ import {
   type Duration,
   type Timebase,
 } from '../../base/time.js';
+import { clockMachine } from '../../machines/kernel/clock.js';
+import type { ThreadInfo } from '../../streams/kernel-events.js';
 import { checkBody } from '../runtime/body.js';
-import { NO_ARGS, request, type Body, type Call } from '../runtime/call.js';
+import { NO_ARGS, query, request, type Body, type Call } from '../runtime/call.js';
 import { defineObject } from '../runtime/definition.js';
 import { checkOptions, flag } from '../runtime/options.js';
 import type { Ref, Self } from '../runtime/ref.js';
-import { activate } from './activation.js';
+import { activate, setFunc, type SetFunc } from './activation.js';
 import type { Core, InterruptTypes, KernelThread, Timeout } from './core.js';
 import { KernelHandle } from './handle.js';
 import { deadlineOf, THREAD_OPTIONS, type ThreadOptions } from './thread-options.js';
@@ -46,7 +46,9 @@ interface ClockTypes {
     /** Its place among what falls due on one tick. */
     readonly order: number;
   };
-  readonly record: {
+  readonly record: InterruptTypes['record'] & {
+    /** In ticks. */
+    readonly lengths: { timeout: number; period: number };
     timeout: Timeout | undefined;
     /** It counts among the run's `endlessSources`. */
     isEndless: boolean;
@@ -56,6 +58,8 @@ interface ClockTypes {
   readonly view: ClockData;
   readonly event:
     | InterruptTypes['event']
+    | SetFunc
+    | { readonly type: 'setLength'; readonly of: 'timeout' | 'period'; readonly ticks: number }
     | { readonly type: 'start' | 'stop' }
     | { readonly type: 'timeout'; readonly deadline: number };
 }
@@ -67,27 +71,33 @@ const OPTIONS = ['timeout', 'period', 'start', ...THREAD_OPTIONS] as const;
 const clock = /* @__PURE__ */ defineObject<ClockTypes, typeof clockMachine>({
   kind: 'clock',
   machine: clockMachine,
-  initial: () => ({ timeout: undefined, isEndless: false, thread: undefined }),
-  view: ({ settings: { timeout, period }, record }) => ({
-    timeout,
-    period,
-    dueAt: record.timeout?.deadline ?? null,
+  initial: ({ timeout, period }) => ({
+    lengths: { timeout, period },
+    body: undefined,
+    timeout: undefined,
+    isEndless: false,
+    thread: undefined,
   }),
+  view: ({ record }) => ({ ...record.lengths, dueAt: record.timeout?.deadline ?? null }),
   // Its timeout is in the ticker's list.
-  stateOf: () => undefined,
+  stateOf: ({ record: { lengths, body } }) => [lengths.timeout, lengths.period, body],
+  clockReadings: ['getTimeout'],
   showsFigures: true,
   threadOf: ({ record }) => record.thread,
   facts: {
-    start: ({ settings }) => ({ isTimeoutZero: settings.timeout === 0 }),
-    due: ({ settings }) => ({ isPeriodic: settings.period > 0 }),
+    start: ({ record }) => ({ isTimeoutZero: record.lengths.timeout === 0 }),
+    due: ({ record }) => ({ isPeriodic: record.lengths.period > 0 }),
   },
   effects: {
     armTimeout(self) {
-      const { core, timeout, period } = self.settings;
+      const { timeout, period } = self.record.lengths;
       setEndless(self, period > 0);
-      arm(self, ticksOf(core) + timeout);
+      arm(self, ticksOf(self.settings.core) + timeout);
     },
-    armPeriod: (self, { deadline }: Due) => arm(self, deadline + self.settings.period),
+    armPeriod(self, { deadline }: Due) {
+      setEndless(self, true);
+      arm(self, deadline + self.record.lengths.period);
+    },
     disarm(self) {
       const { timeout } = self.record;
       setEndless(self, false);
@@ -110,6 +120,11 @@ const clock = /* @__PURE__ */ defineObject<ClockTypes, typeof clockMachine>({
     timeout(self, { deadline }) {
       self.record.timeout = undefined;
       self.raise({ type: 'due', deadline });
+    },
+    setFunc: ({ record }, { body }) => void (record.body = body),
+    setLength(self, { of, ticks }) {
+      self.record.lengths[of] = ticks;
+      self.changed();
     },
     created: (self) => self.send(self.settings.core.ticker, { type: 'addClock' }),
     powerOn: (self) => self.settings.start && self.raise({ type: 'start' }),
@@ -140,6 +155,42 @@ export class Clock extends KernelHandle<ClockData> {
 
   stop(): Call {
     return request(this.ref, 'stop', NO_ARGS, { type: 'stop' });
+  }
+
+  /** For the next `start`. */
+  setTimeout(timeout: Duration): Call {
+    return this.#setLength('setTimeout', 'timeout', timeout);
+  }
+
+  /** It counts from its next run on. With 0, that run is its last. */
+  setPeriod(period: Duration): Call {
+    return this.#setLength('setPeriod', 'period', period);
+  }
+
+  setFunc(body: Body): Call {
+    return setFunc(this.ref, body);
+  }
+
+  /** The ticks that are left until it runs, or 0 if it is stopped. */
+  getTimeout(): Call<number> {
+    return query(this.ref, 'getTimeout', () => {
+      const { record, settings } = this.ref;
+      return Math.max(0, (record.timeout?.deadline ?? 0) - ticksOf(settings.core));
+    });
+  }
+
+  /** In ticks. */
+  getPeriod(): Call<number> {
+    return query(this.ref, 'getPeriod', () => this.ref.record.lengths.period);
+  }
+
+  isActive(): Call<boolean> {
+    return query(this.ref, 'isActive', () => this.ref.state === 'armed');
+  }
+
+  #setLength(name: string, of: 'timeout' | 'period', length: Duration): Call {
+    const ticks = lengthOf(length, this.ref.settings.core.settings, `the ${of} of ${this.id}`);
+    return request(this.ref, name, [length], { type: 'setLength', of, ticks });
   }
 }
 

@@ -1,7 +1,7 @@
-import type { Lock } from '../../machines/kernel/scheduler.js';
 import type { Alarm } from '../../base/clock.js';
-import type { Overhead } from '../../streams/kernel-events.js';
 import type { Time } from '../../base/time.js';
+import type { Lock } from '../../machines/kernel/scheduler.js';
+import type { Overhead } from '../../streams/kernel-events.js';
 import type { LatencyMeter } from '../../streams/timing/latency.js';
 import type { Origin } from '../runtime/actor.js';
 import type { Body, ThreadRef } from '../runtime/call.js';
@@ -67,9 +67,17 @@ export function coreOf(thread: ThreadRef): Core {
   return thread.core as Core;
 }
 
+/** A processor's objects of one kind, in the order of their creation. */
+export function objectsOf<Kind extends Ref>({ power }: Core, kind: string): Kind[] {
+  const objects = [...power.record.objects.keys()];
+  return objects.filter((object): object is Kind => object.kind === kind && !object.isDeleted);
+}
+
 /** A Swi, Hwi, Clock or main: each run of its function is a thread of its own. */
 export interface InterruptTypes extends Types {
   readonly settings: OfCore & { readonly priority: number; readonly body: Body };
+  /** What calls have put in place of its settings. */
+  readonly record: { body?: Body | undefined; priority?: number | undefined };
   readonly event:
     | { readonly type: 'dispatch'; readonly thread: KernelThread; readonly order?: number }
     | { readonly type: 'return' };
@@ -87,7 +95,7 @@ export interface ScheduledHwi extends InterruptTypes {
     readonly meter?: LatencyMeter | undefined;
   };
   /** When it was last dispatched, on the scheduler's own count. */
-  readonly record: { dispatchedAt: number };
+  readonly record: InterruptTypes['record'] & { dispatchedAt: number };
 }
 
 export interface PendingHwi {
@@ -157,12 +165,14 @@ export interface SchedulerTypes {
     /** From a task. */
     | { readonly type: 'joinHead' | 'joinTail' | 'leaveQueue' | 'giveUpCpu' | 'rest' }
     /** From a Swi, a Hwi and a Clock. */
-    | { readonly type: 'swiPosted' | 'swiLeft' | 'hwiRaised' | 'hwiCleared' }
+    | { readonly type: 'swiPosted' | 'swiLeft' | 'hwiCleared' }
+    /** With a `time`, it was raised then and has been disabled since. */
+    | { readonly type: 'hwiRaised'; readonly time?: Time | undefined }
     | { readonly type: 'runClock'; readonly thread: KernelThread }
     /** From the running thread. */
     | { readonly type: 'work'; readonly duration: Time }
     | { readonly type: 'threadEnded' }
-    /** DSP/BIOS 5: the sender gets `event`, in the name of `caller`, when tasks are next enabled. */
+    /** The sender gets `event`, in the name of `caller`, when tasks are next enabled. */
     | { readonly type: 'defer'; readonly event: AnyEvent; readonly caller: Ref }
     /** From the driver. */
     | { readonly type: 'select'; readonly thread: KernelThread }
@@ -190,6 +200,8 @@ export interface TickerTypes extends Types {
     origin: Time | undefined;
     maskedAt: Time | undefined;
     lostTicks: number;
+    /** While no timer drives the ticks: their count, and when it last moved. */
+    manual: { ticks: number; time: Time } | undefined;
     /** The last tick that the Clock Swi serviced. */
     counted: number;
     /** The interrupt was raised, and the Clock Swi has not yet caught up. */
@@ -198,6 +210,7 @@ export interface TickerTypes extends Types {
   readonly event:
     | { readonly type: 'arm' | 'cancel'; readonly timeout: Timeout }
     | { readonly type: 'addClock' | 'mask' | 'unmask' | 'watchNextTick' | 'stop' }
+    | { readonly type: 'tickByHand' | 'stopTimer' | 'startTimer' }
     | { readonly type: 'tick' | 'tickInterrupt' | 'expireFirst' | 'caughtUp' | 'watchedTick' };
 }
 
@@ -232,9 +245,12 @@ export interface PowerTypes extends Types {
     /** Those that may strike before any step. */
     armedFaults: Fault[];
     waitingFaults: WaitingFault[];
+    /** What `setCpuFreq` has given. */
+    cpuFreq: number | undefined;
   };
   readonly event:
-    | { readonly type: 'boot' | 'bootDue' | 'release' }
+    | { readonly type: 'boot' | 'bootDue' | 'release' | 'exit' }
+    | { readonly type: 'setCpuFreq'; readonly hertz: number }
     | { readonly type: 'addObject' | 'removeObject'; readonly object: Ref }
     | { readonly type: 'strike' | 'arm'; readonly fault: Fault }
     | { readonly type: 'deferFault'; readonly waiting: WaitingFault };

@@ -1,26 +1,34 @@
-import { hwiMachine } from '../../machines/kernel/hwi.js';
 import type { Alarm } from '../../base/clock.js';
 import { errorAt, MisuseError, show } from '../../base/errors.js';
-import type { ThreadInfo } from '../../streams/kernel-events.js';
 import { suggest } from '../../base/nearest.js';
+import { notModelled } from '../../base/not-modelled.js';
 import type { Time } from '../../base/time.js';
-import { type Origin, actorOf } from '../runtime/actor.js';
+import { hwiMachine } from '../../machines/kernel/hwi.js';
+import type { ThreadInfo } from '../../streams/kernel-events.js';
+import { actorOf, type Origin } from '../runtime/actor.js';
 import { checkBody } from '../runtime/body.js';
-import { argsOf, call, type Body, type Call } from '../runtime/call.js';
+import { argsOf, call, NO_ARGS, query, request, type Body, type Call } from '../runtime/call.js';
 import { defineObject } from '../runtime/definition.js';
-import { checkOptions, oneOf, wholeNumber } from '../runtime/options.js';
+import { checkKey, checkOptions, flag, oneOf, wholeNumber } from '../runtime/options.js';
 import type { Ref, Self } from '../runtime/ref.js';
+import { ageOfRaise, bodyOf, setFunc, type SetFunc } from './activation.js';
 import {
   ARRIVAL_OPTIONS,
   nextArrival,
   patternOf,
   startArrivals,
+  stateOfArrivals,
   type ArrivalOptions,
   type Arrivals,
   type Pattern,
-  stateOfArrivals,
 } from './arrivals.js';
-import type { Core, HwiMask, KernelThread, ScheduledHwi } from './core.js';
+import {
+  objectsOf,
+  type Core,
+  type HwiMask,
+  type KernelThread,
+  type ScheduledHwi,
+} from './core.js';
 import { KernelHandle } from './handle.js';
 import { drawLength, readLength, type Length } from './lengths.js';
 import { deadlineOf, THREAD_OPTIONS, type ThreadOptions } from './thread-options.js';
@@ -32,6 +40,8 @@ export interface HwiOptions extends ThreadOptions, ArrivalOptions {
   readonly mask?: HwiMask;
   /** Its interrupt number, which no other Hwi of the processor may have. */
   readonly intNum?: number;
+  /** With false, it is created disabled, until `enableInterrupt`. */
+  readonly enableInt?: boolean;
 }
 
 export interface HwiData {
@@ -47,11 +57,14 @@ interface HwiTypes {
   readonly settings: ScheduledHwi['settings'] & {
     readonly pattern?: Pattern | undefined;
     readonly intNum?: number | undefined;
+    readonly isDisabledAtFirst?: boolean;
   };
   readonly record: ScheduledHwi['record'] & {
     /** Its activations in progress. There are several only if it interrupts itself. */
     threads: KernelThread[];
     lost: number;
+    /** When the raise came that is pending while it is disabled. */
+    heldSince: Time | undefined;
     /** Of its pattern. There are arrivals while its processor is up. */
     alarm: Alarm | undefined;
     arrivals: Arrivals | undefined;
@@ -65,13 +78,21 @@ interface HwiTypes {
     | Raise
     | { readonly type: 'raiseAfter'; readonly delay: Time; readonly by: string }
     | { readonly type: 'transferDone'; readonly index: number }
-    | { readonly type: 'arrive' | 'delete' };
+    | SetFunc
+    | { readonly type: 'disable' | 'enable' | 'clear' | 'cancelRaises' | 'arrive' | 'delete' };
 }
 
 export type HwiRef = Ref<HwiTypes>;
 type HwiSelf = Self<HwiTypes>;
 
-const OPTIONS = ['priority', 'mask', 'intNum', ...ARRIVAL_OPTIONS, ...THREAD_OPTIONS] as const;
+const OPTIONS = [
+  'priority',
+  'mask',
+  'intNum',
+  'enableInt',
+  ...ARRIVAL_OPTIONS,
+  ...THREAD_OPTIONS,
+] as const;
 
 const hwi = /* @__PURE__ */ defineObject<HwiTypes, typeof hwiMachine>({
   kind: 'hwi',
@@ -80,14 +101,21 @@ const hwi = /* @__PURE__ */ defineObject<HwiTypes, typeof hwiMachine>({
     dispatchedAt: 0,
     threads: [],
     lost: 0,
+    body: undefined,
+    heldSince: undefined,
     alarm: undefined,
     arrivals: undefined,
     transfers: [],
     spare: [],
   }),
   view: ({ settings, record }) => ({ priority: settings.priority, lost: record.lost }),
-  stateOf: ({ settings: { pattern }, record: { threads, arrivals, lost } }, store) => [
+  stateOf: (
+    { settings: { pattern }, record: { threads, arrivals, lost, body, heldSince } },
+    store,
+  ) => [
     threads.length,
+    body,
+    ageOfRaise(heldSince, store),
     pattern && stateOfArrivals(arrivals, pattern, store),
     store.dependencies.has('figures') && lost,
   ],
@@ -96,14 +124,34 @@ const hwi = /* @__PURE__ */ defineObject<HwiTypes, typeof hwiMachine>({
   facts: { return: ({ record }) => ({ isNested: record.threads.length > 0 }) },
 
   effects: {
-    setFlag(self, { by }: Raise) {
-      const { bus, id: thread, settings } = self;
-      if (settings.meter) settings.meter.raised++;
-      bus.subscribers.ready?.next({ type: 'ready', time: bus.now, thread, by });
-      self.send(settings.core.scheduler, { type: 'hwiRaised' });
+    setFlag(self, raise: Raise) {
+      announceRaise(self, raise);
+      self.send(self.settings.core.scheduler, { type: 'hwiRaised' });
+    },
+    latch(self, raise: Raise) {
+      announceRaise(self, raise);
+      self.record.heldSince = self.bus.now;
+      // Whether it comes before a clear or after makes a difference to the processor's threads.
+      self.settings.core.requestReschedule();
+    },
+    holdBack(self) {
+      const { scheduler } = self.settings.core;
+      self.record.heldSince = scheduler.record.hwis.find((each) => each.hwi === self)!.time;
+      self.send(scheduler, { type: 'hwiCleared' });
+    },
+    letThrough(self) {
+      self.send(self.settings.core.scheduler, { type: 'hwiRaised', time: self.record.heldSince });
+      self.record.heldSince = undefined;
+    },
+    forget({ record, bus, id: thread }) {
+      record.heldSince = undefined;
+      bus.publish({ type: 'cancel', time: bus.now, thread, isRunning: record.threads.length > 0 });
     },
     clearFlag: (self) => self.send(self.settings.core.scheduler, { type: 'hwiCleared' }),
-    lose({ record, settings, threadInfo, bus, id }) {
+    lose(self) {
+      const { record, settings, threadInfo, bus, id } = self;
+      const isDisabled = self.hasTag('disabled');
+      if (isDisabled) settings.core.requestReschedule();
       record.lost++;
       if (settings.meter) settings.meter.lost++;
       if (threadInfo!.internal) return;
@@ -113,7 +161,9 @@ const hwi = /* @__PURE__ */ defineObject<HwiTypes, typeof hwiMachine>({
         threads: running === undefined || running === id ? [id] : [id, running],
         objects: [],
         message: `${id} was raised while an earlier raise was still pending, so it runs once for both.`,
-        cure: 'Shorten what holds it back: a section with interrupts off, or a Hwi that masks it.',
+        cure: isDisabled
+          ? "It is disabled: call enableInterrupt sooner. If those raises do not matter, allow 'lost-interrupt'."
+          : 'Shorten what holds it back: a section with interrupts off, or a Hwi that masks it.',
       });
     },
   },
@@ -151,6 +201,8 @@ const hwi = /* @__PURE__ */ defineObject<HwiTypes, typeof hwiMachine>({
       self.record.spare.push(index);
       raiseIfOn(self, { type: 'raise', by: self.record.transfers[index]!.by });
     },
+    setFunc: ({ record }, { body }) => void (record.body = body),
+    cancelRaises,
     delete(self, event) {
       self.raise(event);
       cancelRaises(self);
@@ -162,7 +214,8 @@ const hwi = /* @__PURE__ */ defineObject<HwiTypes, typeof hwiMachine>({
     },
     built: checkMask,
     powerOn(self) {
-      const { pattern, core } = self.settings;
+      const { pattern, core, isDisabledAtFirst } = self.settings;
+      if (isDisabledAtFirst) self.raise({ type: 'disable' });
       if (!pattern) return;
       if (pattern.kind === 'listed' && !actorOf(self).isDeclared)
         core.runtime.store?.dependencies.add('clock', `${self.id} is created with a list of times`);
@@ -171,13 +224,19 @@ const hwi = /* @__PURE__ */ defineObject<HwiTypes, typeof hwiMachine>({
       awaitArrival(self);
     },
     powerOff: cancelRaises,
-    reboot: (self) => self.restart({ ...self.record, threads: [] }),
+    reboot: (self) =>
+      self.restart({ ...self.record, threads: [], body: undefined, heldSince: undefined }),
   },
 });
 
 /** A processor that is down misses it. */
 function raiseIfOn(self: HwiSelf, event: Raise): void {
   if (self.settings.core.isOn) self.raise(event);
+}
+
+function announceRaise({ bus, id: thread, settings }: HwiSelf, { by }: Raise): void {
+  if (settings.meter) settings.meter.raised++;
+  bus.subscribers.ready?.next({ type: 'ready', time: bus.now, thread, by });
 }
 
 function awaitArrival({ record, settings, id }: HwiSelf): void {
@@ -196,16 +255,11 @@ function cancelRaises({ record, settings }: HwiSelf): void {
 
 function checkMask({ settings: { core, mask }, id, site }: HwiRef): void {
   if (typeof mask === 'string') return;
-  const names = hwisOf(core).map(({ name }) => name);
+  const names = objectsOf<HwiRef>(core, 'hwi').map(({ name }) => name);
   const unknown = mask.findIndex((name) => !names.includes(name));
   if (unknown < 0) return;
   const problem = `The mask of ${id} lists ${show(mask[unknown])}, which is no Hwi of ${core.id}.`;
   throw errorAt(site, problem, suggest(String(mask[unknown]), names));
-}
-
-function hwisOf({ power }: Core): HwiRef[] {
-  const objects = [...power.record.objects.keys()];
-  return objects.filter((object): object is HwiRef => object.kind === 'hwi' && !object.isDeleted);
 }
 
 export class Hwi extends KernelHandle<HwiData> {
@@ -230,39 +284,103 @@ export class Hwi extends KernelHandle<HwiData> {
       thread.send(ref, delay === 0 ? { type: 'raise', by } : { type: 'raiseAfter', delay, by });
     });
   }
+
+  /** Holds back this interrupt alone, and gives the key for `restoreInterrupt`. One raise is kept. */
+  disableInterrupt(): Call<number> {
+    return this.#switch('disableInterrupt', 'disable');
+  }
+
+  /** A raise that was kept is taken before this returns. It gives a key too. */
+  enableInterrupt(): Call<number> {
+    return this.#switch('enableInterrupt', 'enable');
+  }
+
+  restoreInterrupt(key: number): Call {
+    checkKey(key, this.id);
+    const type = key === 0 ? 'disable' : 'enable';
+    return request(this.ref, 'restoreInterrupt', [key], { type }, 'neutral');
+  }
+
+  /** Drops a raise that is pending. */
+  clearInterrupt(): Call {
+    return request(this.ref, 'clearInterrupt', NO_ARGS, { type: 'clear' }, 'neutral');
+  }
+
+  getFunc(): Call<Body> {
+    return query(this.ref, 'getFunc', () => bodyOf(this.ref));
+  }
+
+  setFunc(body: Body): Call {
+    return setFunc(this.ref, body);
+  }
+
+  /** @deprecated Not modelled. */
+  getIrp(): never {
+    throw notModelled('Hwi_getIrp', 'stacks');
+  }
+
+  /** @deprecated Not modelled. */
+  getHookContext(..._args: unknown[]): never {
+    throw notModelled('Hwi_getHookContext', 'hooks');
+  }
+
+  /** @deprecated Not modelled. */
+  setHookContext(..._args: unknown[]): never {
+    throw notModelled('Hwi_setHookContext', 'hooks');
+  }
+
+  #switch(name: string, type: 'disable' | 'enable'): Call<number> {
+    const ref = this.ref;
+    return call(ref, name, NO_ARGS, 'neutral', (thread) => {
+      thread.reply(ref.hasTag('disabled') ? 0 : 1);
+      thread.send(ref, { type });
+    });
+  }
 }
 
 export function declareHwi(core: Core, name: string, options: HwiOptions, body: Body): Hwi {
   const owner = `Hwi ${show(name)}`;
   const origin = core.originOf(name, 'Hwi', checkOptions(options, OPTIONS, owner));
-  const { mask = 'self', intNum } = options;
+  return new Hwi(core.runtime.add(spawnHwi(core, origin, options, body, owner)));
+}
+
+/** A Hwi of the model's, which has yet to be added to the run. `owner` is "Hwi 'rx'". */
+export function spawnHwi(
+  core: Core,
+  origin: Origin,
+  options: HwiOptions,
+  body: Body,
+  owner: string,
+): HwiRef {
+  const { mask = 'self', intNum, enableInt = true } = options;
   if (!Array.isArray(mask)) oneOf(mask, ['self', 'all', 'none', 'lower'], `the mask of ${owner}`);
-  if (intNum !== undefined) claimVector(core, wholeNumber(intNum, 0, 0xffff, 'intNum'), name);
+  if (intNum !== undefined) claimVector(core, wholeNumber(intNum, 0, 0xffff, 'intNum'), owner);
   const priority = wholeNumber(options.priority ?? 0, 0, 255, `the priority of ${owner}`);
   const thread: ThreadInfo = { kind: 'hwi', priority, deadline: deadlineOf(core, options) };
   const settings = {
     ...defaultsOf(core, priority),
     mask,
     intNum,
+    isDisabledAtFirst: !flag(enableInt, 'enableInt'),
     pattern: patternOf(core, options, owner),
     body: checkBody(body, owner),
     meter: core.runtime.meters?.latency(origin.id, core.id),
   };
-  return new Hwi(core.runtime.create(hwi, { ...origin, thread }, settings));
+  return core.runtime.spawn(hwi, { ...origin, thread }, settings);
 }
 
+type LibrarySettings = Pick<HwiTypes['settings'], 'priority' | 'body'> & { readonly cost?: 'tick' };
+
 /** A Hwi of the kernel's or a library's own. */
-export function libraryHwi(
-  core: Core,
-  origin: Origin,
-  given: Pick<HwiTypes['settings'], 'priority' | 'body'> & { readonly cost?: 'tick' },
-): HwiRef {
+export function libraryHwi(core: Core, origin: Origin, given: LibrarySettings): HwiRef {
+  return core.runtime.add(spawnLibraryHwi(core, origin, given));
+}
+
+/** The same, as a part of another object. */
+export function spawnLibraryHwi(core: Core, origin: Origin, given: LibrarySettings): HwiRef {
   const thread: ThreadInfo = { kind: 'hwi', priority: given.priority, internal: true };
-  return core.runtime.create(
-    hwi,
-    { ...origin, thread },
-    { ...defaultsOf(core, given.priority), ...given },
-  );
+  const settings = { ...defaultsOf(core, given.priority), ...given };
+  return core.runtime.spawn(hwi, { ...origin, thread }, settings);
 }
 
 function defaultsOf(core: Core, priority: number): Omit<HwiTypes['settings'], 'body'> {
@@ -275,12 +393,12 @@ function defaultsOf(core: Core, priority: number): Omit<HwiTypes['settings'], 'b
   };
 }
 
-function claimVector(core: Core, intNum: number, name: string): void {
-  const taken = hwisOf(core).find(({ settings }) => settings.intNum === intNum);
+function claimVector(core: Core, intNum: number, owner: string): void {
+  const taken = objectsOf<HwiRef>(core, 'hwi').find(({ settings }) => settings.intNum === intNum);
   if (!taken) return;
   throw new MisuseError(
     'E_alreadyDefined',
-    `Hwi ${show(name)} wants interrupt ${intNum}, which ${taken.id} has.`,
+    `${owner} wants interrupt ${intNum}, which ${taken.id} has.`,
     'Give it another intNum.',
   );
 }

@@ -1,10 +1,10 @@
-import { enterLoop } from '../runtime/history.js';
 import { DIGEST } from '../../base/digest.js';
 import { show } from '../../base/errors.js';
 import { checkBody, startBody } from '../runtime/body.js';
 import { step, type Body, type Call } from '../runtime/call.js';
-import type { Core } from './core.js';
-import { addTask } from './task.js';
+import { enterLoop, recorded } from '../runtime/history.js';
+import { objectsOf, type Core } from './core.js';
+import { addTask, type TaskRef } from './task.js';
 
 /**
  * An idle function runs at priority 0, once each time the CPU falls idle. TI's loop would go round
@@ -31,5 +31,15 @@ export function declareIdle(core: Core, name: string, body: Body): void {
     }
   }
   const info = { kind: 'idle', priority: 0, daemon: true } as const;
-  addTask(core, origin, info, Object.assign(rounds, { [DIGEST]: () => body }));
+  addTask(core, origin, info, Object.assign(rounds, { [DIGEST]: () => body, once: body }));
+}
+
+/** `Idle_run`: each idle function once, in the calling thread. */
+export function* runIdleFunctions(core: Core): Call {
+  const bodies = recorded(() =>
+    objectsOf<TaskRef>(core, 'idle').map(
+      ({ settings }) => (settings.body as Body & { once: Body }).once,
+    ),
+  );
+  for (const body of bodies) yield* startBody(body, 'an idle function');
 }

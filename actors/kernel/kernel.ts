@@ -1,15 +1,18 @@
-import type { Lock } from '../../machines/kernel/scheduler.js';
 import { UNCHECKED } from '../../base/errors.js';
-import { call, NO_ARGS, query, type Call, type Thread } from '../runtime/call.js';
+import { notModelled } from '../../base/not-modelled.js';
+import type { Lock } from '../../machines/kernel/scheduler.js';
+import { call, NO_ARGS, query, scoped, type Call, type Thread } from '../runtime/call.js';
 import { Handle } from '../runtime/handle.js';
 import { checkKey, oneOf } from '../runtime/options.js';
 import { requireStarted, underLock, wrongContext } from '../runtime/refusals.js';
 import type { Core, ProcessorData, SchedulerTypes } from './core.js';
 import { handleOf } from './handle.js';
+import { runIdleFunctions } from './idle.js';
 import { keyOf, LOCKS, runningSwi } from './scheduler.js';
 import { Swi, type SwiRef } from './swi.js';
 import { Task, type TaskRef } from './task.js';
 import { dependOnTicks } from './ticks.js';
+import { userOfTimer } from './timer.js';
 
 /** The calls that a thread makes on its own processor's scheduler. */
 export abstract class Kernel extends Handle<ProcessorData> {
@@ -64,6 +67,63 @@ export abstract class Kernel extends Handle<ProcessorData> {
     });
   }
 
+  /** `Clock_tick`: counts one tick, and has the Clock Swi serve what falls due on it. */
+  tick(): Call {
+    return call(this.ref, 'tick', NO_ARGS, 'changes', (thread) => {
+      requireStarted(thread, 'count a tick');
+      thread.send(this.ref.settings.core.ticker, { type: 'tickByHand' });
+    });
+  }
+
+  /** Stops the tick's timer, so that no timeout falls due. */
+  tickStop(): Call {
+    return this.#tickerCall('tickStop', 'stopTimer');
+  }
+
+  /** The next tick comes a whole period later. */
+  tickStart(): Call {
+    return this.#tickerCall('tickStart', 'startTimer');
+  }
+
+  /** As in TI's code, it leaves the timer stopped. It gives false if the `tickSource` is `'user'`. */
+  tickReconfig(): Call<boolean> {
+    const { tickSource } = this.ref.settings.core.settings;
+    return this.#tickerCall('tickReconfig', 'stopTimer', tickSource === 'timer');
+  }
+
+  /** `Timer_getNumTimers`. */
+  getNumTimers(): Call<number> {
+    return query(this.ref, 'getNumTimers', () => this.ref.settings.core.settings.numTimers);
+  }
+
+  /** `Timer_getStatus`. */
+  getTimerStatus(id: number): Call<'inUse' | 'free'> {
+    const { core } = this.ref.settings;
+    return query(this.ref, 'getTimerStatus', () => (userOfTimer(core, id) ? 'inUse' : 'free'), [
+      id,
+    ]);
+  }
+
+  /** `Idle_run`: runs each idle function once, in the calling thread. */
+  runIdle(): Call {
+    return scoped(this.ref, 'runIdle', () => runIdleFunctions(this.ref.settings.core));
+  }
+
+  /** The idle task has no handle, so this gives what `currentTask` gives in an idle function. */
+  getIdleTask(): Call<Task | undefined> {
+    return query(this.ref, 'getIdleTask', () => undefined);
+  }
+
+  /** @deprecated Not modelled. */
+  getStackInfo(): never {
+    throw notModelled('Hwi_getStackInfo', 'stacks');
+  }
+
+  /** @deprecated Not modelled. */
+  addHookSet(..._args: unknown[]): never {
+    throw notModelled('addHookSet', 'hooks');
+  }
+
   /** The running Swi's trigger, as it was when the Swi started. */
   getTrigger(): Call<number> {
     return query(this.ref, 'getTrigger', (thread) => this.#swi(thread)?.record.latched ?? 0);
@@ -82,6 +142,17 @@ export abstract class Kernel extends Handle<ProcessorData> {
     return query(this.ref, 'currentTask', () => {
       const { current } = this.ref.record;
       return current?.context === 'task' ? handleOf(current.owner as TaskRef, Task) : undefined;
+    });
+  }
+
+  #tickerCall<Result = void>(
+    name: string,
+    type: 'stopTimer' | 'startTimer',
+    result?: Result,
+  ): Call<Result> {
+    return call(this.ref, name, NO_ARGS, 'changes', (thread) => {
+      thread.send(this.ref.settings.core.ticker, { type });
+      thread.reply(result);
     });
   }
 

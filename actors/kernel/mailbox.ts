@@ -1,12 +1,12 @@
-import { mailboxMachine } from '../../machines/kernel/mailbox.js';
-import { MisuseError, ModelError, show } from '../../base/errors.js';
+import { MisuseError, ModelError, show, UNCHECKED } from '../../base/errors.js';
 import { Fifo } from '../../base/fifo.js';
 import type { Duration } from '../../base/time.js';
+import { mailboxMachine } from '../../machines/kernel/mailbox.js';
 import type { Origin } from '../runtime/actor.js';
 import { argsOf, query, request, timeoutOf, type Call } from '../runtime/call.js';
 import { copyOf } from '../runtime/copy.js';
 import { defineObject } from '../runtime/definition.js';
-import { checkOptions, isWholeIn, type ObjectOptions } from '../runtime/options.js';
+import { checkOptions, isWholeIn, wholeNumber, type ObjectOptions } from '../runtime/options.js';
 import type { Ref, Self } from '../runtime/ref.js';
 import { stillAwaited } from '../runtime/refusals.js';
 import { partOf, type Scope } from '../runtime/scope.js';
@@ -20,6 +20,8 @@ import { semaphore, type SemaphoreRef, type SemaphoreTypes } from './semaphore.j
 export interface MailboxOptions extends ObjectOptions {
   /** How many messages it holds. The default is 1. */
   readonly capacity?: number;
+  /** In bytes, for `getMsgSize`. If it is given, a typed array that is longer is refused. */
+  readonly msgSize?: number;
   /** An Event whose `readerEventId` bits (1 by default) show that there is a message. */
   readonly readerEvent?: Event;
   readonly readerEventId?: number;
@@ -44,6 +46,7 @@ export interface MailboxTypes<Message = unknown> {
     readonly data: SemaphoreRef;
     /** None for a mailbox that stands alone. */
     readonly scheduler?: Core['scheduler'];
+    readonly msgSize?: number | undefined;
   };
   readonly record: { readonly messages: Fifo<unknown> };
   readonly view: MailboxData<Message>;
@@ -59,6 +62,7 @@ export type MailboxRef<Message = unknown> = Ref<MailboxTypes<Message>>;
 
 const OPTIONS = [
   'capacity',
+  'msgSize',
   'readerEvent',
   'readerEventId',
   'writerEvent',
@@ -144,6 +148,7 @@ export class Mailbox<Message = unknown> extends KernelHandle<MailboxData<Message
   post(message: Message, timeout?: Duration): Call<boolean> {
     const ref = this.ref;
     checkMessage(message, ref.id);
+    checkSize(message, ref);
     const ticks = timeoutOf(timeout, 'post');
     const copy = copyOf(message);
     const args = timeout === undefined ? [copy] : [copy, timeout];
@@ -161,6 +166,30 @@ export class Mailbox<Message = unknown> extends KernelHandle<MailboxData<Message
   getNumPendingMsgs(): Call<number> {
     return query(this.ref, 'getNumPendingMsgs', () => this.ref.record.messages.size);
   }
+
+  getNumFreeMsgs(): Call<number> {
+    const ref = this.ref;
+    return query(
+      ref,
+      'getNumFreeMsgs',
+      () => ref.settings.free.settings.count - ref.record.messages.size,
+    );
+  }
+
+  /** Its `msgSize`, or TI's default of 1. */
+  getMsgSize(): Call<number> {
+    return query(this.ref, 'getMsgSize', () => this.ref.settings.msgSize ?? 1);
+  }
+}
+
+function checkSize(message: unknown, { id, settings: { msgSize } }: MailboxRef): void {
+  if (msgSize === undefined || !ArrayBuffer.isView(message) || message.byteLength <= msgSize)
+    return;
+  throw new MisuseError(
+    UNCHECKED,
+    `A message of ${message.byteLength} bytes is posted to ${id}, whose msgSize is ${msgSize}. TI does not check, and would cut it short.`,
+    'Raise msgSize, or post a pointer to the data.',
+  );
 }
 
 export function declareMailbox<Message>(
@@ -172,12 +201,14 @@ export function declareMailbox<Message>(
   const origin = core.originOf(name, 'mailbox', checkOptions(options, OPTIONS, owner));
   const { runtime, scheduler } = core;
   const count = checkCapacity(options.capacity ?? 1, owner);
+  const { msgSize } = options;
+  if (msgSize !== undefined) wholeNumber(msgSize, 1, 0xffff_ffff, `the msgSize of ${owner}`);
   const reader = bindEvent(core, options.readerEvent, options.readerEventId, owner);
   const binding = bindEvent(core, options.writerEvent, options.writerEventId, owner);
   const shape = { object: origin.id, kind: 'mailbox', unit: 'messages', capacity: count } as const;
   const free = { count, mode: 'counting', binding, gauge: runtime.meters?.gauge(shape) } as const;
   const parts = mailboxParts(runtime, origin, free, { binding: reader });
-  const ref = runtime.create(mailbox, origin, { ...parts, scheduler });
+  const ref = runtime.create(mailbox, origin, { ...parts, scheduler, msgSize });
   return new Mailbox<Message>(ref as MailboxRef<Message>);
 }
 

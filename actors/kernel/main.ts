@@ -4,7 +4,7 @@ import { definePlainObject } from '../runtime/definition.js';
 import type { Core, InterruptTypes, KernelThread } from './core.js';
 
 interface MainTypes extends InterruptTypes {
-  readonly record: { thread: KernelThread | undefined };
+  readonly record: InterruptTypes['record'] & { thread: KernelThread | undefined };
 }
 
 const main = /* @__PURE__ */ definePlainObject<MainTypes>({

@@ -46,9 +46,15 @@ export interface PermitTypes {
     readonly waiters: WaitQueue;
     /** Who took the permit of a semaphore that serves as a lock. */
     holder: Waiter | undefined;
+    binding: EventBinding | undefined;
   };
   readonly view: SemaphoreData;
-  readonly event: Pend | Reset | WaitEvent | { readonly type: 'post' | 'mirrorCount' | 'delete' };
+  readonly event:
+    | Pend
+    | Reset
+    | WaitEvent
+    | { readonly type: 'registerEvent'; readonly binding: EventBinding | undefined }
+    | { readonly type: 'post' | 'mirrorCount' | 'delete' };
 }
 
 type Permits = Self<PermitTypes>;
@@ -132,36 +138,38 @@ const permitEffects = {
 
 /** The parts of a definition that both have. */
 export const permits = {
-  initial: ({ count }: PermitTypes['settings']): PermitTypes['record'] => ({
+  initial: ({ count, binding }: PermitTypes['settings']): PermitTypes['record'] => ({
     count,
     waiters: new WaitQueue(),
     holder: undefined,
+    binding,
   }),
   facts: permitFacts,
   effects: permitEffects,
   on: {
     mirrorCount,
+    registerEvent: ({ record }, { binding }) => void (record.binding = binding),
     reprioritised: ({ record }) => record.waiters.reprioritised(),
     powerOn: (self) => self.settings.count > 0 && postEvent(self, undefined),
   } satisfies Handlers<PermitTypes>,
 };
 
 function block(self: Permits, caller: Waiter, timeout: number): void {
-  const { count, gauge, binding } = self.settings;
+  const { count, gauge } = self.settings;
   if (gauge && count > 0) gauge.waits++;
   const purpose = count > 0 ? 'resource' : 'signal';
   self.send(caller, { type: 'block', purpose, timeout, value: false });
   // A task that has waited brings the Event up to date when it runs again.
-  if (binding) self.send(caller, { type: 'continue', event: { type: 'mirrorCount' } });
+  if (self.record.binding) self.send(caller, { type: 'continue', event: { type: 'mirrorCount' } });
 }
 
 function postEvent(self: Permits, by: Ref | undefined): void {
-  const { binding } = self.settings;
+  const { binding } = self.record;
   if (binding) self.forward(binding.event, { type: 'post', bits: binding.bits }, by);
 }
 
 function mirrorCount(self: Permits): void {
-  const { binding } = self.settings;
+  const { binding } = self.record;
   if (!binding) return;
   self.send(binding.event, { type: 'mirror', bits: binding.bits, isSet: self.record.count > 0 });
 }

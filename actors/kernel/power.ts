@@ -1,5 +1,6 @@
-import type { BootStatus } from '../../streams/boot-status.js';
 import type { Time } from '../../base/time.js';
+import type { BootStatus } from '../../streams/boot-status.js';
+import type { EventOf } from '../../streams/events.js';
 import { definePlainObject } from '../runtime/definition.js';
 import type { Self } from '../runtime/ref.js';
 import type { Core, PowerTypes } from './core.js';
@@ -17,9 +18,11 @@ export const power = /* @__PURE__ */ definePlainObject<PowerTypes>({
     objectsAdded: 0,
     armedFaults: [],
     waitingFaults: [],
+    cpuFreq: undefined,
   }),
-  stateOf({ record: { isBootDue, isBootSet, isHeld, boots, armedFaults, waitingFaults } }) {
-    return [isBootDue, isBootSet, isHeld, boots, armedFaults, waitingFaults];
+  stateOf({ record }) {
+    const { isBootDue, isBootSet, isHeld, boots, armedFaults, waitingFaults, cpuFreq } = record;
+    return [isBootDue, isBootSet, isHeld, boots, armedFaults, waitingFaults, cpuFreq];
   },
   on: {
     created(self) {
@@ -59,22 +62,12 @@ export const power = /* @__PURE__ */ definePlainObject<PowerTypes>({
     },
     strike(self, { fault }) {
       const { record, bus } = self;
-      const { runtime, scheduler, ticker, id } = self.settings.core;
       record.armedFaults = record.armedFaults.filter((each) => each !== fault);
-      record.isBootDue = record.isBootSet = record.isHeld = false;
-      record.bootAlarm?.clear();
-      runtime.changes++;
-      bus.subscribers.halt?.next({
-        type: 'halt',
-        time: bus.now,
-        processor: id,
-        reason: fault.kind,
-      });
-      for (const object of record.objects.keys()) runtime.tell(object, { type: 'powerOff' }, self);
-      self.send(ticker, { type: 'stop' });
-      self.send(scheduler, { type: 'halt' });
+      halt(self, fault.kind);
       if (fault.kind === 'reset') bootAt(self, bus.now + fault.downFor);
     },
+    exit: (self) => halt(self, 'exit'),
+    setCpuFreq: ({ record }, { hertz }) => void (record.cpuFreq = hertz),
   },
 });
 
@@ -84,6 +77,19 @@ export function bootStatusOf({ isOn, power, settings }: Core): BootStatus {
   if (isBootDue || isBootSet) return 'late';
   if (isHeld) return 'held';
   return boots === 0 && settings.boot === 'never' ? 'never' : 'crashed';
+}
+
+function halt(self: Self<PowerTypes>, reason: EventOf<'halt'>['reason']): void {
+  const { record, bus } = self;
+  const { runtime, scheduler, ticker, id: processor } = self.settings.core;
+  record.isBootDue = record.isBootSet = record.isHeld = false;
+  record.cpuFreq = undefined;
+  record.bootAlarm?.clear();
+  runtime.changes++;
+  bus.subscribers.halt?.next({ type: 'halt', time: bus.now, processor, reason });
+  for (const object of record.objects.keys()) runtime.tell(object, { type: 'powerOff' }, self);
+  self.send(ticker, { type: 'stop' });
+  self.send(scheduler, { type: 'halt' });
 }
 
 function bootAt(self: Self<PowerTypes>, time: Time): void {

@@ -2,7 +2,7 @@ import { schedulerMachine, type Lock } from '../../machines/kernel/scheduler.js'
 import { actorOf } from '../runtime/actor.js';
 import { defineObject } from '../runtime/definition.js';
 import type { Ref, Self } from '../runtime/ref.js';
-import { activate, ageOfRaise } from './activation.js';
+import { activate, ageOfRaise, priorityOf } from './activation.js';
 import type {
   Core,
   InterruptTypes,
@@ -211,15 +211,15 @@ export const scheduler = /* @__PURE__ */ defineObject<SchedulerTypes, typeof sch
     rest: ({ record }, _, idle: KernelThread) => void record.finishedIdles.push(idle),
 
     swiPosted(self, event, swi: Ref<InterruptTypes>) {
-      self.record.swis.add(swi, swi.settings.priority, 'tail');
+      self.record.swis.add(swi, priorityOf(swi), 'tail');
       self.raise(event, swi);
       self.settings.core.requestReschedule();
     },
     swiLeft({ record }, _, swi: Ref<InterruptTypes>) {
-      record.swis.remove(swi, swi.settings.priority);
+      record.swis.remove(swi, priorityOf(swi));
     },
-    hwiRaised({ record, settings, bus }, _, hwi: Ref<ScheduledHwi>) {
-      record.hwis.push({ hwi, order: orderOfRaise(record), time: bus.now });
+    hwiRaised({ record, settings, bus }, { time = bus.now }, hwi: Ref<ScheduledHwi>) {
+      record.hwis.push({ hwi, order: orderOfRaise(record), time });
       settings.core.requestReschedule();
     },
     hwiCleared({ record: { hwis } }, _, from) {
@@ -278,9 +278,9 @@ function nextTask({ selected, tasks }: SchedulerRecord): KernelThread | undefine
   return selected.state === 'ready' || selected.state === 'running' ? selected : tasks.first;
 }
 
-function outranksRunningSwi(record: SchedulerRecord, { settings }: Ref<InterruptTypes>): boolean {
+function outranksRunningSwi(record: SchedulerRecord, swi: Ref<InterruptTypes>): boolean {
   if (record.stack.length === 0) return true;
-  return settings.priority > (runningSwi(record)?.settings.priority ?? -1);
+  return priorityOf(swi) > (runningSwi(record)?.settings.priority ?? -1);
 }
 
 /** The most urgent pending Hwi that no Hwi in progress masks, and the first declared of equals. */

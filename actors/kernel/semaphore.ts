@@ -1,8 +1,8 @@
-import { semaphoreMachine, type SemaphoreMode } from '../../machines/kernel/semaphore.js';
 import { MisuseError, show, UNCHECKED } from '../../base/errors.js';
 import type { Duration } from '../../base/time.js';
+import { semaphoreMachine, type SemaphoreMode } from '../../machines/kernel/semaphore.js';
 import type { Origin } from '../runtime/actor.js';
-import { issue, NO_ARGS, query, Step, timeoutOf, type Call } from '../runtime/call.js';
+import { call, issue, NO_ARGS, query, Step, timeoutOf, type Call } from '../runtime/call.js';
 import { defineObject, type Spec } from '../runtime/definition.js';
 import { checkOptions, oneOf, type ObjectOptions } from '../runtime/options.js';
 import type { Ref } from '../runtime/ref.js';
@@ -103,6 +103,15 @@ export class Semaphore extends KernelHandle<SemaphoreData> {
   /** Overwrites the count. No task may be waiting. */
   reset(count: number): Call {
     return resetCount(this.ref, count);
+  }
+
+  /** From now on its posts go to these bits of `event` too, or with null, to no Event. */
+  registerEvent(event: Event | null, eventId?: number): Call {
+    const ref = this.ref;
+    return call(ref, 'registerEvent', [event, eventId], 'changes', (thread) => {
+      const binding = bindEvent(coreOf(thread), event ?? undefined, eventId, ref.id);
+      thread.send(ref, { type: 'registerEvent', binding });
+    });
   }
 }
 

@@ -20,6 +20,10 @@ export interface KernelOptions extends ObjectOptions {
   readonly kernel?: 'SYS/BIOS' | 'DSP/BIOS' | 'Linux';
   /** The clock's period, or its frequency. The default is `'1ms'`. */
   readonly tick?: string;
+  /** With `'user'`, ticks come only from calls of `tick`. The default is `'timer'`. */
+  readonly tickSource?: 'timer' | 'user';
+  /** How many hardware timers it has, beside that of the tick. The default is 4. */
+  readonly numTimers?: number;
   /** The CPU's frequency, as in `'150MHz'`. It lets this processor's lengths be given in cycles. */
   readonly clockRate?: string;
   /** What the kernel's own code takes. By default it takes no time. */
@@ -40,6 +44,8 @@ export interface KernelOptions extends ObjectOptions {
 export const KERNEL_OPTIONS = [
   'kernel',
   'tick',
+  'tickSource',
+  'numTimers',
   'clockRate',
   'costs',
   'taskPriorities',
@@ -54,6 +60,8 @@ export interface KernelSettings extends Timebase {
   /** A general-purpose host: any ready task may be given the CPU, at any step. */
   readonly isTimeShared: boolean;
   readonly costs: Costs | undefined;
+  readonly tickSource: NonNullable<KernelOptions['tickSource']>;
+  readonly numTimers: number;
   readonly taskPriorities: number;
   readonly swiPriorities: number;
   readonly supportsEvents: boolean;
@@ -82,6 +90,8 @@ export function kernelSettings(options: KernelOptions): KernelSettings {
     clockRate: base.clockRate,
     isTimeShared,
     costs,
+    tickSource: oneOf(options.tickSource ?? 'timer', ['timer', 'user'], 'a tickSource'),
+    numTimers: wholeNumber(options.numTimers ?? 4, 0, 256, 'numTimers'),
     taskPriorities: wholeNumber(options.taskPriorities ?? 16, 2, 32, 'taskPriorities'),
     swiPriorities: wholeNumber(options.swiPriorities ?? 16, 1, 32, 'swiPriorities'),
     supportsEvents: flag(options.supportsEvents ?? true, 'supportsEvents'),

@@ -1,12 +1,14 @@
+import { MisuseError, show, UNCHECKED } from '../../base/errors.js';
+import { notModelled } from '../../base/not-modelled.js';
 import { swiMachine } from '../../machines/kernel/swi.js';
-import { MisuseError, show } from '../../base/errors.js';
 import type { ThreadInfo } from '../../streams/kernel-events.js';
 import type { Origin } from '../runtime/actor.js';
 import { checkBody } from '../runtime/body.js';
-import { NO_ARGS, request, type Body, type Call } from '../runtime/call.js';
+import { NO_ARGS, query, request, type Body, type Call } from '../runtime/call.js';
 import { defineObject } from '../runtime/definition.js';
 import { checkOptions, isWholeIn, word } from '../runtime/options.js';
 import type { Ref } from '../runtime/ref.js';
+import { bodyOf, priorityOf } from './activation.js';
 import type { Core, InterruptTypes, KernelThread } from './core.js';
 import { handleOf, KernelHandle } from './handle.js';
 import { deadlineOf, THREAD_OPTIONS, type ThreadOptions } from './thread-options.js';
@@ -23,20 +25,31 @@ export interface SwiData {
   trigger: number;
 }
 
+/** What `setAttrs` takes. As in TI's code, a priority or a trigger that is left out gets its default. */
+export interface SwiAttrs {
+  readonly priority: number;
+  /** The value that the trigger goes back to at each run. */
+  readonly trigger: number;
+  readonly body: Body;
+}
+
+type SetAttrs = Partial<SwiAttrs> & { readonly type: 'setAttrs'; readonly priority: number };
+
 type TriggerEvent =
   { readonly type: 'inc' | 'dec' } | { readonly type: 'or' | 'andn'; readonly mask: number };
 
 interface SwiTypes {
   readonly settings: InterruptTypes['settings'] & { readonly trigger: number };
-  readonly record: {
+  readonly record: InterruptTypes['record'] & {
     trigger: number;
+    firstTrigger: number;
     /** The trigger as it was when the present run started. */
     latched: number;
     /** Its latest run. */
     thread: KernelThread | undefined;
   };
   readonly view: SwiData;
-  readonly event: InterruptTypes['event'] | TriggerEvent | { readonly type: 'post' };
+  readonly event: InterruptTypes['event'] | TriggerEvent | SetAttrs | { readonly type: 'post' };
 }
 
 export type SwiRef = Ref<SwiTypes>;
@@ -50,9 +63,22 @@ const countDown = ({ record: { trigger } }: SwiRef, event: TriggerEvent) => ({
 const swi = /* @__PURE__ */ defineObject<SwiTypes, typeof swiMachine, 'post'>({
   kind: 'swi',
   machine: swiMachine,
-  initial: ({ trigger }) => ({ trigger, latched: 0, thread: undefined }),
-  view: ({ settings, record }) => ({ priority: settings.priority, trigger: record.trigger }),
-  stateOf: ({ record }) => [record.trigger, record.latched],
+  initial: ({ trigger }) => ({
+    trigger,
+    firstTrigger: trigger,
+    latched: 0,
+    thread: undefined,
+    priority: undefined,
+    body: undefined,
+  }),
+  view: (self) => ({ priority: priorityOf(self), trigger: self.record.trigger }),
+  stateOf: ({ record: { trigger, firstTrigger, latched, priority, body } }) => [
+    trigger,
+    firstTrigger,
+    latched,
+    priority,
+    body,
+  ],
   threadOf: ({ record }) => record.thread,
   facts: { dec: countDown, andn: countDown },
   effects: {
@@ -62,9 +88,21 @@ const swi = /* @__PURE__ */ defineObject<SwiTypes, typeof swiMachine, 'post'>({
       self.send(self.settings.core.scheduler, { type: 'swiPosted' });
     },
     dequeue: (self) => self.send(self.settings.core.scheduler, { type: 'swiLeft' }),
-    latchTrigger({ record, settings }) {
+    latchTrigger({ record }) {
       record.latched = record.trigger;
-      record.trigger = settings.trigger;
+      record.trigger = record.firstTrigger;
+    },
+    writeAttrs({ record, bus, id: thread }, { priority, trigger, body = record.body }: SetAttrs) {
+      Object.assign(record, { priority, body });
+      if (trigger !== undefined) record.trigger = record.firstTrigger = trigger;
+      bus.publish({ type: 'priority', time: bus.now, thread, priority });
+    },
+    refuseSetAttrs({ id }) {
+      throw new MisuseError(
+        UNCHECKED,
+        `${id} cannot be changed while it is posted or running. TI does not check, and would corrupt the queue of Swis.`,
+        'Change it from a task, with Swis enabled.',
+      );
     },
     writeTrigger({ record }, event: TriggerEvent) {
       record.trigger = triggerAfter(record.trigger, event);
@@ -111,30 +149,86 @@ export class Swi extends KernelHandle<SwiData> {
   andn(mask: number): Call {
     return request(this.ref, 'andn', [mask], { type: 'andn', mask: word(mask, 'a mask') });
   }
+
+  getPri(): Call<number> {
+    return query(this.ref, 'getPri', () => priorityOf(this.ref));
+  }
+
+  /** Not while it is posted or running. */
+  setPri(priority: number): Call {
+    checkPriority(this.ref.settings.core, priority, this.id);
+    return request(this.ref, 'setPri', [priority], { type: 'setAttrs', priority });
+  }
+
+  getAttrs(): Call<SwiAttrs> {
+    const ref = this.ref;
+    return query(ref, 'getAttrs', () => ({
+      priority: priorityOf(ref),
+      trigger: ref.record.firstTrigger,
+      body: bodyOf(ref),
+    }));
+  }
+
+  /** Not while it is posted or running. */
+  setAttrs(attrs: Partial<SwiAttrs> = {}): Call {
+    const [ref, owner] = [this.ref, `setAttrs of ${this.id}`];
+    const {
+      priority,
+      trigger = 0,
+      body,
+    } = checkOptions(attrs, ['priority', 'trigger', 'body'], owner);
+    return request(ref, 'setAttrs', [attrs], {
+      type: 'setAttrs',
+      priority: checkPriority(ref.settings.core, priority, ref.id),
+      trigger: word(trigger, 'a trigger'),
+      body: body === undefined ? undefined : checkBody(body, owner),
+    });
+  }
+
+  getFunc(): Call<Body> {
+    return query(this.ref, 'getFunc', () => bodyOf(this.ref));
+  }
+
+  /** @deprecated Not modelled. */
+  getHookContext(..._args: unknown[]): never {
+    throw notModelled('Swi_getHookContext', 'hooks');
+  }
+
+  /** @deprecated Not modelled. */
+  setHookContext(..._args: unknown[]): never {
+    throw notModelled('Swi_setHookContext', 'hooks');
+  }
 }
 
 export function declareSwi(core: Core, name: string, options: SwiOptions, body: Body): Swi {
   const owner = `Swi ${show(name)}`;
   const origin = core.originOf(name, 'Swi', checkOptions(options, OPTIONS, owner));
-  const highest = core.settings.swiPriorities - 1;
-  const { priority = core.settings.kernel === 'DSP/BIOS' ? Math.min(1, highest) : highest } =
-    options;
-  if (!isWholeIn(priority, 0, highest)) {
-    throw new MisuseError(
-      'A_badPriority',
-      `${owner} cannot have the priority ${show(priority)}.`,
-      `Use 0 to ${highest}. The processor's swiPriorities option gives more levels.`,
-    );
-  }
+  const priority = checkPriority(core, options.priority, owner);
   const thread: ThreadInfo = { kind: 'swi', priority, deadline: deadlineOf(core, options) };
   const trigger = word(options.trigger ?? 0, 'a trigger');
   const settings = { core, priority, trigger, body: checkBody(body, owner) };
   return handleOf(core.runtime.create(swi, { ...origin, thread }, settings), Swi);
 }
 
-/** A Swi of the kernel's or a library's own, at the highest priority. */
-export function librarySwi(core: Core, origin: Origin, body: Body): SwiRef {
-  const priority = core.settings.swiPriorities - 1;
+/** Gives the default for none. */
+function checkPriority({ settings }: Core, given: number | undefined, owner: string): number {
+  const highest = settings.swiPriorities - 1;
+  if (given === undefined) return settings.kernel === 'DSP/BIOS' ? Math.min(1, highest) : highest;
+  if (isWholeIn(given, 0, highest)) return given;
+  throw new MisuseError(
+    'A_badPriority',
+    `${owner} cannot have the priority ${show(given)}.`,
+    `Use 0 to ${highest}. The processor's swiPriorities option gives more levels.`,
+  );
+}
+
+/** A Swi of the kernel's or a library's own, by default at the highest priority. */
+export function librarySwi(
+  core: Core,
+  origin: Origin,
+  body: Body,
+  priority: number = core.settings.swiPriorities - 1,
+): SwiRef {
   const thread: ThreadInfo = { kind: 'swi', priority, internal: true };
   return core.runtime.create(swi, { ...origin, thread }, { core, priority, trigger: 0, body });
 }

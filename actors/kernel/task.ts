@@ -1,10 +1,12 @@
-import { taskMachine } from '../../machines/kernel/task.js';
+import { ModelValue } from '../../base/digest.js';
 import { MisuseError, show, UNCHECKED } from '../../base/errors.js';
-import type { ThreadInfo } from '../../streams/kernel-events.js';
+import { notModelled } from '../../base/not-modelled.js';
 import type { Time } from '../../base/time.js';
+import { taskMachine } from '../../machines/kernel/task.js';
+import type { ThreadInfo } from '../../streams/kernel-events.js';
 import type { Origin } from '../runtime/actor.js';
 import { checkBody } from '../runtime/body.js';
-import { call, query, type Body, type Call, type ThreadRef } from '../runtime/call.js';
+import { call, query, request, type Body, type Call, type ThreadRef } from '../runtime/call.js';
 import { defineObject } from '../runtime/definition.js';
 import { checkOptions, flag, isWholeIn } from '../runtime/options.js';
 import type { Ref, Self } from '../runtime/ref.js';
@@ -22,9 +24,18 @@ export interface TaskOptions extends ThreadOptions {
   readonly priority?: number;
   /** It is meant to wait for ever, so being blocked at the end is no finding. */
   readonly daemon?: boolean;
+  /** Any value of the model's own, for `getEnv`. */
+  readonly env?: unknown;
 }
 
 export type TaskMode = 'running' | 'ready' | 'blocked' | 'terminated' | 'inactive';
+
+/** TI's `Task_Stat`, but for the stack. */
+export interface TaskStat {
+  readonly priority: number;
+  readonly mode: TaskMode;
+  readonly env: unknown;
+}
 
 export interface TaskData {
   /** With any boost that it has inherited. */
@@ -36,25 +47,27 @@ type Sleep = { readonly type: 'sleep'; readonly ticks: number };
 type SetPri = { readonly type: 'setPri'; readonly priority: number };
 
 interface TaskTypes {
-  readonly settings: KernelThreadTypes['settings'];
+  readonly settings: KernelThreadTypes['settings'] & { readonly env?: unknown };
   readonly record: ThreadRecord & {
     /** The object that hears if it gives up, and the name under which events show that. */
     waitingOn: Ref | undefined;
     waitingFor: string | undefined;
     timeout: Timeout | undefined;
+    env: unknown;
   };
   readonly view: TaskData;
   readonly event:
     | KernelThreadTypes['event']
     | Sleep
     | SetPri
+    | { readonly type: 'setEnv'; readonly env: unknown }
     | { readonly type: 'timeout'; readonly deadline: number };
 }
 
 export type TaskRef = Ref<TaskTypes>;
 type TaskSelf = Self<TaskTypes>;
 
-const OPTIONS = ['priority', 'daemon', ...THREAD_OPTIONS] as const;
+const OPTIONS = ['priority', 'daemon', 'env', ...THREAD_OPTIONS] as const;
 const NO_WAIT = { waitingOn: undefined, waitingFor: undefined, timeout: undefined };
 
 const activity = ({ record }: TaskSelf) => ({ isInactive: record.priority < 0 });
@@ -66,9 +79,10 @@ const tell = (type: 'joinHead' | 'joinTail' | 'leaveQueue' | 'giveUpCpu') => {
 const task = /* @__PURE__ */ defineObject<TaskTypes, typeof taskMachine>({
   kind: 'task',
   machine: taskMachine,
-  initial: (settings) => Object.assign(newThreadRecord(settings), NO_WAIT),
+  initial: (settings) => Object.assign(newThreadRecord(settings), NO_WAIT, { env: settings.env }),
   view: ({ record }) => ({ priority: record.priority, waitingOn: record.waitingFor ?? null }),
-  stateOf: ({ record }) => record.waitingOn,
+  stateOf: ({ record: { waitingOn, env } }) =>
+    env === undefined ? waitingOn : [waitingOn, new ModelValue(env)],
   threadOf,
 
   facts: {
@@ -155,6 +169,7 @@ const task = /* @__PURE__ */ defineObject<TaskTypes, typeof taskMachine>({
       self.raise(event);
       woken(self, undefined, timeOfTick(self.settings.core, event.deadline));
     },
+    setEnv: ({ record }, { env }) => void (record.env = env),
     inherit(self, { priority }) {
       if (!self.record.isFinished) self.raise({ type: 'setPri', priority });
     },
@@ -205,15 +220,62 @@ export class Task extends KernelHandle<TaskData> {
   }
 
   getMode(): Call<TaskMode> {
-    return query(this.ref, 'getMode', () => {
-      const { state, record } = this.ref;
-      return state !== 'running' && record.priority < 0 ? 'inactive' : (state as TaskMode);
+    return query(this.ref, 'getMode', () => modeOf(this.ref));
+  }
+
+  stat(): Call<TaskStat> {
+    return query(this.ref, 'stat', () => {
+      const { priority, env } = this.ref.record;
+      return { priority, mode: modeOf(this.ref), env };
     });
   }
+
+  getEnv(): Call<unknown> {
+    return query(this.ref, 'getEnv', () => this.ref.record.env);
+  }
+
+  setEnv(env: unknown): Call {
+    return request(this.ref, 'setEnv', [env], { type: 'setEnv', env });
+  }
+
+  getFunc(): Call<Body> {
+    return query(this.ref, 'getFunc', () => this.ref.settings.body);
+  }
+
+  /** @deprecated Not modelled. */
+  getHookContext(..._args: unknown[]): never {
+    throw notModelled('Task_getHookContext', 'hooks');
+  }
+
+  /** @deprecated Not modelled. */
+  setHookContext(..._args: unknown[]): never {
+    throw notModelled('Task_setHookContext', 'hooks');
+  }
+
+  /** @deprecated Not modelled. */
+  getAffinity(..._args: unknown[]): never {
+    throw notModelled('Task_getAffinity', 'smp');
+  }
+
+  /** @deprecated Not modelled. */
+  setAffinity(..._args: unknown[]): never {
+    throw notModelled('Task_setAffinity', 'smp');
+  }
+
+  /** @deprecated Not modelled. */
+  getPrivileged(..._args: unknown[]): never {
+    throw notModelled('Task_getPrivileged', 'protection');
+  }
+}
+
+function modeOf({ state, record }: TaskRef): TaskMode {
+  return state !== 'running' && record.priority < 0 ? 'inactive' : (state as TaskMode);
 }
 
 export function declareTask(core: Core, name: string, options: TaskOptions, body: Body): Task {
   const owner = `task ${show(name)}`;
+  if (Object.hasOwn(Object(options), 'affinity'))
+    throw notModelled(`The affinity of ${owner}`, 'smp');
   const origin = core.originOf(name, 'task', checkOptions(options, OPTIONS, owner));
   const info: ThreadInfo = {
     kind: 'task',
@@ -221,12 +283,18 @@ export function declareTask(core: Core, name: string, options: TaskOptions, body
     deadline: deadlineOf(core, options),
     daemon: flag(options.daemon ?? false, 'daemon'),
   };
-  return handleOf(addTask(core, origin, info, checkBody(body, owner)), Task);
+  return handleOf(addTask(core, origin, info, checkBody(body, owner), options.env), Task);
 }
 
-export function addTask(core: Core, origin: Origin, thread: ThreadInfo, body: Body): TaskRef {
+export function addTask(
+  core: Core,
+  origin: Origin,
+  thread: ThreadInfo,
+  body: Body,
+  env?: unknown,
+): TaskRef {
   const context = thread.kind === 'idle' ? 'idle' : 'task';
-  const settings = { core, context, priority: thread.priority, body } as const;
+  const settings = { core, context, priority: thread.priority, body, env } as const;
   return core.runtime.add(new ThreadActor(task, { ...origin, thread }, settings));
 }
 

@@ -10,9 +10,9 @@ import { librarySwi } from './swi.js';
 import {
   dependOnTicks,
   firstDeadline,
-  ticksName,
   periodsUntil,
   raisesEveryTick,
+  ticksName,
   ticksOf,
   timeOfTick,
 } from './ticks.js';
@@ -25,7 +25,7 @@ const TICK_PRIORITY = 2 ** 20;
 /** TI's Clock module: the timeouts, the tick's interrupt and the Clock Swi. */
 export const ticker = /* @__PURE__ */ definePlainObject<TickerTypes>({
   kind: 'ticker',
-  initial: () => ({
+  initial: ({ core }) => ({
     timeouts: [],
     sequence: 0,
     tick: undefined,
@@ -33,11 +33,19 @@ export const ticker = /* @__PURE__ */ definePlainObject<TickerTypes>({
     origin: undefined,
     maskedAt: undefined,
     lostTicks: 0,
+    manual: manualAtBoot(core),
     counted: 0,
     isBehind: false,
   }),
   stateOf({ record, settings: { core }, bus }, store) {
-    const { origin, maskedAt, lostTicks, timeouts, isBehind } = record;
+    const { origin, maskedAt, lostTicks, timeouts, isBehind, manual } = record;
+    if (manual) {
+      return [
+        timeouts.map(({ owner, deadline }) => [owner, deadline - manual.ticks]),
+        isBehind && store.since(manual.time),
+        store.dependencies.has('clock') && manual.ticks,
+      ];
+    }
     if (origin === undefined) return [timeouts.map(({ owner, deadline }) => [owner, deadline])];
     if (!raisesEveryTick(core) && !store.dependencies.has(ticksName(core))) return true;
     const elapsed = periodsUntil(core, bus.now) - lostTicks;
@@ -87,12 +95,45 @@ export const ticker = /* @__PURE__ */ definePlainObject<TickerTypes>({
       record.maskedAt = undefined;
       setAlarm(self);
     },
-    stop({ record }) {
+    stop({ record, settings }) {
+      record.manual = manualAtBoot(settings.core);
       record.tick?.alarm.clear();
       record.timeouts = [];
       record.tick = record.origin = undefined;
       record.lostTicks = record.counted = 0;
       record.isBehind = false;
+    },
+
+    stopTimer({ record, settings: { core }, bus }) {
+      if (record.manual || record.origin === undefined) return;
+      dependOnTicks(core);
+      record.manual = { ticks: ticksOf(core), time: bus.now };
+      record.tick?.alarm.clear();
+    },
+    /** The next tick comes a whole period from now. */
+    startTimer(self) {
+      const { record, bus } = self;
+      const { core } = self.settings;
+      if (core.settings.tickSource === 'user' || record.origin === undefined) return;
+      dependOnTicks(core);
+      record.lostTicks = -ticksOf(core);
+      record.origin = bus.now;
+      record.manual = undefined;
+      if (record.maskedAt !== undefined) record.maskedAt = bus.now;
+      if (raisesEveryTick(core)) record.tick?.alarm.set(nextTick(self));
+      setAlarm(self);
+    },
+    tickByHand(self, _, caller) {
+      const { record, bus } = self;
+      const { core } = self.settings;
+      const ticks = ticksOf(core) + 1;
+      dependOnTicks(core);
+      if (record.manual) record.manual = { ticks, time: bus.now };
+      else record.lostTicks--;
+      if (firstDeadline(core) > ticks) return setAlarm(self);
+      if (!record.tick) install(self);
+      record.isBehind = true;
+      self.forward(record.tick!.swi, { type: 'post' }, caller);
     },
 
     tick(self) {
@@ -105,7 +146,8 @@ export const ticker = /* @__PURE__ */ definePlainObject<TickerTypes>({
       const { record, bus } = self;
       const { core } = self.settings;
       if (raisesEveryTick(core)) {
-        if (firstDeadline(core) > periodsUntil(core, bus.now) - record.lostTicks) return;
+        const ticks = record.manual?.ticks ?? periodsUntil(core, bus.now) - record.lostTicks;
+        if (firstDeadline(core) > ticks) return;
         record.isBehind = true;
       }
       self.forward(record.tick!.swi, { type: 'post' }, interrupt);
@@ -122,6 +164,10 @@ export const ticker = /* @__PURE__ */ definePlainObject<TickerTypes>({
     },
   },
 });
+
+function manualAtBoot({ settings }: Core): TickerTypes['record']['manual'] {
+  return settings.tickSource === 'user' ? { ticks: 0, time: 0 } : undefined;
+}
 
 function isDue(core: Core): boolean {
   return firstDeadline(core) <= ticksOf(core);
@@ -145,8 +191,8 @@ function nextTick({ record: { origin = 0 }, settings, bus }: Ticker): Time {
 }
 
 function setAlarm(self: Ticker): void {
-  const { isBehind, origin, tick } = self.record;
-  if (isBehind || origin === undefined) return;
+  const { isBehind, origin, tick, manual } = self.record;
+  if (isBehind || manual || origin === undefined) return;
   const { core } = self.settings;
   const deadline = firstDeadline(core);
   if (raisesEveryTick(core)) {

@@ -5,7 +5,8 @@ import type { Core, KernelThread } from './core.js';
 
 /** The tick count, which unlike TI's does not wrap. */
 export function ticksOf(core: Core): number {
-  const { origin, maskedAt, lostTicks, isBehind, counted } = core.ticker.record;
+  const { origin, maskedAt, lostTicks, isBehind, counted, manual } = core.ticker.record;
+  if (manual) return manual.ticks;
   if (origin === undefined) return 0;
   const elapsed = periodsUntil(core, maskedAt ?? core.runtime.bus.now) - lostTicks;
   // A tick on which something is due has not come until its interrupt has.
@@ -22,8 +23,8 @@ export function ticksName({ ticker }: Core): string {
 }
 
 export function timeOfTick({ ticker, settings }: Core, tick: number): Time {
-  const { origin, lostTicks } = ticker.record;
-  return origin! + settings.tickPeriod.times(tick + lostTicks);
+  const { origin, lostTicks, manual } = ticker.record;
+  return manual ? manual.time : origin! + settings.tickPeriod.times(tick + lostTicks);
 }
 
 /** The tick at which the first timeout falls due, or `Infinity`. */
@@ -44,7 +45,8 @@ export function raisesEveryTick({ settings }: Core): boolean {
 /** Its alarm is set only for the cost of ticks on which nothing will be due. */
 export function isTickingIdly(core: Core): boolean {
   if (!raisesEveryTick(core)) return false;
-  return core.ticker.record.tick !== undefined && firstDeadline(core) === Infinity;
+  const { tick, manual } = core.ticker.record;
+  return tick !== undefined && !manual && firstDeadline(core) === Infinity;
 }
 
 /** Whether `thread` is the Clock Swi, about to ask whether a further timeout is due. */

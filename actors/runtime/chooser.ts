@@ -8,6 +8,7 @@ export type ChoiceKind =
   | 'interrupt'
   | 'fault'
   | 'loss'
+  | 'completion'
   | 'delay'
   | 'memory';
 

@@ -1,9 +1,9 @@
 import type { AnyStateMachine, EventFromLogic, InputFrom } from 'xstate';
+import type { Site } from '../../base/site.js';
 import type { Store } from '../../base/store.js';
+import type { Time } from '../../base/time.js';
 import type { EffectOf } from '../../machines/effects.js';
 import { eventsOf, type EventTrie, type Transition } from '../../machines/transitions.js';
-import type { Site } from '../../base/site.js';
-import type { Time } from '../../base/time.js';
 import type { Ref, Self, Types } from './ref.js';
 
 /** What the platform tells every object that has a handler for it. */
@@ -66,6 +66,8 @@ export interface PlainSpec<T extends Types> {
   readonly hasNoConstants?: boolean;
   /** Its `view` shows a figure or a time, which a property that looks at it makes state of. */
   readonly showsFigures?: boolean;
+  /** The names of its calls whose answer moves with the time, so that a poll of one ends by itself. */
+  readonly clockReadings?: readonly string[];
   /** Events that need no decision. One that does goes to the chart, or its handler raises it there. */
   readonly on?: Handlers<T>;
   /** The objects that it is made of, which come and go with it. */

@@ -1,4 +1,5 @@
 import { Data } from '../../base/data.js';
+import { actorOf } from './actor.js';
 import type { Invocation, ThreadRef } from './call.js';
 
 /** When a loop counts as a poll, and what makes it worth another round. */
@@ -43,8 +44,7 @@ export class PollWatch extends Data {
   /** Whether the loop reads the clock. A reading from before the loop does not count. */
   get readsClock(): boolean {
     return this.observations.some(
-      ({ call, rounds, sinceChange }) =>
-        rounds > 0 && sinceChange > 0 && (call.name === 'getTicks' || call.name === 'now'),
+      ({ call, rounds, sinceChange }) => rounds > 0 && sinceChange > 0 && isClockReading(call),
     );
   }
 
@@ -117,6 +117,11 @@ export class PollWatch extends Data {
     this.leastDepth = this.depth;
     return true;
   }
+}
+
+function isClockReading({ target, name = '' }: Invocation): boolean {
+  if (name === 'getTicks' || name === 'now') return true;
+  return !!target && !!actorOf(target).definition.spec.clockReadings?.includes(name);
 }
 
 function isSame(a: Invocation, b: Invocation): boolean {

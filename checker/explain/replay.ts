@@ -1,10 +1,10 @@
 import type { Scope } from '../../actors/runtime/scope.js';
 import type { SystemDefinition } from '../../actors/system.js';
 import { spelledParameters, withParameters } from '../../actors/timing/parameters.js';
-import type { RunResult } from '../../streams/result.js';
 import { formatTime } from '../../base/time.js';
+import type { RunResult } from '../../streams/result.js';
+import { contextOf, ControlledRun, type Schedule } from '../search/controlled-run.js';
 import { ReplayPolicy } from '../search/replay-policy.js';
-import { ScheduleWriter, type ScheduleEntry } from './schedule-writer.js';
 import {
   damaged,
   decodeToken,
@@ -14,7 +14,7 @@ import {
   ReplayError,
   type Token,
 } from '../search/token.js';
-import { contextOf, ControlledRun, type Schedule } from '../search/controlled-run.js';
+import { ScheduleWriter, type ScheduleEntry } from './schedule-writer.js';
 
 /** Subscribes to an execution before it is built. */
 type Listen = (run: Scope) => void;
@@ -112,6 +112,8 @@ function needsOf({ steps, answers }: ControlledRun, bootBrokenBy: string | undef
       );
     else if (kind === 'fault') needs.add(`The declared fault of ${source} strikes.`);
     else if (kind === 'loss') needs.add(`${source} loses a frame.`);
+    else if (kind === 'completion')
+      needs.add(`The interrupt of a transfer on ${source} never comes.`);
     else if (kind === 'memory') needs.add(`${source} is dirty at boot.`);
   }
   steps.forEach(({ kind, time }, i) => {

@@ -1,14 +1,14 @@
 import type { Range } from '../../actors/kernel/lengths.js';
+import type { Site } from '../../base/site.js';
+import { formatTime, type Time } from '../../base/time.js';
 import type { EventOf, SystemEvent } from '../../streams/events.js';
 import { formatCall } from '../../streams/report/call.js';
 import { localName } from '../../streams/report/figures.js';
 import { literal } from '../../streams/report/text.js';
-import type { Site } from '../../base/site.js';
-import { formatTime, type Time } from '../../base/time.js';
 import { toPlain } from '../../streams/trace/plain.js';
+import type { ControlledRun } from '../search/controlled-run.js';
 import { Boot } from './boot.js';
 import type { ScheduleEntry } from './schedule-entry.js';
-import type { ControlledRun } from '../search/controlled-run.js';
 
 export type { ScheduleEntry };
 
@@ -79,7 +79,7 @@ export class ScheduleWriter {
         return void this.add(
           time,
           null,
-          `${event.processor} ${event.reason === 'crash' ? 'crashes' : 'resets'}`,
+          `${event.processor} ${{ crash: 'crashes', reset: 'resets', exit: 'exits' }[event.reason]}`,
         );
       case 'finding':
         return this.fail(event);

@@ -1,14 +1,14 @@
 import { findProperties } from '../../actors/properties.js';
-import { DEFAULT_CUT } from '../../platforms/simulation/simulation.js';
 import { Fifo } from '../../base/fifo.js';
 import { MAX_TIME, type Time } from '../../base/time.js';
+import { DEFAULT_CUT } from '../../platforms/simulation/simulation.js';
 import { Cuts, MAX_STEPS } from './bounds.js';
+import { ControlledRun, type Schedule, type SearchContext } from './controlled-run.js';
 import { hashOf, mix } from './hash.js';
+import type { Learner } from './learner.js';
 import { LongRun, prefixOf, type Prefix } from './long-run.js';
 import { probeSteps } from './retries.js';
-import type { Learner } from './learner.js';
 import { keyOf } from './summary.js';
-import { ControlledRun, type SearchContext, type Schedule } from './controlled-run.js';
 
 /** An execution that reached the horizon, and the time to which it is to go on. */
 interface Extension {
@@ -219,7 +219,8 @@ function featuresOf({ steps, answers }: ControlledRun): Set<number> {
   let choices = 0;
   for (const [{ kind, source }, value] of answers) {
     if (kind === 'choose') features.add(mix(mix(2, Math.min(choices++, FIRST_CHOICES)), value));
-    else if (kind === 'fault' || kind === 'loss') features.add(mix(hashOf(source), value));
+    else if (kind === 'fault' || kind === 'loss' || kind === 'completion')
+      features.add(mix(hashOf(source), value));
   }
   for (const call of lastCalls.values()) features.add(mix(1, call));
   return features;

@@ -19,8 +19,19 @@ export const MASK = 2;
 
 /** Objects that are the scheduler's own. They move whenever threads switch, which is no conflict. */
 const SCHEDULING = new Set(['processor', 'task', 'idle', 'swi', 'hwi', 'clock']);
+/** Objects whose calls may raise an interrupt, hold it back or drop it. */
+const INTERRUPTING = new Set(['hwi', 'timer', 'driver']);
 /** Calls whose effect depends on the time at which they are made. */
-const TIMED = new Set(['sleep', 'work', 'now', 'getTicks']);
+const TIMED = new Set([
+  'sleep',
+  'work',
+  'now',
+  'getTicks',
+  'tick',
+  'tickStop',
+  'tickStart',
+  'tickReconfig',
+]);
 const PROPERTIES = '(properties)';
 const TIME = '(time)';
 
@@ -167,8 +178,8 @@ export class Footprints {
     step.operation = mix(hashOf(name), hashOf(object ?? ''));
     step.fingerprint = mix(mix(step.fingerprint, step.operation), hashOfValue(args[0]));
     const target = object === undefined || !this.core ? undefined : this.runtime.find(object);
-    if (TIMED.has(name) || target?.kind === 'clock') this.readTime();
-    if (target?.kind === 'hwi') this.write(this.core!.id, MASK);
+    if (TIMED.has(name) || target?.kind === 'clock' || target?.kind === 'timer') this.readTime();
+    if (target && INTERRUPTING.has(target.kind)) this.write(this.core!.id, MASK);
     if (target && SCHEDULING.has(target.kind)) {
       step.isLocal = false;
       if (name !== 'yield') this.writeHost();

@@ -1,6 +1,6 @@
 import { SeededChooser, type ChoiceKind } from '../../actors/runtime/chooser.js';
-import type { Move, Policy, ChoicePoint } from './step.js';
 import type { ControlledRun } from './controlled-run.js';
+import type { ChoicePoint, Move, Policy } from './step.js';
 
 /** Whether each range of times is drawn from, or is at the end that loads the design most or least. */
 export type Load = 'drawn' | 'heaviest' | 'lightest';
@@ -67,7 +67,8 @@ export class LongRun implements Policy {
   answer({ kind, options, least, most }: ChoicePoint): number {
     const kept = this.prefix.answers[this.answered++];
     if (kept !== undefined && kept >= least && kept <= most) return kept;
-    if (kind === 'phase' || kind === 'fault' || kind === 'loss') return options[0]!;
+    if (kind === 'phase' || kind === 'fault' || kind === 'loss' || kind === 'completion')
+      return options[0]!;
     return PICKS.has(kind) ? this.random.pick(most + 1) : this.random.between(least, most, kind);
   }
 }

@@ -1,6 +1,6 @@
 import type { SeededChooser } from '../../actors/runtime/chooser.js';
 import { mix } from './hash.js';
-import type { Move, Policy, ChoicePoint, StepRecord } from './step.js';
+import type { ChoicePoint, Move, Policy, StepRecord } from './step.js';
 
 /** Two conflicting steps of one execution, to be tried the other way round. */
 export interface Reversal {
@@ -93,7 +93,7 @@ export class Sample implements Policy {
       return replayed === undefined ? Number(isNow) : Number(replayed === 1);
     }
     if (replayed !== undefined && replayed >= least && replayed <= most) return replayed;
-    if (kind === 'loss') return Number(random.chance(this.lossiness));
+    if (kind === 'loss' || kind === 'completion') return Number(random.chance(this.lossiness));
     return random.chance(0.75)
       ? options[random.pick(options.length)]!
       : random.between(least, most);

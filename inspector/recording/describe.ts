@@ -1,8 +1,8 @@
+import type { Site } from '../../base/site.js';
+import { formatTime } from '../../base/time.js';
 import type { SystemEvent } from '../../streams/events.js';
 import { formatCall } from '../../streams/report/call.js';
 import { plural, printable } from '../../streams/report/text.js';
-import type { Site } from '../../base/site.js';
-import { formatTime } from '../../base/time.js';
 import { IPC_SENTENCES } from './ipc.js';
 import { NET_SENTENCES } from './net.js';
 import type { Recording } from './recording.js';
@@ -48,7 +48,8 @@ const SENTENCES: Sentences = {
   advance: ({ from, time }) => `${formatTime(time - from)} pass`,
   due: ({ source }, name) => `${name(source)} falls due`,
   boot: ({ processor }) => `${processor} boots`,
-  halt: ({ processor, reason }) => `${processor} ${reason === 'crash' ? 'crashes' : 'is reset'}`,
+  halt: ({ processor, reason }) =>
+    `${processor} ${{ crash: 'crashes', reset: 'is reset', exit: 'exits' }[reason]}`,
   switch: ({ processor, from, to }, name) =>
     to === undefined
       ? `${processor} falls idle`
@@ -57,6 +58,7 @@ const SENTENCES: Sentences = {
     `${processor} ${held ? 'disables' : 'enables'} ${{ hwi: 'Hwis', swi: 'Swis', task: 'tasks' }[lock]}`,
   ready: ({ thread, by }, name) =>
     by === undefined ? `${name(thread)} is ready` : `${name(by)} makes ${name(thread)} ready`,
+  cancel: ({ thread }, name) => `The pending raise of ${name(thread)} is cleared`,
   done: ({ thread }, name) => `${name(thread)} is done`,
   block: ({ thread, on, timeout }, name) => {
     const ticks = typeof timeout === 'number' ? plural(timeout, 'tick') : undefined;

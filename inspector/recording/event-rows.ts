@@ -29,7 +29,11 @@ export class EventRows {
       case 'boot':
         return { from: of(event.processor), label: 'boots' };
       case 'halt':
-        return { from: of(event.processor), label: event.reason, style: 'fault' };
+        return {
+          from: of(event.processor),
+          label: event.reason,
+          ...(event.reason !== 'exit' && { style: 'fault' }),
+        };
       case 'block':
         if (event.purpose !== 'resource') return undefined;
         return { from: of(event.thread), label: `blocks on ${name(event.on)}` };

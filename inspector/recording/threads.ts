@@ -63,7 +63,8 @@ export class ThreadHistories {
     private readonly now: { readonly index: number },
   ) {
     const update = ({ thread }: { thread: string }): void => this.update(table.get(thread));
-    for (const type of ['block', 'done', 'spin', 'spinEnd'] as const) bus.on(type, update);
+    for (const type of ['block', 'cancel', 'done', 'spin', 'spinEnd'] as const)
+      bus.on(type, update);
     for (const type of ['ready', 'wake'] as const) {
       bus.on(type, (event) => {
         update(event);

@@ -1,4 +1,5 @@
 export { clockMachine, type ClockEvent } from './clock.js';
+export { driverMachine, type DriverEvent } from './driver.js';
 export { eventMachine, type EventEvent } from './event.js';
 export { hwiMachine, type HwiEvent } from './hwi.js';
 export { mailboxMachine, type MailboxEvent } from './mailbox.js';
@@ -8,3 +9,4 @@ export { semMachine, type SemEvent } from './sem.js';
 export { semaphoreMachine, type SemaphoreEvent } from './semaphore.js';
 export { swiMachine, type SwiEvent } from './swi.js';
 export { taskMachine, type TaskEvent } from './task.js';
+export { timerMachine, type TimerEvent } from './timer.js';

@@ -5,6 +5,8 @@ import { setup } from '../setup.js';
 
 export type SwiEvent =
   | { type: 'post' | 'inc' | 'or' | 'dispatch' | 'return' | 'delete' }
+  /** A new priority or trigger, which only a Swi at rest may be given. */
+  | { type: 'setAttrs' }
   /** `clearsTrigger`: this call takes the trigger from non-zero to zero. */
   | { type: 'dec' | 'andn'; clearsTrigger: boolean };
 
@@ -18,7 +20,14 @@ export const swiMachine = setup({
   types: { events: {} as SwiEvent },
   guards: factsOf<SwiEvent>()('clearsTrigger'),
   actions: {
-    ...effects('writeTrigger', 'latchTrigger', 'enqueue', 'dequeue'),
+    ...effects(
+      'writeTrigger',
+      'latchTrigger',
+      'enqueue',
+      'dequeue',
+      'writeAttrs',
+      'refuseSetAttrs',
+    ),
     post: raise({ type: 'post' }),
   },
 }).createMachine({
@@ -29,9 +38,16 @@ export const swiMachine = setup({
     or: { actions: ['writeTrigger', 'post'] },
     dec: [...countDown],
     andn: [...countDown],
+    setAttrs: { actions: 'refuseSetAttrs' },
   },
   states: {
-    idle: { on: { post: { target: 'posted', actions: 'enqueue' }, delete: 'deleted' } },
+    idle: {
+      on: {
+        post: { target: 'posted', actions: 'enqueue' },
+        setAttrs: { actions: 'writeAttrs' },
+        delete: 'deleted',
+      },
+    },
     posted: {
       on: {
         dispatch: { target: 'running', actions: ['dequeue', 'latchTrigger'] },

@@ -1,8 +1,8 @@
-import type { Bus } from '../bus.js';
-import { storedMap, type StoredMap } from '../../base/stored-map.js';
-import { formatTime, type Time } from '../../base/time.js';
 import { Fifo } from '../../base/fifo.js';
+import { storedMap, type StoredMap } from '../../base/stored-map.js';
 import { Tally } from '../../base/tally.js';
+import { formatTime, type Time } from '../../base/time.js';
+import type { Bus } from '../bus.js';
 import type { Column, ThreadRecord, ThreadTable } from './threads.js';
 
 interface Track {
@@ -78,6 +78,7 @@ export class Activations {
     threads.on('lost', (thread) => {
       Object.assign(this.of(thread), { finish: -1, isBusy: false }).releases.length = 0;
     });
+    bus.on('cancel', ({ thread }) => this.of(threads.get(thread)).releases.pop());
     bus.on('work', ({ thread }) => (this.of(threads.get(thread)).isBusy = true));
     bus.on('worked', ({ thread, time }) => this.progress(threads.get(thread), time));
     bus.on('signal', ({ object, count, time }) => {

@@ -1,9 +1,9 @@
-import type { Bus } from '../bus.js';
-import type { EventOf } from '../events.js';
 import { storedMap, storedSet, type StoredMap, type StoredSet } from '../../base/stored-map.js';
 import { formatTime } from '../../base/time.js';
-import type { Cause } from './causes.js';
 import type { BootStatus } from '../boot-status.js';
+import type { Bus } from '../bus.js';
+import type { EventOf } from '../events.js';
+import type { Cause } from './causes.js';
 import type { ThreadTable } from './threads.js';
 
 /** The processors that are down, and why. */
@@ -50,7 +50,7 @@ export class DownProcessors {
       case 'late':
         return halt ? `${id} was reset${when}, and is not up yet.` : `${id} has not booted yet.`;
       case 'crashed':
-        return `${id} crashed${when}.`;
+        return `${id} ${halt?.reason === 'exit' ? 'exited' : 'crashed'}${when}.`;
       default:
         return undefined;
     }

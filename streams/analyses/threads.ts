@@ -1,8 +1,8 @@
-import type { Bus } from '../bus.js';
-import type { EventOf } from '../events.js';
 import type { Store } from '../../base/store.js';
 import { append, type StateOf } from '../../base/stored-map.js';
 import type { Time } from '../../base/time.js';
+import type { Bus } from '../bus.js';
+import type { EventOf } from '../events.js';
 import { Column, ProcessorRecord, ThreadRecord } from './records.js';
 
 export type { Column, ProcessorRecord, ThreadRecord };
@@ -91,6 +91,7 @@ export class ThreadTable {
       thread.isRunnable = false;
       for (const listener of listeners.done) listener(thread, event.time);
     });
+    bus.on('cancel', ({ thread, isRunning }) => (this.toChange(thread).isRunnable = isRunning));
     bus.on('priority', ({ thread, priority }) => (this.toChange(thread).priority = priority));
     bus.on('spin', (event) => (this.toChange(event.thread).spin = event));
     bus.on('spinEnd', ({ thread }) => (this.toChange(thread).spin = undefined));

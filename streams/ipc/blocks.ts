@@ -1,11 +1,11 @@
+import { briefly, listOf, MOST_LISTED } from '../../base/errors.js';
 import { storedMap, storedSet, type StoredMap, type StoredSet } from '../../base/stored-map.js';
 import type { ThreadTable } from '../analyses/threads.js';
+import type { BootStatus } from '../boot-status.js';
 import type { Bus } from '../bus.js';
-import { briefly, listOf, MOST_LISTED } from '../../base/errors.js';
 import type { EventOf } from '../events.js';
 import type { FindingSite, Problem } from '../finding.js';
 import { plural } from '../report/text.js';
-import type { BootStatus } from '../boot-status.js';
 import type { SharedObject, SharedObjects } from './shared-objects.js';
 
 /** Where one allocated block is. */
@@ -208,7 +208,7 @@ export class Blocks {
         sites: sitesOf(puts),
         message: `${listOf(threads)} put ${plural(puts.length, 'message')} to ${queue} that nobody got${when}.`,
         cure: isReaderDown
-          ? 'The processor of the reader crashed. Have the writer learn of that, and stop putting.'
+          ? 'The processor of the reader is down. Have the writer learn of that, and stop putting.'
           : 'Have the reader drain its queue before it ends. Deleting a queue does not free its messages.',
       });
     }

@@ -1,7 +1,7 @@
+import { listOf } from '../../base/errors.js';
 import { storedMap, type StoredMap } from '../../base/stored-map.js';
 import type { ThreadTable } from '../analyses/threads.js';
 import type { Bus } from '../bus.js';
-import { listOf } from '../../base/errors.js';
 import type { EventOf } from '../events.js';
 
 /** A gate or heap, whichever processor's object names it. */
@@ -99,7 +99,7 @@ export class SharedObjects {
         threads: [thread],
         objects: [id],
         sites: site ? [{ ...site, thread }] : [],
-        message: `${processor} ${reason === 'crash' ? 'crashed' : 'was reset'} while ${thread} held ${id}. The lock stays taken, so whoever enters next spins for ever.`,
+        message: `${processor} ${{ crash: 'crashed', reset: 'was reset', exit: 'exited' }[reason]} while ${thread} held ${id}. The lock stays taken, so whoever enters next spins for ever.`,
         cure: `If a supervisor calls gate.recover('${processor}'), allow 'gate-mp-abandoned'; if none does, add one. What the gate guards may be half written.`,
       });
     }

@@ -1,7 +1,7 @@
+import type { Time } from '../../base/time.js';
 import type { ProcessorRecord, ThreadRecord, ThreadTable } from '../analyses/threads.js';
 import type { Bus } from '../bus.js';
 import type { WaitPurpose } from '../kernel-events.js';
-import type { Time } from '../../base/time.js';
 
 /** A stretch of one thread's life, which lasts until the next that points back at it. */
 export interface Phase {
@@ -80,6 +80,9 @@ export class History {
       else current.delete(thread);
       queued.delete(thread);
     });
+    bus.on('cancel', ({ thread, isRunning }) =>
+      (isRunning ? queued : current).delete(threads.get(thread)),
+    );
     threads.on('lost', (thread) => [current, queued, delays].forEach((map) => map.delete(thread)));
     bus.on('advance', ({ from }) => {
       for (const processor of threads.processors) this.noteTurn(processor, from);

@@ -15,7 +15,7 @@ const interruptOps = fc.array(
   fc.oneof(...anywhere, op('work', fc.constantFrom('500us', '1ms')), op('postSwi')),
   { minLength: 1, maxLength: 2 },
 );
-const taskOp = fc.oneof(
+const releasedOps = [
   ...anywhere,
   op('pend', small(1), fc.constantFrom(1, 2, undefined)),
   op('sleep', fc.constantFrom(1, 2)),
@@ -27,45 +27,59 @@ const taskOp = fc.oneof(
   op('send', fc.constantFrom(0, 1)),
   op('receive', fc.constantFrom(0, 1)),
   op('ticks'),
-);
-const core = fc.record({
-  kernel: fc.constantFrom('SYS/BIOS', 'SYS/BIOS', 'Linux'),
-  tasks: fc.array(
-    fc.record({
-      priority: fc.integer({ min: 1, max: 2 }),
-      ops: fc.array(taskOp, { minLength: 1, maxLength: 3 }),
-    }),
-    { minLength: 1, maxLength: 2 },
-  ),
-  hwis: fc.array(
-    fc.record({
-      arrival: fc.constantFrom(
-        { at: [0] },
-        { at: [1] },
-        { at: ['500us'] },
-        { at: [1, 2] },
-        { every: 2 },
-        { every: 2, offset: 1 },
-      ),
-      priority: small(1),
-      ops: interruptOps,
-    }),
-    { maxLength: 2 },
-  ),
-});
+];
+const newerOps = [
+  op('timer', fc.constantFrom('start', 'start', 'stop', 'getCount')),
+  op('line', fc.constantFrom('disableInterrupt', 'enableInterrupt', 'clearInterrupt')),
+  op('transfer', fc.constantFrom(1, 2)),
+  op('tick', fc.constantFrom('tick', 'tickStop', 'tickStart')),
+];
+const coreOf = (taskOp) =>
+  fc.record({
+    kernel: fc.constantFrom('SYS/BIOS', 'SYS/BIOS', 'Linux'),
+    tasks: fc.array(
+      fc.record({
+        priority: fc.integer({ min: 1, max: 2 }),
+        ops: fc.array(taskOp, { minLength: 1, maxLength: 3 }),
+      }),
+      { minLength: 1, maxLength: 2 },
+    ),
+    hwis: fc.array(
+      fc.record({
+        arrival: fc.constantFrom(
+          { at: [0] },
+          { at: [1] },
+          { at: ['500us'] },
+          { at: [1, 2] },
+          { every: 2 },
+          { every: 2, offset: 1 },
+        ),
+        priority: small(1),
+        ops: interruptOps,
+      }),
+      { maxLength: 2 },
+    ),
+  });
 
 /** A small system as data: priorities, interrupts, timeouts, polls and up to three cores. */
-export const designs = fc.record({
-  time: fc.constantFrom('exact', 'near', 'near', 'any'),
-  cores: fc.oneof(
-    fc.array(core, { minLength: 1, maxLength: 1 }),
-    fc.array(core, { minLength: 2, maxLength: 2 }),
-    fc.array(
-      core.map((each) => ({ ...each, tasks: each.tasks.slice(0, 1), hwis: each.hwis.slice(1) })),
-      { minLength: 2, maxLength: 3 },
+function designsOf(taskOps) {
+  const core = coreOf(fc.oneof(...taskOps));
+  return fc.record({
+    time: fc.constantFrom('exact', 'near', 'near', 'any'),
+    cores: fc.oneof(
+      fc.array(core, { minLength: 1, maxLength: 1 }),
+      fc.array(core, { minLength: 2, maxLength: 2 }),
+      fc.array(
+        core.map((each) => ({ ...each, tasks: each.tasks.slice(0, 1), hwis: each.hwis.slice(1) })),
+        { minLength: 2, maxLength: 3 },
+      ),
     ),
-  ),
-});
+  });
+}
+
+export const designs = designsOf([...releasedOps, ...newerOps]);
+/** With only the calls that the first release has. */
+export const releasedDesigns = designsOf(releasedOps);
 
 /** The design as a model, and a way to read the outcome of its latest execution. */
 export function modelOf({ cores }) {
@@ -105,6 +119,10 @@ export function modelOf({ cores }) {
         send: (timeout) => mailbox.post(index, timeout),
         receive: (timeout) => mailbox.pend(timeout),
         ticks: () => cpu.getTicks(),
+        timer: (call) => timer[call](),
+        line: (call) => line[call](),
+        transfer: (timeout) => driver.transfer({ timeout }),
+        tick: (call) => cpu[call](),
         sleep,
         work,
       };
@@ -117,6 +135,11 @@ export function modelOf({ cores }) {
       // Something is always due, so that a run need not prove each poll endless.
       if (index === 0) cpu.hwi('late', { at: ['10ms'] }, function* () {});
       const swi = cpu.swi('swi', { priority: 1 }, bodyOf('swi', [['increment', 0]]));
+      const uses = (kind) => tasks.some(({ ops }) => ops.some(([each]) => each === kind));
+      const once = { period: 1, runMode: 'oneShot' } as const;
+      const timer = uses('timer') && cpu.timer('timer', once, bodyOf('timer', [['post', 0]]));
+      const line = uses('line') && cpu.hwi('line', { at: [0] }, bodyOf('line', [['post', 0]]));
+      const driver = uses('transfer') && cpu.driver('driver', { duration: 1, loss: 0.5 });
       tasks.forEach(({ priority, ops }, i) =>
         cpu.task(`task${i}`, { priority }, bodyOf(`task${i}`, ops)),
       );

@@ -5,6 +5,7 @@ import { GATES } from '../support/model.js';
 const LOCKS = ['hwi', 'swi', 'task'];
 const MASKS = ['self', 'all', 'none', 'lower'] as const;
 const TIMEOUTS = [0, 1, 3, undefined];
+const SWITCHES = ['disableInterrupt', 'enableInterrupt', 'clearInterrupt'];
 const ELEMENTS = [{}, {}, {}];
 
 const pick = (list, n) => list[n % list.length];
@@ -43,12 +44,33 @@ const CALLS = [
   (o, n) => o.cpu.create(() => o.cpu.task(`new${n % 2}`, { priority: 1 + (n % 3) }, () => work(1))),
 ];
 
-const program = fc.array(fc.tuple(fc.nat(CALLS.length - 1), fc.nat(63)), { maxLength: 7 });
-export const designs = fc.record({
-  isDspBios: fc.boolean(),
-  mask: fc.constantFrom(...MASKS),
-  programs: fc.array(program, { minLength: 10, maxLength: 10 }),
-});
+const RELEASED = CALLS.length;
+
+CALLS.push(
+  (o, n) => o.interrupts[2 + (n % 2)][pick(SWITCHES, n >> 1)](),
+  (o, n) => pick([o.interrupts[2], o.clock, o.timer], n).setFunc(() => work(n % 2)),
+  (o, n) => o.interrupts[n % 2].setAttrs({ priority: n % 4, trigger: n % 3 }),
+  (o, n) => o.clock[n % 2 ? 'setPeriod' : 'setTimeout'](n % 3),
+  (o, n) => o.cpu[pick(['tick', 'tickStop', 'tickStart', 'tickStart'], n)](),
+  (o, n) => o.timer[pick(['start', 'start', 'stop', 'getCount', 'delete'], n)](),
+  (o, n) => o.timer.setPeriod(700 * (1 + (n % 4))),
+  (o, n) => o.driver.transfer({ timeout: pick([1, 3, undefined], n) }),
+  (o, n) => o.semaphores[0].registerEvent?.(o.event, 1 + (n % 2)) ?? o.tasks[0].setEnv(n),
+  (o, n) => (n < 8 ? o.cpu.bios.exit(0) : o.cpu.bios.setCpuFreq(n)),
+);
+
+function designsOf(calls: number) {
+  const program = fc.array(fc.tuple(fc.nat(calls - 1), fc.nat(63)), { maxLength: 7 });
+  return fc.record({
+    isDspBios: fc.boolean(),
+    mask: fc.constantFrom(...MASKS),
+    programs: fc.array(program, { minLength: 10, maxLength: 10 }),
+  });
+}
+
+export const designs = designsOf(CALLS.length);
+/** With only the calls that the first release has. */
+export const releasedDesigns = designsOf(RELEASED);
 
 export const modelOf = ({ isDspBios, mask, programs }) =>
   defineSystem({ name: 'random' }, (system) => {
@@ -83,6 +105,10 @@ export const modelOf = ({ isDspBios, mask, programs }) =>
         ...[1, 2].map((at) => cpu.hwi(`hwi${at}`, { mask, at: [at, 4] }, bodies.pop())),
       ],
       clock: cpu.clock('clock', { period: 3, start: true }, bodies.pop()),
+      ...(programs.flat().some(([call]) => call >= RELEASED) && {
+        timer: cpu.timer('timer', { period: '2100us' }, () => event.post(1)),
+        driver: cpu.driver('driver', { duration: { min: 0, max: 2 }, results: [0, 1], loss: 0.2 }),
+      }),
     };
     cpu.main(bodies.pop());
     cpu.idle('idle', bodies.pop());

@@ -121,6 +121,7 @@ const SCENARIOS: Record<string, () => void> = {
       [calling('inc'), calling('or', 1)],
       countDown.slice(0, 2),
       countDown.slice(2),
+      calling('setPri', 1),
     ];
     tryAll((cpu) => cpu.swi('s', { trigger: 2 }, () => work('1.5ms')), [[], post], calls);
   },
@@ -145,6 +146,29 @@ const SCENARIOS: Record<string, () => void> = {
         if (raise < 2) yield* hwi.post();
       });
     });
+    const [off, on, clear] = ['disable', 'enable', 'clear'].map((verb) =>
+      calling(`${verb}Interrupt`),
+    );
+    const lists = [
+      [off, on, off, post, post, clear, post, on],
+      [post, off, on, clear],
+      [post, off],
+      [off, remove],
+    ];
+    for (const calls of lists) {
+      tryAll((cpu) => cpu.hwi('h', () => work(0)), [[]], [calls]);
+      // It makes the calls on itself: at its first run, or at one that has interrupted that.
+      for (const depth of [0, 1])
+        run((cpu) => {
+          let runs = 0;
+          const hwi = cpu.hwi('h', { mask: depth ? 'none' : 'self', at: [1] }, function* () {
+            const own = runs++;
+            if (own < depth) yield* hwi.post();
+            if (own === depth && depth > 0) yield* cpu.disable('hwi');
+            if (own === depth) yield* attempt(calls, hwi);
+          });
+        });
+    }
   },
 
   task() {

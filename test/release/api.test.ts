@@ -6,6 +6,7 @@ import { afterAll, describe, expect, test } from 'vitest';
 import { root } from '../../scripts/root.js';
 import { subpaths } from '../../scripts/subpaths.js';
 import { Builds, SIDES } from './builds.js';
+import { GROWN_CHARTS } from './comparable.js';
 
 const builds = new Builds();
 afterAll(() => builds.remove());
@@ -20,6 +21,8 @@ const CHANGED = [
   /^class Message > (dstQueue|msgId|priority|replyQueue):/,
   // The type of the options of `findRoute` is named `FindRouteOptions`.
   /^interface LookupOptions > readonly (clone|only|report)\?|^class Ndk > findRoute\(/,
+  // A processor may exit too.
+  /^interface KernelEvents > halt: \{ > reason:/,
   // A test below compares their types.
   /^const \w+Machine\b/,
 ];
@@ -89,7 +92,7 @@ describe('a program that was written against the release', () => {
     expect(compile('examples')).toBe('');
   });
 
-  test("gets each machine's events, states, actions, guards, context and input as they were", () => {
+  test("gets each machine's events, states, actions, guards, context and input, or more of them", () => {
     const names = entriesOf(builds.source).flatMap(
       (entry) => /^const (\w+Machine): /.exec(entry)?.[1] ?? [],
     );
@@ -107,10 +110,11 @@ describe('a program that was written against the release', () => {
       type Parts<M extends AnyStateMachine> =
         [EventFromLogic<M>, StateValueFrom<M>, ...Names<M>, ContextFrom<M>, InputFrom<M>];
       type Keeps<Now extends Then, Then> = [Then] extends [Now] ? true : false;
+      type Grows<Now, Then> = [Then] extends [Now] ? true : false;
       ${names
         .map(
           (name) =>
-            `true satisfies Keeps<Parts<typeof current.${name}>, Parts<typeof released.${name}>>;`,
+            `true satisfies ${GROWN_CHARTS.includes(name.replace('Machine', '')) ? 'Grows' : 'Keeps'}<Parts<typeof current.${name}>, Parts<typeof released.${name}>>;`,
         )
         .join('\n')}`;
     expect(compileText(program)).toBe('');

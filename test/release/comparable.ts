@@ -10,6 +10,9 @@ const NEW_OBJECT = /\.(NameQuery|Transport):/;
 
 const LOCAL_LOCK = /\.GateMP\.gate\w+$/;
 
+/** They have gained states or events for calls that the release lacked. */
+export const GROWN_CHARTS = ['hwi', 'swi'];
+
 function isNewEvent({ type, object = '', mode, definition, problem, finding }): boolean {
   return (
     NEW_OBJECT.test(object) ||
@@ -33,6 +36,7 @@ function withoutDifferences(key: string, value: any): unknown {
     return value.filter((each) => !isNewFinding(each));
   // GateMP's chart no longer has the transitions out of `spinning` that nothing could take.
   if (key === 'definition' && value.id === 'gateMP') return value.id;
+  if (key === 'definition' && GROWN_CHARTS.includes(value.id)) return value.id;
   if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
   // The release gave a local lock the line that started the run, and not the call that needed it.
   if (value.type === 'create' && LOCAL_LOCK.test(value.object))

@@ -21,9 +21,12 @@ const GROUPS: Record<string, () => Model[]> = {
     Object.entries<SystemDefinition>(examples).flatMap(([name, system]) =>
       [1, 2].map((seed): Model => [`${name}, seed ${seed}`, system, { seed, until: '40ms' }]),
     ),
-  kernel: () => generated(kernel.designs, kernel.modelOf, 100, { until: 30, stepLimit: 2000 }),
+  kernel: () =>
+    generated(kernel.releasedDesigns, kernel.modelOf, 100, { until: 30, stepLimit: 2000 }),
   cores: () =>
-    generated(searched.designs, (design) => searched.modelOf(design).system, 100, { until: '3ms' }),
+    generated(searched.releasedDesigns, (design) => searched.modelOf(design).system, 100, {
+      until: '3ms',
+    }),
   ipc: () => generated(ipc.designs, ipc.modelOf, 60, { until: '20ms' }),
 };
 

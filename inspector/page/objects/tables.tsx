@@ -123,6 +123,8 @@ export const TABLES: readonly (Table & { readonly kinds: RegExp })[] = [
   { title: 'Hwis', kinds: /^hwi$/ },
   { title: 'Swis', kinds: /^swi$/ },
   { title: 'Clocks', kinds: /^clock$/ },
+  { title: 'Timers', kinds: /^timer$/ },
+  { title: 'Drivers', kinds: /^driver$/ },
   { title: 'Notify lines', kinds: /^notify$/, isWide: true },
   { title: 'Name servers', kinds: /^nameServer$/ },
   { title: 'Name queries', kinds: /^nameQuery$/ },
