@@ -69,6 +69,7 @@ export const FINDING_KINDS = {
   'untried-fault': 'warning',
   'data-race': 'warning',
   unrepeatable: 'error',
+  'real-io': 'warning',
 
   'attach-order': 'error',
   'entry-mismatch': 'error',

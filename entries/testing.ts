@@ -1,6 +1,10 @@
 import type { SystemDefinition } from '../actors/system.js';
+import type { Scenario } from '../checker/async/scenario.js';
+import type { ReplayResult } from '../checker/explain/replay.js';
 import type { CheckResult } from '../checker/explain/verdict.js';
 import { search as searchWithHooks, type CheckOptions } from '../host/check.js';
+import { explore, type ExploreResult } from '../host/async/explore.js';
+import { replay as replaySystem, type ReplayOptions } from '../host/replay.js';
 
 export type { ChartCoverage } from '../checker/search/coverage.js';
 export type { HandshakeAdapter } from '../checker/conformance/handshake-driver.js';
@@ -36,7 +40,26 @@ export type { CheckResult, Verdict } from '../checker/explain/verdict.js';
 export { check, CheckError } from '../host/assert-check.js';
 export type { CheckOptions } from '../host/check.js';
 export { loadModel } from '../host/load-model.js';
-export { replay, type ReplayOptions } from '../host/replay.js';
+export type { ReplayOptions } from '../host/replay.js';
+export type { Scenario, ScenarioTools } from '../checker/async/scenario.js';
+export { explore, type ExploreOptions, type ExploreResult } from '../host/async/explore.js';
+
+/** Runs the one schedule that a token from `check` names. */
+export function replay(
+  system: SystemDefinition,
+  token: string,
+  options?: ReplayOptions,
+): ReplayResult;
+/** Runs the one schedule that a token from `explore` names. */
+export function replay(scenario: Scenario, token: string): Promise<ExploreResult>;
+export function replay(
+  subject: SystemDefinition | Scenario,
+  token: string,
+  options?: ReplayOptions,
+): ReplayResult | Promise<ExploreResult> {
+  if (typeof subject === 'function') return explore(subject, { replay: String(token) });
+  return replaySystem(subject, token, options);
+}
 
 /** Searches a system's schedules, and gives the result whatever its verdict. */
 export const search: (system: SystemDefinition, options?: CheckOptions) => Promise<CheckResult> =

@@ -4,11 +4,15 @@ import type { ChartCoverage } from '../search/coverage.js';
 import { scheduleTable } from './schedule-table.js';
 import type { CheckResult } from './verdict.js';
 
+const TO_GO_FURTHER =
+  'To go further, raise --budget or a limit that is named here, lower --until, or try --time exact.';
+
 /** What `procsync check` prints. `replayWith` is the command that takes a token. */
 export function reportCheck(
   result: CheckResult,
   medium: Medium,
   replayWith: (token: string) => string,
+  toGoFurther: string = TO_GO_FURTHER,
 ): string[] {
   const { verdict, schedules, findings, bounds, replay } = result;
   const count = plural(schedules, 'schedule');
@@ -19,12 +23,9 @@ export function reportCheck(
   }[verdict];
   const lines = [`${medium.bold(printable(result.system))}: ${headline}`];
   if (verdict === 'failed') lines.push(...reportSchedule(result, medium));
-  else lines.push('', 'Bounds', ...bounds.flatMap(bullet), ...coverageLine(result.coverage));
-  if (verdict === 'inconclusive')
-    lines.push(
-      '',
-      'To go further, raise --budget or a limit that is named here, lower --until, or try --time exact.',
-    );
+  else if (bounds.length > 0)
+    lines.push('', 'Bounds', ...bounds.flatMap(bullet), ...coverageLine(result.coverage));
+  if (verdict === 'inconclusive' && toGoFurther) lines.push('', toGoFurther);
   lines.push('', ...reportFindings(findings, medium));
   if (replay) lines.push('', 'To run this schedule again:', `  ${printable(replayWith(replay))}`);
   return lines;

@@ -20,6 +20,13 @@ export interface Token {
   readonly isIntact: boolean;
 }
 
+interface TokenReader {
+  readonly next: () => number;
+  readonly list: <Item>(length: number, item: () => Item) => Item[];
+  readonly hasMore: () => boolean;
+  readonly isIntact: boolean;
+}
+
 /** A token that is damaged, too new, or made for another model. */
 export class ReplayError extends ModelError {
   override readonly name: string = 'ReplayError';
@@ -30,9 +37,11 @@ const MOST_MARKS = 24;
 const CHECK_DIGITS = 3;
 /** A bit of the first number, above those of the time mode. */
 const HAS_RETRIES = 4;
+/** The first number of a token of `explore`. It is no time mode. */
+export const SCENARIO_HEADER = 3;
 /** The first 32 digits end a number, and the rest say that more of it follows. */
 const DIGITS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_';
-const COPY_IT = 'Copy the whole token from the output of `procsync check`.';
+const COPY_IT = 'Copy the whole token from the output of `procsync check` or `explore`.';
 
 /** The index of the step at which each mark is taken. */
 export function markedSteps(steps: number): number[] {
@@ -73,11 +82,16 @@ export function encodeToken(
       .flat()
       .flatMap((text) => [text.length, ...text.split('').map((unit) => unit.charCodeAt(0))]),
   ];
+  return sealToken(numbers);
+}
+
+export function sealToken(numbers: readonly number[]): string {
   const body = numbers.map(spell).join('');
   return `ps${VERSION}.${body}${checksumOf(body)}`;
 }
 
-export function decodeToken(text: string): Token {
+/** Reads the numbers of a token, one after another. */
+export function openToken(text: string): TokenReader {
   const [, version, digits = ''] =
     /^['"`]?ps(\d+)\.([\w-]+)['"`.]?$/.exec(String(text).replaceAll(/\s/g, '')) ?? [];
   if (version === undefined) throw new ReplayError('This is not a replay token.', COPY_IT);
@@ -98,7 +112,19 @@ export function decodeToken(text: string): Token {
   };
   const list = <Item>(length: number, item: () => Item): Item[] =>
     Array.from({ length: Math.min(length, body.length) }, item);
+  const isIntact = digits.endsWith(checksumOf(body));
+  return { next, list, isIntact, hasMore: () => at < body.length };
+}
+
+export function decodeToken(text: string): Token {
+  const { next, list, isIntact, hasMore } = openToken(text);
   const header = next();
+  if (header === SCENARIO_HEADER && isIntact) {
+    throw new ReplayError(
+      'This token comes from `explore`, and names a schedule of a scenario.',
+      'Give it to replay(scenario, token).',
+    );
+  }
   const time = TIME_MODES[header & ~HAS_RETRIES];
   const horizon = next() * 10 ** next();
   if (!time) throw damaged('its header cannot be read, so it parts from the model before step 1');
@@ -109,10 +135,9 @@ export function decodeToken(text: string): Token {
   const steps = next();
   const marks = markedSteps(steps).map(next);
   const last = next();
-  const isIntact = digits.endsWith(checksumOf(body));
   const nextText = (): string => list(next(), () => String.fromCharCode(next())).join('');
   const parameters: [string, string][] = [];
-  if (isIntact) while (at < body.length) parameters.push([nextText(), nextText()]);
+  if (isIntact) while (hasMore()) parameters.push([nextText(), nextText()]);
   return {
     rules: { time, horizon, slowToGiveUp, retries },
     deviations,

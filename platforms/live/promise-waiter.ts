@@ -1,3 +1,4 @@
+import { callWatcher } from './call-watcher.js';
 import type { Address } from '../../actors/runtime/ref.js';
 import { unwatchAbort, watchAbort, type Abortable } from './abort.js';
 import { ExternalWaiter } from './external-waiter.js';
@@ -48,6 +49,7 @@ export class PromiseWaiter<Result = unknown> extends ExternalWaiter implements A
   }
 
   call<Event extends { readonly type: string }>(to: Address<Event>, event: NoInfer<Event>): void {
+    callWatcher.onCall?.(this.scope, this.id);
     this.scope.beginCall();
     this.request(to, event);
     this.scope.endCall();
