@@ -43,8 +43,8 @@ function addGate(
   );
 }
 
-/** A gate of the library's own, which is made when it is first needed, with the line of that call. */
-export function libraryGate(core: Core, kind: GateKind, name: string, by: Waiter): GateRef {
+/** A gate of the library's own, which is made when it is first needed. Within a step, `by` gives its line. */
+export function libraryGate(core: Core, kind: GateKind, name: string, by?: Waiter): GateRef {
   const known = core.runtime.find(`${core.id}.${name}`) as GateRef | undefined;
   return known ?? addGate(core, kind, name, undefined, by);
 }

@@ -15,8 +15,10 @@ afterAll(() => builds.remove());
 const CHANGED = [
   // `Status` and `RouteFailure` were derived from these, which no subpath exports.
   /^(const CODES|const FAILURES|type (Module|Status|RouteFailure))\b/,
-  // It has a second parameter.
-  /^interface Listeners > readonly observe\?/,
+  // Their second parameter may be the message stream.
+  /^interface Listeners > readonly observe\?|^function (bridgeToXStateInspect|serveInspector)\(/,
+  // `Scene`, which no subpath exports, is named `ScheduleEntry`.
+  /^interface (Scene\b|(Check|Replay)Result > readonly schedule\b)/,
   // They are accessors.
   /^class Message > (dstQueue|msgId|priority|replyQueue):/,
   // The type of the options of `findRoute` is named `FindRouteOptions`.

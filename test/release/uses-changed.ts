@@ -1,7 +1,10 @@
 // Uses each declaration that reads otherwise than in the release. It is compiled, and never run.
 import { simulate, statusCode } from 'procsync';
-import type { Call, Message, Ndk, Status, SystemDefinition } from 'procsync';
+import type { Call, Message, Ndk, Site, Status, SystemDefinition } from 'procsync';
+import { serveInspector } from 'procsync/inspect';
 import { handshakeMachine, semaphoreMachine } from 'procsync/machines';
+import type { CheckResult, ReplayResult } from 'procsync/testing';
+import { bridgeToXStateInspect } from 'procsync/viewers';
 import { createActor } from 'xstate';
 
 export const statuses: [Status, Status<'GateMP'>, Status<'MessageQ'>, Status<'Notify'>] = [
@@ -16,6 +19,22 @@ export const code: number = statusCode('E_RESOURCE', 'Notify');
 
 export function observe(system: SystemDefinition): void {
   simulate(system, { observe: (events$) => events$.subscribe() });
+  simulate(system, { observe: bridgeToXStateInspect });
+  simulate(system, { observe: (events$) => bridgeToXStateInspect(events$) });
+  simulate(system, { observe: serveInspector });
+  simulate(system, { observe: (events$) => serveInspector(events$, { port: 0 }) });
+}
+
+interface Scene {
+  readonly time: number;
+  readonly thread: string | null;
+  readonly text: string;
+  readonly reason?: string;
+  readonly site?: Site;
+}
+
+export function scenesOf(checked: CheckResult, replayed: ReplayResult): readonly Scene[] {
+  return checked.schedule ?? replayed.schedule;
 }
 
 export function address(message: Message): void {

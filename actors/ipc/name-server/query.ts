@@ -133,8 +133,7 @@ export function* askRemote(
   const { node, memory, outbound, remote } = connection;
   const query = queryOf(connection);
   // It outlives the connection, since a task may be inside when that is taken down.
-  const turn = (): GateRef =>
-    libraryGate(node.core, 'gateMutex', `NameServer.turn:${remote}`, thread);
+  const turn = (): GateRef => libraryGate(node.core, 'gateMutex', `NameServer.turn:${remote}`);
   let [key, isAnswered] = [0, false];
   let value: NameValue | undefined;
   yield* runProtocol(thread, query, { type: 'ask', name }, function* (action: EffectOf<Machine>) {
