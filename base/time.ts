@@ -139,6 +139,17 @@ export function toTicks(duration: unknown, base: Timebase | Time, what: string):
   return typeof base === 'number' ? Math.ceil(time / base) : base.tickPeriod.countIn(time - 1) + 1;
 }
 
+/** A length of real time as whole milliseconds, rounded up. A bare number counts them. */
+export function toMilliseconds(duration: unknown, what: string): number {
+  if (typeof duration === 'string') return toTicks(duration, MILLISECOND, what);
+  if (typeof duration === 'number' && duration >= 0)
+    return withinLimit(Math.ceil(duration) * MILLISECOND, duration, what) / MILLISECOND;
+  throw new ModelError(
+    `${show(duration)} is not valid as ${what}.`,
+    "Give milliseconds that are not negative, or a length with its unit, as in '1.5s'.",
+  );
+}
+
 /** No length at all, `Infinity`, or all ones: TI's `BIOS_WAIT_FOREVER` and `SYS_FOREVER`. */
 export function isForever(length: unknown): boolean {
   return length === undefined || length === Infinity || length === 0xffff_ffff;

@@ -3,14 +3,17 @@ export { createEvent, type LiveEvent } from '../platforms/live/event.js';
 export {
   createGate,
   type EnterOptions,
-  type GateOwner,
+  type GateOptions,
   type LiveGate,
 } from '../platforms/live/gate.js';
+export type { GateOwner } from '../platforms/live/gate-entry.js';
+export { createKeyedGate, type KeyedGate } from '../platforms/live/keyed-gate.js';
 export { hwiFrom, type HwiFromOptions } from '../platforms/live/hwi-from.js';
 export type { LiveOptions, LiveRun } from '../platforms/live/live-run.js';
 export type { PrimitiveOptions } from '../platforms/live/live-scope.js';
 export {
   createMailbox,
+  MailboxClosedError,
   type LiveMailbox,
   type LiveMailboxOptions,
 } from '../platforms/live/mailbox.js';
@@ -18,6 +21,7 @@ export { holdMap, whileHolding } from '../platforms/live/operators.js';
 export { runLive } from '../platforms/live/run-live.js';
 export {
   createSemaphore,
+  type AcquireOptions,
   type LiveSemaphore,
   type LiveSemaphoreOptions,
   type Permit,

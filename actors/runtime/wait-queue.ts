@@ -1,4 +1,4 @@
-import { Fifo } from '../../base/fifo.js';
+import { Fifo, type ReadonlyFifo } from '../../base/fifo.js';
 import type { Waiter } from './waiter.js';
 
 /** The waiters of one primitive. As in TI's kernel, it is never sorted again. */
@@ -9,19 +9,10 @@ export class WaitQueue extends Fifo<Waiter> {
   /** Puts a waiter in front of the first one whose priority is now strictly lower. */
   insertByPriority(waiter: Waiter): void {
     const { priority } = waiter.record;
-    const isAhead = (index: number): boolean => this.at(index).record.priority >= priority;
-    let [low, high] = [0, this.size];
-    this.isSorted ||= high === 0;
-    if (!this.isSorted) while (low < high && isAhead(low)) low++;
-    else if (high === 0 || isAhead(high - 1)) low = high;
-    else {
-      while (low < high) {
-        const middle = (low + high) >> 1;
-        if (isAhead(middle)) low = middle + 1;
-        else high = middle;
-      }
-    }
-    this.insert(low, waiter);
+    this.isSorted ||= this.size === 0;
+    let place = this.isSorted ? placeByPriority(this, priority) : 0;
+    while (place < this.size && this.at(place).record.priority >= priority) place++;
+    this.insert(place, waiter);
   }
 
   reprioritised(): void {
@@ -31,4 +22,16 @@ export class WaitQueue extends Fifo<Waiter> {
   ids(limit: number): string[] {
     return this.toArray(limit).map(({ id }) => id);
   }
+}
+
+/** Where a priority belongs among waiters who are sorted: behind each that has as much. */
+export function placeByPriority(waiters: ReadonlyFifo<Waiter>, priority: number): number {
+  let [low, high] = [0, waiters.size];
+  if (high === 0 || waiters.at(high - 1).record.priority >= priority) return high;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (waiters.at(middle).record.priority >= priority) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }

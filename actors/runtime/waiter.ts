@@ -67,8 +67,10 @@ export interface Waiter<T extends Omit<WaiterTypes, 'event'> & Types = WaiterTyp
 
 /** `waiter` now holds `object`, which is a gate or a semaphore that guards a resource. */
 export function publishAcquire({ bus, id: object }: Ref, waiter: Waiter, isGate: boolean): void {
+  const { acquire } = bus.subscribers;
+  if (acquire === undefined) return;
   const { id: thread, callSite: site } = waiter;
-  bus.subscribers.acquire?.next({ type: 'acquire', time: bus.now, object, thread, isGate, site });
+  acquire.next({ type: 'acquire', time: bus.now, object, thread, isGate, site });
 }
 
 /** `holder`, if there is one, no longer holds `object`. */

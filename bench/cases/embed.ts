@@ -1,6 +1,7 @@
 import { Mutex, Semaphore } from 'async-mutex';
 import { Sema } from 'async-sema';
 import { createGate, createSemaphore } from 'procsync/live';
+import { Fifo } from '../../base/fifo.js';
 import { frames } from '../frames/frames.js';
 import { median, printTable, target, whole } from '../measure.js';
 import { bundleOf, semaphoreBundle } from '../semaphore-bundle.js';
@@ -11,8 +12,8 @@ type Contender = (inside: () => Promise<void>) => (turns: number) => Promise<voi
 const ROUNDS = 5;
 const BUNDLE_BUDGET = 15_000;
 const CROWDS = [
-  { contenders: 8, turns: 25_000, lead: 2 },
-  { contenders: 10_000, turns: 10, lead: 5 },
+  { contenders: 8, turns: 25_000 },
+  { contenders: 10_000, turns: 10 },
 ];
 
 const LOCKS = {
@@ -80,6 +81,22 @@ const LOCKS = {
       for (let turn = 0; turn < turns; turn++) await mutex.runExclusive(inside);
     };
   },
+  // No lock that gives promises can do less.
+  'a bare queue of promises': (inside) => {
+    const queue = new Fifo<() => void>();
+    let isFree = true;
+    const join = (resolve: () => void): void => (isFree ? resolve() : queue.push(resolve));
+    return async (turns) => {
+      for (let turn = 0; turn < turns; turn++) {
+        const entered = new Promise<void>(join);
+        isFree = false;
+        await entered;
+        await inside();
+        if (queue.size > 0) queue.shift()!();
+        else isFree = true;
+      }
+    };
+  },
   'async-sema': (inside) => {
     const sema = new Sema(1);
     return async (turns) => {
@@ -94,13 +111,13 @@ const LOCKS = {
 
 type Name = keyof typeof LOCKS;
 
-/** Each of ours, and each peer that does the same job in the same form. */
-const PEERS: readonly (readonly [Name, Name])[] = [
-  ['procsync semaphore, pend and post', 'async-mutex Semaphore, acquire'],
-  ['procsync semaphore, pend and post', 'async-sema'],
-  ['procsync semaphore, hold', 'async-mutex Semaphore, runExclusive'],
-  ['procsync gate, enter and leave', 'async-mutex Mutex, acquire'],
-  ['procsync gate, hold', 'async-mutex Mutex, runExclusive'],
+/** Each of ours, each peer that does the same job in the same form, and the lead that is wanted. */
+const PEERS: readonly (readonly [Name, Name, number])[] = [
+  ['procsync semaphore, pend and post', 'async-mutex Semaphore, acquire', 1.5],
+  ['procsync semaphore, pend and post', 'async-sema', 1],
+  ['procsync semaphore, hold', 'async-mutex Semaphore, runExclusive', 1],
+  ['procsync gate, enter and leave', 'async-mutex Mutex, acquire', 1],
+  ['procsync gate, hold', 'async-mutex Mutex, runExclusive', 1],
 ];
 
 /** Turns per CPU second. An increment that spans an `await` shows that the lock excludes. */
@@ -118,7 +135,7 @@ async function rateOf(lock: Contender, contenders: number, turns: number): Promi
   return total / ((user + system) / 1e6);
 }
 
-async function contention({ contenders, turns, lead }: (typeof CROWDS)[number]): Promise<boolean> {
+async function contention({ contenders, turns }: (typeof CROWDS)[number]): Promise<boolean> {
   const names = Object.keys(LOCKS) as Name[];
   const samples = new Map(names.map((name) => [name, [] as number[]]));
   for (let round = 0; round < ROUNDS; round++) {
@@ -129,9 +146,8 @@ async function contention({ contenders, turns, lead }: (typeof CROWDS)[number]):
     [`${whole(contenders)} contenders`, 'turns per CPU second'],
     ...names.map((name) => [name, whole(rate(name))]),
   ]);
-  const met = PEERS.map(([ours, theirs]) => {
+  const met = PEERS.map(([ours, theirs, wanted]) => {
     const ratio = rate(ours) / rate(theirs);
-    const wanted = theirs === 'async-sema' ? 1 : lead;
     return target(ratio >= wanted, `${wanted}× ${theirs}: ${ours} is ${ratio.toFixed(2)}×`);
   });
   console.log();

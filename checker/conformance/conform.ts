@@ -1,7 +1,7 @@
 import { wholeNumber } from '../../actors/runtime/options.js';
 import { Bus } from '../../streams/bus.js';
 import { listOf, ModelError, show } from '../../base/errors.js';
-import { MILLISECOND, toTime, type Duration } from '../../base/time.js';
+import { toMilliseconds, type Duration } from '../../base/time.js';
 import { Coverage } from '../search/coverage.js';
 import {
   AT_ONCE,
@@ -146,5 +146,5 @@ function timingOf({ timeout = '200ms', settle }: ConformanceOptions): Timing {
       'Give a function whose promise resolves once the implementation is at rest.',
     );
   }
-  return { timeout: toTime(timeout, MILLISECOND, 'timeout') / MILLISECOND, settle };
+  return { timeout: toMilliseconds(timeout, 'timeout'), settle };
 }

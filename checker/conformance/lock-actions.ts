@@ -4,6 +4,8 @@ const VERBS = [
   'acquires',
   'acquires urgently',
   'acquires again',
+  'acquires two',
+  'acquires shared',
   'tries',
   'releases',
   'aborts',
@@ -39,7 +41,7 @@ export function parseLockAction(label: string): LockAction | undefined {
 }
 
 export function isRequest({ verb }: LockAction): boolean {
-  return verb === 'acquires' || verb === 'acquires urgently' || verb === 'tries';
+  return verb === 'tries' || (verb.startsWith('acquires') && verb !== 'acquires again');
 }
 
 export function narrateLock(step: ActionBatch<LockAction>, outcome: Outcome): Outcome {
@@ -52,4 +54,12 @@ export function narrateLock(step: ActionBatch<LockAction>, outcome: Outcome): Ou
 
 export function priorityOf({ verb }: LockAction): number {
   return verb === 'acquires urgently' ? 1 : 0;
+}
+
+export function weightOf({ verb }: LockAction): number {
+  return verb === 'acquires two' ? 2 : 1;
+}
+
+export function isShared({ verb }: LockAction): boolean {
+  return verb === 'acquires shared';
 }

@@ -5,6 +5,8 @@ import type { LiveScope } from '../../platforms/live/live-scope.js';
 export class LockClient extends ExternalWaiter {
   /** What the lock gave for each entry that is still open. */
   readonly keys: unknown[] = [];
+  weight = 1;
+  isShared = false;
 
   constructor(
     scope: LiveScope,
@@ -12,6 +14,11 @@ export class LockClient extends ExternalWaiter {
     private readonly onGrant: () => void,
   ) {
     super(scope);
+  }
+
+  /** Equal for clients that asked for the same. */
+  get wish(): string {
+    return `${this.weight} ${this.isShared}`;
   }
 
   get isIdle(): boolean {

@@ -24,6 +24,15 @@ export function diagnoseLock({ path, expected, actual }: Mismatch<LockAction>): 
           message: `It was ${passedOver}'s turn, but ${intruder} was served. ${cure}`,
         };
   }
+  if (
+    intruder &&
+    path.flat().some(({ verb }) => verb === 'acquires two' || verb === 'acquires shared')
+  ) {
+    return {
+      kind: 'over-admission',
+      message: `${listOf(intruders)} got in too early: either there was no room, or an earlier request that needs more was waiting for it, and could starve.`,
+    };
+  }
   if (intruder) {
     return {
       kind: 'over-admission',

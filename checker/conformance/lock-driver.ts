@@ -1,6 +1,14 @@
 import { ModelError, show } from '../../base/errors.js';
 import type { Adapter } from './adapter.js';
-import { GETS, GIVES_UP, IS_REFUSED, priorityOf, type LockAction } from './lock-actions.js';
+import {
+  GETS,
+  GIVES_UP,
+  IS_REFUSED,
+  isShared,
+  priorityOf,
+  weightOf,
+  type LockAction,
+} from './lock-actions.js';
 import type { Driver, Recorder } from './model.js';
 import { attempt } from './observer.js';
 
@@ -12,6 +20,10 @@ export interface LockRequest {
   readonly client: string;
   /** 0, or where the check has priorities, 0 or 1. Bigger goes first. */
   readonly priority: number;
+  /** How many permits it takes: 1, or where the check is `weighted`, 1 or 2. */
+  readonly weight: number;
+  /** It is `'shared'` for some requests where the check has that option. */
+  readonly mode: 'shared' | 'exclusive';
   /** With the option `abortable`, it may abort while the call waits. The call must then reject. */
   readonly signal: AbortSignal;
 }
@@ -78,7 +90,13 @@ export class LockDriver implements Driver<LockAction> {
   private requestOf(action: LockAction): LockRequest {
     const controller = new AbortController();
     this.controllers.set(action.client, controller);
-    return { client: action.client, priority: priorityOf(action), signal: controller.signal };
+    return {
+      client: action.client,
+      priority: priorityOf(action),
+      weight: weightOf(action),
+      mode: isShared(action) ? 'shared' : 'exclusive',
+      signal: controller.signal,
+    };
   }
 
   private granted(client: string, release: unknown): void {

@@ -9,8 +9,10 @@ import {
   GIVES_UP,
   IS_REFUSED,
   isRequest,
+  isShared,
   lockAction,
   priorityOf,
+  weightOf,
   type LockAction,
   type LockRules,
 } from './lock-actions.js';
@@ -20,7 +22,11 @@ import type { Choose, Oracle, Outcome, ActionBatch } from './model.js';
 interface LockTypes extends Types {
   readonly record: { readonly waiters: WaitQueue };
   readonly view: { readonly waiters: string[]; readonly count?: number };
-  readonly event: { readonly type: string; readonly timeout?: number; readonly key?: unknown };
+  readonly event: {
+    readonly type: string;
+    readonly timeout?: number;
+    readonly [field: string]: unknown;
+  };
 }
 
 /** Our semaphore or gate, and its names for the two calls that both have. */
@@ -63,10 +69,11 @@ export class LockOracle implements Oracle<LockAction> {
 
   /** Clients are alike, so their names are no part of it. */
   get key(): string {
-    const { state, count, waiters } = this.object.snapshot();
+    const { state, count } = this.object.snapshot();
     const holders = this.holders.map(({ keys, priority }) => [keys.length, priority]);
-    const queue = waiters.map((name) => this.named(name)!.priority);
-    return JSON.stringify([state, count, this.posts, count ?? holders, holders.length, queue]);
+    const wishes = this.holders.map(({ wish }) => wish).sort();
+    const queue = this.waiters.map(({ priority, wish }) => [priority, wish]);
+    return JSON.stringify([state, count, this.posts, count ?? holders, wishes, queue]);
   }
 
   allows(step: ActionBatch<LockAction>): boolean {
@@ -88,7 +95,10 @@ export class LockOracle implements Oracle<LockAction> {
       clients.flatMap(({ id }) => this.rules.verbs.map((verb) => lockAction(id, verb)));
     const { holders, waiters } = this;
     const queued = waiters.filter((_, i) => i < 2 || i === waiters.length - 1);
-    const firsts = actionsOf([...idle.slice(0, 1), ...holders.slice(0, 1), ...queued]);
+    const unlike = holders.filter(
+      ({ wish }, i) => holders.findIndex((each) => each.wish === wish) === i,
+    );
+    const firsts = actionsOf([...idle.slice(0, 1), ...unlike, ...queued]);
     const singles = firsts.filter((action) => this.isPossible(action));
     const pairs = singles.flatMap((first) => {
       const another = (clients: LockClient[]): LockClient[] =>
@@ -171,6 +181,7 @@ export class LockOracle implements Oracle<LockAction> {
     switch (action.verb) {
       case 'posts':
         this.posts++;
+        client.weight = 1;
         return this.release(client, choose);
       case 'releases':
         return this.release(client, choose);
@@ -182,6 +193,8 @@ export class LockOracle implements Oracle<LockAction> {
         return this.acquire(client, Infinity);
       default:
         client.priority = priorityOf(action);
+        client.weight = weightOf(action);
+        client.isShared = isShared(action);
         if (action.verb !== 'tries' || lingers) return this.acquire(client, Infinity);
         this.acquire(client, 0);
         if (client.isIdle) this.outcome.push(client.id + IS_REFUSED);
@@ -189,14 +202,18 @@ export class LockOracle implements Oracle<LockAction> {
   }
 
   private acquire(client: LockClient, timeout: number): void {
-    client.request(this.object, { type: this.lock.acquire, timeout });
+    const { weight, isShared, keys } = client;
+    const isNested = keys.length > 0;
+    client.request(this.object, { type: this.lock.acquire, timeout, weight, isShared, isNested });
   }
 
   private release(client: LockClient, choose: Choose): void {
     const { scope, object, waiters } = this;
     if (!this.rules.fair && waiters.length > 1)
       scope.send(object, { type: 'jumpQueue' }, waiters[choose(waiters.length)]!.ref);
-    scope.send(object, { type: this.lock.release, key: client.keys.pop() }, client.ref);
+    const { weight, keys } = client;
+    const release = { type: this.lock.release, weight, isNested: keys.length > 1, key: keys.pop() };
+    scope.send(object, release, client.ref);
   }
 
   private refuseIfWaiting(client: LockClient): void {

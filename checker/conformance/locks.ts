@@ -1,3 +1,8 @@
+import { MAX_COUNT } from '../../actors/kernel/permits.js';
+import { sharedGate } from '../../actors/live/shared-gate.js';
+import { weightedSemaphore } from '../../actors/live/weighted-semaphore.js';
+import { sharedGateMachine } from '../../machines/live/shared-gate.js';
+import { weightedSemaphoreMachine } from '../../machines/live/weighted-semaphore.js';
 import { gateMutex, gateMutexPri, MUTEX, MUTEX_PRI } from '../../actors/gates/gate-mutex.js';
 import { MODES, semaphore } from '../../actors/kernel/semaphore.js';
 import { checkOptions, flag, oneOf, wholeNumber } from '../../actors/runtime/options.js';
@@ -9,6 +14,7 @@ import { plural } from '../../streams/report/text.js';
 import { adapt, methodsOf, type Create } from './adapter.js';
 import { conform, CONFORMANCE_OPTIONS, type ConformanceOptions } from './conform.js';
 import {
+  isRequest,
   lockAction,
   narrateLock,
   parseLockAction,
@@ -35,6 +41,8 @@ export interface SemaphoreCheckOptions extends LockCheckOptions {
   readonly count?: number;
   /** As for a processor's semaphore. The default is `'counting'`. */
   readonly mode?: SemaphoreMode;
+  /** Some requests take two permits, and those behind them must wait. The default is false. */
+  readonly weighted?: boolean;
 }
 
 export interface GateCheckOptions extends LockCheckOptions {
@@ -42,6 +50,8 @@ export interface GateCheckOptions extends LockCheckOptions {
   readonly priorities?: boolean;
   /** Its holder may acquire it again, and must release it as often. The default is false. */
   readonly reentrant?: boolean;
+  /** Some requests share it, but none overtakes an exclusive one. The default is false. */
+  readonly shared?: boolean;
 }
 
 /** What differs between a semaphore and a gate. */
@@ -72,11 +82,14 @@ export async function checkSemaphore(
   options: SemaphoreCheckOptions = {},
 ): Promise<ConformanceResult> {
   const entry = 'checkSemaphore';
-  checkOptions(options, ['count', 'mode', ...LOCK_OPTIONS], entry);
+  checkOptions(options, ['count', 'mode', 'weighted', ...LOCK_OPTIONS], entry);
   const mode = oneOf(options.mode ?? 'counting', MODES, 'a mode');
   const binary = mode.startsWith('binary');
   const most = binary ? 1 : CLIENTS.length - WAITERS;
   const count = wholeNumber(options.count ?? (binary ? 1 : 2), 0, most, 'count');
+  const weighted = flag(options.weighted ?? false, 'weighted');
+  if (weighted)
+    refuseWith('weighted', { 'fair: false': options.fair === false, 'a count below 2': count < 2 });
   const make = (): Promise<SemaphoreAdapter> => adapt(entry, create, { count }, ['acquire']);
   const methods = await methodsOf(make(), ['tryAcquire', 'post']);
   if (count === 0 && !methods.has('post')) {
@@ -88,13 +101,22 @@ export async function checkSemaphore(
   return checkLock(options, {
     entry,
     noun: 'semaphore',
-    machines: [semaphoreMachine],
-    traits: [plural(count, 'permit'), binary && 'binary'],
+    machines: [semaphoreMachine, weightedSemaphoreMachine],
+    traits: [plural(count, 'permit'), binary && 'binary', weighted && 'weighted'],
     room: count,
     priorities: mode.endsWith('Priority'),
-    verbs: [methods.has('tryAcquire') && 'tries', methods.has('post') && 'posts'],
+    verbs: [
+      methods.has('tryAcquire') && 'tries',
+      methods.has('post') && 'posts',
+      weighted && 'acquires two',
+    ],
     make,
-    lock: { definition: semaphore, settings: { count, mode }, acquire: 'pend', release: 'post' },
+    lock: {
+      definition: weighted ? weightedSemaphore : semaphore,
+      settings: { count, mode, max: MAX_COUNT },
+      acquire: 'pend',
+      release: 'post',
+    },
   });
 }
 
@@ -112,27 +134,42 @@ export async function checkGate(
   options: GateCheckOptions = {},
 ): Promise<ConformanceResult> {
   const entry = 'checkGate';
-  checkOptions(options, ['reentrant', 'priorities', ...LOCK_OPTIONS], entry);
+  checkOptions(options, ['reentrant', 'priorities', 'shared', ...LOCK_OPTIONS], entry);
   const reentrant = flag(options.reentrant ?? false, 'reentrant');
   const priorities = flag(options.priorities ?? false, 'priorities');
+  const shared = flag(options.shared ?? false, 'shared');
+  if (shared) refuseWith('shared', { 'fair: false': options.fair === false, reentrant });
   const make = (): Promise<GateAdapter> => adapt(entry, create, undefined, ['acquire']);
   const methods = await methodsOf(make(), ['tryAcquire']);
   return checkLock(options, {
     entry,
     noun: 'gate',
-    machines: [gateMutexMachine, gateMutexPriMachine],
-    traits: [reentrant && 're-entrant'],
+    machines: [gateMutexMachine, gateMutexPriMachine, sharedGateMachine],
+    traits: [reentrant && 're-entrant', shared && 'shared'],
     room: 1,
     priorities,
-    verbs: [methods.has('tryAcquire') && 'tries', reentrant && 'acquires again'],
+    verbs: [
+      methods.has('tryAcquire') && 'tries',
+      reentrant && 'acquires again',
+      shared && 'acquires shared',
+    ],
     make,
     lock: {
-      definition: priorities ? gateMutexPri : gateMutex,
+      definition: shared ? sharedGate : priorities ? gateMutexPri : gateMutex,
       settings: { qualities: priorities ? MUTEX_PRI : MUTEX },
       acquire: 'enter',
       release: 'leave',
     },
   });
+}
+
+function refuseWith(option: string, others: Record<string, boolean>): void {
+  const other = Object.keys(others).find((name) => others[name]);
+  if (other === undefined) return;
+  throw new ModelError(
+    `The option ${option} cannot be checked with ${other}.`,
+    'Leave out one of the two.',
+  );
 }
 
 function checkLock(options: LockCheckOptions, kind: Kind): Promise<ConformanceResult> {
@@ -174,7 +211,9 @@ function checkLock(options: LockCheckOptions, kind: Kind): Promise<ConformanceRe
       arrange: (outcome) => outcome.toSorted(),
       narrate: narrateLock,
       simplify: ({ client, verb }) =>
-        verb === 'acquires urgently' || verb === 'tries' ? [lockAction(client, 'acquires')] : [],
+        verb !== 'acquires' && isRequest(lockAction(client, verb))
+          ? [lockAction(client, 'acquires')]
+          : [],
       diagnose: diagnoseLock,
     },
     options,

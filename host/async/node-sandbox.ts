@@ -3,6 +3,7 @@ import { syncBuiltinESMExports } from 'node:module';
 import { setImmediate as immediate, setTimeout as timeout } from 'node:timers';
 import { inspect } from 'node:util';
 import type { Clock } from '@sinonjs/fake-timers';
+import { callWatcher } from '../../platforms/live/call-watcher.js';
 import type { Driven, Sandbox, SandboxListener } from '../../checker/async/sandbox.js';
 import { userSite } from '../../checker/async/user-frames.js';
 import { isOnThreadPool, realIoOf } from './real-io.js';
@@ -110,6 +111,7 @@ export class NodeSandbox implements Sandbox {
   /** Goes in or out. What the scenario or the test has replaced meanwhile is kept for its side. */
   private swap(): void {
     NodeSandbox.active = this.isActive ? undefined : this;
+    callWatcher.isExploring = this.isActive;
     for (const replacement of this.replacements) {
       const [owner, key, value] = replacement;
       replacement[2] = Reflect.get(owner, key);

@@ -1,7 +1,7 @@
 import type { ProcessDelegate } from '../../platforms/process/link.js';
 import { checkName, checkOptions, flag } from '../../actors/runtime/options.js';
 import { ModelError, show } from '../../base/errors.js';
-import { MILLISECOND, toTicks, type Duration } from '../../base/time.js';
+import { toMilliseconds, type Duration } from '../../base/time.js';
 import { RedisLink } from './redis-link.js';
 
 export interface RedisOptions {
@@ -31,8 +31,8 @@ export function redis(options: RedisOptions): ProcessDelegate {
   } = checkOptions(options, ['url', 'lease', 'patience', 'prefix', 'allowEviction'], 'redis');
   const settings = {
     url: urlOf(url),
-    lease: toTicks(lease, MILLISECOND, 'a lease'),
-    patience: toTicks(patience, MILLISECOND, 'the patience'),
+    lease: toMilliseconds(lease, 'a lease'),
+    patience: toMilliseconds(patience, 'the patience'),
     prefix: checkName(prefix, 'prefix'),
     allowEviction: flag(allowEviction, 'allowEviction'),
   };

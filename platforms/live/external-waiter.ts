@@ -14,6 +14,8 @@ export abstract class ExternalWaiter implements Readable, Receiver {
   priority = 0;
   result: unknown = undefined;
   waitingOn: Ref | undefined = undefined;
+  /** The event of its latest request. */
+  asked: object | undefined = undefined;
   private continuation: Continuation | undefined = undefined;
 
   constructor(readonly scope: LiveScope) {}
@@ -36,6 +38,7 @@ export abstract class ExternalWaiter implements Readable, Receiver {
     to: Address<Event>,
     event: NoInfer<Event>,
   ): void {
+    this.asked = event;
     this.scope.send(to, event, this.ref);
     if (this.waitingOn === undefined) this.resume();
     else if (event.timeout === 0) this.expire();

@@ -1,95 +1,54 @@
 import { show } from '../../base/errors.js';
-import type { Site } from '../../base/site.js';
 import {
-  FIRST,
-  NESTED,
-  type GateData,
-  type GateRef,
-  type Leave,
-} from '../../actors/gates/entries.js';
-import { gateMutexPri, MUTEX_PRI } from '../../actors/gates/gate-mutex.js';
-import { checkOptions } from '../../actors/runtime/options.js';
+  sharedGate,
+  type Enter,
+  type LiveGateData,
+  type SharedGateRef,
+} from '../../actors/live/shared-gate.js';
+import { checkOptions, oneOf } from '../../actors/runtime/options.js';
 import { AsyncVariable } from './async-variable.js';
+import { Entry, Holder, Probe, type Entered, type GateOwner } from './gate-entry.js';
 import { LiveScope, type PrimitiveOptions } from './live-scope.js';
+import { isAwaitedBy, Suspects } from './own-waits.js';
 import { Primitive } from './primitive.js';
-import { PromiseWaiter } from './promise-waiter.js';
-import {
-  at,
-  endedTwice,
-  leftUnentered,
-  noBody,
-  notAnOwner,
-  timedOut,
-  waitsForItself,
-} from './refusals.js';
+import { at, leftUnentered, noBody, notAnOwner, timedOut, waitsForItself } from './refusals.js';
 import { WAIT_OPTIONS, type WaitOptions } from './wait-options.js';
-
-/** One entry into a gate, and the token through which it nests. `using` leaves at the block's end. */
-export interface GateOwner extends Disposable {
-  leave(): void;
-}
 
 export interface EnterOptions<Owner = GateOwner> extends WaitOptions {
   /**
-   * The token of an entry that is still open lets this one in at once. With `null` it queues, even
-   * under `debug` from inside a scope of the gate.
+   * The token of an entry that is still open lets this one in at once. With `null` it queues, and is
+   * never taken for a scope's wait for itself.
    */
   readonly owner?: Owner | null | undefined;
 }
 
+export interface GateOptions extends EnterOptions {
+  /** Any number of `'shared'` entries may be inside at once. The default is `'exclusive'`. */
+  readonly mode?: 'shared' | 'exclusive' | undefined;
+}
+
 export const ENTER_OPTIONS = [...WAIT_OPTIONS, 'owner'] as const;
+const GATE_OPTIONS = [...ENTER_OPTIONS, 'mode'] as const;
+const MODES = ['shared', 'exclusive'] as const;
+const PLAIN: Enter = { type: 'enter', timeout: Infinity, isShared: false, isNested: false };
 
 type HoldBody = (owner: GateOwner) => unknown;
 
-/** Whoever holds the gate or waits for it. Nested entries share their outermost one's. */
-class Holder extends PromiseWaiter<Entry | undefined> {
-  gate!: GateRef;
-  /** What `hold` is to run, until its entry takes it over. */
-  body: HoldBody | undefined = undefined;
-
-  protected override answer(key: unknown): void {
-    const { body } = this;
-    this.body = undefined;
-    this.resolve(key === undefined ? undefined : new Entry(this, this.callSite, body));
-  }
-}
-
-class Entry implements GateOwner {
-  isOpen = true;
-  private leftAt: Site | undefined = undefined;
-
-  constructor(
-    readonly holder: Holder,
-    readonly site: Site | undefined,
-    public body: HoldBody | undefined,
-  ) {}
-
-  /** Whichever entry leaves last opens the gate, so one that outlives its outer scope is safe. */
-  leave(): void {
-    const { scope, gate, ref } = this.holder;
-    const here = scope.locate();
-    if (!this.isOpen) throw endedTwice(scope, 'leave', here, this.leftAt);
-    this.isOpen = false;
-    this.leftAt = here ?? this.site;
-    scope.beginCall();
-    scope.send(gate, leaveOf(gate), ref);
-    scope.endCall();
-  }
-
-  [Symbol.dispose](): void {
-    if (this.isOpen) this.leave();
-  }
-}
-
-/** A mutex for plain `async` code. It hands over directly, to the most urgent waiter. */
-export class LiveGate extends Primitive<GateData> {
+/** A lock for plain `async` code. It hands over directly, to the most urgent waiter. */
+export class LiveGate extends Primitive<LiveGateData> {
   readonly #scope: LiveScope;
-  readonly #gate: GateRef;
+  readonly #gate: SharedGateRef;
   /** The entry whose `hold` the running code is inside. It is followed only under `debug`. */
   readonly #enclosing: AsyncVariable<Entry> | undefined;
+  readonly #suspects = new Suspects();
+  /** How many bodies of `hold` are running, and how many of those have left their entry. */
+  #bodies = 0;
+  #bodiesOutside = 0;
+  /** The latest call is a suspect. */
+  #mayBeProbed = false;
 
   /** @internal */
-  constructor(scope: LiveScope, gate: GateRef) {
+  constructor(scope: LiveScope, gate: SharedGateRef) {
     super(scope, gate, () => gate.snapshot());
     this.#scope = scope;
     this.#gate = gate;
@@ -102,10 +61,11 @@ export class LiveGate extends Primitive<GateData> {
    * @example
    * using owner = await gate.enter();
    */
-  enter(options?: EnterOptions & { readonly timeout?: undefined }): Promise<GateOwner>;
-  enter(options: EnterOptions | undefined): Promise<GateOwner | undefined>;
-  enter(options?: EnterOptions): Promise<GateOwner | undefined> {
-    return this.#enter(options, undefined);
+  enter(options?: GateOptions & { readonly timeout?: undefined }): Promise<GateOwner>;
+  enter(options: GateOptions | undefined): Promise<GateOwner | undefined>;
+  enter(options?: GateOptions): Promise<GateOwner | undefined> {
+    const entered = this.#enter(options);
+    return this.#mayBeProbed ? this.#pastProbes(entered) : (entered as Promise<Entry | undefined>);
   }
 
   /** Ends the entry that gave `owner`. */
@@ -118,71 +78,88 @@ export class LiveGate extends Primitive<GateData> {
    * Runs `body` inside the gate, and leaves however that ends. A timeout is a `TimeoutError`.
    *
    * @example
+   * const text = await gate.hold(read, { mode: 'shared' });
    * await gate.hold((owner) => gate.hold(save, { owner }));
    */
   hold<Result>(
     body: (owner: GateOwner) => Result | PromiseLike<Result>,
-    options?: EnterOptions,
+    options?: GateOptions,
   ): Promise<Result> {
     if (typeof body !== 'function') return Promise.reject(noBody(this.name));
-    return this.#enter(options, body).then(this.#runScope) as Promise<Result>;
+    return this.#runScope(this.#enter(options), body) as Promise<Result>;
   }
 
-  /** @internal Runs `body` as the scope of `owner`. */
-  within<Result>(owner: GateOwner, body: () => Result): Result {
-    return this.#enclosing ? this.#enclosing.run(owner as Entry, body) : body();
+  /** @internal Runs `body` as the scope of `owner`, and does not leave. */
+  within<Result>(owner: GateOwner, body: () => Result | PromiseLike<Result>): Promise<Result> {
+    return this.#runScope(owner as Entry, body) as Promise<Result>;
   }
 
-  #enter(
-    options: EnterOptions | undefined,
-    body: HoldBody | undefined,
-  ): Promise<Entry | undefined> {
+  #enter(options: GateOptions | undefined): Promise<Entered> {
+    this.#mayBeProbed = false;
     return new Promise((resolve, reject) => {
       const scope = this.#scope;
-      const holder = new Holder(scope, resolve, reject, options, ENTER_OPTIONS);
+      const holder = new Holder(scope, resolve, reject, options, GATE_OPTIONS);
       const outer = options?.owner ? this.#entryOf(options.owner) : undefined;
-      if (outer?.isOpen) {
+      const enter = options ? this.#requestOf(options, holder, outer) : PLAIN;
+      if (enter.isNested) {
         return scope.run(() => {
-          scope.send(this.#gate, { type: 'enter' }, outer.holder.ref);
-          resolve(new Entry(outer.holder, holder.callSite, body));
+          scope.send(this.#gate, enter, outer!.holder.ref);
+          resolve(new Entry(outer!.holder, holder.callSite));
         });
       }
-      const around = this.#enclosing?.current;
-      if (around?.isOpen && options?.owner !== null && holder.timeout > 0) {
+      const mayBeOwn = options?.owner !== null;
+      const around = mayBeOwn && holder.timeout > 0 ? this.#enclosing?.current : undefined;
+      if (around?.isOpen && !(enter.isShared && this.#gate.record.readers > 0)) {
         throw waitsForItself(scope, holder.callSite, around.site);
       }
       holder.gate = this.#gate;
-      holder.body = body;
-      holder.call(this.#gate, { type: 'enter', timeout: holder.timeout });
+      holder.call(this.#gate, enter);
+      const isEndless = holder.waitingOn !== undefined && holder.timeout === Infinity;
+      this.#mayBeProbed = mayBeOwn && isEndless && this.#bodies > 0;
+      if (this.#mayBeProbed) this.#suspects.add(holder);
     });
   }
 
-  /**
-   * A long queue's time goes on collecting garbage. So one function serves every `hold`, where a
-   * closure would wait with each, and it is not `async`.
-   */
-  readonly #runScope = (entry: Entry | undefined): Promise<unknown> => {
+  #requestOf({ mode = 'exclusive' }: GateOptions, { timeout }: Holder, outer?: Entry): Enter {
+    const isShared = oneOf(mode, MODES, `the mode of a wait on ${this.name}`) === 'shared';
+    return { type: 'enter', timeout, isShared, isNested: outer?.isOpen === true };
+  }
+
+  /** Each gate has its own, since a probe looks for this function among those that await it. */
+  readonly #runScope = async (way: Promise<Entered> | Entry, body: HoldBody): Promise<unknown> => {
+    let entry = way instanceof Entry ? way : await way;
+    while (entry instanceof Probe) entry = await this.#answer(entry);
     if (!entry) throw timedOut(this.name);
-    const body = entry.body!;
-    entry.body = undefined;
-    let outcome: unknown;
+    this.#bodies++;
+    entry.onLeftEarly = this.#countOutside;
     try {
-      outcome = this.#enclosing ? this.#enclosing.run(entry, () => body(entry)) : body(entry);
-    } catch (error) {
-      entry[Symbol.dispose]();
-      throw error;
+      return await (this.#enclosing ? this.#runFollowed(entry, body) : body(entry));
+    } finally {
+      entry.onLeftEarly = undefined;
+      if (!entry.isOpen) this.#bodiesOutside--;
+      if (--this.#bodies === 0) this.#suspects.clear(this.#gate.record.waiters.size === 0);
+      if (way !== entry) entry[Symbol.dispose]();
     }
-    return Promise.resolve(outcome).then(
-      (result) => {
-        entry[Symbol.dispose]();
-        return result;
-      },
-      (error: unknown) => {
-        entry[Symbol.dispose]();
-        throw error;
-      },
-    );
   };
+
+  readonly #countOutside = (): void => void this.#bodiesOutside++;
+
+  #runFollowed(entry: Entry, body: HoldBody): unknown {
+    return this.#enclosing!.run(entry, () => body(entry));
+  }
+
+  async #pastProbes(entered: Promise<Entered>): Promise<Entry | undefined> {
+    let entry = await entered;
+    while (entry instanceof Probe) entry = await this.#answer(entry);
+    return entry;
+  }
+
+  /** A body that has left its entry may wait for the gate again, and looks just like one that has not. */
+  #answer({ holder, next }: Probe): Promise<Entered> {
+    if (holder.waitingOn && this.#bodiesOutside === 0 && isAwaitedBy(this.#runScope))
+      holder.abort(waitsForItself(this.#scope, holder.callSite, undefined));
+    return next;
+  }
 
   #entryOf(owner: unknown): Entry {
     if (owner instanceof Entry && owner.holder.gate === this.#gate) return owner;
@@ -205,11 +182,6 @@ export function createGate(options: PrimitiveOptions = {}): LiveGate {
   return new LiveGate(scope, spawnGate(scope));
 }
 
-/** The message that ends one of the owner's entries, whichever it is. */
-export function leaveOf(gate: GateRef): Leave {
-  return { type: 'leave', key: gate.record.entries.length > 1 ? NESTED : FIRST };
-}
-
-export function spawnGate(scope: LiveScope): GateRef {
-  return scope.create(gateMutexPri, { qualities: MUTEX_PRI });
+export function spawnGate(scope: LiveScope): SharedGateRef {
+  return scope.create(sharedGate, {});
 }

@@ -90,8 +90,11 @@ export class LiveScope extends Scope {
   /** Runs `call`, which sends messages, between `beginCall` and `endCall`. */
   run(call: () => void): void {
     this.beginCall();
-    call();
-    this.endCall();
+    try {
+      call();
+    } finally {
+      this.endCall();
+    }
   }
 
   /** Call it before a call's first message. The clock is read only if someone listens. */

@@ -5,15 +5,19 @@ import type {
   ObservedValueOf,
   OperatorFunction,
 } from 'rxjs';
+import type { GateOptions } from './gate.js';
+import type { AcquireOptions } from './semaphore.js';
 import { ModelError, show } from '../../base/errors.js';
 import { checkOptions } from '../../actors/runtime/options.js';
 import { timedOut } from './refusals.js';
 import type { WaitOptions } from './wait-options.js';
 
 /** The options of a wait that ends by unsubscribing, not by a signal. */
-export type HoldOptions = Omit<WaitOptions, 'signal'>;
+export type HoldOptions = Omit<WaitOptions, 'signal'> &
+  Pick<AcquireOptions, 'weight'> &
+  Pick<GateOptions, 'mode'>;
 
-const HOLD_OPTIONS = ['timeout', 'priority', 'name', 'owner'];
+const HOLD_OPTIONS = ['timeout', 'priority', 'name', 'owner', 'weight', 'mode'];
 
 /** A semaphore or a gate, of this process or between processes. `Held` is its permit or token. */
 export type Holdable<Held extends Disposable> = { readonly name: string } & (

@@ -1,4 +1,5 @@
 import { Observable, type Observer } from 'rxjs';
+import { LONGEST_COPIED } from '../../base/listed-fifo.js';
 import type { SystemEvent } from '../../streams/events.js';
 import type { Ref, Snapshot } from '../../actors/runtime/ref.js';
 import type { LiveScope } from './live-scope.js';
@@ -68,8 +69,11 @@ function isAlike(a: unknown, b: unknown, depth: number): boolean {
   if (Object.is(a, b)) return true;
   if (depth === 0 || typeof a !== 'object' || typeof b !== 'object' || !a || !b) return false;
   if (Array.isArray(a) && Array.isArray(b)) {
-    return a.length === b.length && a.every((item, i) => Object.is(item, b[i]));
+    // A long list is the same array until it changes, and reading it would fill it in.
+    if (a.length !== b.length || a.length > LONGEST_COPIED) return false;
+    return a.every((item, i) => Object.is(item, b[i]));
   }
+  if (Object.keys(a).length !== Object.keys(b).length) return false;
   return Object.entries(a).every(([key, value]) =>
     isAlike(value, b[key as keyof object], depth - 1),
   );

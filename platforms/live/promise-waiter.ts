@@ -11,19 +11,19 @@ interface Limits {
   /** In milliseconds. */
   readonly timeout: number;
   readonly signal: AbortSignal | undefined;
-  readonly reject: (reason: unknown) => void;
+  reject: (reason: unknown) => void;
   cancelTimer: (() => void) | undefined;
 }
 
 /** Stands in a primitive's queue for one call of an application, and settles that call's promise. */
 export class PromiseWaiter<Result = unknown> extends ExternalWaiter implements Abortable {
   private name: string | number;
-  private readonly limits: Limits | undefined = undefined;
+  private limits: Limits | undefined = undefined;
 
   /** It throws if the options are bad, or the signal has aborted. */
   constructor(
     scope: LiveScope,
-    protected readonly resolve: (result: Result) => void,
+    protected resolve: (result: Result) => void,
     reject: (reason: unknown) => void,
     options: WaitOptions | undefined,
     known: readonly string[] = WAIT_OPTIONS,
@@ -60,6 +60,13 @@ export class PromiseWaiter<Result = unknown> extends ExternalWaiter implements A
       this.withdraw();
       this.limits!.reject(reason);
     });
+  }
+
+  /** Its outcome is to settle another promise. */
+  protected settleWith(resolve: (result: Result) => void, reject: (reason: unknown) => void): void {
+    this.resolve = resolve;
+    this.limits ??= { timeout: Infinity, signal: undefined, reject, cancelTimer: undefined };
+    this.limits.reject = reject;
   }
 
   protected answer(result: unknown): void {

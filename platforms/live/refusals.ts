@@ -1,6 +1,8 @@
-import { MisuseError, ModelError, UNCHECKED } from '../../base/errors.js';
+import { MisuseError, ModelError, show, UNCHECKED } from '../../base/errors.js';
 import type { Site } from '../../base/site.js';
-import { ownerOf, type GateRef } from '../../actors/gates/entries.js';
+import { MAX_AMOUNT } from '../../actors/live/requests.js';
+import type { SharedGateRef } from '../../actors/live/shared-gate.js';
+import { isWholeIn } from '../../actors/runtime/options.js';
 import type { LiveScope } from './live-scope.js';
 
 /** ` at file:line` under `debug`, and nothing otherwise. */
@@ -8,10 +10,21 @@ export function at(site: Site | undefined): string {
   return site ? ` at ${site.file}:${site.line}` : '';
 }
 
-export function noBody(owner: string): ModelError {
+export function checkAmount(amount: unknown, what: 'count' | 'capacity', owner: string): number {
+  const least = what === 'count' ? 0 : 1;
+  if (isWholeIn(amount, least, MAX_AMOUNT)) return amount;
+  throw new MisuseError(
+    what === 'count' ? 'A_overflow' : 'A_invalidBufSize',
+    `${owner} cannot have the ${what} ${show(amount)}.`,
+    `Use a whole number from ${least} to 2^53.`,
+  );
+}
+
+/** `leading` is what `hold` takes before the work. */
+export function noBody(owner: string, leading: string = ''): ModelError {
   return new ModelError(
     `${owner}.hold() was given no function.`,
-    'The work comes first and the options second: hold(async () => { … }, { timeout }).',
+    `The work comes before the options: hold(${leading}async () => { … }, { timeout }).`,
   );
 }
 
@@ -44,8 +57,8 @@ export function endedTwice(
   );
 }
 
-export function leftUnentered(scope: LiveScope, gate: GateRef): MisuseError {
-  const owner = ownerOf(gate);
+export function leftUnentered(scope: LiveScope, gate: SharedGateRef): MisuseError {
+  const { owner } = gate.record;
   const other = owner ? owner.callSite : gate.site;
   const state = owner ? `${owner.id} entered it` : 'Nobody holds the gate that was made';
   return new MisuseError(

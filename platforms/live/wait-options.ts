@@ -1,10 +1,10 @@
 import { ModelError, show } from '../../base/errors.js';
-import { MILLISECOND, toTimeout, type Duration } from '../../base/time.js';
+import { isForever, toMilliseconds, type Duration } from '../../base/time.js';
 import { checkName, checkOptions } from '../../actors/runtime/options.js';
 import { checkSignal } from './abort.js';
 
 export interface WaitOptions {
-  /** Such as `'50ms'`; a bare number is milliseconds. 0 does not wait, and none waits for ever. */
+  /** Such as `'50ms'`; a bare number is milliseconds, rounded up. 0 does not wait, and none waits for ever. */
   readonly timeout?: Duration | undefined;
   /** Rejects the wait with the signal's reason. */
   readonly signal?: AbortSignal | undefined;
@@ -28,7 +28,7 @@ export function readWait(options: WaitOptions, known: readonly string[], object:
   const { timeout, signal, priority = 0, name } = checkOptions(options, known as never, owner);
   checkSignal(signal);
   const wait = {
-    timeout: toTimeout(timeout, MILLISECOND),
+    timeout: isForever(timeout) ? Infinity : toMilliseconds(timeout, 'a timeout'),
     signal,
     priority: checkPriority(priority),
     name: name === undefined ? undefined : checkName(name, 'waiter'),

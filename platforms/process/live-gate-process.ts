@@ -1,5 +1,6 @@
 import type { GateData } from '../../actors/gates/entries.js';
-import { ENTER_OPTIONS, type EnterOptions, type GateOwner } from '../live/gate.js';
+import type { GateOwner } from '../live/gate-entry.js';
+import { ENTER_OPTIONS, type EnterOptions } from '../live/gate.js';
 import { Primitive } from '../live/primitive.js';
 import { leftUnentered, noBody, notAnOwner } from '../live/refusals.js';
 import type { Snapshot } from '../../actors/runtime/ref.js';
@@ -36,7 +37,7 @@ class Entry implements GateProcessOwner {
   }
 
   async leave(): Promise<void> {
-    const isLast = this.isOpen && this.reference.localRef.record.entries.length === 1;
+    const isLast = this.isOpen && this.reference.localRef.record.depth === 1;
     const left = isLast ? this.claim.leave() : undefined;
     this.isOpen = false;
     this.local.leave();
@@ -131,7 +132,7 @@ export class LiveGateProcess extends Primitive<GateData> implements AsyncDisposa
 function snapshotOf({ localRef, holders, waiters }: Reference): Snapshot<GateData> {
   const [owner = null] = holders;
   const state = owner !== null ? 'held' : waiters.length > 0 ? 'asking' : 'idle';
-  return { state, owner, depth: owner === null ? 0 : localRef.record.entries.length, waiters };
+  return { state, owner, depth: owner === null ? 0 : localRef.record.depth, waiters };
 }
 
 /**

@@ -1,6 +1,7 @@
 import { MisuseError, ModelError, show, UNCHECKED } from '../../base/errors.js';
-import type { GateRef } from '../../actors/gates/entries.js';
-import { LiveGate, spawnGate, type GateOwner } from '../live/gate.js';
+import type { SharedGateRef } from '../../actors/live/shared-gate.js';
+import type { GateOwner } from '../live/gate-entry.js';
+import { LiveGate, spawnGate } from '../live/gate.js';
 import { LiveScope, type PrimitiveOptions } from '../live/live-scope.js';
 import { readWait, type WaitOptions } from '../live/wait-options.js';
 import { checkName } from '../../actors/runtime/options.js';
@@ -33,7 +34,7 @@ export function scopeOf(kind: 'gateProcess' | 'semProcess', options: KeyOptions)
  * only the first of them asks the delegate.
  */
 export class Reference {
-  readonly localRef: GateRef;
+  readonly localRef: SharedGateRef;
   readonly local: LiveGate;
   private readonly claims = new Set<Claim>();
   private isDeleted = false;

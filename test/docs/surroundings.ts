@@ -11,6 +11,9 @@ import type * as XStateReact from '@xstate/react';
 
 declare global {
   const createMachine: typeof XState.createMachine;
+  const createKeyedGate: typeof Live.createKeyedGate;
+  const createMailbox: typeof Live.createMailbox;
+  const createSemaphore: typeof Live.createSemaphore;
   const createWriteStream: typeof Fs.createWriteStream;
   const fromEvent: typeof Rx.fromEvent;
   const fromGate: typeof Live.fromGate;

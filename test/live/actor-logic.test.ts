@@ -331,3 +331,14 @@ describe('a mistake', () => {
     expect(errors).toEqual([expect.stringContaining(message)]);
   });
 });
+
+it('a gate is left by a root machine that fails while it is inside', async () => {
+  const gate = createActor(gateLogic).start();
+  const sender = createActor(
+    setup({}).createMachine({ on: { crash: { actions: () => JSON.parse('no') } } }),
+  );
+  sender.start().subscribe({ error: () => {} });
+  gate.send({ type: 'enter', sender });
+  sender.send({ type: 'crash' });
+  await expect.poll(() => gate.getSnapshot().value).toBe('free');
+});

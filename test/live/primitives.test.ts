@@ -38,6 +38,16 @@ describe('a semaphore', () => {
     expect(s.getCount()).toBe(1);
   });
 
+  it('rounds a fractional timeout up', async () => {
+    vi.useFakeTimers();
+    const s = createSemaphore();
+    void s.pend({ timeout: 100 / 3 });
+    vi.advanceTimersByTime(33);
+    expect(s.getSnapshot().waiters).toHaveLength(1);
+    vi.advanceTimersByTime(1);
+    expect(s.getSnapshot().waiters).toHaveLength(0);
+  });
+
   it('serves the most urgent first, equals in order, and lets no newcomer barge in', async () => {
     const s = createSemaphore();
     const served = [];

@@ -110,6 +110,23 @@ describe('fromGate', () => {
     ).start();
   const typing = (editor) => waitFor(editor, (state) => state.matches({ editing: 'typing' }));
 
+  it.each(['the machine', 'its parent'])(
+    'leaves the gate, and the queue, when %s fails',
+    async (who) => {
+      const gate = createGate();
+      const on = { crash: { actions: () => JSON.parse('not JSON') } };
+      const holder = setup({}).createMachine({ invoke: { src: fromGate(gate) }, on });
+      const logic =
+        who === 'the machine' ? holder : setup({}).createMachine({ invoke: { src: holder }, on });
+      const errors = [];
+      const actors = [1, 2].map(() => createActor(logic));
+      for (const actor of actors) actor.start().subscribe({ error: (error) => errors.push(error) });
+      await expect.poll(() => gate.getSnapshot().waiters).toHaveLength(1);
+      for (const actor of actors.toReversed()) actor.send({ type: 'crash' });
+      expect([gate.getSnapshot().state, errors.length]).toEqual(['free', 2]);
+    },
+  );
+
   it('holds the gate for as long as the state is active', async () => {
     const gate = createGate();
     const [ann, bob, cat] = ['ann', 'bob', 'cat'].map((name) => editorOf(gate, { name }));

@@ -25,6 +25,8 @@ const CHANGED = [
   /^interface LookupOptions > readonly (clone|only|report)\?|^class Ndk > findRoute\(/,
   // A processor may exit too.
   /^interface KernelEvents > halt: \{ > reason:/,
+  // They take `weight` or `mode` too, and a gate's snapshot may have `readers`.
+  /^class Live(Gate|Semaphore) > |^type HoldOptions\b/,
   // A test below compares their types.
   /^const \w+Machine\b/,
 ];

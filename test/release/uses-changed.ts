@@ -2,6 +2,15 @@
 import { simulate, statusCode } from 'procsync';
 import type { Call, Message, Ndk, Site, Status, SystemDefinition } from 'procsync';
 import { serveInspector } from 'procsync/inspect';
+import type {
+  EnterOptions,
+  GateOwner,
+  LiveGate,
+  LiveSemaphore,
+  Permit,
+  WaitOptions,
+} from 'procsync/live';
+import { whileHolding } from 'procsync/live';
 import { handshakeMachine, semaphoreMachine } from 'procsync/machines';
 import type { CheckResult, ReplayResult } from 'procsync/testing';
 import { bridgeToXStateInspect } from 'procsync/viewers';
@@ -58,3 +67,27 @@ semaphore.send({ type: 'post', isLast: true, isFull: false });
 semaphore.getSnapshot().matches({ unavailable: 'contended' });
 // @ts-expect-error It has no such action.
 handshakeMachine.provide({ actions: { take() {} } });
+
+export async function wait(
+  gate: LiveGate,
+  slots: LiveSemaphore,
+  enter: EnterOptions,
+  options: WaitOptions,
+): Promise<unknown> {
+  const entries: [GateOwner, GateOwner | undefined] = [await gate.enter(), await gate.enter(enter)];
+  const permits: [Permit, Permit | undefined] = [
+    await slots.acquire(),
+    await slots.acquire(options),
+  ];
+  const results: number[] = [await gate.hold(() => 1, enter), await slots.hold(() => 2, options)];
+  const { owner }: { owner: string | null } = gate.getSnapshot();
+  if (await slots.pend(options)) slots.post();
+  gate.leave(entries[0]);
+  return [
+    permits,
+    results,
+    owner,
+    slots.getCount(),
+    whileHolding(gate, { timeout: 1, priority: 1 }),
+  ];
+}

@@ -1,5 +1,6 @@
-import { concat, NEVER, of } from 'rxjs';
-import { fromEventObservable, type ObservableActorLogic } from 'xstate';
+import { concat, concatWith, NEVER, Observable, of, takeUntil } from 'rxjs';
+import { fromEventObservable, type AnyActorRef, type ObservableActorLogic } from 'xstate';
+import { hasFailed, hasFailedAncestor, watchEnds } from './actor-ends.js';
 import { checkHoldable, holding, type Holdable, type HoldOptions } from '../operators.js';
 
 /** What the invoking machine is sent once it holds the gate. `gate` is the gate's name. */
@@ -11,7 +12,7 @@ export interface GateEnteredEvent<Owner> {
 
 /**
  * Actor logic that holds a gate, or a semaphore's permit, for as long as the invoking state is
- * active. Its input is the options of the wait, and a timeout goes to `onError`.
+ * active, or until its machine fails. Its input is the options of the wait, and a timeout goes to `onError`.
  *
  * @example
  * editing: {
@@ -24,9 +25,18 @@ export function fromGate<Owner extends Disposable>(
   gate: Holdable<Owner>,
 ): ObservableActorLogic<GateEnteredEvent<Owner>, HoldOptions | undefined> {
   checkHoldable(gate, 'fromGate');
-  return fromEventObservable(({ input }) =>
+  return fromEventObservable(({ input, self }) =>
     holding(gate, input, (owner) =>
       concat(of({ type: 'gate.entered', gate: gate.name, owner } as const), NEVER),
-    ),
+    ).pipe(takeUntil(orphaned(self)), concatWith(NEVER)),
   );
+}
+
+/** Emits when a machine above the actor fails. */
+function orphaned(actor: AnyActorRef): Observable<void> {
+  return new Observable((subscriber) => {
+    const check = (): void => void (hasFailedAncestor(actor) && subscriber.next());
+    check();
+    return watchEnds(actor.system, (ended) => hasFailed(ended) && check());
+  });
 }

@@ -1,14 +1,14 @@
 import type { AnyActorRef } from 'xstate';
+import type { System } from './actor-ends.js';
 import { MisuseError, ModelError, show, UNCHECKED } from '../../../base/errors.js';
-import type { GateRef } from '../../../actors/gates/entries.js';
+import { FIRST, NESTED, type GateRef } from '../../../actors/gates/entries.js';
 import { MAX_NAME } from '../../../actors/runtime/options.js';
 import type { AnyEvent, Ref } from '../../../actors/runtime/ref.js';
 import { ExternalWaiter } from '../external-waiter.js';
-import { leaveOf } from '../gate.js';
 import { LiveScope } from '../live-scope.js';
 import { readWait, WAIT_OPTIONS } from '../wait-options.js';
 import type { Protocol } from './protocol.js';
-import { findSender, hasStopped, type System } from './senders.js';
+import { findSender, hasStopped } from './senders.js';
 import type { FullSnapshot, OpenRequest } from './snapshot.js';
 
 type Answer = { readonly type: string };
@@ -105,7 +105,7 @@ export class Instance {
 
   snapshot(): FullSnapshot {
     const { object, input, lastSerial } = this;
-    const { state, ...context } = this.protocol.snapshotOf?.(object) ?? object.snapshot();
+    const { state, ...context } = object.snapshot();
     this.waiters = this.waiters.filter(({ waitingOn, depth }) => waitingOn || depth > 0);
     const requests = this.waiters.map(({ serial, sender, event, depth }) => {
       return { serial, sender, event, depth };
@@ -127,8 +127,8 @@ export class Instance {
   }
 
   private leave(owner: ActorWaiter): void {
-    owner.depth--;
-    this.scope.send(this.object, leaveOf(this.object as GateRef), owner.ref);
+    const key = --owner.depth > 0 ? NESTED : FIRST;
+    this.scope.send(this.object as GateRef, { type: 'leave', key }, owner.ref);
   }
 
   /** A sender that finished in the step in which it sent this has left already. */

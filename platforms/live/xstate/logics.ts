@@ -1,13 +1,16 @@
 import type { ActorLogic, AnyActorRef } from 'xstate';
 import type { GateData, GateTypes } from '../../../actors/gates/entries.js';
+import { gateMutexPri, MUTEX_PRI } from '../../../actors/gates/gate-mutex.js';
 import { eventObject, type EventData, type EventTypes } from '../../../actors/kernel/event.js';
-import { checkMessage, type MailboxTypes } from '../../../actors/kernel/mailbox.js';
+import { checkMessage } from '../../../actors/kernel/mailbox.js';
 import type { SemaphoreData } from '../../../actors/kernel/permits.js';
-import type { SemaphoreTypes } from '../../../actors/kernel/semaphore.js';
+import type {
+  ClosableMailboxTypes,
+  LiveMailboxData,
+} from '../../../actors/live/closable-mailbox.js';
+import type { WeightedSemaphoreTypes } from '../../../actors/live/weighted-semaphore.js';
 import { checkOptions, word } from '../../../actors/runtime/options.js';
-import { spawnGate } from '../gate.js';
-import { LiveMailbox, mailboxSnapshot, spawnMailbox } from '../mailbox.js';
-import type { LiveMailboxData, LiveMailboxOptions } from '../mailbox.js';
+import { LiveMailbox, spawnMailbox, type LiveMailboxOptions } from '../mailbox.js';
 import { spawnSemaphore, type LiveSemaphoreOptions } from '../semaphore.js';
 import { toActorLogic } from './adapter.js';
 import type { Protocol } from './protocol.js';
@@ -31,7 +34,7 @@ const semaphore: Protocol<
   SemaphoreData,
   SemaphoreRequest,
   SemaphoreAnswer,
-  SemaphoreTypes
+  WeightedSemaphoreTypes
 > = {
   kind: 'semaphore',
   spawn(scope, input = {}, data) {
@@ -39,8 +42,11 @@ const semaphore: Protocol<
     return spawnSemaphore(scope, data ? { ...input, count: data.count } : input);
   },
   events: {
-    pend: { answer: (isTaken: boolean) => (isTaken ? { type: 'semaphore.taken' } : undefined) },
-    post: {},
+    pend: {
+      fields: () => ({ weight: 1 }),
+      answer: (isTaken: boolean) => (isTaken ? { type: 'semaphore.taken' } : undefined),
+    },
+    post: { fields: () => ({ weight: 1 }) },
   },
 };
 
@@ -65,7 +71,7 @@ export type GateAnswer = Answer<'gate', { readonly type: 'gate.entered' }>;
 
 const gate: Protocol<undefined, GateData, GateRequest, GateAnswer, GateTypes> = {
   kind: 'gate',
-  spawn: spawnGate,
+  spawn: (scope) => scope.create(gateMutexPri, { qualities: MUTEX_PRI }),
   events: {
     enter: { answer: (key?: number) => (key === undefined ? undefined : { type: 'gate.entered' }) },
   },
@@ -135,7 +141,7 @@ const mailbox: Protocol<
   LiveMailboxData<unknown>,
   MailboxRequest<unknown>,
   MailboxAnswer,
-  MailboxTypes
+  ClosableMailboxTypes
 > = {
   kind: 'mailbox',
   spawn(scope, input = {}, data) {
@@ -144,7 +150,6 @@ const mailbox: Protocol<
     for (const message of data?.messages ?? []) void handle.post(message);
     return object;
   },
-  snapshotOf: mailboxSnapshot,
   events: {
     post: {
       fields({ message }, { id }) {

@@ -1,4 +1,4 @@
-import type { AnyEvent, Ref, Snapshot, Types } from '../../../actors/runtime/ref.js';
+import type { AnyEvent, Ref, Types } from '../../../actors/runtime/ref.js';
 import type { LiveScope } from '../live-scope.js';
 
 /** What one type of XState event means to a primitive. */
@@ -24,7 +24,6 @@ export interface Protocol<
   readonly kind: string;
   /** Makes the object. After a restore it also gets the `data` that it had, but for its waiters. */
   spawn(scope: LiveScope, input: Input | undefined, data: Data | undefined): Ref<T>;
-  snapshotOf?(object: Ref<T>): Snapshot<Data>;
   /** The adapter itself handles what all waiters do: `withdraw`, and the `leave` of a gate. */
   readonly events: {
     readonly [Type in Exclude<Event['type'], 'withdraw' | 'leave'>]: Translation<

@@ -1,6 +1,7 @@
-import type { AnyActorRef, InspectionEvent, Subscription } from 'xstate';
+import type { AnyActorRef } from 'xstate';
+import { hasFailed, watchEnds, type System } from './actor-ends.js';
 import { LONGEST_TIMEOUT } from '../real-time.js';
-import { findSender, hasStopped, seenToStop, type System } from './senders.js';
+import { findSender, hasStopped, seenToStop } from './senders.js';
 import type { OpenRequest } from './snapshot.js';
 
 /** What a primitive's actor sends to itself. `left` is the part of a timeout that is still to come. */
@@ -12,14 +13,14 @@ export type WatcherEvent =
 export class RequestWatcher {
   private timed = new Set<number>();
   private senders = new Set<AnyActorRef>();
-  /** A subscriber to the sender itself would change whether its errors count as handled. */
-  private readonly inspections = new Map<System, Subscription>();
+  /** For each system of a sender, what ends the watch on it. */
+  private readonly watches = new Map<System, () => void>();
 
   constructor(private readonly self: AnyActorRef) {}
 
   /** From now on it watches these, and no others. */
   watch(requests: readonly OpenRequest[]): void {
-    const { self, inspections, timed: earlier } = this;
+    const { self, watches, timed: earlier } = this;
     this.timed = new Set();
     this.senders = new Set();
     for (const { serial, sender, event, depth } of requests) {
@@ -32,9 +33,9 @@ export class RequestWatcher {
     }
     for (const serial of earlier) self.system.scheduler.cancel(self, String(serial));
     const systems = new Set([...this.senders].map(({ system }) => system));
-    for (const [system, inspection] of inspections)
-      if (!systems.delete(system) && inspections.delete(system)) inspection.unsubscribe();
-    for (const system of systems) inspections.set(system, system.inspect(this.inspect));
+    for (const [system, unwatch] of watches)
+      if (!systems.delete(system) && watches.delete(system)) unwatch();
+    for (const system of systems) watches.set(system, watchEnds(system, this.noteEnd));
   }
 
   startTimer(serial: number, milliseconds: number): void {
@@ -44,13 +45,9 @@ export class RequestWatcher {
     self.system.scheduler.schedule(self, self, event, delay, String(serial));
   }
 
-  /** A child that fails publishes no snapshot, but it sends an event to its parent. */
-  private readonly inspect = (seen: InspectionEvent): void => {
-    const actor = (seen.type === '@xstate.event' ? seen.sourceRef : seen.actorRef) as AnyActorRef;
-    if (!this.senders.has(actor)) return;
-    if (seen.type === '@xstate.snapshot' && seen.event.type === 'xstate.stop')
-      seenToStop.add(actor);
-    if (hasStopped(actor)) this.reportStop();
+  private readonly noteEnd = (actor: AnyActorRef): void => {
+    if (this.senders.has(actor)) seenToStop.add(actor);
+    if (this.senders.has(actor) || hasFailed(actor)) this.reportStop();
   };
 
   /** Later, so that a system that is stopping as a whole hands its gates to nobody. */

@@ -1,8 +1,7 @@
 import type { AnyActor, AnyActorRef } from 'xstate';
+import { hasFailedAncestor, type System } from './actor-ends.js';
 import { ModelError } from '../../../base/errors.js';
 import type { OpenRequest } from './snapshot.js';
-
-export type System = AnyActorRef['system'];
 
 /** Stands for a sender that a restored system lacks. */
 const MISSING = { getSnapshot: () => ({ status: 'stopped' }) } as AnyActorRef;
@@ -11,7 +10,9 @@ const MISSING = { getSnapshot: () => ({ status: 'stopped' }) } as AnyActorRef;
 export const seenToStop = new WeakSet<AnyActorRef>();
 
 export function hasStopped(actor: AnyActorRef): boolean {
-  return seenToStop.has(actor) || actor.getSnapshot().status !== 'active';
+  return (
+    seenToStop.has(actor) || actor.getSnapshot().status !== 'active' || hasFailedAncestor(actor)
+  );
 }
 
 export function findSender(sender: OpenRequest['sender'], system: System): AnyActorRef | undefined {

@@ -1,0 +1,3 @@
+export { closableMailboxMachine, type ClosableMailboxEvent } from './closable-mailbox.js';
+export { sharedGateMachine, type SharedGateEvent } from './shared-gate.js';
+export { weightedSemaphoreMachine, type WeightedSemaphoreEvent } from './weighted-semaphore.js';
