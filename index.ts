@@ -21,6 +21,7 @@ export {
   type SemProcess,
   type SemProcessOptions,
 } from './actors/process/sem-process.js';
+export * from './actors/memory/index.js';
 export * from './actors/net/index.js';
 export type { Processor } from './actors/processor.js';
 export type { GoalOptions } from './actors/properties.js';

@@ -4,6 +4,7 @@ import { notModelled } from '../base/not-modelled.js';
 import { declareGate, type GateKind } from './gates/declare.js';
 import type { Gate } from './gates/gate.js';
 import { MultiCore } from './ipc/multi-core.js';
+import type { Node } from './ipc/node.js';
 import type { MultiCoreOptions } from './ipc/settings.js';
 import { Bios } from './kernel/bios.js';
 import { declareClock, type Clock, type ClockOptions } from './kernel/clock.js';
@@ -21,6 +22,16 @@ import { declareSemaphore, type Semaphore, type SemaphoreOptions } from './kerne
 import { declareSwi, type Swi, type SwiOptions } from './kernel/swi.js';
 import { declareTask, type Task, type TaskOptions } from './kernel/task.js';
 import { declareTimer, type Timer, type TimerOptions } from './kernel/timer.js';
+import {
+  declareHeapBuf,
+  declareHeapMem,
+  declareHeapMultiBuf,
+  type HeapBufOptions,
+  type HeapMemOptions,
+  type HeapMultiBufOptions,
+} from './memory/declare.js';
+import type { HeapBuf, HeapMem, HeapMultiBuf } from './memory/heaps.js';
+import { MemoryModule } from './memory/memory.js';
 import { declareNdk, type Ndk } from './net/ndk.js';
 import type { NdkOptions } from './net/settings.js';
 import {
@@ -44,6 +55,7 @@ type ThreadArguments<Options> = [body: Body] | [options: Options, body: Body];
 export class Processor extends MultiCore {
   readonly #core: Core;
   #bios: Bios | undefined;
+  #memory: MemoryModule | undefined;
 
   /** @internal */
   constructor(core: Core, system: MultiCoreOptions, own: MultiCoreOptions) {
@@ -58,6 +70,10 @@ export class Processor extends MultiCore {
       `${user} was given ${show(processor)}, not a processor.`,
       'Its first argument is what system.processor gave.',
     );
+  }
+
+  get memory(): MemoryModule {
+    return (this.#memory ??= named(new MemoryModule(MultiCore.nodeOf(this)), `${this.id}.memory`));
   }
 
   get bios(): Bios {
@@ -148,6 +164,21 @@ export class Processor extends MultiCore {
   /** DSP/BIOS 5's QUE, or SYS/BIOS's Queue. */
   queue<Element extends object = object>(name: string, options: QueueOptions = {}): Queue<Element> {
     return declareQueue(this.#declaring(), name, options);
+  }
+
+  /** A heap of its own memory, for blocks of any size. */
+  heapMem(name: string, options: HeapMemOptions): HeapMem {
+    return declareHeapMem(this.#declaringHeap(), name, options);
+  }
+
+  /** A heap of its own memory, for blocks of one size. */
+  heapBuf(name: string, options: HeapBufOptions): HeapBuf {
+    return declareHeapBuf(this.#declaringHeap(), name, options);
+  }
+
+  /** A heap of its own memory, for blocks of a few sizes. */
+  heapMultiBuf(name: string, options: HeapMultiBufOptions): HeapMultiBuf {
+    return declareHeapMultiBuf(this.#declaringHeap(), name, options);
   }
 
   /** Holds back interrupts, and so everything else. */
@@ -247,6 +278,11 @@ export class Processor extends MultiCore {
 
   #gate(kind: GateKind, name: string, options: ObjectOptions): Gate {
     return declareGate(this.#declaring(), kind, name, options);
+  }
+
+  #declaringHeap(): Node {
+    this.#declaring();
+    return MultiCore.nodeOf(this);
   }
 
   #declaring(): Core {

@@ -60,6 +60,7 @@ export function noStreams(): Streams {
     heapFree: undefined,
     heapRefuse: undefined,
     blockTake: undefined,
+    cacheUse: undefined,
     notifyListen: undefined,
     notifySend: undefined,
     notifyDeliver: undefined,

@@ -1,5 +1,6 @@
 import { show } from '../../base/errors.js';
 import type { Core } from '../kernel/core.js';
+import type { Origin } from '../runtime/actor.js';
 import type { Definition } from '../runtime/definition.js';
 import { checkOptions, type ObjectOptions } from '../runtime/options.js';
 import type { Waiter } from '../runtime/waiter.js';
@@ -25,16 +26,9 @@ const GATES: Record<GateKind, [Definition, Qualities]> = {
   gateNull: [gateNull, NONE],
 };
 
-function addGate(
-  core: Core,
-  kind: GateKind,
-  name: string,
-  options?: ObjectOptions,
-  by?: Waiter,
-): GateRef {
+function addGate(core: Core, kind: GateKind, origin: Origin, by?: Waiter): GateRef {
   const [definition, qualities] = GATES[kind];
   const settings = { core, qualities, key: NESTED };
-  const origin = core.originOf(name, 'gate', options);
   return core.runtime.create(
     definition as Definition<GateTypes>,
     origin,
@@ -46,7 +40,13 @@ function addGate(
 /** A gate of the library's own, which is made when it is first needed. Within a step, `by` gives its line. */
 export function libraryGate(core: Core, kind: GateKind, name: string, by?: Waiter): GateRef {
   const known = core.runtime.find(`${core.id}.${name}`) as GateRef | undefined;
-  return known ?? addGate(core, kind, name, undefined, by);
+  return known ?? addGate(core, kind, core.originOf(name), by);
+}
+
+/** The same for one that is never held between two steps, and so has nothing to show. */
+export function hiddenGate(core: Core, kind: GateKind, name: string): GateRef {
+  const known = core.runtime.find(`${core.id}.${name}`) as GateRef | undefined;
+  return known ?? addGate(core, kind, { ...core.originOf(name), isHidden: true });
 }
 
 export function declareGate(
@@ -55,7 +55,6 @@ export function declareGate(
   name: string,
   options: ObjectOptions,
 ): Gate {
-  return new Gate(
-    addGate(core, kind, name, checkOptions(options, ['findings'], `gate ${show(name)}`)),
-  );
+  checkOptions(options, ['findings'], `gate ${show(name)}`);
+  return new Gate(addGate(core, kind, core.originOf(name, 'gate', options)));
 }

@@ -21,8 +21,16 @@ export interface Qualities {
   readonly other: boolean;
 }
 
+/** A library enters the gate within `call`. `cure` is for a caller that the gate refuses. */
+interface OnBehalf {
+  readonly call: string;
+  readonly cure: string;
+}
+
 /** It is answered with the key. TI's gates have no timeout, but an application's may. */
-export type Enter = { readonly type: 'enter'; readonly timeout?: number };
+export type Enter = Partial<OnBehalf> & { readonly type: 'enter'; readonly timeout?: number };
+/** It is answered with whether the caller got through. If not, it must enter, and so wait. */
+export type Pass = OnBehalf & { readonly type: 'pass' };
 export type Leave = { readonly type: 'leave'; readonly key: number };
 
 interface Entry {
@@ -39,7 +47,7 @@ export interface GateTypes {
     savedPriority: number;
   };
   readonly view: GateData;
-  readonly event: Enter | Leave | WaitEvent | { readonly type: 'delete' };
+  readonly event: Enter | Pass | Leave | WaitEvent | { readonly type: 'delete' };
 }
 
 export type GateRef = Ref<GateTypes>;
@@ -58,6 +66,10 @@ const gateFacts = {
     const outranksOwner = owner !== undefined && waiter.record.priority > owner.record.priority;
     return { caller: waiter.caller, isOwner: waiter === owner, outranksOwner };
   },
+  pass: (gate: GateRef, _: unknown, waiter: Waiter) => ({
+    caller: waiter.caller,
+    isOwner: waiter === ownerOf(gate),
+  }),
   audit(gate: GateRef, { key }: Pick<Leave, 'key'> & { type: string }, waiter: Waiter) {
     const entry = entryOf(gate, waiter);
     return { isStranger: !entry, isWrongKey: entry?.key !== key };
@@ -99,10 +111,16 @@ const gateEffects = {
   refuseWhileHeld(self) {
     throw stillHeld(self.id, ownerOf(self)!.id);
   },
-  A_badContext({ id }, _: unknown, caller: Waiter) {
-    const cure =
+  letPass: (self, _: unknown, caller: Waiter) => self.send(caller, { type: 'reply', value: true }),
+  makeWait: (self, _: unknown, caller: Waiter) =>
+    self.send(caller, { type: 'reply', value: false }),
+  A_badContext({ id, kind }, { call, cure }: Enter | Pass, caller: Waiter) {
+    const action = call
+      ? `call ${call}: TI's code enters ${id}, a G${kind.slice(1)}`
+      : `enter ${id}`;
+    const usual =
       'Use a GateHwi for data that a Hwi touches, and a GateSwi for data that a Swi does.';
-    throw wrongContext('A_badContext', caller, `enter ${id}`, cure);
+    throw wrongContext('A_badContext', caller, action, cure ?? usual);
   },
 } satisfies Effects<GateTypes, string>;
 

@@ -4,6 +4,7 @@ import type { Address } from '../runtime/ref.js';
 import type { Segment } from '../runtime/shared-memory.js';
 import { Listing } from './directory.js';
 import { CHANNEL, CHANNEL_SIZE, WITH_MESSAGES, WITH_NOTIFY } from './layout.js';
+import type { Region } from './memory/region.js';
 import type { Node } from './node.js';
 
 export const connections = /* @__PURE__ */ new Listing<Connection>('connections');
@@ -25,6 +26,8 @@ export class Connection {
   readonly outbound: number;
   readonly hasNotify: boolean;
   readonly hasTransport: boolean;
+  /** `notify.attach` made it, so it carries no name queries. */
+  readonly isNotifyAlone: boolean;
 
   constructor(
     readonly node: Node,
@@ -33,10 +36,13 @@ export class Connection {
     readonly handshake: string,
     readonly offset: number,
     readonly setUp: number,
+    /** For `notify.attach`: where it lies, in place of region 0. */
+    region?: Region,
   ) {
     const isLower = node.self < remote;
     this.peer = node.nameOf(remote);
-    this.memory = node.region(0).memory;
+    this.memory = (region ?? node.region(0)).memory;
+    this.isNotifyAlone = region !== undefined;
     this.inbound = offset + (isLower ? 0 : CHANNEL_SIZE);
     this.outbound = offset + (isLower ? CHANNEL_SIZE : 0);
     this.hasNotify = (setUp & WITH_NOTIFY) !== 0;
@@ -56,6 +62,6 @@ export class Connection {
   }
 
   [DIGEST](): unknown {
-    return `${this.peer} ${this.offset}`;
+    return `${this.peer} ${this.memory.name} ${this.offset}`;
   }
 }

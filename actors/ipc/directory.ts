@@ -5,7 +5,7 @@ import type { Region } from './memory/region.js';
 
 /** What IPC's modules list on one processor, from a boot to the next reset. */
 const LISTS = [
-  ...(['regions', 'regionHeaps', 'gates', 'heaps', 'nameTables'] as const),
+  ...(['regions', 'regionHeaps', 'gates', 'gatedObjects', 'nameTables'] as const),
   // By the id of the remote.
   ...(['handshakes', 'connections', 'lines', 'transports', 'queries'] as const),
   // A processor has one of each, under the key `ONLY`.

@@ -1,14 +1,14 @@
 import { Gauge } from '../../streams/timing/gauge.js';
 import { HeapMemGauge } from '../../streams/timing/heap-gauge.js';
 import type { Meters } from '../../streams/timing/meters.js';
-import type { Runtime } from '../runtime/runtime.js';
 import type { Ref } from '../runtime/ref.js';
+import type { Runtime } from '../runtime/runtime.js';
 
 interface Shape {
   readonly region: { readonly pointerBase: number };
   readonly start: number;
   readonly size: number;
-  readonly blockSize: number;
+  readonly buckets: readonly { readonly blockSize: number }[];
 }
 
 interface Heap {
@@ -17,7 +17,7 @@ interface Heap {
   readonly grain: number;
 }
 
-/** Gives a gauge to each MessageQ and shared heap. */
+/** Gives a gauge to each MessageQ and heap. */
 export function measureIpc(runtime: Runtime, meters: Meters): void {
   const { bus } = runtime;
   const queues = new Map<string, Gauge>();
@@ -27,14 +27,14 @@ export function measureIpc(runtime: Runtime, meters: Meters): void {
   const heapOf = (object: string): Heap => heaps.get(pointers.get(object)!)!;
 
   function layOut({ id: object, kind, settings }: Ref): Heap {
-    const { region, start, size, blockSize } = settings as Shape;
-    const isBuf = kind === 'heapBufMP';
-    const grain = isBuf ? blockSize : 1;
+    const { region, start, size, buckets } = settings as Shape;
+    const isBuf = kind === 'heapBufMP' || kind === 'heapBuf';
+    const grain = isBuf ? buckets[0]!.blockSize : 1;
     const gauge = meters.gauge(
       { object, kind, unit: isBuf ? 'blocks' : 'bytes', capacity: size / grain },
-      isBuf || runtime.platform.isPartial ? Gauge : HeapMemGauge,
+      buckets.length > 0 || runtime.platform.isPartial ? Gauge : HeapMemGauge,
     );
-    if (gauge instanceof HeapMemGauge) gauge.layOut(region.pointerBase | start, size);
+    if (gauge instanceof HeapMemGauge) gauge.layOut(region.pointerBase + start, size);
     return { gauge, grain };
   }
 
@@ -45,7 +45,7 @@ export function measureIpc(runtime: Runtime, meters: Meters): void {
   bus.on('messageArrive', ({ object, count }) => queues.get(object)!.note(count));
   bus.on('ipcShare', ({ object, pointer, isCreator }) => {
     const made = runtime.find(object)!;
-    if (made.kind !== 'heapBufMP' && made.kind !== 'heapMemMP') return;
+    if (!made.kind.startsWith('heap')) return;
     pointers.set(object, pointer);
     if (isCreator || !heaps.has(pointer)) heaps.set(pointer, layOut(made));
   });

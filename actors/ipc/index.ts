@@ -6,12 +6,15 @@ export type { GateDualCore, GateDualCoreOptions } from './gate-mp/gate-dual-core
 export type { GateMP } from './gate-mp/handle.js';
 export type { GateMPParams } from './gate-mp/module.js';
 export type { LocalProtect } from './gate-mp/layout.js';
-export type { HeapBufMP, HeapMemMP } from './heap/handles.js';
-export type { HeapBufMPParams, HeapMemMPParams } from './heap/modules.js';
+export type { HeapBufMP, HeapMemMP, HeapMultiBufMP } from './heap/handles.js';
+export type { HeapBufMPParams, HeapMemMPParams, HeapMultiBufMPParams } from './heap/modules.js';
 export type { BlockInfo, HeapStats } from './heap/heap.js';
+export type { BucketParams } from './heap/buckets.js';
+export type { AnyHeap } from './heap/calls.js';
+export type { ListMP, ListMPParams } from './list-mp/list-mp.js';
 export type { UserFxn } from './attach/hooks.js';
 export type { IpcEntry } from './attach/ipc.js';
-export type { MessageQ } from './message-q/message-q.js';
+export type { MessageQ, MessageQParams, Synchronizer } from './message-q/message-q.js';
 export type { Message } from './message-q/message.js';
 export type { NameServer, NameServerParams } from './name-server/name-server.js';
 export type { ProcessorRef } from './node.js';

@@ -45,6 +45,8 @@ export class Node {
   /** The builder fills these two. */
   readonly hooks: Hook[] = [];
   readonly entries: (Entry | undefined)[] = [];
+  /** The heap that the builder has declared as the default, if it has. */
+  defaultHeap: { readonly ref: Ref; readonly isGated: boolean } | undefined = undefined;
   private lastIpc: Ref | undefined = undefined;
   private lastDirectory: Ref<DirectoryTypes> | undefined = undefined;
 
@@ -62,6 +64,16 @@ export class Node {
   /** How many processors there are. */
   get size(): number {
     return this.core.runtime.cores.length;
+  }
+
+  get hasCache(): boolean | undefined {
+    const { runtime, settings } = this.core;
+    return runtime.cores.some((core) => core.settings.cache) ? settings.cache !== false : undefined;
+  }
+
+  /** Whether an SRPtr differs from an address. */
+  get translates(): boolean {
+    return this.settings.translate && this.size > 1;
   }
 
   get board(): Segment {

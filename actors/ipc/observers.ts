@@ -1,4 +1,5 @@
 import { IpcAnalyses } from '../../streams/ipc/analyses.js';
+import { Caches } from '../../streams/ipc/caches.js';
 import type { KernelRuntime } from '../kernel/core.js';
 import { definePlainObject } from '../runtime/definition.js';
 import type { Types } from '../runtime/ref.js';
@@ -14,8 +15,12 @@ const observers = /* @__PURE__ */ definePlainObject<Types & { settings: KernelRu
     created({ settings: runtime }) {
       const { bus, analyses, meters, platform } = runtime;
       if (meters) measureIpc(runtime, meters);
-      if (!platform.isPartial)
-        new IpcAnalyses(bus, analyses, (id) => runtime.coreOf(id)!.bootStatus);
+      if (platform.isPartial) return;
+      new IpcAnalyses(bus, analyses, (id) => runtime.coreOf(id)!.bootStatus);
+      new Caches(bus, analyses.threads, (region, len, from, to) => {
+        const segment = platform.memory.segment(region, len);
+        return Array.from({ length: (to - from) >> 2 }, (_, i) => segment.peek(from + 4 * i));
+      });
     },
   },
 });

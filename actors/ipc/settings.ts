@@ -1,5 +1,5 @@
-import type { ProcSync } from '../../machines/ipc/proc-sync.js';
 import { ModelError, show } from '../../base/errors.js';
+import type { ProcSync } from '../../machines/ipc/proc-sync.js';
 import { checkName, checkOptions, flag, oneOf, powerOf2, wholeNumber } from '../runtime/options.js';
 
 /** An entry of the SharedRegion table. */
@@ -14,11 +14,11 @@ export interface RegionOptions {
   readonly owner?: string | number;
   /** The default is true. */
   readonly isValid?: boolean;
-  /** The default is true. Caches are not modelled: it matters only to a `cacheLineSize` of 0. */
+  /** The default is true. It matters to a processor that has the `cache` option. */
   readonly cacheEnable?: boolean;
   /** The least alignment of everything in the region. The default is 128. */
   readonly cacheLineSize?: number;
-  /** Whether its owner's `start` builds a heap over it. The default is true. */
+  /** Whether its owner's `start` or `setEntry` builds a heap over it. The default is true. */
   readonly createHeap?: boolean;
   /** A fault: at power-on it holds what an earlier boot left, or noise. */
   readonly dirty?: boolean;
@@ -44,12 +44,14 @@ export interface IpcOptions {
   readonly numSpinlocks?: number;
   /** Locks for `remoteProtect: 'CUSTOM2'`, up to 256. The default is 0. */
   readonly numCustom2Locks?: number;
-  /** Whether HeapBufMP keeps statistics. As in TI's, the default is false. */
+  /** Whether HeapBufMP keeps statistics, and HeapMultiBufMP its high-water marks. As in TI's, the default is false. */
   readonly trackAllocs?: boolean;
   /** Names of gates, heaps and queues are shorter than this. The default is 32. */
   readonly maxNameLen?: number;
-  /** How many named gates, heaps or queues of each kind a processor may create. */
+  /** How many queues a processor may create, and how many named gates, heaps or lists of each kind. */
   readonly maxRuntimeEntries?: number;
+  /** How many of the first queue indexes are kept for a `queueIndex`. The default is 0. */
+  readonly numReservedEntries?: number;
   /** How many heap ids MessageQ has. The default is 8. */
   readonly numHeaps?: number;
   /** How many Notify events there are, up to the default of 32. */
@@ -86,6 +88,7 @@ const DEFAULTS: IpcSettings = {
   trackAllocs: false,
   maxNameLen: 32,
   maxRuntimeEntries: Infinity,
+  numReservedEntries: 0,
   numHeaps: 8,
   numEvents: 32,
   sendEventPollCount: Infinity,
@@ -125,6 +128,7 @@ const CHECKS: Record<keyof IpcOptions, Check> = {
   trackAllocs: flag,
   maxNameLen: range(2, MAX_NAME_LEN),
   maxRuntimeEntries: range(0, 0xffff_ffff),
+  numReservedEntries: range(0, 0xff00),
   numHeaps: range(1, 0xffff),
   numEvents: range(5, 32),
   sendEventPollCount: range(1, 100_000),

@@ -23,6 +23,10 @@ const OWN_CODES = {
   GateMP: {},
   HeapBufMP: {},
   HeapMemMP: {},
+  HeapMultiBufMP: {},
+  ListMP: {},
+  MultiProc: {},
+  SharedRegion: {},
   NameServer: { E_NAMETOOLONG: -11 },
   MessageQ: {
     E_INVALIDMSG: -11,

@@ -12,6 +12,8 @@ import {
 import { flag, oneOf, wholeNumber, type ObjectOptions } from '../runtime/options.js';
 import { readCosts, type Costs, type KernelCosts } from './costs.js';
 
+const HEAP_GATES = ['gateMutex', 'gateMutexPri', 'gateTask', 'gateSwi', 'gateHwi'] as const;
+
 export interface KernelOptions extends ObjectOptions {
   /**
    * Whose rules it follows. The default is `'SYS/BIOS'`. `'Linux'` stands for any general-purpose
@@ -32,6 +34,15 @@ export interface KernelOptions extends ObjectOptions {
   readonly taskPriorities?: number;
   /** How many levels there are, up to 32. The default is 16: Swis take 0 to 15. */
   readonly swiPriorities?: number;
+  /** The size of the default heap, in bytes. The default is TI's, 4,096. */
+  readonly heapSize?: number;
+  /** The gate of every HeapMem, and so of each library call that takes memory. The default is `'gateMutex'`. */
+  readonly heapGate?: 'gateMutex' | 'gateMutexPri' | 'gateTask' | 'gateSwi' | 'gateHwi';
+  /**
+   * Its cache is on, and its use of cached regions is checked. `'unicache'` is that of a Ducati,
+   * whose Cache module takes the GateDualCore of index 0. The default is false.
+   */
+  readonly cache?: boolean | 'unicache';
   /** TI's `Semaphore.supportsEvents`. Here it is on unless you turn it off. */
   readonly supportsEvents?: boolean;
   /**
@@ -50,6 +61,9 @@ export const KERNEL_OPTIONS = [
   'costs',
   'taskPriorities',
   'swiPriorities',
+  'heapSize',
+  'heapGate',
+  'cache',
   'supportsEvents',
   'boot',
   'findings',
@@ -64,6 +78,9 @@ export interface KernelSettings extends Timebase {
   readonly numTimers: number;
   readonly taskPriorities: number;
   readonly swiPriorities: number;
+  readonly heapSize: number;
+  readonly heapGate: NonNullable<KernelOptions['heapGate']>;
+  readonly cache: boolean | 'unicache';
   readonly supportsEvents: boolean;
   readonly boot: Time | 'never' | 'held';
 }
@@ -75,7 +92,7 @@ const DEFAULT_BASE: Timebase = {
 };
 
 export function kernelSettings(options: KernelOptions): KernelSettings {
-  const { kernel = 'SYS/BIOS', boot = 0 } = options;
+  const { kernel = 'SYS/BIOS', boot = 0, cache = false } = options;
   const base = timebaseOf(options);
   const costs = options.costs === undefined ? undefined : readCosts(options.costs, base);
   const isTimeShared = kernel === 'Linux';
@@ -94,6 +111,12 @@ export function kernelSettings(options: KernelOptions): KernelSettings {
     numTimers: wholeNumber(options.numTimers ?? 4, 0, 256, 'numTimers'),
     taskPriorities: wholeNumber(options.taskPriorities ?? 16, 2, 32, 'taskPriorities'),
     swiPriorities: wholeNumber(options.swiPriorities ?? 16, 1, 32, 'swiPriorities'),
+    heapSize: wholeNumber(options.heapSize ?? 4096, 8, 2 ** 30, 'heapSize'),
+    heapGate: oneOf(options.heapGate ?? 'gateMutex', HEAP_GATES, 'a heapGate'),
+    cache:
+      typeof cache === 'boolean'
+        ? cache
+        : oneOf(cache, ['unicache'], 'a cache that is not true or false'),
     supportsEvents: flag(options.supportsEvents ?? true, 'supportsEvents'),
     boot: boot === 'never' || boot === 'held' ? boot : toTime(boot, base, 'a boot time'),
   };

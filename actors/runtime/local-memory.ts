@@ -1,8 +1,8 @@
-import { WordJournal } from '../../base/word-journal.js';
 import { ModelError } from '../../base/errors.js';
-import { HARDWARE_LOCKS, type Accessor, type Segment, type SharedMemory } from './shared-memory.js';
 import type { Store } from '../../base/store.js';
+import { WordJournal } from '../../base/word-journal.js';
 import type { Chooser } from './chooser.js';
+import { HARDWARE_LOCKS, type Accessor, type Segment, type SharedMemory } from './shared-memory.js';
 
 /** A word of dirty memory that nobody has read or written yet. */
 const UNSEEN = 0xdeadbeef | 0;
@@ -19,11 +19,15 @@ export class LocalMemory implements SharedMemory {
   private accessedAt = -1;
   private coveredAt = -1;
 
-  /** With a `driver` that counts steps, it asserts the rule of one access to a step. */
+  /**
+   * With a `driver` that counts steps, it asserts the rule of one access to a step. What `isPrivate`
+   * to one processor tells nobody of an access.
+   */
   constructor(
     readonly chooser: Chooser,
     private readonly driver?: { readonly steps: number },
     readonly store?: Store,
+    readonly isPrivate: boolean = false,
   ) {
     // An undo takes the count of steps back.
     if (driver) store?.syncWith(() => (this.accessedAt = this.coveredAt = -1));
@@ -90,7 +94,7 @@ class LocalSegment implements Segment {
 
   read(by: Accessor, offset: number): number {
     this.memory.countAccess(this.name);
-    by.access(this.name, offset, 'read');
+    if (!this.memory.isPrivate) by.access(this.name, offset, 'read');
     return this.load(offset);
   }
 
@@ -152,7 +156,7 @@ class LocalSegment implements Segment {
     countsAs?: number,
   ): number {
     this.memory.countAccess(this.name);
-    by.access(this.name, offset, old === value ? 'read' : 'write');
+    if (!this.memory.isPrivate) by.access(this.name, offset, old === value ? 'read' : 'write');
     if (old !== value) this.store(offset, value, countsAs);
     return old;
   }

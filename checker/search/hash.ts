@@ -10,8 +10,10 @@ export function mix(hash: number, value: number): number {
 export function hashOf(text: string): number {
   let hash = hashes.get(text);
   if (hash === undefined) {
-    hash = text.length;
-    for (let i = 0; i < text.length; i++) hash = mix(hash, text.charCodeAt(i));
+    // The first release's tokens know the Swi for name queries by the name of that for messages.
+    const hashed = text.replace(/\.Ipc:nameServer\(\)$/, '.Ipc:transport()');
+    hash = hashed.length;
+    for (let i = 0; i < hashed.length; i++) hash = mix(hash, hashed.charCodeAt(i));
     if (hashes.size === REMEMBERED) hashes.clear();
     hashes.set(text, hash);
   }

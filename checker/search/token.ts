@@ -1,8 +1,8 @@
 import { ModelError } from '../../base/errors.js';
 import { TIME_MODES, type Rules } from './bounds.js';
+import type { Deviation } from './controlled-run.js';
 import { mix } from './hash.js';
 import type { StepRecord } from './step.js';
-import type { Deviation } from './controlled-run.js';
 
 type Texts = readonly (readonly [name: string, text: string])[];
 

@@ -25,6 +25,10 @@ const HEAP: Scale = {
 const SCALES: Readonly<Record<string, Scale>> = {
   heapBufMP: HEAP,
   heapMemMP: HEAP,
+  heapMultiBufMP: HEAP,
+  heapBuf: HEAP,
+  heapMem: HEAP,
+  heapMultiBuf: HEAP,
   mailbox: {
     unit: 'messages',
     used: ({ count }: Data) => Number(count),

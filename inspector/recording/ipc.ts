@@ -1,9 +1,9 @@
 import type { Bus } from '../../streams/bus.js';
 import type { EventOf } from '../../streams/events.js';
 import type { IpcWait } from '../../streams/ipc/events.js';
-import type { Sentences } from './words.js';
 import type { ThreadHistories } from './threads.js';
 import { Track } from './track.js';
+import type { Sentences } from './words.js';
 
 /** What a thread needs, to be followed by whom it needs it from. */
 export const NEEDS: Readonly<Record<IpcWait, string>> = {
@@ -29,8 +29,8 @@ export const IPC_SENTENCES: Sentences = {
   ipcAttach: ({ processor, remote }) => `${processor} is attached to ${remote}`,
   ipcDetach: ({ processor, remote }) => `${processor} detaches from ${remote}`,
   ipcWait: (event, name) => `${name(event.thread)} ${NEEDS[event.need]} ${name(awaitedBy(event))}`,
-  ipcShare: ({ object, isCreator }, name) =>
-    `${name(object)} is ${isCreator ? 'shared' : 'opened'}`,
+  ipcShare: ({ object, isCreator, isLocal }, name) =>
+    `${name(object)} is ${isLocal ? 'laid out' : isCreator ? 'shared' : 'opened'}`,
   ipcUnshare: ({ object, isDelete }, name) =>
     `${name(object)} is ${isDelete ? 'deleted' : 'closed'}`,
   gateRecover: ({ object, from }, name) => `${name(object)} is taken back from ${from}`,
@@ -44,6 +44,8 @@ export const IPC_SENTENCES: Sentences = {
     `${name(thread)} frees ${size} bytes of ${name(object)}`,
   heapRefuse: ({ object, size, error }, name) => `${name(object)} refuses ${size} bytes: ${error}`,
   blockTake: ({ thread }, name) => `${name(thread)} takes over a block`,
+  cacheUse: ({ thread, use, size, region }, name) =>
+    `${name(thread)}: ${use} of ${size} bytes of ${region}`,
   notifyListen: ({ processor, remote }) =>
     `${processor} changes which events it takes from ${remote}`,
   notifySend: ({ from, to, eventId }) => `${from} sends event ${eventId} to ${to}`,

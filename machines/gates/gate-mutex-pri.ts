@@ -15,12 +15,13 @@ export const gateMutexPriMachine = setup({
   actions: {
     ...gateActions,
     ...effects('own', 'nest', 'unnest', 'release', 'enqueueByPriority', 'handOver', 'dequeue'),
+    ...effects('letPass', 'makeWait'),
     ...effects('boostOwner', 'restorePriority', 'A_badContext', 'A_enterTaskDisabled'),
   },
 }).createMachine({
   id: 'gateMutexPri',
   initial: 'free',
-  on: { audit: [...audit] },
+  on: { audit: [...audit], pass: [badContext, { actions: 'letPass' }] },
   states: {
     free: {
       on: {
@@ -48,6 +49,7 @@ export const gateMutexPriMachine = setup({
           },
           { target: '.contended', actions: 'enqueueByPriority' },
         ],
+        pass: [badContext, { guard: 'isOwner', actions: 'letPass' }, { actions: 'makeWait' }],
         delete: { actions: 'refuseWhileHeld' },
       },
       states: {

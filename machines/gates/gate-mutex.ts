@@ -12,12 +12,13 @@ export const gateMutexMachine = setup({
   actions: {
     ...gateActions,
     ...effects('own', 'nest', 'unnest', 'release', 'enqueue', 'handOver', 'dequeue'),
+    ...effects('letPass', 'makeWait'),
     ...effects('A_badContext', 'A_pendTaskDisabled'),
   },
 }).createMachine({
   id: 'gateMutex',
   initial: 'free',
-  on: { audit: [...audit] },
+  on: { audit: [...audit], pass: [badContext, { actions: 'letPass' }] },
   states: {
     free: { on: { enter: [badContext, { target: 'held', actions: 'own' }], delete: 'deleted' } },
     held: {
@@ -30,6 +31,7 @@ export const gateMutexMachine = setup({
           { guard: 'holdsLock', actions: 'A_pendTaskDisabled' },
           { target: '.contended', actions: 'enqueue' },
         ],
+        pass: [badContext, { guard: 'isOwner', actions: 'letPass' }, { actions: 'makeWait' }],
         delete: { actions: 'refuseWhileHeld' },
       },
       states: {

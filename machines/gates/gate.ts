@@ -5,6 +5,8 @@ import { factsOf } from '../facts.js';
 /** What every gate hears. A gate ignores the facts that it has no use for. */
 export type GateEvent =
   | { type: 'enter'; caller: Caller; isOwner: boolean; outranksOwner: boolean }
+  /** A library has a section so short that nothing comes between its enter and its leave. */
+  | { type: 'pass'; caller: Caller; isOwner: boolean }
   /** Comes before each `leave`. TI checks neither fact, so the leave still goes by its key. */
   | { type: 'audit'; isStranger: boolean; isWrongKey: boolean }
   | {

@@ -9,13 +9,13 @@ function lockGateMachine(id: string, barred: readonly Caller[]) {
     types: { events: {} as GateEvent },
     guards: {
       ...gateGuards,
-      isBarredCaller: ({ event }) => event.type === 'enter' && barred.includes(event.caller),
+      isBarredCaller: ({ event }) => 'caller' in event && barred.includes(event.caller),
     },
-    actions: { ...gateActions, ...effects('disable', 'restore', 'A_badContext') },
+    actions: { ...gateActions, ...effects('disable', 'restore', 'letPass', 'A_badContext') },
   }).createMachine({
     id,
     initial: 'free',
-    on: { audit: [...audit] },
+    on: { audit: [...audit], pass: [badContext, { actions: 'letPass' }] },
     states: {
       free: {
         on: {

@@ -4,7 +4,14 @@ export { gateMPCallMachine, type GateMPCallEvent } from './gate-mp-call.js';
 export { handshakeMachine, type HandshakeEvent } from './handshake.js';
 export { heapBufMPMachine, type HeapBufMPEvent } from './heap-buf-mp.js';
 export { heapMemMPMachine, type HeapMemMPEvent } from './heap-mem-mp.js';
-export { messageQMachine, type MessageQEvent } from './message-q.js';
+export { heapMultiBufMPMachine, type HeapMultiBufMPEvent } from './heap-multi-buf-mp.js';
+export { listMPMachine, type ListMPEvent } from './list-mp.js';
+export {
+  messageQMachine,
+  messageQSyncMachine,
+  type MessageQEvent,
+  type MessageQSyncEvent,
+} from './message-q.js';
 export { nameQueryMachine, type NameQueryEvent } from './name-query.js';
 export { notifyMachine, type NotifyEvent } from './notify.js';
 export {

@@ -1,6 +1,7 @@
 import { stateIn } from 'xstate';
 import { callerGuards, type Caller } from '../caller.js';
 import { effects } from '../effects.js';
+import { factsOf } from '../facts.js';
 import { setup } from '../setup.js';
 
 export type MessagePriority = 'NORMAL' | 'HIGH' | 'URGENT';
@@ -13,13 +14,25 @@ export type MessageQEvent =
   | { type: 'woken' }
   | { type: 'unblock' | 'withdraw' | 'delete' };
 
-type Facts = { readonly event: MessageQEvent };
+type Facts = { readonly event: MessageQEvent | MessageQSyncEvent };
 
 const priorityIs = (priority: MessagePriority) => {
   return ({ event }: Facts): boolean => event.type === 'put' && event.priority === priority;
 };
 const frontIs = (front: string) => {
   return ({ event }: Facts): boolean => event.type === 'get' && event.front === front;
+};
+
+const listGuards = {
+  isUrgent: priorityIs('URGENT'),
+  isHigh: priorityIs('HIGH'),
+  hasHigh: frontIs('high'),
+  hasNormal: frontIs('normal'),
+};
+
+const listActions = {
+  ...effects('joinHighAtFront', 'joinHigh', 'joinNormal', 'takeHigh', 'takeNormal'),
+  ...effects('lookAgain', 'E_TIMEOUT', 'E_UNBLOCKED'),
 };
 
 const take = [
@@ -35,29 +48,14 @@ export const messageQMachine = setup({
   types: { events: {} as MessageQEvent },
   guards: {
     ...callerGuards,
-    isUrgent: priorityIs('URGENT'),
-    isHigh: priorityIs('HIGH'),
-    hasHigh: frontIs('high'),
-    hasNormal: frontIs('normal'),
+    ...listGuards,
     isUnblocked: stateIn({ lists: 'unblocked' }),
   },
-  actions: effects(
-    'joinHighAtFront',
-    'joinHigh',
-    'joinNormal',
-    'takeHigh',
-    'takeNormal',
-    'block',
-    'wakeReader',
-    'forgetReader',
-    'lookAgain',
-    'refuseSecondReader',
-    'refuseWithReader',
-    'E_TIMEOUT',
-    'E_UNBLOCKED',
-    'A_badContext',
-    'A_pendTaskDisabled',
-  ),
+  actions: {
+    ...listActions,
+    ...effects('block', 'wakeReader', 'forgetReader', 'refuseSecondReader', 'refuseWithReader'),
+    ...effects('A_badContext', 'A_pendTaskDisabled'),
+  },
 }).createMachine({
   id: 'messageQ',
   type: 'parallel',
@@ -112,5 +110,41 @@ export const messageQMachine = setup({
         },
       },
     },
+  },
+});
+
+export type MessageQSyncEvent =
+  | { type: 'put'; priority: MessagePriority }
+  /** `canBlock`: the synchronizer is a semaphore. A Swi or an Event has nothing to wait on. */
+  | { type: 'get'; front: 'high' | 'normal' | 'none'; canBlock: boolean }
+  | { type: 'unblock'; canBlock: boolean }
+  | { type: 'woken' };
+
+/** A queue that signals a synchronizer of the model's, which does any waiting. */
+export const messageQSyncMachine = setup({
+  types: { events: {} as MessageQSyncEvent },
+  guards: { ...listGuards, ...factsOf<MessageQSyncEvent>()('canBlock') },
+  actions: {
+    ...listActions,
+    ...effects('signal', 'pendSynchronizer', 'A_invalidUnblock'),
+  },
+}).createMachine({
+  id: 'messageQSync',
+  initial: 'inUse',
+  on: {
+    put: [
+      { guard: 'isUrgent', actions: ['joinHighAtFront', 'signal'] },
+      { guard: 'isHigh', actions: ['joinHigh', 'signal'] },
+      { actions: ['joinNormal', 'signal'] },
+    ],
+    get: [...take, { guard: 'canBlock', actions: 'pendSynchronizer' }, { actions: 'E_TIMEOUT' }],
+    unblock: [
+      { guard: 'canBlock', target: '.unblocked', actions: 'signal' },
+      { actions: 'A_invalidUnblock' },
+    ],
+  },
+  states: {
+    inUse: { on: { woken: { actions: 'lookAgain' } } },
+    unblocked: { on: { woken: { actions: 'E_UNBLOCKED' } } },
   },
 });

@@ -13,6 +13,8 @@ export type NotifyEvent =
   /** The other processor has interrupted this one. */
   | { type: 'ring' }
   | { type: 'disable' }
+  /** The driver has changed an event, which it ends by turning the line's interrupt on. */
+  | { type: 'driverDone' }
   | { type: 'restore'; isInOrder: boolean; isOutermost: boolean };
 
 const facts = factsOf<NotifyEvent>()(
@@ -25,6 +27,15 @@ const facts = factsOf<NotifyEvent>()(
   'isInOrder',
   'isOutermost',
 );
+
+const whileNested = {
+  disable: { actions: 'nest' },
+  restore: [
+    { guard: 'isOutOfOrder', actions: 'A_outOfOrderNesting' },
+    { guard: 'isOutermost', target: 'enabled', actions: ['unnest', 'raiseInterrupt'] },
+    { actions: 'unnest' },
+  ],
+} as const;
 
 /** One processor's end of its interrupt line to another, or to itself. */
 export const notifyMachine = setup({
@@ -48,6 +59,7 @@ export const notifyMachine = setup({
     'nest',
     'unnest',
     'reportOverwrite',
+    'reportLeak',
     'S_SUCCESS',
     'E_FAIL',
     'E_TIMEOUT',
@@ -110,14 +122,12 @@ export const notifyMachine = setup({
         },
         disabled: {
           on: {
-            disable: { actions: 'nest' },
-            restore: [
-              { guard: 'isOutOfOrder', actions: 'A_outOfOrderNesting' },
-              { guard: 'isOutermost', target: 'enabled', actions: ['unnest', 'raiseInterrupt'] },
-              { actions: 'unnest' },
-            ],
+            ...whileNested,
+            driverDone: { target: 'leaking', actions: ['reportLeak', 'raiseInterrupt'] },
           },
         },
+        // It is disabled by the count, but its interrupt is on.
+        leaking: { tags: 'enabled', on: { ...whileNested, ring: { actions: 'raiseInterrupt' } } },
       },
     },
   },

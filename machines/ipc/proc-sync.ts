@@ -15,7 +15,7 @@ export type ProcSyncEvent =
   /** Under ALL: a mark of the pair has changed, so another try may get further. */
   | { type: 'marksMoved' }
   | { type: 'attach' | 'detach' }
-  /** `servesLower`: it is attached to a lower id, whose connection uses the default gate. */
+  /** `servesLower`: it has the default gate open, for its connection to a lower id or for a heap. */
   | { type: 'stop'; isOwner: boolean; servesLower: boolean };
 
 const procSync = setup({

@@ -1,5 +1,5 @@
 import { CHANNEL, CHANNEL_SIZE, connectionOf, NAME_EVENT } from '../../actors/ipc/layout.js';
-import { NOT_FOUND } from '../../actors/ipc/name-server/query.js';
+import { NOT_FOUND } from '../../actors/ipc/memory/values.js';
 import type { Arena } from './arena.js';
 import type { Doorbells } from './doorbells.js';
 import { Journal } from './journal.js';

@@ -31,9 +31,10 @@ const REFUSALS = {
   E_sizeTooLarge: 'Ask for no more than the block size, or use a heap of larger blocks.',
   E_exactFail: 'An exact heap wants its block size as rounded up to the cache line.',
   E_alignTooLarge: "Blocks are aligned to the region's cache line, whatever the heap's align says.",
+  E_size: 'Ask for no more than the largest block, or add a bucket of larger blocks.',
   E_noBlocksLeft: 'Free blocks sooner, or raise numBlocks.',
   E_memory:
-    'Free blocks sooner, or enlarge the heap. If you pass an align of 0, which never fits, leave it out.',
+    'Free blocks sooner, or enlarge the heap. An align of 0 never fits, except through memory.alloc.',
 };
 
 /** Follows every block and message. It reports leaks, lost messages and failed allocations. */
@@ -92,6 +93,10 @@ export class Blocks {
     });
     bus.on('delete', ({ object }) => this.deleteQueue(object));
     bus.on('heapRefuse', (event) => this.refuse(event));
+    bus.on('halt', ({ processor }) => {
+      for (const { alloc } of [...blocks.values()])
+        if (this.heapOf(alloc).home === processor) blocks.delete(alloc.block);
+    });
     bus.on('ipcUnshare', ({ object, isDelete }) => {
       const heap = objects.get(object);
       if (heap.id !== object) return;

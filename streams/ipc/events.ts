@@ -1,7 +1,7 @@
+import type { Site } from '../../base/site.js';
 import type { Mark } from '../../machines/ipc/handshake.js';
 import type { MessagePriority } from '../../machines/ipc/message-q.js';
 import type { ProcSync } from '../../machines/ipc/proc-sync.js';
-import type { Site } from '../../base/site.js';
 
 /** What a thread needs before an IPC call can get further. */
 export type IpcWait =
@@ -25,7 +25,14 @@ export type IpcWait =
   | 'reply';
 
 export type HeapError =
-  'E_memory' | 'E_noBlocksLeft' | 'E_sizeTooLarge' | 'E_exactFail' | 'E_alignTooLarge';
+  'E_memory' | 'E_noBlocksLeft' | 'E_sizeTooLarge' | 'E_exactFail' | 'E_alignTooLarge' | 'E_size';
+
+/** An access to a region, a call of the Cache module, or the maintenance that a library call does. */
+export type CacheUse =
+  | ('read' | 'write' | 'view')
+  | ('wb' | 'inv' | 'wbInv')
+  /** Of a message that goes to another processor, of a block, and of the links of a list. */
+  | ('put' | 'get' | 'alloc' | 'free' | 'link');
 
 interface Attachment {
   processor: string;
@@ -80,7 +87,14 @@ export interface IpcEvents {
     site: Site | undefined;
   };
   /** A gate or heap was created or opened. Objects with one `pointer` are one gate or heap. */
-  ipcShare: { object: string; processor: string; pointer: number; isCreator: boolean };
+  ipcShare: {
+    object: string;
+    processor: string;
+    pointer: number;
+    isCreator: boolean;
+    /** It is a heap of the processor's own memory. */
+    isLocal?: boolean;
+  };
   ipcUnshare: { object: string; thread: string; isDelete: boolean };
   /** A gate's lock was taken from the processor `from`. */
   gateRecover: { object: string; from: string };
@@ -105,6 +119,21 @@ export interface IpcEvents {
   };
   /** A thread that was given a block's address has made the block its own. */
   blockTake: { thread: string; block: number };
+
+  /** Only where some processor has the `cache` option. `offset` counts from the `base` of the region. */
+  cacheUse: {
+    thread: string;
+    use: CacheUse;
+    /** Whether the thread's processor caches the region. */
+    isCached: boolean;
+    region: string;
+    base: number;
+    len: number;
+    line: number;
+    offset: number;
+    size: number;
+    site: Site | undefined;
+  };
 
   /** `processor` has changed which events it takes from `remote`. */
   notifyListen: { processor: string; remote: string };

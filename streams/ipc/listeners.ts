@@ -74,8 +74,8 @@ export class Listeners {
 
   private call(event: EventOf<'call'>): void {
     const { object, name, args } = event;
-    const isRegistration = name === 'registerEvent' || name === 'registerEventSingle';
     if (object === undefined) return;
+    const isRegistration = name.startsWith('registerEvent') && object.includes('.Notify:');
     if (this.serving.size === 0 && name !== 'post' && !isRegistration) return;
     const thread = this.threads.get(event.thread);
     const { info, processor } = thread;

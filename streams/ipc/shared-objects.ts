@@ -9,6 +9,8 @@ export interface SharedObject {
   /** The id of its creator's object, by which findings name it. */
   readonly id: string;
   readonly pointer: number;
+  /** The processor in whose own memory it lies, if it is a local heap. */
+  readonly home: string | undefined;
   /** The processor of each object that stands for it. */
   readonly users: Map<string, string>;
   /** For a gate: the entries that are not yet left, the first one first. */
@@ -40,10 +42,11 @@ export class SharedObjects {
             }
           : undefined,
     );
-    bus.on('ipcShare', ({ object: id, processor, pointer, isCreator }) => {
+    bus.on('ipcShare', ({ object: id, processor, pointer, isCreator, isLocal }) => {
       let shared = this.byPointer.get(pointer);
       if (!shared || isCreator) {
-        shared = { id, pointer, users: new Map(), entries: [], abandonedBy: undefined };
+        const home = isLocal ? processor : undefined;
+        shared = { id, pointer, home, users: new Map(), entries: [], abandonedBy: undefined };
         this.byPointer.set(pointer, shared);
       }
       shared.users.set(id, processor);

@@ -33,6 +33,7 @@ const newerOps = [
   op('line', fc.constantFrom('disableInterrupt', 'enableInterrupt', 'clearInterrupt')),
   op('transfer', fc.constantFrom(1, 2)),
   op('tick', fc.constantFrom('tick', 'tickStop', 'tickStart')),
+  op('alloc', fc.constantFrom('heapMem', 'heapBuf', 'heapMultiBuf')),
 ];
 const coreOf = (taskOp) =>
   fc.record({
@@ -123,6 +124,12 @@ export function modelOf({ cores }) {
         line: (call) => line[call](),
         transfer: (timeout) => driver.transfer({ timeout }),
         tick: (call) => cpu[call](),
+        *alloc(kind) {
+          const block = yield* heaps[kind].alloc(8);
+          if (typeof block === 'string') return block;
+          yield* heaps[kind].free(block);
+          return block.address;
+        },
         sleep,
         work,
       };
@@ -140,6 +147,12 @@ export function modelOf({ cores }) {
       const timer = uses('timer') && cpu.timer('timer', once, bodyOf('timer', [['post', 0]]));
       const line = uses('line') && cpu.hwi('line', { at: [0] }, bodyOf('line', [['post', 0]]));
       const driver = uses('transfer') && cpu.driver('driver', { duration: 1, loss: 0.5 });
+      const bucket = { blockSize: 8, numBlocks: 2 };
+      const heaps = uses('alloc') && {
+        heapMem: cpu.heapMem('heapMem', { size: 16 }),
+        heapBuf: cpu.heapBuf('heapBuf', bucket),
+        heapMultiBuf: cpu.heapMultiBuf('heapMultiBuf', { bufParams: [bucket] }),
+      };
       tasks.forEach(({ priority, ops }, i) =>
         cpu.task(`task${i}`, { priority }, bodyOf(`task${i}`, ops)),
       );

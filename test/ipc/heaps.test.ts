@@ -129,7 +129,7 @@ describe.each(KINDS)('%s', (module, params) => {
       };
       for (let seed = 0; seed < 5; seed++) {
         const { log, findings } = runCores({ a: user, b: user }, { seed });
-        const expected = [remoteProtect !== 'default', 'S_SUCCESS'];
+        const expected = [false, 'S_SUCCESS'];
         expect([log, findings]).toEqual([[expected, expected], []]);
       }
     },

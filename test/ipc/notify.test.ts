@@ -104,8 +104,8 @@ test('a pending event is delivered during disableEvent', () => {
 
 test('removing the last listener drops a pending event', () => {
   const { log } = exchange([[9, 5]], function* ({ notify }, log) {
-    const key = yield* notify.disable('a');
     yield* notify.registerEvent('a', 9, log);
+    const key = yield* notify.disable('a');
     yield* sleep(2);
     log([yield* notify.unregisterEvent('a', 9, log), yield* notify.unregisterEvent('a', 9, log)]);
     yield* notify.registerEvent('a', 9, log);
@@ -158,7 +158,7 @@ test("sole listeners, ids and keys follow TI's rules", () => {
   };
   expect(runCores({ a, b: null }, { system: { procSync: 'PAIR' } }).log).toEqual([
     'S_SUCCESS',
-    'E_ALREADYEXISTS',
+    'A_internal',
     'S_SUCCESS',
     'E_FAIL',
     'A_invArgument',

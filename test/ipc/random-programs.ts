@@ -14,7 +14,7 @@ function* orNothing(call) {
 }
 
 /** `o` holds a processor, its peers, and what it has made or opened so far. */
-const CALLS = [
+const RELEASED_CALLS = [
   (_, n) => work(`${(n % 4) * 100}us`),
   (_, n) => sleep(n % 2),
   (o, n) => o.cpu.ipc.attach(pick(o.peers, n)),
@@ -52,29 +52,59 @@ const CALLS = [
   ),
 ];
 
-const program = fc.array(fc.tuple(fc.nat(CALLS.length - 1), fc.nat(63)), {
-  minLength: 3,
-  maxLength: 8,
-});
+function* allocate(o, heap, n) {
+  const block = heap && (yield* o.cpu.memory.alloc(heap, 16 * (1 + (n % 3))));
+  if (!isMade(block)) return;
+  yield* block.write(8, n);
+  if (n % 4 > 0) yield* heap.free(block);
+}
+
+const NEWER_CALLS = [
+  (o, n) => allocate(o, pick(o.localHeaps, n), n >> 2),
+  (o, n) => allocate(o, o.buckets, n),
+  (o, n) =>
+    o.list && o.blocks.length > 0 && o.list[pick(['putHead', 'putTail'], n)](o.blocks.shift()),
+  (o, n) => o.list?.[pick(['getHead', 'getTail', 'empty', 'next'], n)](),
+  (o, n) => o.blocks.length > 0 && o.cpu.cache[pick(['wb', 'inv', 'wbInv'], n)](o.blocks[0]),
+  (o, n) => o.cpu.ipc.writeConfig(pick(o.peers, n), n % 2, Uint8Array.of(n)),
+  (o, n) => o.cpu.ipc.readConfig(pick(o.peers, n), n % 2, 1),
+  function* (o, n) {
+    const message = o.signalled && (yield* o.cpu.messageQ.alloc(0, 64));
+    if (!isMade(message)) return;
+    yield* o.cpu.messageQ.put(o.signalled.queueId, message);
+    if (n % 2 > 0) yield* o.signalled.get(1);
+  },
+];
+const CALLS = [...RELEASED_CALLS, ...NEWER_CALLS];
 
 /** Two or three cores that connect and then make random calls, one of which may fail on the way. */
-export const designs = fc.record({
-  procSync: fc.constantFrom('ALL', 'PAIR', 'NONE'),
-  gate: fc.record({ localProtect: fc.constantFrom('NONE', 'INTERRUPT', 'TASKLET', 'THREAD') }),
-  fault: fc.option(fc.record({ kind: fc.constantFrom('crash', 'reset'), at: fc.nat(8) }), {
-    freq: 2,
-  }),
-  cores: fc.array(fc.tuple(program, program), { minLength: 2, maxLength: 3 }),
-});
+function designsOf({ length }) {
+  const program = fc.array(fc.tuple(fc.nat(length - 1), fc.nat(63)), {
+    minLength: 3,
+    maxLength: 8,
+  });
+  return fc.record({
+    procSync: fc.constantFrom('ALL', 'PAIR', 'NONE'),
+    gate: fc.record({ localProtect: fc.constantFrom('NONE', 'INTERRUPT', 'TASKLET', 'THREAD') }),
+    fault: fc.option(fc.record({ kind: fc.constantFrom('crash', 'reset'), at: fc.nat(8) }), {
+      freq: 2,
+    }),
+    cores: fc.array(fc.tuple(program, program), { minLength: 2, maxLength: 3 }),
+  });
+}
 
-export const modelOf = ({ procSync, gate, fault, cores }) =>
+export const designs = designsOf(CALLS).map((design) => ({ ...design, isNewer: true }));
+/** With only the calls that the first release has. */
+export const releasedDesigns = designsOf(RELEASED_CALLS);
+
+export const modelOf = ({ procSync, gate, fault, cores, isNewer = false }) =>
   defineSystem({ name: 'ipc', procSync }, (system) => {
-    const cpus = cores.map((_, i) => system.processor(NAMES[i]));
+    const cpus = cores.map((_, i) => system.processor(NAMES[i], isNewer ? { cache: true } : {}));
     if (fault) cpus[1].fault(fault);
     cpus.forEach((cpu, i) => {
       const peers = cpus.filter((other) => other !== cpu).map(({ name }) => name);
       cpu.task('main', function* () {
-        const objects = yield* setUp(cpu, peers, gate);
+        const objects = yield* setUp(cpu, peers, gate, isNewer);
         yield* cpu.create(() =>
           cpu.task('second', { priority: 2 }, () => run(cores[i][1], { ...objects, blocks: [] })),
         );
@@ -84,7 +114,7 @@ export const modelOf = ({ procSync, gate, fault, cores }) =>
   });
 
 /** The first processor creates what is shared, and the others wait a little and open it. */
-function* setUp(cpu, peers, gate) {
+function* setUp(cpu, peers, gate, isNewer) {
   const isOwner = cpu.name === NAMES[0];
   const share = (module, params) =>
     orNothing(isOwner ? module.create(params) : module.open(params.name));
@@ -105,6 +135,24 @@ function* setUp(cpu, peers, gate) {
     table: yield* orNothing(cpu.nameServer.create('table')),
     queue: yield* orNothing(cpu.messageQ.create(cpu.name)),
     blocks: [],
+    ...(isNewer && (yield* setUpNewer(cpu, share))),
+  };
+}
+
+function* setUpNewer(cpu, share) {
+  const bucketEntries = [16, 256].map((blockSize) => ({ blockSize, numBlocks: 1 }));
+  const synchronizer = yield* cpu.create(() => cpu.semaphore('arrived'));
+  return {
+    localHeaps: [
+      cpu.memory.getDefaultHeap(),
+      yield* cpu.create(() => cpu.heapBuf('pool', { blockSize: 48, numBlocks: 2 })),
+      yield* cpu.create(() =>
+        cpu.heapMultiBuf('pools', { bufParams: bucketEntries, blockBorrow: true }),
+      ),
+    ],
+    buckets: yield* share(cpu.heapMultiBufMP, { name: 'buckets', bucketEntries }),
+    list: yield* share(cpu.listMP, { name: 'list' }),
+    signalled: yield* orNothing(cpu.messageQ.create(undefined, { synchronizer })),
   };
 }
 

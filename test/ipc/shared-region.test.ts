@@ -64,10 +64,10 @@ test("the table's calls fail with TI's assertions", () => {
     log([table.getEntry(2).cacheLineSize, table.getEntry(3), table.getHeap(2)]);
     for (const attempt of [
       () => table.getEntry(4),
-      () => table.getSRPtr(0x1234),
+      () => table.getSRPtr(0x1234, 0),
       () => table.getPtr(0xc000_0000),
       () => table.setEntry({ ...spare, id: 3 }),
-      () => table.setEntry(spare),
+      () => table.setEntry({ ...spare, base: 0xb000_0000 }),
       () => table.setEntry({ id: 3, cacheLineSize: 0 }),
       () => table.setEntry({ id: 3, base: 0xb000_0004 }),
       () => table.clearEntry(0),

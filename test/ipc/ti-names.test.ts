@@ -13,6 +13,7 @@ test("every call in the table of TI's names is a method of a real handle", () =>
   const declare = ({ a, b }) => ({
     cpu: a,
     ipc: a.ipc,
+    memory: a.memory,
     gateMP: a.gateMP,
     heapBufMP: a.heapBufMP,
     heapMemMP: a.heapMemMP,

@@ -765,7 +765,7 @@ describe('a name query', () => {
   });
 
   test('it times out if the remote does not answer', () => {
-    expect(asking((_, get) => get({ timeout: 3 }), turnDeaf).timeline).toEqual(['4 E_NOTFOUND']);
+    expect(asking((_, get) => get({ timeout: 3 }), turnDeaf).timeline).toEqual(['4 E_TIMEOUT']);
   });
 
   test('a detach ends it, and the one that waits for its turn', () => {
@@ -794,6 +794,189 @@ describe('a name query', () => {
     });
     expect(log).toEqual([0x1_0080, 'E_NOTFOUND']);
   });
+});
+
+describe('HeapMultiBufMP', () => {
+  const bucketEntries = [
+    { blockSize: 512, numBlocks: 1 },
+    { blockSize: 100, numBlocks: 1 },
+    { blockSize: 128, numBlocks: 1 },
+  ];
+
+  test('it allocates from the smallest bucket that will do, and never borrows', () => {
+    const { log } = runAttached(
+      {
+        a: (cpu) => cpu.heapMultiBufMP.create({ name: 'heap', bucketEntries }),
+        *b(cpu, log) {
+          const heap = yield* opened(cpu.heapMultiBufMP, 'heap');
+          const blocks = [yield* heap.alloc(8), yield* heap.alloc(128), yield* heap.alloc(129)];
+          log(blocks.map(({ address }) => address - blocks[0].address));
+          yield* heap.free(blocks[2]);
+          log([yield* heap.alloc(8), yield* heap.alloc(513), yield* heap.getStats()]);
+          yield* heap.free(blocks[0]);
+          log([
+            (yield* heap.alloc(8)).address === blocks[0].address,
+            yield* heap.getExtendedStats(),
+          ]);
+        },
+      },
+      { system: { ipc: { trackAllocs: true } } },
+    );
+    expect(log).toMatchObject([
+      [0, 128, 256],
+      ['E_noBlocksLeft', 'E_size', { totalSize: 768, totalFreeSize: 512, largestFreeSize: 512 }],
+      [
+        true,
+        {
+          numBuckets: 2,
+          blockSize: [128, 512],
+          numAllocatedBlocks: [2, 0],
+          maxAllocatedBlocks: [2, 1],
+        },
+      ],
+    ]);
+  });
+
+  test('an exact one refuses other sizes, and each bad free is noticed', () => {
+    const { log, kinds } = runAttached({
+      *a(cpu, log) {
+        const heap = yield* cpu.heapMultiBufMP.create({ bucketEntries, exact: true });
+        const block = yield* heap.alloc(128);
+        log(yield* heap.alloc(100));
+        for (const [offset, size] of [
+          [0, 0],
+          [768, 128],
+          [0, 512],
+        ])
+          log(yield* refusal(() => heap.free(block.address + offset, size)));
+        yield* heap.free(block.address + 128, 128);
+        for (let i = 0; i < 2; i++) yield* heap.free(block);
+      },
+    });
+    expect(log).toEqual(['E_exactFail', 'A_nullArgument', 'A_addrNotFound', 'A_sizeNotFound']);
+    expect(kinds).toEqual(expect.arrayContaining(['double-free', 'foreign-free']));
+  });
+});
+
+describe('ListMP', () => {
+  /** Runs `body` with an empty list and three elements. What it logs shows an element by its index. */
+  function withList(body) {
+    return runAttached({
+      *a(cpu, log) {
+        const list = orThrow(yield* cpu.listMP.create());
+        const blocks = [];
+        for (let i = 0; i < 3; i++) blocks.push(yield* cpu.sharedRegion.getHeap(0).alloc(16));
+        const shown = (value) =>
+          typeof value === 'number' ? blocks.findIndex((each) => each.address === value) : value;
+        yield* body(list, blocks, (...values) => log(values.map(shown)));
+      },
+    }).log;
+  }
+
+  test('elements go in and come out at either end, or in the middle', () => {
+    const log = withList(function* (list, [x, y, z], log) {
+      log(yield* list.empty(), yield* list.getHead(), yield* list.next());
+      log(yield* list.putTail(y), yield* list.putHead(x), yield* list.insert(z, y));
+      log(yield* list.next(), yield* list.next(x), yield* list.next(y), yield* list.prev());
+      log(yield* list.remove(z), yield* list.getTail(), yield* list.empty(), yield* list.getHead());
+    });
+    expect(log).toEqual([
+      [true, undefined, undefined],
+      ['S_SUCCESS', 'S_SUCCESS', 'S_SUCCESS'],
+      [0, 2, undefined, 1],
+      ['S_SUCCESS', 1, false, 0],
+    ]);
+  });
+
+  test('what would corrupt it is refused', () => {
+    const log = withList(function* (list, [x, y, z], log) {
+      const tryEach = function* (attempts) {
+        for (const attempt of attempts) log(yield* refusal(attempt));
+      };
+      yield* list.putTail(x);
+      yield* tryEach([() => list.putTail(x), () => list.insert(y, z), () => list.remove(y)]);
+      yield* x.write(0, 3);
+      yield* tryEach([
+        () => list.putHead(y),
+        () => list.getHead(),
+        () => list.remove(x),
+        () => list.next(x),
+      ]);
+    });
+    expect(log.flat()).toEqual(Array(7).fill('A_unchecked'));
+  });
+});
+
+describe("a MessageQ's synchronizer", () => {
+  test('a semaphore counts the puts, and the reader waits on it', () => {
+    const { timeline } = runAttached(
+      {
+        *a(cpu, log, synchronizer) {
+          yield* pool(cpu);
+          const queue = yield* cpu.messageQ.create('inbox', { synchronizer });
+          yield* later(cpu, 1, function* () {
+            for (const priority of ['NORMAL', 'HIGH', 'URGENT'])
+              yield* send(cpu, queue.queueId, { priority });
+            yield* sleep(5);
+            yield* queue.unblock();
+          });
+          for (let i = 0; i < 3; i++) log((yield* queue.get()).priority);
+          log(yield* queue.get(2));
+          log(yield* queue.get());
+        },
+      },
+      { declare: ({ a }) => a.semaphore('arrived') },
+    );
+    expect(timeline).toEqual(['1 URGENT', '1 HIGH', '1 NORMAL', '3 E_TIMEOUT', '6 E_UNBLOCKED']);
+  });
+
+  test.each(['swi', 'event'])('with a %s, get never waits', (kind) => {
+    const shared: any = {};
+    const drain = function* (log) {
+      log([(yield* shared.queue.get()).msgId, yield* shared.queue.get()]);
+    };
+    const { log } = runAttached(
+      {
+        *a(cpu, log, { swi, event }) {
+          yield* pool(cpu);
+          const synchronizer = kind === 'swi' ? swi : { event, eventId: 4 };
+          shared.queue = yield* cpu.messageQ.create('inbox', { synchronizer });
+          log(yield* refusal(() => shared.queue.unblock()));
+          if (kind === 'event' && (yield* event.pend(0, 4)) === 4) yield* drain(log);
+        },
+        *b(cpu) {
+          yield* pool(cpu);
+          yield* sleep(1);
+          yield* send(cpu, yield* opened(cpu.messageQ, 'inbox'), { msgId: 7 });
+        },
+      },
+      {
+        declare: ({ a }, log) => ({
+          swi: a.swi('reader', () => drain(log)),
+          event: a.event('news'),
+        }),
+      },
+    );
+    expect(log).toEqual(['A_invalidUnblock', [7, 'E_TIMEOUT']]);
+  });
+});
+
+test('a line whose interrupt has been turned on inside a disable still counts its keys', () => {
+  const { log } = runAttached({
+    *a({ notify }, log) {
+      const outer = yield* notify.disable('b');
+      yield* notify.registerEvent('b', 7, () => log('event'));
+      const inner = yield* notify.disable('b');
+      yield* sleep(2);
+      log(yield* refusal(() => notify.restore('b', outer)));
+      for (const key of [inner, outer]) yield* notify.restore('b', key);
+    },
+    *b({ notify }) {
+      yield* sleep(1);
+      yield* notify.sendEvent('a', 7);
+    },
+  });
+  expect(log).toEqual(['event', 'A_outOfOrderNesting']);
 });
 
 describe("the tests above take every transition that needs no worker's death", () => {

@@ -268,6 +268,11 @@ for (const kind of GATES) {
       const hwi = cpu.hwi('h', { mask: 'all' }, () => attempt([enter, leave], gate));
       cpu.task('t', () => attempt([enter, () => hwi.post(), leave], gate));
     });
+    if (kind === 'gateAll' || kind === 'gateNull') return;
+    // A library call that takes memory passes through the gate of the default heap.
+    const heapGate = ({ memory }) => memory.getHeapMemGate();
+    const [hold, pass] = [(cpu) => heapGate(cpu).enter(), (cpu) => cpu.nameServer.create('t')];
+    tryAll((cpu) => cpu, [[], hold], [pass, [hold, pass]], { heapGate: kind });
   };
 }
 
@@ -293,7 +298,11 @@ const CHARTS = [
 
 const NEVER_RECORDED = {
   // The three gates that hold a lock share one chart, and a GateHwi bars no caller.
-  gateHwi: ['free: enter [isBarredCaller]', 'entered: enter [isBarredCaller]'],
+  gateHwi: [
+    '*: pass [isBarredCaller]',
+    'free: enter [isBarredCaller]',
+    'entered: enter [isBarredCaller]',
+  ],
   // A nested Swi's return takes it, but a transition that changes and does nothing is not recorded.
   scheduler: ['on.running.swi: return [toSwi] → on.running.swi'],
 };

@@ -26,7 +26,13 @@ const CHANGED = [
   // A processor may exit too.
   /^interface KernelEvents > halt: \{ > reason:/,
   // They take `weight` or `mode` too, and a gate's snapshot may have `readers`.
-  /^class Live(Gate|Semaphore) > |^type HoldOptions\b/,
+  /^class Live(Gate|Semaphore)\b|^type HoldOptions\b/,
+  // Lists and a third heap share these, which no subpath exports, under the names `GatedObjects` and `GatedParams`.
+  /^(abstract )?(class|interface) Heap(Module|Params)?\b|^interface Heap\w+MPParams extends|MultiCore > get heap\w+MP\(/,
+  // They have more members, or take more.
+  /^type Heap(BufMPEvent|Error)\b|^class (MessageQModule > (create|registerHeap)|NameServer > get)\(/,
+  // They give TI's status.
+  /^class (MessageQ|MessageQModule|NameServer|SharedRegion) > (delete|free|unregisterHeap|setEntry|clearEntry)\(/,
   // A test below compares their types.
   /^const \w+Machine\b/,
 ];

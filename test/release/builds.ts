@@ -53,6 +53,7 @@ export class Builds {
     const output = execFileSync(process.execPath, command, {
       encoding: 'utf8',
       maxBuffer: 2 ** 28,
+      stdio: 'pipe',
     });
     return output.replaceAll(join(this.folder, side), '');
   }

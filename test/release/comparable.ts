@@ -1,5 +1,7 @@
 // The ways in which a run may differ from the release's. All else must be the same.
 
+import { uncorrected, withOneLibrarySwi } from './corrected.js';
+
 const WORDING = new Set(['message', 'cure', 'error']);
 
 /** What explains a finding further than the release did. */
@@ -11,7 +13,18 @@ const NEW_OBJECT = /\.(NameQuery|Transport):/;
 const LOCAL_LOCK = /\.GateMP\.gate\w+$/;
 
 /** They have gained states or events for calls that the release lacked. */
-export const GROWN_CHARTS = ['hwi', 'swi'];
+export const GROWN_CHARTS = [
+  'hwi',
+  'swi',
+  'notify',
+  'gateAll',
+  'gateNull',
+  'gateHwi',
+  'gateSwi',
+  'gateTask',
+  'gateMutex',
+  'gateMutexPri',
+];
 
 function isNewEvent({ type, object = '', mode, definition, problem, finding }): boolean {
   return (
@@ -49,7 +62,7 @@ export function comparable({ events, result }): string[] {
   const parts = Object.keys(result)
     .sort()
     .map((part) => ({ [part]: result[part] }));
-  return [...events.filter((event) => !isNewEvent(event)), ...parts].map((line) =>
-    JSON.stringify(line, withoutDifferences),
+  return [...uncorrected(events).filter((event) => !isNewEvent(event)), ...parts].map((line) =>
+    withOneLibrarySwi(JSON.stringify(line, withoutDifferences)),
   );
 }

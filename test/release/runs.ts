@@ -1,6 +1,15 @@
 // Prints a line of JSON for each run of one group of models, against either build.
 import fc from 'fast-check';
-import { readTrace, simulate, type SimulateOptions, type SystemDefinition } from 'procsync';
+import {
+  defineSystem,
+  orThrow,
+  readTrace,
+  simulate,
+  sleep,
+  work,
+  type SimulateOptions,
+  type SystemDefinition,
+} from 'procsync';
 import { replay, search } from 'procsync/testing';
 // @ts-expect-error The test makes this module of the release's examples.
 import { examples } from 'release-examples';
@@ -27,8 +36,24 @@ const GROUPS: Record<string, () => Model[]> = {
     generated(searched.releasedDesigns, (design) => searched.modelOf(design).system, 100, {
       until: '3ms',
     }),
-  ipc: () => generated(ipc.designs, ipc.modelOf, 60, { until: '20ms' }),
+  ipc: () => generated(ipc.releasedDesigns, ipc.modelOf, 60, { until: '20ms' }),
 };
+
+/** In the release, the query for the name did not wait for the remote's busy Swi. */
+const earlyAnswer = defineSystem({ name: 'early answer', procSync: 'ALL' }, (system) => {
+  const [host, dsp] = ['host', 'dsp'].map((name) => system.processor(name));
+  const busy = dsp.swi('busy', { priority: 5 }, () => work(10));
+  dsp.task('main', function* () {
+    yield* dsp.ipc.start();
+    yield* busy.post();
+  });
+  host.task('main', function* () {
+    yield* host.ipc.start();
+    yield* sleep(1);
+    orThrow(yield* host.messageQ.open('nothing'));
+  });
+});
+const models = { ...examples, earlyAnswer };
 
 function printTrace(name: string, run: (trace: (line: string) => void) => object): void {
   const lines = [];
@@ -43,9 +68,9 @@ if (job === 'simulate') {
 } else if (job === 'search') {
   for (const name of JSON.parse(argument))
     console.log(
-      JSON.stringify({ name, token: (await search(examples[name], { budget: '100s' })).replay }),
+      JSON.stringify({ name, token: (await search(models[name], { budget: '100s' })).replay }),
     );
 } else {
   for (const { name, token } of JSON.parse(argument))
-    printTrace(name, (trace) => replay(examples[name], token, { trace }));
+    printTrace(name, (trace) => replay(models[name], token, { trace }));
 }

@@ -4,6 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { Builds, SIDES, type Side } from './builds.js';
 import { comparable } from './comparable.js';
+import { partingOf } from './corrected.js';
 
 const PROGRAM = fileURLToPath(new URL('runs.ts', import.meta.url));
 /** It waits for an application's promises, so it runs only in real time. */
@@ -41,7 +42,10 @@ function printedBy(side: Side, ...args: string[]): any[] {
   return lines.filter((line) => line.startsWith('{"name"')).map((line) => JSON.parse(line));
 }
 
-/** Gives the release's runs. A failure shows the first difference, with the events around it. */
+/**
+ * Gives the release's runs, each with the correction that ends the comparison, if one does.
+ * A failure shows the first difference, with the events around it.
+ */
 function expectSameRuns(...args: string[]): any[] {
   const [released, current] = SIDES.map((side) => printedBy(side, ...args));
   expect(current.map(({ name }) => name)).toEqual(released.map(({ name }) => name));
@@ -49,6 +53,9 @@ function expectSameRuns(...args: string[]): any[] {
     const [expected, actual] = [comparable(run), comparable(current[i])];
     let same = 0;
     while (same < expected.length && actual[same] === expected[same]) same++;
+    if (same < expected.length && same < actual.length)
+      run.parting = partingOf(JSON.parse(expected[same]), JSON.parse(actual[same]));
+    if (run.parting) return;
     const around = (lines: string[]) => lines.slice(Math.max(0, same - 3), same + 3);
     expect(around(actual), `${run.name}, event ${same}`).toEqual(around(expected));
   });
@@ -59,13 +66,28 @@ const typesIn = (runs): string[] => [
   ...new Set<string>(runs.flatMap(({ events }) => events.map(({ type }) => type))),
 ];
 
+const PARTINGS = {
+  ipc: {
+    'an open heap keeps the default gate': ['design 9', 'design 28'],
+    'a query and a message have a Swi each': ['design 16', 'design 37', 'design 53', 'design 54'],
+  },
+};
+
+function partingsIn(runs): Record<string, string[]> {
+  const partings = {};
+  for (const { name, parting } of runs) if (parting) (partings[parting] ??= []).push(name);
+  return partings;
+}
+
 test.each([
   ['its examples', 'examples', ['messageGet', 'overhead', 'spanEnd']],
   ['random programs that use and misuse the kernel', 'kernel', ['delete', 'priority', 'finding']],
   ['random systems of several cores', 'cores', ['access', 'spin']],
   ['random programs that use IPC', 'ipc', ['messageGet', 'halt', 'spin']],
 ])('the release gives the same traces of %s', (_, group, someEvents) => {
-  expect(typesIn(expectSameRuns('simulate', group))).toEqual(expect.arrayContaining(someEvents));
+  const runs = expectSameRuns('simulate', group);
+  expect(typesIn(runs)).toEqual(expect.arrayContaining(someEvents));
+  expect(partingsIn(runs)).toEqual(PARTINGS[group] ?? {});
 });
 
 test("the release's tokens replay, with the traces that they gave there", () => {
@@ -75,4 +97,12 @@ test("the release's tokens replay, with the traces that they gave there", () => 
     result.findings.some(({ severity }) => severity === 'error'),
   );
   expect(failed.map(({ name }) => name)).toEqual(FAILING_EXAMPLES);
+  expect(partingsIn(replays)).toEqual({});
+});
+
+test('a token whose schedule a correction has removed says so', () => {
+  const tokens = printedBy('release', 'search', JSON.stringify(['earlyAnswer']));
+  expect(() => printedBy('current', 'replay', JSON.stringify(tokens))).toThrow(
+    'a correction to procsync has removed this schedule',
+  );
 });

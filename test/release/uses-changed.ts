@@ -1,6 +1,18 @@
 // Uses each declaration that reads otherwise than in the release. It is compiled, and never run.
-import { simulate, statusCode } from 'procsync';
-import type { Call, Message, Ndk, Site, Status, SystemDefinition } from 'procsync';
+import { orThrow, simulate, statusCode } from 'procsync';
+import type {
+  Call,
+  HeapBufMP,
+  HeapBufMPParams,
+  HeapMemMP,
+  Message,
+  NameServer,
+  Ndk,
+  Processor,
+  Site,
+  Status,
+  SystemDefinition,
+} from 'procsync';
 import { serveInspector } from 'procsync/inspect';
 import type {
   EnterOptions,
@@ -90,4 +102,29 @@ export async function wait(
     slots.getCount(),
     whileHolding(gate, { timeout: 1, priority: 1 }),
   ];
+}
+
+export function* useIpc(cpu: Processor, table: NameServer, message: Message): Call {
+  const params: HeapBufMPParams = {
+    blockSize: 8,
+    numBlocks: 1,
+    gate: cpu.gateMP.getDefaultRemote()!,
+  };
+  const heaps: (HeapBufMP | HeapMemMP)[] = [
+    orThrow(yield* cpu.heapBufMP.create(params)),
+    orThrow(yield* cpu.heapMemMP.open('heap')),
+  ];
+  for (const heap of heaps) {
+    yield* cpu.messageQ.registerHeap(heap, cpu.heapBufMP.sharedMemReq(params));
+    const statuses: 'S_SUCCESS'[] = [yield* heap.close(), yield* heap.delete()];
+    statuses.pop();
+  }
+  const value: number | Uint8Array | 'E_NOTFOUND' = yield* table.get('name', { processors: [0] });
+  const queue = orThrow(yield* cpu.messageQ.create(String(value), { findings: { leak: 'allow' } }));
+  cpu.task('cleaner', () => queue.delete());
+  cpu.hwi('dropper', () => cpu.messageQ.free(message));
+  yield* cpu.messageQ.unregisterHeap(0);
+  yield* table.delete();
+  cpu.sharedRegion.setEntry({ id: 1 });
+  cpu.sharedRegion.clearEntry(1);
 }

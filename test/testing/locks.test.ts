@@ -28,7 +28,7 @@ describe('a correct lock', () => {
     const { coverage, report } = await checkGate(reentrantMutex(), options);
     expect(coverage.map(({ machine }) => machine)).toEqual(['gateMutex']);
     expect(coverage[0].states.missed).toEqual(['deleted']);
-    const misuse = /audit|delete|fromInterrupt|notFromTask|holdsLock/;
+    const misuse = /audit|pass|delete|fromInterrupt|notFromTask|holdsLock/;
     expect(coverage[0].transitions.missed.filter((name) => !misuse.test(name))).toEqual([]);
     expect(report).toContain('not reached: free: delete → deleted');
   });

@@ -1,27 +1,30 @@
+import { ModelError } from '../../../base/errors.js';
 import { step, type Call, type Thread } from '../../runtime/call.js';
 import { recorded } from '../../runtime/history.js';
 import { Connection, connections } from '../connection.js';
-import { regions } from '../directory.js';
 import { inGate, needDefaultGate } from '../gate-mp/sections.js';
 import { allocateIn, releaseIn } from '../heap/allocation.js';
 import { CHANNEL, CHANNEL_SIZE, connectionOf, WITH_MESSAGES, WITH_NOTIFY } from '../layout.js';
 import { inboxOf } from '../notify/inbox.js';
 import type { Status } from '../status.js';
 import { privately, readWord, writeWord } from '../steps.js';
-import { openDefaults } from './defaults.js';
 import type { HandshakeRef } from './handshake.js';
 
 /** Sets up Notify, name lookup and the transport. The lower id allocates their memory. */
 export function* connect(handshake: HandshakeRef): Call<Status> {
   const { node, remote } = handshake.settings;
-  if (connections.get(node, remote)) return 'S_SUCCESS';
+  const earlier = connections.get(node, remote);
+  if (earlier?.isNotifyAlone) {
+    throw new ModelError(
+      `${node.core.id} attaches to ${earlier.peer}, to which notify.attach has connected it. To mix the two is not modelled.`,
+      'Use ipc.attach alone, which sets Notify up too.',
+    );
+  }
+  if (earlier) return 'S_SUCCESS';
   const { setupNotify, setupMessageQ, hasInterruptLine } = node.entryFor(remote);
   const hasNotify = setupNotify && hasInterruptLine;
   if (setupMessageQ && !hasNotify) return 'E_FAIL';
   const wanted = (hasNotify ? WITH_NOTIFY : 0) | (setupMessageQ ? WITH_MESSAGES : 0);
-  if (remote !== node.owner && regions.all(node).some((region) => region.owner === remote)) {
-    yield* privately(node, (thread) => openDefaults(node, remote, thread));
-  }
   return yield* node.self < remote ? offer(handshake, wanted) : join(handshake, wanted);
 }
 

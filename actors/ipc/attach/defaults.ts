@@ -1,16 +1,25 @@
+import { MisuseError } from '../../../base/errors.js';
 import type { Call, Thread } from '../../runtime/call.js';
 import { ONLY, regions } from '../directory.js';
 import { gates } from '../gate-mp/gate-mp.js';
 import { layOutGate } from '../gate-mp/layout.js';
-import { shareGate } from '../gate-mp/module.js';
 import { defaultGateOf, defaultGates } from '../gate-mp/sections.js';
-import { heaps, regionHeaps } from '../heap/heap.js';
-import { layOutHeapMem, shareHeap } from '../heap/layout.js';
+import { DEFAULT_GATE_NAME, openDefaultGate, shareGate } from '../gate-mp/sharing.js';
+import {
+  createRegionHeap,
+  dropRegionHeap,
+  heapRegionsOf,
+  openRegionHeap,
+  regionHeapOf,
+  unopenedRegionsOf,
+} from '../heap/region-heaps.js';
 import { connectionOf, DEFAULT_GATE, LOCKS_IN_USE, markOf, PAIRS } from '../layout.js';
-import type { Region } from '../memory/region.js';
+import { pointerTo } from '../memory/placement.js';
 import { unshare } from '../memory/shared-object.js';
+import { moduleTable, refusalOf } from '../name-server/table.js';
 import type { Node } from '../node.js';
 import { privately, writeWord } from '../steps.js';
+import { forgetConfig } from './config.js';
 
 /**
  * Anyone may be at work on its marks with the owner, so each of those takes a step. Nobody touches
@@ -39,7 +48,11 @@ export function* resetMarks(node: Node): Call {
 }
 
 export function createDefaultGate(node: Node, thread: Thread): void {
-  const region = node.region(0);
+  const [region, table] = [node.region(0), moduleTable(node, 'GateMP')];
+  if (refusalOf(table, DEFAULT_GATE_NAME)) {
+    const problem = `${node.core.id} has no room for the name of the default gate, so TI's Ipc_start fails.`;
+    throw new MisuseError('E_maxReached', problem, 'Raise maxRuntimeEntries by one.');
+  }
   const remoteProtect = node.size === 1 ? 'NONE' : 'SYSTEM';
   for (let offset = LOCKS_IN_USE.SYSTEM; offset < PAIRS; offset += 4) {
     const isTaken = offset === LOCKS_IN_USE.SYSTEM && remoteProtect === 'SYSTEM';
@@ -47,48 +60,38 @@ export function createDefaultGate(node: Node, thread: Thread): void {
   }
   const place = { region, offset: DEFAULT_GATE };
   layOutGate(node, thread, place, { localProtect: 'TASKLET', remoteProtect, lock: 0 });
-  shareDefaultGate(node, thread, true);
+  defaultGates.set(thread, node, ONLY, shareGate(node, thread, place, 'default', true));
+  thread.send(table, { type: 'add', name: DEFAULT_GATE_NAME, value: pointerTo(place) });
 }
 
 export function createRegionHeaps(node: Node, thread: Thread): void {
-  for (const region of heapRegionsOf(node, node.self)) {
-    layOutHeapMem(thread, { node, region, offset: region.reserved }, region.len - region.reserved);
-    shareRegionHeap(node, thread, region, true);
-  }
+  for (const region of heapRegionsOf(node))
+    if (region.owner === node.self && !regionHeapOf(node, region.id))
+      createRegionHeap(node, thread, region);
+  for (let remote = 0; remote < node.size; remote++) forgetConfig(node, thread, remote);
 }
 
-/** Opens what `owner` made at its start. */
-export function openDefaults(node: Node, owner: number, thread: Thread): void {
-  if (owner === node.owner && !defaultGateOf(node)) shareDefaultGate(node, thread, false);
-  for (const region of heapRegionsOf(node, owner))
-    if (!regionHeaps.get(node, region.id)) shareRegionHeap(node, thread, region, false);
+/**
+ * Opens the default gate, and every heap of another's that is not open yet, whoever the remote is.
+ * As in TI's code, the outcome is that of the last region.
+ */
+export function openDefaults(node: Node, thread: Thread): 'S_SUCCESS' | 'E_NOTFOUND' {
+  if (!defaultGateOf(node)) defaultGates.set(thread, node, ONLY, openDefaultGate(node, thread));
+  const opened = unopenedRegionsOf(node).map((region) => openRegionHeap(node, thread, region));
+  return opened.at(-1) === false ? 'E_NOTFOUND' : 'S_SUCCESS';
 }
 
-/** Closes what `owner` made at its start, or deletes it if that is this processor. */
+/** Closes what `owner` has made, or deletes it if that is this processor. */
 export function dropDefaults(node: Node, owner: number, thread: Thread): void {
-  for (const { id } of heapRegionsOf(node, owner)) {
-    const heap = regionHeaps.get(node, id);
-    if (!heap) continue;
-    if (owner === node.self) thread.send(heap, { type: 'erase' });
-    unshare(thread, heaps, heap, thread, false);
-    regionHeaps.set(thread, node, id, undefined);
-  }
+  for (const region of heapRegionsOf(node))
+    if (region.owner === owner) dropRegionHeap(node, thread, region, false);
+  forgetConfig(node, thread, owner);
   const gate = defaultGateOf(node);
   if (owner !== node.owner || !gate) return;
-  unshare(thread, gates, gate, thread, false);
+  if (owner !== node.self) thread.send(gate, { type: 'close' });
+  else {
+    thread.send(moduleTable(node, 'GateMP'), { type: 'remove', name: DEFAULT_GATE_NAME });
+    unshare(thread, gates, gate, thread, false);
+  }
   defaultGates.set(thread, node, ONLY, undefined);
-}
-
-function shareDefaultGate(node: Node, thread: Thread, isCreator: boolean): void {
-  const place = { region: node.region(0), offset: DEFAULT_GATE };
-  defaultGates.set(thread, node, ONLY, shareGate(node, thread, place, 'default', isCreator));
-}
-
-function shareRegionHeap(node: Node, thread: Thread, region: Region, isCreator: boolean): void {
-  const [{ id }, place] = [region, { node, region, offset: region.reserved }];
-  regionHeaps.set(thread, node, id, shareHeap(thread, 'HeapMemMP', place, `SR${id}`, isCreator));
-}
-
-function heapRegionsOf(node: Node, owner: number): Region[] {
-  return regions.all(node).filter((region) => region.owner === owner && region.hasHeap);
 }

@@ -4,7 +4,9 @@ import type { handshakeMachine } from '../../../machines/ipc/handshake.js';
 import type { IpcWait } from '../../../streams/ipc/events.js';
 import { sendStep, spinStep, step, type Call, type Thread } from '../../runtime/call.js';
 import { defaultGateOf } from '../gate-mp/sections.js';
+import { unopenedRegionsOf } from '../heap/region-heaps.js';
 import { markOf, OWNER_IS_UP, OWNER_WORD } from '../layout.js';
+import { useLocalMemory } from '../local-gates.js';
 import type { Node } from '../node.js';
 import { runProtocol, type Continuation } from '../protocol.js';
 import { isFailure, type Status } from '../status.js';
@@ -31,6 +33,8 @@ export class HandshakeCall {
   private version = 0;
   /** Of the connection's set-up, or of the hooks. */
   private status: Status | undefined = undefined;
+  /** Of the opening of the default gate and the heaps, once that is done. */
+  private opened: Status | undefined = undefined;
 
   constructor(
     private readonly thread: Thread,
@@ -42,7 +46,7 @@ export class HandshakeCall {
   }
 
   get progress(): unknown {
-    return [this.hasStepped, this.version, this.status];
+    return [this.hasStepped, this.version, this.status, this.opened];
   }
 
   *run(type: 'attach' | 'detach'): Call<Status> {
@@ -88,13 +92,19 @@ export class HandshakeCall {
       case 'readVersion':
         return yield* this.findOwner();
       case 'openDefaults':
-        return yield* privately(node, () => openDefaults(node, node.owner, thread));
+        return yield* this.openDefaults();
       case 'connect':
+        if (!this.opened && unopenedRegionsOf(node).length > 0) yield* this.openDefaults();
+        if (isFailure(this.opened)) return this.done(this.opened);
+        yield* useLocalMemory(thread, node, 'Ipc_attach');
         return this.done(yield* connect(handshake));
       case 'runAttachHooks':
         return this.done(yield* runHooks(node.hooks, 'attach', remote));
-      case 'runDetachHooks':
-        return this.done(yield* runHooks(node.hooks, 'detach', remote));
+      case 'runDetachHooks': {
+        const status = yield* runHooks(node.hooks, 'detach', remote);
+        if (!isFailure(status)) yield* useLocalMemory(thread, node, 'Ipc_detach');
+        return this.done(status);
+      }
       case 'disconnect':
         yield* disconnect(handshake);
         return yield* privately(node, () => dropDefaults(node, remote, thread));
@@ -123,6 +133,12 @@ export class HandshakeCall {
       default:
         return this.hasStepped ? action : yield* answer(action);
     }
+  }
+
+  private *openDefaults(): Call {
+    const { thread, node } = this;
+    yield* useLocalMemory(thread, node, 'Ipc_attach');
+    this.opened = yield* privately(node, () => openDefaults(node, thread));
   }
 
   private *read(side: 'own' | 'theirs', offset: number): Call<Event> {

@@ -1,18 +1,22 @@
 import type { Observable } from 'rxjs';
 import { ModelValue } from '../../../base/digest.js';
-import { MisuseError, UNCHECKED } from '../../../base/errors.js';
+import { MisuseError, ModelError, show, UNCHECKED } from '../../../base/errors.js';
+import { notModelled } from '../../../base/not-modelled.js';
 import { passPoint } from '../../kernel/faults.js';
-import { call, query, routine, type Call } from '../../runtime/call.js';
+import { call, query, routine, type Call, type Thread } from '../../runtime/call.js';
 import { recorded } from '../../runtime/history.js';
+import { checkOptions, flag, wholeNumber, word } from '../../runtime/options.js';
 import type { Ref, Snapshot } from '../../runtime/ref.js';
-import { checkOptions, flag } from '../../runtime/options.js';
 import { requireBuilder } from '../../runtime/refusals.js';
-import { checkCallback, type UserFxn } from './hooks.js';
+import { connections } from '../connection.js';
 import { BOARD, BOARD_ROW } from '../layout.js';
 import type { Node, ProcessorRef } from '../node.js';
-import { attachedTo } from './handshake.js';
-import { callIpc, type IpcData, type IpcTypes } from './proc-sync.js';
+import { MAX_REGION } from '../settings.js';
 import { isFailure, type Status } from '../status.js';
+import { freeConfig, readConfig, writeConfig } from './config.js';
+import { attachedTo } from './handshake.js';
+import { checkCallback, type UserFxn } from './hooks.js';
+import { callIpc, type IpcData, type IpcTypes } from './proc-sync.js';
 
 /** What `attach` sets up for one remote. The two sides have to agree. */
 export interface IpcEntry {
@@ -87,6 +91,49 @@ export class Ipc {
     });
   }
 
+  /**
+   * Leaves bytes for one remote under a tag, as an attach hook may. With `null` and their `size`, it
+   * frees them again.
+   */
+  writeConfig(
+    remote: ProcessorRef,
+    tag: number,
+    config: Uint8Array | null,
+    size?: number,
+  ): Call<'S_SUCCESS' | 'E_FAIL'> {
+    const [node, id] = this.#connectedTo(remote, 'writeConfig');
+    const key = word(tag, 'a tag');
+    if (config !== null && !(config instanceof Uint8Array))
+      throw new ModelError(
+        `${show(config)} is not a configuration.`,
+        'Pass a Uint8Array, or null to free one.',
+      );
+    const bytes = config?.slice(0, size);
+    const length = wholeNumber(bytes?.length ?? size, 0, MAX_REGION, 'the size of a configuration');
+    return routine(node.ipc, 'writeConfig', [node.nameOf(id), tag], 'reads', () =>
+      bytes ? writeConfig(node, id, key, bytes) : freeConfig(node, id, key, length),
+    );
+  }
+
+  /** What the remote last wrote for this processor under the tag, if that has this `size`. */
+  readConfig(remote: ProcessorRef, tag: number, size: number): Call<Uint8Array | 'E_FAIL'> {
+    const [node, id] = this.#connectedTo(remote, 'readConfig');
+    const [key, length] = [word(tag, 'a tag'), wholeNumber(size, 0, MAX_REGION, 'a size')];
+    const read = (thread: Thread): Uint8Array | 'E_FAIL' =>
+      readConfig(node, thread, id, key, length);
+    return query(node.ipc, 'readConfig', read, [node.nameOf(id), tag]);
+  }
+
+  /** The processors are one cluster, which is configured from the start. */
+  clusterConfig(): 'S_SUCCESS' {
+    return 'S_SUCCESS';
+  }
+
+  /** @deprecated Not modelled. */
+  transportConfig(..._args: unknown[]): never {
+    throw notModelled('Ipc_transportConfig', 'transports');
+  }
+
   /** In the builder: adds hooks, each called as `hook(arg, remoteId)`. */
   addUserFxn<Arg = undefined>(fxn: UserFxn<Arg>, arg?: Arg): void {
     this.#configuring('addUserFxn');
@@ -127,6 +174,17 @@ export class Ipc {
       if (!isFailure(status)) recorded(() => passPoint(thread, `Ipc.${name}`));
       return status;
     });
+  }
+
+  #connectedTo(remote: ProcessorRef, name: string): [Node, number] {
+    const node = this.#node.for(name);
+    const id = node.idOf(remote);
+    if (connections.get(node, id)?.isNotifyAlone === false) return [node, id];
+    throw new MisuseError(
+      'A_nullPointer',
+      `${node.core.id} calls ${name} while it is not attached to ${node.nameOf(id)}. TI does not check, and has no list for it.`,
+      'Call it after the attach, or in an attach hook.',
+    );
   }
 
   #configuring(name: string): Node {

@@ -1,3 +1,4 @@
+import { MisuseError } from '../../../base/errors.js';
 import type { EffectOf } from '../../../machines/effects.js';
 import {
   procSyncAllMachine,
@@ -6,12 +7,13 @@ import {
   type ProcSync,
   type ProcSyncEvent,
 } from '../../../machines/ipc/proc-sync.js';
-import { MisuseError } from '../../../base/errors.js';
 import { step, type Call, type Thread } from '../../runtime/call.js';
 import { defineObject, type Definition } from '../../runtime/definition.js';
 import type { Ref } from '../../runtime/ref.js';
 import { regions } from '../directory.js';
+import { defaultGateOf } from '../gate-mp/sections.js';
 import { BOARD, BOARD_ROW, OWNER_IS_UP, OWNER_WORD } from '../layout.js';
+import { useLocalMemory } from '../local-gates.js';
 import type { Node } from '../node.js';
 import { asStated, leftToCaller, runProtocol, type Continuation } from '../protocol.js';
 import { isFailure, type Status } from '../status.js';
@@ -66,7 +68,9 @@ function defineIpc(machine: Machine): Definition<IpcTypes> {
       prepared: ({ settings: node }) => ({ isOwner: node.owner === node.self }),
       stop: ({ settings: node }) => ({
         isOwner: node.owner === node.self,
-        servesLower: attachedTo(node).some((remote) => remote < node.self),
+        servesLower:
+          attachedTo(node).some((remote) => remote < node.self) ||
+          (node.owner === node.self && (defaultGateOf(node)?.record.opens ?? 0) > 0),
       }),
       tried: asStated,
       picked: asStated,
@@ -102,6 +106,7 @@ export function* callIpc(
     const isOwner = node.owner === self;
     switch (action) {
       case 'resetMarks':
+        yield* useLocalMemory(thread, node, 'Ipc_start');
         return yield* resetMarks(node);
       case 'createDefaultGate':
         return yield* privately(node, () => createDefaultGate(node, thread));
@@ -115,6 +120,7 @@ export function* callIpc(
         bus.publish({ type: 'ipcStop', time: bus.now, ...by });
         return settings.sr0MemorySetup ? undefined : yield* writeWord(node.board, grant, 0);
       case 'deleteDefaults':
+        if (isOwner) yield* useLocalMemory(thread, node, 'Ipc_stop');
         if (isOwner) yield* writeWord(node.region(0).memory, OWNER_WORD, settings.version);
         return yield* privately(node, () => dropDefaults(node, self, thread));
       case 'pickOwner':
@@ -148,8 +154,8 @@ export function* callIpc(
       case 'A_invalidDelete':
         throw new MisuseError(
           action,
-          `${node.core.id} owns region 0, and stopped while its connection to a lower id still uses the default gate.`,
-          'Detach from every processor before stop.',
+          `${node.core.id} owns region 0, and stopped while it has the default gate open: for its connection to a lower id, or for a heap or a list that it has opened.`,
+          'Close what it has opened, and detach from every processor, before stop.',
         );
       default:
         return yield* answer(action);

@@ -4,8 +4,14 @@ import { holdGate, queryGate, type GateProvider, type GateQuality } from '../../
 import type { Core } from '../../kernel/core.js';
 import { KernelHandle } from '../../kernel/handle.js';
 import { NO_ARGS, query, request, type Call } from '../../runtime/call.js';
-import { checkKey, checkOptions, flag, isWholeIn, wholeNumber } from '../../runtime/options.js';
-import type { ObjectOptions } from '../../runtime/options.js';
+import {
+  checkKey,
+  checkOptions,
+  flag,
+  isWholeIn,
+  wholeNumber,
+  type ObjectOptions,
+} from '../../runtime/options.js';
 import { observeIpc } from '../observers.js';
 import { gateArraysOf, usersOf } from './gate-arrays.js';
 import {
@@ -16,7 +22,7 @@ import {
 } from './gate-dual-core.js';
 
 export interface GateDualCoreOptions extends ObjectOptions {
-  /** Which word of the array: the same on both cores. The default is 0, which TI's Cache module uses. */
+  /** Which word of the array: the same on both cores. The default is 0, which the Cache module has if `cache` is `'unicache'`. */
   readonly index?: number;
   /** The default is 4. */
   readonly numGates?: number;
@@ -85,6 +91,10 @@ export function declareGateDualCore(
   if (!isWholeIn(index, 0, numGates - 1)) {
     const cure = `Use 0 to ${numGates - 1}, or raise numGates.`;
     throw new MisuseError('E_invalidIndex', `${owner} cannot have the index ${show(index)}.`, cure);
+  }
+  if (index === 0 && core.settings.cache === 'unicache') {
+    const problem = `${owner} wants the index 0, which the Cache module of ${processor} has taken.`;
+    throw new MisuseError('E_gateInUse', problem, 'Give it another index, on both cores.');
   }
   observeIpc(runtime);
   const { boots: boot } = core.power.record;

@@ -6,7 +6,14 @@ import { defineObject } from '../../runtime/definition.js';
 import type { Ref, Self } from '../../runtime/ref.js';
 import { publishAcquire, publishRelease } from '../../runtime/waiter.js';
 import { Listing } from '../directory.js';
-import { peekAt, readAt, unshare, writeAt, type SharedSettings } from '../memory/shared-object.js';
+import {
+  peekAt,
+  readAt,
+  STAMP_WORD,
+  unshare,
+  writeAt,
+  type SharedSettings,
+} from '../memory/shared-object.js';
 import { announceWait } from '../steps.js';
 import { AbandonedError } from './abandoned.js';
 import {
@@ -154,8 +161,12 @@ export const gateMP = /* @__PURE__ */ defineObject<GateMPTypes, typeof gateMPMac
     },
     unlock: ({ settings }, _: unknown, thread: ThreadRef) => unlock(settings, thread),
     countClose(self, _: unknown, thread: ThreadRef) {
-      if (--self.record.opens === 0 && !self.settings.params)
-        unshare(self, gates, self, thread, false);
+      const { record, settings } = self;
+      if (--record.opens > 0 || settings.side === 0) return;
+      // Peterson's algorithm has room for one opener, whose place is free again.
+      if (settings.remoteProtect === 'CUSTOM1' && peekAt(settings, STAMP_WORD) === settings.stamp)
+        writeAt(settings, thread, GATE.OPENER, 0);
+      unshare(self, gates, self, thread, false);
     },
     retire: (self, _: unknown, thread: ThreadRef) => unshare(self, gates, self, thread, true),
     reportStranger,
@@ -177,7 +188,7 @@ export const gateMP = /* @__PURE__ */ defineObject<GateMPTypes, typeof gateMPMac
       throw new MisuseError(
         'A_invalidDelete',
         `${id} is deleted while it is still open on ${processor}.`,
-        'Close each open first, and delete it on the processor that created it.',
+        'Close each open first, those of the heaps and lists that it guards too, and delete it on the processor that created it.',
       );
     },
   },

@@ -1,18 +1,21 @@
 import { MisuseError, UNCHECKED } from '../../../base/errors.js';
 import type { RemoteProtect } from '../../../machines/ipc/gate-mp.js';
 import { holdGate, queryGate, type GateProvider, type GateQuality } from '../../gates/gate.js';
-import { call, NO_ARGS, request, routine, type Call } from '../../runtime/call.js';
+import { call, NO_ARGS, request, routine, sendStep, type Call } from '../../runtime/call.js';
 import { Handle } from '../../runtime/handle.js';
+import { recorded } from '../../runtime/history.js';
 import { checkKey } from '../../runtime/options.js';
 import { releaseIn } from '../heap/allocation.js';
-import { GATE_SIZE } from '../layout.js';
-import { closeShared, STAMP_WORD, writeAt } from '../memory/shared-object.js';
+import { useLocalMemory } from '../local-gates.js';
+import type { Place } from '../memory/placement.js';
+import { STAMP_WORD, writeAt } from '../memory/shared-object.js';
+import { LocalSpace, type Space } from '../memory/space.js';
 import { moduleTable } from '../name-server/table.js';
 import type { Node, ProcessorRef } from '../node.js';
 import { privately } from '../steps.js';
 import { newCall } from './call.js';
 import type { GateMPData, GateMPRef } from './gate-mp.js';
-import { mayBlock, type LocalProtect, type Protection } from './layout.js';
+import { gateSizeOf, mayBlock, type LocalProtect, type Protection } from './layout.js';
 import { defaultGateOf, inGate, needDefaultGate } from './sections.js';
 
 /** A gate between processors, as one of them has created or opened it. */
@@ -71,7 +74,14 @@ export class GateMP extends Handle<GateMPData> implements GateProvider {
   }
 
   close(): Call<'S_SUCCESS'> {
-    return closeShared(this.ref);
+    const gate = this.ref;
+    const { node, side } = gate.settings;
+    return routine(gate, 'close', NO_ARGS, 'neutral', function* (thread) {
+      if (side !== 0 && gate.record.opens === 1)
+        yield* useLocalMemory(thread, node, 'the last GateMP_close');
+      yield* sendStep(gate, { type: 'close' });
+      return 'S_SUCCESS' as const;
+    });
   }
 
   /** On the processor that created it. Its lock goes back to the pool. */
@@ -84,16 +94,23 @@ export class GateMP extends Handle<GateMPData> implements GateProvider {
         const cure = 'It goes when the owner of region 0 stops.';
         throw new MisuseError(UNCHECKED, 'The default gate cannot be deleted.', cure);
       }
+      yield* useLocalMemory(thread, node, 'GateMP_delete');
       yield* privately(node, () => {
         thread.send(gate, { type: 'delete' });
         writeAt(settings, thread, STAMP_WORD, 0);
         if (name !== undefined) thread.send(moduleTable(node, 'GateMP'), { type: 'remove', name });
       });
       yield* returnLock(node, settings);
-      if (sharedAddr === undefined) yield* releaseIn(node, settings, GATE_SIZE);
+      if (sharedAddr === undefined) yield* releaseGate(node, settings, settings.remoteProtect);
       return 'S_SUCCESS' as const;
     });
   }
+}
+
+export function* releaseGate(node: Node, place: Place<Space>, kind: RemoteProtect): Call {
+  if (place.region instanceof LocalSpace)
+    recorded(() => (place.region as LocalSpace).wipe({ access() {} }));
+  else yield* releaseIn(node, place, gateSizeOf(kind, place.region.line));
 }
 
 export function* returnLock(node: Node, { remoteProtect: kind, lock }: Protection): Call {

@@ -1,8 +1,10 @@
 import type { RemoteProtect } from '../../../machines/ipc/gate-mp.js';
 import type { ThreadRef } from '../../runtime/call.js';
-import type { Node } from '../node.js';
+import { GATE_SIZE, roundUp } from '../layout.js';
 import type { Place } from '../memory/placement.js';
-import { newStamp, readAt, STAMP_WORD } from '../memory/shared-object.js';
+import { newStamp, readAt, STAMP_WORD, writeAt } from '../memory/shared-object.js';
+import type { Space } from '../memory/space.js';
+import type { Node } from '../node.js';
 
 export type LocalProtect = 'NONE' | 'INTERRUPT' | 'TASKLET' | 'THREAD' | 'PROCESS';
 
@@ -30,19 +32,32 @@ export interface GateWords extends Readonly<Protection> {
 export const GATE = { PROTECTION: 4, LOCK: 8, CREATOR: 12, OPENER: 16, FLAGS: 20, TURN: 28 };
 const CUSTOM2_LOCKS = 256;
 
-/** Writes a new gate. The step must be covered. */
-export function layOutGate(node: Node, thread: ThreadRef, place: Place, given: Protection): void {
+/** What it takes of its region. TI gives each word of Peterson's algorithm a line of its own. */
+export function gateSizeOf(remoteProtect: RemoteProtect | undefined, line: number): number {
+  return roundUp(GATE_SIZE, line) + (remoteProtect === 'CUSTOM1' ? 4 * line : 0);
+}
+
+/** Writes a new gate, with the stamp last, since others may be looking for it. The step must be covered. */
+export function layOutGate(
+  node: Node,
+  thread: ThreadRef,
+  place: Place<Space>,
+  given: Protection,
+): void {
   const { localProtect, remoteProtect, lock } = given;
   const kinds =
     LOCAL_PROTECTS.indexOf(localProtect) | (REMOTE_PROTECTS.indexOf(remoteProtect) << 8);
-  const words = [newStamp(node, thread), kinds, lock, node.self + 1, 0, 0, 0, 0];
-  words.forEach((word, i) => place.region.memory.write(thread, place.offset + 4 * i, word));
+  const stamp = newStamp(node, thread, 'GateMP');
+  [kinds, lock, node.self + 1, 0, 0, 0, 0].forEach((word, i) =>
+    writeAt(place, thread, GATE.PROTECTION + 4 * i, word),
+  );
   const lockWord = lockWordOf(given);
   if (lockWord >= 0) node.memory.locks.write(thread, lockWord, 0);
+  writeAt(place, thread, STAMP_WORD, stamp);
 }
 
 /** The step must be covered. */
-export function readGate(node: Node, thread: ThreadRef, place: Place): GateWords {
+export function readGate(node: Node, thread: ThreadRef, place: Place<Space>): GateWords {
   const kinds = readAt(place, thread, GATE.PROTECTION);
   const protection = {
     localProtect: LOCAL_PROTECTS[kinds & 0xff] ?? 'TASKLET',

@@ -3,20 +3,29 @@ import { hex } from '../../../streams/report/text.js';
 import { handleOf } from '../../kernel/handle.js';
 import { argsOf, routine, type Call, type Thread } from '../../runtime/call.js';
 import { checkOptions, oneOf } from '../../runtime/options.js';
-import { placeFor, releaseIn } from '../heap/allocation.js';
-import { GATE_SIZE, roundUp } from '../layout.js';
-import { placeOf, pointerTo, regionFor, SHARED_PARAMS } from '../memory/placement.js';
-import type { Place, SharedParams } from '../memory/placement.js';
-import { readAt, share, STAMP_WORD } from '../memory/shared-object.js';
+import { placeFor } from '../heap/allocation.js';
+import { useLocalMemory } from '../local-gates.js';
+import {
+  placeAt,
+  pointerTo,
+  regionFor,
+  SHARED_PARAMS,
+  type SharedParams,
+} from '../memory/placement.js';
 import { openName } from '../name-server/lookup.js';
 import { checkEntryName, moduleTable, refusalOf } from '../name-server/table.js';
 import type { Node } from '../node.js';
 import { answer, privately } from '../steps.js';
-import { gateMP, gates, type GateMPRef } from './gate-mp.js';
-import { GateMP, returnLock } from './handle.js';
-import { GATE, layOutGate, LOCAL_PROTECTS, readGate, REMOTE_PROTECTS } from './layout.js';
-import type { LocalProtect } from './layout.js';
+import { GateMP, releaseGate, returnLock } from './handle.js';
+import {
+  gateSizeOf,
+  layOutGate,
+  LOCAL_PROTECTS,
+  REMOTE_PROTECTS,
+  type LocalProtect,
+} from './layout.js';
 import { defaultGateOf, inGate, needDefaultGate } from './sections.js';
+import { localPlace, openGate, shareGate } from './sharing.js';
 
 export interface GateMPParams extends SharedParams {
   /** What it holds back on the holder's own processor. The default is `'THREAD'`. */
@@ -54,9 +63,17 @@ export class GateMPModule {
     return routine(node.ipc, 'GateMP.open', [name], 'reads', function* (thread) {
       const pointer = yield* openName(thread, moduleTable(node, 'GateMP'), name, 'ascending');
       if (pointer === undefined) return 'E_NOTFOUND';
-      const gate = yield* openGate(node, pointer, name);
-      return typeof gate === 'string' ? gate : handleOf(gate, GateMP);
+      return yield* openHandle(node, pointer, name);
     });
+  }
+
+  /** Opens what was created at this `sharedAddr`, as this processor sees that. It does not wait for it. */
+  openByAddr(address: number): Call<GateMP | 'E_NOTFOUND' | 'E_FAIL'> {
+    const node = this.#node.for('openByAddr');
+    const place = placeAt(node, address);
+    return routine(node.ipc, 'GateMP.openByAddr', [address], 'reads', () =>
+      openHandle(node, pointerTo(place), hex(place.offset)),
+    );
   }
 
   /** Nothing, until the owner of region 0 has started or this processor is attached to it. */
@@ -67,70 +84,49 @@ export class GateMPModule {
 
   /** How many bytes it takes, for a caller that gives a `sharedAddr`. */
   sharedMemReq(params: GateMPParams = {}): number {
-    return roundUp(GATE_SIZE, regionFor(this.#node.for('sharedMemReq'), params).line);
+    return gateSizeOf(params.remoteProtect, regionFor(this.#node.for('sharedMemReq'), params).line);
   }
 }
 
-/** Makes this processor's object. `made` is what a call here has created it with, or whether `start` has. */
-export function shareGate(
-  node: Node,
-  thread: Thread,
-  place: Place,
-  label: string,
-  made: SharedParams | boolean,
-): GateMPRef {
-  const params = typeof made === 'boolean' ? undefined : made;
-  const settings = { ...place, ...readGate(node, thread, place), node, params };
-  const gate = node.create(gateMP, node.originOf('GateMP', label, params), settings, thread);
-  return share(thread, gates, gate, made !== false);
-}
-
-export function openGate(
+function* openHandle(
   node: Node,
   pointer: number,
   label: string,
-): Call<GateMPRef | 'E_NOTFOUND' | 'E_FAIL'> {
-  const place = placeOf(node, pointer);
-  // All but the opener's word stay as the creator wrote them.
-  return privately(node, (thread) => {
-    const read = (word: number): number => readAt(place, thread, word);
-    if (read(STAMP_WORD) === 0) return 'E_NOTFOUND';
-    let gate = gates.get(node, pointer);
-    if (gate?.settings.stamp !== read(STAMP_WORD)) {
-      const self = node.self + 1;
-      const remoteProtect = REMOTE_PROTECTS[read(GATE.PROTECTION) >> 8];
-      if (remoteProtect === 'NONE') return 'E_FAIL';
-      if (remoteProtect === 'CUSTOM1' && read(GATE.CREATOR) !== self) {
-        const { region, offset } = place;
-        const opener = region.memory.compareExchange(thread, offset + GATE.OPENER, 0, self);
-        if (opener !== 0 && opener !== self) return 'E_FAIL';
-      }
-      gate = shareGate(node, thread, place, label, false);
-    }
-    thread.send(gate, { type: 'open' });
-    return gate;
-  });
+): Call<GateMP | 'E_NOTFOUND' | 'E_FAIL'> {
+  const gate = yield* openGate(node, pointer, label);
+  return typeof gate === 'string' ? gate : handleOf(gate, GateMP);
 }
 
 function* createGate(node: Node, thread: Thread, params: GateMPParams): Call<GateMP | CreateError> {
   const { name, localProtect = 'THREAD', remoteProtect = 'SYSTEM' } = params;
   const table = moduleTable(node, 'GateMP');
   if (name !== undefined) checkEntryName(table, name);
-  const place = yield* placeFor(node, params, GATE_SIZE);
-  if (!place) return 'E_memory';
+  yield* useLocalMemory(thread, node, 'GateMP_create');
+  const isLocal = remoteProtect === 'NONE' && params.sharedAddr === undefined;
+  const shared = isLocal
+    ? undefined
+    : yield* placeFor(node, params, gateSizeOf(remoteProtect, regionFor(node, params).line));
+  if (!isLocal && !shared) return 'E_memory';
   const lock = yield* takeLock(node, remoteProtect);
   const protection = { localProtect, remoteProtect, lock };
   const outcome = yield* privately(node, () => {
     if (lock < 0) return 'E_gateUnavailable';
     if (name !== undefined && refusalOf(table, name)) return 'E_nameFailed';
+    const place = shared ?? localPlace(node);
     layOutGate(node, thread, place, protection);
-    const gate = shareGate(node, thread, place, name ?? hex(place.offset), params);
+    const gate = shareGate(
+      node,
+      thread,
+      place,
+      name ?? (shared ? hex(place.offset) : 'local'),
+      params,
+    );
     if (name !== undefined) thread.send(table, { type: 'add', name, value: pointerTo(place) });
     return handleOf(gate, GateMP);
   });
   if (typeof outcome !== 'string') return outcome;
   if (lock >= 0) yield* returnLock(node, protection);
-  if (params.sharedAddr === undefined) yield* releaseIn(node, place, GATE_SIZE);
+  if (shared && params.sharedAddr === undefined) yield* releaseGate(node, shared, remoteProtect);
   return outcome;
 }
 

@@ -6,9 +6,10 @@ import type { Effects } from '../../runtime/definition.js';
 import { Block } from '../memory/block.js';
 import { peekAt, writeAt } from '../memory/shared-object.js';
 import { HOLDER, LIBRARYS, SERIAL, SIZE, STAMP } from '../memory/side-table.js';
+import { noteCacheUse } from '../memory/space.js';
 import { HEAP, type Alloc, type Free, type HeapSelf, type HeapTypes } from './heap.js';
 
-// How both heaps account for a block: in the side table, to the caller and in events.
+// How every heap accounts for a block: in the side table, to the caller and in events.
 
 export function recordOf(self: HeapSelf, freed: Omit<Free, 'type'>, by: ThreadRef): BlockRecord {
   const { sideTable } = self.settings.region;
@@ -40,19 +41,21 @@ export function handOut(
     time: bus.now,
     object: self.id,
     thread: thread.id,
-    block: region.pointerBase | offset,
+    block: region.pointerBase + offset,
     size,
     used,
     isLibrary: flags !== 0,
     site: thread.callSite,
   });
+  noteCacheUse(thread, { region, offset }, size, 'alloc');
   self.send(thread, { type: 'reply', value: new Block({ node, region, offset, serial }, asked) });
 }
 
 export function takeBack(self: HeapSelf, by: ThreadRef, offset: number, size: number): void {
   const { bus, id: object, settings } = self;
-  const [thread, block] = [by.id, settings.region.pointerBase | offset];
+  const [thread, block] = [by.id, settings.region.pointerBase + offset];
   settings.region.sideTable.strikeOut(by, offset);
+  noteCacheUse(by, { region: settings.region, offset }, size, 'free');
   const used = addUsed(self, by, -size);
   bus.subscribers.heapFree?.next({
     type: 'heapFree',

@@ -1,95 +1,49 @@
-import { MisuseError, UNCHECKED } from '../../../base/errors.js';
-import { call, NO_ARGS, query, routine, type Call } from '../../runtime/call.js';
-import { Handle } from '../../runtime/handle.js';
-import { wholeNumber } from '../../runtime/options.js';
-import type { Impact } from '../../runtime/waiter.js';
-import { mayBlock } from '../gate-mp/layout.js';
-import { pass } from '../gate-mp/sections.js';
-import { Block } from '../memory/block.js';
-import { closeShared, unshare } from '../memory/shared-object.js';
-import { SIZE } from '../memory/side-table.js';
-import { moduleTable } from '../name-server/table.js';
+import { NO_ARGS, query, type Call } from '../../runtime/call.js';
+import { GatedHandle } from '../gated/handle.js';
+import type { Block } from '../memory/block.js';
 import type { ProcessorRef } from '../node.js';
-import { privately } from '../steps.js';
-import { releaseIn } from './allocation.js';
-import type { HeapBufStats } from './heap-buf-mp.js';
-import { gateOf, heaps, MAX_SIZE } from './heap.js';
-import type { BlockInfo, HeapData, HeapRef, HeapStats, HeapTypes } from './heap.js';
+import type { HeapBufStats } from './buckets.js';
+import { allocEvent, freeEvent, heapCall } from './calls.js';
+import type { HeapMultiBufStats } from './heap-multi-buf-mp.js';
+import type { BlockInfo, HeapData, HeapRef, HeapStats } from './heap.js';
 
-/** What both heaps can do. Each call runs inside the heap's gate, and none waits for memory. */
-export abstract class Heap<Refusal extends string = string> extends Handle<HeapData> {
+/** What the shared heaps can do. Each call runs inside the heap's gate, and none waits for memory. */
+export abstract class Heap<Refusal extends string = string> extends GatedHandle<HeapData> {
   /** @internal */
   declare readonly refType: HeapRef;
 
-  /** Without an `align`, the block is aligned to the region's cache line. */
+  /**
+   * Without an `align`, the block is aligned to the region's cache line. An `align` of 0 means that
+   * only to `memory.alloc`: here, as in TI's code, it never fits a HeapMemMP.
+   */
   alloc(size: number, align?: number): Call<Block | Refusal> {
-    const heap = this.ref;
-    wholeNumber(size, 0, MAX_SIZE, 'a size');
-    const alignment = wholeNumber(align ?? heap.settings.region.line, 0, 2 ** 30, 'an alignment');
-    return inGate(heap, { type: 'alloc', size, align: alignment, flags: 0 }, 'changes', [size]);
+    return heapCall(this.ref, 'alloc', [size], allocEvent(this.ref, size, align));
   }
 
-  /** Any processor may free a block. With a bare address, a HeapMemMP needs the size too. */
+  /** Any processor may free a block. With a bare address, all but a HeapBufMP need the size too. */
   free(block: Block | number, size?: number): Call {
-    const heap = this.ref;
-    const { node, region } = heap.settings;
-    const isBlock = block instanceof Block;
-    const pointer = isBlock ? Block.pointerOf(block) : undefined;
-    if (pointer) node.core.checkAccess(pointer.node.ipc);
-    const offset =
-      wholeNumber(isBlock ? block.address : block, 0, MAX_SIZE, 'a block') - region.base;
-    const given = size ?? (isBlock ? block.size : heap.kind === 'heapBufMP' ? 0 : undefined);
-    const bytes = wholeNumber(given, 0, MAX_SIZE, 'the size of the block');
-    const serial = pointer?.serial ?? -1;
-    const event = { type: 'free', block: offset, size: bytes, serial, flags: 0 } as const;
-    return inGate(heap, event, 'changes', [block]);
+    return heapCall(this.ref, 'free', [block], freeEvent(this.ref, block, size));
   }
 
   getStats(): Call<HeapStats> {
-    return inGate(this.ref, { type: 'getStats' }, 'reads');
+    return heapCall(this.ref, 'getStats', NO_ARGS, { type: 'getStats' }, 'reads');
   }
 
-  /** Whether a call may block, which it does if the heap's gate can. */
+  /** As in TI's code it is always false, though a call blocks if the heap's gate does. */
   isBlocking(): boolean {
-    return mayBlock(this.ref.settings.ownGate?.settings.localProtect ?? 'TASKLET');
+    return false;
   }
 
   /** Every allocated block, with the processor that holds it. */
   getBlocks(): Call<BlockInfo[]> {
-    return inGate(this.ref, { type: 'getBlocks' }, 'reads');
+    return heapCall(this.ref, 'getBlocks', NO_ARGS, { type: 'getBlocks' }, 'reads');
   }
 
   /** Frees what a dead processor held or had yet to receive, and gives the number of blocks. */
   reclaim(dead: ProcessorRef): Call<number> {
     const { node } = this.ref.settings;
     const holder = node.nameOf(node.idOf(dead));
-    return inGate(this.ref, { type: 'reclaim', holder }, 'changes', [holder]);
-  }
-
-  close(): Call<'S_SUCCESS'> {
-    return closeShared(this.ref);
-  }
-
-  /** On the processor that created it. */
-  delete(): Call<'S_SUCCESS'> {
-    const heap = this.ref;
-    const { node, module, params, region, offset } = heap.settings;
-    return routine(heap, 'delete', NO_ARGS, 'neutral', function* (thread) {
-      if (!params) {
-        const cure =
-          "Close it here. Its creator deletes it, and a region's heap goes with ipc.stop().";
-        throw new MisuseError(UNCHECKED, `${heap.id} was not created by a call here.`, cure);
-      }
-      const { name } = params;
-      const size = yield* privately(node, () => {
-        if (name !== undefined) thread.send(moduleTable(node, module), { type: 'remove', name });
-        unshare(thread, heaps, heap, thread, true);
-        thread.send(heap, { type: 'erase' });
-        return region.sideTable.read(thread, offset, SIZE);
-      });
-      if (params.sharedAddr === undefined) yield* releaseIn(node, heap.settings, size);
-      return 'S_SUCCESS' as const;
-    });
+    return heapCall(this.ref, 'reclaim', [holder], { type: 'reclaim', holder });
   }
 }
 
@@ -98,7 +52,13 @@ export class HeapBufMP extends Heap<
 > {
   /** Both figures are 0 unless the `trackAllocs` option is on. */
   getExtendedStats(): Call<HeapBufStats> {
-    return inGate(this.ref, { type: 'getExtendedStats' }, 'reads');
+    return heapCall(this.ref, 'getExtendedStats', NO_ARGS, { type: 'getExtendedStats' }, 'reads');
+  }
+}
+
+export class HeapMultiBufMP extends Heap<'E_size' | 'E_exactFail' | 'E_noBlocksLeft'> {
+  getExtendedStats(): Call<HeapMultiBufStats> {
+    return heapCall(this.ref, 'getExtendedStats', NO_ARGS, { type: 'getExtendedStats' }, 'reads');
   }
 }
 
@@ -111,17 +71,6 @@ export class HeapMemMP extends Heap<'E_memory'> {
 
   /** Makes the whole buffer free. */
   restore(): Call {
-    return inGate(this.ref, { type: 'restore' }, 'changes');
+    return heapCall(this.ref, 'restore', NO_ARGS, { type: 'restore' });
   }
-}
-
-function inGate<Result>(
-  heap: HeapRef,
-  event: HeapTypes['event'],
-  impact: Impact,
-  args: readonly unknown[] = NO_ARGS,
-): Call<Result> {
-  return call(heap, event.type, args, impact, (by) =>
-    by.send(gateOf(heap), pass(heap, event, impact)),
-  );
 }

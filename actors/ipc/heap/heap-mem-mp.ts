@@ -2,14 +2,24 @@ import { MisuseError } from '../../../base/errors.js';
 import { heapMemMPMachine } from '../../../machines/ipc/heap-mem-mp.js';
 import { hex } from '../../../streams/report/text.js';
 import type { ThreadRef } from '../../runtime/call.js';
-import { defineObject } from '../../runtime/definition.js';
+import { defineObject, type Spec } from '../../runtime/definition.js';
+import type { Accessor } from '../../runtime/shared-memory.js';
+import { checkAlive } from '../gated/object.js';
 import { roundUp } from '../layout.js';
 import { misaligned } from '../memory/placement.js';
 import { readAt, writeAt } from '../memory/shared-object.js';
 import { HOLDER, NEXT, SIZE } from '../memory/side-table.js';
+import type { Space } from '../memory/space.js';
 import { badFreeEffects, handOut, recordOf, refuse, takeBack } from './accounts.js';
-import { checkAlive, HEAP, heapSpec, listBlocks } from './heap.js';
-import type { Alloc, Free, HeapSelf, HeapTypes } from './heap.js';
+import {
+  HEAP,
+  heapSpec,
+  listBlocks,
+  type Alloc,
+  type Free,
+  type HeapSelf,
+  type HeapTypes,
+} from './heap.js';
 
 /** The free range that a call has come to, and the one before it. Either may be 0, for none. */
 type Between = { readonly block: number; readonly range: number; readonly below: number };
@@ -18,10 +28,8 @@ type Found = Alloc & Between & { readonly rest: number };
 type Placed = Free & Between & { readonly end: number };
 
 /** Blocks of any size, by first fit. */
-export const heapMemMP = /* @__PURE__ */ defineObject<HeapTypes, typeof heapMemMPMachine>({
+export const firstFitSpec: Omit<Spec<HeapTypes, typeof heapMemMPMachine>, 'kind' | 'machine'> = {
   ...heapSpec,
-  kind: 'heapMemMP',
-  machine: heapMemMPMachine,
 
   facts: {
     alloc: (_, { size, align }) => ({
@@ -149,7 +157,25 @@ export const heapMemMP = /* @__PURE__ */ defineObject<HeapTypes, typeof heapMemM
       self.send(thread, { type: 'reply', value });
     },
   },
+};
+
+export const heapMemMP = /* @__PURE__ */ defineObject<HeapTypes, typeof heapMemMPMachine>({
+  ...firstFitSpec,
+  kind: 'heapMemMP',
+  machine: heapMemMPMachine,
 });
+
+/** Makes a new buffer one free range, and gives the words of its heap from `HEAP.SIZE` on. */
+export function firstFitWords(
+  by: Accessor,
+  { sideTable }: Space,
+  start: number,
+  size: number,
+): number[] {
+  for (const field of [NEXT, HOLDER]) sideTable.write(by, start, field, 0);
+  sideTable.write(by, start, SIZE, size);
+  return [size, start, 0];
+}
 
 export function heapMemHeader(line: number): number {
   return roundUp(20, line);

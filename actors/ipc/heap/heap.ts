@@ -1,12 +1,9 @@
-import { MisuseError, UNCHECKED } from '../../../base/errors.js';
 import type { ThreadRef } from '../../runtime/call.js';
 import type { PlainSpec } from '../../runtime/definition.js';
 import type { Ref, Self } from '../../runtime/ref.js';
-import { Listing } from '../directory.js';
-import type { GateMPRef } from '../gate-mp/gate-mp.js';
-import { needDefaultGate } from '../gate-mp/sections.js';
-import { peekAt, readAt, STAMP_WORD, unshare, writeAt } from '../memory/shared-object.js';
-import type { SharedSettings } from '../memory/shared-object.js';
+import type { Pass } from '../gate-mp/gate-mp.js';
+import { checkAlive, gatedHandlers, type GatedTypes } from '../gated/object.js';
+import { peekAt, readAt, STAMP_WORD, writeAt } from '../memory/shared-object.js';
 import { HOLDER, HOLDER_ID, LIBRARYS, QUEUED, SIZE } from '../memory/side-table.js';
 
 /** An allocated block, as the side table has it. */
@@ -52,48 +49,56 @@ export type Free = {
   readonly flags: number;
 };
 
-export type HeapModuleName = 'HeapBufMP' | 'HeapMemMP';
+/** Blocks of one size, from `start` up to `end`. Its own words count from `words` in the heap's header. */
+export interface Bucket {
+  readonly start: number;
+  readonly end: number;
+  readonly blockSize: number;
+  readonly align: number;
+  readonly words: number;
+}
+
+export interface HeapShape {
+  /** Of its buffer. */
+  readonly start: number;
+  /** In address order. A first-fit heap has none. */
+  readonly buckets: readonly Bucket[];
+  readonly isExact: boolean;
+  readonly tracksPeak: boolean;
+}
+
+/** A local heap runs a section inside its own gate, if it has one. */
+type LocalPass = Pass & { readonly isUnprotected?: boolean };
 
 export interface HeapTypes {
-  readonly settings: SharedSettings & {
-    readonly module: HeapModuleName;
-    /** Its buffer. */
-    readonly start: number;
-    readonly size: number;
-    /** As it was when this processor opened it. */
-    readonly stamp: number;
-    readonly ownGate?: GateMPRef | undefined;
-    /** Of a HeapBufMP. For a HeapMemMP they are 0 and false. */
-    readonly blockSize: number;
-    readonly isExact: boolean;
-  };
-  /** `opens` counts those on this processor that are not yet closed. */
-  readonly record: { opens: number; stamp: number };
+  readonly settings: GatedTypes['settings'] &
+    HeapShape & { readonly size: number; readonly mayBorrow?: boolean };
+  /** `user` is the thread that is half way through a call of a HeapMem's. */
+  readonly record: GatedTypes['record'] & { user?: ThreadRef | undefined };
   readonly view: HeapData;
-  /** All but `open`, `close` and `erase` come from inside its gate. */
   readonly event:
+    | GatedTypes['event']
+    | LocalPass
+    | { readonly type: 'finish'; readonly section: LocalPass }
+    /** The rest come from inside its gate. */
     | Alloc
     | Free
     | { readonly type: 'getStats' | 'getExtendedStats' | 'getBlocks' | 'restore' }
-    | { readonly type: 'reclaim'; readonly holder: string }
-    | { readonly type: 'open' | 'close' | 'erase' };
+    | { readonly type: 'reclaim'; readonly holder: string };
 }
 
 export type HeapRef = Ref<HeapTypes>;
 export type HeapSelf = Self<HeapTypes>;
 
-/** The words that both kinds of heap start with. `GATE` is a pointer, or 0 for the default gate. */
-export const HEAP = { GATE: 4, SIZE: 8, HEAD: 12, USED: 16 };
-/** A HeapBufMP's first block that was never handed out, by which creating one is O(1). */
+/** The words that every heap has, after its stamp and its gate. */
+export const HEAP = { SIZE: 8, HEAD: 12, USED: 16 };
+/** A bucket's first block that was never handed out, by which creating one is O(1). */
 export const UNUSED = 24;
 
 /** The most that a size or an address can be. */
 export const MAX_SIZE = 0xffff_ffff;
 
-export const heaps = /* @__PURE__ */ new Listing<HeapRef>('heaps');
-export const regionHeaps = /* @__PURE__ */ new Listing<HeapRef>('regionHeaps');
-
-/** What the definitions of both heaps share. */
+/** What the definitions of all heaps share. */
 export const heapSpec = {
   initial: ({ stamp }) => ({ opens: 0, stamp }),
   view(self, limit) {
@@ -116,13 +121,7 @@ export const heapSpec = {
       }
       self.send(thread, { type: 'reply', value: lost.length });
     },
-    open: ({ record }) => void record.opens++,
-    close(self, _, thread: ThreadRef) {
-      const { record, settings } = self;
-      if (record.opens === 0 || --record.opens > 0 || settings.params) return;
-      if (settings.ownGate) self.forward(settings.ownGate, { type: 'close' }, thread);
-      unshare(self, heaps, self, thread, false);
-    },
+    ...gatedHandlers,
     // It tells every later user that the heap is gone, and its blocks with it.
     erase(self, _, thread: ThreadRef) {
       const { start, region } = self.settings;
@@ -132,26 +131,6 @@ export const heapSpec = {
     },
   },
 } satisfies Omit<PlainSpec<HeapTypes>, 'kind'>;
-
-export function gateOf({ settings }: HeapRef): GateMPRef {
-  return settings.ownGate ?? needDefaultGate(settings.node);
-}
-
-export function checkAlive(self: HeapSelf, thread: ThreadRef): void {
-  const { record, settings } = self;
-  const stamp = readAt(settings, thread, STAMP_WORD);
-  if (stamp === record.stamp) return;
-  // A region's heap is the same object to its openers when the owner stops and starts again.
-  if (stamp !== 0 && self === regionHeaps.get(settings.node, settings.region.id)) {
-    record.stamp = stamp;
-    return;
-  }
-  throw new MisuseError(
-    UNCHECKED,
-    `${self.id} is used after its creator deleted it, or stopped.`,
-    'Let every other processor close it, or detach, first.',
-  );
-}
 
 export function listBlocks(self: HeapSelf, thread: ThreadRef): BlockInfo[] {
   const { start, region } = self.settings;
@@ -168,17 +147,21 @@ function decideIfAlive(self: HeapSelf, event: Alloc | Free, thread: ThreadRef): 
 }
 
 function blocksOf({ settings, record }: HeapRef, limit: number): BlockInfo[] {
-  const { node, region, start } = settings;
+  const { node, region, start, buckets } = settings;
   const blocks: BlockInfo[] = [];
   if (peekAt(settings, STAMP_WORD) !== record.stamp) return blocks;
-  const end = settings.blockSize > 0 ? peekAt(settings, UNUSED) : start + settings.size;
-  for (let at = start; at < end && blocks.length < limit;) {
-    const [size, word] = [region.sideTable.peek(at, SIZE), region.sideTable.peek(at, HOLDER)];
-    if (word !== 0) {
-      const use = word & LIBRARYS ? 'library' : word & QUEUED ? 'queued' : 'held';
-      blocks.push({ offset: at - start, size, holder: node.nameOf((word & HOLDER_ID) - 1), use });
+  const spans = buckets.map(
+    (bucket) => [bucket.start, peekAt(settings, bucket.words + UNUSED)] as const,
+  );
+  for (const [from, end] of spans.length > 0 ? spans : [[start, start + settings.size] as const]) {
+    for (let at = from; at < end && blocks.length < limit;) {
+      const [size, word] = [region.sideTable.peek(at, SIZE), region.sideTable.peek(at, HOLDER)];
+      if (word !== 0) {
+        const use = word & LIBRARYS ? 'library' : word & QUEUED ? 'queued' : 'held';
+        blocks.push({ offset: at - start, size, holder: node.nameOf((word & HOLDER_ID) - 1), use });
+      }
+      at += Math.max(size, region.line);
     }
-    at += Math.max(size, region.line);
   }
   return blocks;
 }

@@ -4,12 +4,10 @@ import type { Problem } from '../../../streams/finding.js';
 import { hex } from '../../../streams/report/text.js';
 import { call, NO_ARGS, query, type Call, type ThreadRef } from '../../runtime/call.js';
 import { isWholeIn, word } from '../../runtime/options.js';
-import { HOLDER, SERIAL } from './side-table.js';
+import type { Ref } from '../../runtime/ref.js';
 import type { Node } from '../node.js';
-import type { Region } from './region.js';
-
-/** A region, or memory of the processor's own, which has the id -1 and no heap. */
-export type Space = Pick<Region, 'id' | 'base' | 'memory' | 'sideTable' | 'pointerBase'>;
+import { HOLDER, SERIAL } from './side-table.js';
+import { noteCacheUse, type Space } from './space.js';
 
 /** One processor's reference to some shared memory. */
 export interface Pointer {
@@ -22,7 +20,7 @@ export interface Pointer {
   fate?: 'put' | 'freed' | undefined;
 }
 
-/** Shared bytes that can be read and written. Each call is one step. */
+/** Bytes that can be read and written. Each call is one step. */
 export abstract class Bytes {
   readonly #pointer: Pointer;
   readonly #start: number;
@@ -46,9 +44,11 @@ export abstract class Bytes {
     const at = this.#wordAt(offset);
     const read = (thread: ThreadRef): number => {
       isUsable(pointer, thread, 'read');
-      return pointer.region.memory.read(thread, at) >>> 0;
+      const value = pointer.region.memory.read(thread, at) >>> 0;
+      noteCacheUse(thread, { region: pointer.region, offset: at }, 4, 'read');
+      return value;
     };
-    return query(pointer.node.ipc, 'read', read, [pointer.region.base + at]);
+    return query(targetOf(pointer), 'read', read, [pointer.region.base + at]);
   }
 
   write(offset: number, value: number): Call {
@@ -56,16 +56,17 @@ export abstract class Bytes {
     const at = this.#wordAt(offset);
     const bits = word(value, 'a word') | 0;
     const args = [pointer.region.base + at, value];
-    return call(pointer.node.ipc, 'write', args, 'changes', (thread) => {
+    return call(targetOf(pointer), 'write', args, 'changes', (thread) => {
       if (!isUsable(pointer, thread, 'wrote')) return;
       if (pointer.region.memory.write(thread, at, bits) === bits) thread.impact = 'neutral';
+      noteCacheUse(thread, { region: pointer.region, offset: at }, 4, 'write');
     });
   }
 
   /** The bytes themselves, not a copy. All that a thread does to them between two calls is one step. */
   bytes(): Call<Uint8Array> {
     const pointer = this.#pointer;
-    return call(pointer.node.ipc, 'bytes', NO_ARGS, 'changes', (thread) => {
+    return call(targetOf(pointer), 'bytes', NO_ARGS, 'changes', (thread) => {
       const { memory } = pointer.region;
       const [start, length] = [this.#start, this.#length];
       if (!isUsable(pointer, thread, 'took the bytes of'))
@@ -81,6 +82,7 @@ export abstract class Bytes {
         lateWriteBy: (writer, fate) =>
           lateUse(writer, 'wrote through a view of', this.address, fate),
       });
+      noteCacheUse(thread, { region: pointer.region, offset: start }, length, 'view');
       thread.reply(bytes);
     });
   }
@@ -127,6 +129,11 @@ export class Block extends Bytes {
   }
 }
 
+/** The object that calls on its bytes are made on. */
+export function targetOf({ node, region }: Pointer): Ref {
+  return region.heap ?? node.ipc;
+}
+
 /** A view is a bare pointer, so it is good again once its block is back with the same processor. */
 function givenUpBy({
   node,
@@ -147,7 +154,9 @@ export function isUsable(pointer: Pointer, thread: ThreadRef, deed: string): boo
   const { node, region, offset, serial, fate } = pointer;
   // Holding the block is what covers these accesses.
   node.memory.cover();
-  const isStale = serial >= 0 && region.sideTable.read(thread, offset, SERIAL) !== serial;
+  const isStale =
+    serial >= 0 &&
+    (region.sideTable.read(thread, offset, SERIAL) !== serial || !!region.heap?.isDeleted);
   if (!isStale && fate === undefined) return true;
   const address = region.base + offset;
   const isReissued = isStale && region.sideTable.peek(offset, HOLDER) !== 0;

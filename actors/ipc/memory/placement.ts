@@ -24,7 +24,7 @@ export const SHARED_PARAMS = ['name', 'regionId', 'sharedAddr', 'findings'] as c
 
 /** The same number on every processor. */
 export function pointerTo({ region, offset }: Place<Pick<Region, 'pointerBase'>>): number {
-  return region.pointerBase | offset;
+  return region.pointerBase + offset;
 }
 
 export function placeOf(node: Node, pointer: number): Place {
@@ -32,11 +32,21 @@ export function placeOf(node: Node, pointer: number): Place {
   return { region, offset: pointer ^ region.pointerBase };
 }
 
+/** The place of an address on a word boundary. */
+export function placeAt(node: Node, address: number): Place {
+  const region = node.regionAround(address);
+  if (address % 4 === 0) return { region, offset: address - region.base };
+  throw new MisuseError('A_invArgument', `${hex(address)} is not on a word boundary.`, 'Align it.');
+}
+
 export function regionFor(node: Node, { regionId = 0, sharedAddr }: SharedParams): Region {
   return sharedAddr === undefined ? node.region(regionId) : node.regionAround(sharedAddr);
 }
 
-export function misaligned(address: number, { id, line }: Region): MisuseError {
+export function misaligned(
+  address: number,
+  { id, line }: Pick<Region, 'id' | 'line'>,
+): MisuseError {
   return new MisuseError(
     'A_addrNotCacheAligned',
     `${hex(address)} is not a multiple of ${line}, the line size of region ${id}.`,

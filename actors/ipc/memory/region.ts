@@ -1,10 +1,10 @@
 import { DIGEST } from '../../../base/digest.js';
 import { MisuseError, ModelError } from '../../../base/errors.js';
 import { hex } from '../../../streams/report/text.js';
-import { CHANNEL_SIZE, pairCount, reservedSize, roundUp } from '../layout.js';
-import { SideTable } from './side-table.js';
-import type { IpcSettings, RegionOptions } from '../settings.js';
 import type { Segment, SharedMemory } from '../../runtime/shared-memory.js';
+import { CHANNEL_SIZE, pairCount, reservedSize, roundUp } from '../layout.js';
+import type { IpcSettings, RegionOptions } from '../settings.js';
+import { SideTable } from './side-table.js';
 
 const FIRST_BASE = 0x8000_0000;
 const DEFAULT_LEN = 2 ** 20;
@@ -16,6 +16,8 @@ interface Viewer {
   readonly size: number;
   readonly offsetBits: number;
   readonly memory: SharedMemory;
+  /** Whether it has the `cache` option; or nothing, if no processor has. */
+  readonly hasCache: boolean | undefined;
   idOf(processor: string | number): number;
 }
 
@@ -33,6 +35,7 @@ export class Region {
   readonly sideTable: SideTable;
   /** The high bits of a portable pointer into it. */
   readonly pointerBase: number;
+  readonly isCached: boolean | undefined;
 
   constructor(
     node: Viewer,
@@ -59,9 +62,10 @@ export class Region {
     this.base = options.base ?? roundUp(end, DEFAULT_LEN);
     this.owner = node.idOf(options.owner ?? node.settings.regions[0]?.owner ?? 0);
     this.pointerBase = (id << offsetBits) | 0;
+    this.isCached = node.hasCache && cacheEnable;
     this.check(node, regions);
     this.memory = node.memory.segment(`SR${id}`, this.len, dirty);
-    this.sideTable = new SideTable(node.memory, id, this.len, line);
+    this.sideTable = new SideTable(node.memory, `SR${id}`, this.len, line);
   }
 
   get end(): number {
@@ -103,14 +107,21 @@ export class Region {
         'Raise its len.',
       );
     }
-    const other = regions.find((each) => each.base < end && base < each.end);
-    if (!other) return;
-    throw new MisuseError(
-      'A_overlap',
-      `Region ${id}, at ${hex(base)}, overlaps region ${other.id}, which ends at ${hex(other.end)}.`,
-      'Move or shorten one of them.',
-    );
+    refuseOverlap({ id, base, len }, regions);
   }
+}
+
+export function refuseOverlap(
+  { id, base, len }: Pick<Region, 'id' | 'base' | 'len'>,
+  regions: readonly Region[],
+): void {
+  const other = regions.find((each) => each.base < base + len && base < each.end);
+  if (!other) return;
+  throw new MisuseError(
+    'A_overlap',
+    `Region ${id}, at ${hex(base)}, overlaps region ${other.id}, which ends at ${hex(other.end)}.`,
+    other.id === id ? 'Clear that entry first.' : 'Move or shorten one of them.',
+  );
 }
 
 /** A processor's table at boot, by id. */

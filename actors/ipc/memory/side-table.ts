@@ -26,8 +26,8 @@ export class SideTable {
   private readonly segment: Segment;
   private readonly shift: number;
 
-  constructor(memory: SharedMemory, id: number, len: number, line: number) {
-    this.segment = memory.segment(`SR${id} side table`, Math.ceil(len / line) * ENTRY);
+  constructor(memory: SharedMemory, name: string, len: number, line: number) {
+    this.segment = memory.segment(`${name} side table`, Math.ceil(len / line) * ENTRY);
     this.shift = 31 - Math.clz32(line);
   }
 
@@ -44,6 +44,10 @@ export class SideTable {
     this.write(by, block, HOLDER, 0);
     const serial = (this.peek(block, SERIAL) + 1) & 0x3fff_ffff;
     this.segment.write(by, (block >>> this.shift) * ENTRY + SERIAL, serial, 0);
+  }
+
+  wipe(by: Accessor): void {
+    this.segment.wipe(by);
   }
 
   peek(block: number, field: number): number {

@@ -1,6 +1,10 @@
-import { MisuseError, show } from '../../../base/errors.js';
+import { MisuseError, ModelError, show } from '../../../base/errors.js';
+import { notModelled } from '../../../base/not-modelled.js';
 import type { Duration } from '../../../base/time.js';
 import type { HeapError } from '../../../streams/ipc/events.js';
+import { Event } from '../../kernel/event.js';
+import { Semaphore } from '../../kernel/semaphore.js';
+import { Swi } from '../../kernel/swi.js';
 import {
   argsOf,
   call,
@@ -9,26 +13,48 @@ import {
   query,
   request,
   routine,
+  step,
   timeoutOf,
   type Call,
 } from '../../runtime/call.js';
 import { Handle } from '../../runtime/handle.js';
 import { recorded } from '../../runtime/history.js';
-import { checkOptions, isWholeIn, oneOf, wholeNumber } from '../../runtime/options.js';
-import type { ObjectOptions } from '../../runtime/options.js';
+import {
+  checkOptions,
+  isWholeIn,
+  oneOf,
+  wholeNumber,
+  word,
+  type ObjectOptions,
+} from '../../runtime/options.js';
 import { pass } from '../gate-mp/sections.js';
-import { Heap, type HeapBufMP, type HeapMemMP } from '../heap/handles.js';
-import { gateOf, type HeapRef } from '../heap/heap.js';
-import { Block } from '../memory/block.js';
+import { heapRefOf, sendInGate, type AnyHeap } from '../heap/calls.js';
+import type { HeapRef } from '../heap/heap.js';
+import { passModuleGate, useLocalMemory } from '../local-gates.js';
+import { Block, targetOf } from '../memory/block.js';
 import { openName } from '../name-server/lookup.js';
-import { checkEntryName, moduleTable } from '../name-server/table.js';
-import type { Node } from '../node.js';
+import { checkIsName, moduleTable } from '../name-server/table.js';
+import type { Node, ProcessorRef } from '../node.js';
 import { MAX_REGION } from '../settings.js';
 import { ask } from '../steps.js';
 import { HEADER_SIZE, Message, PRIORITIES, STATIC, type Envelope } from './message.js';
-import { messagesOf } from './messages.js';
-import { countOf, type MessageQData, type QueueRef } from './queue.js';
+import { FIRST_INDEX, indexOf, messagesOf } from './messages.js';
+import { countOf, type MessageQData, type QueueRef, type Signal } from './queue.js';
 import { transportFor } from './transport.js';
+
+/**
+ * What a queue signals at each put, in place of a semaphore of its own. With a Swi or an Event, `get`
+ * never waits: the reader runs in that Swi, or pends on that Event.
+ */
+export type Synchronizer = Semaphore | Swi | { readonly event: Event; readonly eventId?: number };
+
+export interface MessageQParams extends ObjectOptions {
+  /** One of the first `numReservedEntries`, so that others need no name to find it. */
+  readonly queueIndex?: number;
+  readonly synchronizer?: Synchronizer;
+}
+
+type CreateError = 'E_nameFailed' | 'E_maxReached' | 'E_indexNotAvailable';
 
 /** The reader's end of a queue. Writers need only its `queueId`. */
 export class MessageQ extends Handle<MessageQData> {
@@ -55,11 +81,16 @@ export class MessageQ extends Handle<MessageQData> {
   }
 
   /** It neither frees the messages that are queued nor tells the writers. */
-  delete(): Call {
+  delete(): Call<'S_SUCCESS'> {
     const queue = this.ref;
-    return call(queue, 'delete', NO_ARGS, 'changes', (thread) =>
-      thread.send(messagesOf(queue.settings.node), { type: 'deleteQueue', queue }),
-    );
+    const { node } = queue.settings;
+    return routine(queue, 'delete', NO_ARGS, 'neutral', function* (thread) {
+      passModuleGate(thread, node, 'MessageQ', 'MessageQ_delete');
+      yield* useLocalMemory(thread, node, 'MessageQ_delete');
+      return yield* step<'S_SUCCESS'>('changes', () =>
+        thread.send(messagesOf(node), { type: 'deleteQueue', queue }),
+      );
+    });
   }
 }
 
@@ -72,15 +103,24 @@ export class MessageQModule {
     this.#node = node;
   }
 
-  create(name?: string, options: ObjectOptions = {}): Call<MessageQ | 'E_nameFailed'> {
+  create(name?: string, params: MessageQParams = {}): Call<MessageQ | CreateError> {
     const node = this.#node.for('create');
-    const table = moduleTable(node, 'MessageQ');
-    checkOptions(options, ['findings'], 'a MessageQ');
-    if (name !== undefined) checkEntryName(table, name);
-    return call(node.ipc, 'MessageQ.create', argsOf(name), 'changes', (thread) => {
-      const event = { type: 'createQueue', name, options };
-      const made = ask<QueueRef | string>(thread, messagesOf(node), event);
-      thread.reply(typeof made === 'string' ? made : new MessageQ(made));
+    const { synchronizer, ...options } = checkOptions(
+      params,
+      ['queueIndex', 'synchronizer', 'findings'],
+      'a MessageQ',
+    );
+    const signal = synchronizer === undefined ? undefined : signalOf(node, synchronizer);
+    wholeNumber(options.queueIndex ?? 0, 0, 0xffff, 'a queueIndex');
+    if (name !== undefined) checkIsName(name);
+    return routine(node.ipc, 'MessageQ.create', argsOf(name), 'neutral', function* (thread) {
+      passModuleGate(thread, node, 'MessageQ', 'MessageQ_create');
+      yield* useLocalMemory(thread, node, 'MessageQ_create');
+      return yield* step<MessageQ | CreateError>('changes', () => {
+        const event = { type: 'createQueue', name, options, signal };
+        const made = ask<QueueRef | string>(thread, messagesOf(node), event);
+        thread.reply(typeof made === 'string' ? made : new MessageQ(made));
+      });
     });
   }
 
@@ -93,17 +133,42 @@ export class MessageQModule {
     });
   }
 
+  /** An open holds nothing, so all that TI's code does is to spoil the caller's copy of the id. */
+  close(queueId: number): Call<'S_SUCCESS'> {
+    const node = this.#node.for('close');
+    return call(node.ipc, 'MessageQ.close', [checkQueueId(queueId)], 'neutral', (thread) =>
+      thread.reply('S_SUCCESS'),
+    );
+  }
+
+  /** The id of a queue that has, or will have, a reserved index. It asks nobody. */
+  openQueueId(queueIndex: number, processor: ProcessorRef): number {
+    return (
+      (this.#node.idOf(processor) << 16) |
+      (wholeNumber(queueIndex, 0, 0xffff - FIRST_INDEX, 'a queueIndex') + FIRST_INDEX)
+    );
+  }
+
+  /** The id of the processor that a queue is on. */
+  getProcId(queueId: number): number {
+    return checkQueueId(queueId) >>> 16;
+  }
+
+  getQueueIndex(queueId: number): number {
+    return indexOf(checkQueueId(queueId));
+  }
+
   /** Whoever frees a message needs the same heap under the same id. */
-  registerHeap(heap: HeapBufMP | HeapMemMP, heapId: number): Call<'S_SUCCESS' | 'E_ALREADYEXISTS'> {
+  registerHeap(heap: AnyHeap, heapId: number): Call<'S_SUCCESS' | 'E_ALREADYEXISTS'> {
     const node = this.#node.for('registerHeap');
-    const ref = node.refOf(heap, Heap, 'a heap');
+    const ref = heapRefOf(node, heap);
     checkHeapId(node, heapId);
     return call(node.ipc, 'MessageQ.registerHeap', [heap, heapId], 'changes', (thread) =>
       thread.send(messagesOf(node), { type: 'registerHeap', heap: ref, heapId }),
     );
   }
 
-  unregisterHeap(heapId: number): Call {
+  unregisterHeap(heapId: number): Call<'S_SUCCESS'> {
     const node = this.#node.for('unregisterHeap');
     checkHeapId(node, heapId);
     return call(node.ipc, 'MessageQ.unregisterHeap', [heapId], 'changes', (thread) =>
@@ -117,7 +182,7 @@ export class MessageQModule {
     const heap = heapFor(node, heapId);
     checkSize(size);
     return call(heap, 'MessageQ.alloc', [size], 'changes', (thread) =>
-      thread.send(gateOf(heap), pass(messagesOf(node), { type: 'alloc', heapId, heap, size })),
+      sendInGate(thread, heap, pass(messagesOf(node), { type: 'alloc', heapId, heap, size })),
     );
   }
 
@@ -129,13 +194,13 @@ export class MessageQModule {
     const node = this.#node.for('staticMsgInit');
     const size = checkSize(memory instanceof Block ? memory.size : memory);
     const block = memory instanceof Block ? Block.pointerOf(memory) : undefined;
-    if (block) node.core.checkAccess(block.node.ipc);
+    if (block) node.core.checkAccess(targetOf(block));
     else wholeNumber(size, HEADER_SIZE, MAX_REGION, 'the size of a static message');
     const type = 'staticMsgInit';
     return ask(currentThread(type), messagesOf(node), { type, block, size });
   }
 
-  free(message: Message): Call {
+  free(message: Message): Call<'S_SUCCESS'> {
     const node = this.#node.for('free');
     const { heapId } = envelopeFor(node, message);
     if (heapId === STATIC) {
@@ -144,7 +209,7 @@ export class MessageQModule {
     }
     const heap = heapFor(node, heapId);
     return call(heap, 'MessageQ.free', [message], 'changes', (thread) =>
-      thread.send(gateOf(heap), pass(messagesOf(node), { type: 'free', heap, message })),
+      sendInGate(thread, heap, pass(messagesOf(node), { type: 'free', heap, message })),
     );
   }
 
@@ -152,10 +217,7 @@ export class MessageQModule {
   put(queueId: number, message: Message): Call<'S_SUCCESS' | 'E_FAIL'> {
     const node = this.#node.for('put');
     const envelope = envelopeFor(node, message);
-    if (!isWholeIn(queueId, 0, 0xffff_ffff)) {
-      const cure = "Pass what open gave once it had found the name, or a queue's queueId.";
-      throw new MisuseError('A_invalidQueueId', `${show(queueId)} is not a queue id.`, cure);
-    }
+    checkQueueId(queueId);
     recorded(() => checkHeader(envelope));
     return call(node.ipc, 'MessageQ.put', [queueId, message], 'changes', (thread) => {
       const event = { type: 'put', queueId, message } as const;
@@ -163,6 +225,76 @@ export class MessageQModule {
       else thread.send(transportFor(node, queueId), event);
     });
   }
+
+  /** @deprecated Not modelled. */
+  setPutHookFxn(..._args: unknown[]): never {
+    throw notModelled('MessageQ_setPutHookFxn', 'hooks');
+  }
+
+  /** @deprecated Not modelled. */
+  setFreeHookFxn(..._args: unknown[]): never {
+    throw notModelled('MessageQ_setFreeHookFxn', 'hooks');
+  }
+
+  /** @deprecated Not modelled. */
+  setMsgTrace(..._args: unknown[]): never {
+    throw notModelled('MessageQ_setMsgTrace', 'hooks');
+  }
+
+  /** @deprecated Not modelled. */
+  registerTransport(..._args: unknown[]): never {
+    throw notModelled('MessageQ_registerTransport', 'transports');
+  }
+
+  /** @deprecated Not modelled. */
+  unregisterTransport(..._args: unknown[]): never {
+    throw notModelled('MessageQ_unregisterTransport', 'transports');
+  }
+
+  /** @deprecated Not modelled. */
+  registerTransportId(..._args: unknown[]): never {
+    throw notModelled('MessageQ_registerTransportId', 'transports');
+  }
+
+  /** @deprecated Not modelled. */
+  unregisterTransportId(..._args: unknown[]): never {
+    throw notModelled('MessageQ_unregisterTransportId', 'transports');
+  }
+
+  /** @deprecated Not modelled. */
+  getTransportId(..._args: unknown[]): never {
+    throw notModelled('MessageQ_getTransportId', 'transports');
+  }
+
+  /** @deprecated Not modelled. */
+  setTransportId(..._args: unknown[]): never {
+    throw notModelled('MessageQ_setTransportId', 'transports');
+  }
+}
+
+function checkQueueId(queueId: number): number {
+  if (isWholeIn(queueId, 0, 0xffff_ffff)) return queueId;
+  const cure = "Pass what open gave once it had found the name, or a queue's queueId.";
+  throw new MisuseError('A_invalidQueueId', `${show(queueId)} is not a queue id.`, cure);
+}
+
+function signalOf({ core }: Node, given: Synchronizer): Signal {
+  if (given instanceof Semaphore || given instanceof Swi) {
+    core.checkAccess(given.ref);
+    return { to: given.ref, event: { type: 'post' }, canBlock: given instanceof Semaphore };
+  }
+  const { event, eventId = 1 } = Object(given) as Exclude<Synchronizer, Semaphore | Swi>;
+  if (!(event instanceof Event))
+    throw new ModelError(
+      `${show(given)} is not a synchronizer.`,
+      'Pass a semaphore, a Swi, or { event, eventId }.',
+    );
+  core.checkAccess(event.ref);
+  return {
+    to: event.ref,
+    event: { type: 'post', bits: word(eventId, 'an eventId') },
+    canBlock: false,
+  };
 }
 
 function checkHeader({ priority, msgId, replyQueue }: Envelope): void {

@@ -4,8 +4,9 @@ import type { MessagePriority } from '../../../machines/ipc/message-q.js';
 import { coreOf } from '../../kernel/core.js';
 import { ambient, type ThreadRef } from '../../runtime/call.js';
 import { recorded } from '../../runtime/history.js';
-import { Bytes, isUsable, type Pointer, type Space } from '../memory/block.js';
+import { Bytes, isUsable, type Pointer } from '../memory/block.js';
 import { HOLDER, QUEUED } from '../memory/side-table.js';
+import type { Space } from '../memory/space.js';
 import type { Node } from '../node.js';
 
 export const HEADER_SIZE = 40;
@@ -195,7 +196,7 @@ export function giveUp(thread: ThreadRef, envelope: Envelope, queueId: number): 
     time: bus.now,
     thread: thread.id,
     message: number,
-    block: region.pointerBase | offset,
+    block: region.pointerBase + offset,
     from: node.core.id,
     to: node.nameOf(remote),
     queueId,

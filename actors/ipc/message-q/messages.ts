@@ -9,17 +9,17 @@ import { Listing, ONLY } from '../directory.js';
 import type { HeapRef } from '../heap/heap.js';
 import { Block, isUsable, type Pointer } from '../memory/block.js';
 import { SideTable } from '../memory/side-table.js';
-import { moduleTable, refusalOf } from '../name-server/table.js';
+import { checkEntryName, GROWS, moduleTable, refusalOf } from '../name-server/table.js';
 import type { Node } from '../node.js';
 import { change, giveUp, Message, newMessage, readHeader, STATIC } from './message.js';
-import { messageQ, type QueueRef } from './queue.js';
+import { messageQ, messageQSync, type QueueRef, type Signal } from './queue.js';
 
 export type Put = { readonly type: 'put'; readonly queueId: number; readonly message: Message };
 
 interface MessagesTypes extends Types {
   readonly settings: Node;
   readonly record: {
-    /** By index; null where one was deleted. */
+    /** By index; null where there is none. */
     readonly queues: (QueueRef | null)[];
     /** By heap id. */
     readonly heaps: Record<number, HeapRef>;
@@ -29,7 +29,8 @@ interface MessagesTypes extends Types {
     | {
         readonly type: 'createQueue';
         readonly name: string | undefined;
-        readonly options: ObjectOptions;
+        readonly options: ObjectOptions & { readonly queueIndex?: number | undefined };
+        readonly signal: Signal | undefined;
       }
     | { readonly type: 'deleteQueue'; readonly queue: QueueRef }
     | { readonly type: 'registerHeap'; readonly heap: HeapRef; readonly heapId: number }
@@ -47,7 +48,7 @@ interface MessagesTypes extends Types {
     | Put;
 }
 
-const FIRST_INDEX = 0x80;
+export const FIRST_INDEX = 0x80;
 const MAX_QUEUES = 0xff00;
 
 const modules = /* @__PURE__ */ new Listing<Ref<MessagesTypes>>('messages');
@@ -63,18 +64,24 @@ const messages = /* @__PURE__ */ definePlainObject<MessagesTypes>({
   ],
   on: {
     created: (self) => modules.set(self, self.settings, ONLY, self),
-    createQueue(self, { name, options }, by: ThreadRef) {
+    createQueue(self, { name, options, signal }, by: ThreadRef) {
       const { bus, settings: node, record } = self;
       const table = moduleTable(node, 'MessageQ');
+      const index = indexFor(self, options.queueIndex);
+      if (typeof index === 'string') return self.send(by, { type: 'reply', value: index });
+      if (name !== undefined) checkEntryName(table, name);
+      while (record.queues.length <= index) record.queues.push(null);
       if (name !== undefined && refusalOf(table, name))
         return self.send(by, { type: 'reply', value: 'E_nameFailed' });
-      const index = record.queues.includes(null)
-        ? record.queues.indexOf(null)
-        : record.queues.length;
       wholeNumber(index + 1, 1, MAX_QUEUES, "the number of a processor's queues");
       const queueId = (node.self << 16) | (index + FIRST_INDEX);
       const origin = node.originOf('MessageQ', name ?? hex(index + FIRST_INDEX), options);
-      const queue = node.create(messageQ, origin, { node, queueId, name }, by);
+      const queue = node.create(
+        signal ? messageQSync : messageQ,
+        origin,
+        { node, queueId, name, signal },
+        by,
+      );
       record.queues[index] = queue;
       const [object, thread] = [queue.id, by.id];
       bus.publish({ type: 'queueCreate', time: bus.now, object, thread, queueId });
@@ -88,14 +95,17 @@ const messages = /* @__PURE__ */ definePlainObject<MessagesTypes>({
         self.forward(moduleTable(node, 'MessageQ'), { type: 'remove', name }, thread);
       self.record.queues[indexOf(queueId)] = null;
       node.core.runtime.remove(queue);
-      self.send(thread, { type: 'reply', value: undefined });
+      self.send(thread, { type: 'reply', value: 'S_SUCCESS' });
     },
     registerHeap(self, { heap, heapId }, thread: ThreadRef) {
       const { heaps } = self.record;
       self.send(thread, { type: 'reply', value: heaps[heapId] ? 'E_ALREADYEXISTS' : 'S_SUCCESS' });
       heaps[heapId] ??= heap;
     },
-    unregisterHeap: ({ record }, { heapId }) => void Reflect.deleteProperty(record.heaps, heapId),
+    unregisterHeap(self, { heapId }, thread: ThreadRef) {
+      Reflect.deleteProperty(self.record.heaps, heapId);
+      self.send(thread, { type: 'reply', value: 'S_SUCCESS' });
+    },
     staticMsgInit(self, { block, size }, thread: ThreadRef) {
       const value = newMessage(block ?? ownMemory(self, size), size, STATIC, newNumber(self));
       self.send(thread, { type: 'reply', value });
@@ -111,6 +121,7 @@ const messages = /* @__PURE__ */ definePlainObject<MessagesTypes>({
     free(self, { heap, message }, thread: ThreadRef) {
       const envelope = Message.envelopeOf(message);
       const { size, serial } = envelope;
+      self.send(thread, { type: 'reply', value: 'S_SUCCESS' });
       if (envelope.fate === 'put') return void isUsable(envelope, thread, 'freed');
       const block = message.address - heap.settings.region.base;
       self.forward(heap, { type: 'free', block, size, serial, flags: 0 }, thread);
@@ -137,14 +148,29 @@ export function messagesOf(node: Node): Ref<MessagesTypes> {
 export function localQueue(node: Node, queueId: number): QueueRef {
   const queue = messagesOf(node).record.queues[indexOf(queueId)];
   if (queue) return queue;
+  const { numReservedEntries, maxRuntimeEntries: most } = node.settings;
+  const hasSlot =
+    indexOf(queueId) >= 0 && indexOf(queueId) < (most < GROWS ? most : numReservedEntries);
   throw new MisuseError(
-    queue === null ? 'A_invalidObj' : 'A_invalidQueueId',
-    `A message was put to the queue ${hex(queueId)}, which ${node.core.id} ${queue === null ? 'has deleted' : 'never created'}.`,
+    queue === null || hasSlot ? 'A_invalidObj' : 'A_invalidQueueId',
+    `A message was put to the queue ${hex(queueId)}, which ${node.core.id} ${queue === null ? 'has deleted, or has yet to create' : 'has not created'}.`,
     'Take the id from open, and delete a queue only once its writers have stopped.',
   );
 }
 
-function indexOf(queueId: number): number {
+function indexFor(
+  { record: { queues }, settings: node }: Self<MessagesTypes>,
+  wanted: number | undefined,
+): number | 'E_indexNotAvailable' | 'E_maxReached' {
+  const { numReservedEntries, maxRuntimeEntries } = node.settings;
+  if (wanted !== undefined)
+    return wanted < numReservedEntries && !queues[wanted] ? wanted : 'E_indexNotAvailable';
+  let index = numReservedEntries;
+  while (queues[index]) index++;
+  return index < maxRuntimeEntries ? index : 'E_maxReached';
+}
+
+export function indexOf(queueId: number): number {
   return (queueId & 0xffff) - FIRST_INDEX;
 }
 
@@ -157,7 +183,7 @@ function ownMemory({ record, settings: node }: Self<MessagesTypes>, size: number
   const { id, runtime } = node.core;
   const own = new LocalMemory(runtime.platform.chooser, undefined, runtime.store);
   const memory = own.segment(`${id}'s static message ${record.made}`, size);
-  const sideTable = new SideTable(own, -1, 0, 8);
-  const region = { id: -1, base: 0, memory, sideTable, pointerBase: -1 };
+  const sideTable = new SideTable(own, memory.name, 0, 8);
+  const region = { id: -1, base: 0, len: size, line: 8, memory, sideTable, pointerBase: -1 };
   return { node, region, offset: 0, serial: -1 };
 }

@@ -1,10 +1,11 @@
 import { MisuseError, UNCHECKED } from '../../../base/errors.js';
 import { Fifo } from '../../../base/fifo.js';
-import { messageQMachine } from '../../../machines/ipc/message-q.js';
+import { messageQMachine, messageQSyncMachine } from '../../../machines/ipc/message-q.js';
+import type { SemaphoreRef } from '../../kernel/semaphore.js';
 import type { ThreadRef } from '../../runtime/call.js';
-import { defineObject } from '../../runtime/definition.js';
-import type { Ref, Self } from '../../runtime/ref.js';
-import { waitRefusals } from '../../runtime/refusals.js';
+import { defineObject, type Spec } from '../../runtime/definition.js';
+import type { AnyEvent, Ref, Self } from '../../runtime/ref.js';
+import { usedAfterDelete, waitRefusals } from '../../runtime/refusals.js';
 import { publishConsume } from '../../runtime/waiter.js';
 import { pointerTo } from '../memory/placement.js';
 import { HOLDER } from '../memory/side-table.js';
@@ -26,11 +27,19 @@ type Get = {
   readonly hasWaited: boolean;
 };
 
+/** An object of the model's that a queue signals with `event`. Only a semaphore `canBlock`. */
+export interface Signal {
+  readonly to: Ref;
+  readonly event: AnyEvent;
+  readonly canBlock: boolean;
+}
+
 interface QueueTypes {
   readonly settings: {
     readonly node: Node;
     readonly queueId: number;
     readonly name: string | undefined;
+    readonly signal: Signal | undefined;
   };
   readonly record: {
     /** The front of the high list, with the newest last. */
@@ -51,8 +60,7 @@ const refusal = (value: string) => {
     self.send(reader, { type: 'reply', value, impact: hasWaited ? 'changes' : 'reads' });
 };
 
-/** A queue on its reader's processor. */
-export const messageQ = /* @__PURE__ */ defineObject<QueueTypes, typeof messageQMachine>({
+const spec: Spec<QueueTypes, typeof messageQMachine> = {
   kind: 'messageQ',
   machine: messageQMachine,
   initial: () => ({ urgent: [], high: new Fifo(), normal: new Fifo(), reader: undefined }),
@@ -64,8 +72,8 @@ export const messageQ = /* @__PURE__ */ defineObject<QueueTypes, typeof messageQ
 
   facts: {
     put: (_, { message }) => ({ priority: Message.envelopeOf(message).priority }),
-    get: ({ record: { urgent, high, normal } }, { timeout }, { caller }: ThreadRef) => ({
-      front: urgent.length + high.size > 0 ? 'high' : normal.size > 0 ? 'normal' : 'none',
+    get: (self, { timeout }, { caller }: ThreadRef) => ({
+      front: frontOf(self),
       caller,
       canWait: timeout > 0,
     }),
@@ -121,11 +129,42 @@ export const messageQ = /* @__PURE__ */ defineObject<QueueTypes, typeof messageQ
         bus.subscribers.signal?.next({ type: 'signal', time: bus.now, object, count });
     },
     resume(self, event, reader: ThreadRef) {
+      if (self.settings.signal && self.isDeleted) throw usedAfterDelete(self.id);
       if (reader.record.result) self.raise({ ...event, type: 'woken' }, reader);
       else self.send(reader, { type: 'reply', value: 'E_TIMEOUT' });
     },
   },
+};
+
+/** A queue on its reader's processor. */
+export const messageQ = /* @__PURE__ */ defineObject(spec);
+
+export const messageQSync = /* @__PURE__ */ defineObject<QueueTypes, typeof messageQSyncMachine>({
+  ...spec,
+  machine: messageQSyncMachine,
+  facts: {
+    put: spec.facts!.put,
+    get: (self) => ({ front: frontOf(self), canBlock: self.settings.signal!.canBlock }),
+    unblock: ({ settings }) => ({ canBlock: settings.signal!.canBlock }),
+  },
+  effects: {
+    ...spec.effects,
+    signal: (self, _, by) =>
+      self.forward(self.settings.signal!.to, self.settings.signal!.event, by),
+    pendSynchronizer(self, { timeout }: Get, reader: ThreadRef) {
+      self.forward(self.settings.signal!.to as SemaphoreRef, { type: 'pend', timeout }, reader);
+      self.send(reader, { type: 'continue', event: { type: 'resume', timeout, hasWaited: true } });
+    },
+    A_invalidUnblock({ id, settings }) {
+      const problem = `${id} cannot be unblocked, since nobody waits on ${settings.signal!.to.id} for it.`;
+      throw new MisuseError('A_invalidUnblock', problem, 'Signal that synchronizer yourself.');
+    },
+  },
 });
+
+function frontOf({ record: { urgent, high, normal } }: QueueRef): 'high' | 'normal' | 'none' {
+  return urgent.length + high.size > 0 ? 'high' : normal.size > 0 ? 'normal' : 'none';
+}
 
 export function countOf({ record: { urgent, high, normal } }: QueueRef): number {
   return urgent.length + high.size + normal.size;

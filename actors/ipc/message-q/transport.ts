@@ -11,6 +11,7 @@ import { CHANNEL, TRANSPORT_EVENT, WITH_MESSAGES } from '../layout.js';
 import { isUsable } from '../memory/block.js';
 import { placeOf, pointerTo } from '../memory/placement.js';
 import { writeAt } from '../memory/shared-object.js';
+import { noteCacheUse } from '../memory/space.js';
 import type { Node } from '../node.js';
 import { replyWith } from '../protocol.js';
 import { giveUp, Message, NEXT, readHeader } from './message.js';
@@ -56,8 +57,11 @@ const transport = /* @__PURE__ */ defineObject<TransportTypes, typeof transportM
       const gate = needDefaultGate(self.settings.node);
       self.forward(gate, pass(self, { type: 'append', queueId, message }), thread);
     },
-    giveUp: (_, { queueId, message }: Append, by: ThreadRef) =>
-      giveUp(by, Message.envelopeOf(message), queueId),
+    giveUp(_, { queueId, message }: Append, by: ThreadRef) {
+      const envelope = Message.envelopeOf(message);
+      noteCacheUse(by, envelope, envelope.size, 'put');
+      giveUp(by, envelope, queueId);
+    },
     startList({ settings: { memory, outbound } }, { message }: Append, thread: ThreadRef) {
       const pointer = pointerTo(Message.envelopeOf(message));
       memory.write(thread, outbound + CHANNEL.lastMessage, pointer);
@@ -80,6 +84,7 @@ const transport = /* @__PURE__ */ defineObject<TransportTypes, typeof transportM
       const { region, offset } = placeOf(node, self.record.next);
       const message = readHeader(swi, node, region, offset);
       self.record.next = region.memory.read(swi, offset + NEXT);
+      noteCacheUse(swi, { region, offset }, Message.envelopeOf(message).size, 'get');
       const queue = localQueue(node, Message.envelopeOf(message).dstQueue!);
       self.forward(queue, { type: 'put', message }, swi);
     },

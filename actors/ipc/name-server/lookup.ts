@@ -1,10 +1,18 @@
 import { spinStep, step, type Call, type Thread } from '../../runtime/call.js';
 import { recorded } from '../../runtime/history.js';
 import { connections } from '../connection.js';
+import { passModuleGate } from '../local-gates.js';
 import type { Node } from '../node.js';
 import { answer, ask } from '../steps.js';
 import { askRemote } from './query.js';
-import { checkEntryName, localValue, namesAdded, type NameValue, type TableRef } from './table.js';
+import {
+  checkIsName,
+  isModuleTable,
+  localValue,
+  namesAdded,
+  type NameValue,
+  type TableRef,
+} from './table.js';
 
 type Order = 'localFirst' | 'ascending';
 
@@ -22,36 +30,49 @@ export function* openName(
   order: Order,
 ): Call<number | undefined> {
   const value = yield* lookUp(thread, table, name, everyone(table.settings.node, order), Infinity);
-  return value === undefined ? undefined : (value as number) | 0;
+  return typeof value === 'number' ? value | 0 : undefined;
 }
 
-/** The first hit among `processors`. Those that are not attached are skipped. */
+/** The first hit among `processors`. Those that are not attached are skipped, and only the last one's timeout shows. */
 export function* lookUp(
   thread: Thread,
   table: TableRef,
   name: string,
   processors: readonly number[],
   timeout: number,
-): Call<NameValue | undefined> {
+): Call<NameValue | 'E_TIMEOUT' | undefined> {
   const { node, table: tableName } = table.settings;
-  checkEntryName(table, name);
+  checkIsName(name);
   const before = recorded(() => namesAdded(node));
   const asked: string[] = [];
+  let value: NameValue | 'E_TIMEOUT' | undefined;
   for (const processor of processors) {
     const connection = connections.get(node, processor);
-    let value: NameValue | undefined;
     if (processor === node.self)
-      value = yield* step<typeof value>('reads', () => thread.reply(localValue(table, name)));
-    else if (connection?.hasNotify)
+      value = yield* step<NameValue | undefined>('reads', () =>
+        thread.reply(getLocal(thread, table, name)),
+      );
+    else if (connection?.hasNotify && !connection.isNotifyAlone)
       value = yield* askRemote(thread, connection, tableName, name, timeout);
     else continue;
-    if (value !== undefined) {
+    if (value !== undefined && value !== 'E_TIMEOUT') {
       thread.send(table, { type: 'hit', name });
       return value;
     }
     asked.push(node.nameOf(processor));
   }
-  if (!ask(thread, table, { type: 'miss', name, asked })) return yield* answer(undefined);
+  if (!ask(thread, table, { type: 'miss', name, asked })) return yield* answer(value);
   yield* spinStep(table, { time: recorded(() => node.bus.now), namesAdded: before });
-  return undefined;
+  return value;
+}
+
+export function getLocal(thread: Thread, table: TableRef, name: string): NameValue | undefined {
+  const { node, table: module } = table.settings;
+  passModuleGate(
+    thread,
+    node,
+    'NameServer',
+    isModuleTable(module) ? `${module}_open` : 'NameServer_get',
+  );
+  return localValue(table, name);
 }

@@ -1,3 +1,4 @@
+import { MisuseError, show, UNCHECKED } from '../../../base/errors.js';
 import type { EffectOf } from '../../../machines/effects.js';
 import { nameQueryMachine } from '../../../machines/ipc/name-query.js';
 import { libraryGate } from '../../gates/declare.js';
@@ -6,11 +7,12 @@ import { sendStep, type Call, type Thread, type ThreadRef } from '../../runtime/
 import { defineObject } from '../../runtime/definition.js';
 import type { Ref, Self, Types } from '../../runtime/ref.js';
 import { mayNotWait, underLock } from '../../runtime/refusals.js';
-import type { Accessor, Segment } from '../../runtime/shared-memory.js';
 import type { Connection } from '../connection.js';
 import { Listing } from '../directory.js';
 import { CHANNEL, NAME_EVENT, WITH_NOTIFY } from '../layout.js';
+import { readValue, writeValue } from '../memory/values.js';
 import { asStated, leftToCaller, replyWith, runProtocol } from '../protocol.js';
+import { MAX_NAME_LEN } from '../settings.js';
 import { announceWait, privately, readWord } from '../steps.js';
 import { findTable, localValue, type NameValue } from './table.js';
 
@@ -35,9 +37,6 @@ interface QueryTypes extends Types {
 
 type Machine = typeof nameQueryMachine;
 
-/** In place of a length: the name is unknown, or its value is a word. */
-export const NOT_FOUND = -1;
-const WORD = -2;
 const [encoder, decoder] = [new TextEncoder(), new TextDecoder()];
 
 export const queries = /* @__PURE__ */ new Listing<Ref<QueryTypes>>('queries');
@@ -91,7 +90,7 @@ const nameQuery = /* @__PURE__ */ defineObject<QueryTypes, Machine>({
       const [{ handshake: on, peer }, timeout] = [self.settings, Math.max(1, event.timeout)];
       self.record.asker = asker;
       announceWait(asker, 'reply', on, peer);
-      self.send(asker, { type: 'block', purpose: 'resource', timeout, value: false, on });
+      self.send(asker, { type: 'block', purpose: 'resource', timeout, value: 'E_TIMEOUT', on });
     },
     wakeAnswered: (self, _, by) => wakeAsker(self, true, by),
     wakeUnanswered: (self, _, by) => wakeAsker(self, false, by),
@@ -129,13 +128,21 @@ export function* askRemote(
   table: string,
   name: string,
   timeout: number,
-): Call<NameValue | undefined> {
+): Call<NameValue | 'E_TIMEOUT' | undefined> {
   const { node, memory, outbound, remote } = connection;
+  if (encoder.encode(name).length >= MAX_NAME_LEN) {
+    throw new MisuseError(
+      UNCHECKED,
+      `The name ${show(name)} is too long for a query to ${connection.peer}. TI does not check, and would write past its buffer.`,
+      `Keep it under ${MAX_NAME_LEN} bytes.`,
+    );
+  }
   const query = queryOf(connection);
   // It outlives the connection, since a task may be inside when that is taken down.
   const turn = (): GateRef => libraryGate(node.core, 'gateMutex', `NameServer.turn:${remote}`);
-  let [key, isAnswered] = [0, false];
-  let value: NameValue | undefined;
+  let key = 0;
+  let isAnswered: boolean | 'E_TIMEOUT' = false;
+  let value: NameValue | 'E_TIMEOUT' | undefined;
   yield* runProtocol(thread, query, { type: 'ask', name }, function* (action: EffectOf<Machine>) {
     switch (action) {
       case 'readSetUp': {
@@ -148,12 +155,13 @@ export function* askRemote(
       case 'sendAndWait':
         isAnswered = yield* privately(node, () => {
           thread.send(query, { type: 'send', table, name, timeout });
-          return false;
+          return query.record.asker === thread && ('E_TIMEOUT' as const);
         });
         return;
       case 'readAnswer':
         value = yield* privately(node, () => {
           thread.send(turn(), { type: 'leave', key });
+          if (isAnswered === 'E_TIMEOUT') return isAnswered;
           return isAnswered ? readValue(memory, thread, outbound + CHANNEL.value) : undefined;
         });
         return 'S_SUCCESS';
@@ -167,26 +175,4 @@ export function* askRemote(
 function wakeAsker(self: Self<QueryTypes>, value: boolean, by: Ref | undefined): void {
   self.send(self.record.asker!, { type: 'wake', value, by });
   self.record.asker = undefined;
-}
-
-function writeValue(memory: Segment, by: Accessor, at: number, value: NameValue | undefined): void {
-  if (value === undefined) return void memory.write(by, at, NOT_FOUND);
-  memory.write(by, at, typeof value === 'number' ? WORD : value.length);
-  if (typeof value === 'number') return void memory.write(by, at + 4, value);
-  for (let i = 0; i < value.length; i += 4) {
-    const word = value[i]! | (value[i + 1]! << 8) | (value[i + 2]! << 16) | (value[i + 3]! << 24);
-    memory.write(by, at + 4 + i, word);
-  }
-}
-
-function readValue(memory: Segment, by: Accessor, at: number): NameValue | undefined {
-  const length = memory.read(by, at);
-  if (length === WORD) return memory.read(by, at + 4) >>> 0;
-  if (length === NOT_FOUND) return undefined;
-  const bytes = new Uint8Array(length);
-  for (let i = 0, word = 0; i < length; i++) {
-    word = i % 4 === 0 ? memory.read(by, at + 4 + i) : word >> 8;
-    bytes[i] = word;
-  }
-  return bytes;
 }

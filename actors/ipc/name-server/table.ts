@@ -15,7 +15,7 @@ export interface NameServerData {
   names: string[];
 }
 
-interface TableLimits {
+export interface TableLimits {
   readonly maxNameLen: number;
   readonly maxValueLen: number;
   readonly maxRuntimeEntries: number;
@@ -35,32 +35,46 @@ interface Standstill {
   readonly namesAdded: number;
 }
 
-interface TableTypes {
+export interface TableTypes {
   readonly settings: TableLimits & { readonly node: Node; readonly table: string };
   readonly record: {
     readonly entries: Map<string, NameValue[]>;
     count: number;
+    /** How many creates are not yet undone by a delete. */
+    references: number;
     readonly misses: Map<ThreadRef, Miss>;
   };
   readonly view: NameServerData;
   readonly event:
     | { readonly type: 'add'; readonly name: string; readonly value: NameValue }
-    | { readonly type: 'remove' | 'hit'; readonly name: string }
+    /** With a `value`, it is the first entry that has that too. */
+    | { readonly type: 'remove'; readonly name: string; readonly value?: NameValue | undefined }
+    | { readonly type: 'hit'; readonly name: string }
     /** It is answered with whether another lookup at this instant would be futile. */
     | { readonly type: 'miss'; readonly name: string; readonly asked: string[] }
-    | { readonly type: 'delete' };
+    | { readonly type: 'reference' | 'delete' };
 }
 
 export type TableRef = Ref<TableTypes>;
 type Table = Self<TableTypes>;
 
 const tables = /* @__PURE__ */ new Listing<TableRef>('nameTables');
+const MODULES = [
+  'GateMP',
+  'HeapBufMP',
+  'HeapMemMP',
+  'HeapMultiBufMP',
+  'ListMP',
+  'MessageQ',
+] as const;
+/** TI's `ALLOWGROWTH`, as `maxRuntimeEntries`: each entry is then taken from the default heap. */
+export const GROWS = 0xffff_ffff;
 const encoder = new TextEncoder();
 
 /** One processor's part of a NameServer table. Tables of one name on several processors pair up. */
 const nameTable = /* @__PURE__ */ definePlainObject<TableTypes>({
   kind: 'nameServer',
-  initial: () => ({ entries: new Map(), count: 0, misses: new Map() }),
+  initial: () => ({ entries: new Map(), count: 0, references: 1, misses: new Map() }),
   view: ({ record: { count, entries } }, limit) => ({
     count,
     names: [...entries.keys()].slice(0, limit),
@@ -73,7 +87,7 @@ const nameTable = /* @__PURE__ */ definePlainObject<TableTypes>({
       Math.min(rounds, polls.roundsFor(thread)),
       store.since(time) === 0,
     ]);
-    return [record.entries, misses];
+    return [record.entries, record.references, misses];
   },
   isSpinOver: ({ bus, settings }, since: Standstill) =>
     bus.now !== since.time || namesAdded(settings.node) !== since.namesAdded,
@@ -91,12 +105,15 @@ const nameTable = /* @__PURE__ */ definePlainObject<TableTypes>({
       publish(self, 'nameAdd', thread, name);
       self.send(thread, { type: 'reply', value: 'S_SUCCESS' });
     },
-    remove(self, { name }, thread: ThreadRef) {
-      const value = remove(self, thread, name) ? 'S_SUCCESS' : 'E_INVALIDARG';
+    remove(self, { name, value: which }, thread: ThreadRef) {
+      const value = remove(self, thread, name, which) ? 'S_SUCCESS' : 'E_INVALIDARG';
       self.send(thread, { type: 'reply', value });
     },
+    reference: ({ record }) => void record.references++,
     delete(self, _, thread: ThreadRef) {
       const { node, table } = self.settings;
+      self.send(thread, { type: 'reply', value: 'S_SUCCESS' });
+      if (--self.record.references > 0) return;
       for (const name of self.record.entries.keys()) while (remove(self, thread, name));
       tables.set(self, node, keyOf(table), undefined);
       node.core.runtime.remove(self);
@@ -136,19 +153,24 @@ export function createTable(
 }
 
 /** The table in which one of the library's modules keeps its names. */
-export function moduleTable(
-  node: Node,
-  module: 'GateMP' | 'HeapBufMP' | 'HeapMemMP' | 'MessageQ',
-): TableRef {
+export function moduleTable(node: Node, module: (typeof MODULES)[number]): TableRef {
   const { maxNameLen, maxRuntimeEntries } = node.settings;
   const limits = { maxNameLen, maxValueLen: 4, maxRuntimeEntries, checkExisting: true };
   return findTable(node, module) ?? createTable(node, module, limits);
 }
 
+export function isModuleTable(name: string): name is (typeof MODULES)[number] {
+  return (MODULES as readonly string[]).includes(name);
+}
+
+export function checkIsName(name: string): void {
+  if (typeof name === 'string' && name !== '') return;
+  throw new ModelError(`${show(name)} is not a name.`, 'Use a text of at least one character.');
+}
+
+/** For a name that is to be added. One that is looked up may have any length. */
 export function checkEntryName({ settings: { maxNameLen, table } }: TableRef, name: string): void {
-  if (typeof name !== 'string' || name === '') {
-    throw new ModelError(`${show(name)} is not a name.`, 'Use a text of at least one character.');
-  }
+  checkIsName(name);
   if (name.length * 3 < maxNameLen || encoder.encode(name).length < maxNameLen) return;
   throw new MisuseError(
     'A_invalidLen',
@@ -181,10 +203,11 @@ function keyOf(table: string): string {
   return `NameServer:${table}`;
 }
 
-function remove(self: Table, thread: ThreadRef, name: string): boolean {
-  const values = self.record.entries.get(name);
-  if (!values) return false;
-  values.shift();
+function remove(self: Table, thread: ThreadRef, name: string, value?: NameValue): boolean {
+  const values = self.record.entries.get(name) ?? [];
+  const index = values.findIndex((each) => value === undefined || String(each) === String(value));
+  if (index < 0) return false;
+  values.splice(index, 1);
   self.record.count--;
   self.changed();
   if (values.length > 0) return true;

@@ -1,4 +1,4 @@
-import { currentThread, step, type Call, type Thread } from '../../runtime/call.js';
+import { currentThread, sendStep, step, type Call, type Thread } from '../../runtime/call.js';
 import { recorded } from '../../runtime/history.js';
 import { outcomeOf } from '../attach/hooks.js';
 import { CHANNEL, LIBRARY_EVENTS } from '../layout.js';
@@ -31,8 +31,16 @@ export function* setEnabled(thread: Thread, line: LineRef, eventId: number, isOn
   const { memory, inbound } = connection;
   yield* writeWord(memory, inbound + CHANNEL.disabled, line.record.disabled);
   yield* publishListeners(thread, line);
-  if (isOn || !hasBit(yield* readWord(memory, inbound + CHANNEL.pending), eventId)) return;
-  yield* deliverOne(line, eventId);
+  if (isOn) return;
+  if (hasBit(yield* readWord(memory, inbound + CHANNEL.pending), eventId))
+    yield* deliverOne(line, eventId);
+  yield* endDriverCall(line);
+}
+
+/** It takes a step only where that makes a difference. */
+export function* endDriverCall(line: LineRef): Call {
+  if (line.settings.connection && !line.hasTag('enabled'))
+    yield* sendStep(line, { type: 'driverDone' });
 }
 
 /** In the interrupt: serves the lowest pending event, judged afresh after each. */

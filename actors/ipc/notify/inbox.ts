@@ -13,35 +13,45 @@ import { queries, queryOf } from '../name-server/query.js';
 import type { Node } from '../node.js';
 import { ask, privately } from '../steps.js';
 import { deliver } from './delivery.js';
-import { lineOf, lines } from './line.js';
+import { hasBit, lineOf, lines } from './line.js';
 
-interface Work {
-  readonly connection: Connection;
-  /** The library's own events that the interrupt has taken. */
-  events: number;
-}
+/** The library's two Swis. As in TI's code, that for names has the lowest priority. */
+const SWIS = {
+  transport: { event: TRANSPORT_EVENT, priority: undefined },
+  nameServer: { event: NAME_EVENT, priority: 0 },
+};
+
+type Job = keyof typeof SWIS;
+
+const JOBS = Object.keys(SWIS) as Job[];
 
 interface InboxTypes extends Types {
   readonly settings: Node;
   readonly record: {
     hwi: HwiRef | undefined;
-    swi: SwiRef | undefined;
+    readonly swis: Partial<Record<Job, SwiRef>>;
     /** Their doorbells have rung, and the interrupt has yet to look. */
     readonly rung: Connection[];
-    /** What the interrupt has left to the Swi. */
-    readonly pendingWork: Work[];
+    /** What the interrupt has left to each Swi. */
+    readonly pendingWork: Record<Job, Connection[]>;
   };
   /** `look` takes the library's events of the first that rang, and is answered with the model's. */
-  readonly event: ConnectionEvent | { readonly type: 'look' | 'takeWork' };
+  readonly event:
+    ConnectionEvent | { readonly type: 'look' } | { readonly type: 'takeWork'; readonly job: Job };
 }
 
 /**
  * Answers a processor's doorbell. An interrupt runs the Notify listeners, and leaves messages and
- * name queries to a Swi, so no task has to run for either.
+ * name queries to Swis, so no task has to run for either.
  */
 const inbox = /* @__PURE__ */ definePlainObject<InboxTypes>({
   kind: 'inbox',
-  initial: () => ({ hwi: undefined, swi: undefined, rung: [], pendingWork: [] }),
+  initial: () => ({
+    hwi: undefined,
+    swis: {},
+    rung: [],
+    pendingWork: { transport: [], nameServer: [] },
+  }),
   on: {
     created(self) {
       const { settings: node } = self;
@@ -66,20 +76,21 @@ const inbox = /* @__PURE__ */ definePlainObject<InboxTypes>({
       const pending = memory.clearBits(hwi, inbound + CHANNEL.pending, LIBRARY_EVENTS);
       if (pending & ~LIBRARY_EVENTS)
         self.send(hwi, { type: 'reply', value: pending & ~LIBRARY_EVENTS });
-      const events = pending & LIBRARY_EVENTS;
-      if (events === 0) return;
-      const earlier = record.pendingWork.find((work) => work.connection === connection);
-      if (earlier) earlier.events |= events;
-      else record.pendingWork.push({ connection, events });
-      record.swi ??= librarySwi(
-        node.core,
-        node.originOf('Ipc', 'transport()'),
-        doWork.bind(undefined, self),
-      );
-      self.forward(record.swi, { type: 'post' }, hwi);
+      for (const job of JOBS) {
+        const [{ event, priority }, waiting] = [SWIS[job], record.pendingWork[job]];
+        if (!hasBit(pending, event)) continue;
+        if (!waiting.includes(connection)) waiting.push(connection);
+        const swi = (record.swis[job] ??= librarySwi(
+          node.core,
+          node.originOf('Ipc', `${job}()`),
+          doWork.bind(undefined, self, job),
+          priority,
+        ));
+        self.forward(swi, { type: 'post' }, hwi);
+      }
     },
-    takeWork: (self, _, swi: ThreadRef) =>
-      self.send(swi, { type: 'reply', value: self.record.pendingWork.shift() }),
+    takeWork: (self, { job }, swi: ThreadRef) =>
+      self.send(swi, { type: 'reply', value: self.record.pendingWork[job].shift() }),
     join(self, { connection }, thread: ThreadRef) {
       connections.set(self, self.settings, connection.remote, connection);
       connection.memory.write(thread, connection.inbound + CHANNEL.setUp, connection.setUp);
@@ -124,14 +135,16 @@ function* serve(self: Ref<InboxTypes>): Call {
   }
 }
 
-function* doWork(self: Ref<InboxTypes>): Call {
-  const [swi, node] = [currentThread('transport'), self.settings];
-  while (recorded(() => self.record.pendingWork.length > 0)) {
-    const { connection, events } = ask<Work>(swi, self, { type: 'takeWork' });
-    if (events & (1 << TRANSPORT_EVENT) && !connection.isClosed)
+function* doWork(self: Ref<InboxTypes>, job: Job): Call {
+  const [swi, node] = [currentThread(job), self.settings];
+  while (recorded(() => self.record.pendingWork[job].length > 0)) {
+    const connection = ask<Connection>(swi, self, { type: 'takeWork', job });
+    if (connection.isClosed) continue;
+    if (job === 'transport')
       yield* inGate(needDefaultGate(node), transportOf(connection), { type: 'drain' });
-    if (!(events & (1 << NAME_EVENT)) || connection.isClosed) continue;
-    const query = queryOf(connection);
-    yield* privately(node, () => swi.send(query, { type: 'serve' }));
+    else {
+      const query = queryOf(connection);
+      yield* privately(node, () => swi.send(query, { type: 'serve' }));
+    }
   }
 }

@@ -10,7 +10,7 @@ import { CHANNEL, LIBRARY_EVENTS } from '../layout.js';
 import type { Node } from '../node.js';
 import { asStated, leftToCaller } from '../protocol.js';
 
-/** It runs in interrupt context, or inside the call for an event that a processor sends itself. */
+/** It runs in interrupt context, or inside the call, with interrupts off, for an event that a processor sends itself. */
 export type NotifyListener = Callback<
   [payload: number, remoteId: number, eventId: number],
   unknown
@@ -41,6 +41,8 @@ export interface LineTypes {
   };
   readonly record: {
     readonly listeners: Map<number, NotifyListener[]>;
+    /** Those that `unregisterEventSingle` has cut off. TI keeps their list, and so never calls it again. */
+    readonly stranded: Map<number, NotifyListener[]>;
     /** A bit for each event that has a single listener, and for each that is disabled. */
     singles: number;
     disabled: number;
@@ -48,7 +50,10 @@ export interface LineTypes {
   };
   readonly view: NotifyData;
   readonly event:
-    | Extract<NotifyEvent, { type: 'send' | 'slot' | 'written' | 'ring' | 'disable' }>
+    | Extract<
+        NotifyEvent,
+        { type: 'send' | 'slot' | 'written' | 'ring' | 'disable' | 'driverDone' }
+      >
     | { readonly type: 'sendToSelf'; readonly eventId: number }
     | { readonly type: 'restore'; readonly key: number }
     | { readonly type: 'setEnabled'; readonly eventId: number; readonly isOn: boolean }
@@ -64,7 +69,7 @@ export const lines = /* @__PURE__ */ new Listing<LineRef>('lines');
 const notify = /* @__PURE__ */ defineObject<LineTypes, typeof notifyMachine>({
   kind: 'notify',
   machine: notifyMachine,
-  initial: () => ({ listeners: new Map(), singles: 0, disabled: 0, depth: 0 }),
+  initial: () => ({ listeners: new Map(), stranded: new Map(), singles: 0, disabled: 0, depth: 0 }),
   view: ({ settings, record: { listeners, disabled } }) => ({
     remote: settings.peer,
     registered: [...listeners.keys()],
@@ -81,7 +86,7 @@ const notify = /* @__PURE__ */ defineObject<LineTypes, typeof notifyMachine>({
       hasListener: record.listeners.has(eventId),
     }),
     restore: ({ record: { depth } }, { key }) => ({
-      isInOrder: key === depth - 1,
+      isInOrder: key === depth,
       isOutermost: depth === 1,
     }),
   },
@@ -89,11 +94,20 @@ const notify = /* @__PURE__ */ defineObject<LineTypes, typeof notifyMachine>({
   effects: {
     ...leftToCaller(notifyMachine),
     nest: (self, _: unknown, by: ThreadRef) =>
-      self.send(by, { type: 'reply', value: self.record.depth++ }),
+      self.send(by, { type: 'reply', value: ++self.record.depth }),
     unnest: ({ record }) => void record.depth--,
     raiseInterrupt(self) {
       const { node, connection } = self.settings;
       if (connection) self.send(inboxes.get(node, ONLY)!, { type: 'interrupt', connection });
+    },
+    reportLeak({ bus, id, settings }, _: unknown, by: ThreadRef) {
+      bus.report({
+        kind: 'interrupts-leaked',
+        threads: [by.id],
+        objects: [id],
+        message: `${by.id} changed an event between disable and restore, and TI's driver turned the interrupt from ${settings.peer} back on.`,
+        cure: 'Register, unregister and disable events before notify.disable, or after notify.restore.',
+      });
     },
     A_outOfOrderNesting({ id }) {
       throw new MisuseError(
@@ -107,24 +121,32 @@ const notify = /* @__PURE__ */ defineObject<LineTypes, typeof notifyMachine>({
   on: {
     created: (self) => lines.set(self, self.settings.node, self.settings.remote, self),
     register(self, { eventId, listener, isSingle }, by: ThreadRef) {
-      const { listeners, singles } = self.record;
-      const isTaken =
-        hasBit(singles | LIBRARY_EVENTS, eventId) || (isSingle && listeners.has(eventId));
+      const { listeners, stranded, singles } = self.record;
+      const hasSingle = hasBit(singles | LIBRARY_EVENTS, eventId);
+      const lists = !isSingle && stranded.has(eventId) ? stranded : listeners;
+      if (!isSingle && lists === listeners && hasSingle) throw mixedCalls(self, eventId);
+      const isTaken = isSingle && (hasSingle || listeners.has(eventId));
       self.send(by, { type: 'reply', value: !isTaken });
       if (isTaken) return;
       if (isSingle) self.record.singles |= 1 << eventId;
-      listeners.set(eventId, [...(listeners.get(eventId) ?? []), listener!]);
+      lists.set(eventId, [...(lists.get(eventId) ?? []), listener!]);
     },
     unregister(self, { eventId, listener, isSingle }, by: ThreadRef) {
       const { record } = self;
-      const listeners = record.listeners.get(eventId) ?? [];
-      const index = isSingle ? 0 : listeners.indexOf(listener!);
-      const isFound = index >= 0 && isSingle === hasBit(record.singles, eventId);
-      self.send(by, { type: 'reply', value: isFound });
-      if (!isFound) return;
+      const hasSingle = hasBit(record.singles, eventId);
+      const lists = !isSingle && record.stranded.has(eventId) ? record.stranded : record.listeners;
+      const list =
+        (lists === record.listeners && hasSingle && !isSingle ? undefined : lists.get(eventId)) ??
+        [];
+      const index = isSingle ? list.length - 1 : list.indexOf(listener!);
+      self.send(by, { type: 'reply', value: index >= 0 });
+      if (index < 0) return;
+      if (!isSingle && list.length > 1) return void lists.set(eventId, list.toSpliced(index, 1));
+      if (!record.listeners.has(eventId)) throw mixedCalls(self, eventId);
+      if (isSingle && !hasSingle) record.stranded.set(eventId, list);
+      lists.delete(eventId);
+      record.listeners.delete(eventId);
       record.singles &= ~(1 << eventId);
-      if (listeners.length === 1) record.listeners.delete(eventId);
-      else record.listeners.set(eventId, listeners.toSpliced(index, 1));
     },
     setEnabled({ record }, { eventId, isOn }) {
       record.disabled = isOn ? record.disabled & ~(1 << eventId) : record.disabled | (1 << eventId);
@@ -138,6 +160,14 @@ const notify = /* @__PURE__ */ defineObject<LineTypes, typeof notifyMachine>({
     },
   },
 });
+
+function mixedCalls({ id }: LineRef, eventId: number): MisuseError {
+  return new MisuseError(
+    'A_internal',
+    `Event ${eventId} of ${id} gets both the Single calls and the plain ones.`,
+    'Use one pair of calls for each event. Events 2 and 4 have listeners of IPC itself.',
+  );
+}
 
 export function lineOf(node: Node, connection: Connection | undefined): LineRef {
   const { remote = node.self, peer = node.core.id } = connection ?? {};

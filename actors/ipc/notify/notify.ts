@@ -1,12 +1,26 @@
 import { MisuseError, show } from '../../../base/errors.js';
-import { NO_ARGS, request, routine, type Call, type Thread } from '../../runtime/call.js';
+import { call, NO_ARGS, routine, type Call, type Thread } from '../../runtime/call.js';
+import { recorded } from '../../runtime/history.js';
 import { checkKey, flag, isWholeIn, word } from '../../runtime/options.js';
 import { checkCallback } from '../attach/hooks.js';
-import { connections } from '../connection.js';
+import { Connection, connections } from '../connection.js';
+import { placeFor } from '../heap/allocation.js';
+import { CHANNEL, CHANNEL_SIZE, LIBRARY_EVENTS, WITH_NOTIFY } from '../layout.js';
+import { passModuleGate, useLocalMemory } from '../local-gates.js';
+import type { Place } from '../memory/placement.js';
 import type { Node, ProcessorRef } from '../node.js';
-import { answer, ask } from '../steps.js';
-import { publishListeners, setEnabled } from './delivery.js';
-import { lineOf, type LineRef, type NotifyListener, type Registration } from './line.js';
+import { answer, ask, privately } from '../steps.js';
+import { endDriverCall, publishListeners, setEnabled } from './delivery.js';
+import { inboxOf } from './inbox.js';
+import {
+  hasBit,
+  lineOf,
+  lines,
+  type LineRef,
+  type LineTypes,
+  type NotifyListener,
+  type Registration,
+} from './line.js';
 import { sendEvent, type SendStatus } from './sending.js';
 
 type Change = Omit<Registration, 'eventId'>;
@@ -78,13 +92,13 @@ export class NotifyModule {
 
   /** Holds back every event from `remote`, messages included, and gives the key for `restore`. */
   disable(remote: ProcessorRef): Call<number> {
-    return request(this.#lineTo(remote, 'disable'), 'disable', NO_ARGS, { type: 'disable' });
+    return inModuleGate(this.#lineTo(remote, 'disable'), NO_ARGS, { type: 'disable' });
   }
 
   restore(remote: ProcessorRef, key: number): Call {
     const line = this.#lineTo(remote, 'restore');
     checkKey(key, line.id);
-    return request(line, 'restore', [key], { type: 'restore', key });
+    return inModuleGate(line, [key], { type: 'restore', key });
   }
 
   /** It does not nest. An occurrence that is pending is delivered during the call. */
@@ -100,6 +114,50 @@ export class NotifyModule {
     );
   }
 
+  /** Whether it has no listener, and is not reserved. False too if the remote is not attached. */
+  eventAvailable(remote: ProcessorRef, eventId: number): boolean {
+    const isReserved = isWholeIn(eventId, 0, RESERVED_EVENTS - 1);
+    const event = isReserved ? eventId : this.#checkId(eventId);
+    if (!this.intLineRegistered(remote) || isReserved || hasBit(LIBRARY_EVENTS, event))
+      return false;
+    const node = this.#node;
+    return recorded(() => !lines.get(node, node.idOf(remote))?.record.listeners.has(event));
+  }
+
+  /** Whether events can be sent to the remote, and registered for. */
+  intLineRegistered(remote: ProcessorRef): boolean {
+    const node = this.#node.for('intLineRegistered');
+    const id = node.idOf(remote);
+    return id === node.self || connections.get(node, id)?.hasNotify === true;
+  }
+
+  /** 1, or 0 where `setEntryMeta` says that there is no interrupt line. */
+  numIntLines(remote: ProcessorRef): number {
+    return Number(this.#node.entryFor(this.#node.idOf(remote)).hasInterruptLine);
+  }
+
+  /** How many bytes `attach` needs. */
+  sharedMemReq(remote: ProcessorRef): number {
+    return this.#node.idOf(remote) === this.#node.self ? 0 : 2 * CHANNEL_SIZE;
+  }
+
+  /** Sets up Notify alone, with no `ipc.start()`. Both sides call it, for the same shared memory. */
+  attach(remote: ProcessorRef, sharedAddr: number): Call<'S_SUCCESS' | 'E_INVALIDARG' | 'E_FAIL'> {
+    const node = this.#node.for('attach');
+    const id = node.idOf(remote);
+    return routine(node.ipc, 'Notify.attach', [node.nameOf(id)], 'neutral', function* (thread) {
+      if (id === node.self) return yield* answer('E_INVALIDARG');
+      if (!node.entryFor(id).hasInterruptLine) return yield* answer('E_FAIL');
+      yield* useLocalMemory(thread, node, 'Notify_attach');
+      const place = yield* placeFor(
+        node,
+        { sharedAddr: word(sharedAddr, 'sharedAddr') },
+        2 * CHANNEL_SIZE,
+      );
+      return yield* privately(node, () => connectAlone(node, thread, id, place!));
+    });
+  }
+
   #change<const Refusal>(
     name: string,
     remote: ProcessorRef,
@@ -107,10 +165,16 @@ export class NotifyModule {
     change: Change,
     refusal: Refusal,
   ): Call<'S_SUCCESS' | Refusal> {
+    const [node, { type, isSingle }] = [this.#node, change];
     return this.#onEvent(name, remote, id, function* (thread, line, eventId) {
+      passModuleGate(thread, node, 'Notify', `Notify_${name}`);
+      const listeners = recorded(() => line.record.listeners.get(eventId));
+      if (!isSingle && (type === 'register' || listeners?.includes(change.listener!)))
+        yield* useLocalMemory(thread, node, `Notify_${name}`);
       if (!ask(thread, line, { ...change, eventId })) return yield* answer(refusal);
-      const dropped = line.record.listeners.has(eventId) ? undefined : eventId;
-      yield* publishListeners(thread, line, dropped);
+      const isOn = line.record.listeners.has(eventId);
+      yield* publishListeners(thread, line, isOn ? undefined : eventId);
+      if (isOn !== (listeners !== undefined)) yield* endDriverCall(line);
       return 'S_SUCCESS';
     });
   }
@@ -150,6 +214,34 @@ export class NotifyModule {
     if (event >= RESERVED_EVENTS || hasKey) return event;
     throw new MisuseError('A_reservedEvent', `Event ${event} is reserved for IPC itself.`, cure);
   }
+}
+
+function inModuleGate<Result>(
+  line: LineRef,
+  args: readonly unknown[],
+  event: LineTypes['event'],
+): Call<Result> {
+  return call(line, event.type, args, 'changes', (thread) => {
+    passModuleGate(thread, line.settings.node, 'Notify', `Notify_${event.type}`);
+    thread.send(line, event);
+  });
+}
+
+function connectAlone(
+  node: Node,
+  thread: Thread,
+  remote: number,
+  { region, offset }: Place,
+): 'S_SUCCESS' {
+  if (connections.get(node, remote)) {
+    const problem = `${node.core.id} has a Notify driver for ${node.nameOf(remote)} already.`;
+    throw new MisuseError('A_alreadyRegistered', problem, 'Ask intLineRegistered first.');
+  }
+  const connection = new Connection(node, remote, node.ipc.id, offset, WITH_NOTIFY, region);
+  for (const at of [CHANNEL.accepted, CHANNEL.disabled, CHANNEL.pending])
+    region.memory.write(thread, connection.inbound + at, 0);
+  thread.send(inboxOf(node), { type: 'join', connection });
+  return 'S_SUCCESS';
 }
 
 function adding(listener: NotifyListener): Change {

@@ -53,8 +53,15 @@ export function* sendEvent(
         return yield* sendStep(node.core.scheduler, restore, 'neutral');
       }
       case 'runListeners':
-        yield* step('changes', () => publishEvent(line, 'notifySend', thread, eventId, payload));
-        return yield* runListeners(line, eventId, payload);
+        key = yield* step<number>('changes', () => {
+          publishEvent(line, 'notifySend', thread, eventId, payload);
+          thread.reply(disableInterrupts());
+        });
+        try {
+          return yield* runListeners(line, eventId, payload);
+        } finally {
+          yield* perform('restoreInterrupts');
+        }
       case 'reportOverwrite':
         return line.bus.report({
           kind: 'overwritten-notify',
@@ -73,6 +80,10 @@ export function* sendEvent(
   /** Unless the sender must wait for the slot, it disables interrupts and gives their key. */
   function claimSlot({ memory, outbound }: Connection): number | undefined {
     if (waitClear && hasBit(memory.read(thread, outbound + CHANNEL.pending), eventId)) return;
+    return disableInterrupts();
+  }
+
+  function disableInterrupts(): number {
     const earlier = keyOf(node.core, 'hwi');
     thread.send(node.core.scheduler, { type: 'disable', lock: 'hwi' });
     return earlier;

@@ -79,6 +79,19 @@ export const TABLES: readonly (Table & { readonly kinds: RegExp })[] = [
   { title: 'Attach matrix', kinds: /^handshake$/, isWide: true, Figure: AttachMatrix },
   { title: 'Heaps', kinds: /^heap/, isWide: true, Figure: HeapMaps },
   { title: 'Message queues', kinds: /^messageQ$/, isWide: true },
+  {
+    title: 'Shared lists',
+    kinds: /^listMP$/,
+    isWide: true,
+    columns: () => ({
+      // Whichever processor used the list last has seen its latest state.
+      Elements: ({ object, data, at, view }) => {
+        const { ipc } = view.recording;
+        const latest = ipc.states.get(ipc.firstOf(object.id))?.at(at)?.data ?? data;
+        return <Value value={(latest as Row['data']).elements} view={view} />;
+      },
+    }),
+  },
   { title: 'Message transports', kinds: /^transport$/ },
   { title: 'IPC', kinds: /^ipc$/, isWide: true },
   {

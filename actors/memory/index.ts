@@ -1,0 +1,2 @@
+export type { HeapBufOptions, HeapMemOptions, HeapMultiBufOptions } from './declare.js';
+export type { HeapBuf, HeapMem, HeapMultiBuf } from './heaps.js';
