@@ -4,6 +4,7 @@ export * from './actors/ipc/index.js';
 export type { ThreadType } from './actors/kernel/bios.js';
 export { choose, now, sleep, work, type Range } from './actors/kernel/calls.js';
 export type { Clock, ClockOptions } from './actors/kernel/clock.js';
+export type { MachineActor, MachineActorOptions } from './actors/statechart/machine-actor.js';
 export type { Driver, DriverOptions, TransferOptions } from './actors/kernel/driver.js';
 export type { Event } from './actors/kernel/event.js';
 export type { Hwi, HwiOptions } from './actors/kernel/hwi.js';

@@ -1,3 +1,4 @@
+import type { AnyStateMachine, ContextFrom, EventFromLogic, InputFrom, OutputFrom } from 'xstate';
 import { named } from '../base/digest.js';
 import { ModelError, show } from '../base/errors.js';
 import { notModelled } from '../base/not-modelled.js';
@@ -48,6 +49,11 @@ import { actorOf } from './runtime/actor.js';
 import { ambient, call, currentThread, NO_ARGS, type Body, type Call } from './runtime/call.js';
 import type { ObjectOptions } from './runtime/options.js';
 import { ofAnotherRun, requireTaskOrMain } from './runtime/refusals.js';
+import {
+  declareMachineActor,
+  type MachineActor,
+  type MachineActorOptions,
+} from './statechart/machine-actor.js';
 
 type ThreadArguments<Options> = [body: Body] | [options: Options, body: Body];
 
@@ -112,6 +118,22 @@ export class Processor extends MultiCore {
 
   task(name: string, ...rest: ThreadArguments<TaskOptions>): Task {
     return declareTask(this.#declaring(), name, ...withOptions(rest));
+  }
+
+  /**
+   * A task that runs your own XState machine. It takes one event at a time, and `after` is in virtual
+   * time. An action that is a generator runs in that task, and may make any call.
+   *
+   * @example
+   * const door = cpu.actor('door', doorMachine, { priority: 2, input: { code: 1234 } });
+   * cpu.hwi('button', { at: ['5ms'] }, () => door.send({ type: 'open' }));
+   */
+  actor<Machine extends AnyStateMachine>(
+    name: string,
+    machine: Machine,
+    options: MachineActorOptions<InputFrom<Machine>> = {},
+  ): MachineActor<EventFromLogic<Machine>, ContextFrom<Machine>, OutputFrom<Machine>> {
+    return declareMachineActor(this.#declaring(), name, machine, options);
   }
 
   swi(name: string, ...rest: ThreadArguments<SwiOptions>): Swi {

@@ -9,11 +9,17 @@ import { TextRecorder, type RunText } from './inspector-text.js';
 import { writeText } from './output-file.js';
 import type { OutputPath } from './output-paths.js';
 
-/** The inspector's HTML. `content` is the elements that tell it what to show. */
-export function pageWith(content: string): string {
+/**
+ * The inspector's HTML. `content` is the elements that tell it what to show. It needs ELK, which is
+ * twice its own size, only to lay out a user's own machines.
+ */
+export function pageWith(content: string, hasElk: boolean): string {
   const root = dirname(createRequire(import.meta.url).resolve('procsync/package.json'));
-  const page = readFileSync(join(root, 'dist/inspector/page.html'), 'utf8');
-  return page.replace('<!--content-->', () => content);
+  const read = (file: string): string => readFileSync(join(root, 'dist/inspector', file), 'utf8');
+  return read('page.html').replace(
+    '<!--content-->',
+    () => content + (hasElk ? read('elk.html') : ''),
+  );
 }
 
 /** The file of `--html`. It is written when it is closed. */
@@ -38,5 +44,11 @@ export function writeInspectorPage(
     `<script type="application/gzip" id="${id}">${gzipSync(text).toString('base64')}</script>`;
   const parts = [embed('trace', trace.join('')), embed('sources', JSON.stringify(sources))];
   if (messages) parts.push(embed('messages', messages.join('')));
-  return writeText(output, pageWith(parts.join('\n')));
+  return writeText(
+    output,
+    pageWith(
+      parts.join('\n'),
+      trace.some((text) => text.includes('"isApplication":true')),
+    ),
+  );
 }

@@ -21,7 +21,7 @@ export class InspectorServer {
 
   /** `framedBy` is the one origin whose pages may show it in a frame. */
   constructor(framedBy?: string) {
-    const page = pageWith('<meta id="served">');
+    const page = pageWith('<meta id="served">', true);
     this.http = createServer((request, response) => {
       const [status, text] = refusalOf(request, '/') ?? [200, page];
       response.writeHead(status, {

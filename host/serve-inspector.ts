@@ -1,11 +1,9 @@
 import { isObservable, type Observable } from 'rxjs';
+import { FLUSH_MS, LiveFeed } from '../inspector/live-feed.js';
 import { checkName, checkOptions, wholeNumber } from '../actors/runtime/options.js';
-import { Keyframe } from '../inspector/keyframe.js';
-import { MessageLogWriter } from '../inspector/message-log.js';
 import { ModelError, show } from '../base/errors.js';
 import type { SystemEvent } from '../streams/events.js';
 import type { ObjectMessage } from '../streams/object-message.js';
-import { TraceWriter } from '../streams/trace/writer.js';
 import { InspectorServer } from './inspector-server.js';
 import { sourcesOf } from './inspector-sources.js';
 
@@ -30,7 +28,6 @@ export interface ServedInspector {
 
 const OPTIONS = ['messages$', 'name', 'port', 'history', 'framedBy'] as const;
 const HISTORY = 500_000;
-const FLUSH_MS = 100;
 
 /**
  * Serves the inspector on loopback, and streams a running system to it. It subscribes at once. In place
@@ -66,54 +63,14 @@ export async function serveInspector(
   if (port !== undefined) wholeNumber(port, 0, 65_535, 'a port');
   wholeNumber(history, 100, 2_000_000, 'a history');
   const server = new InspectorServer(framedBy === undefined ? undefined : originOf(framedBy));
-  const keyframe = new Keyframe();
-  const sent = new Set<string>();
-  let lines: string[] = [];
-  let messageLines: string[] = [];
-  /** The events of the present trace, and how many of those only restate earlier ones. */
-  let [count, restated] = [0, 0];
-  let log: MessageLogWriter;
-  let writer = begin();
-
-  function begin(): TraceWriter {
-    [lines, messageLines, count, log] = [[], [], 0, new MessageLogWriter()];
-    sent.clear();
-    server.send({ type: 'begin', isLive: true });
-    return new TraceWriter((line) => lines.push(line), { system: name, seed: null });
-  }
-
-  function flush(): void {
-    if (lines.length === 0 && messageLines.length === 0) return;
-    const [text = '', messages] = [lines, messageLines].map((each) =>
-      each.map((line) => `${line}\n`).join(''),
-    );
-    [lines, messageLines] = [[], []];
-    const sources = sourcesOf([text], (file) => !sent.has(file));
-    for (const file of Object.keys(sources)) sent.add(file);
-    if (Object.keys(sources).length > 0) server.send({ type: 'sources', sources });
-    server.send({ type: 'text', text, messages: messages$ && messages });
-  }
-
-  const timer = setInterval(flush, FLUSH_MS).unref();
-  const subscription = events$.subscribe((event) => {
-    // These begin a step, so that nothing is half done when the page starts afresh.
-    if (count - restated >= history && (event.type === 'call' || event.type === 'due')) {
-      writer = begin();
-      const earlier = keyframe.eventsAt(event.time);
-      for (const each of earlier) writer.add(each);
-      count = restated = earlier.length;
-    }
-    keyframe.add(event);
-    writer.add(event);
-    count++;
-  });
-  subscription.add(
-    messages$?.subscribe((message) => messageLines.push(log.lineOf(message, count))),
-  );
+  const settings = { name, history, hasMessages: messages$ !== undefined, sourcesOf };
+  const feed = new LiveFeed((message) => server.send(message), settings);
+  const timer = setInterval(() => feed.flush(), FLUSH_MS).unref();
+  const subscription = events$.subscribe((event) => feed.add(event));
+  subscription.add(messages$?.subscribe((message) => feed.addMessage(message)));
   subscription.add(() => {
     clearInterval(timer);
-    flush();
-    server.send({ type: 'end' });
+    feed.end();
   });
 
   try {

@@ -17,3 +17,6 @@ export type FeedMessage =
   | { readonly type: 'failure'; readonly message: string; readonly site?: Site | undefined };
 
 export const FEED_PATH = '/feed';
+
+/** What a page that is fed by its application posts to it, once it is listening. */
+export const READY = 'procsync inspector is ready';

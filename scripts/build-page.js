@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 import { root } from './root.js';
 
@@ -38,13 +39,14 @@ export async function buildPage() {
     (ending) => outputFiles.find(({ path }) => path.endsWith(ending)).text,
   );
   const hash = (text) => `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
-  const policy = `default-src 'none'; script-src ${hash(script)}; style-src ${hash(style)}; font-src data:; img-src data:; connect-src 'self'; base-uri 'none'`;
+  const policy = `default-src 'none'; script-src ${hash(script)}; style-src ${hash(style)}; font-src data:; img-src data:; worker-src blob:; connect-src 'self'; base-uri 'none'`;
   const licences = Object.entries(BUNDLED).map(
     ([name, file]) => `${name}\n\n${readFileSync(join(root, 'node_modules', name, file), 'utf8')}`,
   );
-  writeFileSync(
-    join(folder, 'page.html'),
-    `<!doctype html>
+  licences.push(
+    'elkjs\n\nEclipse Public License 2.0. Its source is at https://github.com/kieler/elkjs',
+  );
+  const page = `<!doctype html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
@@ -62,8 +64,22 @@ export async function buildPage() {
 <script type="text/plain" id="licences">\n${licences.join('\n\n')}</script>
 </body>
 </html>
-`,
-  );
+`;
+  const elk = elkElements();
+  writeFileSync(join(folder, 'page.html'), page);
+  writeFileSync(join(folder, 'elk.html'), elk);
+  const fed = page.replace('<!--content-->', () => `<meta id="fed">\n${elk}`);
+  // An application may put its bundle inside a script element, which this text must not end.
+  const text = JSON.stringify(fed).replaceAll('<', '\\x3c');
+  writeFileSync(join(folder, 'page-text.js'), `export const PAGE = ${text};\n`);
+}
+
+/** ELK's worker as it is published, which the page starts when it meets a chart of a user's. */
+function elkElements() {
+  const read = (file) => readFileSync(join(root, 'node_modules/elkjs', file), 'utf8');
+  const worker = gzipSync(read('lib/elk-worker.min.js'), { level: 9 }).toString('base64');
+  return `<script type="application/gzip" id="elk">${worker}</script>
+<script type="text/plain" id="elk-licence">\n${read('LICENSE.md')}</script>`;
 }
 
 async function layOut() {

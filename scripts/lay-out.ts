@@ -1,32 +1,24 @@
-// Lays out each statechart with ELK ahead of time, so that the page need not carry ELK.
+// Lays out each statechart with ELK ahead of time, so that a page needs ELK only for a user's own.
 import { createHash } from 'node:crypto';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type { ELK } from 'elkjs';
 import { StateMachine } from 'xstate';
-import { chartOf, type Chart } from '../inspector/charts/chart.js';
-import { figureOf, type Style } from '../inspector/charts/figure.js';
+import { chartOf } from '../inspector/charts/chart.js';
 import { keyOf, type Layout } from '../inspector/charts/layout.js';
+import { layoutsOf } from '../inspector/page/charts/best-layout.js';
 import { definitionOf } from '../machines/definition.js';
 import * as machines from '../machines/index.js';
-import { layOut, type Plan } from './elk-layout.js';
 
-/** The room that the page has for a chart at 1280 by 720. */
-const [ROOM_WIDTH, ROOM_HEIGHT] = [1046, 512];
-/** A chart that fits at this scale is easy to read, and no better layout is looked for. */
-const GOOD_SCALE = 0.85;
-const POOR_SCALE = 0.5;
 const RECIPE = [
-  'scripts/lay-out.ts',
-  'scripts/elk-layout.ts',
+  'inspector/page/charts/best-layout.ts',
+  'inspector/page/charts/elk-layout.ts',
   'inspector/charts/figure.ts',
   'inspector/charts/chart.ts',
   'inspector/charts/layout.ts',
   'base/fnv.ts',
 ];
-
-type Attempt = Plan & Style;
 
 /**
  * The layouts of every exported machine, by its key: in full and, if that is large, in outline.
@@ -48,70 +40,9 @@ export async function layOutMachines(root: string): Promise<Record<string, Layou
       layouts[key] = JSON.parse(readFileSync(join(cache, key), 'utf8')) as Layout[];
     } catch {
       elk ??= new (createRequire(join(root, 'package.json'))('elkjs/lib/elk.bundled.js'))() as ELK;
-      const chart = chartOf(definition);
-      const full = await bestLayout(elk, chart, false);
-      layouts[key] =
-        scaleOf(full) >= GOOD_SCALE ? [full] : [full, await bestLayout(elk, chart, true)];
+      layouts[key] = await layoutsOf(elk, chartOf(definition));
       writeFileSync(join(cache, key), JSON.stringify(layouts[key]));
     }
   }
   return layouts;
-}
-
-/** Changes one choice at a time, and keeps each change that lets the chart be drawn larger. */
-async function bestLayout(
-  elk: ELK,
-  chart: Chart,
-  isOutline: boolean,
-  hasStubs: boolean = false,
-): Promise<Layout> {
-  const attempt = ({ columns, ...plan }: Attempt): Promise<Layout> =>
-    layOut(elk, figureOf(chart, { isOutline, columns, hasStubs }), plan);
-  const groups = chart.states.filter(
-    ({ type, children }) => type === 'compound' && children.length > 1,
-  );
-  const changes: ((from: Attempt) => Partial<Attempt>)[] = [
-    ({ downwards }) => ({ downwards: [...downwards, ''], columns: 48 }),
-    ({ columns }) => ({ columns: columns === 48 ? 26 : 48 }),
-    () => ({ cycles: 'GREEDY' }),
-    ...groups.map(({ path }) => ({ downwards }: Attempt) => ({
-      downwards: downwards.includes(path)
-        ? downwards.filter((each) => each !== path)
-        : [...downwards, path],
-    })),
-    ...groups
-      .filter(({ children }) => children.length > 5)
-      .map(({ path }) => ({ wrapped }: Attempt) => ({ wrapped: [...wrapped, path] })),
-    () => ({ columns: isOutline ? 14 : 20 }),
-  ];
-  // Stubs make states wide, so nested ones start out in columns.
-  const start = hasStubs
-    ? { columns: 48, downwards: groups.flatMap(({ path }) => path || []) }
-    : { columns: 26, downwards: [] };
-  let choices: Attempt = { isOutline, ...start, wrapped: [], cycles: 'DEPTH_FIRST' };
-  let best = await attempt(choices);
-  for (const change of changes) {
-    if (scaleOf(best) >= GOOD_SCALE) break;
-    const next = { ...choices, ...change(choices) };
-    // ELK throws on some combinations of options.
-    const layout = await attempt(next).catch(() => best);
-    if (scaleOf(layout) <= 1.02 * scaleOf(best) || hasLooseArrow(chart, layout)) continue;
-    [choices, best] = [next, layout];
-  }
-  if (hasStubs || scaleOf(best) >= POOR_SCALE) return best;
-  const stubbed = await bestLayout(elk, chart, isOutline, true);
-  return scaleOf(stubbed) > 0.9 * scaleOf(best) ? stubbed : best;
-}
-
-/** Where ELK wraps a row of states, it may cut an arrow short. */
-function hasLooseArrow(chart: Chart, { style, boxes, arrows }: Layout): boolean {
-  return figureOf(chart, style).arrows.some(({ target }, i) => {
-    const [x, y] = arrows[i]!.points.at(-1)!;
-    const [left, top, width, height] = boxes[chart.states.indexOf(target)]!;
-    return Math.max(left - x, x - left - width, top - y, y - top - height) > 2;
-  });
-}
-
-function scaleOf({ boxes: [root] }: Layout): number {
-  return Math.min(ROOM_WIDTH / root![2], ROOM_HEIGHT / root![3]);
 }

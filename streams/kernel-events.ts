@@ -64,6 +64,8 @@ export interface KernelEvents {
     state: StateValue;
     actions: readonly string[];
   };
+  /** An actor of an application is sent an event, whose type is `name` and whose other fields are `value`. */
+  send: { from: string; to: string; name: string; value: object | undefined };
   /** An object's state and data after a step that touched it. Long lists are cut. */
   state: { object: string; state: StateValue; data: object };
 

@@ -11,6 +11,7 @@ export function noStreams(): Streams {
     create: undefined,
     delete: undefined,
     transition: undefined,
+    send: undefined,
     state: undefined,
     call: undefined,
     step: undefined,

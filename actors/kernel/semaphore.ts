@@ -20,6 +20,7 @@ import {
   type PermitTypes,
   type SemaphoreData,
 } from './permits.js';
+import { MODES } from './semaphore-modes.js';
 
 export interface SemaphoreOptions extends ObjectOptions {
   /** The default is 0. As on the chip, a binary semaphore really starts at a count above 1. */
@@ -43,7 +44,6 @@ export interface SemaphoreTypes extends PermitTypes {
 export type SemaphoreRef = Ref<SemaphoreTypes>;
 
 const OPTIONS = ['count', 'mode', 'event', 'eventId', 'findings'] as const;
-export const MODES = ['counting', 'binary', 'countingPriority', 'binaryPriority'] as const;
 
 export const semaphoreSpec: Spec<SemaphoreTypes, typeof semaphoreMachine> = {
   ...permits,

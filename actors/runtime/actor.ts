@@ -1,5 +1,6 @@
 import { Observable, of, Subject } from 'rxjs';
 import type { AnyStateMachine, StateValue } from 'xstate';
+import { definitionOf, type MachineDefinition } from '../../machines/definition.js';
 import { advance, start, type Position, type Transition } from '../../machines/transitions.js';
 import type { Bus } from '../../streams/bus.js';
 import { cloneOf, snapshotOf } from '../../base/data.js';
@@ -107,6 +108,15 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Stored
 
   get machine(): AnyStateMachine | undefined {
     return this.definition.spec.machine;
+  }
+
+  /** Its statechart as events give it, and that definition's `id`. */
+  get chart(): MachineDefinition | undefined {
+    return this.machine && definitionOf(this.machine);
+  }
+
+  get chartName(): string | undefined {
+    return this.machine?.id;
   }
 
   get state(): StateValue {

@@ -1,6 +1,5 @@
 import type { MonoTypeOperatorFunction } from 'rxjs';
 import type { AnyStateMachine } from 'xstate';
-import { definitionOf } from '../../machines/definition.js';
 import type { Transition } from '../../machines/transitions.js';
 import type { Bus } from '../../streams/bus.js';
 import type { Store } from '../../base/store.js';
@@ -73,7 +72,7 @@ export class Scope implements Environment, Sender {
       bus.subscribers.chart.next({
         type: 'chart',
         time: bus.now,
-        definition: definitionOf(machine),
+        definition: actor.chart!,
       });
     }
     bus.subscribers.create?.next({
@@ -82,7 +81,7 @@ export class Scope implements Environment, Sender {
       object: id,
       kind,
       processor,
-      machine: machine?.id,
+      machine: actor.chartName,
       thread: threadInfo,
       findings: origin.findings,
       site,

@@ -1,8 +1,8 @@
+import { callWatcher } from '../../platforms/live/live-scope.js';
 import { isSameLine } from '../../streams/finding.js';
 import { show } from '../../base/errors.js';
 import type { Site } from '../../base/site.js';
 import { MILLISECOND } from '../../base/time.js';
-import { callWatcher } from '../../platforms/live/call-watcher.js';
 import { literal, plural } from '../../streams/report/text.js';
 import { toPlain } from '../../streams/trace/plain.js';
 import type { ScheduleEntry } from '../explain/schedule-entry.js';

@@ -1,90 +1,91 @@
-import { createGate, runLive, whileHolding } from 'procsync/live';
-import { StrictMode, useEffect, useState, useSyncExternalStore, type ReactElement } from 'react';
+import { useSelector } from '@xstate/react';
+import { createInspector } from 'procsync/inspect';
+import { createSemaphore } from 'procsync/live';
+import { StrictMode, type ChangeEvent, type ReactElement } from 'react';
 import { createRoot } from 'react-dom/client';
-import { NEVER, Subject } from 'rxjs';
-import { uploadQueue, type Status } from './system.js';
+import { createActor } from 'xstate';
+import { MOST_TRIES, queueMachine, type UploadActor } from './queue.js';
 
-const picked$ = new Subject<File>();
-/** Each upload passes through this gate before it starts, so whoever holds it pauses them all. */
-const go = createGate({ name: 'go' });
-let samples = 0;
+const LIMIT = 2;
+/** The server fails the first try of a flaky file, and the first three of a stubborn one. */
+const SAMPLES = ['beach.jpg', 'flaky.jpg', 'forest.jpg', 'stubborn.jpg', 'city.jpg', 'river.jpg'];
 
-async function send(file: File, signal: AbortSignal): Promise<boolean> {
-  await go.hold(() => {}, { signal, name: file.name.slice(0, 100) });
-  return fetch('/upload', { method: 'POST', body: file, signal }).then(
-    ({ ok }) => ok,
-    () => false,
-  );
+async function send(file: File, signal: AbortSignal): Promise<void> {
+  const query = new URLSearchParams({ name: file.name, version: String(file.lastModified) });
+  const { ok, status } = await fetch(`/upload?${query}`, { method: 'POST', body: file, signal });
+  if (!ok) throw new Error(`The server answered ${status}.`);
 }
+
+const slots = createSemaphore({ name: 'slots', count: LIMIT, max: LIMIT });
+const container = document.getElementById('inspector')!;
+const queue = createActor(queueMachine({ slots, send }), {
+  inspect: createInspector({ name: 'uploads', container }),
+}).start();
 
 function addSamples(): void {
-  for (let i = 0; i < 6; i++) picked$.next(new File(['…'], `sample-${++samples}.jpg`));
+  for (const name of SAMPLES) queue.send({ type: 'add', file: new File(['…'], name) });
 }
 
-/** Holds the gate for as long as it is on the page. */
-function Pause(): ReactElement {
-  const { waiters } = useSyncExternalStore(go.subscribe, go.getSnapshot);
-  useEffect(() => {
-    const holding = NEVER.pipe(whileHolding(go, { name: 'pause' })).subscribe();
-    return () => holding.unsubscribe();
-  }, []);
-  return <p role="status">Paused. Held back: {waiters.join(', ') || 'nothing yet'}.</p>;
+function addPicked({ target }: ChangeEvent<HTMLInputElement>): void {
+  for (const file of target.files!) queue.send({ type: 'add', file });
+  // So that the same file can be picked again.
+  target.value = '';
 }
 
-function Uploads({ inspector, feed }: { inspector: string; feed: WebSocket }): ReactElement {
-  const [files, setFiles] = useState<ReadonlyMap<File, Status>>(new Map());
-  const [isPaused, setPaused] = useState(false);
-
-  useEffect(() => {
-    const show = (file: File, status: Status): void =>
-      setFiles((before) => new Map(before).set(file, status));
-    // StrictMode ends its first effect at once, and the inspector should hear only the second.
-    const controller = new AbortController();
-    queueMicrotask(() => {
-      if (controller.signal.aborted) return;
-      runLive(uploadQueue({ picked$, send, show }), {
-        signal: controller.signal,
-        observe: (events$) => events$.subscribe((event) => feed.send(JSON.stringify(event))),
-      });
-    });
-    return () => controller.abort();
-  }, [feed]);
-
+function Row({ upload }: { upload: UploadActor }): ReactElement {
+  const snapshot = useSelector(upload, (each) => each);
+  const { value, context } = snapshot;
+  const status = typeof value === 'string' ? value : value.active;
+  const place = useSelector(slots, ({ waiters }) => waiters.indexOf(context.name) + 1);
+  const detail = status === 'queued' ? `, number ${place}` : '';
+  const tries =
+    context.tries > 1 || status === 'retrying' ? ` (try ${context.tries} of ${MOST_TRIES})` : '';
   return (
-    <>
-      <main>
-        <h1>Uploads</h1>
-        <p>Two at a time, and five a second at most. The server throws them away.</p>
-        <input
-          type="file"
-          aria-label="Files to upload"
-          multiple
-          onChange={({ target }) => [...target.files!].forEach((file) => picked$.next(file))}
-        />
-        <p>
-          <button onClick={addSamples}>Add six samples</button>{' '}
-          <button onClick={() => setPaused(!isPaused)}>{isPaused ? 'Resume' : 'Pause'}</button>
-        </p>
-        {isPaused && <Pause />}
-        <ul>
-          {[...files].map(([file, status], i) => (
-            <li key={i} className={status}>
-              {file.name} <b>{status}</b>
-            </li>
-          ))}
-        </ul>
-      </main>
-      <iframe title="Inspector" src={inspector} />
-    </>
+    <li className={status} aria-label={context.file.name}>
+      <span>
+        {context.file.name}
+        <small>
+          <b>{status}</b>
+          {detail || tries}
+        </small>
+      </span>
+      {place > 1 && (
+        <button onClick={() => queue.send({ type: 'sendNext', upload })}>Send next</button>
+      )}
+      {snapshot.can({ type: 'cancel' }) && (
+        <button onClick={() => upload.send({ type: 'cancel' })}>Cancel</button>
+      )}
+      {snapshot.can({ type: 'retry' }) && (
+        <button onClick={() => upload.send({ type: 'retry' })}>Retry</button>
+      )}
+    </li>
   );
 }
 
-// The server answers with the address of an inspector, and shows there whatever we send it.
-const feed = new WebSocket(`ws://${location.host}/events`);
-feed.addEventListener('message', ({ data }: MessageEvent<string>) =>
-  createRoot(document.getElementById('root')!).render(
-    <StrictMode>
-      <Uploads inspector={data} feed={feed} />
-    </StrictMode>,
-  ),
+function Uploads(): ReactElement {
+  const uploads = useSelector(queue, ({ context }) => context.uploads);
+  return (
+    <main>
+      <h1>Uploads</h1>
+      <p>
+        {LIMIT} at a time, with {MOST_TRIES} tries each. The server throws them away.
+      </p>
+      <input type="file" aria-label="Files to upload" multiple onChange={addPicked} />
+      <p>
+        <button onClick={addSamples}>Add six samples</button>{' '}
+        <button onClick={() => queue.send({ type: 'clearDone' })}>Clear those done</button>
+      </p>
+      <ul>
+        {uploads.map((upload) => (
+          <Row key={upload.id} upload={upload} />
+        ))}
+      </ul>
+    </main>
+  );
+}
+
+createRoot(document.getElementById('root')!).render(
+  <StrictMode>
+    <Uploads />
+  </StrictMode>,
 );

@@ -3,7 +3,7 @@ import { syncBuiltinESMExports } from 'node:module';
 import { setImmediate as immediate, setTimeout as timeout } from 'node:timers';
 import { inspect } from 'node:util';
 import type { Clock } from '@sinonjs/fake-timers';
-import { callWatcher } from '../../platforms/live/call-watcher.js';
+import { callWatcher } from '../../platforms/live/live-scope.js';
 import type { Driven, Sandbox, SandboxListener } from '../../checker/async/sandbox.js';
 import { userSite } from '../../checker/async/user-frames.js';
 import { isOnThreadPool, realIoOf } from './real-io.js';

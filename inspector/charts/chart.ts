@@ -10,6 +10,8 @@ export interface ChartState {
   readonly initial: string | undefined;
   readonly entry: readonly string[];
   readonly exit: readonly string[];
+  /** The actors that run while it is active. */
+  readonly invoke: readonly string[];
   readonly children: ChartState[];
   readonly transitions: ChartTransition[];
 }
@@ -18,8 +20,10 @@ export interface ChartTransition {
   readonly source: ChartState;
   /** None if the machine stays where it is. */
   readonly targets: readonly ChartState[];
-  /** An event's type, `always`, `done`, or `after` and a delay. */
+  /** An event's type, `always`, `done`, `after` and a delay, or an actor and how it ended. */
   readonly event: string;
+  /** What the types of the events that it takes begin with, if it takes more than one. */
+  readonly prefix: string | undefined;
   readonly guard: string | undefined;
   readonly actions: readonly string[];
   /** Its place, from 1, among the alternatives for its event. 0 if it is the only one. */
@@ -51,6 +55,7 @@ export function chartOf(definition: MachineDefinition): Chart {
       initial: toArray(config.initial).map((each) => String(Object(each).target ?? each))[0],
       entry: namesOf(config.entry),
       exit: namesOf(config.exit),
+      invoke: toArray(config.invoke).map((each) => String(Object(each).id ?? Object(each).src)),
       children: [],
       transitions: [],
     };
@@ -61,6 +66,9 @@ export function chartOf(definition: MachineDefinition): Chart {
   }
 
   function resolve(source: ChartState, target: string): ChartState | undefined {
+    // An id may have dots in it, as a machine's that is named after its processor does.
+    if (target.startsWith(`#${definition.id}.`))
+      return descend(root, target.slice(definition.id.length + 2).split('.'));
     const [first = '', ...rest] = target.split('.');
     if (first.startsWith('#'))
       return byId.get(target.slice(1)) ?? descend(byId.get(first.slice(1)), rest);
@@ -71,7 +79,7 @@ export function chartOf(definition: MachineDefinition): Chart {
 
   const root = add(definition.id, definition);
   for (const [source, config] of configs) {
-    for (const [event, alternatives] of handlersOf(config)) {
+    for (const [event, alternatives, prefix] of handlersOf(config)) {
       const list = toArray(alternatives);
       for (const [i, given] of list.entries()) {
         const { target, guard, actions }: Config =
@@ -80,6 +88,7 @@ export function chartOf(definition: MachineDefinition): Chart {
           source,
           targets: toArray(target).flatMap((each) => resolve(source, String(each)) ?? []),
           event,
+          prefix,
           guard: namesOf(guard)[0],
           actions: namesOf(actions),
           rank: list.length > 1 ? i + 1 : 0,
@@ -124,12 +133,28 @@ export function conditionOf({ guard, rank }: ChartTransition): string {
   return guard === undefined ? (rank > 1 ? '[else]' : '') : `[${guard}]`;
 }
 
-function handlersOf({ on, after, always, onDone }: Config): [string, unknown][] {
-  const delayed = Object.entries(Object(after)).map(([delay, to]): [string, unknown] => [
+type Handler = [event: string, alternatives: unknown, prefix?: string | undefined];
+
+function handlersOf({ on, after, always, onDone, invoke }: Config): Handler[] {
+  const named = Object.entries(Object(on)).map(([event, to]): Handler => [
+    event,
+    to,
+    event.endsWith('*') ? event.slice(0, -1) : undefined,
+  ]);
+  const delayed = Object.entries(Object(after)).map(([delay, to]): Handler => [
     `after ${delay}`,
     to,
+    `xstate.after.${delay}.`,
   ]);
-  return [...Object.entries(Object(on)), ...delayed, ['always', always], ['done', onDone]];
+  const invoked = toArray(invoke).flatMap((each): Handler[] => {
+    const { id, src, onDone, onError, onSnapshot } = Object(each);
+    return [
+      [`${id ?? src} done`, onDone, `xstate.done.actor.${id ?? ''}`],
+      [`${id ?? src} fails`, onError, `xstate.error.actor.${id ?? ''}`],
+      [`${id ?? src} changes`, onSnapshot, `xstate.snapshot.${id ?? ''}`],
+    ];
+  });
+  return [...named, ...delayed, ...invoked, ['always', always], ['done', onDone]];
 }
 
 function descend(from: ChartState | undefined, keys: readonly string[]): ChartState | undefined {

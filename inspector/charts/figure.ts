@@ -90,7 +90,7 @@ export function figureOf(chart: Chart, style: Style): Figure {
 
 function headOf(state: ChartState, transitions: readonly ChartTransition[], style: Style): Text {
   const { lines, width, height } = textOf([
-    ...(['entry', 'exit'] as const)
+    ...(['entry', 'invoke', 'exit'] as const)
       .filter((when) => state[when].length > 0 && !style.isOutline)
       .flatMap((when) => fold({ ...BLANK, event: when }, state[when], style.columns)),
     ...transitions.flatMap((each) => linesOf(each, true, style)),

@@ -63,7 +63,9 @@ export function transitionsTaken(
       .filter((state) => isWithin(leaf, state))
       .reverse()
       .flatMap(({ transitions }) => transitions)
-      .filter(({ event }) => event === step.event.type || event === '*');
+      .filter(({ event, prefix }) =>
+        prefix === undefined ? event === step.event.type : step.event.type.startsWith(prefix),
+      );
     // A region that did not move may simply have ignored the event.
     follow(leaf, handlers, leaves.length > 1 && after.has(leaf) ? 0 : -Infinity);
   }

@@ -12,11 +12,11 @@ import { Header } from './header.js';
 import { Icon } from './icon.js';
 import { Moment } from './moment.js';
 import { formatPlace, parsePlace, type Place } from './place.js';
-import { openFile, session$, update, type Session } from './session.js';
+import { openFile, session$, update, type Session, isFed } from './session.js';
 import { isDark$ } from './theme.js';
 import { Transport } from './transport.js';
 import type { ViewProps } from './view.js';
-import { VIEWS } from './views.js';
+import { viewsOf } from './views.js';
 
 /** Browsers refuse a page that rewrites its URL too often. */
 const URL_DELAY_MS = 150;
@@ -79,7 +79,8 @@ function Workspace({
   const [first] = findings;
   const isLive = session.isLive === true;
   const opening = useMemo(() => (first ? recording.momentOf(first) : 0), [recording, first]);
-  const view = VIEWS.find(({ id }) => id === chosen.view) ?? VIEWS[0]!;
+  const views = viewsOf(recording);
+  const view = views.find(({ id }) => id === chosen.view) ?? views[0]!;
   const at = clamp(Math.floor(chosen.at ?? (isLive ? Infinity : opening)), 0, lastIndex);
   const time = chosen.at === undefined && !isLive ? first?.time : chosen.time;
   const place: Place = { ...chosen, time, view: view.id, at };
@@ -103,6 +104,7 @@ function Workspace({
     return () => removeEventListener('hashchange', read);
   }, []);
   useLayoutEffect(() => {
+    if (isFed()) return;
     const timer = setTimeout(
       () => history.replaceState(null, '', formatPlace(chosen)),
       URL_DELAY_MS,

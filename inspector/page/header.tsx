@@ -9,10 +9,10 @@ import { download, pickFile } from './files.js';
 import { useKeys } from './hooks.js';
 import { Icon, Logo } from './icon.js';
 import { formatPlace } from './place.js';
-import type { Session } from './session.js';
+import { type Session, isFed } from './session.js';
 import { isDark$ } from './theme.js';
 import type { ViewProps } from './view.js';
-import { VIEWS } from './views.js';
+import { viewsOf } from './views.js';
 
 const STATUS = {
   loading: 'Opening',
@@ -28,7 +28,7 @@ const SHORTCUTS = [
   ['Home End', 'First or last event'],
   ['Space', 'Play or pause'],
   ['F', 'Next finding'],
-  [`1 … ${VIEWS.length}`, 'Change the view'],
+  [`1 … ${viewsOf(undefined).length}`, 'Change the view'],
   ['W S', 'Zoom in or out (or the wheel)'],
   ['A D', 'Pan (or drag)'],
   ['0', 'Fit'],
@@ -56,7 +56,7 @@ export function Header({
       {view && <Tabs {...view} />}
       <div class="actions">
         {status && <span class={`status ${status}`}>{STATUS[status]}</span>}
-        {view && <Sharing {...view} />}
+        {view && !isFed() && <Sharing {...view} />}
         <IconButton icon="open" label="Open a trace" onClick={pickFile} />
         <IconButton
           icon="theme"
@@ -88,11 +88,12 @@ export function Header({
   );
 }
 
-function Tabs({ recording: { findings }, place, go }: ViewProps): JSX.Element {
-  useKeys(Object.fromEntries(VIEWS.map(({ id }, i) => [i + 1, () => go({ view: id })])));
+function Tabs({ recording, place, go }: ViewProps): JSX.Element {
+  const [{ findings }, views] = [recording, viewsOf(recording)];
+  useKeys(Object.fromEntries(views.map(({ id }, i) => [i + 1, () => go({ view: id })])));
   return (
     <nav role="tablist" aria-label="Views">
-      {VIEWS.map(({ id, title, icon }) => (
+      {views.map(({ id, title, icon }) => (
         <button
           key={id}
           role="tab"

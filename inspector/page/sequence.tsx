@@ -86,12 +86,14 @@ export function Sequence(view: ViewProps): JSX.Element {
         {mode === 'objects' && <InternalsToggle {...view} />}
         <span class="spacer" />
         <small>{plural(rows.length, 'row')}</small>
-        <Choice
-          label="Lifelines"
-          options={options}
-          value={mode}
-          onChange={(lifelines) => go({ lifelines })}
-        />
+        {threads.running.size > 0 && (
+          <Choice
+            label="Lifelines"
+            options={options}
+            value={mode}
+            onChange={(lifelines) => go({ lifelines })}
+          />
+        )}
       </div>
       <div
         class="scroller"
@@ -107,9 +109,10 @@ export function Sequence(view: ViewProps): JSX.Element {
             {lifelines.map((id) => (
               <li key={id} style={{ left: `${xOf({ host: id })}px`, maxWidth: `${column - 8}px` }}>
                 {threads.running.has(id) && <Icon name="chip" />}
-                {!threads.running.has(id) && !threads.get(id) && mode !== 'objects' && (
-                  <Icon name="host" />
-                )}
+                {!threads.running.has(id) &&
+                  !threads.get(id) &&
+                  mode !== 'objects' &&
+                  threads.running.size > 0 && <Icon name="host" />}
                 <Named id={id} view={view} />
               </li>
             ))}

@@ -1,6 +1,7 @@
 import { ensureString } from 'ensure-string';
 import { BehaviorSubject } from 'rxjs';
-import { FEED_PATH, type FeedMessage, type Sources } from '../feed.js';
+import { unpack } from './unpack.js';
+import { FEED_PATH, READY, type FeedMessage, type Sources } from '../feed.js';
 import { LARGEST_TRACE, Loader } from '../recording/loader.js';
 import type { Recording } from '../recording/recording.js';
 import { formatPlaceInSource } from './format.js';
@@ -29,6 +30,7 @@ export function update(change: Partial<Session>): void {
 /** Shows the trace that this file carries, or follows the server that served it. */
 export async function start(): Promise<void> {
   if (document.getElementById('served')) return follow();
+  if (isFed()) return listen();
   if (!document.getElementById('trace')) return;
   update({ status: 'loading' });
   const loader = new Loader();
@@ -73,31 +75,35 @@ function show(loader: Loader, change: Partial<Session>): void {
   update({ ...change, recording: loader.recording, notice: loader.fault, isLive: false });
 }
 
-async function unpack(id: string, take: (text: string) => void): Promise<void> {
-  const binary = atob(document.getElementById(id)!.textContent!);
-  const bytes = new Uint8Array(binary.length);
-  for (let i = 0; i < binary.length; i++) bytes[i] = binary.charCodeAt(i);
-  const reader = new Blob([bytes])
-    .stream()
-    .pipeThrough(new DecompressionStream('gzip'))
-    .pipeThrough(new TextDecoderStream())
-    .getReader();
-  for (let part = await reader.read(); !part.done; part = await reader.read()) take(part.value);
+/** The application that made this page feeds it, and it has no address of its own. */
+export function isFed(): boolean {
+  return document.getElementById('fed') !== null;
+}
+
+function listen(): void {
+  const application = (opener as Window | null) ?? parent;
+  const receive = receiver();
+  addEventListener('message', ({ source, data }) => source === application && receive(data));
+  application.postMessage(READY, '*');
 }
 
 function follow(): void {
   const socket = new WebSocket(`ws://${location.host}${FEED_PATH}`);
-  let loader = new Loader();
-  let sources: Sources = {};
-  let isLive = false;
   let isOver = false;
+  const receive = receiver(() => (isOver = true));
   socket.onopen = () => update({ status: 'watching' });
   socket.onclose = () => {
     update({ status: 'disconnected' });
     if (!isOver) setTimeout(follow, RETRY_MS);
   };
-  socket.onmessage = ({ data }: MessageEvent<string>) => {
-    const message = JSON.parse(data) as FeedMessage;
+  socket.onmessage = ({ data }: MessageEvent<string>) => receive(JSON.parse(data) as FeedMessage);
+}
+
+function receiver(onLiveEnd?: () => void): (message: FeedMessage) => void {
+  let loader = new Loader();
+  let sources: Sources = {};
+  let isLive = false;
+  return (message) => {
     switch (message.type) {
       case 'running':
         return update({ status: 'running' });
@@ -114,7 +120,7 @@ function follow(): void {
         if (isLive) update({ recording: loader.recording, notice: loader.fault, isLive });
         return;
       case 'end':
-        isOver = isLive;
+        if (isLive) onLiveEnd?.();
         return isLive
           ? update({ status: undefined })
           : show(loader, { sources, status: 'watching' });

@@ -1,3 +1,4 @@
+import type { Recording } from '../recording/recording.js';
 import { Statecharts } from './charts/statecharts.js';
 import { Findings } from './findings.js';
 import { Objects } from './objects/objects.js';
@@ -7,7 +8,7 @@ import { Statistics } from './statistics.js';
 import { Timeline } from './timeline/timeline.js';
 import type { View } from './view.js';
 
-export const VIEWS: readonly View[] = [
+const VIEWS: readonly View[] = [
   { id: 'timeline', title: 'Timeline', icon: 'timeline', Body: Timeline },
   { id: 'statecharts', title: 'Statecharts', icon: 'chart', Body: Statecharts, isWide: true },
   { id: 'objects', title: 'Objects', icon: 'table', Body: Objects },
@@ -16,3 +17,10 @@ export const VIEWS: readonly View[] = [
   { id: 'statistics', title: 'Statistics', icon: 'bars', Body: Statistics, isWide: true },
   { id: 'spans', title: 'Spans', icon: 'gauge', Body: Spans, isWide: true },
 ];
+
+/** An application with no processor has no threads to put on a timeline or to time. */
+const APPLICATION_VIEWS = VIEWS.slice(1, 5);
+
+export function viewsOf(recording: Recording | undefined): readonly View[] {
+  return recording?.threads.running.size === 0 ? APPLICATION_VIEWS : VIEWS;
+}

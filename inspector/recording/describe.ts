@@ -8,7 +8,9 @@ import { NET_SENTENCES } from './net.js';
 import type { Recording } from './recording.js';
 import { TIMING_SENTENCES } from './timing.js';
 import {
+  eventName,
   formatActivity,
+  formatSend,
   formatState,
   formatValue,
   namerOf,
@@ -36,7 +38,8 @@ const SENTENCES: Sentences = {
   create: ({ kind, object }, name) => `${name(object)} is created (${kind})`,
   delete: ({ object }, name) => `${name(object)} is deleted`,
   transition: ({ object, event, state }, name) =>
-    `${name(object)}: ${event.type} → ${shortState(state)}`,
+    `${name(object)}: ${eventName(event.type)} → ${shortState(state)}`,
+  send: (event, name) => `${name(event.from)} to ${name(event.to)}: ${formatSend(event)}`,
   state: ({ object, state }, name) => `${name(object)} is ${formatState(state) || 'updated'}`,
   call: (event, name) => `${name(event.thread)} calls ${formatCall(event, name, formatValue)}`,
   step: ({ thread }, name) => `${name(thread)} goes on with its call`,

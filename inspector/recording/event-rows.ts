@@ -6,7 +6,7 @@ import { formatFrame } from './net.js';
 import { stateAt, type ObjectHistory } from './objects.js';
 import type { Recording } from './recording.js';
 import type { Draft, Party } from './row.js';
-import { namerOf } from './words.js';
+import { namerOf, formatSend } from './words.js';
 
 const STATIONS = new Set(['peer', 'interface']);
 
@@ -26,6 +26,10 @@ export class EventRows {
     switch (event.type) {
       case 'create':
         return void this.add(objects.byId.get(event.object)!);
+      case 'send': {
+        const to = event.to === event.from ? undefined : { host: event.to };
+        return { from: { host: event.from }, to, label: formatSend(event) };
+      }
       case 'boot':
         return { from: of(event.processor), label: 'boots' };
       case 'halt':

@@ -15,7 +15,7 @@ import { ThreadHistories } from './threads.js';
 import { lastAtMost, type Track } from './track.js';
 
 const LOOK_BACK = 100;
-const STEP_STARTS = new Set(['call', 'step', 'return', 'due', 'boot', 'stop']);
+const STEP_STARTS = new Set(['call', 'step', 'return', 'due', 'boot', 'stop', 'send']);
 
 /** A run's events, indexed so that its state at any of them is found without replaying it. */
 export class Recording {

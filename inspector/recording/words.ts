@@ -58,11 +58,28 @@ export function shortState(state: StateValue): string {
 
 /** An object's innermost state just after the event at `index`. */
 export function shortStateAt(object: ObjectHistory, index: number): string {
-  return object.exists.at(index) ? shortState(stateAt(object, index)) : 'absent';
+  if (object.exists.at(index)) return shortState(stateAt(object, index));
+  // An application's actor says how it ended.
+  const { status } = Object(object.states.at(index)?.data);
+  return object.created.kind === 'machine' && status ? printable(String(status)) : 'absent';
 }
 
 export function formatValue(value: unknown): string {
   const text = JSON.stringify(value) ?? 'undefined';
   const rest = text.length - LONGEST_VALUE;
   return printable(rest > 0 ? `${text.slice(0, LONGEST_VALUE)}[cut: ${rest} more]` : text);
+}
+
+/** An event's type, with XState's own spelt as a chart has them: `after 500`, `done`. */
+export function eventName(type: string): string {
+  const [, kind, detail] = /^xstate\.(\w+)(?:\.([^.]+))?/.exec(type) ?? [];
+  if (kind === undefined) return type;
+  if (kind === 'promise') return `${detail}s`;
+  return kind === 'after' ? `after ${detail}` : kind === 'init' ? 'start' : kind;
+}
+
+export function formatSend({ name, value }: EventOf<'send'>): string {
+  const { actorId: _, ...fields } = Object(value);
+  const hasFields = Object.keys(fields).length > 0;
+  return hasFields ? `${eventName(name)} ${formatValue(fields)}` : eventName(name);
 }

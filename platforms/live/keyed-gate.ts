@@ -56,7 +56,11 @@ export class KeyedGate<Key = unknown> {
     // A call that was refused has left the new gate free.
     if (ref.state === 'free') return result;
     this.#gates.set(key, gate);
-    scope.callEnded.subscribe(() => ref.state === 'free' && this.#gates.delete(key));
+    scope.callEnded.subscribe(() => {
+      if (ref.state !== 'free') return;
+      this.#gates.delete(key);
+      scope.close();
+    });
     return result;
   }
 }

@@ -18,6 +18,16 @@ export interface PrimitiveOptions {
   readonly debug?: boolean;
 }
 
+/** How `explore` and the inspector learn of the primitives that stand alone. */
+export const callWatcher: {
+  /** A scenario is running, and the search itself finds a wait that can never end. */
+  isExploring: boolean;
+  /** While a failure is told: hears of each call that may wait, before it is made. */
+  onCall: ((scope: LiveScope, waiter: string) => void) | undefined;
+  /** Each hears of every call, before it is made. */
+  readonly inspectors: Set<(scope: LiveScope) => void>;
+} = { isExploring: false, onCall: undefined, inspectors: new Set() };
+
 /**
  * What surrounds a primitive that stands alone. Subscribers hear of a call only once it is complete,
  * so they may throw, or call the primitive themselves.
@@ -31,6 +41,8 @@ export class LiveScope extends Scope {
   callers = 0;
   /** Emits after each call. */
   readonly callEnded = new Subject<void>();
+  /** The events of the primitive that it surrounds, if that is one which an application holds. */
+  events$: Observable<SystemEvent> | undefined = undefined;
   private readonly events = new Subject<SystemEvent>();
   private readonly unpublished = new Fifo<SystemEvent>();
   private readonly woken = new Fifo<{ resume(): void }>();
@@ -99,7 +111,14 @@ export class LiveScope extends Scope {
 
   /** Call it before a call's first message. The clock is read only if someone listens. */
   beginCall(): void {
+    if (callWatcher.inspectors.size > 0 && !callWatcher.isExploring)
+      for (const inspect of callWatcher.inspectors) inspect(this);
     if (this.tap) this.clock.now = realNow();
+  }
+
+  /** Its primitive will be used no more. */
+  close(): void {
+    this.events.complete();
   }
 
   resumeLater(waiter: { resume(): void }): void {

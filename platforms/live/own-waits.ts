@@ -1,4 +1,4 @@
-import { callWatcher } from './call-watcher.js';
+import { callWatcher } from './live-scope.js';
 
 // A wait inside a `hold` of the same gate is a mistake only if that `hold` awaits it. V8 can tell:
 // its stack traces go on through each function that awaits the running one. A stack costs far more

@@ -28,7 +28,7 @@ export abstract class Primitive<Data extends object> {
     this.#scope = scope;
     this.#read = read;
     this.name = object.id;
-    this.events$ = scope.eventsOf(object);
+    this.events$ = scope.events$ = scope.eventsOf(object);
     this.state$ = this.#watch(true);
   }
 

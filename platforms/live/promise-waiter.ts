@@ -1,8 +1,7 @@
-import { callWatcher } from './call-watcher.js';
 import type { Address } from '../../actors/runtime/ref.js';
 import { unwatchAbort, watchAbort, type Abortable } from './abort.js';
 import { ExternalWaiter } from './external-waiter.js';
-import type { LiveScope } from './live-scope.js';
+import { type LiveScope, callWatcher } from './live-scope.js';
 import { startTimer } from './real-time.js';
 import { readWait, WAIT_OPTIONS, type WaitOptions } from './wait-options.js';
 

@@ -2,7 +2,7 @@ import type { SemaphoreMode } from '../../machines/kernel/semaphore.js';
 import { MisuseError, ModelError, show } from '../../base/errors.js';
 import type { Site } from '../../base/site.js';
 import type { SemaphoreData } from '../../actors/kernel/permits.js';
-import { MODES } from '../../actors/kernel/semaphore.js';
+import { MODES } from '../../actors/kernel/semaphore-modes.js';
 import { MAX_AMOUNT } from '../../actors/live/requests.js';
 import {
   weightedSemaphore,

@@ -38,10 +38,14 @@ export function toPlain(root: unknown): unknown {
     ancestors.add(value);
     try {
       if ('toJSON' in value && typeof value.toJSON === 'function') return convert(value.toJSON());
+      if ('xstate$$type' in value && 'id' in value) return convert(`[actor ${String(value.id)}]`);
       if (value instanceof Error) return convert(`[${value.name}: ${value.message}]`);
       if (Array.isArray(value) || ArrayBuffer.isView(value)) return convertList(value as unknown[]);
       if (value instanceof Map || value instanceof Set) return convertList([...value]);
       const keys = Object.keys(value);
+      // A `File` or a promise has no fields of its own.
+      if (keys.length === 0 && Symbol.toStringTag in value)
+        return `[${String(value[Symbol.toStringTag])}]`;
       const kept = keys
         .slice(0, MAX_ITEMS)
         .map((key) => [key, convert(value[key as keyof object])]);

@@ -53,27 +53,58 @@ test('a scope that enters its own gate before its first await is caught', async 
   );
 });
 
-test('the upload example keeps its limit, pauses, and shows its tasks in the inspector', async () => {
+test("the upload example's buttons do what they say, with the inspector beside them", async () => {
   const server = start(process.execPath, [
     '--import',
     'tsx',
     join(ROOT, 'examples/uploads/serve.ts'),
   ]);
-  const page = await open('about:blank', { viewport: { width: 1600, height: 900 } });
-  let [inFlight, most] = [0, 0];
-  page.on(
-    'request',
-    (request) => request.method() === 'POST' && (most = Math.max(most, ++inFlight)),
-  );
-  page.on('response', (response) => response.request().method() === 'POST' && inFlight--);
+  // Its server fails some uploads on purpose.
+  const page = await open('about:blank', { viewport: { width: 1600, height: 900 } }, /503/);
+  const begun: string[] = [];
+  page.on('request', (request) => {
+    if (request.method() === 'POST') begun.push(new URL(request.url()).searchParams.get('name')!);
+  });
+  // The browser may report an abort after the request that took its place, so the page counts.
+  await page.addInitScript(`{
+    const [send, underWay] = [fetch, new Set()];
+    window.fetch = (url, init) => {
+      window.most = Math.max(window.most ?? 0, underWay.add(init).size);
+      init.signal.addEventListener('abort', () => underWay.delete(init));
+      return send(url, init).finally(() => underWay.delete(init));
+    };
+  }`);
   await page.goto((await server.nextLine()).replace('Open ', ''));
+  const row = (name: string) => page.getByRole('listitem', { name });
+  const press = (name: string, button: string) =>
+    row(name).getByRole('button', { name: button }).click();
+  const inspector = page.frameLocator('iframe');
+  await inspector.getByRole('tab', { name: 'Sequence' }).waitFor();
 
-  await page.getByRole('button', { name: 'Pause' }).click();
+  // No upload ends until the order has been changed.
+  let release!: () => void;
+  const released = new Promise<void>((resolve) => (release = resolve));
+  await page.route('**/upload?*', (route) => released.then(() => route.continue()));
   await page.getByRole('button', { name: 'Add six samples' }).click();
-  await page.getByText('Held back: sample-1.jpg, sample-2.jpg.').waitFor();
-  expect(most).toBe(0);
-  await page.getByRole('button', { name: 'Resume' }).click();
-  await expect.poll(() => page.locator('li.done').count(), PATIENT).toBe(6);
-  expect(most).toBe(2);
-  await page.frameLocator('iframe').getByText('right').first().waitFor();
+  await press('river.jpg', 'Send next');
+  await row('river.jpg').getByText('number 1').waitFor();
+  await press('city.jpg', 'Cancel');
+  await press('beach.jpg', 'Cancel');
+  await expect.poll(() => begun).toEqual(['beach.jpg', 'flaky.jpg', 'river.jpg']);
+  await inspector.getByRole('button', { name: /river.jpg/ }).click();
+  await inspector.getByRole('img', { name: /river.jpg, in active.sending/ }).waitFor();
+  release();
+
+  await row('stubborn.jpg').getByText('failed').waitFor();
+  expect(begun).not.toContain('city.jpg');
+  for (const name of ['stubborn.jpg', 'city.jpg']) await press(name, 'Retry');
+  await expect.poll(() => page.locator('li.done').count(), PATIENT).toBe(5);
+  await page.getByRole('button', { name: 'Clear those done' }).click();
+  await page.getByLabel('Files to upload').setInputFiles(join(ROOT, 'LICENSE'));
+  await row('LICENSE').getByText('done').waitFor();
+  expect([await page.locator('li b').allTextContents(), await page.evaluate('most')]).toEqual([
+    ['cancelled', 'done'],
+    2,
+  ]);
+  await inspector.getByRole('button', { name: 'slots available' }).waitFor();
 });

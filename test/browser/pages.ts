@@ -17,15 +17,15 @@ export const VIEWS = [
   'Spans',
 ];
 
-/** One Chromium for the calling test file. Each page that it opens must end with no fault. */
+/** One Chromium for the calling test file. Each page that it opens must end with no fault that is not `expected`. */
 export function useChromium() {
   let browser: Browser;
   beforeAll(async () => void (browser = await launchChromium()));
   afterAll(() => browser.close());
-  return async (url: string, options?: BrowserContextOptions): Promise<Page> => {
+  return async (url: string, options?: BrowserContextOptions, expected?: RegExp): Promise<Page> => {
     const { page, faults } = await openPage(browser, options);
     onTestFinished(async () => {
-      const seen = [...faults];
+      const seen = faults.filter((fault) => !expected?.test(fault));
       await page.close();
       expect(seen).toEqual([]);
     });

@@ -1,16 +1,14 @@
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
-import { useMemo } from 'preact/hooks';
+import { useDrawings, type Drawing } from './drawings.js';
 import type { MachineDefinition } from '../../../machines/definition.js';
 import { grouped, printable } from '../../../streams/report/text.js';
 import { formatTime } from '../../../base/time.js';
-import { activeIn, chartOf, type ChartState } from '../../charts/chart.js';
-import { figureOf, type Figure } from '../../charts/figure.js';
-import { keyOf, layOutInRows, type Layout } from '../../charts/layout.js';
+import { activeIn, type ChartState } from '../../charts/chart.js';
 import { transitionsTaken } from '../../charts/taken.js';
 import { stateAt, type ObjectHistory } from '../../recording/objects.js';
 import { lastAtMost } from '../../recording/track.js';
-import { formatState } from '../../recording/words.js';
+import { formatState, eventName } from '../../recording/words.js';
 import { mermaidOf } from '../../viewers/mermaid.js';
 import { statelyCodeOf } from '../../viewers/stately.js';
 import { Choice, IconButton, Zoom } from '../controls.js';
@@ -22,14 +20,6 @@ import { drag, pointOf } from '../pointer.js';
 import type { ViewProps } from '../view.js';
 import { fittedScale, READABLE, useCamera, type Camera } from './camera.js';
 import { Diagram } from './diagram.js';
-
-/** The build lays out every machine of the package, and puts the layouts here. */
-declare const LAYOUTS: Readonly<Record<string, readonly Layout[]>>;
-
-interface Drawing {
-  readonly figure: Figure;
-  readonly layout: Layout;
-}
 
 interface StatechartProps {
   readonly view: ViewProps;
@@ -43,7 +33,7 @@ const PAN = 80;
 /** One object's statechart at the cursor. */
 export function Statechart({ view, object, definition }: StatechartProps): JSX.Element {
   const { place, go, name } = view;
-  const [full, outline] = useMemo(() => drawingsOf(definition), [definition]);
+  const [full, outline] = useDrawings(definition);
   const [frame, size] = useSize<HTMLDivElement>();
   const detail = place.detail ?? (fittedScale(full.layout, size) < READABLE ? 'outline' : 'full');
   const { figure, layout } = (detail === 'outline' && outline) || full;
@@ -152,7 +142,7 @@ export function Statechart({ view, object, definition }: StatechartProps): JSX.E
             <>
               At {formatTime(last.time)}{' '}
               <code>
-                <b>{printable(last.event.type)}</b>
+                <b>{printable(eventName(last.event.type))}</b>
                 <i>{guards.length > 0 && printable(` [${guards.join(', ')}]`)}</i>
                 {last.actions.length > 0 && printable(` / ${last.actions.join(', ')}`)}
               </code>
@@ -211,16 +201,4 @@ function Inset({
       />
     </svg>
   );
-}
-
-/** A machine from another version of procsync has no layout here, and is drawn without arrows. */
-function drawingsOf(definition: MachineDefinition): [full: Drawing, outline?: Drawing] {
-  const chart = chartOf(definition);
-  const layouts = LAYOUTS[keyOf(definition)] ?? [
-    layOutInRows(figureOf(chart, { isOutline: false, columns: 48, hasNoArrows: true })),
-  ];
-  return layouts.map((layout) => ({ figure: figureOf(chart, layout.style), layout })) as [
-    Drawing,
-    Drawing?,
-  ];
 }

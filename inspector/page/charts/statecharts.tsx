@@ -1,6 +1,8 @@
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
+import { Context } from './context.js';
+import { isApplication } from '../../../machines/application-definition.js';
 import { printable } from '../../../streams/report/text.js';
 import { shortStateAt } from '../../recording/words.js';
 import { Empty, Filter, Named } from '../controls.js';
@@ -18,6 +20,7 @@ export function Statecharts(view: ViewProps): JSX.Element {
   const wanted = [place.object, ...(finding?.objects ?? []), ...(finding?.threads ?? [])];
   const object =
     wanted.map((id) => all.find((each) => each.id === id)).find(Boolean) ??
+    all.find(({ created }) => isApplication(charts.get(created.machine!))) ??
     all.find(({ created }) => created.kind !== 'processor') ??
     all[0];
   const list = useRef<HTMLDivElement>(null);
@@ -60,6 +63,7 @@ export function Statecharts(view: ViewProps): JSX.Element {
         object={object}
         definition={charts.get(object.created.machine!)!}
       />
+      {object.created.kind === 'machine' && <Context view={view} object={object} />}
     </>
   );
 }

@@ -37,6 +37,21 @@ export function everyField(rows: readonly Row[]): Record<string, Cell> {
 
 export const TABLES: readonly (Table & { readonly kinds: RegExp })[] = [
   {
+    title: 'Machines',
+    kinds: /^machine$/,
+    isWide: true,
+    columns: (rows) => ({
+      ...(rows.some(({ data }) => data.parent) && { Parent: field('parent') }),
+      ...(rows.some(({ data }) => data.queued) && { Queued: field('queued') }),
+      Context: field('context'),
+    }),
+  },
+  {
+    title: 'Other actors',
+    kinds: /^actor$/,
+    columns: () => ({ Parent: field('parent'), Context: field('context') }),
+  },
+  {
     title: 'Processors',
     kinds: /^processor$/,
     columns: () => ({

@@ -1,4 +1,4 @@
-import type { ActorLogic, AnyActorRef, AnyActorScope } from 'xstate';
+import type { ActorLogic, AnyActorRef, AnyActorScope, AnyStateMachine } from 'xstate';
 import type { AnyEvent, Types } from '../../../actors/runtime/ref.js';
 import { Instance } from './instance.js';
 import type { Protocol } from './protocol.js';
@@ -8,6 +8,7 @@ import type { FullSnapshot, PrimitiveSnapshot } from './snapshot.js';
 
 /** An instance moves on to the next snapshot. One that is restored or used twice makes its own. */
 const instances = new WeakMap<FullSnapshot, Instance>();
+const protocols = /* @__PURE__ */ new WeakMap<object, Protocol>();
 const watchers = new WeakMap<AnyActorRef, RequestWatcher>();
 
 /** Makes XState actor logic of a definition. As a machine's are, its transitions are pure. */
@@ -34,7 +35,13 @@ export function toActorLogic<Input, Data, Event extends { type: string }, Answer
       requests: snapshot.requests?.map((request) => withSystemId(request, protocol.kind)),
     }),
   };
+  protocols.set(logic, protocol);
   return logic as never;
+}
+
+/** The statechart of a logic that is one of ours. */
+export function chartOfLogic(logic: object): AnyStateMachine | undefined {
+  return protocols.get(logic)?.chart;
 }
 
 function transition(

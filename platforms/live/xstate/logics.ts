@@ -1,4 +1,8 @@
 import type { ActorLogic, AnyActorRef } from 'xstate';
+import { closableMailboxMachine } from '../../../machines/live/closable-mailbox.js';
+import { eventMachine } from '../../../machines/kernel/event.js';
+import { gateMutexPriMachine } from '../../../machines/gates/gate-mutex-pri.js';
+import { weightedSemaphoreMachine } from '../../../machines/live/weighted-semaphore.js';
 import type { GateData, GateTypes } from '../../../actors/gates/entries.js';
 import { gateMutexPri, MUTEX_PRI } from '../../../actors/gates/gate-mutex.js';
 import { eventObject, type EventData, type EventTypes } from '../../../actors/kernel/event.js';
@@ -37,6 +41,7 @@ const semaphore: Protocol<
   WeightedSemaphoreTypes
 > = {
   kind: 'semaphore',
+  chart: weightedSemaphoreMachine,
   spawn(scope, input = {}, data) {
     checkOptions(input, ['count', 'max', 'mode'], scope.name);
     return spawnSemaphore(scope, data ? { ...input, count: data.count } : input);
@@ -71,6 +76,7 @@ export type GateAnswer = Answer<'gate', { readonly type: 'gate.entered' }>;
 
 const gate: Protocol<undefined, GateData, GateRequest, GateAnswer, GateTypes> = {
   kind: 'gate',
+  chart: gateMutexPriMachine,
   spawn: (scope) => scope.create(gateMutexPri, { qualities: MUTEX_PRI }),
   events: {
     enter: { answer: (key?: number) => (key === undefined ? undefined : { type: 'gate.entered' }) },
@@ -95,6 +101,7 @@ export type EventAnswer = Answer<
 
 const event: Protocol<undefined, EventData, EventRequest, EventAnswer, EventTypes> = {
   kind: 'event',
+  chart: eventMachine,
   spawn(scope, _, data) {
     const object = scope.create(eventObject, {});
     if (data?.posted) scope.send(object, { type: 'post', bits: data.posted });
@@ -144,9 +151,12 @@ const mailbox: Protocol<
   ClosableMailboxTypes
 > = {
   kind: 'mailbox',
+  chart: closableMailboxMachine,
   spawn(scope, input = {}, data) {
     const object = spawnMailbox(scope, checkOptions(input, ['capacity'], scope.name));
     const handle = new LiveMailbox(scope, object);
+    // An inspector shows it as an actor, and not once more as a primitive.
+    scope.events$ = undefined;
     for (const message of data?.messages ?? []) void handle.post(message);
     return object;
   },

@@ -1,3 +1,4 @@
+import type { AnyStateMachine } from 'xstate';
 import type { AnyEvent, Ref, Types } from '../../../actors/runtime/ref.js';
 import type { LiveScope } from '../live-scope.js';
 
@@ -22,6 +23,7 @@ export interface Protocol<
   T extends Types = Types,
 > {
   readonly kind: string;
+  readonly chart: AnyStateMachine;
   /** Makes the object. After a restore it also gets the `data` that it had, but for its waiters. */
   spawn(scope: LiveScope, input: Input | undefined, data: Data | undefined): Ref<T>;
   /** The adapter itself handles what all waiters do: `withdraw`, and the `leave` of a gate. */

@@ -1,7 +1,7 @@
 import type { ELK, ElkNode } from 'elkjs';
-import { around, type ChartState } from '../inspector/charts/chart.js';
-import type { Arrow, Figure } from '../inspector/charts/figure.js';
-import type { Box, Layout, Point } from '../inspector/charts/layout.js';
+import { around, type ChartState } from '../../charts/chart.js';
+import type { Arrow, Figure } from '../../charts/figure.js';
+import type { Box, Layout, Point } from '../../charts/layout.js';
 
 /** The choices that shape one layout of a figure. */
 export interface Plan {

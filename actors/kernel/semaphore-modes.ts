@@ -1,0 +1,1 @@
+export const MODES = ['counting', 'binary', 'countingPriority', 'binaryPriority'] as const;
