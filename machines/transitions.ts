@@ -48,6 +48,8 @@ export class EventTrie {
   valued: EventTrie | undefined = undefined;
 
   constructor(
+    /** The type, and the facts on the way here. */
+    readonly event: EventObject,
     readonly value: unknown = undefined,
     readonly sibling: EventTrie | undefined = undefined,
   ) {}
@@ -82,23 +84,33 @@ export function start(machine: AnyStateMachine, input: object = {}): Transition 
   return remember(learned, node, table.starts);
 }
 
-/** The events of one type, for `advance`. */
+/** The events of one type. It stands for the one that has no facts. */
 export function eventsOf(machine: AnyStateMachine, type: string): EventTrie {
   const { events } = tableOf(machine);
-  if (!events.has(type)) events.set(type, new EventTrie(type));
+  if (!events.has(type)) events.set(type, new EventTrie({ type }));
   return events.get(type)!;
 }
 
-/** The transition for an event, which XState computes the first time. Facts must be primitives. */
-export function advance(from: Position, events: EventTrie, facts: object | undefined): Transition {
-  const node = facts === undefined ? events : find(events, facts);
+/** The event that has these facts too. They must be primitives. */
+export function find(events: EventTrie, facts: object): EventTrie {
+  let at = events;
+  for (const fact in facts) at = childOf(at, fact, facts[fact as keyof object]);
+  return at;
+}
+
+/** `find` for one fact. */
+export function childOf(events: EventTrie, fact: string, value: unknown): EventTrie {
+  const at = events.fact === fact ? events : branchOn(events, fact);
+  return (
+    (value === true ? at.ifTrue : value === false ? at.ifFalse : undefined) ?? childFor(at, value)
+  );
+}
+
+/** The transition for an event, which XState computes the first time. */
+export function advance(from: Position, node: EventTrie): Transition {
   const { serial } = node;
   const known = serial >= 0 && serial < from.known.length ? from.known[serial] : undefined;
-  if (known !== undefined) return known;
-  const event = { type: events.value as string, ...facts };
-  const { plain } = tableOf(from.machine);
-  const learned = learn(from.machine, from, event, transition(plain, from.snapshot, event));
-  return remember(learned, node, from.known);
+  return known ?? compute(from, node);
 }
 
 /** The transition whose `event` this is, as a `transition` event on the bus carries it. */
@@ -117,28 +129,29 @@ export function withoutTransitionCache<T>(body: () => T): T {
   }
 }
 
-function find(root: EventTrie, facts: object): EventTrie {
-  let at = root;
-  for (const fact in facts) {
-    const value: unknown = facts[fact as keyof object];
-    if (at.fact !== fact) at = branchOn(at, fact);
-    if (value === true) at = at.ifTrue ??= new EventTrie();
-    else if (value === false) at = at.ifFalse ??= new EventTrie();
-    else at = childFor(at, value);
-  }
-  return at;
-}
-
 function branchOn(first: EventTrie, fact: string): EventTrie {
   let at = first;
-  while (at.fact !== '' && at.fact !== fact) at = at.otherwise ??= new EventTrie();
+  while (at.fact !== '' && at.fact !== fact) at = at.otherwise ??= new EventTrie(at.event);
   at.fact = fact;
   return at;
 }
 
 function childFor(parent: EventTrie, value: unknown): EventTrie {
   for (let at = parent.valued; at !== undefined; at = at.sibling) if (at.value === value) return at;
-  return (parent.valued = new EventTrie(value, parent.valued));
+  return addChild(parent, value);
+}
+
+function addChild(parent: EventTrie, value: unknown): EventTrie {
+  const event = { ...parent.event, [parent.fact]: value };
+  if (value === true) return (parent.ifTrue = new EventTrie(event));
+  if (value === false) return (parent.ifFalse = new EventTrie(event));
+  return (parent.valued = new EventTrie(event, value, parent.valued));
+}
+
+function compute(from: Position, node: EventTrie): Transition {
+  const { machine, snapshot } = from;
+  const outcome = transition(tableOf(machine).plain, snapshot, node.event);
+  return remember(learn(machine, from, node.event, outcome), node, from.known);
 }
 
 function learn(

@@ -19,21 +19,22 @@ type Key = number | string;
 
 export interface DirectoryTypes extends Types {
   readonly settings: { readonly regions: readonly Region[] };
-  readonly record: Record<List, Record<Key, unknown>>;
+  /** In the order of `LISTS`. */
+  readonly record: { readonly lists: Record<Key, unknown>[] };
   /** With no `entry`, it takes the key off the list. */
   readonly event: { readonly type: 'list'; list: List; key: Key; entry: unknown };
 }
 
 export const directory = /* @__PURE__ */ definePlainObject<DirectoryTypes>({
   kind: 'directory',
-  initial({ regions }) {
-    const lists = LISTS.map((list) => [list, list === 'regions' ? { ...regions } : {}]);
-    return Object.fromEntries(lists) as DirectoryTypes['record'];
-  },
+  initial: ({ regions }) => ({
+    lists: LISTS.map((list) => (list === 'regions' ? { ...regions } : {})),
+  }),
   on: {
     list({ record }, { list, key, entry }) {
-      if (entry !== undefined) record[list][key] = entry;
-      else Reflect.deleteProperty(record[list], key);
+      const entries = record.lists[LISTS.indexOf(list)]!;
+      if (entry !== undefined) entries[key] = entry;
+      else Reflect.deleteProperty(entries, key);
     },
   },
 });
@@ -45,7 +46,11 @@ interface Owner {
 
 /** One list of each processor's directory, with the type that its module knows its entries to have. */
 export class Listing<Entry> {
-  constructor(private readonly list: List) {}
+  private readonly index: number;
+
+  constructor(private readonly list: List) {
+    this.index = LISTS.indexOf(list);
+  }
 
   get(of: Owner, key: Key): Entry | undefined {
     return recorded(() => this.in(of)?.[key]);
@@ -61,7 +66,7 @@ export class Listing<Entry> {
   }
 
   private in({ directory }: Owner): Record<Key, Entry> | undefined {
-    return directory?.record[this.list] as Record<Key, Entry> | undefined;
+    return directory?.record.lists[this.index] as Record<Key, Entry> | undefined;
   }
 }
 

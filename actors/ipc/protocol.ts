@@ -13,14 +13,6 @@ import { ask } from './steps.js';
 /** What an action leads to: the chart's next event, the status of the call, or neither. */
 export type Continuation<Event, Status> = Event | Status | undefined | void;
 
-/** The facts of an event that carries nothing else. */
-export function asStated<Event extends { readonly type: string }>(
-  _: unknown,
-  { type: _type, ...facts }: Event,
-): Omit<Event, 'type'> {
-  return facts;
-}
-
 /** An effect that answers the caller, and does nothing else. */
 export function replyWith(value: unknown, impact?: Impact): Handler<Types, unknown> {
   const reply: Reply = impact ? { type: 'reply', value, impact } : { type: 'reply', value };

@@ -48,9 +48,10 @@ export function declareFault(core: Core, options: FaultOptions): void {
 
 /** Asks the chooser whether a fault declared at `'any'` moment strikes before this step. */
 export function injectsFault({ runtime, power, id }: Core): boolean {
-  for (const fault of power.record.armedFaults) {
+  const { armedFaults } = power.record;
+  for (let i = 0; i < armedFaults.length; i++) {
     if (!runtime.platform.chooser.chance(FAULT_CHANCE, 'fault', id)) continue;
-    runtime.send(power, { type: 'strike', fault });
+    runtime.send(power, { type: 'strike', fault: armedFaults[i]! });
     return true;
   }
   return false;

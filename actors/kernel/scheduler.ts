@@ -25,12 +25,12 @@ export const scheduler = /* @__PURE__ */ defineObject<SchedulerTypes, typeof sch
   kind: 'processor',
   machine: schedulerMachine,
   initial: ({ core }) => ({
-    ...noThreads(),
     sequence: 0,
     running: undefined,
     busyUntil: Infinity,
     hasYielded: false,
     overheads: core.settings.costs && newOverheads(),
+    ...noThreads(),
   }),
   view: ({ record }, limit) => ({
     running: pickedThread(record)?.id ?? null,

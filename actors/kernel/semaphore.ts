@@ -2,7 +2,16 @@ import { MisuseError, show, UNCHECKED } from '../../base/errors.js';
 import type { Duration } from '../../base/time.js';
 import { semaphoreMachine, type SemaphoreMode } from '../../machines/kernel/semaphore.js';
 import type { Origin } from '../runtime/actor.js';
-import { call, issue, NO_ARGS, query, Step, timeoutOf, type Call } from '../runtime/call.js';
+import {
+  call,
+  issue,
+  NO_ARGS,
+  query,
+  requestStep,
+  Step,
+  timeoutOf,
+  type Call,
+} from '../runtime/call.js';
 import { defineObject, type Spec } from '../runtime/definition.js';
 import { checkOptions, oneOf, type ObjectOptions } from '../runtime/options.js';
 import type { Ref } from '../runtime/ref.js';
@@ -16,7 +25,6 @@ import {
   permitGauge,
   permits,
   resetCount,
-  type Pend,
   type PermitTypes,
   type SemaphoreData,
 } from './permits.js';
@@ -116,8 +124,7 @@ export class Semaphore extends KernelHandle<SemaphoreData> {
 }
 
 function pendStep(ref: SemaphoreRef, args: readonly unknown[], timeout: number): Step<boolean> {
-  const event: Pend = { type: 'pend', timeout };
-  return new Step(ref, 'pend', args, 'changes', (thread) => thread.send(ref, event));
+  return requestStep(ref, 'pend', args, { type: 'pend', timeout });
 }
 
 function postStep(ref: SemaphoreRef): Step {

@@ -203,7 +203,7 @@ function setAlarm(self: Ticker): void {
 
 function install(self: Ticker): Alarm {
   const { core } = self.settings;
-  const swi = librarySwi(core, core.originOf('(Clock Swi)'), () => service(core));
+  const swi = librarySwi(core, core.originOf('(Clock Swi)'), service.bind(undefined, core));
   const hwi = libraryHwi(core, core.originOf('(tick)'), {
     priority: TICK_PRIORITY,
     cost: 'tick',

@@ -1,7 +1,13 @@
 import { Observable, of, Subject } from 'rxjs';
 import type { AnyStateMachine, StateValue } from 'xstate';
 import { definitionOf, type MachineDefinition } from '../../machines/definition.js';
-import { advance, start, type Position, type Transition } from '../../machines/transitions.js';
+import {
+  advance,
+  start,
+  type EventTrie,
+  type Position,
+  type Transition,
+} from '../../machines/transitions.js';
 import type { Bus } from '../../streams/bus.js';
 import { cloneOf, snapshotOf } from '../../base/data.js';
 import { Digest, DIGEST } from '../../base/digest.js';
@@ -9,7 +15,7 @@ import type { FindingRules } from '../../streams/finding.js';
 import type { ThreadInfo } from '../../streams/kernel-events.js';
 import type { Site } from '../../base/site.js';
 import type { Store, Stored } from '../../base/store.js';
-import type { Definition, Route } from './definition.js';
+import type { Definition, Recipient } from './definition.js';
 import type { Dispatcher, Receiver } from './dispatcher.js';
 import { recorded, recording } from './history.js';
 import type { Address, AnyEvent, Ref, Self, Snapshot, Types } from './ref.js';
@@ -26,6 +32,8 @@ export interface Environment {
   readonly onTouch: ((object: Ref) => void) | undefined;
   /** Told of each object whose snapshot is taken, while an invariant or a goal is evaluated. */
   readonly onLook: ((object: Ref) => void) | undefined;
+  /** Told of a definition that has had many events. */
+  readonly onBusy: Recipient['scope']['onBusy'];
   /** The builder has returned. */
   readonly isBuilt?: boolean;
   publishLater(object: { publishState(): void }): void;
@@ -40,7 +48,7 @@ export interface Origin {
   readonly findings?: FindingRules | undefined;
   readonly thread?: ThreadInfo | undefined;
   /** It is a library's own, and shows on the message stream alone. */
-  readonly isHidden?: boolean;
+  readonly isHidden?: boolean | undefined;
   /** By default that of its thread, or else of its definition. */
   readonly kind?: string;
 }
@@ -49,7 +57,8 @@ export interface Origin {
 const LISTED = 32;
 
 /** One object at run time: where its chart stands, its record, and its definition. */
-export class Actor<T extends Types = Types> implements Self<T>, Receiver, Stored {
+export class Actor<T extends Types = Types> implements Self<T>, Receiver, Recipient, Stored {
+  readonly origin: Origin;
   readonly id: string;
   readonly scope: Environment;
   readonly bus: Bus;
@@ -70,9 +79,10 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Stored
 
   constructor(
     readonly definition: Definition<T>,
-    readonly origin: Origin,
+    origin: Origin,
     readonly settings: T['settings'],
   ) {
+    this.origin = withEveryField(origin);
     this.id = origin.id;
     this.scope = origin.scope;
     this.bus = origin.scope.bus;
@@ -163,23 +173,26 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Stored
   /** For the dispatcher alone. */
   receive(event: AnyEvent, from: Ref | undefined): void {
     this.scope.store?.willChange(this);
-    const route = this.definition.routeOf(event.type);
-    if (route.handler !== undefined) route.handler(this, event, from);
-    else this.decide(route, event, from);
+    this.definition.receive(this, event, from);
   }
 
   raise(event: AnyEvent, from?: Ref): void {
-    this.decide(this.definition.routeOf(event.type), event, from);
+    this.definition.raise(this, event, from);
+  }
+
+  take(event: EventTrie): Transition {
+    const transition = advance(this.position!, event);
+    if (transition.isEmpty) return transition;
+    this.position = transition.target;
+    if (this.scope.taken !== undefined || this.bus.subscribers.transition)
+      this.publishTransition(transition);
+    this.changed();
+    return transition;
   }
 
   changed(): void {
-    const { scope } = this;
     const isWatched = this.states !== undefined || this.bus.subscribers.state !== undefined;
-    if ((!isWatched && scope.onTouch === undefined) || this.origin.isHidden) return;
-    scope.onTouch?.(this);
-    if (this.isTouched || !isWatched) return;
-    this.isTouched = true;
-    scope.publishLater(this);
+    if (isWatched || this.scope.onTouch !== undefined) this.touch(isWatched);
   }
 
   restart(kept?: Partial<T['record']>): void {
@@ -239,18 +252,12 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Stored
     return spec.stateOf ? spec.stateOf(this, store) : this.data;
   }
 
-  /** States the facts, takes the chart's transition, and performs its actions in order. */
-  private decide({ facts, events }: Route, event: AnyEvent, from: Ref | undefined): void {
-    if (events === undefined) return;
-    const transition = advance(this.position!, events, facts?.(this, event, from));
-    if (transition.isEmpty) return;
-    const { scope } = this;
-    this.position = transition.target;
-    if (scope.taken !== undefined || scope.bus.subscribers.transition)
-      this.publishTransition(transition);
-    this.changed();
-    const effects = this.definition.effectsOf(transition);
-    for (let i = 0; i < effects.length; i++) effects[i]!(this, event, from);
+  private touch(isWatched: boolean): void {
+    if (this.origin.isHidden) return;
+    this.scope.onTouch?.(this);
+    if (this.isTouched || !isWatched) return;
+    this.isTouched = true;
+    this.scope.publishLater(this);
   }
 
   private publishTransition(transition: Transition): void {
@@ -284,6 +291,12 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Stored
     const { position } = this;
     return recorded(() => position && { value: position.value, tags: position.tags });
   }
+}
+
+/** So that all origins have one hidden class. */
+function withEveryField(origin: Origin): Origin {
+  const { scope, id, name, processor, findings, thread, isHidden, kind } = origin;
+  return { scope, id, name, processor, findings, thread, isHidden, kind };
 }
 
 function constantsOf({ thread }: Origin, settings: unknown): unknown {

@@ -3,7 +3,7 @@ import type { Caller } from '../../machines/caller.js';
 import { ModelError } from '../../base/errors.js';
 import type { CallFrame, Site } from '../../base/site.js';
 import { toTimeout, type Duration, type Time, type Timebase } from '../../base/time.js';
-import type { Address, Ref, Sender, Types } from './ref.js';
+import type { Address, AnyEvent, Ref, Sender, Types } from './ref.js';
 import type { Accessor } from './shared-memory.js';
 import type { Impact, Waiter, WaiterEvent, WaiterTypes } from './waiter.js';
 
@@ -87,7 +87,10 @@ export class Step<Result = void> implements Invocation, Call<Result> {
     readonly name: string | undefined,
     readonly args: readonly unknown[],
     readonly impact: Impact,
-    readonly perform: (thread: Thread) => void,
+    readonly perform: (this: Step<unknown>, thread: Thread) => void,
+    /** For a step that only sends: where to, and what. It then needs no closure. */
+    readonly to?: Address,
+    readonly event?: AnyEvent,
   ) {}
 
   [Symbol.iterator](): Iterator<Request, Result, unknown> {
@@ -202,7 +205,18 @@ export function request<T extends Types, Result = void>(
   event: NoInfer<T['event']>,
   impact: Impact = 'changes',
 ): Call<Result> {
-  return call(target, name, args, impact, (thread) => thread.send<T['event']>(target, event));
+  return issue(requestStep(target, name, args, event, impact));
+}
+
+/** The step of a `request`, for a handle to keep. */
+export function requestStep<T extends Types, Result = void>(
+  target: Ref<T>,
+  name: string,
+  args: readonly unknown[],
+  event: NoInfer<T['event']>,
+  impact: Impact = 'changes',
+): Step<Result> {
+  return new Step(target, name, args, impact, sendEvent, target as Address, event);
 }
 
 /** A call of the model's that takes one step, in which `perform` may check, read and send. */
@@ -264,10 +278,22 @@ export function sendStep<Event, Result = void>(
   event: NoInfer<Event>,
   impact: Impact = 'changes',
 ): Call<Result> {
-  return step(impact, (thread) => thread.send(to, event));
+  return new Step<Result>(
+    undefined,
+    undefined,
+    NO_ARGS,
+    impact,
+    sendEvent,
+    to as Address,
+    event as AnyEvent,
+  );
 }
 
 /** A step that keeps the core until the `isSpinOver` of `object` holds. */
 export function spinStep(object: Ref, until: unknown): Call {
   return step('neutral', (thread) => thread.spin(object, until));
+}
+
+function sendEvent(this: Step<unknown>, thread: Thread): void {
+  thread.send(this.to!, this.event!);
 }

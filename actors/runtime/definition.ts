@@ -3,8 +3,8 @@ import type { Site } from '../../base/site.js';
 import type { Store } from '../../base/store.js';
 import type { Time } from '../../base/time.js';
 import type { EffectOf } from '../../machines/effects.js';
-import { eventsOf, type EventTrie, type Transition } from '../../machines/transitions.js';
-import type { Ref, Self, Types } from './ref.js';
+import { eventsOf, find, type EventTrie, type Transition } from '../../machines/transitions.js';
+import type { AnyEvent, Ref, Self, Types } from './ref.js';
 
 /** What the platform tells every object that has a handler for it. */
 export type LifecycleEvent = {
@@ -94,40 +94,88 @@ export interface Spec<
   /** Its initial actions are not performed. */
   readonly machine: Machine;
   input?(settings: T['settings']): InputFrom<Machine>;
-  /** For each event, the few facts that the guards need. Each is a primitive with few values. */
+  /**
+   * For each event, the few facts that the guards need. Each is a primitive with few values.
+   * Events of one type have the same facts in the same order, unless they are `asStated`.
+   */
   readonly facts?: Facts<T, EventFromLogic<Machine>>;
   readonly effects: Effects<T, Exclude<EffectOf<Machine>, Raised>>;
 }
 
 type AnyHandler = (self: Self, event: object, from: Ref | undefined) => object | undefined;
 
+/** An object as its definition delivers to it. */
+export interface Recipient extends Self {
+  readonly scope: { readonly onBusy: ((definition: Definition) => void) | undefined };
+  /** Moves its chart by an event with its facts. The effects are left to the caller. */
+  take(event: EventTrie): Transition;
+}
+
+export type Deliver = (self: Recipient, event: AnyEvent, from: Ref | undefined) => void;
+
 /** Where one type of event goes. */
 export interface Route {
   readonly type: string;
-  /** Another whose type is as long. */
-  readonly next: Route | undefined;
   readonly handler: AnyHandler | undefined;
   readonly facts: AnyHandler | undefined;
   readonly events: EventTrie | undefined;
+  /** How often it went the general way. */
+  uses: number;
+  /** Known once the chart has had such an event. */
+  factNames: readonly string[] | 'any' | undefined;
+  /** The events that the chart has had, and the effects that they led to. */
+  readonly met: Set<EventTrie>;
+  readonly performed: Set<AnyHandler>;
 }
 
 /** A transition's effects, as one definition performs them. */
 interface Resolved {
   readonly definition: Definition;
   readonly effects: readonly AnyHandler[];
+  /** The same for another definition that has this chart. */
+  readonly next: Resolved | undefined;
+}
+
+/** After so many events have gone the general way, a definition counts as busy, and again at each double of that. */
+const BUSY = 2000;
+
+/** The facts of an event that carries nothing else. */
+export function asStated<Event extends { readonly type: string }>(
+  _: unknown,
+  { type: _type, ...facts }: Event,
+): Omit<Event, 'type'> {
+  return facts;
 }
 
 /** One kind of object. */
 export class Definition<T extends Types = Types> {
-  /** By the length of the type, which V8 looks up faster than a key of a `Map`. */
-  private readonly routes: (Route | undefined)[] = [];
+  /** Gives a message to its handler, or else to the chart. `specialise` replaces this and `raise`. */
+  receive: Deliver = this.receiveAny;
+  /** States the facts, takes the chart's transition, and performs its actions in order. */
+  raise: Deliver = this.raiseAny;
+  private readonly byType = new Map<string, Route>();
+  private uses = 0;
+  private busyAt = BUSY;
 
   constructor(readonly spec: PlainSpec<T> & Partial<Spec<T, AnyStateMachine>>) {}
 
+  /** Of the types that it has been given so far. */
+  get routes(): Route[] {
+    return [...this.byType.values()];
+  }
+
   routeOf(type: string): Route {
-    let route = type.length < this.routes.length ? this.routes[type.length] : undefined;
-    while (route !== undefined && route.type !== type) route = route.next;
-    return route ?? this.addRoute(type);
+    return this.byType.get(type) ?? this.addRoute(type);
+  }
+
+  receiveAny(self: Recipient, event: AnyEvent, from: Ref | undefined): void {
+    const route = this.use(self, event.type);
+    if (route.handler !== undefined) route.handler(self, event, from);
+    else this.decide(route, self, event, from);
+  }
+
+  raiseAny(self: Recipient, event: AnyEvent, from: Ref | undefined): void {
+    this.decide(this.use(self, event.type), self, event, from);
   }
 
   effectsOf(transition: Transition): readonly AnyHandler[] {
@@ -135,23 +183,60 @@ export class Definition<T extends Types = Types> {
     return resolved?.definition === this ? resolved.effects : this.resolve(transition);
   }
 
+  private use({ scope }: Recipient, type: string): Route {
+    const route = this.routeOf(type);
+    if (scope.onBusy === undefined) return route;
+    route.uses++;
+    if (++this.uses < this.busyAt) return route;
+    this.busyAt *= 2;
+    scope.onBusy(this as Definition);
+    return route;
+  }
+
+  private decide(route: Route, self: Recipient, event: AnyEvent, from: Ref | undefined): void {
+    const { facts, events } = route;
+    if (events === undefined) return;
+    const effects = this.effectsOf(
+      self.take(facts ? find(events, facts(self, event, from)!) : events),
+    );
+    for (let i = 0; i < effects.length; i++) effects[i]!(self, event, from);
+  }
+
   private resolve(transition: Transition): readonly AnyHandler[] {
+    const next = transition.resolved as Resolved | undefined;
+    for (let at = next; at; at = at.next) if (at.definition === this) return at.effects;
+    const { type, ...facts } = transition.event;
+    const route = this.routeOf(type);
     const all = this.spec.effects as Record<string, AnyHandler>;
     const effects = transition.effects.map((name) => all[name]!);
-    transition.resolved = { definition: this, effects };
+    this.noteFacts(route, Object.keys(facts));
+    route.met.add(find(route.events!, facts));
+    for (const effect of effects) route.performed.add(effect);
+    transition.resolved = { definition: this, effects, next };
     return effects;
+  }
+
+  private noteFacts(route: Route, names: readonly string[]): void {
+    route.factNames ??= route.facts === (asStated as unknown) ? 'any' : names;
+    if (route.factNames === 'any' || String(route.factNames) === String(names)) return;
+    throw new Error(
+      `A defect in procsync: the facts of a ${this.spec.kind}'s ${route.type} were (${route.factNames}), and are now (${names}).`,
+    );
   }
 
   private addRoute(type: string): Route {
     const { machine, on = {}, facts = {} } = this.spec;
-    const route = {
+    const route: Route = {
       type,
-      next: this.routes[type.length],
       handler: (on as Record<string, AnyHandler>)[type],
       facts: (facts as Record<string, AnyHandler>)[type],
       events: machine && eventsOf(machine, type),
+      uses: 0,
+      factNames: undefined,
+      met: new Set(),
+      performed: new Set(),
     };
-    this.routes[type.length] = route;
+    this.byType.set(type, route);
     return route;
   }
 }

@@ -1,4 +1,10 @@
-import { Observable, Subject, type MonoTypeOperatorFunction, type Subscriber } from 'rxjs';
+import {
+  Observable,
+  Subject,
+  Subscription,
+  type MonoTypeOperatorFunction,
+  type Observer,
+} from 'rxjs';
 import { isData } from '../../base/data.js';
 import { PLATFORM, type ObjectMessage } from '../../streams/object-message.js';
 import { recorded, recording } from './history.js';
@@ -9,43 +15,61 @@ export interface Receiver {
   receive(event: AnyEvent, from: Ref | undefined): void;
 }
 
-/** A run's message stream, and its one subscriber, which delivers each message. */
-export class Dispatcher {
-  /** The stream has one subscriber, so it need not be a `Subject`, which makes a run a quarter slower. */
-  private input!: Subscriber<Message>;
-  private observed: Subject<ObjectMessage> | undefined = undefined;
-  /** RxJS reports a subscriber's exception later, but a refusal must reach the sender at once. */
-  private thrown: { readonly error: unknown } | undefined = undefined;
+/**
+ * The one subscriber of a message stream. RxJS calls an observer that is a `Subscription` as it is,
+ * where it would wrap another, and hold back the refusal that must reach its sender at once.
+ */
+class Delivery extends Subscription implements Observer<Message> {
+  observed: Subject<ObjectMessage> | undefined = undefined;
 
-  /** An `operator` comes between the stream and its delivery. */
-  constructor(operator?: MonoTypeOperatorFunction<Message>) {
-    const stream = new Observable<Message>((subscriber) => void (this.input = subscriber));
-    (operator?.(stream) ?? stream).subscribe((message) => {
-      if (this.observed?.observed) this.observed.next(named(message));
-      try {
-        (message.to as unknown as Receiver).receive(message.event, message.from);
-      } catch (error) {
-        this.thrown = { error };
-      }
-    });
+  next(message: Message): void {
+    if (this.observed !== undefined) this.show(message);
+    (message.to as unknown as Receiver).receive(message.event, message.from);
   }
 
-  /** Each message before it is delivered, with objects by their names. */
-  get messages$(): Observable<ObjectMessage> {
-    return new Observable((subscriber) => (this.observed ??= new Subject()).subscribe(subscriber));
-  }
-
-  send(message: Message): void {
-    if (recording.isOn) return recorded(this.send.bind(this, message));
-    this.input.next(message);
-    if (this.thrown === undefined) return;
-    const { error } = this.thrown;
-    this.thrown = undefined;
+  /** An operator has caught a refusal on its way back. */
+  error(error: unknown): void {
     throw error;
   }
 
   complete(): void {
     (this.observed ??= new Subject()).complete();
+  }
+
+  private show(message: Message): void {
+    if (this.observed!.observed) this.observed!.next(named(message));
+  }
+}
+
+/** A run's message stream. It has one subscriber, so it need not be a `Subject`, which is slower. */
+export class Dispatcher {
+  private input!: Observer<Message>;
+  private readonly delivery = new Delivery();
+
+  /** An `operator` comes between the stream and its delivery. */
+  constructor(operator?: MonoTypeOperatorFunction<Message>) {
+    const stream = new Observable<Message>((subscriber) => void (this.input = subscriber));
+    (operator?.(stream) ?? stream).subscribe(this.delivery);
+  }
+
+  /** Each message before it is delivered, with objects by their names. */
+  get messages$(): Observable<ObjectMessage> {
+    return new Observable((subscriber) =>
+      (this.delivery.observed ??= new Subject()).subscribe(subscriber),
+    );
+  }
+
+  send(message: Message): void {
+    if (recording.isOn) this.sendRecorded(message);
+    else this.input.next(message);
+  }
+
+  complete(): void {
+    this.delivery.complete();
+  }
+
+  private sendRecorded(message: Message): void {
+    recorded(() => this.send(message));
   }
 }
 

@@ -15,6 +15,7 @@ const MAX_UNASKED = 64 * 2 ** 20;
 /** Shared memory for processors that take turns in one thread. */
 export class LocalMemory implements SharedMemory {
   private segments: Map<string, LocalSegment> | undefined = undefined;
+  private lockWords: Segment | undefined = undefined;
   private readonly listeners: ((from: number) => void)[] = [];
   private accessedAt = -1;
   private coveredAt = -1;
@@ -34,7 +35,7 @@ export class LocalMemory implements SharedMemory {
   }
 
   get locks(): Segment {
-    return this.segment('hardware locks', 4 * HARDWARE_LOCKS);
+    return (this.lockWords ??= this.segment('hardware locks', 4 * HARDWARE_LOCKS));
   }
 
   segment(name: string, size: number, isDirty: boolean = false): Segment {

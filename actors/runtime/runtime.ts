@@ -76,8 +76,10 @@ export class Runtime<Core extends Cpu = Cpu> extends Scope {
   isBuilt = false;
   hasFailed = false;
   private readonly objects = new Map<string, Ref>();
-  /** The cores whose schedulers have news. */
+  /** The cores whose schedulers have news, the latest last. */
   private readonly toReschedule: Cpu[] = [];
+  /** How much of that list is in use. It never shrinks, which would cost more than the rest of a request. */
+  private requests = 0;
   private sitesLeft: number;
 
   constructor(
@@ -208,14 +210,15 @@ export class Runtime<Core extends Cpu = Cpu> extends Scope {
 
   /** A core's scheduler must look again before anything else steps. */
   requestReschedule(core: Cpu): void {
-    if (this.toReschedule.includes(core)) return;
-    this.toReschedule.push(core);
+    const { toReschedule } = this;
+    for (let i = 0; i < this.requests; i++) if (toReschedule[i] === core) return;
+    toReschedule[this.requests++] = core;
     this.onReschedule?.(core);
   }
 
   /** Lets each scheduler that has news decide, then publishes what changed. Call it after a step. */
   settle(): void {
-    while (this.toReschedule.length > 0) this.send(this.toReschedule.pop()!.scheduler, SCHEDULE);
+    while (this.requests > 0) this.send(this.toReschedule[--this.requests]!.scheduler, SCHEDULE);
     this.flush();
     this.afterStep?.();
   }

@@ -4,12 +4,12 @@ import {
   type Mark,
 } from '../../../machines/ipc/handshake.js';
 import type { ThreadRef } from '../../runtime/call.js';
-import { defineObject } from '../../runtime/definition.js';
+import { asStated, defineObject } from '../../runtime/definition.js';
 import type { Ref } from '../../runtime/ref.js';
 import { Listing } from '../directory.js';
 import { markOf } from '../layout.js';
 import type { Node } from '../node.js';
-import { asStated, leftToCaller } from '../protocol.js';
+import { leftToCaller } from '../protocol.js';
 
 export interface HandshakeData {
   remote: string;

@@ -8,14 +8,14 @@ import {
   type ProcSyncEvent,
 } from '../../../machines/ipc/proc-sync.js';
 import { step, type Call, type Thread } from '../../runtime/call.js';
-import { defineObject, type Definition } from '../../runtime/definition.js';
+import { defineObject, type Definition, asStated } from '../../runtime/definition.js';
 import type { Ref } from '../../runtime/ref.js';
 import { regions } from '../directory.js';
 import { defaultGateOf } from '../gate-mp/sections.js';
 import { BOARD, BOARD_ROW, OWNER_IS_UP, OWNER_WORD } from '../layout.js';
 import { useLocalMemory } from '../local-gates.js';
 import type { Node } from '../node.js';
-import { asStated, leftToCaller, runProtocol, type Continuation } from '../protocol.js';
+import { leftToCaller, runProtocol, type Continuation } from '../protocol.js';
 import { isFailure, type Status } from '../status.js';
 import { announceWait, answer, privately, readWord, writeWord } from '../steps.js';
 import { createDefaultGate, createRegionHeaps, dropDefaults, resetMarks } from './defaults.js';

@@ -1,14 +1,14 @@
 import { MisuseError } from '../../../base/errors.js';
 import { notifyMachine, type NotifyEvent } from '../../../machines/ipc/notify.js';
 import type { ThreadRef } from '../../runtime/call.js';
-import { defineObject } from '../../runtime/definition.js';
+import { asStated, defineObject } from '../../runtime/definition.js';
 import type { Ref } from '../../runtime/ref.js';
 import type { Callback } from '../attach/hooks.js';
 import { inboxes, type Connection } from '../connection.js';
 import { Listing, ONLY } from '../directory.js';
 import { CHANNEL, LIBRARY_EVENTS } from '../layout.js';
 import type { Node } from '../node.js';
-import { asStated, leftToCaller } from '../protocol.js';
+import { leftToCaller } from '../protocol.js';
 
 /** It runs in interrupt context, or inside the call, with interrupts off, for an event that a processor sends itself. */
 export type NotifyListener = Callback<

@@ -1,0 +1,105 @@
+import { childOf, find } from '../../machines/transitions.js';
+import type { Deliver, Definition, Route } from './definition.js';
+import { SPECIALISED } from './sites.js';
+
+// Every message of every object passes the same few lines of `Definition`, so V8 can inline no handler,
+// fact or effect there. A busy definition gets those lines written out for itself, with the same
+// functions called in the same order. Whatever it has not met yet goes the general way.
+
+/** Gives the name by which the code knows a value. */
+type Namer = (value: unknown) => string;
+
+/** Of one type. Any more are found sooner in the trie. */
+const MOST_EVENTS = 12;
+
+let isAllowed = true;
+
+/** Where code may not be made from text, the definition stays as it is. */
+export function specialise(definition: Definition): void {
+  if (!isAllowed) return;
+  const names = new Map<unknown, string>();
+  const source = sourceOf(definition, (value) => {
+    if (!names.has(value)) names.set(value, `$${names.size}`);
+    return names.get(value)!;
+  });
+  let make: (...values: unknown[]) => [Deliver, Deliver];
+  try {
+    make = new Function(...names.values(), source) as typeof make;
+  } catch (error) {
+    if (error instanceof SyntaxError) throw error;
+    isAllowed = false;
+    return;
+  }
+  [definition.receive, definition.raise] = make(...names.keys());
+}
+
+function sourceOf(definition: Definition, name: Namer): string {
+  const routes = definition.routes.toSorted((a, b) => b.uses - a.uses);
+  const decided = routes.filter(({ factNames }) => factNames !== undefined);
+  const decider = (route: Route): string | undefined =>
+    decided.includes(route) ? `decide${decided.indexOf(route)}` : undefined;
+  const receiver = (route: Route): string | undefined =>
+    route.handler ? name(route.handler) : decider(route);
+  const general = name(definition);
+  return `'use strict';
+    ${decided.map((route) => `const ${decider(route)} = ${decideOf(route, general, name)};`).join('\n')}
+    return [
+      ${switchOf(routes, receiver, `${general}.receiveAny`)},
+      ${switchOf(routes, decider, `${general}.raiseAny`)},
+    ];
+    //# sourceURL=${SPECIALISED}${definition.spec.kind}`;
+}
+
+function switchOf(
+  routes: readonly Route[],
+  calleeOf: (route: Route) => string | undefined,
+  otherwise: string,
+): string {
+  const cases = routes
+    .filter(calleeOf)
+    .map((route) => `case ${literal(route.type)}: return ${calleeOf(route)}(self, event, from);`);
+  return `(self, event, from) => {
+    switch (event.type) {
+      ${cases.join('\n')}
+      default: return ${otherwise}(self, event, from);
+    }
+  }`;
+}
+
+function decideOf(route: Route, definition: string, name: Namer): string {
+  const calls = [...route.performed].map(
+    (effect) => `if (effect === ${name(effect)}) ${name(effect)}(self, event, from); else`,
+  );
+  return `(self, event, from) => {
+    ${route.facts ? `const facts = ${name(route.facts)}(self, event, from);` : ''}
+    const transition = self.take(${lookupOf(route, name)});
+    if (transition.isEmpty) return;
+    const effects = ${definition}.effectsOf(transition);
+    for (let i = 0; i < effects.length; i++) {
+      const effect = effects[i];
+      ${calls.join(' ')} effect(self, event, from);
+    }
+  }`;
+}
+
+/** Reading each fact by its name lets V8 do without the object that holds them. */
+function lookupOf({ events, factNames, met }: Route, name: Namer): string {
+  if (factNames === 'any') return `${name(find)}(${name(events)}, facts)`;
+  if (factNames!.length === 0) return name(events);
+  const read = (fact: string): string => `facts[${literal(fact)}]`;
+  const known = [...met].slice(0, MOST_EVENTS).map((node) => {
+    const tests = factNames!.map(
+      (fact) => `${read(fact)} === ${literal(Reflect.get(node.event, fact))}`,
+    );
+    return `${tests.join(' && ')} ? ${name(node)} :`;
+  });
+  const other = factNames!.reduce(
+    (node, fact) => `${name(childOf)}(${node}, ${literal(fact)}, ${read(fact)})`,
+    name(events),
+  );
+  return `${known.join(' ')} ${other}`;
+}
+
+function literal(primitive: unknown): string {
+  return typeof primitive === 'string' ? JSON.stringify(primitive) : String(primitive);
+}
