@@ -44,8 +44,7 @@ export interface MailboxTypes<Message = unknown> {
     /** The two semaphores that do its waiting: for room, and for a message. */
     readonly free: SemaphoreRef;
     readonly data: SemaphoreRef;
-    /** None for a mailbox that stands alone. */
-    readonly scheduler?: Core['scheduler'];
+    readonly scheduler: Core['scheduler'];
     readonly msgSize?: number | undefined;
   };
   readonly record: { readonly messages: Fifo<unknown> };
@@ -124,16 +123,16 @@ export const mailbox = /* @__PURE__ */ defineObject<MailboxTypes, typeof mailbox
 function post(self: Self<MailboxTypes>, to: SemaphoreRef, caller: Ref | undefined): void {
   const { scheduler } = self.settings;
   self.forward(to, { type: 'post' }, caller);
-  if (scheduler) self.send(scheduler, { type: 'semaphorePosted' });
+  self.send(scheduler, { type: 'semaphorePosted' });
 }
 
 /** The semaphores of a new mailbox. The `count` of `free` is its capacity. */
-export function mailboxParts(
+function mailboxParts(
   scope: Scope,
   origin: Origin,
   free: SemaphoreTypes['settings'],
   data: Partial<SemaphoreTypes['settings']> = {},
-): MailboxTypes['settings'] {
+): Pick<MailboxTypes['settings'], 'free' | 'data'> {
   return {
     free: scope.spawn(semaphore, partOf(origin, 'free'), { ...free, isUnowned: true }),
     data: scope.spawn(semaphore, partOf(origin, 'data'), { count: 0, mode: free.mode, ...data }),

@@ -44,8 +44,6 @@ export interface SemaphoreOptions extends ObjectOptions {
 export interface SemaphoreTypes extends PermitTypes {
   readonly settings: PermitTypes['settings'] & {
     readonly mode: SemaphoreMode;
-    /** The highest count. The default is TI's. */
-    readonly max?: number;
   };
 }
 
@@ -61,17 +59,17 @@ export const semaphoreSpec: Spec<SemaphoreTypes, typeof semaphoreMachine> = {
   view: ({ record }, limit) => ({ count: record.count, waiters: record.waiters.ids(limit) }),
   facts: {
     ...permits.facts,
-    post: ({ record, settings: { max = MAX_COUNT } }) => ({
+    post: ({ record }) => ({
       isLast: record.waiters.size === 1,
-      isFull: record.count >= max,
+      isFull: record.count >= MAX_COUNT,
     }),
   },
   effects: {
     ...permits.effects,
-    A_overflow({ id, settings: { max = MAX_COUNT } }) {
+    A_overflow({ id }) {
       throw new MisuseError(
         'A_overflow',
-        `The count of ${id} is at its limit of ${max}.`,
+        `The count of ${id} is at its limit of ${MAX_COUNT}.`,
         'It is posted faster than it is pended. Drain it, or make it binary.',
       );
     },

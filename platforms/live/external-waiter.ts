@@ -1,7 +1,7 @@
 import type { Site } from '../../base/site.js';
 import type { Receiver } from '../../actors/runtime/dispatcher.js';
 import type { Address, AnyEvent, Ref } from '../../actors/runtime/ref.js';
-import type { Block, Continuation, Waiter, WaiterEvent } from '../../actors/runtime/waiter.js';
+import type { Block, Waiter, WaiterEvent } from '../../actors/runtime/waiter.js';
 import type { LiveScope } from './live-scope.js';
 
 /** All that the definition of a primitive reads of a waiter. */
@@ -16,7 +16,6 @@ export abstract class ExternalWaiter implements Readable, Receiver {
   waitingOn: Ref | undefined = undefined;
   /** The event of its latest request. */
   asked: object | undefined = undefined;
-  private continuation: Continuation | undefined = undefined;
 
   constructor(readonly scope: LiveScope) {}
 
@@ -40,7 +39,7 @@ export abstract class ExternalWaiter implements Readable, Receiver {
   ): void {
     this.asked = event;
     this.scope.send(to, event, this.ref);
-    if (this.waitingOn === undefined) this.resume();
+    if (this.waitingOn === undefined) this.answer(this.result);
     else if (event.timeout === 0) this.expire();
   }
 
@@ -54,27 +53,16 @@ export abstract class ExternalWaiter implements Readable, Receiver {
       case 'wake':
         this.result = event.value;
         this.unblock(event.by, false);
-        // The sender is in the middle of a transition, and must not get the next message yet.
-        return this.continuation ? this.scope.resumeLater(this) : this.resume();
-      case 'continue':
-        return void (this.continuation = { to: from!, event: event.event });
+        return this.answer(this.result);
       case 'inherit':
         return void (this.priority = event.priority);
     }
   }
 
-  /** Takes the further step of its call, if it has one, and gives the answer. */
-  resume(): void {
-    const { continuation } = this;
-    this.continuation = undefined;
-    if (continuation) this.scope.send(continuation.to, continuation.event, this.ref);
-    this.answer(this.result);
-  }
-
   /** Leaves the queue, and answers as for a timeout. */
   expire(): void {
     this.withdraw(true);
-    this.resume();
+    this.answer(this.result);
   }
 
   /** Leaves the queue, and gives no answer. */

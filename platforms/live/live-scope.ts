@@ -45,7 +45,6 @@ export class LiveScope extends Scope {
   events$: Observable<SystemEvent> | undefined = undefined;
   private readonly events = new Subject<SystemEvent>();
   private readonly unpublished = new Fifo<SystemEvent>();
-  private readonly woken = new Fifo<{ resume(): void }>();
   private tap: Subscription | undefined = undefined;
   private publishedVersion = 0;
   private isPublishing = false;
@@ -121,13 +120,8 @@ export class LiveScope extends Scope {
     this.events.complete();
   }
 
-  resumeLater(waiter: { resume(): void }): void {
-    this.woken.push(waiter);
-  }
-
-  /** Call it afterwards: it finishes the calls that were woken, and then tells the subscribers. */
+  /** Call it afterwards: it tells the subscribers. */
   endCall(): void {
-    while (this.woken.size > 0) this.woken.shift()!.resume();
     this.version++;
     if (this.tap !== undefined || this.callEnded.observed) this.publish();
   }

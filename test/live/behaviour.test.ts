@@ -80,7 +80,7 @@ describeBehaviour('the SYS/BIOS delegate', {
 
 test('the scenarios reach every action by which a statechart queues, grants or refuses a task', () => {
   SPECS.forEach((spec) => scenariosOf(spec));
-  const elsewhere = /^(A_|report|refuse|overwrite|boostOwner|restorePriority)/;
+  const elsewhere = /^(A_|report|refuse|overwrite|boostOwner|restorePriority|letPass|makeWait)/;
   const actions = ['semaphore', 'gateMutex', 'gateMutexPri', 'event', 'mailbox'].flatMap((id) =>
     Object.keys(Reflect.get(machines, `${id}Machine`).implementations.actions)
       .filter((action) => !elsewhere.test(action))
