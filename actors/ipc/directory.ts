@@ -1,5 +1,5 @@
 import { definePlainObject } from '../runtime/definition.js';
-import { recorded } from '../runtime/history.js';
+import { recorded, recording } from '../runtime/history.js';
 import type { Ref, Sender, Types } from '../runtime/ref.js';
 import type { Region } from './memory/region.js';
 
@@ -53,7 +53,8 @@ export class Listing<Entry> {
   }
 
   get(of: Owner, key: Key): Entry | undefined {
-    return recorded(() => this.in(of)?.[key]);
+    // A closure here would be made at every call, and a message takes a dozen.
+    return recording.isOn ? recorded(this.get.bind(this, of, key)) : this.in(of)?.[key];
   }
 
   /** In the order of their keys. */

@@ -8,7 +8,7 @@ import type { Origin } from '../runtime/actor.js';
 import { currentThread, type ThreadRef } from '../runtime/call.js';
 import type { Definition } from '../runtime/definition.js';
 import { Handle } from '../runtime/handle.js';
-import { recorded } from '../runtime/history.js';
+import { recorded, recording } from '../runtime/history.js';
 import { isWholeIn, type ObjectOptions } from '../runtime/options.js';
 import type { Ref, Types } from '../runtime/ref.js';
 import type { Segment, SharedMemory } from '../runtime/shared-memory.js';
@@ -82,19 +82,12 @@ export class Node {
 
   /** The object of the Ipc module, which is the target of every module-wide call. */
   get ipc(): Ref {
-    return recorded(() => {
-      if (this.lastIpc?.isDeleted === false) return this.lastIpc;
-      const found = this.find('Ipc');
-      return (this.lastIpc = found?.kind === 'ipc' ? found : this.createIpc(this));
-    });
+    return recording.isOn ? recorded(this.findIpc.bind(this)) : this.findIpc();
   }
 
   /** Of this boot, if any call has needed one yet. */
   get directory(): Ref<DirectoryTypes> | undefined {
-    return recorded(() => {
-      if (this.lastDirectory?.isDeleted === false) return this.lastDirectory;
-      return (this.lastDirectory = this.find(DIRECTORY) as Ref<DirectoryTypes> | undefined);
-    });
+    return recording.isOn ? recorded(this.findDirectory.bind(this)) : this.findDirectory();
   }
 
   /** The owner of region 0. */
@@ -106,11 +99,7 @@ export class Node {
   for(name: string): this {
     const core = coreOf(currentThread(name));
     if (core !== this.core) core.checkAccess(this.ipc);
-    if (this.directory) return this;
-    recorded(() => {
-      observeIpc(this.core.runtime);
-      this.createHidden(directory, DIRECTORY, { regions: declaredRegions(this) });
-    });
+    if (!this.directory) recorded(this.createDirectory.bind(this));
     return this;
   }
 
@@ -208,6 +197,22 @@ export class Node {
 
   [DIGEST](): unknown {
     return this.core.id;
+  }
+
+  private findIpc(): Ref {
+    if (this.lastIpc?.isDeleted === false) return this.lastIpc;
+    const found = this.find('Ipc');
+    return (this.lastIpc = found?.kind === 'ipc' ? found : this.createIpc(this));
+  }
+
+  private findDirectory(): Ref<DirectoryTypes> | undefined {
+    if (this.lastDirectory?.isDeleted === false) return this.lastDirectory;
+    return (this.lastDirectory = this.find(DIRECTORY) as Ref<DirectoryTypes> | undefined);
+  }
+
+  private createDirectory(): void {
+    observeIpc(this.core.runtime);
+    this.createHidden(directory, DIRECTORY, { regions: declaredRegions(this) });
   }
 
   private find(name: string): Ref | undefined {

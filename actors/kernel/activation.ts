@@ -51,7 +51,9 @@ export function activate(
   context: Context,
   raisedAt?: Time,
 ): KernelThread {
-  const [{ core }, priority, body] = [owner.settings, priorityOf(owner), bodyOf(owner)];
+  const { core } = owner.settings;
+  const priority = priorityOf(owner);
+  const body = bodyOf(owner);
   const settings = { core, context, priority, body, owner, raisedAt };
   return new ThreadActor(activation, actorOf(owner).origin, settings);
 }

@@ -72,7 +72,8 @@ export const scheduler = /* @__PURE__ */ defineObject<SchedulerTypes, typeof sch
 
   facts: {
     schedule({ record }) {
-      const [task, swi] = [nextTask(record), record.swis.first];
+      const task = nextTask(record);
+      const swi = record.swis.first;
       return {
         hwiWaits: record.hwis.length > 0 && nextHwi(record) !== undefined,
         swiWaits: swi !== undefined && outranksRunningSwi(record, swi),
@@ -251,7 +252,8 @@ export function keyOf({ scheduler }: Core, lock: Lock): number {
 
 /** The innermost Swi in progress. */
 export function runningSwi({ stack }: Readonly<SchedulerRecord>): KernelThread | undefined {
-  return stack.findLast(({ owner }) => owner.kind === 'swi');
+  for (let i = stack.length - 1; i >= 0; i--) if (stack[i]!.owner.kind === 'swi') return stack[i];
+  return undefined;
 }
 
 function noThreads() {
@@ -288,12 +290,15 @@ function nextHwi({ hwis, stack }: SchedulerRecord): PendingHwi | undefined {
   let best: PendingHwi | undefined;
   for (const pending of hwis) {
     if (best && !comesBefore(pending.hwi, best.hwi)) continue;
-    const isMasked = stack.some(
-      ({ context, owner }) => context === 'hwi' && masks(owner as Ref<ScheduledHwi>, pending),
-    );
-    if (!isMasked) best = pending;
+    if (!isMasked(pending, stack)) best = pending;
   }
   return best;
+}
+
+function isMasked(pending: PendingHwi, stack: readonly KernelThread[]): boolean {
+  for (const { context, owner } of stack)
+    if (context === 'hwi' && masks(owner as Ref<ScheduledHwi>, pending)) return true;
+  return false;
 }
 
 function comesBefore({ settings: a }: Ref<ScheduledHwi>, { settings: b }: Ref<ScheduledHwi>) {

@@ -1,3 +1,4 @@
+import { withEveryField } from '../runtime/scope.js';
 import { ModelValue } from '../../base/digest.js';
 import { MisuseError, show, UNCHECKED } from '../../base/errors.js';
 import { notModelled } from '../../base/not-modelled.js';
@@ -109,7 +110,8 @@ const task = /* @__PURE__ */ defineObject<TaskTypes, typeof taskMachine>({
     armTimeout(self, { timeout: ticks }: Block) {
       if (ticks === Infinity) return;
       const { core } = self.settings;
-      const [deadline, order] = [ticksOf(core) + ticks, core.ticker.record.sequence];
+      const deadline = ticksOf(core) + ticks;
+      const order = core.ticker.record.sequence;
       const timeout = (self.record.timeout = { owner: self, deadline, order });
       self.send(core.ticker, { type: 'arm', timeout });
     },
@@ -295,7 +297,7 @@ export function addTask(
 ): TaskRef {
   const context = thread.kind === 'idle' ? 'idle' : 'task';
   const settings = { core, context, priority: thread.priority, body, env } as const;
-  return core.runtime.add(new ThreadActor(task, { ...origin, thread }, settings));
+  return core.runtime.add(new ThreadActor(task, withEveryField({ ...origin, thread }), settings));
 }
 
 function checkPriority({ settings }: Core, priority: unknown, owner: string): number {

@@ -175,7 +175,8 @@ function isDue(core: Core): boolean {
 
 /** Where `timeout` lies in the list, or belongs. */
 function placeOf(timeouts: readonly Timeout[], { deadline, order }: Timeout): number {
-  let [low, high] = [0, timeouts.length];
+  let low = 0;
+  let high = timeouts.length;
   while (low < high) {
     const middle = (low + high) >> 1;
     const other = timeouts[middle]!;

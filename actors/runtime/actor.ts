@@ -58,7 +58,6 @@ const LISTED = 32;
 
 /** One object at run time: where its chart stands, its record, and its definition. */
 export class Actor<T extends Types = Types> implements Self<T>, Receiver, Recipient, Stored {
-  readonly origin: Origin;
   readonly id: string;
   readonly scope: Environment;
   readonly bus: Bus;
@@ -79,10 +78,9 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Recipi
 
   constructor(
     readonly definition: Definition<T>,
-    origin: Origin,
+    readonly origin: Origin,
     readonly settings: T['settings'],
   ) {
-    this.origin = withEveryField(origin);
     this.id = origin.id;
     this.scope = origin.scope;
     this.bus = origin.scope.bus;
@@ -291,12 +289,6 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Recipi
     const { position } = this;
     return recorded(() => position && { value: position.value, tags: position.tags });
   }
-}
-
-/** So that all origins have one hidden class. */
-function withEveryField(origin: Origin): Origin {
-  const { scope, id, name, processor, findings, thread, isHidden, kind } = origin;
-  return { scope, id, name, processor, findings, thread, isHidden, kind };
 }
 
 function constantsOf({ thread }: Origin, settings: unknown): unknown {

@@ -42,7 +42,7 @@ export class Scope implements Environment, Sender {
     settings: NoInfer<T['settings']>,
   ): Ref<T> {
     return recorded(() => {
-      const object = new Actor(definition, origin, withSharedShape(settings));
+      const object = new Actor(definition, withEveryField(origin), withSharedShape(settings));
       this.tell(object, { type: 'created' });
       return object;
     });
@@ -129,4 +129,10 @@ export function partOf(origin: Origin, part: string): Origin {
 
 export function partsOf(object: Ref): readonly Ref[] {
   return actorOf(object).definition.spec.parts?.(object.settings) ?? NO_PARTS;
+}
+
+/** So that all origins have one hidden class. */
+export function withEveryField(origin: Origin): Origin {
+  const { scope, id, name, processor, findings, thread, isHidden, kind } = origin;
+  return { scope, id, name, processor, findings, thread, isHidden, kind };
 }

@@ -53,7 +53,8 @@ export function handOut(
 
 export function takeBack(self: HeapSelf, by: ThreadRef, offset: number, size: number): void {
   const { bus, id: object, settings } = self;
-  const [thread, block] = [by.id, settings.region.pointerBase + offset];
+  const thread = by.id;
+  const block = settings.region.pointerBase + offset;
   settings.region.sideTable.strikeOut(by, offset);
   noteCacheUse(by, { region: settings.region, offset }, size, 'free');
   const used = addUsed(self, by, -size);

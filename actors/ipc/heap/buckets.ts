@@ -79,8 +79,10 @@ export const bucketEffects = {
   lookUpRecord: (self, event, thread) => self.raise({ ...event, type: 'audit' }, thread),
   joinQueue(self, { block }: Free, thread: ThreadRef) {
     const { settings } = self;
-    const [{ sideTable }, bucket] = [settings.region, bucketAt(self, block)!];
-    const [head, tail] = [bucket.words + HEAP.HEAD, bucket.words + BUCKET.TAIL];
+    const { sideTable } = settings.region;
+    const bucket = bucketAt(self, block)!;
+    const head = bucket.words + HEAP.HEAD;
+    const tail = bucket.words + BUCKET.TAIL;
     sideTable.write(thread, block, NEXT, 0);
     if (readAt(settings, thread, head) === 0) writeAt(settings, thread, head, block);
     else sideTable.write(thread, readAt(settings, thread, tail), NEXT, block);
@@ -221,7 +223,8 @@ function handOutBlock(self: HeapSelf, event: Drawing, thread: ThreadRef, block: 
   const bucket = settings.buckets[event.bucket]!;
   handOut(self, event, thread, block, bucket.blockSize);
   addUsed(self, thread, bucket, bucket.blockSize);
-  const [used, peak] = [peekAt(settings, bucket.words + HEAP.USED), bucket.words + BUCKET.PEAK];
+  const used = peekAt(settings, bucket.words + HEAP.USED);
+  const peak = bucket.words + BUCKET.PEAK;
   if (settings.tracksPeak && used > readAt(settings, thread, peak))
     writeAt(settings, thread, peak, used);
 }

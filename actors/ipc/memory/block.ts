@@ -149,8 +149,13 @@ function givenUpBy({
   return fate ?? (sideTable.peek(offset, SERIAL) === serial ? undefined : 'freed');
 }
 
-/** Reports a use after free or after put. `deed` completes "dsp.main … the block". */
-export function isUsable(pointer: Pointer, thread: ThreadRef, deed: string): boolean {
+/** Reports a use after free or after put. `deed` completes "dsp.main … the block", or its `field`. */
+export function isUsable(
+  pointer: Pointer,
+  thread: ThreadRef,
+  deed: string,
+  field?: string,
+): boolean {
   const { node, region, offset, serial, fate } = pointer;
   // Holding the block is what covers these accesses.
   node.memory.cover();
@@ -160,7 +165,8 @@ export function isUsable(pointer: Pointer, thread: ThreadRef, deed: string): boo
   if (!isStale && fate === undefined) return true;
   const address = region.base + offset;
   const isReissued = isStale && region.sideTable.peek(offset, HOLDER) !== 0;
-  const problem = lateUse(thread.id, deed, address, fate ?? 'freed', isReissued);
+  const what = field === undefined ? deed : `${deed} the ${field} of`;
+  const problem = lateUse(thread.id, what, address, fate ?? 'freed', isReissued);
   node.bus.report({ ...problem, cure: `${problem.cure} Nothing was changed.` });
   return false;
 }

@@ -142,7 +142,7 @@ export class Message extends Bytes {
     const { core, memory } = envelope.node;
     if (!thread || coreOf(thread).runtime !== core.runtime) return true;
     memory.watcher?.headerUsed(core.id, envelope.offset, mode);
-    return isUsable(envelope, thread, `${mode === 'read' ? 'read' : 'set'} the ${field} of`);
+    return isUsable(envelope, thread, mode === 'read' ? 'read' : 'set', field);
   }
 }
 
@@ -177,7 +177,9 @@ export function newMessage(at: Pointer, size: number, heapId: number, number: nu
 /** Writes the header, and makes the message its receiver's. The step must be covered. */
 export function giveUp(thread: ThreadRef, envelope: Envelope, queueId: number): void {
   const { node, region, offset, size, heapId, number, serial, priority, msgId } = envelope;
-  const [{ bus }, { memory }, remote] = [node, region, queueId >>> 16];
+  const { bus } = node;
+  const { memory } = region;
+  const remote = queueId >>> 16;
   const isFigure = bus.store?.dependencies.has('figures') === false;
   node.memory.watcher?.headerUsed(node.core.id, offset, 'write');
   memory.write(thread, offset + NEXT, 0);

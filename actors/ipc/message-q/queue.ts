@@ -117,7 +117,8 @@ const spec: Spec<QueueTypes, typeof messageQMachine> = {
       const { bus, id: object } = self;
       const isAwaited = self.record.reader !== undefined;
       self.raise(event, by);
-      const [count, { number: message }] = [countOf(self), Message.envelopeOf(event.message)];
+      const count = countOf(self);
+      const { number: message } = Message.envelopeOf(event.message);
       bus.subscribers.messageArrive?.next({
         type: 'messageArrive',
         time: bus.now,

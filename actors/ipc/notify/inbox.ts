@@ -77,7 +77,8 @@ const inbox = /* @__PURE__ */ definePlainObject<InboxTypes>({
       if (pending & ~LIBRARY_EVENTS)
         self.send(hwi, { type: 'reply', value: pending & ~LIBRARY_EVENTS });
       for (const job of JOBS) {
-        const [{ event, priority }, waiting] = [SWIS[job], record.pendingWork[job]];
+        const { event, priority } = SWIS[job];
+        const waiting = record.pendingWork[job];
         if (!hasBit(pending, event)) continue;
         if (!waiting.includes(connection)) waiting.push(connection);
         const swi = (record.swis[job] ??= librarySwi(
@@ -136,7 +137,8 @@ function* serve(self: Ref<InboxTypes>): Call {
 }
 
 function* doWork(self: Ref<InboxTypes>, job: Job): Call {
-  const [swi, node] = [currentThread(job), self.settings];
+  const swi = currentThread(job);
+  const node = self.settings;
   while (recorded(() => self.record.pendingWork[job].length > 0)) {
     const connection = ask<Connection>(swi, self, { type: 'takeWork', job });
     if (connection.isClosed) continue;
