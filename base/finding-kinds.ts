@@ -17,6 +17,8 @@ export const CONFIG_KINDS = {
   'bad-concerto-setup': 'error',
   'bad-dual-core-gate': 'error',
   'no-tick': 'note',
+  'no-kernel': 'note',
+  'global-overwritten': 'warning',
   'processor-list-mismatch': 'error',
   'processor-id-taken': 'error',
   'absent-processor': 'error',

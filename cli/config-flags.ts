@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { overlay, type Facts, type MemoryMapEntry } from '../config/facts.js';
+import { isFromEnvironment, overlay, type Facts, type MemoryMapEntry } from '../config/facts.js';
 import { parseAddress, parseProject, type Project } from '../config/project.js';
 import type { SystemRequest } from '../config/read-system.js';
 import type { Json } from '../config/recording.js';
@@ -103,11 +103,13 @@ function factsOf(flags: ConfigFlags, core: string | undefined): Facts {
     texts: Repeated | undefined,
     flag: string,
     example: string,
-    read: (text: string) => Type,
+    read: (text: string, key: string) => Type,
   ): Record<string, Type> | undefined =>
     texts &&
     Object.fromEntries(
-      texts.map((text) => split(text, flag, example)).map(([key, value]) => [key, read(value)]),
+      texts
+        .map((text) => split(text, flag, example))
+        .map(([key, value]) => [key, read(value, key)]),
     );
   return {
     platform,
@@ -116,7 +118,9 @@ function factsOf(flags: ConfigFlags, core: string | undefined): Facts {
     args: flags.arg,
     memory: table(flags.memory, '--memory', 'SR_0=0x8E000000:0x100000', segmentOf),
     cfgArgs: table(flags.cfgArg, '--cfg-arg', 'profile=debug', valueOf),
-    set: table(flags.set, '--set', 'Program.cpu.attrs.cpuCore=CM4', valueOf),
+    set: table(flags.set, '--set', 'Program.cpu.attrs.cpuCore=CM4', (text, expression) =>
+      isFromEnvironment(expression) ? variableOf(text) : valueOf(text),
+    ),
   };
 }
 
@@ -143,6 +147,12 @@ function segmentOf(text: string): MemoryMapEntry {
     `${show(text)} is not a base and a length.`,
     'Write it as in --memory SR_0=0x8E000000:0x100000',
   );
+}
+
+/** The text itself, unless it is quoted, or is `null` for a variable that is not set. */
+function variableOf(text: string): Json {
+  const value = valueOf(text);
+  return value === null || typeof value === 'string' ? value : text;
 }
 
 /** A number or other JSON, or else the text itself. */

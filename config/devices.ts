@@ -126,6 +126,27 @@ export function deviceNamed(name: string): Device | undefined {
   return DEVICES.find(({ pattern }) => pattern.test(name));
 }
 
+/** What TI's catalog puts before a part number. The first that matches holds. */
+const PREFIXES: readonly [part: RegExp, prefix: string][] = [
+  [/^(DM(4\d\d|6\d+|7\d\d)|TCI648[24678]|TCI649[78])$/, 'TMS320C'],
+  [/^(C[2-7]\d{3,4}B?|C6A\d{4}|C66AK2[EH]\d\d|F28\d{2,3}|D[AM][38]\d{2,3})$/, 'TMS320'],
+  [/^(TI81\dX|TCI\d{4}|TCI6630K2L)$/, 'TMS320'],
+  [/^66(08|[13]\d)$/, 'TMS320TCI'],
+  [/^648[24678]$/, 'TMS320CTCI'],
+  [/^(6[2-7]\d\d|66AK2[EH]\d\d)$/, 'TMS320C'],
+  [/^66AK2G02$/, 'TCI'],
+  [/^OMAP(L1)?\d+$/, ''],
+];
+
+/** `Program.cpu.deviceName` for a part number such as C6678, or undefined if it is no such number. */
+export function catalogName(part: string): string | undefined {
+  const upper = part.toUpperCase().replace(/^OMAP-/, 'OMAP');
+  if (upper.startsWith('TMS320')) return upper;
+  const [, prefix] = PREFIXES.find(([pattern]) => pattern.test(upper)) ?? [];
+  if (prefix !== undefined) return prefix + upper;
+  return DEVICES.find(({ name }) => name.toUpperCase() === upper)?.name;
+}
+
 export function hasProcessor({ processors, otherNames = [] }: Device, name: string): boolean {
   return processors.includes(name) || otherNames.includes(name);
 }

@@ -1,5 +1,5 @@
 import { drivesTick, objectsOf, type Declared, type Setting } from './inventory.js';
-import { present, unless } from './model-options.js';
+import { fitsHeap, periodOf, present, tickTimerOf, unless } from './model-options.js';
 import { Names, type Variables } from './names.js';
 import type { Core } from './core.js';
 import { call, Code, comment, INDENT } from './source.js';
@@ -39,7 +39,13 @@ export class ObjectWriter {
         ...objectsOf(core, 'mailbox').flatMap((mailbox) => this.mailbox(mailbox)),
         ...objectsOf(core, 'queue').flatMap((queue) => this.declaration('queue', queue)),
         ...objectsOf(core, 'gate').flatMap((gate) => this.gate(gate)),
-        ...objectsOf(core, 'heap').flatMap((heap) => leftOut('local heap', heap)),
+        ...objectsOf(core, 'heap').flatMap((heap) => this.heap(heap)),
+        ...objectsOf(core, 'heapId').flatMap(({ name, fields }) =>
+          comment(
+            INDENT,
+            `Register ${fields.heap.value ?? 'a heap'} as MessageQ's heap ${name}, as the script does.`,
+          ),
+        ),
       ],
       [
         ...objectsOf(core, 'hwi').flatMap((hwi) => this.hwi(hwi)),
@@ -76,9 +82,11 @@ export class ObjectWriter {
   }
 
   private mailbox(mailbox: Declared<'mailbox'>): string[] {
-    const { numMsgs, readerEvent, readerEventId, writerEvent, writerEventId } = mailbox.fields;
+    const { msgSize, numMsgs, readerEvent, readerEventId, writerEvent, writerEventId } =
+      mailbox.fields;
     return this.declaration('mailbox', mailbox, {
       capacity: numMsgs.value ?? undefined,
+      msgSize: msgSize.value || undefined,
       ...this.binding('readerEvent', readerEvent, readerEventId),
       ...this.binding('writerEvent', writerEvent, writerEventId),
     });
@@ -97,27 +105,50 @@ export class ObjectWriter {
     });
   }
 
+  private heap(heap: Declared<'heap'>): string[] {
+    const { type, size, blockSize, numBlocks, align } = heap.fields;
+    const isDefault = this.core.settings.defaultHeap.value === heap.name || undefined;
+    if (type.value === 'HeapMem' && fitsHeap(size.value))
+      return this.declaration('heapMem', heap, { size: size.value, isDefault });
+    if (fitsHeap(blockSize.value) && fitsHeap(blockSize.value * (numBlocks.value ?? 0))) {
+      return this.declaration('heapBuf', heap, {
+        blockSize: blockSize.value,
+        numBlocks: numBlocks.value,
+        align: unless(align, 0),
+        isDefault,
+      });
+    }
+    return comment(
+      INDENT,
+      `The heap ${heap.name} is left out: declare it, with its size in bytes.`,
+    );
+  }
+
   private hwi(hwi: Declared<'hwi'>): string[] {
-    const { intNum, mask } = hwi.fields;
-    return this.declaration('hwi', hwi, {
-      intNum: intNum.value ?? undefined,
-      mask: MASKS[mask.value ?? ''],
-    });
+    const { intNum, mask, isEnabled } = hwi.fields;
+    return [
+      ...(mask.value === 'BITMASK'
+        ? comment(INDENT, `The script masks by bits for ${hwi.name}: list those Hwis as its mask.`)
+        : []),
+      ...this.declaration('hwi', hwi, {
+        intNum: intNum.value ?? undefined,
+        mask: MASKS[mask.value ?? ''],
+        enableInt: unless(isEnabled, true),
+      }),
+    ];
   }
 
   private timer(timer: Declared<'timer'>): string[] {
-    const { fxn, period, periodType, runMode, startMode } = timer.fields;
-    if (drivesTick(fxn)) {
-      return comment(INDENT, 'A timer drives the tick, as the processor does here.');
-    }
-    if (!period.value || periodType.value !== 'MICROSECS' || startMode.value !== 'AUTO') {
+    if (timer === tickTimerOf(this.core)) return [];
+    const period = periodOf(timer);
+    if (!period) {
       return [
         ...comment(INDENT, 'The script does not tell when this timer fires: give it every.'),
         ...this.declaration('hwi', timer),
       ];
     }
-    const time = `${period.value}us`;
-    const when = runMode.value === 'ONESHOT' ? { at: [time] } : { every: time };
+    const time = `${period}us`;
+    const when = timer.fields.runMode.value === 'ONESHOT' ? { at: [time] } : { every: time };
     return this.declaration('hwi', timer, when);
   }
 
@@ -147,6 +178,11 @@ export class ObjectWriter {
     ];
   }
 
+  private tickBody(): Code {
+    const tick = `${INDENT}${INDENT}yield* ${this.processor.text}.tick();`;
+    return new Code(['function* () {', tick, `${INDENT}}`].join('\n'));
+  }
+
   /** The options `key` and `keyId`, if the object has an event. */
   private binding(key: string, event: Setting<string>, id: Setting<number>): object {
     const variable = this.events.get(event.value);
@@ -161,7 +197,7 @@ export class ObjectWriter {
   ): string[] {
     const { fxn } = object.fields as { fxn?: Setting<string> };
     const head = `${variable ? `const ${variable.text} = ` : ''}${this.processor.text}.${method}`;
-    const body = fxn ? [emptyBody(fxn, object)] : [];
+    const body = fxn ? [drivesTick(fxn) ? this.tickBody() : emptyBody(fxn, object)] : [];
     const name = this.names.for(object.name);
     return [...caveats(object), call(INDENT, head, name, present(options), ...body)];
   }

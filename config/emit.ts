@@ -1,6 +1,7 @@
 import type { MultiCoreOptions } from '../actors/ipc/settings.js';
 import { listOf } from '../base/errors.js';
 import { fileName } from '../streams/report/text.js';
+import { differencesOf } from './emit-kernel.js';
 import { ObjectWriter } from './emit-objects.js';
 import { ipcOptionsOf, kernelOptionsOf, present } from './model-options.js';
 import { Names, Variables } from './names.js';
@@ -38,7 +39,9 @@ export function emitModel(configuration: Configuration, name: string): string {
     const own = Object.fromEntries(Object.entries(options).filter(([key]) => !(key in shared)));
     const head = `${isUsed ? `const ${handles.get(processor)!.text} = ` : ''}system.processor`;
     return [
-      ...(script ? [] : comment(INDENT, `No script was read for ${processor}.`)),
+      ...(script ? differencesOf(script, plan) : [`No script was read for ${processor}.`]).flatMap(
+        (text) => comment(INDENT, text),
+      ),
       call(INDENT, head, processor, { ...(script && kernelOptionsOf(script)), ...own }),
     ];
   });

@@ -1,4 +1,4 @@
-import { DEVICE, DEVICE_FACTS, deviceNamed, type Device } from './devices.js';
+import { catalogName, DEVICE, DEVICE_FACTS, deviceNamed, type Device } from './devices.js';
 import type { Json } from './recording.js';
 
 /** What a build knows and its script does not hold. */
@@ -20,6 +20,7 @@ export interface MemoryMapEntry {
 }
 
 const MEMORY = 'Program.cpu.memoryMap';
+const TCONF_PLATFORM = 'environment["config.platform"]';
 
 /** `general`, with whatever `special` says in its place. */
 export function overlay(general: Facts, special: Facts): Facts {
@@ -44,9 +45,13 @@ export function byExpression(facts: Facts): Record<string, Json> {
   const device = deviceOf(facts);
   // A generic platform is followed by its device, as in ti.platforms.simplelink:CC2650F128.
   const [, instance] = /^ti\.platforms\.\w+:([A-Z]+\d{2}\w*)/.exec(platform ?? '') ?? [];
+  // A board is named after its device, as in ti.platforms.evmDM6437.
+  const [, part = ''] = /^ti\.platforms\.(?:evm|dsk|sim)(\w+)/.exec(platform ?? '') ?? [];
+  const named = facts.device && (catalogName(facts.device) ?? facts.device);
   const values: Record<string, Json | undefined> = {
     'Program.platformName': platform,
-    [DEVICE]: facts.device ?? instance ?? device?.name,
+    [TCONF_PLATFORM]: platform,
+    [DEVICE]: named ?? instance ?? catalogName(part) ?? device?.name,
     'Program.build.target.$name': target,
     'Program.build.target.name': target?.split('.').at(-1),
     'Program.build.cfgArgs': facts.cfgArgs,
@@ -60,25 +65,46 @@ export function byExpression(facts: Facts): Record<string, Json> {
       values[`${MEMORY}.${name}.${key}`] = value;
     }
   }
-  const given = Object.entries({ ...values, ...facts.set });
+  for (const [expression, value] of Object.entries(facts.set ?? {})) {
+    const isText = isFromEnvironment(expression) && typeof value !== 'object';
+    values[inReadersSpelling(expression)] = isText ? String(value) : value;
+  }
+  const given = Object.entries(values);
   return Object.fromEntries(
     given.filter((entry): entry is [string, Json] => entry[1] !== undefined),
   );
 }
 
+/** Whether an expression reads the environment, all of whose values are texts. */
+export function isFromEnvironment(expression: string): boolean {
+  return /^environment\b|\.get(env|Property)\(/.test(expression);
+}
+
+/** An expression copied from a script, with the quotes and dots that the reader gives it. */
+function inReadersSpelling(expression: string): string {
+  return expression
+    .replace(/^Packages\.java\./, 'java.')
+    .replace(/([[(])\s*(['"])([^'"]*)\2\s*([\])])/g, '$1"$3"$4')
+    .replace(/\["([a-z_$][\w$]*)"\]/gi, '.$1');
+}
+
 /** An unknown as the user thinks of it, and the flag that would settle it. */
 export function explainUnknown(expression: string, facts: Facts): { name: string; flag: string } {
-  const [, segment] = /^Program\.cpu\.memoryMap\.(\w+)/.exec(expression) ?? [];
+  const [, segment] =
+    /^Program\.cpu\.memoryMap\.(\w+)(?:\.(?:base|len|name))?$/.exec(expression) ?? [];
   if (segment) return { name: `${MEMORY}.${segment}`, flag: `--memory ${segment}=<base>:<len>` };
   const [, cfgArg] = /^Program\.build\.cfgArgs\.(\w+)/.exec(expression) ?? [];
   const isOfDevice = expression.startsWith(DEVICE_FACTS.names);
   const name = isOfDevice ? DEVICE_FACTS.names : expression;
   const flags: [boolean, string][] = [
-    [name === 'Program.platformName', '--platform <name>'],
-    [(name === DEVICE || isOfDevice) && !facts.device, '--device <name> or --platform <name>'],
+    [name === 'Program.platformName' || name === TCONF_PLATFORM, '--platform <name>'],
+    [
+      (name === DEVICE || isOfDevice) && !facts.device,
+      `--device <name>${facts.platform ? '' : ' or --platform <name>'}`,
+    ],
     [isOfDevice, `--set '${name}=["<name>", …]'`],
     [/^Program\.build\.target\.\$?name$/.test(name), '--target <name>'],
-    [name.startsWith(MEMORY), '--memory <name>=<base>:<len>'],
+    [name === MEMORY || name === `${MEMORY}.length`, '--memory <name>=<base>:<len>'],
     [name.startsWith('Program.build.cfgArgs'), `--cfg-arg ${cfgArg ?? '<name>'}=<value>`],
     [/^arguments\b/.test(name), '--arg <value>'],
   ];

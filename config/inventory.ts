@@ -47,11 +47,13 @@ export interface CoreSettings {
   clockEnabled: boolean;
   smpEnabled: boolean;
   heapSize: number;
+  /** The name of `Memory.defaultHeapInstance`. */
+  defaultHeap: string;
   taskPriorities: number;
   swiPriorities: number;
   clockSwiPriority: number;
   supportsEvents: boolean;
-  /** In microseconds. */
+  /** In microseconds. `null` if there is no tick. */
   tickPeriod: number;
   tickSource: 'TIMER' | 'USER' | 'NULL';
   routeCtrlEnableDebug: boolean;
@@ -83,7 +85,7 @@ export interface Fields {
   heapId: { id: number; heap: string };
   task: { priority: number; fxn: string; stackSize: number; order: number };
   swi: { priority: number; fxn: string; trigger: number };
-  hwi: { intNum: number; fxn: string; eventId: number; mask: string };
+  hwi: { intNum: number; fxn: string; eventId: number; mask: string; isEnabled: boolean };
   clock: { timeout: number; period: number; isStarted: boolean; fxn: string };
   timer: { period: number; periodType: string; runMode: string; startMode: string; fxn: string };
   idle: { fxn: string };
@@ -99,7 +101,7 @@ export interface Fields {
   event: Record<never, never>;
   queue: Record<never, never>;
   gate: { type: string; index: number };
-  heap: { type: string; size: number; blockSize: number; numBlocks: number };
+  heap: { type: string; size: number; blockSize: number; numBlocks: number; align: number };
   /** One of DSP/BIOS's own threads, whose priority the script changed. */
   builtIn: { priority: number };
 }
@@ -123,8 +125,12 @@ export interface Declared<Of extends Kind = Kind> {
 /** What a script configures. */
 export interface Inventory {
   readonly dialect: 'XDCtools' | 'Tconf';
+  /** `null` if the script uses nothing that brings one in. */
+  readonly kernel: 'SYS/BIOS' | 'DSP/BIOS' | null;
   readonly settings: Settings<CoreSettings>;
   readonly objects: readonly Declared[];
+  /** What else the script sets, which an emitted model lacks. */
+  readonly leftOut: readonly string[];
   /** Where each module that is surely in use was first used. */
   readonly used: ReadonlyMap<string, Site>;
   /** Something that could not be read may configure more, so an absence proves nothing. */

@@ -22,12 +22,13 @@ const LISTS = {
 
 /** A core as `--json` gives it. */
 export function coreJson(core: Core): object {
-  const { file, dialect, isPartial, unknowns } = core;
+  const { file, dialect, kernel, isPartial, unknowns } = core;
   const { self, procId: _, processors, procSync, tickPeriod, ...rest } = core.settings;
   const known = Object.entries(rest).filter(([, { value }]) => value !== null);
   return {
     file,
     dialect,
+    kernel,
     ...valuesOf({ self, id: { value: idOf(core) }, processors, procSync, tickPeriod }),
     ...Object.fromEntries(
       Object.entries(LISTS).map(([key, kind]) => [

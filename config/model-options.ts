@@ -1,14 +1,14 @@
 import type { IpcOptions, RegionOptions } from '../actors/ipc/settings.js';
 import type { ProcessorOptions } from '../actors/system.js';
 import type { Cluster } from './cluster.js';
-import { objectsOf, regionOf, type Setting } from './inventory.js';
+import { drivesTick, objectsOf, regionOf, type Declared, type Setting } from './inventory.js';
 import type { Core } from './core.js';
 
 const USUAL_LEVELS = 16;
 
 /** A core's kernel settings, as a model gives them. */
 export function kernelOptionsOf(core: Core): ProcessorOptions {
-  const { tickPeriod, taskPriorities, swiPriorities } = core.settings;
+  const { tickPeriod, taskPriorities, swiPriorities, supportsEvents, heapSize } = core.settings;
   const isTconf = core.dialect === 'Tconf';
   const levels = (
     kind: 'task' | 'swi',
@@ -19,13 +19,43 @@ export function kernelOptionsOf(core: Core): ProcessorOptions {
     const count = Math.max(least, value ?? Math.max(USUAL_LEVELS, ...needed));
     return count === USUAL_LEVELS ? undefined : count;
   };
-  const tick = unless(tickPeriod, 1000);
+  const timer = tickTimerOf(core);
+  const tick = unless({ value: (timer && periodOf(timer)) ?? tickPeriod.value }, 1000);
+  const size = core.settings.defaultHeap.value === null ? unless(heapSize, 4096) : undefined;
   return present({
     kernel: isTconf ? 'DSP/BIOS' : undefined,
     tick: tick ? `${tick}us` : undefined,
+    tickSource: isTickedByUser(core) ? 'user' : undefined,
     taskPriorities: levels('task', taskPriorities, 2),
     swiPriorities: levels('swi', swiPriorities, 1),
+    heapSize: size !== undefined && fitsHeap(size) ? size : undefined,
+    supportsEvents: unless(supportsEvents, true),
   });
+}
+
+/** The script's own timer whose function is the kernel's tick. */
+export function tickTimerOf(core: Core): Declared<'timer'> | undefined {
+  if (core.settings.tickSource.value !== 'USER') return undefined;
+  return objectsOf(core, 'timer').find(({ fields }) => drivesTick(fields.fxn));
+}
+
+/** No timer is known to drive the clock, so only a call does, if anything. */
+export function isTickedByUser(core: Core): boolean {
+  const { clockEnabled, tickSource } = core.settings;
+  if (clockEnabled.value === false || tickSource.value === 'NULL') return true;
+  return tickSource.value === 'USER' && !tickTimerOf(core);
+}
+
+/** In microseconds, if the script tells when the timer fires. */
+export function periodOf({ fields }: Declared<'timer'>): number | undefined {
+  const { period, periodType, startMode } = fields;
+  const isTold = periodType.value === 'MICROSECS' && startMode.value === 'AUTO';
+  return (isTold && period.value) || undefined;
+}
+
+/** Whether a model's heap, or one of its blocks, can have this many bytes. */
+export function fitsHeap(bytes: number | null): bytes is number {
+  return bytes !== null && Number.isInteger(bytes) && bytes >= 8 && bytes <= 2 ** 29;
 }
 
 /** A core's IPC settings, as a model gives them. What is not known is left to the model's default. */

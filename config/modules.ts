@@ -33,6 +33,9 @@ export const MODULE = {
   Queue: 'ti.sysbios.knl.Queue',
   Hwi: 'ti.sysbios.hal.Hwi',
   Timer: 'ti.sysbios.hal.Timer',
+  EventCombiner: 'ti.sysbios.family.c64p.EventCombiner',
+  CpIntc: 'ti.sysbios.family.c66.tci66xx.CpIntc',
+  Memory: 'xdc.runtime.Memory',
   HeapMem: 'ti.sysbios.heaps.HeapMem',
   HeapBuf: 'ti.sysbios.heaps.HeapBuf',
   GateDualCore: 'ti.sysbios.family.arm.ducati.GateDualCore',
@@ -129,7 +132,6 @@ export const XDC_MODULES: Readonly<Record<string, ModuleShape>> = {
       startMode: 'StartMode_AUTO',
     },
   },
-  [MODULE.Idle]: { settings: { idleFxns: [] } },
   [MODULE.Semaphore]: {
     settings: { supportsEvents: false, supportsPriority: true },
     arguments: ['count'],

@@ -6,7 +6,7 @@ import { checkIpc } from './checks/ipc.js';
 import { checkKernel } from './checks/kernel.js';
 import type { Core } from './core.js';
 import { devicesWith } from './devices.js';
-import { byExpression, deviceOf, explainUnknown, type Facts } from './facts.js';
+import { byExpression, deviceOf, type Facts } from './facts.js';
 import type { Inventory } from './inventory.js';
 import { noScript, refuseLookAlike } from './look-alikes.js';
 import { readTconf } from './read-tconf.js';
@@ -14,6 +14,7 @@ import { readXdc } from './read-xdc.js';
 import { lacksInclude, type Recording } from './recording.js';
 import type { Sandbox, ScriptHost } from './sandbox.js';
 import { InputError } from '../base/input-error.js';
+import { stopped } from './stopped.js';
 import { missingIncludes, unknownFindings, unknownsOf } from './unknowns.js';
 import { explore, merge, weigh, type Way } from './ways.js';
 
@@ -29,8 +30,11 @@ export function readCore(request: CoreRequest, sandbox: Sandbox, host: ScriptHos
   const { file, facts } = request;
   refuseLookAlike(file, host.read(file));
   const device = deviceOf(facts);
-  const { recordings, untried } = explore(sandbox, { file, facts: byExpression(facts) });
-  const ways = completedRuns(request, recordings).map((recording): Way => {
+  const exploration = explore(sandbox, { file, facts: byExpression(facts) });
+  const { recordings, untried } = exploration;
+  const completed = completedRuns(file, recordings);
+  if (completed.length === 0) throw stopped(file, facts, exploration, sandbox);
+  const ways = completed.map((recording): Way => {
     const findings: Finding[] = [];
     const inventory = (recording.dialect === 'Tconf' ? readTconf : readXdc)(recording, findings);
     findings.push(
@@ -49,7 +53,7 @@ export function readCore(request: CoreRequest, sandbox: Sandbox, host: ScriptHos
   );
   const { self, processors } = inventory.settings;
   const unknowns = unknownsOf(merged, recordings, untried, facts);
-  const missing = missingIncludes(remarks, host);
+  const missing = missingIncludes(remarks, file, host);
   return {
     ...inventory,
     file,
@@ -66,32 +70,11 @@ export function readCore(request: CoreRequest, sandbox: Sandbox, host: ScriptHos
 }
 
 /** The runs that a real build could be. One that a missing include broke off is a partial result. */
-function completedRuns(
-  { file, facts }: CoreRequest,
-  recordings: readonly Recording[],
-): Recording[] {
+function completedRuns(file: string, recordings: readonly Recording[]): Recording[] {
   const complete = recordings.filter(({ failure }) => !failure);
   if (complete.some(({ dialect }) => dialect)) return complete;
   if (complete.length > 0) throw noScript(file);
-  const partial = recordings.filter(lacksInclude);
-  if (partial.length > 0) return partial;
-  const { failure, decisions } = recordings[0]!;
-  const flags = new Set(
-    decisions.flatMap(({ causes }) => causes).map((cause) => explainUnknown(cause, facts).flag),
-  );
-  const given = [
-    facts.platform && `--platform ${facts.platform}`,
-    facts.device && `--device ${facts.device}`,
-  ].filter((flag) => typeof flag === 'string');
-  const cures = [
-    ...(flags.size > 0 ? [`It may need ${listOf([...flags])}.`] : []),
-    ...(given.length > 0 ? [`Check that it supports ${listOf(given)}.`] : []),
-  ];
-  throw new InputError(
-    `The script stopped: ${failure!.text}`,
-    cures.join(' ') || 'Fix that line.',
-    failure!.site,
-  );
+  return recordings.filter(lacksInclude);
 }
 
 function complaints({ remarks, failure }: Recording): Finding[] {

@@ -6,6 +6,7 @@ import { orElse, type Values } from './values.js';
 export function settingsOf(
   module: (name: string) => Values,
   hasDualCoreGates: boolean,
+  instances: readonly string[] = [],
 ): Settings<CoreSettings> {
   const multiProc = module(MODULE.MultiProc);
   const ipc = module(MODULE.Ipc);
@@ -27,6 +28,9 @@ export function settingsOf(
   const count = multiProc.number('$numProcessors');
   const ducatiCore = orElse(module(MODULE.Core).number('id'), hasDualCoreGates ? 0 : null);
   const initGates = hasDualCoreGates && ducatiCore.value !== null ? ducatiCore.value === 0 : null;
+  const clockEnabled = bios.flag('clockEnabled');
+  const tickSource = clock.choice('tickSource', 'TickSource', ['TIMER', 'USER', 'NULL']);
+  const hasNoTick = clockEnabled.value === false || tickSource.value === 'NULL';
   return {
     self: orElse(multiProc.text('$self'), implied ?? null),
     procId: NONE,
@@ -55,15 +59,16 @@ export function settingsOf(
     initGates: orElse(gates.flag('initGates'), initGates),
     taskEnabled: bios.flag('taskEnabled'),
     swiEnabled: bios.flag('swiEnabled'),
-    clockEnabled: bios.flag('clockEnabled'),
+    clockEnabled,
     smpEnabled: bios.flag('smpEnabled'),
     heapSize: bios.number('heapSize'),
+    defaultHeap: module(MODULE.Memory).reference('defaultHeapInstance', instances),
     taskPriorities: module(MODULE.Task).number('numPriorities'),
     swiPriorities: module(MODULE.Swi).number('numPriorities'),
     clockSwiPriority: clock.number('swiPriority'),
     supportsEvents: module(MODULE.Semaphore).flag('supportsEvents'),
-    tickPeriod: clock.number('tickPeriod'),
-    tickSource: clock.choice('tickSource', 'TickSource', ['TIMER', 'USER', 'NULL']),
+    tickPeriod: hasNoTick ? NONE : clock.number('tickPeriod'),
+    tickSource,
     routeCtrlEnableDebug: ip.flag('routeCtrlEnableDebug'),
     routeDownTime: ip.number('routeDownTime'),
     routeKeepAliveTime: ip.number('routeKeepAliveTime'),

@@ -1,5 +1,6 @@
 import type { Finding } from '../streams/finding.js';
 import { NONE, type Declared, type Described, type Inventory } from './inventory.js';
+import { leftOutOf } from './left-out.js';
 import { settingsOf } from './read-settings.js';
 import { lacksInclude, type Recorded, type Recording } from './recording.js';
 import { fixed, mapped, Values } from './values.js';
@@ -8,6 +9,8 @@ const TASK_PRIORITIES = 16;
 const SWI_PRIORITIES = 15;
 /** The C28x numbers its PIE's vectors from here, eight to a group. */
 const FIRST_PIE_VECTOR = 32;
+/** The event combiner's outputs are the first events. */
+const EVENT_GROUPS = 4;
 const NAMED_INTERRUPTS: Record<string, number> = { HWI_RESET: 0, HWI_NMI: 1 };
 
 /** The inventory of one run of a Tconf script. Values of the wrong type go to `findings`. */
@@ -18,26 +21,33 @@ export function readTconf(recording: Recording, findings: Finding[]): Inventory 
     return new Values(recorded, findings, isPartial ? [] : undefined);
   };
   const procId = module('GBL').number('PROCID');
-  const objects = recording.instances.flatMap((instance) => {
+  const clockEnabled = module('CLK').flag('ENABLECLK');
+  const hasCombiner = module('ECM').flag('ENABLE').value === true;
+  const listed: string[] = [];
+  const objects = recording.instances.flatMap((instance, index) => {
     const values = new Values(instance, findings);
     const name = values.text('name').value ?? '?';
-    const described = describe(instance, name, values, isPartial);
+    const described = describe(instance, name, values, { isPartial, hasCombiner });
     const site = instance.site ?? Object.values(instance.values).find((each) => each.site)?.site;
-    return described && site ? [{ ...described, name, site } as Declared] : [];
+    if (!described || !site) return [];
+    listed[index] = name;
+    return [{ ...described, name, site } as Declared];
   });
   return {
     dialect: 'Tconf',
+    kernel: 'DSP/BIOS',
     settings: {
       ...settingsOf(() => new Values(undefined, findings), false),
       procId: procId.site ? procId : NONE,
       taskEnabled: module('TSK').flag('ENABLETSK'),
-      clockEnabled: module('CLK').flag('ENABLECLK'),
+      clockEnabled,
       taskPriorities: fixed(TASK_PRIORITIES),
       swiPriorities: fixed(SWI_PRIORITIES),
-      tickPeriod: module('CLK').number('MICROSECONDS'),
+      tickPeriod: clockEnabled.value === false ? NONE : module('CLK').number('MICROSECONDS'),
       tickSource: mapped(module('PRD').flag('USECLK'), (isOn) => (isOn ? 'TIMER' : 'USER')),
     },
     objects,
+    leftOut: leftOutOf(recording, listed),
     used: new Map(),
     isPartial,
   };
@@ -47,15 +57,23 @@ function describe(
   { module, site }: Recorded,
   name: string,
   values: Values,
-  isPartial: boolean,
+  { isPartial, hasCombiner }: { isPartial: boolean; hasCombiner: boolean },
 ): Described | undefined {
   const fxn = values.text('fxn');
   if (module === 'HWI' || module === 'PIE') {
-    if (!fxn.site || /^_?(HWI|PIE)_unused$/.test(fxn.value ?? '')) return undefined;
     const eventId = values.number('interruptSelectNumber');
+    const isPlugged = fxn.site && !/^_?(HWI|PIE)_unused$/.test(fxn.value ?? '');
+    const isCombined = hasCombiner && (eventId.value ?? EVENT_GROUPS) < EVENT_GROUPS;
+    if (!isPlugged && !isCombined) return undefined;
     return {
       kind: 'hwi',
-      fields: { intNum: { value: interruptOf(name) }, fxn, eventId, mask: NONE },
+      fields: {
+        intNum: { value: interruptOf(name) },
+        fxn: isPlugged ? fxn : { value: 'ECM_dispatch', site: eventId.site },
+        eventId,
+        mask: NONE,
+        isEnabled: NONE,
+      },
     };
   }
   if (module === 'MEM') {
@@ -67,6 +85,7 @@ function describe(
         size: values.number('heapSize'),
         blockSize: NONE,
         numBlocks: NONE,
+        align: NONE,
       },
     };
   }

@@ -1,3 +1,4 @@
+import { show } from '../base/errors.js';
 import type { Finding } from '../streams/finding.js';
 import { BUILD_FAILS, finding } from './checks/finding.js';
 import {
@@ -9,6 +10,7 @@ import {
   type Setting,
   type Settings,
 } from './inventory.js';
+import { leftOutOf } from './left-out.js';
 import { MODULE, portableName } from './modules.js';
 import { settingsOf } from './read-settings.js';
 import { lacksInclude, type Recorded, type Recording } from './recording.js';
@@ -16,6 +18,9 @@ import { fixed, mapped, Values } from './values.js';
 
 /** Packages that list the processors and set up IPC themselves, where no script shows it. */
 const OPENMP = /^ti\.(omp|runtime\.openmp)\b/;
+/** SYS/BIOS, and the packages that bring it in. */
+const KERNEL =
+  /\bsysbios\b|^ti\.(sdo\.(ipc|utils)|ipc|ndk|drivers|tirtos|posix|omp|runtime\.openmp)\b/;
 const IPC = /^ti\.sdo\./;
 const GATE = /^ti\.sysbios\.(?:gates|family\.arm\.ducati)\.(Gate\w+)$/;
 const SEMAPHORE_MODES = ['COUNTING', 'BINARY', 'COUNTING_PRIORITY', 'BINARY_PRIORITY'] as const;
@@ -27,34 +32,44 @@ export function readXdc(recording: Recording, findings: Finding[]): Inventory {
   );
   const isIncomplete = lacksInclude(recording);
   const openMp = [...used.keys()].find((name) => OPENMP.test(name));
+  const hasKernel =
+    isIncomplete ||
+    recording.modules.some(
+      ({ module, site, values }) =>
+        KERNEL.test(module) && (site ?? Object.values(values).some((each) => each.site)),
+    );
   const recorded = (name: string): Recorded | undefined =>
     recording.modules.find(({ module }) => module === name);
   const module = (name: string): Values => {
     const isHidden = openMp !== undefined && IPC.test(name);
     const doubts = isHidden ? [openMp] : isIncomplete ? [] : undefined;
-    const isOn = used.has(name) || doubts || /^ti\.sysbios\.(knl|BIOS)/.test(name);
+    const isOn = used.has(name) || doubts || (hasKernel && /^ti\.sysbios\.(knl|BIOS)/.test(name));
     return new Values(isOn ? recorded(name) : undefined, findings, doubts);
   };
-  const settings = settingsOf(module, used.has(MODULE.GateDualCore));
-  findings.push(...lateClusterSettings(recorded(MODULE.MultiProc)));
-
   const names = namesOf(recording.instances);
+  const settings = settingsOf(module, used.has(MODULE.GateDualCore), names);
+  findings.push(...lateClusterSettings(recorded(MODULE.MultiProc)), ...lostGlobals(recording));
+  if (!hasKernel) findings.push(noKernel(used));
+
+  const listed: string[] = [];
   const instances = recording.instances.flatMap((instance, index) => {
     const values = new Values(instance, findings);
     const described = describe(portableName(instance.module), values, names, settings);
     const { value: name, causes } = values.text('name');
     if (!described || !instance.site) return [];
+    listed[index] = names[index]!;
     const fields = causes ? { ...described.fields, name: values.text('name') } : described.fields;
     return [{ ...described, fields, name: names[index]!, isAnonymous: !name, site: instance.site }];
   });
   const entries = recording.entries.flatMap((entry) =>
     entryOf(entry, new Values(entry, findings), names),
   );
-  const idles = idleFunctions(recorded(MODULE.Idle), findings);
   return {
     dialect: 'XDCtools',
+    kernel: hasKernel ? 'SYS/BIOS' : null,
     settings,
-    objects: [...entries, ...instances, ...idles] as Declared[],
+    objects: [...entries, ...instances] as Declared[],
+    leftOut: leftOutOf(recording, listed),
     used,
     isPartial: isIncomplete || openMp !== undefined,
   };
@@ -74,6 +89,24 @@ function lateClusterSettings(multiProc: Recorded | undefined): Finding[] {
       finding('bad-processor-list', [now.site, then.site], message, 'Set it before the call.'),
     ];
   });
+}
+
+function lostGlobals({ lostGlobals: lost, instances }: Recording): Finding[] {
+  return lost.map(({ key, instance, site }) => {
+    const { module, site: created } = instances[instance]!;
+    const kind = module.split('.').at(-1)!;
+    const message = `The global ${show(key)} names a ${kind}, and is then given again. The ${kind} is still created, but C code that uses the name no longer reaches it.`;
+    return finding('global-overwritten', [site, created], message, 'Give each a name of its own.');
+  });
+}
+
+function noKernel(used: Inventory['used']): Finding {
+  return finding(
+    'no-kernel',
+    [...used.values()].slice(0, 1),
+    'This script configures no SYS/BIOS kernel: it uses none of its modules. A package that it loads may bring one in, which is not seen.',
+    'If the core runs DSP/BIOS, give its .tcf script. If it runs Linux, leave this script out.',
+  );
 }
 
 function namesOf(instances: readonly Recorded[]): string[] {
@@ -123,6 +156,7 @@ function describe(
           fxn,
           eventId: mapped(values.number('eventId'), (id) => (id < 0 ? null : id)),
           mask: word('maskSetting'),
+          isEnabled: values.flag('enableInt'),
         },
       };
     case MODULE.Clock:
@@ -174,7 +208,10 @@ function describe(
       return { kind: 'queue', fields: {} };
     case MODULE.HeapMem: {
       const size = values.flag('usePrimaryHeap').value ? NONE : values.number('size');
-      return { kind: 'heap', fields: { type, size, blockSize: NONE, numBlocks: NONE } };
+      return {
+        kind: 'heap',
+        fields: { type, size, blockSize: NONE, numBlocks: NONE, align: NONE },
+      };
     }
     case MODULE.HeapBuf:
       return {
@@ -184,6 +221,7 @@ function describe(
           size: NONE,
           blockSize: values.number('blockSize', 0),
           numBlocks: values.number('numBlocks', 0),
+          align: values.number('align', 0),
         },
       };
     default:
@@ -196,6 +234,10 @@ function describe(
 function entryOf({ module, site }: Recorded, values: Values, names: readonly string[]): Declared[] {
   const declare = (id: Setting<number>, described: Described): Declared[] =>
     site ? [{ ...described, name: String(id.value ?? '?'), site } as Declared] : [];
+  if (module === MODULE.Idle) {
+    const fxn = values.text('fxn');
+    return site ? [{ kind: 'idle', name: fxn.value ?? '?', site, fields: { fxn } }] : [];
+  }
   if (module === MODULE.Ipc) {
     const remoteProcId = values.number('remoteProcId');
     const fields = {
@@ -226,15 +268,5 @@ function entryOf({ module, site }: Recorded, values: Values, names: readonly str
       createHeap: values.flag('createHeap'),
       label: values.text('name'),
     },
-  });
-}
-
-function idleFunctions(idle: Recorded | undefined, findings: Finding[]): Declared<'idle'>[] {
-  const list = idle?.values.idleFxns?.value;
-  if (!idle?.site || !Array.isArray(list)) return [];
-  const { module, site } = idle;
-  return list.flatMap((value) => {
-    const fxn = new Values({ module, values: { fxn: { value, site } } }, findings).text('fxn');
-    return fxn.value ? [{ kind: 'idle' as const, name: fxn.value, site, fields: { fxn } }] : [];
   });
 }

@@ -80,6 +80,12 @@ export interface Recording<Place = Site> {
   readonly instances: readonly Recorded<Place>[];
   /** Calls such as `setEntryMeta`, under the name of the function's module. */
   readonly entries: readonly Recorded<Place>[];
+  /** Where a key of `Program.global` was taken from an instance, which is left with none. */
+  readonly lostGlobals: readonly {
+    readonly key: string;
+    readonly instance: number;
+    readonly site: Place;
+  }[];
   readonly decisions: readonly Decision<Place>[];
   readonly remarks: readonly Remark<Place>[];
   /** What the script threw, if it did not reach its end. */

@@ -102,9 +102,13 @@ function reportCore(core: Core, medium: Medium): string[] {
   const { self, processors, procSync, tickPeriod, numProcessors, ...rest } = core.settings;
   const id = idOf(core);
   const name = self.value ?? (self.site && !self.causes ? 'id set at boot' : undefined);
-  const about = [name, id !== null && `id ${id}`, core.dialect, core.isPartial && 'partial'].filter(
-    Boolean,
-  );
+  const about = [
+    name,
+    id !== null && `id ${id}`,
+    core.dialect,
+    !core.kernel && 'no kernel',
+    core.isPartial && 'partial',
+  ].filter(Boolean);
   const isCluster =
     numProcessors.site && numProcessors.value !== processors.value?.length && !numProcessors.causes;
   const changed: Partial<Record<keyof CoreSettings, Setting>> = {

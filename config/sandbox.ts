@@ -19,6 +19,12 @@ export interface ScriptHost {
   readonly guest: string;
   /** The file that `from` means by `name`, if there is one within the include paths. */
   find(name: string, from: string, main: string): string | undefined;
+  /** For an include that `find` does not give: the file that it means, if that exists. */
+  findOutside(
+    name: string,
+    from: string,
+    main: string,
+  ): { file: string; folder: string } | undefined;
   /** A folder that would let `from` find `name`, if the user added it to the include paths. */
   suggestFolder(name: string, from: string): string | undefined;
   read(file: string): string;

@@ -86,11 +86,21 @@ export function unknownFindings(unknowns: readonly Unknown[]): Finding[] {
 
 export function missingIncludes(
   remarks: readonly Remark[],
+  main: string,
   host: ScriptHost,
 ): { unknown: Unknown; warning: Finding }[] {
   const missing = remarks.filter(({ kind, causes }) => kind === 'missing' && causes.length === 0);
   return [...new Map(missing.map((each) => [each.text, each])).values()].map(({ text, site }) => {
-    const flag = `-I ${host.suggestFolder(text, site.file) ?? '<folder>'}`;
+    const outside = host.findOutside(text, site.file, main);
+    const option = `-I ${outside?.folder ?? host.suggestFolder(text, site.file) ?? '<folder>'}`;
+    // No include path changes what an absolute path means.
+    const isElsewhere = !outside && /^([a-z]:)?[\\/]/i.test(text);
+    const flag = isElsewhere ? `a relative path in the script, and ${option}` : option;
+    const problem = outside
+      ? `exists, as ${outside.file}, but lies outside the folders that may be read`
+      : isElsewhere
+        ? 'is an absolute path that this machine does not have'
+        : 'was not found within the include paths';
     return {
       unknown: {
         name: `the include ${text}`,
@@ -102,8 +112,10 @@ export function missingIncludes(
       warning: finding(
         'missing-include',
         [site],
-        `The include ${show(text)} was not found within the include paths, so this is a partial result. Objects may be missing, and no module's default is trusted.`,
-        `Add its folder, or the root of its package, with ${flag}.`,
+        `The include ${show(text)} ${problem}, so this is a partial result. Objects may be missing, and no module's default is trusted.`,
+        outside
+          ? `Allow its folder with ${flag}.`
+          : `${isElsewhere ? 'Give' : 'Add its folder, or the root of its package, with'} ${flag}.`,
       ),
     };
   });

@@ -14,11 +14,14 @@ export interface Way {
 const MOST_WAYS = 128;
 const BUDGET_MS = 4000;
 
+export interface Exploration {
+  readonly recordings: Recording[];
+  /** The branches that were followed only one way. */
+  readonly untried: Decision[];
+}
+
 /** Runs a script every way that its unknowns allow, those with the fewest true answers first. */
-export function explore(
-  sandbox: Sandbox,
-  input: Omit<RunInput, 'answers'>,
-): { recordings: Recording[]; untried: Decision[] } {
+export function explore(sandbox: Sandbox, input: Omit<RunInput, 'answers'>): Exploration {
   const start = sandbox.host.cpuMs();
   const recordings: Recording[] = [];
   const pending: { before: readonly Decision[]; index: number }[] = [];
@@ -41,16 +44,23 @@ export function explore(
   return { recordings, untried: pending.map(({ before, index }) => before[index]!) };
 }
 
-/** What holds on every way. A value that differs is unknown, and blames the branch that did it. */
-export function merge(ways: readonly Way[]): Inventory {
-  const forks = ways.map((way, index) => forkOf(way, ways.slice(0, index)));
-  const blame = (signatures: readonly unknown[]): string[] => [
+/** Given something of each run, the result names the unknowns whose branches made that differ. */
+export function blamer(
+  recordings: readonly Recording[],
+): (signatures: readonly unknown[]) => string[] {
+  const forks = recordings.map((each, index) => forkOf(each, recordings.slice(0, index)));
+  return (signatures) => [
     ...new Set(
       forks.flatMap((fork, index) =>
         fork && signatures[index] !== signatures[fork.from] ? fork.decision.causes : [],
       ),
     ),
   ];
+}
+
+/** What holds on every way. A value that differs is unknown, and blames the branch that did it. */
+export function merge(ways: readonly Way[]): Inventory {
+  const blame = blamer(ways.map(({ recording }) => recording));
   const mergeSettings = <Shape extends object>(shapes: readonly (Shape | undefined)[]): Shape => {
     const all = shapes as readonly (Record<string, Setting> | undefined)[];
     const keys = new Set(all.flatMap((shape) => Object.keys(shape ?? {})));
@@ -82,6 +92,8 @@ export function merge(ways: readonly Way[]): Inventory {
   const first = inventories[0]!;
   return {
     dialect: first.dialect,
+    kernel: inventories.find(({ kernel }) => kernel)?.kernel ?? null,
+    leftOut: [...new Set(inventories.flatMap(({ leftOut }) => leftOut))],
     settings: mergeSettings(inventories.map(({ settings }) => settings)),
     objects,
     used: new Map(
@@ -95,30 +107,49 @@ export function merge(ways: readonly Way[]): Inventory {
 export function weigh(ways: readonly Way[]): Finding[] {
   const keyOf = ({ kind, sites, cure }: Finding): string => JSON.stringify([kind, sites[0], cure]);
   const keys = ways.map(({ findings }) => new Set(findings.map(keyOf)));
+  // One fault may show with other numbers on other ways.
+  const faultOf = (each: Finding): string =>
+    JSON.stringify([each.kind, each.sites[0], each.cure?.replace(/\d+/g, '')]);
+  const faults = ways.map(({ findings }) => new Set(findings.map(faultOf)));
   const seen = new Set<string>();
-  return ways.flatMap(({ findings, recording }) => {
-    const fresh = findings.filter((each) => !seen.has(keyOf(each)));
-    for (const each of fresh) seen.add(keyOf(each));
-    const holding = recording.decisions
-      .filter(({ answer }) => answer)
-      .map(({ condition }) => condition);
-    const when =
-      holding.length > 0 ? `Only if ${listOf(holding)}` : 'Only for some values of the unknowns';
-    return fresh.map((each): Finding =>
-      keys.every((set) => set.has(keyOf(each)))
-        ? each
-        : { ...each, severity: 'note', message: `${when}: ${each.message}` },
-    );
-  });
+  return ways.flatMap(({ findings }, index) =>
+    findings.flatMap((each): Finding[] => {
+      if (keys.every((set) => set.has(keyOf(each)))) return index === 0 ? [each] : [];
+      const fault = faultOf(each);
+      if (seen.has(fault)) return [];
+      seen.add(fault);
+      const when = conditionOf(
+        ways.filter((_, way) => faults[way]!.has(fault)),
+        ways,
+      );
+      return [{ ...each, severity: 'note', message: `${when}: ${each.message}` }];
+    }),
+  );
 }
 
-/** The earlier way that `way` follows longest, and the branch at which they part. */
+/** The answers that `some` ways have in common, and not all ways. */
+function conditionOf(some: readonly Way[], all: readonly Way[]): string {
+  const isOn = (ways: readonly Way[], { condition, answer }: Decision): boolean =>
+    ways.every(({ recording }) =>
+      recording.decisions.some((each) => each.condition === condition && each.answer === answer),
+    );
+  const common = some[0]!.recording.decisions
+    .filter((decision) => isOn(some, decision) && !isOn(all, decision))
+    .map(({ condition, answer }) => (answer ? condition : negated(condition)));
+  return common.length > 0 ? `Only if ${listOf(common)}` : 'Only for some values of the unknowns';
+}
+
+function negated(condition: string): string {
+  const [, subject, value] = /^(.*) == ("[^"]*"|[\w.-]+)$/.exec(condition) ?? [];
+  return subject ? `${subject} != ${value}` : `not (${condition})`;
+}
+
+/** The earlier way that a run follows longest, and the branch at which they part. */
 function forkOf(
-  way: Way,
-  earlier: readonly Way[],
+  { decisions }: Recording,
+  earlier: readonly Recording[],
 ): { from: number; decision: Decision } | undefined {
-  const { decisions } = way.recording;
-  const divergences = earlier.map(({ recording }) =>
+  const divergences = earlier.map((recording) =>
     decisions.findIndex(({ answer }, index) => answer !== recording.decisions[index]?.answer),
   );
   const latest = Math.max(-1, ...divergences);

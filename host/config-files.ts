@@ -28,14 +28,19 @@ export function scriptHost(
   const homes = [...new Set(scripts.map(homeOf))];
   const roots = [...homes, ...includePaths.map((folder) => realpathSync(folder))];
   const isAllowed = (file: string): boolean => roots.some((root) => isInside(root, file));
+  const candidates = (name: string, from: string, main: string): string[] => {
+    const builds = name.startsWith('..')
+      ? BUILD_FOLDERS.map((folder) => join(homeOf(main), folder))
+      : [];
+    const folders = [homeOf(from), homeOf(main), ...includePaths, ...builds];
+    return folders.flatMap((folder) => locate(folder, name) ?? []);
+  };
   return {
     guest: (guest ??= bundleGuest()),
-    find: (name, from, main) => {
-      const builds = name.startsWith('..')
-        ? BUILD_FOLDERS.map((folder) => join(homeOf(main), folder))
-        : [];
-      const folders = [homeOf(from), homeOf(main), ...includePaths, ...builds];
-      return folders.map((folder) => locate(folder, name)).find((file) => file && isAllowed(file));
+    find: (name, from, main) => candidates(name, from, main).find(isAllowed),
+    findOutside: (name, from, main) => {
+      const [file] = candidates(name, from, main);
+      return file === undefined ? undefined : { file: nearby(file), folder: nearby(dirname(file)) };
     },
     suggestFolder: (name, from) => {
       for (let folder = homeOf(from); folder !== dirname(folder); folder = dirname(folder)) {
@@ -100,7 +105,7 @@ function checkSize(path: string, what: string): void {
 /** The real path of the file that `name` means in `folder`, as Windows would find it. */
 function locate(folder: string, name: string): string | undefined {
   const path = resolve(folder, name.replaceAll('\\', '/'));
-  for (const wanted of extname(path) ? [path] : [`${path}.tci`, path]) {
+  for (const wanted of extname(path) ? [path] : [`${path}.tci`, `${path}.js`, path]) {
     const found = inAnyCase(wanted);
     if (found && statSync(found).isFile()) return realpathSync(found);
   }

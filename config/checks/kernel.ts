@@ -78,6 +78,11 @@ function* interrupts(core: Inventory): Generator<Finding> {
   for (const hwi of hwis) {
     const { value } = hwi.fields.intNum;
     const first = firsts.get(value)!;
+    const isDispatcher = /^(EventCombiner|CpIntc)_dispatch$/.test(hwi.fields.fxn.value ?? '');
+    if (isDispatcher && value !== null && (value < 4 || value > 15)) {
+      const message = `${hwi.name} is given interrupt ${value}. ${BUILD_FAILS}`;
+      yield finding('bad-setting', [hwi.site], message, 'Use 4 to 15.');
+    }
     if (value === null || first === hwi) continue;
     const message = `Hwis ${first.name} and ${hwi.name} both take interrupt ${value}. ${BUILD_FAILS}`;
     yield finding(
@@ -97,15 +102,28 @@ function* semaphores(core: Inventory): Generator<Finding> {
       const message = `The ${count < 0 ? '' : 'binary '}semaphore ${name} starts at ${count}. ${BUILD_FAILS}`;
       yield finding('bad-setting', [fields.count.site ?? site], message, 'Start it at 0 or 1.');
     }
-    if (fields.event.value !== null && supportsEvents.value === false) {
-      const message = `Semaphore ${name} has an event while Semaphore.supportsEvents is false. ${BUILD_FAILS}`;
-      yield finding(
-        'bad-setting',
-        [fields.event.site ?? site, supportsEvents.site],
-        message,
-        'Set Semaphore.supportsEvents to true.',
-      );
-    }
+  }
+  const bindings = [
+    ...objectsOf(core, 'semaphore').map(({ name, fields }) => ({
+      owner: `Semaphore ${name}`,
+      ...fields.event,
+    })),
+    ...objectsOf(core, 'mailbox').flatMap(({ name, fields }) =>
+      [fields.readerEvent, fields.writerEvent].map((event) => ({
+        owner: `Mailbox ${name}`,
+        ...event,
+      })),
+    ),
+  ];
+  for (const { owner, value, site } of bindings) {
+    if (value === null || supportsEvents.value !== false) continue;
+    const message = `${owner} has an event while Semaphore.supportsEvents is false. ${BUILD_FAILS}`;
+    yield finding(
+      'bad-setting',
+      [site, supportsEvents.site],
+      message,
+      'Set Semaphore.supportsEvents to true.',
+    );
   }
 }
 

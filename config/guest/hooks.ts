@@ -17,6 +17,13 @@ const CARRIERS = new Set<unknown>([
   Array,
 ]);
 
+/** Methods of Java's strings, such as `getenv` gives, that JavaScript's lack. */
+const JAVA_METHODS = new Map<unknown, (text: string, other: string) => boolean>([
+  ['equalsIgnoreCase', (text, other) => text.toLowerCase() === other.toLowerCase()],
+  ['contains', (text, other) => text.includes(other)],
+  ['isEmpty', (text) => text === ''],
+]);
+
 const operations: Record<string, Callable> = {};
 const answers = new Map<string, boolean>();
 const rounds = new Map<number, number>();
@@ -125,9 +132,16 @@ export const hooks = {
   method(place: number, label: string, object: unknown, key: unknown, ...args: unknown[]): unknown {
     const self = resolve(object);
     const unknown = unknownOf(self);
-    if (unknown && typeof key === 'string' && (key in String.prototype || key in Array.prototype)) {
-      return derive(`${unknown.path}.${key}(${args.map(describe).join(', ')})`, [self, ...args]);
+    const isText = typeof self === 'string';
+    if ((unknown || isText) && key === 'equals') return hooks.binary(place, '==', self, args[0]);
+    const java = JAVA_METHODS.get(key);
+    const isBuiltIn =
+      typeof key === 'string' && (key in String.prototype || key in Array.prototype);
+    if (unknown ? java || isBuiltIn : isText && java && args.some(unknownOf)) {
+      const path = `${describe(self)}.${String(key)}(${args.map(describe).join(', ')})`;
+      return derive(path, [self, ...args]);
     }
+    if (isText && java) return java(self, String(resolve(args[0])));
     return invoke(place, label, hooks.index(place, self, key), self, args);
   },
 

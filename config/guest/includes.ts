@@ -8,6 +8,7 @@ const MOST_NESTED = 40;
 
 const globals = globalThis as Scope;
 const capsules = new Map<string, object>();
+const imported = new Map<string, Scope>();
 const running: { readonly file: string; readonly scope: Scope }[] = [];
 
 /** Gives a value to a name that nothing has declared, or undefined. */
@@ -39,8 +40,20 @@ export function loadCapsule(name: unknown): unknown {
   return capsules.get(script.file);
 }
 
-/** `utils.importFile` and `xdc.includeFile`: the file runs in the caller's scope. */
+/** `utils.importFile` and `xdc.includeFile`: the file runs once, in the caller's scope. */
 export function importFile(name: unknown): void {
+  const script = find(name);
+  if (!script) return;
+  const { scope } = running.at(-1)!;
+  const earlier = imported.get(script.file);
+  imported.set(script.file, earlier ?? scope);
+  if (!earlier) return execute(script, scope);
+  // TI's tools run it in the global scope, where a caller in another capsule sees it too.
+  for (const key of Object.keys(earlier)) if (!Object.hasOwn(scope, key)) scope[key] = earlier[key];
+}
+
+/** Tconf's `load`: the file runs each time. */
+export function load(name: unknown): void {
   const script = find(name);
   if (script) execute(script, running.at(-1)!.scope);
 }

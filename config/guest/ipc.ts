@@ -32,12 +32,17 @@ export function ipcFunctions(module: StandIn): Record<string, unknown> {
     case MODULE.Settings:
       return {
         getDeviceProcNames: deviceNames,
-        getNotifySetupDelegate: () => fact(DEVICE_FACTS.notify, DEVICE),
-        getMessageQSetupDelegate: () => fact(DEVICE_FACTS.transport, DEVICE),
+        getNotifySetupDelegate: () => ofDevice(DEVICE_FACTS.notify),
+        getMessageQSetupDelegate: () => ofDevice(DEVICE_FACTS.transport),
       };
     default:
       return {};
   }
+}
+
+/** Naming the device settles it, unless that was done and the device is not in the table. */
+function ofDevice(expression: string): unknown {
+  return fact(expression, unknownOf(fact(DEVICE)) ? DEVICE : expression);
 }
 
 function deviceNames(): unknown {

@@ -9,11 +9,12 @@ import {
 } from '../recording.js';
 import { hooks } from './hooks.js';
 import { runMain, share } from './includes.js';
+import { lostGlobals, programGlobal } from './program-global.js';
 import { entries, instances, modules, type Entry } from './registry.js';
 import { run } from './run.js';
 import { fact, resolve, standInOf, unknownOf } from './stand-in.js';
 import { completeTconf, tconfGlobals } from './tconf.js';
-import { completeXdc, programGlobal, xdcGlobals } from './xdc.js';
+import { completeXdc, xdcGlobals } from './xdc.js';
 
 const LONGEST_TEXT = 1000;
 const LONGEST_LIST = 1000;
@@ -34,12 +35,14 @@ export function start(
   // A script's `for … in` over an array must not meet `$add`.
   Object.defineProperty(Array.prototype, '$add', { value: Array.prototype.push, writable: true });
   const xdc = xdcGlobals();
+  const java = fact('java');
   Object.assign(globalThis, xdc, tconfGlobals(xdc.Program as Record<string, unknown>), {
     [HOOKS]: { ...hooks, share },
     print: () => undefined,
-    ...Object.fromEntries(
-      ['arguments', 'environment', 'java', 'Packages'].map((name) => [name, fact(name)]),
-    ),
+    arguments: fact('arguments'),
+    environment: fact('environment'),
+    java,
+    Packages: standInOf(fact('Packages'))?.withMembers({ java }).proxy,
   });
   let failure: Recording<number>['failure'];
   try {
@@ -48,12 +51,16 @@ export function start(
     const stack = error instanceof Error ? String(error.stack) : '';
     failure = { text: String(error).slice(0, LONGEST_TEXT), stack, site: run.place };
   }
+  run.isXdc ||= Object.keys(programGlobal).length + standInOf(xdc.Program)!.values.size > 0;
   return JSON.stringify({ ...recording(), failure });
 }
 
 function recording(): Recording<number> {
   const usesSysBios = [...modules.keys()].some((name) => name.startsWith('ti.sysbios.'));
-  const isTconf = !usesSysBios && (run.isTconf || (!run.isXdc && run.lacksInclude));
+  // A script that is nothing but a missing include shows its dialect by its name alone.
+  const isUntold = !run.isXdc && !run.isTconf && run.lacksInclude;
+  const isXdc = run.isXdc || (isUntold && /\.cfg$/i.test(run.input.file));
+  const isTconf = !usesSysBios && (run.isTconf || (isUntold && !isXdc));
   if (isTconf) completeTconf();
   else completeXdc();
   const indices = new Map(instances.map(({ standIn }, index) => [standIn.proxy as unknown, index]));
@@ -87,10 +94,11 @@ function recording(): Recording<number> {
     ),
   });
   return {
-    dialect: isTconf ? 'Tconf' : run.isXdc ? 'XDCtools' : null,
+    dialect: isTconf ? 'Tconf' : isXdc ? 'XDCtools' : null,
     modules: [...modules.values()].map(record),
     instances: instances.map(record),
     entries: entries.map(record),
+    lostGlobals: lostGlobals(),
     decisions: run.decisions,
     remarks: run.remarks,
   };

@@ -1,6 +1,6 @@
 import { run } from './run.js';
 
-interface Stored {
+export interface Stored {
   readonly value: unknown;
   readonly site?: number;
 }

@@ -1,5 +1,5 @@
 import { TCONF_MODULES } from '../modules.js';
-import { currentFolder, importFile, loadCapsule, undeclared } from './includes.js';
+import { currentFolder, importFile, load, loadCapsule, undeclared } from './includes.js';
 import { addInstance, instances, modules, type Entry } from './registry.js';
 import { remark, run } from './run.js';
 import { derive, describe, fact, StandIn, unknownOf } from './stand-in.js';
@@ -51,7 +51,7 @@ export function tconfGlobals(program: Record<string, unknown>): Record<string, u
     bios: bios.proxy,
     utils: utils.proxy,
     config: config.proxy,
-    load: importFile,
+    load,
   };
 }
 

@@ -1,6 +1,8 @@
 import { MODULE, portableName, XDC_MODULES, type ModuleShape } from '../modules.js';
 import { currentFolder, fromMissingInclude, importFile, loadCapsule } from './includes.js';
 import { ipcFunctions } from './ipc.js';
+import { createImpliedThreads, kernelMembers } from './kernel.js';
+import { programGlobal, setGlobal } from './program-global.js';
 import { addInstance, instances, modules, type Entry } from './registry.js';
 import { remark, run } from './run.js';
 import { derive, describe, fact, StandIn, standInOf, unknownOf } from './stand-in.js';
@@ -11,13 +13,10 @@ const ENUMERATED =
 
 const packages = new Map<string, StandIn>();
 
-/** `Program.global`. An instance with no name of its own goes by its key here. */
-export const programGlobal: Record<string, unknown> = {};
-
 /** The globals of an XDCtools script. */
 export function xdcGlobals(): Record<string, unknown> {
   const program = new StandIn('Program').withMembers({
-    global: store(programGlobal),
+    global: store(programGlobal, setGlobal),
     exportModule: (name: unknown) => void name,
     ...complaints(),
   });
@@ -61,8 +60,15 @@ export function xdcGlobals(): Record<string, unknown> {
 }
 
 /** A plain store, in which a missing include may have left anything. */
-function store(values: Record<string, unknown>): object {
+function store(
+  values: Record<string, unknown>,
+  write = (key: string, value: unknown): void => void (values[key] = value),
+): object {
   return new Proxy(values, {
+    set: (_, key, value) => {
+      write(key as string, value);
+      return true;
+    },
     get: (_, key) =>
       typeof key === 'string' && !(key in values) ? fromMissingInclude(key) : values[key as string],
   });
@@ -125,9 +131,7 @@ function moduleOf(name: string): Entry {
     $written: (key: string) => standIn.isWritten(key),
     ...complaints(),
     ...ipcFunctions(standIn),
-    ...(name === MODULE.Idle && {
-      addFunc: (fxn: unknown) => void (standIn.read('idleFxns') as unknown[]).push(fxn),
-    }),
+    ...kernelMembers(standIn),
   });
   standIn.lookUp = (key) => {
     if (key === '$used') return entry.site !== undefined || fact(`${name}.$used`);
@@ -143,6 +147,7 @@ function moduleOf(name: string): Entry {
 
 /** Brings in the modules whose defaults belong to every SYS/BIOS result. */
 export function completeXdc(): void {
+  createImpliedThreads();
   for (const name of [MODULE.BIOS, MODULE.Task, MODULE.Swi, MODULE.Clock, MODULE.Semaphore])
     moduleOf(name);
 }

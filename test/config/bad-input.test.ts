@@ -113,7 +113,7 @@ test.each<[string, any, RegExp, string?]>([
   ['a huge allocation', cfg('var all = [];', 'for (;;) all.push(new ArrayBuffer(1e7));'), /128 MB/],
   ['an endless text', cfg("var text = 'x';", 'for (;;) text += text;'), /128 MB/],
   ['endless recursion', cfg('function f() { f(); } f();'), /overflowed the stack/],
-  ['an include of itself', cfg("xdc.includeFile('app.cfg');"), /includes itself/],
+  ['an include of itself', cfg("load('app.cfg');"), /includes itself/],
   ['endless objects', cfg('for (;;) Ipc.setEntryMeta({});'), /5000 objects|time limit/],
   ['endless nesting', cfg(`x = ${'['.repeat(1e5)}`), /nests too deeply|syntax error/],
   ['a file past the size limit', cfg(' '.repeat(3e6)), /larger than 2 MB/],

@@ -100,7 +100,7 @@ test('a script that throws on a strange platform is not blamed for it', async ()
   expect(core).toMatchObject({ self: null, processors: ['CORE0', 'CORE1'] });
   expect(summary).toEqual(['warning unknown-value']);
   expect(await refusal(PICKY, { platform: ['middle'] })).toEqual({
-    text: 'The script stopped: Unsupported: middle Check that it supports --platform middle.',
+    text: 'The script stopped: Unsupported: middle. Check that it supports --platform middle.',
     at: 'app.cfg:2',
   });
 });
