@@ -105,6 +105,7 @@ export class MessageQModule {
 
   create(name?: string, params: MessageQParams = {}): Call<MessageQ | CreateError> {
     const node = this.#node.for('create');
+    const table = moduleTable(node, 'MessageQ');
     const { synchronizer, ...options } = checkOptions(
       params,
       ['queueIndex', 'synchronizer', 'findings'],
@@ -117,7 +118,7 @@ export class MessageQModule {
       passModuleGate(thread, node, 'MessageQ', 'MessageQ_create');
       yield* useLocalMemory(thread, node, 'MessageQ_create');
       return yield* step<MessageQ | CreateError>('changes', () => {
-        const event = { type: 'createQueue', name, options, signal };
+        const event = { type: 'createQueue', table, name, options, signal };
         const made = ask<QueueRef | string>(thread, messagesOf(node), event);
         thread.reply(typeof made === 'string' ? made : new MessageQ(made));
       });

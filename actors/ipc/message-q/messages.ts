@@ -9,7 +9,13 @@ import { Listing, ONLY } from '../directory.js';
 import type { HeapRef } from '../heap/heap.js';
 import { Block, isUsable, type Pointer } from '../memory/block.js';
 import { SideTable } from '../memory/side-table.js';
-import { checkEntryName, GROWS, moduleTable, refusalOf } from '../name-server/table.js';
+import {
+  checkEntryName,
+  GROWS,
+  moduleTable,
+  refusalOf,
+  type TableRef,
+} from '../name-server/table.js';
 import type { Node } from '../node.js';
 import { change, giveUp, Message, newMessage, readHeader, STATIC } from './message.js';
 import { messageQ, messageQSync, type QueueRef, type Signal } from './queue.js';
@@ -28,6 +34,7 @@ interface MessagesTypes extends Types {
   readonly event:
     | {
         readonly type: 'createQueue';
+        readonly table: TableRef;
         readonly name: string | undefined;
         readonly options: ObjectOptions & { readonly queueIndex?: number | undefined };
         readonly signal: Signal | undefined;
@@ -64,9 +71,8 @@ const messages = /* @__PURE__ */ definePlainObject<MessagesTypes>({
   ],
   on: {
     created: (self) => modules.set(self, self.settings, ONLY, self),
-    createQueue(self, { name, options, signal }, by: ThreadRef) {
+    createQueue(self, { table, name, options, signal }, by: ThreadRef) {
       const { bus, settings: node, record } = self;
-      const table = moduleTable(node, 'MessageQ');
       const index = indexFor(self, options.queueIndex);
       if (typeof index === 'string') return self.send(by, { type: 'reply', value: index });
       if (name !== undefined) checkEntryName(table, name);
