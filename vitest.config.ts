@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { procsync } from './host/vitest-plugin.js';
 
 const source = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 
@@ -7,6 +8,7 @@ const source = (path: string): string => fileURLToPath(new URL(path, import.meta
 const NEEDS_PROGRAM = ['browser', 'tshark', 'processes', 'package', 'release'];
 
 export default defineConfig({
+  plugins: [procsync({ include: /\/test\/states\/(?!harness|brute)/ })],
   resolve: {
     alias: [
       { find: /^procsync$/, replacement: source('index.node.ts') },
@@ -24,6 +26,14 @@ export default defineConfig({
           name: 'node',
           include: ['test/**/*.test.{ts,tsx}'],
           exclude: ['**/node_modules/**', ...NEEDS_PROGRAM.map((name) => `test/${name}/**`)],
+        },
+      },
+      {
+        extends: true,
+        test: {
+          name: 'search',
+          include: ['test/states/brute-force.test.ts'],
+          env: { SYSTEMS: '500' },
         },
       },
       ...NEEDS_PROGRAM.map((name) => ({

@@ -50,6 +50,12 @@ export class Properties {
     runtime.afterStep = (): void => this.evaluate();
     const { save } = fieldsOf(this, ['invariants', 'goals', 'lastThread']);
     runtime.store?.keep({ save, describe: (store) => this.stateOf(store) });
+    runtime.analyses.hangs.stuck.openGoals = () =>
+      this.goals.flatMap((goal) =>
+        goal.openedAt === undefined || goal.within !== undefined
+          ? []
+          : { name: waitOf(goal), since: goal.openedAt },
+      );
     const noteThread = ({ thread }: { thread: string }): void => void (this.lastThread = thread);
     bus.on('call', noteThread);
     bus.on('step', noteThread);
@@ -89,9 +95,10 @@ export class Properties {
     }
     for (const goal of this.goals) {
       const isAsked = this.ask(goal, goal.whenever, true);
-      if (this.ask(goal, goal.eventually))
+      if (this.ask(goal, goal.eventually)) {
+        if (goal.openedAt !== undefined) runtime.analyses.hangs.stuck.onEnd?.(waitOf(goal));
         Object.assign(goal, { openedAt: undefined, isLate: false });
-      else if (isAsked) goal.openedAt ??= runtime.bus.now;
+      } else if (isAsked) goal.openedAt ??= runtime.bus.now;
     }
     runtime.onLook = undefined;
   }
@@ -174,7 +181,7 @@ export class Properties {
     this.runtime.bus.report({
       ...this.about(goal),
       time: openedAt,
-      ...(reason === 'finished'
+      ...(reason === 'finished' || this.runtime.analyses.hangs.stuck.proved?.has(waitOf(goal))
         ? {
             kind: 'missed-goal',
             message: `${arose}, and nothing is left that could reach it.`,
@@ -198,6 +205,10 @@ export class Properties {
   private about({ name, site }: Invariant | Goal): Pick<Problem, 'threads' | 'objects' | 'sites'> {
     return { threads: [], objects: [name], sites: site ? [site] : [] };
   }
+}
+
+function waitOf({ name }: Goal): string {
+  return `goal ${name}`;
 }
 
 const propertiesOfRun = new WeakMap<Runtime, Properties>();

@@ -28,8 +28,10 @@ const shared = /* @__PURE__ */ definePlainObject<SharedTypes>({
   kind: 'shared',
   initial: ({ initial }) => ({ value: initial }),
   view: (self) => ({ value: valueOf(self) }),
-  stateOf: ({ record }) =>
-    typeof record.value === 'object' ? new ModelValue(record.value) : record.value,
+  stateOf({ record: { value }, id }, store) {
+    if (store.unread.has(id)) return undefined;
+    return Object(value) === value ? new ModelValue(value) : value;
+  },
   on: {
     write(self, { value }) {
       (self.settings.memory ?? self.record).value = value;

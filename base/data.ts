@@ -8,40 +8,92 @@ type Fields = Record<string, unknown>;
 
 /** Up to so many objects, looking through a list is faster than keeping a set. */
 const FEW = 32;
+/** By prototype, whether its instances are data. */
+const kinds = new Map<object | null, boolean>();
+const MOST_KINDS = 1000;
 
 export function isData(value: unknown): value is object {
   if (typeof value !== 'object' || value === null) return false;
-  return (
-    Array.isArray(value) ||
-    Object.getPrototypeOf(value) === Object.prototype ||
-    value instanceof Data ||
-    value instanceof Map ||
-    value instanceof Set ||
-    value instanceof Uint8Array
-  );
+  if (Array.isArray(value)) return true;
+  const prototype = Object.getPrototypeOf(value) as object | null;
+  if (prototype === Object.prototype) return true;
+  let answer = kinds.get(prototype);
+  if (answer === undefined) {
+    answer = [Data, Map, Set, Uint8Array].some((kind) => value instanceof kind);
+    if (kinds.size < MOST_KINDS) kinds.set(prototype, answer);
+  }
+  return answer;
 }
 
 /** Gives a function that puts all the data under `root` back as it is now, in the same objects. */
 export function snapshotOf(root: unknown): () => void {
   const objects: object[] = isData(root) ? [root] : [];
-  const copies: object[] = [];
+  // For each object: how many items it has, and those; or -1, and a copy of it.
+  const saved: unknown[] = [];
   let seen: Set<object> | undefined;
-  const reach = (item: unknown): void => {
-    if (!isData(item)) return;
-    if (objects.length === FEW) seen ??= new Set(objects);
-    if (seen ? seen.has(item) : objects.includes(item)) return;
-    seen?.add(item);
-    objects.push(item);
-  };
   for (let i = 0; i < objects.length; i++) {
-    const copy = shallowCopy(objects[i]!);
-    copies.push(copy);
-    if (Array.isArray(copy) || copy instanceof Map || copy instanceof Set) copy.forEach(reach);
-    else if (!(copy instanceof Uint8Array)) for (const key in copy) reach((copy as Fields)[key]);
+    const start = saved.length;
+    let items = saved;
+    const object = objects[i]!;
+    if (!saveItems(object, saved))
+      items = object instanceof Uint8Array ? [] : [...(object as Set<unknown>).values()];
+    for (let at = items === saved ? start + 1 : 0; at < items.length; at++) {
+      const item = items[at];
+      if (typeof item !== 'object' || !isData(item)) continue;
+      if (objects.length === FEW) seen ??= new Set(objects);
+      if (seen ? seen.has(item) : objects.includes(item)) continue;
+      seen?.add(item);
+      objects.push(item);
+    }
   }
   return () => {
-    for (let i = 0; i < objects.length; i++) refill(objects[i]!, copies[i]!);
+    for (let i = 0, at = 0; i < objects.length; i++) at = restoreItems(objects[i]!, saved, at);
   };
+}
+
+/** False for a collection that it copies whole. */
+function saveItems(object: object, saved: unknown[]): boolean {
+  const start = saved.push(0);
+  if (Array.isArray(object)) for (let i = 0; i < object.length; i++) saved.push(object[i]);
+  else if (object instanceof Map || object instanceof Set || object instanceof Uint8Array) {
+    saved[start - 1] = -1;
+    saved.push(shallowCopy(object));
+    return false;
+  } else for (const key in object) saved.push(key, (object as Fields)[key]);
+  saved[start - 1] = saved.length - start;
+  return true;
+}
+
+/** Gives the place of the next object. It writes only what differs, so what is frozen is left alone. */
+function restoreItems(object: object, saved: readonly unknown[], from: number): number {
+  const start = from + 1;
+  const count = saved[from] as number;
+  if (count < 0) return (refill(object, saved[start] as object), start + 1);
+  const end = start + count;
+  if (Array.isArray(object)) {
+    if (object.length !== count) object.length = count;
+    for (let i = 0; i < count; i++)
+      if (object[i] !== saved[start + i]) object[i] = saved[start + i];
+    return end;
+  }
+  const fields = object as Fields;
+  let at = start;
+  for (const key in fields) {
+    if (at === end || key !== saved[at]) {
+      delete fields[key];
+      continue;
+    }
+    if (fields[key] !== saved[at + 1]) fields[key] = saved[at + 1];
+    at += 2;
+  }
+  for (; at < end; at += 2) fields[saved[at] as string] = saved[at + 1];
+  return end;
+}
+
+/** The same for just these collections, and not for what is in them. */
+export function shallowSnapshotOf(objects: readonly object[]): () => void {
+  const copies = objects.map(shallowCopy);
+  return () => objects.forEach((object, i) => refill(object, copies[i]!));
 }
 
 /** A deep copy of data, which shares its references with the original. */
@@ -62,33 +114,13 @@ function shallowCopy(value: object): object {
   return value instanceof Set ? new Set(value) : { ...value };
 }
 
-/** It writes only what differs, so an object that is frozen is left alone. */
-function refill(value: object, copy: object): void {
-  if (Array.isArray(value)) {
-    const items = copy as unknown[];
-    if (value.length !== items.length) value.length = items.length;
-    for (let i = 0; i < items.length; i++) {
-      if (value[i] === items[i]) continue;
-      if (items[i] !== undefined || i in items) value[i] = items[i];
-      else Reflect.deleteProperty(value, i);
-    }
-  } else if (value instanceof Map) {
-    value.clear();
-    (copy as typeof value).forEach((item, key) => value.set(key, item));
-  } else if (value instanceof Set) {
-    value.clear();
-    (copy as typeof value).forEach((item) => value.add(item));
-  } else if (value instanceof Uint8Array) value.set(copy as Uint8Array);
-  else refillFields(value as Fields, copy as Fields);
-}
-
-function refillFields(value: Fields, copy: Fields): void {
-  let extra = 0;
-  for (const key in copy) {
-    const field = copy[key];
-    if (value[key] !== field) Reflect.set(value, key, field);
-    extra--;
-  }
-  for (const _ in value) extra++;
-  if (extra !== 0) for (const key in value) if (!(key in copy)) Reflect.deleteProperty(value, key);
+function refill(collection: object, copy: object): void {
+  if (Array.isArray(collection)) collection.splice(0, Infinity, ...(copy as unknown[]));
+  else if (collection instanceof Map) {
+    collection.clear();
+    (copy as typeof collection).forEach((item, key) => collection.set(key, item));
+  } else if (collection instanceof Set) {
+    collection.clear();
+    (copy as typeof collection).forEach((item) => collection.add(item));
+  } else (collection as Uint8Array).set(copy as Uint8Array);
 }

@@ -43,14 +43,15 @@ export class Digest {
 
   /** Spreads the last words over all bits. Call it before `high` and `low` are used apart. */
   finish(): this {
-    return this.mix(this.low).mix(this.high);
+    return this.mix(0).mix(0);
   }
 
   mix(word: number): this {
     const high = Math.imul(this.high ^ word, 0x9e3779b1);
     const low = Math.imul((this.low + word) | 0, 0x85ebca6b);
-    this.high = high ^ (high >>> 15);
-    this.low = ((low ^ (low >>> 13)) + this.high) | 0;
+    // Each half takes in the other, and for a given word no two hashes become one.
+    this.low = ((low ^ (low >>> 13)) + (high ^ (high >>> 15))) | 0;
+    this.high = (((high << 17) | (high >>> 15)) + this.low) | 0;
     return this;
   }
 
@@ -86,7 +87,8 @@ export class Digest {
   }
 
   private addObject(value: object): this {
-    if (!Array.isArray(value) && DIGEST in value) return this.add((value as Digestible)[DIGEST]());
+    const digested = Array.isArray(value) ? undefined : (value as Partial<Digestible>)[DIGEST];
+    if (digested !== undefined) return this.add(digested.call(value));
     if (!isData(value)) return (this.addForeign(this.mix(9), value), this);
     const { ancestors } = this;
     const isDeep = ++this.depth > SHALLOW;

@@ -42,6 +42,8 @@ export const FINDING_KINDS = {
   deadlock: 'error',
   'left-blocked': 'error',
   hang: 'error',
+  'possibly-stuck': 'warning',
+  'at-rest': 'note',
   'open-poll': 'warning',
   'wrong-context': 'error',
   misuse: 'error',

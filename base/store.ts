@@ -1,4 +1,4 @@
-import { snapshotOf } from './data.js';
+import { isData, snapshotOf } from './data.js';
 import { addUnread, Digest } from './digest.js';
 import type { Time } from './time.js';
 
@@ -57,6 +57,7 @@ export interface Dependencies {
   add(what: string, why?: string): void;
 }
 
+const NO_SHARE = (): undefined => undefined;
 const EVERYTHING: Dependencies = { has: () => true, add() {} };
 
 /**
@@ -69,6 +70,8 @@ export class Store {
   low = 0;
   clock: { readonly now: Time } = { now: 0 };
   reader: ModelReader | undefined = undefined;
+  /** The objects whose content, or whose count, no thread depends on. It stays out of the hash. */
+  readonly unread = new Set<string>();
   private readonly journal: Change[] = [];
   private readonly stale: Share[] = [];
   private readonly kept: Stored[] = [];
@@ -145,7 +148,10 @@ export class Store {
       this.setShare(share, high, low);
       share.savedAt = savedAt;
       if (isStale) this.markStale(share);
-      else [share.isStale, share.roots] = [false, undefined];
+      else {
+        share.isStale = false;
+        share.roots = undefined;
+      }
     }
     for (const restore of mark.kept) restore();
     this.serial = isLast ? mark.outer : mark.serial;
@@ -160,21 +166,20 @@ export class Store {
   /** The same, left in `high` and `low`. */
   rehash(): void {
     for (const sync of this.syncs) sync();
-    for (const { share } of this.kept) this.markStale(share!);
+    for (const { share, describe } of this.kept) if (describe !== NO_SHARE) this.markStale(share!);
     const { stale, digest } = this;
-    let [left, rooted] = [0, [] as Share[]];
+    const rooted: Share[] = [];
+    let left = 0;
     for (const share of stale) {
       if (share.isStale) this.describe(share);
       if ((share.isListed = share.isStale)) stale[left++] = share;
       if (share.roots) rooted.push(share);
     }
-    stale.length = left;
-    if (rooted.length > 1) rooted = rooted.sort((a, b) => a.high - b.high || a.low - b.low);
+    while (stale.length > left) stale.pop();
+    const roots: object[] = [];
+    for (const share of inOrder(rooted)) for (const root of share.roots!) roots.push(root);
     digest.restart(this.sumHigh, this.sumLow);
-    this.reader?.addAll(
-      digest,
-      rooted.length === 0 ? NO_ROOTS : rooted.flatMap(({ roots }) => roots!),
-    );
+    this.reader?.addAll(digest, roots);
     if (this.dependencies.has('clock')) digest.add(this.clock.now);
     digest.finish();
     this.high = digest.high;
@@ -215,7 +220,16 @@ export class Store {
   }
 }
 
-const NO_ROOTS: readonly object[] = [];
+/** By their hashes. There are few, and `sort` would cost more than the rest of a hash. */
+function inOrder(shares: Share[]): Share[] {
+  for (let i = 1; i < shares.length; i++) {
+    const share = shares[i]!;
+    let at = i;
+    for (; at > 0 && shares[at - 1]!.high > share.high; at--) shares[at] = shares[at - 1]!;
+    shares[at] = share;
+  }
+  return shares;
+}
 
 /** Some fields of an object, as a piece that an undo puts back but that has no share in the hash. */
 export function fieldsOf(owner: object, fields: readonly string[]): Stored {
@@ -223,14 +237,13 @@ export function fieldsOf(owner: object, fields: readonly string[]): Stored {
   return {
     save() {
       const values = fields.map((field) => all[field]);
-      const restore = values.some((value) => typeof value === 'object')
-        ? snapshotOf(values)
-        : undefined;
+      const restore = values.some(isData) ? snapshotOf(values) : undefined;
       return () => {
         restore?.();
-        for (let i = 0; i < fields.length; i++) all[fields[i]!] = values[i];
+        for (let i = 0; i < fields.length; i++)
+          if (all[fields[i]!] !== values[i]) all[fields[i]!] = values[i];
       };
     },
-    describe() {},
+    describe: NO_SHARE,
   };
 }

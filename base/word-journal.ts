@@ -1,4 +1,4 @@
-import { Digest } from './digest.js';
+import { Digest, named } from './digest.js';
 import type { Store, Stored } from './store.js';
 
 const digest = new Digest();
@@ -58,6 +58,7 @@ export class WordJournal implements Stored {
   watch(words: Int32Array, start: number, end: number): void {
     if (!this.seen) {
       [this.words, this.seen] = [words, words.slice()];
+      named(words.buffer, this.name);
       this.store.syncWith(() => this.sync());
     }
     this.watched.set(start, Math.max(end, this.watched.get(start) ?? 0));

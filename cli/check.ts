@@ -29,7 +29,7 @@ export async function check(
 ): Promise<number> {
   if (json) reserveStandardOutput();
   const page = checkOutputs({ html }).html;
-  const model = await compileModel(path);
+  const model = await compileModel(path, { isForSearch: true });
   const system = await importModel(model);
   if (page) refuseInputs([page]);
   const result = await searchWithProgress(system, options, { model, jobs });
@@ -53,10 +53,10 @@ async function searchWithProgress(
   const interrupt = new AbortController();
   const stop = (): void => interrupt.abort();
   const progress = new Progress();
-  const onProgress = (schedules: number): void =>
+  const onProgress = (schedules: number, states: number): void =>
     progress.show(
       () =>
-        `Searching: ${plural(schedules, 'schedule')}, no failure yet. Ctrl-C gives the result so far.`,
+        `Searching: ${states > 0 ? `${plural(states, 'state')} and ` : ''}${plural(schedules, 'schedule')}, no failure yet. Ctrl-C gives the result so far.`,
     );
   const unmute = muteConsole();
   process.once('SIGINT', stop);

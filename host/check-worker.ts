@@ -10,6 +10,7 @@ export default await taskRunner<Job, SearchSummary>(async (system, job) => {
   const { shard } = assignment;
   const search = new Search(withParameters(system, assignment.parameters), {
     ...assignment,
+    leavesStates: true,
     share: {
       ...shard,
       stream: shard.index * workers + worker,

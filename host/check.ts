@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { getHeapStatistics } from 'node:v8';
 import { checkOptions, oneOf, wholeNumber } from '../actors/runtime/options.js';
 import { analysisSettingsOf, type SystemDefinition } from '../actors/system.js';
 import { withParameters } from '../actors/timing/parameters.js';
@@ -38,11 +39,11 @@ export interface CheckHooks {
   /** With it, a long search moves to worker threads, which load the model themselves. */
   readonly model?: CompiledModel;
   readonly jobs?: number;
-  readonly onProgress?: (schedules: number) => void;
+  readonly onProgress?: (schedules: number, states: number) => void;
 }
 
 /** A search's settings as plain data. Shards count from 0. */
-export interface Assignment extends Omit<SearchSettings, 'share'> {
+export interface Assignment extends Omit<SearchSettings, 'share' | 'isMemoryFull'> {
   readonly shard: { readonly index: number; readonly count: number };
   readonly parameters: ParameterValues | undefined;
   /** How long one execution may take. */
@@ -63,6 +64,14 @@ const CHECK_OPTIONS = [
 const ALONE_MS = 1000;
 /** The watchdog cannot look inside an execution, so one may take this long, or half the budget. */
 const LIMIT_MS = 15_000;
+
+/** The path that the search of the states is on may take so much of the heap, or half of Node's limit. */
+const MOST_HEAP = 2 ** 30;
+
+function isMemoryFull(): boolean {
+  const { used_heap_size: used, heap_size_limit: limit } = getHeapStatistics();
+  return used > Math.min(MOST_HEAP, limit / 2);
+}
 
 /** Searches the schedules of a system, and gives one of the three verdicts. */
 export async function search(
@@ -85,7 +94,9 @@ export async function search(
     model !== undefined &&
     jobs > 1 &&
     alone.isUnderWay &&
-    performance.now() - start > afterMs &&
+    (!alone.hasTriedAll || hasLeftRest) &&
+    // Most states are all visited sooner than workers could help.
+    performance.now() - start > afterMs + (alone.needsStates ? 2 * ALONE_MS : 0) &&
     budgetMs > 3 * ALONE_MS;
   // A shard hands over between two branches if it can, so that the workers need not repeat them.
   let [taken, hasLeftRest] = [0, false];
@@ -94,23 +105,36 @@ export async function search(
     return hasLeftRest ? Infinity : taken++;
   };
   const share = shard.count > 1 ? { ...shard, stream: shard.index, take } : undefined;
-  const alone = new Search(system, { ...assignment, share });
+  const alone = new Search(system, { ...assignment, share, isMemoryFull });
   const isDue = (): boolean => isSpent() || wantsWorkers(share ? 2 * ALONE_MS : ALONE_MS);
   await drive(alone, assignment.limitMs, isDue, onProgress);
 
-  let summary: SearchSummary = alone.summary();
-  const isHandedOver =
-    hasLeftRest && summary.isComplete && !summary.failure && !summary.unscheduled;
-  if (isHandedOver) summary = { ...summary, isComplete: false };
-  if ((isHandedOver || !alone.isOver) && !isSpent()) {
+  const isHandedOver = hasLeftRest && alone.hasTriedAll;
+  if (isHandedOver) alone.hasTriedAll = false;
+  let shares: SearchSummary[] | undefined;
+  if (!alone.isOver && !isSpent()) {
     const { searchInWorkers } = await import('./check-pool.js');
-    const before = summary.schedules;
+    // This thread keeps the states, which cannot be shared.
+    alone.hasOnlyStates = true;
+    const workers = alone.needsStates ? jobs - 1 : jobs;
+    let sampled = 0;
+    const report = (): void => onProgress?.(alone.schedules + sampled, alone.stateCount);
+    const isNeedless = (): boolean => isSpent() || alone.isDecided;
     const first = isHandedOver ? taken : 0;
-    const summaries = await searchInWorkers(model!, assignment, jobs, first, isSpent, (count) =>
-      onProgress?.(before + count),
-    );
-    summary = mergeSummaries(summary, summaries);
+    const sharing = searchInWorkers(model!, assignment, workers, first, isNeedless, (count) => {
+      sampled = count;
+      report();
+    }).then((summaries) => {
+      const { isComplete, cuts } = mergeSummaries(alone.summary(), (shares = summaries));
+      alone.learnOf(isComplete, cuts.horizon);
+    });
+    const hasFailed = (): boolean => shares !== undefined && !alone.hasTriedAll;
+    await Promise.all([
+      sharing,
+      drive(alone, assignment.limitMs, () => isSpent() || hasFailed(), report),
+    ]);
   }
+  const summary = shares ? mergeSummaries(alone.summary(), shares) : alone.summary();
   const shardName = shard.count > 1 ? options.shard : undefined;
   const limitMs = Math.max(assignment.limitMs, rerunMs(options.stepLimit ?? MAX_STEPS));
   return finish(conclude(system, summary, isSpent, shardName), limitMs);
@@ -121,7 +145,7 @@ export async function drive(
   running: Search,
   limitMs: number,
   isTimeToStop: () => boolean,
-  onProgress?: (schedules: number) => void,
+  onProgress?: CheckHooks['onProgress'],
 ): Promise<void> {
   try {
     do {
@@ -132,7 +156,7 @@ export async function drive(
         },
         { limitMs, slack: 1 },
       );
-      onProgress?.(running.schedules);
+      onProgress?.(running.schedules, running.stateCount);
       await nextTurn();
     } while (!running.isOver && !isTimeToStop());
   } catch (error) {

@@ -6,6 +6,7 @@ import { build, type BuildFailure, type Loader, type Message, type Plugin } from
 import { siteOf } from '../actors/runtime/sites.js';
 import { isSystemDefinition, type SystemDefinition } from '../actors/system.js';
 import { ModelError, show, STACK_DEPTH } from '../base/errors.js';
+import type { Mapped } from './compile.js';
 import { readText } from './files.js';
 import { InputError } from '../base/input-error.js';
 import { noteInput } from './inputs.js';
@@ -27,10 +28,15 @@ const EXPORT_IT = "End it with: export default defineSystem({ name: '…' }, (sy
 
 /** Loads a `.ts` or `.js` model as the commands do, for a test runner that reads no TypeScript. */
 export async function loadModel(file: string | URL): Promise<SystemDefinition> {
-  return importModel(await compileModel(file instanceof URL ? fileURLToPath(file) : file));
+  const path = file instanceof URL ? fileURLToPath(file) : file;
+  return importModel(await compileModel(path, { isForSearch: true }));
 }
 
-export async function compileModel(path: string): Promise<CompiledModel> {
+/** `isForSearch` adds what lets a search read the model's state. */
+export async function compileModel(
+  path: string,
+  { isForSearch = false }: { readonly isForSearch?: boolean } = {},
+): Promise<CompiledModel> {
   readText(path, 'the model');
   if (!SOURCE.test(path))
     throw new InputError(`${path} is not a model.`, 'Give a .ts or .js file.');
@@ -47,7 +53,7 @@ export async function compileModel(path: string): Promise<CompiledModel> {
       format: 'esm',
       platform: 'node',
       target: `node${process.versions.node}`,
-      sourcemap: 'inline',
+      sourcemap: 'external',
       sourceRoot: `${pathToFileURL(dirname(entry)).href}/`,
       sourcesContent: false,
       logLevel: 'silent',
@@ -60,7 +66,10 @@ export async function compileModel(path: string): Promise<CompiledModel> {
     const files = Object.keys(metafile.inputs)
       .filter((file) => !file.startsWith(`${OURS}:`))
       .map((file) => resolve(dirname(entry), file));
-    return { path, code: outputFiles[0]!.text, files };
+    const [map, code] = outputFiles.map(({ text }) => text) as [string, string];
+    const module = isForSearch ? await forSearch({ code, map }) : { code, map };
+    const inline = `data:application/json;base64,${Buffer.from(module.map).toString('base64')}`;
+    return { path, code: `${module.code}//# sourceMappingURL=${inline}\n`, files };
   } catch (error) {
     const [first] = (error as Partial<BuildFailure>).errors ?? [];
     if (!first) throw error;
@@ -69,6 +78,12 @@ export async function compileModel(path: string): Promise<CompiledModel> {
     const problem = `The model does not compile: ${first.text.replace(`"${OURS}:`, '"')}.`;
     throw new InputError(problem, cureFor(first), site);
   }
+}
+
+async function forSearch(module: Mapped): Promise<Mapped> {
+  const { withReadableState } = await import('./compile.js');
+  const ownFolder = new URL('.', import.meta.resolve('procsync')).href;
+  return withReadableState(module, { hooks: import.meta.resolve('procsync/compiled'), ownFolder });
 }
 
 function cureFor({ text, notes }: Message): string {

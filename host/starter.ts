@@ -1,4 +1,4 @@
-import { constants, copyFileSync, existsSync, lstatSync, mkdirSync } from 'node:fs';
+import { constants, copyFileSync, existsSync, lstatSync, mkdirSync, readdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import { fileError } from './file-error.js';
@@ -6,18 +6,40 @@ import { InputError } from '../base/input-error.js';
 
 const MANIFEST = 'procsync/package.json';
 
-/** Copies `examples/starter/` into a folder, unless it has either file already. Gives their paths. */
-export function writeStarter(folder: string): { model: string; test: string } {
+/** What `init` has written. */
+export interface Starter {
+  readonly model: string;
+  readonly test: string;
+  /** The same test for Vitest, and the configuration that it needs. */
+  readonly spec: string;
+  readonly configuration: string;
+  /** The folder had a configuration of its own, which is left as it is. */
+  readonly wasConfigured: boolean;
+}
+
+const CONFIGURATION = /^vite(st)?\.config\.[cm]?[jt]s$/;
+
+/** Copies `examples/starter/` into a folder, unless it has the model or a test already. */
+export function writeStarter(folder: string): Starter {
   const ours = join(dirname(createRequire(import.meta.url).resolve(MANIFEST)), 'examples/starter');
-  const [model, test] = [join(folder, 'model.ts'), join(folder, 'model.test.mjs')];
+  const names = ['model.ts', 'model.test.mjs', 'model.spec.mjs'];
+  const [model, test, spec] = names.map((name) => join(folder, name)) as [string, string, string];
   let taken: string | undefined;
   try {
     mkdirSync(resolve(folder), { recursive: true });
-    taken = [model, test].find((path) => lstatSync(path, { throwIfNoEntry: false }));
+    taken = [model, test, spec].find((path) => lstatSync(path, { throwIfNoEntry: false }));
     if (taken === undefined) {
-      copyFileSync(join(ours, 'model.ts'), model, constants.COPYFILE_EXCL);
-      copyFileSync(join(ours, 'model.test.mjs'), test, constants.COPYFILE_EXCL);
-      return { model, test };
+      const own = readdirSync(resolve(folder)).findLast((name) => CONFIGURATION.test(name));
+      const configuration = own ?? 'vitest.config.mjs';
+      for (const name of own ? names : [...names, configuration])
+        copyFileSync(join(ours, name), join(folder, name), constants.COPYFILE_EXCL);
+      return {
+        model,
+        test,
+        spec,
+        configuration: join(folder, configuration),
+        wasConfigured: !!own,
+      };
     }
   } catch (error) {
     throw fileError('write into', folder, error);

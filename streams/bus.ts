@@ -8,6 +8,8 @@ import { noStreams, type Streams } from './streams.js';
 
 type AnyStreams = Record<EventType, Channel<SystemEvent> | undefined>;
 
+const NOBODY = /* @__PURE__ */ noStreams();
+
 /** The events of one run: a channel for each type, made when someone first asks for it. */
 export class Bus {
   /** A busy publisher writes `bus.subscribers.wake?.next({ … })`, and so builds no event in vain. */
@@ -62,11 +64,12 @@ export class Bus {
   /** Runs `job` with nobody listening. */
   muted(job: () => void): void {
     const { subscribers } = this;
-    Object.assign(this, { subscribers: noStreams() });
+    const self = this as { subscribers: Streams };
+    self.subscribers = NOBODY;
     try {
       job();
     } finally {
-      Object.assign(this, { subscribers });
+      self.subscribers = subscribers;
     }
   }
 

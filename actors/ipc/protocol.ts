@@ -45,17 +45,13 @@ export function* runProtocol<T extends Types, Action extends string, Status exte
   progress?: () => unknown,
 ): Call<Status> {
   const loop = progress && enterLoop();
-  try {
-    for (let next: Continuation<T['event'], Status> = first; ;) {
-      const actions: Action[] =
-        ask<Action[] | undefined, T['event']>(thread, object, next as T['event']) ?? [];
-      loop?.beginRound([object.id, ...actions, JSON.stringify(progress!())]);
-      next = undefined;
-      for (const action of actions) next = yield* perform(action);
-      if (typeof next === 'string') return next;
-      if (next === undefined) throw new Error(`A defect in procsync: ${object.id} gave no answer.`);
-    }
-  } finally {
-    loop?.exit();
+  for (let next: Continuation<T['event'], Status> = first; ;) {
+    const actions: Action[] =
+      ask<Action[] | undefined, T['event']>(thread, object, next as T['event']) ?? [];
+    loop?.beginRound([object.id, ...actions, JSON.stringify(progress!())]);
+    next = undefined;
+    for (const action of actions) next = yield* perform(action);
+    if (typeof next === 'string') return next;
+    if (next === undefined) throw new Error(`A defect in procsync: ${object.id} gave no answer.`);
   }
 }

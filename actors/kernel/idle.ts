@@ -16,18 +16,14 @@ export function declareIdle(core: Core, name: string, body: Body): void {
   checkBody(body, owner);
   function* rounds(): Call {
     const loop = enterLoop();
-    try {
-      for (;;) {
-        loop?.beginRound([body]);
-        yield* startBody(body, owner);
-        loop?.beginRound([body, 'resting']);
-        yield* step('changes', (idle) => {
-          idle.send(idle, { type: 'block', purpose: 'sleep', timeout: Infinity, value: undefined });
-          idle.send(core.scheduler, { type: 'rest' });
-        });
-      }
-    } finally {
-      loop?.exit();
+    for (;;) {
+      loop?.beginRound([body]);
+      yield* startBody(body, owner);
+      loop?.beginRound([body, 'resting']);
+      yield* step('changes', (idle) => {
+        idle.send(idle, { type: 'block', purpose: 'sleep', timeout: Infinity, value: undefined });
+        idle.send(core.scheduler, { type: 'rest' });
+      });
     }
   }
   const info = { kind: 'idle', priority: 0, daemon: true } as const;

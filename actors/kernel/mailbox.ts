@@ -73,6 +73,8 @@ export const mailbox = /* @__PURE__ */ defineObject<MailboxTypes, typeof mailbox
   kind: 'mailbox',
   machine: mailboxMachine,
   initial: () => ({ messages: new Fifo() }),
+  stateOf: ({ record: { messages }, id }, store) =>
+    store.unread.has(id) ? messages.size : messages.toArray(),
   parts: ({ free, data }) => [free, data],
   view: ({ settings, record: { messages } }, limit) => ({
     capacity: settings.free.settings.count,

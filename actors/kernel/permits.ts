@@ -1,3 +1,4 @@
+import type { Store } from '../../base/store.js';
 import { MisuseError, show, UNCHECKED } from '../../base/errors.js';
 import type { Gauge } from '../../streams/timing/gauge.js';
 import type { Origin } from '../runtime/actor.js';
@@ -144,6 +145,8 @@ export const permits = {
     holder: undefined,
     binding,
   }),
+  stateOf: ({ record, id }: Ref<PermitTypes>, store: Store): unknown =>
+    store.unread.has(id) ? [record.count > 0, record.waiters, record.holder] : record,
   facts: permitFacts,
   effects: permitEffects,
   on: {

@@ -4,7 +4,7 @@ import { Fifo } from '../../base/fifo.js';
 
 /** One queue for each priority from 0 to 31, and a word that says which are not empty. */
 export class ReadyQueues<T> extends Data {
-  private readonly queues: Fifo<T>[] = [];
+  private readonly queues: (Fifo<T> | undefined)[] = [];
   private occupied = 0;
 
   /** The head of the highest queue. */
@@ -36,6 +36,6 @@ export class ReadyQueues<T> extends Data {
   }
 
   [DIGEST](): unknown {
-    return this.occupied === 0 ? 0 : this.queues.filter(({ size }) => size > 0);
+    return this.occupied === 0 ? 0 : this.queues.filter((queue) => queue && queue.size > 0);
   }
 }

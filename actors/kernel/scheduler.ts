@@ -64,7 +64,10 @@ export const scheduler = /* @__PURE__ */ defineObject<SchedulerTypes, typeof sch
       stack,
       record.finishedIdles,
       record.taskDisables,
-      record.deferred,
+      record.deferred.filter(
+        ({ to }, i, all) =>
+          !store.unread.has(to.id) || all.findIndex((each) => each.to === to) === i,
+      ),
       (hwi ?? swi ?? task) && record.holders,
       record.overheads,
     ];

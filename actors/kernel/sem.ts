@@ -47,6 +47,7 @@ const sem = /* @__PURE__ */ defineObject<SemTypes, typeof semMachine>({
   machine: semMachine,
   input: ({ count }) => ({ hasCount: count > 0 }),
   initial: (settings) => ({ ...permits.initial(settings), deferredPosts: 0 }),
+  stateOf: permits.stateOf,
   view: ({ record }, limit) => ({
     count: record.count + record.deferredPosts,
     waiters: record.waiters.ids(limit),

@@ -229,7 +229,13 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Recipi
   save(): () => void {
     const { position, exists, isClosed, site } = this;
     const restore = snapshotOf(this.data);
-    return () => (restore(), Object.assign(this, { position, exists, isClosed, site }));
+    return () => {
+      restore();
+      this.position = position;
+      this.exists = exists;
+      this.isClosed = isClosed;
+      this.site = site;
+    };
   }
 
   describe(store: Store): unknown {

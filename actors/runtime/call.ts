@@ -144,7 +144,7 @@ export class Cursor implements Request {
  * A call that takes several steps, between which other threads may run. Its body may be run again
  * after an undo, so it learns and changes things only through refs, steps and `recorded`.
  */
-class Routine<Result> implements Invocation, Call<Result> {
+export class Routine<Result> implements Invocation, Call<Result> {
   constructor(
     readonly target: Ref | undefined,
     readonly name: string,

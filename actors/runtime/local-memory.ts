@@ -14,6 +14,8 @@ const MAX_UNASKED = 64 * 2 ** 20;
 
 /** Shared memory for processors that take turns in one thread. */
 export class LocalMemory implements SharedMemory {
+  /** Told of each word that is looked at, while a search asks what a spin depends on. */
+  onPeek: ((segment: string, offset: number) => void) | undefined = undefined;
   private segments: Map<string, LocalSegment> | undefined = undefined;
   private lockWords: Segment | undefined = undefined;
   private readonly listeners: ((from: number) => void)[] = [];
@@ -120,6 +122,7 @@ class LocalSegment implements Segment {
 
   peek(offset: number): number {
     const { dense } = this;
+    this.memory.onPeek?.(this.name, offset);
     return dense ? dense[offset >>> 2]! : (this.sparse?.get(offset >>> 2) ?? this.blank);
   }
 

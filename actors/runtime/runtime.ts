@@ -13,11 +13,12 @@ import { Meters } from '../../streams/timing/meters.js';
 import { actorOf, type Origin } from './actor.js';
 import { ambient, type ThreadRef } from './call.js';
 import type { Definition } from './definition.js';
-import { recorded, Recorder } from './history.js';
+import { recorded, type Recorder } from './history.js';
 import { checkName, type ObjectOptions } from './options.js';
 import type { Platform } from './platform.js';
 import type { PollRules } from './poll-watch.js';
 import type { Address, Ref, Types } from './ref.js';
+import { ReplyRecorder } from './reply-recorder.js';
 import { idOf, partsOf, Scope, type ScopeOptions } from './scope.js';
 import { callPathOf, captureSite, siteOf } from './sites.js';
 
@@ -64,7 +65,7 @@ export class Runtime<Core extends Cpu = Cpu> extends Scope {
   /** Evaluates the model's invariants and goals, if it has any. */
   afterStep: (() => void) | undefined = undefined;
   /** Only a run with a store uses it. */
-  recorder = new Recorder();
+  recorder: Recorder = new ReplyRecorder();
   readonly wantsSites: boolean;
   /** Counts the steps that changed something, and the moves of the clock. A poll waits on it. */
   changes = 0;
@@ -93,6 +94,7 @@ export class Runtime<Core extends Cpu = Cpu> extends Scope {
     this.analyses = new Analyses(this.bus, settings, {
       locate: (id) => this.locate(id),
       callPathOf: (id) => this.threadOf(id)?.callPath() ?? [],
+      countOf: (id) => (this.objects.get(id)?.snapshot() as { count?: number })?.count ?? 0,
       bootStatusOf: (id) => (platform.isPartial ? 'on' : this.coreOf(id)!.bootStatus),
     });
     this.meters = settings.isMeasured === false ? undefined : new Meters(this.bus);

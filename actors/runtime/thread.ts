@@ -17,7 +17,7 @@ import {
   type ThreadEvent,
 } from './call.js';
 import type { Definition } from './definition.js';
-import { linksOf, recorded, recording, type History } from './history.js';
+import { recorded, recording, type History, unrecorded, type Outcome } from './history.js';
 import type { Ref, Types } from './ref.js';
 import { usedAfterDelete } from './refusals.js';
 import type { Runtime } from './runtime.js';
@@ -149,15 +149,15 @@ export class ThreadActor<T extends Omit<ThreadTypes, 'event'> & Types = ThreadTy
 
   expect<Made extends Invocation>(call: Made): Made {
     const { unclaimed } = this;
-    if (unclaimed) {
+    // A replay may skip the step of a call that it has made.
+    if (unclaimed && !recording.isReplay) {
       this.unclaimed = undefined;
       throw neverYielded(unclaimed, this.callSite);
     }
     const { target } = call;
     if (target && (target.processor !== this.core.id || actorOf(target).scope !== this.scope))
       this.core.checkAccess(target);
-    if (this.data.routines === 0 && recording.replayed === 0)
-      this.callSite = this.runtime.captureSite();
+    if (this.data.routines === 0 && !recording.isReplay) this.callSite = this.runtime.captureSite();
     this.unclaimed = call;
     return call;
   }
@@ -171,8 +171,10 @@ export class ThreadActor<T extends Omit<ThreadTypes, 'event'> & Types = ThreadTy
     // A call that was kept and is run again counts as made here.
     if (this.unclaimed !== call) this.expect(call);
     this.unclaimed = undefined;
-    if (recording.isOn) recorded(this.watchForPoll.bind(this, call));
-    else this.watchForPoll(call);
+    if (!recording.isOn) return this.watchForPoll(call);
+    if (recording.isReplay) return;
+    recording.recorder!.noteCall(call);
+    unrecorded(() => this.watchForPoll(call));
   }
 
   enterRoutine(routine: Invocation): void {
@@ -209,7 +211,9 @@ export class ThreadActor<T extends Omit<ThreadTypes, 'event'> & Types = ThreadTy
   }
 
   override save(): () => void {
-    const [restore, { callSite }] = [super.save(), this];
+    const restore = super.save();
+    if (!(this.scope as Runtime).wantsSites) return restore;
+    const { callSite } = this;
     return () => (restore(), (this.callSite = callSite));
   }
 
@@ -280,43 +284,34 @@ export class ThreadActor<T extends Omit<ThreadTypes, 'event'> & Types = ThreadTy
   }
 
   private runRecorded(value: unknown, error: unknown): boolean {
-    const {
-      data: record,
-      runtime: { recorder },
-    } = this;
-    const history =
-      (this.given =
-      record.history =
-        recorder.willRun(this, { value, error }, record.history));
+    const record = this.data;
+    const { recorder } = this.runtime;
+    recorder.willRun(this, { value, error }, record.history);
     recording.isOn = true;
     recording.recorder = recorder;
-    recording.history = history;
-    let isDone: boolean;
     try {
-      isDone = this.run(value, error);
+      return this.run(value, error);
     } finally {
       recording.isOn = false;
+      this.given = record.history = recorder.didRun();
     }
-    this.given = record.history = recorder.didRun(this, history);
-    return isDone;
   }
 
   /** Starts a new generator, and brings it to where the record's history ends. */
   private replay(): void {
-    const [{ recorder }, links] = [this.runtime, linksOf((this.given = this.data.history))];
+    const [{ recorder }, history] = [this.runtime, (this.given = this.data.history)];
     this.steps = this.unclaimed = this.cursor.step = undefined;
-    if (links.length === 0) return;
-    const outer = { ...recording };
-    const run = (history: History): void => {
-      recording.history = history;
-      recording.replayed = 1;
-      this.run(history.outcomes[0]!.value, history.outcomes[0]!.error);
-    };
-    Object.assign(recording, { isOn: true, recorder });
+    if (history === undefined) return;
+    const { isOn, isReplay, recorder: outer } = recording;
+    const run = ({ value, error }: Outcome): void => void this.run(value, error);
+    recording.isOn = recording.isReplay = true;
+    recording.recorder = recorder;
     try {
-      this.bus.muted(() => recorder.replay(this, links, run));
+      this.bus.muted(() => recorder.replay(this, history, run));
     } finally {
-      Object.assign(recording, outer);
+      recording.isOn = isOn;
+      recording.isReplay = isReplay;
+      recording.recorder = outer;
     }
   }
 

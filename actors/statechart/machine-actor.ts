@@ -76,26 +76,22 @@ function own<Result>(make: () => Call<Result>): Call<Result> {
 
 function* serve(machine: MachineRef): Call {
   const loop = enterLoop();
-  try {
-    yield* own(() => request(machine, 'start', NO_ARGS, { type: 'start' }));
-    for (;;) {
-      const { pending, position } = machine.record;
-      const isDone = position.snapshot.status !== 'active';
-      for (const action of pending) {
-        const outcome =
-          'to' in action
-            ? own(() => deliver(action.to, action.event))
-            : action.exec!(action.args, action.params);
-        if (isCall(outcome) && !isCollection(outcome)) yield* outcome;
-      }
-      if (isDone) return;
-      loop?.beginRound([machine.id]);
-      yield* own(() => request(machine, 'wait', NO_ARGS, { type: 'wait' }));
-      const next = machine.record.inbox[0]!.event;
-      yield* own(() => request(machine, 'take', [shown(next)], { type: 'take' }));
+  yield* own(() => request(machine, 'start', NO_ARGS, { type: 'start' }));
+  for (;;) {
+    const { pending, position } = machine.record;
+    const isDone = position.snapshot.status !== 'active';
+    for (const action of pending) {
+      const outcome =
+        'to' in action
+          ? own(() => deliver(action.to, action.event))
+          : action.exec!(action.args, action.params);
+      if (isCall(outcome) && !isCollection(outcome)) yield* outcome;
     }
-  } finally {
-    loop?.exit();
+    if (isDone) return;
+    loop?.beginRound([machine.id]);
+    yield* own(() => request(machine, 'wait', NO_ARGS, { type: 'wait' }));
+    const next = machine.record.inbox[0]!.event;
+    yield* own(() => request(machine, 'take', [shown(next)], { type: 'take' }));
   }
 }
 

@@ -1,5 +1,9 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import type { SystemDefinition } from 'procsync';
-import { search } from 'procsync/testing';
+import { loadModel, search } from 'procsync/testing';
+import { inProject } from '../commands.js';
 import type * as Choosers from '../../actors/runtime/chooser.js';
 import type * as Coverages from '../../checker/search/coverage.js';
 import type * as Samplers from '../../checker/search/sampler.js';
@@ -86,6 +90,20 @@ function schedulesPerSecond(system: SystemDefinition): number {
   return median(Array.from({ length: 5 }, () => 10_000 / cpuSeconds(batch)));
 }
 
+async function compiledTwin(name: string): Promise<SystemDefinition> {
+  const folder = mkdtempSync(join(tmpdir(), 'procsync-'));
+  const suite = JSON.stringify(inProject('bench/sctbench/suite.ts'));
+  try {
+    writeFileSync(
+      join(folder, 'twin.ts'),
+      `import { CORRECT } from ${suite};\nexport default CORRECT.${name};`,
+    );
+    return await loadModel(join(folder, 'twin.ts'));
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
 export default async function run(flags: readonly string[]): Promise<boolean> {
   const rates = ['deadlock01', 'account'].map((name) => ({
     name,
@@ -113,12 +131,17 @@ export default async function run(flags: readonly string[]): Promise<boolean> {
   ]);
 
   const twins = [];
-  for (const [name, system] of Object.entries(CORRECT))
-    twins.push({ name, ...(await search(system, { budget: '3s' })) });
+  for (const name of Object.keys(CORRECT))
+    twins.push({ name, ...(await search(await compiledTwin(name), { budget: '10s' })) });
   console.log();
   printTable([
-    ['correct twin', 'verdict', 'schedules'],
-    ...twins.map(({ name, verdict, schedules }) => [name, verdict, whole(schedules)]),
+    ['correct twin', 'verdict', 'states', 'schedules'],
+    ...twins.map(({ name, verdict, states, schedules }) => [
+      name,
+      verdict,
+      whole(states),
+      whole(schedules),
+    ]),
   ]);
   console.log();
   printTable([

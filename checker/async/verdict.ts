@@ -15,7 +15,9 @@ import { Story } from './story.js';
 import { encodeScenarioToken, partingFrom, type ScenarioToken } from './token.js';
 
 /** The part of a result that a search decides. `error` is what the scenario threw, if it did. */
-export type Conclusion = Omit<CheckResult, 'system' | 'coverage'> & { readonly error?: unknown };
+export type Conclusion = Omit<CheckResult, 'system' | 'coverage' | 'states' | 'forAllTime'> & {
+  readonly error?: unknown;
+};
 
 export interface Limits {
   readonly isSpent: () => boolean;

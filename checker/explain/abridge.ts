@@ -9,14 +9,18 @@ const LEAST_ROUNDS = 4;
 
 /** Folds what repeats, and leaves out the middle of a schedule that is still long. */
 export function abridged(all: readonly ScheduleEntry[]): ScheduleEntry[] {
-  const entries = foldRounds(foldLines(foldBoot(all)));
-  const hidden = entries.length - FIRST_SHOWN - LAST_SHOWN;
+  const round = all.findIndex(({ startsRound }) => startsRound);
+  if (round < 0) return shortened(foldBoot(all), FIRST_SHOWN, LAST_SHOWN);
+  const wayIn = shortened(foldBoot(all.slice(0, round)), FIRST_SHOWN, LAST_SHOWN);
+  return [...wayIn, ...shortened(all.slice(round), FIRST_SHOWN, 0)];
+}
+
+function shortened(all: readonly ScheduleEntry[], first: number, last: number): ScheduleEntry[] {
+  const entries = foldRounds(foldLines(all));
+  const hidden = entries.length - first - last;
   if (hidden <= 1) return entries;
-  const gap = noteAt(
-    entries[FIRST_SHOWN - 1]!,
-    `${plural(hidden, 'line')} left out; --html shows all`,
-  );
-  return entries.toSpliced(FIRST_SHOWN, hidden, gap);
+  const gap = noteAt(entries[first - 1]!, `${plural(hidden, 'line')} left out; --html shows all`);
+  return entries.toSpliced(first, hidden, gap);
 }
 
 function foldBoot(all: readonly ScheduleEntry[]): ScheduleEntry[] {

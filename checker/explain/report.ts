@@ -15,10 +15,15 @@ export function reportCheck(
   toGoFurther: string = TO_GO_FURTHER,
 ): string[] {
   const { verdict, schedules, findings, bounds, replay } = result;
-  const count = plural(schedules, 'schedule');
+  const sampled = plural(schedules, 'schedule');
+  const count = result.states > 0 ? `${plural(result.states, 'state')} and ${sampled}` : sampled;
+  const passed =
+    result.forAllTime && result.states > 0
+      ? ' for all time: no failure in'
+      : ': no failure in a complete search of';
   const headline = {
-    failed: `${medium.red(medium.bold('failed'))} after ${count}`,
-    passed: `${medium.green(medium.bold('passed'))}: no failure in a complete search of ${count}, within these bounds`,
+    failed: `${medium.red(medium.bold('failed'))} after ${sampled}`,
+    passed: `${medium.green(medium.bold('passed'))}${passed} ${count}, within these bounds`,
     inconclusive: `${medium.yellow(medium.bold('inconclusive'))}: no failure in ${count}, but the search is not complete`,
   }[verdict];
   const lines = [`${medium.bold(printable(result.system))}: ${headline}`];

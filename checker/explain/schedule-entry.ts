@@ -12,4 +12,6 @@ export interface ScheduleEntry {
   readonly reason?: string;
   /** On a boot that has no bearing on the failure: the one line that a report prints for it. */
   readonly foldsInto?: string;
+  /** What follows it is the round that repeats while some task is stuck. */
+  readonly startsRound?: true;
 }

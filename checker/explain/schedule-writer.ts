@@ -36,6 +36,7 @@ export class ScheduleWriter {
   private readonly lastSwitchTo = new Map<string, EventOf<'switch'>>();
   private readonly processorOf = new Map<string, string | undefined>();
   private readonly wakerOf = new Map<string, string>();
+  private isInRound = false;
 
   constructor(private readonly run: ControlledRun) {
     run.execution.runtime.bus.onAny((event) => this.onEvent(event));
@@ -48,6 +49,15 @@ export class ScheduleWriter {
 
   private onEvent(event: SystemEvent): void {
     const { time } = event;
+    const { steps, context } = this.run;
+    if (!this.isInRound && steps.length === context.knowledge.stuck?.roundFrom) {
+      this.isInRound = true;
+      this.add(
+        steps.at(-1)?.time ?? 0,
+        null,
+        'from here on, this round repeats for ever',
+      ).startsRound = true;
+    }
     this.boot.onEvent(event);
     switch (event.type) {
       case 'create':

@@ -69,6 +69,7 @@ class Scripted implements Policy {
 export function* shrink(
   context: SearchContext,
   failing: ControlledRun,
+  isAlike: (run: ControlledRun) => boolean = (run) => run.failure?.kind === failing.failure!.kind,
 ): Generator<ControlledRun, void> {
   // A long default schedule fails by its length, and each edit would cost all of it.
   if (failing.deviations.length === 0 && failing.steps.length > EXTRA_STEPS) return;
@@ -87,7 +88,7 @@ export function* shrink(
     const run = new ControlledRun({ ...context, knowledge }, policy).execute();
     learn?.(run);
     budget -= Math.max(run.steps.length, run.execution.steps) + 50;
-    const isBetter = run.failure?.kind === failing.failure!.kind && isSimpler(run, best);
+    const isBetter = isAlike(run) && isSimpler(run, best);
     yield isBetter ? (best = run) : best;
     return isBetter;
   }
@@ -135,6 +136,15 @@ const EDITS: readonly ((script: Script, at: number) => Script | undefined)[] = [
     return value === undefined
       ? undefined
       : { stretches, answers: answers.with(at, [source!, undefined]) };
+  },
+  function dropAnswer({ stretches, answers }, at) {
+    const [source, value] = answers[at] ?? [];
+    const isBeforeOther = answers.some(
+      ([asker, later], i) => i > at && asker === source && later !== undefined,
+    );
+    return value === undefined && isBeforeOther && source!.startsWith('choose')
+      ? { stretches, answers: answers.toSpliced(at, 1) }
+      : undefined;
   },
   function keepTime({ stretches, answers }, at) {
     const stretch = stretches[at];
@@ -188,7 +198,7 @@ function scriptOf({ steps, answers }: ControlledRun): Script {
   };
 }
 
-function isSimpler(a: ControlledRun, b: ControlledRun): boolean {
+export function isSimpler(a: ControlledRun, b: ControlledRun): boolean {
   const [mine, theirs] = [costOf(a), costOf(b)];
   const differing = mine.findIndex((cost, i) => cost !== theirs[i]);
   return differing >= 0 && mine[differing]! < theirs[differing]!;

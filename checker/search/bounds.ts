@@ -14,6 +14,16 @@ export interface Rules {
   readonly slowToGiveUp: readonly number[];
   /** Threads with a retry too long to search round by round, and the steps in which it gives up. */
   readonly retries?: readonly (readonly [thread: number, steps: number])[];
+  readonly stuck?: StuckEnd | undefined;
+}
+
+/** The end of an execution in which a search has shown some waits to be endless. */
+export interface StuckEnd {
+  readonly steps: number;
+  /** From this step to the last, it goes once round a cycle of states. */
+  readonly roundFrom: number;
+  /** Their places among the waits that are open at the end. */
+  readonly waits: readonly number[];
 }
 
 /** What the first executions taught of a model, on which the rest of the search relies. */
@@ -24,6 +34,8 @@ export interface Knowledge extends Rules {
   readonly observed: readonly string[];
   /** An invariant or a goal depends on plain variables, so any step might matter to it. */
   readonly isOpaque: boolean;
+  /** Only the ends of ranges are tried, and the phase that a run has; and no tick is slow. */
+  readonly isNarrow?: boolean;
   /** The most steps that an execution may have. The default is `MAX_STEPS`. */
   readonly stepLimit?: number;
 }
@@ -33,6 +45,10 @@ export class Cuts {
   horizon = false;
   /** An execution reached the step limit, so the search cannot pass. */
   steps = false;
+  /** Some states go round without letting time pass, so the search cannot pass. */
+  endlessLoop = false;
+  /** A narrow search has left out a phase, a value inside a range, or a slow tick. */
+  narrowed = false;
   /** How many executions were followed past the horizon, to where a run ends. */
   followed = 0;
   /** A thread that could run was passed over for so long that it was given its turn. */
@@ -45,6 +61,8 @@ export class Cuts {
   readonly phases = new Map<string, number>();
   /** Threads whose polls were made to wait. */
   readonly polls = new Set<string>();
+  /** Those whose state did not repeat as they went round. */
+  readonly unprovedPolls = new Set<string>();
 }
 
 /** How often a loop gets the same answer before it counts as a poll, and if it is known to give up. */

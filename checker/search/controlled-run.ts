@@ -1,3 +1,4 @@
+import type { Store } from '../../base/store.js';
 import type { Core, KernelThread } from '../../actors/kernel/core.js';
 import { POLL_ROUNDS } from '../../actors/runtime/poll-watch.js';
 import { Execution } from '../../platforms/simulation/execution.js';
@@ -86,13 +87,17 @@ export class ControlledRun {
   end: EndReason | undefined = undefined;
   /** The thread that was last made to wait in a poll. */
   poller: KernelThread | undefined = undefined;
+  /** The thread whose poll was last let go round. */
+  persisted: KernelThread | undefined = undefined;
+  /** After so many steps, every decision was the default. */
+  deviatingSteps = 0;
   private places: PollPlaces | undefined = undefined;
-  private readonly footprints: Footprints;
+  protected readonly footprints: Footprints;
   private readonly rules: Polls;
-  private readonly races: DataRaces;
-  private moves!: Moves;
+  protected readonly races: DataRaces;
+  protected moves!: Moves;
   private decisions = 0;
-  private lastAgent = -1;
+  protected lastAgent = -1;
   /** By agent: the last step before which it could not move, or at which it did. */
   private readonly servedAt: number[] = [];
 
@@ -101,21 +106,27 @@ export class ControlledRun {
     readonly context: SearchContext,
     private readonly policy: Policy,
     sites: number = 0,
+    store?: Store,
   ) {
     const { system, names, knowledge, cuts } = context;
     const now = (): Time => this.execution.clock.now;
     const chooser = new SearchChooser(knowledge, cuts, now, (choice) => this.ask(choice));
     this.execution = new Execution(system, {
       chooser,
-      sites,
+      // A task's waits are told apart by their lines.
+      sites: knowledge.stuck ? sites || 1 : sites,
       pollRounds: ROUNDS,
       stepLimit: Infinity,
       isMeasured: sites === Infinity,
+      store,
     });
     const { runtime } = this.execution;
     this.footprints = new Footprints(this.execution, names, knowledge);
     this.rules = runtime.polls = new Polls(runtime, names, knowledge.slowToGiveUp);
     this.races = new DataRaces(runtime);
+    if (knowledge.stuck)
+      runtime.analyses.hangs.stuck.rounds.placeOf = (id) =>
+        JSON.stringify(runtime.analyses.findings.probes.callPathOf(id));
     runtime.bus.on('finding', ({ finding }) => this.note(finding));
     runtime.analyses.threads.on('block', ({ id }, { timeout }) => {
       if (timeout === undefined) return;
@@ -156,19 +167,34 @@ export class ControlledRun {
     );
   }
 
-  execute(): this {
-    const { execution, context, policy } = this;
+  start(): void {
+    const { execution, context } = this;
     execution.build();
     this.moves = new Moves(execution, context.names, context.knowledge);
     this.footprints.watch();
-    const { stepLimit = MAX_STEPS } = context.knowledge;
+  }
+
+  offered(): Move[] {
+    return this.moves.list(this.lastAgent);
+  }
+
+  /** Reports what is open at its `end`, and leaves the streams as they are. */
+  stop(): void {
+    this.execution.runtime.analyses.stop(this.end!);
+  }
+
+  execute(): this {
+    const { execution, context, policy } = this;
+    this.start();
+    const { stepLimit = MAX_STEPS, stuck } = context.knowledge;
     while (this.end === undefined) {
       if (this.failure || execution.runtime.hasFailed) this.end = 'failed';
+      else if (this.steps.length === stuck?.steps) this.endStuck(stuck.waits);
       else if (this.steps.length >= stepLimit) {
         context.cuts.steps = true;
         return this;
       } else {
-        const moves = this.fair(this.moves.list(this.lastAgent));
+        const moves = this.fair(this.offered());
         const index = policy.move(moves);
         if (index < 0) return this;
         if (moves.length > 1) this.decide(index, 0);
@@ -177,7 +203,7 @@ export class ControlledRun {
     }
     const hadFailed = this.failure !== undefined;
     execution.runtime.close(this.end);
-    this.failsByCut = this.end === 'until' && !hadFailed && this.failure !== undefined;
+    this.failsByCut = this.end === 'until' && !hadFailed && !stuck && this.failure !== undefined;
     return this;
   }
 
@@ -197,7 +223,14 @@ export class ControlledRun {
     return !thread.isPolling || this.execution.runtime.hasFailed;
   }
 
-  private make(move: Move): void {
+  private endStuck(waits: readonly number[]): void {
+    const { stuck } = this.execution.runtime.analyses.hangs;
+    const open = stuck.open();
+    stuck.proved = new Set(waits.flatMap((index) => open[index]?.name ?? []));
+    this.end = 'until';
+  }
+
+  protected make(move: Move): void {
     const { footprints, steps } = this;
     const step = (this.current = newStepRecord(
       move,
@@ -277,6 +310,7 @@ export class ControlledRun {
   private outlast(step: StepRecord, thread: KernelThread, retrySteps: number | undefined): void {
     const { endless, names } = this.context;
     const { fingerprint } = step;
+    this.persisted = thread;
     const isLast = this.execution.nextInstant === Infinity;
     const place = `${thread.id}\n${this.execution.runtime.analyses.threads.get(thread.id).spin?.on}\n${isLast}`;
     const isKnown = endless.has(place) && this.moves.retryStepsOf(thread) === undefined;
@@ -340,7 +374,10 @@ export class ControlledRun {
   }
 
   private decide(value: number, byDefault: number): void {
-    if (value !== byDefault) this.deviations.push([this.decisions, value]);
+    if (value !== byDefault) {
+      this.deviations.push([this.decisions, value]);
+      this.deviatingSteps = this.steps.length + 1;
+    }
     this.decisions++;
   }
 
@@ -353,6 +390,7 @@ export class ControlledRun {
   private notePoll(id: string): void {
     this.moves.hasSeenPoll = true;
     this.moves.endless.delete(id);
-    this.context.cuts.polls.add(id);
+    // A search that remembers states can tell whether a poll is endless.
+    if (!this.execution.runtime.store) this.context.cuts.polls.add(id);
   }
 }

@@ -1,3 +1,4 @@
+import { shallowSnapshotOf } from '../../base/data.js';
 import type { MemoryWatcher, View } from '../../actors/runtime/shared-memory.js';
 import type { Core, KernelRuntime, KernelThread } from '../../actors/kernel/core.js';
 import { valueOf, type SharedRef } from '../../actors/shared.js';
@@ -24,7 +25,7 @@ export class DirectAccesses implements MemoryWatcher {
   private readonly bytes = new Map<number, WatchedBytes>();
   private readonly objects = new Map<string, WatchedObjects>();
   private readonly watched: Watched[] = [];
-  private readonly races: DirectRaces;
+  private races: DirectRaces;
   /** The rest is of the present step. */
   private core: Core | undefined = undefined;
   private reads: number[] = [];
@@ -39,6 +40,12 @@ export class DirectAccesses implements MemoryWatcher {
     private readonly names: NameTable,
   ) {
     this.races = new DirectRaces(runtime);
+    runtime.store?.keep({ save: () => this.save(), describe: () => this.describe() });
+  }
+
+  /** An undo has changed what is watched, and that is nobody's write. */
+  refresh(): void {
+    for (const data of this.watched) data.changes();
   }
 
   /** Whether a thread has been handed a view or an object. */
@@ -104,6 +111,34 @@ export class DirectAccesses implements MemoryWatcher {
       [step.writes, this.writes] = [[...new Set([...step.writes, ...writes])], []];
     this.variable = undefined;
     return changed;
+  }
+
+  private save(): () => void {
+    const { bytes, objects, watched } = this;
+    if (!this.isInUse) return () => this.isInUse && this.forget();
+    const restores = [
+      shallowSnapshotOf([bytes, objects, watched]),
+      this.races.save(),
+      ...watched.map((data) => data.save()),
+    ];
+    return () => restores.forEach((restore) => restore());
+  }
+
+  private forget(): void {
+    this.bytes.clear();
+    this.objects.clear();
+    this.watched.length = 0;
+    this.races = new DirectRaces(this.runtime);
+  }
+
+  /** What it depends on whether a write is late, or in a race. */
+  private describe(): unknown {
+    if (!this.isInUse) return undefined;
+    const views = [...this.bytes.values()].flatMap(({ label, views: taken }) =>
+      [...taken].filter(([, view]) => !view.givenUpBy()).map(([{ id }]) => `${id} ${label}`),
+    );
+    const all = [...views, ...this.races.describe()];
+    return all.length > 0 ? all.sort() : undefined;
   }
 
   private compare(step: StepRecord, thread: KernelThread | undefined): Watched[] {

@@ -1,3 +1,4 @@
+import { shallowSnapshotOf } from '../../base/data.js';
 import type { KernelRuntime, KernelThread } from '../../actors/kernel/core.js';
 import { overlap, type Change, type Watched } from './watched.js';
 
@@ -20,6 +21,17 @@ export class DirectRaces {
   private readonly missed = new Map<KernelThread, Write[]>();
 
   constructor(private readonly runtime: KernelRuntime) {}
+
+  save(): () => void {
+    return shallowSnapshotOf([this.missed]);
+  }
+
+  /** Who has missed a write to what. */
+  describe(): string[] {
+    return [...this.missed].flatMap(([{ id }, writes]) => [
+      ...new Set(writes.map(({ data, thread }) => `${id} ${data.label} ${thread.id}`)),
+    ]);
+  }
 
   begin(): void {
     this.rivals = this.runtime.cores

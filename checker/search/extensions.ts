@@ -119,10 +119,15 @@ export class Extensions {
   }
 }
 
+/** The same execution, taken on to where a run ends. */
+export function followToCut(run: ControlledRun): ControlledRun {
+  return follow(toCutOfRun(run), 1);
+}
+
 /** Whether an execution's failure would still be one if it went on to where a run ends. */
 export function isLasting(run: ControlledRun): boolean {
   if (!needsConfirming(run)) return true;
-  const longer = follow(toCutOfRun(run), 1);
+  const longer = followToCut(run);
   return longer.failure !== undefined || (longer.end === undefined && isEndlessRetry(longer));
 }
 

@@ -42,6 +42,8 @@ const TIME = '(time)';
  */
 export class Footprints {
   readonly direct: DirectAccesses;
+  /** The place that stands for the time. */
+  readonly time: number;
   private readonly runtime: KernelRuntime;
   private thread: KernelThread | undefined = undefined;
   private step: StepRecord | undefined = undefined;
@@ -61,6 +63,7 @@ export class Footprints {
     private readonly knowledge: Knowledge,
   ) {
     const { bus } = (this.runtime = execution.runtime);
+    this.time = names.placeOf(TIME, 0);
     this.direct = new DirectAccesses(this.runtime, names);
     this.runtime.platform.memory!.watcher = this.direct;
     bus.on('access', (event) => this.access(event));

@@ -134,7 +134,7 @@ export class Learner {
     return firsts;
   }
 
-  private learnProperties(runtime: KernelRuntime): void {
+  learnProperties(runtime: KernelRuntime): void {
     const properties = findProperties(runtime);
     if (!properties) return;
     const { knowledge } = this;

@@ -45,12 +45,15 @@ export class LongRun implements Policy {
     seed: number,
     load: Load,
     private readonly prefix: Prefix = { agents: [], answers: [] },
+    /** It abandons the execution at the end of the prefix. */
+    private readonly isStopped: boolean = false,
   ) {
     this.random = new LoadChooser(seed, load);
   }
 
   move(moves: readonly Move[]): number {
     const wanted = this.prefix.agents[this.moved++];
+    if (wanted === undefined && this.isStopped) return -1;
     if (moves.length === 1) return 0;
     const kept = moves.findIndex(({ agent }) => agent === wanted);
     if (kept >= 0) return kept;

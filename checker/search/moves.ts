@@ -1,3 +1,4 @@
+import { snapshotOf } from '../../base/data.js';
 import type { Core, KernelThread } from '../../actors/kernel/core.js';
 import type { Execution } from '../../platforms/simulation/execution.js';
 import type { VirtualAlarm } from '../../base/clock.js';
@@ -6,6 +7,7 @@ import type { Rules } from './bounds.js';
 import type { NameTable } from './name-table.js';
 import { agentName, type Move } from './step.js';
 
+export const SLOWNESS = '(slowness)';
 const NONE: readonly Move[] = [];
 
 /** Lists what can happen next. Tokens name moves by their place in this list, so its order is fixed. */
@@ -28,9 +30,14 @@ export class Moves {
     private readonly rules: Rules,
   ) {
     this.pass = { kind: 'pass', agent: names.numberOf('(clock)') };
-    this.slow = { kind: 'slow', agent: names.numberOf('(slowness)') };
+    this.slow = { kind: 'slow', agent: names.numberOf(SLOWNESS) };
     const { cores } = execution.runtime;
     this.tick = cores.reduce((least, { settings }) => Math.min(least, settings.tick), Infinity);
+    execution.runtime.store?.keep({ save: () => this.save(), describe: () => this.describe() });
+  }
+
+  get mayYetBeSlow(): boolean {
+    return this.rules.time === 'any' || (this.rules.time === 'near' && !this.hasBeenSlow);
   }
 
   /** The default comes first: the agent that stepped `last` at this instant, or else an alarm that is due. */
@@ -88,6 +95,29 @@ export class Moves {
     return this.rules.retries?.find(([thread]) => thread === index)?.[1];
   }
 
+  private save(): () => void {
+    const { hasBeenSlow, hasSeenPoll } = this;
+    const restore = hasSeenPoll ? snapshotOf([this.endless, this.outlasted]) : undefined;
+    return () => {
+      if (restore) restore();
+      else if (this.hasSeenPoll) [this.endless, this.outlasted].forEach((each) => each.clear());
+      this.hasBeenSlow = hasBeenSlow;
+      this.hasSeenPoll = hasSeenPoll;
+    };
+  }
+
+  private describe(): unknown {
+    const isSlow = this.hasBeenSlow;
+    if (!this.hasSeenPoll) return isSlow ? '(slow)' : undefined;
+    const { runtime } = this.execution;
+    const polls = [...this.endless]
+      .filter((id) => runtime.analyses.threads.get(id).spin)
+      .concat(
+        Array.from(this.outlasted, ([id, changes]) => `${id} ${changes === runtime.changes}`),
+      );
+    return polls.length > 0 ? ['(moves)', isSlow, polls.sort()] : isSlow ? '(slow)' : undefined;
+  }
+
   private retries(): Move[] {
     return this.pollers().flatMap((thread): Move[] => {
       const steps = this.retryStepsOf(thread);
@@ -130,6 +160,7 @@ export class Moves {
 
   private remember(owner: Core | KernelThread | VirtualAlarm, move: Move): Move {
     this.known.set(owner, move);
+    this.execution.runtime.store?.onUndo(() => this.known.delete(owner));
     return move;
   }
 

@@ -10,6 +10,8 @@ export interface PlainRun extends Pick<RunResult, 'end' | 'time'> {
   readonly error: Finding | undefined;
   /** How to tell of that error, if the search finds no schedule of its own for it. */
   readonly unscheduled: UnscheduledFailure;
+  /** A task has waited for most of it, and may be stuck. */
+  readonly hasSuspect: boolean;
   /** In steps. */
   readonly cost: number;
 }
@@ -42,5 +44,6 @@ export function* plainRun(
     lightest: 'All work takes its shortest, and each interrupt comes as late as it may.',
   }[load];
   const cost = steps + SLOWNESS * Math.min(steps, SLOW_STEPS);
-  return { end, time, error, cost, unscheduled: { findings, needs: [need] } };
+  const hasSuspect = findings.some(({ kind }) => kind === 'possibly-stuck');
+  return { end, time, error, cost, hasSuspect, unscheduled: { findings, needs: [need] } };
 }

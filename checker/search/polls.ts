@@ -13,6 +13,8 @@ export class Polls implements PollRules {
   private readonly changes: number[] = [];
   /** By place: the bits of those who have read it since it changed. */
   private readonly readers: number[] = [];
+  /** In a run that can be undone: each place whose readers have changed, and what they were. */
+  private readonly overwritten: number[] = [];
   private globalChanges = 0;
   private changesSeen = 0;
 
@@ -20,7 +22,10 @@ export class Polls implements PollRules {
     private readonly runtime: KernelRuntime,
     private readonly names: NameTable,
     private readonly slowToGiveUp: readonly number[],
-  ) {}
+  ) {
+    // The counts are in a hash only as whether a thread has seen the latest, which its record says.
+    runtime.store?.keep({ save: () => this.save(), describe() {} });
+  }
 
   roundsFor({ id }: KernelThread): number {
     const { slowToGiveUp, runtime } = this;
@@ -46,14 +51,31 @@ export class Polls implements PollRules {
       let told = own;
       for (const place of writes) {
         told |= readers[place] ?? 0;
-        readers[place] = 0;
+        this.setReaders(place, 0);
       }
       for (; told !== 0; told &= told - 1) changes[31 - Math.clz32(told & -told)]!++;
     }
     this.changesSeen = runtime.changes;
-    for (const place of reads) readers[place] = (readers[place] ?? 0) | own;
+    for (const place of reads) this.setReaders(place, (readers[place] ?? 0) | own);
     // A call that finds nothing still moves its object's machine, and so counts as a write.
-    for (const place of writes) readers[place] = (readers[place] ?? 0) | own;
+    for (const place of writes) this.setReaders(place, (readers[place] ?? 0) | own);
+  }
+
+  private setReaders(place: number, bits: number): void {
+    const old = this.readers[place] ?? 0;
+    if (old !== bits && this.runtime.store) this.overwritten.push(old, place);
+    this.readers[place] = bits;
+  }
+
+  private save(): () => void {
+    const { globalChanges, changesSeen, overwritten, readers } = this;
+    const [changes, length] = [this.changes.slice(), overwritten.length];
+    return () => {
+      while (overwritten.length > length) readers[overwritten.pop()!] = overwritten.pop()!;
+      for (let bit = 0; bit < this.changes.length; bit++) this.changes[bit] = changes[bit] ?? 0;
+      this.globalChanges = globalChanges;
+      this.changesSeen = changesSeen;
+    };
   }
 
   private bitOf(agent: number): number {

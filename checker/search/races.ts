@@ -5,8 +5,10 @@ interface Access {
   readonly thread: KernelThread;
   readonly step: StepRecord;
   /** Its thread has taken no step since. */
-  isLatest: boolean;
+  readonly isLatest: boolean;
 }
+
+const NONE: readonly never[] = [];
 
 /**
  * Watches for data races on shared variables: two conflicting accesses that nothing keeps apart.
@@ -14,9 +16,13 @@ interface Access {
  * core that is any step, since the thread then ran on; towards others, any call but an access.
  */
 export class DataRaces {
-  private readonly exposed: Access[] = [];
+  private exposed: Access[] = [];
+  /** The accesses whose exposure the latest step has ended. */
+  ordered: readonly StepRecord[] = NONE;
 
-  constructor(private readonly runtime: KernelRuntime) {}
+  constructor(private readonly runtime: KernelRuntime) {
+    runtime.store?.keep({ save: () => this.save(), describe: () => this.describe() });
+  }
 
   stepped(thread: KernelThread, step: StepRecord): void {
     const { variable } = step;
@@ -25,16 +31,33 @@ export class DataRaces {
     const orders =
       variable === undefined ? step.operation !== 0 || step.writes.length > 0 : step.isStore;
     let kept = 0;
+    this.ordered = NONE;
     for (const other of exposed) {
       const isOwn = other.thread === thread;
-      if (isOwn ? orders || other.step.variable === variable : !this.isStillExposed(other, step))
+      if (isOwn ? orders || other.step.variable === variable : !this.isStillExposed(other, step)) {
+        if (isOwn && other.step.time === step.time) this.ordered = [...this.ordered, other.step];
         continue;
-      if (isOwn) other.isLatest = false;
-      else if (this.races(other, thread, step)) this.report(other.step, step);
-      exposed[kept++] = other;
+      }
+      if (!isOwn && this.races(other, thread, step)) this.report(other.step, step);
+      exposed[kept++] = isOwn ? { ...other, isLatest: false } : other;
     }
     while (exposed.length > kept) exposed.pop();
     if (variable !== undefined) exposed.push({ thread, step, isLatest: true });
+  }
+
+  private save(): () => void {
+    const exposed = this.exposed.slice();
+    return () => void (this.exposed = exposed.slice());
+  }
+
+  private describe(): unknown {
+    if (this.exposed.length === 0) return undefined;
+    const exposed = this.exposed
+      .filter(({ step }) => step.time === this.runtime.bus.now)
+      .map(({ thread, step, isLatest }) =>
+        [thread.id, step.variable, step.isStore, isLatest].join(),
+      );
+    return exposed.length > 0 ? exposed.sort() : undefined;
   }
 
   private isStillExposed({ thread, step }: Access, now: StepRecord): boolean {

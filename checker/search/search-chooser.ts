@@ -32,6 +32,7 @@ export class SearchChooser implements Chooser {
     if (most - least < INNER_VALUES + 2) {
       return this.ask({ kind, source, options: range(least, most), least, most });
     }
+    if (this.isNarrow()) return this.ask({ kind, source, options: [least, most], least, most });
     const inside = this.aimsOf(source, from ?? this.now(), kind === 'work' ? least : undefined)
       .map((aims) => aims.filter((length) => length > least && length < most))
       .flatMap((aims) => spread(aims, INNER_VALUES));
@@ -46,6 +47,8 @@ export class SearchChooser implements Chooser {
 
   phase(period: Time, source: string): Time {
     if (this.knowledge.time === 'exact') return period;
+    if (this.isNarrow())
+      return this.ask({ kind: 'phase', source, options: [period], least: 0, most: period });
     const now = this.now();
     // Phase 0 is not the default in disguise: it adds an interrupt among the steps of boot.
     const landings = this.instantsOfOthers(source)
@@ -69,6 +72,11 @@ export class SearchChooser implements Chooser {
     const end = usual === undefined ? -1 : own.indexOf(start + usual);
     const lags = end < 0 ? [0] : own.slice(end, end + INNER_VALUES).map((time) => time - own[end]!);
     return lags.map((lag) => others.map((time) => time - lag - start));
+  }
+
+  private isNarrow(): boolean {
+    if (this.knowledge.isNarrow) this.cuts.narrowed = true;
+    return this.knowledge.isNarrow === true;
   }
 
   private instantsOfOthers(source: string): Time[] {

@@ -1,3 +1,9 @@
+import type { PollPlaces } from './poll-places.js';
+import { Suspects } from '../states/suspects.js';
+import { StuckProof } from '../states/stuck-proof.js';
+import { StateSearch, type Judge } from '../states/state-search.js';
+import { closureOf } from '../states/closure.js';
+import { Assumptions } from '../states/assumptions.js';
 import { SeededChooser } from '../../actors/runtime/chooser.js';
 import { DEFAULT_CUT } from '../../platforms/simulation/simulation.js';
 import type { SystemDefinition } from '../../actors/system.js';
@@ -28,6 +34,9 @@ export interface SearchSettings {
   readonly stepLimit?: number | undefined;
   /** Whoever shares a search begins with the same seed, and samples by `seed + stream` after. */
   readonly share?: WorkShare & { readonly stream: number };
+  /** Another search of the same model visits the states. */
+  readonly leavesStates?: boolean;
+  readonly isMemoryFull?: () => boolean;
 }
 
 const FIRST_SAMPLES = 200;
@@ -39,16 +48,27 @@ const COMPLETE_PER_ROUND = 12;
 const MORE_SEEDS = 100;
 const MORE_SEEDED_STEPS = 300_000;
 const MOST_WITNESSES = 50;
+/** For each step of other schedules, the search of the states gets so many. */
+const STATES_SHARE = 4;
+/** Once the states are all visited, other schedules still get so many steps, for other values of ranges. */
+const LAST_STEPS = 100_000;
+const WIDE_STEPS = 150_000;
+const NOT_COMPILED =
+  "the model was not compiled for the search. Load it with loadModel, or add the plugin from 'procsync/vitest' to the configuration of Vitest";
 /** Milliseconds by which the clocks are set ahead, to see whether a model depends on them. */
 const SKEWS = [1_000_003, 7_654_321_007, 86_400_502, 31_337, 2_592_000_254, 911];
 
 /**
- * The default search. It runs the default schedule, samples, and then takes turns between a complete search
- * with partial-order reduction, more samples, and a bound on delays that it raises step by step.
+ * The default search. It runs the default schedule, and samples. Then it visits the model's states, and
+ * beside that takes turns between a complete search of the schedules up to a horizon, more samples,
+ * and a bound on delays that it raises step by step.
  */
 export class Search {
   schedules = 0;
-  isComplete = false;
+  /** Every schedule up to the horizon has been tried. */
+  hasTriedAll = false;
+  /** Workers have taken over the schedules. */
+  hasOnlyStates = false;
   /** The first samples are over. */
   isUnderWay = false;
   private failure: Schedule | undefined = undefined;
@@ -58,6 +78,8 @@ export class Search {
   private impurity: Impurity | undefined = undefined;
   private delays = -1;
   private steps = 0;
+  private seeds = 0;
+  private seededSteps = 0;
   /** Some execution has had a range of times to choose from. */
   private hasLengths = false;
   private readonly names = new NameTable();
@@ -68,7 +90,11 @@ export class Search {
   private readonly learner: Learner;
   private readonly retries: Retries;
   private readonly extensions: Extensions;
+  private readonly suspects: Suspects;
+  private states: StateSearch | undefined = undefined;
+  private hasVisitedAll = false;
   private readonly plan: Iterator<void>;
+  private visits: Iterator<void> | undefined = undefined;
   private lastRun!: ControlledRun;
 
   constructor(
@@ -78,17 +104,77 @@ export class Search {
     this.learner = new Learner(settings.time, settings.until, settings.stepLimit);
     this.retries = new Retries(this.learner);
     this.extensions = new Extensions(this.learner, this.cuts);
+    const isCompiled = closureOf(system.build) !== undefined;
+    const context = (): SearchContext => this.context;
+    const judge: Judge = {
+      context,
+      consider: (run) => this.consider(run, undefined, true),
+      trapped: (...trap) => this.suspects.noteTrapped(...trap),
+      learn: (run) => this.learner.learnProperties(run.execution.runtime),
+      settle: () => this.settleAll(),
+      tap: (run) => this.coverage.tap(run.execution.runtime),
+    };
+    const states = new StateSearch(judge, {
+      hasHorizon: settings.until !== undefined,
+      isNarrow: true,
+      isMemoryFull: settings.isMemoryFull,
+    });
+    if (!isCompiled) states.refuse(NOT_COMPILED);
+    if (!settings.leavesStates && !settings.share?.index) this.states = states;
+    if (isCompiled && this.states) this.visits = this.visitStates(states, judge);
+    this.suspects = new Suspects(
+      isCompiled ? new StuckProof(context, new Assumptions()) : undefined,
+    );
     this.plan = this.executions();
   }
 
+  get isComplete(): boolean {
+    return this.hasVisitedAll || this.hasTriedAll;
+  }
+
+  /** Its search of the states could yet change the verdict, or what a pass claims. */
+  get needsStates(): boolean {
+    const isOfUse = !this.hasTriedAll || (this.cuts.horizon && this.states?.isTimeless === true);
+    return this.visits !== undefined && isOfUse;
+  }
+
+  get stateCount(): number {
+    return this.states?.count ?? 0;
+  }
+
+  /** Whether it knows enough to have no use for other searches of the same model. */
+  get isDecided(): boolean {
+    const { hasVisitedAll, visits, hasStalled, failure, unscheduled } = this;
+    return (
+      (hasVisitedAll && !visits) || hasStalled || failure !== undefined || unscheduled !== undefined
+    );
+  }
+
   get isOver(): boolean {
-    const { isComplete, hasStalled, failure, unscheduled } = this;
-    return isComplete || hasStalled || failure !== undefined || unscheduled !== undefined;
+    return this.isDecided || (!this.hasRival && !this.needsStates);
+  }
+
+  /** It has schedules of its own left to try. */
+  private get hasRival(): boolean {
+    return !this.hasTriedAll && !this.hasOnlyStates;
   }
 
   /** Runs about `count` more executions. */
   run(count: number): void {
-    for (let left = count; left > 0 && !this.isOver; left--) this.plan.next();
+    for (let left = count; left > 0 && !this.isOver; left--) {
+      const isDue =
+        !this.hasRival ||
+        this.hasVisitedAll ||
+        (this.isUnderWay && (this.states?.steps ?? 0) <= STATES_SHARE * this.steps);
+      if (!this.visits || !isDue) this.plan.next();
+      else if (this.visits.next().done) this.visits = undefined;
+    }
+  }
+
+  /** Takes in how the workers that took over the schedules have ended. */
+  learnOf(isComplete: boolean, wasCut: boolean): void {
+    this.hasTriedAll = isComplete;
+    this.cuts.horizon ||= wasCut;
   }
 
   /** An execution has reached a limit of ours, after which the search cannot go on. */
@@ -102,7 +188,9 @@ export class Search {
     const { knowledge } = this.learner;
     const coverage = mergeCoverage(this.coverage.charts());
     const witnesses = [...this.witnesses.values()];
-    const found = { witnesses, failure, unscheduled, overrun };
+    const { undecided: suspect, unshown: hasUnshownStuck } = this.suspects;
+    const states = this.states?.summary();
+    const found = { witnesses, failure, unscheduled, overrun, states, suspect, hasUnshownStuck };
     return { schedules, isComplete, delays, knowledge, cuts, coverage, ...found };
   }
 
@@ -139,26 +227,57 @@ export class Search {
       ) {
         if (turn >= COMPLETE_PER_ROUND) {
           if (turn > COMPLETE_PER_ROUND || bounded?.next().done !== false) sample();
-        } else if (complete.next().done) this.isComplete = learner.knowledge === knowledge;
+        } else if (complete.next().done) this.hasTriedAll = learner.knowledge === knowledge;
         yield;
-        if (this.settleNext()) yield;
+        if (yield* this.settleNext()) yield;
       }
     }
   }
 
-  /** Runs one execution for a question that an earlier one left open, if there is any. */
-  private settleNext(): boolean {
+  /** A narrow search decides. One with every option follows, for as long as that is cheap. */
+  private *visitStates(narrow: StateSearch, judge: Judge): Generator<void, void> {
+    do {
+      yield* narrow.run();
+      if (!narrow.isComplete) return;
+      const isCut = narrow.outcome === 'horizon' && !this.hasTriedAll;
+      yield* isCut ? this.finish(true, this.cuts.unprovedPolls) : this.settleAll();
+    } while (narrow.reopen());
+    // The rest only adds to the pass, so the budget may end it.
+    this.hasVisitedAll = true;
+    if (!this.hasTriedAll) yield* this.finish(false, this.cuts.unprovedPolls);
+    if (this.cuts.narrowed) {
+      const wide = new StateSearch(judge, {
+        hasHorizon: !narrow.isTimeless,
+        isNarrow: false,
+        isMemoryFull: this.settings.isMemoryFull,
+      });
+      for (const _ of wide.run()) {
+        if (wide.steps > WIDE_STEPS) break;
+        yield;
+      }
+      if (wide.outcome === narrow.outcome) this.states = wide;
+    }
+    const isSampled = this.states!.summary().isNarrow || this.cuts.ranges.size > 0;
+    for (const last = this.steps + LAST_STEPS; isSampled && this.hasRival && this.steps < last;)
+      yield void this.plan.next();
+  }
+
+  /** Answers one question that an earlier execution left open, if there is any. */
+  private *settleNext(): Generator<void, boolean> {
     if (!this.retries.probeNext()) {
-      const run = this.extensions.decideNext();
-      if (!run) return false;
-      this.judge(run);
+      const job = this.suspects.next();
+      const run = job ? yield* job : this.extensions.decideNext();
+      if (!run && !job) return false;
+      if (run && job) this.witnessAll(run);
+      if (run?.context.knowledge.stuck) this.failure ??= run.failure && run.schedule;
+      else if (run) this.judge(run);
     }
     this.schedules++;
     return true;
   }
 
   private *settleAll(): Generator<void, void> {
-    while (this.settleNext()) yield;
+    while (yield* this.settleNext()) yield;
   }
 
   private refuse(finding: Finding): void {
@@ -196,14 +315,25 @@ export class Search {
     const plain = yield* plainRun(this.system, { seed, until, stepLimit }, load);
     const { end, time, error } = plain;
     this.schedules++;
+    // The same choices, made in the search's own way, give a schedule to shrink and to replay.
+    const repeat = (): ControlledRun => {
+      const knowledge = { ...this.learner.knowledge, time: 'exact', horizon: time } as const;
+      const context = { ...this.context, knowledge, cuts: new Cuts(), endless: new Set<string>() };
+      return new ControlledRun(context, new LongRun(seed, load)).execute();
+    };
+    if (
+      !error &&
+      plain.hasSuspect &&
+      until === undefined &&
+      seed === this.settings.seed &&
+      load === 'drawn'
+    )
+      this.suspects.note(repeat(), true);
     if (!error && end === 'finished') this.learner.learnEnd(time);
     else if (!error) this.cuts.followed += Number(time > this.learner.knowledge.horizon);
     else if (error.kind === 'endless-loop') this.overrun ??= { ...error, severity: 'warning' };
     else {
-      // The same choices, made in the search's own way, give a schedule to shrink and to replay.
-      const knowledge = { ...this.learner.knowledge, time: 'exact', horizon: time } as const;
-      const context = { ...this.context, knowledge, cuts: new Cuts(), endless: new Set<string>() };
-      const run = new ControlledRun(context, new LongRun(seed, load)).execute();
+      const run = repeat();
       const isRepeated = run.failure?.kind === error.kind;
       const schedule = isRepeated ? run.schedule : this.extensions.unconfirmed.get(keyOf(error));
       if (schedule) this.fail(run, schedule);
@@ -214,23 +344,27 @@ export class Search {
   }
 
   private *completeSearch(share: WorkShare | undefined): Generator<void, void> {
-    const { cuts, settings } = this;
     const search = new ReducedSearch();
     for (const _ of explore(search, (policy) => this.execute(policy), share)) {
       if (search.divergedAt !== undefined)
         this.refuse(unrepeatable(this.lastRun, search.divergedAt, this.impurity));
       yield;
     }
+    yield* this.finish(this.cuts.horizon, this.cuts.polls);
+  }
+
+  /** What a pass needs where it rests on a horizon, a range or a poll. */
+  private *finish(isCut: boolean, polls: ReadonlySet<string>): Generator<void, void> {
+    const { cuts, settings } = this;
     yield* this.settleAll();
-    for (let run; (run = this.extensions.sampleNext());) {
+    for (let run; isCut && (run = this.extensions.sampleNext());) {
       this.schedules++;
       yield this.judge(run);
     }
-    const isSampled = cuts.horizon || cuts.ranges.size > 0 || cuts.polls.size > 0;
+    const isSampled = isCut || cuts.ranges.size > 0 || polls.size > 0;
     const seeds = isSampled && !settings.share?.stream ? MORE_SEEDS : 0;
-    let steps = 0;
-    for (let i = 1; i <= seeds && steps < MORE_SEEDED_STEPS; i++)
-      steps += yield* this.runPlainly(settings.seed + i, 'drawn');
+    while (this.seeds < seeds && this.seededSteps < MORE_SEEDED_STEPS)
+      this.seededSteps += yield* this.runPlainly(settings.seed + ++this.seeds, 'drawn');
     // Samples have taken turns with all this.
     yield* this.settleAll();
   }
@@ -259,19 +393,23 @@ export class Search {
     // A long retry takes its rounds within one move.
     this.steps += run.context.knowledge.retries ? run.execution.steps : run.steps.length;
     this.hasLengths ||= run.answers.some(([{ kind }]) => kind !== 'phase');
-    for (const finding of run.findings) {
-      if (finding.severity !== 'error') this.witness(run, finding);
-    }
-    this.judge(run);
-    if (!this.failure) this.learner.learn(run);
-    if (!run.failure && this.settings.until === undefined) this.extensions.note(run);
-    if (run.poller && !this.failure) this.retries.note(run, places);
+    this.consider(run, places, false);
     run.execution.runtime.discard();
     return run;
   }
 
+  /** `isRetraced`: it comes from the search of the states, and may lie past the horizon. */
+  private consider(run: ControlledRun, places: PollPlaces | undefined, isRetraced: boolean): void {
+    this.witnessAll(run);
+    this.judge(run, isRetraced);
+    if (!this.failure && !isRetraced) this.learner.learn(run);
+    if (!run.failure && this.settings.until === undefined) this.extensions.note(run);
+    if (run.poller && !this.failure) this.retries.note(run, places);
+  }
+
   /** Keeps the failure of an execution, unless it comes of taking a poll or a wait for endless. */
-  private judge(run: ControlledRun): void {
+  private judge(run: ControlledRun, isUrgent: boolean = false): void {
+    if (!run.failure && this.settings.until === undefined) this.suspects.note(run, isUrgent);
     if (!run.failure || (run.poller && !this.retries.confirms(run))) return;
     const schedule =
       this.settings.until === undefined ? this.extensions.confirm(run) : run.schedule;
@@ -290,10 +428,12 @@ export class Search {
       });
   }
 
-  private witness({ schedule }: ControlledRun, { kind, threads, objects }: Finding): void {
-    const about = { kind, threads, objects };
-    const key = keyOf(about);
-    if (!this.witnesses.has(key) && this.witnesses.size < MOST_WITNESSES)
-      this.witnesses.set(key, { about, schedule });
+  private witnessAll({ schedule, findings }: ControlledRun): void {
+    for (const { kind, threads, objects, severity } of findings) {
+      const about = { kind, threads, objects };
+      const key = keyOf(about);
+      if (severity !== 'error' && !this.witnesses.has(key) && this.witnesses.size < MOST_WITNESSES)
+        this.witnesses.set(key, { about, schedule });
+    }
   }
 }

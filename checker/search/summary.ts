@@ -1,3 +1,4 @@
+import type { StateSummary } from '../states/state-summary.js';
 import type { Finding } from '../../streams/finding.js';
 import { Cuts, type Knowledge } from './bounds.js';
 import { mergeCoverage, type ChartCoverage } from './coverage.js';
@@ -29,6 +30,11 @@ export interface SearchSummary {
   readonly unscheduled: UnscheduledFailure | undefined;
   /** What reached a limit of ours, and may or may not be an endless loop. */
   readonly overrun: Finding | undefined;
+  /** None from a search that leaves the states to another. */
+  readonly states: StateSummary | undefined;
+  /** A schedule in which a task may be stuck, and no search could tell. */
+  readonly suspect: Schedule | undefined;
+  readonly hasUnshownStuck: boolean;
 }
 
 export function keyOf({ kind, threads, objects }: Witness['about']): string {
@@ -44,6 +50,7 @@ export function mergeSummaries(
   const cuts = new Cuts();
   for (const { cuts: each } of all) {
     cuts.horizon ||= each.horizon;
+    cuts.endlessLoop ||= each.endlessLoop;
     cuts.steps ||= each.steps;
     cuts.directAccess ||= each.directAccess;
     cuts.fairness ||= each.fairness;
@@ -51,13 +58,17 @@ export function mergeSummaries(
     for (const [source, count] of each.ranges) cuts.ranges.set(source, count);
     for (const [source, count] of each.phases) cuts.phases.set(source, count);
     for (const thread of each.polls) cuts.polls.add(thread);
+    for (const thread of each.unprovedPolls) cuts.unprovedPolls.add(thread);
   }
   const witnesses = new Map(
     all.flatMap((each) => each.witnesses).map((witness) => [keyOf(witness.about), witness]),
   );
   return {
     schedules: all.reduce((sum, { schedules }) => sum + schedules, 0),
-    isComplete: shares.every(({ isComplete }) => isComplete),
+    isComplete: first.isComplete || shares.every(({ isComplete }) => isComplete),
+    states: first.states,
+    suspect: all.find(({ suspect }) => suspect)?.suspect,
+    hasUnshownStuck: first.hasUnshownStuck,
     delays: Math.max(...all.map(({ delays }) => delays)),
     knowledge: all
       .map(({ knowledge }) => knowledge)

@@ -37,6 +37,7 @@ const MOST_MARKS = 24;
 const CHECK_DIGITS = 3;
 /** A bit of the first number, above those of the time mode. */
 const HAS_RETRIES = 4;
+const IS_STUCK = 8;
 /** The first number of a token of `explore`. It is no time mode. */
 export const SCENARIO_HEADER = 3;
 /** The first 32 digits end a number, and the rest say that more of it follows. */
@@ -63,13 +64,15 @@ export function encodeToken(
   steps: readonly StepRecord[],
   parameters: Texts,
 ): string {
+  const { stuck } = rules;
   const numbers = [
     // Where there are no long retries, the token is one that every reader of this version takes.
-    TIME_MODES.indexOf(rules.time) + (rules.retries ? HAS_RETRIES : 0),
+    TIME_MODES.indexOf(rules.time) + (rules.retries ? HAS_RETRIES : 0) + (stuck ? IS_STUCK : 0),
     ...scientific(rules.horizon),
     rules.slowToGiveUp.length,
     ...rules.slowToGiveUp,
     ...(rules.retries ? [rules.retries.length, ...rules.retries.flat()] : []),
+    ...(stuck ? [stuck.steps, stuck.roundFrom, stuck.waits.length, ...stuck.waits] : []),
     deviations.length,
     ...deviations.flatMap(([decision, value], i) => [
       decision - (deviations[i - 1]?.[0] ?? 0),
@@ -125,11 +128,13 @@ export function decodeToken(text: string): Token {
       'Give it to replay(scenario, token).',
     );
   }
-  const time = TIME_MODES[header & ~HAS_RETRIES];
+  const time = TIME_MODES[header & ~(HAS_RETRIES | IS_STUCK)];
   const horizon = next() * 10 ** next();
   if (!time) throw damaged('its header cannot be read, so it parts from the model before step 1');
   const slowToGiveUp = list(next(), next);
   const retries = header & HAS_RETRIES ? list(next(), () => [next(), next()] as const) : undefined;
+  const stuck =
+    header & IS_STUCK ? { steps: next(), roundFrom: next(), waits: list(next(), next) } : undefined;
   let decision = 0;
   const deviations = list(next(), (): Deviation => [(decision += next()), next()]);
   const steps = next();
@@ -139,7 +144,7 @@ export function decodeToken(text: string): Token {
   const parameters: [string, string][] = [];
   if (isIntact) while (hasMore()) parameters.push([nextText(), nextText()]);
   return {
-    rules: { time, horizon, slowToGiveUp, retries },
+    rules: { time, horizon, slowToGiveUp, retries, stuck },
     deviations,
     steps,
     marks,

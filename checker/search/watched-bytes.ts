@@ -1,3 +1,4 @@
+import { shallowSnapshotOf } from '../../base/data.js';
 import type { View } from '../../actors/runtime/shared-memory.js';
 import type { Core } from '../../actors/kernel/core.js';
 import { hex } from '../../streams/report/text.js';
@@ -22,6 +23,10 @@ export class WatchedBytes implements Watched {
     this.copy = bytes.slice();
     this.words = new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length >>> 2);
     this.copiedWords = new Int32Array(this.copy.buffer, 0, bytes.length >>> 2);
+  }
+
+  save(): () => void {
+    return shallowSnapshotOf([this.holders, this.views]);
   }
 
   changes(): Change[] {

@@ -1,3 +1,4 @@
+import { shallowSnapshotOf } from '../../base/data.js';
 import type { Core } from '../../actors/kernel/core.js';
 import type { Change, Watched } from './watched.js';
 
@@ -26,6 +27,10 @@ export class WatchedObjects implements Watched {
       if (copies.size <= size + FORMER_OBJECTS) break;
       copies.delete(object);
     }
+  }
+
+  save(): () => void {
+    return shallowSnapshotOf([this.holders, this.copies]);
   }
 
   changes(): Change[] {

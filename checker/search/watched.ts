@@ -19,6 +19,8 @@ export interface Watched {
   readonly holders: Set<Core>;
   /** What has changed since the last call. */
   changes(): Change[];
+  /** Gives a function that puts back who holds what. */
+  save(): () => void;
 }
 
 export function overlap(a: Change, b: Change): boolean {

@@ -76,7 +76,7 @@ export async function explore(
     return sandbox.drive(searchScenario(context, seed, limits));
   });
   queue = turn.catch(() => {});
-  const result = { system, coverage: [], ...(await turn) };
+  const result = { system, coverage: [], states: 0, forAllTime: false, ...(await turn) };
   const medium = { ...PLAIN, path: nearPath, source: sourceReader() };
   return { ...result, report: reportScenario(result, medium).join('\n') };
 }

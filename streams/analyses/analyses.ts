@@ -79,16 +79,22 @@ export class Analyses {
   }
 
   /**
-   * Ends the streams. A library's analysis hears `stop` first, and can add a thread to
+   * Reports what is still open. A library's analysis hears `stop` first, and can add a thread to
    * `hangs.explained` when it has a better account of why that thread is stuck.
    */
-  close(reason: EndReason): void {
+  stop(reason: EndReason): void {
     const { bus } = this;
     bus.subscribers.stop?.next({ type: 'stop', time: bus.now, reason });
     this.locks?.close(reason);
     this.hangs.close(reason);
     if (reason === 'until' || reason === 'default-cut')
       this.sleepingPolls?.close(this.hangs.explained);
+  }
+
+  /** Ends the streams. */
+  close(reason: EndReason): void {
+    const { bus } = this;
+    this.stop(reason);
     bus.subscribers.end?.next({
       type: 'end',
       time: bus.now,

@@ -21,7 +21,7 @@ const MOST_CAUSES = 4;
 
 /** The kinds whose threads wait for something that does not come. */
 export function isStuck(kind: FindingKind): boolean {
-  return kind === 'left-blocked' || kind === 'hang' || kind === 'open-poll';
+  return ['left-blocked', 'hang', 'open-poll', 'possibly-stuck'].includes(kind);
 }
 
 export function sitesAt(thread: string, ...sites: readonly (Site | undefined)[]): FindingSite[] {

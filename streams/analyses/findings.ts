@@ -22,6 +22,8 @@ export interface Probes {
   readonly locate: Locate;
   /** The calls by which a thread came to where it stands, the innermost first. */
   readonly callPathOf: (thread: string) => readonly CallFrame[];
+  /** How many posts an object holds. */
+  readonly countOf: (object: string) => number;
   readonly bootStatusOf: (processor: string) => BootStatus;
 }
 

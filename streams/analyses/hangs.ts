@@ -1,9 +1,10 @@
+import { Stuck } from './stuck.js';
 import type { Bus } from '../bus.js';
-import { briefly, listOf } from '../../base/errors.js';
+import { briefly } from '../../base/errors.js';
 import type { Problem } from '../finding.js';
 import type { EndReason } from '../kernel-events.js';
 import { storedMap, storedSet, type StoredMap, type StoredSet } from '../../base/stored-map.js';
-import { formatTime } from '../../base/time.js';
+import { formatTime, type Time } from '../../base/time.js';
 import type { Findings } from './findings.js';
 import type { Holdings } from './holdings.js';
 import type { ThreadRecord, ThreadTable } from './threads.js';
@@ -14,8 +15,9 @@ export class Hangs {
   readonly explained: StoredSet<string>;
   /** Cycles through a semaphore. Any thread may yet post it, so they count only if they last. */
   private readonly cycles: StoredMap<ThreadRecord, Problem>;
-  /** The object on which each thread last waited with a timeout. */
-  private readonly lastTimedWaits: StoredMap<string, string>;
+  readonly stuck: Stuck;
+  /** When the last interrupt that was posted with a delay comes. */
+  private readonly lastRaise: StoredMap<undefined, Time>;
 
   constructor(
     private readonly bus: Bus,
@@ -28,9 +30,10 @@ export class Hangs {
       threads,
       objects,
     }));
-    this.lastTimedWaits = storedMap(bus.store);
-    threads.on('block', ({ id }, { on, timeout }) => {
-      if (timeout !== undefined && on !== undefined) this.lastTimedWaits.set(id, on);
+    this.stuck = new Stuck(bus, threads, holdings, this.explained, findings.probes.countOf);
+    this.lastRaise = storedMap(bus.store);
+    bus.on('raiseLater', ({ time, delay }) => {
+      this.lastRaise.set(undefined, Math.max(time + delay, this.lastRaise.get(undefined) ?? 0));
     });
     threads.on('contend', (thread) => this.follow(thread));
     threads.on('obtain', (thread) => this.forgetCycle(thread));
@@ -40,15 +43,22 @@ export class Hangs {
   /** Reports what is stuck when the run stops. */
   close(reason: EndReason): void {
     if (reason === 'failed') return;
+    const { stuck, bus } = this;
+    const certainty = reason === 'finished' ? reason : stuck.proved ? 'searched' : 'suspected';
+    const all = (): Set<string> => new Set(stuck.open().map(({ name }) => name));
+    const still = reason === 'finished' ? all() : (stuck.proved ?? stuck.longWaits());
+    // A task that waits for a semaphore which it took itself may expect an interrupt's post.
+    const mayBePosted = certainty === 'suspected' && this.lastRaise.get(undefined)! > bus.now;
     for (const problem of new Set(this.cycles.values())) {
-      // A task that waits for a semaphore which it took itself may expect an interrupt's post.
-      if (reason === 'finished' || problem.threads.length > 1) this.reportCycle(problem);
+      const [first, second] = problem.threads;
+      if (second !== undefined || (still.has(first!) && !mayBePosted)) this.reportCycle(problem);
     }
     for (const thread of this.threads.all) {
-      if (this.explained.has(thread.id)) continue;
-      if (thread.spin) this.reportSpin(thread, reason === 'finished');
-      else if (reason === 'finished' && thread.wait) this.reportBlocked(thread);
+      if (!thread.spin || this.explained.has(thread.id)) continue;
+      const hasCpu = thread.processor.running === thread;
+      this.reportSpin(thread, reason === 'finished' || (hasCpu && !!stuck.proved?.has(thread.id)));
     }
+    for (const problem of stuck.problemsOf(still, certainty)) bus.report(problem);
   }
 
   private follow(start: ThreadRecord): void {
@@ -114,35 +124,6 @@ export class Hangs {
     for (const id of this.cycles.get(thread)?.threads ?? []) {
       this.cycles.delete(this.threads.get(id));
     }
-  }
-
-  private reportBlocked({ id, info, wait }: ThreadRecord): void {
-    if (info.daemon || info.internal) return;
-    const { on, time, purpose, timeout } = wait!;
-    const holders = this.holdings.holdersOf(on);
-    let why = 'and nothing is left to post it';
-    let cure =
-      'See that it is woken, or give it a timeout. If it is meant to wait for ever, declare the task { daemon: true }.';
-    if (timeout !== undefined) {
-      why = 'and its timeout cannot fall due, because the Clock Swi cannot run';
-      cure = 'Find what keeps the Clock Swi from running on its processor.';
-    } else if (holders.length > 0) {
-      why = `held by ${listOf(holders)}`;
-      cure = `See that ${listOf(holders, 'or')} gives it back on every path, and waits for nothing that never comes while it has it.`;
-    } else if (this.lastTimedWaits.get(id) === on) {
-      cure = `See that it is woken. It has waited on ${on} with a timeout before: if that is computed, it may have come to -1, which means for ever.`;
-    }
-    this.bus.report({
-      kind: 'left-blocked',
-      time,
-      threads: [id],
-      objects: on === undefined ? [] : [on],
-      message:
-        purpose === 'sleep'
-          ? `${id} sleeps for ever, because the Clock Swi cannot run.`
-          : `${id} waits for ever on ${on}, ${why}.`,
-      cure,
-    });
   }
 
   private reportSpin(thread: ThreadRecord, isHopeless: boolean): void {

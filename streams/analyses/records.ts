@@ -11,10 +11,7 @@ abstract class Restated implements Stored {
 
   constructor(readonly id: string) {}
 
-  save(): () => void {
-    const fields = { ...this };
-    return () => Object.assign(this, fields);
-  }
+  abstract save(): () => void;
 
   describe(): undefined {}
 
@@ -28,6 +25,14 @@ export class ProcessorRecord extends Restated {
   running: ThreadRecord | undefined = undefined;
   /** What its kernel is spending time on, ahead of `running`. `Statistics` keeps it. */
   overhead: Overhead | undefined = undefined;
+
+  save(): () => void {
+    const { running, overhead } = this;
+    return () => {
+      this.running = running;
+      this.overhead = overhead;
+    };
+  }
 }
 
 /** What the events so far say of one thread. */
@@ -51,6 +56,18 @@ export class ThreadRecord extends Restated {
   ) {
     super(id);
     this.priority = info.priority;
+  }
+
+  save(): () => void {
+    const { priority, isRunnable, switchedAt, wait, spin, info } = this;
+    return () => {
+      this.priority = priority;
+      this.isRunnable = isRunnable;
+      this.switchedAt = switchedAt;
+      this.wait = wait;
+      this.spin = spin;
+      this.info = info;
+    };
   }
 }
 

@@ -31,16 +31,18 @@ export class Waits {
     threads: ThreadTable,
     objects: SharedObjects,
   ) {
-    this.byThread = storedMap(bus.store, 'waits', (waits) =>
-      [...waits]
+    // A thread's present wait is in its own state. Its past refusals decide only what is said at a cut.
+    this.byThread = storedMap(bus.store, 'refusals', (waits, _, { dependencies }) => {
+      if (!dependencies.has('clock')) return undefined;
+      return [...waits]
         .map(([key, { cause, rounds, isBusy }]) => [
           key,
           'need' in cause && [cause.need, cause.remote],
           Math.min(rounds, RETRIES),
           isBusy,
         ])
-        .sort(),
-    );
+        .sort();
+    });
     const { byThread } = this;
     bus.on('ipcWait', (event) => this.add(event, event.object));
     bus.on('nameMiss', (event) => this.add(event, `${event.object}\n${event.name}`));

@@ -1,12 +1,16 @@
 import { readdirSync, readFileSync, symlinkSync } from 'node:fs';
-import { join } from 'node:path';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { folderWith, node, procsync, projectWith } from '../support/command.js';
 
 test('in an empty folder it writes a model that runs clean, and a test that waits for an install', () => {
   const folder = folderWith();
   const { status, stdout } = procsync(['init'], folder);
-  expect([status, readdirSync(folder).sort()]).toEqual([0, ['model.test.mjs', 'model.ts']]);
+  expect([status, readdirSync(folder).sort()]).toEqual([
+    0,
+    ['model.spec.mjs', 'model.test.mjs', 'model.ts', 'vitest.config.mjs'],
+  ]);
   expect(stdout).toMatch(/node --test model\.test\.mjs .* once procsync is installed here/);
   expect(procsync(['run', 'model.ts', '--until', '1s'], folder).stdout).toContain('No findings.');
 });
@@ -18,6 +22,21 @@ test('where procsync is installed, the test passes as written, in a new folder t
   const args = ['--test', '--test-reporter=tap', 'my design/model.test.mjs'];
   const tested = node(args, folder);
   expect([tested.status, tested.stdout]).toEqual([0, expect.stringContaining('# pass 2')]);
+});
+
+test('the test for Vitest passes for all time, by the plugin that the configuration has', () => {
+  const folder = projectWith();
+  const vitest = dirname(createRequire(import.meta.url).resolve('vitest/package.json'));
+  symlinkSync(vitest, join(folder, 'node_modules/vitest'), 'junction');
+  procsync(['init'], folder);
+  const tested = node([join(vitest, 'vitest.mjs'), 'run', '--reporter=json'], folder);
+  expect(JSON.parse(tested.stdout)).toMatchObject({ numPassedTests: 1, success: true });
+});
+
+test('a configuration that is there is left alone, and it says what to add', () => {
+  const folder = folderWith({ 'vite.config.ts': 'mine' });
+  expect(procsync(['init'], folder).stdout).toContain('to the plugins in vite.config.ts');
+  expect(readdirSync(folder)).not.toContain('vitest.config.mjs');
 });
 
 test.each(['model.ts', 'model.test.mjs'])('it writes nothing if %s is there', (name) => {

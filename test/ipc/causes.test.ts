@@ -61,13 +61,15 @@ describe('a refused event', () => {
       a.clock('beat', { period: 1, start: true }, () => work('1us'));
       return { go: b.semaphore('go') };
     };
-    const lost = onlyFinding(signal((cpu) => sendAt(cpu, 1), { declare, until: '9ms' }));
+    const causesOf = ({ findings }) => findings.filter(({ kind }) => kind !== 'possibly-stuck');
+    const [lost, ...others] = causesOf(signal((cpu) => sendAt(cpu, 1), { declare, until: '9ms' }));
+    expect(others).toEqual([]);
     expect(lost).toMatchObject({ kind: 'ignored-status', threads: ['a.main', 'b.main'] });
     function* persist(cpu) {
       for (let tick = 1; (yield* sendAt(cpu, tick)) !== 'S_SUCCESS'; tick = 5);
     }
     for (const until of ['1ms', '4ms', '9ms'])
-      expect(signal(persist, { declare, until }).findings).toEqual([]);
+      expect(causesOf(signal(persist, { declare, until }))).toEqual([]);
   });
 
   test('is not blamed once it was sent again, or if its listener posts something else', () => {

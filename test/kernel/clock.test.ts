@@ -133,13 +133,14 @@ describe('durations', () => {
 });
 
 describe('the end of a run', () => {
-  test('an endless interrupt is cut at 10 s by default, and being blocked then is no finding', () => {
-    const { end, time } = runClean((cpu) => {
+  test('an endless interrupt is cut at 10 s by default, and being blocked then is no error', () => {
+    const { end, time, findings } = runCpu((cpu) => {
       const never = cpu.semaphore('never');
       cpu.hwi('isr', { every: '1s' }, () => work(1));
       cpu.task('t', () => never.pend());
     });
     expect([end, time]).toEqual(['default-cut', 10_000 * MS]);
+    expect(findings).toMatchObject([{ kind: 'possibly-stuck', severity: 'warning' }]);
   });
 
   test('a run that ends by itself is not cut, however long it is', () => {

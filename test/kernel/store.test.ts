@@ -10,6 +10,11 @@ function hashAfter(...calls: ((objects) => Iterable<unknown>)[]): bigint {
     const box = cpu.mailbox('box', { capacity: 4 });
     const objects = { a: cpu.semaphore('a'), b: cpu.semaphore('b'), box, x: system.shared('x', 0) };
     cpu.hwi('caller', { at: [1] }, function* (): any {
+      // Who has read an object is state too.
+      for (const each of [objects.a, box]) {
+        yield* each.post(0, 0);
+        yield* each.pend(0);
+      }
       for (const call of calls) yield* call(objects);
     });
   });

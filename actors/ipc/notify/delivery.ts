@@ -1,5 +1,5 @@
 import { currentThread, sendStep, step, type Call, type Thread } from '../../runtime/call.js';
-import { recorded } from '../../runtime/history.js';
+import { enterLoop, recorded } from '../../runtime/history.js';
 import { outcomeOf } from '../attach/hooks.js';
 import { CHANNEL, LIBRARY_EVENTS } from '../layout.js';
 import { readWord, writeWord } from '../steps.js';
@@ -46,7 +46,9 @@ export function* endDriverCall(line: LineRef): Call {
 /** In the interrupt: serves the lowest pending event, judged afresh after each. */
 export function* deliver(line: LineRef, pending: number): Call {
   const connection = line.settings.connection!;
+  const loop = enterLoop();
   for (let left = pending; left !== 0;) {
+    loop?.beginRound([left]);
     yield* deliverOne(line, 31 - Math.clz32(left & -left));
     if (connection.isClosed || !line.hasTag('enabled')) return;
     left =

@@ -2,7 +2,7 @@ import { libraryHwi, type HwiRef } from '../../kernel/hwi.js';
 import { librarySwi, type SwiRef } from '../../kernel/swi.js';
 import { currentThread, sendStep, type Call, type ThreadRef } from '../../runtime/call.js';
 import { definePlainObject } from '../../runtime/definition.js';
-import { recorded } from '../../runtime/history.js';
+import { enterLoop, recorded } from '../../runtime/history.js';
 import type { Address, Ref, Self, Types } from '../../runtime/ref.js';
 import { connections, inboxes, type Connection, type ConnectionEvent } from '../connection.js';
 import { ONLY } from '../directory.js';
@@ -130,7 +130,9 @@ function close(self: Self<InboxTypes>, { node, remote }: Connection, thread: Thr
 }
 
 function* serve(self: Ref<InboxTypes>): Call {
+  const loop = enterLoop();
   for (let connection; (connection = recorded(() => self.record.rung[0]));) {
+    loop?.beginRound([connection]);
     const pending: number | undefined = yield* sendStep(self, { type: 'look' });
     if (pending) yield* deliver(lineOf(self.settings, connection), pending);
   }
@@ -139,7 +141,9 @@ function* serve(self: Ref<InboxTypes>): Call {
 function* doWork(self: Ref<InboxTypes>, job: Job): Call {
   const swi = currentThread(job);
   const node = self.settings;
+  const loop = enterLoop();
   while (recorded(() => self.record.pendingWork[job].length > 0)) {
+    loop?.beginRound([job]);
     const connection = ask<Connection>(swi, self, { type: 'takeWork', job });
     if (connection.isClosed) continue;
     if (job === 'transport')

@@ -1,0 +1,95 @@
+import assert from 'node:assert';
+import { choose, defineSystem, sleep } from 'procsync';
+import { replay, search } from 'procsync/testing';
+import { expect, test } from 'vitest';
+import { visitStates } from './harness.js';
+
+const systemOf = (build) =>
+  defineSystem({ name: 'test' }, (system) => build(system.processor('cpu'), system));
+const checked = (system, options = {}) =>
+  search(system, { budget: '100s', time: 'exact', ...options });
+
+const streakOf = (length) =>
+  systemOf((cpu) =>
+    cpu.task('a', function* () {
+      for (let streak = 0; ; yield* sleep(1)) {
+        streak = (yield* choose([false, true])) ? streak + 1 : 0;
+        assert(streak < length);
+      }
+    }),
+  );
+
+test('it finds a failure that no sample and no horizon reaches, and that replays', async () => {
+  const result = await checked(streakOf(60));
+  expect(result).toMatchObject({ verdict: 'failed', forAllTime: false });
+  expect(replay(streakOf(60), result.replay).findings[0].kind).toBe('exception');
+});
+
+test('with until, it holds only up to that time', async () => {
+  const result = await checked(streakOf(60), { until: '30ms' });
+  expect(result).toMatchObject({ verdict: 'passed', forAllTime: false });
+  expect(result.states).toBeGreaterThan(400);
+});
+
+test('what keeps growing is named with its line, and the pass holds up to a horizon', async () => {
+  const result = await checked(
+    systemOf((cpu) => {
+      const log = [];
+      let total = 0;
+      cpu.hwi('tick', { every: '1ms' }, () => choose([(total += log.length + 1) < 0]));
+    }),
+  );
+  expect(result).toMatchObject({ verdict: 'passed', forAllTime: false });
+  expect(result.bounds[0]).toMatch(/the variable total \(verdicts\.test\.ts:\d+\) keeps growing/);
+});
+
+test('a search that the budget ends says what multiplies its states', async () => {
+  const system = systemOf((cpu) =>
+    cpu.task('a', function* () {
+      for (let mixed = 0; ; yield* sleep(1)) {
+        mixed = (mixed * 31 + (yield* choose([1, 2, 3, 4, 5]))) % 1_000_003;
+        if (mixed % 50_000 !== 0) assert(mixed >= 0);
+        else mixed = 0;
+      }
+    }),
+  );
+  const { factors, outcome } = visitStates(system, { most: 5000 });
+  expect([outcome, factors[0].what]).toEqual(['unfinished', 'the variable mixed']);
+});
+
+test('the table of states stops at its cap, and takes under 200 bytes for each', () => {
+  const system = systemOf((cpu) =>
+    cpu.task('a', function* () {
+      let path = '';
+      while (path.length < 30) path += yield* choose(['l', 'r']);
+    }),
+  );
+  const { outcome, count, bytes } = visitStates(system, { mostBytes: 2 ** 18 });
+  expect(outcome).toBe('too many');
+  expect(bytes / count).toBeLessThan(200);
+});
+
+test('two cores that share a plain variable are tried in both orders', async () => {
+  const system = defineSystem({ name: 'test' }, (system) => {
+    let last = '';
+    for (const name of ['a', 'b'])
+      system.processor(name).task('task', function* () {
+        yield* choose(['begins']);
+        const other = last;
+        last = name;
+        yield* choose([other]);
+      });
+  });
+  expect([...visitStates(system).seen]).toEqual(expect.arrayContaining(['a.task b', 'b.task a']));
+});
+
+test('a task that may be stuck where the states cannot be read is no pass', async () => {
+  const system = systemOf((cpu) => {
+    const [never, secrets] = [cpu.semaphore('never'), new WeakSet()];
+    cpu.hwi('led', { every: '100ms' }, () => choose([secrets.has(never)]));
+    cpu.task('a', () => never.pend());
+  });
+  const { verdict, findings, bounds } = await checked(system);
+  expect([verdict, findings[0].kind]).toEqual(['inconclusive', 'possibly-stuck']);
+  expect(bounds.join()).toContain('a thread holds a WeakSet');
+});
