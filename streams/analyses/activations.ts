@@ -34,7 +34,8 @@ export class Activations {
     private readonly threads: ThreadTable,
   ) {
     // Whatever is older than a deadline misses it alike.
-    this.stored = storedMap(bus.store, 'signals', (times, _, store) => {
+    this.stored = storedMap(bus.store, 'signals', (times, object, store) => {
+      if (!store.dependencies.has(`signals of ${object}`)) return undefined;
       const longest = Math.max(-1, ...threads.all.map(({ info }) => info.deadline ?? -1));
       if (times.size === 0 || longest < 0) return undefined;
       return times.toArray().map((time) => Math.min(store.since(time), longest + 1));
@@ -93,6 +94,7 @@ export class Activations {
       if (times) while (times.size > count) times.shift();
       const thread = threads.get(id);
       if (thread.info.kind !== 'task') return;
+      if (thread.info.deadline !== undefined) bus.store?.dependencies.add(`signals of ${object}`);
       const { releases, finish, source } = this.of(thread);
       // An Event tells of a message, and the task then takes that message: this is one activation.
       if (finish < 0 && source !== undefined && source !== object && release <= releases[0]!) {

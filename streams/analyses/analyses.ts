@@ -69,7 +69,14 @@ export class Analyses {
       if (this.sleepingPolls) return;
       this.sleepingPolls = new SleepingPolls(bus, threads, this.downProcessors);
       new Inversions(bus, threads, holdings, findings, () => this.boosts);
-      new Starvation(bus, threads, settings.starvation, from);
+      new Starvation(
+        bus,
+        threads,
+        settings.starvation,
+        from,
+        ({ id }) =>
+          findings.severityOf({ kind: 'starvation', threads: [id], objects: [] }) === 'error',
+      );
     });
   }
 

@@ -112,7 +112,11 @@ export class Findings {
     });
   }
 
-  private severityOf({ kind, objects, threads }: Problem): Severity | 'allow' {
+  severityOf({
+    kind,
+    objects,
+    threads,
+  }: Pick<Problem, 'kind' | 'objects' | 'threads'>): Severity | 'allow' {
     if (this.rulesOf.size > 0) {
       for (const id of [...objects, ...threads]) {
         const rule = this.rulesOf.get(id)?.[kind];

@@ -16,13 +16,16 @@ export class Starvation {
     private readonly threads: ThreadTable,
     private readonly limit: Time,
     start: Time,
+    isError: (thread: ThreadRecord) => boolean,
   ) {
+    // It would multiply the states, so a wait is in them only where its length can fail a run.
+    const counts = (thread: ThreadRecord): boolean => isCompeting(thread) && isError(thread);
     this.since = threads.column('ready since', (since, thread, store) =>
-      isCompeting(thread) && since !== Infinity ? Math.min(store.since(since), limit) : undefined,
+      counts(thread) && since !== Infinity ? Math.min(store.since(since), limit) : undefined,
     );
     this.hasRun = threads.column(
       'has not run',
-      (hasRun, thread) => (isCompeting(thread) && !hasRun) || undefined,
+      (hasRun, thread) => (counts(thread) && !hasRun) || undefined,
     );
     for (const thread of threads.all) {
       this.since.set(thread, thread.priority < 0 ? Infinity : start);

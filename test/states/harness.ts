@@ -21,7 +21,8 @@ function watch(run, seen) {
     if (name === 'choose' && args[0].length === 1) seen.add(`${thread} ${args[0][0]}`);
   });
   bus.on('finding', ({ finding }) => {
-    if (run.end !== 'until' && run.counts(finding))
+    // How long a task has been ready is no part of a state, unless starvation is an error.
+    if (run.end !== 'until' && run.counts(finding) && finding.kind !== 'starvation')
       seen.add(`${finding.severity} ${keyOf(finding)}`);
   });
   return run;

@@ -1,5 +1,5 @@
 import assert from 'node:assert';
-import { choose, defineSystem, sleep } from 'procsync';
+import { choose, defineSystem, sleep, work } from 'procsync';
 import { replay, search } from 'procsync/testing';
 import { expect, test } from 'vitest';
 import { visitStates } from './harness.js';
@@ -23,6 +23,20 @@ test('it finds a failure that no sample and no horizon reaches, and that replays
   const result = await checked(streakOf(60));
   expect(result).toMatchObject({ verdict: 'failed', forAllTime: false });
   expect(replay(streakOf(60), result.replay).findings[0].kind).toBe('exception');
+});
+
+test('starvation that is an error is found, though only a run of rare choices leads to it', async () => {
+  const options = { name: 'test', starvation: '40ms', findings: { starvation: 'error' } };
+  const system = defineSystem(options, (system) => {
+    const cpu = system.processor('cpu');
+    cpu.task('greedy', { priority: 2 }, function* () {
+      for (;;) yield* (yield* choose([false, true])) ? work('1ms') : sleep(1);
+    });
+    cpu.task('meek', function* () {
+      for (;;) yield* work('1ms');
+    });
+  });
+  expect((await checked(system)).findings[0].kind).toBe('starvation');
 });
 
 test('with until, it holds only up to that time', async () => {
