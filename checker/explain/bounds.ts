@@ -42,6 +42,8 @@ export function boundsOf(
       `A schedule was cut after ${plural(stepLimit, 'step')}, so the search cannot pass; --step-limit raises that.`,
     cuts.endlessLoop &&
       'Some threads can go round for ever without letting time pass, so the search cannot pass. Put work(…) or sleep(…) in their loop.',
+    cuts.unrepeated &&
+      'A failure was found, but its schedule could not be run again, so the search cannot pass. It may need a thread to be passed over for very long.',
     summary.hasUnshownStuck &&
       'Some task never moves again, but the schedule that shows it is too long to write out; --step-limit raises that.',
     summary.suspect !== undefined &&

@@ -67,7 +67,7 @@ export function* conclude(
   if (unscheduled) return { ...result, verdict: 'failed', ...unscheduled };
   if (!failure) {
     const isClosed = isComplete && states?.outcome === 'closed';
-    const isInDoubt = overrun || cuts.endlessLoop || summary.hasUnshownStuck;
+    const isInDoubt = overrun || cuts.endlessLoop || cuts.unrepeated || summary.hasUnshownStuck;
     const isPassed = !isInDoubt && (isClosed || (isComplete && !cuts.steps && !summary.suspect));
     const forAllTime = isPassed && (isClosed || (!cuts.horizon && shard === undefined));
     const witnesses = summary.witnesses.filter(

@@ -47,6 +47,8 @@ export class Cuts {
   steps = false;
   /** Some states go round without letting time pass, so the search cannot pass. */
   endlessLoop = false;
+  /** The states led to a failure whose schedule could not be run again, so the search cannot pass. */
+  unrepeated = false;
   /** A narrow search has left out a phase, a value inside a range, or a slow tick. */
   narrowed = false;
   /** How many executions were followed past the horizon, to where a run ends. */

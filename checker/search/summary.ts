@@ -51,6 +51,7 @@ export function mergeSummaries(
   for (const { cuts: each } of all) {
     cuts.horizon ||= each.horizon;
     cuts.endlessLoop ||= each.endlessLoop;
+    cuts.unrepeated ||= each.unrepeated;
     cuts.steps ||= each.steps;
     cuts.directAccess ||= each.directAccess;
     cuts.fairness ||= each.fairness;

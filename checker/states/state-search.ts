@@ -279,8 +279,7 @@ export class StateSearch {
     const isOver = run.end !== undefined;
     this.ask(key, () => {
       const again = this.repeat(prefix, goesOn ? 2 * time : time, !isOver);
-      if (failure && !again.failure)
-        this.refuse(`a schedule that gave ${failure.kind} did not repeat`);
+      if (failure && !again.failure) again.context.cuts.unrepeated = true;
       this.judge.consider(again);
     });
   }

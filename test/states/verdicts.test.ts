@@ -94,6 +94,7 @@ test('two cores that share a plain variable are tried in both orders', async () 
         yield* choose([other]);
       });
   });
+  expect((await checked(system)).states).toBeGreaterThan(0);
   expect([...visitStates(system).seen]).toEqual(expect.arrayContaining(['a.task b', 'b.task a']));
 });
 
