@@ -58,7 +58,7 @@ export class PollWatch extends Data {
       this.hasGoneRound = false;
       for (const observation of this.observations) observation.sinceChange = 0;
     }
-    const observation = this.observations.findLast((each) => isSame(each.call, call));
+    const observation = this.latestOf(call);
     if (observation && observation.sinceChange++ >= 2 && observation.rounds >= rounds) {
       this.hasGoneRound = true;
       this.subject = call.target?.id;
@@ -103,10 +103,8 @@ export class PollWatch extends Data {
   /** Notes an answer, and tells whether it is news. */
   learn(call: Invocation, answer: unknown): boolean {
     const { observations } = this;
-    const known = observations.find(
-      (each) => isSame(each.call, call) && Object.is(each.answer, answer),
-    );
-    if (known) {
+    for (const known of observations) {
+      if (!isSame(known.call, call) || !Object.is(known.answer, answer)) continue;
       known.rounds++;
       return false;
     }
@@ -116,6 +114,13 @@ export class PollWatch extends Data {
     this.hasGoneRound = false;
     this.leastDepth = this.depth;
     return true;
+  }
+
+  private latestOf(call: Invocation): Observation | undefined {
+    const { observations } = this;
+    for (let i = observations.length - 1; i >= 0; i--)
+      if (isSame(observations[i]!.call, call)) return observations[i];
+    return undefined;
   }
 }
 
