@@ -138,14 +138,9 @@ function branchOn(first: EventTrie, fact: string): EventTrie {
 
 function childFor(parent: EventTrie, value: unknown): EventTrie {
   for (let at = parent.valued; at !== undefined; at = at.sibling) if (at.value === value) return at;
-  return addChild(parent, value);
-}
-
-function addChild(parent: EventTrie, value: unknown): EventTrie {
   const event = { ...parent.event, [parent.fact]: value };
-  if (value === true) return (parent.ifTrue = new EventTrie(event));
-  if (value === false) return (parent.ifFalse = new EventTrie(event));
-  return (parent.valued = new EventTrie(event, value, parent.valued));
+  const slot = value === true ? 'ifTrue' : value === false ? 'ifFalse' : 'valued';
+  return (parent[slot] = new EventTrie(event, value, parent[slot]));
 }
 
 function compute(from: Position, node: EventTrie): Transition {

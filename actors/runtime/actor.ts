@@ -15,7 +15,7 @@ import type { FindingRules } from '../../streams/finding.js';
 import type { ThreadInfo } from '../../streams/kernel-events.js';
 import type { Site } from '../../base/site.js';
 import type { Store, Stored } from '../../base/store.js';
-import type { Definition, Recipient } from './definition.js';
+import type { Definition, Recipient, RouteListener } from './definition.js';
 import type { Dispatcher, Receiver } from './dispatcher.js';
 import { recorded, recording } from './history.js';
 import type { Address, AnyEvent, Ref, Self, Snapshot, Types } from './ref.js';
@@ -32,8 +32,7 @@ export interface Environment {
   readonly onTouch: ((object: Ref) => void) | undefined;
   /** Told of each object whose snapshot is taken, while an invariant or a goal is evaluated. */
   readonly onLook: ((object: Ref) => void) | undefined;
-  /** Told of a definition that has had many events. */
-  readonly onBusy: Recipient['scope']['onBusy'];
+  readonly onRoute: RouteListener | undefined;
   /** The builder has returned. */
   readonly isBuilt?: boolean;
   publishLater(object: { publishState(): void }): void;
@@ -189,8 +188,13 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Recipi
   }
 
   changed(): void {
+    const { scope } = this;
     const isWatched = this.states !== undefined || this.bus.subscribers.state !== undefined;
-    if (isWatched || this.scope.onTouch !== undefined) this.touch(isWatched);
+    if ((!isWatched && scope.onTouch === undefined) || this.origin.isHidden) return;
+    scope.onTouch?.(this);
+    if (this.isTouched || !isWatched) return;
+    this.isTouched = true;
+    scope.publishLater(this);
   }
 
   restart(kept?: Partial<T['record']>): void {
@@ -254,14 +258,6 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Recipi
   protected stateOf(store: Store): unknown {
     const { spec } = this.definition;
     return spec.stateOf ? spec.stateOf(this, store) : this.data;
-  }
-
-  private touch(isWatched: boolean): void {
-    if (this.origin.isHidden) return;
-    this.scope.onTouch?.(this);
-    if (this.isTouched || !isWatched) return;
-    this.isTouched = true;
-    this.scope.publishLater(this);
   }
 
   private publishTransition(transition: Transition): void {

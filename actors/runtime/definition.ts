@@ -106,10 +106,18 @@ type AnyHandler = (self: Self, event: object, from: Ref | undefined) => object |
 
 /** An object as its definition delivers to it. */
 export interface Recipient extends Self {
-  readonly scope: { readonly onBusy: ((definition: Definition) => void) | undefined };
+  readonly scope: { readonly onRoute: RouteListener | undefined };
   /** Moves its chart by an event with its facts. The effects are left to the caller. */
   take(event: EventTrie): Transition;
 }
+
+/** Told of an event that goes the general way: to its handler, or as `decided` to the chart. */
+export type RouteListener = (
+  definition: Definition,
+  route: Route,
+  decided?: EventTrie,
+  effects?: readonly AnyHandler[],
+) => void;
 
 export type Deliver = (self: Recipient, event: AnyEvent, from: Ref | undefined) => void;
 
@@ -119,25 +127,13 @@ export interface Route {
   readonly handler: AnyHandler | undefined;
   readonly facts: AnyHandler | undefined;
   readonly events: EventTrie | undefined;
-  /** How often it went the general way. */
-  uses: number;
-  /** Known once the chart has had such an event. */
-  factNames: readonly string[] | 'any' | undefined;
-  /** The events that the chart has had, and the effects that they led to. */
-  readonly met: Set<EventTrie>;
-  readonly performed: Set<AnyHandler>;
 }
 
 /** A transition's effects, as one definition performs them. */
 interface Resolved {
   readonly definition: Definition;
   readonly effects: readonly AnyHandler[];
-  /** The same for another definition that has this chart. */
-  readonly next: Resolved | undefined;
 }
-
-/** After so many events have gone the general way, a definition counts as busy, and again at each double of that. */
-const BUSY = 2000;
 
 /** The facts of an event that carries nothing else. */
 export function asStated<Event extends { readonly type: string }>(
@@ -154,28 +150,32 @@ export class Definition<T extends Types = Types> {
   /** States the facts, takes the chart's transition, and performs its actions in order. */
   raise: Deliver = this.raiseAny;
   private readonly byType = new Map<string, Route>();
-  private uses = 0;
-  private busyAt = BUSY;
 
   constructor(readonly spec: PlainSpec<T> & Partial<Spec<T, AnyStateMachine>>) {}
-
-  /** Of the types that it has been given so far. */
-  get routes(): Route[] {
-    return [...this.byType.values()];
-  }
 
   routeOf(type: string): Route {
     return this.byType.get(type) ?? this.addRoute(type);
   }
 
   receiveAny(self: Recipient, event: AnyEvent, from: Ref | undefined): void {
-    const route = this.use(self, event.type);
-    if (route.handler !== undefined) route.handler(self, event, from);
-    else this.decide(route, self, event, from);
+    const route = this.routeOf(event.type);
+    if (route.handler === undefined) return this.raiseAny(self, event, from, route);
+    self.scope.onRoute?.(this as Definition, route);
+    route.handler(self, event, from);
   }
 
-  raiseAny(self: Recipient, event: AnyEvent, from: Ref | undefined): void {
-    this.decide(this.use(self, event.type), self, event, from);
+  raiseAny(
+    self: Recipient,
+    event: AnyEvent,
+    from: Ref | undefined,
+    route: Route = this.routeOf(event.type),
+  ): void {
+    const { facts, events } = route;
+    if (events === undefined) return;
+    const decided = facts ? find(events, facts(self, event, from)!) : events;
+    const effects = this.effectsOf(self.take(decided));
+    self.scope.onRoute?.(this as Definition, route, decided, effects);
+    for (let i = 0; i < effects.length; i++) effects[i]!(self, event, from);
   }
 
   effectsOf(transition: Transition): readonly AnyHandler[] {
@@ -183,58 +183,20 @@ export class Definition<T extends Types = Types> {
     return resolved?.definition === this ? resolved.effects : this.resolve(transition);
   }
 
-  private use({ scope }: Recipient, type: string): Route {
-    const route = this.routeOf(type);
-    if (scope.onBusy === undefined) return route;
-    route.uses++;
-    if (++this.uses < this.busyAt) return route;
-    this.busyAt *= 2;
-    scope.onBusy(this as Definition);
-    return route;
-  }
-
-  private decide(route: Route, self: Recipient, event: AnyEvent, from: Ref | undefined): void {
-    const { facts, events } = route;
-    if (events === undefined) return;
-    const effects = this.effectsOf(
-      self.take(facts ? find(events, facts(self, event, from)!) : events),
-    );
-    for (let i = 0; i < effects.length; i++) effects[i]!(self, event, from);
-  }
-
   private resolve(transition: Transition): readonly AnyHandler[] {
-    const next = transition.resolved as Resolved | undefined;
-    for (let at = next; at; at = at.next) if (at.definition === this) return at.effects;
-    const { type, ...facts } = transition.event;
-    const route = this.routeOf(type);
     const all = this.spec.effects as Record<string, AnyHandler>;
     const effects = transition.effects.map((name) => all[name]!);
-    this.noteFacts(route, Object.keys(facts));
-    route.met.add(find(route.events!, facts));
-    for (const effect of effects) route.performed.add(effect);
-    transition.resolved = { definition: this, effects, next };
+    transition.resolved = { definition: this, effects };
     return effects;
-  }
-
-  private noteFacts(route: Route, names: readonly string[]): void {
-    route.factNames ??= route.facts === (asStated as unknown) ? 'any' : names;
-    if (route.factNames === 'any' || String(route.factNames) === String(names)) return;
-    throw new Error(
-      `A defect in procsync: the facts of a ${this.spec.kind}'s ${route.type} were (${route.factNames}), and are now (${names}).`,
-    );
   }
 
   private addRoute(type: string): Route {
     const { machine, on = {}, facts = {} } = this.spec;
-    const route: Route = {
+    const route = {
       type,
       handler: (on as Record<string, AnyHandler>)[type],
       facts: (facts as Record<string, AnyHandler>)[type],
       events: machine && eventsOf(machine, type),
-      uses: 0,
-      factNames: undefined,
-      met: new Set(),
-      performed: new Set(),
     };
     this.byType.set(type, route);
     return route;

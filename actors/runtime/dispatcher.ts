@@ -16,14 +16,34 @@ export interface Receiver {
 }
 
 /**
- * The one subscriber of a message stream. RxJS calls an observer that is a `Subscription` as it is,
- * where it would wrap another, and hold back the refusal that must reach its sender at once.
+ * A run's message stream, and its one subscriber. RxJS calls an observer that is a `Subscription` as it
+ * is, where it would wrap another, and hold back the refusal that must reach its sender at once.
  */
-class Delivery extends Subscription implements Observer<Message> {
-  observed: Subject<ObjectMessage> | undefined = undefined;
+export class Dispatcher extends Subscription implements Observer<Message> {
+  /** The stream has one subscriber, so it need not be a `Subject`, which is slower. */
+  private input!: Observer<Message>;
+  private observed: Subject<ObjectMessage> | undefined = undefined;
 
+  /** An `operator` comes between the stream and its delivery. */
+  constructor(operator?: MonoTypeOperatorFunction<Message>) {
+    super();
+    const stream = new Observable<Message>((subscriber) => void (this.input = subscriber));
+    (operator?.(stream) ?? stream).subscribe(this);
+  }
+
+  /** Each message before it is delivered, with objects by their names. */
+  get messages$(): Observable<ObjectMessage> {
+    return new Observable((subscriber) => (this.observed ??= new Subject()).subscribe(subscriber));
+  }
+
+  send(message: Message): void {
+    if (recording.isOn) recorded(this.send.bind(this, message));
+    else this.input.next(message);
+  }
+
+  /** For the stream alone, as is `error`. */
   next(message: Message): void {
-    if (this.observed !== undefined) this.show(message);
+    if (this.observed?.observed) this.observed.next(named(message));
     (message.to as unknown as Receiver).receive(message.event, message.from);
   }
 
@@ -34,42 +54,6 @@ class Delivery extends Subscription implements Observer<Message> {
 
   complete(): void {
     (this.observed ??= new Subject()).complete();
-  }
-
-  private show(message: Message): void {
-    if (this.observed!.observed) this.observed!.next(named(message));
-  }
-}
-
-/** A run's message stream. It has one subscriber, so it need not be a `Subject`, which is slower. */
-export class Dispatcher {
-  private input!: Observer<Message>;
-  private readonly delivery = new Delivery();
-
-  /** An `operator` comes between the stream and its delivery. */
-  constructor(operator?: MonoTypeOperatorFunction<Message>) {
-    const stream = new Observable<Message>((subscriber) => void (this.input = subscriber));
-    (operator?.(stream) ?? stream).subscribe(this.delivery);
-  }
-
-  /** Each message before it is delivered, with objects by their names. */
-  get messages$(): Observable<ObjectMessage> {
-    return new Observable((subscriber) =>
-      (this.delivery.observed ??= new Subject()).subscribe(subscriber),
-    );
-  }
-
-  send(message: Message): void {
-    if (recording.isOn) this.sendRecorded(message);
-    else this.input.next(message);
-  }
-
-  complete(): void {
-    this.delivery.complete();
-  }
-
-  private sendRecorded(message: Message): void {
-    recorded(() => this.send(message));
   }
 }
 

@@ -1,3 +1,4 @@
+import { withSharedShape } from '../../base/shape.js';
 import { Analyses, type AnalysisSettings } from '../../streams/analyses/analyses.js';
 import { explainThrown } from '../../streams/analyses/thrown.js';
 import { Bus } from '../../streams/bus.js';
@@ -12,14 +13,14 @@ import { MILLISECOND, type Time, type Timebase } from '../../base/time.js';
 import { Meters } from '../../streams/timing/meters.js';
 import { actorOf, type Origin } from './actor.js';
 import { ambient, type ThreadRef } from './call.js';
-import type { Definition } from './definition.js';
+import type { Definition, RouteListener } from './definition.js';
 import { recorded, type Recorder } from './history.js';
 import { checkName, type ObjectOptions } from './options.js';
 import type { Platform } from './platform.js';
 import type { PollRules } from './poll-watch.js';
 import type { Address, Ref, Types } from './ref.js';
 import { ReplyRecorder } from './reply-recorder.js';
-import { idOf, partsOf, Scope, type ScopeOptions } from './scope.js';
+import { idOf, partsOf, Scope, type ScopeOptions, withEveryField } from './scope.js';
 import { callPathOf, captureSite, siteOf } from './sites.js';
 
 export interface RuntimeSettings extends AnalysisSettings, ScopeOptions {
@@ -62,6 +63,7 @@ export class Runtime<Core extends Cpu = Cpu> extends Scope {
   polls: PollRules;
   /** Told of each core that a step interrupts, or on which it wakes a thread. */
   onReschedule: ((core: Cpu) => void) | undefined = undefined;
+  override onRoute: RouteListener | undefined = undefined;
   /** Evaluates the model's invariants and goals, if it has any. */
   afterStep: (() => void) | undefined = undefined;
   /** Only a run with a store uses it. */
@@ -117,6 +119,15 @@ export class Runtime<Core extends Cpu = Cpu> extends Scope {
   ): Origin {
     const id = idOf(processor, checkName(name, kind));
     return { scope: this, id, name, processor, findings: options?.findings };
+  }
+
+  /** A system is run many times, and its objects should look alike to V8 in each. */
+  override spawn<T extends Types>(
+    definition: Definition<T>,
+    origin: Origin,
+    settings: NoInfer<T['settings']>,
+  ): Ref<T> {
+    return super.spawn(definition, withEveryField(origin), withSharedShape(settings));
   }
 
   /** Makes an object and takes it into the run. One that a library makes says which line it has. */

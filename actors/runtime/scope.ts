@@ -1,6 +1,5 @@
 import type { MonoTypeOperatorFunction } from 'rxjs';
 import type { AnyStateMachine } from 'xstate';
-import { withSharedShape } from '../../base/shape.js';
 import type { Transition } from '../../machines/transitions.js';
 import type { Bus } from '../../streams/bus.js';
 import type { Store } from '../../base/store.js';
@@ -22,7 +21,7 @@ export class Scope implements Environment, Sender {
   readonly store: Store | undefined;
   onLook: Environment['onLook'] = undefined;
   onTouch: Environment['onTouch'] = undefined;
-  onBusy: Environment['onBusy'] = undefined;
+  declare onRoute: Environment['onRoute'];
   taken: Set<Transition> | undefined = undefined;
   protected charts: Set<AnyStateMachine> | undefined = undefined;
   private touched: Pick<Actor, 'publishState'>[] = [];
@@ -42,7 +41,7 @@ export class Scope implements Environment, Sender {
     settings: NoInfer<T['settings']>,
   ): Ref<T> {
     return recorded(() => {
-      const object = new Actor(definition, withEveryField(origin), withSharedShape(settings));
+      const object = new Actor(definition, origin, settings);
       this.tell(object, { type: 'created' });
       return object;
     });

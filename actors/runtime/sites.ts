@@ -12,9 +12,6 @@ interface V8Errors {
   prepareStackTrace?: ((error: Error, frames: CallSite[]) => unknown) | undefined;
 }
 
-/** How the address of the code that `specialise` writes begins. */
-export const SPECIALISED = 'procsync:';
-
 const FRAME = /(?:^\s*at (?:async )?(?:.*? \()?|@)(.+?):(\d+):(\d+)\)?$/;
 /** The function of a frame, without V8's guess at its receiver. */
 const FUNCTION = /^\s*at (?:async )?(?:[^\s(]+\.)?([^\s.<(]+) (?:\[as [^\]]*\] )?\(/;
@@ -108,8 +105,7 @@ function isOwn(file: string): boolean {
   if (answer === undefined) {
     const path = pathOf(file);
     answer =
-      path.startsWith(SPECIALISED) ||
-      /^(node:|evalmachine)|\/node_modules\/(rxjs|xstate|commander)\//.test(path) ||
+      /^(node:|procsync:|evalmachine)|\/node_modules\/(rxjs|xstate|commander)\//.test(path) ||
       (path.startsWith(ROOT) && OWN_FOLDERS.test(path.slice(ROOT.length)));
     ownFiles.set(file, answer);
   }

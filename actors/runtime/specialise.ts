@@ -1,6 +1,6 @@
 import { childOf, find } from '../../machines/transitions.js';
-import type { Deliver, Definition, Route } from './definition.js';
-import { SPECIALISED } from './sites.js';
+import type { Deliver, Definition, RouteListener } from './definition.js';
+import { usageOf, type RouteUsage } from './usage.js';
 
 // Every message of every object passes the same few lines of `Definition`, so V8 can inline no handler,
 // fact or effect there. A busy definition gets those lines written out for itself, with the same
@@ -12,7 +12,17 @@ type Namer = (value: unknown) => string;
 /** Of one type. Any more are found sooner in the trie. */
 const MOST_EVENTS = 12;
 
+/** After so many events have gone the general way, a definition is busy, and again at each double of that. */
+const BUSY = 2048;
+
 let isAllowed = true;
+
+export const specialiseWhenBusy: RouteListener = (definition, route, decided, effects) => {
+  if (!isAllowed) return;
+  const usage = usageOf(definition);
+  usage.note(route, decided, effects);
+  if (usage.uses >= BUSY && (usage.uses & (usage.uses - 1)) === 0) specialise(definition);
+};
 
 /** Where code may not be made from text, the definition stays as it is. */
 export function specialise(definition: Definition): void {
@@ -33,12 +43,13 @@ export function specialise(definition: Definition): void {
   [definition.receive, definition.raise] = make(...names.keys());
 }
 
+/** By its address, `sites.ts` knows this code for procsync's own. */
 function sourceOf(definition: Definition, name: Namer): string {
-  const routes = definition.routes.toSorted((a, b) => b.uses - a.uses);
+  const routes = [...usageOf(definition).routes.values()].sort((a, b) => b.uses - a.uses);
   const decided = routes.filter(({ factNames }) => factNames !== undefined);
-  const decider = (route: Route): string | undefined =>
+  const decider = (route: RouteUsage): string | undefined =>
     decided.includes(route) ? `decide${decided.indexOf(route)}` : undefined;
-  const receiver = (route: Route): string | undefined =>
+  const receiver = (route: RouteUsage): string | undefined =>
     route.handler ? name(route.handler) : decider(route);
   const general = name(definition);
   return `'use strict';
@@ -47,12 +58,12 @@ function sourceOf(definition: Definition, name: Namer): string {
       ${switchOf(routes, receiver, `${general}.receiveAny`)},
       ${switchOf(routes, decider, `${general}.raiseAny`)},
     ];
-    //# sourceURL=${SPECIALISED}${definition.spec.kind}`;
+    //# sourceURL=procsync:${definition.spec.kind}`;
 }
 
 function switchOf(
-  routes: readonly Route[],
-  calleeOf: (route: Route) => string | undefined,
+  routes: readonly RouteUsage[],
+  calleeOf: (route: RouteUsage) => string | undefined,
   otherwise: string,
 ): string {
   const cases = routes
@@ -66,7 +77,7 @@ function switchOf(
   }`;
 }
 
-function decideOf(route: Route, definition: string, name: Namer): string {
+function decideOf(route: RouteUsage, definition: string, name: Namer): string {
   const calls = [...route.performed].map(
     (effect) => `if (effect === ${name(effect)}) ${name(effect)}(self, event, from); else`,
   );
@@ -83,7 +94,7 @@ function decideOf(route: Route, definition: string, name: Namer): string {
 }
 
 /** Reading each fact by its name lets V8 do without the object that holds them. */
-function lookupOf({ events, factNames, met }: Route, name: Namer): string {
+function lookupOf({ events, factNames, met }: RouteUsage, name: Namer): string {
   if (factNames === 'any') return `${name(find)}(${name(events)}, facts)`;
   if (factNames!.length === 0) return name(events);
   const read = (fact: string): string => `facts[${literal(fact)}]`;

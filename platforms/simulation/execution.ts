@@ -1,4 +1,4 @@
-import { specialise } from '../../actors/runtime/specialise.js';
+import { specialiseWhenBusy } from '../../actors/runtime/specialise.js';
 import { VirtualClock, type VirtualAlarm } from '../../base/clock.js';
 import { listOf } from '../../base/errors.js';
 import type { EndReason } from '../../streams/kernel-events.js';
@@ -53,7 +53,7 @@ export class Execution {
     const memory = new LocalMemory(chooser, this, store);
     const platform = { clock: this.clock, chooser, memory };
     this.runtime = new Runtime(sharing ? { ...platform, ...sharing } : platform, given);
-    this.runtime.onBusy = specialise;
+    this.runtime.onRoute = specialiseWhenBusy;
     this.figures = isMeasured ? measure(this.runtime) : undefined;
     store?.keep(fieldsOf(this, ['steps', 'stepsBeforeNow', 'looping']));
     this.stepLimit = settings.stepLimit;

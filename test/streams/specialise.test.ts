@@ -3,9 +3,10 @@ import type { semaphoreMachine } from 'procsync/machines';
 import { tap } from 'rxjs';
 import { afterEach, expect, test, vi } from 'vitest';
 import { semaphoreSpec } from '../../actors/kernel/semaphore.js';
-import { Definition, defineObject } from '../../actors/runtime/definition.js';
+import { Definition, defineObject, type RouteListener } from '../../actors/runtime/definition.js';
 import { Scope } from '../../actors/runtime/scope.js';
 import { specialise } from '../../actors/runtime/specialise.js';
+import { usageOf } from '../../actors/runtime/usage.js';
 import { Simulation } from '../../platforms/simulation/simulation.js';
 import { Bus } from '../../streams/bus.js';
 import { runCpu } from '../support/model.js';
@@ -13,6 +14,8 @@ import { everything } from './traced.js';
 
 /** Every definition that has had a message. */
 const definitions = new Set<Definition>();
+
+const note: RouteListener = (definition, ...event) => usageOf(definition).note(...event);
 
 /** A run that specialises nothing by itself. */
 function run(system: SystemDefinition, seed: number = 1) {
@@ -28,7 +31,7 @@ function run(system: SystemDefinition, seed: number = 1) {
     },
     { operator: tap<any>(({ to }) => definitions.add(to.definition)) },
   );
-  simulation.execution.runtime.onBusy = undefined;
+  simulation.execution.runtime.onRoute = note;
   const { findings } = simulation.run(Infinity);
   return { trace: trace.slice(1), messages, findings };
 }
@@ -95,6 +98,7 @@ test('a definition whose facts change their names is told of it', () => {
     facts: { post: ({ record }) => (record.count === 0 ? { isLast: false } : { isFull: false }) },
   } as any);
   const scope = new Scope(new Bus({ now: 0 }));
+  scope.onRoute = note;
   const origin = { scope, id: 'odd', name: 'odd' };
   const odd = scope.spawn(changeable, origin, { count: 0, mode: 'counting' });
   scope.send(odd, { type: 'post' });
