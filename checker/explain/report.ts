@@ -16,14 +16,11 @@ export function reportCheck(
 ): string[] {
   const { verdict, schedules, findings, bounds, replay } = result;
   const sampled = plural(schedules, 'schedule');
-  const count = result.states > 0 ? `${plural(result.states, 'state')} and ${sampled}` : sampled;
-  const passed =
-    result.forAllTime && result.states > 0
-      ? ' for all time: no failure in'
-      : ': no failure in a complete search of';
+  const count = result.states > 0 ? `${sampled} and ${plural(result.states, 'state')}` : sampled;
+  const extent = result.forAllTime && result.states > 0 ? 'for all time, within' : 'within';
   const headline = {
     failed: `${medium.red(medium.bold('failed'))} after ${sampled}`,
-    passed: `${medium.green(medium.bold('passed'))}${passed} ${count}, within these bounds`,
+    passed: `${medium.green(medium.bold('passed'))}: no failure in a complete search of ${count}, ${extent} these bounds`,
     inconclusive: `${medium.yellow(medium.bold('inconclusive'))}: no failure in ${count}, but the search is not complete`,
   }[verdict];
   const lines = [`${medium.bold(printable(result.system))}: ${headline}`];

@@ -64,6 +64,8 @@ export abstract class Executions {
   protected readonly extensions: Extensions;
   protected readonly suspects: Suspects;
   protected lastRun!: ControlledRun;
+  /** The run of `procsync run`, which no pass may go without. */
+  protected readonly seedRun: Generator<void, unknown>;
   /** The model is compiled so that its state can be read. */
   protected readonly isCompiled: boolean;
 
@@ -74,6 +76,7 @@ export abstract class Executions {
     this.learner = new Learner(settings.time, settings.until, settings.stepLimit);
     this.retries = new Retries(this.learner);
     this.extensions = new Extensions(this.learner, this.cuts);
+    this.seedRun = this.runPlainly(settings.seed, 'drawn');
     this.isCompiled = closureOf(system.build) !== undefined;
     const proof = new StuckProof(() => this.context, new Assumptions());
     this.suspects = new Suspects(this.isCompiled ? proof : undefined);

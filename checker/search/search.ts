@@ -44,8 +44,6 @@ export class Search extends Executions {
   private delays = -1;
   private states: StateSearch | undefined = undefined;
   private hasVisitedAll = false;
-  /** The run of `procsync run`, which no pass may go without. */
-  private readonly seedRun: Generator<void, unknown>;
   private readonly plan: Iterator<void>;
   private visits: Iterator<void> | undefined = undefined;
 
@@ -69,7 +67,6 @@ export class Search extends Executions {
     if (!isCompiled) states.refuse(NOT_COMPILED);
     if (!settings.leavesStates && !settings.share?.index) this.states = states;
     if (isCompiled && this.states) this.visits = this.visitStates(states, judge);
-    this.seedRun = this.runPlainly(settings.seed, 'drawn');
     this.plan = this.trySchedules();
   }
 
