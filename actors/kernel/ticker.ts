@@ -22,6 +22,9 @@ type Ticker = Self<TickerTypes>;
 /** The tick outranks every Hwi. Unless it has a cost, that delays none. */
 const TICK_PRIORITY = 2 ** 20;
 
+/** In ticks. */
+const LONG_OVERDUE = 256;
+
 /** TI's Clock module: the timeouts, the tick's interrupt and the Clock Swi. */
 export const ticker = /* @__PURE__ */ definePlainObject<TickerTypes>({
   kind: 'ticker',
@@ -49,11 +52,14 @@ export const ticker = /* @__PURE__ */ definePlainObject<TickerTypes>({
     if (origin === undefined) return [timeouts.map(({ owner, deadline }) => [owner, deadline])];
     if (!raisesEveryTick(core) && !store.dependencies.has(ticksName(core))) return true;
     const elapsed = periodsUntil(core, bus.now) - lostTicks;
+    // To show that a task is stuck, it makes no difference just how long overdue a timeout is.
+    const most = store.unread.has(ticksName(core)) ? LONG_OVERDUE : Infinity;
     return [
       core.settings.tickPeriod.phaseOf(store.since(origin)),
-      timeouts.map(({ owner, deadline }) => [owner, deadline - elapsed]),
-      ticksOf(core) - elapsed,
-      maskedAt !== undefined && periodsUntil(core, bus.now) - periodsUntil(core, maskedAt),
+      timeouts.map(({ owner, deadline }) => [owner, Math.max(deadline - elapsed, -most)]),
+      Math.max(ticksOf(core) - elapsed, -most),
+      maskedAt !== undefined &&
+        Math.min(periodsUntil(core, bus.now) - periodsUntil(core, maskedAt), most),
       isBehind,
       store.dependencies.has('clock') && elapsed,
     ];

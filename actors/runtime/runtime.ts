@@ -94,6 +94,7 @@ export class Runtime<Core extends Cpu = Cpu> extends Scope {
     this.sitesLeft = settings.sites;
     this.wantsSites = settings.sites > 0;
     this.analyses = new Analyses(this.bus, settings, {
+      hasLines: this.wantsSites,
       locate: (id) => this.locate(id),
       callPathOf: (id) => this.threadOf(id)?.callPath() ?? [],
       countOf: (id) => (this.objects.get(id)?.snapshot() as { count?: number })?.count ?? 0,

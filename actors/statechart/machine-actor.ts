@@ -1,4 +1,5 @@
 import type { AnyStateMachine, AnyStateNode, EventObject, InputFrom } from 'xstate';
+import { functionsOf } from './machine-functions.js';
 import { named } from '../../base/digest.js';
 import { ModelError, show } from '../../base/errors.js';
 import { ANONYMOUS } from '../../machines/application-definition.js';
@@ -117,9 +118,14 @@ export function declareMachineActor<Machine extends AnyStateMachine, Handled>(
   const origin = partOf(core.originOf(name, 'actor', options), PART);
   checkMachine(machine, owner);
   const chartId = chartIdOf(core, machine, name);
-  // The store must neither copy a machine nor look into it.
-  const settings = { core, input, machine: named(() => machine, origin.id) };
   const { runtime } = core;
+  // The store must neither copy a machine nor look into it.
+  const settings = {
+    core,
+    input,
+    machine: named(() => machine, origin.id),
+    functions: runtime.store && functionsOf(machine),
+  };
   const body = named(() => serve(object), origin.id);
   declareTask(core, name, { ...rest, daemon }, body);
   const object = runtime.add(new MachineObject(origin, settings, chartId));

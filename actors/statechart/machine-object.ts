@@ -13,7 +13,7 @@ import { definePlainObject } from '../runtime/definition.js';
 import { Handle } from '../runtime/handle.js';
 import { recorded } from '../runtime/history.js';
 import type { Ref, Self } from '../runtime/ref.js';
-import type { Waiter, WaitEvent } from '../runtime/waiter.js';
+import { publishConsume, type Waiter, type WaitEvent } from '../runtime/waiter.js';
 import { namesOf, Position, type ResolvedAction } from './position.js';
 
 export interface MachineActorData<Context = unknown, Output = unknown> {
@@ -34,7 +34,12 @@ type Deliver = { readonly type: 'deliver'; readonly event: EventObject; readonly
 type Due = Omit<Deliver, 'type'> & { readonly type: 'due'; readonly to: MachineRef };
 
 export interface MachineTypes {
-  readonly settings: OfCore & { readonly input: unknown; readonly machine: () => AnyStateMachine };
+  readonly settings: OfCore & {
+    readonly input: unknown;
+    readonly machine: () => AnyStateMachine;
+    /** In a run with a store: the model's own, whose variables a hash must reach. */
+    readonly functions: readonly object[] | undefined;
+  };
   readonly record: {
     position: Position;
     context: unknown;
@@ -83,7 +88,14 @@ const machineObject = /* @__PURE__ */ definePlainObject<MachineTypes>({
       if (record.position.snapshot.status !== 'active') return;
       record.inbox.push(delivery);
       record.waiter = undefined;
-      if (waiter) self.send(waiter, { type: 'wake', value: undefined, by });
+      if (waiter) return self.send(waiter, { type: 'wake', value: undefined, by });
+      const { bus, id: object } = self;
+      bus.subscribers.signal?.next({
+        type: 'signal',
+        time: bus.now,
+        object,
+        count: record.inbox.length,
+      });
     },
     due(self, due) {
       const { record, settings } = self;
@@ -94,7 +106,8 @@ const machineObject = /* @__PURE__ */ definePlainObject<MachineTypes>({
       settings.core.requestReschedule();
     },
     wait(self, _, waiter: Waiter) {
-      if (self.record.inbox.length > 0) return;
+      const { length } = self.record.inbox;
+      if (length > 0) return publishConsume(self, waiter, length - 1);
       self.record.waiter = waiter;
       self.send(waiter, { type: 'block', purpose: 'signal', timeout: Infinity, value: undefined });
     },

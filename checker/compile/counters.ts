@@ -3,6 +3,11 @@ import type { AnyNode, Syntax } from './syntax.js';
 import type { Variable, Variables } from './variables.js';
 
 const COMPARES = /^([<>]=?|[=!]==?)$/;
+const OPERATIONS: Partial<Record<string, (a: number, b: number) => number>> = {
+  '+': (a, b) => a + b,
+  '-': (a, b) => a - b,
+  '*': (a, b) => a * b,
+};
 const LONGEST_PERIOD = 2 ** 20;
 
 /**
@@ -50,10 +55,18 @@ export function counterOf(
 /** The value of a whole number, or of a constant that is declared as one. Otherwise `NaN`. */
 function wholeOf(node: AnyNode | null | undefined, variables: Variables): number {
   if (node?.type === 'Literal') return Number.isSafeInteger(node.value) ? Number(node.value) : NaN;
+  if (node?.type === 'BinaryExpression') {
+    const value = OPERATIONS[node.operator]?.(
+      wholeOf(node.left, variables),
+      wholeOf(node.right, variables),
+    );
+    return Number.isSafeInteger(value) ? value! : NaN;
+  }
   const { id, declarator, uses } = variables.useAt(node)?.variable ?? {};
   const isConstant =
-    declarator?.init?.type === 'Literal' &&
+    declarator !== undefined &&
     declarator.id === id &&
+    declarator.end <= node!.start &&
     uses!.filter(({ isWrite }) => isWrite).length === 1;
   return isConstant ? wholeOf(declarator.init, variables) : NaN;
 }

@@ -15,6 +15,13 @@ import {
 } from './syntax.js';
 import type { Variable } from './variables.js';
 
+const CONSTRUCTS: Partial<Record<string, string>> = {
+  ForInStatement: 'a for … in',
+  Super: 'a super',
+  ChainExpression: 'a ?.',
+  Identifier: 'a variable',
+  YieldExpression: 'a yield, or a hidden variable,',
+};
 const FRAME = '__procsyncFrame';
 const ERROR = '__procsyncError';
 
@@ -210,6 +217,7 @@ export class GeneratorFrame {
           )
           .map((each) => this.slotOf(each)),
         clock: clock && readings.isRelative(node) ? clock : undefined,
+        where: clock ? module.lineOf(node) : undefined,
         isUnread: unread.has(node),
       }),
     };
@@ -248,7 +256,7 @@ export class GeneratorFrame {
   }
 
   private refuse(node: AnyNode): void {
-    this.unreadable ??= `a generator${this.module.lineOf(node)} waits in a construct whose state cannot be read`;
+    this.unreadable ??= `a generator${this.module.lineOf(node)} waits beside ${CONSTRUCTS[node.type] ?? 'syntax'} whose state cannot be read`;
   }
 }
 

@@ -87,10 +87,22 @@ export class Unread {
   /** The text of an error matters only to a `catch`. */
   private isInMessage(node: AnyNode): boolean {
     const [text, error, statement] = this.syntax.ancestorsOf(node);
-    if (text?.type !== 'TemplateLiteral' || statement?.type !== 'ThrowStatement') return false;
+    if (text?.type !== 'TemplateLiteral') return false;
+    const isThrown = error!.type === 'NewExpression' && statement?.type === 'ThrowStatement';
     return (
-      error!.type === 'NewExpression' &&
+      (isThrown || this.isMessageOfAssert(error!, text)) &&
       !this.syntax.nodes.some((each) => each.type === 'CatchClause' && each.param)
+    );
+  }
+
+  private isMessageOfAssert(call: AnyNode, text: AnyNode): boolean {
+    if (call.type !== 'CallExpression') return false;
+    const owner = call.callee.type === 'MemberExpression' ? call.callee.object : call.callee;
+    const { kind, name = '' } = this.known.useAt(owner)?.variable ?? {};
+    const place = calleeName(call)?.endsWith('qual') ? 2 : 1;
+    const isCheck = owner === call.callee || place === 2 || calleeName(call) === 'ok';
+    return (
+      kind === 'import' && /^assert\d*$/.test(name) && isCheck && call.arguments[place] === text
     );
   }
 

@@ -1,3 +1,4 @@
+import type { Site } from '../../base/site.js';
 import type { SystemDefinition } from '../../actors/system.js';
 import { listOf } from '../../base/errors.js';
 import { formatTime } from '../../base/time.js';
@@ -90,13 +91,15 @@ function statesBounds(system: SystemDefinition, summary: SearchSummary): (string
     return [
       `No two states were taken for equal, so the search cannot hold for all time: ${reason}.`,
     ];
-  const { runtime } = new ControlledRun(
-    contextOf(system, knowledge),
-    new ReplayPolicy([], STEPS_TO_LOCATE),
-    STEPS_TO_LOCATE,
-  ).execute().execution;
+  let run: ControlledRun | undefined;
+  const siteOf = (object: string): Site | undefined =>
+    (run ??= new ControlledRun(
+      contextOf(system, knowledge),
+      new ReplayPolicy([], STEPS_TO_LOCATE),
+      STEPS_TO_LOCATE,
+    ).execute()).execution.runtime.find(object)?.site;
   const nameOf = (factor: Factor): string => {
-    const { file, line } = (factor.object ? runtime.find(factor.object)?.site : factor) ?? {};
+    const { file, line } = (factor.object ? siteOf(factor.object) : factor) ?? {};
     return file === undefined ? factor.what : `${factor.what} (${fileName(file)}:${line})`;
   };
   const multiplied = factors.map(
@@ -105,7 +108,7 @@ function statesBounds(system: SystemDefinition, summary: SearchSummary): (string
   );
   return [
     reason !== undefined &&
-      `The states do not repeat, because ${reason}. A model that only subtracts one reading of a clock from another does repeat.`,
+      `The states do not repeat, because ${reason}. They do if each reading goes into a plain variable that holds nothing else, and is only subtracted from or compared with another.`,
     !!growing?.length &&
       `The states do not repeat, because ${listOf(growing.map(nameOf))} ${growing.length > 1 ? 'keep' : 'keeps'} growing. To search for all time, let a counter wrap, as in n = (n + 1) % 4, or stop at a limit; and see that what is posted or pushed is also taken.`,
     (outcome === 'too deep' || (growing?.length === 0 && reason === undefined)) &&
@@ -114,7 +117,7 @@ function statesBounds(system: SystemDefinition, summary: SearchSummary): (string
     outcome === 'unfinished' &&
       growing === undefined &&
       isComplete &&
-      'The budget ended before all states were visited, so the pass holds only up to the horizon.',
+      'The budget ended before all states were visited, so the search is complete only up to the horizon.',
     multiplied.length > 0 &&
       (!isComplete || growing === undefined || (growing.length === 0 && reason === undefined)) &&
       outcome !== 'horizon' &&

@@ -5,7 +5,7 @@ import { scheduleTable } from './schedule-table.js';
 import type { CheckResult } from './verdict.js';
 
 const TO_GO_FURTHER =
-  'To go further, raise --budget or a limit that is named here, lower --until, or try --time exact.';
+  'To go further, raise --budget or a limit that is named here, lower --until, or let --time be exact.';
 
 /** What `procsync check` prints. `replayWith` is the command that takes a token. */
 export function reportCheck(

@@ -1,5 +1,5 @@
 import type { PollPlaces } from './poll-places.js';
-import { Suspects } from '../states/suspects.js';
+import { Suspects, WITH_LINES } from '../states/suspects.js';
 import { StuckProof } from '../states/stuck-proof.js';
 import { closureOf } from '../states/closure.js';
 import { Assumptions } from '../states/assumptions.js';
@@ -145,7 +145,7 @@ export abstract class Executions {
     const repeat = (): ControlledRun => {
       const knowledge = { ...this.learner.knowledge, time: 'exact', horizon: time } as const;
       const context = { ...this.context, knowledge, cuts: new Cuts(), endless: new Set<string>() };
-      return new ControlledRun(context, new LongRun(seed, load)).execute();
+      return new ControlledRun(context, new LongRun(seed, load), WITH_LINES).execute();
     };
     if (
       !error &&

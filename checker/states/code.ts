@@ -36,6 +36,8 @@ export interface Code {
   readonly givenOperands?: readonly number[];
   /** It reads this clock, and only the differences between such readings are used. */
   readonly clock?: ClockCall | undefined;
+  /** Its file and line, as words to follow a name. Only a reading of a clock has it. */
+  readonly where?: string | undefined;
   /** Its result decides nothing. */
   readonly isUnread?: boolean;
   /** It lies in a `finally`, so how it was reached bears on how it goes on. */

@@ -88,7 +88,10 @@ export class FrameRecorder implements Recorder {
     const code = this.progress.waiting?.code;
     if (this.awaitsFrame) this.heap.refuse('a thread runs a generator that was not compiled');
     if (code?.clock !== name && this.thread.core.readClock(name) !== undefined && !code?.isUnread)
-      this.store.dependencies.add('clock', `${this.thread.id} uses the time that ${name}() gives`);
+      this.store.dependencies.add(
+        'clock',
+        `${this.thread.id} uses the time that ${name}() gives${code?.where ?? ''}`,
+      );
     const shown = target && this.store.unread.has(target.id) ? args.slice(1) : args;
     this.advance(this.tail!, [target?.id, name], shown, false);
   }

@@ -1,3 +1,4 @@
+import { ticksName } from '../../actors/kernel/ticks.js';
 import { Unreadable } from './model-heap.js';
 import { MAX_TIME } from '../../base/time.js';
 import { MAX_STEPS, type Knowledge } from '../search/bounds.js';
@@ -65,6 +66,7 @@ export class StuckProof {
     });
     run.listed.given = prefix.answers.toReversed();
     run.start();
+    for (const core of run.execution.runtime.cores) run.store.unread.add(ticksName(core));
     for (const agent of prefix.agents) {
       const move = run.offered().find((each) => each.agent === agent);
       if (!move || run.end) return 'ends';

@@ -12,6 +12,9 @@ import type { Proof, StuckProof } from './stuck-proof.js';
 /** For one finding, so many executions that end in different ways are looked into. */
 const MOST_TRIES = 8;
 
+/** A task's waits are told apart by their lines, which a sample does without. */
+export const WITH_LINES = 1;
+
 /** Decides whether the tasks that have waited for most of an execution would wait for ever. */
 export class Suspects {
   /** One that has waited to where a run ends, and whose states could not all be visited. */
@@ -33,7 +36,7 @@ export class Suspects {
       if (tries.size >= MOST_TRIES && !isUrgent) continue;
       if (tries.size === tries.add(endingOf(run)).size && !isUrgent) continue;
       const again = (): ControlledRun =>
-        new ControlledRun(context, new ReplayPolicy(deviations)).execute();
+        new ControlledRun(context, new ReplayPolicy(deviations), WITH_LINES).execute();
       this.jobs.push(() => this.decide(again(), key));
     }
   }

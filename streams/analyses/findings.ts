@@ -19,6 +19,8 @@ export type Locate = (thread: string) => Site | undefined;
 
 /** What the analyses ask of a run, because no event tells it. */
 export interface Probes {
+  /** The run captures source lines. */
+  readonly hasLines: boolean;
   readonly locate: Locate;
   /** The calls by which a thread came to where it stands, the innermost first. */
   readonly callPathOf: (thread: string) => readonly CallFrame[];

@@ -30,7 +30,7 @@ export class Hangs {
       threads,
       objects,
     }));
-    this.stuck = new Stuck(bus, threads, holdings, this.explained, findings.probes.countOf);
+    this.stuck = new Stuck(bus, threads, holdings, this.explained, findings.probes);
     this.lastRaise = storedMap(bus.store);
     bus.on('raiseLater', ({ time, delay }) => {
       this.lastRaise.set(undefined, Math.max(time + delay, this.lastRaise.get(undefined) ?? 0));

@@ -1,3 +1,4 @@
+import type { Probes } from './findings.js';
 import { briefly, listOf } from '../../base/errors.js';
 import { storedMap, type StoredMap, type StoredSet } from '../../base/stored-map.js';
 import { formatTime, type Time } from '../../base/time.js';
@@ -37,9 +38,13 @@ export class Stuck {
     private readonly threads: ThreadTable,
     private readonly holdings: Holdings,
     private readonly explained: StoredSet<string>,
-    private readonly countOf: (object: string) => number,
+    private readonly probes: Probes,
   ) {
-    this.rounds = new Rounds(bus, threads);
+    this.rounds = new Rounds(
+      bus,
+      threads,
+      probes.hasLines ? (id) => JSON.stringify(probes.callPathOf(id)) : undefined,
+    );
     this.locks = storedMap(bus.store);
     this.lastTimedWaits = storedMap(bus.store);
     threads.on('block', ({ id }, { on, timeout }) => {
@@ -185,7 +190,8 @@ export class Stuck {
   ): Problem[] {
     const told = new Set<string>();
     // DSP/BIOS keeps the waiters of a semaphore waiting until tasks are enabled again.
-    const isPosted = ({ wait }: ThreadRecord): boolean => !!wait?.on && this.countOf(wait.on) > 0;
+    const isPosted = ({ wait }: ThreadRecord): boolean =>
+      !!wait?.on && this.probes.countOf(wait.on) > 0;
     return [...this.locks].flatMap(([name, { processor, lock, thread: holder, time }]) => {
       const victims = threads
         .filter(

@@ -36,8 +36,9 @@ function isNewEvent({ type, object = '', mode, definition, problem, finding }): 
   );
 }
 
-/** An idle function that returns with a lock held is reported. */
+/** An idle function that returns with a lock held is reported, and so is a task that may be stuck. */
 function isNewFinding(finding): boolean {
+  if (finding?.kind === 'possibly-stuck') return true;
   return finding?.kind === 'gate-held-at-exit' && finding.threads[0] === 'cpu.idle';
 }
 

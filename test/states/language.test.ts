@@ -282,6 +282,12 @@ describe('states repeat', () => {
       cpu.task('task', function* () {
         for (let n = 0; ; n++) yield* n > 6 && n % 4 === 1 ? show('late') : sleep(1);
       }),
+    'beside an index that wraps': (cpu) => {
+      const SIZE = 2 * 2;
+      cpu.task('task', function* () {
+        for (let head = 0; ; yield* sleep(1)) yield* show(head++ % SIZE);
+      });
+    },
     'with the difference of two readings': (cpu) =>
       cpu.task('task', function* () {
         for (let next = yield* cpu.getTicks(); ;) {
@@ -310,7 +316,9 @@ describe('states repeat', () => {
     );
     expect(visitStates(system)).toMatchObject({
       outcome: 'horizon',
-      reason: 'cpu.task uses the time that now() gives',
+      reason: expect.stringMatching(
+        /cpu.task uses the time that now\(\) gives \(language.test.ts:\d+\)/,
+      ),
     });
   });
 

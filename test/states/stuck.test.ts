@@ -84,6 +84,18 @@ describe('beside a heartbeat, check fails a task that', () => {
       },
       'hang cpu.b cpu.a',
     ],
+    'sleeps behind Swis that stay disabled': [
+      (cpu) => {
+        cpu.task('a', { priority: 2, daemon: true }, function* () {
+          for (;;) yield* sleep(10);
+        });
+        cpu.task('b', function* () {
+          yield* cpu.disable('swi');
+          for (;;) yield* work('99999us');
+        });
+      },
+      'hang cpu.b cpu.a',
+    ],
     'is stuck only after sixty good rounds and a rare choice': [
       (cpu) => {
         const never = cpu.semaphore('never');
@@ -159,6 +171,32 @@ describe('run', () => {
     expect(about(simulate(keeping('2s'), { until: '1s' }))).toEqual([
       'warning possibly-stuck cpu.a',
     ]);
+  });
+
+  test('does not warn of a server at rest that used its helper at start-up, and keeps a pool', () => {
+    const system = blinking((cpu) => {
+      const [request, done, pool] = [
+        cpu.semaphore('request'),
+        cpu.semaphore('done'),
+        cpu.mailbox('pool'),
+      ];
+      const dma = cpu.hwi('dma', () => done.post());
+      cpu.hwi('button', { at: ['5ms', '15ms'] }, () => request.post());
+      function* send() {
+        yield* dma.post({ after: '1ms' });
+        yield* done.pend();
+      }
+      cpu.task('a', function* () {
+        yield* send();
+        yield* pool.post(0);
+        while (yield* request.pend()) {
+          const buffer = yield* pool.pend();
+          yield* send();
+          yield* pool.post(buffer);
+        }
+      });
+    });
+    expect(about(simulate(system, { until: '1s' }))).toEqual([]);
   });
 
   test('warns of a wait only if it has lasted for most of the run', () => {

@@ -2,6 +2,7 @@ import assert from 'node:assert';
 import { choose, defineSystem, sleep, work } from 'procsync';
 import { replay, search } from 'procsync/testing';
 import { expect, test } from 'vitest';
+import { createMachine } from 'xstate';
 import { visitStates } from './harness.js';
 
 const systemOf = (build) =>
@@ -37,6 +38,30 @@ test('starvation that is an error is found, though only a run of rare choices le
     });
   });
   expect((await checked(system)).findings[0].kind).toBe('starvation');
+});
+
+test("what the actions of a user's machine capture is part of the state", async () => {
+  const system = systemOf((cpu) => {
+    let sent = 0;
+    const send = () => assert(++sent < 100);
+    cpu.actor(
+      'a',
+      createMachine({
+        initial: 'on',
+        states: { on: { after: { 1000: { target: 'on', reenter: true, actions: send } } } },
+      }),
+    );
+  });
+  expect((await checked(system)).findings[0].kind).toBe('exception');
+});
+
+test('a count that only the message of an assertion has stays out of the state', () => {
+  const system = systemOf((cpu) =>
+    cpu.task('a', function* () {
+      for (let round = 0; ; round++, yield* sleep(1)) assert(cpu, `in round ${round}`);
+    }),
+  );
+  expect(visitStates(system, { most: 100 }).outcome).toBe('closed');
 });
 
 test('with until, it holds only up to that time', async () => {
