@@ -32,7 +32,8 @@ function isNewEvent({ type, object = '', mode, definition, problem, finding }): 
     (type === 'chart' && ['nameQuery', 'transport'].includes(definition.id)) ||
     // The use of a message's header is checked against the side table.
     (type === 'access' && mode === 'read' && object.endsWith(' side table')) ||
-    isNewFinding(problem ?? finding)
+    isNewFinding(problem ?? finding) ||
+    isLeftBlocked(problem ?? finding)
   );
 }
 
@@ -42,12 +43,23 @@ function isNewFinding(finding): boolean {
   return finding?.kind === 'gate-held-at-exit' && finding.threads[0] === 'cpu.idle';
 }
 
+/** A holder and those behind it now share a finding, so only who is left blocked is compared. */
+function isLeftBlocked(finding): boolean {
+  return finding?.kind === 'left-blocked';
+}
+
 function withoutDifferences(key: string, value: any): unknown {
   // A `cause` is the index of an event, which the new events move.
   if (key === 'cause' || NEW_FIELDS.has(key)) return undefined;
   if (WORDING.has(key) && typeof value === 'string') return '…';
   if (key === 'findings' && Array.isArray(value))
-    return value.filter((each) => !isNewFinding(each));
+    return [
+      ...value.filter((each) => !isNewFinding(each) && !isLeftBlocked(each)),
+      ...value
+        .filter(isLeftBlocked)
+        .flatMap(({ threads }) => threads)
+        .sort(),
+    ];
   // GateMP's chart no longer has the transitions out of `spinning` that nothing could take.
   if (key === 'definition' && value.id === 'gateMP') return value.id;
   if (key === 'definition' && GROWN_CHARTS.includes(value.id)) return value.id;
