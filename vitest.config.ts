@@ -8,7 +8,7 @@ const source = (path: string): string => fileURLToPath(new URL(path, import.meta
 const NEEDS_PROGRAM = ['browser', 'tshark', 'processes', 'package', 'release'];
 
 export default defineConfig({
-  plugins: [procsync({ include: /\/test\/states\/(?!harness|brute)/ })],
+  plugins: [procsync({ include: /\/test\/states\/(?!harness|brute|examples)/ })],
   resolve: {
     alias: [
       { find: /^procsync$/, replacement: source('index.node.ts') },

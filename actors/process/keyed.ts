@@ -1,3 +1,4 @@
+import { named } from '../../base/digest.js';
 import type { gateMutexMachine } from '../../machines/gates/gate-mutex.js';
 import { FIRST, gateHandlers, NESTED, ownerOf, stillHeld } from '../gates/entries.js';
 import type { GateRef, GateTypes } from '../gates/entries.js';
@@ -115,7 +116,7 @@ function instanceOf<Target extends Keyed>(
   const object = runtime.create(definition, origin, {
     core,
     refersTo,
-    create: () => create(runtime.originOf(undefined, refersTo, 'object', origin)),
+    create: named(() => create(runtime.originOf(undefined, refersTo, 'object', origin)), refersTo),
   });
   runtime.send(object, { type: 'open' });
   return {

@@ -91,7 +91,8 @@ export class UndoableRun extends ControlledRun {
     this.recorder = runtime.recorder = new FrameRecorder(this.heap, store);
     runtime.analyses.hangs.stuck.rounds.placeOf = (id) => this.placeOf(id);
     runtime.bus.on('create', ({ object }) => {
-      if (actorOf(runtime.find(object)!).definition.spec.isAlwaysTimed)
+      const made = runtime.find(object);
+      if (made && actorOf(made).definition.spec.isAlwaysTimed)
         dependencies.add('clock', `${object} keeps the time`);
     });
   }
