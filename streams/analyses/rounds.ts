@@ -39,8 +39,11 @@ export class Rounds {
     this.waits = threads.column('waits', (waits, { id }, { dependencies }) =>
       dependencies.has(`waits of ${id}`) ? waits : undefined,
     );
-    this.signals = storedMap(bus.store, 'readers', ({ reader, isOwn }, object, { dependencies }) =>
-      dependencies.has(`readers of ${object}`) ? [reader, isOwn] : undefined,
+    this.signals = storedMap(
+      bus.store,
+      'readers',
+      ({ reader, isOwn, count }, object, { dependencies }) =>
+        dependencies.has(`readers of ${object}`) ? [reader, isOwn && count > 0] : undefined,
     );
     threads.on('block', ({ id }, { on, purpose }) => purpose === 'signal' && this.read(on!, id));
     threads.on(
