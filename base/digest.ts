@@ -118,6 +118,11 @@ export class Digest {
   }
 }
 
+/** 53 bits of a hash as one number, which can be the key of a `Map`. */
+export function keyOfHash({ high, low }: Pick<Digest, 'high' | 'low'>): number {
+  return high * 2 ** 21 + (low >>> 11);
+}
+
 /** Lets one of the library's objects that never changes count as a name. */
 export function named<Named extends object>(object: Named, name: string): Named {
   return Object.defineProperty(object, DIGEST, { value: () => name });

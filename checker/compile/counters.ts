@@ -1,8 +1,7 @@
 import type { Counter } from '../states/code.js';
-import type { AnyNode, Syntax } from './syntax.js';
+import { type AnyNode, type Syntax, COMPARES } from './syntax.js';
 import type { Variable, Variables } from './variables.js';
 
-const COMPARES = /^([<>]=?|[=!]==?)$/;
 const OPERATIONS: Partial<Record<string, (a: number, b: number) => number>> = {
   '+': (a, b) => a + b,
   '-': (a, b) => a - b,
@@ -21,8 +20,7 @@ export function counterOf(
 ): Counter | undefined {
   const { id, declarator, uses, kind } = variable;
   if (declarator?.id !== id || kind === 'given') return undefined;
-  if (syntax.parentOf(syntax.parentOf(declarator)).type === 'ExportNamedDeclaration')
-    return undefined;
+  if (syntax.isExported(declarator)) return undefined;
   const constantOf = (node: AnyNode | null | undefined): number => wholeOf(node, variables);
   let [cap, period, counts] = [0, 1, false];
   /** Notes what the value of `node` is used for, and tells whether that is of the allowed kinds. */

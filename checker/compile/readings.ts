@@ -1,9 +1,7 @@
 import type { ClockCall } from '../states/code.js';
-import { calleeName, type AnyNode, type Syntax } from './syntax.js';
+import { calleeName, type AnyNode, type Syntax, COMPARES } from './syntax.js';
 import type { Unread } from './unread.js';
 import type { Variable, Variables } from './variables.js';
-
-const COMPARES = /^([<>]=?|[=!]==?)$/;
 
 /**
  * Finds the readings of a clock that are only subtracted from or compared with other readings. A state
@@ -22,7 +20,7 @@ export class Readings {
         each.declarator?.id === each.id &&
         each.kind !== 'given' &&
         !unread.variables.has(each) &&
-        syntax.parentOf(syntax.parentOf(each.declarator)).type !== 'ExportNamedDeclaration',
+        !syntax.isExported(each.declarator),
     );
     for (let size = -1; size !== this.variables.size;) {
       size = this.variables.size;

@@ -10,6 +10,9 @@ export type LoopNode = NodeOf<
   'ForStatement' | 'ForInStatement' | 'ForOfStatement' | 'WhileStatement' | 'DoWhileStatement'
 >;
 
+/** The operators that compare two values. */
+export const COMPARES = /^([<>]=?|[=!]==?)$/;
+
 /** A parsed module, in which each node knows its parent. */
 export class Syntax {
   readonly program: Program;
@@ -36,6 +39,11 @@ export class Syntax {
   functionOf(node: AnyNode): FunctionNode | undefined {
     for (const at of this.ancestorsOf(node)) if (isFunction(at)) return at;
     return undefined;
+  }
+
+  /** Whether a declarator is one of an `export const`, `let` or `var`. */
+  isExported(declarator: AnyNode): boolean {
+    return this.parentOf(this.parentOf(declarator)).type === 'ExportNamedDeclaration';
   }
 
   suspends(node: AnyNode | null | undefined): boolean {

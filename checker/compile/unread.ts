@@ -22,7 +22,7 @@ export class Unread {
   ) {
     const candidates = known.all.filter(
       ({ kind, declarator }) =>
-        kind !== 'import' && kind !== 'own name' && !(declarator && this.isExported(declarator)),
+        kind !== 'import' && kind !== 'own name' && !(declarator && syntax.isExported(declarator)),
     );
     this.variables = new Set(
       candidates.filter(({ kind }) => kind !== 'function' && kind !== 'class'),
@@ -113,10 +113,5 @@ export class Unread {
     if (member!.type !== 'MemberExpression' || member!.object !== node) return true;
     if (TAKES.has(calleeName(call))) return false;
     return !(GIVES.has(calleeName(call)) && wait!.type === 'YieldExpression' && this.has(wait!));
-  }
-
-  private isExported(declarator: AnyNode): boolean {
-    const [, holder] = this.syntax.ancestorsOf(declarator);
-    return holder!.type === 'ExportNamedDeclaration';
   }
 }

@@ -8,7 +8,7 @@ import {
   type RecordedCall,
   type Recorder,
 } from '../../actors/runtime/history.js';
-import { Digest, ModelValue } from '../../base/digest.js';
+import { Digest, ModelValue, keyOfHash } from '../../base/digest.js';
 import type { Store } from '../../base/store.js';
 import { closureOf } from './closure.js';
 import { countedAs, type ClockCall, type Code } from './code.js';
@@ -103,7 +103,7 @@ export class FrameRecorder implements Recorder {
       const { tail } = this;
       if (recording.isReplay) return void firsts.set(this.next().value as number, tail);
       this.progress = value as Progress;
-      const key = this.digest.restart().add(state).high * 2 ** 21 + (this.digest.low >>> 11);
+      const key = keyOfHash(this.digest.restart().add(state));
       if (!firsts.has(key)) firsts.set(key, tail);
       this.advance((this.tail = new Entry(firsts.get(key), 'outcome', key)), state, 0, true);
     };

@@ -4,7 +4,7 @@ import { SLOWNESS } from '../search/moves.js';
 import type { KernelThread } from '../../actors/kernel/core.js';
 import { findProperties } from '../../actors/properties.js';
 import { actorOf } from '../../actors/runtime/actor.js';
-import { Digest } from '../../base/digest.js';
+import { Digest, keyOfHash } from '../../base/digest.js';
 import { Store, type Dependencies, type Mark } from '../../base/store.js';
 import { ControlledRun, type SearchContext } from '../search/controlled-run.js';
 import { CPU } from '../search/footprints.js';
@@ -267,7 +267,7 @@ export class UndoableRun extends ControlledRun {
     const digest = new Digest((_, root) => roots.push(root));
     digest.add([thread.id, this.recorder.describe(thread, thread.record.history, undefined)]);
     this.heap.snapshotOf(roots, digest);
-    return digest.high * 2 ** 21 + (digest.low >>> 11);
+    return keyOfHash(digest);
   }
 
   /** Whether a poll, left alone, comes back to the same state. It leaves the run in any state. */
@@ -286,7 +286,7 @@ export class UndoableRun extends ControlledRun {
     while (seen.length < most) {
       if (super.persist(thread, 1)) return [most, 0];
       this.rehash();
-      const hash = this.store.high * 2 ** 21 + (this.store.low >>> 11);
+      const hash = keyOfHash(this.store);
       const earlier = seen.indexOf(hash);
       seen.push(hash);
       if (earlier >= 0) return [seen.length, seen.length - 1 - earlier];
