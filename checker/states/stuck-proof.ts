@@ -18,9 +18,6 @@ export type Proof = ControlledRun | 'ends' | 'unknown';
 
 /** Shows that some waits never end, from the state to which a schedule leads. */
 export class StuckProof {
-  /** Semaphores from which something is taken. The count of any other only grows, and is left out. */
-  private counted = new Set<string>();
-
   constructor(
     private readonly context: () => SearchContext,
     private readonly assumptions: Assumptions,
@@ -32,12 +29,13 @@ export class StuckProof {
     waits: readonly string[],
     known?: ReadonlySet<string>,
   ): Generator<void, Proof> {
-    this.counted = new Set();
+    // Semaphores from which something is taken. The count of any other only grows, and is left out.
+    const counted = new Set<string>();
     for (;;) {
-      const before = this.assumptions.size + this.counted.size;
-      const isOutdated = (): boolean => this.assumptions.size + this.counted.size !== before;
+      const before = this.assumptions.size + counted.size;
+      const isOutdated = (): boolean => this.assumptions.size + counted.size !== before;
       if (this.assumptions.has('clock')) return 'unknown';
-      const proof = yield* this.attempt(prefix, waits, known, isOutdated);
+      const proof = yield* this.attempt(prefix, waits, known, counted, isOutdated);
       if (proof === 'ends' || !isOutdated()) return proof;
     }
   }
@@ -46,6 +44,7 @@ export class StuckProof {
     prefix: Prefix,
     waits: readonly string[],
     known: ReadonlySet<string> | undefined,
+    counted: Set<string>,
     isOutdated: () => boolean,
   ): Generator<void, Proof> {
     const context = this.context();
@@ -59,8 +58,7 @@ export class StuckProof {
     const { stuck } = analyses.hangs;
     const growing = new Set<string>();
     bus.on('create', ({ object, kind }) => {
-      if (!COUNTING.has(kind) || this.counted.has(object) || knowledge.observed.includes(object))
-        return;
+      if (!COUNTING.has(kind) || counted.has(object) || knowledge.observed.includes(object)) return;
       growing.add(object);
       run.store.unread.add(object);
     });
@@ -73,7 +71,7 @@ export class StuckProof {
       run.take(move);
     }
     run.listed.given = [];
-    const count = (object: string = ''): unknown => growing.has(object) && this.counted.add(object);
+    const count = (object: string = ''): unknown => growing.has(object) && counted.add(object);
     bus.on('call', ({ object, name }) => name.startsWith('post') || count(object));
     bus.on('consume', ({ object }) => count(object));
 

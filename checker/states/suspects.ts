@@ -51,12 +51,23 @@ export class Suspects {
     return this.jobs.shift()?.();
   }
 
+  /** Once some state could not be read, nothing more can be proved. */
+  private *attempt(prove: (proof: StuckProof) => Generator<void, Proof>): Generator<void, Proof> {
+    try {
+      if (this.proof) return yield* prove(this.proof);
+    } catch (error) {
+      if (!(error instanceof Unreadable)) throw error;
+      this.proof = undefined;
+    }
+    return 'unknown';
+  }
+
   private *show(
     prefix: Prefix,
     still: ReadonlySet<string>,
     hasError: boolean,
   ): Generator<void, ControlledRun | undefined> {
-    const shown = yield* this.proof!.prove(prefix, [...still], still);
+    const shown = yield* this.attempt((proof) => proof.prove(prefix, [...still], still));
     if (typeof shown !== 'string') return shown;
     this.unshown ||= hasError;
     return undefined;
@@ -65,13 +76,7 @@ export class Suspects {
   private *decide(run: ControlledRun, key: string): Generator<void, ControlledRun | undefined> {
     const finding = suspectsIn(run).find((each) => keyOf(each) === key);
     if (!finding) return undefined;
-    let proof: Proof = 'unknown';
-    try {
-      if (this.proof) proof = yield* proveStuck(this.proof, run, finding);
-    } catch (error) {
-      if (!(error instanceof Unreadable)) throw error;
-      this.proof = undefined;
-    }
+    const proof = yield* this.attempt((prover) => proveStuck(prover, run, finding));
     if (proof !== 'unknown') return proof === 'ends' ? undefined : proof;
     if (this.undecided) return undefined;
     const longer = followToCut(run);

@@ -1,6 +1,7 @@
 import { choose, defineSystem, simulate, sleep, work } from 'procsync';
 import { replay, search } from 'procsync/testing';
 import { describe, expect, test } from 'vitest';
+import { Suspects } from '../../checker/states/suspects.js';
 
 /** One processor, with a light that blinks for ever. */
 const blinking = (build, options = {}) =>
@@ -152,6 +153,13 @@ describe('it passes for all time', () => {
     );
     expect([result.forAllTime, about(result)]).toEqual([true, []]);
   });
+});
+
+test('a stuck task that cannot be shown, as no state can be read, is left in doubt', () => {
+  const suspects = new Suspects(undefined);
+  suspects.noteTrapped({ agents: [], answers: [] }, new Set(['cpu.a']), true);
+  expect(suspects.next().next()).toEqual({ done: true, value: undefined });
+  expect(suspects.unshown).toBe(true);
 });
 
 describe('run', () => {
