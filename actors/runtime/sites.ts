@@ -18,7 +18,8 @@ const FUNCTION = /^\s*at (?:async )?(?:[^\s(]+\.)?([^\s.<(]+) (?:\[as [^\]]*\] )
 const RESUMPTION = /\.(?:next|throw) \(<anonymous>\)$/;
 const THREAD = /actors[\\/]runtime[\\/]thread\.[jt]s/;
 const ROOT = pathOf(String(import.meta.url)).replace(/actors\/runtime\/[^/]*$/, '');
-const OWN_FOLDERS = /^(base|machines|streams|actors|platforms|checker|config|inspector|host|cli)\//;
+const OWN_FOLDERS =
+  /^(base|machines|streams|actors|platforms|checker|config|firmware|inspector|host|cli)\//;
 /** As a rule, a call is fewer frames than this from the user's line. */
 const SHALLOW = 10;
 const REMEMBERED = 10_000;
