@@ -1,14 +1,11 @@
-import type { Status } from '../actors/ipc/status.js';
-import { work } from '../actors/kernel/calls.js';
-import type { Processor } from '../actors/processor.js';
-import type { Call } from '../actors/runtime/call.js';
 import { simulate } from '../platforms/simulation/simulation.js';
 import { defineSystem, type SystemDefinition } from '../actors/system.js';
 import type { CheckResult } from '../checker/explain/verdict.js';
 import { ModelError } from '../base/errors.js';
 import type { Finding } from '../streams/finding.js';
 import { placeIn } from './checks/compare.js';
-import { planCluster, type ClusterPlan, type StartUp } from './plan.js';
+import { connect } from './connect.js';
+import { planCluster, type ClusterPlan } from './plan.js';
 import { inOrder, type Configuration } from './read-system.js';
 
 /** What came of trying one cluster's boot in every order. */
@@ -96,21 +93,6 @@ function systemOf({ processors: plans }: ClusterPlan, order?: readonly string[])
       if (startUp) processor.main(() => connect(processor, startUp));
     });
   });
-}
-
-function* connect({ ipc, id }: Processor, { remotes, delay }: StartUp): Call {
-  const expectSuccess = (name: string, status: Status): void => {
-    if (status !== 'S_SUCCESS') throw new Error(`${name} gave ${status} on ${id}.`);
-  };
-  // Nothing in the scripts can make a start ready later, so there is no use in retrying it.
-  expectSuccess('Ipc_start', yield* ipc.start());
-  if (delay) yield* work(delay);
-  for (const remote of remotes) {
-    let status;
-    do status = yield* ipc.attach(remote);
-    while (status === 'E_NOTREADY');
-    expectSuccess(`Ipc_attach to ${remote}`, status);
-  }
 }
 
 /** The boot's threads are ours, so a finding points at the lines that set up their processors. */

@@ -31,7 +31,7 @@ function tickRemark(core: Core, name: string): string | undefined {
     : `The script does not tell when the timer that drives the clock of ${name} fires: check its tick.`;
 }
 
-function heapRemark(core: Core, name: string): string | undefined {
+export function heapRemark(core: Core, name: string): string | undefined {
   const { defaultHeap, heapSize } = core.settings;
   const instead = 'Here it is a HeapMem of 4,096 bytes.';
   if (defaultHeap.value !== null) {
@@ -43,9 +43,13 @@ function heapRemark(core: Core, name: string): string | undefined {
   return `The default heap of ${name} has ${size} bytes. ${instead}`;
 }
 
-function clockRemark(core: Core, name: string): string | undefined {
+export function clockRemark(
+  core: Core,
+  name: string,
+  subject: string = 'A model',
+): string | undefined {
   const { clockSwiPriority, swiPriorities, swiEnabled, clockEnabled } = core.settings;
-  const cannot = 'A model cannot: it runs them at the highest Swi priority.';
+  const cannot = `${subject} cannot: it runs them at the highest Swi priority.`;
   if (core.dialect === 'Tconf') {
     if (objectsOf(core, 'clock').length === 0) return undefined;
     const swi = objectsOf(core, 'builtIn').find((each) => each.name === 'PRD_swi');

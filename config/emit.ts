@@ -3,9 +3,10 @@ import { listOf } from '../base/errors.js';
 import { fileName } from '../streams/report/text.js';
 import { differencesOf } from './emit-kernel.js';
 import { ObjectWriter } from './emit-objects.js';
-import { ipcOptionsOf, kernelOptionsOf, present } from './model-options.js';
+import { kernelOptionsOf } from './model-options.js';
 import { Names, Variables } from './names.js';
-import { planCluster, type ProcessorPlan } from './plan.js';
+import type { ClusterPlan, ProcessorPlan } from './plan.js';
+import { planSystem } from './plan-system.js';
 import type { Core } from './core.js';
 import type { Configuration } from './read-system.js';
 import { call, comment, INDENT, literal, type Code } from './source.js';
@@ -17,7 +18,7 @@ const AROUND_NAMED_OPTIONS = 'const options: SystemOptions = ;'.length;
 
 /** A TypeScript model with the scripts' processors and objects, whose threads do nothing yet. */
 export function emitModel(configuration: Configuration, name: string): string {
-  const { plans, remarks } = processorsOf(configuration);
+  const { plans, attempts } = planSystem(configuration);
   const variables = new Variables(['defineSystem', 'options', 'system', 'work']);
   const handles = new Map(plans.map((plan) => [plan.name, variables.for(plan.name)]));
   const shared = sharedOptions(plans);
@@ -54,7 +55,7 @@ export function emitModel(configuration: Configuration, name: string): string {
   const isLong = literal(options, '', AROUND_INLINE_OPTIONS).includes('\n');
   const constant = `const options: SystemOptions = ${literal(options, '', AROUND_NAMED_OPTIONS)};`;
   return [
-    ...headerOf(configuration.cores, remarks),
+    ...headerOf(configuration.cores, remarksOn(attempts, configuration)),
     `import { ${imports}${isLong ? ', type SystemOptions' : ''} } from 'procsync';`,
     '',
     ...(isLong ? [constant, ''] : []),
@@ -79,43 +80,16 @@ function headerOf(cores: readonly Core[], remarks: readonly string[]): string[] 
   return [...texts].flatMap((text) => comment('', text));
 }
 
-/** A model has one cluster, which comes first. Any other core stands alone. */
-function processorsOf({ cores, clusters, findings, assumptions }: Configuration): {
-  plans: ProcessorPlan[];
-  remarks: string[];
-} {
-  const attempts = clusters.map((cluster) => planCluster(cluster, findings));
+function remarksOn(
+  attempts: readonly (ClusterPlan | string)[],
+  { assumptions }: Configuration,
+): string[] {
   const plan = attempts.find((attempt) => typeof attempt !== 'string');
-  const members = plan?.processors ?? [];
-  const names = new Names(members.map(({ name }) => name));
-  const unattached = cores
-    .filter((core) => !members.some(({ script }) => script === core))
-    .map((core) => alone(core, names));
-  const fences = unattached.map(({ name }) => ({ remoteProcId: name, hasInterruptLine: false }));
-  const fenced = members.map((member) =>
-    member.startUp ? { ...member, entries: [...member.entries, ...fences] } : member,
-  );
-  const remarks = attempts.flatMap((attempt) => {
+  return attempts.flatMap((attempt) => {
     if (attempt === plan)
       return [...assumptions, ...plan.assumptions].map((text) => `Assumed: ${text}`);
     return `IPC is not started${plan ? ' in another cluster' : ''}. ${typeof attempt === 'string' ? attempt : 'A model has one cluster.'}`;
   });
-  return { plans: [...fenced, ...unattached], remarks };
-}
-
-function alone(script: Core, names: Names): ProcessorPlan {
-  const { self, procSync } = script.settings;
-  const ipc = ipcOptionsOf(script);
-  return {
-    name: names.for(self.value ?? script.label.replace(/\.\w+$/, '')),
-    script,
-    options: present({
-      procSync: procSync.value ?? undefined,
-      ipc: Object.keys(ipc).length > 0 ? ipc : undefined,
-    }),
-    entries: [],
-    startUp: undefined,
-  };
 }
 
 /** What every processor that has it has alike, and so belongs to the system. */

@@ -2,6 +2,7 @@
 import type { IpcEntry } from '../actors/ipc/attach/ipc.js';
 import type { ProcessorOptions } from '../actors/system.js';
 import type { Inventory } from '../config/inventory.js';
+import type { StartUp } from '../config/plan.js';
 import type { Image } from './image.js';
 
 export interface Firmware {
@@ -22,8 +23,8 @@ export interface CorePlan {
   readonly entries: readonly IpcEntry[];
   /** Its place in `images`. With none, it stands in for a program that was not given. */
   readonly image: number | undefined;
-  /** For a stand-in that starts IPC: whom it then attaches to. */
-  readonly remotes?: readonly string[] | undefined;
+  /** For a stand-in that starts IPC: how. */
+  readonly startUp?: StartUp | undefined;
   /** With none, it has TI's defaults. */
   readonly script: Script | undefined;
 }

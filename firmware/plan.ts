@@ -1,0 +1,91 @@
+import { listOf } from '../base/errors.js';
+import type { Cluster } from '../config/cluster.js';
+import type { Core } from '../config/core.js';
+import { clockRemark, heapRemark } from '../config/emit-kernel.js';
+import { kernelOptionsOf, periodOf, tickTimerOf } from '../config/model-options.js';
+import type { ProcessorPlan } from '../config/plan.js';
+import { planSystem, unstarted } from '../config/plan-system.js';
+import type { Configuration } from '../config/read-system.js';
+import { summarise } from '../config/unknowns.js';
+import type { CorePlan } from './firmware.js';
+
+/** What a core is called if no script names it. */
+const ONLY_CORE = 'cpu';
+
+/** The cores that a project's scripts describe. `imageOf` gives the program that goes with a script. */
+export function planCores(
+  configuration: Configuration | undefined,
+  imageOf: (script: Core | undefined) => number,
+): { cores: CorePlan[]; assumptions: string[] } {
+  if (!configuration?.cores.length) {
+    const image = imageOf(undefined);
+    const core = { name: ONLY_CORE, options: {}, entries: [], image, script: undefined };
+    return { cores: [core], assumptions: [] };
+  }
+  const { plans: listed } = planSystem(configuration, membersOf);
+  const isNameless = listed.length === 1 && listed[0]!.script?.settings.self.value === null;
+  const plans = isNameless ? [{ ...listed[0]!, name: ONLY_CORE }] : listed;
+  const cores = plans.map(({ name, script, options, entries, startUp }): CorePlan => {
+    if (!script) return { name, options, entries, image: undefined, startUp, script };
+    const { dialect, settings, objects } = script;
+    return {
+      name,
+      options: { ...kernelOptionsOf(script), ...options },
+      entries,
+      image: imageOf(script),
+      script: { dialect, settings, objects },
+    };
+  });
+  const assumptions = [
+    ...configuration.assumptions,
+    ...standInRemarks(plans),
+    ...configuration.cores.flatMap((script) => remarksOn(script, plans)),
+  ];
+  return { cores, assumptions: [...new Set(assumptions)] };
+}
+
+/** C starts IPC itself, or does without it, so a list of processors is enough to run it on. */
+function membersOf(cluster: Cluster): ProcessorPlan[] {
+  const { names, scripts, unplaced } = cluster;
+  if (names.length < 2 || unplaced.length > 0) return [];
+  return names.map((name) => {
+    const script = scripts.get(name);
+    if (script) return unstarted(script, name, cluster);
+    return { name, script, options: { boot: 'never' }, entries: [], startUp: undefined };
+  });
+}
+
+function standInRemarks(plans: readonly ProcessorPlan[]): string[] {
+  const standIns = plans.filter(({ script }) => !script);
+  return [true, false].flatMap((starts) => {
+    const names = standIns.filter(({ startUp }) => !!startUp === starts).map(({ name }) => name);
+    const deed = starts ? 'starts IPC, attaches and does nothing more' : 'never boots';
+    const subject = names.length > 1 ? 'each' : 'it';
+    return names.length > 0
+      ? `No program was given for ${listOf(names)}, so ${subject} ${deed}.`
+      : [];
+  });
+}
+
+/** What a run lacks of a script. */
+function remarksOn(script: Core, plans: readonly ProcessorPlan[]): string[] {
+  const users = plans.filter((plan) => plan.script === script);
+  const name = users.length === 1 ? users[0]!.name : 'each core';
+  const hasSetup = users.some(({ options }) => options.ipc?.sr0MemorySetup !== undefined);
+  const leftOut = script.leftOut.filter((text) => !(hasSetup && text === 'Ipc.sr0MemorySetup'));
+  const timer = tickTimerOf(script);
+  return [
+    timer &&
+      !periodOf(timer) &&
+      `The script does not tell when the timer that drives the clock of ${name} fires, so it ticks at Clock.tickPeriod.`,
+    script.kernel && clockRemark(script, name, 'A run'),
+    script.kernel && heapRemark(script, name),
+    leftOut.length > 0 && `The script of ${name} sets what a run leaves out: ${listOf(leftOut)}.`,
+    ...script.unknowns
+      .filter(({ affects }) => affects.length > 0)
+      .map(
+        ({ name: what, affects }) =>
+          `${what} is not known, so TI's default holds for ${summarise(affects)}.`,
+      ),
+  ].filter((text) => typeof text === 'string');
+}
