@@ -75,6 +75,17 @@ export const FINDING_KINDS = {
   unrepeatable: 'error',
   'real-io': 'warning',
 
+  assertion: 'error',
+  abort: 'error',
+  'bad-handle': 'error',
+  'wild-pointer': 'error',
+  'stack-overflow': 'error',
+  trap: 'error',
+  undriven: 'note',
+  'unraised-hwi': 'note',
+  'unused-interrupt': 'warning',
+  'waits-for-stub': 'warning',
+
   'attach-order': 'error',
   'entry-mismatch': 'error',
   'stop-while-attached': 'error',

@@ -27,12 +27,25 @@ const REMEMBERED = 10_000;
 const v8 = Error as unknown as V8Errors;
 const sites = new Map<string, Site | undefined>();
 const ownFiles = new Map<string, boolean>();
+let given: Site | undefined;
+
+/** Gives what `declare` makes a line that is on no stack, such as that of a script. */
+export function atSite<Result>(site: Site | undefined, declare: () => Result): Result {
+  const outer = given;
+  given = site;
+  try {
+    return declare();
+  } finally {
+    given = outer;
+  }
+}
 
 /**
  * The innermost line on the stack that is not procsync's. Formatting a stack through source maps is
  * slow, so it is done once for each place, which V8's raw frames identify.
  */
 export function captureSite(): Site | undefined {
+  if (given) return given;
   const { prepareStackTrace, stackTraceLimit } = v8;
   try {
     v8.prepareStackTrace = (_, frames) => frames;
