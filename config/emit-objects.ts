@@ -40,6 +40,9 @@ export class ObjectWriter {
         ...objectsOf(core, 'queue').flatMap((queue) => this.declaration('queue', queue)),
         ...objectsOf(core, 'gate').flatMap((gate) => this.gate(gate)),
         ...objectsOf(core, 'heap').flatMap((heap) => this.heap(heap)),
+        ...objectsOf(core, 'userFxn').flatMap(({ name }) =>
+          comment(INDENT, `Add ${name} with ipc.addUserFxn, as the script does.`),
+        ),
         ...objectsOf(core, 'heapId').flatMap(({ name, fields }) =>
           comment(
             INDENT,

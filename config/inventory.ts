@@ -31,6 +31,10 @@ export interface CoreSettings {
   reservedEvents: number;
   transport: string;
   numHeaps: number;
+  /** These three are `null` unless the script sets them. */
+  numReservedEntries: number;
+  trackAllocs: boolean;
+  useSecondLine: boolean;
   readAddr: number;
   writeAddr: number;
   sharedMemoryOwnerMask: number;
@@ -81,6 +85,8 @@ export interface Fields {
   };
   /** One `Ipc.setEntryMeta`. */
   link: { remoteProcId: number; setupNotify: boolean; setupMessageQ: boolean };
+  /** One `Ipc.addUserFxn`. */
+  userFxn: { attach: string; detach: string; arg: number };
   /** One `MessageQ.registerHeapMeta`. */
   heapId: { id: number; heap: string };
   task: { priority: number; fxn: string; stackSize: number; order: number };

@@ -17,6 +17,7 @@ const LISTS = {
   heaps: 'heap',
   heapIds: 'heapId',
   ipcEntries: 'link',
+  userFxns: 'userFxn',
   builtIns: 'builtIn',
 } as const satisfies Record<string, Kind>;
 

@@ -88,6 +88,9 @@ export function ipcOptionsOf(core: Core, cluster?: Cluster): IpcOptions {
     translate: unless(translate, true),
     numHeaps: unless(numHeaps, 8) || undefined,
     numEvents: unless(numEvents, 32),
+    numReservedEntries: unless(core.settings.numReservedEntries, 0),
+    trackAllocs: unless(core.settings.trackAllocs, false),
+    numIntLines: core.settings.useSecondLine.value ? 2 : undefined,
   });
 }
 

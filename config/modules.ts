@@ -21,6 +21,8 @@ export const MODULE = {
   GateMP: 'ti.sdo.ipc.GateMP',
   ListMP: 'ti.sdo.ipc.ListMP',
   Settings: 'ti.sdo.ipc.family.Settings',
+  HeapBufMP: 'ti.sdo.ipc.heaps.HeapBufMP',
+  Da830Notify: 'ti.sdo.ipc.family.da830.NotifySetup',
   IpcMgr: 'ti.sdo.ipc.family.f28m35x.IpcMgr',
   BIOS: 'ti.sysbios.BIOS',
   Task: 'ti.sysbios.knl.Task',
@@ -75,7 +77,7 @@ export const XDC_MODULES: Readonly<Record<string, ModuleShape>> = {
   [MODULE.MessageQ]: { settings: { numHeaps: 8, numReservedEntries: 0, maxNameLen: 32 } },
   [MODULE.GateMP]: { ...SHARED, settings: { maxNameLen: 32, hostSupport: false } },
   [MODULE.ListMP]: SHARED,
-  'ti.sdo.ipc.heaps.HeapBufMP': SHARED,
+  [MODULE.HeapBufMP]: SHARED,
   'ti.sdo.ipc.heaps.HeapMemMP': SHARED,
   'ti.sdo.ipc.heaps.HeapMultiBufMP': SHARED,
   [MODULE.IpcMgr]: {

@@ -1,4 +1,4 @@
-import { NONE, type CoreSettings, type Settings } from './inventory.js';
+import { NONE, type CoreSettings, type Setting, type Settings } from './inventory.js';
 import { MODULE } from './modules.js';
 import { orElse, type Values } from './values.js';
 
@@ -46,6 +46,9 @@ export function settingsOf(
     reservedEvents: notify.number('reservedEvents'),
     transport: messageQ.text('SetupTransportProxy'),
     numHeaps: messageQ.number('numHeaps'),
+    numReservedEntries: ifSet(messageQ.number('numReservedEntries')),
+    trackAllocs: ifSet(module(MODULE.HeapBufMP).flag('trackAllocs')),
+    useSecondLine: ifSet(module(MODULE.Da830Notify).flag('useSecondLine')),
     readAddr: concerto.address('readAddr'),
     writeAddr: concerto.address('writeAddr'),
     sharedMemoryOwnerMask: concerto.number('sharedMemoryOwnerMask'),
@@ -78,4 +81,8 @@ export function settingsOf(
     enableForwarding: ip.flag('enableForwarding'),
     ndkCodeGeneration: module(MODULE.Global).flag('enableCodeGeneration'),
   };
+}
+
+function ifSet<Type>(setting: Setting<Type>): Setting<Type> {
+  return setting.site ? setting : NONE;
 }

@@ -238,6 +238,14 @@ function entryOf({ module, site }: Recorded, values: Values, names: readonly str
     const fxn = values.text('fxn');
     return site ? [{ kind: 'idle', name: fxn.value ?? '?', site, fields: { fxn } }] : [];
   }
+  if (module === MODULE.Ipc && values.flag('isUserFxn').value) {
+    const [attach, detach] = ['attach', 'detach'].map((key) =>
+      mapped(values.text(key), (text) => text.replace(/^&/, '')),
+    ) as [Setting<string>, Setting<string>];
+    const fields = { attach, detach, arg: values.number('arg') };
+    const name = attach.value ?? detach.value ?? '?';
+    return site ? [{ kind: 'userFxn', name, site, fields }] : [];
+  }
   if (module === MODULE.Ipc) {
     const remoteProcId = values.number('remoteProcId');
     const fields = {

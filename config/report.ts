@@ -42,12 +42,14 @@ const NEVER = new Set([
 ]);
 const HEADINGS: Partial<Record<Kind, string>> = {
   link: 'attach to',
+  userFxn: 'Ipc hook',
   heapId: 'heap id',
   builtIn: 'built-in',
 };
 const ORDER: readonly Kind[] = [
   'region',
   'link',
+  'userFxn',
   'heapId',
   'hwi',
   'timer',

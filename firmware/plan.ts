@@ -11,6 +11,8 @@ import type { CorePlan } from './firmware.js';
 
 /** What a core is called if no script names it. */
 const ONLY_CORE = 'cpu';
+/** A model has a region 0 unless it says otherwise, and a program only if its script does. */
+const NO_REGIONS = { regions: [{ id: 0, isValid: false }] };
 
 /** The cores that a project's scripts describe. `imageOf` gives the program that goes with a script. */
 export function planCores(
@@ -19,7 +21,13 @@ export function planCores(
 ): { cores: CorePlan[]; assumptions: string[] } {
   if (!configuration?.cores.length) {
     const image = imageOf(undefined);
-    const core = { name: ONLY_CORE, options: {}, entries: [], image, script: undefined };
+    const core = {
+      name: ONLY_CORE,
+      options: { ipc: NO_REGIONS },
+      entries: [],
+      image,
+      script: undefined,
+    };
     return { cores: [core], assumptions: [] };
   }
   const { plans: listed } = planSystem(configuration, membersOf);
@@ -30,7 +38,7 @@ export function planCores(
     const { dialect, settings, objects } = script;
     return {
       name,
-      options: { ...kernelOptionsOf(script), ...options },
+      options: { ...kernelOptionsOf(script), ...options, ipc: { ...NO_REGIONS, ...options.ipc } },
       entries,
       image: imageOf(script),
       script: { dialect, settings, objects },
@@ -39,6 +47,7 @@ export function planCores(
   const assumptions = [
     ...configuration.assumptions,
     ...standInRemarks(plans),
+    ...configuration.clusters.flatMap((cluster) => idRemarks(cluster, plans)),
     ...configuration.cores.flatMap((script) => remarksOn(script, plans)),
   ];
   return { cores, assumptions: [...new Set(assumptions)] };
@@ -65,6 +74,14 @@ function standInRemarks(plans: readonly ProcessorPlan[]): string[] {
       ? `No program was given for ${listOf(names)}, so ${subject} ${deed}.`
       : [];
   });
+}
+
+/** Where a processor's id in a run is not the one that its script gives it. */
+function idRemarks({ names, baseId }: Cluster, plans: readonly ProcessorPlan[]): string[] {
+  if (names.length === 0 || (baseId === 0 && names.every((name, id) => plans[id]?.name === name)))
+    return [];
+  const ids = plans.map(({ name }, id) => `${name} is ${id}`);
+  return [`The processors' ids are not those of the scripts: here ${listOf(ids)}.`];
 }
 
 /** What a run lacks of a script. */

@@ -18,6 +18,17 @@ export type ConnectionEvent = {
 
 export const inboxes = /* @__PURE__ */ new Listing<Address<ConnectionEvent>>('inbox');
 
+const LINE_SIZE = 2 * CHANNEL_SIZE;
+
+/** How many bytes a connection takes, with all its interrupt lines. */
+export function connectionSize({ settings }: Node): number {
+  return settings.numIntLines * LINE_SIZE;
+}
+
+export function lineKey(remote: number, lineId: number): number {
+  return remote + 256 * lineId;
+}
+
 /** Where this processor finds the memory that it shares with one remote: a channel each way. */
 export class Connection {
   readonly peer: string;
@@ -28,6 +39,8 @@ export class Connection {
   readonly hasTransport: boolean;
   /** `notify.attach` made it, so it carries no name queries. */
   readonly isNotifyAlone: boolean;
+  /** Itself, and for line 0 the further interrupt lines, whose channels follow its own. */
+  readonly lines: readonly Connection[];
 
   constructor(
     readonly node: Node,
@@ -38,6 +51,7 @@ export class Connection {
     readonly setUp: number,
     /** For `notify.attach`: where it lies, in place of region 0. */
     region?: Region,
+    readonly lineId: number = 0,
   ) {
     const isLower = node.self < remote;
     this.peer = node.nameOf(remote);
@@ -47,10 +61,21 @@ export class Connection {
     this.outbound = offset + (isLower ? CHANNEL_SIZE : 0);
     this.hasNotify = (setUp & WITH_NOTIFY) !== 0;
     this.hasTransport = (setUp & WITH_MESSAGES) !== 0;
+    const further = Array.from(
+      { length: lineId === 0 ? node.settings.numIntLines - 1 : 0 },
+      (_, i) =>
+        new Connection(node, remote, handshake, offset + (i + 1) * LINE_SIZE, setUp, region, i + 1),
+    );
+    this.lines = [this, ...further];
+  }
+
+  /** Under which its line is listed. */
+  get key(): number {
+    return lineKey(this.remote, this.lineId);
   }
 
   get isClosed(): boolean {
-    return connections.get(this.node, this.remote) !== this;
+    return connections.get(this.node, this.remote)?.lines[this.lineId] !== this;
   }
 
   /** Marks an event pending and interrupts the remote. True if it was pending already. */

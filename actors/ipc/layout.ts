@@ -59,6 +59,8 @@ export const CHANNEL_SIZE = 640;
 export const MAX_VALUE_LEN = 300;
 export const WITH_NOTIFY = 1;
 export const WITH_MESSAGES = 2;
+/** Times the number of interrupt lines after the first. */
+export const WITH_LINES = 4;
 export const TRANSPORT_EVENT = 2;
 export const NAME_EVENT = 4;
 /** The events that the library takes for itself. */

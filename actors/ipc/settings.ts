@@ -56,6 +56,8 @@ export interface IpcOptions {
   readonly numHeaps?: number;
   /** How many Notify events there are, up to the default of 32. */
   readonly numEvents?: number;
+  /** How many interrupt lines Notify has to each remote, up to 4. The default is 1. */
+  readonly numIntLines?: number;
   /** How often a sender polls a full slot before `E_TIMEOUT`. By default it never gives up. */
   readonly sendEventPollCount?: number;
 }
@@ -91,6 +93,7 @@ const DEFAULTS: IpcSettings = {
   numReservedEntries: 0,
   numHeaps: 8,
   numEvents: 32,
+  numIntLines: 1,
   sendEventPollCount: Infinity,
 };
 
@@ -131,6 +134,7 @@ const CHECKS: Record<keyof IpcOptions, Check> = {
   numReservedEntries: range(0, 0xff00),
   numHeaps: range(1, 0xffff),
   numEvents: range(5, 32),
+  numIntLines: range(1, 4),
   sendEventPollCount: range(1, 100_000),
 };
 

@@ -18,6 +18,11 @@ export function ipcFunctions(module: StandIn): Record<string, unknown> {
       return {
         setEntryMeta: (entry: unknown) =>
           record({ remoteProcId: null, setupNotify: true, setupMessageQ: true }, entry),
+        // A plain function, because scripts write `new Ipc.UserFxn()`.
+        UserFxn: function () {
+          return { attach: null, detach: null };
+        },
+        addUserFxn: (fxn: unknown, arg: unknown) => record({}, fxn, { arg, isUserFxn: true }),
       };
     case MODULE.SharedRegion:
       return {

@@ -1,3 +1,4 @@
 import type { Bindings } from './binding.js';
+import { IPC } from './ipc/index.js';
 
-export const BINDINGS: Bindings = {};
+export const BINDINGS: Bindings = { ...IPC };

@@ -57,7 +57,7 @@ export class Listeners {
   remoteOf({ object = '', thread }: EventOf<'call'>): string {
     const label = object.slice(`${this.threads.get(thread).processor.id}.Notify:`.length);
     const isNamed = this.threads.processors.some(({ id }) => id === label);
-    return isNamed ? label : label.replace(/#\d+$/, '');
+    return isNamed ? label : label.replace(/(\[\d\])?(#\d+)?$/, '');
   }
 
   wakes(subscription: Subscription | undefined, victim: ThreadRecord, object: string): WakesThread {

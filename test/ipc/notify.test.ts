@@ -168,3 +168,32 @@ test("sole listeners, ids and keys follow TI's rules", () => {
     'A_outOfOrderNesting',
   ]);
 });
+
+test('each interrupt line has events of its own, and is held back by itself', () => {
+  const { timeline, findings } = runCores(
+    {
+      *a({ notify }, log) {
+        yield* sleep(1);
+        log([notify.numIntLines('b'), notify.line(2).intLineRegistered('b')]);
+        log(yield* refusal(() => notify.line(2).sendEvent('b', 7)));
+        log(yield* notify.line(1).sendEvent('b', 8));
+        for (const id of [0, 1]) yield* notify.line(id).sendEvent('b', 7, 10 + id);
+      },
+      *b(cpu, log) {
+        yield* cpu.notify.registerEvent('a', 8, () => {});
+        for (const id of [0, 1])
+          yield* cpu.notify.line(id).registerEvent('a', 7, (payload) => log([id, payload]));
+        yield* holdBack(cpu);
+      },
+    },
+    { system: { ipc: { numIntLines: 2 } } },
+  );
+  expect(timeline).toEqual([
+    '1 [2,false]',
+    '1 A_notRegistered',
+    '1 E_EVTNOTREGISTERED',
+    '1 [1,11]',
+    '3 [0,10]',
+  ]);
+  expect(findings).toEqual([]);
+});

@@ -1,10 +1,17 @@
 import { ModelError } from '../../../base/errors.js';
 import { step, type Call, type Thread } from '../../runtime/call.js';
 import { recorded } from '../../runtime/history.js';
-import { Connection, connections } from '../connection.js';
+import { Connection, connections, connectionSize } from '../connection.js';
 import { inGate, needDefaultGate } from '../gate-mp/sections.js';
 import { allocateIn, releaseIn } from '../heap/allocation.js';
-import { CHANNEL, CHANNEL_SIZE, connectionOf, WITH_MESSAGES, WITH_NOTIFY } from '../layout.js';
+import {
+  CHANNEL,
+  CHANNEL_SIZE,
+  connectionOf,
+  WITH_LINES,
+  WITH_MESSAGES,
+  WITH_NOTIFY,
+} from '../layout.js';
 import { inboxOf } from '../notify/inbox.js';
 import type { Status } from '../status.js';
 import { privately, readWord, writeWord } from '../steps.js';
@@ -24,7 +31,10 @@ export function* connect(handshake: HandshakeRef): Call<Status> {
   const { setupNotify, setupMessageQ, hasInterruptLine } = node.entryFor(remote);
   const hasNotify = setupNotify && hasInterruptLine;
   if (setupMessageQ && !hasNotify) return 'E_FAIL';
-  const wanted = (hasNotify ? WITH_NOTIFY : 0) | (setupMessageQ ? WITH_MESSAGES : 0);
+  const wanted =
+    (hasNotify ? WITH_NOTIFY : 0) |
+    (setupMessageQ ? WITH_MESSAGES : 0) |
+    (WITH_LINES * (node.settings.numIntLines - 1));
   return yield* node.self < remote ? offer(handshake, wanted) : join(handshake, wanted);
 }
 
@@ -40,24 +50,27 @@ export function* disconnect(handshake: HandshakeRef): Call {
       reportOrder(handshake, thread, 'detached');
     });
   }
-  yield* writeWord(memory, connection.inbound + CHANNEL.accepted, 0);
+  for (const { inbound } of connection.lines)
+    yield* writeWord(memory, inbound + CHANNEL.accepted, 0);
   yield* inGate(needDefaultGate(node), inboxOf(node), { type: 'leave', connection });
   if (node.self > remote) return;
   yield* writeWord(memory, slot, 0);
-  yield* releaseIn(node, { region, offset: connection.offset }, 2 * CHANNEL_SIZE);
+  yield* releaseIn(node, { region, offset: connection.offset }, connectionSize(node));
 }
 
 function* offer(handshake: HandshakeRef, wanted: number): Call<Status> {
   const { node, remote } = handshake.settings;
-  const place = yield* allocateIn(node, 0, 2 * CHANNEL_SIZE);
+  const place = yield* allocateIn(node, 0, connectionSize(node));
   if (!place) return 'E_MEMORY';
   const { region, offset } = place;
   yield* privately(node, (thread) => {
-    for (let word = 0; word < CHANNEL.payloads; word += 4) {
-      region.memory.write(thread, offset + word, 0);
-      region.memory.write(thread, offset + CHANNEL_SIZE + word, 0);
-    }
     const connection = new Connection(node, remote, handshake.id, offset, wanted);
+    for (const line of connection.lines) {
+      for (let word = 0; word < CHANNEL.payloads; word += 4) {
+        region.memory.write(thread, line.offset + word, 0);
+        region.memory.write(thread, line.offset + CHANNEL_SIZE + word, 0);
+      }
+    }
     thread.send(inboxOf(node), { type: 'join', connection });
   });
   yield* writeWord(region.memory, connectionOf(node.self, remote), offset);
@@ -98,11 +111,13 @@ function reportOrder(handshake: HandshakeRef, thread: Thread, action: string): v
 
 function reportMismatch(handshake: HandshakeRef, thread: Thread, differs: number): void {
   const { node, remote } = handshake.settings;
+  const isOfLines = (differs & (WITH_NOTIFY | WITH_MESSAGES)) === 0;
+  const entry = differs & WITH_NOTIFY ? 'setupNotify' : 'setupMessageQ';
   node.bus.report({
     kind: 'entry-mismatch',
     threads: [thread.id],
     objects: [handshake.id],
-    message: `${node.core.id} and ${node.nameOf(remote)} disagree about ${differs & WITH_NOTIFY ? 'setupNotify' : 'setupMessageQ'}, so one uses a structure that the other never made.`,
-    cure: 'Give setEntryMeta the same values on both sides.',
+    message: `${node.core.id} and ${node.nameOf(remote)} disagree about ${isOfLines ? 'numIntLines' : entry}, so one uses a structure that the other never made.`,
+    cure: `Give ${isOfLines ? 'it the same value' : 'setEntryMeta the same values'} on both sides.`,
   });
 }

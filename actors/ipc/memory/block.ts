@@ -171,7 +171,7 @@ export function isUsable(
   return false;
 }
 
-function lateUse(
+export function lateUse(
   thread: string,
   deed: string,
   address: number,

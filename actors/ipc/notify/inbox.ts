@@ -57,12 +57,13 @@ const inbox = /* @__PURE__ */ definePlainObject<InboxTypes>({
       const { settings: node } = self;
       inboxes.set(self, node, ONLY, self);
       node.memory.listen(node.self, (from) => {
-        const connection = connections.get(node, from);
-        if (connection) node.core.runtime.send(inboxOf(node), { type: 'ring', connection });
+        const all = connections.get(node, from)?.lines ?? [];
+        for (const connection of all.length > 1 ? all.filter(hasPending) : all)
+          node.core.runtime.send(inboxOf(node), { type: 'ring', connection });
       });
     },
     ring(self, { connection }) {
-      const line = lines.get(self.settings, connection.remote);
+      const line = lines.get(self.settings, connection.key);
       if (line) self.send(line, { type: 'ring' });
       else interrupt(self, connection);
     },
@@ -70,7 +71,7 @@ const inbox = /* @__PURE__ */ definePlainObject<InboxTypes>({
     look(self, _, hwi: ThreadRef) {
       const { record, settings: node } = self;
       const connection = record.rung.shift()!;
-      if (connection.isClosed || lines.get(node, connection.remote)?.hasTag('enabled') === false)
+      if (connection.isClosed || lines.get(node, connection.key)?.hasTag('enabled') === false)
         return;
       const { memory, inbound } = connection;
       const pending = memory.clearBits(hwi, inbound + CHANNEL.pending, LIBRARY_EVENTS);
@@ -93,11 +94,14 @@ const inbox = /* @__PURE__ */ definePlainObject<InboxTypes>({
     takeWork: (self, { job }, swi: ThreadRef) =>
       self.send(swi, { type: 'reply', value: self.record.pendingWork[job].shift() }),
     join(self, { connection }, thread: ThreadRef) {
+      if (connection.lines.length > 1) self.settings.memory.cover();
       connections.set(self, self.settings, connection.remote, connection);
-      connection.memory.write(thread, connection.inbound + CHANNEL.setUp, connection.setUp);
+      for (const { memory, inbound, setUp } of connection.lines)
+        memory.write(thread, inbound + CHANNEL.setUp, setUp);
     },
     leave(self, { connection }, thread: ThreadRef) {
-      connection.memory.write(thread, connection.inbound + CHANNEL.setUp, 0);
+      for (const { memory, inbound } of connection.lines)
+        memory.write(thread, inbound + CHANNEL.setUp, 0);
       close(self, connection, thread);
     },
     close: (self, { connection }, thread: ThreadRef) => close(self, connection, thread),
@@ -118,15 +122,23 @@ function interrupt(self: Self<InboxTypes>, connection: Connection): void {
   self.send(record.hwi, { type: 'raise', by: connection.peer });
 }
 
-function close(self: Self<InboxTypes>, { node, remote }: Connection, thread: ThreadRef): void {
+function close(self: Self<InboxTypes>, connection: Connection, thread: ThreadRef): void {
+  const { node, remote } = connection;
   connections.set(self, node, remote, undefined);
-  for (const listing of [queries, transports, lines]) {
-    const part: Ref | undefined = listing.get(node, remote);
-    if (!part) continue;
-    self.forward(part, { type: 'close' }, thread);
-    listing.set(self, node, remote, undefined);
-    node.core.runtime.remove(part);
+  for (const { key } of connection.lines) {
+    for (const listing of [queries, transports, lines]) {
+      const part: Ref | undefined = listing.get(node, key);
+      if (!part) continue;
+      self.forward(part, { type: 'close' }, thread);
+      listing.set(self, node, key, undefined);
+      node.core.runtime.remove(part);
+    }
   }
+}
+
+/** All the lines from one remote share a doorbell. */
+function hasPending({ memory, inbound }: Connection): boolean {
+  return memory.peek(inbound + CHANNEL.pending) !== 0;
 }
 
 function* serve(self: Ref<InboxTypes>): Call {

@@ -119,7 +119,10 @@ const notify = /* @__PURE__ */ defineObject<LineTypes, typeof notifyMachine>({
   },
 
   on: {
-    created: (self) => lines.set(self, self.settings.node, self.settings.remote, self),
+    created(self) {
+      const { node, connection, remote } = self.settings;
+      lines.set(self, node, connection?.key ?? remote, self);
+    },
     register(self, { eventId, listener, isSingle }, by: ThreadRef) {
       const { listeners, stranded, singles } = self.record;
       const hasSingle = hasBit(singles | LIBRARY_EVENTS, eventId);
@@ -170,10 +173,15 @@ function mixedCalls({ id }: LineRef, eventId: number): MisuseError {
 }
 
 export function lineOf(node: Node, connection: Connection | undefined): LineRef {
-  const { remote = node.self, peer = node.core.id } = connection ?? {};
+  const { remote = node.self, peer = node.core.id, key = remote, lineId } = connection ?? {};
   return (
-    lines.get(node, remote) ??
-    node.create(notify, node.originOf('Notify', peer), { node, connection, remote, peer })
+    lines.get(node, key) ??
+    node.create(notify, node.originOf('Notify', lineId ? `${peer}[${lineId}]` : peer), {
+      node,
+      connection,
+      remote,
+      peer,
+    })
   );
 }
 

@@ -1,11 +1,12 @@
+import { named } from '../../../base/digest.js';
 import { MisuseError, show } from '../../../base/errors.js';
 import { call, NO_ARGS, routine, type Call, type Thread } from '../../runtime/call.js';
 import { recorded } from '../../runtime/history.js';
 import { checkKey, flag, isWholeIn, word } from '../../runtime/options.js';
 import { checkCallback } from '../attach/hooks.js';
-import { Connection, connections } from '../connection.js';
+import { Connection, connections, connectionSize, lineKey } from '../connection.js';
 import { placeFor } from '../heap/allocation.js';
-import { CHANNEL, CHANNEL_SIZE, LIBRARY_EVENTS, WITH_NOTIFY } from '../layout.js';
+import { CHANNEL, LIBRARY_EVENTS, WITH_NOTIFY } from '../layout.js';
 import { passModuleGate, useLocalMemory } from '../local-gates.js';
 import type { Place } from '../memory/placement.js';
 import type { Node, ProcessorRef } from '../node.js';
@@ -26,16 +27,28 @@ import { sendEvent, type SendStatus } from './sending.js';
 type Change = Omit<Registration, 'eventId'>;
 
 const RESERVED_EVENTS = 5;
+const MAX_LINES = 4;
 /** In the upper half of an id, it unlocks a reserved event. */
 const SYSTEM_KEY = 0xc1d2;
 
 /** `dsp.notify`: interrupts between processors, each with an event id and 32 bits of payload. */
 export class NotifyModule {
   readonly #node: Node;
+  readonly #lineId: number;
 
   /** @internal */
-  constructor(node: Node) {
+  constructor(node: Node, lineId: number = 0) {
     this.#node = node;
+    this.#lineId = lineId;
+  }
+
+  /** The same calls for another interrupt line, of the `numIntLines` that there are. */
+  line(lineId: number): NotifyModule {
+    const node = this.#node;
+    if (isWholeIn(lineId, 0, MAX_LINES - 1))
+      return named(new NotifyModule(node, lineId), `${node.core.id}.notify[${lineId}]`);
+    const problem = `There is no interrupt line ${show(lineId)}.`;
+    throw new MisuseError('A_invArgument', problem, `Use 0 to ${MAX_LINES - 1}.`);
   }
 
   /** Adds a listener for the event from `remote`. Ids 0 to 4 are reserved. */
@@ -121,24 +134,29 @@ export class NotifyModule {
     if (!this.intLineRegistered(remote) || isReserved || hasBit(LIBRARY_EVENTS, event))
       return false;
     const node = this.#node;
-    return recorded(() => !lines.get(node, node.idOf(remote))?.record.listeners.has(event));
+    const key = lineKey(node.idOf(remote), this.#lineId);
+    return recorded(() => !lines.get(node, key)?.record.listeners.has(event));
   }
 
   /** Whether events can be sent to the remote, and registered for. */
   intLineRegistered(remote: ProcessorRef): boolean {
     const node = this.#node.for('intLineRegistered');
     const id = node.idOf(remote);
-    return id === node.self || connections.get(node, id)?.hasNotify === true;
+    if (id === node.self) return this.#lineId === 0;
+    return connections.get(node, id)?.lines[this.#lineId]?.hasNotify === true;
   }
 
-  /** 1, or 0 where `setEntryMeta` says that there is no interrupt line. */
+  /** 0 where `setEntryMeta` says that there is no interrupt line. */
   numIntLines(remote: ProcessorRef): number {
-    return Number(this.#node.entryFor(this.#node.idOf(remote)).hasInterruptLine);
+    const node = this.#node;
+    const id = node.idOf(remote);
+    if (!node.entryFor(id).hasInterruptLine) return 0;
+    return id === node.self ? 1 : node.settings.numIntLines;
   }
 
   /** How many bytes `attach` needs. */
   sharedMemReq(remote: ProcessorRef): number {
-    return this.#node.idOf(remote) === this.#node.self ? 0 : 2 * CHANNEL_SIZE;
+    return this.#node.idOf(remote) === this.#node.self ? 0 : connectionSize(this.#node);
   }
 
   /** Sets up Notify alone, with no `ipc.start()`. Both sides call it, for the same shared memory. */
@@ -152,7 +170,7 @@ export class NotifyModule {
       const place = yield* placeFor(
         node,
         { sharedAddr: word(sharedAddr, 'sharedAddr') },
-        2 * CHANNEL_SIZE,
+        connectionSize(node),
       );
       return yield* privately(node, () => connectAlone(node, thread, id, place!));
     });
@@ -193,9 +211,14 @@ export class NotifyModule {
   #lineTo(remote: ProcessorRef, name: string): LineRef {
     const node = this.#node.for(name);
     const id = node.idOf(remote);
-    if (id === node.self) return lineOf(node, undefined);
+    const lineId = this.#lineId;
+    if (id === node.self && lineId === 0) return lineOf(node, undefined);
     const connection = connections.get(node, id);
-    if (connection?.hasNotify) return lineOf(node, connection);
+    if (connection?.lines[lineId]?.hasNotify) return lineOf(node, connection.lines[lineId]);
+    if (id === node.self || connection?.hasNotify) {
+      const problem = `${node.core.id} has no interrupt line ${lineId} to ${node.nameOf(id)}.`;
+      throw new MisuseError('A_notRegistered', problem, 'Use one below what numIntLines gives.');
+    }
     throw new MisuseError(
       'A_notRegistered',
       `${node.core.id} has no Notify driver for ${node.nameOf(id)}.`,
@@ -238,8 +261,10 @@ function connectAlone(
     throw new MisuseError('A_alreadyRegistered', problem, 'Ask intLineRegistered first.');
   }
   const connection = new Connection(node, remote, node.ipc.id, offset, WITH_NOTIFY, region);
-  for (const at of [CHANNEL.accepted, CHANNEL.disabled, CHANNEL.pending])
-    region.memory.write(thread, connection.inbound + at, 0);
+  for (const { inbound } of connection.lines) {
+    for (const at of [CHANNEL.accepted, CHANNEL.disabled, CHANNEL.pending])
+      region.memory.write(thread, inbound + at, 0);
+  }
   thread.send(inboxOf(node), { type: 'join', connection });
   return 'S_SUCCESS';
 }

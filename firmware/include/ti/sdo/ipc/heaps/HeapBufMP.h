@@ -1,0 +1,1 @@
+#include <ti/ipc/HeapBufMP.h>

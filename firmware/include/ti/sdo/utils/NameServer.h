@@ -1,0 +1,1 @@
+#include <ti/ipc/NameServer.h>
