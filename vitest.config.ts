@@ -5,7 +5,7 @@ import { procsync } from './host/vitest-plugin.js';
 const source = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 
 /** Tests in these folders need a program besides Node, and have an npm script each. */
-const NEEDS_PROGRAM = ['browser', 'tshark', 'processes', 'package', 'release'];
+const NEEDS_PROGRAM = ['browser', 'tshark', 'processes', 'package', 'release', 'firmware'];
 
 export default defineConfig({
   plugins: [procsync({ include: /\/test\/states\/(?!harness|brute|examples)/ })],

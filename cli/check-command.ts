@@ -1,14 +1,18 @@
 import { Option, type Command } from 'commander';
+import { addFirmwareOptions, withFirmware } from './firmware-options.js';
 import { TIME_MODES } from '../checker/search/bounds.js';
 import { durationArgument, jobsArgument, wholeArgument } from './arguments.js';
 import type { CheckFlags } from './check.js';
 import { SetOption } from './parameter-option.js';
 
 export function addCheckCommand(program: Command): void {
-  program
+  const command = program
     .command('check')
     .description("search a model's schedules for one that fails")
-    .argument('<model>', 'a .ts or .js file whose default export is a system')
+    .argument(
+      '<model...>',
+      'a .ts or .js file whose default export is a system, or C: a folder, or files',
+    )
     .option('--budget <duration>', 'how much real time the search may take (default: 30s)')
     .option('--until <duration>', 'cut each schedule at this time', durationArgument)
     .addOption(new SetOption())
@@ -33,9 +37,13 @@ export function addCheckCommand(program: Command): void {
     )
     .option('--coverage', 'list the states and transitions that no schedule reached')
     .option('--json', 'print the result as one JSON object')
-    .addHelpText('after', '\nExample:\n  procsync check boot.ts --budget 2min')
-    .action(async (model: string, flags: CheckFlags) => {
+    .addHelpText(
+      'after',
+      '\nExamples:\n  procsync check boot.ts --budget 2min\n  procsync check my-project/',
+    )
+    .action(async (paths: string[], flags: CheckFlags) => {
       const { check } = await import('./check.js');
-      process.exitCode = await check(model, flags);
+      process.exitCode = await check(paths[0]!, withFirmware(paths, flags));
     });
+  addFirmwareOptions(command);
 }

@@ -1,3 +1,4 @@
+import { spellModel, type FirmwareFlags } from './firmware-options.js';
 import type { SystemDefinition } from '../actors/system.js';
 import { reportCheck, reportCoverage } from '../checker/explain/report.js';
 import type { CheckResult } from '../checker/explain/verdict.js';
@@ -11,9 +12,9 @@ import { replayWith } from '../host/replay.js';
 import { simulate } from '../host/simulate.js';
 import { plural } from '../streams/report/text.js';
 import { reportUnwritten } from './errors.js';
-import { mediumOf, print, printJson, Progress, quoted, reserveStandardOutput } from './terminal.js';
+import { mediumOf, print, printJson, Progress, reserveStandardOutput } from './terminal.js';
 
-export interface CheckFlags extends Omit<CheckOptions, 'signal'> {
+export interface CheckFlags extends Omit<CheckOptions, 'signal'>, FirmwareFlags {
   readonly jobs?: number;
   readonly html?: string;
   readonly coverage?: boolean;
@@ -25,11 +26,11 @@ const STATUS = { passed: 0, failed: 1, inconclusive: 3 };
 /** `procsync check`. It gives the exit status. */
 export async function check(
   path: string,
-  { json, coverage, jobs, html, ...options }: CheckFlags,
+  { json, coverage, jobs, html, firmware, ...options }: CheckFlags,
 ): Promise<number> {
   if (json) reserveStandardOutput();
   const page = checkOutputs({ html }).html;
-  const model = await compileModel(path, { isForSearch: true });
+  const model = await compileModel(path, { isForSearch: true, firmware });
   const system = await importModel(model);
   if (page) refuseInputs([page]);
   const result = await searchWithProgress(system, options, { model, jobs });
@@ -37,7 +38,11 @@ export async function check(
   if (json) printJson(result);
   else {
     print([
-      ...reportCheck(result, medium, (token) => `procsync run ${quoted(path)} --replay ${token}`),
+      ...reportCheck(
+        result,
+        medium,
+        (token) => `procsync run ${spellModel(path, firmware)} --replay ${token}`,
+      ),
       ...(coverage ? reportCoverage(result.coverage, medium) : []),
     ]);
   }

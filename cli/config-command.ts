@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { ConfigFlags } from './config-flags.js';
+import type { ConfigFlags } from '../host/config-request.js';
 
 const EXAMPLES = `
 Examples:

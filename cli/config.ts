@@ -13,7 +13,7 @@ import { refuseInputs } from '../host/output-paths.js';
 import { ModelError } from '../base/errors.js';
 import { printable } from '../streams/report/text.js';
 import { parseTime } from '../base/time.js';
-import { requestOf, type ConfigFlags } from './config-flags.js';
+import { requestOf, type ConfigFlags } from '../host/config-request.js';
 import { reportUnwritten } from './errors.js';
 import { mediumOf, print, printJson } from './terminal.js';
 

@@ -1,4 +1,5 @@
 import { Option, type Command } from 'commander';
+import { addFirmwareOptions, withFirmware } from './firmware-options.js';
 import { durationArgument, seedOption, wholeArgument } from './arguments.js';
 import { SetOption } from './parameter-option.js';
 import type { RunFlags } from './run.js';
@@ -8,7 +9,10 @@ export function addRunCommand(program: Command): void {
   const command = program
     .command('run')
     .description('run a model in virtual time, and report its schedule and findings')
-    .argument('<model>', 'a .ts or .js file whose default export is a system')
+    .argument(
+      '<model...>',
+      'a .ts or .js file whose default export is a system, or C: a folder, or files',
+    )
     .option('--until <duration>', "cut the run at this time, as in '2s'", durationArgument)
     .addOption(seedOption())
     .addOption(new SetOption())
@@ -30,7 +34,8 @@ export function addRunCommand(program: Command): void {
     )
     .option('--json', 'print the result as one JSON object')
     .addHelpText('after', '\nExample:\n  procsync run audio.ts --until 2s --trace audio.jsonl')
-    .action(async (model: string, flags: RunFlags & Partial<SweepFlags>) => {
+    .action(async (paths: string[], given: RunFlags & Partial<SweepFlags>) => {
+      const [model, flags] = [paths[0]!, withFirmware(paths, given)];
       if (isSweep(flags)) {
         process.exitCode = await (await import('./sweep.js')).sweep(model, flags);
         return;
@@ -39,4 +44,5 @@ export function addRunCommand(program: Command): void {
       process.exitCode = await run(model, flags);
     });
   addSweepOptions(command);
+  addFirmwareOptions(command);
 }

@@ -1,3 +1,4 @@
+import type { FirmwareFlags } from './firmware-options.js';
 import { Simulation, type SimulateOptions } from '../platforms/simulation/simulation.js';
 import type { SystemDefinition } from '../actors/system.js';
 import { loadModel, modelFailure, throwLateErrors } from '../host/load-model.js';
@@ -13,7 +14,7 @@ import { mediumOf, print, printJson, Progress, reserveStandardOutput } from './t
 
 type RunSettings = Pick<SimulateOptions, 'until' | 'parameters' | 'seed' | 'stepLimit'>;
 
-export interface RunFlags extends RunSettings {
+export interface RunFlags extends RunSettings, FirmwareFlags {
   readonly trace?: string;
   readonly html?: string;
   readonly pcap?: string;
@@ -26,10 +27,10 @@ export type Outcome = [result: RunResult, report: (medium: Medium) => string[]];
 
 /** `procsync run`. It gives the exit status. */
 export async function run(path: string, flags: RunFlags): Promise<number> {
-  const { json, trace, html, pcap, replay, ...settings } = flags;
+  const { json, trace, html, pcap, replay, firmware, ...settings } = flags;
   if (json) reserveStandardOutput();
   const paths = checkOutputs({ trace, html, pcap });
-  const system = await loadModel(path);
+  const system = await loadModel(path, firmware);
   refuseInputs(Object.values(paths));
   const outputs = new Outputs(paths);
   let outcome: Outcome;

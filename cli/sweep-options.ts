@@ -1,13 +1,12 @@
 import { Option, type Command } from 'commander';
+import type { FirmwareFlags } from './firmware-options.js';
 import type { SimulateOptions } from '../platforms/simulation/simulation.js';
 import { InputError } from '../base/input-error.js';
 import { countUpTo, jobsArgument } from './arguments.js';
 import { sweepArgument, type Swept } from './sweep-argument.js';
 
-export interface SweepFlags extends Pick<
-  SimulateOptions,
-  'until' | 'seed' | 'stepLimit' | 'parameters'
-> {
+export interface SweepFlags
+  extends Pick<SimulateOptions, 'until' | 'seed' | 'stepLimit' | 'parameters'>, FirmwareFlags {
   readonly sweep: Swept;
   readonly seeds?: number;
   readonly jobs?: number;

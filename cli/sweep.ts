@@ -1,4 +1,5 @@
 import { availableParallelism } from 'node:os';
+import { spellModel } from './firmware-options.js';
 import { spellParameters } from '../actors/timing/parameters.js';
 import { InputError } from '../base/input-error.js';
 import { compileModel } from '../host/load-model.js';
@@ -17,11 +18,20 @@ const SEEDS = 5;
 
 /** `procsync run --sweep`. It gives the exit status: 0 if some value has no error. */
 export async function sweep(path: string, flags: SweepFlags): Promise<number> {
-  const { sweep: swept, seed = 1, seeds: count = SEEDS, jobs, csv, json, ...options } = flags;
+  const {
+    sweep: swept,
+    seed = 1,
+    seeds: count = SEEDS,
+    jobs,
+    csv,
+    json,
+    firmware,
+    ...options
+  } = flags;
   checkFlags(flags);
   if (json || csv === true) reserveStandardOutput();
   const table = typeof csv === 'string' ? checkOutputs({ csv }).csv : undefined;
-  const model = await compileModel(path);
+  const model = await compileModel(path, { firmware });
   if (table) refuseInputs([table]);
   const seeds = Array.from({ length: count }, (_, i) => seed + i);
   const runs = plural(swept.values.length * count, 'run');
@@ -52,7 +62,7 @@ function commandOf(path: string, flags: SweepFlags): (row: SweepRow, seed: numbe
   const { sweep: swept, parameters, until, stepLimit } = flags;
   return ({ value }, seed) =>
     [
-      `procsync run ${quoted(path)}`,
+      `procsync run ${spellModel(path, flags.firmware)}`,
       ...spellParameters({ ...parameters, [swept.parameter]: value }).map(
         ([name, text]) => `--set ${quoted(name)}=${quoted(text)}`,
       ),

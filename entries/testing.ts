@@ -39,6 +39,7 @@ export { ReplayError } from '../checker/search/token.js';
 export type { CheckResult, Verdict } from '../checker/explain/verdict.js';
 export { check, CheckError } from '../host/assert-check.js';
 export type { CheckOptions } from '../host/check.js';
+export type { FirmwareOptions } from '../host/firmware/options.js';
 export { loadModel } from '../host/load-model.js';
 export type { ReplayOptions } from '../host/replay.js';
 export type { Scenario, ScenarioTools } from '../checker/async/scenario.js';

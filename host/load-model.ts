@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { dirname, extname, join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { build, type BuildFailure, type Loader, type Message, type Plugin } from 'esbuild';
+import { isFirmware, type FirmwareOptions } from './firmware/options.js';
 import { siteOf } from '../actors/runtime/sites.js';
 import { isSystemDefinition, type SystemDefinition } from '../actors/system.js';
 import { ModelError, show, STACK_DEPTH } from '../base/errors.js';
@@ -23,28 +24,59 @@ const OTHER_TEXT = /\.(json|txt|[jt]sx)$/;
 /** The compiler reads these in the folder of each file, and in those above it. */
 const PROJECT_FILES = ['package.json', 'tsconfig.json', 'jsconfig.json'];
 const RELATIVE_IMPORT = /\bfrom\s*['"](\.[^'"\n]+)['"]/g;
+const WRAPPER = '<stdin>';
 const OURS = 'package';
 const EXPORT_IT = "End it with: export default defineSystem({ name: '…' }, (system) => { … }).";
 
-/** Loads a `.ts` or `.js` model as the commands do, for a test runner that reads no TypeScript. */
-export async function loadModel(file: string | URL): Promise<SystemDefinition> {
+/**
+ * Loads a model as the commands do: a `.ts` or `.js` file, for a test runner that reads no
+ * TypeScript, or a `.c` file or a folder of them, which `firmware` is for.
+ */
+export async function loadModel(
+  file: string | URL,
+  firmware?: FirmwareOptions,
+): Promise<SystemDefinition> {
   const path = file instanceof URL ? fileURLToPath(file) : file;
-  return importModel(await compileModel(path, { isForSearch: true }));
+  return importModel(await compileModel(path, { isForSearch: true, firmware }));
 }
 
-/** `isForSearch` adds what lets a search read the model's state. */
+interface CompileOptions {
+  /** Adds what lets a search read the model's state. */
+  readonly isForSearch?: boolean;
+  readonly firmware?: FirmwareOptions | undefined;
+}
+
 export async function compileModel(
   path: string,
-  { isForSearch = false }: { readonly isForSearch?: boolean } = {},
+  { isForSearch = false, firmware = {} }: CompileOptions = {},
 ): Promise<CompiledModel> {
-  readText(path, 'the model');
-  if (!SOURCE.test(path))
-    throw new InputError(`${path} is not a model.`, 'Give a .ts or .js file.');
+  if (!isFirmware(path)) return bundle(path, 'model', isForSearch);
+  const { firmwareModule } = await import('./firmware/model.js');
+  const { code, board, files } = await firmwareModule(path, firmware);
+  if (board === undefined) return { path, code, files };
+  const bundled = await bundle(board, 'board file', isForSearch, code);
+  return { path, code: bundled.code, files: [...files, ...bundled.files] };
+}
+
+/** Bundles a file, or else the source of a `wrapper` that imports it. */
+async function bundle(
+  path: string,
+  what: 'model' | 'board file',
+  isForSearch: boolean,
+  wrapper?: string,
+): Promise<CompiledModel> {
+  readText(path, `the ${what}`);
+  if (!SOURCE.test(path)) {
+    const orC = what === 'model' ? ', or a .c file or a folder of them' : '';
+    throw new InputError(`${path} is not a ${what}.`, `Give a .ts or .js file${orC}.`);
+  }
   const entry = resolve(path);
   const url = JSON.stringify(pathToFileURL(entry).href);
   try {
     const { outputFiles, metafile } = await build({
-      entryPoints: [entry],
+      ...(wrapper === undefined
+        ? { entryPoints: [entry] }
+        : { stdin: { contents: wrapper, resolveDir: dirname(entry) }, external: ['file:*'] }),
       absWorkingDir: dirname(entry),
       outfile: join(dirname(entry), 'model.mjs'),
       write: false,
@@ -64,7 +96,7 @@ export async function compileModel(
       plugins: [ourCopies, userFiles],
     });
     const files = Object.keys(metafile.inputs)
-      .filter((file) => !file.startsWith(`${OURS}:`))
+      .filter((file) => !file.startsWith(`${OURS}:`) && file !== WRAPPER)
       .map((file) => resolve(dirname(entry), file));
     const [map, code] = outputFiles.map(({ text }) => text) as [string, string];
     const module = isForSearch ? await forSearch({ code, map }) : { code, map };
@@ -73,9 +105,11 @@ export async function compileModel(
   } catch (error) {
     const [first] = (error as Partial<BuildFailure>).errors ?? [];
     if (!first) throw error;
+    if (first.location?.file === WRAPPER)
+      throw new InputError(`${path} has no default export.`, 'Export the board as its default.');
     const { file, line = 1, column = 0 } = first.location ?? { file: entry };
     const site = { file: resolve(dirname(entry), file), line, column: column + 1 };
-    const problem = `The model does not compile: ${first.text.replace(`"${OURS}:`, '"')}.`;
+    const problem = `The ${what} does not compile: ${first.text.replace(`"${OURS}:`, '"')}.`;
     throw new InputError(problem, cureFor(first), site);
   }
 }

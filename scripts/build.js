@@ -1,6 +1,6 @@
 // Compiles the package into dist/.
 import { spawnSync } from 'node:child_process';
-import { chmodSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { buildPage } from './build-page.js';
@@ -19,5 +19,6 @@ const { status } = spawnSync(
 );
 if (status !== 0) process.exit(1);
 await buildPage();
+cpSync(join(root, 'firmware/include'), join(root, 'dist/firmware/include'), { recursive: true });
 chmodSync(join(root, 'dist/cli/main.js'), 0o755);
 writeFileSync(join(root, 'dist/.built'), '');

@@ -1,5 +1,5 @@
 import { basename, join } from 'node:path';
-import { requestOf } from '../../cli/config-flags.js';
+import { requestOf } from '../../host/config-request.js';
 import { coreJson } from '../../config/json.js';
 import { readSystem } from '../../config/read-system.js';
 import { scriptHost } from '../../host/config-files.js';

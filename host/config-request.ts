@@ -3,7 +3,7 @@ import { isFromEnvironment, overlay, type Facts, type MemoryMapEntry } from '../
 import { parseAddress, parseProject, type Project } from '../config/project.js';
 import type { SystemRequest } from '../config/read-system.js';
 import type { Json } from '../config/recording.js';
-import { projectPath, readSmall } from '../host/config-files.js';
+import { projectPath, readSmall } from './config-files.js';
 import { InputError } from '../base/input-error.js';
 import { show } from '../base/errors.js';
 
