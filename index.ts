@@ -44,6 +44,8 @@ export type { Length } from './actors/kernel/lengths.js';
 export type { Span, SpanOptions } from './actors/timing/span.js';
 export type { ThreadStatistics } from './streams/analyses/statistics.js';
 export { MisuseError, ModelError } from './base/errors.js';
+export { defineBoard, type Board, type StubOptions } from './firmware/board.js';
+export type { PrintedLine } from './streams/analyses/printed.js';
 export type { EventOf, SystemEvent } from './streams/events.js';
 export type { FindingKind, Severity } from './base/finding-kinds.js';
 export type { Finding, FindingRules } from './streams/finding.js';

@@ -25,6 +25,7 @@ import { declareShared, type Shared } from './shared.js';
 import {
   declareParameter,
   refuseUnknownParameters,
+  sharedMemoryOf,
   type GivenParameters,
   type Widened,
 } from './timing/parameters.js';
@@ -46,6 +47,16 @@ export interface SystemDefinition {
   readonly build: (system: System) => void;
   /** @internal */
   readonly parameters?: GivenParameters;
+  /** @internal Only a program in C has it. */
+  readonly compiled?: CompiledCode;
+}
+
+/** @internal What a search and a report need to know of a system whose threads are not generators. */
+export interface CompiledCode {
+  /** What stands in for hardware, and all else that a result rests on. */
+  readonly assumptions: readonly string[];
+  /** The memory that runs have found threads to share. A run is told of it by `SHARED_MEMORY`. */
+  readonly shared: Set<number>;
 }
 
 const SYSTEM_OPTIONS = ['name', 'findings', 'starvation', ...MULTI_CORE_OPTIONS] as const;
@@ -64,6 +75,11 @@ export class System {
     this.#parameters = parameters;
     this.#runtime = runtime;
     named(this, '(system)');
+  }
+
+  /** @internal */
+  static sharedMemoryOf(system: System): Set<number> {
+    return sharedMemoryOf(system.#parameters);
   }
 
   /** Everything that happens in this run. It completes with the run. */

@@ -84,7 +84,7 @@ export const FINDING_KINDS = {
   undriven: 'note',
   'unraised-hwi': 'note',
   'unused-interrupt': 'warning',
-  'waits-for-stub': 'warning',
+  'waits-for-stub': 'note',
 
   'attach-order': 'error',
   'entry-mismatch': 'error',

@@ -27,6 +27,8 @@ export interface Program {
   read(address: number, size: number): Call<Uint8Array>;
   write(address: number, bytes: Uint8Array): Call;
   readText(address: number): Call<string>;
+  /** The bytes of a text, without its 0, and at most so many. */
+  readString(address: number, most?: number): Call<Uint8Array>;
   /** The body of a thread that calls a function. Only a task has a `stack`; the rest share one. */
   body(pointer: number, args: readonly number[], stack?: Stack): Body;
   /** Calls a function from the running thread, and gives its result. */

@@ -3,7 +3,11 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { getHeapStatistics } from 'node:v8';
 import { checkOptions, oneOf, wholeNumber } from '../actors/runtime/options.js';
 import { analysisSettingsOf, type SystemDefinition } from '../actors/system.js';
-import { withParameters } from '../actors/timing/parameters.js';
+import {
+  withParameters,
+  withSharedMemory,
+  type GivenParameters,
+} from '../actors/timing/parameters.js';
 import { MAX_STEPS, TIME_MODES, type TimeMode } from '../checker/search/bounds.js';
 import type { SearchSettings } from '../checker/search/executions.js';
 import { Search } from '../checker/search/search.js';
@@ -46,7 +50,7 @@ export interface CheckHooks {
 /** A search's settings as plain data. Shards count from 0. */
 export interface Assignment extends Omit<SearchSettings, 'share' | 'isMemoryFull'> {
   readonly shard: { readonly index: number; readonly count: number };
-  readonly parameters: ParameterValues | undefined;
+  readonly parameters: GivenParameters | undefined;
   /** How long one execution may take. */
   readonly limitMs: number;
 }
@@ -82,14 +86,36 @@ export async function search(
 ): Promise<CheckResult> {
   analysisSettingsOf(definition);
   const { budget = '30s', signal } = checkOptions(options, CHECK_OPTIONS, 'check');
-  const system = withParameters(definition, options.parameters);
-  const { model, jobs = availableParallelism(), onProgress } = hooks;
   const budgetMs = parseTime(String(budget), 'a budget') / MILLISECOND;
-  const assignment = assignmentOf(options, budgetMs);
-  const start = performance.now();
-  const deadline = start + budgetMs;
+  let assignment = assignmentOf(options, budgetMs);
+  const deadline = performance.now() + budgetMs;
   const isSpent = (): boolean => performance.now() >= deadline || signal?.aborted === true;
+  const shared = definition.compiled?.shared;
+  for (;;) {
+    if (shared?.size)
+      assignment = { ...assignment, parameters: withSharedMemory(options.parameters, shared) };
+    const system = withParameters(definition, assignment.parameters);
+    const summary = await searchOnce(system, assignment, hooks, budgetMs, isSpent);
+    if (summary.newlyShared.length === 0 || isSpent()) {
+      const shardName = assignment.shard.count > 1 ? options.shard : undefined;
+      const limitMs = Math.max(assignment.limitMs, rerunMs(options.stepLimit ?? MAX_STEPS));
+      return finish(conclude(system, summary, isSpent, shardName), limitMs);
+    }
+    for (const key of summary.newlyShared) shared!.add(key);
+    // Past the samples that all shards have in common, the others may not learn the same.
+    if (summary.isPastFirstSamples) assignment = { ...assignment, shard: { index: 0, count: 1 } };
+  }
+}
 
+/** It ends early if a program in C turns out to share more memory than it was told of. */
+async function searchOnce(
+  system: SystemDefinition,
+  assignment: Assignment,
+  { model, jobs = availableParallelism(), onProgress }: CheckHooks,
+  budgetMs: number,
+  isSpent: () => boolean,
+): Promise<SearchSummary> {
+  const start = performance.now();
   const { shard } = assignment;
   const wantsWorkers = (afterMs: number): boolean =>
     model !== undefined &&
@@ -135,10 +161,7 @@ export async function search(
       drive(alone, assignment.limitMs, () => isSpent() || hasFailed(), report),
     ]);
   }
-  const summary = shares ? mergeSummaries(alone.summary(), shares) : alone.summary();
-  const shardName = shard.count > 1 ? options.shard : undefined;
-  const limitMs = Math.max(assignment.limitMs, rerunMs(options.stepLimit ?? MAX_STEPS));
-  return finish(conclude(system, summary, isSpent, shardName), limitMs);
+  return shares ? mergeSummaries(alone.summary(), shares) : alone.summary();
 }
 
 /** Runs a search in slices under the watchdog, and lets the event loop turn between them. */

@@ -82,6 +82,8 @@ export interface KernelEvents {
   return: { thread: string; value: unknown; error: string | undefined };
   /** A step read or wrote something that threads share. `address` is within `object`. */
   access: { thread: string; object: string; address: number; mode: 'read' | 'write' };
+  /** A program in C has printed something, which need not be a whole line. */
+  print: { thread: string; text: string };
 
   /** The clock moved on from `from`. */
   advance: { from: Time };

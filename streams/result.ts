@@ -1,3 +1,4 @@
+import type { PrintedLine } from './analyses/printed.js';
 import type { ProcessorStatistics, ThreadStatistics } from './analyses/statistics.js';
 import type { Finding } from './finding.js';
 import type { EndReason } from './kernel-events.js';
@@ -21,6 +22,10 @@ export interface Measured {
   readonly interruptsOff: readonly InterruptsOff[];
   readonly spans: readonly SpanStatistics[];
   readonly usage: readonly Usage[];
+  /** Of a program in C: its first 100,000 lines, how many more there were, and what the run rests on. */
+  readonly printed?: readonly PrintedLine[];
+  readonly linesDropped?: number;
+  readonly assumptions?: readonly string[];
 }
 
 /** What a run gave. Every time is in nanoseconds. */

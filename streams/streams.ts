@@ -35,6 +35,7 @@ export function noStreams(): Streams {
     spin: undefined,
     spinEnd: undefined,
     pollAgain: undefined,
+    print: undefined,
     acquire: undefined,
     release: undefined,
     signal: undefined,

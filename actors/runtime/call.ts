@@ -48,6 +48,8 @@ export interface ThreadRef
   readonly context: Context;
   /** The Swi, Hwi, Clock or main that it runs for. A task is its own. */
   readonly owner: Ref;
+  /** The line of its code, if that is not JavaScript. */
+  readonly foreignSite: Site | undefined;
   /** The user's line at which it stands. */
   locate(): Site | undefined;
   /** The user's calls by which it came there, the innermost first. */

@@ -28,6 +28,8 @@ export interface RecordedCall {
 export interface LoopFrame {
   /** A round begins, and all that follows depends only on `state` and on what is given from now on. */
   beginRound(state: readonly unknown[]): void;
+  /** As `recorded`, for an outcome on which alone all that follows depends. A replay begins with the last. */
+  restartWith<Value>(action: () => Value): Value;
 }
 
 /** Keeps the histories of a run's threads. */

@@ -212,6 +212,8 @@ export class Runtime<Core extends Cpu = Cpu> extends Scope {
 
   captureSite(): Site | undefined {
     if (this.sitesLeft <= 0) return undefined;
+    const foreign = (ambient.thread ?? this.creator)?.foreignSite;
+    if (foreign) return foreign;
     this.sitesLeft--;
     return captureSite();
   }

@@ -1,3 +1,4 @@
+import type { CallFrame, Site } from '../../base/site.js';
 import type { Time } from '../../base/time.js';
 import type { Body, Context, ThreadEvent } from './call.js';
 import type { Handlers } from './definition.js';
@@ -14,6 +15,15 @@ export interface ThreadSettings {
   readonly body: Body;
   /** None for a task, which is its own. */
   readonly owner?: Ref;
+}
+
+/** Where a thread stands in code that is on no stack of JavaScript's, such as C. */
+export interface CodePosition {
+  readonly site: Site | undefined;
+  /** The innermost first. */
+  readonly path: readonly CallFrame[];
+  /** A number for all of that path. */
+  readonly place: number;
 }
 
 export interface ThreadRecord extends SpinRecord {
@@ -34,6 +44,7 @@ export interface ThreadRecord extends SpinRecord {
   isFinished: boolean;
   /** Where its generator stands. Only a run with a store keeps that. */
   history: History | undefined;
+  position: CodePosition | undefined;
 }
 
 export interface ThreadTypes extends Types {
@@ -55,6 +66,7 @@ export function newThreadRecord({ priority }: ThreadSettings): ThreadRecord {
     isPrepared: false,
     isFinished: false,
     history: undefined,
+    position: undefined,
     spin: undefined,
     spinning: undefined,
     watch: undefined,

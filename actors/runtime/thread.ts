@@ -78,6 +78,10 @@ export class ThreadActor<T extends Omit<ThreadTypes, 'event'> & Types = ThreadTy
     return this.data.spinning === 'poll';
   }
 
+  get foreignSite(): Site | undefined {
+    return this.data.position?.site;
+  }
+
   get impact(): Impact {
     return this.data.impact;
   }
@@ -192,7 +196,9 @@ export class ThreadActor<T extends Omit<ThreadTypes, 'event'> & Types = ThreadTy
   }
 
   locate(): Site | undefined {
-    if (this.owner.threadInfo?.internal || !this.runtime.wantsSites) return undefined;
+    if (!this.runtime.wantsSites) return undefined;
+    if (this.data.position) return this.data.position.site;
+    if (this.owner.threadInfo?.internal) return undefined;
     if (ambient.thread === this) return captureSite();
     if (this.callSite || !this.isSuspended()) return this.callSite ?? this.owner.site;
     return this.onItsStack(captureSite);
@@ -200,6 +206,7 @@ export class ThreadActor<T extends Omit<ThreadTypes, 'event'> & Types = ThreadTy
 
   callPath(): CallFrame[] {
     if (!this.runtime.wantsSites) return [];
+    if (this.data.position) return [...this.data.position.path];
     if (ambient.thread === this) return captureCallPath();
     return this.isSuspended() ? this.onItsStack(captureCallPath) : [];
   }

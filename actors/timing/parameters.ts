@@ -23,6 +23,9 @@ export class ParameterError extends ModelError {
   override readonly name: string = 'ParameterError';
 }
 
+/** The parameter that lists the memory of a program in C whose every access is a step. No model can declare it. */
+export const SHARED_MEMORY = '=';
+
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$|^0x[\da-f]+$/i;
 const TYPES: Record<string, string> = {
   number: 'a number',
@@ -77,7 +80,9 @@ export function declareParameter(
 /** Call it once the builder has returned. */
 export function refuseUnknownParameters(runtime: Runtime, given: GivenParameters): void {
   const known = [...(valuesOfRun.get(runtime)?.keys() ?? [])];
-  const unknown = Object.keys(given).find((name) => !known.includes(name));
+  const unknown = Object.keys(given).find(
+    (name) => !known.includes(name) && name !== SHARED_MEMORY,
+  );
   if (unknown === undefined) return;
   const guess = nearest(unknown, known);
   const others =
@@ -104,6 +109,22 @@ export function spellParameters(given: GivenParameters = {}): [name: string, tex
 
 export function spelledParameters(texts: readonly (readonly [string, string])[]): GivenParameters {
   return Object.fromEntries(texts.map(([name, text]) => [name, { text }]));
+}
+
+/** The same system, told of that memory. A token carries parameters, so they are written short. */
+export function withSharedMemory(
+  given: GivenParameters | undefined,
+  keys: Iterable<number>,
+): GivenParameters {
+  const sorted = [...keys].sort((a, b) => a - b);
+  const text = sorted.map((key, i) => (key - (sorted[i - 1] ?? 0)).toString(36)).join(' ');
+  return { ...given, [SHARED_MEMORY]: text };
+}
+
+export function sharedMemoryOf(given: GivenParameters | undefined): Set<number> {
+  const [, text = ''] = spellParameters(given).find(([name]) => name === SHARED_MEMORY) ?? [];
+  let key = 0;
+  return new Set(text.match(/\w+/g)?.map((step) => (key += parseInt(step, 36))));
 }
 
 function read(setting: unknown, name: string, byDefault: ParameterValue): ParameterValue {

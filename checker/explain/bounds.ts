@@ -43,10 +43,12 @@ export function boundsOf(
       `A schedule was cut after ${plural(stepLimit, 'step')}, so the search cannot pass; --step-limit raises that.`,
     cuts.endlessLoop &&
       'Some threads can go round for ever without letting time pass, so the search cannot pass. Put work(…) or sleep(…) in their loop.',
+    cuts.beforeStart &&
+      'main or an interrupt waits for a stub, and so keeps every task from running. The search cannot pass.',
     cuts.unrepeated &&
       'A failure was found, but its schedule could not be run again, so the search cannot pass. It may need a thread to be passed over for very long.',
     summary.hasUnshownStuck &&
-      'Some task never moves again, but the schedule that shows it is too long to write out; --step-limit raises that.',
+      'Some task never moves again, but the schedule that shows it was not written out; raise --budget or --step-limit.',
     summary.suspect !== undefined &&
       !isClosed &&
       'A task may be stuck. Only a search whose states repeat can tell, so this one cannot pass.',
@@ -72,9 +74,11 @@ export function boundsOf(
       `Nothing that could run was passed over for more than ${plural(FAIRNESS, 'step')} of each rival.`,
     cuts.directAccess &&
       'All that a thread did to a view, or to an object in a shared variable, between two calls was one step.',
-    hasStates
-      ? 'All that a thread did to plain variables between two calls was one step.'
-      : 'Only what threads share through procsync was seen: a plain variable is invisible.',
+    system.compiled
+      ? 'Each access to memory that threads share was one step, in the order in which the source has them.'
+      : hasStates
+        ? 'All that a thread did to plain variables between two calls was one step.'
+        : 'Only what threads share through procsync was seen: a plain variable is invisible.',
   ].filter((line) => line !== false);
 }
 

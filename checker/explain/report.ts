@@ -1,5 +1,6 @@
 import { reportFindings } from '../../streams/report/findings.js';
-import { paragraph, plural, printable, table, type Medium } from '../../streams/report/text.js';
+import { reportAssumptions } from '../../streams/report/printed.js';
+import { bullet, plural, printable, table, type Medium } from '../../streams/report/text.js';
 import type { ChartCoverage } from '../search/coverage.js';
 import { scheduleTable } from './schedule-table.js';
 import type { CheckResult } from './verdict.js';
@@ -28,7 +29,7 @@ export function reportCheck(
   else if (bounds.length > 0)
     lines.push('', 'Bounds', ...bounds.flatMap(bullet), ...coverageLine(result.coverage));
   if (verdict === 'inconclusive' && toGoFurther) lines.push('', toGoFurther);
-  lines.push('', ...reportFindings(findings, medium));
+  lines.push(...reportAssumptions(result.assumptions), '', ...reportFindings(findings, medium));
   if (replay) lines.push('', 'To run this schedule again:', `  ${printable(replayWith(replay))}`);
   return lines;
 }
@@ -75,8 +76,4 @@ function coverageLine(coverage: readonly ChartCoverage[]): string[] {
 
 function share({ reached, missed }: ChartCoverage['states']): string {
   return `${reached.length}/${reached.length + missed.length}`;
-}
-
-function bullet(text: string): string[] {
-  return paragraph(text, '    ').map((line, i) => (i === 0 ? `  - ${line.slice(4)}` : line));
 }

@@ -25,7 +25,16 @@ interface OpenCall {
 /** Of a longer schedule, so many entries are kept at its start, and at least as many at its end. */
 const MOST_ENTRIES = 5000;
 const LONGEST_VALUE = 24;
+const LONGEST_PRINT = 48;
 const HANDSHAKE = new Set(['start', 'attach']);
+const FAULTS = new Map([
+  ['assertion', 'fails an assertion'],
+  ['abort', 'aborts'],
+  ['bad-handle', 'uses a bad handle'],
+  ['wild-pointer', 'uses a wild pointer'],
+  ['stack-overflow', 'overflows its stack'],
+  ['trap', 'traps'],
+]);
 const PAUSE = /^(… )?(sleep\(|yield\(|keeps polling)/;
 
 /** Writes out one execution from its events: each call with its values, and why each switch came. */
@@ -91,6 +100,13 @@ export class ScheduleWriter {
           null,
           `${event.processor} ${{ crash: 'crashes', reset: 'resets', exit: 'exits' }[event.reason]}`,
         );
+      case 'print': {
+        const text = event.text.trim();
+        const site = this.run.execution.runtime.locate(event.thread);
+        return void (
+          text && this.add(time, event.thread, `prints ${spell(text, LONGEST_PRINT)}`, site)
+        );
+      }
       case 'finding':
         return this.fail(event);
       case 'advance':
@@ -135,6 +151,8 @@ export class ScheduleWriter {
     if (thread === undefined) return;
     if (kind === 'exception' && this.entries.at(-1)?.thread !== thread)
       this.add(time, thread, 'throws', sites[0]);
+    if (FAULTS.has(kind) && !this.open.has(thread))
+      this.add(time, thread, FAULTS.get(kind)!, sites[0]);
     if (kind.startsWith('use-after-') && !this.open.has(thread))
       this.add(
         time,
@@ -211,10 +229,10 @@ export class ScheduleWriter {
   }
 }
 
-function spell(value: unknown): string {
+function spell(value: unknown, longest: number = LONGEST_VALUE): string {
   const plain = toPlain(value);
   const { min, max } = Object(plain) as Partial<Range>;
   if (min !== undefined && max !== undefined) return `${spell(min)} to ${spell(max)}`;
   const text = literal(plain);
-  return text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE - 1)}…` : text;
+  return text.length > longest ? `${text.slice(0, longest - 1)}…` : text;
 }

@@ -34,6 +34,8 @@ export interface CheckResult {
   /** What the search covered, and each limit that cut it. */
   readonly bounds: readonly string[];
   readonly coverage: readonly ChartCoverage[];
+  /** Of a program in C: its stubs, and all else that the verdict rests on. */
+  readonly assumptions?: readonly string[];
   /** On a failure: the token for `run --replay`, what it relies on, and its steps. */
   readonly replay?: string;
   readonly needs?: readonly string[];
@@ -63,11 +65,13 @@ export function* conclude(
       ? []
       : boundsOf(system, { ...summary, knowledge: (failure ?? summary).knowledge }, shard),
     coverage,
+    ...(system.compiled && { assumptions: system.compiled.assumptions }),
   };
   if (unscheduled) return { ...result, verdict: 'failed', ...unscheduled };
   if (!failure) {
     const isClosed = isComplete && states?.outcome === 'closed';
-    const isInDoubt = overrun || cuts.endlessLoop || cuts.unrepeated || summary.hasUnshownStuck;
+    const isInDoubt =
+      overrun || cuts.endlessLoop || cuts.unrepeated || summary.hasUnshownStuck || cuts.beforeStart;
     const isPassed = !isInDoubt && (isClosed || (isComplete && !cuts.steps && !summary.suspect));
     const forAllTime = isPassed && (isClosed || (!cuts.horizon && shard === undefined));
     const witnesses = summary.witnesses.filter(

@@ -384,6 +384,9 @@ export class ControlledRun {
   private note(finding: Finding): void {
     if (!this.counts(finding)) return;
     this.findings.push(finding);
+    if (finding.kind === 'waits-for-stub')
+      this.context.cuts.beforeStart ||=
+        this.execution.runtime.find(finding.threads[0]!)?.kind !== 'task';
     if (finding.severity === 'error') this.failure ??= finding;
   }
 

@@ -70,14 +70,14 @@ export abstract class Executions {
   protected readonly isCompiled: boolean;
 
   constructor(
-    private readonly system: SystemDefinition,
+    protected readonly system: SystemDefinition,
     protected readonly settings: SearchSettings,
   ) {
     this.learner = new Learner(settings.time, settings.until, settings.stepLimit);
     this.retries = new Retries(this.learner);
     this.extensions = new Extensions(this.learner, this.cuts);
     this.seedRun = this.runPlainly(settings.seed, 'drawn');
-    this.isCompiled = closureOf(system.build) !== undefined;
+    this.isCompiled = system.compiled !== undefined || closureOf(system.build) !== undefined;
     const proof = new StuckProof(() => this.context, new Assumptions());
     this.suspects = new Suspects(this.isCompiled ? proof : undefined);
   }

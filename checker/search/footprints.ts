@@ -169,9 +169,10 @@ export class Footprints {
     step.isLocal = false;
     const entity = this.runtime.find(object);
     if (!entity) this.direct.wordUsed(object, address, mode === 'write');
-    if (entity?.kind !== 'shared') return;
-    this.direct.variableUsed(entity as SharedRef);
+    if (entity?.kind === 'shared') this.direct.variableUsed(entity as SharedRef);
+    else if (entity?.kind !== 'variable') return;
     step.variable = object;
+    step.address = address;
     step.isStore = mode === 'write';
   }
 

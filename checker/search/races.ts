@@ -55,7 +55,7 @@ export class DataRaces {
     const exposed = this.exposed
       .filter(({ step }) => step.time === this.runtime.bus.now)
       .map(({ thread, step, isLatest }) =>
-        [thread.id, step.variable, step.isStore, isLatest].join(),
+        [thread.id, step.variable, step.address, step.isStore, isLatest].join(),
       );
     return exposed.length > 0 ? exposed.sort() : undefined;
   }
@@ -66,6 +66,7 @@ export class DataRaces {
 
   private races(earlier: Access, thread: KernelThread, step: StepRecord): boolean {
     if (earlier.step.variable !== step.variable || earlier.thread.id === thread.id) return false;
+    if (earlier.step.address !== step.address) return false;
     if (!earlier.step.isStore && !step.isStore) return false;
     return earlier.step.agent !== step.agent || earlier.isLatest;
   }
@@ -77,7 +78,10 @@ export class DataRaces {
       threads,
       objects: [a.variable!],
       message: `${threads[0]} and ${threads[1]} can reach ${a.variable} at the same moment, and one of them writes it.`,
-      cure: "Hold one gate around both. If it is meant, as with a flag, declare it with { findings: { 'data-race': 'allow' } }.",
+      cure:
+        this.runtime.find(a.variable!)?.kind === 'variable'
+          ? 'Hold one gate around both, or disable interrupts. A flag that only one thread writes may do without, if it is volatile.'
+          : "Hold one gate around both. If it is meant, as with a flag, declare it with { findings: { 'data-race': 'allow' } }.",
     });
   }
 }

@@ -44,11 +44,14 @@ export class Search extends Executions {
   private delays = -1;
   private states: StateSearch | undefined = undefined;
   private hasVisitedAll = false;
+  private readonly sharedAtStart: number;
   private readonly plan: Iterator<void>;
+  private readonly leftOver = this.settleForEver();
   private visits: Iterator<void> | undefined = undefined;
 
   constructor(system: SystemDefinition, settings: SearchSettings) {
     super(system, settings);
+    this.sharedAtStart = system.compiled?.shared.size ?? 0;
     const { isCompiled } = this;
     const context = (): SearchContext => this.context;
     const judge: Judge = {
@@ -71,7 +74,7 @@ export class Search extends Executions {
   }
 
   get isComplete(): boolean {
-    return this.hasVisitedAll || this.hasTriedAll;
+    return (this.hasVisitedAll || this.hasTriedAll) && !this.isOutdated;
   }
 
   /** Its search of the states could yet change the verdict, or what a pass claims. */
@@ -92,12 +95,21 @@ export class Search extends Executions {
   get isDecided(): boolean {
     const { hasVisitedAll, visits, hasStalled, failure, unscheduled } = this;
     return (
-      (hasVisitedAll && !visits) || hasStalled || failure !== undefined || unscheduled !== undefined
+      this.isOutdated ||
+      (hasVisitedAll && !visits) ||
+      hasStalled ||
+      failure !== undefined ||
+      unscheduled !== undefined
     );
   }
 
   get isOver(): boolean {
-    return this.isDecided || (!this.hasRival && !this.needsStates);
+    return this.isDecided || (!this.hasRival && !this.needsStates && !this.suspects.hasJobs);
+  }
+
+  /** Some access was no step that should have been, so it must start again. */
+  private get isOutdated(): boolean {
+    return (this.system.compiled?.shared.size ?? 0) > this.sharedAtStart;
   }
 
   /** It has schedules of its own left to try. */
@@ -113,7 +125,8 @@ export class Search extends Executions {
         this.hasVisitedAll ||
         ((this.isUnderWay || this.steps > EARLY_STEPS) &&
           (this.states?.steps ?? 0) <= STATES_SHARE * this.steps);
-      if (!this.visits || !isDue) this.plan.next();
+      if (!this.hasRival && !this.needsStates) this.leftOver.next();
+      else if (!this.visits || !isDue) this.plan.next();
       else if (this.visits.next().done) this.visits = undefined;
     }
   }
@@ -132,7 +145,13 @@ export class Search extends Executions {
     const { undecided: suspect, unshown: hasUnshownStuck } = this.suspects;
     const states = this.states?.summary();
     const found = { witnesses, failure, unscheduled, overrun, states, suspect, hasUnshownStuck };
-    return { schedules, isComplete, delays, knowledge, cuts, coverage, ...found };
+    const newlyShared = [...(this.system.compiled?.shared ?? [])].slice(this.sharedAtStart);
+    const learned = { newlyShared, isPastFirstSamples: this.isUnderWay || this.stateCount > 0 };
+    return { ...learned, schedules, isComplete, delays, knowledge, cuts, coverage, ...found };
+  }
+
+  private *settleForEver(): Generator<void, void> {
+    for (;;) yield void (yield* this.settleNext());
   }
 
   private *trySchedules(): Generator<void, void> {

@@ -41,6 +41,7 @@ export interface StepRecord {
   isGlobal: boolean;
   /** The shared variable that it accessed. */
   variable: string | undefined;
+  address: number;
   /** That access was a write. */
   isStore: boolean;
   /** A hash of the call that it made, without its arguments. */
@@ -92,6 +93,7 @@ export function newStepRecord({ agent, kind }: Move, time: Time, fingerprint: nu
     writes: NOWHERE,
     isGlobal: kind === 'pass' || kind === 'persist',
     variable: undefined,
+    address: 0,
     isStore: false,
     operation: 0,
     fingerprint,

@@ -35,6 +35,9 @@ export interface SearchSummary {
   /** A schedule in which a task may be stuck, and no search could tell. */
   readonly suspect: Schedule | undefined;
   readonly hasUnshownStuck: boolean;
+  /** The memory that a program's threads turned out to share, and of which it was not told. */
+  readonly newlyShared: readonly number[];
+  readonly isPastFirstSamples: boolean;
 }
 
 export function keyOf({ kind, threads, objects }: Witness['about']): string {
@@ -52,6 +55,7 @@ export function mergeSummaries(
     cuts.horizon ||= each.horizon;
     cuts.endlessLoop ||= each.endlessLoop;
     cuts.unrepeated ||= each.unrepeated;
+    cuts.beforeStart ||= each.beforeStart;
     cuts.steps ||= each.steps;
     cuts.directAccess ||= each.directAccess;
     cuts.fairness ||= each.fairness;
@@ -66,10 +70,14 @@ export function mergeSummaries(
   );
   return {
     schedules: all.reduce((sum, { schedules }) => sum + schedules, 0),
-    isComplete: first.isComplete || shares.every(({ isComplete }) => isComplete),
+    isComplete:
+      all.every(({ newlyShared }) => newlyShared.length === 0) &&
+      (first.isComplete || shares.every(({ isComplete }) => isComplete)),
     states: first.states,
     suspect: all.find(({ suspect }) => suspect)?.suspect,
     hasUnshownStuck: first.hasUnshownStuck,
+    isPastFirstSamples: first.isPastFirstSamples,
+    newlyShared: all.flatMap(({ newlyShared }) => newlyShared),
     delays: Math.max(...all.map(({ delays }) => delays)),
     knowledge: all
       .map(({ knowledge }) => knowledge)

@@ -1,5 +1,6 @@
 import { Routine, Step } from '../../actors/runtime/call.js';
 import {
+  recorded,
   recording,
   type History,
   type LoopFrame,
@@ -107,7 +108,12 @@ export class FrameRecorder implements Recorder {
       if (!firsts.has(key)) firsts.set(key, tail);
       this.advance((this.tail = new Entry(firsts.get(key), 'outcome', key)), state, 0, true);
     };
-    return { beginRound };
+    const { tail: start } = this;
+    const restartWith = <Value>(action: () => Value): Value => {
+      if (!recording.isReplay) [this.tail, this.progress] = [start, value as Progress];
+      return recorded(action);
+    };
+    return { beginRound, restartWith };
   }
 
   didRun(): History {

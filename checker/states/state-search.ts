@@ -203,7 +203,7 @@ export class StateSearch {
         const { stuck } = run.execution.runtime.analyses.hangs;
         const places = [...still].map((name) => run.placeOf(name));
         const problems = stuck.problemsOf(still, 'searched');
-        const hasError = problems.some(({ kind }) => kind !== 'at-rest');
+        const hasError = problems.some(({ kind }) => kind !== 'at-rest' && kind !== 'undriven');
         const prefix = prefixOf(run);
         const key = [this.signatureOf(run), ...still, ...places, ...problems.map(keyOf)].join();
         const { threads } = run.execution.runtime.analyses;

@@ -9,6 +9,8 @@ import { keyOf } from '../search/summary.js';
 import { Unreadable } from './model-heap.js';
 import type { Proof, StuckProof } from './stuck-proof.js';
 
+type Job = Generator<void, ControlledRun | undefined>;
+
 /** For one finding, so many executions that end in different ways are looked into. */
 const MOST_TRIES = 8;
 
@@ -17,15 +19,31 @@ export const WITH_LINES = 1;
 
 /** Decides whether the tasks that have waited for most of an execution would wait for ever. */
 export class Suspects {
-  /** One that has waited to where a run ends, and whose states could not all be visited. */
-  undecided: Schedule | undefined = undefined;
-  /** One that never moves again for certain, but for which no schedule could be written out. */
-  unshown = false;
-  private readonly jobs = new Fifo<() => Generator<void, ControlledRun | undefined>>();
+  private inDoubt: Schedule | undefined = undefined;
+  private isUnshown = false;
+  /** What has yet to be looked into, or is being: a schedule with a suspect, or the way into a trap. */
+  private readonly open = new Set<Schedule>();
+  private readonly traps = new Set<Prefix>();
+  private readonly jobs = new Fifo<() => Job>();
+  private begun: Job | undefined = undefined;
   private readonly tries = new Map<string, Set<number>>();
 
   /** With no `proof`, the model's state cannot be read. */
   constructor(private proof: StuckProof | undefined) {}
+
+  /** A schedule with a task that may be stuck, of which no search has told. */
+  get undecided(): Schedule | undefined {
+    return this.inDoubt ?? [...this.open][0];
+  }
+
+  /** Some task never moves again for certain, but no schedule for that has been written out. */
+  get unshown(): boolean {
+    return this.isUnshown || this.traps.size > 0;
+  }
+
+  get hasJobs(): boolean {
+    return this.begun !== undefined || this.jobs.size > 0;
+  }
 
   note(run: ControlledRun, isUrgent: boolean): void {
     const { context, deviations } = run;
@@ -37,18 +55,35 @@ export class Suspects {
       if (tries.size === tries.add(endingOf(run)).size && !isUrgent) continue;
       const again = (): ControlledRun =>
         new ControlledRun(context, new ReplayPolicy(deviations), WITH_LINES).execute();
-      this.jobs.push(() => this.decide(again(), key));
+      const { schedule } = run;
+      this.add(this.open, schedule, () => this.decide(again(), key));
     }
   }
 
   /** No schedule from the end of `prefix` on ends the waits in `still`. */
   noteTrapped(prefix: Prefix, still: ReadonlySet<string>, hasError: boolean): void {
-    this.jobs.push(() => this.show(prefix, still, hasError));
+    this.add(hasError ? this.traps : new Set(), prefix, () => this.show(prefix, still, hasError));
   }
 
   /** Looks into the next, if there is one, and gives an execution that shows what came of it. */
-  next(): Generator<void, ControlledRun | undefined> | undefined {
-    return this.jobs.shift()?.();
+  next(): Job | undefined {
+    return (this.begun ??= this.jobs.shift()?.());
+  }
+
+  /** The budget may end before a job does, so `item` is in `pending` until then. */
+  private add<Item>(pending: Set<Item>, item: Item, job: () => Job): void {
+    pending.add(item);
+    this.jobs.push(() => this.perform(job, () => pending.delete(item)));
+  }
+
+  private *perform(job: () => Job, onDone: () => void): Job {
+    try {
+      const run = yield* job();
+      onDone();
+      return run;
+    } finally {
+      this.begun = undefined;
+    }
   }
 
   /** Once some state could not be read, nothing more can be proved. */
@@ -62,26 +97,22 @@ export class Suspects {
     return 'unknown';
   }
 
-  private *show(
-    prefix: Prefix,
-    still: ReadonlySet<string>,
-    hasError: boolean,
-  ): Generator<void, ControlledRun | undefined> {
+  private *show(prefix: Prefix, still: ReadonlySet<string>, hasError: boolean): Job {
     const shown = yield* this.attempt((proof) => proof.prove(prefix, [...still], still));
     if (typeof shown !== 'string') return shown;
-    this.unshown ||= hasError;
+    this.isUnshown ||= hasError;
     return undefined;
   }
 
-  private *decide(run: ControlledRun, key: string): Generator<void, ControlledRun | undefined> {
+  private *decide(run: ControlledRun, key: string): Job {
     const finding = suspectsIn(run).find((each) => keyOf(each) === key);
     if (!finding) return undefined;
     const proof = yield* this.attempt((prover) => proveStuck(prover, run, finding));
     if (proof !== 'unknown') return proof === 'ends' ? undefined : proof;
-    if (this.undecided) return undefined;
+    if (this.inDoubt) return undefined;
     const longer = followToCut(run);
     if (longer.end === undefined) longer.execution.runtime.close('until');
-    if (suspectsIn(longer).some((each) => keyOf(each) === key)) this.undecided = run.schedule;
+    if (suspectsIn(longer).some((each) => keyOf(each) === key)) this.inDoubt = run.schedule;
     return longer.end !== undefined && longer.failure ? longer : undefined;
   }
 }

@@ -297,7 +297,7 @@ export class UndoableRun extends ControlledRun {
   /** A number for the `yield*` of each generator in which a task waits. */
   placeOf(id: string): number {
     const record = (this.execution.runtime.find(id) as KernelThread | undefined)?.record;
-    let place = 0;
+    let place = record?.position?.place ?? 0;
     for (const { code } of (record?.history as Position | undefined)?.progress.frames() ?? [])
       place = (Math.imul(place, 0x9e3779b1) + code.serial) | 0;
     return place;

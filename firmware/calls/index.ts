@@ -1,4 +1,5 @@
 import type { Bindings } from './binding.js';
 import { IPC } from './ipc/index.js';
+import { stringCalls } from './strings.js';
 
-export const BINDINGS: Bindings = { ...IPC };
+export const BINDINGS: Bindings = { ...IPC, ...stringCalls };

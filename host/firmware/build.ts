@@ -79,7 +79,9 @@ export async function buildFirmware(
             return { file, ir: stdout };
           }),
         );
-        return await link(units, toolchain, []);
+        return await link(units, toolchain, [], (file) =>
+          [OUR_HEADERS, folder].some((own) => resolve(file).startsWith(own)),
+        );
       } finally {
         rmSync(folder, { recursive: true, force: true });
       }

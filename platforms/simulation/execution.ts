@@ -54,7 +54,7 @@ export class Execution {
     const platform = { clock: this.clock, chooser, memory };
     this.runtime = new Runtime(sharing ? { ...platform, ...sharing } : platform, given);
     this.runtime.onRoute = specialiseWhenBusy;
-    this.figures = isMeasured ? measure(this.runtime) : undefined;
+    this.figures = isMeasured ? measure(this.runtime, definition.compiled?.assumptions) : undefined;
     store?.keep(fieldsOf(this, ['steps', 'stepsBeforeNow', 'looping']));
     this.stepLimit = settings.stepLimit;
   }

@@ -119,7 +119,7 @@ export class Analyses {
     if (this.settings.isMeasured === false) return;
     if (kind === 'gateMutexPri')
       (this.boosts ??= new Boosts(bus, threads, holdings, findings.probes.locate)).add(object);
-    if (kind !== 'shared') return;
+    if (kind !== 'shared' && kind !== 'variable') return;
     if (!this.variables) {
       const variables = (this.variables = new Variables(bus, threads, downProcessors));
       findings.explainWith((problem) => variables.explain(problem));

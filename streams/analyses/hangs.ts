@@ -6,6 +6,7 @@ import type { EndReason } from '../kernel-events.js';
 import { storedMap, storedSet, type StoredMap, type StoredSet } from '../../base/stored-map.js';
 import { formatTime, type Time } from '../../base/time.js';
 import type { Findings } from './findings.js';
+import { undrivenWait } from './intentions.js';
 import type { Holdings } from './holdings.js';
 import type { ThreadRecord, ThreadTable } from './threads.js';
 
@@ -51,7 +52,9 @@ export class Hangs {
     const mayBePosted = certainty === 'suspected' && this.lastRaise.get(undefined)! > bus.now;
     for (const problem of new Set(this.cycles.values())) {
       const [first, second] = problem.threads;
-      if (second !== undefined || (still.has(first!) && !mayBePosted)) this.reportCycle(problem);
+      const isAwaited =
+        mayBePosted || stuck.intentions?.undrivenSourceOf(problem.objects[0]!, false);
+      if (second !== undefined || (still.has(first!) && !isAwaited)) this.reportCycle(problem);
     }
     for (const thread of this.threads.all) {
       if (!thread.spin || this.explained.has(thread.id)) continue;
@@ -130,6 +133,10 @@ export class Hangs {
     const { id, spin, info, processor } = thread;
     const { on, time, isPoll } = spin!;
     if (!isHopeless && (!isPoll || info.daemon)) return;
+    const { intentions } = this.stuck;
+    const source = on !== undefined && isPoll && intentions?.undrivenSourceOf(on, false);
+    if (source)
+      return this.bus.report(undrivenWait({ time, threads: [id], objects: [on] }, source));
     const behind = this.threads.all
       .filter((each) => each.processor === processor && each.isRunnable && !each.info.internal)
       .filter((each) => each !== thread && each.info.kind !== 'idle' && each.priority >= 0)
@@ -137,6 +144,16 @@ export class Hangs {
     const instead =
       info.kind === 'task' ? 'Block on a semaphore, or sleep between tries.' : 'Wait in a task.';
     const what = `${id} has been ${isPoll ? 'polling' : 'spinning on'} ${on ?? 'in a loop'} since ${formatTime(time)}`;
+    if (intentions && on === undefined && isPoll) {
+      return this.bus.report({
+        kind: isHopeless ? 'hang' : 'open-poll',
+        time,
+        threads: [id],
+        objects: [],
+        message: `${id} has been in a loop that nothing can end since ${formatTime(time)}${behind.length > 0 ? `, so ${briefly(behind)} cannot run` : ''}.`,
+        cure: 'If the loop traps an error, see what led there. If the thread is only done, let it return.',
+      });
+    }
     this.bus.report({
       kind: isHopeless ? 'hang' : 'open-poll',
       time,

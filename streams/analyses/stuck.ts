@@ -6,6 +6,7 @@ import type { Bus } from '../bus.js';
 import type { EventOf } from '../events.js';
 import type { Problem } from '../finding.js';
 import type { Holdings } from './holdings.js';
+import { undrivenWait, type Intentions } from './intentions.js';
 import { Rounds } from './rounds.js';
 import type { ThreadRecord, ThreadTable } from './threads.js';
 
@@ -29,6 +30,8 @@ export class Stuck {
   onEnd: ((name: string) => void) | undefined = undefined;
   /** The model's goals that are open and have no limit. */
   openGoals: () => OpenWait[] = () => [];
+  /** Only a program in C has them. */
+  intentions: Intentions | undefined = undefined;
   private readonly locks: StoredMap<string, EventOf<'lock'>>;
   /** The object on which each thread last waited with a timeout. */
   private readonly lastTimedWaits: StoredMap<string, string>;
@@ -98,9 +101,10 @@ export class Stuck {
     );
     const problems = [...locked, ...waits];
     if (certainty !== 'suspected') return problems;
-    return problems.flatMap((each) =>
-      each.kind === 'at-rest' ? [] : { ...each, kind: 'possibly-stuck' },
-    );
+    return problems.flatMap((each) => {
+      if (each.kind === 'undriven') return each;
+      return each.kind === 'at-rest' ? [] : { ...each, kind: 'possibly-stuck' };
+    });
   }
 
   /** The stuck task at the end of the chain of holders that a task waits behind. */
@@ -141,18 +145,26 @@ export class Stuck {
     const objects = [...new Set([on, ...behind.map(({ wait }) => wait!.on), ...unread])].filter(
       (object) => object !== undefined,
     );
-    const mayRest = !isBlamed && certainty !== 'finished';
-    if (mayRest && this.rounds.judge(thread, certainty === 'searched') === 'at rest') {
+    const { intentions } = this;
+    const mayRest = !isBlamed && (intentions ? intentions.isEndless(id) : certainty !== 'finished');
+    const standing = mayRest && this.rounds.judge(thread, certainty === 'searched');
+    const source =
+      on !== undefined &&
+      timeout === undefined &&
+      intentions?.undrivenSourceOf(on, standing === 'never woken');
+    if (source) return undrivenWait({ ...about, objects }, source);
+    if (standing === 'at rest') {
       const message = `${id} has served all that came on ${on}, and nothing more can come.`;
-      const cure = 'If that is as meant, declare the task { daemon: true }.';
+      const cure = intentions
+        ? 'If more should come, see why nothing posts it.'
+        : 'If that is as meant, declare the task { daemon: true }.';
       return { ...about, kind: 'at-rest', objects, message, cure };
     }
     let why =
       certainty === 'finished'
         ? 'and nothing is left to post it'
         : 'and whatever else runs, nothing posts it';
-    let cure =
-      'See that it is woken, or give it a timeout. If it is meant to wait for ever, declare the task { daemon: true }.';
+    let cure = `See that it is woken, or give it a timeout.${intentions ? '' : ' If it is meant to wait for ever, declare the task { daemon: true }.'}`;
     if (timeout !== undefined) {
       why = 'and its timeout cannot fall due, because the Clock Swi cannot run';
       cure = 'Find what keeps the Clock Swi from running on its processor.';

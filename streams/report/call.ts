@@ -13,6 +13,10 @@ export function formatCall(
   nameOf: (id: string) => string,
   spell: (value: unknown) => string,
 ): string {
+  // A variable of C's: the part that is used, and what is stored.
+  if (name === 'load' && Array.isArray(args)) return `reads ${String(args[0])}`;
+  if (name === 'store' && Array.isArray(args))
+    return args.length > 1 ? `${String(args[0])} = ${spell(args[1])}` : `writes ${String(args[0])}`;
   const isAddressed = ADDRESSED.has(name) && String(object).endsWith('.Ipc');
   const list = (Array.isArray(args) ? args : []).map((arg, i) =>
     isAddressed && i === 0 && typeof arg === 'number' ? hex(arg) : spell(arg),

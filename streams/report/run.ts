@@ -3,6 +3,7 @@ import type { RunResult } from '../result.js';
 import { formatTime } from '../../base/time.js';
 import { headedTable, localName, percent, spreadCells } from './figures.js';
 import { reportFindings } from './findings.js';
+import { reportAssumptions, reportPrinted } from './printed.js';
 import { grouped, printable, type Medium } from './text.js';
 import {
   reportInterrupts,
@@ -24,6 +25,7 @@ export function reportRun(
   const lines = [
     `${medium.bold(printable(result.system))}: ${ending(result)} (${replayed ? 'replayed' : `seed ${result.seed}`})`,
     ...reportParameters(result.parameters, medium),
+    ...reportPrinted(result, medium),
   ];
   for (const statistics of result.processors) {
     const { processor, load } = statistics;
@@ -39,7 +41,13 @@ export function reportRun(
   }
   for (const span of result.spans) lines.push(...reportSpan(span, medium));
   lines.push(...reportUsage(result.usage, medium));
-  return [...lines, ...(replayed ?? []), '', ...reportFindings(result.findings, medium)];
+  return [
+    ...lines,
+    ...(replayed ?? []),
+    ...reportAssumptions(result.assumptions),
+    '',
+    ...reportFindings(result.findings, medium),
+  ];
 }
 
 function ending({ end, time }: RunResult): string {

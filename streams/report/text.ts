@@ -104,3 +104,7 @@ export function excerpt(site: Site, medium: Medium, width: number): string {
   const text = medium.source(site)?.trim() ?? '';
   return text.length > width ? `${text.slice(0, width - 1)}…` : text;
 }
+
+export function bullet(text: string): string[] {
+  return paragraph(text, '    ').map((line, i) => (i === 0 ? `  - ${line.slice(4)}` : line));
+}

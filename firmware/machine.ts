@@ -1,0 +1,308 @@
+import { ModelError } from '../base/errors.js';
+import { hex } from '../streams/report/text.js';
+import type { Accesses, Route } from './accesses.js';
+import type { Argument } from './calls/binding.js';
+import { divisionByZero, notAFunction, stackOverflow, trap, type Use } from './faults.js';
+import { Instance, type Hooks } from './instance.js';
+import { IMAGE_BASE, ROUNDS_ADDRESS } from './ir/hooks.js';
+import type { FullPoint, LinkedImage } from './linked.js';
+import { bytesOf, valueOf } from './shapes.js';
+import { Position, Suspension, type Invocation, type Need } from './suspension.js';
+
+/** What one run gives the code of a core. */
+export interface Environment {
+  readonly accesses: Accesses;
+  /** Whether a call of this name needs the runtime. If not, it is a stub that gives 0. */
+  handles(name: string): boolean;
+  isUnread(point: FullPoint): boolean;
+}
+
+/** What a stretch of code did that no step shows. */
+export class Activity {
+  /** The rounds of its loops. */
+  rounds = 0;
+  hasWritten = false;
+  hasUsedHardware = false;
+  /** The first stub or register whose answer it took. */
+  asked: string | undefined = undefined;
+  /** If it is set, it collects the keys of the memory that is read. */
+  reads: Set<number> | undefined = undefined;
+}
+
+export type Reply = number | Uint8Array | undefined;
+
+/** Where Asyncify saves a thread's locals: two words that give the room, and then that room. */
+const SAVED = 32;
+const SAVED_WORD = SAVED / 4 + 2;
+/** A frame takes up to so many times what the device's would, and libc may take so many bytes more. */
+export const STACK_FACTOR = 8;
+export const STACK_SLACK = 16_384;
+/** Asyncify's room holds the locals of about so many calls. */
+const MOST_DEPTH = 4096;
+
+/** Runs the code of one core, from one suspension to the next. */
+export class Machine {
+  readonly instance: Instance;
+  private environment!: Environment;
+  private invocation!: Invocation;
+  private activity!: Activity;
+  private calls: number[] = [];
+  private used: number[] = [];
+  private mostUsed = 0;
+  /** The latest point that the code has come to. */
+  private at = -1;
+  private args: Argument[] = [];
+  private need: Need | undefined = undefined;
+  /** Where its stack ended when it was suspended. */
+  private sp = 0;
+  private reply: Reply = undefined;
+  private isRewinding = false;
+  private readonly points: readonly FullPoint[];
+
+  constructor(private readonly linked: LinkedImage) {
+    this.points = linked.points;
+    this.instance = new Instance(linked, this.hooks());
+  }
+
+  /** Call it before `start` or `resume`, once the run's memory is in the instance. */
+  prepare(environment: Environment, activity: Activity, rounds: number): void {
+    this.environment = environment;
+    this.activity = activity;
+    activity.rounds += rounds;
+    this.instance.words[ROUNDS_ADDRESS / 4] = rounds;
+  }
+
+  start(invocation: Invocation, pointer: number, args: readonly number[]): Suspension {
+    this.calls = [];
+    this.used = [0];
+    this.at = -1;
+    this.setRoom(0);
+    return this.run(invocation, invocation.base, () => {
+      if (!this.isFunction(pointer)) throw notAFunction(pointer);
+      return this.instance.exports.procsync_invoke(pointer, ...args);
+    });
+  }
+
+  resume({ position, locals, sp, used }: Suspension, reply: Reply): Suspension {
+    const { exports, words } = this.instance;
+    this.calls = position.calls.slice();
+    this.at = this.calls.pop()!;
+    this.used = used.slice();
+    this.reply = reply;
+    this.isRewinding = true;
+    words.set(locals, SAVED_WORD);
+    this.setRoom(locals.length);
+    exports.asyncify_start_rewind(SAVED);
+    return this.run(position.invocation, sp, () => exports.procsync_invoke(0));
+  }
+
+  private run(invocation: Invocation, sp: number, enter: () => number): Suspension {
+    const { instance } = this;
+    const { exports } = instance;
+    let [value, low] = [0, invocation.base];
+    this.invocation = invocation;
+    this.need = undefined;
+    this.mostUsed = this.used[this.used.length - 1]!;
+    exports.set_stack_pointer(sp);
+    try {
+      value = enter();
+      if (this.need !== undefined) low = this.sp;
+    } catch (error) {
+      throw this.located(error);
+    } finally {
+      exports.asyncify_stop_unwind();
+      this.isRewinding = false;
+      this.activity.rounds -= instance.words[ROUNDS_ADDRESS / 4]!;
+      // What is no longer in use is wiped, so that it does not tell one state from another.
+      const deepest = invocation.base - STACK_FACTOR * this.mostUsed - STACK_SLACK;
+      instance.bytes.fill(0, Math.max(invocation.stack, Math.min(sp, deepest)), low);
+      instance.touch(Math.min(sp, low), invocation.base);
+    }
+    const need = (this.need as Need | undefined) ?? { kind: 'return', value };
+    const end = need.kind === 'return' ? SAVED_WORD : instance.words[SAVED / 4]! / 4;
+    const locals = instance.words.slice(SAVED_WORD, end);
+    return new Suspension(need, this.position(), locals, low, this.used, 0);
+  }
+
+  private position(): Position {
+    const { calls, at } = this;
+    return new Position(this.points, at < 0 ? calls : [...calls, at], this.invocation);
+  }
+
+  private located(error: unknown): unknown {
+    let known = error;
+    if (error instanceof RangeError) known = stackOverflow(this.invocation.limit);
+    else if (error instanceof WebAssembly.RuntimeError) known = trap(error.message);
+    if (known instanceof ModelError) known.path = this.position().path;
+    return known;
+  }
+
+  private setRoom(words: number): void {
+    this.instance.words[SAVED / 4] = 4 * (SAVED_WORD + words);
+    this.instance.words[SAVED / 4 + 1] = IMAGE_BASE;
+  }
+
+  private suspend(need: Need): 0 {
+    const { exports } = this.instance;
+    this.need = need;
+    this.sp = exports.get_stack_pointer();
+    this.setRoom(0);
+    exports.asyncify_start_unwind(SAVED);
+    return 0;
+  }
+
+  private takeReply(): Reply {
+    this.isRewinding = false;
+    this.instance.exports.asyncify_stop_rewind();
+    return this.reply;
+  }
+
+  private hooks(): Hooks {
+    const pass = (value: Argument): void => void this.args.push(value);
+    return {
+      load32: (address: number, at: number) => this.load(address >>> 0, at),
+      load64: (address: number, at: number) => BigInt(this.load(address >>> 0, at)),
+      store32: (address: number, value: number, at: number) => this.store(address >>> 0, value, at),
+      store64: (address: number, value: bigint, at: number) => this.store(address >>> 0, value, at),
+      copy: (to: number, from: number, size: number, at: number) =>
+        this.move('memmove', to, from, size, at),
+      fill: (to: number, byte: number, size: number, at: number) =>
+        this.move('memset', to, byte, size, at),
+      call: (at: number) => this.call(at),
+      loop: (at: number) => {
+        this.at = at;
+        return this.isRewinding ? this.takeReply() : this.suspend({ kind: 'loop', is: 'busy' });
+      },
+      argument_i: pass,
+      argument_l: pass,
+      argument_d: pass,
+      push: (pointer: number, at: number) => this.push(pointer, at),
+      pop: () => {
+        this.at = this.calls.pop()!;
+        this.used.pop();
+      },
+      grow: (bytes: number, at: number) => void this.useStack(at, bytes >>> 0),
+      lend: (address: number, at: number) => this.lend(address >>> 0, at),
+      divide: (isByZero: number, at: number) => {
+        this.at = at;
+        if (isByZero) throw divisionByZero();
+      },
+    };
+  }
+
+  private load(address: number, at: number): number | bigint {
+    if (this.isRewinding) return valueOf(this.takeReply() as Uint8Array);
+    const { size } = this.points[at]!;
+    const route = this.route(address, size, 'read', at);
+    if (route === 'step' || route === 'cores')
+      return this.suspend({ kind: 'load', route, address });
+    const { view } = this.instance;
+    if (route === 'own' && size === 4) return view.getInt32(address, true);
+    if (route === 'own' && size === 2) return view.getUint16(address, true);
+    if (route === 'own' && size === 1) return view.getUint8(address);
+    if (route === 'own' && size === 8) return view.getBigInt64(address, true);
+    return valueOf(this.environment.accesses.peek(address, size));
+  }
+
+  private store(address: number, value: number | bigint, at: number): unknown {
+    if (this.isRewinding) return this.takeReply();
+    const { environment, activity, instance } = this;
+    const point = this.points[at]!;
+    const { size } = point;
+    const route = this.route(address, size, 'wrote', at);
+    if (route === 'step' || route === 'cores')
+      return this.suspend({ kind: 'store', route, address, bytes: bytesOf(value, size) });
+    if (point.unread !== undefined && environment.isUnread(point)) {
+      activity.hasWritten = true;
+      if (!environment.accesses.keeps(true)) return undefined;
+    }
+    // Only where a loop is being watched does it matter whether the value is a new one.
+    if (route !== 'own' || activity.reads !== undefined || size === 3 || (size > 4 && size < 8))
+      return (activity.hasWritten =
+        environment.accesses.poke(address, bytesOf(value, size)) || activity.hasWritten);
+    if (size === 4) instance.view.setInt32(address, value as number, true);
+    else if (size === 2) instance.view.setInt16(address, value as number, true);
+    else if (size === 1) instance.view.setInt8(address, value as number);
+    else instance.view.setBigInt64(address, value as bigint, true);
+    return instance.touch(address, address + size);
+  }
+
+  private move(
+    name: 'memmove' | 'memset',
+    to: number,
+    from: number,
+    length: number,
+    at: number,
+  ): unknown {
+    if (this.isRewinding) return this.takeReply();
+    const [target, source, size] = [to >>> 0, from >>> 0, length >>> 0];
+    if (size === 0) return undefined;
+    const isOwn =
+      (name === 'memset' || this.route(source, size, 'read', at) === 'own') &&
+      this.route(target, size, 'wrote', at) === 'own';
+    if (!isOwn) return this.suspend({ kind: 'call', name, args: [to, from, length] });
+    const { instance } = this;
+    if (name === 'memset') instance.bytes.fill(from, target, target + size);
+    else instance.bytes.copyWithin(target, source, source + size);
+    if (this.environment.accesses.key !== undefined) this.activity.hasWritten = true;
+    return instance.touch(target, target + size);
+  }
+
+  private route(address: number, size: number, use: Use, at: number): Route {
+    const { activity, environment } = this;
+    const { accesses } = environment;
+    this.at = at;
+    const route = accesses.route(this.invocation, address, size, use, this.points[at]);
+    if (route === 'register') {
+      activity.hasUsedHardware = true;
+      const name = this.linked.variables[this.points[at]!.variable ?? -1]?.name;
+      if (use === 'read') activity.asked ??= name ?? `the register at ${hex(address)}`;
+    } else if (activity.reads !== undefined && use === 'read' && accesses.key !== undefined)
+      activity.reads.add(accesses.key);
+    return route;
+  }
+
+  private call(at: number): unknown {
+    if (this.isRewinding) return this.takeReply() ?? 0;
+    const { args, activity } = this;
+    const { callee, isUsed } = this.points[at]!;
+    this.args = [];
+    this.useStack(at, 0);
+    if (this.environment.handles(callee)) return this.suspend({ kind: 'call', name: callee, args });
+    activity.hasUsedHardware = true;
+    if (isUsed) activity.asked ??= `${callee}()`;
+    return 0;
+  }
+
+  private push(pointer: number, at: number): number {
+    const used = this.useStack(at, 0);
+    if (!this.isFunction(pointer)) throw notAFunction(pointer);
+    this.used.push(used);
+    if (this.calls.push(at) > MOST_DEPTH) throw stackOverflow(this.invocation.limit);
+    return pointer;
+  }
+
+  /** Gives how much of its stack the thread has in use at a point, with `more` for an array of variable length. */
+  private useStack(at: number, more: number): number {
+    const owner = this.linked.image.functions[this.points[at]!.function];
+    const used = this.used[this.used.length - 1]! + (owner?.frame ?? 0) + more;
+    this.at = at;
+    if (used > this.invocation.limit) throw stackOverflow(this.invocation.limit);
+    if (used > this.mostUsed) this.mostUsed = used;
+    return used;
+  }
+
+  private lend(address: number, at: number): void {
+    this.at = at;
+    // A null pointer is often allowed, and a pointer to a function is a small number.
+    if (address < this.linked.pointers) return;
+    const area = this.environment.accesses.lend(this.invocation, address);
+    if (area.kind !== 'stack' || area.start !== this.invocation.stack)
+      this.instance.lend(area.start, area.end);
+    this.activity.hasWritten = true;
+  }
+
+  private isFunction(pointer: number): boolean {
+    return pointer > 0 && pointer < Math.max(2, this.linked.pointers);
+  }
+}

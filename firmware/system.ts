@@ -1,0 +1,40 @@
+import { defineSystem, System, type SystemDefinition } from '../actors/system.js';
+import { named } from '../base/digest.js';
+import { defineBoard, type Board } from './board.js';
+import { mainOf } from './calls/start.js';
+import { CoreProgram } from './core-program.js';
+import type { Firmware } from './firmware.js';
+import { LinkedImage } from './linked.js';
+import { Machine } from './machine.js';
+import { declareScriptObjects } from './script-objects.js';
+import { Sharing } from './sharing.js';
+import { declareStandIn } from './stand-in.js';
+import { describeStubs, refuseUnknownStubs } from './stubs.js';
+import { watchUndriven } from './undriven.js';
+
+/** A project in C as a system, which runs and is searched as any other. */
+export function defineFirmware(firmware: Firmware, board: Board = {}): SystemDefinition {
+  refuseUnknownStubs(defineBoard(board), firmware.images);
+  const images = firmware.images.map((image) => new LinkedImage(image));
+  const machines = firmware.cores.map(
+    ({ image }) => image !== undefined && new Machine(images[image]!),
+  );
+  const shared = new Set<number>();
+  const definition = defineSystem({ name: firmware.name }, (system) => {
+    const known = System.sharedMemoryOf(system);
+    const cpus = firmware.cores.map(({ name, options }) => system.processor(name, options));
+    const programs = firmware.cores.flatMap((plan, i) => {
+      const [cpu, machine] = [cpus[i]!, machines[i]];
+      if (!machine) return (declareStandIn(cpu, plan), []);
+      const sharing = new Sharing(plan.image! * 2 ** 32, known, shared);
+      const program = new CoreProgram(cpu, plan, firmware, machine, sharing, board);
+      for (const entry of plan.entries) cpu.ipc.setEntryMeta(entry);
+      declareScriptObjects(program);
+      cpu.main(named(() => mainOf(program), `the main of ${cpu.id}`));
+      return program;
+    });
+    watchUndriven(programs, firmware.interrupts);
+  });
+  const assumptions = [...describeStubs(firmware.images, board), ...firmware.assumptions];
+  return { ...definition, compiled: { assumptions, shared } };
+}

@@ -1,0 +1,157 @@
+import { work } from '../actors/kernel/calls.js';
+import type { Core, KernelThread } from '../actors/kernel/core.js';
+import { isCall } from '../actors/runtime/body.js';
+import { currentThread, query, type Call } from '../actors/runtime/call.js';
+import { enterLoop } from '../actors/runtime/history.js';
+import { ModelError } from '../base/errors.js';
+import type { Binding } from './calls/binding.js';
+import { Activity, type Environment, type Machine, type Reply } from './machine.js';
+import { Pace } from './pace.js';
+import type { Program, Stack } from './program.js';
+import type { Space } from './space.js';
+import type { Stacks } from './stacks.js';
+import { Suspension, type Need } from './suspension.js';
+
+/** A loop comes to the runtime after so many rounds, and is then watched for so many more. */
+const ROUNDS = 20_000;
+const WATCHED_ROUNDS = 32;
+
+export interface Calls extends Environment {
+  readonly program: Program;
+  bindingOf(name: string): Binding;
+}
+
+/** Runs a core's C in its threads: each suspension of the code becomes the thread's next call. */
+export class Threads {
+  private readonly pace: Pace;
+
+  constructor(
+    private readonly core: Core,
+    private readonly machine: Machine,
+    private readonly space: Space,
+    private readonly stacks: Stacks,
+    private readonly calls: Calls,
+  ) {
+    this.pace = new Pace(core);
+  }
+
+  *invoke(pointer: number, args: readonly number[], stack?: Stack): Call<number> {
+    const thread = currentThread('invoke') as KernelThread;
+    const loop = enterLoop();
+    let at: Suspension | undefined;
+    let reply: Reply;
+    const advance = (): Suspension =>
+      this.advance(thread, () =>
+        at
+          ? this.machine.resume(at, reply)
+          : this.machine.start(this.stacks.begin(thread, stack), pointer, args),
+      );
+    for (;;) {
+      at = loop ? loop.restartWith(advance) : advance();
+      const { need, cycles, position } = at;
+      if (cycles > 0) yield* work(this.pace.lengthOf(cycles));
+      if (need.kind === 'return') return need.value;
+      try {
+        reply = yield* this.serve(need, at);
+      } catch (error) {
+        if (error instanceof ModelError && !error.path?.length) error.path = position.path;
+        throw error;
+      }
+    }
+  }
+
+  private *serve(need: Need, { position }: Suspension): Call<Reply> {
+    const { calls } = this;
+    if (need.kind === 'call') {
+      const result = calls.bindingOf(need.name)(calls.program, ...(need.args as number[]));
+      return Number((isCall(result) ? yield* result : result) ?? 0);
+    }
+    const point = position.point!;
+    if (need.kind === 'load')
+      return yield* calls.accesses.load(
+        need.route,
+        need.address,
+        point.size,
+        calls.isUnread(point),
+      );
+    if (need.kind === 'store')
+      yield* calls.accesses.store(need.route, need.address, need.bytes, calls.isUnread(point));
+    else if (need.kind === 'loop' && need.is === 'idle')
+      yield* query(undefined, 'loop', () => undefined);
+    return undefined;
+  }
+
+  private advance(thread: KernelThread, run: () => Suspension): Suspension {
+    const activity = new Activity();
+    // A loop that is known to do nothing need not show that again.
+    const wasIdle = thread.record.watch?.hasAsked('loop') ?? false;
+    let at = this.runFor(wasIdle ? 1 : ROUNDS, activity, run);
+    let { need } = at;
+    if (need.kind === 'loop') [at, need] = this.watch(thread, at, activity);
+    const isWaiting = need.kind === 'loop' && need.is !== 'busy';
+    const cycles = isWaiting ? 0 : this.pace.cyclesBefore(thread, need, activity.rounds);
+    const { position, locals, sp, used } = at;
+    thread.record.position = need.kind === 'return' ? position.invocation.outer : position;
+    return cycles === 0 && need === at.need
+      ? at
+      : new Suspension(need, position, locals, sp, used, cycles);
+  }
+
+  /** Takes a loop round by round, to see whether it comes back to the same state. */
+  private watch(thread: KernelThread, first: Suspension, total: Activity): [Suspension, Need] {
+    const stackOf = ({ sp, position }: Suspension): Uint8Array =>
+      this.space.bytes(sp, position.invocation.base - sp);
+    const stack = stackOf(first);
+    const seen = Object.assign(new Activity(), { reads: new Set<number>() });
+    let at = first;
+    while (at.need.kind === 'loop' && seen.rounds < WATCHED_ROUNDS && !seen.hasWritten) {
+      const from = at;
+      at = this.runFor(1, seen, () => this.machine.resume(from, undefined));
+      const isBack = at.need.kind === 'loop' && isSame(at.position.calls, first.position.calls);
+      if (
+        isBack &&
+        !seen.hasWritten &&
+        isSame(at.locals, first.locals) &&
+        isSame(stackOf(at), stack)
+      )
+        return [at, this.endlessLoop(thread, at, seen)];
+    }
+    if (at.need.kind !== 'loop') total.rounds += seen.rounds;
+    return [at, at.need];
+  }
+
+  private endlessLoop(thread: KernelThread, { position }: Suspension, seen: Activity): Need {
+    const { sharing } = this.calls.accesses;
+    if (!seen.hasUsedHardware) {
+      // Another thread may yet write what it reads, so from now on that is a step, and the loop a poll.
+      const isNew = [...seen.reads!].filter((key) => sharing.share(key)).length > 0;
+      return { kind: 'loop', is: isNew ? 'polling' : 'idle' };
+    }
+    if (seen.asked !== undefined && seen.reads!.size === 0) {
+      const { site, path } = position;
+      this.core.runtime.bus.report({
+        kind: 'waits-for-stub',
+        threads: [thread.id],
+        objects: [],
+        sites: site && [{ ...site, thread: thread.id, ...(path.length > 1 && { path }) }],
+        message: `${thread.id} goes round and round on what ${seen.asked} gives, which is a stub and never changes. It keeps its core, and what would follow is not reached.`,
+        cure: 'Give the stub a result or a choice in a board file, or leave the loop out with #ifndef PROCSYNC.',
+      });
+    }
+    return { kind: 'loop', is: 'busy' };
+  }
+
+  private runFor(rounds: number, activity: Activity, run: () => Suspension): Suspension {
+    void this.space.instance;
+    this.machine.prepare(this.calls, activity, rounds);
+    const at = run();
+    this.stacks.noteUse(at);
+    return at;
+  }
+}
+
+function isSame(a: ArrayLike<number>, b: ArrayLike<number>): boolean {
+  if (a.length !== b.length) return false;
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
+  return true;
+}

@@ -1,0 +1,25 @@
+import type { Problem } from '../finding.js';
+
+/** What a model says with `daemon`, and what must be read off a program in C instead. */
+export interface Intentions {
+  /** From where it stands, its code never ends. */
+  isEndless(thread: string): boolean;
+  /**
+   * Names something that a run does not drive, and that might post or write the object. With
+   * `mayRestOnStubs`, that can be a thread which would do otherwise if a stub answered otherwise.
+   */
+  undrivenSourceOf(object: string, mayRestOnStubs: boolean): string | undefined;
+}
+
+/** The note for a wait that would be an error if `source` were driven. */
+export function undrivenWait(
+  about: Pick<Problem, 'time' | 'threads' | 'objects'>,
+  source: string,
+): Problem {
+  return {
+    ...about,
+    kind: 'undriven',
+    message: `${about.threads[0]} waits on ${about.objects[0]}. What might end that is ${source}.`,
+    cure: 'To check what follows, raise the Hwi with --interrupt, or describe the stub in a board file.',
+  };
+}
