@@ -31,7 +31,7 @@ function tickRemark(core: Core, name: string): string | undefined {
     : `The script does not tell when the timer that drives the clock of ${name} fires: check its tick.`;
 }
 
-export function heapRemark(core: Core, name: string): string | undefined {
+function heapRemark(core: Core, name: string): string | undefined {
   const { defaultHeap, heapSize } = core.settings;
   const instead = 'Here it is a HeapMem of 4,096 bytes.';
   if (defaultHeap.value !== null) {

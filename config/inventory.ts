@@ -1,4 +1,5 @@
 import type { Site } from '../base/site.js';
+import type { Extras, Linkage } from './linkage.js';
 
 /** One configured value. */
 export interface Setting<Type = unknown> {
@@ -51,6 +52,8 @@ export interface CoreSettings {
   clockEnabled: boolean;
   smpEnabled: boolean;
   heapSize: number;
+  /** Of a task that gives none of its own. `null` unless the script sets it. */
+  stackSize: number;
   /** The name of `Memory.defaultHeapInstance`. */
   defaultHeap: string;
   taskPriorities: number;
@@ -126,6 +129,8 @@ export interface Declared<Of extends Kind = Kind> {
   readonly conditions?: readonly string[];
   readonly site: Site;
   readonly fields: Settings<Fields[Of]>;
+  /** Of an instance, as they are on the first way through the script that has it. */
+  readonly extras?: Extras;
 }
 
 /** What a script configures. */
@@ -137,6 +142,8 @@ export interface Inventory {
   readonly objects: readonly Declared[];
   /** What else the script sets, which an emitted model lacks. */
   readonly leftOut: readonly string[];
+  /** As it is on the first way through the script. */
+  readonly linkage: Linkage;
   /** Where each module that is surely in use was first used. */
   readonly used: ReadonlyMap<string, Site>;
   /** Something that could not be read may configure more, so an absence proves nothing. */

@@ -40,17 +40,23 @@ const EMITTED: Readonly<Record<string, string>> = {
 
 /**
  * What a script sets and an emitted model lacks. `names` has the name of each instance that the
- * inventory lists. A setting that is not known to be emitted counts as left out.
+ * inventory lists. A setting that is not known to be emitted counts as left out, unless `isUsed`.
  */
-export function leftOutOf(recording: Recording, names: readonly (string | undefined)[]): string[] {
+export function leftOutOf(
+  recording: Recording,
+  names: readonly (string | undefined)[],
+  isUsed: (owner: Recorded, key: string) => boolean = () => false,
+): string[] {
+  const lostIn = (owner: Recorded): string[] =>
+    changedIn(owner).filter((key) => !isUsed(owner, key));
   const isRelevant = ({ module }: Recorded): boolean => RELEVANT.test(portableName(module));
   const settings = recording.modules
     .filter(isRelevant)
-    .flatMap((module) => changedIn(module).map((key) => `${shortName(module)}.${key}`));
+    .flatMap((module) => lostIn(module).map((key) => `${shortName(module)}.${key}`));
   const instances = recording.instances.flatMap((instance, index) => {
     const name = names[index];
     if (!isRelevant(instance)) return [];
-    if (name !== undefined) return changedIn(instance).map((key) => `the ${key} of ${name}`);
+    if (name !== undefined) return lostIn(instance).map((key) => `the ${key} of ${name}`);
     const own = instance.values.name?.value;
     const kind = shortName(instance);
     return instance.site

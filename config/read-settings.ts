@@ -65,6 +65,7 @@ export function settingsOf(
     clockEnabled,
     smpEnabled: bios.flag('smpEnabled'),
     heapSize: bios.number('heapSize'),
+    stackSize: ifSet(module(MODULE.Task).number('defaultStackSize')),
     defaultHeap: module(MODULE.Memory).reference('defaultHeapInstance', instances),
     taskPriorities: module(MODULE.Task).number('numPriorities'),
     swiPriorities: module(MODULE.Swi).number('numPriorities'),
@@ -83,6 +84,6 @@ export function settingsOf(
   };
 }
 
-function ifSet<Type>(setting: Setting<Type>): Setting<Type> {
+export function ifSet<Type>(setting: Setting<Type>): Setting<Type> {
   return setting.site ? setting : NONE;
 }

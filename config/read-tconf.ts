@@ -1,7 +1,8 @@
 import type { Finding } from '../streams/finding.js';
 import { NONE, type Declared, type Described, type Inventory } from './inventory.js';
 import { leftOutOf } from './left-out.js';
-import { settingsOf } from './read-settings.js';
+import { extrasOf, linkageOf } from './read-linkage.js';
+import { ifSet, settingsOf } from './read-settings.js';
 import { lacksInclude, type Recorded, type Recording } from './recording.js';
 import { fixed, mapped, Values } from './values.js';
 
@@ -23,15 +24,16 @@ export function readTconf(recording: Recording, findings: Finding[]): Inventory 
   const procId = module('GBL').number('PROCID');
   const clockEnabled = module('CLK').flag('ENABLECLK');
   const hasCombiner = module('ECM').flag('ENABLE').value === true;
+  const names = recording.instances.map((each) => new Values(each, []).text('name').value ?? '?');
   const listed: string[] = [];
   const objects = recording.instances.flatMap((instance, index) => {
     const values = new Values(instance, findings);
-    const name = values.text('name').value ?? '?';
+    const name = names[index]!;
     const described = describe(instance, name, values, { isPartial, hasCombiner });
     const site = instance.site ?? Object.values(instance.values).find((each) => each.site)?.site;
     if (!described || !site) return [];
     listed[index] = name;
-    return [{ ...described, name, site } as Declared];
+    return [{ ...described, name, site, extras: extrasOf(recording, index, names) } as Declared];
   });
   return {
     dialect: 'Tconf',
@@ -40,6 +42,7 @@ export function readTconf(recording: Recording, findings: Finding[]): Inventory 
       ...settingsOf(() => new Values(undefined, findings), false),
       procId: procId.site ? procId : NONE,
       taskEnabled: module('TSK').flag('ENABLETSK'),
+      stackSize: ifSet(module('TSK').number('STACKSIZE')),
       clockEnabled,
       taskPriorities: fixed(TASK_PRIORITIES),
       swiPriorities: fixed(SWI_PRIORITIES),
@@ -48,6 +51,7 @@ export function readTconf(recording: Recording, findings: Finding[]): Inventory 
     },
     objects,
     leftOut: leftOutOf(recording, listed),
+    linkage: linkageOf(recording, listed),
     used: new Map(),
     isPartial,
   };

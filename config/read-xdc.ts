@@ -12,6 +12,7 @@ import {
 } from './inventory.js';
 import { leftOutOf } from './left-out.js';
 import { MODULE, portableName } from './modules.js';
+import { extrasOf, linkageOf } from './read-linkage.js';
 import { settingsOf } from './read-settings.js';
 import { lacksInclude, type Recorded, type Recording } from './recording.js';
 import { fixed, mapped, Values } from './values.js';
@@ -59,7 +60,8 @@ export function readXdc(recording: Recording, findings: Finding[]): Inventory {
     if (!described || !instance.site) return [];
     listed[index] = names[index]!;
     const fields = causes ? { ...described.fields, name: values.text('name') } : described.fields;
-    return [{ ...described, fields, name: names[index]!, isAnonymous: !name, site: instance.site }];
+    const [extras, { site }] = [extrasOf(recording, index, names), instance];
+    return [{ ...described, fields, name: names[index]!, isAnonymous: !name, site, extras }];
   });
   const entries = recording.entries.flatMap((entry) =>
     entryOf(entry, new Values(entry, findings), names),
@@ -70,6 +72,7 @@ export function readXdc(recording: Recording, findings: Finding[]): Inventory {
     settings,
     objects: [...entries, ...instances] as Declared[],
     leftOut: leftOutOf(recording, listed),
+    linkage: linkageOf(recording, listed),
     used,
     isPartial: isIncomplete || openMp !== undefined,
   };

@@ -80,6 +80,8 @@ export interface Recording<Place = Site> {
   readonly instances: readonly Recorded<Place>[];
   /** Calls such as `setEntryMeta`, under the name of the function's module. */
   readonly entries: readonly Recorded<Place>[];
+  /** `Program.global`. */
+  readonly globals: Readonly<Record<string, Value>>;
   /** Where a key of `Program.global` was taken from an instance, which is left with none. */
   readonly lostGlobals: readonly {
     readonly key: string;

@@ -96,6 +96,7 @@ export function merge(ways: readonly Way[]): Inventory {
     leftOut: [...new Set(inventories.flatMap(({ leftOut }) => leftOut))],
     settings: mergeSettings(inventories.map(({ settings }) => settings)),
     objects,
+    linkage: first.linkage,
     used: new Map(
       [...first.used].filter(([name]) => inventories.every(({ used }) => used.has(name))),
     ),

@@ -29,7 +29,7 @@ export interface CorePlan {
   readonly script: Script | undefined;
 }
 
-export type Script = Pick<Inventory, 'dialect' | 'settings' | 'objects'>;
+export type Script = Pick<Inventory, 'dialect' | 'settings' | 'objects' | 'linkage'>;
 
 /** One `--interrupt`. */
 export interface Interrupt {

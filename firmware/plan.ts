@@ -1,13 +1,14 @@
 import { listOf } from '../base/errors.js';
 import type { Cluster } from '../config/cluster.js';
 import type { Core } from '../config/core.js';
-import { clockRemark, heapRemark } from '../config/emit-kernel.js';
+import { clockRemark } from '../config/emit-kernel.js';
 import { kernelOptionsOf, periodOf, tickTimerOf } from '../config/model-options.js';
 import type { ProcessorPlan } from '../config/plan.js';
 import { planSystem, unstarted } from '../config/plan-system.js';
 import type { Configuration } from '../config/read-system.js';
 import { summarise } from '../config/unknowns.js';
 import type { CorePlan } from './firmware.js';
+import { programOptions } from './script-options.js';
 
 /** What a core is called if no script names it. */
 const ONLY_CORE = 'cpu';
@@ -23,7 +24,7 @@ export function planCores(
     const image = imageOf(undefined);
     const core = {
       name: ONLY_CORE,
-      options: { ipc: NO_REGIONS },
+      options: { ...programOptions(undefined), ipc: NO_REGIONS },
       entries: [],
       image,
       script: undefined,
@@ -35,13 +36,18 @@ export function planCores(
   const plans = isNameless ? [{ ...listed[0]!, name: ONLY_CORE }] : listed;
   const cores = plans.map(({ name, script, options, entries, startUp }): CorePlan => {
     if (!script) return { name, options, entries, image: undefined, startUp, script };
-    const { dialect, settings, objects } = script;
+    const { dialect, settings, objects, linkage } = script;
     return {
       name,
-      options: { ...kernelOptionsOf(script), ...options, ipc: { ...NO_REGIONS, ...options.ipc } },
+      options: {
+        ...kernelOptionsOf(script),
+        ...options,
+        ...programOptions(script),
+        ipc: { ...NO_REGIONS, ...options.ipc },
+      },
       entries,
       image: imageOf(script),
-      script: { dialect, settings, objects },
+      script: { dialect, settings, objects, linkage },
     };
   });
   const assumptions = [
@@ -89,14 +95,15 @@ function remarksOn(script: Core, plans: readonly ProcessorPlan[]): string[] {
   const users = plans.filter((plan) => plan.script === script);
   const name = users.length === 1 ? users[0]!.name : 'each core';
   const hasSetup = users.some(({ options }) => options.ipc?.sr0MemorySetup !== undefined);
-  const leftOut = script.leftOut.filter((text) => !(hasSetup && text === 'Ipc.sr0MemorySetup'));
+  const leftOut = script.linkage.leftOut.filter(
+    (text) => !(hasSetup && text === 'Ipc.sr0MemorySetup'),
+  );
   const timer = tickTimerOf(script);
   return [
     timer &&
       !periodOf(timer) &&
       `The script does not tell when the timer that drives the clock of ${name} fires, so it ticks at Clock.tickPeriod.`,
     script.kernel && clockRemark(script, name, 'A run'),
-    script.kernel && heapRemark(script, name),
     leftOut.length > 0 && `The script of ${name} sets what a run leaves out: ${listOf(leftOut)}.`,
     ...script.unknowns
       .filter(({ affects }) => affects.length > 0)

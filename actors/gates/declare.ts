@@ -26,6 +26,10 @@ const GATES: Record<GateKind, [Definition, Qualities]> = {
   gateNull: [gateNull, NONE],
 };
 
+export function qualitiesOf(kind: GateKind): Qualities {
+  return GATES[kind][1];
+}
+
 function addGate(core: Core, kind: GateKind, origin: Origin, by?: Waiter): GateRef {
   const [definition, qualities] = GATES[kind];
   const settings = { core, qualities, key: NESTED };

@@ -98,6 +98,9 @@ function recording(): Recording<number> {
     modules: [...modules.values()].map(record),
     instances: instances.map(record),
     entries: entries.map(record),
+    globals: Object.fromEntries(
+      Object.entries(programGlobal).map(([key, value]) => [key, encode(value)]),
+    ),
     lostGlobals: lostGlobals(),
     decisions: run.decisions,
     remarks: run.remarks,

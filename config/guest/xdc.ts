@@ -2,6 +2,7 @@ import { MODULE, portableName, XDC_MODULES, type ModuleShape } from '../modules.
 import { currentFolder, fromMissingInclude, importFile, loadCapsule } from './includes.js';
 import { ipcFunctions } from './ipc.js';
 import { createImpliedThreads, kernelMembers } from './kernel.js';
+import { functionLists, recordLinkage } from './linkage.js';
 import { programGlobal, setGlobal } from './program-global.js';
 import { addInstance, instances, modules, type Entry } from './registry.js';
 import { remark, run } from './run.js';
@@ -110,6 +111,9 @@ function moduleOf(name: string): Entry {
       params.values.get('instance')?.value ?? standInOf(source)?.members.get('instance');
     const instance = new StandIn('instance').withDefaults({ name: null }).assign(given);
     params.values.delete('instance');
+    // A script writes into this structure, and does not assign it.
+    const extFreq = standInOf(source)?.members.get('extFreq');
+    if (extFreq) params.members.set('extFreq', extFreq);
     return params.withMembers({ instance: instance.proxy });
   };
   const create = (...args: unknown[]): object => {
@@ -132,6 +136,7 @@ function moduleOf(name: string): Entry {
     ...complaints(),
     ...ipcFunctions(standIn),
     ...kernelMembers(standIn),
+    ...functionLists(standIn),
   });
   standIn.lookUp = (key) => {
     if (key === '$used') return entry.site !== undefined || fact(`${name}.$used`);
@@ -148,6 +153,7 @@ function moduleOf(name: string): Entry {
 /** Brings in the modules whose defaults belong to every SYS/BIOS result. */
 export function completeXdc(): void {
   createImpliedThreads();
+  recordLinkage();
   for (const name of [MODULE.BIOS, MODULE.Task, MODULE.Swi, MODULE.Clock, MODULE.Semaphore])
     moduleOf(name);
 }

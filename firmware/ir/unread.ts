@@ -6,7 +6,8 @@ import { derivedFrom, globalIn } from './values.js';
 /** A global, or the instruction that makes a local. */
 type Variable = IrSymbol | Instruction;
 
-const PRINTS = /^@(procsync_)?(System_printf|printf|Log_\w+|LOG_\w+)$/;
+const PRINTS =
+  /^@(System_a?printf|SYS_printf|f?printf|procsync_log(At)?|LOG_(printf|message|error))$/;
 /** These never trap, whatever they are given. */
 const ARITHMETIC =
   /^(f?(add|sub|mul)|fdiv|fneg|and|or|xor|shl|[al]shr|[sz]ext|trunc|fpext|fptrunc|[su]itofp)$/;

@@ -1,0 +1,6 @@
+#ifndef PROCSYNC_TI_SYSBIOS_FAMILY_ARM_V6M_HWI_H
+#define PROCSYNC_TI_SYSBIOS_FAMILY_ARM_V6M_HWI_H
+
+#include <ti/sysbios/family/arm/m3/Hwi.h>
+
+#endif

@@ -1,0 +1,6 @@
+#ifndef PROCSYNC_TI_SYSBIOS_TIMERS_GPTIMER_TIMER_H
+#define PROCSYNC_TI_SYSBIOS_TIMERS_GPTIMER_TIMER_H
+
+#include <ti/sysbios/hal/Timer.h>
+
+#endif

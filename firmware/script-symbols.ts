@@ -1,0 +1,70 @@
+// The names by which the script's C file and the builder know the same things.
+import { show } from '../base/errors.js';
+import { InputError } from '../base/input-error.js';
+import type { Site } from '../base/site.js';
+import type { Declared, Setting } from '../config/inventory.js';
+import type { Script } from './firmware.js';
+
+const IDENTIFIER = /^[A-Za-z_]\w*$/;
+const LONG_NAME = /^(?:ti_sysbios|xdc_runtime)(?:_[a-z\d]+)*_([A-Z]\w*?)(?:__[EFI])?$/;
+/** These find out which event came, and call its function. Each such function is a Hwi here. */
+const DISPATCHER = /(EventCombiner|CpIntc|ECM)_dispatch/;
+
+export function isIdentifier(name: string): boolean {
+  return IDENTIFIER.test(name);
+}
+
+/** The name in C of what a script names. DSP/BIOS's tools put an underscore before it. */
+export function symbolOf({ dialect }: Script, name: string, site: Site | undefined): string {
+  const symbol = dialect === 'Tconf' ? name.replace(/^_/, '') : name.replace(LONG_NAME, '$1');
+  if (isIdentifier(symbol)) return symbol === 'Clock_doTick' ? 'Clock_tick' : symbol;
+  throw new InputError(
+    `${show(name)} is not a name in C.`,
+    "Give a function's or a variable's.",
+    site,
+  );
+}
+
+/** The function of a thread, unless it has none or one that does nothing. */
+export function functionOf(script: Script, { fields, site, name }: Declared): string | undefined {
+  const { fxn } = fields as { fxn?: Setting<string> };
+  if (fxn?.causes) {
+    const cure = 'Run procsync config on the script, which says what it lacks.';
+    throw new InputError(`The function of ${name} is not known.`, cure, site);
+  }
+  return fxn?.value && !fxn.value.endsWith('FXN_F_nop')
+    ? symbolOf(script, fxn.value, site)
+    : undefined;
+}
+
+export function isDispatcher({ kind, fields }: Declared): boolean {
+  return kind === 'hwi' && DISPATCHER.test((fields as Declared<'hwi'>['fields']).fxn.value ?? '');
+}
+
+/** A function of our own that calls one of the kernel's, which has no address. */
+export function wrapperOf(fxn: string): string {
+  return `procsync_call_${fxn}`;
+}
+
+/** The variable whose address is an object's handle. `globals` are its names in C. */
+export function storageOf({ dialect }: Script, globals: readonly string[]): string | undefined {
+  const name = globals.find(isIdentifier);
+  return name === undefined || dialect === 'Tconf' ? name : `procsync_object_${name}`;
+}
+
+/** Every text that C must have an address for. The variable of each is `textOf` its place here. */
+export function textsOf({ objects }: Script): string[] {
+  const texts = objects.flatMap(({ extras }) => {
+    if (!extras) return [];
+    const operands = [...extras.args, extras.env ?? 0];
+    const given = operands.flatMap((each) =>
+      typeof each === 'object' && 'text' in each ? each.text : [],
+    );
+    return extras.instanceName === undefined ? given : [extras.instanceName, ...given];
+  });
+  return [...new Set(texts)];
+}
+
+export function textOf(place: number): string {
+  return `procsync_text_${place}`;
+}
