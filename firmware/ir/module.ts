@@ -62,6 +62,7 @@ const VARIABLE = new RegExp(`^(@${NAME}) = ((?:[\\w()]+ )*?)(global|constant) (.
 const LABEL = new RegExp(`^(${NAME}):`);
 const INSTRUCTION = new RegExp(`^(?:(%${NAME}) = )?(?:(?:tail|musttail|notail) )?(\\w+) ?(.*)`);
 const METADATA = /,? ![\w.]+ !\d+/g;
+const IN_BOUNDS = /(getelementptr) inbounds(?: nuw)?/g;
 const LOCAL = /\b(internal|private|available_externally)\b/;
 
 /** The IR of one file, read as far as is needed to rewrite it line by line. */
@@ -147,7 +148,8 @@ export function plainName(name: string): string {
 function addLine(blocks: Block[], line: string): void {
   const label = LABEL.exec(line)?.[1];
   if (label !== undefined) return void blocks.push({ label, instructions: [] });
-  const text = line.trim().replaceAll(METADATA, '');
+  // The optimiser must not reason from a pointer's being valid, since a wild one is to be reported.
+  const text = line.trim().replaceAll(METADATA, '').replaceAll(IN_BOUNDS, '$1');
   const [, result, opcode, rest = ''] = INSTRUCTION.exec(text) ?? [];
   if (opcode === undefined || rest.startsWith('void @llvm.dbg.')) return;
   if (blocks.length === 0) blocks.push({ label: 'entry', instructions: [] });
