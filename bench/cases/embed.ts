@@ -2,7 +2,6 @@ import { Mutex, Semaphore } from 'async-mutex';
 import { Sema } from 'async-sema';
 import { createGate, createSemaphore } from 'procsync/live';
 import { Fifo } from '../../base/fifo.js';
-import { frames } from '../frames/frames.js';
 import { median, printTable, target, whole } from '../measure.js';
 import { bundleOf, semaphoreBundle } from '../semaphore-bundle.js';
 
@@ -171,7 +170,6 @@ async function bundleSize(): Promise<boolean> {
 export default async function run(): Promise<boolean> {
   const met: boolean[] = [];
   for (const crowd of CROWDS) met.push(await contention(crowd));
-  met.push(await frames());
   met.push(await bundleSize());
   return met.every(Boolean);
 }

@@ -1,49 +1,18 @@
-import assert from 'node:assert/strict';
-import { defineSystem, simulate, sleep, work } from 'procsync';
-import { cpuSeconds, medians, printRates, simpy, target } from '../measure.js';
-
-const TASKS = 50;
-const periodOf = (task: number): number => 10 + task;
-
-export function jobsUntil(horizon: number): number {
-  const counts = Array.from({ length: TASKS }, (_, task) => Math.ceil(horizon / periodOf(task)));
-  return counts.reduce((sum, count) => sum + count);
-}
-
-/** Rate-monotonic tasks with periods of 10 to 59 ms, two to a priority, which load the CPU to 70%. */
-export function periodic(horizon: number): void {
-  const system = defineSystem({ name: 'periodic' }, (system) => {
-    const cpu = system.processor('cpu', { taskPriorities: 32 });
-    for (let task = 0; task < TASKS; task++) {
-      const period = periodOf(task);
-      const length = `${14 * period}us`;
-      cpu.task(`task${task}`, { priority: 31 - (task >> 1) }, function* () {
-        for (let release = 0; release < horizon; release += period) {
-          yield* sleep(Math.max(0, release - (yield* cpu.getTicks())));
-          yield* work(length);
-        }
-      });
-    }
-  });
-  const { end, findings, threads } = simulate(system, { until: horizon + 1000 });
-  const jobs = threads.reduce((sum, { activations }) => sum + activations, 0);
-  assert.deepEqual(
-    { end, findings, jobs },
-    { end: 'finished', findings: [], jobs: jobsUntil(horizon) },
-  );
-}
+import { coldSeconds } from '../installed.js';
+import { medians, printRates, simpy, target } from '../measure.js';
+import { jobsUntil, TASKS } from '../workloads/periodic.js';
 
 export default function run(): boolean {
   const peer = (style: string): number =>
     simpy('periodic.py', style, TASKS, 15_000, jobsUntil(15_000));
   const rates = medians({
-    procsync: () => jobsUntil(200_000) / cpuSeconds(() => periodic(200_000)),
+    procsync: () => jobsUntil(200_000) / coldSeconds('periodic', 200_000),
     'SimPy, PreemptiveResource': () => peer('resource'),
     'SimPy, hand-made events': () => peer('events'),
   });
   printRates('jobs per CPU second', rates);
   return target(
-    rates.procsync >= 5 * rates['SimPy, PreemptiveResource'],
-    "5 times as fast as SimPy's PreemptiveResource",
+    rates.procsync >= 5.4 * rates['SimPy, PreemptiveResource'],
+    "5.4 times as fast as SimPy's PreemptiveResource",
   );
 }

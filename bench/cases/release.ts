@@ -1,26 +1,31 @@
 import { Builds, RELEASE, type Side } from '../../test/release/builds.js';
-import { inProject } from '../commands.js';
+import { WORKLOADS } from '../installed.js';
 import { medians, printTable, target, whole } from '../measure.js';
+import { jobsUntil } from '../workloads/periodic.js';
 
-const PROGRAM = inProject('bench/rate.ts');
-const WORKLOADS = ['pingpong', 'periodic', 'messages'];
+/** How many trips, jobs or messages each is, and its arguments. */
+const RUNS = {
+  pingpong: [1_000_000, 1_000_000],
+  periodic: [jobsUntil(200_000), 200_000],
+  messages: [200_000, 200_000, 1],
+};
 const LEAST = 0.85;
 
 export default function run(): boolean {
   const builds = new Builds();
   try {
-    builds.install(PROGRAM);
-    return compare((side, name) => Number(builds.run(side, PROGRAM, name)));
+    builds.install(WORKLOADS);
+    return compare((side, args) => Number(builds.run(side, WORKLOADS, ...args)));
   } finally {
     builds.remove();
   }
 }
 
-function compare(rateOf: (side: Side, name: string) => number): boolean {
-  const results = WORKLOADS.map((name) => ({
-    name,
-    ...medians({ release: () => rateOf('release', name), now: () => rateOf('current', name) }),
-  }));
+function compare(secondsOf: (side: Side, args: string[]) => number): boolean {
+  const results = Object.entries(RUNS).map(([name, [count, ...args]]) => {
+    const rateOf = (side: Side): number => count! / secondsOf(side, [name, ...args.map(String)]);
+    return { name, ...medians({ release: () => rateOf('release'), now: () => rateOf('current') }) };
+  });
   printTable([
     ['per CPU second', RELEASE, 'now', 'now is'],
     ...results.map(({ name, release, now }) => [

@@ -1,24 +1,13 @@
 // What the main thread and the worker of the frame benchmark have in common.
 import { defineSystem, orThrow, sleep } from 'procsync';
+import { inspectFrame, stamp } from './frame.js';
 
 const HEADER = 40;
 const HEAP_ID = 0;
 
-/** The receiver's share of the work: it looks at both ends of a frame. */
-export function inspectFrame(bytes, number) {
-  if (bytes[0] !== (number & 0xff) || bytes.at(-1) !== (number & 0xff)) {
-    throw new Error(`Frame ${number} arrived damaged or out of order.`);
-  }
-}
-
-export function stamp(bytes, number) {
-  bytes[0] = bytes[bytes.length - 1] = number;
-  return bytes;
-}
-
 /**
- * `sender` keeps `window` frames on their way to `receiver`, which sends each buffer back. It makes
- * two passes, and calls `lap` after each.
+ * `sender` keeps `window` frames on their way to `receiver`, which sends each buffer back. It calls
+ * `lap` before the first and after the last.
  */
 export function frameLink({ size, count, window }, lap) {
   const ipc = { regions: [{ id: 0, len: window * (size + 256) + 65_536 }] };
@@ -34,23 +23,22 @@ export function frameLink({ size, count, window }, lap) {
       const returned = orThrow(yield* messageQ.create());
       let queue;
       while ((queue = yield* messageQ.open('frames')) === 'E_NOTFOUND') yield* sleep(1);
-      for (let pass = 0; pass < 2; pass++) {
-        for (let number = 0; number < count + window; number++) {
-          if (number >= window) yield* messageQ.free(yield* returned.get());
-          if (number >= count) continue;
-          const frame = orThrow(yield* messageQ.alloc(HEAP_ID, HEADER + size));
-          (yield* frame.bytes()).set(stamp(source, number));
-          frame.replyQueue = returned.queueId;
-          yield* messageQ.put(queue, frame);
-        }
-        lap();
+      lap();
+      for (let number = 0; number < count + window; number++) {
+        if (number >= window) yield* messageQ.free(yield* returned.get());
+        if (number >= count) continue;
+        const frame = orThrow(yield* messageQ.alloc(HEAP_ID, HEADER + size));
+        (yield* frame.bytes()).set(stamp(source, number));
+        frame.replyQueue = returned.queueId;
+        yield* messageQ.put(queue, frame);
       }
+      lap();
     });
 
     receiver.task('main', { daemon: true }, function* () {
       yield* receiver.ipc.start();
       const frames = orThrow(yield* receiver.messageQ.create('frames'));
-      for (let number = 0; ; number = (number + 1) % count) {
+      for (let number = 0; ; number++) {
         const frame = yield* frames.get();
         inspectFrame(yield* frame.bytes(), number);
         yield* receiver.messageQ.put(frame.replyQueue, frame);

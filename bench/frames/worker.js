@@ -1,16 +1,18 @@
 import { parentPort, workerData } from 'node:worker_threads';
-import { frameLink, inspectFrame } from './link.js';
+import { inspectFrame } from './frame.js';
 
 const { way, load } = workerData;
 
 if (way === 'procsync') {
   const { serveSystem } = await import('procsync/workers');
+  const { frameLink } = await import('./link.js');
   serveSystem(frameLink(load));
 } else {
   let number = 0;
   parentPort.on('message', (bytes) => {
-    inspectFrame(bytes, number++ % load.count);
+    inspectFrame(bytes, number++);
     if (way === 'transfer') parentPort.postMessage(bytes, [bytes.buffer]);
     else parentPort.postMessage(null);
   });
+  parentPort.postMessage('ready');
 }
