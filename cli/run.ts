@@ -1,6 +1,6 @@
 import { Simulation, type SimulateOptions } from '../platforms/simulation/simulation.js';
 import type { SystemDefinition } from '../actors/system.js';
-import { loadModel, modelFailure, throwLateErrors } from '../host/load-model.js';
+import { compileModel, importModel, modelFailure, throwLateErrors } from '../host/load-model.js';
 import { checkOutputs, refuseInputs } from '../host/output-paths.js';
 import { Outputs } from '../host/outputs.js';
 import { runGuarded } from '../host/simulate.js';
@@ -29,7 +29,7 @@ export async function run(path: string, flags: RunFlags): Promise<number> {
   const { json, trace, html, pcap, replay, ...settings } = flags;
   if (json) reserveStandardOutput();
   const paths = checkOutputs({ trace, html, pcap });
-  const system = await loadModel(path);
+  const system = await importModel(await compileModel(path, { isForSearch: replay !== undefined }));
   refuseInputs(Object.values(paths));
   const outputs = new Outputs(paths);
   let outcome: Outcome;

@@ -10,6 +10,7 @@ import type { Mapped } from './compile.js';
 import { readText } from './files.js';
 import { InputError } from '../base/input-error.js';
 import { noteInput } from './inputs.js';
+import { ourCopies, OURS, urlOf } from './our-copies.js';
 
 /** A model as one JavaScript module, and the files that it was made from. */
 export interface CompiledModel {
@@ -23,7 +24,6 @@ const OTHER_TEXT = /\.(json|txt|[jt]sx)$/;
 /** The compiler reads these in the folder of each file, and in those above it. */
 const PROJECT_FILES = ['package.json', 'tsconfig.json', 'jsconfig.json'];
 const RELATIVE_IMPORT = /\bfrom\s*['"](\.[^'"\n]+)['"]/g;
-const OURS = 'package';
 const EXPORT_IT = "End it with: export default defineSystem({ name: '…' }, (system) => { … }).";
 
 /** Loads a `.ts` or `.js` model as the commands do, for a test runner that reads no TypeScript. */
@@ -82,8 +82,8 @@ export async function compileModel(
 
 async function forSearch(module: Mapped): Promise<Mapped> {
   const { withReadableState } = await import('./compile.js');
-  const ownFolder = new URL('.', import.meta.resolve('procsync')).href;
-  return withReadableState(module, { hooks: import.meta.resolve('procsync/compiled'), ownFolder });
+  const ownFolder = new URL('.', urlOf('procsync')).href;
+  return withReadableState(module, { hooks: urlOf('procsync/compiled'), ownFolder });
 }
 
 function cureFor({ text, notes }: Message): string {
@@ -161,32 +161,6 @@ export function modelFailure(error: unknown, when: string): InputError {
     siteOf(error),
   );
 }
-
-/**
- * A model must share our procsync, XState and RxJS, whether or not its folder has its own. Each is
- * reached through a module that lists its names, so `require` works and a wrong name does not compile.
- */
-const ourCopies: Plugin = {
-  name: 'our-copies',
-  setup(compiler) {
-    compiler.onResolve({ filter: /^(procsync|rxjs|xstate)(\/|$)/ }, ({ path }) => ({
-      path,
-      namespace: OURS,
-    }));
-    compiler.onResolve({ filter: /./, namespace: OURS }, ({ path }) => ({ path, external: true }));
-    compiler.onLoad({ filter: /./, namespace: OURS }, async ({ path }) => {
-      try {
-        const url = import.meta.resolve(path);
-        const names = Object.keys((await import(url)) as object).filter((name) =>
-          /^[\w$]+$/.test(name),
-        );
-        return { contents: `export { ${names.join(', ')} } from ${JSON.stringify(url)};` };
-      } catch {
-        return { errors: [{ text: `there is no module ${show(path)}` }] };
-      }
-    });
-  },
-};
 
 /** Reads a source in whichever encoding it has, and notes each file as an input. */
 const userFiles: Plugin = {

@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { chmodSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
+import { buildCommand } from './build-command.js';
 import { buildPage } from './build-page.js';
 import { root } from './root.js';
 
@@ -19,5 +20,6 @@ const { status } = spawnSync(
 );
 if (status !== 0) process.exit(1);
 await buildPage();
+await buildCommand();
 chmodSync(join(root, 'dist/cli/main.js'), 0o755);
 writeFileSync(join(root, 'dist/.built'), '');

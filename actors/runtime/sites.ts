@@ -16,9 +16,10 @@ const FRAME = /(?:^\s*at (?:async )?(?:.*? \()?|@)(.+?):(\d+):(\d+)\)?$/;
 /** The function of a frame, without V8's guess at its receiver. */
 const FUNCTION = /^\s*at (?:async )?(?:[^\s(]+\.)?([^\s.<(]+) (?:\[as [^\]]*\] )?\(/;
 const RESUMPTION = /\.(?:next|throw) \(<anonymous>\)$/;
-const THREAD = /actors[\\/]runtime[\\/]thread\.[jt]s/;
-const ROOT = pathOf(String(import.meta.url)).replace(/actors\/runtime\/[^/]*$/, '');
-const OWN_FOLDERS = /^(base|machines|streams|actors|platforms|checker|config|inspector|host|cli)\//;
+const THREAD = /^\s*at ThreadActor\./;
+const ROOT = pathOf(String(import.meta.url)).replace(/(actors\/runtime|command)\/[^/]*$/, '');
+const OWN_FOLDERS =
+  /^(base|machines|streams|actors|platforms|checker|config|inspector|host|cli|command)\//;
 /** As a rule, a call is fewer frames than this from the user's line. */
 const SHALLOW = 10;
 const REMEMBERED = 10_000;
