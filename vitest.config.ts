@@ -7,6 +7,9 @@ const source = (path: string): string => fileURLToPath(new URL(path, import.meta
 /** Tests in these folders need a program besides Node, and have an npm script each. */
 const NEEDS_PROGRAM = ['browser', 'tshark', 'processes', 'package', 'release'];
 
+/** These change their modules for good. All other files share a worker, and the modules that it has loaded. */
+const ISOLATED = ['test/streams/{determinism,specialise}.test.ts'];
+
 export default defineConfig({
   plugins: [procsync({ include: /\/test\/states\/(?!harness|brute|examples)/ })],
   resolve: {
@@ -17,17 +20,33 @@ export default defineConfig({
     ],
   },
   test: {
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
+    // A timeout is there to end a hang. It must not judge a busy machine.
+    testTimeout: 600_000,
+    hookTimeout: 600_000,
+    expect: { poll: { timeout: 120_000 } },
+    tags: [
+      {
+        name: 'slow',
+        description:
+          'It takes about a second or more, so `test:slow` runs it, and `test` does not.',
+        timeout: 3_600_000,
+      },
+    ],
     projects: [
       {
         extends: true,
         test: {
           name: 'node',
           include: ['test/**/*.test.{ts,tsx}'],
-          exclude: ['**/node_modules/**', ...NEEDS_PROGRAM.map((name) => `test/${name}/**`)],
+          exclude: [
+            '**/node_modules/**',
+            ...ISOLATED,
+            ...NEEDS_PROGRAM.map((name) => `test/${name}/**`),
+          ],
+          isolate: false,
         },
       },
+      { extends: true, test: { name: 'isolated', include: ISOLATED } },
       {
         extends: true,
         test: {

@@ -85,24 +85,28 @@ const designs = fc.record({
   until: fc.constantFrom(undefined, undefined, undefined, '700ms', '14s'),
 });
 
-test('check passes no generated system that a run with the same options fails', async () => {
-  const seen = { failing: 0, caught: 0 };
-  await fc.assert(
-    fc.asyncProperty(designs, async ({ parts, until }) => {
-      const system = defineSystem({ name: 'generated' }, (system) => {
-        for (const [name, numbers] of parts)
-          PARTS[name].build(system, system.processor(`${name}Cpu`), numbers);
-      });
-      const fails = (seed) =>
-        simulate(system, { seed, until }).findings.some(({ severity }) => severity === 'error');
-      fc.pre(RUN_SEEDS.some(fails));
-      const { verdict } = await searched(system, { until, time: 'exact', budget: '20s' });
-      expect(verdict).not.toBe('passed');
-      seen.failing++;
-      seen.caught += Number(verdict === 'failed');
-    }),
-    { seed: Number(process.env.SEED ?? 1), numRuns: SYSTEMS, endOnFailure: true },
-  );
-  // A search that is always inconclusive would keep the promise too.
-  expect(seen.caught).toBeGreaterThan(0.9 * seen.failing);
-}, 3_600_000);
+test(
+  'check passes no generated system that a run with the same options fails',
+  { tags: 'slow' },
+  async () => {
+    const seen = { failing: 0, caught: 0 };
+    await fc.assert(
+      fc.asyncProperty(designs, async ({ parts, until }) => {
+        const system = defineSystem({ name: 'generated' }, (system) => {
+          for (const [name, numbers] of parts)
+            PARTS[name].build(system, system.processor(`${name}Cpu`), numbers);
+        });
+        const fails = (seed) =>
+          simulate(system, { seed, until }).findings.some(({ severity }) => severity === 'error');
+        fc.pre(RUN_SEEDS.some(fails));
+        const { verdict } = await searched(system, { until, time: 'exact' });
+        expect(verdict).not.toBe('passed');
+        seen.failing++;
+        seen.caught += Number(verdict === 'failed');
+      }),
+      { seed: Number(process.env.SEED ?? 1), numRuns: SYSTEMS, endOnFailure: true },
+    );
+    // A search that is always inconclusive would keep the promise too.
+    expect(seen.caught).toBeGreaterThan(0.9 * seen.failing);
+  },
+);

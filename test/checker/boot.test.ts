@@ -19,21 +19,27 @@ function cluster(count, body, { procSync = 'ALL', declare = undefined } = {}) {
 }
 
 const reportOf = (system) =>
-  check(system, { budget: '100s', time: 'exact' }).catch(({ message }) => message);
+  check(system, { budget: '10min', time: 'exact' }).catch(({ message }) => message);
 
 function* failLater({ name }) {
   yield* sleep(5);
   if (name === 'a') throw new Error('Later.');
 }
 
-test('a boot that was over long before the failure is one line, and the result keeps every line', async () => {
-  const system = cluster(3, failLater);
-  const report = await reportOf(system);
-  expect(report).toMatch(/-- the boot and IPC start-up of a, b and c: \d+ lines/);
-  expect(report).not.toMatch(/Ipc\.start|boots/);
-  const { schedule } = await searched(system);
-  expect(schedule.filter(({ text }) => text.endsWith("Ipc.start() → 'S_SUCCESS'"))).toHaveLength(3);
-});
+test(
+  'a boot that was over long before the failure is one line, and the result keeps every line',
+  { tags: 'slow' },
+  async () => {
+    const system = cluster(3, failLater);
+    const report = await reportOf(system);
+    expect(report).toMatch(/-- the boot and IPC start-up of a, b and c: \d+ lines/);
+    expect(report).not.toMatch(/Ipc\.start|boots/);
+    const { schedule } = await searched(system);
+    expect(schedule.filter(({ text }) => text.endsWith("Ipc.start() → 'S_SUCCESS'"))).toHaveLength(
+      3,
+    );
+  },
+);
 
 test('the tries and sleeps of an attach fold with it', async () => {
   function* body(cpu) {
@@ -45,14 +51,18 @@ test('the tries and sleeps of an attach fold with it', async () => {
   expect(report).not.toMatch(/E_NOTREADY|sleep\(1\)/);
 });
 
-test('a long boot that other code overtook folds, but for where each core got through it', async () => {
-  function* body(cpu) {
-    if (cpu.name === 'a') orThrow(yield* cpu.messageQ.open('inbox'));
-  }
-  const report = await reportOf(cluster(4, body));
-  expect(report).toMatch(/-- the boot and IPC start-up of a, b, c and d/);
-  expect(report).not.toContain('Ipc.start() spins');
-});
+test(
+  'a long boot that other code overtook folds, but for where each core got through it',
+  { tags: 'slow' },
+  async () => {
+    function* body(cpu) {
+      if (cpu.name === 'a') orThrow(yield* cpu.messageQ.open('inbox'));
+    }
+    const report = await reportOf(cluster(4, body));
+    expect(report).toMatch(/-- the boot and IPC start-up of a, b, c and d/);
+    expect(report).not.toContain('Ipc.start() spins');
+  },
+);
 
 test('a boot that hangs is told in full', async () => {
   const declare = (cpus) => cpus[2].fault({ kind: 'crash', at: 0 });
@@ -76,6 +86,7 @@ test('a crash that breaks the boot points to after', async () => {
 
 test.each(['Ipc.start', '1ms'])(
   'with after %s, the search finds a crash in a gate, which replays',
+  { tags: 'slow' },
   async (after) => {
     const result = await searched(crashing(after), { time: 'exact' });
     expect([kindsOf(result)[0], result.needs]).toEqual([

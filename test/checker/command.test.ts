@@ -59,7 +59,7 @@ test('a damaged token is bad input', () => {
   expect(stderr).toContain('The token is damaged');
 });
 
-test('a spent budget is exit status 3, in workers too', () => {
+test('a spent budget is exit status 3, in workers too', { tags: 'slow' }, () => {
   const folder = folderWith({ 'coins.ts': coinsModel(40) });
   const { status, stdout } = procsync(
     ['check', 'coins.ts', '--budget', '4s', '--jobs', '2', '--json'],
@@ -68,17 +68,21 @@ test('a spent budget is exit status 3, in workers too', () => {
   expect([status, JSON.parse(stdout).verdict]).toEqual([3, 'inconclusive']);
 });
 
-test('workers share a search to its end, and one of them finds the one failure', () => {
-  const folder = folderWith({ 'coins.ts': coinsModel(15, 0b110110011010111) });
-  const { status, stdout } = procsync(
-    ['check', 'coins.ts', '--budget', '100s', '--jobs', '2'],
-    folder,
-  );
-  expect(status).toBe(1);
-  expect(stdout).toContain('threw Error: found');
-});
+test(
+  'workers share a search to its end, and one of them finds the one failure',
+  { tags: 'slow' },
+  () => {
+    const folder = folderWith({ 'coins.ts': coinsModel(15, 0b110110011010111) });
+    const { status, stdout } = procsync(
+      ['check', 'coins.ts', '--budget', '10min', '--jobs', '2'],
+      folder,
+    );
+    expect(status).toBe(1);
+    expect(stdout).toContain('threw Error: found');
+  },
+);
 
-test('shards divide a search, and between them miss nothing', () => {
+test('shards divide a search, and between them miss nothing', { tags: 'slow' }, () => {
   const folder = folderWith({
     'clean.ts': coinsModel(12),
     'coins.ts': coinsModel(12, 0b101101001110),
@@ -86,7 +90,7 @@ test('shards divide a search, and between them miss nothing', () => {
   const shard = (file, i) =>
     JSON.parse(
       procsync(
-        ['check', file, '--shard', `${i}/2`, '--jobs', '1', '--budget', '100s', '--json'],
+        ['check', file, '--shard', `${i}/2`, '--jobs', '1', '--budget', '10min', '--json'],
         folder,
       ).stdout,
     );
@@ -101,7 +105,7 @@ test('Ctrl-C gives the result so far', async () => {
   const folder = folderWith({
     'coins.ts': `setTimeout(() => process.stderr.write('searching'), 300);${coinsModel(40)}`,
   });
-  const child = spawn(process.execPath, [COMMAND, 'check', 'coins.ts', '--budget', '100s'], {
+  const child = spawn(process.execPath, [COMMAND, 'check', 'coins.ts', '--budget', '10min'], {
     cwd: folder,
   });
   let stdout = '';
@@ -112,7 +116,7 @@ test('Ctrl-C gives the result so far', async () => {
   expect(stdout).toMatch(/inconclusive: no failure in [\d,]+ schedules/);
 });
 
-test('check fails a test of node:test with the same report', () => {
+test('check fails a test of node:test with the same report', { tags: 'slow' }, () => {
   const url = (path) => JSON.stringify(pathToFileURL(join(ROOT, 'dist', path)).href);
   const folder = folderWith({
     'model.test.mjs': `

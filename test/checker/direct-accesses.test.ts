@@ -129,7 +129,7 @@ test('two cores that change different bytes of one word do not race', async () =
   });
 });
 
-test('a poll of a view is no hang if the write comes later', async () => {
+test('a poll of a view is no hang if the write comes later', { tags: 'slow' }, async () => {
   const result = await searchExactly(
     twoCores([
       function* ({ block, pause }) {
@@ -180,9 +180,13 @@ describe('a view of a message', () => {
       }),
     );
 
-  test('may be written up to the put, and again once the message is back', async () => {
-    expect(await roundTrip()).toMatchObject({ verdict: 'passed', findings: [] });
-  });
+  test(
+    'may be written up to the put, and again once the message is back',
+    { tags: 'slow' },
+    async () => {
+      expect(await roundTrip()).toMatchObject({ verdict: 'passed', findings: [] });
+    },
+  );
 
   test.each(['put', 'free'])('may not be written after the %s', async (call) => {
     const { findings } = await roundTrip(call);

@@ -97,7 +97,7 @@ function modelOf({ cores }) {
 
 test(
   'with views and shared objects, the reduced search reaches exactly the outcomes of brute force',
-  { timeout: 3_600_000 },
+  { tags: 'slow' },
   () => {
     const totals = { brute: 0, reduced: 0, racy: 0 };
     fc.assert(

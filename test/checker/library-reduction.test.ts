@@ -103,7 +103,7 @@ test.each([
   ['caches', cacheDesigns, cacheModelOf],
 ])(
   'with %s, the reduced search reaches exactly the outcomes of brute force',
-  { timeout: 3_600_000 },
+  { tags: 'slow' },
   (_, designs: fc.Arbitrary<any>, modelOf: any) => {
     let racy = 0;
     fc.assert(

@@ -11,7 +11,7 @@ import { boot } from './handshake.js';
 import { kindsOf, searched } from './support.js';
 
 describe("Peterson's lock", () => {
-  test('passes', async () => {
+  test('passes', { tags: 'slow' }, async () => {
     expect(await searched(peterson('none'))).toMatchObject({ verdict: 'passed', findings: [] });
   });
 
@@ -20,12 +20,16 @@ describe("Peterson's lock", () => {
   });
 });
 
-test.each(['ALL', 'PAIR'])('the %s handshake passes for three cores', async (procSync) => {
-  expect(await searched(boot(procSync, 3), { time: 'exact' })).toMatchObject({
-    verdict: 'passed',
-    findings: [],
-  });
-});
+test.each(['ALL', 'PAIR'])(
+  'the %s handshake passes for three cores',
+  { tags: 'slow' },
+  async (procSync) => {
+    expect(await searched(boot(procSync, 3), { time: 'exact' })).toMatchObject({
+      verdict: 'passed',
+      findings: [],
+    });
+  },
+);
 
 describe.each([
   ['a boot that hangs in one order', bootOrder(false), bootOrder(true), 'left-blocked'],
@@ -44,14 +48,14 @@ describe.each([
     'gate-mp-abandoned',
   ],
 ])('%s', (_, broken, cured, kind) => {
-  test(`fails with ${kind}, though some run is clean`, async () => {
+  test(`fails with ${kind}, though some run is clean`, { tags: 'slow' }, async () => {
     expect(kindsOf(await searched(broken))[0]).toBe(kind);
     const isClean = (seed) =>
       simulate(broken, { seed }).findings.every(({ severity }) => severity !== 'error');
     expect(Array.from({ length: 30 }, (_, seed) => seed).some(isClean)).toBe(true);
   });
 
-  test('passes with its cure', async () => {
+  test('passes with its cure', { tags: 'slow' }, async () => {
     expect((await searched(cured, { time: 'exact' })).verdict).toBe('passed');
   });
 });

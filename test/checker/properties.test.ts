@@ -169,7 +169,7 @@ describe('polls', () => {
       { system },
     );
 
-  test('a poll that another core ends does not swamp the search', async () => {
+  test('a poll that another core ends does not swamp the search', { tags: 'slow' }, async () => {
     const result = await searchPollOf(function* (go) {
       yield* sleep(3);
       yield* go.write(true);
@@ -246,21 +246,25 @@ describe('polls', () => {
     ['a pulse that it can miss', [true, false], {}, ['open-poll']],
     ['a pulse, if it is a daemon', [true, false], { daemon: true }, []],
     ['a flag that stays', [true], {}, []],
-  ])('a task that polls between sleeps for %s', async (_, values, options, kinds) => {
-    const result = await searchSystem(
-      (system) => {
-        const go = system.shared('go', false);
-        system.processor('a').task('poller', options, function* () {
-          while (!(yield* go.read())) yield* sleep(1);
-        });
-        system.processor('b').task('writer', function* () {
-          for (const value of values) yield* go.write(value);
-        });
-      },
-      { system },
-    );
-    expect([result.verdict, kindsOf(result)]).toEqual(['passed', kinds]);
-  });
+  ])(
+    'a task that polls between sleeps for %s',
+    { tags: 'slow' },
+    async (_, values, options, kinds) => {
+      const result = await searchSystem(
+        (system) => {
+          const go = system.shared('go', false);
+          system.processor('a').task('poller', options, function* () {
+            while (!(yield* go.read())) yield* sleep(1);
+          });
+          system.processor('b').task('writer', function* () {
+            for (const value of values) yield* go.write(value);
+          });
+        },
+        { system },
+      );
+      expect([result.verdict, kindsOf(result)]).toEqual(['passed', kinds]);
+    },
+  );
 
   test('the schedule of a hang shows its cause, and not the rounds that prove it', async () => {
     const { schedule } = await searchPollOf(function* (go) {

@@ -9,7 +9,7 @@ const BRUTE_LIMIT = Number(process.env.BRUTE_LIMIT ?? 400);
 
 test(
   'the reduced search reaches exactly the outcomes of brute force, which include those of run',
-  { timeout: 3_600_000 },
+  { tags: 'slow' },
   () => {
     const totals = { brute: 0, reduced: 0, multicore: 0 };
     fc.assert(
@@ -43,15 +43,19 @@ test('a core may be slow to boot because of work that another begins after it in
   expect(reduced.outcomes).toEqual(brute.outcomes);
 });
 
-test('an interrupt that only posts a Swi, or may be raised again while it waits, lands everywhere', () => {
-  const tasks = [{ priority: 2, ops: [['guarded', 'hwiGate', 1]] }];
-  const hwis = [
-    { arrival: { at: [1, 2] }, priority: 1, ops: [['postSwi']] },
-    { arrival: { at: [1] }, priority: 1, ops: [['write', 1, 0], ['postSwi']] },
-  ];
-  const { brute, reduced } = outcomesOf(
-    { time: 'near', cores: [{ kernel: 'SYS/BIOS', tasks, hwis }] },
-    10_000,
-  );
-  expect(reduced.outcomes).toEqual(brute.outcomes);
-});
+test(
+  'an interrupt that only posts a Swi, or may be raised again while it waits, lands everywhere',
+  { tags: 'slow' },
+  () => {
+    const tasks = [{ priority: 2, ops: [['guarded', 'hwiGate', 1]] }];
+    const hwis = [
+      { arrival: { at: [1, 2] }, priority: 1, ops: [['postSwi']] },
+      { arrival: { at: [1] }, priority: 1, ops: [['write', 1, 0], ['postSwi']] },
+    ];
+    const { brute, reduced } = outcomesOf(
+      { time: 'near', cores: [{ kernel: 'SYS/BIOS', tasks, hwis }] },
+      10_000,
+    );
+    expect(reduced.outcomes).toEqual(brute.outcomes);
+  },
+);

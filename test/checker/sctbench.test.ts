@@ -29,7 +29,7 @@ test.each([
   'phase01_ok',
   'queue_ok',
   'sync01_ok',
-])('the correct twin %s is proved', async (name) => {
+])('the correct twin %s is proved', { tags: 'slow' }, async (name) => {
   expect(await searched(CORRECT[name])).toMatchObject({ verdict: 'passed', findings: [] });
 });
 

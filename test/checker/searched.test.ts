@@ -128,7 +128,7 @@ describe('time', () => {
     expect(needs).toEqual(['cpu.pulse, which declares no offset, first comes 7ms after boot.']);
   });
 
-  test('a declared offset, or exact time, fixes the phase', async () => {
+  test('a declared offset, or exact time, fixes the phase', { tags: 'slow' }, async () => {
     expect((await searchCpu(lostPulse({ every: '10ms', offset: '4ms' }))).verdict).toBe('passed');
     expect((await searchCpu(lostPulse({ every: '10ms' }), { time: 'exact' })).verdict).toBe(
       'passed',
@@ -174,6 +174,7 @@ describe('time', () => {
     ['900us', 'passed'],
   ])(
     'a backlog that builds up past the horizon, with work of up to %s: %s',
+    { tags: 'slow' },
     async (max, verdict) => {
       const result = await searchCpu(
         (cpu) => {

@@ -2,7 +2,7 @@ import { defineSystem } from 'procsync';
 import { search } from 'procsync/testing';
 
 /** Searches a system, with time enough for a busy machine. */
-export const searched = (system, options = {}) => search(system, { budget: '100s', ...options });
+export const searched = (system, options = {}) => search(system, { budget: '10min', ...options });
 
 /** The same for the system that `build` declares. */
 export function searchSystem(build, { system = {}, ...options } = {}) {

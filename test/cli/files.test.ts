@@ -36,7 +36,7 @@ test.each([
   ['exits as it loads', 'process.exit(0);', 'ended its process'],
   ['awaits for ever', 'await new Promise(() => {});', 'awaits something at its top level'],
   ['throws as it loads', "throw new Error('oops');", 'while it was loaded: Error: oops'],
-])('a sweep of a model that %s says so', (_, model, words) => {
+])('a sweep of a model that %s says so', { tags: 'slow' }, (_, model, words) => {
   const args = ['run', 'model.ts', '--sweep', 'n=1..3', '--jobs', '2'];
   const { status, stderr } = procsync(args, folderWith({ 'model.ts': model }));
   expect([status, stderr]).toEqual([2, expect.stringContaining(words)]);

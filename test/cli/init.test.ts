@@ -15,23 +15,31 @@ test('in an empty folder it writes a model that runs clean, and a test that wait
   expect(procsync(['run', 'model.ts', '--until', '1s'], folder).stdout).toContain('No findings.');
 });
 
-test('where procsync is installed, the test passes as written, in a new folder too', () => {
-  const folder = projectWith();
-  const { stdout } = procsync(['init', 'my design'], folder);
-  expect(stdout).toMatch(/node --test 'my design.model\.test\.mjs' +# test it\n/);
-  const args = ['--test', '--test-reporter=tap', 'my design/model.test.mjs'];
-  const tested = node(args, folder);
-  expect([tested.status, tested.stdout]).toEqual([0, expect.stringContaining('# pass 2')]);
-});
+test(
+  'where procsync is installed, the test passes as written, in a new folder too',
+  { tags: 'slow' },
+  () => {
+    const folder = projectWith();
+    const { stdout } = procsync(['init', 'my design'], folder);
+    expect(stdout).toMatch(/node --test 'my design.model\.test\.mjs' +# test it\n/);
+    const args = ['--test', '--test-reporter=tap', 'my design/model.test.mjs'];
+    const tested = node(args, folder);
+    expect([tested.status, tested.stdout]).toEqual([0, expect.stringContaining('# pass 2')]);
+  },
+);
 
-test('the test for Vitest passes for all time, by the plugin that the configuration has', () => {
-  const folder = projectWith();
-  const vitest = dirname(createRequire(import.meta.url).resolve('vitest/package.json'));
-  symlinkSync(vitest, join(folder, 'node_modules/vitest'), 'junction');
-  procsync(['init'], folder);
-  const tested = node([join(vitest, 'vitest.mjs'), 'run', '--reporter=json'], folder);
-  expect(JSON.parse(tested.stdout)).toMatchObject({ numPassedTests: 1, success: true });
-});
+test(
+  'the test for Vitest passes for all time, by the plugin that the configuration has',
+  { tags: 'slow' },
+  () => {
+    const folder = projectWith();
+    const vitest = dirname(createRequire(import.meta.url).resolve('vitest/package.json'));
+    symlinkSync(vitest, join(folder, 'node_modules/vitest'), 'junction');
+    procsync(['init'], folder);
+    const tested = node([join(vitest, 'vitest.mjs'), 'run', '--reporter=json'], folder);
+    expect(JSON.parse(tested.stdout)).toMatchObject({ numPassedTests: 1, success: true });
+  },
+);
 
 test('a configuration that is there is left alone, and it says what to add', () => {
   const folder = folderWith({ 'vite.config.ts': 'mine' });

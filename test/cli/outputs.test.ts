@@ -2,7 +2,7 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { readTrace } from 'procsync';
-import { folderWith, modelText, procsync } from '../support/command.js';
+import { folderWith, modelText, procsync, procsyncProcess } from '../support/command.js';
 
 const DATA = '{ "ticks": 2 }';
 const OLD = 'an earlier result\n';
@@ -14,9 +14,9 @@ const SCRIPT = "xdc.useModule('ti.sysbios.knl.Task').create('&pump', { priority:
 const textOf = (folder: string, name: string) => fs.readFileSync(join(folder, name), 'utf8');
 const oneLine = (text: string) => text.replaceAll(/\s+/g, ' ');
 
-function expectKept(folder: string, args: string[], input = 'data.json'): void {
+function expectKept(folder: string, args: string[], input = 'data.json', run = procsync): void {
   const before = textOf(folder, input);
-  const { status, stderr } = procsync(args, folder);
+  const { status, stderr } = run(args, folder);
   expect(oneLine(stderr)).toContain(`would take the place of the input file ${input}.`);
   expect([status, textOf(folder, input)]).toEqual([2, before]);
 }
@@ -59,11 +59,12 @@ describe('no output overwrites an input', () => {
     expectKept(folder, ['run', 'model.ts', '--trace', 'data.json']);
   });
 
+  // Each has its own process, in which no earlier command has begun to watch what is read.
   test.each([
     [['run', 'model.ts', '--trace']],
     [[...SWEEP, '--csv']],
     [['inspect', 'model.ts', '--perfetto']],
-  ])('%j spares a file that a thread reads only after many events', (args) => {
+  ])('%j spares a file that a thread reads only after many events', { tags: 'slow' }, (args) => {
     const model = modelText(
       "system.parameter('n', 1);",
       "cpu.task('t', function* () {",
@@ -71,7 +72,8 @@ describe('no output overwrites an input', () => {
       `  yield* work(require(${COMPUTED}).ticks);`,
       '});',
     );
-    expectKept(folderWith({ 'model.ts': model, 'data.json': DATA }), [...args, 'data.json']);
+    const folder = folderWith({ 'model.ts': model, 'data.json': DATA });
+    expectKept(folder, [...args, 'data.json'], 'data.json', procsyncProcess);
   });
 
   test("the compiler's settings are an input", () => {
@@ -120,7 +122,7 @@ describe('an earlier output', () => {
     expect(fs.readdirSync(folder).sort()).toEqual(['model.ts', 'run.jsonl']);
   });
 
-  test('is replaced whole, through its link, by a run that ends', () => {
+  test('is replaced whole, through its link, by a run that ends', { tags: 'slow' }, () => {
     const model = modelText("cpu.task('t', function* () { for (;;) yield* work(1); });");
     const folder = folderWith({ 'model.ts': model, 'old.jsonl': OLD.repeat(200_000) });
     fs.symlinkSync('old.jsonl', join(folder, 'link.jsonl'));

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readTrace } from 'procsync';
 import { expect, test } from 'vitest';
-import { folderWith, modelText, procsync } from '../support/command.js';
+import { folderWith, modelText, procsync, procsyncProcess } from '../support/command.js';
 
 const BLINK = modelText(
   "console.log('built');",
@@ -35,7 +35,7 @@ test.each(['1,234', '1_234'])('the number %s may have its thousands grouped', (s
 
 test('an endless run says that it was cut by default, and a pipe gets no colour', () => {
   const folder = folderWith({ 'model.ts': BLINK });
-  const { status, stdout } = procsync(['run', 'model.ts'], folder, { FORCE_COLOR: '1' });
+  const { status, stdout } = procsyncProcess(['run', 'model.ts'], folder, { FORCE_COLOR: '1' });
   expect(status).toBe(0);
   expect(stdout).toContain('cut at 10s by default');
   expect(stdout).not.toContain('\u001b');
@@ -75,14 +75,17 @@ test('a model may span files, be saved as UTF-16, and use RxJS, in a CommonJS pa
   expect(stdout).toContain(`cpu.µ in job  ${join('my models', 'job.ts')}:3  yield* sleep(ticks);`);
 });
 
-test('a thread that never yields is stopped, and named', () => {
+test('a thread that never yields is stopped, and named', { tags: 'slow' }, () => {
   const model = modelText(
     "cpu.task('stuck', function* () {",
     '  yield* sleep(1);',
     '  for (;;);',
     '});',
   );
-  const { status, stdout } = procsync(['run', 'model.ts'], folderWith({ 'model.ts': model }));
+  const { status, stdout } = procsyncProcess(
+    ['run', 'model.ts'],
+    folderWith({ 'model.ts': model }),
+  );
   expect(status).toBe(1);
   expect(stdout).toContain('cpu.stuck ran for 5 s of real time without yielding.');
   expect(stdout).toContain('model.ts:5');
@@ -106,4 +109,16 @@ test('a JSON file that a model imports may be saved as UTF-16 too', () => {
   });
   const { stdout } = procsync(['run', 'model.ts', '--json'], folder);
   expect(JSON.parse(stdout).threads).toMatchObject([{ thread: 'cpu.µ' }]);
+});
+
+test.each([
+  ['a finding', modelText("const s = cpu.semaphore('s');", "cpu.task('t', () => s.pend());"), 1],
+  ['a model that prints', BLINK, 0],
+  ['a model that awaits for ever', 'await new Promise(() => {});', 2],
+  ['a model that exits', "console.log('bye'); process.exit(9);", 9],
+])('with %s, a process of its own ends as the command in this process does', (_, model, status) => {
+  const [args, folder] = [['run', 'model.ts', '--json'], folderWith({ 'model.ts': model })];
+  const exit = procsyncProcess(args, folder);
+  expect(exit.status).toBe(status);
+  expect(procsync(args, folder)).toEqual(exit);
 });

@@ -5,7 +5,7 @@ import { cfg, ipcCore, PAIR, pair, place, read, region, THREE } from './project.
 
 const sync = (mode) => `Ipc.procSync = Ipc.ProcSync_${mode};`;
 
-async function boot(files, budget = '60s') {
+async function boot(files, budget = '10min') {
   const { configuration } = await read(files);
   const result = await tryBoots(configuration, (system) =>
     search(system, { time: 'exact', budget }),
@@ -30,13 +30,17 @@ test.each([
     ipcCore('CORE0', PAIR, 'Ipc.setEntryMeta({ remoteProcId: 1, setupMessageQ: false });'),
     /CORE1 is taken to run with settings that match/,
   ],
-])('%s comes up in every order, and says what it assumed', async (_, files, words) => {
-  const { verdict, schedules, added, assumed } = await boot(files);
-  expect(added).toEqual([]);
-  expect(verdict).toBe('passed');
-  expect(schedules).toBeGreaterThan(1);
-  expect(assumed).toMatch(words);
-});
+])(
+  '%s comes up in every order, and says what it assumed',
+  { tags: 'slow' },
+  async (_, files, words) => {
+    const { verdict, schedules, added, assumed } = await boot(files);
+    expect(added).toEqual([]);
+    expect(verdict).toBe('passed');
+    expect(schedules).toBeGreaterThan(1);
+    expect(assumed).toMatch(words);
+  },
+);
 
 test.each([
   [

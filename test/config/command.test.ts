@@ -41,23 +41,27 @@ function typeCheck(folder: string, ...files: string[]) {
   return spawnSync(process.execPath, [tsc, '-p', folder], { encoding: 'utf8' });
 }
 
-test('it prints the inventories, and emits a model that type-checks and runs', async () => {
-  const folder = folderWith(BOARD);
-  const { status, stdout } = procsync(
-    ['config', 'master.cfg', 'slave.cfg', '--emit', 'board.ts', '--budget', '60s'],
-    folder,
-  );
-  expect(status).toBe(0);
-  await expect(stdout.replace(/[\d,]+ schedules/, 'N schedules')).toMatchFileSnapshot(
-    'output/board.txt',
-  );
-  await expect(readFileSync(join(folder, 'board.ts'), 'utf8')).toMatchFileSnapshot(
-    'output/board.ts.txt',
-  );
-  expect(typeCheck(folder, 'board.ts')).toMatchObject({ status: 0, stdout: '' });
-  const run = procsync(['run', 'board.ts', '--json', '--until', '1s'], folder);
-  expect(JSON.parse(run.stdout).findings).toEqual([]);
-});
+test(
+  'it prints the inventories, and emits a model that type-checks and runs',
+  { tags: 'slow' },
+  async () => {
+    const folder = folderWith(BOARD);
+    const { status, stdout } = procsync(
+      ['config', 'master.cfg', 'slave.cfg', '--emit', 'board.ts', '--budget', '10min'],
+      folder,
+    );
+    expect(status).toBe(0);
+    await expect(stdout.replace(/[\d,]+ schedules/, 'N schedules')).toMatchFileSnapshot(
+      'output/board.txt',
+    );
+    await expect(readFileSync(join(folder, 'board.ts'), 'utf8')).toMatchFileSnapshot(
+      'output/board.ts.txt',
+    );
+    expect(typeCheck(folder, 'board.ts')).toMatchObject({ status: 0, stdout: '' });
+    const run = procsync(['run', 'board.ts', '--json', '--until', '1s'], folder);
+    expect(JSON.parse(run.stdout).findings).toEqual([]);
+  },
+);
 
 test('a mismatch exits with 1, and its emitted model fails under check', () => {
   const folder = folderWith({
@@ -77,7 +81,7 @@ test('a mismatch exits with 1, and its emitted model fails under check', () => {
   expect(procsync(['check', 'bad.ts'], folder).status).toBe(1);
 });
 
-test('names stay text in the terminal and in the model', () => {
+test('names stay text in the terminal and in the model', { tags: 'slow' }, () => {
   const names = [
     "a'); process.exit(9); ('",
     '*/ `${1}` \\',
@@ -130,7 +134,7 @@ test('--emit overwrites nothing unasked', () => {
   expect(readFileSync(join(folder, 'model.ts'), 'utf8')).toContain('defineSystem');
 });
 
-test("the manual's project file says which script runs on which core", () => {
+test("the manual's project file says which script runs on which core", { tags: 'slow' }, () => {
   const manual = readFileSync(join(ROOT, 'docs/config.md'), 'utf8');
   const folder = folderWith({
     'board/project.json': /```json\n(.*?)```/s.exec(manual)[1],

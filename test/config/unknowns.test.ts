@@ -127,7 +127,7 @@ test('a fault on only one branch is a note that gives its condition', async () =
   });
 });
 
-test('too many branches to try are owned up to', async () => {
+test('too many branches to try are owned up to', { tags: 'slow' }, async () => {
   const { core } = await read(
     cfg("for (var i = 0; i < 9; i++) if (Program.platformName.match('' + i)) Program.stack = i;"),
   );

@@ -23,20 +23,27 @@ test('its layout has every folder of source', () => {
   expect(listed.toSorted()).toEqual(folders.toSorted());
 });
 
-test('its new object, added to a copy of the source, compiles and passes its test', () => {
-  const copy = folderWith();
-  cpSync(ROOT, copy, { recursive: true, filter: (path) => !NOT_SOURCE.test(relative(ROOT, path)) });
-  symlinkSync(join(ROOT, 'node_modules'), join(copy, 'node_modules'), 'junction');
-  const blocks = blocksOf(PAGE, 'ts').filter(({ code }) => fileOf(code));
-  for (const { code } of blocks) appendFileSync(join(copy, fileOf(code)), code);
+test(
+  'its new object, added to a copy of the source, compiles and passes its test',
+  { tags: 'slow' },
+  () => {
+    const copy = folderWith();
+    cpSync(ROOT, copy, {
+      recursive: true,
+      filter: (path) => !NOT_SOURCE.test(relative(ROOT, path)),
+    });
+    symlinkSync(join(ROOT, 'node_modules'), join(copy, 'node_modules'), 'junction');
+    const blocks = blocksOf(PAGE, 'ts').filter(({ code }) => fileOf(code));
+    for (const { code } of blocks) appendFileSync(join(copy, fileOf(code)), code);
 
-  const run = (program: string, ...args: string[]) => {
-    const { status, stdout, stderr } = node([join(ROOT, 'node_modules', program), ...args], copy);
-    return { status, output: stdout + stderr };
-  };
-  expect(run('typescript/bin/tsc')).toEqual({ status: 0, output: '' });
-  expect(run('vitest/vitest.mjs', 'run', '--no-color', 'latch', 'test/machines/')).toEqual({
-    status: 0,
-    output: expect.stringContaining('4 passed (4)'),
-  });
-});
+    const run = (program: string, ...args: string[]) => {
+      const { status, stdout, stderr } = node([join(ROOT, 'node_modules', program), ...args], copy);
+      return { status, output: stdout + stderr };
+    };
+    expect(run('typescript/bin/tsc')).toEqual({ status: 0, output: '' });
+    expect(run('vitest/vitest.mjs', 'run', '--no-color', 'latch', 'test/machines/')).toEqual({
+      status: 0,
+      output: expect.stringContaining('4 passed (4)'),
+    });
+  },
+);

@@ -88,7 +88,7 @@ test.each(models)('the model $name runs, with no finding that its page does not 
   expect([error, unshown]).toEqual([undefined, []]);
 });
 
-test.each(tests)('the test $name passes', ({ code }) => {
+test.each(tests)('the test $name passes', { tags: 'slow' }, ({ code }) => {
   const folder = projectOf({ 'snippet.js': transformSync(code, { loader: 'ts' }).code });
   expect(outcomeOf(folder, '--test-reporter=tap', 'snippet.js')).toEqual({
     status: 0,

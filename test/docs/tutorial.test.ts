@@ -6,7 +6,7 @@ import { blocksOf } from './manual.js';
 
 const codeOf = (language: string) => blocksOf('docs/tutorial.md', language).map(({ code }) => code);
 
-test('a reader who follows the tutorial sees what it shows', () => {
+test('a reader who follows the tutorial sees what it shows', { tags: 'slow' }, () => {
   const [first, feature] = codeOf('ts');
   const [ran, hung, cured] = codeOf('text');
   const [before, after] = codeOf('diff')[0].match(/(?<=^[-+]).*/gm);
@@ -16,7 +16,7 @@ test('a reader who follows the tutorial sees what it shows', () => {
   /** `…` stands for what the tutorial leaves out. */
   function expectOf(model: string, command: string, status: number, shown: string) {
     writeFileSync(file, model);
-    const exit = procsync(command.split(' '), folder);
+    const exit = procsync(command.replace(/^check .*/, '$& --budget 10min').split(' '), folder);
     for (const part of shown.split('…')) expect(exit.stdout).toContain(part.trim());
     expect(exit.status).toBe(status);
   }

@@ -107,7 +107,7 @@ describe('loops', () => {
     expect(result.bounds.join()).toMatch(/taken for endless: a timer of 10ms/);
   });
 
-  test('timeouts behind a heartbeat still come', async () => {
+  test('timeouts behind a heartbeat still come', { tags: 'slow' }, async () => {
     const outcomes = await outcomesOf(async ({ io }) => {
       const heartbeat = setInterval(() => {}, 100);
       const attempt = () => Promise.race([io('send', () => 'sent'), sleep(5000, 'late')]);
@@ -154,14 +154,14 @@ describe('failures', () => {
     );
   });
 
-  test('a poll for what never comes can never finish', async () => {
+  test('a poll for what never comes can never finish', { tags: 'slow' }, async () => {
     const poll = async () => {
       for (;;) await sleep(10);
     };
     expect(await kindOf(poll)).toBe('failed hang');
   });
 
-  test('a loop that lets no io complete is stopped', async () => {
+  test('a loop that lets no io complete is stopped', { tags: 'slow' }, async () => {
     const spin: Scenario = async ({ io }) => {
       let isDone = false;
       void io('x', () => (isDone = true));

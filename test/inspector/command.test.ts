@@ -113,42 +113,46 @@ describe('procsync inspect', () => {
     await expect.poll(feed.trace, PATIENCE).toContain('cpu.second');
   });
 
-  test('serves its page and nothing else, and refuses a foreign Host or Origin', async () => {
-    const folder = folderWith({ 'model.ts': worker('first') });
-    const { port } = await serve([], folder);
-    expect(await statusOf(port, '/')).toBe(200);
-    expect(await statusOf(port, '/', { host: `localhost:${port}` })).toBe(200);
-    for (const path of [
-      '/model.ts',
-      '/../model.ts',
-      '/%2e%2e/package.json',
-      `/${folder}/model.ts`,
-      '/page.html',
-    ]) {
-      expect(await statusOf(port, path)).toBe(404);
-    }
-    for (const headers of [
-      { host: 'foreign.invalid' },
-      { host: '127.0.0.1.foreign.invalid' },
-      { origin: 'http://foreign.invalid' },
-      { origin: 'http://127.0.0.1:1' },
-      { origin: 'null' },
-    ]) {
-      expect(await statusOf(port, '/', headers)).toBe(403);
-      const socket = new WebSocket(`ws://127.0.0.1:${port}/feed`, { headers });
-      const outcome = await new Promise((resolve) =>
-        socket.on('error', resolve).on('open', resolve),
-      );
-      expect(String(outcome)).toContain('403');
-    }
-    expect(await statusOf(port, '/', {}, 'POST')).toBe(405);
+  test(
+    'serves its page and nothing else, and refuses a foreign Host or Origin',
+    { tags: 'slow' },
+    async () => {
+      const folder = folderWith({ 'model.ts': worker('first') });
+      const { port } = await serve([], folder);
+      expect(await statusOf(port, '/')).toBe(200);
+      expect(await statusOf(port, '/', { host: `localhost:${port}` })).toBe(200);
+      for (const path of [
+        '/model.ts',
+        '/../model.ts',
+        '/%2e%2e/package.json',
+        `/${folder}/model.ts`,
+        '/page.html',
+      ]) {
+        expect(await statusOf(port, path)).toBe(404);
+      }
+      for (const headers of [
+        { host: 'foreign.invalid' },
+        { host: '127.0.0.1.foreign.invalid' },
+        { origin: 'http://foreign.invalid' },
+        { origin: 'http://127.0.0.1:1' },
+        { origin: 'null' },
+      ]) {
+        expect(await statusOf(port, '/', headers)).toBe(403);
+        const socket = new WebSocket(`ws://127.0.0.1:${port}/feed`, { headers });
+        const outcome = await new Promise((resolve) =>
+          socket.on('error', resolve).on('open', resolve),
+        );
+        expect(String(outcome)).toContain('403');
+      }
+      expect(await statusOf(port, '/', {}, 'POST')).toBe(405);
 
-    const busy = procsync(['inspect', '--port', port], folder);
-    expect([busy.status, busy.stderr]).toEqual([
-      2,
-      expect.stringContaining(`Port ${port} is in use`),
-    ]);
-  });
+      const busy = procsync(['inspect', '--port', port], folder);
+      expect([busy.status, busy.stderr]).toEqual([
+        2,
+        expect.stringContaining(`Port ${port} is in use`),
+      ]);
+    },
+  );
 
   test.each([
     ['--until', '1ms'],

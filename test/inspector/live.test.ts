@@ -19,7 +19,7 @@ async function feedOf(system: SystemDefinition, until: string, history?: number)
   const inspector = await serving;
   onTestFinished(() => inspector.close());
   const feed = await follow(inspector.url);
-  await expect.poll(() => feed.messages.at(-1)?.type, { timeout: 30_000 }).toBe('end');
+  await expect.poll(() => feed.messages.at(-1)?.type).toBe('end');
   return readTrace(feed.trace());
 }
 
@@ -42,7 +42,7 @@ test('with messages$, each message follows the event that it did, after a fresh 
   const inspector = await serving;
   onTestFinished(() => inspector.close());
   const feed = await follow(inspector.url);
-  await expect.poll(() => feed.messages.at(-1)?.type, { timeout: 30_000 }).toBe('end');
+  await expect.poll(() => feed.messages.at(-1)?.type).toBe('end');
   const { events } = readTrace(feed.trace());
   const pends = new MessageLogReader()
     .read(feed.messages.map(({ messages = '' }) => messages).join(''))

@@ -86,13 +86,17 @@ test("the first release's trace opens whole, with its arrows", () => {
   expect(rowsOf({ trace: [trace] }, 'threads').filter((row) => row.includes('→'))).not.toEqual([]);
 });
 
-test('the log gives each message back, past the count of those that it numbers', () => {
-  const messages = Array.from({ length: 120_000 }, (_, i): ObjectMessage => {
-    return { from: 'a', to: 'b', event: { type: 'post', value: `line\n${i % 60_000}` } };
-  });
-  const writer = new MessageLogWriter();
-  const text = messages.map((message, i) => `${writer.lineOf(message, i + 1)}\n`).join('');
-  expect(JSON.stringify(new MessageLogReader().read(text))).toBe(
-    JSON.stringify(messages.map((message, index) => ({ index, message }))),
-  );
-});
+test(
+  'the log gives each message back, past the count of those that it numbers',
+  { tags: 'slow' },
+  () => {
+    const messages = Array.from({ length: 120_000 }, (_, i): ObjectMessage => {
+      return { from: 'a', to: 'b', event: { type: 'post', value: `line\n${i % 60_000}` } };
+    });
+    const writer = new MessageLogWriter();
+    const text = messages.map((message, i) => `${writer.lineOf(message, i + 1)}\n`).join('');
+    expect(JSON.stringify(new MessageLogReader().read(text))).toBe(
+      JSON.stringify(messages.map((message, index) => ({ index, message }))),
+    );
+  },
+);

@@ -197,7 +197,7 @@ describe('under every schedule, a flag that is polled', () => {
     );
   }
 
-  test('is sound with all four calls', async () => {
+  test('is sound with all four calls', { tags: 'slow' }, async () => {
     expect(await search({})).toMatchObject({ findings: [] });
   });
 

@@ -76,23 +76,28 @@ test('dirty memory shows in a fresh block, and differs with the seed', () => {
   expect(wordsWith(true).every(([first, again]) => first === again)).toBe(true);
 });
 
-test('stale marks break a boot only if a core comes up before the owner has cleared them', () => {
-  const user = function* (cpu) {
-    yield* pool(cpu);
-    if (cpu.name === 'a') return yield* send(cpu, yield* opened(cpu.messageQ, 'q'));
-    yield* cpu.messageQ.free(yield* (yield* cpu.messageQ.create('q')).get());
-  };
-  const failures = (late) =>
-    seeds.filter((seed) => {
-      const system = { ipc: { regions: [{ id: 0, dirty: true }] } };
-      const processors = { [late]: { boot: '1ms' } };
-      return (
-        runCores({ a: user, b: user }, { seed, system, processors, until: 50 }).findings.length > 0
-      );
-    }).length;
-  expect(failures('b')).toBe(0);
-  expect(failures('a')).toBeGreaterThan(0);
-});
+test(
+  'stale marks break a boot only if a core comes up before the owner has cleared them',
+  { tags: 'slow' },
+  () => {
+    const user = function* (cpu) {
+      yield* pool(cpu);
+      if (cpu.name === 'a') return yield* send(cpu, yield* opened(cpu.messageQ, 'q'));
+      yield* cpu.messageQ.free(yield* (yield* cpu.messageQ.create('q')).get());
+    };
+    const failures = (late) =>
+      seeds.filter((seed) => {
+        const system = { ipc: { regions: [{ id: 0, dirty: true }] } };
+        const processors = { [late]: { boot: '1ms' } };
+        return (
+          runCores({ a: user, b: user }, { seed, system, processors, until: 50 }).findings.length >
+          0
+        );
+      }).length;
+    expect(failures('b')).toBe(0);
+    expect(failures('a')).toBeGreaterThan(0);
+  },
+);
 
 test.each([
   [true, [0, 42]],
@@ -164,14 +169,14 @@ test.each([
   [20, 20],
   ['20ms', 20],
   ['warm', 30],
-])('a fault at any step after %j strikes from %d ms on', (after, first) => {
+])('a fault at any step after %j strikes from %d ms on', { tags: 'slow' }, (after, first) => {
   expect(Math.min(...crashTimes(after))).toBe(first);
 });
 
 test.each([
   ['ALL', 'Ipc.start'],
   ['PAIR', 'Ipc.attach'],
-])('under %s, a fault after %s spares the handshake', (procSync, point) => {
+])('under %s, a fault after %s spares the handshake', { tags: 'slow' }, (procSync, point) => {
   const user = (remote) =>
     function* (cpu, log) {
       if (procSync === 'PAIR') yield* attach(cpu, remote);

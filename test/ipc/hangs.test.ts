@@ -48,7 +48,7 @@ describe('a boot', () => {
     expect(onlyFinding(outcome).message).toContain('a.main keeps calling Ipc_attach(b), at step 2');
   });
 
-  test('a wait that would still end is no error, wherever the run is cut', () => {
+  test('a wait that would still end is no error, wherever the run is cut', { tags: 'slow' }, () => {
     const late = function* (cpu) {
       for (let i = 0; i < 6; i++) yield* sleep(1);
       yield* attach(cpu, 'a');

@@ -30,48 +30,54 @@ describe('against a reference model', () => {
   const ops = fc.array(op, { minLength: 20, maxLength: 80 });
   const quiet = { findings: { 'allocation-failed': 'allow' } };
 
-  test('HeapMemMP fits first, never overlaps, loses nothing and merges free ranges', () => {
-    const property = fc.property(fc.constantFrom(8, 32, 128), ops, (line, plan) => {
-      const system = { ...quiet, ipc: { regions: [{ id: 0, cacheLineSize: line }] } };
-      const body = function* (heap) {
-        const { buf, size: total } = yield* heap.getExtendedStats();
-        // A character for each line: a space while it is free.
-        const lines = Array(total / line).fill(' ');
-        const live = [];
-        const mark = ({ address, size }, as) =>
-          lines.fill(as, (address - buf) / line, Math.ceil((address - buf + size) / line));
-        for (const { isAlloc, size, align, which } of plan) {
-          if (isAlloc || live.length === 0) {
-            const gap = ' '.repeat(Math.ceil(size / line));
-            const fits = (_, i) =>
-              (buf + i * line) % align === 0 && lines.join('').startsWith(gap, i);
-            const first = lines.findIndex(fits);
-            const block = yield* heap.alloc(size, align);
-            expect(block.address ?? block).toBe(first < 0 ? 'E_memory' : buf + first * line);
-            if (first >= 0) mark(live[live.push(block) - 1], '#');
-          } else {
-            const [block] = live.splice(which % live.length, 1);
-            yield* heap.free(block);
-            mark(block, ' ');
+  test(
+    'HeapMemMP fits first, never overlaps, loses nothing and merges free ranges',
+    { tags: 'slow' },
+    () => {
+      const property = fc.property(fc.constantFrom(8, 32, 128), ops, (line, plan) => {
+        const system = { ...quiet, ipc: { regions: [{ id: 0, cacheLineSize: line }] } };
+        const body = function* (heap) {
+          const { buf, size: total } = yield* heap.getExtendedStats();
+          // A character for each line: a space while it is free.
+          const lines = Array(total / line).fill(' ');
+          const live = [];
+          const mark = ({ address, size }, as) =>
+            lines.fill(as, (address - buf) / line, Math.ceil((address - buf + size) / line));
+          for (const { isAlloc, size, align, which } of plan) {
+            if (isAlloc || live.length === 0) {
+              const gap = ' '.repeat(Math.ceil(size / line));
+              const fits = (_, i) =>
+                (buf + i * line) % align === 0 && lines.join('').startsWith(gap, i);
+              const first = lines.findIndex(fits);
+              const block = yield* heap.alloc(size, align);
+              expect(block.address ?? block).toBe(first < 0 ? 'E_memory' : buf + first * line);
+              if (first >= 0) mark(live[live.push(block) - 1], '#');
+            } else {
+              const [block] = live.splice(which % live.length, 1);
+              yield* heap.free(block);
+              mark(block, ' ');
+            }
+            const gaps = lines
+              .join('')
+              .split('#')
+              .map(({ length }) => length * line);
+            expect(yield* heap.getStats()).toEqual({
+              totalSize: total,
+              totalFreeSize: gaps.reduce((a, b) => a + b),
+              largestFreeSize: Math.max(...gaps),
+            });
+            expect(yield* heap.getBlocks()).toHaveLength(live.length);
           }
-          const gaps = lines
-            .join('')
-            .split('#')
-            .map(({ length }) => length * line);
-          expect(yield* heap.getStats()).toEqual({
-            totalSize: total,
-            totalFreeSize: gaps.reduce((a, b) => a + b),
-            largestFreeSize: Math.max(...gaps),
-          });
-          expect(yield* heap.getBlocks()).toHaveLength(live.length);
-        }
-        for (const block of live) yield* heap.free(block);
-        expect((yield* heap.getStats()).largestFreeSize).toBe(total);
-      };
-      expect(withHeap('heapMemMP', { sharedBufSize: 2048 }, body, { system }).findings).toEqual([]);
-    });
-    fc.assert(property, { seed: 1, numRuns: 60 });
-  });
+          for (const block of live) yield* heap.free(block);
+          expect((yield* heap.getStats()).largestFreeSize).toBe(total);
+        };
+        expect(withHeap('heapMemMP', { sharedBufSize: 2048 }, body, { system }).findings).toEqual(
+          [],
+        );
+      });
+      fc.assert(property, { seed: 1, numRuns: 60 });
+    },
+  );
 
   test('HeapBufMP is a first-in, first-out queue of its blocks', () => {
     const property = fc.property(fc.integer({ min: 1, max: 6 }), ops, (numBlocks, plan) => {

@@ -85,7 +85,7 @@ describe('the handshake', () => {
     expect(log).toEqual([true, true]);
   });
 
-  test('64 cores boot under ALL', () => {
+  test('64 cores boot under ALL', { tags: 'slow' }, () => {
     let attaches = 0;
     const model = defineSystem({ name: 'many', procSync: 'ALL' }, (system) => {
       for (let id = 0; id < 64; id++) {

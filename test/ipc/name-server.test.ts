@@ -54,7 +54,7 @@ test('after a timeout the search moves on', () => {
   expect(runCores({ a: null, b, c }, { declare }).timeline).toEqual(['5 7']);
 });
 
-test('an open that is retried without a sleep still lets time pass', () => {
+test('an open that is retried without a sleep still lets time pass', { tags: 'slow' }, () => {
   const { timeline, findings } = runCores({
     *a(cpu) {
       yield* work(5);

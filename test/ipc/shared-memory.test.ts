@@ -47,5 +47,5 @@ test('a search proves that two cores connect under ALL, in every order', async (
     for (const cpu of [system.processor('a'), system.processor('b')])
       cpu.main(() => cpu.ipc.start());
   });
-  expect(await check(model, { budget: '60s' })).toMatchObject({ verdict: 'passed' });
+  expect(await check(model, { budget: '10min' })).toMatchObject({ verdict: 'passed' });
 });

@@ -7,7 +7,7 @@ import { expectUndoable, StoredRun } from '../support/undo.js';
 import { designs, modelOf } from './random-programs.js';
 
 describe('a run that is undone and continued gives the same trace', () => {
-  test('with random calls of IPC, and a core that fails', () => {
+  test('with random calls of IPC, and a core that fails', { tags: 'slow' }, () => {
     fc.assert(
       fc.property(designs, fc.nat(), (design, seed) =>
         expectUndoable(modelOf(design), { seed, until: '30ms', marks: 12 }),
@@ -16,12 +16,15 @@ describe('a run that is undone and continued gives the same trace', () => {
     );
   });
 
-  test('through the boot of four cores', () => expectUndoable(fourCoreBoot, { marks: 30 }));
+  test('through the boot of four cores', { tags: 'slow' }, () =>
+    expectUndoable(fourCoreBoot, { marks: 30 }),
+  );
 
-  test('with frames that are written through views', () =>
-    expectUndoable(framePipeline, { marks: 30 }));
+  test('with frames that are written through views', { tags: 'slow' }, () =>
+    expectUndoable(framePipeline, { marks: 30 }),
+  );
 
-  test('with a region that is dirty at first, and wiped at a reset', () => {
+  test('with a region that is dirty at first, and wiped at a reset', { tags: 'slow' }, () => {
     const regions = [{ id: 0, len: 0x4000, dirty: true, survivesReset: false }];
     const model = defineSystem({ name: 'wiped', ipc: { regions } }, (system) => {
       const cpu = system.processor('cpu');

@@ -3,7 +3,7 @@ import { simulate } from 'procsync';
 import { expect, test } from 'vitest';
 import { designs, modelOf } from './random-programs.js';
 
-test('no program, however wrong, breaks the kernel or its statistics', () => {
+test('no program, however wrong, breaks the kernel or its statistics', { tags: 'slow' }, () => {
   fc.assert(
     fc.property(designs, (design) => {
       const { findings, threads, time } = simulate(modelOf(design), { until: 30, stepLimit: 2000 });

@@ -59,7 +59,7 @@ const modelOf = (tasks) =>
     }
   });
 
-test('worst response times equal the fixed-priority formula', () => {
+test('worst response times equal the fixed-priority formula', { tags: 'slow' }, () => {
   fc.assert(
     fc.property(taskSets, (tasks) => {
       const result = simulate(modelOf(tasks), { until: `${2 * HYPERPERIOD}us` });

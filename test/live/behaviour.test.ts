@@ -1,3 +1,4 @@
+/** @module-tag slow */
 import { simulate } from 'procsync';
 import { createEvent, createGate, createMailbox, createSemaphore, runLive } from 'procsync/live';
 import * as machines from 'procsync/machines';

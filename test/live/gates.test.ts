@@ -27,33 +27,42 @@ describe('a gate that is shared', () => {
     };
   };
 
-  test('has a model that agrees with a lock that is not ours, and finds one that starves a writer', async () => {
-    expect((await checkGate(independent(false), MODEL)).paths).toBeGreaterThan(100);
-    const { failure } = await errorOf(checkGate(independent(true), { shared: true, timeout: 5 }));
-    expect(failure.path).toEqual(['ann acquires shared', 'bob acquires', 'cat acquires shared']);
-  });
+  test(
+    'has a model that agrees with a lock that is not ours, and finds one that starves a writer',
+    { tags: 'slow' },
+    async () => {
+      expect((await checkGate(independent(false), MODEL)).paths).toBeGreaterThan(100);
+      const { failure } = await errorOf(checkGate(independent(true), { shared: true, timeout: 5 }));
+      expect(failure.path).toEqual(['ann acquires shared', 'bob acquires', 'cat acquires shared']);
+    },
+  );
 
-  test('keeps to that model, and takes every transition of its chart', async () => {
-    const taken = new TakenTransitions();
-    const watched = () => {
-      const gate = createGate();
-      taken.observe(gate.events$);
-      return gate;
-    };
-    await checkGate(() => {
-      const gate = watched();
-      return adapterOf((options) => gate.enter(options));
-    }, MODEL);
-    for (const mode of ['shared', 'exclusive'] as const) {
-      const gate = watched();
-      const owner = await gate.enter({ mode });
-      expect(await gate.hold(() => gate.getSnapshot().depth, { ...SHARED, owner })).toBe(2);
-      void gate.enter();
-      expect(await gate.hold(() => gate.getSnapshot().depth, { mode, owner })).toBe(2);
-      if (mode === 'shared') await expect(gate.enter({ owner })).rejects.toThrow('wait for itself');
-    }
-    expect(taken.missed(sharedGateMachine)).toEqual([]);
-  });
+  test(
+    'keeps to that model, and takes every transition of its chart',
+    { tags: 'slow' },
+    async () => {
+      const taken = new TakenTransitions();
+      const watched = () => {
+        const gate = createGate();
+        taken.observe(gate.events$);
+        return gate;
+      };
+      await checkGate(() => {
+        const gate = watched();
+        return adapterOf((options) => gate.enter(options));
+      }, MODEL);
+      for (const mode of ['shared', 'exclusive'] as const) {
+        const gate = watched();
+        const owner = await gate.enter({ mode });
+        expect(await gate.hold(() => gate.getSnapshot().depth, { ...SHARED, owner })).toBe(2);
+        void gate.enter();
+        expect(await gate.hold(() => gate.getSnapshot().depth, { mode, owner })).toBe(2);
+        if (mode === 'shared')
+          await expect(gate.enter({ owner })).rejects.toThrow('wait for itself');
+      }
+      expect(taken.missed(sharedGateMachine)).toEqual([]);
+    },
+  );
 
   test('lets readers in together, and keeps later ones behind a writer', async () => {
     const gate = createGate();

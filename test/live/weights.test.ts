@@ -16,50 +16,58 @@ const independent =
     return { acquire: ({ weight, priority, signal }) => acquire(weight, priority, signal) };
   };
 
-test('the model agrees with a weighted semaphore that is not ours, and finds one that overtakes', async () => {
-  const { paths } = await checkSemaphore(independent(false), {
-    ...MODEL,
-    mode: 'countingPriority',
-  });
-  expect(paths).toBeGreaterThan(100);
-  const { failure } = await errorOf(checkSemaphore(independent(true), { ...MODEL, timeout: 5 }));
-  expect([failure.kind, failure.path.length]).toEqual(['over-admission', 3]);
-});
+test(
+  'the model agrees with a weighted semaphore that is not ours, and finds one that overtakes',
+  { tags: 'slow' },
+  async () => {
+    const { paths } = await checkSemaphore(independent(false), {
+      ...MODEL,
+      mode: 'countingPriority',
+    });
+    expect(paths).toBeGreaterThan(100);
+    const { failure } = await errorOf(checkSemaphore(independent(true), { ...MODEL, timeout: 5 }));
+    expect([failure.kind, failure.path.length]).toEqual(['over-admission', 3]);
+  },
+);
 
-test('createSemaphore keeps to the model, and takes every transition of its chart', async () => {
-  const taken = new TakenTransitions();
-  const watched = (options) => {
-    const semaphore = createSemaphore(options);
-    taken.observe(semaphore.events$);
-    return semaphore;
-  };
-  const create = ({ count }) => {
-    const semaphore = watched({ count });
-    const take = async (options) => {
-      const permit = await semaphore.acquire(options);
-      return permit && (() => permit.release());
+test(
+  'createSemaphore keeps to the model, and takes every transition of its chart',
+  { tags: 'slow' },
+  async () => {
+    const taken = new TakenTransitions();
+    const watched = (options) => {
+      const semaphore = createSemaphore(options);
+      taken.observe(semaphore.events$);
+      return semaphore;
     };
-    return {
-      acquire: ({ weight, priority, signal }) => take({ weight, priority, signal }),
-      tryAcquire: () => take({ timeout: 0 }),
+    const create = ({ count }) => {
+      const semaphore = watched({ count });
+      const take = async (options) => {
+        const permit = await semaphore.acquire(options);
+        return permit && (() => permit.release());
+      };
+      return {
+        acquire: ({ weight, priority, signal }) => take({ weight, priority, signal }),
+        tryAcquire: () => take({ timeout: 0 }),
+      };
     };
-  };
-  await checkSemaphore(create, { ...MODEL, mode: 'countingPriority' });
+    await checkSemaphore(create, { ...MODEL, mode: 'countingPriority' });
 
-  const binary = watched({ mode: 'binary', count: 1 });
-  binary.post();
-  expect(binary.getCount()).toBe(1);
-  const plain = watched({ mode: 'counting', count: 1, max: 2 });
-  expect(await plain.pend({ weight: 2, timeout: 0 })).toBe(false);
-  expect(() => plain.post({ weight: 2 })).toThrow('no room for 2 under its bound of 2');
-  const waits = [plain.pend({ weight: 2 }), plain.pend({ priority: 1, weight: 2 })];
-  expect(() => plain.post({ weight: 2 })).toThrow('A_overflow');
-  plain.post();
-  expect(plain.getSnapshot()).toMatchObject({ count: 0, waiters: ['#3'] });
-  plain.post({ weight: 2 });
-  expect(await Promise.all(waits)).toEqual([true, true]);
-  expect(taken.missed(weightedSemaphoreMachine)).toEqual([]);
-});
+    const binary = watched({ mode: 'binary', count: 1 });
+    binary.post();
+    expect(binary.getCount()).toBe(1);
+    const plain = watched({ mode: 'counting', count: 1, max: 2 });
+    expect(await plain.pend({ weight: 2, timeout: 0 })).toBe(false);
+    expect(() => plain.post({ weight: 2 })).toThrow('no room for 2 under its bound of 2');
+    const waits = [plain.pend({ weight: 2 }), plain.pend({ priority: 1, weight: 2 })];
+    expect(() => plain.post({ weight: 2 })).toThrow('A_overflow');
+    plain.post();
+    expect(plain.getSnapshot()).toMatchObject({ count: 0, waiters: ['#3'] });
+    plain.post({ weight: 2 });
+    expect(await Promise.all(waits)).toEqual([true, true]);
+    expect(taken.missed(weightedSemaphoreMachine)).toEqual([]);
+  },
+);
 
 test('a heavy waiter is not overtaken, and its abort lets the next in', async () => {
   const memory = createSemaphore({ count: 10 });

@@ -103,23 +103,27 @@ function replay(recorded) {
   return { ...seen, end, alive: alive.size };
 }
 
-test('on any timeline, each accepted datagram has one fate, and what leaves the table is freed', () => {
-  const property = fc.property(timeline, (recorded) => {
-    const { events, table, end, alive } = replay(recorded);
-    const count = (isIt) => events.filter(isIt).length;
-    const fates = events.filter(({ id }) => id !== undefined).map(({ id }) => id);
-    expect(end).toBe('finished');
-    expect(new Set(fates).size).toBe(fates.length);
-    expect(fates).toHaveLength(count(({ op, value }) => op === 'send' && value === 'ok'));
-    expect(
-      count(({ msg }) => msg === 'NEW') -
-        count(({ msg }) => msg === 'EXPIRED' || msg === 'REMOVED'),
-    ).toBe(table.length);
-    // The binding still refers to its own route, if that was removed.
-    expect(alive).toBe(table.filter(({ flags }) => !flags.includes('IFLOCAL')).length + 1);
-  });
-  fc.assert(property, { seed: 4, numRuns: 100 });
-});
+test(
+  'on any timeline, each accepted datagram has one fate, and what leaves the table is freed',
+  { tags: 'slow' },
+  () => {
+    const property = fc.property(timeline, (recorded) => {
+      const { events, table, end, alive } = replay(recorded);
+      const count = (isIt) => events.filter(isIt).length;
+      const fates = events.filter(({ id }) => id !== undefined).map(({ id }) => id);
+      expect(end).toBe('finished');
+      expect(new Set(fates).size).toBe(fates.length);
+      expect(fates).toHaveLength(count(({ op, value }) => op === 'send' && value === 'ok'));
+      expect(
+        count(({ msg }) => msg === 'NEW') -
+          count(({ msg }) => msg === 'EXPIRED' || msg === 'REMOVED'),
+      ).toBe(table.length);
+      // The binding still refers to its own route, if that was removed.
+      expect(alive).toBe(table.filter(({ flags }) => !flags.includes('IFLOCAL')).length + 1);
+    });
+    fc.assert(property, { seed: 4, numRuns: 100 });
+  },
+);
 
 test('a timeline is the same with the transition cache off', () => {
   for (const recorded of fc.sample(timeline, { seed: 5, numRuns: 5 })) {

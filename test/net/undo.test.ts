@@ -42,9 +42,13 @@ describe('a network run that is undone to a mark and continued gives the same tr
     expectUndoable(rig(script, options).system);
   });
 
-  test.each([1, 2, 3, 4])('with loss, delay, hooks and a reset, from seed %i', (seed) => {
-    expectUndoable(lossy, { seed, marks: 20 });
-  });
+  test.each([1, 2, 3, 4])(
+    'with loss, delay, hooks and a reset, from seed %i',
+    { tags: 'slow' },
+    (seed) => {
+      expectUndoable(lossy, { seed, marks: 20 });
+    },
+  );
 
   test('in the example of an unplugged server', () => {
     expectUndoable(unpluggedServer);

@@ -85,7 +85,7 @@ describe.each(DELEGATES)('a gate under %s', (name) => {
     await using gate = await createGateProcess(options);
     const visitor = await gate.hold(async () => {
       const started = member('visitor');
-      await expect.poll(() => gate.getReferenceCount(), { timeout: 30_000 }).toBe(2);
+      await expect.poll(() => gate.getReferenceCount()).toBe(2);
       await delay(300);
       return started;
     });
@@ -119,7 +119,7 @@ describe.each(DELEGATES)('a gate under %s', (name) => {
           .slice(start)
           .map(([pid]) => pid),
       ).size;
-    await expect.poll(served, { timeout: 30_000 }).toBe(3);
+    await expect.poll(served).toBe(3);
     await Promise.all(workers.map(({ kill }) => kill()));
 
     const lines = linesOf().slice(0, start);

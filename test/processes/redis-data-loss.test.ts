@@ -5,7 +5,6 @@ import { describe, expect, test } from 'vitest';
 import { setUp, startRedis } from './fixtures.js';
 
 const NOW = { timeout: 0 } as const;
-const SLOW = { timeout: 10_000 };
 const outcome = (call: Promise<unknown>) =>
   call.then(
     () => 'done',
@@ -103,7 +102,7 @@ test.each([
   const owner = await gate.enter();
   let isInside = true;
   const waiting = other.hold(({ wasAbandoned }) => [isInside, owner.signal.aborted, wasAbandoned]);
-  await expect.poll(() => server.ask('LLEN', `${name}:queue`), SLOW).toBe('1');
+  await expect.poll(() => server.ask('LLEN', `${name}:queue`)).toBe('1');
   server.ask(...(suffix === '* all' ? ['FLUSHALL'] : ['DEL', name + suffix]));
   await using _newcomer = await createGateProcess(options);
   if (isLost) await waiting;
@@ -137,7 +136,7 @@ test('a process that reports late takes its permits out of those that come back'
   await using semaphore = await open();
   await semaphore.pend();
   taker.child.kill('SIGCONT');
-  await expect.poll(() => semaphore.getCount(), SLOW).toBe(0);
+  await expect.poll(() => semaphore.getCount()).toBe(0);
   expect([await outcome(semaphore.post()), await semaphore.getCount()]).toEqual(['lost', 0]);
 });
 
@@ -146,7 +145,7 @@ test('after a failover to a replica that lagged, nobody enters while the old hol
   const replica = await startRedis('--replicaof', '127.0.0.1', new URL(primary.url).port);
   const on = ({ url }) => ({ key: 1, delegate: redis({ url, lease: '1500ms' }) });
   await using gate = await createGateProcess(on(primary));
-  await expect.poll(() => replica.ask('DBSIZE'), SLOW).toBe('1');
+  await expect.poll(() => replica.ask('DBSIZE')).toBe('1');
   await expect(createGateProcess(on(replica))).rejects.toThrow(/READONLY.*must be a primary/);
   replica.ask('REPLICAOF', 'NO', 'ONE');
   using owner = await gate.enter();
@@ -172,13 +171,13 @@ test('a waiter that an old snapshot brings back keeps no permit', async () => {
   await using waiter = await createSemProcess(options);
   const wait = waiter.pend();
   const queue = `procsync:{semaphore:${options.key}}:queue`;
-  await expect.poll(() => server.ask('LLEN', queue), SLOW).toBe('1');
+  await expect.poll(() => server.ask('LLEN', queue)).toBe('1');
   server.ask('SAVE');
   await semaphore.post();
   await wait;
   await restart(server);
   await semaphore.post();
-  await expect.poll(() => semaphore.getCount(), SLOW).toBe(1);
+  await expect.poll(() => semaphore.getCount()).toBe(1);
 });
 
 test('a process that missed a removal does not bring the old count back', async () => {
@@ -193,7 +192,7 @@ test('a process that missed a removal does not bring the old count back', async 
   const connections = () => server.ask('INFO', 'commandstats').match(/subscribe:calls=\d+/)[0];
   const before = connections();
   taker.child.kill('SIGCONT');
-  await expect.poll(connections, SLOW).not.toBe(before);
+  await expect.poll(connections).not.toBe(before);
   await delay(300);
   expect(await fresh.getCount()).toBe(1);
 });

@@ -68,7 +68,7 @@ if (job === 'simulate') {
 } else if (job === 'search') {
   for (const name of JSON.parse(argument))
     console.log(
-      JSON.stringify({ name, token: (await search(models[name], { budget: '100s' })).replay }),
+      JSON.stringify({ name, token: (await search(models[name], { budget: '10min' })).replay }),
     );
 } else {
   for (const { name, token } of JSON.parse(argument))

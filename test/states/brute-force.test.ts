@@ -38,7 +38,7 @@ function compare(reduction, numRuns) {
 
 test(
   'the search gives the findings, the stuck tasks and the values of brute force',
-  { timeout: 3_600_000 },
+  { tags: 'slow' },
   () => {
     const totals = compare(() => new Reduction(), SYSTEMS);
     if (process.env.SYSTEMS) console.log(totals);
@@ -47,7 +47,7 @@ test(
   },
 );
 
-test('the comparison fails without the cycle condition', () => {
+test('the comparison fails without the cycle condition', { tags: 'slow' }, () => {
   class Careless extends Reduction {
     closeCycle() {}
   }

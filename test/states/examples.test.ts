@@ -8,7 +8,7 @@ const MODELS = readdirSync(join(ROOT, 'examples'), { recursive: true, encoding: 
   .map((path) => join(ROOT, 'examples', path))
   .filter((path) => path.endsWith('.ts') && readFileSync(path, 'utf8').includes('export default'));
 
-test('the state of every example can be read', () => {
+test('the state of every example can be read', { tags: 'slow' }, () => {
   const built = (path) => JSON.stringify(pathToFileURL(join(ROOT, 'dist', path)).href);
   const folder = folderWith({
     'visit.mjs': `

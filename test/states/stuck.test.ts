@@ -10,7 +10,7 @@ const blinking = (build, options = {}) =>
     cpu.hwi('led', { every: '100ms', offset: '100ms' }, () => work('1us'));
     build(cpu, system);
   });
-const checked = (system, options = {}) => search(system, { budget: '100s', ...options });
+const checked = (system, options = {}) => search(system, { budget: '10min', ...options });
 const about = ({ findings }) =>
   findings.map(({ severity, kind, threads }) => [severity, kind, ...threads].join(' '));
 
@@ -97,17 +97,6 @@ describe('beside a heartbeat, check fails a task that', () => {
       },
       'hang cpu.b cpu.a',
     ],
-    'is stuck only after sixty good rounds and a rare choice': [
-      (cpu) => {
-        const never = cpu.semaphore('never');
-        cpu.task('a', function* () {
-          for (let streak = 0; streak < 60; yield* sleep(100))
-            streak = (yield* choose([false, true])) ? streak + 1 : 0;
-          yield* never.pend();
-        });
-      },
-      'left-blocked cpu.a',
-    ],
     'leaves a goal open for ever': [
       (cpu, system) => {
         const busy = system.shared('busy', false);
@@ -118,13 +107,26 @@ describe('beside a heartbeat, check fails a task that', () => {
     ],
   };
 
-  test.each(Object.entries(errors))('%s', async (_, [build, expected]) => {
+  async function expectError(build, expected) {
     const system = blinking(build);
     const result = await checked(system, { time: 'exact' });
     expect(about(result)[0]).toBe(`error ${expected}`);
     expect(result.schedule.filter(({ startsRound }) => startsRound)).toHaveLength(1);
     expect(about(replay(system, result.replay))[0]).toBe(`error ${expected}`);
-  });
+  }
+
+  test.each(Object.entries(errors))('%s', (_, [build, expected]) => expectError(build, expected));
+
+  test('is stuck only after sixty good rounds and a rare choice', { tags: 'slow' }, () =>
+    expectError((cpu) => {
+      const never = cpu.semaphore('never');
+      cpu.task('a', function* () {
+        for (let streak = 0; streak < 60; yield* sleep(100))
+          streak = (yield* choose([false, true])) ? streak + 1 : 0;
+        yield* never.pend();
+      });
+    }, 'left-blocked cpu.a'),
+  );
 });
 
 describe('it passes for all time', () => {
@@ -142,7 +144,7 @@ describe('it passes for all time', () => {
     expect([result.forAllTime, about(result)]).toEqual([true, ['note at-rest cpu.a']]);
   });
 
-  test('a daemon that is never woken, and a wait of a minute', async () => {
+  test('a daemon that is never woken, and a wait of a minute', { tags: 'slow' }, async () => {
     const result = await checked(
       blinking((cpu) => {
         const [never, late] = [cpu.semaphore('never'), cpu.semaphore('late')];

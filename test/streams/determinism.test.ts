@@ -28,7 +28,7 @@ test('the trace is the same with the transition cache off', () => {
   expect(charts.length).toBeGreaterThanOrEqual(17);
 });
 
-test('watching a run does not change its result', () => {
+test('watching a run does not change its result', { tags: 'slow' }, () => {
   for (const seed of [1, 2, 3]) {
     const options = { seed, until: '15ms' };
     const unwatched = simulate(everything, options);

@@ -49,19 +49,23 @@ afterEach(() => {
   generalise();
 });
 
-test('specialised definitions give the same trace and messages, for events new to them too', () => {
-  const first = run(everything);
-  definitions.forEach((definition) => specialise(definition));
-  const general = vi.spyOn(Definition.prototype, 'receiveAny');
-  expect(run(everything)).toEqual(first);
-  expect(general.mock.calls.length).toBeLessThan(first.messages.length / 100);
+test(
+  'specialised definitions give the same trace and messages, for events new to them too',
+  { tags: 'slow' },
+  () => {
+    const first = run(everything);
+    definitions.forEach((definition) => specialise(definition));
+    const general = vi.spyOn(Definition.prototype, 'receiveAny');
+    expect(run(everything)).toEqual(first);
+    expect(general.mock.calls.length).toBeLessThan(first.messages.length / 100);
 
-  const seeds = [2, 3, 4, 5];
-  const specialised = seeds.map((seed) => run(everything, seed));
-  expect(general).toHaveBeenCalled();
-  generalise();
-  expect(specialised).toEqual(seeds.map((seed) => run(everything, seed)));
-});
+    const seeds = [2, 3, 4, 5];
+    const specialised = seeds.map((seed) => run(everything, seed));
+    expect(general).toHaveBeenCalled();
+    generalise();
+    expect(specialised).toEqual(seeds.map((seed) => run(everything, seed)));
+  },
+);
 
 test("a refusal from specialised code has the user's line, and no other", () => {
   const misuse = defineSystem({ name: 'misuse' }, (system) => {

@@ -4,15 +4,10 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
+import { HANG_MS, WarmCommand, type Exit } from './warm-command.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const COMMAND = join(ROOT, 'dist/cli/main.js');
-
-export interface Exit {
-  readonly status: number | null;
-  readonly stdout: string;
-  readonly stderr: string;
-}
 
 /** Runs Node with its output in pipes, by default from the project's root. */
 export function node(args: string[], cwd = ROOT, env: NodeJS.ProcessEnv = {}): Exit {
@@ -21,15 +16,24 @@ export function node(args: string[], cwd = ROOT, env: NodeJS.ProcessEnv = {}): E
     env: { ...process.env, ...env },
     encoding: 'utf8',
     maxBuffer: 1 << 28,
-    timeout: 110_000,
+    timeout: HANG_MS,
   });
   if (error) throw error;
   return { status, stdout, stderr };
 }
 
-/** The same for the built command. */
-export function procsync(args: string[], cwd?: string, env?: NodeJS.ProcessEnv): Exit {
+/** The same for the built command. It is for what only a process has: a start, an environment, an end. */
+export function procsyncProcess(args: string[], cwd?: string, env?: NodeJS.ProcessEnv): Exit {
   return node([COMMAND, ...args], cwd, env);
+}
+
+let warm: WarmCommand | undefined;
+
+/** Runs the built command inside this process, which takes a tenth of the time. */
+export function procsync(args: string[], cwd = ROOT, env?: NodeJS.ProcessEnv): Exit {
+  if (env) return procsyncProcess(args, cwd, env);
+  if (!warm || warm.hasEnded) warm = new WarmCommand(COMMAND);
+  return warm.run(args, cwd);
 }
 
 /** A folder with these files and no package.json, which lasts as long as the calling test. */

@@ -13,12 +13,16 @@ test('a correct handshake passes, on paths through every state of the chart', as
   ]);
 });
 
-test("among three processors, the paths also meet the rules about region 0's owner", async () => {
-  const { coverage } = await checkHandshake(handshakeWith(), { processors: 3, walks: 5 });
-  expect(coverage[0].transitions.reached).toEqual(
-    expect.arrayContaining(['detached: attach [lacksOwner]', 'attached: detach [strandsOthers]']),
-  );
-});
+test(
+  "among three processors, the paths also meet the rules about region 0's owner",
+  { tags: 'slow' },
+  async () => {
+    const { coverage } = await checkHandshake(handshakeWith(), { processors: 3, walks: 5 });
+    expect(coverage[0].transitions.reached).toEqual(
+      expect.arrayContaining(['detached: attach [lacksOwner]', 'attached: detach [strandsOthers]']),
+    );
+  },
+);
 
 test.each<[Flaw, number, string[], string[]]>([
   ['doesNotWait', 2, SET_UP, ['core0 gets S_SUCCESS']],
@@ -31,12 +35,16 @@ test.each<[Flaw, number, string[], string[]]>([
     ['core0 gets E_NOTREADY'],
   ],
   ['ignoresTheOwner', 3, ['core1 attaches to core2'], ['core1 gets E_NOTREADY']],
-])('a handshake that %s fails among %i processors', async (flaw, processors, path, actual) => {
-  const { failure } = await errorOf(
-    checkHandshake(handshakeWith(flaw), { processors, timeout: 5 }),
-  );
-  expect(failure).toMatchObject({ path, actual });
-});
+])(
+  'a handshake that %s fails among %i processors',
+  { tags: 'slow' },
+  async (flaw, processors, path, actual) => {
+    const { failure } = await errorOf(
+      checkHandshake(handshakeWith(flaw), { processors, timeout: 5 }),
+    );
+    expect(failure).toMatchObject({ path, actual });
+  },
+);
 
 test('more processors than it can search are refused', async () => {
   await expect(checkHandshake(handshakeWith(), { processors: 8 })).rejects.toThrow('from 2 to 3');

@@ -8,7 +8,7 @@ describe('a pool', () => {
     { guarded: true },
     { blockSize: 24, numBlocks: 1 },
     { blockSize: 4096, numBlocks: 5, walks: 3 },
-  ])('that is correct passes with %o', async (options) => {
+  ])('that is correct passes with %o', { tags: 'slow' }, async (options) => {
     const { coverage } = await checkHeapBufMP(poolWith(), options);
     expect(coverage.map(({ machine, states }) => [machine, states.missed])).toEqual([
       ['heapBufMP', []],
@@ -58,14 +58,18 @@ describe('a pool', () => {
 });
 
 describe('a first-fit heap', () => {
-  test('that is correct passes, on paths that split and merge in every way', async () => {
-    const { coverage } = await checkHeapMemMP(heapWith(), { guarded: true });
-    expect(
-      coverage[0].transitions.missed.filter((name) =>
-        /^(searching|merging)|restore|overlaps/.test(name),
-      ),
-    ).toEqual([]);
-  });
+  test(
+    'that is correct passes, on paths that split and merge in every way',
+    { tags: 'slow' },
+    async () => {
+      const { coverage } = await checkHeapMemMP(heapWith(), { guarded: true });
+      expect(
+        coverage[0].transitions.missed.filter((name) =>
+          /^(searching|merging)|restore|overlaps/.test(name),
+        ),
+      ).toEqual([]);
+    },
+  );
 
   test('passes at other sizes, and through promises', async () => {
     const create = (setup) => {

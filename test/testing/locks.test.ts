@@ -41,7 +41,7 @@ describe('a correct lock', () => {
     expect(abortable.coverage[0].transitions.reached).toContain(withdraw);
   });
 
-  test("includes procsync/live's own semaphore and gate", async () => {
+  test("includes procsync/live's own semaphore and gate", { tags: 'slow' }, async () => {
     const options = { abortable: true, walks: 5 };
     const semaphore = ({ count }) => {
       const live = createSemaphore({ count });

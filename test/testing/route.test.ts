@@ -3,11 +3,17 @@ import { expect, test } from 'vitest';
 import { errorOf } from './error-of.js';
 import { routeWith, type Flaw } from './routes.js';
 
-test('a correct route passes, on paths through every state of an ARP entry', async () => {
-  const [route, arpEntry] = (await checkRoute(routeWith())).coverage;
-  expect([route.states.missed, arpEntry.states.missed]).toEqual([['replaced'], []]);
-  expect(arpEntry.transitions.missed.filter((name) => /timer|lowResources/.test(name))).toEqual([]);
-});
+test(
+  'a correct route passes, on paths through every state of an ARP entry',
+  { tags: 'slow' },
+  async () => {
+    const [route, arpEntry] = (await checkRoute(routeWith())).coverage;
+    expect([route.states.missed, arpEntry.states.missed]).toEqual([['replaced'], []]);
+    expect(arpEntry.transitions.missed.filter((name) => /timer|lowResources/.test(name))).toEqual(
+      [],
+    );
+  },
+);
 
 test('it passes with other times, and without the optional calls', async () => {
   const create = (setup) => ({ ...routeWith()(setup), remove: undefined, lowResources: undefined });

@@ -22,7 +22,7 @@ function nodeTest(text: string) {
   return node(['--test', '--test-reporter=spec', 'user.test.mjs'], cwd);
 }
 
-test('under node:test, the snippets of the manual pass', () => {
+test('under node:test, the snippets of the manual pass', { tags: 'slow' }, () => {
   const [model, mutex] = snippets('ts').map(nodeTest);
   expect([model.status, model.stdout]).toEqual([0, expect.stringContaining('no schedule hangs')]);
   expect([mutex.status, mutex.stdout]).toEqual([
@@ -31,18 +31,22 @@ test('under node:test, the snippets of the manual pass', () => {
   ]);
 });
 
-test('under node:test, a broken model and a broken lock fail with their reports', () => {
-  const [model, mutex] = snippets('ts');
-  const hung = nodeTest(model.replace('yield* ready.post();', 'yield* ready.pend();'));
-  expect([hung.status, hung.stdout]).toEqual([1, expect.stringContaining('replay(system,')]);
-  const stuck = nodeTest(
-    mutex.replace('checkGate(create)', 'checkGate(create, { reentrant: true })'),
-  );
-  expect([stuck.status, stuck.stdout]).toEqual([
-    1,
-    expect.stringContaining('fails at step 2: not-reentrant'),
-  ]);
-});
+test(
+  'under node:test, a broken model and a broken lock fail with their reports',
+  { tags: 'slow' },
+  () => {
+    const [model, mutex] = snippets('ts');
+    const hung = nodeTest(model.replace('yield* ready.post();', 'yield* ready.pend();'));
+    expect([hung.status, hung.stdout]).toEqual([1, expect.stringContaining('replay(system,')]);
+    const stuck = nodeTest(
+      mutex.replace('checkGate(create)', 'checkGate(create, { reentrant: true })'),
+    );
+    expect([stuck.status, stuck.stdout]).toEqual([
+      1,
+      expect.stringContaining('fails at step 2: not-reentrant'),
+    ]);
+  },
+);
 
 test('under Vitest, check rejects a model that hangs', async () => {
   const system = defineSystem({ name: 'stuck' }, (system) => {
@@ -59,19 +63,23 @@ test('the failure in the manual is what a barging lock gives', async () => {
   expect(`${(await errorOf(checkGate(mutexWith('barges')))).message}\n`).toBe(snippets('text')[0]);
 });
 
-test('the example finds what the manual says of async-mutex and async-sema', () => {
-  const { stdout } = node(['--import', 'tsx', 'examples/lock-libraries.ts']);
-  expect(stdout.match(/^# .*|(?<=fails at step \d+: ).*/gm)).toEqual([
-    "# Is async-mutex's Mutex fair, with priorities? Yes.",
-    '# Does its tryAcquire keep the order? Yes.',
-    '# Is it re-entrant? No.',
-    'not-reentrant',
-    '# Can cancel() end one wait? No.',
-    'exception',
-    "# Is async-mutex's Semaphore fair, with priorities and posts? Yes.",
-    '# Is async-sema fair, with tries and posts? Yes.',
-    '# And with a long queue? Yes.',
-    '# Does new Sema(1) stay a mutex after a spare release? No.',
-    'over-admission',
-  ]);
-});
+test(
+  'the example finds what the manual says of async-mutex and async-sema',
+  { tags: 'slow' },
+  () => {
+    const { stdout } = node(['--import', 'tsx', 'examples/lock-libraries.ts']);
+    expect(stdout.match(/^# .*|(?<=fails at step \d+: ).*/gm)).toEqual([
+      "# Is async-mutex's Mutex fair, with priorities? Yes.",
+      '# Does its tryAcquire keep the order? Yes.',
+      '# Is it re-entrant? No.',
+      'not-reentrant',
+      '# Can cancel() end one wait? No.',
+      'exception',
+      "# Is async-mutex's Semaphore fair, with priorities and posts? Yes.",
+      '# Is async-sema fair, with tries and posts? Yes.',
+      '# And with a long queue? Yes.',
+      '# Does new Sema(1) stay a mutex after a spare release? No.',
+      'over-admission',
+    ]);
+  },
+);

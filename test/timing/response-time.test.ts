@@ -122,28 +122,32 @@ function compare(design, isPhased) {
   });
 }
 
-test('from a critical instant, a response equals the bound wherever that is tight', () => {
-  const seen = { tight: 0, loose: 0 };
-  const property = fc.property(designs, (design) => {
-    const { costs, section } = design;
-    const responses = compare(design, false);
-    const firstTask = responses.findIndex(({ kind }) => kind === 'task');
-    for (const [i, { kind, worst, bound }] of responses.entries()) {
-      // The formula charges a task two switches for each rival, but rivals in a row share one.
-      const isTight =
-        kind !== 'task' ||
-        costs.taskSwitch === 0 ||
-        (i === firstTask && section >= costs.taskSwitch);
-      seen[isTight ? 'tight' : 'loose']++;
-      if (isTight) expect(worst).toBe(bound);
-      else expect(worst).toBeLessThanOrEqual(bound);
-    }
-  });
-  fc.assert(property, { seed: 1973, numRuns: 120 });
-  expect(Math.min(seen.tight, seen.loose)).toBeGreaterThan(20);
-});
+test(
+  'from a critical instant, a response equals the bound wherever that is tight',
+  { tags: 'slow' },
+  () => {
+    const seen = { tight: 0, loose: 0 };
+    const property = fc.property(designs, (design) => {
+      const { costs, section } = design;
+      const responses = compare(design, false);
+      const firstTask = responses.findIndex(({ kind }) => kind === 'task');
+      for (const [i, { kind, worst, bound }] of responses.entries()) {
+        // The formula charges a task two switches for each rival, but rivals in a row share one.
+        const isTight =
+          kind !== 'task' ||
+          costs.taskSwitch === 0 ||
+          (i === firstTask && section >= costs.taskSwitch);
+        seen[isTight ? 'tight' : 'loose']++;
+        if (isTight) expect(worst).toBe(bound);
+        else expect(worst).toBeLessThanOrEqual(bound);
+      }
+    });
+    fc.assert(property, { seed: 1973, numRuns: 120 });
+    expect(Math.min(seen.tight, seen.loose)).toBeGreaterThan(20);
+  },
+);
 
-test('with any phases, no response exceeds the bound', () => {
+test('with any phases, no response exceeds the bound', { tags: 'slow' }, () => {
   const property = fc.property(designs, (design) => {
     for (const { worst, bound } of compare(design, true)) expect(worst).toBeLessThanOrEqual(bound);
   });

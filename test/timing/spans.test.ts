@@ -178,7 +178,7 @@ describe('the worst case', () => {
     expect(sharesOf(result)).toEqual({ 'wait cpu.task cpu.polled': 900, 'work cpu.task': 100 });
   });
 
-  test('is kept when the run goes on for longer than is remembered', () => {
+  test('is kept when the run goes on for longer than is remembered', { tags: 'slow' }, () => {
     const result = runClean((cpu, _, system) => {
       const [early, long] = [system.span('early'), system.span('long')];
       const hwi = cpu.hwi('hwi', () => work('1us'));
@@ -195,7 +195,7 @@ describe('the worst case', () => {
     expect(sum(Object.values(shares))).toBe(101_000);
   });
 
-  test('always adds up to its length', () => {
+  test('always adds up to its length', { tags: 'slow' }, () => {
     const ops = fc.array(fc.nat(5), { maxLength: 8 });
     const property = fc.property(
       fc.array(ops, { minLength: 2, maxLength: 4 }),

@@ -6,31 +6,35 @@ import { MS, runClean, runCpu } from '../support/model.js';
 
 const usageOf = ({ usage }, id) => usage.find(({ object }) => object === id);
 
-test('a periodic producer with a bursty consumer peaks at ⌈pause / period⌉', () => {
-  const property = fc.property(
-    fc.integer({ min: 150, max: 900 }),
-    fc.integer({ min: 1, max: 6 }),
-    (period, pause) => {
-      const result = runClean(
-        (cpu) => {
-          const samples = cpu.mailbox('samples', { capacity: 64 });
-          cpu.hwi('adc', { every: `${period}us`, offset: '1ns' }, () => samples.post(0, 0));
-          cpu.task('drain', function* () {
-            for (;;) {
-              yield* sleep(pause);
-              while ((yield* samples.pend(0)) !== undefined);
-            }
-          });
-        },
-        { until: 4 * pause },
-      );
-      expect(result.usage).toMatchObject([
-        { peak: Math.ceil((1000 * pause) / period), refusals: 0 },
-      ]);
-    },
-  );
-  fc.assert(property, { seed: 3, numRuns: 40 });
-});
+test(
+  'a periodic producer with a bursty consumer peaks at ⌈pause / period⌉',
+  { tags: 'slow' },
+  () => {
+    const property = fc.property(
+      fc.integer({ min: 150, max: 900 }),
+      fc.integer({ min: 1, max: 6 }),
+      (period, pause) => {
+        const result = runClean(
+          (cpu) => {
+            const samples = cpu.mailbox('samples', { capacity: 64 });
+            cpu.hwi('adc', { every: `${period}us`, offset: '1ns' }, () => samples.post(0, 0));
+            cpu.task('drain', function* () {
+              for (;;) {
+                yield* sleep(pause);
+                while ((yield* samples.pend(0)) !== undefined);
+              }
+            });
+          },
+          { until: 4 * pause },
+        );
+        expect(result.usage).toMatchObject([
+          { peak: Math.ceil((1000 * pause) / period), refusals: 0 },
+        ]);
+      },
+    );
+    fc.assert(property, { seed: 3, numRuns: 40 });
+  },
+);
 
 test('a mailbox counts the posts that waited and those that were turned away', () => {
   const { usage } = runClean((cpu) => {

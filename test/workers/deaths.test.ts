@@ -1,3 +1,4 @@
+/** @module-tag slow */
 import { defineSystem, simulate, work } from 'procsync';
 import { check } from 'procsync/testing';
 import { onDeath, runWorkers } from 'procsync/workers';

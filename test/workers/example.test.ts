@@ -1,13 +1,9 @@
-import { spawnSync } from 'node:child_process';
+/** @module-tag slow */
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
-import { folderWith, procsync, ROOT } from '../support/command.js';
-
-function node(args: string[], cwd: string) {
-  return spawnSync(process.execPath, args, { cwd, encoding: 'utf8', timeout: 110_000 });
-}
+import { folderWith, node, procsync, ROOT } from '../support/command.js';
 
 /** Runs a model's file on workers, with the built package, and gives what that prints. */
 function runFile(path: string, folder: string) {

@@ -1,3 +1,4 @@
+/** @module-tag slow */
 import { readTrace, simulate } from 'procsync';
 import { expect, test } from 'vitest';
 import { expectPassed } from '../live/behaviour/suite.js';

@@ -44,7 +44,7 @@ describe('a run ends', () => {
     expect(await endWith('endless', { signal }).result).toMatchObject({ end: 'until' });
   });
 
-  test('although a thread never yields', async () => {
+  test('although a thread never yields', { tags: 'slow' }, async () => {
     const { findings } = await endWith('neverYields', { until: '2s' }).result;
     expect(findings[0].message).toMatch(/^The worker of b did not stop within 3s/);
   });
