@@ -1,7 +1,7 @@
 import type { FirmwareFlags } from './firmware-options.js';
 import { Simulation, type SimulateOptions } from '../platforms/simulation/simulation.js';
 import type { SystemDefinition } from '../actors/system.js';
-import { loadModel, modelFailure, throwLateErrors } from '../host/load-model.js';
+import { compileModel, importModel, modelFailure, throwLateErrors } from '../host/load-model.js';
 import { checkOutputs, refuseInputs } from '../host/output-paths.js';
 import { Outputs } from '../host/outputs.js';
 import { runGuarded } from '../host/simulate.js';
@@ -30,7 +30,8 @@ export async function run(path: string, flags: RunFlags): Promise<number> {
   const { json, trace, html, pcap, replay, firmware, ...settings } = flags;
   if (json) reserveStandardOutput();
   const paths = checkOutputs({ trace, html, pcap });
-  const system = await loadModel(path, firmware);
+  const isForSearch = replay !== undefined;
+  const system = await importModel(await compileModel(path, { isForSearch, firmware }));
   refuseInputs(Object.values(paths));
   const outputs = new Outputs(paths);
   let outcome: Outcome;

@@ -1,5 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import { urlOf } from '../our-copies.js';
 import { buildFirmware } from './build.js';
 import type { FirmwareOptions } from './options.js';
 
@@ -22,7 +23,7 @@ export async function firmwareModule(
   const board = options.board ?? (existsSync(usual) ? usual : undefined);
   const quote = JSON.stringify;
   const code = [
-    `import { defineFirmware } from ${quote(new URL('firmware/system.js', import.meta.resolve('procsync')))};`,
+    `import { defineFirmware } from ${quote(urlOf('procsync/firmware'))};`,
     board ? `import board from ${quote(resolve(board))};` : 'const board = undefined;',
     `export default defineFirmware(JSON.parse(${quote(quote(firmware))}), board);\n`,
   ].join('\n');
