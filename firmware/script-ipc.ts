@@ -1,13 +1,23 @@
 import type { Declared } from '../config/inventory.js';
 import { addUserFxn } from './calls/ipc/attach.js';
+import { setScriptHeaps } from './calls/ipc/message-heaps.js';
+import type { Script } from './firmware.js';
 import type { Program } from './program.js';
-import { sharedSpaceOf } from './shared-space.js';
 
-/** In the builder, once every processor is declared: what the script says of IPC. */
-export function declareIpc(program: Program): void {
-  const { cpu, plan } = program;
-  sharedSpaceOf(program);
-  for (const entry of plan.entries) cpu.ipc.setEntryMeta(entry);
-  for (const object of plan.script?.objects ?? [])
-    if (object.kind === 'userFxn') addUserFxn(program, object as Declared<'userFxn'>);
+/** In the builder: the script's hooks, and its heaps for MessageQ. `handles` has its objects by name. */
+export function declareIpc(
+  program: Program,
+  { objects }: Script,
+  handles: ReadonlyMap<string, number>,
+): void {
+  const hooks = objects.filter(({ kind }) => kind === 'userFxn') as Declared<'userFxn'>[];
+  const heaps = objects.filter(({ kind }) => kind === 'heapId') as Declared<'heapId'>[];
+  for (const hook of hooks) addUserFxn(program, hook);
+  // A heap of a kind that is not modelled stands for the default heap, whose handle is 0.
+  setScriptHeaps(
+    program,
+    heaps.flatMap(({ fields: { id, heap } }) =>
+      id.value === null ? [] : [[id.value, handles.get(heap.value ?? '') ?? 0] as const],
+    ),
+  );
 }

@@ -7,6 +7,7 @@ import type { Operand } from '../config/linkage.js';
 import { fitsHeap } from '../config/model-options.js';
 import { SEM } from './calls/dsp-bios/sem.js';
 import { bodyOf, type Entry, type Kept } from './calls/instances.js';
+import { declareGateDualCore } from './calls/ipc/gate-dual-core.js';
 import { CLOCK, declareClock } from './calls/sysbios/clock.js';
 import { EVENT } from './calls/sysbios/event.js';
 import { GATE } from './calls/sysbios/gates.js';
@@ -21,6 +22,7 @@ import { addHeapAlias, HEAP, setDefaultHeap, setSegments } from './calls/xdc/hea
 import type { Script } from './firmware.js';
 import type { HandleType, Program } from './program.js';
 import { addressOf, functionsFor } from './script-addresses.js';
+import { declareIpc } from './script-ipc.js';
 import { AMPLE_HEAP } from './script-options.js';
 import {
   functionOf,
@@ -66,6 +68,7 @@ class ScriptObjects {
       for (const object of objects.toSorted((a, b) => orderOf(a) - orderOf(b)))
         atSite(object.site, () => this[kind](object as never));
     }
+    declareIpc(program, script, this.handles);
     if (script.dialect === 'Tconf') {
       const heaps = script.objects.filter(({ kind }) => kind === 'heap');
       setSegments(
@@ -126,9 +129,13 @@ class ScriptObjects {
     this.add(QUEUE, queue, (name) => ({ object: this.program.cpu.queue<Element>(name) }));
   }
 
-  /** The calls of any other kind of gate are refused. */
+  /** The calls of a gate that is not modelled are refused. */
   gate(gate: Declared<'gate'>): void {
     const type = gate.fields.type.value!;
+    if (type === 'GateDualCore') {
+      const index = gate.fields.index.value ?? 0;
+      this.add(GATE, gate, (name) => ({ object: declareGateDualCore(this.program, name, index) }));
+    }
     if (!GATES.test(type)) return;
     const kind = `g${type.slice(1)}` as GateKind;
     this.add(GATE, gate, (name) => ({ object: this.program.cpu[kind](name) }));

@@ -1,9 +1,10 @@
 import type { UserFxn } from '../../../actors/ipc/attach/hooks.js';
 import { IPC_STATUSES } from '../../../actors/ipc/status.js';
 import { named } from '../../../base/digest.js';
-import { errorAt } from '../../../base/errors.js';
 import type { Declared } from '../../../config/inventory.js';
 import type { Program } from '../../program.js';
+import { addressOf } from '../../script-addresses.js';
+import { symbolOf } from '../../script-symbols.js';
 import type { Bindings } from '../binding.js';
 import { codeOf } from './values.js';
 
@@ -26,14 +27,14 @@ export const ATTACH: Bindings = {
   Ipc_clusterConfig: ({ cpu }) => codeOf(cpu.ipc.clusterConfig()),
 
   *Ipc_writeConfig(program, remote, tag, config, size) {
-    const bytes = config === 0 ? null : yield* program.read(config >>> 0, size >>> 0);
+    const bytes = config === 0 ? null : yield* program.read(config, size >>> 0);
     return codeOf(yield* program.cpu.ipc.writeConfig(remote, tag >>> 0, bytes, size >>> 0));
   },
 
   *Ipc_readConfig(program, remote, tag, config, size) {
     const bytes = yield* program.cpu.ipc.readConfig(remote, tag >>> 0, size >>> 0);
     if (typeof bytes === 'string') return codeOf(bytes);
-    yield* program.write(config >>> 0, bytes);
+    yield* program.write(config, bytes);
     return 0;
   },
 };
@@ -44,11 +45,7 @@ export function addUserFxn(program: Program, { fields, site }: Declared<'userFxn
   const hooks = (['attach', 'detach'] as const).flatMap((kind) => {
     const symbol = fields[kind].value;
     if (symbol === null) return [];
-    const pointer = program.addressOf(symbol);
-    if (pointer === undefined) {
-      const problem = `The script's Ipc hook ${symbol} is defined in none of the C files.`;
-      throw errorAt(site, problem, 'Add the file that defines it, and do not make it static.');
-    }
+    const pointer = addressOf(program, symbolOf(program.plan.script!, symbol, site), site);
     const hook: UserFxn['attach'] = function* (_, remote) {
       const code = (yield* program.invoke(pointer, [arg, remote])) | 0;
       if (code >= 0) return 'S_SUCCESS';

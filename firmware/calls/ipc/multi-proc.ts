@@ -12,7 +12,7 @@ export const MULTI_PROC: Bindings = {
   MultiProc_getName: (program, id) => textOf(program, program.cpu.multiProc.getName(id)),
 
   *MultiProc_getId(program, name) {
-    return program.cpu.multiProc.getId(yield* program.readText(name >>> 0));
+    return program.cpu.multiProc.getId(yield* program.readText(name));
   },
 
   MultiProc_getClusterProcList(program) {

@@ -4,8 +4,9 @@ import type { Call } from '../../../actors/runtime/call.js';
 import { MisuseError } from '../../../base/errors.js';
 import type { HandleType, Program } from '../../program.js';
 import type { Bindings } from '../binding.js';
+import { loadWord, storeWord } from '../instances.js';
 import { forgetIfDeleted, handleFor } from './handles.js';
-import { bytesOfWords, codeOf, readWord, writeWord } from './values.js';
+import { bytesOfWords, codeOf } from './values.js';
 
 interface Entry {
   readonly table: number;
@@ -25,27 +26,27 @@ export const NAME_SERVER: Bindings = {
       maxValueLen,
       maxNameLen,
     };
-    const text = yield* program.readText(name >>> 0);
+    const text = yield* program.readText(name);
     const table = yield* program.cpu.nameServer.create(text, params);
     return typeof table === 'string' ? 0 : handleFor(program, TABLE, table);
   },
 
   *NameServer_getHandle(program, name) {
-    const text = yield* program.readText(name >>> 0);
+    const text = yield* program.readText(name);
     return handleFor(program, TABLE, yield* program.cpu.nameServer.getHandle(text));
   },
 
   *NameServer_delete(program, pointer) {
-    const handle = yield* readWord(program, pointer);
+    const handle = yield* loadWord(program, pointer);
     const table = program.objects.get(TABLE, handle);
     yield* table.delete();
     if (forgetIfDeleted(program, TABLE, handle)) while (forgetEntry(program, handle));
-    yield* writeWord(program, pointer, 0);
+    yield* storeWord(program, pointer, 0);
     return 0;
   },
 
   *NameServer_add(program, handle, name, buffer, length) {
-    return yield* add(program, handle, name, yield* program.read(buffer >>> 0, length >>> 0));
+    return yield* add(program, handle, name, yield* program.read(buffer, length >>> 0));
   },
   NameServer_addUInt32: (program, handle, name, value) => add(program, handle, name, value >>> 0),
 
@@ -60,7 +61,7 @@ export const NAME_SERVER: Bindings = {
     getLocal(program, handle, name, buffer),
 
   *NameServer_match(program, handle, name, buffer) {
-    const text = yield* program.readText(name >>> 0);
+    const text = yield* program.readText(name);
     const found = yield* program.objects.get(TABLE, handle).match(text);
     if (typeof found === 'string') return 0;
     yield* give(program, found.value, buffer);
@@ -68,7 +69,7 @@ export const NAME_SERVER: Bindings = {
   },
 
   *NameServer_remove(program, handle, name) {
-    const text = yield* program.readText(name >>> 0);
+    const text = yield* program.readText(name);
     const status = yield* program.objects.get(TABLE, handle).remove(text);
     forgetEntry(program, handle, text);
     return codeOf(status);
@@ -82,7 +83,7 @@ export const NAME_SERVER: Bindings = {
 };
 
 function* add(program: Program, table: number, address: number, value: NameValue): Call<number> {
-  const name = yield* program.readText(address >>> 0);
+  const name = yield* program.readText(address);
   const status = yield* program.objects.get(TABLE, table).add(name, value);
   return status === 'S_SUCCESS' ? program.objects.add(ENTRY, { table, name, value }) : 0;
 }
@@ -103,7 +104,7 @@ function* lookUp(
   name: number,
   ids: number,
 ): Call<NameValue | 'E_NOTFOUND'> {
-  const text = yield* program.readText(name >>> 0);
+  const text = yield* program.readText(name);
   const processors: number[] = [];
   for (let at = ids >>> 0; at !== 0; at += 2) {
     const [low, high] = yield* program.read(at, 2);
@@ -120,7 +121,7 @@ function* getLocal(
   buffer: number,
   length?: number,
 ): Call<number> {
-  const text = yield* program.readText(name >>> 0);
+  const text = yield* program.readText(name);
   return yield* give(
     program,
     yield* program.objects.get(TABLE, handle).getLocal(text),
@@ -138,7 +139,7 @@ function* give(
 ): Call<number> {
   if (typeof value === 'string') return codeOf(value);
   const bytes = typeof value === 'number' ? bytesOfWords([value]) : value;
-  const room = length === undefined ? 4 : yield* readWord(program, length);
+  const room = length === undefined ? 4 : yield* loadWord(program, length);
   if (bytes.length > room) {
     const problem = `The value has ${bytes.length} bytes, but its buffer has ${room}.`;
     throw new MisuseError(
@@ -147,7 +148,7 @@ function* give(
       'Pass NameServer_get a larger buffer, and its size.',
     );
   }
-  yield* program.write(buffer >>> 0, bytes);
-  if (length !== undefined) yield* writeWord(program, length, bytes.length);
+  yield* program.write(buffer, bytes);
+  if (length !== undefined) yield* storeWord(program, length, bytes.length);
   return 0;
 }

@@ -4,7 +4,8 @@ import type { Call } from '../../../actors/runtime/call.js';
 import type { Processor } from '../../../actors/processor.js';
 import type { Program } from '../../program.js';
 import type { Binding, Bindings } from '../binding.js';
-import { codeOf, readName, readWord, writeWord } from './values.js';
+import { loadWord, storeWord } from '../instances.js';
+import { codeOf, readName } from './values.js';
 
 type Opened<Made> = Call<Made | 'E_NOTFOUND' | 'E_FAIL'>;
 
@@ -48,16 +49,16 @@ export function sharedObjectCalls<Params extends SharedParams, Made extends Clos
 
   function* give(program: Program, opening: Opened<Made>, pointer: number): Call<number> {
     const made = yield* opening;
-    yield* writeWord(program, pointer, typeof made === 'string' ? 0 : module.add(program, made));
+    yield* storeWord(program, pointer, typeof made === 'string' ? 0 : module.add(program, made));
     return typeof made === 'string' ? codeOf(made) : 0;
   }
 
   function ending(method: keyof Closable): Binding {
     return function* (program, pointer) {
-      const handle = yield* readWord(program, pointer);
+      const handle = yield* loadWord(program, pointer);
       yield* module.get(program, handle)[method]();
       module.remove(program, handle);
-      yield* writeWord(program, pointer, 0);
+      yield* storeWord(program, pointer, 0);
       return 0;
     };
   }
@@ -71,7 +72,7 @@ export function sharedObjectCalls<Params extends SharedParams, Made extends Clos
       return module.of(program.cpu).sharedMemReq(yield* paramsOf(program, fields));
     },
     *[`${module.name}_open`](program: Program, name: number, pointer: number) {
-      const text = yield* program.readText(name >>> 0);
+      const text = yield* program.readText(name);
       return yield* give(program, module.of(program.cpu).open(text), pointer);
     },
     *[`${module.name}_openByAddr`](program: Program, address: number, pointer: number) {

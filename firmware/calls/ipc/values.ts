@@ -10,27 +10,13 @@ export function codeOf(status: Status, module?: Module): number {
   return status === 'S_SUCCESS' ? 0 : statusCode(status, module);
 }
 
-export function* readWords(program: Program, address: number, count: number): Call<number[]> {
-  const bytes = yield* program.read(address >>> 0, 4 * count);
-  const view = new DataView(bytes.buffer, bytes.byteOffset);
-  return Array.from({ length: count }, (_, i) => view.getUint32(4 * i, true));
-}
-
-export function* readWord(program: Program, address: number): Call<number> {
-  return (yield* readWords(program, address, 1))[0]!;
-}
-
 export function bytesOfWords(words: readonly number[]): Uint8Array {
   return new Uint8Array(Uint32Array.from(words).buffer);
 }
 
-export function* writeWord(program: Program, address: number, word: number): Call {
-  yield* program.write(address >>> 0, bytesOfWords([word]));
-}
-
 /** `NULL` is no name. */
 export function* readName(program: Program, address: number): Call<string | undefined> {
-  return address === 0 ? undefined : yield* program.readText(address >>> 0);
+  return address === 0 ? undefined : yield* program.readText(address);
 }
 
 /** The address of bytes that the library keeps for good. `name` says all that they hold. */

@@ -1,10 +1,8 @@
 import type { BucketParams } from '../../../actors/ipc/heap/buckets.js';
 import { HeapBuf, HeapMem } from '../../../actors/memory/heaps.js';
-import { MisuseError, UNCHECKED } from '../../../base/errors.js';
-import type { Program } from '../../program.js';
 import type { Bindings } from '../binding.js';
 import { create, lifeOf, loadWord, storeWord } from '../instances.js';
-import { addressInC, bufferOf, HEAP, heapAt, opened, toFree, type KeptHeap } from '../xdc/heap.js';
+import { addressInC, bufferOf, HEAP, heapOf, opened, toFree, type KeptHeap } from '../xdc/heap.js';
 
 /** One more than a HeapMultiBuf takes, which then refuses the list. */
 const TOO_MANY_BUCKETS = 65;
@@ -71,20 +69,4 @@ function within(buffer: number, size: number, object: HeapMem | HeapBuf): KeptHe
   return buffer !== 0 && length <= size >>> 0
     ? { object, shift: (buffer >>> 0) - start }
     : { object };
-}
-
-function heapOf<Heap>(
-  program: Program,
-  handle: number,
-  Kind: new (...args: never[]) => Heap,
-): Heap {
-  const { object } = heapAt(program, handle);
-  if (object instanceof Kind) return object;
-  const problem = `${(object as KeptHeap['object']).id} is another kind of heap than the call is for.`;
-  throw new MisuseError(
-    UNCHECKED,
-    problem,
-    "Use its own module's call, or Memory's.",
-    'bad-handle',
-  );
 }

@@ -13,6 +13,7 @@ import { MultiCore } from '../../../actors/ipc/multi-core.js';
 import { LocalHeap } from '../../../actors/memory/heaps.js';
 import type { Call } from '../../../actors/runtime/call.js';
 import { recorded } from '../../../actors/runtime/history.js';
+import { MisuseError, UNCHECKED } from '../../../base/errors.js';
 import type { HandleType, Program } from '../../program.js';
 import type { Bindings } from '../binding.js';
 import { storeWord, type Kept, type Module } from '../instances.js';
@@ -65,6 +66,22 @@ export function heapAt(program: Program, handle: number): KeptHeap {
   return program.objects.get(HEAP, handleFor(program, handle));
 }
 
+export function heapOf<Heap>(
+  program: Program,
+  handle: number,
+  Kind: new (...args: never[]) => Heap,
+): Heap {
+  const { object } = heapAt(program, handle);
+  if (object instanceof Kind) return object;
+  const problem = `${(object as KeptHeap['object']).id} is another kind of heap than the call is for.`;
+  throw new MisuseError(
+    UNCHECKED,
+    problem,
+    "Use its own module's call, or Memory's.",
+    'bad-handle',
+  );
+}
+
 /** Gives 0 if the heap refuses. */
 export function* allocate(
   program: Program,
@@ -82,7 +99,11 @@ export function free(program: Program, handle: number, block: number, size: numb
 }
 
 /** Makes what a heap has given valid in C, and gives its address there, or 0 for a refusal. */
-export function opened(program: Program, handle: number, block: Block | string): number {
+export function opened(
+  program: Program,
+  handle: number,
+  block: Pick<Block, 'address' | 'size'> | string,
+): number {
   if (typeof block === 'string') return 0;
   const { object } = heapAt(program, handle);
   const address = addressInC(program, handle, block.address);

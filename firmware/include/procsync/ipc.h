@@ -1,5 +1,6 @@
-#ifndef procsync_ipc__include
-#define procsync_ipc__include
+#ifndef PROCSYNC_PROCSYNC_IPC_H
+#define PROCSYNC_PROCSYNC_IPC_H
+
 #include <xdc/std.h>
 
 /* The statuses that all of IPC's modules number alike. */
@@ -23,26 +24,27 @@
     Ptr M##_alloc(M##_Handle handle, SizeT size, SizeT align); \
     Void M##_free(M##_Handle handle, Ptr block, SizeT size); \
     Void procsync_##M##_getStats(M##_Handle, SizeT *total, SizeT *totalFree, SizeT *largestFree); \
-    static inline Void M##_getStats(M##_Handle handle, Ptr stats) \
+    PROCSYNC_INLINE Void M##_getStats(M##_Handle handle, Ptr stats) \
     { \
         Memory_Stats *to = (Memory_Stats *)stats; \
         procsync_##M##_getStats(handle, &to->totalSize, &to->totalFreeSize, &to->largestFreeSize); \
     } \
-    static inline IHeap_Handle M##_Handle_upCast(M##_Handle handle) { return (IHeap_Handle)handle; }
+    PROCSYNC_INLINE IHeap_Handle M##_Handle_upCast(M##_Handle handle) { return (IHeap_Handle)handle; }
 
 /* Its creation and its size take the same fields, of which `p` is the Params. */
 #define PROCSYNC_SHARED_PARAMS(M, types, fields) \
     M##_Handle procsync_##M##_create types; \
     SizeT procsync_##M##_sharedMemReq types; \
-    static inline Void M##_Params_init(M##_Params *p) { *p = M##_PARAMS; } \
-    static inline M##_Handle M##_create(const M##_Params *p) \
+    PROCSYNC_INLINE Void M##_Params_init(M##_Params *p) { *p = M##_PARAMS; } \
+    PROCSYNC_INLINE M##_Handle M##_create(const M##_Params *p) \
     { \
         if (!p) p = &M##_PARAMS; \
         return procsync_##M##_create fields; \
     } \
-    static inline SizeT M##_sharedMemReq(const M##_Params *p) \
+    PROCSYNC_INLINE SizeT M##_sharedMemReq(const M##_Params *p) \
     { \
         if (!p) p = &M##_PARAMS; \
         return procsync_##M##_sharedMemReq fields; \
     }
+
 #endif

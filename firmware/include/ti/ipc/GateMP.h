@@ -1,5 +1,6 @@
-#ifndef ti_ipc_GateMP__include
-#define ti_ipc_GateMP__include
+#ifndef PROCSYNC_TI_IPC_GATEMP_H
+#define PROCSYNC_TI_IPC_GATEMP_H
+
 #include <procsync/ipc.h>
 
 enum { PROCSYNC_STATUSES(GateMP) };
@@ -30,4 +31,5 @@ Void GateMP_leave(GateMP_Handle handle, IArg key);
 GateMP_Handle GateMP_getDefaultRemote(Void);
 GateMP_LocalProtect GateMP_getLocalProtect(GateMP_Handle handle);
 GateMP_RemoteProtect GateMP_getRemoteProtect(GateMP_Handle handle);
+
 #endif

@@ -1,5 +1,6 @@
-#ifndef ti_ipc_HeapBufMP__include
-#define ti_ipc_HeapBufMP__include
+#ifndef PROCSYNC_TI_IPC_HEAPBUFMP_H
+#define PROCSYNC_TI_IPC_HEAPBUFMP_H
+
 #include <xdc/runtime/IHeap.h>
 #include <xdc/runtime/Memory.h>
 #include <ti/ipc/GateMP.h>
@@ -25,8 +26,9 @@ PROCSYNC_SHARED_PARAMS(HeapBufMP, (CString, UInt, Ptr, GateMP_Handle, SizeT, UIn
     (p->name, p->regionId, p->sharedAddr, p->gate, p->blockSize, p->numBlocks, p->align, p->exact))
 Void procsync_HeapBufMP_getExtendedStats(HeapBufMP_Handle handle, UInt *most, UInt *allocated);
 
-static inline Void HeapBufMP_getExtendedStats(HeapBufMP_Handle handle, HeapBufMP_ExtendedStats *stats)
+PROCSYNC_INLINE Void HeapBufMP_getExtendedStats(HeapBufMP_Handle handle, HeapBufMP_ExtendedStats *stats)
 {
     procsync_HeapBufMP_getExtendedStats(handle, &stats->maxAllocatedBlocks, &stats->numAllocatedBlocks);
 }
+
 #endif

@@ -1,5 +1,6 @@
-#ifndef ti_ipc_HeapMemMP__include
-#define ti_ipc_HeapMemMP__include
+#ifndef PROCSYNC_TI_IPC_HEAPMEMMP_H
+#define PROCSYNC_TI_IPC_HEAPMEMMP_H
+
 #include <xdc/runtime/IHeap.h>
 #include <xdc/runtime/Memory.h>
 #include <ti/ipc/GateMP.h>
@@ -23,8 +24,9 @@ PROCSYNC_SHARED_PARAMS(HeapMemMP, (CString, UInt, Ptr, GateMP_Handle, SizeT),
 Void HeapMemMP_restore(HeapMemMP_Handle handle);
 Void procsync_HeapMemMP_getExtendedStats(HeapMemMP_Handle handle, Ptr *buf, SizeT *size);
 
-static inline Void HeapMemMP_getExtendedStats(HeapMemMP_Handle handle, HeapMemMP_ExtendedStats *stats)
+PROCSYNC_INLINE Void HeapMemMP_getExtendedStats(HeapMemMP_Handle handle, HeapMemMP_ExtendedStats *stats)
 {
     procsync_HeapMemMP_getExtendedStats(handle, &stats->buf, &stats->size);
 }
+
 #endif

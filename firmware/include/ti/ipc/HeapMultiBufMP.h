@@ -1,5 +1,6 @@
-#ifndef ti_ipc_HeapMultiBufMP__include
-#define ti_ipc_HeapMultiBufMP__include
+#ifndef PROCSYNC_TI_IPC_HEAPMULTIBUFMP_H
+#define PROCSYNC_TI_IPC_HEAPMULTIBUFMP_H
+
 #include <xdc/runtime/IHeap.h>
 #include <xdc/runtime/Memory.h>
 #include <ti/ipc/GateMP.h>
@@ -31,9 +32,10 @@ PROCSYNC_SHARED_PARAMS(HeapMultiBufMP, (CString, UInt, Ptr, GateMP_Handle, Bool,
 UInt procsync_HeapMultiBufMP_getExtendedStats(HeapMultiBufMP_Handle handle, UInt *numBlocks, UInt *blockSize,
     UInt *align, UInt *most, UInt *allocated);
 
-static inline Void HeapMultiBufMP_getExtendedStats(HeapMultiBufMP_Handle handle, HeapMultiBufMP_ExtendedStats *s)
+PROCSYNC_INLINE Void HeapMultiBufMP_getExtendedStats(HeapMultiBufMP_Handle handle, HeapMultiBufMP_ExtendedStats *s)
 {
     s->numBuckets = procsync_HeapMultiBufMP_getExtendedStats(handle, s->numBlocks, s->blockSize, s->align,
         s->maxAllocatedBlocks, s->numAllocatedBlocks);
 }
+
 #endif

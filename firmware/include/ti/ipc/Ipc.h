@@ -1,5 +1,6 @@
-#ifndef ti_ipc_Ipc__include
-#define ti_ipc_Ipc__include
+#ifndef PROCSYNC_TI_IPC_IPC_H
+#define PROCSYNC_TI_IPC_IPC_H
+
 #include <procsync/ipc.h>
 
 enum { PROCSYNC_STATUSES(Ipc), Ipc_E_NOTREADY = -11 };
@@ -12,4 +13,5 @@ Bool Ipc_isAttached(UInt16 remoteProcId);
 Int Ipc_readConfig(UInt16 remoteProcId, UInt32 tag, Ptr cfg, SizeT size);
 Int Ipc_writeConfig(UInt16 remoteProcId, UInt32 tag, Ptr cfg, SizeT size);
 Int Ipc_clusterConfig(Void);
+
 #endif

@@ -1,5 +1,6 @@
-#ifndef ti_ipc_ListMP__include
-#define ti_ipc_ListMP__include
+#ifndef PROCSYNC_TI_IPC_LISTMP_H
+#define PROCSYNC_TI_IPC_LISTMP_H
+
 #include <ti/ipc/GateMP.h>
 #include <ti/ipc/SharedRegion.h>
 
@@ -22,4 +23,5 @@ Int ListMP_insert(ListMP_Handle handle, ListMP_Elem *newElem, ListMP_Elem *curEl
 Int ListMP_remove(ListMP_Handle handle, ListMP_Elem *elem);
 Ptr ListMP_next(ListMP_Handle handle, ListMP_Elem *elem);
 Ptr ListMP_prev(ListMP_Handle handle, ListMP_Elem *elem);
+
 #endif

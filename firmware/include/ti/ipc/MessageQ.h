@@ -1,5 +1,6 @@
-#ifndef ti_ipc_MessageQ__include
-#define ti_ipc_MessageQ__include
+#ifndef PROCSYNC_TI_IPC_MESSAGEQ_H
+#define PROCSYNC_TI_IPC_MESSAGEQ_H
+
 #include <ti/ipc/MultiProc.h>
 
 enum {
@@ -41,7 +42,7 @@ typedef struct {
 #define MessageQ_getDstQueue(msg) procsync_queueIdAt(&((MessageQ_Msg)(msg))->dstId)
 
 /* A queue's index and its processor lie in one word. */
-static inline MessageQ_QueueId procsync_queueIdAt(const Bits16 *index) { return *(const UInt32 *)index; }
+PROCSYNC_INLINE MessageQ_QueueId procsync_queueIdAt(const Bits16 *index) { return *(const UInt32 *)index; }
 
 MessageQ_Handle procsync_MessageQ_create(CString name, Ptr synchronizer, UInt queueIndex);
 Int MessageQ_delete(MessageQ_Handle *handlePtr);
@@ -59,22 +60,23 @@ Int MessageQ_count(MessageQ_Handle handle);
 MessageQ_QueueId MessageQ_getQueueId(MessageQ_Handle handle);
 Void MessageQ_unblock(MessageQ_Handle handle);
 
-static inline Void MessageQ_Params_init(MessageQ_Params *p)
+PROCSYNC_INLINE Void MessageQ_Params_init(MessageQ_Params *p)
 {
     p->synchronizer = NULL;
     p->queueIndex = MessageQ_ANY;
 }
 
-static inline MessageQ_Handle MessageQ_create(CString name, const MessageQ_Params *p)
+PROCSYNC_INLINE MessageQ_Handle MessageQ_create(CString name, const MessageQ_Params *p)
 {
     return procsync_MessageQ_create(name, p ? p->synchronizer : NULL, p ? p->queueIndex : MessageQ_ANY);
 }
 
-static inline Void MessageQ_setReplyQueue(MessageQ_Handle handle, MessageQ_Msg msg)
+PROCSYNC_INLINE Void MessageQ_setReplyQueue(MessageQ_Handle handle, MessageQ_Msg msg)
 {
     *(UInt32 *)&msg->replyId = MessageQ_getQueueId(handle);
 }
 
 #define MessageQ_Params2_init MessageQ_Params_init
 #define MessageQ_create2 MessageQ_create
+
 #endif

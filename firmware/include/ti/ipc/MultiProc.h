@@ -1,5 +1,6 @@
-#ifndef ti_ipc_MultiProc__include
-#define ti_ipc_MultiProc__include
+#ifndef PROCSYNC_TI_IPC_MULTIPROC_H
+#define PROCSYNC_TI_IPC_MULTIPROC_H
+
 #include <procsync/ipc.h>
 
 enum { PROCSYNC_STATUSES(MultiProc) };
@@ -14,4 +15,5 @@ UInt16 MultiProc_getBaseIdOfCluster(Void);
 UInt16 *MultiProc_getClusterProcList(Void);
 Int MultiProc_setLocalId(UInt16 id);
 Int MultiProc_setBaseIdOfCluster(UInt16 id);
+
 #endif

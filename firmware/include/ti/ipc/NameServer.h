@@ -1,5 +1,6 @@
-#ifndef ti_ipc_NameServer__include
-#define ti_ipc_NameServer__include
+#ifndef PROCSYNC_TI_IPC_NAMESERVER_H
+#define PROCSYNC_TI_IPC_NAMESERVER_H
+
 #include <procsync/ipc.h>
 
 enum { PROCSYNC_STATUSES(NameServer), NameServer_E_NAMETOOLONG = -11 };
@@ -28,11 +29,12 @@ Int NameServer_match(NameServer_Handle handle, CString name, UInt32 *value);
 Int NameServer_remove(NameServer_Handle handle, CString name);
 Int NameServer_removeEntry(NameServer_Handle handle, Ptr entry);
 
-static inline Void NameServer_Params_init(NameServer_Params *p) { *p = NameServer_PARAMS; }
+PROCSYNC_INLINE Void NameServer_Params_init(NameServer_Params *p) { *p = NameServer_PARAMS; }
 
-static inline NameServer_Handle NameServer_create(CString name, const NameServer_Params *p)
+PROCSYNC_INLINE NameServer_Handle NameServer_create(CString name, const NameServer_Params *p)
 {
     if (!p) p = &NameServer_PARAMS;
     return procsync_NameServer_create(name, p->maxRuntimeEntries, p->checkExisting, p->maxValueLen, p->maxNameLen);
 }
+
 #endif

@@ -1,5 +1,6 @@
-#ifndef ti_ipc_Notify__include
-#define ti_ipc_Notify__include
+#ifndef PROCSYNC_TI_IPC_NOTIFY_H
+#define PROCSYNC_TI_IPC_NOTIFY_H
+
 #include <procsync/ipc.h>
 
 enum {
@@ -28,4 +29,5 @@ Bool Notify_intLineRegistered(UInt16 procId, UInt16 lineId);
 UInt16 Notify_numIntLines(UInt16 procId);
 Int Notify_attach(UInt16 remoteProcId, Ptr sharedAddr);
 SizeT Notify_sharedMemReq(UInt16 procId, Ptr sharedAddr);
+
 #endif

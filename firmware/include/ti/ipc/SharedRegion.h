@@ -1,5 +1,6 @@
-#ifndef ti_ipc_SharedRegion__include
-#define ti_ipc_SharedRegion__include
+#ifndef PROCSYNC_TI_IPC_SHAREDREGION_H
+#define PROCSYNC_TI_IPC_SHAREDREGION_H
+
 #include <procsync/ipc.h>
 
 enum { PROCSYNC_STATUSES(SharedRegion) };
@@ -33,19 +34,19 @@ Int procsync_SharedRegion_setEntry(UInt id, Ptr base, SizeT len, UInt owner, Boo
 /* One field of an entry, by its name. */
 UArg procsync_SharedRegion_field(UInt id, CString field);
 
-static inline Void SharedRegion_entryInit(SharedRegion_Entry *entry)
+PROCSYNC_INLINE Void SharedRegion_entryInit(SharedRegion_Entry *entry)
 {
     static const SharedRegion_Entry initial = { NULL, 0, 0, FALSE, TRUE, 128, TRUE, NULL };
     *entry = initial;
 }
 
-static inline Int SharedRegion_setEntry(UInt16 id, SharedRegion_Entry *e)
+PROCSYNC_INLINE Int SharedRegion_setEntry(UInt16 id, SharedRegion_Entry *e)
 {
     return procsync_SharedRegion_setEntry(id, e->base, e->len, e->ownerProcId, e->isValid, e->cacheEnable,
         e->cacheLineSize, e->createHeap, e->name);
 }
 
-static inline Int SharedRegion_getEntry(UInt16 id, SharedRegion_Entry *entry)
+PROCSYNC_INLINE Int SharedRegion_getEntry(UInt16 id, SharedRegion_Entry *entry)
 {
     SharedRegion_entryInit(entry);
     entry->len = procsync_SharedRegion_field(id, "len");
@@ -59,4 +60,5 @@ static inline Int SharedRegion_getEntry(UInt16 id, SharedRegion_Entry *entry)
     entry->name = (String)procsync_SharedRegion_field(id, "name");
     return SharedRegion_S_SUCCESS;
 }
+
 #endif
