@@ -152,7 +152,11 @@ class Instrumenter {
   }
 
   private linesOf(symbol: IrSymbol): string[] {
-    if (symbol.kind === 'variable') return [symbol.text];
+    if (symbol.kind === 'variable') {
+      // WebAssembly has no common symbols, which is what C's variables with no initial value are.
+      const isChosen = this.symbols.find(symbol.module, symbol.name) === symbol;
+      return [symbol.text.replace(/(?<=^\S+ = )common /, isChosen ? '' : 'weak ')];
+    }
     if (!isDefined(symbol)) return symbol.name.startsWith('@llvm.dbg.') ? [] : [symbol.heading];
     if (!this.symbols.reached.has(symbol)) return [`${symbol.heading} {`, 'unreachable', '}'];
     const { files, points } = this;
