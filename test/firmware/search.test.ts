@@ -1,0 +1,130 @@
+import { replay } from 'procsync/testing';
+import { expect, test } from 'vitest';
+import { kindsOf, scenarios } from './scenarios.js';
+
+/** A Clock adds to `place` twice, and a task takes it away and counts. */
+const lostUpdate = (name, declaration, place, setUp = ''): [string, string] => [
+  `${declaration} static int ${name}Sent;
+  static void ${name}Add(void) { if (${name}Sent++ < 2) ${place}++; else ${name}Sent = 2; }
+  static void ${name}(void) {
+    int total = 0, i, local = 0; ${setUp}
+    every(${name}Add, 1);
+    for (i = 0; i < 3; i++) { Task_sleep(1); total += ${place}; ${place} = 0; }
+    assert(total == 2); BIOS_exit(0);
+  }`,
+  `task(${name}, 1, 0);`,
+];
+
+const { check, run, systemOf } = await scenarios({
+  field: lostUpdate('field', 'static struct { char a; struct { short n; } in[2]; } ring;', 'ring.in[1].n'),
+  block: lostUpdate('block', 'static int *heaped;', 'heaped[1]', 'heaped = calloc(2, 4);'),
+  local: lostUpdate('local', 'static int *lent;', '(*lent)', 'lent = &local;'),
+  late: [
+    `static int shared, rounds;
+     static void sometimes(void) { if (rounds < 40 && ++rounds == 40) shared = 1; }
+     static void reader(void) { for (;;) { Task_sleep(1); int a = shared; assert(a == shared); } }`,
+    'every(sometimes, 1); task(reader, 1, 0);',
+  ],
+  periodic: [
+    `static Semaphore_Handle tick; static unsigned samples;
+     static void onTick(void) { samples++; Semaphore_post(tick); }
+     static void once(void) { Task_sleep(1); }
+     static void sampler(void) {
+       unsigned n;
+       for (n = 0; ; n++) {
+         Semaphore_pend(tick, FOREVER);
+         char *line = malloc(32); strcpy(line, "sample");
+         Task_Handle helper = Task_create((Task_FuncPtr)once, 0, 0);
+         Task_sleep(2); Task_delete(&helper);
+         System_printf("%s %u of %u\\n", line, n, samples); free(line);
+       }
+     }`,
+    'tick = Semaphore_create(0, 0, 0); every(onTick, 5); task(sampler, 2, 0);',
+  ],
+  wraps: [
+    `static unsigned char age;
+     static void ageing(void) { for (;;) { Task_sleep(1000); assert(++age != 200); } }`,
+    'task(ageing, 1, 0);',
+  ],
+  server: [
+    `static Semaphore_Handle jobs;
+     static void server(void) { for (;;) Semaphore_pend(jobs, FOREVER); }
+     static void client(void) { Semaphore_post(jobs); Semaphore_post(jobs); }`,
+    'jobs = Semaphore_create(0, 0, 0); task(server, 2, 0); task(client, 1, 0);',
+  ],
+  shortOfOne: [
+    'static void counter(void) { int i; for (i = 0; i < 3; i++) Semaphore_pend(jobs, FOREVER); }',
+    'jobs = Semaphore_create(0, 0, 0); task(counter, 2, 0); task(client, 1, 0);',
+  ],
+  neverWoken: [
+    'static void beat(void) { for (;;) Task_sleep(2); }',
+    'jobs = Semaphore_create(0, 0, 0); task(server, 2, 0); task(beat, 1, 0);',
+  ],
+  interrupt: [
+    `static Semaphore_Handle first, second, unrelated; static Swi_Handle bottom;
+     static void top(void) { Swi_post(bottom); }
+     static void onBottom(void) { Semaphore_post(first); }
+     static void relay(void) { for (;;) { Semaphore_pend(first, FOREVER); Semaphore_post(second); } }
+     static void sink(void) { for (;;) Semaphore_pend(second, FOREVER); }
+     static void orphan(void) { for (;;) Semaphore_pend(unrelated, FOREVER); }
+     static void chain(void) {
+       first = Semaphore_create(0, 0, 0); second = Semaphore_create(0, 0, 0);
+       bottom = Swi_create((Swi_FuncPtr)onBottom, 0, 0); Hwi_create(9, (Hwi_FuncPtr)top, 0, 0);
+       task(relay, 1, 0); task(sink, 1, 0);
+     }`,
+    'chain();',
+  ],
+  orphan: ['', 'chain(); unrelated = Semaphore_create(0, 0, 0); task(orphan, 1, 0);'],
+  callback: [
+    `static Semaphore_Handle pressed;
+     static void onPress(void) { Semaphore_post(pressed); }
+     static void menu(void) { Semaphore_pend(pressed, FOREVER); }`,
+    'pressed = Semaphore_create(0, 0, 0); GPIO_setCallback(1, onPress); task(menu, 1, 0);',
+  ],
+});
+
+test.each([
+  ['field', 'ring.in[1].n = 0'],
+  ['block', /\+4 = 0/],
+  ['local', /a local of a task.* = 0/],
+])('a lost update in a %s is found, named and replayed', async (name, store) => {
+  const result = await check(name);
+  expect(result.findings[0].kind).toBe('assertion');
+  expect(result.schedule.map(({ text }) => text).join('\n')).toMatch(store);
+  expect(replay(systemOf(name), result.replay).schedule).toEqual(result.schedule);
+  expect(kindsOf(run(name))).not.toContain('assertion');
+});
+
+test('a race is found on a variable that is first shared long after the horizon', async () => {
+  expect((await check('late')).findings[0]).toMatchObject({ kind: 'assertion', time: 40_000_000 });
+});
+
+test('periodic code passes for all time, though it counts, prints, allocates and creates', async () => {
+  expect(await check('periodic')).toMatchObject({ verdict: 'passed', forAllTime: true });
+});
+
+test('a counter that decides something is followed for as long as it takes', async () => {
+  expect((await check('wraps')).findings[0]).toMatchObject({ kind: 'assertion', time: 200e9 });
+});
+
+test.each([
+  ['server', 'passed', ['at-rest']],
+  ['shortOfOne', 'failed', ['left-blocked']],
+  ['neverWoken', 'failed', ['left-blocked']],
+  ['interrupt', 'passed', ['undriven', 'undriven', 'unraised-hwi']],
+  ['callback', 'passed', ['undriven']],
+])('the waits that are left in %s give %s', async (name, verdict, kinds) => {
+  const result = await check(name);
+  expect([result.verdict, kindsOf(result).sort()]).toEqual([verdict, kinds]);
+});
+
+test('an interrupt that nothing raises excuses only the waits that it could end', async () => {
+  expect((await check('orphan')).findings[0]).toMatchObject({ kind: 'left-blocked', threads: ['cpu.orphan'] });
+});
+
+test('an interrupt is raised by its number or its name, and one that names nothing is told of', async () => {
+  const raising = (hwi) => ({ interrupts: [{ text: `${hwi}=1ms`, hwi, when: { every: '1ms' } }] });
+  for (const hwi of [9, 'top'])
+    expect(await check('interrupt', raising(hwi))).toMatchObject({ forAllTime: true, findings: [] });
+  expect(kindsOf(run('interrupt', raising(8)))).toContain('unused-interrupt');
+});
