@@ -8,8 +8,10 @@ export interface Unit {
 
 /** What stands in for hardware, or for a library that is not there. */
 export interface Stub {
-  readonly kind: 'header' | 'function' | 'constant' | 'variable' | 'type';
+  readonly kind: 'header' | 'function' | 'constant' | 'variable' | 'type' | 'statement';
   readonly name: string;
+  /** Of a constant that cannot be 0. */
+  readonly value?: number;
   /** Where it is first used. */
   readonly site?: Site | undefined;
 }

@@ -12,9 +12,10 @@ import type { Image, Stub } from './image.js';
 const EFFECTS: Readonly<Record<Stub['kind'], string>> = {
   header: 'missing, and taken for empty',
   function: 'stubs, which do nothing and give 0',
-  constant: 'stubs, which are 0 unless they must differ',
+  constant: 'stubs, which are 0 where no value is shown',
   variable: 'stubs, which are 0 until they are written',
   type: 'made up from their use',
+  statement: 'assembly, which is left out',
 };
 
 /** The bindings for those stubs of an image that a board describes. It declares their drivers. */
@@ -71,5 +72,5 @@ export function describeStubs(images: readonly Image[], board: Board): string[] 
 
 function namesOf(images: readonly Image[], kind: string): string[] {
   const stubs = images.flatMap((image) => image.stubs.filter((stub) => stub.kind === kind));
-  return [...new Set(stubs.map(({ name }) => name))].sort();
+  return [...new Set(stubs.map(({ name, value }) => (value ? `${name}=${value}` : name)))].sort();
 }

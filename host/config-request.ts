@@ -84,7 +84,7 @@ export function requestOf(
   };
 }
 
-function projectOf(path: string | undefined): Project {
+export function projectOf(path: string | undefined): Project {
   if (path === undefined) return { facts: {}, include: [], external: [], scripts: [] };
   const project = parseProject(path, readSmall(path, 'the project file'));
   return {
@@ -94,7 +94,7 @@ function projectOf(path: string | undefined): Project {
   };
 }
 
-function factsOf(flags: ConfigFlags, core: string | undefined): Facts {
+export function factsOf(flags: ConfigFlags, core: string | undefined): Facts {
   const [platform, device, target] = PER_CORE.map((key) => {
     const own = flags[key]?.findLast((text) => text.startsWith(`${core}=`));
     return own?.slice(own.indexOf('=') + 1) ?? flags[key]?.findLast((text) => !text.includes('='));

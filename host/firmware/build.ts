@@ -1,103 +1,106 @@
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { dirname, join, parse, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { basename, parse, resolve } from 'node:path';
+import { listOf, show } from '../../base/errors.js';
 import { InputError } from '../../base/input-error.js';
 import type { Core } from '../../config/core.js';
-import { readSystem } from '../../config/read-system.js';
+import type { Facts } from '../../config/facts.js';
 import type { Firmware } from '../../firmware/firmware.js';
 import { planCores } from '../../firmware/plan.js';
 import { scriptSources } from '../../firmware/script-source.js';
-import { scriptHost } from '../config-files.js';
-import { requestOf } from '../config-request.js';
-import { readText } from '../files.js';
-import { parseInterrupt } from './interrupts.js';
-import { link } from './link.js';
+import { all, compileProgram, preprocess, type Compilation } from './compile.js';
+import { describeLeftOut } from './left-out.js';
 import type { FirmwareOptions } from './options.js';
-import { findToolchain } from './toolchain.js';
+import { findPrograms, type ProgramFiles } from './programs.js';
+import { findProject, type Project } from './project.js';
+import type { Reader } from './reader.js';
+import { factsFor, namedFiles, readScripts } from './scripts.js';
+import { memoryOf, targetFlags } from './target.js';
 
-const OUR_HEADERS = fileURLToPath(new URL('../../firmware/include', import.meta.url));
-
+/** Everything of a firmware but its interrupts, which no build depends on. */
 export async function buildFirmware(
   path: string,
   options: FirmwareOptions,
-): Promise<{ firmware: Firmware; files: string[] }> {
-  const interrupts = (options.interrupt ?? []).map(parseInterrupt);
-  const given = [path, ...(options.files ?? [])].flatMap((each) =>
-    statSync(each, { throwIfNoEntry: false })?.isDirectory()
-      ? readdirSync(each).map((name) => resolve(each, name))
-      : resolve(each),
+  reader: Reader,
+): Promise<Firmware> {
+  const paths = [path, ...(options.files ?? [])];
+  const project = findProject(paths, namedFiles(options), options.exclude ?? [], reader);
+  const compilationOf = compilations(project, options, reader);
+  const programs = await findPrograms(project, reader, (source) =>
+    preprocess(source, compilationOf(source.file, factsFor(source.file, project, options))),
   );
-  const sources = given.filter((file) => /\.c$/i.test(file));
-  sources.forEach((file) => readText(file, 'the source'));
-  const isScript = (file: string): boolean => /\.(cfg|tcf)$/i.test(file);
-  const home = dirname(sources[0] ?? path);
-  const near = readdirSync(home).filter(isScript);
-  const own = near.filter((name) => sources.some((file) => parse(file).name === parse(name).name));
-  const scripts = given.some(isScript)
-    ? given.filter(isScript)
-    : (own.length > 0 || near.length > 1 ? own : near).map((name) => join(home, name));
-  const request =
-    scripts.length > 0 || options.core
-      ? requestOf(scripts, { ...options, set: options.cfgSet })
-      : undefined;
-  const configuration =
-    request &&
-    (await readSystem(
-      request,
-      scriptHost(
-        request.cores.map(({ file }) => file),
-        request.include,
-      ),
-    ));
-  const programs: (Core | undefined)[] = [];
-  const { cores, assumptions } = planCores(configuration, (script) => {
-    const known = programs.findIndex((each) => each?.file === script?.file);
-    return known < 0 ? programs.push(script) - 1 : known;
+  const { configuration, placeOf, facts } = await readScripts(programs, project, options, reader);
+
+  const jobs = new Map<string, () => ReturnType<typeof compileProgram>>();
+  const used = new Set<ProgramFiles>();
+  const { cores, assumptions } = planCores(configuration, (script: Core | undefined) => {
+    const { program, facts: own } = placeOf(script);
+    const made = scriptSources(script, script?.file);
+    const compilation = compilationOf(program.main, own);
+    const key = JSON.stringify([program.main, made, compilation.flags]);
+    jobs.set(key, () => compileProgram(program.sources, made, compilation));
+    used.add(program);
+    return [...jobs.keys()].indexOf(key);
   });
-  const toolchain = findToolchain();
-  const images = await Promise.all(
-    programs.map(async (script) => {
-      const folder = mkdtempSync(join(tmpdir(), 'procsync-'));
-      try {
-        const { headers, source } = scriptSources(script, script?.file);
-        for (const [name, text] of Object.entries({ ...headers, 'script.c': source })) {
-          mkdirSync(dirname(join(folder, name)), { recursive: true });
-          writeFileSync(join(folder, name), text);
-        }
-        const units = await Promise.all(
-          [...sources, join(folder, 'script.c')].map(async (file) => {
-            const { status, stdout, stderr } = await toolchain.clang([
-              ...'-S -emit-llvm -O0 -g -Xclang -disable-O0-optnone -fno-discard-value-names -fwrapv -fno-strict-aliasing -fcommon -fno-builtin -fno-finite-loops -w -ftrivial-auto-var-init=zero -enable-trivial-auto-var-init-zero-knowing-it-will-be-removed-from-clang -fdebug-compilation-dir=/ -Dmain=procsync_main -Dfar= -Dnear= -o -'.split(
-                ' ',
-              ),
-              ...[folder, OUR_HEADERS, ...(options.include ?? [])].map((each) => `-I${each}`),
-              ...(options.define ?? []).map((each) => `-D${each}`),
-              file,
-            ]);
-            if (status !== 0) throw new InputError(stderr, 'Fix that line.');
-            return { file, ir: stdout };
-          }),
-        );
-        return await link(units, toolchain, [], (file) =>
-          [OUR_HEADERS, folder].some((own) => resolve(file).startsWith(own)),
-        );
-      } finally {
-        rmSync(folder, { recursive: true, force: true });
-      }
-    }),
-  );
-  const memory = Object.entries(request?.cores[0]?.facts.memory ?? {}).map(([name, range]) => ({
-    name,
-    ...range,
-  }));
-  const firmware = {
-    name: parse(resolve(path)).name,
-    images,
+  const built = await all([...jobs.values()].map((job) => job()));
+  const remarks = [
+    ...built.flatMap((each) => each.assumptions),
+    ...describeUnread(project),
+    ...[...used].flatMap(describeScript),
+    ...assumptions,
+  ];
+  return {
+    name: project.named.has(resolve(path)) ? parse(path).name : basename(resolve(path)),
+    images: built.map(({ image }) => image),
     cores,
-    interrupts,
-    memory,
-    assumptions,
+    interrupts: [],
+    memory: memoryOf(facts),
+    assumptions: [...new Set(remarks)],
   };
-  return { firmware, files: [...sources, ...scripts] };
+}
+
+/** How to compile the program that a file belongs to. A flag wins over a project's setting. */
+function compilations(
+  project: Project,
+  { include = [], define = [] }: FirmwareOptions,
+  reader: Reader,
+): (file: string, facts: Facts) => Compilation {
+  const folders = include
+    .flatMap((list) => list.split(';').filter(Boolean))
+    .map((folder) => {
+      const found = reader.find(resolve(folder));
+      if (found?.kind === 'folder') return found.path;
+      throw new InputError(`The include path ${folder} is not a folder.`, 'Check the path.');
+    });
+  const wrong = define.find((text) => !/^[a-z_]\w*(\([\w\s,.]*\))?(=.*)?$/i.test(text));
+  if (wrong !== undefined)
+    throw new InputError(`${show(wrong)} is not valid for -D.`, 'Write NAME or NAME=value.');
+  return (file, facts) => {
+    const settings = project.settingsOf(file);
+    const macros = [...(settings?.define ?? []), ...define];
+    return {
+      project,
+      reader,
+      folders: [...folders, ...(settings?.include ?? [])],
+      flags: [...targetFlags(facts), ...macros.map((macro) => `-D${macro}`)],
+    };
+  };
+}
+
+function describeUnread({ unread }: Project): string[] {
+  const ending = (pattern: RegExp): string[] => unread.filter((file) => pattern.test(file));
+  return [
+    ...describeLeftOut(ending(/\.(cc|cpp|cxx)$/i), 'C++'),
+    ...describeLeftOut(ending(/\.(asm|s|sa)$/i), 'assembly'),
+    ...describeLeftOut(ending(/\.syscfg$/i), "SysConfig's scripts are not read"),
+  ];
+}
+
+function describeScript({ main, script, passedOver }: ProgramFiles): string[] {
+  if (script || passedOver.length === 0) return [];
+  const names = listOf(
+    passedOver.slice(0, 5).map((file) => basename(file)),
+    'or',
+  );
+  return [
+    `No script has the name of ${basename(main)}, so it has TI's defaults. To use ${names}, give it too.`,
+  ];
 }

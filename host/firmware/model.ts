@@ -1,7 +1,8 @@
 import { existsSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { urlOf } from '../our-copies.js';
-import { buildFirmware } from './build.js';
+import { cached } from './cache.js';
+import { parseInterrupt } from './interrupts.js';
 import type { FirmwareOptions } from './options.js';
 
 const BOARD = 'procsync.board.ts';
@@ -10,22 +11,27 @@ interface FirmwareModule {
   /** Its default export is the system. It imports the board file, if there is one. */
   readonly code: string;
   readonly board: string | undefined;
+  /** The files that it was made from, and the place of the usual board file. */
   readonly files: readonly string[];
 }
 
 /** A project in C as the source of a module, like any model's. */
 export async function firmwareModule(
   path: string,
-  options: FirmwareOptions,
+  { interrupt = [], board: given, ...options }: FirmwareOptions,
 ): Promise<FirmwareModule> {
-  const { firmware, files } = await buildFirmware(path, options);
+  const interrupts = interrupt.map(parseInterrupt);
+  const { firmware, observations } = await cached([path, options], async (reader) =>
+    (await import('./build.js')).buildFirmware(path, options, reader),
+  );
   const usual = join(statSync(path).isDirectory() ? path : dirname(path), BOARD);
-  const board = options.board ?? (existsSync(usual) ? usual : undefined);
+  const board = given ?? (existsSync(usual) ? usual : undefined);
   const quote = JSON.stringify;
   const code = [
     `import { defineFirmware } from ${quote(urlOf('procsync/firmware'))};`,
     board ? `import board from ${quote(resolve(board))};` : 'const board = undefined;',
-    `export default defineFirmware(JSON.parse(${quote(quote(firmware))}), board);\n`,
+    `export default defineFirmware(JSON.parse(${quote(quote({ ...firmware, interrupts }))}), board);\n`,
   ].join('\n');
+  const files = observations.flatMap(([kind, file]) => (kind === 'read' ? file : []));
   return { code, board, files: [...files, resolve(usual)] };
 }
