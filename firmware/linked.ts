@@ -48,10 +48,10 @@ export class LinkedImage {
 
   /** Whatever `hooks` lacks is a system call, and fails. So a program reaches nothing of the host's. */
   instantiate(hooks: Readonly<Record<string, unknown>>): WebAssembly.Instance {
-    const NOT_SUPPORTED = 52;
+    const EBADF = 8;
     const imports: Record<string, Record<string, unknown>> = {};
     for (const { module, name } of WebAssembly.Module.imports(this.module))
-      (imports[module] ??= {})[name] = hooks[name] ?? (() => NOT_SUPPORTED);
+      (imports[module] ??= {})[name] = hooks[name] ?? (() => EBADF);
     return new WebAssembly.Instance(this.module, imports as WebAssembly.Imports);
   }
 

@@ -19,8 +19,10 @@ export interface Environment {
 
 /** What a stretch of code did that no step shows. */
 export class Activity {
-  /** The rounds of its loops. */
+  /** The rounds of its loops, its accesses, and its calls of stubs. */
   rounds = 0;
+  accesses = 0;
+  stubs = 0;
   hasWritten = false;
   hasUsedHardware = false;
   /** The first stub or register whose answer it took. */
@@ -37,6 +39,8 @@ const SAVED_WORD = SAVED / 4 + 2;
 /** A frame takes up to so many times what the device's would, and libc may take so many bytes more. */
 export const STACK_FACTOR = 8;
 export const STACK_SLACK = 16_384;
+/** That is for a function that takes a pointer. The others take little. */
+const ARITHMETIC_SLACK = 1024;
 /** Asyncify's room holds the locals of about so many calls. */
 const MOST_DEPTH = 4096;
 
@@ -48,7 +52,9 @@ export class Machine {
   private activity!: Activity;
   private calls: number[] = [];
   private used: number[] = [];
+  /** The most of its stack that the code has used since it was last entered, and how much more libc may have. */
   private mostUsed = 0;
+  private slack = 0;
   /** The latest point that the code has come to. */
   private at = -1;
   private args: Argument[] = [];
@@ -103,6 +109,7 @@ export class Machine {
     this.invocation = invocation;
     this.need = undefined;
     this.mostUsed = this.used[this.used.length - 1]!;
+    this.slack = ARITHMETIC_SLACK;
     exports.set_stack_pointer(sp);
     try {
       value = enter();
@@ -114,7 +121,7 @@ export class Machine {
       this.isRewinding = false;
       this.activity.rounds -= instance.words[ROUNDS_ADDRESS / 4]!;
       // What is no longer in use is wiped, so that it does not tell one state from another.
-      const deepest = invocation.base - STACK_FACTOR * this.mostUsed - STACK_SLACK;
+      const deepest = invocation.base - STACK_FACTOR * this.mostUsed - this.slack;
       instance.bytes.fill(0, Math.max(invocation.stack, Math.min(sp, deepest)), low);
       instance.touch(Math.min(sp, low), invocation.base);
     }
@@ -252,6 +259,7 @@ export class Machine {
     const { activity, environment } = this;
     const { accesses } = environment;
     this.at = at;
+    activity.accesses++;
     const route = accesses.route(this.invocation, address, size, use, this.points[at]);
     if (route === 'register') {
       activity.hasUsedHardware = true;
@@ -270,6 +278,7 @@ export class Machine {
     this.useStack(at, 0);
     if (this.environment.handles(callee)) return this.suspend({ kind: 'call', name: callee, args });
     activity.hasUsedHardware = true;
+    activity.stubs++;
     if (isUsed) activity.asked ??= `${callee}()`;
     return 0;
   }
@@ -294,6 +303,7 @@ export class Machine {
 
   private lend(address: number, at: number): void {
     this.at = at;
+    this.slack = STACK_SLACK;
     // A null pointer is often allowed, and a pointer to a function is a small number.
     if (address < this.linked.pointers) return;
     const area = this.environment.accesses.lend(this.invocation, address);

@@ -15,8 +15,8 @@ export type Need =
       readonly address: number;
       readonly bytes: Uint8Array;
     }
-  /** A loop has gone round for long. One that gets nowhere may wait for a stub, or for nothing. */
-  | { readonly kind: 'loop'; readonly is: 'busy' | 'polling' | 'idle' }
+  /** A loop has gone round for long. It may be back in the same state, with or without using hardware. */
+  | { readonly kind: 'loop'; readonly is: 'busy' | 'polling' | 'repeating' | 'idle' }
   | { readonly kind: 'return'; readonly value: number };
 
 /** One call of a function by the runtime. */

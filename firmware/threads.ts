@@ -13,7 +13,7 @@ import type { Stacks } from './stacks.js';
 import { Suspension, type Need } from './suspension.js';
 
 /** A loop comes to the runtime after so many rounds, and is then watched for so many more. */
-const ROUNDS = 20_000;
+const ROUNDS = 10_000;
 const WATCHED_ROUNDS = 32;
 
 export interface Calls extends Environment {
@@ -41,7 +41,7 @@ export class Threads {
     let at: Suspension | undefined;
     let reply: Reply;
     const advance = (): Suspension =>
-      this.advance(thread, () =>
+      this.advance(thread, at?.need, () =>
         at
           ? this.machine.resume(at, reply)
           : this.machine.start(this.stacks.begin(thread, stack), pointer, args),
@@ -81,15 +81,14 @@ export class Threads {
     return undefined;
   }
 
-  private advance(thread: KernelThread, run: () => Suspension): Suspension {
+  private advance(thread: KernelThread, last: Need | undefined, run: () => Suspension): Suspension {
     const activity = new Activity();
-    // A loop that is known to do nothing need not show that again.
-    const wasIdle = thread.record.watch?.hasAsked('loop') ?? false;
-    let at = this.runFor(wasIdle ? 1 : ROUNDS, activity, run);
+    // A loop that came back to the same state need not go round for long to show that again.
+    const wasEndless = last?.kind === 'loop' && (last.is === 'idle' || last.is === 'repeating');
+    let at = this.runFor(wasEndless ? 1 : ROUNDS, activity, run);
     let { need } = at;
     if (need.kind === 'loop') [at, need] = this.watch(thread, at, activity);
-    const isWaiting = need.kind === 'loop' && need.is !== 'busy';
-    const cycles = isWaiting ? 0 : this.pace.cyclesBefore(thread, need, activity.rounds);
+    const cycles = this.pace.cyclesBefore(thread, need, activity);
     const { position, locals, sp, used } = at;
     thread.record.position = need.kind === 'return' ? position.invocation.outer : position;
     return cycles === 0 && need === at.need
@@ -138,7 +137,7 @@ export class Threads {
         cure: 'Give the stub a result or a choice in a board file, or leave the loop out with #ifndef PROCSYNC.',
       });
     }
-    return { kind: 'loop', is: 'busy' };
+    return { kind: 'loop', is: 'repeating' };
   }
 
   private runFor(rounds: number, activity: Activity, run: () => Suspension): Suspension {

@@ -46,10 +46,6 @@ export class PollWatch extends Data {
     return this.observations.length;
   }
 
-  hasAsked(name: string): boolean {
-    return this.observations.some(({ call }) => call.name === name);
-  }
-
   /** Whether the loop reads the clock. A reading from before the loop does not count. */
   get readsClock(): boolean {
     return this.observations.some(

@@ -18,6 +18,8 @@ interface OpenCall {
   readonly text: string;
   readonly site: Site | undefined;
   depth: number;
+  /** Its line says all that its result would. */
+  isTold?: boolean;
   /** The line that will show its result, unless it had to wait. */
   entry: Draft | undefined;
 }
@@ -70,6 +72,7 @@ export class ScheduleWriter {
     this.boot.onEvent(event);
     switch (event.type) {
       case 'create':
+        this.create(event);
         return void this.processorOf.set(event.object, event.processor);
       case 'switch':
         return void (event.to !== undefined && this.lastSwitchTo.set(event.to, event));
@@ -133,6 +136,15 @@ export class ScheduleWriter {
     this.open.set(thread, { text, site, depth: 1, entry: this.add(time, thread, text, site) });
   }
 
+  /** C has no use for the number that a create gives, and a reader none for a line with no name. */
+  private create({ object, kind }: EventOf<'create'>): void {
+    const { creator } = this.run.execution.runtime;
+    const call = creator && this.run.context.system.compiled && this.open.get(creator.id);
+    if (!call || !call.entry?.text.endsWith('.create()')) return;
+    call.entry.text = `creates the ${kind} ${this.localName(object, creator.id)}`;
+    call.isTold = true;
+  }
+
   private goOn(thread: string, time: Time): void {
     const call = this.open.get(thread);
     if (!call || (call.entry !== undefined && call.entry === this.entries.at(-1))) return;
@@ -176,7 +188,11 @@ export class ScheduleWriter {
     this.open.delete(thread);
     const isKey = /\.(enter|disable)\([^()]*\)$/.test(call.text);
     const result =
-      error !== undefined ? ' throws' : value === undefined || isKey ? '' : ` → ${spell(value)}`;
+      error !== undefined
+        ? ' throws'
+        : value === undefined || isKey || call.isTold
+          ? ''
+          : ` → ${spell(value)}`;
     if (call.entry) call.entry.text += result;
     else if (!call.text.startsWith('sleep('))
       this.add(time, thread, `… ${call.text}${result}`, call.site);

@@ -123,7 +123,9 @@ export class Rewriter {
     const parameters = call.fixed ?? call.args.map(({ type }) => type);
     const type = this.owner.module.pointerTo(`${call.returns} (${parameters.join(', ')})`);
     const target = isDirect ? '1' : this.convert({ type, value: call.callee }, 'i32');
-    const pointer = this.emit(hookCall('push', target, this.point()));
+    const pointer = this.emit(
+      hookCall('push', target, this.point({ assigned: assignedBy(instruction, this.values) })),
+    );
     const text = call.withCallee(
       isDirect ? call.callee : this.convert({ type: 'i32', value: pointer }, type),
     );

@@ -56,7 +56,10 @@ async function build(modules: readonly string[], toolchain: Toolchain): Promise<
       '--export-table',
       `--global-base=${IMAGE_BASE}`,
       ...(toolchain.version >= STACK_FIRST ? ['--no-stack-first'] : []),
-      ...['procsync_invoke', '__data_end', ...tables].map((name) => `--export=${name}`),
+      // Unless they are exported, libc's constructors would run before every call.
+      ...['procsync_invoke', '__wasm_call_ctors', '__data_end', ...tables].map(
+        (name) => `--export=${name}`,
+      ),
     ];
     const output = join(folder, 'program.wasm');
     const inputs = [...objects, toolchain.libc, toolchain.builtins];

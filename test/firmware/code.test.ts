@@ -83,7 +83,7 @@ test('and does so when a search undoes it', async () => {
 
 test('a delay loop takes time, and is preempted', () => {
   const result = run('delay');
-  expect([linesOf(result), kindsOf(result)]).toEqual([['7 50'], []]);
+  expect([linesOf(result), kindsOf(result)]).toEqual([['7 99'], []]);
 });
 
 test('threads that never wait do not stop the clock', async () => {
@@ -129,7 +129,9 @@ test('a board gives a stub a result, a duration, a driver or a choice', async ()
   expect(printed({ driver: { duration: '3ms' }, result: true })).toEqual(['1:1@3 2:1@6 ']);
   const late = { duration: '3ms', timeout: '5ms', onTimeout: -1 };
   expect(printed({ driver: late, result: 1 })).toEqual(['1:1@3 2:-1@5 ']);
-  expect(kindsOf(await check('board', { board: { readPin: { choose: [0, 1] } } }))).toEqual(['assertion']);
+  expect(kindsOf(await check('board', { board: { readPin: { choose: [0, 1] } } }))).toEqual([
+    'assertion',
+  ]);
   expect(() => printed({ results: 1 })).toThrow(/result/);
   expect(() => run('board', { board: { transfr: {} } })).toThrow("Did you mean 'transfer'?");
 });

@@ -2,9 +2,10 @@ import { mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { simulate } from 'procsync';
-import { search } from 'procsync/testing';
 import { defineFirmware } from '../../firmware/system.js';
 import { buildFirmware } from '../../host/firmware/build.js';
+import { search } from '../../host/check.js';
+import { cached } from '../../host/firmware/cache.js';
 
 const HEAD = `#include <xdc/std.h>
 #include <xdc/runtime/System.h>
@@ -50,17 +51,23 @@ export async function scenarios(all: Record<string, [code: string, main: string]
   ].join('\n');
   const folder = realpathSync(mkdtempSync(join(tmpdir(), 'procsync-test-')));
   writeFileSync(join(folder, 'app.c'), source);
-  const { firmware } = await buildFirmware(join(folder, 'app.c'), {}).finally(() =>
-    rmSync(folder, { recursive: true }),
-  );
+  const path = join(folder, 'app.c');
+  const building = cached([path], (reader) => buildFirmware(path, {}, reader));
+  const { firmware } = await building.finally(() => rmSync(folder, { recursive: true }));
   const systemOf = (name, { board = {}, interrupts = [] } = {}) =>
-    defineFirmware({ ...firmware, interrupts }, { ...board, scenario: { result: names.indexOf(name) } });
+    defineFirmware(
+      { ...firmware, interrupts },
+      { ...board, scenario: { result: names.indexOf(name) } },
+    );
   return {
     systemOf,
     run: (name, { board, interrupts, ...options }: any = {}) =>
       simulate(systemOf(name, { board, interrupts }), options),
     check: (name, { board, interrupts, ...options }: any = {}) =>
-      search(systemOf(name, { board, interrupts }), { budget: process.env.B ?? '10min', ...options }),
+      search(systemOf(name, { board, interrupts }), {
+        budget: process.env.B ?? '10min',
+        ...options,
+      }),
     /** The text of the line of a site. */
     lineAt: ({ line }) => source.split('\n')[line - 1].trim(),
   };

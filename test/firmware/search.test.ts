@@ -16,7 +16,11 @@ const lostUpdate = (name, declaration, place, setUp = ''): [string, string] => [
 ];
 
 const { check, run, systemOf } = await scenarios({
-  field: lostUpdate('field', 'static struct { char a; struct { short n; } in[2]; } ring;', 'ring.in[1].n'),
+  field: lostUpdate(
+    'field',
+    'static struct { char a; struct { short n; } in[2]; } ring;',
+    'ring.in[1].n',
+  ),
   block: lostUpdate('block', 'static int *heaped;', 'heaped[1]', 'heaped = calloc(2, 4);'),
   local: lostUpdate('local', 'static int *lent;', '(*lent)', 'lent = &local;'),
   late: [
@@ -119,12 +123,18 @@ test.each([
 });
 
 test('an interrupt that nothing raises excuses only the waits that it could end', async () => {
-  expect((await check('orphan')).findings[0]).toMatchObject({ kind: 'left-blocked', threads: ['cpu.orphan'] });
+  expect((await check('orphan')).findings[0]).toMatchObject({
+    kind: 'left-blocked',
+    threads: ['cpu.orphan'],
+  });
 });
 
 test('an interrupt is raised by its number or its name, and one that names nothing is told of', async () => {
   const raising = (hwi) => ({ interrupts: [{ text: `${hwi}=1ms`, hwi, when: { every: '1ms' } }] });
   for (const hwi of [9, 'top'])
-    expect(await check('interrupt', raising(hwi))).toMatchObject({ forAllTime: true, findings: [] });
+    expect(await check('interrupt', raising(hwi))).toMatchObject({
+      forAllTime: true,
+      findings: [],
+    });
   expect(kindsOf(run('interrupt', raising(8)))).toContain('unused-interrupt');
 });

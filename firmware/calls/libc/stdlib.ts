@@ -10,6 +10,8 @@ import type { LocalHeap } from '../../../actors/memory/heaps.js';
 const MOST_BYTES = 0xffff_ffff;
 
 export const STDLIB_CALLS: Bindings = {
+  // libc's own would end the program when it cannot reach the host.
+  getenv: () => 0,
   malloc: (program, size) => malloc(program, size),
   memalign: (program, align, size) => malloc(program, size, align),
   aligned_alloc: (program, align, size) => malloc(program, size, align),
