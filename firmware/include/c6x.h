@@ -4,7 +4,7 @@
 /* The control registers of the C6000. These hold what is written to them, and do nothing more. */
 extern volatile unsigned int AMR, CSR, IFR, ISR, ICR, IER, ISTP, IRP, NRP, ECR, EFR, IERR, TSR;
 extern volatile unsigned int ITSR, NTSR, SSR, ILC, RILC, REP, GPLYA, GPLYB, GFPGFR;
-extern volatile unsigned int FADCR, FAUCR, FMCR;
+extern volatile unsigned int FADCR, FAUCR, FMCR, TSCH;
 
 unsigned short MultiProc_self(void);
 unsigned int Timestamp_get32(void);
@@ -13,6 +13,5 @@ unsigned int Timestamp_get32(void);
 
 /* A write only starts the counter, which here always runs. */
 #define TSCL (*(unsigned int[]){ Timestamp_get32() })
-#define TSCH (*(unsigned int[]){ 0 })
 
 #endif

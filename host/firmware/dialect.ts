@@ -1,4 +1,4 @@
-// Turns the C of TI's compilers into clang's. No line or column moves, but for those after an asm.
+// Turns the C of TI's compilers into clang's. No line moves.
 import { blank, type Source } from './source-text.js';
 
 export interface Edit {
@@ -21,6 +21,8 @@ export const PRELUDE = `#define main procsync_main
 const FLAGS = [
   '-O0 -g -Xclang -disable-O0-optnone -fno-discard-value-names -fdebug-compilation-dir=/',
   '-std=gnu11 -fwrapv -fno-strict-aliasing -fcommon -fno-builtin -fno-finite-loops -fgnu89-inline',
+  // The second keeps names such as index and y1 out of the C library's headers, as they are out of TI's.
+  '-DPROCSYNC -D__STRICT_ANSI__',
   '-ftrivial-auto-var-init=zero -fno-strict-return -fno-delete-null-pointer-checks',
   // This also turns back the warnings that newer releases have made errors.
   '-Wno-everything -W#pragma-messages -Wimplicit-function-declaration',
@@ -34,6 +36,8 @@ const ASSEMBLY =
   /\b(?:asm|_asm|__asm|__asm__)\b(?:[ \t]+(?:volatile|__volatile__|__volatile))?(?=\s*\()/g;
 const MASKING =
   /^\s*\(\s*"\s*(?:(setc\s+INTM|DINT|cpsid\s+i)|clrc\s+INTM|EINT|RINT|cpsie\s+i)\s*(?:\\n)?"\s*\)/i;
+const TSCL_MEMBER = /TSCL\b(?<=(?:\.|->|^[ \t]+(?:volatile )?(?!return)\w+[ \t]+)TSCL)/gm;
+const COPY_TO_RAM = /\b(?:memcpy|MemCopy)(?=\s*\([^;{]{0,200}&\s*\w*load_?start\b)/gi;
 
 export function compilerFlags(version: number): string[] {
   const allowZero = '-enable-trivial-auto-var-init-zero-knowing-it-will-be-removed-from-clang';
@@ -56,6 +60,10 @@ export function dialectEdits({ text, code }: Source): Edit[] {
     else
       replace(match, disables ? '_disable_interrupts()' : '_enable_interrupts()', masking.length);
   }
+  // These copy code by addresses that only TI's linker can give.
+  for (const match of code.matchAll(COPY_TO_RAM)) replace(match, 'copyCodeToRam');
+  // Our c6x.h has a macro of this name.
+  for (const match of code.matchAll(TSCL_MEMBER)) replace(match, 'TSCL_');
   // Each file then has a body for it.
   for (const match of code.matchAll(/\bextern(?=\s+(?:__)?inline(?:__)?\b)/g)) replace(match);
   // clang reads some of these in its own way, and may object.

@@ -6,6 +6,16 @@ import { integerTypeOf } from './infer/known-names.js';
 import type { Source } from './source-text.js';
 import type { Stage } from './stage.js';
 
+/** Some of TI's compilers have these in math.h. */
+const MATH: Readonly<Record<string, number>> = {
+  M_PI: Math.PI,
+  M_PI_2: Math.PI / 2,
+  M_PI_4: Math.PI / 4,
+  M_E: Math.E,
+  M_SQRT2: Math.SQRT2,
+  M_LN2: Math.LN2,
+};
+
 /** Gives what must then be declared before the file. */
 export function repair({ message, site, notes }: Diagnostic, stage: Stage): string | undefined {
   const [, called] = /^(?:conflicting types for|static declaration of) '(\w+)'/.exec(message) ?? [];
@@ -29,7 +39,8 @@ export function repair({ message, site, notes }: Diagnostic, stage: Stage): stri
       if (place) stage.edit(place.file, (source) => integerTypeEdits(source, place));
     }
   }
-  return undefined;
+  const constant = /^use of undeclared identifier '(M_\w+)'/.exec(message)?.[1];
+  return constant && MATH[constant] ? `#define ${constant} ${MATH[constant]}` : undefined;
 }
 
 function integerTypeEdits(source: Source, site: Site): Edit[] {

@@ -1,6 +1,7 @@
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
+import { digest } from './reader.js';
 import { isInside } from '../files.js';
 import { applyEdits, dialectEdits, MARK, type Edit } from './dialect.js';
 import { Includes, type IncludeSettings } from './includes.js';
@@ -43,7 +44,11 @@ export class Stage {
 
   get flags(): string[] {
     // The user's folders serve only an #include of a macro, and __has_include.
-    const later = this.settings.folders.flatMap((folder) => ['-idirafter', folder]);
+    const { folders, project } = this.settings;
+    const later = [...new Set([...folders, ...project.sources.map(dirname)])].flatMap((folder) => [
+      '-idirafter',
+      folder,
+    ]);
     return ['-I', join(this.folder, 'include'), '-I', OWN_HEADERS, ...later];
   }
 
@@ -107,22 +112,32 @@ export class Stage {
     );
   }
 
+  /** Only the compiler knows what an #include of a macro names, so that header is read as it is. */
+  private computedInclude({ file, code }: Source, start: number, at: number): Edit[] {
+    const [operand, macro] = /^(\w+).*/.exec(code.slice(at, at + 1000)) ?? [];
+    if (!operand) return [];
+    // This one leads into TI's SDK.
+    this.settings.reader.isIncomplete ||= macro !== 'DeviceFamily_constructPath';
+    const line = `#line ${code.slice(0, at).split('\n').length} ${JSON.stringify(file)}`;
+    const missing = [line, `#${missingHeader(operand.trim())}`];
+    const lines = [`#ifndef ${macro}`, ...missing, `#elif !__has_include(${operand})`, ...missing];
+    const text = [...lines, '#else', `#include ${operand}`, '#endif\n'].join('\n');
+    const path = this.write(`${digest(text)}.h`, text);
+    return [{ start, end: at + operand.length, text: inBytes(`include "${path}"`) }];
+  }
+
   private includeEdits({ file, text, code }: Source, pathOf: (file: string) => string): Edit[] {
     const edits = [...code.matchAll(INCLUDE)].flatMap(({ 0: head, 1: hash, index }): Edit[] => {
       const at = index + head.length;
       const [operand, quoted, angled] =
         /^(?:"([^"\n]+)"|<([^>\n]+)>)/.exec(text.slice(at, at + 1000)) ?? [];
-      if (!operand) {
-        this.settings.reader.isIncomplete = true;
-        return [];
-      }
+      if (!operand) return this.computedInclude({ file, text, code }, index + hash!.length, at);
       const name = Buffer.from((quoted ?? angled)!, 'latin1').toString();
       const header = this.includes.find(name, quoted !== undefined, file);
       const directive = !header
-        ? `pragma message ${JSON.stringify(`${MARK}header ${name.replaceAll('\\', '/')}`)}`
+        ? missingHeader(name)
         : `include ${'file' in header ? `"${pathOf(header.file)}"` : `<${header.name}>`}`;
-      const inBytes = Buffer.from(directive).toString('latin1');
-      return [{ start: index + hash!.length, end: at + operand.length, text: inBytes }];
+      return [{ start: index + hash!.length, end: at + operand.length, text: inBytes(directive) }];
     });
     const registers = [...code.matchAll(LIVE_REGISTER)].map(({ 0: line, index }) => ({
       start: index,
@@ -131,4 +146,12 @@ export class Stage {
     }));
     return [...edits, ...registers];
   }
+}
+
+function missingHeader(name: string): string {
+  return `pragma message ${JSON.stringify(`${MARK}header ${name.replaceAll('\\', '/')}`)}`;
+}
+
+function inBytes(text: string): string {
+  return Buffer.from(text).toString('latin1');
 }

@@ -30,7 +30,7 @@ const LIBRARY: readonly [header: string, names: RegExp][] = [
   [
     'math.h',
     anyOf(
-      '(a?(sin|cos|tan)h?|atan2|sqrt|pow|exp|log|log10|log2|fabs|floor|ceil|l?round|fmod|fm(in|ax))f? M_PI',
+      '(a?(sin|cos|tan)h?|atan2|sqrt|pow|exp|log|log10|log2|fabs|floor|ceil|l?round|fmod|fm(in|ax))f?',
     ),
   ],
 ];

@@ -5,7 +5,7 @@ import { commonlyDefined } from './known-names.js';
 import { isDeclaredElsewhere, isMisspelt, isMisspeltKernelName } from './mistakes.js';
 import type { Shape } from './shapes.js';
 import type { Tokens } from './tokens.js';
-import { isDeclared } from './usage.js';
+import { isDeclared, mustBeConstant } from './usage.js';
 
 /** One file, and what is declared before it. */
 export interface Learner {
@@ -54,7 +54,11 @@ export function learnNames(
   const { functions } = guesses.defined;
   for (const [name, isType] of unknown) {
     // A declaration with an unknown type makes its own name unknown too, until the next round.
-    if (isDeclaredElsewhere(name, tokens)) continue;
+    if (
+      isDeclaredElsewhere(name, tokens) ||
+      [...file.supplied].some((line) => line.startsWith(`#define ${name} `))
+    )
+      continue;
     const isOwn = functions.includes(name) || guesses.isOwnVariable(name);
     const line = isOwn ? undefined : lineFor(name, file);
     if (line) file.supplied.add(line);
@@ -72,7 +76,14 @@ export function learnNames(
     }
   }
   for (const name of calledIn(diagnostics)) {
-    if (!functions.includes(name) && !lineFor(name, file)) guesses.learnCall(name, tokens);
+    if (functions.includes(name) || lineFor(name, file)) continue;
+    const places = tokens.usesOf(name);
+    const constant = places.find((at) => mustBeConstant(tokens, at));
+    if (constant === undefined) guesses.learnCall(name, tokens);
+    else {
+      guesses.learnMacro(name, '(...) 0', tokens.siteOf(constant));
+      file.guessed.add(name);
+    }
   }
 }
 
@@ -97,7 +108,7 @@ export function learnUses(
       const type = declaredTypeOf(tokens, at - 1, guesses);
       if (type) shapes.follow(type, tokens, at);
     } else if (
-      /^(a parameter list without types|expected parameter declarator|expected function body)/.test(
+      /^(a parameter list without types|expected parameter declarator|expected identifier$|expected function body)/.test(
         message,
       )
     ) {
@@ -158,7 +169,10 @@ function learnAssignment(
 function learnDeclaringMacro(tokens: Tokens, at: number, file: Learner, guesses: Guesses): void {
   const index = tokens.at(at + 1) === '(' ? at : tokens.enclosing(at) - 1;
   const name = tokens.at(index);
-  if (!/^[A-Z_][A-Z\d_]+$/.test(name) || tokens.enclosing(index) >= 0) return;
+  const isAlone =
+    /^[;}]?$/.test(tokens.at(index - 1)) && tokens.at(tokens.partner(index + 1) + 1) === ';';
+  const isMacro = /^[A-Z_][A-Z\d_]+$/.test(name) || (isAlone && tokens.isName(index));
+  if (!isMacro || tokens.enclosing(index) >= 0 || guesses.defined.functions.includes(name)) return;
   guesses.learnMacro(name, '(...)', tokens.siteOf(index));
   file.guessed.add(name);
 }

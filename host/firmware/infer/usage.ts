@@ -110,6 +110,14 @@ export function needsStorage(tokens: Tokens, use: Use): boolean {
   );
 }
 
+/** Whether a token is outside any function's body. */
+export function mustBeConstant(tokens: Tokens, at: number): boolean {
+  let outermost = at;
+  while (tokens.enclosing(outermost) >= 0) outermost = tokens.enclosing(outermost);
+  const isBody = tokens.at(outermost) === '{' && /^[);]$/.test(tokens.at(outermost - 1));
+  return !isBody;
+}
+
 export function isUnary(tokens: Tokens, at: number): boolean {
   const before = tokens.at(at - 1);
   if (before !== ')') return !tokens.isName(at - 1) && !/^([\d"'\]]|\+\+|--)/.test(before);
