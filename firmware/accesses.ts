@@ -200,22 +200,23 @@ export class Accesses {
     const area = this.space.find(address, size, 'read');
     const { shape, site } = image.variables[area?.variable ?? -1] ?? {};
     const start = Sharing.keyOf(area, address);
-    const whole = nameOf(area, start);
+    const whole =
+      area?.variable === undefined ? `${area?.kind ?? 'memory'} at ${hex(start)}` : area.name;
     const part = partAt(image.shapes, shape, address - start, size);
-    return { ...part, ref: variableNamed(this.core, whole, site), name: whole + part.path };
+    const { expression = '…' } = positionNow()?.point ?? {};
+    const name =
+      area?.variable === undefined ? `${expression} at ${hex(address)}` : whole + part.path;
+    return { ...part, ref: variableNamed(this.core, whole, site), name };
   }
 }
 
-function nameOf(area: Area | undefined, start: number): string {
-  if (area === undefined) return hex(start);
-  if (area.kind === 'stack') return `(a local of ${area.name} at ${hex(start)})`;
-  return area.kind === 'block' ? `(${area.name} at ${hex(start)})` : area.name;
+function positionNow(): Position | undefined {
+  return (currentThread('an access') as KernelThread).record.position as Position | undefined;
 }
 
 function running(): Caller {
-  const { record, id, context } = currentThread('an access') as KernelThread;
-  const position = record.position as Position | undefined;
-  return position?.invocation ?? { thread: id, isMain: context === 'main', stack: 0 };
+  const { id, context } = currentThread('an access');
+  return positionNow()?.invocation ?? { thread: id, isMain: context === 'main', stack: 0 };
 }
 
 function shown(value: number | bigint | undefined): number | string | undefined {

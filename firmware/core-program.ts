@@ -16,7 +16,7 @@ import type { Machine } from './machine.js';
 import { memoryOf } from './memory.js';
 import { ObjectTable } from './objects.js';
 import type { Memory, Program, Stack } from './program.js';
-import { partAt } from './shapes.js';
+import { partAt, valueOf } from './shapes.js';
 import { sharedSpaceOf } from './shared-space.js';
 import type { Sharing } from './sharing.js';
 import { Space } from './space.js';
@@ -165,6 +165,19 @@ export class CoreProgram implements Program {
 
   set(key: string, value: unknown): void {
     recorded(() => this.values.set(key, value));
+  }
+
+  *counters(): Generator<{ name: string; site: Site | undefined; value: number }> {
+    const { variables, image } = this.linked;
+    for (const [index, { name, size, kind, shape, site }] of image.variables.entries()) {
+      const type = image.shapes[shape ?? -1]?.kind;
+      if (kind !== 'variable' || (type !== 'signed' && type !== 'unsigned')) continue;
+      yield {
+        name,
+        site,
+        value: Number(valueOf(this.space.bytes(variables[index]!.start, size), type)),
+      };
+    }
   }
 
   /** Whether a variable holds a handle, or is the object that it points to. */

@@ -46,6 +46,8 @@ export interface Point {
   readonly size?: number;
   /** The global that it names, and must stay within. */
   readonly variable?: number | undefined;
+  /** Or else what it is to, as the source has it. */
+  readonly expression?: string | undefined;
   readonly isVolatile?: true | undefined;
   /** The variable decides nothing: it is only printed, or only printed and given to stubs. */
   readonly unread?: Unread | undefined;

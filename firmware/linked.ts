@@ -76,12 +76,12 @@ export class LinkedImage {
 
 function fullPoint(point: Point, { files, functions }: Image): FullPoint {
   const { file, line, column, future, size = 0, callee = '', args = '' } = point;
-  const { variable, isVolatile, unread, isUsed, assigned } = point;
+  const { variable, expression, isVolatile, unread, isUsed, assigned } = point;
   const owner = point.function;
   const name = functions[owner]?.name;
   const frame =
     file === undefined ? undefined : { file: files[file]!, line, column, function: name };
-  const access = { size, variable, isVolatile, unread };
+  const access = { size, variable, expression, isVolatile, unread };
   return {
     function: owner,
     file,

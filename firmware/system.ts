@@ -33,6 +33,8 @@ export function defineFirmware(firmware: Firmware, board: Board = {}): SystemDef
       cpu.main(named(() => mainOf(program), `the main of ${cpu.id}`));
       return program;
     });
+    programs[0]!.core.runtime.counters = () =>
+      programs.flatMap((program) => [...program.counters()]);
     watchUndriven(programs, firmware.interrupts);
   });
   const assumptions = [...describeStubs(firmware.images, board), ...firmware.assumptions];

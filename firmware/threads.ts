@@ -2,9 +2,10 @@ import { work } from '../actors/kernel/calls.js';
 import type { Core, KernelThread } from '../actors/kernel/core.js';
 import { isCall } from '../actors/runtime/body.js';
 import { currentThread, query, type Call } from '../actors/runtime/call.js';
-import { enterLoop } from '../actors/runtime/history.js';
+import { enterLoop, recorded } from '../actors/runtime/history.js';
 import { ModelError } from '../base/errors.js';
 import type { Binding } from './calls/binding.js';
+import { READINGS } from './calls/cpu-time.js';
 import { Activity, type Environment, type Machine, type Reply } from './machine.js';
 import { Pace } from './pace.js';
 import type { Program, Stack } from './program.js';
@@ -62,11 +63,13 @@ export class Threads {
 
   private *serve(need: Need, { position }: Suspension): Call<Reply> {
     const { calls } = this;
+    const point = position.point!;
+    if (need.kind === 'call' && calls.isUnread(point))
+      return recorded(() => (calls.accesses.keeps(true) ? READINGS[need.name]!(calls.program) : 0));
     if (need.kind === 'call') {
       const result = calls.bindingOf(need.name)(calls.program, ...(need.args as number[]));
       return Number((isCall(result) ? yield* result : result) ?? 0);
     }
-    const point = position.point!;
     if (need.kind === 'load')
       return yield* calls.accesses.load(
         need.route,

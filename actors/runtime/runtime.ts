@@ -66,6 +66,9 @@ export class Runtime<Core extends Cpu = Cpu> extends Scope {
   override onRoute: RouteListener | undefined = undefined;
   /** Evaluates the model's invariants and goals, if it has any. */
   afterStep: (() => void) | undefined = undefined;
+  /** For a program in C: its whole numbers as they are now, from which a search can tell what grows. */
+  counters: (() => Iterable<{ name: string; site: Site | undefined; value: number }>) | undefined =
+    undefined;
   /** Only a run with a store uses it. */
   recorder: Recorder = new ReplyRecorder();
   readonly wantsSites: boolean;

@@ -112,7 +112,7 @@ function statesBounds(system: SystemDefinition, summary: SearchSummary): (string
   );
   return [
     reason !== undefined &&
-      `The states do not repeat, because ${reason}. They do if each reading goes into a plain variable that holds nothing else, and is only subtracted from or compared with another.`,
+      `The states do not repeat, because ${reason}. They do if ${system.compiled ? 'each reading is only printed' : 'each reading goes into a plain variable that holds nothing else, and is only subtracted from or compared with another'}.`,
     !!growing?.length &&
       `The states do not repeat, because ${listOf(growing.map(nameOf))} ${growing.length > 1 ? 'keep' : 'keeps'} growing. To search for all time, let a counter wrap, as in n = (n + 1) % 4, or stop at a limit; and see that what is posted or pushed is also taken.`,
     (outcome === 'too deep' || (growing?.length === 0 && reason === undefined)) &&

@@ -79,6 +79,13 @@ export class Census {
         for (let i = 0; i < code.live!; i++)
           yield* readValue(values[i], code.variables[i], run, seen);
     }
+    for (const { name, site, value } of runtime.counters?.() ?? [])
+      yield {
+        what: `the variable ${name}`,
+        file: site?.file,
+        line: site?.line,
+        ...measure(value, run),
+      };
     for (const { source, deadline } of clock.alarms.entries) {
       const object = runtime.find(source);
       if (!object || object.threadInfo?.internal) continue;

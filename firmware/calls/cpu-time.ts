@@ -1,7 +1,7 @@
 import { currentThread, query, type Call } from '../../actors/runtime/call.js';
 import type { KernelSettings } from '../../actors/kernel/settings.js';
 import { MultiCore } from '../../actors/ipc/multi-core.js';
-import { SECOND } from '../../base/time.js';
+import { SECOND, type Time } from '../../base/time.js';
 import { DEFAULT_CLOCK_RATE } from '../pace.js';
 import type { Program } from '../program.js';
 
@@ -15,9 +15,26 @@ export function clockRateOf(program: Program): number {
 
 /** What a counter that began with the run shows. A loop on it is a poll, which its next count ends. */
 export function countAt(hertz: number): Call<number> {
-  const rate = BigInt(Math.round(hertz));
-  return query(undefined, 'now', ({ bus }) => Number((BigInt(bus.now) * rate) / BigInt(SECOND)));
+  return query(undefined, 'now', ({ bus }) => countIn(bus.now, hertz));
 }
+
+function countIn(time: Time, hertz: number): number {
+  return Number((BigInt(time) * BigInt(Math.round(hertz))) / BigInt(SECOND));
+}
+
+const ticks = ({ cpu }: Program): number => MultiCore.nodeOf(cpu).core.readClock('getTicks')!;
+const cycles = (program: Program): number =>
+  countIn(MultiCore.nodeOf(program.cpu).core.runtime.bus.now, clockRateOf(program)) % 2 ** 32;
+
+/** What these calls give where that is only printed. It is then no step, and no state depends on the time. */
+export const READINGS: Readonly<Record<string, (program: Program) => number>> = {
+  Clock_getTicks: ticks,
+  CLK_getltime: ticks,
+  PRD_getticks: ticks,
+  TSK_time: ticks,
+  CLK_gethtime: cycles,
+  Timestamp_get32: cycles,
+};
 
 /** The manual keeps it from `main`, but it is often read there, and is then 0. */
 export function getTicks({ cpu }: Program): number | Call<number> {

@@ -91,7 +91,14 @@ export class Rewriter {
     if (!(bits <= 64)) return (this.lend(pointer), false);
     const size = Math.ceil(bits / 8);
     const base = this.values.baseOf(pointer.value);
-    const point = this.point({ size, base, unread, isVolatile: isVolatile || undefined });
+    const expression = base.startsWith('@') ? undefined : this.values.expressionOf(pointer.value);
+    const point = this.point({
+      size,
+      base,
+      expression,
+      unread,
+      isVolatile: isVolatile || undefined,
+    });
     const width = bits > 32 ? 64 : 32;
     const address = this.convert(pointer, 'i32');
     if (value === undefined) {
@@ -147,6 +154,7 @@ export class Rewriter {
     const point = this.point({
       callee: plainName(callee.name),
       args: letters.join(''),
+      unread: this.unread.of(this.owner, instruction),
       isUsed: this.values.usersOf(result).length > 0 || undefined,
       assigned: assignedBy(instruction, this.values),
     });

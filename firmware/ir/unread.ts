@@ -1,9 +1,10 @@
+import { READINGS } from '../calls/cpu-time.js';
 import type { Unread } from '../image.js';
-import type { Instruction, IrFunction, IrSymbol } from './module.js';
+import { plainName, type Instruction, type IrFunction, type IrSymbol } from './module.js';
 import type { Symbols } from './symbols.js';
 import { derivedFrom, globalIn } from './values.js';
 
-/** A global, or the instruction that makes a local. */
+/** A global, or the instruction that makes a local or reads a clock. */
 type Variable = IrSymbol | Instruction;
 
 const PRINTS =
@@ -37,9 +38,10 @@ export class UnreadVariables {
     }
   }
 
-  /** For a load or a store. */
-  of(owner: IrFunction, { access }: Instruction): Unread | undefined {
-    const variable = this.variableAt(owner, access!.pointer.value);
+  /** For a load, a store or a reading of a clock. */
+  of(owner: IrFunction, instruction: Instruction): Unread | undefined {
+    const { access } = instruction;
+    const variable = access ? this.variableAt(owner, access.pointer.value) : instruction;
     const level = variable && (this.levels.get(variable) ?? 'printed');
     return level !== 'read' && variable && this.growing.has(variable) ? level : undefined;
   }
@@ -53,6 +55,11 @@ export class UnreadVariables {
         const isAddress = within !== undefined && name === (globalIn(within) ?? within);
         const variable = this.variableAt(owner, name);
         if (variable && (!isAddress || name === stored)) this.raise(variable, 'read');
+      }
+      const callee = this.symbols.calleeOf(owner, instruction);
+      if (this.symbols.providerOf(callee) === 'binding' && plainName(callee!.name) in READINGS) {
+        this.growing.add(instruction);
+        this.follow(owner, instruction, instruction);
       }
       const variable = access && this.variableAt(owner, access.pointer.value);
       if (!variable) continue;

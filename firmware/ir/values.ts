@@ -1,4 +1,4 @@
-import { instructionsOf, type Instruction, type IrFunction } from './module.js';
+import { instructionsOf, plainName, type Instruction, type IrFunction } from './module.js';
 import { itemsOf, namesIn, operandOf } from './syntax.js';
 
 /** Where each value of one function comes from, and what uses it. */
@@ -31,6 +31,23 @@ export class Values {
     if (!pointer.startsWith('%')) return globalIn(pointer) ?? pointer;
     const inner = derivedFrom(this.sources.get(pointer));
     return inner === undefined ? pointer : this.baseOf(inner);
+  }
+
+  /** What a pointer points to, much as the source has it: `job->length`, `*next`, `frame[…]`. */
+  expressionOf(pointer: string): string {
+    const source = this.sources.get(pointer);
+    const name = plainName(globalIn(pointer) ?? pointer).replace(/\.addr$/, '');
+    if (source?.access) return `*${this.expressionOf(source.access.pointer.value)}`;
+    const inner = derivedFrom(source);
+    if (inner === undefined) return /^[a-z_]/i.test(name) && source?.opcode !== 'call' ? name : '…';
+    const whole = this.expressionOf(inner);
+    if (/^(\d|arraydecay)/.test(name)) return whole;
+    if (/^(arrayidx|add\.ptr|incdec)/.test(name)) return `${whole.replace(/^\*/, '')}[…]`;
+    // The compiler numbers a name that a function has used before.
+    const field = name.replace(/\d+$/, (digits, at) =>
+      this.sources.has(`%${name.slice(0, at)}`) ? '' : digits,
+    );
+    return whole.startsWith('*') ? `${whole.slice(1)}->${field}` : `${whole}.${field}`;
   }
 
   isLocal(pointer: string): boolean {

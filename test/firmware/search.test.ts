@@ -40,7 +40,7 @@ const { check, run, systemOf } = await scenarios({
          char *line = malloc(32); strcpy(line, "sample");
          Task_Handle helper = Task_create((Task_FuncPtr)once, 0, 0);
          Task_sleep(2); Task_delete(&helper);
-         System_printf("%s %u of %u\\n", line, n, samples); free(line);
+         System_printf("%s %u of %u at %u\\n", line, n, samples, Clock_getTicks()); free(line);
        }
      }`,
     'tick = Semaphore_create(0, 0, 0); every(onTick, 5); task(sampler, 2, 0);',
@@ -49,6 +49,11 @@ const { check, run, systemOf } = await scenarios({
     `static unsigned char age;
      static void ageing(void) { for (;;) { Task_sleep(1000); assert(++age != 200); } }`,
     'task(ageing, 1, 0);',
+  ],
+  grows: [
+    `static unsigned beats;
+     static void growing(void) { for (;;) { Task_sleep(1); if (++beats % 7 == 0) Task_yield(); } }`,
+    'task(growing, 1, 0);',
   ],
   server: [
     `static Semaphore_Handle jobs;
@@ -89,8 +94,8 @@ const { check, run, systemOf } = await scenarios({
 
 test.each([
   ['field', 'ring.in[1].n = 0'],
-  ['block', /\+4 = 0/],
-  ['local', /a local of a task.* = 0/],
+  ['block', /heaped\[…\] at 0x\w+ = 0/],
+  ['local', /\*lent at 0x\w+ = 0/],
 ])('a lost update in a %s is found, named and replayed', async (name, store) => {
   const result = await check(name);
   expect(result.findings[0].kind).toBe('assertion');
@@ -109,6 +114,12 @@ test('periodic code passes for all time, though it counts, prints, allocates and
 
 test('a counter that decides something is followed for as long as it takes', async () => {
   expect((await check('wraps')).findings[0]).toMatchObject({ kind: 'assertion', time: 200e9 });
+});
+
+test('a variable that keeps the states from repeating is named', async () => {
+  const { verdict, forAllTime, bounds } = await check('grows');
+  expect([verdict, forAllTime]).toEqual(['passed', false]);
+  expect(bounds.join()).toMatch(/the variable beats \(app.c:\d+\) keeps growing/);
 });
 
 test.each([
