@@ -4,10 +4,12 @@ import type { Extras, NamedFunction } from '../config/linkage.js';
 import { fileName } from '../streams/report/text.js';
 import { BINDINGS } from './calls/index.js';
 import type { Script } from './firmware.js';
+import { KEEP } from './ir/symbols.js';
 import {
   functionOf,
   isDispatcher,
   isIdentifier,
+  operandsOf,
   storageOf,
   symbolOf,
   textOf,
@@ -51,6 +53,7 @@ export function scriptSources(
       : objects.flatMap((each) => xdcObject(script, each))),
     ...textsOf(script).map((text, place) => `const char ${textOf(place)}[] = ${quoted(text)};`),
     ...functionsOf(script).flatMap(reference),
+    ...argumentsOf(script).map((symbol) => `const char ${KEEP}${symbol} = 0;`),
   ];
   const guarded = ['#ifndef PROCSYNC_SCRIPT_H', '#define PROCSYNC_SCRIPT_H', ...header, '#endif'];
   return {
@@ -125,6 +128,18 @@ function functionsOf(script: Script): string[] {
     symbolOf(script, runnable(each), each.site),
   );
   return [...new Set([...ofObjects, ...ofModules])];
+}
+
+/** Whether one is a function or a variable is not known, so C cannot declare it. */
+function argumentsOf(script: Script): string[] {
+  const symbols = script.objects.flatMap((object) =>
+    operandsOf(object).flatMap((each) =>
+      typeof each === 'object' && 'symbol' in each
+        ? symbolOf(script, each.symbol, object.site)
+        : [],
+    ),
+  );
+  return [...new Set(symbols)];
 }
 
 function runnable({ role, fxn, setting, site }: NamedFunction): string {

@@ -3,6 +3,7 @@ import { show } from '../base/errors.js';
 import { InputError } from '../base/input-error.js';
 import type { Site } from '../base/site.js';
 import type { Declared, Setting } from '../config/inventory.js';
+import type { Operand } from '../config/linkage.js';
 import type { Script } from './firmware.js';
 
 const IDENTIFIER = /^[A-Za-z_]\w*$/;
@@ -52,16 +53,18 @@ export function storageOf({ dialect }: Script, globals: readonly string[]): stri
   return name === undefined || dialect === 'Tconf' ? name : `procsync_object_${name}`;
 }
 
+export function operandsOf({ extras }: Declared): Operand[] {
+  return extras ? [...extras.args, extras.env ?? 0] : [];
+}
+
 /** Every text that C must have an address for. The variable of each is `textOf` its place here. */
 export function textsOf({ objects }: Script): string[] {
-  const texts = objects.flatMap(({ extras }) => {
-    if (!extras) return [];
-    const operands = [...extras.args, extras.env ?? 0];
-    const given = operands.flatMap((each) =>
+  const texts = objects.flatMap((object) => [
+    ...[object.extras?.instanceName ?? []].flat(),
+    ...operandsOf(object).flatMap((each) =>
       typeof each === 'object' && 'text' in each ? each.text : [],
-    );
-    return extras.instanceName === undefined ? given : [extras.instanceName, ...given];
-  });
+    ),
+  ]);
   return [...new Set(texts)];
 }
 

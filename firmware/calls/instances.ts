@@ -1,6 +1,6 @@
 // What the modules with instances have in common.
 import type { Body, Call } from '../../actors/runtime/call.js';
-import { named } from '../../base/digest.js';
+import { DIGEST, named } from '../../base/digest.js';
 import { MisuseError } from '../../base/errors.js';
 import type { HandleType, Program, Stack } from '../program.js';
 import type { Binding, Bindings, Result } from './binding.js';
@@ -40,6 +40,22 @@ export interface Place {
 
 const NOTHING: Body = named(function* () {}, 'no function');
 
+/** A story shows it as the object's name. */
+class Created {
+  constructor(
+    readonly handle: number,
+    private readonly name: string,
+  ) {}
+
+  toJSON(): string {
+    return this.name;
+  }
+
+  [DIGEST](): unknown {
+    return this.handle;
+  }
+}
+
 /** Creates or constructs an object, and gives its handle. */
 export function* create<Whole extends Kept<unknown>>(
   program: Program,
@@ -56,9 +72,11 @@ export function* create<Whole extends Kept<unknown>>(
     at === 0 ? program.assigned : program.nameOfVariable(at),
     type.module,
   ];
-  return yield* cpu.create(() =>
-    objects.add(type, { ...declare(objects.nameFor(...wanted)), label }, at || undefined),
-  );
+  const created = yield* cpu.create(() => {
+    const name = objects.nameFor(...wanted);
+    return new Created(objects.add(type, { ...declare(name), label }, at || undefined), name);
+  });
+  return created.handle;
 }
 
 export function* destroy<Whole extends Kept<unknown>>(

@@ -6,6 +6,8 @@ import { globalIn, Values } from './values.js';
 export type Provider = 'binding' | 'libc' | 'refused' | 'stub';
 
 export const MAIN = '@procsync_main';
+/** A variable of this name and another keeps that other, which may be a function or a variable. */
+export const KEEP = 'procsync_keep_';
 
 /** The symbols of all the files of one program, as the linker will join them. */
 export class Symbols {
@@ -30,6 +32,9 @@ export class Symbols {
     for (const symbol of all) {
       if (isDefined(symbol) && (symbol.name === MAIN || isScript(symbol.module)))
         this.reached.add(this.find(symbol.module, symbol.name)!);
+      const kept =
+        symbol.name.startsWith(`@${KEEP}`) && this.external.get(symbol.name.replace(KEEP, ''));
+      if (kept && isDefined(kept)) this.reached.add(kept);
     }
     for (const symbol of this.reached)
       for (const used of this.usedBy(symbol)) this.reached.add(used);

@@ -122,6 +122,7 @@ export class Blocks {
   /** "3 are held by dsp.filter and 1 is queued on arm.MessageQ:done". */
   describe(heap: SharedObject): string {
     const places = countBy(this.in(heap), ({ alloc, holder, put }) => {
+      if (alloc.isLibrary && heap.home !== undefined) return "the kernel's, for tasks' stacks";
       if (alloc.isLibrary) return "IPC's own (connections, gates and heaps)";
       return put ? `queued on ${this.queueOf(put)}` : `held by ${holder}`;
     });

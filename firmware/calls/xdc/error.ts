@@ -14,13 +14,11 @@ export const ERROR_CALLS: Bindings = {
     for (const hook of functionsFor(program, 'error')) yield* program.invoke(hook, [block]);
     if (isCaught && !areErrorsFatal) return;
     const text = decoded(yield* format(program, 'log', pattern, listed(args))).trim();
-    const [why, cure] = isCaught
-      ? ["the script's policy for errors", '']
-      : ['having no Error_Block', ' Or pass an Error_Block, and test it with Error_check.'];
+    const why = isCaught ? "The script's policy" : 'With no Error_Block, that';
     throw new MisuseError(
       UNCHECKED,
-      `${currentThread('Error_raise').id} raised the error "${text}", and ${why} makes that end the program.`,
-      `Remove its cause.${cure}`,
+      `${currentThread('Error_raise').id} raised the error "${text}". ${why} ends the program.`,
+      isCaught ? 'Remove its cause.' : 'Remove its cause, or pass an Error_Block and test it.',
       'abort',
     );
   },

@@ -1,0 +1,6 @@
+#ifndef PROCSYNC_TI_SYSBIOS_FAMILY_ARM_M3_TIMESTAMPPROVIDER_H
+#define PROCSYNC_TI_SYSBIOS_FAMILY_ARM_M3_TIMESTAMPPROVIDER_H
+
+#include <procsync/timestamp-provider.h>
+
+#endif

@@ -1,0 +1,6 @@
+#ifndef PROCSYNC_TI_SYSBIOS_FAMILY_C28_TIMESTAMPPROVIDER_H
+#define PROCSYNC_TI_SYSBIOS_FAMILY_C28_TIMESTAMPPROVIDER_H
+
+#include <procsync/timestamp-provider.h>
+
+#endif

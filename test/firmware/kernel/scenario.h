@@ -1,0 +1,3 @@
+int scenario(void);
+
+#define SCENARIO(name) if (scenario() == __LINE__)
