@@ -1,5 +1,5 @@
 import { isData, snapshotOf } from './data.js';
-import { addUnread, Digest } from './digest.js';
+import { addUnread, Digest, type AddForeign } from './digest.js';
 import type { Time } from './time.js';
 
 /** A piece of a run's state: an object's record, an alarm, a segment of memory. */
@@ -184,6 +184,11 @@ export class Store {
     digest.finish();
     this.high = digest.high;
     this.low = digest.low;
+  }
+
+  /** An object gets its digest here, so that a bundle with no store has no hash function. */
+  newDigest(addForeign?: AddForeign): Digest {
+    return new Digest(addForeign);
   }
 
   private describe(share: Share): void {

@@ -10,7 +10,7 @@ import {
 } from '../../machines/transitions.js';
 import type { Bus } from '../../streams/bus.js';
 import { cloneOf, snapshotOf } from '../../base/data.js';
-import { Digest, DIGEST } from '../../base/digest.js';
+import { DIGEST } from '../../base/digest.js';
 import type { FindingRules } from '../../streams/finding.js';
 import type { ThreadInfo } from '../../streams/kernel-events.js';
 import type { Site } from '../../base/site.js';
@@ -90,7 +90,7 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Recipi
     this.isDeclared = !this.scope.isBuilt;
     this.constants =
       this.scope.store && !definition.spec.hasNoConstants
-        ? constantsOf(origin, settings)
+        ? constantsOf(this.scope.store, origin, settings)
         : undefined;
     this.setExists(true);
   }
@@ -244,7 +244,7 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Recipi
 
   describe(store: Store): unknown {
     if (!this.exists) return undefined;
-    return [this.id, this.constants, digestOf(this.position), this.stateOf(store)];
+    return [this.id, this.constants, digestOf(store, this.position), this.stateOf(store)];
   }
 
   [DIGEST](): unknown {
@@ -293,18 +293,18 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Recipi
   }
 }
 
-function constantsOf({ thread }: Origin, settings: unknown): unknown {
+function constantsOf(store: Store, { thread }: Origin, settings: unknown): unknown {
   const functions: object[] = [];
   if (thread?.internal) return functions;
-  const { high, low } = new Digest(
-    (_, value) => typeof value === 'function' && functions.push(value),
-  ).add([thread, settings]);
+  const { high, low } = store
+    .newDigest((_, value) => typeof value === 'function' && functions.push(value))
+    .add([thread, settings]);
   return [high, low, ...functions];
 }
 
-function digestOf(position: Position | undefined): readonly number[] | undefined {
+function digestOf(store: Store, position: Position | undefined): readonly number[] | undefined {
   if (!position || position.digest) return position?.digest;
-  const { high, low } = new Digest().add(position.key);
+  const { high, low } = store.newDigest().add(position.key);
   return (position.digest = [high, low]);
 }
 
