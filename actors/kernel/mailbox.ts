@@ -69,7 +69,7 @@ const OPTIONS = [
   'findings',
 ] as const;
 
-export const mailbox = /* @__PURE__ */ defineObject<MailboxTypes, typeof mailboxMachine>({
+const mailbox = /* @__PURE__ */ defineObject<MailboxTypes, typeof mailboxMachine>({
   kind: 'mailbox',
   machine: mailboxMachine,
   initial: () => ({ messages: new Fifo() }),
@@ -213,7 +213,7 @@ export function declareMailbox<Message>(
   return new Mailbox<Message>(ref as MailboxRef<Message>);
 }
 
-export function checkCapacity(capacity: unknown, owner: string): number {
+function checkCapacity(capacity: unknown, owner: string): number {
   if (isWholeIn(capacity, 1, MAX_COUNT)) return capacity;
   throw new MisuseError(
     'A_invalidBufSize',

@@ -17,8 +17,6 @@ export interface Plan {
   readonly choices: readonly number[];
 }
 
-export const DEFAULT_PLAN: Plan = { moves: [], lateness: [], choices: [] };
-
 /** Answers from a plan, and with the default where that has no answer or one that does not fit. */
 export function following({ moves, lateness, choices }: Plan): Policy {
   const within = (answer: number | undefined = 0, count: number): number =>

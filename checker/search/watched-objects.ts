@@ -3,7 +3,7 @@ import type { Core } from '../../actors/kernel/core.js';
 import type { Change, Watched } from './watched.js';
 
 /** How many objects that a variable no longer holds stay watched. Each costs time at every step. */
-export const FORMER_OBJECTS = 32;
+const FORMER_OBJECTS = 32;
 
 /** The objects that a shared variable holds or has held, and all that they lead to. */
 export class WatchedObjects implements Watched {
