@@ -60,6 +60,12 @@ export type Status<Of extends Module = 'Ipc'> = Of extends unknown
   ? keyof typeof COMMON_CODES | (keyof (typeof OWN_CODES)[Of] & string)
   : never;
 
+/**
+ * A call that gives `Result` can also stand where no value is expected, as in
+ * `(): Call => queue.delete()`. Programs are written so, since these calls once gave none.
+ */
+export type OrVoid<Result> = Result | void;
+
 export const IPC_STATUSES = Object.keys({ ...COMMON_CODES, ...OWN_CODES.Ipc }) as Status[];
 
 /** TI's number for a status. Notify numbers `E_RESOURCE` and `E_RESTART` its own way, so name it. */

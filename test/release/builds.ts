@@ -11,15 +11,24 @@ export type Side = (typeof SIDES)[number];
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
+/** Writes the release's files into a new folder, which gets the dependencies that are installed now. */
+export function extractRelease(folder: string): void {
+  mkdirSync(folder, { recursive: true });
+  execFileSync('git', ['archive', '--output', join(folder, 'source.tar'), RELEASE], { cwd: ROOT });
+  execFileSync('tar', ['-xf', 'source.tar'], { cwd: folder });
+  symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'), 'junction');
+}
+
 /** The release, built from git, beside the present dist/. One program can be run against either. */
 export class Builds {
-  private readonly folder = realpathSync(mkdtempSync(join(tmpdir(), 'procsync-release-')));
+  private readonly folder = realpathSync.native(mkdtempSync(join(tmpdir(), 'procsync-release-')));
   /** The release's source. It is built with the dependencies that are installed now. */
   readonly source = join(this.folder, 'source');
 
   constructor() {
     try {
-      this.buildRelease();
+      extractRelease(this.source);
+      execFileSync(process.execPath, ['scripts/build.js'], { cwd: this.source });
     } catch (cause) {
       this.remove();
       throw new Error(`Release ${RELEASE} was not built. Is it in the git history?`, { cause });
@@ -27,7 +36,7 @@ export class Builds {
     for (const side of SIDES) {
       const modules = join(this.folder, side, 'node_modules');
       mkdirSync(modules, { recursive: true });
-      symlinkSync(side === 'release' ? this.source : ROOT, join(modules, 'procsync'));
+      symlinkSync(side === 'release' ? this.source : ROOT, join(modules, 'procsync'), 'junction');
     }
   }
 
@@ -55,21 +64,11 @@ export class Builds {
       maxBuffer: 2 ** 28,
       stdio: 'pipe',
     });
-    return output.replaceAll(join(this.folder, side), '');
+    return output.replaceAll(join(this.folder, side).replaceAll('\\', '/'), '');
   }
 
   remove(): void {
     rmSync(this.folder, { recursive: true, force: true });
-  }
-
-  private buildRelease(): void {
-    const { source } = this;
-    const archive = join(this.folder, 'source.tar');
-    mkdirSync(source);
-    execFileSync('git', ['archive', '--output', archive, RELEASE], { cwd: ROOT });
-    execFileSync('tar', ['-xf', archive], { cwd: source });
-    symlinkSync(join(ROOT, 'node_modules'), join(source, 'node_modules'));
-    execFileSync(process.execPath, ['scripts/build.js'], { cwd: source });
   }
 
   private pathOf(side: Side, program: string): string {

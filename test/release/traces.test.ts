@@ -1,10 +1,17 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { gunzipSync } from 'node:zlib';
+import { readTrace } from 'procsync';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { folderWith, node, procsync } from '../support/command.js';
+import { expectSameTrace } from '../support/undo.js';
 import { Builds, SIDES, type Side } from './builds.js';
 import { comparable } from './comparable.js';
 import { partingOf } from './corrected.js';
+
+const require = createRequire(import.meta.url);
 
 const PROGRAM = fileURLToPath(new URL('runs.ts', import.meta.url));
 /** It waits for an application's promises, so it runs only in real time. */
@@ -22,12 +29,14 @@ const FAILING_EXAMPLES = [
 const builds = new Builds();
 afterAll(() => builds.remove());
 
+const folder = join(builds.source, 'examples');
+const EXAMPLES = readdirSync(folder, { recursive: true, encoding: 'utf8' })
+  .map((path) => path.replaceAll('\\', '/'))
+  .filter((path) => path.endsWith('.ts'))
+  .filter((path) => readFileSync(join(folder, path), 'utf8').includes('export default'));
+
 beforeAll(() => {
-  const folder = join(builds.source, 'examples');
-  const models = readdirSync(folder, { recursive: true, encoding: 'utf8' })
-    .map((path) => path.replaceAll('\\', '/'))
-    .filter((path) => path.endsWith('.ts') && path !== LIVE_EXAMPLE)
-    .filter((path) => readFileSync(join(folder, path), 'utf8').includes('export default'));
+  const models = EXAMPLES.filter((path) => path !== LIVE_EXAMPLE);
   const imports = models.map((path, i) => `import model${i} from './${path}';`);
   const entries = models.map((path, i) => `'${path}': model${i}`);
   writeFileSync(
@@ -89,6 +98,42 @@ test.each([
   expect(typesIn(runs)).toEqual(expect.arrayContaining(someEvents));
   expect(partingsIn(runs)).toEqual(PARTINGS[group] ?? {});
 });
+
+test.each(EXAMPLES)(
+  '%s ends as it did, and the trace that the release wrote opens whole',
+  (path) => {
+    const scratch = folderWith();
+    const [trace, page] = ['run.jsonl', 'run.html'].map((name) => join(scratch, name));
+    const run = ['run', join(folder, path), '--until', '100ms', '--json'];
+    const [released, current] = [
+      node([join(builds.source, 'dist/cli/main.js'), ...run, '--trace', trace]),
+      procsync(run),
+    ].map(({ status, stdout }) => {
+      const { end, time, findings } = JSON.parse(stdout);
+      const kinds = findings.filter(({ severity }) => severity !== 'note').map(({ kind }) => kind);
+      // A run that is cut now warns of a task that has waited for most of it.
+      return {
+        status,
+        end,
+        time,
+        kinds: new Set(kinds.filter((kind) => kind !== 'possibly-stuck')),
+      };
+    });
+    expect(current).toEqual(released);
+
+    const text = readFileSync(trace, 'utf8');
+    const { readTrace: readAsReleased } = require(join(builds.source, 'dist/index.js'));
+    const [expected, actual] = [readAsReleased, readTrace].map((read) =>
+      read(text).events.map((event) => JSON.stringify(event)),
+    );
+    expectSameTrace(actual, expected);
+    // To export, it loads the trace as the page does, and tells of anything that it leaves out.
+    const exit = procsync(['inspect', trace, '--html', page, '--perfetto', 'run.json'], scratch);
+    expect([exit.status, exit.stderr]).toEqual([0, '']);
+    const [, embedded] = /id="trace">([^<]*)</.exec(readFileSync(page, 'utf8'));
+    expect(gunzipSync(Buffer.from(embedded, 'base64')).toString() === text).toBe(true);
+  },
+);
 
 test("the release's tokens replay, with the traces that they gave there", () => {
   const tokens = printedBy('release', 'search', JSON.stringify(FAILING_EXAMPLES));

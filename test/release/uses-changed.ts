@@ -6,6 +6,7 @@ import type {
   HeapBufMPParams,
   HeapMemMP,
   Message,
+  MessageQ,
   NameServer,
   Ndk,
   Processor,
@@ -127,4 +128,25 @@ export function* useIpc(cpu: Processor, table: NameServer, message: Message): Ca
   yield* table.delete();
   cpu.sharedRegion.setEntry({ id: 1 });
   cpu.sharedRegion.clearEntry(1);
+}
+
+/** These six gave no value. */
+export function giveNothing(cpu: Processor, table: NameServer, queue: MessageQ, message: Message) {
+  const calls: Call[] = [queue.delete(), table.delete(), cpu.messageQ.unregisterHeap(0)];
+  const drop = (): Call => cpu.messageQ.free(message);
+  const set = (): void => cpu.sharedRegion.setEntry({ id: 1 });
+  const clear = (): void => cpu.sharedRegion.clearEntry(1);
+  function* cleanUp(isQueue: boolean): Call<void> {
+    if (isQueue) return yield* queue.delete();
+    return yield* cpu.messageQ.free(message);
+  }
+  return [calls, drop, set, clear, cleanUp];
+}
+
+/** Where a value is taken, it is TI's status. */
+export function* giveStatus(cpu: Processor, queue: MessageQ): Call<'S_SUCCESS'[]> {
+  const deleted = yield* queue.delete();
+  const set = cpu.sharedRegion.setEntry({ id: 1 });
+  if (cpu.sharedRegion.setEntry({ id: 2 }) === 'E_FAIL') return [];
+  return [deleted, orThrow(set), orThrow(yield* queue.delete()), yield* queue.delete()];
 }

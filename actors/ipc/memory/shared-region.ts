@@ -1,3 +1,4 @@
+import type { OrVoid } from '../status.js';
 import { MisuseError } from '../../../base/errors.js';
 import { hex } from '../../../streams/report/text.js';
 import { call, currentThread, type Call, type Thread } from '../../runtime/call.js';
@@ -128,6 +129,9 @@ export class SharedRegion {
    * Adds an entry to this processor's table. The region's owner creates its heap in this call, and
    * any other opens that. If it is not there yet, it gives `E_FAIL`, and the entry stays invalid.
    */
+  setEntry<Result extends OrVoid<'S_SUCCESS' | 'E_FAIL'> = 'S_SUCCESS' | 'E_FAIL'>(
+    entry: RegionOptions,
+  ): Result;
   setEntry(entry: RegionOptions): 'S_SUCCESS' | 'E_FAIL' {
     checkRegion(entry);
     const node = this.#node.for('setEntry');
@@ -153,6 +157,7 @@ export class SharedRegion {
   }
 
   /** The region's owner deletes its heap, and any other processor closes it. */
+  clearEntry<Result extends OrVoid<'S_SUCCESS'> = 'S_SUCCESS'>(id: number): Result;
   clearEntry(id: number): 'S_SUCCESS' {
     const node = this.#node.for('clearEntry');
     const region = this.#find(id, 'clearEntry');

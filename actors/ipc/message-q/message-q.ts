@@ -1,3 +1,4 @@
+import type { OrVoid } from '../status.js';
 import { MisuseError, ModelError, show } from '../../../base/errors.js';
 import { notModelled } from '../../../base/not-modelled.js';
 import type { Duration } from '../../../base/time.js';
@@ -81,13 +82,13 @@ export class MessageQ extends Handle<MessageQData> {
   }
 
   /** It neither frees the messages that are queued nor tells the writers. */
-  delete(): Call<'S_SUCCESS'> {
+  delete<Result extends OrVoid<'S_SUCCESS'> = 'S_SUCCESS'>(): Call<Result> {
     const queue = this.ref;
     const { node } = queue.settings;
     return routine(queue, 'delete', NO_ARGS, 'neutral', function* (thread) {
       passModuleGate(thread, node, 'MessageQ', 'MessageQ_delete');
       yield* useLocalMemory(thread, node, 'MessageQ_delete');
-      return yield* step<'S_SUCCESS'>('changes', () =>
+      return yield* step<Result>('changes', () =>
         thread.send(messagesOf(node), { type: 'deleteQueue', queue }),
       );
     });
@@ -169,7 +170,7 @@ export class MessageQModule {
     );
   }
 
-  unregisterHeap(heapId: number): Call<'S_SUCCESS'> {
+  unregisterHeap<Result extends OrVoid<'S_SUCCESS'> = 'S_SUCCESS'>(heapId: number): Call<Result> {
     const node = this.#node.for('unregisterHeap');
     checkHeapId(node, heapId);
     return call(node.ipc, 'MessageQ.unregisterHeap', [heapId], 'changes', (thread) =>
@@ -201,7 +202,7 @@ export class MessageQModule {
     return ask(currentThread(type), messagesOf(node), { type, block, size });
   }
 
-  free(message: Message): Call<'S_SUCCESS'> {
+  free<Result extends OrVoid<'S_SUCCESS'> = 'S_SUCCESS'>(message: Message): Call<Result> {
     const node = this.#node.for('free');
     const { heapId } = envelopeFor(node, message);
     if (heapId === STATIC) {

@@ -1,3 +1,4 @@
+import type { OrVoid } from '../status.js';
 import { listOf, MisuseError, UNCHECKED } from '../../../base/errors.js';
 import type { Duration } from '../../../base/time.js';
 import { handleOf } from '../../kernel/handle.js';
@@ -148,7 +149,7 @@ export class NameServer extends Handle<NameServerData> {
   }
 
   /** It takes one for each `create`. */
-  delete(): Call<'S_SUCCESS'> {
+  delete<Result extends OrVoid<'S_SUCCESS'> = 'S_SUCCESS'>(): Call<Result> {
     const table = this.ref;
     return routine(table, 'delete', NO_ARGS, 'neutral', function* (thread) {
       if (isModuleTable(table.settings.table))
@@ -159,7 +160,7 @@ export class NameServer extends Handle<NameServerData> {
         );
       if (table.record.references === 1)
         yield* useLocalMemory(thread, table.settings.node, 'NameServer_delete');
-      return yield* sendStep<TableTypes['event'], 'S_SUCCESS'>(table, { type: 'delete' });
+      return yield* sendStep<TableTypes['event'], Result>(table, { type: 'delete' });
     });
   }
 
