@@ -4,9 +4,11 @@ import { ROOT } from '../support/command.js';
 
 const FENCE = /^```(\w*)\n([^]*?)^```$/gm;
 
-/** The README and every page of `docs/`, as paths from the root. */
+/** The READMEs, the changelog and every page of `docs/`, as paths from the root. */
 export const PAGES = [
-  ...readdirSync(ROOT).filter((name) => name === 'README.md'),
+  'README.md',
+  'CHANGELOG.md',
+  'examples/README.md',
   ...readdirSync(join(ROOT, 'docs'))
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
