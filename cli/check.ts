@@ -11,7 +11,8 @@ import { replayWith } from '../host/replay.js';
 import { simulate } from '../host/simulate.js';
 import { plural } from '../streams/report/text.js';
 import { reportUnwritten } from './errors.js';
-import { mediumOf, print, printJson, Progress, quoted, reserveStandardOutput } from './terminal.js';
+import { quoted } from '../host/quoted.js';
+import { mediumOf, print, printJson, Progress, reserveStandardOutput } from './terminal.js';
 
 export interface CheckFlags extends Omit<CheckOptions, 'signal'> {
   readonly jobs?: number;

@@ -1,7 +1,8 @@
 import { listOf } from '../base/errors.js';
 import { isInstalledFor, writeStarter } from '../host/starter.js';
 import { printable } from '../streams/report/text.js';
-import { mediumOf, print, quoted } from './terminal.js';
+import { quoted } from '../host/quoted.js';
+import { mediumOf, print } from './terminal.js';
 
 export function init(folder: string): void {
   const files = writeStarter(folder);

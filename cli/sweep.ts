@@ -11,7 +11,8 @@ import { grouped, plural } from '../streams/report/text.js';
 import type { SweepRow } from '../streams/timing/sweep.js';
 import { reportUnwritten } from './errors.js';
 import type { SweepFlags } from './sweep-options.js';
-import { mediumOf, print, printJson, Progress, quoted, reserveStandardOutput } from './terminal.js';
+import { quoted } from '../host/quoted.js';
+import { mediumOf, print, printJson, Progress, reserveStandardOutput } from './terminal.js';
 
 const SEEDS = 5;
 

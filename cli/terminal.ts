@@ -1,5 +1,4 @@
 import { Console } from 'node:console';
-import { sep } from 'node:path';
 import colours from 'picocolors';
 import { nearPath, sourceReader } from '../host/sources.js';
 import type { Medium } from '../streams/report/text.js';
@@ -53,10 +52,4 @@ export class Progress {
     if (this.isShown) process.stderr.write('\r\u001b[K');
     this.isShown = false;
   }
-}
-
-/** As a shell takes it. A backslash needs no quotes only where it separates folders. */
-export function quoted(word: string): string {
-  const isPlain = /^[\w./:-]+$/.test(word.replaceAll(sep, '/'));
-  return isPlain ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }

@@ -19,13 +19,13 @@ export interface ScriptHost {
   readonly guest: string;
   /** The file that `from` means by `name`, if there is one within the include paths. */
   find(name: string, from: string, main: string): string | undefined;
-  /** For an include that `find` does not give: the file that it means, if that exists. */
+  /** For an include that `find` does not give: the file that it means, if that exists, and its folder as a shell takes it. */
   findOutside(
     name: string,
     from: string,
     main: string,
   ): { file: string; folder: string } | undefined;
-  /** A folder that would let `from` find `name`, if the user added it to the include paths. */
+  /** A folder that would let `from` find `name`, if the user added it to the include paths. It is quoted for a shell. */
   suggestFolder(name: string, from: string): string | undefined;
   read(file: string): string;
   /** The CPU time used so far. Limits count this, so that a busy machine changes no result. */

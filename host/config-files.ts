@@ -6,6 +6,7 @@ import type { ScriptHost } from '../config/sandbox.js';
 import { isInside, readText } from './files.js';
 import { fileError } from './file-error.js';
 import { InputError } from '../base/input-error.js';
+import { quoted } from './quoted.js';
 import { cpuMs, guarded, Stalled } from './watchdog.js';
 
 const MOST_MEGABYTES = 2;
@@ -40,12 +41,14 @@ export function scriptHost(
     find: (name, from, main) => candidates(name, from, main).find(isAllowed),
     findOutside: (name, from, main) => {
       const [file] = candidates(name, from, main);
-      return file === undefined ? undefined : { file: nearby(file), folder: nearby(dirname(file)) };
+      return file === undefined
+        ? undefined
+        : { file: nearby(file), folder: quoted(nearby(dirname(file))) };
     },
     suggestFolder: (name, from) => {
       for (let folder = homeOf(from); folder !== dirname(folder); folder = dirname(folder)) {
         const file = isAbsolute(name) ? undefined : locate(folder, name);
-        if (file) return nearby(isInside(folder, file) ? folder : dirname(file));
+        if (file) return quoted(nearby(isInside(folder, file) ? folder : dirname(file)));
       }
       return undefined;
     },

@@ -80,7 +80,9 @@ export function refuseInputs(outputs: readonly OutputPath[]): void {
 function tryWriting({ path, what }: OutputPath, created: string[]): string {
   try {
     const stats = statSync(path, { throwIfNoEntry: false });
-    if (stats && !stats.isFile() && !stats.isDirectory()) {
+    // Windows lets a folder be opened as if it were a file.
+    if (stats?.isDirectory()) throw Object.assign(new Error(path), { code: 'EISDIR' });
+    if (stats && !stats.isFile()) {
       // To open and close a pipe would end its reader.
       accessSync(path, constants.W_OK);
       return resolve(path);

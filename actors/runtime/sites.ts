@@ -12,9 +12,10 @@ interface V8Errors {
   prepareStackTrace?: ((error: Error, frames: CallSite[]) => unknown) | undefined;
 }
 
-const FRAME = /(?:^\s*at (?:async )?(?:.*? \()?|@)(.+?):(\d+):(\d+)\)?$/;
+/** Only a line that ends in a bracket names a function. In another, ` (` is part of a folder's name. */
+const FRAME = /(?:^\s*at (?:async )?(?:.*? \((?=.*\)$))?|@)(.+?):(\d+):(\d+)\)?$/;
 /** The function of a frame, without V8's guess at its receiver. */
-const FUNCTION = /^\s*at (?:async )?(?:[^\s(]+\.)?([^\s.<(]+) (?:\[as [^\]]*\] )?\(/;
+const FUNCTION = /^\s*at (?:async )?(?:[^\s(]+\.)?([^\s.<(]+) (?:\[as [^\]]*\] )?\(.*\)$/;
 const RESUMPTION = /\.(?:next|throw) \(<anonymous>\)$/;
 const THREAD = /^\s*at ThreadActor\./;
 const ROOT = pathOf(String(import.meta.url)).replace(/(actors\/runtime|command)\/[^/]*$/, '');
@@ -113,7 +114,9 @@ function isOwn(file: string): boolean {
   return answer;
 }
 
+/** One spelling for a file, whether a frame gives its URL or its path: `C:/a b/c.ts`, `//server/a.ts`. */
 function pathOf(file: string): string {
   if (!file.startsWith('file://')) return file.replaceAll('\\', '/');
-  return decodeURIComponent(new URL(file).pathname).replace(/^\/(?=[a-z]:)/i, '');
+  const { host, pathname } = new URL(file);
+  return (host && `//${host}`) + decodeURIComponent(pathname).replace(/^\/(?=[a-z]:)/i, '');
 }

@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
-import { COMMAND, folderWith, procsync, ROOT } from '../support/command.js';
+import { COMMAND, folderWith, procsync, ROOT, slashed } from '../support/command.js';
 
 const BROKEN = 'examples/check/lost-update.ts';
 
@@ -23,9 +23,9 @@ const coinsModel = (coins, fatal = -1) => `
 test('a failure is told with a column for each thread, and its token replays', async () => {
   const { status, stdout } = procsync(['check', BROKEN]);
   expect(status).toBe(1);
-  await expect(stdout.replace(/after \d+ schedules/, 'after N schedules')).toMatchFileSnapshot(
-    'output/lost-update.txt',
-  );
+  await expect(
+    slashed(stdout).replace(/after \d+ schedules/, 'after N schedules'),
+  ).toMatchFileSnapshot('output/lost-update.txt');
   const replayed = procsync(stdout.trim().split('\n').at(-1).trim().split(' ').slice(1));
   expect(replayed.status).toBe(1);
   expect(replayed.stdout).toMatch(/\(replayed\)[^]*interrupts meter[^]*it counted 1 of 2 pulses/);
@@ -101,7 +101,8 @@ test('shards divide a search, and between them miss nothing', { tags: 'slow' }, 
   expect([1, 2].map((i) => shard('coins.ts', i).verdict)).toContain('failed');
 });
 
-test('Ctrl-C gives the result so far', async () => {
+// On Windows, `kill` cannot send a Ctrl-C.
+test.skipIf(process.platform === 'win32')('Ctrl-C gives the result so far', async () => {
   const folder = folderWith({
     'coins.ts': `setTimeout(() => process.stderr.write('searching'), 300);${coinsModel(40)}`,
   });

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { folderWith, node, procsync, projectWith } from '../support/command.js';
+import { folderWith, node, procsync, projectWith, CAN_LINK } from '../support/command.js';
 
 test('in an empty folder it writes a model that runs clean, and a test that waits for an install', () => {
   const folder = folderWith();
@@ -21,7 +21,7 @@ test(
   () => {
     const folder = projectWith();
     const { stdout } = procsync(['init', 'my design'], folder);
-    expect(stdout).toMatch(/node --test 'my design.model\.test\.mjs' +# test it\n/);
+    expect(stdout).toMatch(/node --test (['"])my design.model\.test\.mjs\1 +# test it\n/);
     const args = ['--test', '--test-reporter=tap', 'my design/model.test.mjs'];
     const tested = node(args, folder);
     expect([tested.status, tested.stdout]).toEqual([0, expect.stringContaining('# pass 2')]);
@@ -55,7 +55,7 @@ test.each(['model.ts', 'model.test.mjs'])('it writes nothing if %s is there', (n
   expect(readFileSync(join(folder, name), 'utf8')).toBe('mine');
 });
 
-test('it does not write through a link that leads nowhere', () => {
+test.runIf(CAN_LINK)('it does not write through a link that leads nowhere', () => {
   const folder = folderWith();
   symlinkSync('elsewhere.ts', join(folder, 'model.ts'));
   expect(procsync(['init'], folder).status).toBe(2);

@@ -2,7 +2,7 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { readTrace } from 'procsync';
-import { folderWith, modelText, procsync, procsyncProcess } from '../support/command.js';
+import { folderWith, modelText, procsync, procsyncProcess, CAN_LINK } from '../support/command.js';
 
 const DATA = '{ "ticks": 2 }';
 const OLD = 'an earlier result\n';
@@ -34,10 +34,14 @@ describe('no output overwrites an input', () => {
     expectKept(folderWith({ 'model.ts': IMPORTER, 'data.json': DATA }), [...args, 'data.json']);
   });
 
-  test.each([
+  test.runIf(CAN_LINK).each([
     ['a symbolic link', (folder) => fs.symlinkSync('data.json', join(folder, 'out')), 'out'],
     ['a hard link', (folder) => fs.linkSync(join(folder, 'data.json'), join(folder, 'out')), 'out'],
-    ['a linked folder', (folder) => fs.symlinkSync('.', join(folder, 'here')), 'here/./data.json'],
+    [
+      'a linked folder',
+      (folder) => fs.symlinkSync('.', join(folder, 'here'), 'dir'),
+      'here/./data.json',
+    ],
   ])('%s to an input is that input', (_, link, path) => {
     const folder = folderWith({ 'model.ts': IMPORTER, 'data.json': DATA });
     link(folder);
@@ -88,18 +92,21 @@ describe('no output overwrites an input', () => {
     expectKept(folder, ['inspect', 'run.jsonl', '--html', 'run.html'], 'run.jsonl');
   });
 
-  test.each(['app.cfg', 'tasks.xs', 'project.json'])('--emit --force spares %s', (input) => {
-    const folder = folderWith({
-      'project.json': '{ "scripts": ["app.cfg"] }',
-      'app.cfg': "xdc.loadCapsule('tasks.xs');",
-      'tasks.xs': SCRIPT,
-    });
-    fs.symlinkSync(input, join(folder, 'out.ts'));
-    const args = ['config', '--project', 'project.json', '--emit', 'out.ts', '--force'];
-    expectKept(folder, args, input);
-  });
+  test.runIf(CAN_LINK).each(['app.cfg', 'tasks.xs', 'project.json'])(
+    '--emit --force spares %s',
+    (input) => {
+      const folder = folderWith({
+        'project.json': '{ "scripts": ["app.cfg"] }',
+        'app.cfg': "xdc.loadCapsule('tasks.xs');",
+        'tasks.xs': SCRIPT,
+      });
+      fs.symlinkSync(input, join(folder, 'out.ts'));
+      const args = ['config', '--project', 'project.json', '--emit', 'out.ts', '--force'];
+      expectKept(folder, args, input);
+    },
+  );
 
-  test('two names for one new file are refused, and it is not made', () => {
+  test.runIf(CAN_LINK)('two names for one new file are refused, and it is not made', () => {
     const folder = folderWith({ 'model.ts': modelText() });
     fs.symlinkSync('one', join(folder, 'two'));
     const { stderr } = procsync(['run', 'model.ts', '--trace', 'one', '--html', 'two'], folder);
@@ -122,19 +129,23 @@ describe('an earlier output', () => {
     expect(fs.readdirSync(folder).sort()).toEqual(['model.ts', 'run.jsonl']);
   });
 
-  test('is replaced whole, through its link, by a run that ends', { tags: 'slow' }, () => {
-    const model = modelText("cpu.task('t', function* () { for (;;) yield* work(1); });");
-    const folder = folderWith({ 'model.ts': model, 'old.jsonl': OLD.repeat(200_000) });
-    fs.symlinkSync('old.jsonl', join(folder, 'link.jsonl'));
-    for (const name of ['link.jsonl', 'new.jsonl']) {
-      const args = ['run', 'model.ts', '--until', '30s', '--trace', name];
-      expect(procsync(args, folder).status).toBe(0);
-    }
-    const text = textOf(folder, 'old.jsonl');
-    expect(text.length).toBeGreaterThan(2 ** 20);
-    expect(text === textOf(folder, 'new.jsonl')).toBe(true);
-    expect(readTrace(text).events.at(-1)).toMatchObject({ type: 'end' });
-  });
+  test.runIf(CAN_LINK)(
+    'is replaced whole, through its link, by a run that ends',
+    { tags: 'slow' },
+    () => {
+      const model = modelText("cpu.task('t', function* () { for (;;) yield* work(1); });");
+      const folder = folderWith({ 'model.ts': model, 'old.jsonl': OLD.repeat(200_000) });
+      fs.symlinkSync('old.jsonl', join(folder, 'link.jsonl'));
+      for (const name of ['link.jsonl', 'new.jsonl']) {
+        const args = ['run', 'model.ts', '--until', '30s', '--trace', name];
+        expect(procsync(args, folder).status).toBe(0);
+      }
+      const text = textOf(folder, 'old.jsonl');
+      expect(text.length).toBeGreaterThan(2 ** 20);
+      expect(text === textOf(folder, 'new.jsonl')).toBe(true);
+      expect(readTrace(text).events.at(-1)).toMatchObject({ type: 'end' });
+    },
+  );
 });
 
 test.each([

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readTrace } from 'procsync';
 import { expect, test } from 'vitest';
-import { folderWith, modelText, procsync, procsyncProcess } from '../support/command.js';
+import { folderWith, modelText, procsync, procsyncProcess, slashed } from '../support/command.js';
 
 const BLINK = modelText(
   "console.log('built');",
@@ -24,7 +24,7 @@ test('--json prints one object and nothing else, and --seed, --until and --trace
   const { header, events } = readTrace(readFileSync(join(folder, 'out.jsonl')));
   expect(header.seed).toBe(7);
   expect(events.find(({ type }) => type === 'call')).toMatchObject({
-    site: { file: join(folder, 'model.ts'), line: 5 },
+    site: { file: slashed(join(folder, 'model.ts')), line: 5 },
   });
 });
 

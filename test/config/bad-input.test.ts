@@ -85,7 +85,7 @@ describe('a script', () => {
     };
     const { core, findings } = await read(files);
     expect(core.tasks).toEqual([]);
-    expect(findings[0].cure).toMatch(/-I \S*shared\.$/);
+    expect(findings[0].cure).toMatch(/-I (['"]).*\(test\).*shared\1\.$/);
     expect((await read(files, { include: ['shared'] })).core.tasks).toHaveLength(1);
   });
 

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { folderWith, procsync, ROOT } from '../support/command.js';
+import { folderWith, procsync, ROOT, slashed } from '../support/command.js';
 
 test.each([
   ['audio', '2s', 0],
@@ -10,7 +10,7 @@ test.each([
 ])('examples/%s.ts prints its story', async (name, until, expected) => {
   const { status, stdout, stderr } = procsync(['run', `examples/${name}.ts`, '--until', until]);
   expect([status, stderr]).toEqual([expected, '']);
-  await expect(stdout.replaceAll('\\', '/')).toMatchFileSnapshot(`output/${name}.txt`);
+  await expect(slashed(stdout)).toMatchFileSnapshot(`output/${name}.txt`);
 });
 
 test.each([

@@ -3,6 +3,7 @@ import memoize6 from 'p-memoize-6';
 import memoize7 from 'p-memoize-7';
 import { explore, replay, type Scenario } from 'procsync/testing';
 import { describe, expect, test } from 'vitest';
+import { slashed } from '../support/command.js';
 import * as written from './scenarios.js';
 
 const scenarios = { ...written };
@@ -32,7 +33,7 @@ describe.each([
 
 test('the report of a deadlock says who waits for what, who holds it, and where', async () => {
   const { report } = await explore(scenarios.lockOrder(false), { name: 'transfers' });
-  await expect(report).toMatchFileSnapshot('output/lock-order.txt');
+  await expect(slashed(report)).toMatchFileSnapshot('output/lock-order.txt');
 });
 
 // https://github.com/sindresorhus/p-memoize/issues/34

@@ -6,7 +6,7 @@ import { readTrace } from 'procsync';
 import { describe, expect, test } from 'vitest';
 import { WebSocket } from 'ws';
 import { everything, traceOf } from '../streams/traced.js';
-import { folderWith, modelText, procsync } from '../support/command.js';
+import { folderWith, modelText, procsync, slashed } from '../support/command.js';
 import { follow, serve } from './serving.js';
 
 const PATIENCE = { timeout: 60_000 };
@@ -86,7 +86,7 @@ describe('--html', () => {
     );
     procsync(['inspect', 'a.jsonl', '--html', 'a.html'], inside);
     expect(Object.keys(JSON.parse(embedded(join(inside, 'a.html'), 'sources')))).toEqual([
-      join(inside, 'model.ts'),
+      slashed(join(inside, 'model.ts')),
     ]);
   });
 });
@@ -100,7 +100,7 @@ describe('procsync inspect', () => {
     const { url, output } = await serve(['model.ts'], folder);
     const feed = await follow(url);
     await expect.poll(feed.trace, PATIENCE).toContain('cpu.first');
-    expect(feed.files()).toEqual([join(folder, 'model.ts')]);
+    expect(feed.files()).toEqual([slashed(join(folder, 'model.ts'))]);
 
     writeFileSync(join(folder, 'name.ts'), 'export const name = ;');
     await expect

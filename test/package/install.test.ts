@@ -12,10 +12,9 @@ import { commitCopy, succeed } from './npm.js';
 
 const INSTALL_MS = 900_000;
 
-const scratch = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'procsync-package-')));
+const scratch = fs.realpathSync.native(fs.mkdtempSync(join(tmpdir(), 'procsync (package) ')));
 const repository = join(scratch, 'repository');
 const tarball = join(scratch, 'procsync.tgz');
-const tool = (name: string) => join(ROOT, 'node_modules/.bin', name);
 
 const { peerDependencies } = JSON.parse(fs.readFileSync(join(ROOT, 'package.json'), 'utf8'));
 /** The lowest version that each peer's range accepts, as `name@version`. */
@@ -33,11 +32,11 @@ beforeAll(() => {
 afterAll(() => fs.rmSync(scratch, { recursive: true, force: true }));
 
 test('publint has nothing to say, not even a suggestion', () => {
-  expect(succeed(scratch, tool('publint'), 'run', tarball, '--strict')).toContain('All good');
+  expect(succeed(scratch, 'publint', 'run', tarball, '--strict')).toContain('All good');
 });
 
 test('attw finds the types of every subpath, for Node and for bundlers', () => {
-  const report = succeed(scratch, tool('attw'), tarball, '--profile', 'esm-only');
+  const report = succeed(scratch, 'attw', tarball, '--profile', 'esm-only');
   for (const { name } of subpaths) expect(report).toContain(`"${name}"`);
 });
 
@@ -47,7 +46,8 @@ describe.each([
   ['a git URL', 'cloned', [`git+${pathToFileURL(repository)}`]],
 ])('installed in an empty folder from %s', (_, name, packages) => {
   const folder = join(scratch, name);
-  const procsync = (...args: string[]) => succeed(folder, 'npx', '--no', 'procsync', ...args);
+  const procsync = (...args: string[]) =>
+    succeed(folder, 'npm', 'exec', '--no', '--', 'procsync', ...args);
   const write = (file: string, ...lines: string[]) =>
     fs.writeFileSync(join(folder, file), lines.join('\n'));
 
@@ -60,6 +60,7 @@ describe.each([
   test('it has its licence and manual, and none of its sources or tests', () => {
     const files = fs.readdirSync(join(folder, 'node_modules/procsync'));
     expect(files.filter((file) => !['README.md', 'node_modules'].includes(file)).sort()).toEqual([
+      'CHANGELOG.md',
       'LICENSE',
       'dist',
       'docs',
@@ -84,7 +85,8 @@ describe.each([
     expect(fs.readFileSync(join(folder, 'run.html'), 'utf8')).toContain('<title>');
 
     const args = ['inspect', 'model.ts', '--until', '10ms', '--port', '0'];
-    const server = spawn(join(folder, 'node_modules/.bin/procsync'), args, { cwd: folder });
+    const command = join(folder, 'node_modules/procsync/dist/cli/main.js');
+    const server = spawn(process.execPath, [command, ...args], { cwd: folder });
     onTestFinished(async () => {
       if (server.kill()) await once(server, 'exit');
     });
@@ -114,20 +116,23 @@ describe.each([
       expect(succeed(folder, 'node', 'uses-peers.mjs')).toBe('done\n');
     });
 
-    test.each(['systemV', 'redis'])('a semaphore waits and wakes through %s', async (delegate) => {
-      const options = delegate === 'redis' ? { url: (await startRedis()).url } : {};
-      write(
-        'shared.mjs',
-        `import { createSemProcess, ${delegate} } from 'procsync/process';`,
-        `const open = () => createSemProcess({ key: ${freshKey()}, count: 0, delegate: ${delegate}(${JSON.stringify(options)}) });`,
-        'const [one, other] = [await open(), await open()];',
-        "const early = await one.pend({ timeout: '100ms' });",
-        "const [late] = await Promise.all([one.pend({ timeout: '60s' }), other.post()]);",
-        'console.log(early, late, await other.getCount());',
-        'await Promise.all([one.delete(), other.delete()]);',
-      );
-      expect(succeed(folder, 'node', 'shared.mjs')).toBe('false true 0\n');
-    });
+    test.runIf(process.platform === 'linux').each(['systemV', 'redis'])(
+      'a semaphore waits and wakes through %s',
+      async (delegate) => {
+        const options = delegate === 'redis' ? { url: (await startRedis()).url } : {};
+        write(
+          'shared.mjs',
+          `import { createSemProcess, ${delegate} } from 'procsync/process';`,
+          `const open = () => createSemProcess({ key: ${freshKey()}, count: 0, delegate: ${delegate}(${JSON.stringify(options)}) });`,
+          'const [one, other] = [await open(), await open()];',
+          "const early = await one.pend({ timeout: '100ms' });",
+          "const [late] = await Promise.all([one.pend({ timeout: '60s' }), other.post()]);",
+          'console.log(early, late, await other.getCount());',
+          'await Promise.all([one.delete(), other.delete()]);',
+        );
+        expect(succeed(folder, 'node', 'shared.mjs')).toBe('false true 0\n');
+      },
+    );
   });
 
   test('every subpath imports, and has the values that its types declare', () => {
@@ -148,7 +153,7 @@ describe.each([
     fs.copyFileSync(join(folder, 'model.ts'), join(folder, 'first.mts'));
     for (const module of ['nodenext', 'preserve']) {
       const strict = ['--strict', '--skipLibCheck', 'false', '--noEmit', '--target', 'es2022'];
-      succeed(folder, tool('tsc'), ...strict, '--module', module, 'consumer.mts', 'first.mts');
+      succeed(folder, 'tsc', ...strict, '--module', module, 'consumer.mts', 'first.mts');
     }
   });
 });

@@ -2,6 +2,7 @@ import { defineSystem, type SystemDefinition } from 'procsync';
 import type { semaphoreMachine } from 'procsync/machines';
 import { tap } from 'rxjs';
 import { afterEach, expect, test, vi } from 'vitest';
+import { slashed } from '../support/command.js';
 import { semaphoreSpec } from '../../actors/kernel/semaphore.js';
 import { Definition, defineObject, type RouteListener } from '../../actors/runtime/definition.js';
 import { Scope } from '../../actors/runtime/scope.js';
@@ -76,10 +77,12 @@ test("a refusal from specialised code has the user's line, and no other", () => 
     });
   });
   const { findings } = run(misuse);
-  expect(findings).toMatchObject([{ id: 'A_overflow', sites: [{ file: import.meta.filename }] }]);
+  expect(findings).toMatchObject([
+    { id: 'A_overflow', sites: [{ file: slashed(import.meta.filename) }] },
+  ]);
   definitions.forEach((definition) => specialise(definition));
   expect(run(misuse).findings[0].sites).toMatchObject([
-    { file: import.meta.filename, line: findings[0].sites[0].line },
+    { file: slashed(import.meta.filename), line: findings[0].sites[0].line },
   ]);
 });
 

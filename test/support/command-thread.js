@@ -1,10 +1,12 @@
 // Runs the built command again and again in one worker thread, so that its modules load only once.
 import { inspect } from 'node:util';
 import { workerData } from 'node:worker_threads';
-// Its service would otherwise start in the first test's folder, which Windows could then not remove.
-import 'esbuild';
+import { transformSync } from 'esbuild';
 
 const { command, port, answered } = workerData;
+
+// Its services would otherwise start in a test's folder, which Windows could then not remove.
+transformSync('');
 
 let printed = { stdout: '', stderr: '' };
 let commands = 0;

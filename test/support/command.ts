@@ -1,7 +1,15 @@
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  lstatSync,
+  mkdirSync,
+  mkdtempSync,
+  realpathSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { dirname, join, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
 import { HANG_MS, WarmCommand, type Exit } from './warm-command.js';
@@ -36,10 +44,13 @@ export function procsync(args: string[], cwd = ROOT, env?: NodeJS.ProcessEnv): E
   return warm.run(args, cwd);
 }
 
-/** A folder with these files and no package.json, which lasts as long as the calling test. */
+/**
+ * A folder with these files and no package.json, which lasts as long as the calling test. Its name has
+ * a space and brackets, as many on Windows have.
+ */
 export function folderWith(files: Record<string, string | Uint8Array> = {}): string {
-  const folder = realpathSync(mkdtempSync(join(tmpdir(), 'procsync-test-')));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  const folder = realpathSync.native(mkdtempSync(join(tmpdir(), 'procsync (test) ')));
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true, maxRetries: 10 }));
   for (const [name, content] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, name)), { recursive: true });
     writeFileSync(join(folder, name), content);
@@ -54,6 +65,23 @@ export function projectWith(files: Record<string, string | Uint8Array> = {}): st
   symlinkSync(ROOT, join(folder, 'node_modules/procsync'), 'junction');
   return folder;
 }
+
+/** On Windows, only an administrator or a machine in developer mode may make a symbolic link. */
+export const CAN_LINK = ((): boolean => {
+  const folder = mkdtempSync(join(tmpdir(), 'procsync-link-'));
+  try {
+    symlinkSync('target', join(folder, 'link'));
+    return lstatSync(join(folder, 'link')).isSymbolicLink();
+  } catch (error) {
+    if (process.platform === 'win32') return false;
+    throw error;
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+})();
+
+/** With `/` between folders on every system, as a `site` has its file. */
+export const slashed = (text: string): string => text.replaceAll(sep, '/');
 
 /** A model file's text. `lines` start at line 4, and see `system` and its processor `cpu`. */
 export function modelText(...lines: string[]): string {

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { expect, test } from 'vitest';
-import { folderWith, modelText, procsync } from '../support/command.js';
+import { folderWith, modelText, procsync, slashed } from '../support/command.js';
 
 /** A sample comes each 700 µs and all are taken each 5 ms, so up to ⌈5000 / 700⌉ = 8 wait. */
 const BURSTY = modelText(
@@ -157,5 +157,5 @@ test.each([
     ...args,
   ]);
   expect([status, stderr]).toEqual([0, '']);
-  await expect(stdout.replaceAll('\\', '/')).toMatchFileSnapshot(`output/${name}.txt`);
+  await expect(slashed(stdout)).toMatchFileSnapshot(`output/${name}.txt`);
 });
