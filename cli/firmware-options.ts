@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { InputError } from '../base/input-error.js';
 import { isFirmware, type FirmwareOptions } from '../host/firmware/options.js';
-import { quoted } from './terminal.js';
+import { quoted } from '../host/quoted.js';
 
 type Key = Exclude<keyof FirmwareOptions, 'files'>;
 
@@ -60,7 +60,7 @@ export function spellModel(path: string, firmware: FirmwareOptions = {}): string
   const flags = KEYS.flatMap((key) =>
     [firmware[key] ?? []].flat().map((value) => `${flagOf(key)} ${quoted(value)}`),
   );
-  return [...[path, ...(firmware.files ?? [])].map(quoted), ...flags].join(' ');
+  return [...[path, ...(firmware.files ?? [])].map((each) => quoted(each)), ...flags].join(' ');
 }
 
 function flagOf(key: Key): string {
