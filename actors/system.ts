@@ -25,7 +25,7 @@ import { declareShared, type Shared } from './shared.js';
 import {
   declareParameter,
   refuseUnknownParameters,
-  sharedMemoryOf,
+  learnedOf,
   type GivenParameters,
   type Widened,
 } from './timing/parameters.js';
@@ -55,8 +55,8 @@ export interface SystemDefinition {
 export interface CompiledCode {
   /** What stands in for hardware, and all else that a result rests on. */
   readonly assumptions: readonly string[];
-  /** The memory that runs have found threads to share. A run is told of it by `SHARED_MEMORY`. */
-  readonly shared: Set<number>;
+  /** What runs have found out too late, such as which memory threads share. `LEARNED` tells a run of it. */
+  readonly learned: Set<number>;
 }
 
 const SYSTEM_OPTIONS = ['name', 'findings', 'starvation', ...MULTI_CORE_OPTIONS] as const;
@@ -78,8 +78,8 @@ export class System {
   }
 
   /** @internal */
-  static sharedMemoryOf(system: System): Set<number> {
-    return sharedMemoryOf(system.#parameters);
+  static learnedOf(system: System): Set<number> {
+    return learnedOf(system.#parameters);
   }
 
   /** Everything that happens in this run. It completes with the run. */

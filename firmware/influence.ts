@@ -1,4 +1,4 @@
-import type { InterruptTypes } from '../actors/kernel/core.js';
+import type { InterruptTypes, KernelThread } from '../actors/kernel/core.js';
 import { bodyOf } from '../actors/kernel/activation.js';
 import { Handle } from '../actors/runtime/handle.js';
 import type { Ref } from '../actors/runtime/ref.js';
@@ -8,6 +8,9 @@ import { ANY_OBJECT, OTHER_CORES } from './image.js';
 interface ThreadCode {
   readonly id: string;
   readonly functions: readonly number[];
+  readonly waitsOn: string | undefined;
+  /** That wait has no timeout. */
+  readonly isBlocked: boolean;
 }
 
 /**
@@ -18,35 +21,34 @@ export class Influence {
   private readonly signals = new Set<number>();
   private readonly writes = new Set<number>();
 
-  constructor(
-    private readonly program: CoreProgram,
-    roots: readonly number[],
-  ) {
-    const { functions } = program.linked.image;
-    const { threads } = program.core.runtime.analyses;
-    const isMoved = ({ id, functions: code }: ThreadCode): boolean =>
-      this.reaches(id) ||
-      this.reaches(threads.find(id)?.wait?.on) ||
-      code.some((index) => functions[index]!.reads.some((variable) => this.writes.has(variable)));
-    const left = new Set(Influence.threadsOf(program));
-    for (let code: readonly number[] | undefined = closureOf(program, roots); code;) {
-      for (const index of code) {
-        for (const variable of functions[index]!.signals) this.signals.add(variable);
-        for (const variable of functions[index]!.writes) this.writes.add(variable);
-      }
-      const next = [...left].find(isMoved);
-      code = next && left.delete(next) ? next.functions : undefined;
-    }
+  private constructor(private readonly program: CoreProgram) {}
+
+  static of(program: CoreProgram, roots: readonly number[]): Influence {
+    return new Influence(program).add(closureOf(program, roots)).spread(Influence.threadsOf(program));
   }
 
-  /** The threads of a program, each with all the functions that it may run. */
+  /** Of the other threads that a thread posts or starts. */
+  static ofAnswers(program: CoreProgram, own: ThreadCode): Influence {
+    const direct = new Influence(program).add(own.functions);
+    const others = Influence.threadsOf(program).filter(({ id }) => id !== own.id);
+    // What is sent to another core may be a request or a reply.
+    direct.signals.delete(OTHER_CORES);
+    const asked = others.filter((thread) => direct.wakes(thread));
+    return new Influence(program).add(asked.flatMap(({ functions }) => functions)).spread(others);
+  }
+
+  /** The threads of a program that have not ended, each with all the functions that it may run. */
   static threadsOf(program: CoreProgram): ThreadCode[] {
-    return [...program.core.power.record.objects.keys()].flatMap((object) => {
+    const { power, runtime } = program.core;
+    return [...power.record.objects.keys()].flatMap((object) => {
       const { id, threadInfo, isDeleted } = object;
-      const pointer =
-        threadInfo && !isDeleted && pointerOfBody.get(bodyOf(object as Ref<InterruptTypes>));
+      const isLive = threadInfo && !isDeleted && !(object as KernelThread).record.isFinished;
+      const pointer = isLive && pointerOfBody.get(bodyOf(object as Ref<InterruptTypes>));
       const entry = pointer ? program.linked.functions.get(pointer) : undefined;
-      return entry === undefined ? [] : { id, functions: closureOf(program, [entry]) };
+      if (entry === undefined) return [];
+      const { wait } = runtime.analyses.threads.get(id);
+      const isBlocked = wait?.on !== undefined && wait.timeout === undefined;
+      return { id, functions: closureOf(program, [entry]), waitsOn: wait?.on, isBlocked };
     });
   }
 
@@ -68,6 +70,30 @@ export class Influence {
           (each) => each instanceof Handle && isPartOf(object, each.id),
         ) && [...signals].some((variable) => program.holds(variable, handle)),
     );
+  }
+
+  private add(code: readonly number[]): this {
+    for (const index of code) {
+      const { signals, writes } = this.program.linked.image.functions[index]!;
+      for (const variable of signals) this.signals.add(variable);
+      for (const variable of writes) this.writes.add(variable);
+    }
+    return this;
+  }
+
+  private spread(threads: readonly ThreadCode[]): this {
+    const { functions } = this.program.linked.image;
+    const next = threads.find(
+      (thread) =>
+        this.wakes(thread) ||
+        (!thread.isBlocked &&
+          thread.functions.some((index) => functions[index]!.reads.some((variable) => this.writes.has(variable)))),
+    );
+    return next ? this.add(next.functions).spread(threads.filter((each) => each !== next)) : this;
+  }
+
+  private wakes({ id, waitsOn }: ThreadCode): boolean {
+    return this.reaches(id) || this.reaches(waitsOn);
   }
 }
 

@@ -1,5 +1,6 @@
 import { defineSystem, System, type SystemDefinition } from '../actors/system.js';
 import { named } from '../base/digest.js';
+import { Awaited } from './awaited.js';
 import { defineBoard, type Board } from './board.js';
 import { mainOf } from './calls/start.js';
 import { CoreProgram } from './core-program.js';
@@ -19,14 +20,15 @@ export function defineFirmware(firmware: Firmware, board: Board = {}): SystemDef
   const machines = firmware.cores.map(
     ({ image }) => image !== undefined && new Machine(images[image]!),
   );
-  const shared = new Set<number>();
+  const learned = new Set<number>();
+  const awaited = new Awaited(learned);
   const definition = defineSystem({ name: firmware.name }, (system) => {
-    const known = System.sharedMemoryOf(system);
+    const known = System.learnedOf(system);
     const cpus = firmware.cores.map(({ name, options }) => system.processor(name, options));
     const programs = firmware.cores.flatMap((plan, i) => {
       const [cpu, machine] = [cpus[i]!, machines[i]];
       if (!machine) return (declareStandIn(cpu, plan), []);
-      const sharing = new Sharing(plan.image! * 2 ** 32, known, shared);
+      const sharing = new Sharing(plan.image! * 2 ** 32, known, learned);
       const program = new CoreProgram(cpu, plan, firmware, machine, sharing, board);
       for (const entry of plan.entries) cpu.ipc.setEntryMeta(entry);
       declareScriptObjects(program);
@@ -35,8 +37,8 @@ export function defineFirmware(firmware: Firmware, board: Board = {}): SystemDef
     });
     programs[0]!.core.runtime.counters = () =>
       programs.flatMap((program) => [...program.counters()]);
-    watchUndriven(programs, firmware.interrupts);
+    watchUndriven(programs, firmware.interrupts, awaited.watch(programs[0]!.core.runtime, known));
   });
   const assumptions = [...describeStubs(firmware.images, board), ...firmware.assumptions];
-  return { ...definition, compiled: { assumptions, shared } };
+  return { ...definition, compiled: { assumptions, learned } };
 }

@@ -10,10 +10,10 @@ import type { Position } from './suspension.js';
 type Source = readonly [words: string, program: CoreProgram, functions: readonly number[]];
 
 /** Tells the analyses what C has no way to declare, and reports the interrupts that never came. */
-export function watchUndriven(programs: readonly CoreProgram[], given: readonly Interrupt[]): void {
+export function watchUndriven(programs: readonly CoreProgram[], given: readonly Interrupt[], mayExcuse: (object: string) => boolean): void {
   const { bus, analyses, store } = programs[0]!.core.runtime;
   const [raised, stalled] = [storedSet<string>(store), storedSet<string>(store)];
-  analyses.hangs.stuck.intentions = new CodeIntentions(programs, stalled);
+  analyses.hangs.stuck.intentions = new CodeIntentions(programs, stalled, mayExcuse);
   bus.on('ready', ({ thread }) => void (raised.has(thread) || raised.add(thread)));
   bus.on(
     'problem',
@@ -54,6 +54,7 @@ class CodeIntentions implements Intentions {
     private readonly programs: readonly CoreProgram[],
     /** The threads that go round on a stub. */
     private readonly stalled: StoredSet<string>,
+    private readonly mayExcuse: (object: string) => boolean,
   ) {}
 
   isEndless(id: string): boolean {
@@ -62,12 +63,25 @@ class CodeIntentions implements Intentions {
     return points.find(({ future }) => future !== 'returns')?.future === 'loops';
   }
 
-  undrivenSourceOf(object: string, mayRestOnStubs: boolean): string | undefined {
-    const sources = this.programs.flatMap((program) => this.sourcesIn(program, mayRestOnStubs));
-    return sources.find(([, program, roots]) => new Influence(program, roots).reaches(object))?.[0];
+  awaitsAnswer(id: string, object: string): boolean {
+    return this.programs.some((program) => {
+      const own = Influence.threadsOf(program).find((thread) => thread.id === id);
+      return own !== undefined && Influence.ofAnswers(program, own).reaches(object);
+    });
   }
 
-  private sourcesIn(program: CoreProgram, mayRestOnStubs: boolean): Source[] {
+  undrivenSourceOf(object: string, mayRestOnStubs: boolean): string | undefined {
+    const among = (sourcesIn: (program: CoreProgram) => Source[]): string | undefined =>
+      this.programs
+        .flatMap(sourcesIn)
+        .find(([, program, roots]) => Influence.of(program, roots).reaches(object))?.[0];
+    const source = among((program) => this.hardwareOf(program)) ?? among((program) => this.askersIn(program, true));
+    if (source !== undefined || !mayRestOnStubs) return source;
+    const asker = among((program) => this.askersIn(program, false));
+    return asker !== undefined && this.mayExcuse(object) ? asker : undefined;
+  }
+
+  private hardwareOf(program: CoreProgram): Source[] {
     const { functions: pointers, image } = program.linked;
     const hwis = program.interrupts.unraised().map(({ id, pointer }): Source => {
       return [`the Hwi ${id}, which nothing raises`, program, [pointers.get(pointer) ?? []].flat()];
@@ -75,13 +89,15 @@ class CodeIntentions implements Intentions {
     const handlers = image.functions.flatMap(({ name, isHandler }, index): Source[] =>
       isHandler ? [[`${name}, which only hardware or a driver would call`, program, [index]]] : [],
     );
-    const askers = Influence.threadsOf(program).flatMap(({ id, functions }): Source[] => {
-      const stub = functions.map((index) => image.functions[index]!.asks).find(Boolean);
-      const counts = this.stalled.has(id) || (mayRestOnStubs && stub !== undefined);
-      return counts
-        ? [[`${id}, which goes by ${stub ? `the stub ${stub}` : 'a register'}`, program, functions]]
-        : [];
+    return [...hwis, ...handlers];
+  }
+
+  /** The threads that can still run and that use what a stub gives, or only those that go round on one. */
+  private askersIn(program: CoreProgram, mustStall: boolean): Source[] {
+    return Influence.threadsOf(program).flatMap(({ id, functions, isBlocked }): Source[] => {
+      const stub = functions.map((index) => program.linked.image.functions[index]!.asks).find(Boolean);
+      if (mustStall ? !this.stalled.has(id) : isBlocked || stub === undefined) return [];
+      return [[`${id}, which goes by ${stub ? `the stub ${stub}` : 'a register'}`, program, functions]];
     });
-    return [...hwis, ...handlers, ...askers];
   }
 }

@@ -5,7 +5,7 @@ import { checkOptions, oneOf, wholeNumber } from '../actors/runtime/options.js';
 import { analysisSettingsOf, type SystemDefinition } from '../actors/system.js';
 import {
   withParameters,
-  withSharedMemory,
+  withLearned,
   type GivenParameters,
 } from '../actors/timing/parameters.js';
 import { MAX_STEPS, TIME_MODES, type TimeMode } from '../checker/search/bounds.js';
@@ -90,18 +90,18 @@ export async function search(
   let assignment = assignmentOf(options, budgetMs);
   const deadline = performance.now() + budgetMs;
   const isSpent = (): boolean => performance.now() >= deadline || signal?.aborted === true;
-  const shared = definition.compiled?.shared;
+  const learned = definition.compiled?.learned;
   for (;;) {
-    if (shared?.size)
-      assignment = { ...assignment, parameters: withSharedMemory(options.parameters, shared) };
+    if (learned?.size)
+      assignment = { ...assignment, parameters: withLearned(options.parameters, learned) };
     const system = withParameters(definition, assignment.parameters);
     const summary = await searchOnce(system, assignment, hooks, budgetMs, isSpent);
-    if (summary.newlyShared.length === 0 || isSpent()) {
+    if (summary.newlyLearned.length === 0 || isSpent()) {
       const shardName = assignment.shard.count > 1 ? options.shard : undefined;
       const limitMs = Math.max(assignment.limitMs, rerunMs(options.stepLimit ?? MAX_STEPS));
       return finish(conclude(system, summary, isSpent, shardName), limitMs);
     }
-    for (const key of summary.newlyShared) shared!.add(key);
+    for (const key of summary.newlyLearned) learned!.add(key);
     // Past the samples that all shards have in common, the others may not learn the same.
     if (summary.isPastFirstSamples) assignment = { ...assignment, shard: { index: 0, count: 1 } };
   }

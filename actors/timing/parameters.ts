@@ -23,8 +23,8 @@ export class ParameterError extends ModelError {
   override readonly name: string = 'ParameterError';
 }
 
-/** The parameter that lists the memory of a program in C whose every access is a step. No model can declare it. */
-export const SHARED_MEMORY = '=';
+/** The parameter that lists what a search has learned of a program in C. No model can declare it. */
+export const LEARNED = '=';
 
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$|^0x[\da-f]+$/i;
 const TYPES: Record<string, string> = {
@@ -81,7 +81,7 @@ export function declareParameter(
 export function refuseUnknownParameters(runtime: Runtime, given: GivenParameters): void {
   const known = [...(valuesOfRun.get(runtime)?.keys() ?? [])];
   const unknown = Object.keys(given).find(
-    (name) => !known.includes(name) && name !== SHARED_MEMORY,
+    (name) => !known.includes(name) && name !== LEARNED,
   );
   if (unknown === undefined) return;
   const guess = nearest(unknown, known);
@@ -111,18 +111,18 @@ export function spelledParameters(texts: readonly (readonly [string, string])[])
   return Object.fromEntries(texts.map(([name, text]) => [name, { text }]));
 }
 
-/** The same system, told of that memory. A token carries parameters, so they are written short. */
-export function withSharedMemory(
+/** A token carries the parameters, so the list is written short. */
+export function withLearned(
   given: GivenParameters | undefined,
   keys: Iterable<number>,
 ): GivenParameters {
   const sorted = [...keys].sort((a, b) => a - b);
   const text = sorted.map((key, i) => (key - (sorted[i - 1] ?? 0)).toString(36)).join(' ');
-  return { ...given, [SHARED_MEMORY]: text };
+  return { ...given, [LEARNED]: text };
 }
 
-export function sharedMemoryOf(given: GivenParameters | undefined): Set<number> {
-  const [, text = ''] = spellParameters(given).find(([name]) => name === SHARED_MEMORY) ?? [];
+export function learnedOf(given: GivenParameters | undefined): Set<number> {
+  const [, text = ''] = spellParameters(given).find(([name]) => name === LEARNED) ?? [];
   let key = 0;
   return new Set(text.match(/\w+/g)?.map((step) => (key += parseInt(step, 36))));
 }

@@ -44,14 +44,14 @@ export class Search extends Executions {
   private delays = -1;
   private states: StateSearch | undefined = undefined;
   private hasVisitedAll = false;
-  private readonly sharedAtStart: number;
+  private readonly learnedAtStart: number;
   private readonly plan: Iterator<void>;
   private readonly leftOver = this.settleForEver();
   private visits: Iterator<void> | undefined = undefined;
 
   constructor(system: SystemDefinition, settings: SearchSettings) {
     super(system, settings);
-    this.sharedAtStart = system.compiled?.shared.size ?? 0;
+    this.learnedAtStart = system.compiled?.learned.size ?? 0;
     const { isCompiled } = this;
     const context = (): SearchContext => this.context;
     const judge: Judge = {
@@ -107,9 +107,9 @@ export class Search extends Executions {
     return this.isDecided || (!this.hasRival && !this.needsStates && !this.suspects.hasJobs);
   }
 
-  /** Some access was no step that should have been, so it must start again. */
+  /** It must start again, as when some access was no step that should have been. */
   private get isOutdated(): boolean {
-    return (this.system.compiled?.shared.size ?? 0) > this.sharedAtStart;
+    return (this.system.compiled?.learned.size ?? 0) > this.learnedAtStart;
   }
 
   /** It has schedules of its own left to try. */
@@ -145,8 +145,8 @@ export class Search extends Executions {
     const { undecided: suspect, unshown: hasUnshownStuck } = this.suspects;
     const states = this.states?.summary();
     const found = { witnesses, failure, unscheduled, overrun, states, suspect, hasUnshownStuck };
-    const newlyShared = [...(this.system.compiled?.shared ?? [])].slice(this.sharedAtStart);
-    const learned = { newlyShared, isPastFirstSamples: this.isUnderWay || this.stateCount > 0 };
+    const newlyLearned = [...(this.system.compiled?.learned ?? [])].slice(this.learnedAtStart);
+    const learned = { newlyLearned, isPastFirstSamples: this.isUnderWay || this.stateCount > 0 };
     return { ...learned, schedules, isComplete, delays, knowledge, cuts, coverage, ...found };
   }
 

@@ -35,8 +35,8 @@ export interface SearchSummary {
   /** A schedule in which a task may be stuck, and no search could tell. */
   readonly suspect: Schedule | undefined;
   readonly hasUnshownStuck: boolean;
-  /** The memory that a program's threads turned out to share, and of which it was not told. */
-  readonly newlyShared: readonly number[];
+  /** What it found out about a program in C, and should have known from its start. */
+  readonly newlyLearned: readonly number[];
   readonly isPastFirstSamples: boolean;
 }
 
@@ -71,13 +71,13 @@ export function mergeSummaries(
   return {
     schedules: all.reduce((sum, { schedules }) => sum + schedules, 0),
     isComplete:
-      all.every(({ newlyShared }) => newlyShared.length === 0) &&
+      all.every(({ newlyLearned }) => newlyLearned.length === 0) &&
       (first.isComplete || shares.every(({ isComplete }) => isComplete)),
     states: first.states,
     suspect: all.find(({ suspect }) => suspect)?.suspect,
     hasUnshownStuck: first.hasUnshownStuck,
     isPastFirstSamples: first.isPastFirstSamples,
-    newlyShared: all.flatMap(({ newlyShared }) => newlyShared),
+    newlyLearned: all.flatMap(({ newlyLearned }) => newlyLearned),
     delays: Math.max(...all.map(({ delays }) => delays)),
     knowledge: all
       .map(({ knowledge }) => knowledge)

@@ -4,6 +4,8 @@ import type { Problem } from '../finding.js';
 export interface Intentions {
   /** From where it stands, its code never ends. */
   isEndless(thread: string): boolean;
+  /** It has set another thread going that should post the object, so it is no server at rest. */
+  awaitsAnswer(thread: string, object: string): boolean;
   /**
    * Names something that a run does not drive, and that might post or write the object. With
    * `mayRestOnStubs`, that can be a thread which would do otherwise if a stub answered otherwise.

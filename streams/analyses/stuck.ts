@@ -153,7 +153,7 @@ export class Stuck {
       timeout === undefined &&
       intentions?.undrivenSourceOf(on, standing === 'never woken');
     if (source) return undrivenWait({ ...about, objects }, source);
-    if (standing === 'at rest') {
+    if (standing === 'at rest' && !intentions?.awaitsAnswer(id, on!)) {
       const message = `${id} has served all that came on ${on}, and nothing more can come.`;
       const cure = intentions
         ? 'If more should come, see why nothing posts it.'

@@ -84,6 +84,24 @@ const { check, run, systemOf } = await scenarios({
     'chain();',
   ],
   orphan: ['', 'chain(); unrelated = Semaphore_create(0, 0, 0); task(orphan, 1, 0);'],
+  alarm: [
+    `static Semaphore_Handle tooHot;
+     static void watch(void) { for (;;) { Task_sleep(5); if (readTemperature() > 90) Semaphore_post(tooHot); } }
+     static void cool(void) { for (;;) Semaphore_pend(tooHot, FOREVER); }`,
+    'tooHot = Semaphore_create(0, 0, 0); task(watch, 1, 0); task(cool, 2, 0);',
+  ],
+  lostWakeUp: [
+    `static Semaphore_Handle wake; static int isDone, isAsleep;
+     static void finish(void) { if (readTemperature() == 0) isDone = 1; if (isAsleep) Semaphore_post(wake); }
+     static void lazy(void) { for (;;) { if (!isDone) { isAsleep = 1; Semaphore_pend(wake, FOREVER); } isAsleep = 0; Task_sleep(9); } }`,
+    'wake = Semaphore_create(0, 0, 0); task(lazy, 1, 0); Clock_Params p; Clock_Params_init(&p); p.startFlag = 1; Clock_create((Clock_FuncPtr)finish, 1, &p, 0);',
+  ],
+  lostAnswer: [
+    `static Semaphore_Handle answer; static Swi_Handle helper; static int asked;
+     static void help(void) { if (++asked < 3) Semaphore_post(answer); }
+     static void asker(void) { for (;;) { Swi_post(helper); Semaphore_pend(answer, FOREVER); } }`,
+    'answer = Semaphore_create(0, 0, 0); helper = Swi_create((Swi_FuncPtr)help, 0, 0); task(asker, 1, 0);',
+  ],
   callback: [
     `static Semaphore_Handle pressed;
      static void onPress(void) { Semaphore_post(pressed); }
@@ -127,10 +145,18 @@ test.each([
   ['shortOfOne', 'failed', ['left-blocked']],
   ['neverWoken', 'failed', ['left-blocked']],
   ['interrupt', 'passed', ['undriven', 'undriven', 'unraised-hwi']],
+  ['alarm', 'passed', ['undriven']],
+  ['lostAnswer', 'failed', ['left-blocked']],
   ['callback', 'passed', ['undriven']],
 ])('the waits that are left in %s give %s', async (name, verdict, kinds) => {
   const result = await check(name);
   expect([result.verdict, kindsOf(result).sort()]).toEqual([verdict, kinds]);
+});
+
+test('a stub does not excuse a wait that some schedule ends', async () => {
+  const { findings, replay: token } = await check('lostWakeUp');
+  expect(findings[0]).toMatchObject({ kind: 'left-blocked', objects: ['cpu.wake'] });
+  expect(replay(systemOf('lostWakeUp'), token).findings).toEqual(findings);
 });
 
 test('an interrupt that nothing raises excuses only the waits that it could end', async () => {
