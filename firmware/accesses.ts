@@ -11,15 +11,9 @@ import { bytesOf, partAt, valueOf, type Part } from './shapes.js';
 import type { SharedSpace } from './shared-space.js';
 import { Sharing } from './sharing.js';
 import type { Space } from './space.js';
-import type { Invocation, Position } from './suspension.js';
+import type { Invocation, Position, Route } from './suspension.js';
 import { Table } from './table.js';
 import { variableNamed, type VariableRef } from './variable.js';
-
-/**
- * How some bytes are reached: in the core's own memory, at a fixed address or in a register, none of
- * which is a step; as a step among this core's threads; or in the memory that cores share.
- */
-export type Route = 'own' | 'fixed' | 'register' | 'step' | 'cores';
 
 type Caller = Pick<Invocation, 'thread' | 'isMain' | 'stack'>;
 

@@ -24,7 +24,9 @@ export class Influence {
   private constructor(private readonly program: CoreProgram) {}
 
   static of(program: CoreProgram, roots: readonly number[]): Influence {
-    return new Influence(program).add(closureOf(program, roots)).spread(Influence.threadsOf(program));
+    return new Influence(program)
+      .add(closureOf(program, roots))
+      .spread(Influence.threadsOf(program));
   }
 
   /** Of the other threads that a thread posts or starts. */
@@ -81,13 +83,16 @@ export class Influence {
     return this;
   }
 
-  private spread(threads: readonly ThreadCode[]): this {
+  /** Adds what each of the threads would do that this would set going. */
+  spread(threads: readonly ThreadCode[]): this {
     const { functions } = this.program.linked.image;
     const next = threads.find(
       (thread) =>
         this.wakes(thread) ||
         (!thread.isBlocked &&
-          thread.functions.some((index) => functions[index]!.reads.some((variable) => this.writes.has(variable)))),
+          thread.functions.some((index) =>
+            functions[index]!.reads.some((variable) => this.writes.has(variable)),
+          )),
     );
     return next ? this.add(next.functions).spread(threads.filter((each) => each !== next)) : this;
   }

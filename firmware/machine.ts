@@ -1,13 +1,13 @@
 import { ModelError } from '../base/errors.js';
 import { hex } from '../streams/report/text.js';
-import type { Accesses, Route } from './accesses.js';
+import type { Accesses } from './accesses.js';
 import type { Argument } from './calls/binding.js';
 import { divisionByZero, notAFunction, stackOverflow, trap, type Use } from './faults.js';
 import { Instance, type Hooks } from './instance.js';
 import { IMAGE_BASE, ROUNDS_ADDRESS } from './ir/hooks.js';
 import type { FullPoint, LinkedImage } from './linked.js';
 import { bytesOf, valueOf } from './shapes.js';
-import { Position, Suspension, type Invocation, type Need } from './suspension.js';
+import { Position, Suspension, type Invocation, type Need, type Route } from './suspension.js';
 
 /** What one run gives the code of a core. */
 export interface Environment {

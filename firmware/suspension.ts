@@ -1,9 +1,14 @@
 import type { CodePosition } from '../actors/runtime/thread-record.js';
 import { Digest, DIGEST } from '../base/digest.js';
 import type { CallFrame, Site } from '../base/site.js';
-import type { Route } from './accesses.js';
 import type { Argument } from './calls/binding.js';
 import type { FullPoint } from './linked.js';
+
+/**
+ * How some bytes are reached: in the core's own memory, at a fixed address or in a register, none of
+ * which is a step; as a step among this core's threads; or in the memory that cores share.
+ */
+export type Route = 'own' | 'fixed' | 'register' | 'step' | 'cores';
 
 /** What the code needs of the runtime before it can go on. */
 export type Need =

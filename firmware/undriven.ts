@@ -10,7 +10,11 @@ import type { Position } from './suspension.js';
 type Source = readonly [words: string, program: CoreProgram, functions: readonly number[]];
 
 /** Tells the analyses what C has no way to declare, and reports the interrupts that never came. */
-export function watchUndriven(programs: readonly CoreProgram[], given: readonly Interrupt[], mayExcuse: (object: string) => boolean): void {
+export function watchUndriven(
+  programs: readonly CoreProgram[],
+  given: readonly Interrupt[],
+  mayExcuse: (object: string) => boolean,
+): void {
   const { bus, analyses, store } = programs[0]!.core.runtime;
   const [raised, stalled] = [storedSet<string>(store), storedSet<string>(store)];
   analyses.hangs.stuck.intentions = new CodeIntentions(programs, stalled, mayExcuse);
@@ -75,7 +79,9 @@ class CodeIntentions implements Intentions {
       this.programs
         .flatMap(sourcesIn)
         .find(([, program, roots]) => Influence.of(program, roots).reaches(object))?.[0];
-    const source = among((program) => this.hardwareOf(program)) ?? among((program) => this.askersIn(program, true));
+    const source =
+      among((program) => this.hardwareOf(program)) ??
+      among((program) => this.askersIn(program, true));
     if (source !== undefined || !mayRestOnStubs) return source;
     const asker = among((program) => this.askersIn(program, false));
     return asker !== undefined && this.mayExcuse(object) ? asker : undefined;
@@ -95,9 +101,13 @@ class CodeIntentions implements Intentions {
   /** The threads that can still run and that use what a stub gives, or only those that go round on one. */
   private askersIn(program: CoreProgram, mustStall: boolean): Source[] {
     return Influence.threadsOf(program).flatMap(({ id, functions, isBlocked }): Source[] => {
-      const stub = functions.map((index) => program.linked.image.functions[index]!.asks).find(Boolean);
+      const stub = functions
+        .map((index) => program.linked.image.functions[index]!.asks)
+        .find(Boolean);
       if (mustStall ? !this.stalled.has(id) : isBlocked || stub === undefined) return [];
-      return [[`${id}, which goes by ${stub ? `the stub ${stub}` : 'a register'}`, program, functions]];
+      return [
+        [`${id}, which goes by ${stub ? `the stub ${stub}` : 'a register'}`, program, functions],
+      ];
     });
   }
 }

@@ -3,11 +3,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { getHeapStatistics } from 'node:v8';
 import { checkOptions, oneOf, wholeNumber } from '../actors/runtime/options.js';
 import { analysisSettingsOf, type SystemDefinition } from '../actors/system.js';
-import {
-  withParameters,
-  withLearned,
-  type GivenParameters,
-} from '../actors/timing/parameters.js';
+import { withParameters, withLearned, type GivenParameters } from '../actors/timing/parameters.js';
 import { MAX_STEPS, TIME_MODES, type TimeMode } from '../checker/search/bounds.js';
 import type { SearchSettings } from '../checker/search/executions.js';
 import { Search } from '../checker/search/search.js';

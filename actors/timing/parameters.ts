@@ -80,9 +80,7 @@ export function declareParameter(
 /** Call it once the builder has returned. */
 export function refuseUnknownParameters(runtime: Runtime, given: GivenParameters): void {
   const known = [...(valuesOfRun.get(runtime)?.keys() ?? [])];
-  const unknown = Object.keys(given).find(
-    (name) => !known.includes(name) && name !== LEARNED,
-  );
+  const unknown = Object.keys(given).find((name) => !known.includes(name) && name !== LEARNED);
   if (unknown === undefined) return;
   const guess = nearest(unknown, known);
   const others =

@@ -65,7 +65,7 @@ export async function scenarios(all: Record<string, [code: string, main: string]
       simulate(systemOf(name, { board, interrupts }), options),
     check: (name, { board, interrupts, ...options }: any = {}) =>
       search(systemOf(name, { board, interrupts }), {
-        budget: process.env.B ?? '10min',
+        budget: '10min',
         ...options,
       }),
     /** The text of the line of a site. */
