@@ -3,7 +3,7 @@ import { folderWith, procsync } from '../support/command.js';
 import { blocksOf } from './manual.js';
 
 const [model] = blocksOf('README.md', 'ts');
-const [session] = blocksOf('README.md', 'text');
+const session = blocksOf('README.md', 'text').find(({ code }) => code.includes('boot.ts'));
 const [prompt, ...report] = session.code.split('\n');
 
 /** Runs a command line of the README beside its model. */
