@@ -1,4 +1,4 @@
-// Lists the identifiers in a folder of TI's pages that docs/ti-names.md does not map.
+// Lists the identifiers in a folder of TI's pages that docs/reference/ti-names.md does not map.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { root } from './root.js';
@@ -16,7 +16,7 @@ if (folder === undefined) {
 }
 
 const asInC = (name) => name.replaceAll('.', '_');
-const rows = readFileSync(join(root, 'docs/ti-names.md'), 'utf8').match(/^\|[^|]*/gm);
+const rows = readFileSync(join(root, 'docs/reference/ti-names.md'), 'utf8').match(/^\|[^|]*/gm);
 const mapped = new Set(rows.flatMap((row) => row.match(/(?<=`)[^`, ]+(?=`)/g) ?? []).map(asInC));
 const isMapped = (name) =>
   [name, name.replace(/^[^_]+/, '*'), `Ipc_${name}`].some((each) => mapped.has(each));

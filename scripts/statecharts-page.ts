@@ -12,7 +12,7 @@ A label reads \`event [guard] / actions\`. Where an event has several transition
 the order of their numbers. What a state does without leaving is listed inside it, or in its note.
 `;
 
-/** The text of docs/statecharts.md. */
+/** The text of docs/reference/statecharts.md. */
 export function statechartsPage(): Promise<string> {
   const names = Object.entries(machines)
     .flatMap(([name, machine]) => (machine instanceof StateMachine ? [{ name, machine }] : []))

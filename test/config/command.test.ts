@@ -135,7 +135,7 @@ test('--emit overwrites nothing unasked', () => {
 });
 
 test("the manual's project file says which script runs on which core", { tags: 'slow' }, () => {
-  const manual = readFileSync(join(ROOT, 'docs/config.md'), 'utf8');
+  const manual = readFileSync(join(ROOT, 'docs/reference/config.md'), 'utf8');
   const folder = folderWith({
     'board/project.json': /```json\n(.*?)```/s.exec(manual)[1],
     'board/host/Host.cfg': "xdc.global.name = 'HOST'; xdc.loadCapsule('ipc.xs');",

@@ -16,10 +16,10 @@ test.each(PAGES)('every link, and every file that %s names, is there', (page) =>
 });
 
 test('every kind of finding has its cure and its default, on findings.md or one link away', () => {
-  const linked = linksOf('docs/findings.md')
-    .filter(({ path, anchor }) => anchor && path !== 'docs/findings.md')
+  const linked = linksOf('docs/reference/findings.md')
+    .filter(({ path, anchor }) => anchor && path !== 'docs/reference/findings.md')
     .map(({ path, anchor }) => sectionsOf(path).get(anchor));
-  const documented = rowsOf([proseOf('docs/findings.md'), ...new Set(linked)].join('\n'))
+  const documented = rowsOf([proseOf('docs/reference/findings.md'), ...new Set(linked)].join('\n'))
     .filter((row) => row.Kind && row.Cure)
     .flatMap((row) => row.Kind.split(', ').map((kind) => [kind.slice(1, -1), row.Default]));
   expect(documented.toSorted()).toEqual(Object.entries(FINDING_KINDS).toSorted());

@@ -1,5 +1,5 @@
 import { readFileSync, symlinkSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { join } from 'node:path';
 import { transformSync } from 'esbuild';
 import { readTrace } from 'procsync';
 import { expect, test } from 'vitest';
@@ -15,7 +15,7 @@ const snippets = PAGES.flatMap((page) =>
     .map(({ line, code }) => ({
       page,
       code,
-      name: `${basename(page, '.md')}-line-${line}`,
+      name: `${page.replace(/\W/g, '-')}-line-${line}`,
       isFragment: !code.match(IMPORTS) || /^\/\/ A fragment/.test(code),
     })),
 );
@@ -97,7 +97,7 @@ test.each(tests)('the test $name passes', { tags: 'slow' }, ({ code }) => {
 });
 
 test('the sample of the trace format reads as trace.md says', () => {
-  const [sample] = blocksOf('docs/trace.md', 'jsonl');
+  const [sample] = blocksOf('docs/reference/trace.md', 'jsonl');
   expect(readTrace(sample.code, { partial: true }).events).toEqual([
     { type: 'work', time: 2_000_000, duration: 300_000, thread: 'dsp.filter' },
   ]);

@@ -4,7 +4,8 @@ import { expect, test } from 'vitest';
 import { folderWith, procsync } from '../support/command.js';
 import { blocksOf } from './manual.js';
 
-const codeOf = (language: string) => blocksOf('docs/tutorial.md', language).map(({ code }) => code);
+const codeOf = (language: string) =>
+  blocksOf('docs/tutorials/firmware.md', language).map(({ code }) => code);
 
 test('a reader who follows the tutorial sees what it shows', { tags: 'slow' }, () => {
   const [first, feature] = codeOf('ts');

@@ -173,10 +173,10 @@ test('messages make a Mermaid sequence diagram', () => {
   ]);
 });
 
-test('docs/statecharts.md is current: `npm run docs:statecharts` writes it', async () => {
-  expect(readFileSync(new URL('../../docs/statecharts.md', import.meta.url), 'utf8')).toBe(
-    await statechartsPage(),
-  );
+test('docs/reference/statecharts.md is current: `npm run docs:statecharts` writes it', async () => {
+  expect(
+    readFileSync(new URL('../../docs/reference/statecharts.md', import.meta.url), 'utf8'),
+  ).toBe(await statechartsPage());
 });
 
 test("a message's flow leads from its sender to the reader that it woke on another core", () => {

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { ROOT } from '../support/command.js';
 import { runCores } from './cores.js';
 
-const ours = readFileSync(join(ROOT, 'docs/ti-names.md'), 'utf8')
+const ours = readFileSync(join(ROOT, 'docs/reference/ti-names.md'), 'utf8')
   .split('\n')
   .flatMap((row) => row.split('|')[2]?.match(/`[^`]+`/g) ?? [])
   .map((span) => span.slice(1, -1));

@@ -9,7 +9,7 @@ import { errorOf } from './error-of.js';
 import { mutexWith } from './locks.js';
 
 const snippets = (language: string) =>
-  blocksOf('docs/testing.md', language).map(({ code }) => code);
+  blocksOf('docs/reference/testing.md', language).map(({ code }) => code);
 
 /** Runs a test file under `node:test`, in a project that has the built package installed. */
 function nodeTest(text: string) {

@@ -24,7 +24,7 @@ function runFile(path: string, folder: string) {
   return node([join(folderWith({ 'run.mjs': script }), 'run.mjs')], folder).stdout;
 }
 
-const guide = () => readFileSync(join(ROOT, 'docs/workers.md'), 'utf8');
+const guide = () => readFileSync(join(ROOT, 'docs/reference/workers.md'), 'utf8');
 const guideModel = () => guide().split('```ts')[1].split('```')[0];
 
 test('the image pipeline is checked, and then draws a ring on workers', () => {
