@@ -20,8 +20,6 @@ export type KernelRuntime = Runtime<Core>;
 /** One processor: its three kernel objects, and what a driver needs to step it. */
 export interface Core extends Cpu {
   readonly runtime: KernelRuntime;
-  /** Its place among the system's processors. */
-  readonly index: number;
   readonly settings: KernelSettings;
   readonly scheduler: Ref<SchedulerTypes>;
   readonly ticker: Ref<TickerTypes>;

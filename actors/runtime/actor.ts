@@ -68,6 +68,7 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Recipi
   readonly isDeclared: boolean;
   declare readonly record: T['record'];
   protected readonly data: T['record'];
+  private readonly dispatcher: Dispatcher;
   private position: Position | undefined;
   /** A hash of its settings, and the model's functions among them. Only a run with a store has it. */
   private readonly constants: unknown;
@@ -83,6 +84,7 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Recipi
     this.id = origin.id;
     this.scope = origin.scope;
     this.bus = origin.scope.bus;
+    this.dispatcher = origin.scope.dispatcher;
     this.position = this.firstPosition();
     this.data = definition.spec.initial(settings);
     if (this.scope.store) Object.defineProperty(this, 'record', { get: this.recordedData });
@@ -160,11 +162,11 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Recipi
   }
 
   send<Event>(to: Address<Event>, event: Event): void {
-    this.scope.dispatcher.send({ from: this, to: to as Address, event: event as AnyEvent });
+    this.dispatcher.send({ from: this, to: to as Address, event: event as AnyEvent });
   }
 
   forward<Event>(to: Address<Event>, event: Event, from: Ref | undefined): void {
-    this.scope.dispatcher.send({ from, to: to as Address, event: event as AnyEvent });
+    this.dispatcher.send({ from, to: to as Address, event: event as AnyEvent });
   }
 
   /** For the dispatcher alone. */
@@ -181,16 +183,20 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Recipi
     const transition = advance(this.position!, event);
     if (transition.isEmpty) return transition;
     this.position = transition.target;
-    if (this.scope.taken !== undefined || this.bus.subscribers.transition)
+    if (this.scope.taken !== undefined || this.bus.subscribers.transition !== undefined)
       this.publishTransition(transition);
     this.changed();
     return transition;
   }
 
   changed(): void {
-    const { scope } = this;
     const isWatched = this.states !== undefined || this.bus.subscribers.state !== undefined;
-    if ((!isWatched && scope.onTouch === undefined) || this.origin.isHidden) return;
+    if (isWatched || this.scope.onTouch !== undefined) this.touch(isWatched);
+  }
+
+  private touch(isWatched: boolean): void {
+    const { scope } = this;
+    if (this.origin.isHidden) return;
     scope.onTouch?.(this);
     if (this.isTouched || !isWatched) return;
     this.isTouched = true;

@@ -180,7 +180,10 @@ export class Routine<Result> implements Invocation, Call<Result> {
 
 /** The running thread. `name` is the call that needs one. */
 export function currentThread(name: string): Thread {
-  if (ambient.thread) return ambient.thread;
+  return ambient.thread ?? refuseOutsideThread(name);
+}
+
+function refuseOutsideThread(name: string): never {
   throw new ModelError(
     `${name}() was called outside any thread.`,
     'Make calls inside a task, Swi, Hwi or main, with yield*. For start-up code, use processor.main(function* () { … }).',

@@ -116,7 +116,7 @@ export type RouteListener = (
   definition: Definition,
   route: Route,
   decided?: EventTrie,
-  effects?: readonly AnyHandler[],
+  transition?: Transition,
 ) => void;
 
 export type Deliver = (self: Recipient, event: AnyEvent, from: Ref | undefined) => void;
@@ -173,8 +173,20 @@ export class Definition<T extends Types = Types> {
     const { facts, events } = route;
     if (events === undefined) return;
     const decided = facts ? find(events, facts(self, event, from)!) : events;
-    const effects = this.effectsOf(self.take(decided));
-    self.scope.onRoute?.(this as Definition, route, decided, effects);
+    this.perform(self, event, from, decided, self.take(decided), route);
+  }
+
+  /** Performs the actions of a transition that has been taken. */
+  perform(
+    self: Recipient,
+    event: AnyEvent,
+    from: Ref | undefined,
+    decided: EventTrie,
+    transition: Transition,
+    route: Route = this.routeOf(event.type),
+  ): void {
+    const effects = this.effectsOf(transition);
+    self.scope.onRoute?.(this as Definition, route, decided, transition);
     for (let i = 0; i < effects.length; i++) effects[i]!(self, event, from);
   }
 

@@ -37,13 +37,13 @@ export class Dispatcher extends Subscription implements Observer<Message> {
   }
 
   send(message: Message): void {
-    if (recording.isOn) recorded(this.send.bind(this, message));
+    if (recording.isOn) this.sendRecorded(message);
     else this.input.next(message);
   }
 
   /** For the stream alone, as is `error`. */
   next(message: Message): void {
-    if (this.observed?.observed) this.observed.next(named(message));
+    if (this.observed !== undefined) this.show(message);
     (message.to as unknown as Receiver).receive(message.event, message.from);
   }
 
@@ -54,6 +54,14 @@ export class Dispatcher extends Subscription implements Observer<Message> {
 
   complete(): void {
     (this.observed ??= new Subject()).complete();
+  }
+
+  private sendRecorded(message: Message): void {
+    recorded(() => this.send(message));
+  }
+
+  private show(message: Message): void {
+    if (this.observed!.observed) this.observed!.next(named(message));
   }
 }
 

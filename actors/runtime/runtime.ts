@@ -38,6 +38,8 @@ const SCHEDULE = { type: 'schedule' } as const;
 /** A processor, as far as the runtime and its threads need one. */
 export interface Cpu {
   readonly id: string;
+  /** Its place among the system's processors. */
+  readonly index: number;
   readonly settings: Timebase;
   readonly bootStatus: BootStatus;
   /** One of its scheduler's locks is held. */

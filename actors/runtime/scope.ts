@@ -96,7 +96,10 @@ export class Scope implements Environment, Sender {
 
   /** Publishes the state of each object that was touched since the last call. */
   flush(): void {
-    if (this.touched.length === 0) return;
+    if (this.touched.length > 0) this.publishTouched();
+  }
+
+  private publishTouched(): void {
     const { touched } = this;
     this.touched = [];
     for (const object of touched) object.publishState();

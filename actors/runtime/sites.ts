@@ -3,6 +3,7 @@ import type { CallFrame, Site } from '../../base/site.js';
 
 interface CallSite {
   getFileName(): string | null | undefined;
+  getFunctionName(): string | null;
   getLineNumber(): number | null;
   getColumnNumber(): number | null;
 }
@@ -27,28 +28,13 @@ const REMEMBERED = 10_000;
 
 const v8 = Error as unknown as V8Errors;
 const sites = new Map<string, Site | undefined>();
+const paths = new Map<string, CallFrame[]>();
 const ownFiles = new Map<string, boolean>();
 
-/**
- * The innermost line on the stack that is not procsync's. Formatting a stack through source maps is
- * slow, so it is done once for each place, which V8's raw frames identify.
- */
+/** The innermost line on the stack that is not procsync's. */
 export function captureSite(): Site | undefined {
-  const { prepareStackTrace, stackTraceLimit } = v8;
-  try {
-    v8.prepareStackTrace = (_, frames) => frames;
-    const place = placeWithin(SHALLOW) ?? placeWithin(STACK_DEPTH);
-    v8.prepareStackTrace = prepareStackTrace;
-    if (place !== undefined && sites.has(place)) return sites.get(place);
-    v8.stackTraceLimit = STACK_DEPTH;
-    const site = siteOf(new Error('here'));
-    if (sites.size === REMEMBERED) sites.clear();
-    if (place !== undefined) sites.set(place, site);
-    return site;
-  } finally {
-    v8.prepareStackTrace = prepareStackTrace;
-    v8.stackTraceLimit = stackTraceLimit;
-  }
+  const place = placeWithin(SHALLOW, 1) || placeWithin(STACK_DEPTH, 1);
+  return once(sites, place, siteOf);
 }
 
 /** The user's line from which an error was thrown. */
@@ -62,11 +48,7 @@ export function siteOf(error: unknown): Site | undefined {
 
 /** The calls by which the running thread came here, the innermost first. */
 export function captureCallPath(): CallFrame[] {
-  const { stackTraceLimit } = v8;
-  v8.stackTraceLimit = STACK_DEPTH;
-  const error = new Error('here');
-  v8.stackTraceLimit = stackTraceLimit;
-  return callPathOf(error);
+  return [...once(paths, placeWithin(STACK_DEPTH, Infinity), callPathOf)];
 }
 
 /** The calls by which a thread came to throw. The frames of whoever resumed it are left out. */
@@ -91,15 +73,41 @@ function userSiteOf(text: string): Site | undefined {
   return { file: pathOf(file), line: Number(line), column: Number(column) };
 }
 
-function placeWithin(depth: number): string | undefined {
-  v8.stackTraceLimit = depth;
-  const frames: unknown = new Error('here').stack;
-  if (!Array.isArray(frames)) return undefined;
-  for (const frame of frames as CallSite[]) {
-    const file = frame.getFileName();
-    if (file && !isOwn(file)) return `${file}:${frame.getLineNumber()}:${frame.getColumnNumber()}`;
+/** Formatting a stack through source maps is slow, so it is read once for each `place`. */
+function once<Read>(known: Map<string, Read>, place: string, read: (error: Error) => Read): Read {
+  if (known.has(place)) return known.get(place)!;
+  const { stackTraceLimit } = v8;
+  v8.stackTraceLimit = STACK_DEPTH;
+  const error = new Error('here');
+  v8.stackTraceLimit = stackTraceLimit;
+  const result = read(error);
+  if (known.size === REMEMBERED) known.clear();
+  if (place !== '') known.set(place, result);
+  return result;
+}
+
+/** Names the `most` innermost of the user's frames by V8's raw ones. It is empty where there are none. */
+function placeWithin(depth: number, most: number): string {
+  const { prepareStackTrace, stackTraceLimit } = v8;
+  let frames: unknown;
+  try {
+    v8.prepareStackTrace = (_, raw) => raw;
+    v8.stackTraceLimit = depth;
+    frames = new Error('here').stack;
+  } finally {
+    v8.prepareStackTrace = prepareStackTrace;
+    v8.stackTraceLimit = stackTraceLimit;
   }
-  return undefined;
+  let [place, found] = ['', 0];
+  for (const frame of Array.isArray(frames) ? (frames as CallSite[]) : []) {
+    const file = frame.getFileName();
+    if (!file || isOwn(file)) continue;
+    place += `${file}:${frame.getLineNumber()}:${frame.getColumnNumber()}`;
+    if (++found === most) break;
+    place += ` ${frame.getFunctionName()}
+`;
+  }
+  return place;
 }
 
 function isOwn(file: string): boolean {

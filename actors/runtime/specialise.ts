@@ -13,14 +13,14 @@ type Namer = (value: unknown) => string;
 const MOST_EVENTS = 12;
 
 /** After so many events have gone the general way, a definition is busy, and again at each double of that. */
-const BUSY = 2048;
+const BUSY = 512;
 
 let isAllowed = true;
 
-export const specialiseWhenBusy: RouteListener = (definition, route, decided, effects) => {
+export const specialiseWhenBusy: RouteListener = (definition, route, decided, transition) => {
   if (!isAllowed) return;
   const usage = usageOf(definition);
-  usage.note(route, decided, effects);
+  usage.note(route, decided, transition);
   if (usage.uses >= BUSY && (usage.uses & (usage.uses - 1)) === 0) specialise(definition);
 };
 
@@ -32,15 +32,19 @@ export function specialise(definition: Definition): void {
     if (!names.has(value)) names.set(value, `$${names.size}`);
     return names.get(value)!;
   });
-  let make: (...values: unknown[]) => [Deliver, Deliver];
+  let make: (values: unknown[]) => [Deliver, Deliver];
   try {
-    make = new Function(...names.values(), source) as typeof make;
+    // As constants, and not as parameters, the values can be compiled in.
+    make = new Function(
+      'values',
+      `'use strict'; const [${[...names.values()]}] = values; ${source}`,
+    ) as typeof make;
   } catch (error) {
     if (error instanceof SyntaxError) throw error;
     isAllowed = false;
     return;
   }
-  [definition.receive, definition.raise] = make(...names.keys());
+  [definition.receive, definition.raise] = make([...names.keys()]);
 }
 
 /** By its address, `sites.ts` knows this code for procsync's own. */
@@ -52,7 +56,7 @@ function sourceOf(definition: Definition, name: Namer): string {
   const receiver = (route: RouteUsage): string | undefined =>
     route.handler ? name(route.handler) : decider(route);
   const general = name(definition);
-  return `'use strict';
+  return `
     ${decided.map((route) => `const ${decider(route)} = ${decideOf(route, general, name)};`).join('\n')}
     return [
       ${switchOf(routes, receiver, `${general}.receiveAny`)},
@@ -78,18 +82,16 @@ function switchOf(
 }
 
 function decideOf(route: RouteUsage, definition: string, name: Namer): string {
-  const calls = [...route.performed].map(
-    (effect) => `if (effect === ${name(effect)}) ${name(effect)}(self, event, from); else`,
-  );
+  const cases = [...route.taken].map(([transition, effects]) => {
+    const calls = effects.map((effect) => `${name(effect)}(self, event, from);`);
+    return `if (transition === ${name(transition)}) { ${calls.join(' ')} return; }`;
+  });
   return `(self, event, from) => {
     ${route.facts ? `const facts = ${name(route.facts)}(self, event, from);` : ''}
-    const transition = self.take(${lookupOf(route, name)});
-    if (transition.isEmpty) return;
-    const effects = ${definition}.effectsOf(transition);
-    for (let i = 0; i < effects.length; i++) {
-      const effect = effects[i];
-      ${calls.join(' ')} effect(self, event, from);
-    }
+    const decided = ${lookupOf(route, name)};
+    const transition = self.take(decided);
+    ${cases.join('\n')}
+    ${definition}.perform(self, event, from, decided, transition);
   }`;
 }
 

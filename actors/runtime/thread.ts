@@ -106,7 +106,7 @@ export class ThreadActor<T extends Omit<ThreadTypes, 'event'> & Types = ThreadTy
     if (!record.isPrepared) return;
     record.isPrepared = false;
     const continuation = record.continuations.length > 0 ? record.continuations.shift() : undefined;
-    const step = continuation ? undefined : this.currentStep()!;
+    const step = continuation === undefined ? this.currentStep()! : undefined;
     if (step?.name !== undefined) this.announce(step);
     else bus.subscribers.step?.next({ type: 'step', time: bus.now, thread: this.id });
     try {
@@ -150,12 +150,15 @@ export class ThreadActor<T extends Omit<ThreadTypes, 'event'> & Types = ThreadTy
   expect<Made extends Invocation>(call: Made): Made {
     const { unclaimed } = this;
     // A replay may skip the step of a call that it has made.
-    if (unclaimed && !recording.isReplay) {
+    if (unclaimed !== undefined && !recording.isReplay) {
       this.unclaimed = undefined;
       throw neverYielded(unclaimed, this.callSite);
     }
     const { target } = call;
-    if (target && (target.processor !== this.core.id || actorOf(target).scope !== this.scope))
+    if (
+      target !== undefined &&
+      (target.processor !== this.core.id || actorOf(target).scope !== this.scope)
+    )
       this.core.checkAccess(target);
     if (this.data.routines === 0 && !recording.isReplay) this.callSite = this.runtime.captureSite();
     this.unclaimed = call;
@@ -261,7 +264,8 @@ export class ThreadActor<T extends Omit<ThreadTypes, 'event'> & Types = ThreadTy
     record.result = record.error = undefined;
     record.hasStarted = true;
     if (step?.name !== undefined) this.returned(step, record.impact, result, error);
-    const isDone = this.scope.store ? this.runRecorded(result, error) : this.run(result, error);
+    const isDone =
+      this.scope.store === undefined ? this.run(result, error) : this.runRecorded(result, error);
     if (isDone) this.abandon();
   }
 
@@ -272,12 +276,12 @@ export class ThreadActor<T extends Omit<ThreadTypes, 'event'> & Types = ThreadTy
     let outcome: IteratorResult<unknown>;
     try {
       const steps = (this.steps ??= startBody(this.settings.body, this.id));
-      outcome = error ? steps.throw(error) : GENERATOR.next.call(steps, result);
+      outcome = error === undefined ? GENERATOR.next.call(steps, result) : steps.throw(error);
     } finally {
       ambient.thread = outer;
     }
     const { unclaimed, callSite } = this;
-    if (outcome === this.cursor && !unclaimed) return false;
+    if (outcome === this.cursor && unclaimed === undefined) return false;
     if (!outcome.done) throw badYield(outcome.value, unclaimed, callSite);
     if (unclaimed) throw neverYielded(unclaimed, callSite);
     return true;
@@ -325,7 +329,8 @@ export class ThreadActor<T extends Omit<ThreadTypes, 'event'> & Types = ThreadTy
   }
 
   private watchForPoll(call: Invocation): void {
-    if (this.data.watch && this.data.routines === 0) suspendIfPolling(this, call, this.runtime);
+    if (this.data.watch !== undefined && this.data.routines === 0)
+      suspendIfPolling(this, call, this.runtime);
   }
 
   private announce({ target, name = '', args }: Invocation): void {
@@ -336,7 +341,7 @@ export class ThreadActor<T extends Omit<ThreadTypes, 'event'> & Types = ThreadTy
 
   private returned(call: Invocation, impact: Impact, value: unknown, thrown: unknown): void {
     const { bus } = this;
-    if (bus.subscribers.return) {
+    if (bus.subscribers.return !== undefined) {
       const error = (thrown as Error | undefined)?.message;
       bus.subscribers.return.next({ type: 'return', time: bus.now, thread: this.id, value, error });
     }

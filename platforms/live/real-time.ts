@@ -5,14 +5,18 @@ export const LONGEST_TIMEOUT = 2 ** 31 - 1;
 
 /** Gives a clock that counts nanoseconds from now. */
 export function stopwatch(): () => Time {
-  const start = performance.now();
-  return () => Math.round((performance.now() - start) * MILLISECOND);
+  return clockShiftedBy(-performance.now());
 }
 
 /** The same from `origin`, in milliseconds since the epoch, on which all threads agree. */
 export function clockFrom(origin: number): () => Time {
-  const offset = performance.timeOrigin - origin;
-  return () => Math.round((performance.now() + offset) * MILLISECOND);
+  return clockShiftedBy(performance.timeOrigin - origin);
+}
+
+function clockShiftedBy(milliseconds: number): () => Time {
+  // A run reads it at each step, and Node's global is a getter that costs as much as the reading.
+  const clock = performance;
+  return () => Math.round((clock.now() + milliseconds) * MILLISECOND);
 }
 
 /** Calls `callback` after some milliseconds, or with 0 at the event loop's next turn. Gives a cancel. */

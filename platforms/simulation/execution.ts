@@ -36,6 +36,7 @@ export class Execution {
   readonly clock: VirtualClock;
   readonly runtime: KernelRuntime;
   steps = 0;
+  onWorkDone: ((core: Core) => void) | undefined = undefined;
   private readonly figures: (() => Measured) | undefined;
   private stepsBeforeNow = 0;
   private readonly stepLimit: number;
@@ -62,14 +63,12 @@ export class Execution {
   /** The next instant at which an alarm rings or some work is consumed, or `Infinity`. */
   get nextInstant(): Time {
     const { alarms } = this.clock;
+    const { cores } = this.runtime;
     let next = Infinity;
-    let idleTicks = 0;
-    for (const core of this.runtime.cores) {
-      next = Math.min(next, core.busyUntil);
-      if (isTickingIdly(core)) idleTicks++;
-    }
+    for (let i = 0; i < cores.length; i++) next = Math.min(next, cores[i]!.busyUntil);
     // Ticks that only cost time do not keep a run going.
-    if (next === Infinity && idleTicks === alarms.entries.length) return next;
+    if (next === Infinity && cores.filter(isTickingIdly).length === alarms.entries.length)
+      return next;
     return Math.min(next, alarms.deadline);
   }
 
@@ -100,8 +99,11 @@ export class Execution {
     this.looping = undefined;
     runtime.changes++;
     runtime.bus.subscribers.advance?.next({ type: 'advance', time, from });
-    for (const core of runtime.cores)
-      if (core.busyUntil === time) runtime.send(core.scheduler, { type: 'workDone' });
+    for (const core of runtime.cores) {
+      if (core.busyUntil !== time) continue;
+      runtime.send(core.scheduler, { type: 'workDone' });
+      this.onWorkDone?.(core);
+    }
   }
 
   /** Rings an alarm. The driver settles the runtime once it has rung all that come together. */

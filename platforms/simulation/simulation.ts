@@ -2,13 +2,13 @@ import type { EndReason } from '../../streams/kernel-events.js';
 import type { ParameterValues, RunResult } from '../../streams/result.js';
 import { fieldsOf } from '../../base/store.js';
 import { MAX_TIME, SECOND, toTime, type Duration, type Time } from '../../base/time.js';
-import type { Core } from '../../actors/kernel/core.js';
 import { SeededChooser } from '../../actors/runtime/chooser.js';
 import { checkOptions, wholeNumber } from '../../actors/runtime/options.js';
 import { POLL_ROUNDS } from '../../actors/runtime/poll-watch.js';
 import type { ScopeOptions } from '../../actors/runtime/scope.js';
 import type { SystemDefinition } from '../../actors/system.js';
 import { withParameters } from '../../actors/timing/parameters.js';
+import { CorePicker } from './core-picker.js';
 import { Execution } from './execution.js';
 import { checkListeners, connectListeners, type Listeners } from './listeners.js';
 
@@ -49,6 +49,7 @@ export class Simulation {
   until: Time | undefined = undefined;
   private readonly seed: number;
   private readonly chooser: SeededChooser;
+  private picker!: CorePicker;
   private instants = 0;
   private extraRounds = 0;
   /** The count of steps when the first of those was given. */
@@ -92,7 +93,7 @@ export class Simulation {
         while (clock.alarms.deadline <= clock.now) execution.ring(clock.alarms.first!);
         runtime.settle();
       } else {
-        const core = this.pickCore();
+        const core = this.picker.pick();
         if (core) execution.step(core);
         else this.passTime();
       }
@@ -107,23 +108,10 @@ export class Simulation {
   private build(): void {
     const { execution, options } = this;
     execution.build();
+    this.picker = new CorePicker(execution, this.chooser);
     const { tick } = execution.runtime;
     if (options.until !== undefined) this.until = toTime(options.until, tick, 'until');
   }
-
-  private pickCore(): Core | undefined {
-    const { cores } = this.execution.runtime;
-    let picked: Core | undefined;
-    let count = 0;
-    for (let i = 0; i < cores.length; i++) {
-      const core = cores[i]!;
-      core.shareCpu(this.pickTask);
-      if (core.canStep && (++count === 1 || this.chooser.pick(count) === 0)) picked = core;
-    }
-    return picked;
-  }
-
-  private readonly pickTask = (able: readonly unknown[]): number => this.chooser.pick(able.length);
 
   private passTime(): void {
     const { execution, until } = this;

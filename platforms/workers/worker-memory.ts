@@ -79,11 +79,18 @@ export class WorkerMemory implements SharedMemory, WorkerLiveness {
 
 /** Bits are set and cleared from both sides without a lock, so those changes are never undone. */
 class AtomicSegment implements Segment {
+  /** Where its words lie in the arena. A typed array's own getters are slow. */
+  private readonly buffer: ArrayBufferLike;
+  private readonly start: number;
+
   constructor(
     private readonly memory: WorkerMemory,
     readonly name: string,
     private readonly words: Int32Array,
-  ) {}
+  ) {
+    this.buffer = words.buffer;
+    this.start = words.byteOffset;
+  }
 
   read(by: Accessor, offset: number): number {
     by.access(this.name, offset, 'read');
@@ -121,7 +128,7 @@ class AtomicSegment implements Segment {
   }
 
   bytes(offset: number, length: number): Uint8Array {
-    return new Uint8Array(this.words.buffer, this.words.byteOffset + offset, length);
+    return new Uint8Array(this.buffer, this.start + offset, length);
   }
 
   wipe(): void {
@@ -137,6 +144,6 @@ class AtomicSegment implements Segment {
 
   private remember(index: number): void {
     const { journal } = this.memory;
-    if (journal.isRecording) journal.note(this.words.byteOffset / 4 + index, this.words[index]!);
+    if (journal.isRecording) journal.note(this.start / 4 + index, this.words[index]!);
   }
 }

@@ -36,7 +36,7 @@ export class Holdings {
       this.resources.delete(object);
       this.reportHeldAtExit(object, 'was deleted');
     });
-    threads.on('done', ({ id }) => this.gatesHeldBy.size > 0 && this.reportHeldAtExit(id, 'ended'));
+    threads.on('done', ({ id }) => this.holdsGate(id) && this.reportHeldAtExit(id, 'ended'));
   }
 
   get(id: string | undefined): Resource | undefined {

@@ -25,12 +25,23 @@ export class ProcessorRecord extends Restated {
   running: ThreadRecord | undefined = undefined;
   /** What its kernel is spending time on, ahead of `running`. `Statistics` keeps it. */
   overhead: Overhead | undefined = undefined;
+  /** When `running` last changed. */
+  switchedAt: Time = 0;
+
+  constructor(
+    id: string,
+    /** Its place in `ThreadTable.processors`. */
+    readonly index: number,
+  ) {
+    super(id);
+  }
 
   save(): () => void {
-    const { running, overhead } = this;
+    const { running, overhead, switchedAt } = this;
     return () => {
       this.running = running;
       this.overhead = overhead;
+      this.switchedAt = switchedAt;
     };
   }
 }

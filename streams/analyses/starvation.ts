@@ -7,7 +7,7 @@ import type { Column, ThreadRecord, ThreadTable } from './threads.js';
  * run at all.
  */
 export class Starvation {
-  /** When each thread last ran, or became ready. */
+  /** When each thread last got or lost the CPU, or became ready. */
   private readonly since: Column<Time>;
   private readonly hasRun: Column<boolean>;
 
@@ -20,9 +20,10 @@ export class Starvation {
   ) {
     // It would multiply the states, so a wait is in them only where its length can fail a run.
     const counts = (thread: ThreadRecord): boolean => isCompeting(thread) && isError(thread);
-    this.since = threads.column('ready since', (since, thread, store) =>
-      counts(thread) && since !== Infinity ? Math.min(store.since(since), limit) : undefined,
-    );
+    this.since = threads.column('ready since', (since, thread, store) => {
+      if (!counts(thread) || since === Infinity) return undefined;
+      return hasCpu(thread) ? 0 : Math.min(store.since(since), limit);
+    });
     this.hasRun = threads.column(
       'has not run',
       (hasRun, thread) => (counts(thread) && !hasRun) || undefined,
@@ -37,29 +38,27 @@ export class Starvation {
     };
     threads.on('ready', restart);
     threads.on('waited', restart);
-    threads.on('run', (thread, time) => this.ran(thread, time, time));
+    threads.on('run', (thread, time) => this.run(thread, time));
+    threads.on('switch', ({ running }) => running && restart(running));
     bus.on('priority', ({ thread: id }) => {
       const thread = threads.get(id);
       if (thread.priority < 0 || this.since.get(thread) === Infinity) restart(thread);
-    });
-    bus.on('advance', ({ from, time }) => {
-      for (const { running } of threads.processors) if (running) this.ran(running, from, time);
     });
     bus.on('stop', ({ reason, time }) => {
       if (reason === 'failed') return;
       for (const thread of threads.all) {
         const since = this.since.get(thread) ?? Infinity;
-        if (!thread.isRunnable || thread.priority < 0 || since >= time) continue;
+        if (!thread.isRunnable || thread.priority < 0 || hasCpu(thread) || since >= time) continue;
         const neverRan = !this.hasRun.get(thread) && since === 0;
         if (neverRan || time - since >= limit) this.report(thread, since, time);
       }
     });
   }
 
-  private ran(thread: ThreadRecord, from: Time, to: Time): void {
+  private run(thread: ThreadRecord, time: Time): void {
     const since = this.since.get(thread)!;
-    if (from - since >= this.limit) this.report(thread, since, from);
-    this.since.set(thread, to);
+    if (time - since >= this.limit) this.report(thread, since, time);
+    this.since.set(thread, time);
     this.hasRun.set(thread, true);
   }
 
@@ -77,6 +76,10 @@ export class Starvation {
       cure: cureFor(thread, this.threads.rivalsOf(thread)),
     });
   }
+}
+
+function hasCpu(thread: ThreadRecord): boolean {
+  return thread.processor.running === thread;
 }
 
 function canStarve({ info }: ThreadRecord): boolean {

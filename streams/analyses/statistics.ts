@@ -42,11 +42,20 @@ export interface ProcessorStatistics {
 
 type Tally = { -readonly [Key in keyof BlockedTime]: BlockedTime[Key] };
 
+/** One thread's waits: in the order in which they first came, and by object and waker. */
+interface Waits {
+  readonly all: Tally[];
+  readonly byObject: Map<string, Map<string | undefined, Tally>>;
+}
+
 /** Adds up CPU time and blocked time for each thread. */
 export class Statistics {
   private readonly cpu: Time[] = [];
-  private readonly blocked: Map<string, Tally>[] = [];
+  private readonly blocked: Waits[] = [];
   private readonly kernelTimes = new Map<ProcessorRecord, Record<Overhead, Time>>();
+  /** The time that has passed, and how much of it each processor has been charged. */
+  private elapsed: Time = 0;
+  private readonly charged: Time[] = [];
 
   constructor(
     private readonly bus: Bus,
@@ -54,15 +63,12 @@ export class Statistics {
     private readonly activations: Activations,
     holdings: Holdings,
   ) {
-    bus.on('advance', ({ from, time }) => {
-      for (const processor of threads.processors) {
-        const { running, overhead } = processor;
-        if (overhead) this.kernelTimeOf(processor)[overhead] += time - from;
-        else if (running) this.cpu[running.index] = (this.cpu[running.index] ?? 0) + time - from;
-      }
-    });
-    bus.on('overhead', ({ processor, kind }) => {
-      threads.processors.find(({ id }) => id === processor)!.overhead = kind;
+    bus.on('advance', ({ from, time }) => (this.elapsed += time - from));
+    threads.on('switch', (processor) => this.charge(processor));
+    bus.on('overhead', ({ processor: id, kind }) => {
+      const processor = threads.processors.find((each) => each.id === id)!;
+      this.charge(processor);
+      processor.overhead = kind;
     });
     const holderOf = ({ on }: EventOf<'block'>): string | undefined => holdings.holdersOf(on)[0];
     threads.on('waited', (thread, { by, timedOut }, wait) => {
@@ -78,6 +84,7 @@ export class Statistics {
 
   /** The model's own threads, and those of the library that took time. */
   ofThreads(): ThreadStatistics[] {
+    this.chargeAll();
     return this.threads.all
       .filter(({ info, index }) => !info.internal || this.cpu[index])
       .map((thread) => {
@@ -92,14 +99,13 @@ export class Statistics {
           cpuShare: this.shareOf(cpuTime),
           activations: count,
           response: spread,
-          blocked: [...(this.blocked[thread.index]?.values() ?? [])].sort(
-            (a, b) => b.time - a.time,
-          ),
+          blocked: [...(this.blocked[thread.index]?.all ?? [])].sort((a, b) => b.time - a.time),
         };
       });
   }
 
   ofProcessors(): ProcessorStatistics[] {
+    this.chargeAll();
     const busy = new Map(this.threads.processors.map((processor) => [processor, 0]));
     for (const { processor, info, index } of this.threads.all) {
       if (info.kind !== 'idle') busy.set(processor, busy.get(processor)! + (this.cpu[index] ?? 0));
@@ -110,6 +116,19 @@ export class Statistics {
       const [load, kernelLoad] = [this.shareOf(time + kernel), this.shareOf(kernel)];
       return { processor: processor.id, load, kernelLoad, kernelTime };
     });
+  }
+
+  private chargeAll(): void {
+    for (const processor of this.threads.processors) this.charge(processor);
+  }
+
+  /** Gives a processor's time since its last charge to what it is doing, before that changes. */
+  private charge(processor: ProcessorRecord): void {
+    const { running, overhead, index } = processor;
+    const time = this.elapsed - (this.charged[index] ?? 0);
+    this.charged[index] = this.elapsed;
+    if (overhead) this.kernelTimeOf(processor)[overhead] += time;
+    else if (running) this.cpu[running.index] = (this.cpu[running.index] ?? 0) + time;
   }
 
   private kernelTimeOf(processor: ProcessorRecord): Record<Overhead, Time> {
@@ -128,10 +147,14 @@ export class Statistics {
   private tally({ index }: ThreadRecord, wait: EventOf<'block'>, by: string | undefined): void {
     const { on, purpose } = wait;
     if (on === undefined || purpose === 'sleep') return;
-    const tallies = (this.blocked[index] ??= new Map());
-    const key = `${on}\n${by}`;
-    let tally = tallies.get(key);
-    if (!tally) tallies.set(key, (tally = { on, by: by ?? null, purpose, time: 0 }));
+    const { all, byObject } = (this.blocked[index] ??= { all: [], byObject: new Map() } as Waits);
+    let byWaker = byObject.get(on);
+    if (!byWaker) byObject.set(on, (byWaker = new Map()));
+    let tally = byWaker.get(by);
+    if (!tally) {
+      byWaker.set(by, (tally = { on, by: by ?? null, purpose, time: 0 }));
+      all.push(tally);
+    }
     tally.time += this.bus.now - wait.time;
   }
 }

@@ -47,9 +47,7 @@ export class Stuck {
     );
     this.locks = storedMap(bus.store);
     this.lastTimedWaits = storedMap(bus.store);
-    threads.on('block', ({ id }, { on, timeout }) => {
-      if (timeout !== undefined && on !== undefined) this.lastTimedWaits.set(id, on);
-    });
+    threads.on('timed', ({ id }, { on }) => on !== undefined && this.lastTimedWaits.set(id, on));
     bus.on('lock', (event) => this.noteLock(event));
     bus.on('halt', ({ processor }) => {
       for (const lock of Object.keys(DISABLED)) this.locks.delete(`${lock} lock of ${processor}`);

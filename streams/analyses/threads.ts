@@ -11,8 +11,12 @@ interface Listener {
   ready?(thread: ThreadRecord, event: EventOf<'ready'>): void;
   /** It gets the CPU, for the first time at this instant. */
   run?(thread: ThreadRecord, time: Time): void;
+  /** Time has passed since the processor's last switch. `running` is still the thread that had that time. */
+  switch?(processor: ProcessorRecord, time: Time): void;
   block?(thread: ThreadRecord, event: EventOf<'block'>): void;
   wake?(thread: ThreadRecord, event: EventOf<'wake'>, wait: EventOf<'block'>): void;
+  /** Only the waits that have a timeout. */
+  timed?(thread: ThreadRecord, event: EventOf<'block'>, timeout: number): void;
   /** Only the waits for a resource, as they begin and end. */
   contend?(thread: ThreadRecord, resource: string): void;
   obtain?(thread: ThreadRecord, resource: string): void;
@@ -35,7 +39,9 @@ export class ThreadTable {
   private readonly listeners: { [Name in keyof Listener]-?: NonNullable<Listener[Name]>[] } = {
     ready: [],
     run: [],
+    switch: [],
     block: [],
+    timed: [],
     wake: [],
     contend: [],
     obtain: [],
@@ -46,21 +52,16 @@ export class ThreadTable {
 
   constructor(bus: Bus) {
     const { listeners } = this;
-    const store = (this.store = bus.store);
+    this.store = bus.store;
     bus.on('create', (event) => this.add(event));
     bus.on('switch', ({ from, to, time }) => {
       if (to !== undefined) {
         const thread = this.toChange(to);
-        store?.willChange(thread.processor);
-        thread.processor.running = thread;
+        this.giveCpu(thread.processor, thread, time);
         if (thread.switchedAt === time) return;
         thread.switchedAt = time;
         for (const listener of listeners.run) listener(thread, time);
-      } else if (from !== undefined) {
-        const { processor } = this.get(from);
-        store?.willChange(processor);
-        processor.running = undefined;
-      }
+      } else if (from !== undefined) this.giveCpu(this.get(from).processor, undefined, time);
     });
     bus.on('ready', (event) => {
       const thread = this.toChange(event.thread);
@@ -72,6 +73,8 @@ export class ThreadTable {
       thread.isRunnable = false;
       thread.wait = event;
       for (const listener of listeners.block) listener(thread, event);
+      if (event.timeout !== undefined)
+        for (const listener of listeners.timed) listener(thread, event, event.timeout);
       if (event.purpose !== 'resource') return;
       for (const listener of listeners.contend) listener(thread, event.on!);
     });
@@ -137,6 +140,18 @@ export class ThreadTable {
     return column;
   }
 
+  private giveCpu(processor: ProcessorRecord, thread: ThreadRecord | undefined, time: Time): void {
+    if (this.store !== undefined) {
+      this.store.willChange(processor);
+      if (processor.running) this.toChange(processor.running.id);
+    }
+    if (time > processor.switchedAt) {
+      for (const listener of this.listeners.switch) listener(processor, time);
+      processor.switchedAt = time;
+    }
+    processor.running = thread;
+  }
+
   private toChange(id: string): ThreadRecord {
     const thread = this.get(id);
     if (this.store === undefined) return thread;
@@ -146,7 +161,8 @@ export class ThreadTable {
   }
 
   private add({ object: id, kind, processor, thread: info }: EventOf<'create'>): void {
-    if (kind === 'processor') append(this.store, this.processors, new ProcessorRecord(id));
+    if (kind === 'processor')
+      append(this.store, this.processors, new ProcessorRecord(id, this.processors.length));
     if (!info) return;
     // A thread made again under a deleted one's name carries on its statistics.
     if (this.byId.has(id)) {

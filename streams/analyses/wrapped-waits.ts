@@ -19,10 +19,9 @@ const LEAST_RATIO = 64;
 export function reportWrappedWaits(bus: Bus, threads: ThreadTable): void {
   /** Each thread's longest wait so far that was not reported. */
   const longest = threads.column<number>('longest timeout', (ticks) => ticks);
-  threads.on('block', (thread, wait) => {
-    const { timeout } = wait;
+  threads.on('timed', (thread, wait, timeout) => {
     const usual = longest.get(thread) ?? 0;
-    if (timeout === undefined || timeout <= usual || thread.info.internal) return;
+    if (timeout <= usual || thread.info.internal) return;
     const reading = negativeReading(timeout, usual);
     if (reading === undefined) longest.set(thread, timeout);
     else if (wait.time > 0) report(bus, thread, wait, reading);
