@@ -8,7 +8,6 @@ import type { Site } from '../base/site.js';
 import { hex } from '../streams/report/text.js';
 import { Accesses } from './accesses.js';
 import type { Board } from './board.js';
-import { BINDINGS } from './calls/index.js';
 import type { CorePlan, Firmware } from './firmware.js';
 import { Interrupts, type DeclaredHwi } from './interrupts.js';
 import type { LinkedImage } from './linked.js';
@@ -21,7 +20,7 @@ import { sharedSpaceOf } from './shared-space.js';
 import type { Sharing } from './sharing.js';
 import { Space } from './space.js';
 import { Stacks } from './stacks.js';
-import { boardBindings } from './stubs.js';
+import { boardBindings, withBoard } from './stubs.js';
 import type { Position } from './suspension.js';
 import { Table } from './table.js';
 import { Threads } from './threads.js';
@@ -68,8 +67,8 @@ export class CoreProgram implements Program {
     this.threads = new Threads(core, machine, space, this.stacks, {
       program: this,
       accesses,
-      handles: (name) => Object.hasOwn(BINDINGS, name) || described.has(name),
-      bindingOf: (name) => described.get(name) ?? BINDINGS[name]!,
+      bindings: withBoard(space.linked, described),
+      isHashed: store !== undefined,
       isUnread: ({ unread }) =>
         unread === 'printed' || (unread === 'stubbed' && described.size === 0),
     });
@@ -125,7 +124,7 @@ export class CoreProgram implements Program {
 
   body(pointer: number, args: readonly number[], stack?: Stack): Body {
     const body = named(
-      () => this.threads.invoke(pointer, args, stack),
+      this.threads.invoke.bind(this.threads, pointer, args, stack),
       `C ${pointer} ${args.join()} ${stack}`,
     );
     pointerOfBody.set(body, pointer);

@@ -5,12 +5,10 @@ export type Hooks = { readonly [Name in Hook]: (...args: never[]) => unknown };
 
 export interface Exports {
   readonly memory: WebAssembly.Memory;
-  procsync_invoke(pointer: number, ...args: readonly number[]): number;
-  get_stack_pointer(): number;
-  set_stack_pointer(address: number): void;
-  asyncify_start_unwind(data: number): void;
-  asyncify_stop_unwind(): void;
-  asyncify_start_rewind(data: number): void;
+  start(sp: number, pointer: number, ...args: readonly number[]): number;
+  resume(sp: number): number;
+  /** It gives the stack pointer. */
+  suspend(): number;
   asyncify_stop_rewind(): void;
 }
 

@@ -1,19 +1,23 @@
 import { ModelError } from '../base/errors.js';
 import { hex } from '../streams/report/text.js';
 import type { Accesses } from './accesses.js';
-import type { Argument } from './calls/binding.js';
+import type { Argument, Binding } from './calls/binding.js';
+import { Coroutine } from './coroutine.js';
 import { divisionByZero, notAFunction, stackOverflow, trap, type Use } from './faults.js';
 import { Instance, type Hooks } from './instance.js';
-import { IMAGE_BASE, ROUNDS_ADDRESS } from './ir/hooks.js';
+import { ROUNDS_ADDRESS } from './ir/hooks.js';
 import type { FullPoint, LinkedImage } from './linked.js';
 import { bytesOf, valueOf } from './shapes.js';
-import { Position, Suspension, type Invocation, type Need, type Route } from './suspension.js';
+import { Position, Suspension } from './suspension.js';
+import type { Entry, Frame, Invocation, Need, Route } from './suspension.js';
 
 /** What one run gives the code of a core. */
 export interface Environment {
   readonly accesses: Accesses;
-  /** Whether a call of this name needs the runtime. If not, it is a stub that gives 0. */
-  handles(name: string): boolean;
+  /** By point: what a call goes to. With none, it is a stub that gives 0. */
+  readonly bindings: readonly (Binding | undefined)[];
+  /** The memory goes into hashes. */
+  readonly isHashed: boolean;
   isUnread(point: FullPoint): boolean;
 }
 
@@ -33,9 +37,6 @@ export class Activity {
 
 export type Reply = number | Uint8Array | undefined;
 
-/** Where Asyncify saves a thread's locals: two words that give the room, and then that room. */
-const SAVED = 32;
-const SAVED_WORD = SAVED / 4 + 2;
 /** A frame takes up to so many times what the device's would, and libc may take so many bytes more. */
 export const STACK_FACTOR = 8;
 export const STACK_SLACK = 16_384;
@@ -43,34 +44,33 @@ export const STACK_SLACK = 16_384;
 const ARITHMETIC_SLACK = 1024;
 /** Asyncify's room holds the locals of about so many calls. */
 const MOST_DEPTH = 4096;
+const NO_LOCALS: readonly number[] = [];
 
 /** Runs the code of one core, from one suspension to the next. */
 export class Machine {
   readonly instance: Instance;
+  private readonly coroutine: Coroutine;
+  private readonly points: readonly FullPoint[];
   private environment!: Environment;
   private invocation!: Invocation;
   private activity!: Activity;
-  private calls: number[] = [];
-  private used: number[] = [];
-  /** The most of its stack that the code has used since it was last entered, and how much more libc may have. */
-  private mostUsed = 0;
-  private slack = 0;
+  private frame: Frame | undefined = undefined;
   /** The latest point that the code has come to. */
   private at = -1;
+  /** The most of its stack that the code has used since it was last entered, and how much more it may have. */
+  private mostUsed = 0;
+  private slack = 0;
   private args: Argument[] = [];
   private need: Need | undefined = undefined;
-  /** Where its stack ended when it was suspended. */
-  private sp = 0;
   private reply: Reply = undefined;
-  private isRewinding = false;
-  private readonly points: readonly FullPoint[];
 
   constructor(private readonly linked: LinkedImage) {
     this.points = linked.points;
     this.instance = new Instance(linked, this.hooks());
+    this.coroutine = new Coroutine(this.instance);
   }
 
-  /** Call it before `start` or `resume`, once the run's memory is in the instance. */
+  /** Call it before `run`, once the run's memory is in the instance. */
   prepare(environment: Environment, activity: Activity, rounds: number): void {
     this.environment = environment;
     this.activity = activity;
@@ -78,62 +78,46 @@ export class Machine {
     this.instance.words[ROUNDS_ADDRESS / 4] = rounds;
   }
 
-  start(invocation: Invocation, pointer: number, args: readonly number[]): Suspension {
-    this.calls = [];
-    this.used = [0];
-    this.at = -1;
-    this.setRoom(0);
-    return this.run(invocation, invocation.base, () => {
-      if (!this.isFunction(pointer)) throw notAFunction(pointer);
-      return this.instance.exports.procsync_invoke(pointer, ...args);
-    });
-  }
-
-  resume({ position, locals, sp, used }: Suspension, reply: Reply): Suspension {
-    const { exports, words } = this.instance;
-    this.calls = position.calls.slice();
-    this.at = this.calls.pop()!;
-    this.used = used.slice();
+  /** Calls a function, or goes on from a suspension. */
+  run(from: Entry | Suspension, reply: Reply): Suspension {
+    const { coroutine } = this;
+    const position = from instanceof Suspension ? from.position : undefined;
+    const { base } = (this.invocation = position?.invocation ?? (from as Entry).invocation);
+    const sp = from instanceof Suspension ? from.sp : base;
+    this.frame = position?.frame;
+    this.at = position?.at ?? -1;
     this.reply = reply;
-    this.isRewinding = true;
-    words.set(locals, SAVED_WORD);
-    this.setRoom(locals.length);
-    exports.asyncify_start_rewind(SAVED);
-    return this.run(position.invocation, sp, () => exports.procsync_invoke(0));
+    this.need = undefined;
+    this.mostUsed = this.frame?.used ?? 0;
+    this.slack = this.environment.isHashed ? ARITHMETIC_SLACK : 0;
+    let value: number;
+    try {
+      if (from instanceof Suspension) value = coroutine.resume(sp, from.locals);
+      else if (this.isFunction(from.pointer)) value = coroutine.start(sp, from.pointer, from.args);
+      else throw notAFunction(from.pointer);
+    } catch (error) {
+      this.leave(sp, base);
+      throw this.located(error);
+    }
+    const need = this.need as Need | undefined;
+    this.leave(sp, need ? coroutine.sp : base);
+    if (need) return new Suspension(need, this.position(), coroutine.locals(), coroutine.sp, 0);
+    return new Suspension({ kind: 'return', value }, this.position(), NO_LOCALS, base, 0);
   }
 
-  private run(invocation: Invocation, sp: number, enter: () => number): Suspension {
-    const { instance } = this;
-    const { exports } = instance;
-    let [value, low] = [0, invocation.base];
-    this.invocation = invocation;
-    this.need = undefined;
-    this.mostUsed = this.used[this.used.length - 1]!;
-    this.slack = ARITHMETIC_SLACK;
-    exports.set_stack_pointer(sp);
-    try {
-      value = enter();
-      if (this.need !== undefined) low = this.sp;
-    } catch (error) {
-      throw this.located(error);
-    } finally {
-      exports.asyncify_stop_unwind();
-      this.isRewinding = false;
-      this.activity.rounds -= instance.words[ROUNDS_ADDRESS / 4]!;
-      // What is no longer in use is wiped, so that it does not tell one state from another.
-      const deepest = invocation.base - STACK_FACTOR * this.mostUsed - this.slack;
-      instance.bytes.fill(0, Math.max(invocation.stack, Math.min(sp, deepest)), low);
-      instance.touch(Math.min(sp, low), invocation.base);
+  /** The stack that is no longer in use is wiped, so that it does not tell one state from another. */
+  private leave(before: number, sp: number): void {
+    const { instance, invocation, slack } = this;
+    this.activity.rounds -= instance.words[ROUNDS_ADDRESS / 4]!;
+    if (slack > 0 || before < sp) {
+      const deepest = Math.min(before, invocation.base - STACK_FACTOR * this.mostUsed - slack);
+      instance.bytes.fill(0, Math.max(invocation.stack, deepest), sp);
     }
-    const need = (this.need as Need | undefined) ?? { kind: 'return', value };
-    const end = need.kind === 'return' ? SAVED_WORD : instance.words[SAVED / 4]! / 4;
-    const locals = instance.words.slice(SAVED_WORD, end);
-    return new Suspension(need, this.position(), locals, low, this.used, 0);
+    instance.touch(Math.min(before, sp), invocation.base);
   }
 
   private position(): Position {
-    const { calls, at } = this;
-    return new Position(this.points, at < 0 ? calls : [...calls, at], this.invocation);
+    return new Position(this.points, this.frame, this.at, this.invocation);
   }
 
   private located(error: unknown): unknown {
@@ -144,23 +128,14 @@ export class Machine {
     return known;
   }
 
-  private setRoom(words: number): void {
-    this.instance.words[SAVED / 4] = 4 * (SAVED_WORD + words);
-    this.instance.words[SAVED / 4 + 1] = IMAGE_BASE;
-  }
-
   private suspend(need: Need): 0 {
-    const { exports } = this.instance;
     this.need = need;
-    this.sp = exports.get_stack_pointer();
-    this.setRoom(0);
-    exports.asyncify_start_unwind(SAVED);
+    this.coroutine.suspend();
     return 0;
   }
 
   private takeReply(): Reply {
-    this.isRewinding = false;
-    this.instance.exports.asyncify_stop_rewind();
+    this.coroutine.arrive();
     return this.reply;
   }
 
@@ -178,17 +153,22 @@ export class Machine {
       call: (at: number) => this.call(at),
       loop: (at: number) => {
         this.at = at;
-        return this.isRewinding ? this.takeReply() : this.suspend({ kind: 'loop', is: 'busy' });
+        return this.coroutine.isRewinding
+          ? this.takeReply()
+          : this.suspend({ kind: 'loop', is: 'busy' });
       },
       argument_i: pass,
       argument_l: pass,
       argument_d: pass,
       push: (pointer: number, at: number) => this.push(pointer, at),
       pop: () => {
-        this.at = this.calls.pop()!;
-        this.used.pop();
+        this.at = this.frame!.at;
+        this.frame = this.frame!.caller;
       },
-      grow: (bytes: number, at: number) => void this.useStack(at, bytes >>> 0),
+      grow: (bytes: number, at: number) => {
+        this.slack ||= ARITHMETIC_SLACK;
+        this.useStack(at, bytes >>> 0);
+      },
       lend: (address: number, at: number) => this.lend(address >>> 0, at),
       divide: (isByZero: number, at: number) => {
         this.at = at;
@@ -198,7 +178,7 @@ export class Machine {
   }
 
   private load(address: number, at: number): number | bigint {
-    if (this.isRewinding) return valueOf(this.takeReply() as Uint8Array);
+    if (this.coroutine.isRewinding) return valueOf(this.takeReply() as Uint8Array);
     const { size } = this.points[at]!;
     const route = this.route(address, size, 'read', at);
     if (route === 'step' || route === 'cores')
@@ -212,7 +192,7 @@ export class Machine {
   }
 
   private store(address: number, value: number | bigint, at: number): unknown {
-    if (this.isRewinding) return this.takeReply();
+    if (this.coroutine.isRewinding) return this.takeReply();
     const { environment, activity, instance } = this;
     const point = this.points[at]!;
     const { size } = point;
@@ -241,7 +221,7 @@ export class Machine {
     length: number,
     at: number,
   ): unknown {
-    if (this.isRewinding) return this.takeReply();
+    if (this.coroutine.isRewinding) return this.takeReply();
     const [target, source, size] = [to >>> 0, from >>> 0, length >>> 0];
     if (size === 0) return undefined;
     const isOwn =
@@ -271,12 +251,12 @@ export class Machine {
   }
 
   private call(at: number): unknown {
-    if (this.isRewinding) return this.takeReply() ?? 0;
+    if (this.coroutine.isRewinding) return this.takeReply() ?? 0;
     const { args, activity } = this;
     const { callee, isUsed } = this.points[at]!;
     this.args = [];
     this.useStack(at, 0);
-    if (this.environment.handles(callee)) return this.suspend({ kind: 'call', name: callee, args });
+    if (this.environment.bindings[at]) return this.suspend({ kind: 'call', name: callee, args });
     activity.hasUsedHardware = true;
     activity.stubs++;
     if (isUsed) activity.asked ??= `${callee}()`;
@@ -286,15 +266,16 @@ export class Machine {
   private push(pointer: number, at: number): number {
     const used = this.useStack(at, 0);
     if (!this.isFunction(pointer)) throw notAFunction(pointer);
-    this.used.push(used);
-    if (this.calls.push(at) > MOST_DEPTH) throw stackOverflow(this.invocation.limit);
+    const depth = (this.frame?.depth ?? 0) + 1;
+    if (depth > MOST_DEPTH) throw stackOverflow(this.invocation.limit);
+    this.frame = { at, used, depth, caller: this.frame };
     return pointer;
   }
 
   /** Gives how much of its stack the thread has in use at a point, with `more` for an array of variable length. */
   private useStack(at: number, more: number): number {
     const owner = this.linked.image.functions[this.points[at]!.function];
-    const used = this.used[this.used.length - 1]! + (owner?.frame ?? 0) + more;
+    const used = (this.frame?.used ?? 0) + (owner?.frame ?? 0) + more;
     this.at = at;
     if (used > this.invocation.limit) throw stackOverflow(this.invocation.limit);
     if (used > this.mostUsed) this.mostUsed = used;

@@ -36,7 +36,7 @@ export class ObjectTable implements Objects {
   }
 
   get<Kept>(type: HandleType<Kept>, handle: number): Kept {
-    return recorded(() => this.find(type, handle) ?? this.refuse(type, handle >>> 0));
+    return this.find(type, handle) ?? recorded(() => this.refuse(type, handle >>> 0));
   }
 
   find<Kept>({ module }: HandleType<Kept>, handle: number): Kept | undefined {

@@ -8,6 +8,7 @@ import { plural } from '../streams/report/text.js';
 import type { Board, StubOptions } from './board.js';
 import type { Binding } from './calls/binding.js';
 import type { Image, Stub } from './image.js';
+import type { LinkedImage } from './linked.js';
 
 const EFFECTS: Readonly<Record<Stub['kind'], string>> = {
   header: 'missing, and taken for empty',
@@ -33,6 +34,16 @@ export function boardBindings(
     bindings.set(stub, () => perform(options, options.driver && drivers.get(name)));
   }
   return bindings;
+}
+
+/** By point: what each call goes to. */
+export function withBoard(
+  { points, bindings }: LinkedImage,
+  described: ReadonlyMap<string, Binding>,
+): readonly (Binding | undefined)[] {
+  return described.size === 0
+    ? bindings
+    : points.map(({ callee }, at) => described.get(callee) ?? bindings[at]);
 }
 
 function* perform(

@@ -37,22 +37,44 @@ export interface Invocation {
   readonly outer: Position | undefined;
 }
 
-/** A thread's place in its C: the point of each call that is under way, and last its own. */
+/** A function that is about to be called. */
+export interface Entry {
+  readonly invocation: Invocation;
+  readonly pointer: number;
+  readonly args: readonly number[];
+}
+
+/** A call that is under way: its point, and how many bytes of the stack the device would have in use. */
+export interface Frame {
+  readonly at: number;
+  readonly used: number;
+  readonly depth: number;
+  readonly caller: Frame | undefined;
+}
+
+/** A thread's place in its C. */
 export class Position implements CodePosition {
   constructor(
     private readonly all: readonly FullPoint[],
-    readonly calls: readonly number[],
+    readonly frame: Frame | undefined,
+    readonly at: number,
     readonly invocation: Invocation,
   ) {}
 
   get point(): FullPoint | undefined {
-    return this.all[this.calls[this.calls.length - 1]!];
+    return this.all[this.at];
   }
 
-  /** The innermost first. */
+  /** Its own point, and then that of each call that is under way. */
+  get calls(): number[] {
+    const calls = this.at < 0 ? [] : [this.at];
+    for (let { frame } = this; frame; frame = frame.caller) calls.push(frame.at);
+    return calls;
+  }
+
+  /** The same, with those of the code that led to its invocation. */
   get points(): FullPoint[] {
-    const outer = this.invocation.outer?.points ?? [];
-    return [...this.calls.map((at) => this.all[at]!).reverse(), ...outer];
+    return [...this.calls.map((at) => this.all[at]!), ...(this.invocation.outer?.points ?? [])];
   }
 
   get site(): Site | undefined {
@@ -77,10 +99,8 @@ export class Suspension {
     readonly need: Need,
     readonly position: Position,
     /** Its locals as Asyncify has saved them, and its stack pointer. */
-    readonly locals: Int32Array,
+    readonly locals: readonly number[],
     readonly sp: number,
-    /** By call: how many bytes of its stack the device would have in use. */
-    readonly used: readonly number[],
     /** The cycles that it must consume first. */
     readonly cycles: number,
   ) {}

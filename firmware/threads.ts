@@ -4,14 +4,15 @@ import { isCall } from '../actors/runtime/body.js';
 import { currentThread, query, type Call } from '../actors/runtime/call.js';
 import { enterLoop, recorded } from '../actors/runtime/history.js';
 import { ModelError } from '../base/errors.js';
-import type { Binding } from './calls/binding.js';
+import type { Result } from './calls/binding.js';
+import { stringCalls } from './calls/strings.js';
 import { READINGS } from './calls/cpu-time.js';
 import { Activity, type Environment, type Machine, type Reply } from './machine.js';
 import { Pace } from './pace.js';
 import type { Program, Stack } from './program.js';
 import type { Space } from './space.js';
 import type { Stacks } from './stacks.js';
-import { Suspension, type Need } from './suspension.js';
+import { Suspension, type Entry, type Need, type Position } from './suspension.js';
 
 /** A loop comes to the runtime after so many rounds, and is then watched for so many more. */
 const ROUNDS = 10_000;
@@ -19,7 +20,6 @@ const WATCHED_ROUNDS = 32;
 
 export interface Calls extends Environment {
   readonly program: Program;
-  bindingOf(name: string): Binding;
 }
 
 /** Runs a core's C in its threads: each suspension of the code becomes the thread's next call. */
@@ -42,10 +42,10 @@ export class Threads {
     let at: Suspension | undefined;
     let reply: Reply;
     const advance = (): Suspension =>
-      this.advance(thread, at?.need, () =>
-        at
-          ? this.machine.resume(at, reply)
-          : this.machine.start(this.stacks.begin(thread, stack), pointer, args),
+      this.advance(
+        thread,
+        at ?? { invocation: this.stacks.begin(thread, stack), pointer, args },
+        reply,
       );
     for (;;) {
       at = loop ? loop.restartWith(advance) : advance();
@@ -53,7 +53,9 @@ export class Threads {
       if (cycles > 0) yield* work(this.pace.lengthOf(cycles));
       if (need.kind === 'return') return need.value;
       try {
-        reply = yield* this.serve(need, at);
+        const outcome = this.serve(need, position);
+        const value = isCall(outcome) ? yield* outcome : outcome;
+        reply = value instanceof Uint8Array ? value : Number(value ?? 0);
       } catch (error) {
         if (error instanceof ModelError && !error.path?.length) error.path = position.path;
         throw error;
@@ -61,42 +63,39 @@ export class Threads {
     }
   }
 
-  private *serve(need: Need, { position }: Suspension): Call<Reply> {
-    const { calls } = this;
-    const point = position.point!;
-    if (need.kind === 'call' && calls.isUnread(point))
-      return recorded(() => (calls.accesses.keeps(true) ? READINGS[need.name]!(calls.program) : 0));
-    if (need.kind === 'call') {
-      const result = calls.bindingOf(need.name)(calls.program, ...(need.args as number[]));
-      return Number((isCall(result) ? yield* result : result) ?? 0);
+  private serve(need: Need, { point, at }: Position): Result | Call<unknown> {
+    const { accesses, program, bindings } = this.calls;
+    const isUnread = point!.unread !== undefined && this.calls.isUnread(point!);
+    switch (need.kind) {
+      case 'call':
+        if (isUnread)
+          return recorded(() => (accesses.keeps(true) ? READINGS[need.name]!(program) : 0));
+        return (bindings[at] ?? stringCalls[need.name]!)(program, ...(need.args as number[]));
+      case 'load':
+        return accesses.load(need.route, need.address, point!.size, isUnread);
+      case 'store':
+        return accesses.store(need.route, need.address, need.bytes, isUnread);
+      default:
+        return need.kind === 'loop' && need.is === 'idle'
+          ? query(undefined, 'loop', () => undefined)
+          : 0;
     }
-    if (need.kind === 'load')
-      return yield* calls.accesses.load(
-        need.route,
-        need.address,
-        point.size,
-        calls.isUnread(point),
-      );
-    if (need.kind === 'store')
-      yield* calls.accesses.store(need.route, need.address, need.bytes, calls.isUnread(point));
-    else if (need.kind === 'loop' && need.is === 'idle')
-      yield* query(undefined, 'loop', () => undefined);
-    return undefined;
   }
 
-  private advance(thread: KernelThread, last: Need | undefined, run: () => Suspension): Suspension {
+  private advance(thread: KernelThread, from: Entry | Suspension, reply: Reply): Suspension {
     const activity = new Activity();
+    const last = from instanceof Suspension ? from.need : undefined;
     // A loop that came back to the same state need not go round for long to show that again.
     const wasEndless = last?.kind === 'loop' && (last.is === 'idle' || last.is === 'repeating');
-    let at = this.runFor(wasEndless ? 1 : ROUNDS, activity, run);
+    let at = this.runFor(wasEndless ? 1 : ROUNDS, activity, from, reply);
     let { need } = at;
     if (need.kind === 'loop') [at, need] = this.watch(thread, at, activity);
     const cycles = this.pace.cyclesBefore(thread, need, activity);
-    const { position, locals, sp, used } = at;
+    const { position, locals, sp } = at;
     thread.record.position = need.kind === 'return' ? position.invocation.outer : position;
     return cycles === 0 && need === at.need
       ? at
-      : new Suspension(need, position, locals, sp, used, cycles);
+      : new Suspension(need, position, locals, sp, cycles);
   }
 
   /** Takes a loop round by round, to see whether it comes back to the same state. */
@@ -107,8 +106,7 @@ export class Threads {
     const seen = Object.assign(new Activity(), { reads: new Set<number>() });
     let at = first;
     while (at.need.kind === 'loop' && seen.rounds < WATCHED_ROUNDS && !seen.hasWritten) {
-      const from = at;
-      at = this.runFor(1, seen, () => this.machine.resume(from, undefined));
+      at = this.runFor(1, seen, at, undefined);
       const isBack = at.need.kind === 'loop' && isSame(at.position.calls, first.position.calls);
       if (
         isBack &&
@@ -143,10 +141,15 @@ export class Threads {
     return { kind: 'loop', is: 'repeating' };
   }
 
-  private runFor(rounds: number, activity: Activity, run: () => Suspension): Suspension {
+  private runFor(
+    rounds: number,
+    activity: Activity,
+    from: Entry | Suspension,
+    reply: Reply,
+  ): Suspension {
     void this.space.instance;
     this.machine.prepare(this.calls, activity, rounds);
-    const at = run();
+    const at = this.machine.run(from, reply);
     this.stacks.noteUse(at);
     return at;
   }

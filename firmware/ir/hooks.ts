@@ -2,6 +2,8 @@ import type { Module } from './module.js';
 
 /** The word in which the code counts down the rounds of its loops. No valid pointer reaches it. */
 export const ROUNDS_ADDRESS = 16;
+/** Where Asyncify saves a thread's locals. They may reach up to the image. */
+export const SAVED_ADDRESS = 32;
 export const IMAGE_BASE = 0x10000;
 /** How many arguments the runtime gives a function, and takes from one that it is called through. */
 export const MOST_ARGUMENTS = 8;
