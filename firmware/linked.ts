@@ -11,7 +11,11 @@ export const PAGE_SIZE = 1 << PAGE_BITS;
 
 /** A `Point` with every field, so that all look alike to V8. */
 export type FullPoint = Point &
-  Required<Pick<Point, 'size' | 'callee' | 'args'>> & { readonly frame: CallFrame | undefined };
+  Required<Pick<Point, 'size' | 'callee' | 'args'>> & {
+    readonly frame: CallFrame | undefined;
+    /** It is an access to a whole variable, or to a register. */
+    readonly isScalar: boolean;
+  };
 
 /** An image as one process has it: compiled, and with the address of each of its parts. */
 export class LinkedImage {
@@ -81,14 +85,18 @@ export class LinkedImage {
   }
 }
 
-function fullPoint(point: Point, { files, functions }: Image): FullPoint {
+function fullPoint(point: Point, { files, functions, variables }: Image): FullPoint {
   const { file, line, column, future, size = 0, callee = '', args = '' } = point;
   const { variable, expression, isVolatile, unread, isUsed, assigned } = point;
   const owner = point.function;
   const name = functions[owner]?.name;
   const frame =
     file === undefined ? undefined : { file: files[file]!, line, column, function: name };
-  const access = { size, variable, expression, isVolatile, unread };
+  const isScalar =
+    variable === undefined
+      ? isVolatile === true || unread !== undefined
+      : variables[variable]!.size === size;
+  const access = { isScalar, size, variable, expression, isVolatile, unread };
   return {
     function: owner,
     file,

@@ -23,10 +23,11 @@ export interface Environment {
 
 /** What a stretch of code did that no step shows. */
 export class Activity {
-  /** The rounds of its loops, its accesses, and its calls of stubs. */
+  /** The rounds of its loops, and its calls of stubs. */
   rounds = 0;
-  accesses = 0;
   stubs = 0;
+  /** It has gone through an array or a block, so its loops are no delays. */
+  hasUsedData = false;
   hasWritten = false;
   hasUsedHardware = false;
   /** The first stub or register whose answer it took. */
@@ -239,7 +240,7 @@ export class Machine {
     const { activity, environment } = this;
     const { accesses } = environment;
     this.at = at;
-    activity.accesses++;
+    if (!this.points[at]!.isScalar) activity.hasUsedData = true;
     const route = accesses.route(this.invocation, address, size, use, this.points[at]);
     if (route === 'register') {
       activity.hasUsedHardware = true;

@@ -20,8 +20,13 @@ export type Need =
       readonly address: number;
       readonly bytes: Uint8Array;
     }
-  /** A loop has gone round for long. It may be back in the same state, with or without using hardware. */
-  | { readonly kind: 'loop'; readonly is: 'busy' | 'polling' | 'repeating' | 'idle' }
+  /** A loop has gone round for long. It may be back in the same state, with or without using hardware.
+   * A busy one has a `streak`: its rounds so far, up to a limit. */
+  | {
+      readonly kind: 'loop';
+      readonly is: 'busy' | 'polling' | 'repeating' | 'idle';
+      readonly streak?: number;
+    }
   | { readonly kind: 'return'; readonly value: number };
 
 /** One call of a function by the runtime. */

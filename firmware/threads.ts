@@ -8,7 +8,7 @@ import type { Result } from './calls/binding.js';
 import { stringCalls } from './calls/strings.js';
 import { READINGS } from './calls/cpu-time.js';
 import { Activity, type Environment, type Machine, type Reply } from './machine.js';
-import { Pace } from './pace.js';
+import { MANY_ROUNDS, Pace } from './pace.js';
 import type { Program, Stack } from './program.js';
 import type { Space } from './space.js';
 import type { Stacks } from './stacks.js';
@@ -90,7 +90,10 @@ export class Threads {
     let at = this.runFor(wasEndless ? 1 : ROUNDS, activity, from, reply);
     let { need } = at;
     if (need.kind === 'loop') [at, need] = this.watch(thread, at, activity);
-    const cycles = this.pace.cyclesBefore(thread, need, activity);
+    const streak = (last?.kind === 'loop' && last.streak) || 0;
+    const cycles = this.pace.cyclesBefore(thread, need, activity, streak);
+    if (need.kind === 'loop' && need.is === 'busy' && activity.hasUsedData)
+      need = { ...need, streak: Math.min(streak + activity.rounds, MANY_ROUNDS) };
     const { position, locals, sp } = at;
     thread.record.position = need.kind === 'return' ? position.invocation.outer : position;
     return cycles === 0 && need === at.need

@@ -35,6 +35,11 @@ const { run, check, lineAt } = await scenarios({
      static void urgent(void) { Task_sleep(7); System_printf("%d ", Clock_getTicks()); }`,
     'task(delayed, 1, 0); task(urgent, 2, 0);',
   ],
+  filter: [
+    `static short samples[50000]; static int energy;
+     static void filter(void) { int i; for (i = 0; i < 50000; i++) energy += samples[i]; System_printf("%d", Clock_getTicks()); }`,
+    'task(filter, 1, 0);',
+  ],
   pingPong: [
     `static Semaphore_Handle turn[2]; static unsigned turns;
      static void player(UArg me) { for (;;) { Semaphore_pend(turn[me], FOREVER); turns++; Semaphore_post(turn[!me]); } }
@@ -84,6 +89,10 @@ test('and does so when a search undoes it', async () => {
 test('a delay loop takes time, and is preempted', () => {
   const result = run('delay');
   expect([linesOf(result), kindsOf(result)]).toEqual([['7 99'], []]);
+});
+
+test('work on data takes far less', () => {
+  expect(linesOf(run('filter'))).toEqual(['0']);
 });
 
 test('threads that never wait do not stop the clock', async () => {
