@@ -1,12 +1,15 @@
 import { listOf } from '../base/errors.js';
+import { InputError } from '../base/input-error.js';
 import type { Cluster } from '../config/cluster.js';
 import type { Core } from '../config/core.js';
 import { clockRemark } from '../config/emit-kernel.js';
 import { kernelOptionsOf, periodOf, tickTimerOf } from '../config/model-options.js';
+import { MODULE } from '../config/modules.js';
 import type { ProcessorPlan } from '../config/plan.js';
 import { planSystem, unstarted } from '../config/plan-system.js';
 import type { Configuration } from '../config/read-system.js';
 import { summarise } from '../config/unknowns.js';
+import { fileName } from '../streams/report/text.js';
 import type { CorePlan } from './firmware.js';
 import { programOptions } from './script-options.js';
 
@@ -31,6 +34,7 @@ export function planCores(
     };
     return { cores: [core], assumptions: [] };
   }
+  refuseUnknownCores(configuration);
   const { plans: listed } = planSystem(configuration, membersOf);
   const isNameless = listed.length === 1 && listed[0]!.script?.settings.self.value === null;
   const plans = isNameless ? [{ ...listed[0]!, name: ONLY_CORE }] : listed;
@@ -59,10 +63,39 @@ export function planCores(
   return { cores, assumptions: [...new Set(assumptions)] };
 }
 
+/** A program for several cores would only go wrong on one. */
+function refuseUnknownCores({ cores, clusters }: Configuration): void {
+  for (const { label, settings, unknowns, used } of cores) {
+    const { causes, site } = settings.processors;
+    if (causes && site) {
+      const flag = unknowns.find(({ affects }) => affects.includes('processors'))?.flag;
+      const cure = flag
+        ? `Settle it with ${flag}.`
+        : 'Run procsync config on it, which says what it lacks.';
+      throw new InputError(`The list of processors in ${label} is not known.`, cure, site);
+    }
+    if (used.has(MODULE.IpcMgr)) {
+      const problem = "Concerto's IpcMgr has a handshake of its own, which is not modelled.";
+      throw new InputError(
+        problem,
+        'Write a model of these two cores instead.',
+        used.get(MODULE.IpcMgr),
+      );
+    }
+  }
+  const unclear = clusters.find(({ names, unplaced }) => names.length > 1 && unplaced.length > 0);
+  if (!unclear) return;
+  const { names, unplaced } = unclear;
+  throw new InputError(
+    `It is not known which of ${listOf(names)} run ${listOf(unplaced.map(({ label }) => label))}.`,
+    `Say so for each, as in --core ${names[0]}=${fileName(unplaced[0]!.file)}.`,
+  );
+}
+
 /** C starts IPC itself, or does without it, so a list of processors is enough to run it on. */
 function membersOf(cluster: Cluster): ProcessorPlan[] {
-  const { names, scripts, unplaced } = cluster;
-  if (names.length < 2 || unplaced.length > 0) return [];
+  const { names, scripts } = cluster;
+  if (names.length < 2) return [];
   return names.map((name) => {
     const script = scripts.get(name);
     if (script) return unstarted(script, name, cluster);

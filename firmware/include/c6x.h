@@ -6,10 +6,10 @@ extern volatile unsigned int AMR, CSR, IFR, ISR, ICR, IER, ISTP, IRP, NRP, ECR, 
 extern volatile unsigned int ITSR, NTSR, SSR, ILC, RILC, REP, GPLYA, GPLYB, GFPGFR;
 extern volatile unsigned int FADCR, FAUCR, FMCR, TSCH;
 
-unsigned short MultiProc_self(void);
+unsigned int procsync_coreNumber(void);
 unsigned int Timestamp_get32(void);
 
-#define DNUM ((unsigned int)MultiProc_self())
+#define DNUM (procsync_coreNumber())
 
 /* A write only starts the counter, which here always runs. */
 #define TSCL (*(unsigned int[]){ Timestamp_get32() })

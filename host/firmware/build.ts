@@ -44,7 +44,7 @@ export async function buildFirmware(
   const remarks = [
     ...built.flatMap((each) => each.assumptions),
     ...describeUnread(project),
-    ...[...used].flatMap(describeScript),
+    ...(configuration ? [] : [...used].flatMap(describeScript)),
     ...assumptions,
   ];
   return {

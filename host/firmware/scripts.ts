@@ -52,7 +52,10 @@ export async function readScripts(
     isPlaced(program) || project.named.has(program.main);
   const programs = found.some(isPlaced) ? found.filter(isMeant) : found;
   const [first] = programs as [ProgramFiles];
-  if (programs.length === 1 && !first.script && named.length === 0) {
+  // One program that is given with several scripts runs with each.
+  const scriptsOf = ({ script, passedOver }: ProgramFiles): readonly string[] =>
+    script ? [script] : passedOver.filter((file) => project.named.has(file));
+  if (programs.length === 1 && scriptsOf(first).length === 0 && named.length === 0) {
     const facts = factsFor(first.main, project, options);
     return { configuration: undefined, facts: [facts], placeOf: () => ({ program: first, facts }) };
   }
@@ -74,7 +77,7 @@ export async function readScripts(
     for (const name of names.split(',')) byCore.set(name.trim(), program);
     return `${names}=${nearPath(program.script)}`;
   });
-  const scripts = programs.flatMap(({ script }) => (script ? nearPath(script) : []));
+  const scripts = programs.flatMap(scriptsOf).map((file) => nearPath(file));
   const request = requestOf(scripts, { ...options, core, set: options.cfgSet });
   const places = request.cores.map((each): Place => {
     const users = programs.filter(

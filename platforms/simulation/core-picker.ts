@@ -23,6 +23,11 @@ export class CorePicker {
   constructor(
     execution: Execution,
     private readonly chooser: SeededChooser,
+    /**
+     * For C. On a device, to start the kernel takes far longer than the cores differ by, and real
+     * programs lean on that. A search still tries the other orders.
+     */
+    private readonly mainsGoFirst: boolean,
   ) {
     const { runtime } = execution;
     this.cores = runtime.cores;
@@ -37,8 +42,10 @@ export class CorePicker {
     const { known, chooser } = this;
     while (this.first < this.last && known[this.first] === UNABLE) this.first++;
     while (this.first < this.last && known[this.last] === UNABLE) this.last--;
+    const onlyMains = this.mainsGoFirst && this.cores.length > 1 && this.cores.some(canStepInMain);
     let picked = -1;
     for (let i = this.first, able = 0; i <= this.last; i++) {
+      if (onlyMains && !canStepInMain(this.cores[i]!)) continue;
       const canStep = known[i] === UNKNOWN ? this.ask(this.cores[i]!) : known[i] === ABLE;
       if (canStep && (++able === 1 || chooser.pick(able) === 0)) picked = i;
     }
@@ -64,4 +71,9 @@ export class CorePicker {
   }
 
   private readonly pickTask = (able: readonly unknown[]): number => this.chooser.pick(able.length);
+}
+
+/** To boot counts as such a step. */
+function canStepInMain(core: Core): boolean {
+  return (core.running?.context ?? 'main') === 'main' && core.canStep;
 }

@@ -49,6 +49,7 @@ export class Simulation {
   until: Time | undefined = undefined;
   private readonly seed: number;
   private readonly chooser: SeededChooser;
+  private readonly isCompiled: boolean;
   private picker!: CorePicker;
   private instants = 0;
   private extraRounds = 0;
@@ -68,6 +69,7 @@ export class Simulation {
     } = checkOptions(options, SIMULATE_OPTIONS, 'simulate');
     checkListeners(options);
     this.seed = wholeNumber(seed, 0, Number.MAX_SAFE_INTEGER, 'a seed');
+    this.isCompiled = definition.compiled !== undefined;
     this.chooser = chooser ?? new SeededChooser(seed);
     this.execution = new Execution(withParameters(definition, options.parameters), {
       ...scope,
@@ -108,7 +110,7 @@ export class Simulation {
   private build(): void {
     const { execution, options } = this;
     execution.build();
-    this.picker = new CorePicker(execution, this.chooser);
+    this.picker = new CorePicker(execution, this.chooser, this.isCompiled);
     const { tick } = execution.runtime;
     if (options.until !== undefined) this.until = toTime(options.until, tick, 'until');
   }

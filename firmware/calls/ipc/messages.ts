@@ -2,30 +2,37 @@
 import { lateUse } from '../../../actors/ipc/memory/block.js';
 import { Message } from '../../../actors/ipc/message-q/message.js';
 import { currentThread } from '../../../actors/runtime/call.js';
+import { named } from '../../../base/digest.js';
 import { MisuseError, UNCHECKED } from '../../../base/errors.js';
 import { hex } from '../../../streams/report/text.js';
 import type { Program } from '../../program.js';
 import { writeHeader } from './message-header.js';
 
 type Fate = 'put' | 'freed';
+type Known = { readonly message: Message } | Fate;
 
 /** Gives the address. */
 export function hold(program: Program, address: number, message: Message): number {
   writeHeader(program, address, message);
-  program.set(keyOf(address), message);
+  // A message changes when it is given up, and what a program keeps must always hash alike.
+  const { size, heapId, number } = Message.envelopeOf(message);
+  program.set(
+    keyOf(address),
+    named({ message }, `${placeOf(message)} ${size} ${heapId} ${number & 0xff}`),
+  );
   return address;
 }
 
 export function heldAt(program: Program, address: number): Message | undefined {
-  const known = program.get<Message | Fate>(keyOf(address));
-  return known instanceof Message ? known : undefined;
+  const known = program.get<Known>(keyOf(address));
+  return typeof known === 'object' ? known.message : undefined;
 }
 
 export function giveUp(program: Program, address: number, fate: Fate): Message {
-  const known = program.get<Message | Fate>(keyOf(address));
-  if (!(known instanceof Message)) throw refusal(address, fate, known);
+  const known = program.get<Known>(keyOf(address));
+  if (typeof known !== 'object') throw refusal(address, fate, known);
   program.set(keyOf(address), fate);
-  return known;
+  return known.message;
 }
 
 /** It lies in the core's own memory, where C has another address for it than the library has. */

@@ -31,12 +31,13 @@ export const MULTI_PROC: Bindings = {
     );
   },
 
+  procsync_coreNumber: coreNumberOf,
   CSL_chipReadDNUM: coreNumberOf,
   platform_get_coreid: coreNumberOf,
 };
 
 /** The C6000's DNUM: the number in a name such as CORE3, or else the core's place among the DSPs. */
-export function coreNumberOf({ plan, firmware }: Program): number {
+function coreNumberOf({ plan, firmware }: Program): number {
   const [, number] = /^CORE(\d+)$/i.exec(plan.name) ?? [];
   const dsps = firmware.cores
     .map(({ name }) => name)
