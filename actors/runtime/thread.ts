@@ -180,8 +180,10 @@ export class ThreadActor<T extends Omit<ThreadTypes, 'event'> & Types = ThreadTy
     this.unclaimed = undefined;
     if (!recording.isOn) return this.watchForPoll(call);
     if (recording.isReplay) return;
-    recording.recorder!.noteCall(call);
-    unrecorded(() => this.watchForPoll(call));
+    unrecorded(() => {
+      recording.recorder!.noteCall(call);
+      this.watchForPoll(call);
+    });
   }
 
   enterRoutine(routine: Invocation): void {

@@ -110,6 +110,10 @@ test('the search tells states apart by a timestamp, and by the bytes in a mailbo
   expect(await check('pipeline')).toMatchObject({ verdict: 'passed', forAllTime: true });
 });
 
+test('a poll of the tick count can be undone, so its search is complete', async () => {
+  expect(await check('busyWait')).toMatchObject({ verdict: 'passed', forAllTime: true });
+});
+
 test.each([
   ['startTwice', 'misuse'],
   ['nullMessage', 'wild-pointer'],

@@ -232,6 +232,13 @@ static Void timers(Void)
 
 static Void stampWatcher(Void) { for (;;) { Task_sleep(1); assert(Timestamp_get32() < 4000000); } }
 
+static Void busyWait(Void)
+{
+    UInt32 start = Clock_getTicks();
+    while (Clock_getTicks() <= start + 1) {
+    }
+}
+
 static Mailbox_Handle pipe;
 static Void feed(UArg unused) { static char next; next = (next + 1) % 20; Mailbox_post(pipe, &next, 0); }
 static Void drain(UArg most) { char got; for (;;) { Mailbox_pend(pipe, &got, FOREVER); assert(got <= most); } }
@@ -259,6 +266,7 @@ int main(void)
     SCENARIO(hwis) task(hwis, 1);
     SCENARIO(timers) task(timers, 1);
     SCENARIO(stamps) task(stampWatcher, 1);
+    SCENARIO(busyWait) task(busyWait, 1);
     SCENARIO(pipeline) pipeline(19);
     SCENARIO(shortPipeline) pipeline(18);
     SCENARIO(startTwice) task(BIOS_start, 1);
