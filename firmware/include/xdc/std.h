@@ -56,8 +56,14 @@ typedef Fxn xdc_Fxn;
 
 /* The older spellings. */
 typedef uint8_t Uint8;
+#if defined __TMS320C28XX__ || defined DSP28_DATA_TYPES
+/* The C2000's device headers define these too, and must agree. */
+typedef unsigned Uint16;
+typedef unsigned long Uint32;
+#else
 typedef uint16_t Uint16;
 typedef uint32_t Uint32;
+#endif
 typedef uint64_t Uint64;
 typedef unsigned Uns;
 typedef int Arg;
