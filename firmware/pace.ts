@@ -1,10 +1,9 @@
 import type { Core, KernelThread } from '../actors/kernel/core.js';
 import type { Time } from '../base/time.js';
+import { DEFAULT_CLOCK_RATE } from './calls/cpu-time.js';
 import type { Activity } from './machine.js';
 import type { Need } from './suspension.js';
 
-/** In hertz, where no script gives the CPU's. */
-export const DEFAULT_CLOCK_RATE = 100_000_000;
 /**
  * What is taken for the cycles of each thing. Work on data counts for little, as on a DSP, since to
  * take it for slower than it is would give false alarms.

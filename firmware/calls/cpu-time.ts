@@ -2,8 +2,10 @@ import { currentThread, query, type Call } from '../../actors/runtime/call.js';
 import type { KernelSettings } from '../../actors/kernel/settings.js';
 import { MultiCore } from '../../actors/ipc/multi-core.js';
 import { SECOND, type Time } from '../../base/time.js';
-import { DEFAULT_CLOCK_RATE } from '../pace.js';
 import type { Program } from '../program.js';
+
+/** In hertz, where no script gives the CPU's. */
+export const DEFAULT_CLOCK_RATE = 100_000_000;
 
 export function settingsOf({ cpu }: Program): KernelSettings {
   return MultiCore.nodeOf(cpu).core.settings;
