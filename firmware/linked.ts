@@ -1,7 +1,5 @@
 import type { CallFrame } from '../base/site.js';
 import type { Area } from './areas.js';
-import type { Binding } from './calls/binding.js';
-import { BINDINGS } from './calls/index.js';
 import type { Image, Point } from './image.js';
 import { tableName } from './ir/hooks.js';
 import { roundUp } from './ir/layout.js';
@@ -21,8 +19,6 @@ export type FullPoint = Point &
 export class LinkedImage {
   readonly module: WebAssembly.Module;
   readonly points: readonly FullPoint[];
-  /** By point. */
-  readonly bindings: readonly (Binding | undefined)[];
   /** By variable, and in the order of their addresses. */
   readonly variables: Area[] = [];
   readonly areas: readonly Area[];
@@ -39,9 +35,6 @@ export class LinkedImage {
   constructor(readonly image: Image) {
     this.module = new WebAssembly.Module(Uint8Array.from(atob(image.wasm), (c) => c.charCodeAt(0)));
     this.points = image.points.map((point) => fullPoint(point, image));
-    this.bindings = this.points.map(({ callee }) =>
-      Object.hasOwn(BINDINGS, callee) ? BINDINGS[callee] : undefined,
-    );
     const { exports } = this.instantiate({});
     const { buffer } = exports.memory as WebAssembly.Memory;
     const addressOf = (name: string): number => (exports[name] as WebAssembly.Global).value;

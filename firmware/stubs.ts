@@ -7,6 +7,7 @@ import { nearest } from '../base/nearest.js';
 import { plural } from '../streams/report/text.js';
 import type { Board, StubOptions } from './board.js';
 import type { Binding } from './calls/binding.js';
+import { BINDINGS } from './calls/index.js';
 import type { Image, Stub } from './image.js';
 import type { LinkedImage } from './linked.js';
 
@@ -36,14 +37,21 @@ export function boardBindings(
   return bindings;
 }
 
+const bindingsOfImage = new WeakMap<LinkedImage, (Binding | undefined)[]>();
+
 /** By point: what each call goes to. */
 export function withBoard(
-  { points, bindings }: LinkedImage,
+  linked: LinkedImage,
   described: ReadonlyMap<string, Binding>,
 ): readonly (Binding | undefined)[] {
-  return described.size === 0
-    ? bindings
-    : points.map(({ callee }, at) => described.get(callee) ?? bindings[at]);
+  const list = (): (Binding | undefined)[] =>
+    linked.points.map(
+      ({ callee }) =>
+        described.get(callee) ?? (Object.hasOwn(BINDINGS, callee) ? BINDINGS[callee] : undefined),
+    );
+  if (described.size > 0) return list();
+  if (!bindingsOfImage.has(linked)) bindingsOfImage.set(linked, list());
+  return bindingsOfImage.get(linked)!;
 }
 
 function* perform(
