@@ -23,6 +23,7 @@ export default defineConfig({
     // A timeout is there to end a hang. It must not judge a busy machine.
     testTimeout: 600_000,
     hookTimeout: 600_000,
+    env: { PROCSYNC_CACHE: source('node_modules/.cache/procsync') },
     expect: { poll: { timeout: 120_000 } },
     tags: [
       {

@@ -45,6 +45,10 @@ export function withFirmware<Flags extends object>(
   const entries = Object.entries(flags);
   const own = entries.filter(([key]) => key in FLAGS);
   if (path !== undefined && isFirmware(path)) {
+    if ('parameters' in flags) {
+      const cure = 'Define a macro with -D, or give a script a value with --cfg-set.';
+      throw new InputError("--set is for a model's parameters, and C has none.", cure);
+    }
     const rest = Object.fromEntries(entries.filter((entry) => !own.includes(entry))) as Flags;
     return { ...rest, firmware: { ...Object.fromEntries(own), files } };
   }

@@ -5,7 +5,7 @@ import { fileError } from './file-error.js';
 import { noteInput } from './inputs.js';
 
 /** Wider than what a model may be, since a running application may be written with JSX. */
-export const ANY_SCRIPT = /\.[cm]?[jt]sx?$/i;
+export const ANY_SOURCE = /\.([cm]?[jt]sx?|c|h|cfg|tcf|tci)$/i;
 
 /** The text of a file in UTF-8, Windows-1252, or UTF-16 with a byte order mark. `what` is "the model". */
 export function readText(path: string, what: string): string {

@@ -40,11 +40,11 @@ export interface Inspected extends RunText {
  */
 export function inspectFile(
   path: string,
-  options: RunOptions,
+  { firmware, ...options }: RunOptions,
   uses?: (files: readonly string[]) => void,
 ): Observable<Inspected> {
-  if (!SOURCE.test(path)) return defer(() => of(readTraceFile(path, options)));
-  return defer(() => compileModel(path)).pipe(
+  if (!SOURCE.test(path) && !firmware) return defer(() => of(readTraceFile(path, options)));
+  return defer(() => compileModel(path, { firmware })).pipe(
     switchMap((model) => {
       uses?.(model.files);
       return new Observable<Inspected>((subscriber) => {

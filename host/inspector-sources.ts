@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import type { Sources } from '../inspector/feed.js';
-import { ANY_SCRIPT, readText } from './files.js';
+import { ANY_SOURCE, readText } from './files.js';
 
 const LARGEST_SOURCE = 1e6;
 const MOST_SOURCES = 100;
@@ -18,7 +18,7 @@ export function sourcesOf(
   for (const json of [...quoted].slice(0, MOST_SOURCES)) {
     try {
       const file = JSON.parse(json) as string;
-      if (!ANY_SCRIPT.test(file) || !isAllowed(file)) continue;
+      if (!ANY_SOURCE.test(file) || !isAllowed(file)) continue;
       const stats = statSync(file);
       if (stats.isFile() && stats.size <= LARGEST_SOURCE)
         sources[file] = readText(file, 'the source');

@@ -1,5 +1,6 @@
 // Runs one model for the inspector. A worker starts clean each time, and can be stopped mid-run.
 import { parentPort, workerData } from 'node:worker_threads';
+import type { FirmwareOptions } from './firmware/options.js';
 import { Simulation } from '../platforms/simulation/simulation.js';
 import type { ParameterValues, RunResult } from '../streams/result.js';
 import type { Duration } from '../base/time.js';
@@ -13,6 +14,8 @@ export interface RunOptions {
   readonly seed?: number;
   readonly until?: Duration;
   readonly parameters?: ParameterValues;
+  /** Present if the model is in C. It is for the build, and the worker is not sent it. */
+  readonly firmware?: FirmwareOptions;
 }
 
 export type WorkerReply =

@@ -9,7 +9,7 @@ import {
   unlinkSync,
 } from 'node:fs';
 import { resolve } from 'node:path';
-import { ANY_SCRIPT } from './files.js';
+import { ANY_SOURCE } from './files.js';
 import { fileError } from './file-error.js';
 import { InputError } from '../base/input-error.js';
 import { notedInputs, watchReads } from './inputs.js';
@@ -51,7 +51,7 @@ export function checkOutputs(paths: Partial<Record<Flag, string | undefined>>): 
       const path = paths[flag];
       if (path === undefined) continue;
       const output = { flag, path, what: OUTPUTS[flag].what, existing: identityOf(path) };
-      const isSource = (name: string): boolean => flag !== 'emit' && ANY_SCRIPT.test(name);
+      const isSource = (name: string): boolean => flag !== 'emit' && ANY_SOURCE.test(name);
       if (isSource(path)) throw displaces(output, 'source', path);
       const real = tryWriting(output, created);
       if (isSource(real)) throw displaces(output, 'source', nearPath(real));

@@ -14,13 +14,17 @@ export default await taskRunner<SweepTask, SweepRun>(async (system, task) => {
 });
 
 /** A value that the builder refuses, such as a capacity of 0, is a row that fails. */
-function attempt(system: SystemDefinition, { parameter, value, seed, options }: SweepTask): Trial {
-  const bound = withParameters(system, { [parameter]: { text: value } });
+function attempt(system: SystemDefinition, task: SweepTask): Trial {
+  const { parameter, value, seed, options, isMacro } = task;
+  const bound = isMacro ? system : withParameters(system, { [parameter]: { text: value } });
   const start = (): Simulation => new Simulation(bound, { ...options, seed });
   const simulation = start();
   const { runtime } = simulation.execution;
   try {
-    return trialOf(runGuarded(simulation, undefined, start), parameter);
+    const trial = trialOf(runGuarded(simulation, undefined, start), parameter);
+    return isMacro
+      ? { ...trial, value: Number.isFinite(Number(value)) ? Number(value) : value }
+      : trial;
   } catch (error) {
     const declared = parameterValuesOf(runtime);
     const isRefused = !runtime.isBuilt && Object.hasOwn(declared, parameter);

@@ -16,6 +16,8 @@ interface SweepPlan {
 export interface SweepTask extends Pick<SweepPlan, 'parameter' | 'options'> {
   readonly value: string;
   readonly seed: number;
+  /** The model is C that was built with this value of a macro, and has no such parameter. */
+  readonly isMacro: boolean;
 }
 
 export interface SweepRun {
@@ -23,22 +25,30 @@ export interface SweepRun {
   readonly trial: Trial;
 }
 
-/** Runs each value with each seed, on up to `jobs` worker threads. The result does not depend on how many. */
+/**
+ * Runs each value with each seed, on up to `jobs` worker threads. The result does not depend on how
+ * many. C has a model for each value.
+ */
 export async function runSweep(
-  model: CompiledModel,
+  model: CompiledModel | CompiledModel[],
   plan: SweepPlan,
   jobs: number,
   onProgress: (done: number) => void,
 ): Promise<SweepResult> {
   const { parameter, values, seeds, options } = plan;
   let done = 0;
-  const runs = await runInWorkers<SweepTask, SweepRun>(
-    new URL('sweep-worker.js', import.meta.url),
-    model,
-    values.flatMap((value) => seeds.map((seed) => ({ parameter, options, value, seed }))),
-    jobs,
-    () => onProgress(++done),
-  );
+  const isMacro = Array.isArray(model);
+  const runs: SweepRun[] = [];
+  for (const [index, each] of [model].flat().entries()) {
+    const tasks = (isMacro ? [values[index]!] : values).flatMap((value) =>
+      seeds.map((seed) => ({ parameter, options, value, seed, isMacro })),
+    );
+    const script = new URL('sweep-worker.js', import.meta.url);
+    const results = await runInWorkers<SweepTask, SweepRun>(script, each, tasks, jobs, () =>
+      onProgress(++done),
+    );
+    for (const result of results) runs.push(result);
+  }
   const trials = values.map((_, i) =>
     runs.slice(i * seeds.length, (i + 1) * seeds.length).map(({ trial }) => trial),
   );

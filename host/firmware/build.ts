@@ -12,7 +12,7 @@ import type { FirmwareOptions } from './options.js';
 import { findPrograms, type ProgramFiles } from './programs.js';
 import { findProject, type Project } from './project.js';
 import type { Reader } from './reader.js';
-import { factsFor, namedFiles, readScripts } from './scripts.js';
+import { factsFor, namedFiles, readScripts, withOurFlags } from './scripts.js';
 import { memoryOf, targetFlags } from './target.js';
 
 /** Everything of a firmware but its interrupts, which no build depends on. */
@@ -45,7 +45,7 @@ export async function buildFirmware(
     ...built.flatMap((each) => each.assumptions),
     ...describeUnread(project),
     ...(configuration ? [] : [...used].flatMap(describeScript)),
-    ...assumptions,
+    ...assumptions.map(withOurFlags),
   ];
   return {
     name: project.named.has(resolve(path)) ? parse(path).name : basename(resolve(path)),

@@ -5,7 +5,7 @@ import { compileError, parseDiagnostics, plainMessage, userSiteOf } from './diag
 import { compilerFlags, PRELUDE } from './dialect.js';
 import type { IncludeSettings } from './includes.js';
 import { Guesses } from './infer/guesses.js';
-import { canDoWithout, describeLeftOut, isStartUp } from './left-out.js';
+import { canDoWithout, describeLeftOut, isBoardFile, isStartUp } from './left-out.js';
 import { link } from './link.js';
 import { outlineOf, type Source } from './source-text.js';
 import { Stage } from './stage.js';
@@ -62,9 +62,11 @@ export function compileProgram(
     ]);
 
     const failed = units.filter(({ ir }) => ir === undefined);
-    const fatal = failed.find(
-      (unit) => unit.missing.length === 0 || !canDoWithout(wanted[units.indexOf(unit)]!, needed),
-    );
+    const fatal = failed.find((unit) => {
+      const source = wanted[units.indexOf(unit)]!;
+      const isUsers = unit.missing.length === 0 || (unit.hasMistake && !isBoardFile(source));
+      return isUsers || !canDoWithout(source, needed);
+    });
     if (fatal) throw compileError(fatal.errors, isOwn, cureFor(fatal));
     if (made!.status !== 0) {
       const errors = parseDiagnostics(made!.stderr).filter(({ isError }) => isError);

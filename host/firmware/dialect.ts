@@ -36,7 +36,8 @@ const ASSEMBLY =
   /\b(?:asm|_asm|__asm|__asm__)\b(?:[ \t]+(?:volatile|__volatile__|__volatile))?(?=\s*\()/g;
 const MASKING =
   /^\s*\(\s*"\s*(?:(setc\s+INTM|DINT|cpsid\s+i)|clrc\s+INTM|EINT|RINT|cpsie\s+i)\s*(?:\\n)?"\s*\)/i;
-const TSCL_MEMBER = /TSCL\b(?<=(?:\.|->|^[ \t]+(?:volatile )?(?!return)\w+[ \t]+)TSCL)/gm;
+const TSCL_MEMBER =
+  /TSCL\b(?<=(?:\.|->)TSCL)|TSCL(?=\s*;)(?<=\w\s+TSCL)(?<!(?:return|extern\b.*)\s+TSCL)/g;
 const COPY_TO_RAM = /\b(?:memcpy|MemCopy)(?=\s*\([^;{]{0,200}&\s*\w*load_?start\b)/gi;
 
 export function compilerFlags(version: number): string[] {

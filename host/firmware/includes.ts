@@ -18,6 +18,7 @@ export interface IncludeSettings {
 
 /** TI's own headers here lean on the code that its tools generate, so a copy of them is never read. */
 const KERNEL = /^(xdc\/|ti\/(sysbios|bios|ipc|sdo\/(ipc|utils))\/)/i;
+const KERNEL_GUARD = /^#ifndef ((?:ti_sysbios|xdc_runtime)_\w+?)__include\b/m;
 /** The C library has these only for WASI's own calls, or to refuse them. */
 const NOT_FOR_FIRMWARE =
   /^(sys\/(?!types\.h|time\.h)|net|arpa\/|wasi\/|(signal|setjmp|pthread|semaphore|sched|mqueue|poll)\.h)|intrin\.h$/;
@@ -59,10 +60,12 @@ export class Includes {
       return found?.kind === 'file' ? found.path : [];
     });
     const exact = files.find((file) => paths.includes(file));
-    if (exact) return { file: exact };
-    if (!isQuoted && this.ours.includes(name)) return { name };
-    const file = files[0] ?? this.anywhere(name, from);
-    return file ? { file } : among(this.ours);
+    if (!exact && !isQuoted && this.ours.includes(name)) return { name };
+    const file = exact ?? files[0] ?? this.anywhere(name, from);
+    if (!file) return among(this.ours);
+    const [, module] =
+      KERNEL_GUARD.exec(reader.read(file, 'the header').toString('latin1', 0, 4000)) ?? [];
+    return module ? among(this.ours, `${module.replaceAll('_', '/')}.h`) : { file };
   }
 
   /** The nearest file whose path ends so. A path from another machine counts by its last name. */

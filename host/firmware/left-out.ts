@@ -24,7 +24,11 @@ export function canDoWithout(source: Source, needed: ReadonlySet<string>): boole
   const calls = source.code.match(/\b[A-Z]\w*_\w+(?=\s*\()/g) ?? [];
   const isKernels = (name: string): boolean =>
     !functions.includes(name) && (isKernelName(name) || Object.hasOwn(BINDINGS, name));
-  return BOARD_FILE.test(basename(source.file)) || !calls.some(isKernels);
+  return isBoardFile(source) || !calls.some(isKernels);
+}
+
+export function isBoardFile({ file }: Source): boolean {
+  return BOARD_FILE.test(basename(file));
 }
 
 export function describeLeftOut(files: readonly string[], why: string): string[] {

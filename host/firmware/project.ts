@@ -85,7 +85,9 @@ export function findProject(
       (headers ??= [
         ...named,
         ...walk.headers,
-        ...homes.flatMap((home) => headersNear(home, reader)),
+        ...[...homes, ...[...homes, ...folders].flatMap(besideSources)].flatMap((home) =>
+          headersNear(home, reader),
+        ),
       ].filter((file) => HEADER.test(file))),
   };
 }
@@ -134,7 +136,13 @@ class Walk {
       const settings = this.owners.get(path) ?? this.projects.get(path);
       if (settings) return settings;
     }
-    return undefined;
+    // The user may have given only a part of a project, such as its src folder.
+    const above = [join(file, '../..'), join(file, '../../..')];
+    for (const folder of above) {
+      if (!this.projects.has(folder))
+        this.projects.set(folder, buildSettingsOf(folder, this.reader));
+    }
+    return above.map((folder) => this.projects.get(folder)).find(Boolean);
   }
 
   private linkedTo(settings: BuildSettings): string[] {
@@ -158,6 +166,12 @@ function isBuilt(folder: string, reader: Reader): boolean {
     // A build configuration may have any name.
     has('sources.mk')
   );
+}
+
+/** Where the headers of a folder called src may be. */
+function besideSources(folder: string): string[] {
+  if (!/^(src|sources?)$/i.test(basename(folder))) return [];
+  return ['inc', 'include', 'includes'].map((name) => join(dirname(folder), name));
 }
 
 /** A folder with a project or a script of its own holds another program's headers. */

@@ -1,3 +1,4 @@
+import { isUsersError } from './infer/mistakes.js';
 import type { Stub } from '../../firmware/image.js';
 import { fileName } from '../../streams/report/text.js';
 import { parseDiagnostics, userSiteOf, type Diagnostic } from './diagnostics.js';
@@ -23,6 +24,8 @@ export interface Compiler {
 export class SourceUnit {
   /** From the last attempt, if that had no error. */
   ir: string | undefined;
+  /** It would not compile with its headers either. */
+  hasMistake = false;
   private diagnostics: Diagnostic[] = [];
   private tokens: Tokens | undefined;
   private attempted: string | undefined;
@@ -69,7 +72,7 @@ export class SourceUnit {
     const prelude = stage.write(`${fileName(this.path)}.h`, this.prelude());
     const args = [...flags, '-include', prelude, this.path, '-o', '-'];
     const { status, stdout, stderr } = await toolchain.clang(['-S', '-emit-llvm', ...args]);
-    this.ir = status === 0 ? stdout : undefined;
+    this.ir = status === 0 ? withMainGivingZero(stdout) : undefined;
     this.diagnostics = parseDiagnostics(stderr);
     if (status !== 0 && this.errors.length === 0) {
       const message = stderr.trim().split('\n')[0] ?? '';
@@ -105,6 +108,7 @@ export class SourceUnit {
     const args = [...compiler.flags, '-fsyntax-only', '-x', 'cpp-output', '-'];
     const { stderr } = await compiler.toolchain.clang(args, tokens.text);
     const errors = parseDiagnostics(stderr).filter(({ isError }) => isError);
+    this.hasMistake = errors.slice(0, 1).some((first) => isUsersError(first, tokens, this.guessed));
     return () => learnUses(errors, tokens, this.learner, compiler.guesses);
   }
 
@@ -143,4 +147,12 @@ export class SourceUnit {
   private signature(): string {
     return `${this.compiler.stage.revision} ${this.prelude()}`;
   }
+}
+
+/** A main that runs to its end gives 0, which the compiler does not see to under another name. */
+function withMainGivingZero(ir: string): string {
+  const start =
+    /^define .*@procsync_main\(.*\n.*\n  %retval = alloca i32.*\n(?:.* = alloca .*\n)*/m;
+  const pointer = ir.includes('i32* %retval') ? 'i32*' : 'ptr';
+  return ir.replace(start, (lines) => `${lines}  store i32 0, ${pointer} %retval, align 4\n`);
 }

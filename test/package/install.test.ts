@@ -104,6 +104,12 @@ describe.each([
     expect(cores[0].tasks).toMatchObject([{ priority: 3 }]);
   });
 
+  test('it has the headers that C includes', () => {
+    const headersIn = (root: string) =>
+      fs.readdirSync(join(root, 'firmware/include'), { recursive: true }).sort();
+    expect(headersIn(join(folder, 'node_modules/procsync/dist'))).toEqual(headersIn(ROOT));
+  });
+
   describe.runIf(name === 'oldest')('at the floor of each range', () => {
     test('each peer is the version that was asked for', () => {
       const { dependencies } = JSON.parse(succeed(folder, 'npm', 'ls', '--json'));

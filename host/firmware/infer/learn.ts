@@ -50,6 +50,9 @@ export function learnNames(
     if (name && tokens.usesOf(name).length > 0) unknown.set(name, !!isType || !!unknown.get(name));
     const tag = INCOMPLETE.exec(message)?.[1];
     if (tag) learnTag(tag, tokens, file, guesses);
+    const [, keyword, bare] =
+      /^must use '(struct|union)' tag to refer to type '(\w+)'/.exec(message) ?? [];
+    if (bare) file.supplied.add(`typedef ${keyword} ${bare} ${bare};`);
   }
   const { functions } = guesses.defined;
   for (const [name, isType] of unknown) {
@@ -113,6 +116,11 @@ export function learnUses(
       )
     ) {
       learnDeclaringMacro(tokens, at, file, guesses);
+    } else if (message.startsWith('expected') && isTextMacro(tokens, at)) {
+      const name = tokens.at(at);
+      if (/^(PRI|SCN)/.test(name)) file.supplied.add('#include <inttypes.h>');
+      else guesses.learnMacro(name, ' ""', tokens.siteOf(at));
+      file.guessed.add(name);
     } else if (!shape) continue;
     else if (/^(no member named|member reference)/.test(message)) {
       const operator = [at - 1, at].findLast((each) => /^(\.|->)$/.test(tokens.at(each)));
@@ -175,6 +183,14 @@ function learnDeclaringMacro(tokens: Tokens, at: number, file: Learner, guesses:
   if (!isMacro || tokens.enclosing(index) >= 0 || guesses.defined.functions.includes(name)) return;
   guesses.learnMacro(name, '(...)', tokens.siteOf(index));
   file.guessed.add(name);
+}
+
+/** As in `"version " VERSION`. */
+function isTextMacro(tokens: Tokens, at: number): boolean {
+  const name = tokens.at(at);
+  return (
+    tokens.at(at - 1).startsWith('"') && /^[A-Z]/.test(name) && !isDeclaredElsewhere(name, tokens)
+  );
 }
 
 /** The made-up type of the variable at a token. */

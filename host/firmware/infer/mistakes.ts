@@ -1,8 +1,9 @@
 // Tells a mistake of the user's from a name that a missing header would have declared.
+import type { Diagnostic } from '../diagnostics.js';
 import { isKernelName } from '../../../firmware/calls/kernel-names.js';
 import { kernelHeadersFor } from './known-names.js';
 import type { Tokens } from './tokens.js';
-import { isDeclared } from './usage.js';
+import { isDeclared, mustBeConstant } from './usage.js';
 
 /** Our header of its module has all that there is. */
 export function isMisspeltKernelName(name: string, missing: readonly string[]): boolean {
@@ -19,6 +20,21 @@ export function isMisspelt(name: string, own: Iterable<string>): boolean {
   // The names of hardware have capitals, or at least an underscore.
   if (/^[a-z][a-z\d]*$/.test(name)) return true;
   return name.length > 4 && [...own].some((other) => isSlipOf(name, other));
+}
+
+/** For the first error that is left once all has been learnt. Its place is among the tokens. */
+export function isUsersError(
+  { message, site }: Diagnostic,
+  tokens: Tokens,
+  guessed: ReadonlySet<string>,
+): boolean {
+  if (!site || message.includes('procsync_')) return false;
+  if (/^(use of undeclared identifier|no member named|too (few|many) arguments)/.test(message))
+    return true;
+  // A macro of a missing header may stand for any part of a statement or a declaration.
+  const at = tokens.indexAt(site);
+  const isAtGuess = [at - 1, at].some((each) => guessed.has(tokens.at(each)));
+  return /^expected '[;)}\]]'/.test(message) && !isAtGuess && !mustBeConstant(tokens, at);
 }
 
 function isMember(tokens: Tokens, at: number): boolean {
