@@ -6,8 +6,12 @@ import type { Program } from '../../program.js';
 type Status = Parameters<typeof statusCode>[0];
 type Module = Parameters<typeof statusCode>[1];
 
+const codes = new Map<string, number>();
+
 export function codeOf(status: Status, module?: Module): number {
-  return status === 'S_SUCCESS' ? 0 : statusCode(status, module);
+  const key = `${module} ${status}`;
+  if (!codes.has(key)) codes.set(key, statusCode(status, module));
+  return codes.get(key)!;
 }
 
 export function bytesOfWords(words: readonly number[]): Uint8Array {
