@@ -37,6 +37,8 @@ export const STEP_LIMIT = 5_000_000;
 /** A run with no `until` is cut here if it has an endless source, or has had so many instants. */
 export const DEFAULT_CUT: Time = 10 * SECOND;
 const MANY_INSTANTS = 100_000;
+/** A search waits for one such run to end, and an instant of C has many more steps. */
+const MANY_INSTANTS_OF_C = 10_000;
 const CAPTURED_SITES = 2000;
 /** How often polls are let go round again, with nothing else due, before they are a hang. */
 export const EXTRA_POLL_ROUNDS = 50_000;
@@ -120,7 +122,8 @@ export class Simulation {
     const next = execution.nextInstant;
     if (next === Infinity) return this.waitOutPolls();
     this.extraRounds = 0;
-    const isEndless = execution.runtime.endlessSources > 0 || ++this.instants > MANY_INSTANTS;
+    const many = this.isCompiled ? MANY_INSTANTS_OF_C : MANY_INSTANTS;
+    const isEndless = execution.runtime.endlessSources > 0 || ++this.instants > many;
     const cut = until ?? (isEndless ? Math.max(DEFAULT_CUT, execution.clock.now) : MAX_TIME);
     execution.advanceTo(Math.min(next, cut));
     if (next > cut) this.finish(until === undefined ? 'default-cut' : 'until');
