@@ -24,11 +24,12 @@ export default defineConfig({
     testTimeout: 600_000,
     hookTimeout: 600_000,
     expect: { poll: { timeout: 120_000 } },
+    // A search makes much short-lived garbage.
+    execArgv: ['--max-semi-space-size=64'],
     tags: [
       {
         name: 'slow',
-        description:
-          'It takes about a second or more, so `test:slow` runs it, and `test` does not.',
+        description: 'It takes over half a second, so `test:slow` runs it, and `test` does not.',
         timeout: 3_600_000,
       },
     ],

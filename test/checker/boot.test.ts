@@ -97,19 +97,23 @@ test.each(['Ipc.start', '1ms'])(
   },
 );
 
-test('a periodic model is searched as far as the after of its fault', async () => {
-  const system = defineSystem({ name: 'periodic' }, (system) => {
-    const [cpu, isBusy] = [system.processor('cpu'), system.shared('isBusy', false)];
-    cpu.fault({ kind: 'reset', at: 'any', after: '200ms' });
-    cpu.task('main', function* () {
-      if (yield* isBusy.read()) throw new Error('Reset while busy.');
-      for (;;) {
-        yield* isBusy.write(true);
-        yield* isBusy.write(false);
-        yield* sleep(10);
-      }
+test(
+  'a periodic model is searched as far as the after of its fault',
+  { tags: 'slow' },
+  async () => {
+    const system = defineSystem({ name: 'periodic' }, (system) => {
+      const [cpu, isBusy] = [system.processor('cpu'), system.shared('isBusy', false)];
+      cpu.fault({ kind: 'reset', at: 'any', after: '200ms' });
+      cpu.task('main', function* () {
+        if (yield* isBusy.read()) throw new Error('Reset while busy.');
+        for (;;) {
+          yield* isBusy.write(true);
+          yield* isBusy.write(false);
+          yield* sleep(10);
+        }
+      });
     });
-  });
-  const { findings } = await searched(system, { time: 'exact' });
-  expect([findings[0].kind, findings[0].time]).toEqual(['exception', 200e6]);
-});
+    const { findings } = await searched(system, { time: 'exact' });
+    expect([findings[0].kind, findings[0].time]).toEqual(['exception', 200e6]);
+  },
+);

@@ -102,20 +102,24 @@ test('shards divide a search, and between them miss nothing', { tags: 'slow' }, 
 });
 
 // On Windows, `kill` cannot send a Ctrl-C.
-test.skipIf(process.platform === 'win32')('Ctrl-C gives the result so far', async () => {
-  const folder = folderWith({
-    'coins.ts': `setTimeout(() => process.stderr.write('searching'), 300);${coinsModel(40)}`,
-  });
-  const child = spawn(process.execPath, [COMMAND, 'check', 'coins.ts', '--budget', '10min'], {
-    cwd: folder,
-  });
-  let stdout = '';
-  child.stdout.on('data', (text) => (stdout += text));
-  await once(child.stderr, 'data');
-  child.kill('SIGINT');
-  expect((await once(child, 'close'))[0]).toBe(3);
-  expect(stdout).toMatch(/inconclusive: no failure in [\d,]+ schedules/);
-});
+test.skipIf(process.platform === 'win32')(
+  'Ctrl-C gives the result so far',
+  { tags: 'slow' },
+  async () => {
+    const folder = folderWith({
+      'coins.ts': `setTimeout(() => process.stderr.write('searching'), 300);${coinsModel(40)}`,
+    });
+    const child = spawn(process.execPath, [COMMAND, 'check', 'coins.ts', '--budget', '10min'], {
+      cwd: folder,
+    });
+    let stdout = '';
+    child.stdout.on('data', (text) => (stdout += text));
+    await once(child.stderr, 'data');
+    child.kill('SIGINT');
+    expect((await once(child, 'close'))[0]).toBe(3);
+    expect(stdout).toMatch(/inconclusive: no failure in [\d,]+ schedules/);
+  },
+);
 
 test('check fails a test of node:test with the same report', { tags: 'slow' }, () => {
   const url = (path) => JSON.stringify(pathToFileURL(join(ROOT, 'dist', path)).href);

@@ -232,20 +232,24 @@ describe('a bounded retry', () => {
       ),
   );
 
-  test('that is long and may give up is searched both ways, and passes', async () => {
-    const outcomes = new Set();
-    const build = (system) => {
-      const ready = system.shared('ready', false);
-      system.processor('dsp').task('main', () => ready.write(true));
-      system.processor('host').task('main', function* () {
-        let left = 1000;
-        while (left > 0 && !(yield* ready.read())) left--;
-        outcomes.add(left > 0);
-      });
-    };
-    const { verdict } = await searched(defineSystem(racy, build), { time: 'exact' });
-    expect([verdict, outcomes]).toEqual(['passed', new Set([true, false])]);
-  });
+  test(
+    'that is long and may give up is searched both ways, and passes',
+    { tags: 'slow' },
+    async () => {
+      const outcomes = new Set();
+      const build = (system) => {
+        const ready = system.shared('ready', false);
+        system.processor('dsp').task('main', () => ready.write(true));
+        system.processor('host').task('main', function* () {
+          let left = 1000;
+          while (left > 0 && !(yield* ready.read())) left--;
+          outcomes.add(left > 0);
+        });
+      };
+      const { verdict } = await searched(defineSystem(racy, build), { time: 'exact' });
+      expect([verdict, outcomes]).toEqual(['passed', new Set([true, false])]);
+    },
+  );
 
   test('of 65,535 tries that nobody answers is no hang', { tags: 'slow' }, async () => {
     const { verdict } = await searchCpu((cpu, system) => {
@@ -301,14 +305,18 @@ describe('the step limit', () => {
     },
   );
 
-  test('keeps a search from passing if time passes between the steps, too', async () => {
-    const result = await searchCpu((cpu) => beat(cpu), {
-      until: '5s',
-      stepLimit: 200,
-      time: 'exact',
-    });
-    expect([result.verdict, result.findings]).toEqual(['inconclusive', []]);
-  });
+  test(
+    'keeps a search from passing if time passes between the steps, too',
+    { tags: 'slow' },
+    async () => {
+      const result = await searchCpu((cpu) => beat(cpu), {
+        until: '5s',
+        stepLimit: 200,
+        time: 'exact',
+      });
+      expect([result.verdict, result.findings]).toEqual(['inconclusive', []]);
+    },
+  );
 
   test('does not hide what a run fails beyond it', async () => {
     const result = await searchCpu(

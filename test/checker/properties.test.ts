@@ -179,7 +179,7 @@ describe('polls', () => {
     expect(result.bounds).toContainEqual(expect.stringContaining('A poll of a.main'));
   });
 
-  test('a poll inside a gate lets the writer in', async () => {
+  test('a poll inside a gate lets the writer in', { tags: 'slow' }, async () => {
     const result = await searchCpu(
       (cpu, system) => {
         const [go, gate] = [system.shared('go', false), cpu.gateMutex('gate')];
@@ -276,7 +276,7 @@ describe('polls', () => {
     expect(texts.length).toBeLessThan(15);
   });
 
-  test('a long loop of reads lets no time pass', async () => {
+  test('a long loop of reads lets no time pass', { tags: 'slow' }, async () => {
     const result = await searchCpu((cpu, system) => {
       const [x, done] = [system.shared('x', 0), cpu.semaphore('done')];
       cpu.task('waiter', { priority: 2 }, function* () {

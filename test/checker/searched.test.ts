@@ -122,11 +122,15 @@ describe('time', () => {
     });
   };
 
-  test('an interrupt with no offset is tried in the phase that lands it among other steps', async () => {
-    const { verdict, needs } = await searchCpu(lostPulse({ every: '10ms' }));
-    expect(verdict).toBe('failed');
-    expect(needs).toEqual(['cpu.pulse, which declares no offset, first comes 7ms after boot.']);
-  });
+  test(
+    'an interrupt with no offset is tried in the phase that lands it among other steps',
+    { tags: 'slow' },
+    async () => {
+      const { verdict, needs } = await searchCpu(lostPulse({ every: '10ms' }));
+      expect(verdict).toBe('failed');
+      expect(needs).toEqual(['cpu.pulse, which declares no offset, first comes 7ms after boot.']);
+    },
+  );
 
   test('a declared offset, or exact time, fixes the phase', { tags: 'slow' }, async () => {
     expect((await searchCpu(lostPulse({ every: '10ms', offset: '4ms' }))).verdict).toBe('passed');
@@ -203,19 +207,23 @@ describe('time', () => {
     expect(verdict).toBe('passed');
   });
 
-  test('the horizon covers the longest timeout and two periods, and is stated', async () => {
-    const timeoutUnderInterrupts = (isFatal) => (cpu) => {
-      const never = cpu.semaphore('never');
-      cpu.hwi('beat', { every: '100ms', offset: '1ms' }, function* () {});
-      cpu.task('waiter', function* () {
-        assert((yield* never.pend(500)) || !isFatal);
-      });
-    };
-    expect((await searchCpu(timeoutUnderInterrupts(true))).verdict).toBe('failed');
-    const { verdict, bounds } = await searchCpu(timeoutUnderInterrupts(false), { time: 'exact' });
-    expect(verdict).toBe('passed');
-    expect(bounds).toContain('Each schedule was cut at 1.2s; --until moves that.');
-  });
+  test(
+    'the horizon covers the longest timeout and two periods, and is stated',
+    { tags: 'slow' },
+    async () => {
+      const timeoutUnderInterrupts = (isFatal) => (cpu) => {
+        const never = cpu.semaphore('never');
+        cpu.hwi('beat', { every: '100ms', offset: '1ms' }, function* () {});
+        cpu.task('waiter', function* () {
+          assert((yield* never.pend(500)) || !isFatal);
+        });
+      };
+      expect((await searchCpu(timeoutUnderInterrupts(true))).verdict).toBe('failed');
+      const { verdict, bounds } = await searchCpu(timeoutUnderInterrupts(false), { time: 'exact' });
+      expect(verdict).toBe('passed');
+      expect(bounds).toContain('Each schedule was cut at 1.2s; --until moves that.');
+    },
+  );
 
   test('a timeout that only some schedules begin moves the horizon out', async () => {
     const { verdict } = await searchCpu((cpu) => {

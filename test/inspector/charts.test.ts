@@ -85,59 +85,67 @@ test('in every layout, states nest, nothing overlaps, and each arrow joins its t
   }
 });
 
-test('for each step of each example, the transition picked out is one that leads where the run went', async () => {
-  let checked = 0;
-  for (const file of [
-    'pathfinder-cured',
-    'unplugged-server',
-    'four-core-boot',
-    'four-core-boot-all',
-    'frame-pipeline',
-  ]) {
-    const { default: system } = await import(`${ROOT}/examples/${file}.ts`);
-    const events: SystemEvent[] = [];
-    const until = file.includes('server') ? '100s' : file.includes('pathfinder') ? '500ms' : '50ms';
-    simulate(system, {
-      until,
-      observe: (events$) => events$.subscribe((event) => events.push(event)),
-    });
-    const [machineOf, stateOf, seen] = [new Map(), new Map(), new Set()];
-    for (const event of events) {
-      if (event.type === 'create') {
-        stateOf.delete(event.object);
-        machineOf.set(
-          event.object,
-          machines.find(({ id }) => id === event.machine),
-        );
+test(
+  'for each step of each example, the transition picked out is one that leads where the run went',
+  { tags: 'slow' },
+  async () => {
+    let checked = 0;
+    for (const file of [
+      'pathfinder-cured',
+      'unplugged-server',
+      'four-core-boot',
+      'four-core-boot-all',
+      'frame-pipeline',
+    ]) {
+      const { default: system } = await import(`${ROOT}/examples/${file}.ts`);
+      const events: SystemEvent[] = [];
+      const until = file.includes('server')
+        ? '100s'
+        : file.includes('pathfinder')
+          ? '500ms'
+          : '50ms';
+      simulate(system, {
+        until,
+        observe: (events$) => events$.subscribe((event) => events.push(event)),
+      });
+      const [machineOf, stateOf, seen] = [new Map(), new Map(), new Set()];
+      for (const event of events) {
+        if (event.type === 'create') {
+          stateOf.delete(event.object);
+          machineOf.set(
+            event.object,
+            machines.find(({ id }) => id === event.machine),
+          );
+        }
+        if (event.type !== 'transition' && event.type !== 'state') continue;
+        const [machine, before] = [machineOf.get(event.object), stateOf.get(event.object)];
+        stateOf.set(event.object, event.state);
+        if (event.type === 'state' || !before || !machine) continue;
+        const key = JSON.stringify([machine.id, before, event.event, event.state, event.actions]);
+        if (seen.has(key)) continue;
+        seen.add(key);
+        const chart = chartOf(definitionOf(machine));
+        const taken = transitionsTaken(chart, before, event);
+        const [was, is] = [activeIn(chart.root, before), activeIn(chart.root, event.state)];
+        expect(taken[0], key).toMatchObject({ event: event.event.type });
+        expect(was, key).toContain(taken[0].source);
+        // Each action is a picked transition's own, or that of a state on the way.
+        const explained = [
+          ...taken.flatMap(({ actions }) => actions),
+          ...chart.states.flatMap(({ entry, exit }) => [...entry, ...exit]),
+        ];
+        expect(explained, key).toEqual(expect.arrayContaining([...event.actions]));
+        for (const entered of is.filter((state) => !was.includes(state))) {
+          expect(
+            taken
+              .flatMap(({ targets }) => targets)
+              .some((to) => isWithin(entered, to) || isWithin(to, entered)),
+            key,
+          ).toBe(true);
+        }
+        checked++;
       }
-      if (event.type !== 'transition' && event.type !== 'state') continue;
-      const [machine, before] = [machineOf.get(event.object), stateOf.get(event.object)];
-      stateOf.set(event.object, event.state);
-      if (event.type === 'state' || !before || !machine) continue;
-      const key = JSON.stringify([machine.id, before, event.event, event.state, event.actions]);
-      if (seen.has(key)) continue;
-      seen.add(key);
-      const chart = chartOf(definitionOf(machine));
-      const taken = transitionsTaken(chart, before, event);
-      const [was, is] = [activeIn(chart.root, before), activeIn(chart.root, event.state)];
-      expect(taken[0], key).toMatchObject({ event: event.event.type });
-      expect(was, key).toContain(taken[0].source);
-      // Each action is a picked transition's own, or that of a state on the way.
-      const explained = [
-        ...taken.flatMap(({ actions }) => actions),
-        ...chart.states.flatMap(({ entry, exit }) => [...entry, ...exit]),
-      ];
-      expect(explained, key).toEqual(expect.arrayContaining([...event.actions]));
-      for (const entered of is.filter((state) => !was.includes(state))) {
-        expect(
-          taken
-            .flatMap(({ targets }) => targets)
-            .some((to) => isWithin(entered, to) || isWithin(to, entered)),
-          key,
-        ).toBe(true);
-      }
-      checked++;
     }
-  }
-  expect(checked).toBeGreaterThan(100);
-});
+    expect(checked).toBeGreaterThan(100);
+  },
+);

@@ -79,7 +79,7 @@ describe('against a reference model', () => {
     },
   );
 
-  test('HeapBufMP is a first-in, first-out queue of its blocks', () => {
+  test('HeapBufMP is a first-in, first-out queue of its blocks', { tags: 'slow' }, () => {
     const property = fc.property(fc.integer({ min: 1, max: 6 }), ops, (numBlocks, plan) => {
       const body = function* (heap) {
         const live = [orThrow(yield* heap.alloc(1))];

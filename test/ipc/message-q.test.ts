@@ -55,29 +55,33 @@ test('urgent messages come newest first, then high ones, then normal ones', () =
   expect(exchange(writer, drain, {}, 6).log).toEqual([4, 2, 1, 5, 0, 3]);
 });
 
-test('a stream through a small pool arrives whole and in order, under any schedule', () => {
-  const ids = Array.from({ length: 30 }, (_, i) => i);
-  for (let seed = 0; seed < 10; seed++) {
-    const { log, findings } = exchange(
-      function* ({ messageQ }, queueId) {
-        for (const msgId of ids) {
-          let message;
-          while ((message = yield* messageQ.alloc(0, 64)) === 'E_noBlocksLeft');
-          yield* messageQ.put(queueId, Object.assign(message, { msgId }));
-        }
-      },
-      function* (cpu, queue, log) {
-        for (const _ of ids) {
-          const message = yield* queue.get();
-          log(message.msgId);
-          yield* cpu.messageQ.free(message);
-        }
-      },
-      { seed, system: { findings: { 'allocation-failed': 'allow' } } },
-    );
-    expect([log, findings]).toEqual([ids, []]);
-  }
-});
+test(
+  'a stream through a small pool arrives whole and in order, under any schedule',
+  { tags: 'slow' },
+  () => {
+    const ids = Array.from({ length: 30 }, (_, i) => i);
+    for (let seed = 0; seed < 10; seed++) {
+      const { log, findings } = exchange(
+        function* ({ messageQ }, queueId) {
+          for (const msgId of ids) {
+            let message;
+            while ((message = yield* messageQ.alloc(0, 64)) === 'E_noBlocksLeft');
+            yield* messageQ.put(queueId, Object.assign(message, { msgId }));
+          }
+        },
+        function* (cpu, queue, log) {
+          for (const _ of ids) {
+            const message = yield* queue.get();
+            log(message.msgId);
+            yield* cpu.messageQ.free(message);
+          }
+        },
+        { seed, system: { findings: { 'allocation-failed': 'allow' } } },
+      );
+      expect([log, findings]).toEqual([ids, []]);
+    }
+  },
+);
 
 test("a reader's response time counts from its message's arrival", () => {
   const outcome = exchange(

@@ -12,38 +12,42 @@ const BARE = {
 };
 const baseOf = (cpu) => cpu.sharedRegion.getEntry(1).base;
 
-test('a ListMP carries blocks between cores that see them at different addresses', () => {
-  const processors = { b: { ipc: { regions: [{ id: 0, base: BASE }] } } };
-  for (let seed = 0; seed < 5; seed++) {
-    const { log, findings } = runCores(
-      {
-        *a(cpu) {
-          const list = orThrow(yield* cpu.listMP.create({ name: 'work' }));
-          for (let n = 0; n < 4; n++) {
-            const block = orThrow(yield* cpu.sharedRegion.getHeap(0).alloc(12));
-            yield* block.write(8, n);
-            yield* list.putTail(block);
-            yield* sleep(1);
-          }
+test(
+  'a ListMP carries blocks between cores that see them at different addresses',
+  { tags: 'slow' },
+  () => {
+    const processors = { b: { ipc: { regions: [{ id: 0, base: BASE }] } } };
+    for (let seed = 0; seed < 5; seed++) {
+      const { log, findings } = runCores(
+        {
+          *a(cpu) {
+            const list = orThrow(yield* cpu.listMP.create({ name: 'work' }));
+            for (let n = 0; n < 4; n++) {
+              const block = orThrow(yield* cpu.sharedRegion.getHeap(0).alloc(12));
+              yield* block.write(8, n);
+              yield* list.putTail(block);
+              yield* sleep(1);
+            }
+          },
+          *b(cpu, log) {
+            const list = yield* opened(cpu.listMP, 'work');
+            for (let n = 0; n < 4; n++) {
+              let address;
+              while ((address = yield* list.getHead()) === undefined);
+              const block = yield* cpu.sharedRegion.blockAt(address, 12);
+              log(yield* block.read(8));
+              yield* cpu.sharedRegion.getHeap(0).free(block);
+            }
+            yield* list.getGate().hold(() => list.next());
+            yield* list.close();
+          },
         },
-        *b(cpu, log) {
-          const list = yield* opened(cpu.listMP, 'work');
-          for (let n = 0; n < 4; n++) {
-            let address;
-            while ((address = yield* list.getHead()) === undefined);
-            const block = yield* cpu.sharedRegion.blockAt(address, 12);
-            log(yield* block.read(8));
-            yield* cpu.sharedRegion.getHeap(0).free(block);
-          }
-          yield* list.getGate().hold(() => list.next());
-          yield* list.close();
-        },
-      },
-      { processors, seed },
-    );
-    expect([log, findings]).toEqual([[0, 1, 2, 3], []]);
-  }
-});
+        { processors, seed },
+      );
+      expect([log, findings]).toEqual([[0, 1, 2, 3], []]);
+    }
+  },
+);
 
 test.each([
   ['gateMP', {}],

@@ -42,10 +42,14 @@ test('a model that never uses IPC has none of its objects', () => {
   expect(kinds).not.toContain('ipc');
 });
 
-test('a search proves that two cores connect under ALL, in every order', async () => {
-  const model = defineSystem({ name: 'two', procSync: 'ALL' }, (system) => {
-    for (const cpu of [system.processor('a'), system.processor('b')])
-      cpu.main(() => cpu.ipc.start());
-  });
-  expect(await check(model, { budget: '10min' })).toMatchObject({ verdict: 'passed' });
-});
+test(
+  'a search proves that two cores connect under ALL, in every order',
+  { tags: 'slow' },
+  async () => {
+    const model = defineSystem({ name: 'two', procSync: 'ALL' }, (system) => {
+      for (const cpu of [system.processor('a'), system.processor('b')])
+        cpu.main(() => cpu.ipc.start());
+    });
+    expect(await check(model, { budget: '10min' })).toMatchObject({ verdict: 'passed' });
+  },
+);

@@ -93,7 +93,7 @@ describe('a gate that is shared', () => {
 });
 
 describe('a keyed gate', () => {
-  test('keeps to the model for one key while another is held', async () => {
+  test('keeps to the model for one key while another is held', { tags: 'slow' }, async () => {
     const create = async () => {
       const gates = createKeyedGate();
       await gates.enter('other');

@@ -50,7 +50,7 @@ describe('a network run that is undone to a mark and continued gives the same tr
     },
   );
 
-  test('in the example of an unplugged server', () => {
+  test('in the example of an unplugged server', { tags: 'slow' }, () => {
     expectUndoable(unpluggedServer);
   });
 });

@@ -115,7 +115,9 @@ describe('beside a heartbeat, check fails a task that', () => {
     expect(about(replay(system, result.replay))[0]).toBe(`error ${expected}`);
   }
 
-  test.each(Object.entries(errors))('%s', (_, [build, expected]) => expectError(build, expected));
+  test.each(Object.entries(errors))('%s', { tags: 'slow' }, (_, [build, expected]) =>
+    expectError(build, expected),
+  );
 
   test('is stuck only after sixty good rounds and a rare choice', { tags: 'slow' }, () =>
     expectError((cpu) => {

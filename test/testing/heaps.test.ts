@@ -15,7 +15,7 @@ describe('a pool', () => {
     ]);
   });
 
-  test('that is a stack passes if any block will do', async () => {
+  test('that is a stack passes if any block will do', { tags: 'slow' }, async () => {
     await expect(checkHeapBufMP(poolWith('isAStack'), { fifo: false })).resolves.toBeDefined();
   });
 
@@ -71,7 +71,7 @@ describe('a first-fit heap', () => {
     },
   );
 
-  test('passes at other sizes, and through promises', async () => {
+  test('passes at other sizes, and through promises', { tags: 'slow' }, async () => {
     const create = (setup) => {
       const { alloc, free } = heapWith()(setup);
       return {
@@ -91,7 +91,7 @@ describe('a first-fit heap', () => {
     ['fitsBest', 'mismatch', 4],
     ['roundsDown', 'overlap', 2],
     ['trustsFree', 'mismatch', 3],
-  ])('that %s fails with %s in %i steps', async (flaw, kind, steps) => {
+  ])('that %s fails with %s in %i steps', { tags: 'slow' }, async (flaw, kind, steps) => {
     const guarded = flaw === 'trustsFree';
     const { failure } = await errorOf(checkHeapMemMP(heapWith(flaw), { guarded }));
     expect([failure.kind, failure.path.length]).toEqual([kind, steps]);

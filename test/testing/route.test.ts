@@ -15,7 +15,7 @@ test(
   },
 );
 
-test('it passes with other times, and without the optional calls', async () => {
+test('it passes with other times, and without the optional calls', { tags: 'slow' }, async () => {
   const create = (setup) => ({ ...routeWith()(setup), remove: undefined, lowResources: undefined });
   const times = {
     arpDownTime: '4s',
@@ -45,10 +45,14 @@ test.each<[Flaw, string[], string]>([
     ['an ARP reply comes', '124 s pass', 'a packet is sent', '3 s pass'],
     'Missing: ARP request at 126.5 s. Not called for: EXPIRED at 126.5 s.',
   ],
-])('a route that %s fails, and its waits are cut to what it takes', async (flaw, path, message) => {
-  const { failure } = await errorOf(checkRoute(routeWith(flaw), { timeout: 0 }));
-  expect({ path: failure.path, message: failure.message }).toEqual({ path, message });
-});
+])(
+  'a route that %s fails, and its waits are cut to what it takes',
+  { tags: 'slow' },
+  async (flaw, path, message) => {
+    const { failure } = await errorOf(checkRoute(routeWith(flaw), { timeout: 0 }));
+    expect({ path: failure.path, message: failure.message }).toEqual({ path, message });
+  },
+);
 
 test.each([
   [{ arpDownTime: 20 as never }, 'it has no unit'],

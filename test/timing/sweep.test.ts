@@ -100,10 +100,14 @@ test(
   },
 );
 
-test.skipIf(sep === '\\')('its command quotes a backslash, which a shell would drop', () => {
-  const { stdout } = run(['--sweep', 'buffers=1', '--seeds', '1', '--set', 'name=a\\b']);
-  expect(stdout).toContain("--set name='a\\b' ");
-});
+test.skipIf(sep === '\\')(
+  'its command quotes a backslash, which a shell would drop',
+  { tags: 'slow' },
+  () => {
+    const { stdout } = run(['--sweep', 'buffers=1', '--seeds', '1', '--set', 'name=a\\b']);
+    expect(stdout).toContain("--set name='a\\b' ");
+  },
+);
 
 test('names stay text in CSV', { tags: 'slow' }, () => {
   const { stdout } = run(['--sweep', 'name==1+1,@"x";y', '--seeds', '1', '--csv']);
@@ -112,7 +116,7 @@ test('names stay text in CSV', { tags: 'slow' }, () => {
   expect(rows.map((row) => row.split(',')[0])).toEqual(["'=1+1", `"'@""x"";y"`, '']);
 });
 
-test('check and inspect take --set, and a replay needs none', () => {
+test('check and inspect take --set, and a replay needs none', { tags: 'slow' }, () => {
   const folder = folderWith({ 'model.ts': BURSTY });
   const found = procsync(['check', 'model.ts', '--set', 'buffers=2', '--json'], folder);
   const again = procsync(['run', 'model.ts', '--replay', JSON.parse(found.stdout).replay], folder);

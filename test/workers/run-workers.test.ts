@@ -20,7 +20,7 @@ describe('a run ends', () => {
     ['blocked', 'left-blocked'],
     ['polling', 'hang'],
     ['exits', 'worker-died'],
-  ])('by itself, and explains a thread that is %s', async (ending, kind) => {
+  ])('by itself, and explains a thread that is %s', { tags: 'slow' }, async (ending, kind) => {
     const { end, findings } = await endWith(ending).result;
     expect(end).toBe('finished');
     expect(findings).toMatchObject([{ kind, severity: 'error' }]);
@@ -68,20 +68,24 @@ test('a processor on the main thread waits for a worker without blocking', async
   expect(wait).not.toHaveBeenCalled();
 });
 
-test('a model with an outside source, a parameter, a span and an invariant runs as it is', async () => {
-  const results = [];
-  const source = timer(300).pipe(map(() => 6));
-  const { findings, parameters } = await runWorkers(models.application({ source, results }), {
-    worker: workerFor('application'),
-    parameters: { factor: 7 },
-    main,
-  }).result;
-  expect({ results, findings, parameters }).toEqual({
-    results: [42],
-    findings: [],
-    parameters: { factor: 7 },
-  });
-});
+test(
+  'a model with an outside source, a parameter, a span and an invariant runs as it is',
+  { tags: 'slow' },
+  async () => {
+    const results = [];
+    const source = timer(300).pipe(map(() => 6));
+    const { findings, parameters } = await runWorkers(models.application({ source, results }), {
+      worker: workerFor('application'),
+      parameters: { factor: 7 },
+      main,
+    }).result;
+    expect({ results, findings, parameters }).toEqual({
+      results: [42],
+      findings: [],
+      parameters: { factor: 7 },
+    });
+  },
+);
 
 describe('it says what to do about', () => {
   const worker = workerFor('endings');
