@@ -125,7 +125,7 @@ describe('procsync inspect', () => {
         '/model.ts',
         '/../model.ts',
         '/%2e%2e/package.json',
-        `/${folder}/model.ts`,
+        encodeURI(`/${slashed(folder)}/model.ts`),
         '/page.html',
       ]) {
         expect(await statusOf(port, path)).toBe(404);
