@@ -27,6 +27,7 @@ const EMITTED: Readonly<Record<string, string>> = {
   [MODULE.MessageQ]: 'numHeaps numReservedEntries',
   [MODULE.HeapBufMP]: 'trackAllocs',
   [MODULE.Da830Notify]: 'useSecondLine',
+  [MODULE.Dm6446Notify]: 'useSecondLine',
   TSK: 'PRIORITY fxn priority order',
   SWI: 'fxn priority mailbox',
   HWI: 'fxn',

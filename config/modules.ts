@@ -23,6 +23,7 @@ export const MODULE = {
   Settings: 'ti.sdo.ipc.family.Settings',
   HeapBufMP: 'ti.sdo.ipc.heaps.HeapBufMP',
   Da830Notify: 'ti.sdo.ipc.family.da830.NotifySetup',
+  Dm6446Notify: 'ti.sdo.ipc.family.dm6446.NotifySetup',
   IpcMgr: 'ti.sdo.ipc.family.f28m35x.IpcMgr',
   BIOS: 'ti.sysbios.BIOS',
   Task: 'ti.sysbios.knl.Task',

@@ -48,7 +48,10 @@ export function settingsOf(
     numHeaps: messageQ.number('numHeaps'),
     numReservedEntries: ifSet(messageQ.number('numReservedEntries')),
     trackAllocs: ifSet(module(MODULE.HeapBufMP).flag('trackAllocs')),
-    useSecondLine: ifSet(module(MODULE.Da830Notify).flag('useSecondLine')),
+    useSecondLine:
+      [MODULE.Da830Notify, MODULE.Dm6446Notify]
+        .map((name) => module(name).flag('useSecondLine'))
+        .find(({ site }) => site) ?? NONE,
     readAddr: concerto.address('readAddr'),
     writeAddr: concerto.address('writeAddr'),
     sharedMemoryOwnerMask: concerto.number('sharedMemoryOwnerMask'),

@@ -13,11 +13,12 @@ import type { Wait } from './waits.js';
 
 /** A thread that has made so many other calls since one failed is not in a loop that retries it. */
 const MOVED_ON = 20;
+const GIVES_UP = new Set<Problem['kind']>(['exception', 'abort', 'assertion']);
 
 /** The failed calls and absent processors behind a wait that never ends, or behind an exception. */
 export function explain(run: IpcTables, problem: Problem): Cause[] {
   const victims = problem.threads.flatMap((id) => run.kernel.threads.find(id) ?? []);
-  if (problem.kind === 'exception') return victims.flatMap((each) => lastCall(run, each, problem));
+  if (GIVES_UP.has(problem.kind)) return victims.flatMap((each) => lastCall(run, each, problem));
   if (!isStuck(problem.kind)) return [];
   const failures = run.failures.list().filter((each) => !isRetried(run, each));
   return victims.flatMap((victim) => [
@@ -62,7 +63,9 @@ function isRetried({ waits }: IpcTables, { thread, call }: Failure): boolean {
   return call.name !== 'sendEvent' && waits.of(thread, false).length > 0;
 }
 
-function lastCall(run: IpcTables, thread: ThreadRecord, { id, cure }: Problem): Cause[] {
+function lastCall(run: IpcTables, thread: ThreadRecord, problem: Problem): Cause[] {
+  // Only an exception's id is a status.
+  const { id, cure } = problem.kind === 'exception' ? problem : { ...problem, id: undefined };
   const failure = run.failures.latestOf(thread);
   if (!failure) return [];
   if (id === undefined ? run.failures.callsSince(failure) > 0 : id !== failure.status) return [];

@@ -71,6 +71,14 @@ test("a script that asks for the device's processors needs the device", async ()
   );
 });
 
+test('an abort names the call that failed just before it', async () => {
+  const [finding] = (await build('memory.c', { memory, define: ['REFUSED'] })).run().findings;
+  expect(finding).toMatchObject({
+    kind: 'abort',
+    message: expect.stringContaining('gave E_EVTNOTREGISTERED'),
+  });
+});
+
 test.each([
   ['COUNT=0', 'assertion'],
   ['BULK', 'assertion'],

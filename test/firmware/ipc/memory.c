@@ -7,6 +7,7 @@
 #include <ti/ipc/Ipc.h>
 #include <ti/ipc/HeapMemMP.h>
 #include <ti/ipc/MessageQ.h>
+#include <ti/ipc/Notify.h>
 #include <ti/ipc/SharedRegion.h>
 
 typedef struct { volatile int count, done[2]; int *volatile block; char bulk[3000]; } Board;
@@ -25,6 +26,8 @@ Void worker(UArg a, UArg b)
     board->done[self] = 1;
     while (!board->done[1 - self]);
     Assert_isTrue(board->count == 2, NULL);
+#elif defined REFUSED
+    if (Notify_sendEvent(1 - self, 0, 7, 0, TRUE) < 0) System_abort("no luck");
 #elif defined BULK
     /* It fails only if the short read comes before the long write. */
     if (self == 0) memset(board->bulk + 1, 7, sizeof board->bulk - 1);
