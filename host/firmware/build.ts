@@ -1,5 +1,5 @@
 import { basename, parse, resolve } from 'node:path';
-import { listOf, show } from '../../base/errors.js';
+import { briefly, listOf, show } from '../../base/errors.js';
 import { InputError } from '../../base/input-error.js';
 import type { Core } from '../../config/core.js';
 import type { Facts } from '../../config/facts.js';
@@ -45,6 +45,7 @@ export async function buildFirmware(
     ...built.flatMap((each) => each.assumptions),
     ...describeUnread(project),
     ...(configuration ? [] : [...used].flatMap(describeScript)),
+    ...(cores.length > 1 ? describePlaced([...used]) : []),
     ...assumptions.map(withOurFlags),
   ];
   return {
@@ -55,6 +56,19 @@ export async function buildFirmware(
     memory: memoryOf(facts),
     assumptions: [...new Set(remarks)],
   };
+}
+
+/** Only the linker's command file would tell whether a section lies in memory that cores share. */
+function describePlaced(programs: readonly ProgramFiles[]): string[] {
+  const pattern = /#\s*pragma\s+(?:DATA_SECTION|LOCATION)\s*\(\s*(\w+)/g;
+  const sources = programs.flatMap((program) => program.sources);
+  const names = new Set(
+    sources.flatMap(({ code }) => [...code.matchAll(pattern)].map(([, name]) => name!)),
+  );
+  if (names.size === 0) return [];
+  return [
+    `Each core has its own ${briefly([...names])}, wherever a pragma places ${names.size > 1 ? 'them' : 'it'}. Cores share only what they reach by its address.`,
+  ];
 }
 
 /** How to compile the program that a file belongs to. A flag wins over a project's setting. */

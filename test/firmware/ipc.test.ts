@@ -97,3 +97,8 @@ test.each(['COUNT=1', 'PING_PONG'])('in shared memory, %s passes for all time', 
   const result = await (await build('memory.c', { memory, define: [macro] })).check();
   expect(result).toMatchObject({ verdict: 'passed', forAllTime: true });
 });
+
+test("the report says that a variable which a pragma places is still each core's own", async () => {
+  const { assumptions } = await build('memory.c', { memory, define: ['COUNT=1'] });
+  expect(assumptions.join()).toContain('Each core has its own placed,');
+});

@@ -69,3 +69,6 @@ int main(void)
     BIOS_start();
     return 0;
 }
+
+#pragma DATA_SECTION(placed, ".shared")
+int placed;
