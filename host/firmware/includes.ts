@@ -18,6 +18,10 @@ export interface IncludeSettings {
 
 /** TI's own headers here lean on the code that its tools generate, so a copy of them is never read. */
 const KERNEL = /^(xdc\/|ti\/(sysbios|bios|ipc|sdo\/(ipc|utils))\/)/i;
+const DSP_BIOS = /[\\/]ti[\\/]bios[\\/]include[\\/]/i;
+/** An include path may lead to those of TI's compiler, which go with its own library. */
+const STANDARD =
+  /^(assert|ctype|errno|float|inttypes|limits|math|std(arg|bool|def|int|io|lib)|string|time)\.h$/;
 const KERNEL_GUARD = /^#ifndef ((?:ti_sysbios|xdc_runtime)_\w+?)__include\b/m;
 /** The C library has these only for WASI's own calls, or to refuse them. */
 const NOT_FOR_FIRMWARE =
@@ -60,9 +64,9 @@ export class Includes {
       return found?.kind === 'file' ? found.path : [];
     });
     const exact = files.find((file) => paths.includes(file));
-    if (!exact && !isQuoted && this.ours.includes(name)) return { name };
+    if (!isQuoted && (!exact || STANDARD.test(name)) && this.ours.includes(name)) return { name };
     const file = exact ?? files[0] ?? this.anywhere(name, from);
-    if (!file) return among(this.ours);
+    if (!file || DSP_BIOS.test(file)) return among(this.ours);
     const [, module] =
       KERNEL_GUARD.exec(reader.read(file, 'the header').toString('latin1', 0, 4000)) ?? [];
     return module ? among(this.ours, `${module.replaceAll('_', '/')}.h`) : { file };

@@ -18,8 +18,8 @@ export interface Outline {
 }
 
 const COMMENT_OR_LITERAL =
-  /\/\*[^]*?(?:\*\/|$)|\/\/(?:\\\n|.)*|"(?:\\[^]|[^"\\\n])*"|'(?:\\.|[^'\\\n]){1,4}'/g;
-const DIRECTIVE = /^[ \t]*#(?:\\\n|.)*/gm;
+  /\/\*[^]*?(?:\*\/|$)|\/\/.*(?:(?<=\\)\n.*)*|"[^"\\\n]*(?:\\[^][^"\\\n]*)*"|'(?:\\.|[^'\\\n]){1,4}'/g;
+const DIRECTIVE = /^[ \t]*#.*(?:(?<=\\)\n.*)*/gm;
 /** The name, its parameters, and their declarations if it is in the old style. */
 const DEFINITION = /([^;{}()]*?)(\w+)\s*\((?:[^;{}()]|\([^;{}()]*\))*\)(?:\s*\w[^;{}()]*;)*\s*\{/y;
 

@@ -1,7 +1,7 @@
 import type { Site } from '../../../base/site.js';
 
 const TOKEN =
-  /[a-z_$][\w$]*|\.?\d(?:[ep][+-]|[\w.])*|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|->|\+\+|--|&&|\|\||<<=?|>>=?|[-+*/%&|^<>=!]=|\S/gi;
+  /[a-z_$][\w$]*|\.?\d(?:[ep][+-]|[\w.])*|"[^"\\]*(?:\\.[^"\\]*)*"|'(?:\\.|[^'\\])*'|->|\+\+|--|&&|\|\||<<=?|>>=?|[-+*/%&|^<>=!]=|\S/gi;
 const PAIRS: Readonly<Record<string, string>> = { ')': '(', ']': '[', '}': '{' };
 /** A value may follow these, but never the name that a declaration declares. */
 const BEFORE_VALUE = /^(return|case|else|do|sizeof|goto)$/;

@@ -97,6 +97,15 @@ int main(void) { System_printf("%d %d\\n", ONE + TWO + THREE + FOUR + five + twi
   );
 });
 
+test("an include path into TI's installation does not replace the kernel's headers or the C library's", () => {
+  const files = {
+    'app.c': `#include <std.h>\n#include <stdio.h>\n${mainOf('printf("ours\\n");')}`,
+    'cgt/stdio.h': '#error theirs',
+    'bios/ti/bios/include/std.h': '#error theirs',
+  };
+  expect(run(files, 'app.c', '-I', 'cgt', '-I', 'bios/ti/bios/include').lines).toEqual(['ours']);
+});
+
 test('a type that a header for a 16-bit int defines again keeps its width', () => {
   const { lines } = run({
     'app.c': `typedef unsigned int Uint16;\n${HEAD}typedef unsigned long Uint32;

@@ -152,6 +152,13 @@ test('a source past the limit is refused unread', () => {
   expect(runIn(folder, ['run', '.']).error.message).toContain('larger than 16 MB');
 });
 
+test('a very long literal is no trouble to read', () => {
+  const { error } = run({
+    'app.c': `char *text = "${'a'.repeat(12e6)}";\nint main(void) { return 0 }`,
+  });
+  expect(error.message).toContain("expected ';'");
+});
+
 test('without the compiler, the error gives the command that installs it', () => {
   const folder = folderWith({ 'app.c': mainOf() });
   const { status, error } = runIn(folder, ['run', '.'], {
