@@ -68,6 +68,8 @@ export interface FunctionInfo {
   readonly isExternal: boolean;
   /** What a call of it takes of a stack, at least. */
   readonly frame: number;
+  /** From `main` or from the script. */
+  readonly isReached: boolean;
   /** The functions that it calls or takes the address of, itself or through a variable. */
   readonly reaches: readonly number[];
   readonly reads: readonly number[];

@@ -203,6 +203,7 @@ class Instrumenter {
       name: owner.name === MAIN ? 'main' : plainName(owner.name),
       isExternal: owner.isExternal,
       frame: sizes.reduce((sum, size) => sum + size, LEAST_FRAME),
+      isReached: this.symbols.reached.has(owner),
       reaches: numbersOf(reaches, this.functions),
       reads: numbersOf(reads, this.variables),
       writes: numbersOf(writes, this.variables),

@@ -14,6 +14,7 @@ import { findProject, type Project } from './project.js';
 import type { Reader } from './reader.js';
 import { factsFor, namedFiles, readScripts, withOurFlags } from './scripts.js';
 import { memoryOf, targetFlags } from './target.js';
+import { describeUnstarted } from './unstarted.js';
 
 /** Everything of a firmware but its interrupts, which no build depends on. */
 export async function buildFirmware(
@@ -36,7 +37,13 @@ export async function buildFirmware(
     const made = scriptSources(script, script?.file);
     const compilation = compilationOf(program.main, own);
     const key = JSON.stringify([program.main, made, compilation.flags]);
-    jobs.set(key, () => compileProgram(program.sources, made, compilation));
+    jobs.set(key, async () => {
+      const { image, assumptions: left } = await compileProgram(program.sources, made, compilation);
+      return {
+        image,
+        assumptions: [...left, ...describeUnstarted(program.sources, image, !!script)],
+      };
+    });
     used.add(program);
     return [...jobs.keys()].indexOf(key);
   });

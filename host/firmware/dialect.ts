@@ -69,7 +69,7 @@ export function dialectEdits({ text, code }: Source): Edit[] {
   for (const match of code.matchAll(/\bextern(?=\s+(?:__)?inline(?:__)?\b)/g)) replace(match);
   // clang reads some of these in its own way, and may object.
   for (const match of code.matchAll(
-    /(?<=^[ \t]*#[ \t]*)pragma[ \t]+(?:weak|WEAK|vector|unroll|diag\w*|message)\b/gm,
+    /pragma(?<=#[ \t]*pragma)[ \t]+(?:weak|WEAK|vector|unroll|diag\w*|message)\b/gm,
   ))
     replace(match, 'pragma procsync');
   return edits;

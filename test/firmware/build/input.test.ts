@@ -152,6 +152,13 @@ test('a source past the limit is refused unread', () => {
   expect(runIn(folder, ['run', '.']).error.message).toContain('larger than 16 MB');
 });
 
+test('a task that nothing makes is named, and a program that lacks its script is refused', () => {
+  const program = `${mainOf('BIOS_start();')}Void pump(UArg a, UArg b) {}\nVoid drain(UArg a, UArg b) {}`;
+  expect(run({ 'app.c': program }).error.message).toContain('nothing would run pump or drain');
+  const script = "xdc.useModule('ti.sysbios.knl.Task').create('&pump');";
+  expect(run({ 'app.c': program, 'app.cfg': script }).rests).toContain('Nothing calls drain,');
+});
+
 test('a very long literal is no trouble to read', () => {
   const { error } = run({
     'app.c': `char *text = "${'a'.repeat(12e6)}";\nint main(void) { return 0 }`,
