@@ -1,29 +1,9 @@
 #!/usr/bin/env node
-import { createRequire } from 'node:module';
-import { Command, CommanderError } from 'commander';
+import { CommanderError } from 'commander';
 import { InputError } from '../base/input-error.js';
-import { addCheckCommand } from './check-command.js';
-import { addConfigCommand } from './config-command.js';
 import { BAD_INPUT, printError } from './errors.js';
-import { addInitCommand } from './init-command.js';
-import { addInspectCommand } from './inspect-command.js';
-import { addRunCommand } from './run-command.js';
+import { createProgram } from './program.js';
 import { printJson } from './terminal.js';
-
-const { version } = createRequire(import.meta.url)('procsync/package.json') as { version: string };
-
-const program = new Command('procsync')
-  .description("Run, check and inspect designs for TI's SYS/BIOS, DSP/BIOS, IPC and NDK.")
-  .version(version)
-  .showHelpAfterError('Add --help for the usage.')
-  .addHelpText('after', '\nExample:\n  procsync init')
-  .exitOverride();
-
-addInitCommand(program);
-addRunCommand(program);
-addCheckCommand(program);
-addConfigCommand(program);
-addInspectCommand(program);
 
 // A reader such as `head` may close the pipe early.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
@@ -31,7 +11,7 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 });
 
 try {
-  await program.parseAsync();
+  await createProgram().parseAsync();
 } catch (error) {
   if (error instanceof InputError) explain(error);
   else if (!(error instanceof CommanderError)) throw error;

@@ -1,19 +1,17 @@
-import { format } from 'prettier';
 import { StateMachine } from 'xstate';
 import { toMermaid } from '../entries/viewers.js';
 import * as machines from '../machines/index.js';
 
 const INTRODUCTION = `# Statecharts
 
-Every machine that \`procsync/machines\` exports. \`npm run docs:statecharts\` writes this page from
+Every machine that \`procsync/machines\` exports. \`npm run docs:write\` writes this page from
 their definitions. To watch one as it runs, use [the inspector](inspect.md).
 
 A label reads \`event [guard] / actions\`. Where an event has several transitions, they are tried in
 the order of their numbers. What a state does without leaving is listed inside it, or in its note.
 `;
 
-/** The text of docs/reference/statecharts.md. */
-export function statechartsPage(): Promise<string> {
+export function statechartsPage(): string {
   const names = Object.entries(machines)
     .flatMap(([name, machine]) => (machine instanceof StateMachine ? [{ name, machine }] : []))
     .sort((a, b) => (a.name < b.name ? -1 : 1));
@@ -21,5 +19,5 @@ export function statechartsPage(): Promise<string> {
   const sections = names.map(
     ({ name, machine }) => `## ${name}\n\n\`\`\`mermaid\n${toMermaid(machine)}\`\`\`\n`,
   );
-  return format([INTRODUCTION, `${contents}\n`, ...sections].join('\n'), { parser: 'markdown' });
+  return [INTRODUCTION, `${contents}\n`, ...sections].join('\n');
 }

@@ -1,8 +1,8 @@
 import { appendFileSync, cpSync, existsSync, readdirSync, symlinkSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { expect, test } from 'vitest';
+import { blocksOf, proseOf, rowsOf, sectionsOf } from '../../scripts/manual.js';
 import { folderWith, node, ROOT } from '../support/command.js';
-import { blocksOf, fileOf, proseOf, rowsOf, sectionsOf } from './manual.js';
 
 const PAGE = 'docs/architecture.md';
 const NOT_SOURCE = /^(\.|node_modules|dist)/;
@@ -33,8 +33,7 @@ test(
       filter: (path) => !NOT_SOURCE.test(relative(ROOT, path)),
     });
     symlinkSync(join(ROOT, 'node_modules'), join(copy, 'node_modules'), 'junction');
-    const blocks = blocksOf(PAGE, 'ts').filter(({ code }) => fileOf(code));
-    for (const { code } of blocks) appendFileSync(join(copy, fileOf(code)), code);
+    for (const { name, code } of blocksOf(PAGE, 'ts')) appendFileSync(join(copy, name), code);
 
     const run = (program: string, ...args: string[]) => {
       const { status, stdout, stderr } = node([join(ROOT, 'node_modules', program), ...args], copy);

@@ -2,8 +2,10 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { FINDING_KINDS } from '../../base/finding-kinds.js';
+import { generate, GENERATED } from '../../scripts/generated-pages.js';
+import { describedKinds } from '../../scripts/kinds-page.js';
+import { linksOf, PAGES, proseOf, sectionsOf, textOf } from '../../scripts/manual.js';
 import { ROOT } from '../support/command.js';
-import { linksOf, PAGES, proseOf, rowsOf, sectionsOf } from './manual.js';
 
 const exists = (path: string) => existsSync(join(ROOT, path));
 
@@ -15,14 +17,24 @@ test.each(PAGES)('every link, and every file that %s names, is there', (page) =>
   expect([...broken, ...(named ?? []).filter((path) => !exists(path))]).toEqual([]);
 });
 
-test('every kind of finding has its cure and its default, on findings.md or one link away', () => {
-  const linked = linksOf('docs/reference/findings.md')
-    .filter(({ path, anchor }) => anchor && path !== 'docs/reference/findings.md')
-    .map(({ path, anchor }) => sectionsOf(path).get(anchor));
-  const documented = rowsOf([proseOf('docs/reference/findings.md'), ...new Set(linked)].join('\n'))
-    .filter((row) => row.Kind && row.Cure)
-    .flatMap((row) => row.Kind.split(', ').map((kind) => [kind.slice(1, -1), row.Default]));
-  expect(documented.toSorted()).toEqual(Object.entries(FINDING_KINDS).toSorted());
+test('the README or the index of the reference leads to every page', () => {
+  const linked = ['README.md', 'docs/reference/README.md'].flatMap(linksOf).map(({ path }) => path);
+  expect(PAGES.filter((page) => !linked.includes(page))).toEqual([]);
+});
+
+test('the tutorials and the guides have under 12,000 words together, code included', () => {
+  const pages = PAGES.filter((page) => /^docs\/(tutorials|guides)\//.test(page));
+  expect(pages.length).toBeGreaterThan(2);
+  expect(pages.map(textOf).join('\n').match(/\S+/g).length).toBeLessThan(12_000);
+});
+
+test.each(GENERATED)('%s is current: `npm run docs:write` writes it', async (page) => {
+  expect(textOf(page)).toBe(await generate(page));
+});
+
+test('every kind of finding has one row in the reference, with its cure and its default', () => {
+  const described = describedKinds().map(({ kind, severity }) => [kind, severity]);
+  expect(described.toSorted()).toEqual(Object.entries(FINDING_KINDS).toSorted());
 });
 
 test('limits, and differences from TI, stand each on their one page', () => {

@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { createInspector } from '@statelyai/inspect';
 import { readTrace, simulate, type ObjectMessage } from 'procsync';
 import * as exported from 'procsync/machines';
@@ -13,7 +12,6 @@ import { describe, expect, test } from 'vitest';
 import { createMachine, StateMachine } from 'xstate';
 import framePipeline from '../../examples/frame-pipeline.js';
 import { pathfinder } from '../../examples/pathfinder.js';
-import { statechartsPage } from '../../scripts/statecharts-page.js';
 import { traceOf } from '../streams/traced.js';
 
 const machines = Object.values(exported).filter((each) => each instanceof StateMachine);
@@ -171,12 +169,6 @@ test('messages make a Mermaid sequence diagram', () => {
     '  p0->>p1: leave(key#58; 0)',
     '',
   ]);
-});
-
-test('docs/reference/statecharts.md is current: `npm run docs:statecharts` writes it', async () => {
-  expect(
-    readFileSync(new URL('../../docs/reference/statecharts.md', import.meta.url), 'utf8'),
-  ).toBe(await statechartsPage());
 });
 
 test("a message's flow leads from its sender to the reader that it woke on another core", () => {

@@ -62,6 +62,7 @@ describe.each([
     expect(files.filter((file) => !['README.md', 'node_modules'].includes(file)).sort()).toEqual([
       'CHANGELOG.md',
       'LICENSE',
+      'api.md',
       'dist',
       'docs',
       'examples',

@@ -1,15 +1,14 @@
 import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { defineSystem } from 'procsync';
-import { check, CheckError, checkGate } from 'procsync/testing';
+import { check, CheckError } from 'procsync/testing';
 import { expect, test } from 'vitest';
-import { blocksOf } from '../docs/manual.js';
+import { blocksOf } from '../../scripts/manual.js';
 import { node, projectWith, ROOT } from '../support/command.js';
-import { errorOf } from './error-of.js';
-import { mutexWith } from './locks.js';
 
-const snippets = (language: string) =>
-  blocksOf('docs/reference/testing.md', language).map(({ code }) => code);
+const [model, mutex] = ['check', 'testing'].map(
+  (page) => blocksOf(`docs/reference/${page}.md`, 'ts')[0].code,
+);
 
 /** Runs a test file under `node:test`, in a project that has the built package installed. */
 function nodeTest(text: string) {
@@ -23,9 +22,12 @@ function nodeTest(text: string) {
 }
 
 test('under node:test, the snippets of the manual pass', { tags: 'slow' }, () => {
-  const [model, mutex] = snippets('ts').map(nodeTest);
-  expect([model.status, model.stdout]).toEqual([0, expect.stringContaining('no schedule hangs')]);
-  expect([mutex.status, mutex.stdout]).toEqual([
+  const [checked, locked] = [model, mutex].map(nodeTest);
+  expect([checked.status, checked.stdout]).toEqual([
+    0,
+    expect.stringContaining('no schedule hangs'),
+  ]);
+  expect([locked.status, locked.stdout]).toEqual([
     0,
     expect.stringContaining('The gate (fair) passed'),
   ]);
@@ -35,7 +37,6 @@ test(
   'under node:test, a broken model and a broken lock fail with their reports',
   { tags: 'slow' },
   () => {
-    const [model, mutex] = snippets('ts');
     const hung = nodeTest(model.replace('yield* ready.post();', 'yield* ready.pend();'));
     expect([hung.status, hung.stdout]).toEqual([1, expect.stringContaining('replay(system,')]);
     const stuck = nodeTest(
@@ -57,10 +58,6 @@ test('under Vitest, check rejects a model that hangs', async () => {
     });
   });
   await expect(check(system)).rejects.toThrow(CheckError);
-});
-
-test('the failure in the manual is what a barging lock gives', async () => {
-  expect(`${(await errorOf(checkGate(mutexWith('barges')))).message}\n`).toBe(snippets('text')[0]);
 });
 
 test(

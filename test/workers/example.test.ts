@@ -1,8 +1,8 @@
 /** @module-tag slow */
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
+import { blocksOf } from '../../scripts/manual.js';
 import { folderWith, node, procsync, ROOT } from '../support/command.js';
 
 /** Runs a model's file on workers, with the built package, and gives what that prints. */
@@ -24,8 +24,8 @@ function runFile(path: string, folder: string) {
   return node([join(folderWith({ 'run.mjs': script }), 'run.mjs')], folder).stdout;
 }
 
-const guide = () => readFileSync(join(ROOT, 'docs/reference/workers.md'), 'utf8');
-const guideModel = () => guide().split('```ts')[1].split('```')[0];
+const guideModel = () =>
+  blocksOf('docs/guides/real-time.md').find(({ name }) => name === 'squares.mts').code;
 
 test('the image pipeline is checked, and then draws a ring on workers', () => {
   const { status, stdout, stderr } = node(

@@ -1,8 +1,10 @@
+// Reads the manual's pages, for the scripts that write some and the tests that follow them.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { ROOT } from '../support/command.js';
+import { fileURLToPath } from 'node:url';
 
-const FENCE = /^```(\w*)\n([^]*?)^```$/gm;
+const ROOT = fileURLToPath(new URL('..', import.meta.url));
+const FENCE = /^```(\w*)(?: (\w+)=(\S+))?\n([^]*?)^```$/gm;
 
 /** The READMEs, the changelog and every page of `docs/`, as paths from the root. */
 export const PAGES = [
@@ -14,21 +16,35 @@ export const PAGES = [
     .map((name) => `docs/${name.replaceAll('\\', '/')}`),
 ];
 
-function textOf(page: string): string {
+export interface Block {
+  readonly language: string;
+  /** That of its fence. */
+  readonly line: number;
+  readonly code: string;
+  /** The file that it is: its first line names it, as in `// model.ts`. */
+  readonly name: string | undefined;
+  /** The file that it quotes: `from=model.ts` on its fence. */
+  readonly from?: string;
+  /** The file that a diff changes: `file=model.ts` on its fence. */
+  readonly file?: string;
+}
+
+export function textOf(page: string): string {
   return readFileSync(join(ROOT, page), 'utf8').replaceAll('\r\n', '\n');
 }
 
-/** A page's fenced blocks in one language, each with the line of its fence. */
-export function blocksOf(page: string, language: string): { line: number; code: string }[] {
+/** A page's fenced blocks, in these languages or in any. */
+export function blocksOf(page: string, ...languages: string[]): Block[] {
   const text = textOf(page);
   return [...text.matchAll(FENCE)]
-    .filter((match) => match[1] === language)
-    .map((match) => ({ line: text.slice(0, match.index).split('\n').length, code: match[2] }));
-}
-
-/** The file that a block belongs in, if its first line says so: `// actors/kernel/latch.ts`. */
-export function fileOf(code: string): string | undefined {
-  return /^\/\/ ([\w/.-]+\.ts)\n/.exec(code)?.[1];
+    .map(({ 1: language = '', 2: key, 3: path, 4: code = '', index }) => ({
+      language,
+      line: text.slice(0, index).split('\n').length,
+      code,
+      name: /^\/\/ ([\w/.-]+\.\w+)\n/.exec(code)?.[1],
+      ...(key && { [key]: path }),
+    }))
+    .filter(({ language }) => languages.length === 0 || languages.includes(language));
 }
 
 export function proseOf(page: string): string {
@@ -43,7 +59,7 @@ export function sectionsOf(page: string): Map<string, string> {
       .toLowerCase()
       .replace(/[^\p{L}\p{N} _-]/gu, '')
       .replaceAll(' ', '-');
-  return new Map(sections.toReversed().map((text) => [anchorOf(text.split('\n')[0]), text]));
+  return new Map(sections.toReversed().map((text) => [anchorOf(text.split('\n')[0]!), text]));
 }
 
 /** Where a page's links lead within the project. */
@@ -59,7 +75,7 @@ export function linksOf(page: string): { path: string; anchor?: string }[] {
 /** The rows of the tables in a text, each from its column's heading to its cell. */
 export function rowsOf(text: string): Record<string, string>[] {
   return (text.match(/(^\|.*\n)+/gm) ?? []).flatMap((table) => {
-    const [headings, , ...rows] = table
+    const [headings = [], , ...rows] = table
       .trim()
       .split('\n')
       .map((row) =>
