@@ -2,11 +2,19 @@ import assert from 'node:assert';
 import fc from 'fast-check';
 import { choose, defineSystem, simulate, sleep, work } from 'procsync';
 import { expect, test } from 'vitest';
+import { cpuMs } from '../../host/watchdog.js';
 import { searched } from './support.js';
 
 /** `SYSTEMS=500 SEED=2 npx vitest run test/checker/agreement` is the long form. */
 const SYSTEMS = Number(process.env.SYSTEMS ?? 12);
 const RUN_SEEDS = [1, 2, 1001, 1002];
+
+/** Some of these searches never end. A budget in real time would give a busy machine less of each. */
+function searchedForCpuTime(system, options) {
+  const [spent, end] = [new AbortController(), cpuMs() + 25_000];
+  const watch = setInterval(() => cpuMs() > end && spent.abort(), 100);
+  return searched(system, { ...options, signal: spent.signal }).finally(() => clearInterval(watch));
+}
 
 const among = (min, max) => fc.integer({ min, max });
 const ms = (length) => `${length}ms`;
@@ -99,7 +107,7 @@ test(
         const fails = (seed) =>
           simulate(system, { seed, until }).findings.some(({ severity }) => severity === 'error');
         fc.pre(RUN_SEEDS.some(fails));
-        const { verdict } = await searched(system, { until, time: 'exact' });
+        const { verdict } = await searchedForCpuTime(system, { until, time: 'exact' });
         expect(verdict).not.toBe('passed');
         seen.failing++;
         seen.caught += Number(verdict === 'failed');
