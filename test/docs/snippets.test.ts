@@ -2,7 +2,8 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { readTrace } from 'procsync';
 import { expect, test } from 'vitest';
-import { blocksOf, PAGES } from '../../scripts/manual.js';
+import { GENERATED } from '../../scripts/generated-pages.js';
+import { blocksOf, PAGES, type Block } from '../../scripts/manual.js';
 import { folderWith, node, procsync, ROOT } from '../support/command.js';
 import { pagesToFollow, readersProject, runSnippet } from './reader.js';
 
@@ -52,6 +53,24 @@ test('a block that is a file, quotes one or changes one is on a page that is fol
   const others = PAGES.filter((page) => ![...followed, 'docs/architecture.md'].includes(page));
   const hasFile = (page) => blocksOf(page).some(({ name, from, file }) => name ?? from ?? file);
   expect(others.filter(hasFile)).toEqual([]);
+});
+
+test('every block is of a kind that a test runs', () => {
+  /** Commands that install, that test this project, or that serve until they are stopped. */
+  const NOT_RUN = /^((sudo apt|brew|npm) install|npm (init|start|test)|npx procsync inspect)\b/;
+  /** Each has a test of its own: below, and in test/config/command.test.ts. */
+  const SAMPLES = { 'docs/reference/trace.md': 'jsonl', 'docs/reference/config.md': 'json' };
+  const isRun = (page: string, { language, code, name, from, file }: Block) =>
+    language === 'sh'
+      ? code
+          .trim()
+          .split('\n')
+          .every((line) => NOT_RUN.test(line))
+      : (name ?? from ?? file) || ['ts', 'tsx', 'console', SAMPLES[page]].includes(language);
+  const others = PAGES.filter((page) => !GENERATED.includes(page)).flatMap((page) =>
+    blocksOf(page).flatMap((block) => (isRun(page, block) ? [] : `${page}:${block.line}`)),
+  );
+  expect(others).toEqual([]);
 });
 
 test.each(models)('the model at $place runs with no finding', ({ code }) => {
