@@ -34,7 +34,19 @@ export interface NamedFunction {
   readonly site: Site | undefined;
 }
 
+/** The function of one event of a controller that puts many on one of the CPU's interrupts. */
+export interface Handler {
+  readonly module: string;
+  readonly event: number;
+  /** With none, what it is could not be read. */
+  readonly fxn: string | undefined;
+  readonly arg: Operand;
+  readonly isEnabled: boolean;
+  readonly site: Site;
+}
+
 export interface Linkage {
+  readonly handlers: readonly Handler[];
   /** The plain values of `Program.global`. */
   readonly constants: readonly (readonly [name: string, value: number | string])[];
   /** The objects that the inventory does not list, such as logs. */

@@ -1,5 +1,5 @@
 import { leftOutOf } from './left-out.js';
-import type { Extras, Linkage, NamedFunction, Operand } from './linkage.js';
+import type { Extras, Handler, Linkage, NamedFunction, Operand } from './linkage.js';
 import { MODULE, portableName } from './modules.js';
 import type { Recorded, Recording, Value } from './recording.js';
 
@@ -27,6 +27,8 @@ const FUNCTIONS: readonly Source[] = [
   ['hook', 'TSK', 'SWITCHFXN', 'CALLSWITCHFXN'],
   ['hook', 'TSK', 'READYFXN', 'CALLREADYFXN'],
 ];
+/** What a script gives these is a handler, which only C has a use for. */
+export const CONTROLLERS: readonly string[] = [MODULE.EventCombiner, MODULE.CpIntc, 'ECM'];
 const ARGUMENT = /^arg(\d?)$/;
 /** The settings that C has and a model lacks, and those that only say where things lie. */
 const USED =
@@ -58,6 +60,7 @@ export function linkageOf(recording: Recording, names: readonly (string | undefi
     others: recording.instances.flatMap((instance, index) =>
       names[index] === undefined && instance.site ? extrasOf(recording, index, names) : [],
     ),
+    handlers: handlersOf(recording, names),
     functions: [...named, ...hookSetsOf(recording)],
     cpuFreq: megahertz ? megahertz * 1e6 : numberOf(valueOf(MODULE.BIOS, '$cpuFreq')),
     heapGate: instanceAt(valueOf(MODULE.HeapMem, '$gate'))?.module,
@@ -131,6 +134,26 @@ function functionOf(value: Value | undefined, use: Omit<NamedFunction, 'fxn'>): 
     return /FXN_F_nop$/.test(value) ? [] : [{ ...use, fxn: value.replace(/^&/, '') }];
   const isOpen = hasKey(value, 'unknown') && !/^(ti|xdc)\./.test(value.unknown[0] ?? '');
   return isOpen ? [{ ...use, fxn: undefined }] : [];
+}
+
+function handlersOf(
+  { entries, instances }: Recording,
+  names: readonly (string | undefined)[],
+): Handler[] {
+  return [...entries, ...instances].flatMap(({ module, values }) => {
+    const { fxn, arg, event, name, unmask, enable } = values;
+    if (!CONTROLLERS.includes(module) || !fxn?.site || fxn.value === null) return [];
+    const text = textOf(fxn.value)?.replace(/^&/, '');
+    if (/HWI_unused$/.test(text ?? '')) return [];
+    return {
+      module,
+      event: numberOf(event?.value) ?? Number(textOf(name?.value)?.replace('EVENT', '')),
+      fxn: text,
+      arg: operandOf(arg?.value, names),
+      isEnabled: Boolean((unmask ?? enable)?.value),
+      site: fxn.site,
+    };
+  });
 }
 
 function hookSetsOf({ modules, instances }: Recording): NamedFunction[] {

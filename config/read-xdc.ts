@@ -12,7 +12,7 @@ import {
 } from './inventory.js';
 import { leftOutOf } from './left-out.js';
 import { MODULE, portableName } from './modules.js';
-import { extrasOf, linkageOf } from './read-linkage.js';
+import { extrasOf, linkageOf, CONTROLLERS } from './read-linkage.js';
 import { settingsOf } from './read-settings.js';
 import { lacksInclude, type Recorded, type Recording } from './recording.js';
 import { fixed, mapped, Values } from './values.js';
@@ -64,7 +64,7 @@ export function readXdc(recording: Recording, findings: Finding[]): Inventory {
     return [{ ...described, fields, name: names[index]!, isAnonymous: !name, site, extras }];
   });
   const entries = recording.entries.flatMap((entry) =>
-    entryOf(entry, new Values(entry, findings), names),
+    CONTROLLERS.includes(entry.module) ? [] : entryOf(entry, new Values(entry, findings), names),
   );
   return {
     dialect: 'XDCtools',

@@ -1,5 +1,5 @@
 import type { Core, KernelThread } from '../actors/kernel/core.js';
-import { call, currentThread, type Call } from '../actors/runtime/call.js';
+import { ambient, call, currentThread, type Call } from '../actors/runtime/call.js';
 import { recorded } from '../actors/runtime/history.js';
 import { ModelError } from '../base/errors.js';
 import { hex } from '../streams/report/text.js';
@@ -9,7 +9,7 @@ import type { MemoryRange } from './firmware.js';
 import type { FullPoint } from './linked.js';
 import { bytesOf, partAt, valueOf, type Part } from './shapes.js';
 import type { SharedSpace } from './shared-space.js';
-import { Sharing } from './sharing.js';
+import { PIECE, Sharing } from './sharing.js';
 import type { Space } from './space.js';
 import type { Invocation, Position, Route } from './suspension.js';
 import { Table } from './table.js';
@@ -24,6 +24,11 @@ const LARGEST_SCALAR = 8;
 /** Below this even a volatile access is to a field of a null pointer. */
 const FIRST_REGISTER = 0x400;
 const TEXT_CHUNK = 16;
+/** Of a long access to a stack or to fixed addresses, so many bytes are noted. */
+const MOST_TRACKED = 4096;
+const WORD = 4;
+/** A copy of up to so many bytes is a step for each word. */
+const LONGEST_BY_WORDS = 32;
 
 /** Decides what each access of a core's program is, and makes those that are steps. */
 export class Accesses {
@@ -47,7 +52,7 @@ export class Accesses {
   }
 
   route(caller: Caller, address: number, size: number, use: Use, point?: FullPoint): Route {
-    const { space, sharing } = this;
+    const { space } = this;
     const named =
       point?.variable === undefined ? undefined : space.linked.variables[point.variable]!;
     if (named?.kind === 'variable' && (address < named.start || address + size > named.end))
@@ -59,17 +64,43 @@ export class Accesses {
       if (route !== 'fixed') return route;
     } else if (area.kind === 'stub') return 'register';
     else if (area.kind === 'library' || (area.kind === 'constant' && use === 'read')) return 'own';
-    const key = Sharing.keyOf(area, address);
-    const direct = area === undefined ? 'fixed' : 'own';
-    if (area?.kind === 'stack' && area.start === caller.stack)
-      return sharing.isShared(key) ? 'step' : 'own';
+    const first = Sharing.keyOf(area, address);
+    const last = Math.min(Sharing.keyOf(area, address + size - 1), first + MOST_TRACKED);
+    let isStep = false;
+    for (let key = first; key <= last; key += PIECE)
+      isStep = this.isStep(caller, area, key, use, point) || isStep;
+    return isStep ? 'step' : area === undefined ? 'fixed' : 'own';
+  }
+
+  /** Notes an access to one variable, block or piece. */
+  private isStep(
+    caller: Caller,
+    area: Area | undefined,
+    key: number,
+    use: Use,
+    point: FullPoint | undefined,
+  ): boolean {
+    const { sharing } = this;
+    if (area?.kind === 'stack' && area.start === caller.stack) return sharing.isShared(key);
     this.key = key;
     // No other thread runs before main has ended, unless main lets interrupts in and waits for one.
-    if (caller.isMain)
-      return use === 'read' && point?.isVolatile && sharing.isShared(key) ? 'step' : direct;
+    if (caller.isMain) return use === 'read' && !!point?.isVolatile && sharing.isShared(key);
     // A task uses its own locals without the runtime seeing it.
     if (area?.kind === 'stack' && area.name === TASK) sharing.share(key);
-    return sharing.note(key, caller.thread, use === 'wrote') ? 'step' : direct;
+    return sharing.note(key, caller.thread, use === 'wrote');
+  }
+
+  /** To free a block is to write it, so that another thread's use of it can come too late. */
+  willFree(address: number): void {
+    const area = this.space.find(address, 0, 'wrote');
+    if (area?.kind === 'block' && ambient.thread) this.route(running(), area.start, 1, 'wrote');
+  }
+
+  /** It lies among the registers of a known device. */
+  isRegister(address: number): boolean {
+    return this.ranges.some(
+      ({ base, len, hasRegisters }) => hasRegisters && address >= base && address < base + len,
+    );
   }
 
   /** libc is about to use some memory, and knows only the core's own. */
@@ -108,22 +139,26 @@ export class Accesses {
     return true;
   }
 
-  *read(address: number, size: number): Call<Uint8Array> {
+  *read(address: number, size: number, isCopy: boolean = false): Call<Uint8Array> {
     const outcome = recorded(() => {
       const route = size === 0 ? 'own' : this.route(running(), address, size, 'read');
       return route === 'step' || route === 'cores' ? route : this.peek(address, size);
     });
-    return typeof outcome === 'string' ? yield* this.load(outcome, address, size) : outcome;
+    if (typeof outcome !== 'string') return outcome;
+    return yield* isCopy
+      ? this.loadInParts(outcome, address, size)
+      : this.load(outcome, address, size);
   }
 
-  *write(address: number, bytes: Uint8Array): Call {
+  *write(address: number, bytes: Uint8Array, isCopy: boolean = false): Call {
     const route = recorded(() => {
       const found =
         bytes.length === 0 ? 'own' : this.route(running(), address, bytes.length, 'wrote');
       if (found !== 'step' && found !== 'cores') this.poke(address, bytes);
       return found;
     });
-    if (route === 'step' || route === 'cores') yield* this.store(route, address, bytes);
+    if (route !== 'step' && route !== 'cores') return;
+    yield* isCopy ? this.storeInParts(route, address, bytes) : this.store(route, address, bytes);
   }
 
   /** The bytes of a text, without its 0, and at most so many. */
@@ -142,20 +177,34 @@ export class Accesses {
     return Uint8Array.from(text);
   }
 
+  /** For what is wider than a word, which another thread can find half written. */
+  *loadInParts(route: Route, address: number, size: number): Call<Uint8Array> {
+    const bytes = new Uint8Array(size);
+    for (const [from, to] of partsOf(size, route))
+      bytes.set(yield* this.load(route, address + from, to - from), from);
+    return bytes;
+  }
+
+  *storeInParts(route: Route, address: number, bytes: Uint8Array): Call {
+    for (const [from, to] of partsOf(bytes.length, route))
+      yield* this.store(route, address + from, bytes.slice(from, to));
+  }
+
   /** `isUnread`: what is loaded decides nothing. */
   *load(route: Route, address: number, size: number, isUnread: boolean = false): Call<Uint8Array> {
     if (route === 'cores') return yield* this.shared.read(address, size);
-    const { ref, name, path, kind } = recorded(() => this.describe(address, size));
+    const { ref, name, path, kind, isVolatile } = recorded(() => this.describe(address, size));
     const loaded = yield* call<Uint8Array | number | bigint>(
       ref,
       'load',
       [name],
       isUnread ? 'neutral' : 'reads',
       (thread) => {
+        this.refuseFreed(address, 'read');
         const bytes = this.peek(address, size);
         const value = size > LARGEST_SCALAR ? undefined : valueOf(bytes, kind);
         thread.access(ref.id, address, 'read');
-        thread.send(ref, { type: 'show', part: path, value: shown(value) });
+        thread.send(ref, { type: 'show', part: path, value: shown(value), isVolatile });
         thread.reply(value ?? bytes);
       },
     );
@@ -164,19 +213,28 @@ export class Accesses {
 
   *store(route: Route, address: number, bytes: Uint8Array, isUnread: boolean = false): Call {
     if (route === 'cores') return yield* this.shared.write(address, bytes);
-    const { ref, name, path, kind } = recorded(() => this.describe(address, bytes.length));
+    const { ref, name, path, kind, isVolatile } = recorded(() =>
+      this.describe(address, bytes.length),
+    );
     const value = bytes.length > LARGEST_SCALAR ? undefined : valueOf(bytes, kind);
     yield* call(ref, 'store', value === undefined ? [name] : [name, value], 'changes', (thread) => {
+      this.refuseFreed(address, 'wrote');
       const hasChanged = this.keeps(isUnread) && this.poke(address, bytes);
       if (!hasChanged && !isUnread) thread.impact = 'neutral';
       thread.access(ref.id, address, 'write');
-      thread.send(ref, { type: 'show', part: path, value: shown(value) });
+      thread.send(ref, { type: 'show', part: path, value: shown(value), isVolatile });
     });
   }
 
   /** A search of the states prints nothing, so it need not keep what is only printed. */
   keeps(isUnread: boolean): boolean {
     return !isUnread || this.core.runtime.store === undefined;
+  }
+
+  /** Another thread may have freed it since the access was routed. */
+  private refuseFreed(address: number, use: Use): void {
+    const { space } = this;
+    if (space.isReserved(address) && !space.find(address, 1, use)) throw space.wild(address, use);
   }
 
   private routeOutside(address: number, size: number, use: Use, point?: FullPoint): Route {
@@ -189,7 +247,10 @@ export class Accesses {
     throw this.space.wild(address, use);
   }
 
-  private describe(address: number, size: number): Part & { ref: VariableRef; name: string } {
+  private describe(
+    address: number,
+    size: number,
+  ): Part & { ref: VariableRef; name: string; isVolatile: boolean } {
     const { image } = this.space.linked;
     const area = this.space.find(address, size, 'read');
     const { shape, site } = image.variables[area?.variable ?? -1] ?? {};
@@ -197,11 +258,20 @@ export class Accesses {
     const whole =
       area?.variable === undefined ? `${area?.kind ?? 'memory'} at ${hex(start)}` : area.name;
     const part = partAt(image.shapes, shape, address - start, size);
-    const { expression = '…' } = positionNow()?.point ?? {};
+    const { expression = '…', isVolatile = false } = positionNow()?.point ?? {};
     const name =
       area?.variable === undefined ? `${expression} at ${hex(address)}` : whole + part.path;
-    return { ...part, ref: variableNamed(this.core, whole, site), name };
+    return { ...part, ref: variableNamed(this.core, whole, site), name, isVolatile };
   }
+}
+
+/** Each part is a step, so a long copy has few, and one that other cores can see has two. */
+function partsOf(size: number, route: Route): [from: number, to: number][] {
+  const words = Math.ceil(size / WORD);
+  let starts = Array.from({ length: Math.min(words, 2) }, (_, word) => word);
+  if (route !== 'cores')
+    starts = size > LONGEST_BY_WORDS ? [0, 1, words >> 1, words - 1] : [...Array(words).keys()];
+  return starts.map((word, i) => [WORD * word, Math.min(size, WORD * (starts[i + 1] ?? words))]);
 }
 
 function positionNow(): Position | undefined {

@@ -7,9 +7,11 @@ import { named } from '../base/digest.js';
 import type { Site } from '../base/site.js';
 import { hex } from '../streams/report/text.js';
 import { Accesses } from './accesses.js';
+import type { Area } from './areas.js';
 import type { Board } from './board.js';
 import type { CorePlan, Firmware } from './firmware.js';
 import { Interrupts, type DeclaredHwi } from './interrupts.js';
+import { IMAGE_BASE } from './ir/hooks.js';
 import type { LinkedImage } from './linked.js';
 import type { Machine } from './machine.js';
 import { memoryOf } from './memory.js';
@@ -28,8 +30,8 @@ import { Threads } from './threads.js';
 /** What TI's kernels give a task on most targets. */
 const DEFAULT_STACK = { XDCtools: 2048, Tconf: 1024 } as const;
 
-/** By the body of a thread: the function that it calls. */
-export const pointerOfBody = new WeakMap<Body, number>();
+/** By the body of a thread: the function that it calls, and with what. */
+export const entryOfBody = new WeakMap<Body, { pointer: number; args: readonly number[] }>();
 
 /** Puts the parts of one core's program together for one run. */
 export class CoreProgram implements Program {
@@ -58,7 +60,7 @@ export class CoreProgram implements Program {
     const accesses = (this.accesses = new Accesses(core, space, sharing, firmware.memory));
     named(this, `the program of ${core.id}`);
     this.linked = space.linked;
-    this.memory = memoryOf(space);
+    this.memory = memoryOf(space, accesses);
     this.objects = new ObjectTable(core);
     this.interrupts = new Interrupts(core, firmware.interrupts);
     this.values = new Table(store, `values of ${core.id}`);
@@ -106,12 +108,12 @@ export class CoreProgram implements Program {
     return this.linked.symbols.get(symbol);
   }
 
-  read(address: number, size: number): Call<Uint8Array> {
-    return this.accesses.read(address >>> 0, size >>> 0);
+  read(address: number, size: number, isCopy?: boolean): Call<Uint8Array> {
+    return this.accesses.read(address >>> 0, size >>> 0, isCopy);
   }
 
-  write(address: number, bytes: Uint8Array): Call {
-    return this.accesses.write(address >>> 0, bytes);
+  write(address: number, bytes: Uint8Array, isCopy?: boolean): Call {
+    return this.accesses.write(address >>> 0, bytes, isCopy);
   }
 
   readString(address: number, most?: number): Call<Uint8Array> {
@@ -127,7 +129,7 @@ export class CoreProgram implements Program {
       this.threads.invoke.bind(this.threads, pointer, args, stack),
       `C ${pointer} ${args.join()} ${stack}`,
     );
-    pointerOfBody.set(body, pointer);
+    entryOfBody.set(body, { pointer, args });
     return body;
   }
 
@@ -184,6 +186,20 @@ export class CoreProgram implements Program {
     const { start, end } = this.linked.variables[variable]!;
     if (handle >= start && handle < end) return true;
     return this.space.instance.words.subarray(start >>> 2, end >>> 2).includes(handle | 0);
+  }
+
+  /** Tells the handles and the addresses that can be had from these words by following pointers. */
+  reachedFrom(words: Iterable<number>): (address: number) => boolean {
+    const { space } = this;
+    const [found, areas] = [new Set(words), new Set<Area | undefined>()];
+    for (const word of found) {
+      const area = space.find(word, 0, 'read');
+      if (!area || area.kind === 'library' || areas.has(area)) continue;
+      areas.add(area);
+      for (const held of space.instance.words.subarray(area.start >>> 2, area.end >>> 2))
+        if (held >= IMAGE_BASE) found.add(held);
+    }
+    return (address) => found.has(address) || areas.has(space.find(address, 0, 'read'));
   }
 
   private get thread(): KernelThread | undefined {

@@ -37,10 +37,10 @@ export function wildPointer(address: number, use: Use, around: Area | undefined)
 }
 
 export function outOfBounds(
-  { start, end, name }: Area,
+  { start, end, name }: Pick<Area, 'start' | 'end' | 'name'>,
   address: number,
   size: number,
-  use: Use,
+  use: Use | 'used',
 ): MisuseError {
   return fault(
     'wild-pointer',

@@ -50,4 +50,5 @@ export interface MemoryRange {
   readonly name: string;
   readonly base: number;
   readonly len: number;
+  readonly hasRegisters?: boolean;
 }

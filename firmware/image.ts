@@ -42,8 +42,12 @@ export interface Point {
   readonly column: number;
   /** What its function can yet do: end the task or the program, only return, or neither. */
   readonly future: 'exits' | 'returns' | 'loops';
-  /** Of an access. */
+  /** Whether the innermost loop of its function around it has a way out. */
+  readonly loop?: 'ends' | 'endless' | undefined;
+  /** Of an access, or of the local that an index must stay within. */
   readonly size?: number;
+  /** It is to an integer of two words. */
+  readonly isWide?: true | undefined;
   /** The global that it names, and must stay within. */
   readonly variable?: number | undefined;
   /** Or else what it is to, as the source has it. */
@@ -71,10 +75,14 @@ export interface FunctionInfo {
   /** The functions that it calls or takes the address of, itself or through a variable. */
   readonly reaches: readonly number[];
   readonly reads: readonly number[];
+  /** With `ANY_OBJECT`, it writes through a pointer too. */
   readonly writes: readonly number[];
   /** The variables that hold what it posts or starts, or else `ANY_OBJECT` or `OTHER_CORES`. */
   readonly signals: readonly number[];
-  /** The first stub whose result it uses. */
+  /** The same for what it pends on, takes from or asks about. */
+  readonly takes: readonly number[];
+  readonly callsPointers?: true | undefined;
+  /** The first stub or register whose answer may decide something. */
   readonly asks?: string | undefined;
   /** Only hardware or an absent driver could call it. */
   readonly isHandler?: true | undefined;

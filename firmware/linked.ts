@@ -80,7 +80,7 @@ export class LinkedImage {
 
 function fullPoint(point: Point, { files, functions, variables }: Image): FullPoint {
   const { file, line, column, future, size = 0, callee = '', args = '' } = point;
-  const { variable, expression, isVolatile, unread, isUsed, assigned } = point;
+  const { variable, expression, isVolatile, unread, isUsed, assigned, loop, isWide } = point;
   const owner = point.function;
   const name = functions[owner]?.name;
   const frame =
@@ -89,13 +89,14 @@ function fullPoint(point: Point, { files, functions, variables }: Image): FullPo
     variable === undefined
       ? isVolatile === true || unread !== undefined
       : variables[variable]!.size === size;
-  const access = { isScalar, size, variable, expression, isVolatile, unread };
+  const access = { isScalar, size, variable, expression, isVolatile, unread, isWide };
   return {
     function: owner,
     file,
     line,
     column,
     future,
+    loop,
     frame,
     callee,
     args,

@@ -3,7 +3,14 @@ import { hex } from '../streams/report/text.js';
 import type { Accesses } from './accesses.js';
 import type { Argument, Binding } from './calls/binding.js';
 import { Coroutine } from './coroutine.js';
-import { divisionByZero, notAFunction, stackOverflow, trap, type Use } from './faults.js';
+import {
+  divisionByZero,
+  notAFunction,
+  outOfBounds,
+  stackOverflow,
+  trap,
+  type Use,
+} from './faults.js';
 import { Instance, type Hooks } from './instance.js';
 import { ROUNDS_ADDRESS } from './ir/hooks.js';
 import type { FullPoint, LinkedImage } from './linked.js';
@@ -30,6 +37,8 @@ export class Activity {
   hasUsedData = false;
   hasWritten = false;
   hasUsedHardware = false;
+  /** While it is watched: where it has written what decides nothing. */
+  counted: [start: number, end: number][] | undefined = undefined;
   /** The first stub or register whose answer it took. */
   asked: string | undefined = undefined;
   /** If it is set, it collects the keys of the memory that is read. */
@@ -171,6 +180,12 @@ export class Machine {
         this.useStack(at, bytes >>> 0);
       },
       lend: (address: number, at: number) => this.lend(address >>> 0, at),
+      index: (offset: number, size: number, at: number) => {
+        const { size: end, expression = '' } = this.points[at]!;
+        if (size === 0 || (offset >= 0 && offset + (size >>> 0) <= end)) return;
+        this.at = at;
+        throw outOfBounds({ start: 0, end, name: expression }, offset, size >>> 0, 'used');
+      },
       divide: (isByZero: number, at: number) => {
         this.at = at;
         if (isByZero) throw divisionByZero();
@@ -201,8 +216,9 @@ export class Machine {
     if (route === 'step' || route === 'cores')
       return this.suspend({ kind: 'store', route, address, bytes: bytesOf(value, size) });
     if (point.unread !== undefined && environment.isUnread(point)) {
-      activity.hasWritten = true;
+      if (activity.reads !== undefined) (activity.counted ??= []).push([address, address + size]);
       if (!environment.accesses.keeps(true)) return undefined;
+      if (activity.counted) return environment.accesses.poke(address, bytesOf(value, size));
     }
     // Only where a loop is being watched does it matter whether the value is a new one.
     if (route !== 'own' || activity.reads !== undefined || size === 3 || (size > 4 && size < 8))
@@ -242,12 +258,13 @@ export class Machine {
     this.at = at;
     if (!this.points[at]!.isScalar) activity.hasUsedData = true;
     const route = accesses.route(this.invocation, address, size, use, this.points[at]);
-    if (route === 'register') {
+    if (route === 'register' || (route === 'fixed' && accesses.isRegister(address))) {
       activity.hasUsedHardware = true;
       const name = this.linked.variables[this.points[at]!.variable ?? -1]?.name;
       if (use === 'read') activity.asked ??= name ?? `the register at ${hex(address)}`;
-    } else if (activity.reads !== undefined && use === 'read' && accesses.key !== undefined)
-      activity.reads.add(accesses.key);
+    } else if (activity.reads !== undefined && use === 'read' && accesses.key !== undefined) {
+      if (!environment.isUnread(this.points[at]!)) activity.reads.add(accesses.key);
+    }
     return route;
   }
 

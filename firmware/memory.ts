@@ -1,10 +1,11 @@
 import { recorded } from '../actors/runtime/history.js';
+import type { Accesses } from './accesses.js';
 import type { Memory } from './program.js';
 import { bytesOf, valueOf } from './shapes.js';
 import type { Space } from './space.js';
 
 /** A core's memory as a binding has it: checked, and the same when the binding is run again. */
-export function memoryOf(space: Space): Memory {
+export function memoryOf(space: Space, accesses: Accesses): Memory {
   const bytes = (address: number, size: number): Uint8Array =>
     recorded(() => {
       if (size > 0) space.require(address >>> 0, size, 'read');
@@ -26,6 +27,10 @@ export function memoryOf(space: Space): Memory {
     reserve: (size, align) => recorded(() => space.reserve(size, align)),
     release: (address) => recorded(() => space.release(address)),
     open: (address, size, name) => recorded(() => space.open(address, size, 'block', name)),
-    close: (address) => recorded(() => space.close(address)),
+    close: (address) =>
+      recorded(() => {
+        accesses.willFree(address);
+        space.close(address);
+      }),
   };
 }

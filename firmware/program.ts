@@ -23,9 +23,9 @@ export interface Program {
   nameOfVariable(address: number): string | undefined;
   /** The pointer to a function with external linkage, or the address of such a variable. */
   addressOf(symbol: string): number | undefined;
-  /** Reads or writes for the C code, wherever the bytes lie. Where threads share them, that is a step. */
-  read(address: number, size: number): Call<Uint8Array>;
-  write(address: number, bytes: Uint8Array): Call;
+  /** Reads or writes for the C code, wherever the bytes lie. Where threads share them, that is a step, or for a copy several. */
+  read(address: number, size: number, isCopy?: boolean): Call<Uint8Array>;
+  write(address: number, bytes: Uint8Array, isCopy?: boolean): Call;
   readText(address: number): Call<string>;
   /** The bytes of a text, without its 0, and at most so many. */
   readString(address: number, most?: number): Call<Uint8Array>;

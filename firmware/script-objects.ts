@@ -5,13 +5,14 @@ import { errorAt } from '../base/errors.js';
 import { drivesTick, type Declared, type Kind, type Setting } from '../config/inventory.js';
 import type { Operand } from '../config/linkage.js';
 import { fitsHeap } from '../config/model-options.js';
+import { MODULE } from '../config/modules.js';
 import { SEM } from './calls/dsp-bios/sem.js';
 import { bodyOf, type Entry, type Kept } from './calls/instances.js';
 import { declareGateDualCore } from './calls/ipc/gate-dual-core.js';
 import { CLOCK, declareClock } from './calls/sysbios/clock.js';
 import { EVENT } from './calls/sysbios/event.js';
 import { GATE } from './calls/sysbios/gates.js';
-import { declareHwi, HWI, MASKS } from './calls/sysbios/hwi.js';
+import { declareHwi, HWI, MASKS, type Controller } from './calls/sysbios/hwi.js';
 import { MAILBOX } from './calls/sysbios/mailbox.js';
 import { QUEUE, type Element } from './calls/sysbios/queue.js';
 import { MODES, SEMAPHORE } from './calls/sysbios/semaphore.js';
@@ -27,6 +28,7 @@ import { AMPLE_HEAP } from './script-options.js';
 import {
   functionOf,
   isDispatcher,
+  objectsOf,
   storageOf,
   symbolOf,
   textOf,
@@ -39,6 +41,11 @@ const ORDER = [
   ...(['hwi', 'timer', 'swi', 'clock', 'task', 'idle'] as const),
 ] satisfies Kind[];
 const GATES = /^Gate(Hwi|Swi|Task|All|Mutex|MutexPri|Null)$/;
+const CONTROLLERS: Readonly<Record<string, Controller>> = {
+  [MODULE.EventCombiner]: 'EventCombiner',
+  [MODULE.CpIntc]: 'CpIntc',
+  ECM: 'EventCombiner',
+};
 const SEMAPHORE_MODES = ['COUNTING', 'BINARY', 'COUNTING_PRIORITY', 'BINARY_PRIORITY'];
 
 /** In the builder: the objects of a core's script, under the handles that its C has for them. */
@@ -64,7 +71,7 @@ class ScriptObjects {
     const orderOf = ({ fields }: Declared): number =>
       (fields as { order?: Setting<number> }).order?.value ?? 0;
     for (const kind of ORDER) {
-      const objects = script.objects.filter((object) => object.kind === kind);
+      const objects = objectsOf(script).filter((object) => object.kind === kind);
       for (const object of objects.toSorted((a, b) => orderOf(a) - orderOf(b)))
         atSite(object.site, () => this[kind](object as never));
     }
@@ -174,6 +181,7 @@ class ScriptObjects {
       this.script.dialect === 'Tconf' ? (dispatched ?? 'all') : mask.value?.toLowerCase();
     const masksEquals = module.includes('.arm.') && !mask.site;
     const settings = {
+      controller: CONTROLLERS[module] ?? 'cpu',
       intNum: intNum.value ?? undefined,
       priority,
       mask: masksEquals ? 'lower' : (MASKS.find((each) => each === wanted) ?? 'self'),

@@ -9,6 +9,7 @@ import {
   functionOf,
   isDispatcher,
   isIdentifier,
+  objectsOf,
   operandsOf,
   storageOf,
   symbolOf,
@@ -116,7 +117,7 @@ function tconfObjects(script: Script, objects: readonly Extras[]): string[] {
 }
 
 function functionsOf(script: Script): string[] {
-  const ofObjects = script.objects.flatMap((object) => {
+  const ofObjects = objectsOf(script).flatMap((object) => {
     if (object.kind !== 'userFxn')
       return isDispatcher(object) ? [] : (functionOf(script, object) ?? []);
     const { attach, detach } = (object as Declared<'userFxn'>).fields;
@@ -132,7 +133,7 @@ function functionsOf(script: Script): string[] {
 
 /** Whether one is a function or a variable is not known, so C cannot declare it. */
 function argumentsOf(script: Script): string[] {
-  const symbols = script.objects.flatMap((object) =>
+  const symbols = objectsOf(script).flatMap((object) =>
     operandsOf(object).flatMap((each) =>
       typeof each === 'object' && 'symbol' in each
         ? symbolOf(script, each.symbol, object.site)

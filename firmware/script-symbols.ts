@@ -2,7 +2,7 @@
 import { show } from '../base/errors.js';
 import { InputError } from '../base/input-error.js';
 import type { Site } from '../base/site.js';
-import type { Declared, Setting } from '../config/inventory.js';
+import { NONE, type Declared, type Setting } from '../config/inventory.js';
 import type { Operand } from '../config/linkage.js';
 import type { Script } from './firmware.js';
 
@@ -38,6 +38,26 @@ export function functionOf(script: Script, { fields, site, name }: Declared): st
     : undefined;
 }
 
+/** A script's objects, with a Hwi for each handler that it gives a controller. */
+export function objectsOf({ objects, linkage }: Script): Declared[] {
+  const hwis = linkage.handlers.map(
+    ({ module, event, fxn, arg, isEnabled, site }): Declared<'hwi'> => ({
+      kind: 'hwi',
+      name: fxn ?? `event ${event}`,
+      site,
+      fields: {
+        intNum: { value: event },
+        fxn: fxn === undefined ? { value: null, causes: [] } : { value: fxn },
+        eventId: NONE,
+        mask: { value: 'LOWER', site },
+        isEnabled: { value: isEnabled },
+      },
+      extras: { module, globals: [], args: [arg] },
+    }),
+  );
+  return [...objects, ...hwis];
+}
+
 export function isDispatcher({ kind, fields }: Declared): boolean {
   return kind === 'hwi' && DISPATCHER.test((fields as Declared<'hwi'>['fields']).fxn.value ?? '');
 }
@@ -58,8 +78,8 @@ export function operandsOf({ extras }: Declared): Operand[] {
 }
 
 /** Every text that C must have an address for. The variable of each is `textOf` its place here. */
-export function textsOf({ objects }: Script): string[] {
-  const texts = objects.flatMap((object) => [
+export function textsOf(script: Script): string[] {
+  const texts = objectsOf(script).flatMap((object) => [
     ...[object.extras?.instanceName ?? []].flat(),
     ...operandsOf(object).flatMap((each) =>
       typeof each === 'object' && 'text' in each ? each.text : [],

@@ -15,6 +15,12 @@ import { bytesOf, readBytes, valueOf, writeBytes, type Span } from './shared/byt
 /** On TI's devices with several cores, each has memory of its own below this address. */
 const FIRST_GLOBAL = 0x0c00_0000;
 
+/** Where those devices have shared memory. Taken for registers, each core would have a copy of its own. */
+const USUAL_MEMORY: readonly MemoryRange[] = [
+  { name: 'MSMCSRAM', base: FIRST_GLOBAL, len: 0x60_0000 },
+  { name: 'DDR', base: 0x8000_0000, len: 0x2000_0000 },
+];
+
 interface Piece extends Span {
   readonly region: Region | undefined;
 }
@@ -41,7 +47,8 @@ export class SharedSpace {
 
   constructor({ cpu, firmware: { cores, memory } }: Program) {
     this.node = MultiCore.nodeOf(cpu);
-    this.ranges = cores.length > 1 ? memory.filter(({ base }) => base >= FIRST_GLOBAL) : [];
+    const given = memory.filter(({ base }) => base >= FIRST_GLOBAL);
+    this.ranges = cores.length === 1 ? [] : given.length > 0 ? given : USUAL_MEMORY;
     this.blocks = blocksOf(this.node.bus);
   }
 

@@ -8,7 +8,7 @@ interface Use {
 }
 
 /** A stack is told apart in pieces of so many bytes, and so is memory that is used by its address. */
-const PIECE = 16;
+export const PIECE = 16;
 
 /**
  * Which of a core's memory threads share: what two have used, and one of them has written. A run

@@ -72,8 +72,12 @@ export class Threads {
           return recorded(() => (accesses.keeps(true) ? READINGS[need.name]!(program) : 0));
         return (bindings[at] ?? stringCalls[need.name]!)(program, ...(need.args as number[]));
       case 'load':
+        if (point!.isWide && !isUnread)
+          return accesses.loadInParts(need.route, need.address, point!.size);
         return accesses.load(need.route, need.address, point!.size, isUnread);
       case 'store':
+        if (point!.isWide && !isUnread)
+          return accesses.storeInParts(need.route, need.address, need.bytes);
         return accesses.store(need.route, need.address, need.bytes, isUnread);
       default:
         return need.kind === 'loop' && need.is === 'idle'
@@ -107,30 +111,42 @@ export class Threads {
       this.space.bytes(sp, position.invocation.base - sp);
     const stack = stackOf(first);
     const seen = Object.assign(new Activity(), { reads: new Set<number>() });
-    let at = first;
+    const withoutCounters = (bytes: Uint8Array): Uint8Array => {
+      for (const [start, end] of seen.counted ?? [])
+        if (start >= first.sp) bytes.fill(0, start - first.sp, end - first.sp);
+      return bytes;
+    };
+    let [at, isMeantToEnd] = [first, true];
     while (at.need.kind === 'loop' && seen.rounds < WATCHED_ROUNDS && !seen.hasWritten) {
       at = this.runFor(1, seen, at, undefined);
+      isMeantToEnd &&= at.position.point?.loop === 'ends';
       const isBack = at.need.kind === 'loop' && isSame(at.position.calls, first.position.calls);
       if (
         isBack &&
         !seen.hasWritten &&
         isSame(at.locals, first.locals) &&
-        isSame(stackOf(at), stack)
+        isSame(withoutCounters(stackOf(at)), withoutCounters(stack))
       )
-        return [at, this.endlessLoop(thread, at, seen)];
+        return [at, this.endlessLoop(thread, at, seen, isMeantToEnd)];
     }
     if (at.need.kind !== 'loop') total.rounds += seen.rounds;
     return [at, at.need];
   }
 
-  private endlessLoop(thread: KernelThread, { position }: Suspension, seen: Activity): Need {
+  private endlessLoop(
+    thread: KernelThread,
+    { position }: Suspension,
+    seen: Activity,
+    isMeantToEnd: boolean,
+  ): Need {
     const { sharing } = this.calls.accesses;
-    if (!seen.hasUsedHardware) {
+    const doesNothing = !seen.hasUsedHardware && !seen.counted;
+    if (doesNothing || (isMeantToEnd && seen.asked === undefined)) {
       // Another thread may yet write what it reads, so from now on that is a step, and the loop a poll.
       const isNew = [...seen.reads!].filter((key) => sharing.share(key)).length > 0;
-      return { kind: 'loop', is: isNew ? 'polling' : 'idle' };
+      if (isNew || doesNothing) return { kind: 'loop', is: isNew ? 'polling' : 'idle' };
     }
-    if (seen.asked !== undefined && seen.reads!.size === 0) {
+    if (seen.asked !== undefined && (isMeantToEnd || seen.reads!.size === 0)) {
       const { site, path } = position;
       this.core.runtime.bus.report({
         kind: 'waits-for-stub',

@@ -1,13 +1,15 @@
 import type { KernelThread } from '../actors/kernel/core.js';
 import { storedSet, type StoredSet } from '../base/stored-map.js';
 import type { Intentions } from '../streams/analyses/intentions.js';
+import { keepsBlock } from './calls/xdc/heap.js';
 import type { CoreProgram } from './core-program.js';
+import { cureInC } from './cures.js';
 import type { Interrupt } from './firmware.js';
-import { Influence } from './influence.js';
+import { closureOf, Influence, threadsOf, type Code, type ThreadCode } from './influence.js';
 import type { Position } from './suspension.js';
 
-/** Something that a run does not drive, in words, and the functions that it would run. */
-type Source = readonly [words: string, program: CoreProgram, functions: readonly number[]];
+/** Something that a run does not drive, in words, and the code that it would run. */
+type Source = readonly [words: string, code: Code];
 
 /** Tells the analyses what C has no way to declare, and reports the interrupts that never came. */
 export function watchUndriven(
@@ -18,6 +20,7 @@ export function watchUndriven(
   const { bus, analyses, store } = programs[0]!.core.runtime;
   const [raised, stalled] = [storedSet<string>(store), storedSet<string>(store)];
   analyses.hangs.stuck.intentions = new CodeIntentions(programs, stalled, mayExcuse);
+  analyses.findings.reword = cureInC;
   bus.on('ready', ({ thread }) => void (raised.has(thread) || raised.add(thread)));
   bus.on(
     'problem',
@@ -62,52 +65,79 @@ class CodeIntentions implements Intentions {
   ) {}
 
   isEndless(id: string): boolean {
-    const thread = this.programs[0]!.core.runtime.find(id) as KernelThread | undefined;
-    const points = (thread?.record.position as Position | undefined)?.points ?? [];
-    return points.find(({ future }) => future !== 'returns')?.future === 'loops';
+    return this.pointsOf(id).find(({ future }) => future !== 'returns')?.future === 'loops';
   }
 
-  awaitsAnswer(id: string, object: string): boolean {
+  isInEndlessLoop(id: string): boolean {
+    return this.isEndless(id) && this.pointsOf(id).find(({ loop }) => loop)?.loop === 'endless';
+  }
+
+  keeps(heap: string, block: number): boolean {
+    return this.programs.some((program) =>
+      keepsBlock(program, heap, block, () =>
+        program.reachedFrom(program.linked.variables.map(({ start }) => start)),
+      ),
+    );
+  }
+
+  awaitsAnswer(id: string, object: string, still: ReadonlySet<string>): boolean {
     return this.programs.some((program) => {
-      const own = Influence.threadsOf(program).find((thread) => thread.id === id);
-      return own !== undefined && Influence.ofAnswers(program, own).reaches(object);
+      const threads = threadsOf(program, still);
+      const own = threads.find((thread) => thread.id === id);
+      return own !== undefined && Influence.ofAnswers(program, own, threads).reaches(object);
     });
   }
 
-  undrivenSourceOf(object: string, mayRestOnStubs: boolean): string | undefined {
-    const among = (sourcesIn: (program: CoreProgram) => Source[]): string | undefined =>
-      this.programs
-        .flatMap(sourcesIn)
-        .find(([, program, roots]) => Influence.of(program, roots).reaches(object))?.[0];
-    const source =
-      among((program) => this.hardwareOf(program)) ??
-      among((program) => this.askersIn(program, true));
+  undrivenSourceOf(
+    object: string,
+    still: ReadonlySet<string>,
+    mayRestOnStubs: boolean,
+  ): string | undefined {
+    const cores = this.programs.map((program) => [program, threadsOf(program, still)] as const);
+    const among = (
+      sourcesIn: (program: CoreProgram, threads: ThreadCode[]) => Source[],
+    ): string | undefined =>
+      cores.flatMap(
+        ([program, threads]) =>
+          sourcesIn(program, threads).find(([, code]) =>
+            Influence.of(program, code, threads).reaches(object),
+          )?.[0] ?? [],
+      )[0];
+    const source = among(hardwareOf) ?? among((...core) => this.askersIn(...core, true));
     if (source !== undefined || !mayRestOnStubs) return source;
-    const asker = among((program) => this.askersIn(program, false));
+    const asker = among((...core) => this.askersIn(...core, false));
     return asker !== undefined && this.mayExcuse(object) ? asker : undefined;
   }
 
-  private hardwareOf(program: CoreProgram): Source[] {
-    const { functions: pointers, image } = program.linked;
-    const hwis = program.interrupts.unraised().map(({ id, pointer }): Source => {
-      return [`the Hwi ${id}, which nothing raises`, program, [pointers.get(pointer) ?? []].flat()];
-    });
-    const handlers = image.functions.flatMap(({ name, isHandler }, index): Source[] =>
-      isHandler ? [[`${name}, which only hardware or a driver would call`, program, [index]]] : [],
-    );
-    return [...hwis, ...handlers];
+  private pointsOf(id: string): Position['points'] {
+    const thread = this.programs[0]!.core.runtime.find(id) as KernelThread | undefined;
+    return (thread?.record.position as Position | undefined)?.points ?? [];
   }
 
   /** The threads that can still run and that use what a stub gives, or only those that go round on one. */
-  private askersIn(program: CoreProgram, mustStall: boolean): Source[] {
-    return Influence.threadsOf(program).flatMap(({ id, functions, isBlocked }): Source[] => {
-      const stub = functions
+  private askersIn(program: CoreProgram, threads: ThreadCode[], mustStall: boolean): Source[] {
+    return threads.flatMap((thread): Source[] => {
+      const { id, functions, isBlocked } = thread;
+      const asked = functions
         .map((index) => program.linked.image.functions[index]!.asks)
         .find(Boolean);
-      if (mustStall ? !this.stalled.has(id) : isBlocked || stub === undefined) return [];
-      return [
-        [`${id}, which goes by ${stub ? `the stub ${stub}` : 'a register'}`, program, functions],
-      ];
+      if (mustStall ? !this.stalled.has(id) : isBlocked || asked === undefined) return [];
+      return [[`${id}, which goes by ${asked ?? 'a register'}`, thread]];
     });
   }
+}
+
+function hardwareOf(program: CoreProgram, threads: ThreadCode[]): Source[] {
+  const hwis = program.interrupts.unraised().flatMap(({ id }): Source[] => {
+    const thread = threads.find((each) => each.id === id);
+    return thread ? [[`the Hwi ${id}, which nothing raises`, thread]] : [];
+  });
+  const handlers = program.linked.image.functions.flatMap(
+    ({ name, isHandler }, index): Source[] => {
+      if (!isHandler) return [];
+      const code = { functions: closureOf(program, [index]) };
+      return [[`${name}, which only hardware or a driver would call`, code]];
+    },
+  );
+  return [...hwis, ...handlers];
 }

@@ -6,8 +6,12 @@ import type { Site } from '../base/site.js';
 interface VariableTypes {
   readonly settings: object;
   /** For the inspector: the part that was last written or read, and its value. The bytes are the program's. */
-  readonly record: { part: string | undefined; value: number | string | undefined };
-  readonly view: VariableTypes['record'];
+  readonly record: {
+    part: string | undefined;
+    value: number | string | undefined;
+    isVolatile: boolean;
+  };
+  readonly view: Omit<VariableTypes['record'], 'isVolatile'>;
   readonly event: { readonly type: 'show' } & VariableTypes['record'];
 }
 
@@ -15,11 +19,12 @@ export type VariableRef = Ref<VariableTypes>;
 
 const variable = /* @__PURE__ */ definePlainObject<VariableTypes>({
   kind: 'variable',
-  initial: () => ({ part: undefined, value: undefined }),
-  view: ({ record }) => ({ ...record }),
+  initial: () => ({ part: undefined, value: undefined, isVolatile: false }),
+  view: ({ record: { part, value } }) => ({ part, value }),
   stateOf: () => undefined,
   on: {
-    show(self, { part, value }) {
+    show(self, { part, value, isVolatile }) {
+      self.record.isVolatile = isVolatile;
       if (self.record.part === part && self.record.value === value) return;
       Object.assign(self.record, { part, value });
       self.changed();

@@ -189,7 +189,7 @@ export async function drive(
       count: 1,
       sites,
       message: `One schedule was stopped after ${limitMs / 1000} s${error.thread ? `, while ${error.thread} ran` : ''}. A loop that never yields does that, and so does code that is only slow.`,
-      cure: `${NEVER_YIELDS} If the code does end, raise --budget: one schedule may take half of it.`,
+      cure: `${running.isOfC ? 'See that its loop ends, sleeps or pends.' : NEVER_YIELDS} If the code does end, raise --budget: one schedule may take half of it.`,
     });
   }
 }

@@ -42,7 +42,7 @@ export function boundsOf(
       !isClosed &&
       `A schedule was cut after ${plural(stepLimit, 'step')}, so the search cannot pass; --step-limit raises that.`,
     cuts.endlessLoop &&
-      'Some threads can go round for ever without letting time pass, so the search cannot pass. Put work(…) or sleep(…) in their loop.',
+      `Some threads can go round for ever without letting time pass, so the search cannot pass. ${system.compiled ? 'Have their loop sleep or pend' : 'Put work(…) or sleep(…) in their loop'}.`,
     cuts.beforeStart &&
       'main or an interrupt waits for a stub, and so keeps every task from running. The search cannot pass.',
     cuts.unrepeated &&

@@ -13,7 +13,7 @@ import { Coverage } from './coverage.js';
 import { ReplayPolicy } from './replay-policy.js';
 import { LongRun, type Load } from './long-run.js';
 import { NameTable } from './name-table.js';
-import { plainRun } from './plain-run.js';
+import { plainRun, MOVES_PER_SLICE } from './plain-run.js';
 import { divergingStep, unrepeatable, watchingImpurities, type Impurity } from './repeatability.js';
 import { Retries } from './retries.js';
 import type { WorkShare } from './shares.js';
@@ -37,6 +37,7 @@ export interface SearchSettings {
 /** Before a pass that rests on samples, further seeds are run, for at most about so many steps. */
 const MORE_SEEDS = 100;
 const MORE_SEEDED_STEPS = 300_000;
+const LONG_RUN = 50_000;
 const MOST_WITNESSES = 50;
 /** Milliseconds by which the clocks are set ahead, to see whether a model depends on them. */
 const SKEWS = [1_000_003, 7_654_321_007, 86_400_502, 31_337, 2_592_000_254, 911];
@@ -81,6 +82,9 @@ export abstract class Executions {
     const proof = new StuckProof(() => this.context, new Assumptions());
     this.suspects = new Suspects(this.isCompiled ? proof : undefined);
   }
+
+  /** The states repeat, and all have been visited. */
+  protected abstract get hasClosedStates(): boolean;
 
   /** An execution has reached a limit of ours, after which the search cannot go on. */
   stall(overrun: Finding): void {
@@ -138,7 +142,18 @@ export abstract class Executions {
   /** Runs the model as `run` does, to its end or its cut. It gives what that cost, in steps. */
   protected *runPlainly(seed: number, load: Load): Generator<void, number> {
     const { until, stepLimit } = this.settings;
-    const plain = yield* plainRun(this.system, { seed, until, stepLimit }, load);
+    const running = plainRun(this.system, { seed, until, stepLimit }, load);
+    let slice = running.next();
+    for (let moves = MOVES_PER_SLICE; !slice.done; moves += MOVES_PER_SLICE) {
+      // C that never waits takes millions of steps to its cut, and they must not hold up the states.
+      if (this.system.compiled) {
+        if (this.hasClosedStates && moves > LONG_RUN) return moves;
+        this.steps += MOVES_PER_SLICE;
+      }
+      yield;
+      slice = running.next();
+    }
+    const plain = slice.value;
     const { end, time, error } = plain;
     this.schedules++;
     // The same choices, made in the search's own way, give a schedule to shrink and to replay.

@@ -16,7 +16,7 @@ export interface PlainRun extends Pick<RunResult, 'end' | 'time'> {
   readonly cost: number;
 }
 
-const MOVES_PER_SLICE = 2000;
+export const MOVES_PER_SLICE = 2000;
 /** A run captures the source lines of its first steps, which then take about ten times as long. */
 const SLOW_STEPS = 2000;
 const SLOWNESS = 10;

@@ -72,16 +72,20 @@ export class DataRaces {
   }
 
   private report(a: StepRecord, b: StepRecord): void {
+    const variable = this.runtime.find(a.variable!);
+    const isOfC = variable?.kind === 'variable';
+    // A flag that one thread writes and others read is what C's volatile is for.
+    if (isOfC && a.isStore !== b.isStore && (variable.record as { isVolatile: boolean }).isVolatile)
+      return;
     const threads = [a.thread!, b.thread!].sort();
     this.runtime.bus.report({
       kind: 'data-race',
       threads,
       objects: [a.variable!],
       message: `${threads[0]} and ${threads[1]} can reach ${a.variable} at the same moment, and one of them writes it.`,
-      cure:
-        this.runtime.find(a.variable!)?.kind === 'variable'
-          ? 'Hold one gate around both, or disable interrupts. A flag that only one thread writes may do without, if it is volatile.'
-          : "Hold one gate around both. If it is meant, as with a flag, declare it with { findings: { 'data-race': 'allow' } }.",
+      cure: isOfC
+        ? 'Hold one gate around both, or disable interrupts. A flag that only one thread writes may do without, if it is volatile.'
+        : "Hold one gate around both. If it is meant, as with a flag, declare it with { findings: { 'data-race': 'allow' } }.",
     });
   }
 }

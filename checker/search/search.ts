@@ -87,6 +87,10 @@ export class Search extends Executions {
     );
   }
 
+  get isOfC(): boolean {
+    return this.system.compiled !== undefined;
+  }
+
   get stateCount(): number {
     return this.states?.count ?? 0;
   }
@@ -105,6 +109,10 @@ export class Search extends Executions {
 
   get isOver(): boolean {
     return this.isDecided || (!this.hasRival && !this.needsStates && !this.suspects.hasJobs);
+  }
+
+  protected get hasClosedStates(): boolean {
+    return this.states?.outcome === 'closed';
   }
 
   /** It must start again, as when some access was no step that should have been. */

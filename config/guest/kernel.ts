@@ -21,6 +21,7 @@ export function kernelMembers(module: StandIn): Record<string, unknown> {
       eventGroupHwiNum.push(...Array<number>(EVENT_GROUPS).fill(NO_INTERRUPT));
       return {
         eventGroupHwiNum,
+        events: tableOf(module, 'events'),
         dispatchEventGroup: (group: number, intNum: unknown) =>
           void (list('eventGroupHwiNum')[group] = intNum),
       };
@@ -28,6 +29,7 @@ export function kernelMembers(module: StandIn): Record<string, unknown> {
     case MODULE.CpIntc:
       return {
         $hwiNums: trackedList(),
+        sysInts: tableOf(module, 'sysInts'),
         mapHostIntToHwiMeta: (hostInt: number, intNum: unknown) =>
           void (list('$hwiNums')[hostInt] = intNum),
       };
@@ -53,10 +55,13 @@ export function createImpliedThreads(): void {
   for (const { module, standIn, site } of modules.values()) {
     if (site === undefined) continue;
     if (module === MODULE.Idle) addIdleFunctions(standIn);
-    else if (module === MODULE.EventCombiner)
+    else if (module === MODULE.EventCombiner) {
       addDispatchers(standIn, 'eventGroupHwiNum', 'EventCombiner', 'group');
-    else if (module === MODULE.CpIntc) addDispatchers(standIn, '$hwiNums', 'CpIntc', 'hostInt');
-    else if (portableName(module) === MODULE.Hwi) addPlugged(standIn);
+      addHandlers(standIn, 'events');
+    } else if (module === MODULE.CpIntc) {
+      addDispatchers(standIn, '$hwiNums', 'CpIntc', 'hostInt');
+      addHandlers(standIn, 'sysInts');
+    } else if (portableName(module) === MODULE.Hwi) addPlugged(standIn);
   }
 }
 
@@ -76,6 +81,25 @@ function addDispatchers(module: StandIn, key: string, owner: string, source: str
       ...(source === 'group' && { eventId: index }),
     };
     addHwi(site!, values, `${owner}_${source}${Number.isNaN(index) ? '' : index}`);
+  }
+}
+
+/** A controller's handlers, by the numbers of their events. */
+function tableOf(module: StandIn, key: string): object {
+  const table = new StandIn(`${module.path}.${key}`);
+  table.lookUp = (index) => {
+    if (!/^\d+$/.test(index)) return undefined;
+    table.write(index, new StandIn(`${table.path}[${index}]`).proxy);
+    return table.read(index);
+  };
+  return table.proxy;
+}
+
+function addHandlers(module: StandIn, key: string): void {
+  for (const [index, { value, site }] of standInOf(module.read(key))?.values ?? []) {
+    run.place = site!;
+    const handler = new StandIn(module.path).assign(value);
+    addEntry(module.path, handler.withDefaults({ event: Number(index) }));
   }
 }
 

@@ -5,7 +5,7 @@ import { remark, run } from './run.js';
 import { derive, describe, fact, StandIn, unknownOf } from './stand-in.js';
 
 /** Objects that every platform has, and that a script may count on without creating them. */
-const BUILT_IN = /^(TSK_idle|KNL_swi|PRD_swi|PRD_clock|(HWI|PIE)_[A-Z\d_]+)$/;
+const BUILT_IN = /^(TSK_idle|KNL_swi|PRD_swi|PRD_clock|EVENT\d+|(HWI|PIE)_[A-Z\d_]+)$/;
 
 /** The globals of a Tconf script. `program` is what XDCtools also calls `prog`. */
 export function tconfGlobals(program: Record<string, unknown>): Record<string, unknown> {
@@ -68,6 +68,7 @@ function dialect(name: string, functions: Record<string, unknown>): StandIn {
 
 function named(name: unknown): unknown {
   if (typeof name === 'string' && Object.hasOwn(TCONF_MODULES, name)) return moduleOf(name).proxy;
+  if (/^EVENT\d+$/.test(String(name))) return instanceOf('ECM', name);
   const [, prefix] = /^(TSK|SWI|HWI|PIE)_/.exec(String(name)) ?? [];
   return instanceOf(/^(KNL|PRD)_swi$/.test(String(name)) ? 'SWI' : (prefix ?? 'MEM'), name);
 }

@@ -8,7 +8,7 @@ export const stringCalls: Bindings = {
   memcpy: copy,
   memmove: copy,
   *memset(program, to, byte, size) {
-    yield* program.write(to, new Uint8Array(size >>> 0).fill(byte));
+    yield* program.write(to, new Uint8Array(size >>> 0).fill(byte), true);
     return to;
   },
   *memcmp(program, a, b, size) {
@@ -27,11 +27,11 @@ export const stringCalls: Bindings = {
     );
   },
   *strcpy(program, to, from) {
-    yield* program.write(to, padded(yield* program.readString(from)));
+    yield* program.write(to, padded(yield* program.readString(from)), true);
     return to;
   },
   *strncpy(program, to, from, size) {
-    yield* program.write(to, padded(yield* program.readString(from, size >>> 0), size >>> 0));
+    yield* program.write(to, padded(yield* program.readString(from, size >>> 0), size >>> 0), true);
     return to;
   },
   strcat: (program, to, from) => append(program, to, from, Infinity),
@@ -39,7 +39,7 @@ export const stringCalls: Bindings = {
 };
 
 function* copy(program: Program, to: number, from: number, size: number): Call<number> {
-  yield* program.write(to, yield* program.read(from, size));
+  yield* program.write(to, yield* program.read(from, size, true), true);
   return to;
 }
 

@@ -1,22 +1,29 @@
 import type { FunctionInfo } from '../image.js';
 import { plainName, type Instruction, type IrFunction, type IrSymbol } from './module.js';
 import type { Symbols } from './symbols.js';
+import type { UnreadVariables } from './unread.js';
 import { castOperandOf, globalIn, type Values } from './values.js';
 
 /** What a function may do to other threads, by symbol. */
 export interface Effects {
   readonly reaches: Set<IrSymbol>;
   readonly reads: Set<IrSymbol>;
-  readonly writes: Set<IrSymbol>;
+  readonly writes: Set<IrSymbol | 'any'>;
   readonly signals: Set<IrSymbol | 'any' | 'other cores'>;
+  readonly takes: Set<IrSymbol | 'any'>;
+  callsPointers?: true;
   asks?: FunctionInfo['asks'];
 }
 
 const SIGNALS =
-  /^@(procsync_)?((Semaphore|Swi|Event|Mailbox|Hwi|Clock|Timer|SEM|SWI|MBX|PRD)_(i?post\w*|or|inc|dec|andn|start)|(Mailbox|MBX)_pend)$/;
+  /^@(procsync_)?((Semaphore|Swi|Event|Mailbox|Hwi|Clock|Timer|SEM|SWI|MBX|PRD)_(i?post\w*|or|inc|dec|andn|start)|(Queue|QUE)_(put\w*|enqueue))$/;
+const TAKES =
+  /^@(procsync_)?(Semaphore|Event|Mailbox|Queue|SEM|MBX|QUE)_(pend\w*|get\w*|count|dequeue|empty|head)$/;
+/** A stub with such a name would fill a buffer that it is given. */
+const FILLS = /read|recv|receive|get|transfer|convert/i;
 const SENDS = /^@(procsync_)?(MessageQ_put|Notify_sendEvent)$/;
 
-export function effectsOf(owner: IrFunction, symbols: Symbols): Effects {
+export function effectsOf(owner: IrFunction, symbols: Symbols, unread: UnreadVariables): Effects {
   const values = symbols.valuesOf(owner);
   const find = (name: string | undefined): IrSymbol | undefined => symbols.find(owner.module, name);
   const effects: Effects = {
@@ -24,6 +31,7 @@ export function effectsOf(owner: IrFunction, symbols: Symbols): Effects {
     reads: new Set(),
     writes: new Set(),
     signals: new Set(),
+    takes: new Set(),
   };
   for (const symbol of effects.reaches) {
     if (symbol.kind === 'variable')
@@ -31,18 +39,44 @@ export function effectsOf(owner: IrFunction, symbols: Symbols): Effects {
   }
   for (const instruction of values.instructions) {
     const { access, call, result } = instruction;
-    const variable = access && find(values.baseOf(access.pointer.value));
-    if (variable) (access.value === undefined ? effects.reads : effects.writes).add(variable);
     const callee = symbols.calleeOf(owner, instruction);
-    if (callee && SIGNALS.test(callee.name))
-      effects.signals.add(find(holderOf(call!.args[0]?.value ?? '', values)) ?? 'any');
-    if (callee && SENDS.test(callee.name)) effects.signals.add('other cores');
-    const asked =
-      access?.value === undefined && values.usersOf(result).length > 0 && (callee ?? variable);
-    if (asked && symbols.providerOf(asked) === 'stub') effects.asks ??= plainName(asked.name);
+    const provider = symbols.providerOf(callee);
+    if (access) {
+      const base = values.baseOf(access.pointer.value);
+      const variable = find(base);
+      if (access.value !== undefined) {
+        if (!values.isLocal(base)) effects.writes.add(variable ?? 'any');
+      } else if (variable) effects.reads.add(variable);
+      const isRegister =
+        access.isVolatile && /^inttoptr/.test(values.sourceOf(base)?.opcode ?? base);
+      if (values.usersOf(result).length === 0) continue;
+      if (symbols.providerOf(variable) === 'stub') effects.asks ??= `the stub ${plainName(base)}`;
+      else if (isRegister) effects.asks ??= 'a register';
+    }
+    if (!call) continue;
+    if (!callee) effects.callsPointers = true;
+    const given = call.args.map(({ value }) => values.baseOf(value));
+    const lent = given.map(find).filter((each) => each?.kind === 'variable' && !each.isConstant);
+    const holder = (): IrSymbol | 'any' =>
+      find(holderOf(call.args[0]?.value ?? '', values)) ?? 'any';
+    const name = callee?.name ?? '';
+    if (SIGNALS.test(name)) effects.signals.add(holder());
+    else if (TAKES.test(name)) effects.takes.add(holder());
+    else if (SENDS.test(name)) effects.signals.add('other cores');
+    else {
+      for (const variable of lent) effects.reads.add(variable!);
+      for (const variable of lent) effects.writes.add(variable!);
+    }
+    const fills =
+      FILLS.test(name) && (lent.length > 0 || given.some((each) => values.isLocal(each)));
+    if (provider === 'stub' && (fills || unread.decides(instruction)))
+      effects.asks ??= `the stub ${plainName(name)}`;
   }
   // The bodies in our headers only pass on what they are given.
-  if (SIGNALS.test(owner.name)) effects.signals.clear();
+  if (SIGNALS.test(owner.name) || TAKES.test(owner.name)) {
+    effects.signals.clear();
+    effects.takes.clear();
+  }
   return effects;
 }
 

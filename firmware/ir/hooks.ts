@@ -25,6 +25,7 @@ const HOOKS = {
   pop: 'void ()',
   grow: 'void (i32, i32)',
   lend: 'void (i32, i32)',
+  index: 'void (i32, i32, i32)',
   divide: 'void (i32, i32)',
 } as const;
 

@@ -161,6 +161,7 @@ class Instrumenter {
     if (!this.symbols.reached.has(symbol)) return [`${symbol.heading} {`, 'unreachable', '}'];
     const { files, points } = this;
     const futures = this.futures.of(symbol);
+    const loops = this.futures.loopsOf(symbol);
     let site: Site | undefined;
     return new Rewriter(symbol, this.symbols, this.unread).rewrite(
       ({ location }, block, { base, ...details }) => {
@@ -175,7 +176,8 @@ class Instrumenter {
         };
         const future = futures.get(symbol.blocks[block]!)!;
         const variable = this.variables.get(this.symbols.find(symbol.module, base)!);
-        return points.push({ ...place, future, variable, ...details }) - 1;
+        const loop = loops.get(symbol.blocks[block]!);
+        return points.push({ ...place, future, loop, variable, ...details }) - 1;
       },
     );
   }
@@ -196,7 +198,13 @@ class Instrumenter {
   }
 
   private functionOf(owner: IrFunction, isHandler: boolean): FunctionInfo {
-    const { reaches, reads, writes, signals, asks } = effectsOf(owner, this.symbols);
+    const { reaches, reads, writes, signals, takes, callsPointers, asks } = effectsOf(
+      owner,
+      this.symbols,
+      this.unread,
+    );
+    const numberOf = (each: IrSymbol | 'any' | 'other cores'): number =>
+      each === 'other cores' ? OTHER_CORES : (this.variables.get(each as IrSymbol) ?? ANY_OBJECT);
     const locals = this.symbols.valuesOf(owner).localsInMemory();
     const sizes = locals.map((type) => owner.module.layout.sizeOf(type));
     return {
@@ -205,10 +213,10 @@ class Instrumenter {
       frame: sizes.reduce((sum, size) => sum + size, LEAST_FRAME),
       reaches: numbersOf(reaches, this.functions),
       reads: numbersOf(reads, this.variables),
-      writes: numbersOf(writes, this.variables),
-      signals: Array.from(signals, (each) =>
-        each === 'other cores' ? OTHER_CORES : (this.variables.get(each as IrSymbol) ?? ANY_OBJECT),
-      ),
+      writes: Array.from(writes, numberOf),
+      signals: Array.from(signals, numberOf),
+      takes: Array.from(takes, numberOf),
+      callsPointers,
       asks,
       isHandler: isHandler || undefined,
     };

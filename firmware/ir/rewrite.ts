@@ -8,7 +8,7 @@ import { isPointer, itemsOf, operandOf, typeAt, type CallSyntax, type Operand } 
 import type { UnreadVariables } from './unread.js';
 import type { Values } from './values.js';
 
-export type Details = Omit<Point, 'function' | 'file' | 'line' | 'column' | 'future'> & {
+export type Details = Omit<Point, 'function' | 'file' | 'line' | 'column' | 'future' | 'loop'> & {
   /** The name of what an access points into. */
   readonly base?: string;
 };
@@ -94,6 +94,7 @@ export class Rewriter {
     const expression = base.startsWith('@') ? undefined : this.values.expressionOf(pointer.value);
     const point = this.point({
       size,
+      isWide: type === 'i64' || undefined,
       base,
       expression,
       unread,
@@ -101,6 +102,7 @@ export class Rewriter {
     });
     const width = bits > 32 ? 64 : 32;
     const address = this.convert(pointer, 'i32');
+    if (/^%(arrayidx|add\.ptr)/.test(pointer.value)) this.keepWithinLocal(pointer, address, size);
     if (value === undefined) {
       const loaded = this.emit(hookCall(`load${width}`, address, point));
       this.cast({ type: `i${width}`, value: loaded }, type, instruction.result);
@@ -109,6 +111,21 @@ export class Rewriter {
       this.lines.push(hookCall(`store${width}`, address, stored, point));
     }
     return true;
+  }
+
+  /** The runtime knows the bounds of a global and of a block, but not those of a local. */
+  private keepWithinLocal({ value }: Operand, address: string, size: number | string): void {
+    const { values, owner } = this;
+    if (!values.isLocal(value)) return;
+    const base = values.baseOf(value);
+    const [type = '', count = ''] = itemsOf(values.sourceOf(base)!.rest);
+    if (count.startsWith('i32 ')) return;
+    const start = this.convert({ type: owner.module.pointerTo(type), value: base }, 'i32');
+    const point = this.point({
+      size: owner.module.layout.sizeOf(type),
+      expression: plainName(base),
+    });
+    this.lines.push(hookCall('index', this.emit(`sub i32 ${address}, ${start}`), size, point));
   }
 
   private call(instruction: Instruction, call: CallSyntax): boolean {
@@ -142,6 +159,7 @@ export class Rewriter {
 
   private move({ result }: Instruction, { args, returns }: CallSyntax, isFill: boolean): boolean {
     const [to, from, size] = args.slice(0, 3).map((arg) => this.convert(arg, 'i32'));
+    this.keepWithinLocal(args[0]!, to!, size!);
     this.lines.push(hookCall(isFill ? 'fill' : 'copy', to!, from!, size!, this.point()));
     if (result) this.cast({ type: 'i32', value: to! }, returns, result);
     return true;

@@ -4,7 +4,7 @@ import { plainName, type Instruction, type IrFunction, type IrSymbol } from './m
 import type { Symbols } from './symbols.js';
 import { derivedFrom, globalIn } from './values.js';
 
-/** A global, or the instruction that makes a local or reads a clock. */
+/** A global, or the instruction that makes a local, reads a clock or calls a stub. */
 type Variable = IrSymbol | Instruction;
 
 const PRINTS =
@@ -23,6 +23,8 @@ export class UnreadVariables {
   /** By variable: those whose values go into it. */
   private readonly sources = new Map<Variable, Variable[]>();
   private readonly growing = new Set<Variable>();
+  /** The calls of stubs. */
+  private readonly answers = new Set<Variable>();
 
   constructor(private readonly symbols: Symbols) {
     for (const symbol of symbols.reached) {
@@ -46,6 +48,11 @@ export class UnreadVariables {
     return level !== 'read' && variable && this.growing.has(variable) ? level : undefined;
   }
 
+  /** Whether what a stub gives at this call may do more than be printed. */
+  decides(call: Instruction): boolean {
+    return this.levels.get(call) === 'read';
+  }
+
   private scan(owner: IrFunction): void {
     for (const instruction of this.symbols.valuesOf(owner).instructions) {
       const { access, uses } = instruction;
@@ -59,6 +66,10 @@ export class UnreadVariables {
       const callee = this.symbols.calleeOf(owner, instruction);
       if (this.symbols.providerOf(callee) === 'binding' && plainName(callee!.name) in READINGS) {
         this.growing.add(instruction);
+        this.follow(owner, instruction, instruction);
+      }
+      if (this.symbols.providerOf(callee) === 'stub') {
+        this.answers.add(instruction);
         this.follow(owner, instruction, instruction);
       }
       const variable = access && this.variableAt(owner, access.pointer.value);
@@ -85,7 +96,7 @@ export class UnreadVariables {
 
   private flow(from: Variable, to: Variable): void {
     this.sources.set(to, [...(this.sources.get(to) ?? []), from]);
-    this.growing.add(to);
+    if (!this.answers.has(from)) this.growing.add(to);
   }
 
   private isUsed(owner: IrFunction, { result }: Instruction): boolean {

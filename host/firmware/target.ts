@@ -6,6 +6,7 @@ type Names = Pick<Facts, 'target' | 'device' | 'platform'>;
 type Segment = readonly [name: string, base: number, len: number];
 
 const CORTEX_M = /\.M[034]|\.M33|TM4C|LM[34][SF]|MSP432|\bCC(13|26|32)\d\d|tiva|simplelink/i;
+const REGISTERS = /^(peripherals|system control)$/;
 const KEYSTONE = /66[5-7]\d|TCI66|66AK2/i;
 
 /** The first that matches holds. */
@@ -73,7 +74,12 @@ export function memoryOf(cores: readonly Facts[]): MemoryRange[] {
   const known = cores.flatMap(({ target, device, platform }) => {
     const names = [device, platform, CORTEX_M.test(target ?? '') && target].join(' ');
     const [, segments = []] = MEMORY.find(([pattern]) => pattern.test(names)) ?? [];
-    return segments.map(([name, base, len]) => ({ name, base, len }));
+    return segments.map(([name, base, len]) => ({
+      name,
+      base,
+      len,
+      hasRegisters: REGISTERS.test(name),
+    }));
   });
   const holds = (outer: MemoryRange, { base, len }: MemoryRange): boolean =>
     outer.base <= base && base + len <= outer.base + outer.len;

@@ -31,6 +31,8 @@ export interface Probes {
 
 /** Turns problems into findings: applies the model's rules, and counts repeats. */
 export class Findings {
+  /** Puts a cure in the words of the program's language, if that is not a model's. */
+  reword: ((cure: string) => string) | undefined = undefined;
   private readonly found: StoredMap<string, { -readonly [Key in keyof Finding]: Finding[Key] }>;
   private readonly rulesOf: StoredMap<string, FindingRules>;
   private readonly explainers: Explainer[] = [];
@@ -100,7 +102,8 @@ export class Findings {
       ...(causeSites && { causeSites }),
     };
     const causes = this.explainers.flatMap((explain) => explain(problem));
-    return causes.length === 0 ? explanation : withCauses(explanation, causes);
+    const whole = causes.length === 0 ? explanation : withCauses(explanation, causes);
+    return this.reword ? { ...whole, cure: this.reword(whole.cure) } : whole;
   }
 
   /** A site that a problem brings may be an old one, and has a path only if its thread is still there. */

@@ -46,20 +46,23 @@ export class Hangs {
     if (reason === 'failed') return;
     const { stuck, bus } = this;
     const certainty = reason === 'finished' ? reason : stuck.proved ? 'searched' : 'suspected';
-    const all = (): Set<string> => new Set(stuck.open().map(({ name }) => name));
-    const still = reason === 'finished' ? all() : (stuck.proved ?? stuck.longWaits());
+    const still = stuck.still(reason === 'finished');
     // A task that waits for a semaphore which it took itself may expect an interrupt's post.
     const mayBePosted = certainty === 'suspected' && this.lastRaise.get(undefined)! > bus.now;
     for (const problem of new Set(this.cycles.values())) {
       const [first, second] = problem.threads;
       const isAwaited =
-        mayBePosted || stuck.intentions?.undrivenSourceOf(problem.objects[0]!, false);
+        mayBePosted || stuck.intentions?.undrivenSourceOf(problem.objects[0]!, still, false);
       if (second !== undefined || (still.has(first!) && !isAwaited)) this.reportCycle(problem);
     }
     for (const thread of this.threads.all) {
       if (!thread.spin || this.explained.has(thread.id)) continue;
       const hasCpu = thread.processor.running === thread;
-      this.reportSpin(thread, reason === 'finished' || (hasCpu && !!stuck.proved?.has(thread.id)));
+      this.reportSpin(
+        thread,
+        still,
+        reason === 'finished' || (hasCpu && !!stuck.proved?.has(thread.id)),
+      );
     }
     for (const problem of stuck.problemsOf(still, certainty)) bus.report(problem);
   }
@@ -129,21 +132,44 @@ export class Hangs {
     }
   }
 
-  private reportSpin(thread: ThreadRecord, isHopeless: boolean): void {
+  private reportSpin(thread: ThreadRecord, still: ReadonlySet<string>, isHopeless: boolean): void {
     const { id, spin, info, processor } = thread;
     const { on, time, isPoll } = spin!;
     if (!isHopeless && (!isPoll || info.daemon)) return;
     const { intentions } = this.stuck;
-    const source = on !== undefined && isPoll && intentions?.undrivenSourceOf(on, false);
+    const source = on !== undefined && isPoll && intentions?.undrivenSourceOf(on, still, false);
     if (source)
       return this.bus.report(undrivenWait({ time, threads: [id], objects: [on] }, source));
     const behind = this.threads.all
       .filter((each) => each.processor === processor && each.isRunnable && !each.info.internal)
       .filter((each) => each !== thread && each.info.kind !== 'idle' && each.priority >= 0)
       .map((each) => each.id);
+    const isServer = info.kind === 'task' && on !== undefined && intentions?.isInEndlessLoop(id);
+    if (isServer && isPoll && behind.length === 0) {
+      if (!isHopeless) return;
+      return this.bus.report({
+        kind: 'at-rest',
+        time,
+        threads: [id],
+        objects: [on],
+        message: `${id} goes round its loop with nothing to do, and nothing more can change ${on}.`,
+        cure: 'If more should come, see why nothing changes it.',
+      });
+    }
     const instead =
       info.kind === 'task' ? 'Block on a semaphore, or sleep between tries.' : 'Wait in a task.';
     const what = `${id} has been ${isPoll ? 'polling' : 'spinning on'} ${on ?? 'in a loop'} since ${formatTime(time)}`;
+    // C that keeps a tick count has no states that repeat, so no search would prove this.
+    if (intentions && on === processor.id && still.has(id) && still.has(`hwi lock of ${on}`)) {
+      return this.bus.report({
+        kind: 'hang',
+        time,
+        threads: [id],
+        objects: [on],
+        message: `${id} has waited for the tick count since ${formatTime(time)}, but interrupts are disabled, so it cannot change.`,
+        cure: 'Restore interrupts first, or wait on Timestamp_get32.',
+      });
+    }
     if (intentions && on === undefined && isPoll) {
       return this.bus.report({
         kind: isHopeless ? 'hang' : 'open-poll',

@@ -6,7 +6,7 @@ import type { Bus } from '../bus.js';
 import type { EventOf } from '../events.js';
 import type { Problem } from '../finding.js';
 import type { Holdings } from './holdings.js';
-import { undrivenWait, type Intentions } from './intentions.js';
+import { restingWait, undrivenWait, type Intentions } from './intentions.js';
 import { Rounds } from './rounds.js';
 import type { ThreadRecord, ThreadTable } from './threads.js';
 
@@ -75,6 +75,12 @@ export class Stuck {
     const { now } = this.bus;
     const long = this.open().filter(({ since }) => now > 0 && since <= now / 2);
     return new Set(long.map(({ name }) => name));
+  }
+
+  /** What is taken never to end, when a run stops. */
+  still(isFinished: boolean): ReadonlySet<string> {
+    if (isFinished) return new Set(this.open().map(({ name }) => name));
+    return this.proved ?? this.longWaits();
   }
 
   /** What follows if `still` names what never ends. */
@@ -149,14 +155,12 @@ export class Stuck {
     const source =
       on !== undefined &&
       timeout === undefined &&
-      intentions?.undrivenSourceOf(on, standing === 'never woken');
+      intentions?.undrivenSourceOf(on, still, standing === 'never woken');
     if (source) return undrivenWait({ ...about, objects }, source);
-    if (standing === 'at rest' && !intentions?.awaitsAnswer(id, on!)) {
-      const message = `${id} has served all that came on ${on}, and nothing more can come.`;
-      const cure = intentions
-        ? 'If more should come, see why nothing posts it.'
-        : 'If that is as meant, declare the task { daemon: true }.';
-      return { ...about, kind: 'at-rest', objects, message, cure };
+    if (standing === 'at rest' && !intentions?.awaitsAnswer(id, on!, still)) {
+      const note = restingWait({ ...about, objects });
+      if (intentions) return note;
+      return { ...note, cure: 'If that is as meant, declare the task { daemon: true }.' };
     }
     let why =
       certainty === 'finished'

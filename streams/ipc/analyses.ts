@@ -13,7 +13,11 @@ export class IpcAnalyses extends IpcTables {
       if (reason === 'failed') return;
       graph.close(reason === 'finished');
       this.names.close(kernel.hangs.explained);
-      this.blocks.close(reason === 'finished', kernel.hangs.explained);
+      this.blocks.close(
+        reason === 'finished',
+        kernel.hangs.explained,
+        kernel.hangs.stuck.intentions,
+      );
       if (reason !== 'finished') reportIgnoredStatuses(this);
     });
   }

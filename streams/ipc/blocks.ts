@@ -1,5 +1,6 @@
 import { briefly, listOf, MOST_LISTED } from '../../base/errors.js';
 import { storedMap, storedSet, type StoredMap, type StoredSet } from '../../base/stored-map.js';
+import type { Intentions } from '../analyses/intentions.js';
 import type { ThreadTable } from '../analyses/threads.js';
 import type { BootStatus } from '../boot-status.js';
 import type { Bus } from '../bus.js';
@@ -45,6 +46,8 @@ export class Blocks {
   readonly handlers: StoredSet<string>;
   private readonly blocks: StoredMap<number, BlockLocation>;
   private readonly queuesById: StoredMap<string, QueueRecord>;
+  /** By thread: whether it got a message before it put any. */
+  private readonly getsFirst: StoredMap<string, boolean>;
   private readonly refusals: StoredMap<string, Problem>;
 
   constructor(
@@ -63,7 +66,8 @@ export class Blocks {
       isMessage,
     }));
     this.refusals = storedMap(bus.store);
-    const { blocks, handlers, queues, queuesById } = this;
+    this.getsFirst = storedMap(bus.store);
+    const { blocks, handlers, queues, queuesById, getsFirst } = this;
     bus.on('heapAlloc', (alloc) => {
       blocks.set(alloc.block, { alloc, holder: alloc.thread, put: undefined, isMessage: false });
       if (!alloc.isLibrary) handlers.add(alloc.thread);
@@ -77,12 +81,14 @@ export class Blocks {
       const queue = queues.get(put.queueId);
       if (queue) queue.writer = put.thread;
       handlers.add(put.thread);
+      if (!getsFirst.has(put.thread)) getsFirst.set(put.thread, false);
       if (!block) return;
       block.put = put;
       block.isMessage = true;
     });
     bus.on('messageGet', ({ object, block, thread }) => {
       queuesById.get(object)!.reader = thread;
+      if (!getsFirst.has(thread)) getsFirst.set(thread, true);
       this.take(block, thread);
     });
     bus.on('blockTake', ({ block, thread }) => this.take(block, thread));
@@ -110,6 +116,11 @@ export class Blocks {
     return id === undefined ? undefined : this.queuesById.get(id);
   }
 
+  /** It answers, and does not ask. */
+  isServer(thread: string): boolean {
+    return this.getsFirst.get(thread) === true;
+  }
+
   in(heap: SharedObject): BlockLocation[] {
     return [...this.blocks.values()].filter(({ alloc }) => this.heapOf(alloc) === heap);
   }
@@ -132,16 +143,26 @@ export class Blocks {
     return parts.length > 0 ? briefly(parts) : 'none of it is allocated';
   }
 
-  close(isFinished: boolean, explained: StoredSet<string>): void {
+  close(
+    isFinished: boolean,
+    explained: StoredSet<string>,
+    intentions: Intentions | undefined,
+  ): void {
     const { bootStatusOf } = this;
     if (this.blocks.size === 0) return;
     const all = [...this.blocks.values()];
     const lost = all.filter(({ put }) => put && (isFinished || bootStatusOf(put.to) === 'crashed'));
     this.reportUndelivered(lost.filter((block) => !explained.has(this.keeperOf(block) ?? '')));
     // What a task that still waits has allocated is in use, not lost.
-    const isOrphan = ({ put, holder }: BlockLocation): boolean => {
+    const isOrphan = ({ put, holder, alloc }: BlockLocation): boolean => {
       const { wait, isRunnable } = this.threads.get(holder);
-      return !put && !wait && !isRunnable;
+      return (
+        !put &&
+        !wait &&
+        !isRunnable &&
+        !alloc.isLibrary &&
+        !intentions?.keeps(alloc.object, alloc.block)
+      );
     };
     if (isFinished) this.reportLeaks(all.filter(isOrphan), 'at the end');
   }

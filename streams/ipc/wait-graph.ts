@@ -1,3 +1,4 @@
+import { restingWait, undrivenWait } from '../analyses/intentions.js';
 import type { Column, ThreadRecord } from '../analyses/threads.js';
 import type { EventOf } from '../events.js';
 import type { FindingKind } from '../../base/finding-kinds.js';
@@ -84,8 +85,33 @@ export class WaitGraph {
     const { isOrdinary, object } = stuck.get(thread)![0]!;
     if (!isOrdinary) return true;
     if (thread.info.daemon || thread.info.internal) return false;
-    if (this.run.blocks.queue(object)) return isFinished || this.isInCycle(thread, stuck);
+    if (this.run.blocks.queue(object)) {
+      const isInCycle = this.isInCycle(thread, stuck);
+      return (isFinished || isInCycle) && !this.excuse(thread, object, isFinished, isInCycle);
+    }
     return [...this.reach([thread], stuck)].some((each) => !stuck.get(each)![0]!.isOrdinary);
+  }
+
+  /** In C, reports as a note a wait for a message that is undriven, or that of a server at rest. */
+  private excuse(
+    { id, wait }: ThreadRecord,
+    queue: string,
+    isFinished: boolean,
+    isInCycle: boolean,
+  ): boolean {
+    const { bus, blocks, kernel } = this.run;
+    const { stuck, explained } = kernel.hangs;
+    const { intentions } = stuck;
+    if (!intentions) return false;
+    const about = { time: wait!.time, threads: [id], objects: [queue] };
+    const isUnwritten = blocks.queue(queue)!.writer === undefined;
+    const source = intentions.undrivenSourceOf(queue, stuck.still(isFinished), isUnwritten);
+    if (source) bus.report(undrivenWait(about, source));
+    else if (!isInCycle && blocks.isServer(id) && intentions.isEndless(id))
+      bus.report(restingWait(about));
+    else return false;
+    explained.add(id);
+    return true;
   }
 
   /** It may yet be answered, but has waited for so long that the engineer should know. */

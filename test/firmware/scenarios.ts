@@ -9,9 +9,13 @@ import { cached } from '../../host/firmware/cache.js';
 
 const HEAD = `#include <xdc/std.h>
 #include <xdc/runtime/System.h>
+#include <xdc/runtime/Timestamp.h>
 #include <ti/sysbios/BIOS.h>
 #include <ti/sysbios/hal/Hwi.h>
 #include <ti/sysbios/knl/Clock.h>
+#include <ti/sysbios/knl/Event.h>
+#include <ti/sysbios/knl/Mailbox.h>
+#include <ti/sysbios/knl/Queue.h>
 #include <ti/sysbios/knl/Semaphore.h>
 #include <ti/sysbios/knl/Swi.h>
 #include <ti/sysbios/knl/Task.h>
@@ -54,17 +58,17 @@ export async function scenarios(all: Record<string, [code: string, main: string]
   const path = join(folder, 'app.c');
   const building = cached([path], (reader) => buildFirmware(path, {}, reader));
   const { firmware } = await building.finally(() => rmSync(folder, { recursive: true }));
-  const systemOf = (name, { board = {}, interrupts = [] } = {}) =>
+  const systemOf = (name, { board = {}, interrupts = [], memory = [] } = {}) =>
     defineFirmware(
-      { ...firmware, interrupts },
+      { ...firmware, interrupts, memory },
       { ...board, scenario: { result: names.indexOf(name) } },
     );
   return {
     systemOf,
-    run: (name, { board, interrupts, ...options }: any = {}) =>
-      simulate(systemOf(name, { board, interrupts }), options),
-    check: (name, { board, interrupts, ...options }: any = {}) =>
-      search(systemOf(name, { board, interrupts }), {
+    run: (name, { board, interrupts, memory, ...options }: any = {}) =>
+      simulate(systemOf(name, { board, interrupts, memory }), options),
+    check: (name, { board, interrupts, memory, ...options }: any = {}) =>
+      search(systemOf(name, { board, interrupts, memory }), {
         budget: '10min',
         ...options,
       }),

@@ -135,6 +135,20 @@ export function addressInC(program: Program, handle: number, address: number): n
   return address + shift;
 }
 
+/** Whether a block of a local heap, given as the events have it, passes a test of addresses in C. */
+export function keepsBlock(
+  { objects }: Program,
+  heap: string,
+  block: number,
+  testOf: () => (address: number) => boolean,
+): boolean {
+  const handle = objects.handleOf(HEAP, ({ object }) => object.id === heap);
+  const { object, shift } = objects.find(HEAP, handle) ?? {};
+  if (!(object instanceof LocalHeap) || shift === undefined) return false;
+  const { base, pointerBase } = object.ref.settings.region;
+  return testOf()(block - pointerBase + base + shift);
+}
+
 /** By the heap's own addresses. */
 export function bufferOf({ ref }: LocalHeap<string>): { start: number; length: number } {
   const { region, start, size } = ref.settings;

@@ -1,7 +1,9 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { simulate } from 'procsync';
 import { describe, expect, test } from 'vitest';
+import { defineFirmware } from '../../../firmware/system.js';
 import { buildFirmware } from '../../../host/firmware/build.js';
 import { Reader } from '../../../host/firmware/reader.js';
 import { program } from './support.js';
@@ -72,4 +74,37 @@ test.each([
   rmSync(folder, { recursive: true });
   expect(error.problem).toMatch(problem);
   expect(error.site.line).toBe(2);
+});
+
+test.each([
+  [
+    'app.cfg',
+    `var Combiner = xdc.useModule('ti.sysbios.family.c64p.EventCombiner');
+     Combiner.events[15].fxn = '&onEvent'; Combiner.events[15].arg = 4; Combiner.events[15].unmask = true;`,
+  ],
+  [
+    'app.cfg',
+    `xdc.useModule('ti.sysbios.family.c66.tci66xx.CpIntc').sysInts[15] = { fxn: '&onEvent', arg: 4, enable: true };`,
+  ],
+  [
+    'app.tcf',
+    `var event = bios.ECM.instance('EVENT15');
+     event.fxn = prog.extern('onEvent'); event.arg = 4; event.unmask = true;`,
+  ],
+])('a handler that %s gives an interrupt controller is a Hwi: %s', async (name, script) => {
+  const folder = mkdtempSync(join(tmpdir(), 'procsync-test-'));
+  const source = `#include <stdio.h>
+    #include <ti/sysbios/BIOS.h>
+    void onEvent(int arg) { printf("event %d\\n", arg); }
+    void main(void) { ${name === 'app.cfg' ? 'BIOS_start();' : ''} }`;
+  writeFileSync(join(folder, 'app.c'), source);
+  writeFileSync(join(folder, name), script);
+  const firmware = await buildFirmware(folder, {}, new Reader()).finally(() =>
+    rmSync(folder, { recursive: true }),
+  );
+  const interrupts = [{ text: '', core: undefined, hwi: 'onEvent', when: { at: ['1ms'] } }];
+  expect(simulate(defineFirmware(firmware)).findings).toMatchObject([{ kind: 'unraised-hwi' }]);
+  expect(simulate(defineFirmware({ ...firmware, interrupts })).printed).toMatchObject([
+    { text: 'event 4' },
+  ]);
 });
