@@ -11,6 +11,7 @@ const WORDINGS: readonly (readonly [RegExp, string])[] = [
   ],
   [/raise stepLimit \(--step-limit\)/, 'raise --step-limit'],
   [/memory\.alloc/, 'Memory_alloc'],
+  [/To spend time here, use work\./, 'Move the code to one.'],
   [/\bsendEvent\b/g, 'Notify_sendEvent'],
   [/give get a timeout/, 'give MessageQ_get a timeout'],
 ];

@@ -138,11 +138,16 @@ export class Influence {
 }
 
 /** The threads of a program that have not ended. Those that are `still` never move again. */
-export function threadsOf(program: CoreProgram, still: ReadonlySet<string>): ThreadCode[] {
+export function threadsOf(
+  program: CoreProgram,
+  still: Pick<ReadonlySet<string>, 'has'>,
+): ThreadCode[] {
   const { power, runtime } = program.core;
   return [...power.record.objects.keys()].flatMap((object) => {
     const { id, threadInfo, isDeleted } = object;
-    const isLive = threadInfo && !isDeleted && !(object as KernelThread).record.isFinished;
+    // A thread that a fault has stopped would have gone on without it.
+    const hasEnded = threadInfo && (object as KernelThread).record.isFinished && !runtime.hasFailed;
+    const isLive = threadInfo && !isDeleted && !hasEnded;
     const entry = isLive ? entryOfBody.get(bodyOf(object as Ref<InterruptTypes>)) : undefined;
     const root = entry && program.linked.functions.get(entry.pointer);
     if (root === undefined) return [];

@@ -10,6 +10,7 @@ import { Machine } from './machine.js';
 import { declareScriptObjects } from './script-objects.js';
 import { Sharing } from './sharing.js';
 import { declareStandIn } from './stand-in.js';
+import { explainByStubs } from './stub-causes.js';
 import { describeStubs, refuseUnknownStubs } from './stubs.js';
 import { watchUndriven } from './undriven.js';
 
@@ -32,6 +33,7 @@ export function defineFirmware(firmware: Firmware, board: Board = {}): SystemDef
       const program = new CoreProgram(cpu, plan, firmware, machine, sharing, board);
       for (const entry of plan.entries) cpu.ipc.setEntryMeta(entry);
       declareScriptObjects(program);
+      program.core.runtime.analyses.findings.explainWith(explainByStubs(program, board));
       cpu.main(named(() => mainOf(program), `the main of ${cpu.id}`));
       return program;
     });

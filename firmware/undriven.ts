@@ -1,11 +1,13 @@
 import type { KernelThread } from '../actors/kernel/core.js';
 import { storedSet, type StoredSet } from '../base/stored-map.js';
 import type { Intentions } from '../streams/analyses/intentions.js';
+import type { Problem } from '../streams/finding.js';
 import { keepsBlock } from './calls/xdc/heap.js';
 import type { CoreProgram } from './core-program.js';
 import { cureInC } from './cures.js';
 import type { Interrupt } from './firmware.js';
 import { closureOf, Influence, threadsOf, type Code, type ThreadCode } from './influence.js';
+import { signalCycles } from './signal-cycles.js';
 import type { Position } from './suspension.js';
 
 /** Something that a run does not drive, in words, and the code that it would run. */
@@ -70,6 +72,20 @@ class CodeIntentions implements Intentions {
 
   isInEndlessLoop(id: string): boolean {
     return this.isEndless(id) && this.pointsOf(id).find(({ loop }) => loop)?.loop === 'endless';
+  }
+
+  deadlocks(): Problem[] {
+    // What other cores may set going is not followed.
+    const [program] = this.programs;
+    if (program!.core.runtime.cores.length > 1) return [];
+    const threads = threadsOf(program!, { has: () => true });
+    const blocked = threads.filter(({ isBlocked }) => isBlocked);
+    if (blocked.length < 2) return [];
+    const hardware = hardwareOf(program!, threads).map(([, code]) => code);
+    return signalCycles(program!, blocked, [
+      ...threads.filter(({ isBlocked }) => !isBlocked),
+      ...hardware,
+    ]);
   }
 
   keeps(heap: string, block: number): boolean {

@@ -43,8 +43,11 @@ export class Hangs {
 
   /** Reports what is stuck when the run stops. */
   close(reason: EndReason): void {
-    if (reason === 'failed') return;
     const { stuck, bus } = this;
+    const deadlocks = stuck.intentions?.deadlocks() ?? [];
+    // A fault may be only what follows from one.
+    if (reason === 'failed')
+      return deadlocks.filter((each) => !this.isKnown(each)).forEach((each) => bus.report(each));
     const certainty = reason === 'finished' ? reason : stuck.proved ? 'searched' : 'suspected';
     const still = stuck.still(reason === 'finished');
     // A task that waits for a semaphore which it took itself may expect an interrupt's post.
@@ -64,7 +67,23 @@ export class Hangs {
         reason === 'finished' || (hasCpu && !!stuck.proved?.has(thread.id)),
       );
     }
-    for (const problem of stuck.problemsOf(still, certainty)) bus.report(problem);
+    let problems = stuck.problemsOf(still, certainty);
+    for (const deadlock of deadlocks) {
+      const parts = problems.filter(
+        ({ kind, threads }) =>
+          kind === 'left-blocked' && threads.length === 1 && deadlock.threads.includes(threads[0]!),
+      );
+      if (parts.length === deadlock.threads.length)
+        problems = [deadlock, ...problems.filter((each) => !parts.includes(each))];
+    }
+    for (const problem of problems) bus.report(problem);
+  }
+
+  /** Some member is in a cycle of holders, which says more. */
+  private isKnown({ threads }: Problem): boolean {
+    return threads.some(
+      (id) => this.explained.has(id) || this.threads.get(id).wait?.purpose === 'resource',
+    );
   }
 
   private follow(start: ThreadRecord): void {

@@ -39,6 +39,7 @@ const { run, lineAt } = await scenarios({
   largeLocal: inTask('largeLocal', 'char buffer[3000];\nbuffer[scenario()] = 1;'),
   smallLocal: inTask('smallLocal', 'char buffer[1800]; buffer[scenario()] = 1;'),
   division: inTask('division', 'System_printf("%d", 6 / none);', 'int none;'),
+  unopened: inTask('unopened', 'int uart = UART_open(0);\nif (!uart) System_abort("no UART");'),
   host: inTask(
     'host',
     'System_printf("%d %d", fopen("/etc/passwd", "r") == 0, getenv("PATH") == 0);',
@@ -72,6 +73,14 @@ test('a fault has the path of calls that led to it', () => {
     ['store', 'p->b = 1;'],
     ['nullField', 'store(0);'],
   ]);
+});
+
+test('an abort after a stub has given 0 names that stub', () => {
+  const [{ message, cure, causeSites }] = run('unopened').findings;
+  expect(message).toContain('a call of UART_open, which is a stub');
+  expect(cure).toContain('UART_open: { result: 1 }');
+  expect(lineAt(causeSites[0])).toBe('int uart = UART_open(0);');
+  expect(kindsOf(run('unopened', { board: { UART_open: { result: 1 } } }))).toEqual([]);
 });
 
 test('a register reads as it was written, and a local that fits is no overflow', () => {

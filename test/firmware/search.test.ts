@@ -102,6 +102,17 @@ const { check, run, systemOf } = await scenarios({
      static void asker(void) { for (;;) { Swi_post(helper); Semaphore_pend(answer, FOREVER); } }`,
     'answer = Semaphore_create(0, 0, 0); helper = Swi_create((Swi_FuncPtr)help, 0, 0); task(asker, 1, 0);',
   ],
+  takeTurns: [
+    `static Semaphore_Handle left, right;
+     static void leftTurn(void) { for (;;) { Semaphore_pend(left, FOREVER); Semaphore_post(right); } }
+     static void rightTurn(void) { for (;;) { Semaphore_pend(right, FOREVER); Semaphore_post(left); } }
+     static void turns(void) { left = Semaphore_create(0, 0, 0); right = Semaphore_create(0, 0, 0); task(leftTurn, 2, 0); task(rightTurn, 2, 0); }
+     static void faulty(void) { assert(0); }
+     static void starter(void) { assert(scenario() < 0); Semaphore_post(left); }`,
+    'turns();',
+  ],
+  turnsAndFault: ['', 'turns(); task(faulty, 1, 0);'],
+  faultBeforeTurns: ['', 'turns(); task(starter, 1, 0);'],
   callback: [
     `static Semaphore_Handle pressed;
      static void onPress(void) { Semaphore_post(pressed); }
@@ -151,6 +162,14 @@ test.each([
 ])('the waits that are left in %s give %s', async (name, verdict, kinds) => {
   const result = await check(name);
   expect([result.verdict, kindsOf(result).sort()]).toEqual([verdict, kinds]);
+});
+
+test.each([
+  ['takeTurns', ['deadlock']],
+  ['turnsAndFault', ['assertion', 'deadlock']],
+  ['faultBeforeTurns', ['assertion']],
+])("tasks that wait for each other's posts in %s give %s", async (name, kinds) => {
+  expect(kindsOf(await check(name))).toEqual(kinds);
 });
 
 test('a stub does not excuse a wait that some schedule ends', async () => {
