@@ -38,11 +38,9 @@ export {
   type SystemOptions,
 } from './actors/system.js';
 export type { Usage } from './streams/timing/gauge.js';
-export type { SpanStatistics } from './streams/timing/spans.js';
 export type { KernelCosts } from './actors/kernel/costs.js';
 export type { Length } from './actors/kernel/lengths.js';
 export type { Span, SpanOptions } from './actors/timing/span.js';
-export type { ThreadStatistics } from './streams/analyses/statistics.js';
 export { MisuseError, ModelError } from './base/errors.js';
 export { defineBoard, type Board, type StubOptions } from './firmware/board.js';
 export type { PrintedLine } from './streams/analyses/printed.js';
@@ -54,3 +52,4 @@ export type { RunResult } from './streams/result.js';
 export type { Site } from './base/site.js';
 export type { Duration, Time } from './base/time.js';
 export { readTrace, TraceError, type Trace } from './streams/trace/reader.js';
+export type { SpanStatistics, ThreadStatistics } from './streams/measured.js';

@@ -7,9 +7,8 @@ import type { InputError } from '../base/input-error.js';
 import { compileModel, importModel, modelFailure } from '../host/load-model.js';
 import { muteConsole } from '../host/mute.js';
 import { checkOutputs, refuseInputs, type OutputPath } from '../host/output-paths.js';
-import { Outputs } from '../host/outputs.js';
-import { replayWith } from '../host/replay.js';
-import { simulate } from '../host/simulate.js';
+import { PageFile } from '../host/page-file.js';
+import { quietRun } from '../host/page-run.js';
 import { plural } from '../streams/report/text.js';
 import { reportUnwritten } from './errors.js';
 import { mediumOf, print, printJson, Progress, reserveStandardOutput } from './terminal.js';
@@ -46,7 +45,7 @@ export async function check(
       ...(coverage ? reportCoverage(result.coverage, medium) : []),
     ]);
   }
-  const failure = page && writePage(system, result, options, page);
+  const failure = page && (await writePage(() => importModel(model), result, options, page));
   return reportUnwritten(STATUS[result.verdict], [failure]);
 }
 
@@ -76,24 +75,21 @@ async function searchWithProgress(
   }
 }
 
-function writePage(
-  system: SystemDefinition,
+async function writePage(
+  load: () => Promise<SystemDefinition>,
   { replay, findings }: CheckResult,
   { until, seed, parameters }: CheckOptions,
   html: OutputPath,
-): InputError | undefined {
+): Promise<InputError | undefined> {
   // A thread that never yields would stall the page's run too.
   if (replay === undefined && findings.some(({ kind }) => kind === 'endless-loop'))
     return undefined;
-  const outputs = new Outputs({ html });
-  const unmute = muteConsole();
+  const file = new PageFile(html);
+  const run = quietRun(load, { until, seed, parameters, replay });
   try {
-    if (replay === undefined) simulate(system, { until, seed, parameters, ...outputs.listeners });
-    else replayWith(system, replay, outputs.listeners, outputs.listen);
+    await run(file);
   } catch (error) {
     return modelFailure(error, 'while its page was made');
-  } finally {
-    unmute();
   }
-  return outputs.close().find(Boolean);
+  return file.close(run);
 }

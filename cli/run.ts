@@ -4,6 +4,7 @@ import type { SystemDefinition } from '../actors/system.js';
 import { compileModel, importModel, modelFailure, throwLateErrors } from '../host/load-model.js';
 import { checkOutputs, refuseInputs } from '../host/output-paths.js';
 import { Outputs } from '../host/outputs.js';
+import { quietRun } from '../host/page-run.js';
 import { runGuarded } from '../host/simulate.js';
 import { reportRun } from '../streams/report/run.js';
 import { plural, type Medium } from '../streams/report/text.js';
@@ -30,8 +31,8 @@ export async function run(path: string, flags: RunFlags): Promise<number> {
   const { json, trace, html, pcap, replay, firmware, ...settings } = flags;
   if (json) reserveStandardOutput();
   const paths = checkOutputs({ trace, html, pcap });
-  const isForSearch = replay !== undefined;
-  const system = await importModel(await compileModel(path, { isForSearch, firmware }));
+  const model = await compileModel(path, { isForSearch: replay !== undefined, firmware });
+  const system = await importModel(model);
   refuseInputs(Object.values(paths));
   const outputs = new Outputs(paths);
   let outcome: Outcome;
@@ -44,7 +45,15 @@ export async function run(path: string, flags: RunFlags): Promise<number> {
     outputs.abandon();
     throw error;
   }
-  const failures = outputs.close();
+  const progress = new Progress();
+  const failures = await outputs.close(
+    quietRun(
+      () => importModel(model),
+      { ...settings, replay },
+      (text) => progress.show(() => text),
+    ),
+  );
+  progress.clear();
   await throwLateErrors();
   const [result, report] = outcome;
   if (json) printJson(result);
@@ -68,7 +77,7 @@ function runWithProgress(
     const start = (): Simulation =>
       (simulation = new Simulation(system, { ...settings, ...outputs.listeners }));
     const first = start();
-    outputs.listen(first.execution.runtime.bus);
+    outputs.listen(first.execution.runtime, first.header);
     const show = (): void => progress.show(() => describe(simulation!));
     const result = runGuarded(first, show, outputs.isEmpty ? start : undefined);
     return [result, (medium) => reportRun(result, medium)];

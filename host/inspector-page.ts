@@ -5,7 +5,7 @@ import { gzipSync } from 'node:zlib';
 import type { Sources } from '../inspector/feed.js';
 import type { InputError } from '../base/input-error.js';
 import { sourcesOf } from './inspector-sources.js';
-import { TextRecorder, type RunText } from './inspector-text.js';
+import type { RunText } from './inspector-text.js';
 import { writeText } from './output-file.js';
 import type { OutputPath } from './output-paths.js';
 
@@ -20,17 +20,6 @@ export function pageWith(content: string, hasElk: boolean): string {
     '<!--content-->',
     () => content + (hasElk ? read('elk.html') : ''),
   );
-}
-
-/** The file of `--html`. It is written when it is closed. */
-export class PageFile extends TextRecorder {
-  constructor(private readonly output: OutputPath) {
-    super();
-  }
-
-  close(): InputError | undefined {
-    return writeInspectorPage(this.output, this.text);
-  }
 }
 
 /** Writes the inspector, a run and the source files that it names as one HTML file. */

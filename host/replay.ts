@@ -1,11 +1,11 @@
 import { checkOptions } from '../actors/runtime/options.js';
-import type { Scope } from '../actors/runtime/scope.js';
+import type { Runtime } from '../actors/runtime/runtime.js';
 import { checkListeners, connectListeners } from '../platforms/simulation/listeners.js';
 import type { SimulateOptions } from '../platforms/simulation/simulation.js';
 import type { SystemDefinition } from '../actors/system.js';
 import { replay as follow, type ReplayResult } from '../checker/explain/replay.js';
 import { decodeToken } from '../checker/search/token.js';
-import type { Bus } from '../streams/bus.js';
+import type { RunHeader } from '../streams/trace/format.js';
 import { guarded } from './watchdog.js';
 
 export type ReplayOptions = Pick<SimulateOptions, 'observe' | 'trace'>;
@@ -30,11 +30,12 @@ export function replayWith(
   system: SystemDefinition,
   token: string,
   listeners: ReplayOptions,
-  listen?: (bus: Bus) => void,
+  listen?: (run: Runtime, header: RunHeader) => void,
 ): ReplayResult {
-  const subscribe = (run: Scope): void => {
-    connectListeners(listeners, { system: system.options.name, seed: null }, run);
-    listen?.(run.bus);
+  const subscribe = (run: Runtime): void => {
+    const header = { system: system.options.name, seed: null };
+    connectListeners(listeners, header, run);
+    listen?.(run, header);
   };
   return guarded(() => follow(system, token, subscribe), {
     limitMs: rerunMs(decodeToken(token).steps),

@@ -2,7 +2,8 @@ import type { SystemEvent } from '../streams/events.js';
 import type { ObjectMessage } from '../streams/object-message.js';
 import { TraceWriter } from '../streams/trace/writer.js';
 import type { FeedMessage, Sources } from './feed.js';
-import { Keyframe } from './keyframe.js';
+import { writeGap } from './excerpt/excerpt.js';
+import { Keyframe } from './excerpt/keyframe.js';
 import { MessageLogWriter } from './message-log.js';
 
 export interface LiveFeedSettings {
@@ -76,7 +77,8 @@ export class LiveFeed {
     this.send({ type: 'begin', isLive: true });
     const header = { system: this.settings.name, seed: null };
     this.writer = new TraceWriter((line) => this.lines.push(line), header);
-    for (const event of earlier) this.writer.add(event);
-    this.count = this.restated = earlier.length;
+    const [first] = earlier;
+    if (first) writeGap(this.writer, first.time, first.time, earlier);
+    this.count = this.restated = first ? earlier.length + 1 : 0;
   }
 }

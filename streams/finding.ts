@@ -48,6 +48,19 @@ export interface Problem {
   readonly isFatal?: boolean;
   readonly id?: string;
   readonly length?: Time;
+  /** From when to when it lasted, if that was not in one piece. */
+  readonly pieces?: readonly (readonly [from: Time, to: Time])[];
+  /** What each of `threads` cannot go on without, and the threads that have it. */
+  readonly waits?: readonly {
+    readonly thread: string;
+    readonly object: string;
+    readonly holders: readonly string[];
+  }[];
+}
+
+/** Problems that have the same key are occurrences of one finding. */
+export function keyOf({ kind, id, threads, objects }: Problem | Finding): string {
+  return `${kind}\n${id}\n${threads.join('\n')}\n\n${objects.join('\n')}`;
 }
 
 /** A severity for each kind that should not have its default; `allow` drops the finding. */

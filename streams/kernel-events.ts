@@ -137,6 +137,8 @@ export interface KernelEvents {
   problem: { problem: Problem };
   /** The first occurrence of a finding. */
   finding: { finding: Finding };
+  /** In the replay of something stuck: the steps from here to the end repeat for ever. */
+  round: { steps: number };
   /** Nothing more will run. Analyses report what is still open. */
   stop: { reason: EndReason };
   /** The last event. It has every finding, with its final count. */

@@ -42,6 +42,7 @@ export function noStreams(): Streams {
     consume: undefined,
     problem: undefined,
     finding: undefined,
+    round: undefined,
     stop: undefined,
     end: undefined,
     ipcStart: undefined,
@@ -71,6 +72,7 @@ export function noStreams(): Streams {
     messageArrive: undefined,
     messageGet: undefined,
     frame: undefined,
+    frameLost: undefined,
     datagram: undefined,
     routeControl: undefined,
     debug: undefined,
@@ -78,5 +80,6 @@ export function noStreams(): Streams {
     spanDeclare: undefined,
     spanBegin: undefined,
     spanEnd: undefined,
+    figures: undefined,
   };
 }

@@ -175,6 +175,7 @@ export const scheduler = /* @__PURE__ */ defineObject<SchedulerTypes, typeof sch
     schedule(self, event) {
       self.raise(event);
       giveCpuTo(self, pickedThread(self.record));
+      self.publishAgain();
     },
     yield(self, event) {
       self.record.hasYielded = true;
@@ -206,6 +207,7 @@ export const scheduler = /* @__PURE__ */ defineObject<SchedulerTypes, typeof sch
     joinHead(self, _, task: KernelThread) {
       self.record.tasks.add(task, task.record.priority, 'head');
       self.raise({ type: 'currentTaskMoved' });
+      self.publishAgain();
     },
     leaveQueue({ record, settings }, _, task: KernelThread) {
       record.tasks.remove(task, task.record.priority);
@@ -219,16 +221,19 @@ export const scheduler = /* @__PURE__ */ defineObject<SchedulerTypes, typeof sch
       self.raise(event, swi);
       self.settings.core.requestReschedule();
     },
-    swiLeft({ record }, _, swi: Ref<InterruptTypes>) {
-      record.swis.remove(swi, priorityOf(swi));
+    swiLeft(self, _, swi: Ref<InterruptTypes>) {
+      self.record.swis.remove(swi, priorityOf(swi));
+      self.publishAgain();
     },
     hwiRaised({ record, settings, bus }, { time = bus.now }, hwi: Ref<ScheduledHwi>) {
       record.hwis.push({ hwi, order: orderOfRaise(record), time });
       settings.core.requestReschedule();
     },
-    hwiCleared({ record: { hwis } }, _, from) {
+    hwiCleared(self, _, from) {
+      const { hwis } = self.record;
       hwis[hwis.findIndex(({ hwi }) => hwi === from)] = hwis.at(-1)!;
       hwis.pop();
+      self.publishAgain();
     },
     runClock({ record, settings }, { thread }) {
       record.stack.push(thread);

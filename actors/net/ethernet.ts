@@ -8,7 +8,7 @@ import { partOf } from '../runtime/scope.js';
 import { timeWithUnit } from './durations.js';
 import { declarePeer, type Peer, type PeerOptions } from './peer.js';
 import type { EthernetRef, EthernetTypes, StationRef } from './refs.js';
-import { receiversOf, stationIndex } from './station-index.js';
+import { isUnheard, receiversOf, stationIndex } from './station-index.js';
 import type { EthernetData } from './views.js';
 
 export interface EthernetOptions extends ObjectOptions {
@@ -57,6 +57,18 @@ const ethernet = /* @__PURE__ */ definePlainObject<EthernetTypes>({
       self.settings.runtime.changes++;
       self.changed();
       if (inFlight.first) alarm!.set(inFlight.first.arrival);
+      if (isUnheard(self, frame, from)) {
+        const { bus, id: object } = self;
+        self.record.lost++;
+        bus.subscribers.frameLost?.next({
+          type: 'frameLost',
+          time: bus.now,
+          object,
+          from: from.id,
+          frame,
+          behind: inFlight.size,
+        });
+      }
       for (const station of receiversOf(self, frame))
         if (station !== from) self.send(station, { type: 'frame', frame, transmitter: from });
     },

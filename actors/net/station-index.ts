@@ -45,6 +45,16 @@ export function reaches({ settings }: EthernetRef, mac: string): boolean {
   return isGroupMac(mac) || (settings.stations.record.byMac.get(mac) ?? NOBODY).some(isListening);
 }
 
+/** Whether a frame is for one station in particular, which cannot hear it. */
+export function isUnheard(ethernet: EthernetRef, frame: Frame, sender: StationRef): boolean {
+  if (frame.kind !== 'arp' || !isGroupMac(frame.destination))
+    return !reaches(ethernet, frame.destination);
+  const asked = receiversOf(ethernet, frame).filter(
+    (station) => station !== sender && station.view(Infinity).addresses.includes(frame.targetIp),
+  );
+  return asked.length > 0 && !asked.some(isListening);
+}
+
 /** A peer has no ARP table: it knows the MAC of each stack, and broadcasts to any other address. */
 export function macOf({ settings }: EthernetRef, ip: string): string {
   const { interfaces } = settings.stations.record;

@@ -5,7 +5,7 @@ import type { RouteFlag } from './route-flags.js';
 // What users and viewers see of a network's objects.
 
 export interface EthernetData {
-  /** How many frames were put on it, and how many of those were lost. */
+  /** How many frames were put on it, and how many of those were lost or found nobody listening. */
   frames: number;
   lost: number;
   inFlight: number;

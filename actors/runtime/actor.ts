@@ -1,5 +1,6 @@
 import { Observable, of, Subject } from 'rxjs';
 import type { AnyStateMachine, StateValue } from 'xstate';
+import type { EventOf } from '../../streams/events.js';
 import { definitionOf, type MachineDefinition } from '../../machines/definition.js';
 import {
   advance,
@@ -33,9 +34,12 @@ export interface Environment {
   /** Told of each object whose snapshot is taken, while an invariant or a goal is evaluated. */
   readonly onLook: ((object: Ref) => void) | undefined;
   readonly onRoute: RouteListener | undefined;
+  /** Someone has subscribed to the `state$` of one of its objects. */
+  hasStateSubscribers: boolean;
   /** The builder has returned. */
   readonly isBuilt?: boolean;
   publishLater(object: { publishState(): void }): void;
+  publishLast(object: { publishState(): void }): void;
 }
 
 /** Where an object lives, and what the model said of it. */
@@ -140,6 +144,7 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Recipi
     return new Observable((subscriber) => {
       this.scope.store?.dependencies.add('subscribers', `the model subscribes to ${this.id}`);
       if (this.isClosed) return of(this.snapshot()).subscribe(subscriber);
+      this.scope.hasStateSubscribers = true;
       const states = (this.states ??= new Subject()) as Subject<Snapshot<T['view']>>;
       const subscription = states.subscribe(subscriber);
       subscriber.next(this.snapshot());
@@ -203,6 +208,11 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Recipi
     scope.publishLater(this);
   }
 
+  publishAgain(): void {
+    if (this.states !== undefined || this.bus.subscribers.state !== undefined)
+      this.scope.publishLast(this);
+  }
+
   restart(kept?: Partial<T['record']>): void {
     this.position = this.firstPosition();
     Object.assign(this.data, this.definition.spec.initial(this.settings), kept);
@@ -218,13 +228,7 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Recipi
   publishState(): void {
     const { bus, states } = this;
     this.isTouched = false;
-    bus.subscribers.state?.next({
-      type: 'state',
-      time: bus.now,
-      object: this.id,
-      state: this.state,
-      data: this.view(LISTED),
-    });
+    bus.subscribers.state?.next(stateEventOf(this));
     if (states?.observed) states.next(this.snapshot());
     if (!this.exists) this.close();
   }
@@ -297,6 +301,11 @@ export class Actor<T extends Types = Types> implements Self<T>, Receiver, Recipi
     const { position } = this;
     return recorded(() => position && { value: position.value, tags: position.tags });
   }
+}
+
+export function stateEventOf(object: Ref): EventOf<'state'> {
+  const { bus, id, state } = object;
+  return { type: 'state', time: bus.now, object: id, state, data: object.view(LISTED) };
 }
 
 function constantsOf(store: Store, { thread }: Origin, settings: unknown): unknown {

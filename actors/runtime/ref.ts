@@ -73,6 +73,8 @@ export interface Self<T extends Types = Types> extends Ref<T>, Sender {
   raise(event: AnyEvent, from?: Ref): void;
   /** What `view` gives has changed. A transition of its chart says so already. */
   changed(): void;
+  /** The same for `state` events and `state$` alone. A search is not told. */
+  publishAgain(): void;
   /** Goes back to the chart's first state and to a new record, but for the fields that are `kept`. */
   restart(kept?: Partial<T['record']>): void;
 }

@@ -200,6 +200,17 @@ export class Runtime<Core extends Cpu = Cpu> extends Scope {
     return recorded(() => this.objects.get(id));
   }
 
+  /** Whether anyone hears the states of its objects. */
+  get isWatched(): boolean {
+    return this.hasStateSubscribers || this.bus.subscribers.state !== undefined;
+  }
+
+  /** Has the states of some objects published, whose views show something that has changed elsewhere. */
+  publishAgain(isAffected: (object: Ref) => boolean): void {
+    for (const object of this.objects.values())
+      if (!actorOf(object).origin.isHidden && isAffected(object)) actorOf(object).publishAgain();
+  }
+
   coreOf(processor: string | undefined): Core | undefined {
     return processor === undefined ? undefined : this.cores.find(({ id }) => id === processor);
   }
@@ -221,6 +232,13 @@ export class Runtime<Core extends Cpu = Cpu> extends Scope {
     if (foreign) return foreign;
     this.sitesLeft--;
     return captureSite();
+  }
+
+  /** Captures the line of every call, until the function that it gives is called. */
+  captureEverySite(): () => void {
+    const { sitesLeft } = this;
+    this.sitesLeft = Infinity;
+    return () => void (this.sitesLeft = sitesLeft);
   }
 
   /** The builder has returned, so each object can look for those that it names. */

@@ -23,8 +23,12 @@ export class Scope implements Environment, Sender {
   onTouch: Environment['onTouch'] = undefined;
   declare onRoute: Environment['onRoute'];
   taken: Set<Transition> | undefined = undefined;
+  hasStateSubscribers = false;
+  /** Collects the objects that events show, by id. */
+  announced: Map<string, Ref> | undefined = undefined;
   protected charts: Set<AnyStateMachine> | undefined = undefined;
   private touched: Pick<Actor, 'publishState'>[] = [];
+  private last: Set<Pick<Actor, 'publishState'>> | undefined = undefined;
 
   constructor(
     readonly bus: Bus,
@@ -68,6 +72,7 @@ export class Scope implements Environment, Sender {
     const actor = actorOf(object);
     const { id, kind, processor, machine, threadInfo, origin, site } = actor;
     if (origin.isHidden) return;
+    this.announced?.set(id, object);
     if (machine && bus.subscribers.chart && !(this.charts ??= new Set()).has(machine)) {
       this.charts.add(machine);
       bus.subscribers.chart.next({
@@ -94,12 +99,19 @@ export class Scope implements Environment, Sender {
     this.touched.push(object);
   }
 
+  /** After those that the step has touched, unless it is one of them. */
+  publishLast(object: Pick<Actor, 'publishState'>): void {
+    (this.last ??= new Set()).add(object);
+  }
+
   /** Publishes the state of each object that was touched since the last call. */
   flush(): void {
-    if (this.touched.length > 0) this.publishTouched();
+    if (this.touched.length > 0 || this.last !== undefined) this.publishTouched();
   }
 
   private publishTouched(): void {
+    for (const object of this.last ?? []) if (!this.touched.includes(object)) this.touched.push(object);
+    this.last = undefined;
     const { touched } = this;
     this.touched = [];
     for (const object of touched) object.publishState();

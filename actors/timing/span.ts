@@ -1,8 +1,9 @@
+import type { SpanStatistics } from '../../streams/measured.js';
 import { RAISES } from '../kernel/activation.js';
 import { ModelError, show } from '../../base/errors.js';
 import { toPeriod, type Duration, type Time } from '../../base/time.js';
 import type { SpanKey } from '../../streams/timing/events.js';
-import { Spans, type SpanStatistics } from '../../streams/timing/spans.js';
+import { Spans } from '../../streams/timing/spans.js';
 import type { KernelThread } from '../kernel/core.js';
 import { argsOf, request, type Call } from '../runtime/call.js';
 import { definePlainObject } from '../runtime/definition.js';

@@ -1,4 +1,4 @@
-import type { Scope } from '../../actors/runtime/scope.js';
+import type { Runtime } from '../../actors/runtime/runtime.js';
 import type { SystemDefinition } from '../../actors/system.js';
 import { spelledParameters, withParameters } from '../../actors/timing/parameters.js';
 import { formatTime } from '../../base/time.js';
@@ -17,7 +17,7 @@ import {
 import { ScheduleWriter, type ScheduleEntry } from './schedule-writer.js';
 
 /** Subscribes to an execution before it is built. */
-type Listen = (run: Scope) => void;
+type Listen = (run: Runtime) => void;
 
 /** A run that followed a schedule of the checker's. */
 export interface ReplayResult extends RunResult {
@@ -60,16 +60,13 @@ export function rerun(
     new ReplayPolicy(deviations, steps),
     Infinity,
   );
+  run.execution.runtime.analyses.findings.counts = (finding) => run.counts(finding);
   listen?.(run.execution.runtime);
   const writer = new ScheduleWriter(run);
   run.execute();
   if (run.end === undefined) run.execution.runtime.close('until');
   const result = run.execution.resultOf(run.end ?? 'until', 0);
-  const findings = result.findings.filter((finding) => run.counts(finding));
-  return [
-    run,
-    { ...result, findings, needs: needsOf(run, writer.boot.brokenBy), schedule: writer.finish() },
-  ];
+  return [run, { ...result, needs: needsOf(run, writer.boot.brokenBy), schedule: writer.finish() }];
 }
 
 function divergenceOf(token: Token, { steps }: ControlledRun): string | undefined {

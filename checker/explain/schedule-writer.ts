@@ -47,7 +47,6 @@ export class ScheduleWriter {
   private readonly lastSwitchTo = new Map<string, EventOf<'switch'>>();
   private readonly processorOf = new Map<string, string | undefined>();
   private readonly wakerOf = new Map<string, string>();
-  private isInRound = false;
 
   constructor(private readonly run: ControlledRun) {
     run.execution.runtime.bus.onAny((event) => this.onEvent(event));
@@ -60,15 +59,6 @@ export class ScheduleWriter {
 
   private onEvent(event: SystemEvent): void {
     const { time } = event;
-    const { steps, context } = this.run;
-    if (!this.isInRound && steps.length === context.knowledge.stuck?.roundFrom) {
-      this.isInRound = true;
-      this.add(
-        steps.at(-1)?.time ?? 0,
-        null,
-        'from here on, this round repeats for ever',
-      ).startsRound = true;
-    }
     this.boot.onEvent(event);
     switch (event.type) {
       case 'create':
@@ -109,6 +99,11 @@ export class ScheduleWriter {
         return void (
           text && this.add(time, event.thread, `prints ${spell(text, LONGEST_PRINT)}`, site)
         );
+      }
+      case 'round': {
+        const from = this.run.steps.at(-1)?.time ?? 0;
+        this.add(from, null, 'from here on, this round repeats for ever').startsRound = true;
+        return;
       }
       case 'finding':
         return this.fail(event);

@@ -188,6 +188,10 @@ export class ControlledRun {
     this.start();
     const { stepLimit = MAX_STEPS, stuck } = context.knowledge;
     while (this.end === undefined) {
+      if (this.steps.length === stuck?.roundFrom) {
+        const { bus } = execution.runtime;
+        bus.publish({ type: 'round', time: bus.now, steps: stuck.steps - stuck.roundFrom });
+      }
       if (this.failure || execution.runtime.hasFailed) this.end = 'failed';
       else if (this.steps.length === stuck?.steps) this.endStuck(stuck.waits);
       else if (this.steps.length >= stepLimit) {

@@ -4,6 +4,7 @@ import { useRef } from 'preact/hooks';
 import { printable } from '../../streams/report/text.js';
 import { useKeys } from './hooks.js';
 import { Icon, type IconName } from './icon.js';
+import { passes } from './place.js';
 import { hueOf } from './theme.js';
 import type { ViewProps } from './view.js';
 
@@ -73,10 +74,15 @@ export function Zoom({ zoomIn, zoomOut, fit }: ZoomProps): JSX.Element {
 
 /** The attributes of a button that leads to an object's statechart. */
 export function toStatechart(
-  { go }: ViewProps,
+  { place: { filter }, jump }: ViewProps,
   object: string,
 ): { title: string; onClick: () => void } {
-  return { title: 'Show its statechart', onClick: () => go({ view: 'statecharts', object }) };
+  const change = {
+    view: 'statecharts',
+    object,
+    filter: passes(object, filter) ? filter : undefined,
+  };
+  return { title: 'Show its statechart', onClick: () => jump(change) };
 }
 
 /** The filter that the views share. */

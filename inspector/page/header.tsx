@@ -18,6 +18,7 @@ const STATUS = {
   loading: 'Opening',
   running: 'Running',
   watching: 'Watching',
+  stale: 'Out of date',
   live: 'Live',
   disconnected: 'Offline',
 };
@@ -35,6 +36,7 @@ const SHORTCUTS = [
   ['M', 'Measure from the cursor, then to it (or Shift and drag)'],
   ['[ ]', "Previous or next transition of a statechart's object"],
   ['/', 'Filter by name'],
+  ['Esc', 'Clear the measurement, or close this list'],
 ] as const;
 
 export function Header({
@@ -115,7 +117,7 @@ function Tabs({ recording, place, go }: ViewProps): JSX.Element {
 function Sharing({ recording, place }: ViewProps): JSX.Element {
   const [isCopied, setCopied] = useState(false);
   async function copyLink(): Promise<void> {
-    history.replaceState(null, '', formatPlace(place));
+    history.replaceState(history.state, '', formatPlace(place));
     try {
       await navigator.clipboard.writeText(location.href);
       setCopied(true);
@@ -142,7 +144,8 @@ function Sharing({ recording, place }: ViewProps): JSX.Element {
   );
 }
 
-function summaryOf({ recording: { header, events, endTime } }: ViewProps): string {
+function summaryOf({ recording: { header, events, endTime, gaps } }: ViewProps): string {
   const seed = typeof header.seed === 'number' ? [`seed ${header.seed}`] : [];
-  return [formatTime(endTime), plural(events.length, 'event'), ...seed].join(' · ');
+  const count = gaps.starts.some((index) => index > 0) ? [] : [plural(events.length, 'event')];
+  return [formatTime(endTime), ...count, ...seed].join(' · ');
 }

@@ -12,10 +12,12 @@ const FEWEST_SLOTS = 12;
 interface HistogramProps {
   readonly bins: readonly Bin[];
   readonly deadline: Time | null;
+  /** How many were past it. */
+  readonly missed: number;
 }
 
 /** Heights are logarithmic, since the rare long ones are what matters. */
-export function Histogram({ bins, deadline }: HistogramProps): JSX.Element {
+export function Histogram({ bins, deadline, missed }: HistogramProps): JSX.Element {
   const { from, to } = bins[0]!;
   const width = to - from;
   const toDeadline = deadline === null ? 0 : Math.floor((deadline - from) / width) + 1;
@@ -24,6 +26,9 @@ export function Histogram({ bins, deadline }: HistogramProps): JSX.Element {
   const most = Math.max(...bins.map(({ count }) => count));
   const heightOf = (count: number): string =>
     `${count === 0 ? 0 : (100 * Math.log(3 * count)) / Math.log(3 * most)}%`;
+  const isPast = (bin: Bin): boolean => deadline !== null && bin.from > deadline;
+  /** Those that are late in the bin that the deadline falls in. */
+  const barelyLate = bins.filter(isPast).reduce((left, { count }) => left - count, missed);
   const decades = Array.from({ length: Math.floor(Math.log10(most)) + 1 }, (_, i) => 10 ** i);
   const stride = width * [1, 2, 5, 10, 20].find((each) => slots / each <= MOST_LABELS)!;
   const labels = Array.from({ length: slots + 1 }, (_, i) => from + i * width).filter(
@@ -38,11 +43,16 @@ export function Histogram({ bins, deadline }: HistogramProps): JSX.Element {
       ))}
       <ol>
         {bins.map((bin) => {
-          const text = `${formatTime(bin.from)} to ${formatTime(bin.to)}: ${grouped(bin.count)}`;
-          const isLate = deadline !== null && bin.from > deadline;
+          const hasDeadline = deadline !== null && bin.from <= deadline && deadline < bin.to;
+          const late = isPast(bin) ? bin.count : hasDeadline ? Math.max(0, barelyLate) : 0;
+          const some = late > 0 && late < bin.count ? `, ${grouped(late)} of them late` : '';
+          const text = `${formatTime(bin.from)} to ${formatTime(bin.to)}: ${grouped(bin.count)}${some}`;
           return (
             <li key={bin.from} title={text} aria-label={text} style={{ width: `${100 / slots}%` }}>
-              <i class={isLate ? 'error' : ''} style={{ height: heightOf(bin.count) }} />
+              {(late < bin.count || late === 0) && (
+                <i style={{ height: heightOf(bin.count - late) }} />
+              )}
+              {late > 0 && <i class="error" style={{ height: heightOf(late) }} />}
             </li>
           );
         })}

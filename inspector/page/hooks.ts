@@ -22,6 +22,19 @@ export function useSize<Target extends HTMLElement>(): [RefObject<Target | null>
   return [ref, size];
 }
 
+/** Whether the keyboard, and not a click, has put the focus where it is. */
+let isTabbing = false;
+addEventListener('keydown', ({ key }) => (isTabbing ||= key === 'Tab'), true);
+addEventListener('pointerdown', () => (isTabbing = false), true);
+
+/** The keys that a control has a use for. One that was only clicked keeps none. */
+function isOwnKey(target: Element, key: string): boolean {
+  if (target.matches('input') || document.querySelector('dialog[open]')) return true;
+  if (!isTabbing) return false;
+  if (target.matches('select')) return /^( |Arrow.*|Home|End)$/.test(key);
+  return key === ' ' && target.matches('button, summary');
+}
+
 /** Page-wide shortcuts, by `key` in lower case with any `shift+` for a named key. */
 export function useKeys(actions: Readonly<Record<string, () => void>>): void {
   const latest = useRef(actions);
@@ -30,12 +43,13 @@ export function useKeys(actions: Readonly<Record<string, () => void>>): void {
     const listener = (event: KeyboardEvent): void => {
       const { key, shiftKey, ctrlKey, metaKey, altKey, target } = event;
       if (ctrlKey || metaKey || altKey || event.defaultPrevented) return;
-      const isOwnKey = key === ' ' ? 'input, select, button' : 'input, select';
-      if (target instanceof Element && target.matches(isOwnKey)) return;
+      if (target instanceof Element && isOwnKey(target, key)) return;
       const action =
         latest.current[`${shiftKey && key.length > 1 ? 'shift+' : ''}${key.toLowerCase()}`];
       if (!action) return;
       event.preventDefault();
+      // Or letting go of Space would press the button too.
+      if (!isTabbing && target instanceof HTMLElement) target.blur();
       action();
     };
     addEventListener('keydown', listener);

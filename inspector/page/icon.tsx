@@ -31,6 +31,8 @@ const PATHS = {
   chip: 'M4 4h8v8H4zM6.5 2v2M9.5 2v2M6.5 12v2M9.5 12v2M2 6.5h2M2 9.5h2M12 6.5h2M12 9.5h2',
   host: 'M2.5 3h11v4h-11zM2.5 9h11v4h-11zM5 5h.1M5 11h.1',
   lock: 'M3.5 7h9v6.5h-9zM5.5 7V5a2.5 2.5 0 015 0v2',
+  variable:
+    'M5 3C3.5 3 3.5 8 2.5 8c1 0 1 5 2.5 5M11 3c1.5 0 1.5 5 2.5 5-1 0-1 5-2.5 5M6.3 6l3.4 4M9.7 6l-3.4 4',
   gauge: 'M2.5 13.5h11M2.5 13.5V9h4V5.5h3.5V8h3.5v5.5',
 } as const;
 

@@ -1,12 +1,13 @@
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
+import { useLayoutEffect } from 'preact/hooks';
 import { printable } from '../../streams/report/text.js';
-import { formatTime } from '../../base/time.js';
 import { describe, explainSwitch, siteOfEvent } from '../recording/describe.js';
-import { stepFrom } from './cursor.js';
+import { selectionOf, stepFrom } from './cursor.js';
 import { asOneLine, formatExactTime, formatPlaceInSource } from './format.js';
 import { useSize } from './hooks.js';
 import { Icon } from './icon.js';
+import type { Place } from './place.js';
 import { Source } from './source.js';
 import type { ViewProps } from './view.js';
 
@@ -14,28 +15,27 @@ const ROW_HEIGHT = 24;
 
 /** Explains the event at the cursor: why it happened, its source line, and its neighbours. */
 export function Moment(view: ViewProps): JSX.Element {
-  const { recording, sources, place, now, name, go } = view;
-  const { events, findings } = recording;
+  const { recording, sources, place, name, jump } = view;
+  const { events } = recording;
   const event = events[place.at]!;
   const cause = events[event.cause ?? -1];
   const site = siteOfEvent(recording, place.at);
   const why = explainSwitch(recording, place.at);
-  const finding = findings.findIndex(
-    (each) => each.time === now && recording.momentOf(each) === place.at,
-  );
-  const found = findings[finding];
+  const here = findingAtCursor(view);
+  const selection = here && selectionOf(recording, here);
+  const found = selection?.finding;
   return (
     <aside class="moment" aria-label="This moment">
       {found && (
         <button
           class={`callout ${found.severity}`}
-          onClick={() => go({ view: 'findings', finding })}
+          onClick={() => jump({ view: 'findings', ...here })}
         >
           <b>
             <Icon name={found.severity} />
             {printable(found.kind)}
           </b>
-          <span>{asOneLine(found.message)}</span>
+          <span>{asOneLine(selection.message)}</span>
         </button>
       )}
       <section>
@@ -48,7 +48,7 @@ export function Moment(view: ViewProps): JSX.Element {
         {cause && (
           <p class="cause">
             After{' '}
-            <button class="link" onClick={() => go({ at: event.cause! })}>
+            <button class="link" onClick={() => jump({ at: event.cause! })}>
               {describe(cause, name)}
             </button>
           </p>
@@ -67,6 +67,22 @@ export function Moment(view: ViewProps): JSX.Element {
   );
 }
 
+/** The one that is selected, if several are at the cursor. */
+function findingAtCursor({
+  recording,
+  place,
+  now,
+}: ViewProps): Pick<Place, 'finding' | 'occurrence'> | undefined {
+  const { findings, occurrences } = recording;
+  for (const finding of [place.finding ?? 0, ...findings.keys()]) {
+    const occurrence = (findings[finding] ? occurrences.of(findings[finding]) : []).findIndex(
+      (each) => recording.timeOfMoment(each) === now && recording.momentOf(each) === place.at,
+    );
+    if (occurrence >= 0) return { finding, occurrence };
+  }
+  return undefined;
+}
+
 function Neighbours({ recording, place: { at }, name, go }: ViewProps): JSX.Element {
   const [ref, { height }] = useSize<HTMLOListElement>();
   const rows = Math.floor(height / ROW_HEIGHT);
@@ -77,6 +93,12 @@ function Neighbours({ recording, place: { at }, name, go }: ViewProps): JSX.Elem
     if (next > end) indices.push(next);
     else if (next < end) indices.unshift(next);
   }
+  // A row may take several lines, and so push the current one out of sight.
+  useLayoutEffect(() => {
+    const list = ref.current!;
+    const row = list.querySelector<HTMLElement>('[aria-current=true]')!;
+    list.scrollTop = row.offsetTop - (height - row.offsetHeight) / 2;
+  });
   const scroll = ({ deltaY }: WheelEvent): void =>
     go({ at: stepFrom(recording, at, Math.sign(deltaY)) });
   return (
@@ -96,7 +118,7 @@ function Neighbours({ recording, place: { at }, name, go }: ViewProps): JSX.Elem
                 aria-current={index === at}
                 onClick={() => go({ at: index })}
               >
-                <time>{isNewTime && formatTime(event.time)}</time>
+                <time>{(isNewTime || index === at) && formatExactTime(event.time)}</time>
                 <span>{text}</span>
               </button>
             </li>

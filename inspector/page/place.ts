@@ -20,13 +20,17 @@ export interface Place {
   /** How much of a statechart is written out: `outline` or `full`. */
   readonly detail?: string | undefined;
   readonly finding?: number | undefined;
+  /** Which time that it happened. By default, the worst. */
+  readonly occurrence?: number | undefined;
+  /** The lane that the timeline has yet to scroll to. */
+  readonly lane?: string | undefined;
   readonly lifelines?: string | undefined;
   /** Set to show the kernel's own threads and objects. */
   readonly internals?: string | undefined;
 }
 
-const NUMBERS = ['at', 'time', 'from', 'to', 'start', 'end', 'finding'];
-const TEXTS = ['view', 'axis', 'filter', 'object', 'detail', 'lifelines', 'internals'];
+const NUMBERS = ['at', 'time', 'from', 'to', 'start', 'end', 'finding', 'occurrence'];
+const TEXTS = ['view', 'axis', 'filter', 'object', 'detail', 'lifelines', 'internals', 'lane'];
 
 export function parsePlace(hash: string): Partial<Place> {
   const place: Record<string, string | number> = {};
@@ -42,7 +46,7 @@ export function formatPlace(place: Partial<Place>): string {
     .filter(([, value]) => value !== undefined && value !== '')
     .map(([key, value]) => [
       key,
-      String(typeof value === 'number' ? Number(value.toFixed(2)) : value),
+      String(typeof value === 'number' ? Number(value.toFixed(4)) : value),
     ]);
   return `#${new URLSearchParams(pairs)}`;
 }

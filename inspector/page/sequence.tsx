@@ -2,9 +2,8 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
 import { plural, printable } from '../../streams/report/text.js';
-import type { Party } from '../recording/row.js';
+import { EVERYONE, type Party } from '../recording/row.js';
 import { SequenceRows, type Detail } from '../recording/sequence-rows.js';
-import { byUrgency } from '../recording/threads.js';
 import { lastAtMost } from '../recording/track.js';
 import { Choice, Filter, InternalsToggle, Named } from './controls.js';
 import { formatExactTime } from './format.js';
@@ -15,7 +14,7 @@ import type { ViewProps } from './view.js';
 
 const ROW = 34;
 const HEAD = 48;
-const GUTTER = 84;
+const GUTTER = 100;
 const NARROWEST_COLUMN = 130;
 /** Columns shrink to this if they then all fit. */
 const FITTED_COLUMN = 96;
@@ -39,7 +38,8 @@ export function Sequence(view: ViewProps): JSX.Element {
 
   const lifelineOf = ({ host, member }: Party): string => (mode !== 'cores' && member) || host;
   const { rows, indices, lifelines } = useMemo(() => {
-    const rows = sequence.all.filter(({ from, to, label }) => {
+    const rows = sequence.all.filter(({ from, to, label, style }) => {
+      if (style === 'divider') return true;
       if (to && lifelineOf(from) === lifelineOf(to)) return false;
       return (
         !place.filter ||
@@ -48,7 +48,8 @@ export function Sequence(view: ViewProps): JSX.Element {
     });
     const used = new Set<string>();
     for (const { from, to = from } of rows) used.add(lifelineOf(from)).add(lifelineOf(to));
-    const ranked = [...threads.byId.values()].sort(byUrgency);
+    used.delete(EVERYONE.host);
+    const { ranked } = threads;
     const ordered = [...threads.running.keys()].flatMap((id) => [
       id,
       ...ranked.filter(({ processor }) => processor === id).map((thread) => thread.id),
@@ -56,14 +57,14 @@ export function Sequence(view: ViewProps): JSX.Element {
     ]);
     const lifelines = [...new Set([...ordered, ...used])].filter((id) => used.has(id));
     return { rows, indices: rows.map(({ index }) => index), lifelines };
-  }, [sequence, sequence.all.length, mode, place.filter]);
+  }, [sequence, sequence.changes, mode, place.filter]);
 
   const current = lastAtMost(indices, place.at);
   const offset = Math.max(0, current - (current % MOST_ROWS));
   const fitted = (width - GUTTER - 16) / Math.max(1, lifelines.length);
   const column = fitted >= FITTED_COLUMN ? fitted : NARROWEST_COLUMN;
   const xOf = (party: Party): number =>
-    GUTTER + column * (lifelines.indexOf(lifelineOf(party)) + 0.5);
+    party === EVERYONE ? width / 2 : GUTTER + column * (lifelines.indexOf(lifelineOf(party)) + 0.5);
   useLayoutEffect(() => {
     const element = frame.current!;
     const y = (current - offset) * ROW;
@@ -130,11 +131,13 @@ export function Sequence(view: ViewProps): JSX.Element {
               return (
                 <button
                   key={row}
-                  class={`row ${row > current ? 'ahead' : ''}`}
+                  class={`row ${row > current ? 'ahead' : ''} ${from === EVERYONE ? 'across' : ''}`}
                   style={{ top: `${HEAD + (row - offset) * ROW}px` }}
                   aria-current={index === indices[current]}
                   aria-label={printable(
-                    `${lifelineOf(from)}${to ? ` to ${lifelineOf(to)}` : ''}: ${label}`,
+                    from === EVERYONE
+                      ? label
+                      : `${lifelineOf(from)}${to ? ` to ${lifelineOf(to)}` : ''}: ${label}`,
                   )}
                   onClick={() => go({ at: index })}
                 >

@@ -1,17 +1,16 @@
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
-import { useMemo } from 'preact/hooks';
+import type { Share, SpanStatistics } from '../../streams/measured.js';
 import { percent } from '../../streams/report/figures.js';
 import { grouped, printable } from '../../streams/report/text.js';
 import { describeShare, describeSpan } from '../../streams/report/timing.js';
 import { formatTime } from '../../base/time.js';
-import type { Share } from '../../streams/timing/breakdown.js';
 import type { Lengths } from '../../streams/timing/distribution.js';
-import type { SpanStatistics } from '../../streams/timing/spans.js';
 import { Empty } from './controls.js';
-import { placeOfStretch } from './cursor.js';
+import { placeOfWorst } from './cursor.js';
 import { Histogram } from './histogram.js';
 import { Icon } from './icon.js';
+import { Coverage } from './statistics.js';
 import { hueOf } from './theme.js';
 import type { ViewProps } from './view.js';
 
@@ -29,9 +28,7 @@ const FIGURES = {
 
 /** Each span's histogram and percentiles, and where the time of its worst case went. */
 export function Spans(view: ViewProps): JSX.Element {
-  const { recording } = view;
-  const { lastIndex } = recording;
-  const spans = useMemo(() => recording.spans.statistics(), [recording, lastIndex]);
+  const { spans } = view.recording.figures;
   if (spans.length === 0) {
     return (
       <Empty icon="gauge" title="No spans">
@@ -44,6 +41,7 @@ export function Spans(view: ViewProps): JSX.Element {
   }
   return (
     <div class="cards">
+      {view.recording.figuresCover && <Coverage {...view} />}
       {spans.slice(0, MOST_SPANS).map((span) => (
         <section key={span.span} class="card wide span" aria-label={printable(span.span)}>
           <h2>
@@ -54,7 +52,7 @@ export function Spans(view: ViewProps): JSX.Element {
           {span.length && (
             <div class="span-body">
               <div>
-                <Histogram bins={span.histogram} deadline={span.deadline} />
+                <Histogram bins={span.histogram} deadline={span.deadline} missed={span.missed} />
                 <Percentiles lengths={span.length} />
               </div>
               <WorstCase span={span} lengths={span.length} view={view} />
@@ -82,7 +80,7 @@ function Percentiles({ lengths }: { lengths: Lengths }): JSX.Element {
 function WorstCase({
   span: { breakdown, deadline },
   lengths: { worst, worstAt },
-  view: { recording, name, go },
+  view: { recording, name, jump },
 }: {
   span: SpanStatistics;
   lengths: Lengths;
@@ -103,9 +101,7 @@ function WorstCase({
         <button
           class={`link worst ${worst > (deadline ?? Infinity) ? 'error' : ''}`}
           title="Show it on the timeline"
-          onClick={() =>
-            go({ at: recording.indexAt(worstAt), ...placeOfStretch(worstAt, worstAt + worst) })
-          }
+          onClick={() => jump(placeOfWorst(recording, { worstAt, worst }))}
         >
           {formatTime(worst)}
         </button>

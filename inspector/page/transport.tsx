@@ -1,6 +1,7 @@
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
+import type { Finding } from '../../streams/finding.js';
 import { grouped } from '../../streams/report/text.js';
 import { describe } from '../recording/describe.js';
 import type { Recording } from '../recording/recording.js';
@@ -17,10 +18,11 @@ import type { ViewProps } from './view.js';
 const SPEEDS = [2, 10, 50, 500, 5000];
 const BARS = 150;
 const MOST_MARKS = 50;
+const MOST_REPEATS = 10;
 
 /** The cursor's controls, which every view shares. */
 export function Transport(view: ViewProps): JSX.Element {
-  const { recording, place, now, name, go } = view;
+  const { recording, place, now, name, go, jump } = view;
   const { at } = place;
   const [isPlaying, setPlaying] = useState(false);
   const [speed, setSpeed] = useState(10);
@@ -42,9 +44,8 @@ export function Transport(view: ViewProps): JSX.Element {
   const step = (count: number) => () => go({ at: stepFrom(recording, at, count) });
   const hop = (direction: -1 | 1) => () =>
     go({ at: neighbourIn(recording.threads.switches, at, direction) });
-  const [toFirst, toLast] = [() => go({ at: 0 }), () => go({ at: recording.lastIndex })];
   const togglePlay = (): void => {
-    if (!isPlaying && at === recording.lastIndex) toFirst();
+    if (!isPlaying && at === recording.lastIndex) go({ at: 0 });
     setPlaying(!isPlaying);
   };
   useKeys({
@@ -52,10 +53,11 @@ export function Transport(view: ViewProps): JSX.Element {
     arrowright: step(1),
     'shift+arrowleft': hop(-1),
     'shift+arrowright': hop(1),
-    home: toFirst,
-    end: toLast,
+    home: () => jump({ at: 0 }),
+    end: () => jump({ at: recording.lastIndex }),
     ' ': togglePlay,
-    f: () => go(placeOfFinding(recording, ((place.finding ?? -1) + 1) % recording.findings.length)),
+    f: () =>
+      jump(placeOfFinding(recording, ((place.finding ?? -1) + 1) % recording.findings.length)),
   });
 
   return (
@@ -100,12 +102,13 @@ export function Transport(view: ViewProps): JSX.Element {
 }
 
 /** The whole run: its CPU load, its findings, what the timeline has in sight, and the cursor. */
-function Overview({ recording, place, now, go }: ViewProps): JSX.Element {
+function Overview({ recording, place, now, go, jump }: ViewProps): JSX.Element {
   const axis = axisOf(recording, place);
   const bars = useMemo(
     () => barsOf(recording, axis),
     [recording, recording.lastIndex, axis.isTime],
   );
+  const marks = useMemo(() => marksOf(recording), [recording, recording.lastIndex]);
   const share = (position: number): number =>
     (100 * (position - axis.least)) / (axis.most - axis.least);
   const sight = sightOf(axis, place);
@@ -133,25 +136,53 @@ function Overview({ recording, place, now, go }: ViewProps): JSX.Element {
         <svg viewBox={`0 0 ${BARS} 1`} preserveAspectRatio="none" aria-hidden="true">
           <path d={bars} />
         </svg>
+        {recording.gaps.values.map(({ time, until }, i) => {
+          const [left, right] = [share(axis.ofTime(time)), share(axis.ofTime(until))];
+          const style = { left: `${left}%`, width: `${right - left}%` };
+          return axis.isTime && <i key={i} class="gap" title="Not recorded" style={style} />;
+        })}
         {place.view === 'timeline' && to - from < 99.9 && (
           <i class="sight" style={{ left: `${from}%`, width: `${to - from}%` }} />
         )}
         <i class="needle" style={{ left: `${share(axis.isTime ? now : place.at)}%` }} />
       </div>
-      {recording.findings.slice(0, MOST_MARKS).map(({ kind, severity, time }, i) => (
+      {marks.map(({ kind, severity, time, finding, occurrence }, i) => (
         <button
           key={i}
           class={`mark ${severity}`}
           style={{ left: `${share(axis.ofTime(time))}%`, zIndex: MOST_MARKS - i }}
           tabIndex={-1}
-          title={kind}
-          aria-label={`Go to ${kind}`}
-          onClick={() => go(placeOfFinding(recording, i))}
+          title={`${kind} at ${formatExactTime(time)}`}
+          aria-label={`Go to ${kind} at ${formatExactTime(time)}`}
+          onClick={() => jump(placeOfFinding(recording, finding, occurrence))}
         >
           <Icon name={severity} />
         </button>
       ))}
     </div>
+  );
+}
+
+interface Mark extends Pick<Finding, 'kind' | 'severity' | 'time'> {
+  readonly finding: number;
+  readonly occurrence: number;
+}
+
+/** Each finding's worst occurrence, and then as many of its first ones as there is room for. */
+function marksOf({ findings, occurrences }: Recording): Mark[] {
+  const marks = findings.slice(0, MOST_MARKS).map((found, finding) => {
+    const all = occurrences.of(found);
+    const first = [...all.slice(0, MOST_REPEATS).keys()];
+    return [...new Set([Math.max(0, occurrences.toldOf(found)), ...first])].map((occurrence) => ({
+      ...found,
+      time: all[occurrence]!.time,
+      finding,
+      occurrence,
+    }));
+  });
+  return [...marks.map(([worst]) => worst!), ...marks.flatMap(([, ...rest]) => rest)].slice(
+    0,
+    MOST_MARKS,
   );
 }
 

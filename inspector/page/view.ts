@@ -16,6 +16,8 @@ export interface ViewProps {
   readonly name: Namer;
   /** Changes the place. Moving `at` puts the cursor on that event, unless `time` is given too. */
   readonly go: (change: Partial<Place>) => void;
+  /** The same for a leap, from which Back returns, as it does from any change of view. */
+  readonly jump: (change: Partial<Place>) => void;
 }
 
 /** A tab of the page. To add one, list it in `views.ts`. */
@@ -26,4 +28,6 @@ export interface View {
   readonly Body: FunctionComponent<ViewProps>;
   /** It takes the room of the panel that explains the event at the cursor. */
   readonly isWide?: boolean;
+  /** It shows how things stand at the cursor, which is not known in a gap. */
+  readonly isOfMoment?: boolean;
 }

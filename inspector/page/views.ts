@@ -10,8 +10,15 @@ import type { View } from './view.js';
 
 const VIEWS: readonly View[] = [
   { id: 'timeline', title: 'Timeline', icon: 'timeline', Body: Timeline },
-  { id: 'statecharts', title: 'Statecharts', icon: 'chart', Body: Statecharts, isWide: true },
-  { id: 'objects', title: 'Objects', icon: 'table', Body: Objects },
+  {
+    id: 'statecharts',
+    title: 'Statecharts',
+    icon: 'chart',
+    Body: Statecharts,
+    isWide: true,
+    isOfMoment: true,
+  },
+  { id: 'objects', title: 'Objects', icon: 'table', Body: Objects, isOfMoment: true },
   { id: 'sequence', title: 'Sequence', icon: 'sequence', Body: Sequence },
   { id: 'findings', title: 'Findings', icon: 'warning', Body: Findings, isWide: true },
   { id: 'statistics', title: 'Statistics', icon: 'bars', Body: Statistics, isWide: true },

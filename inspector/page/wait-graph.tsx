@@ -4,8 +4,8 @@ import { printable } from '../../streams/report/text.js';
 import type { Point } from '../charts/layout.js';
 import { stateAt } from '../recording/objects.js';
 import type { Recording } from '../recording/recording.js';
-import type { WaitGraph } from '../recording/waits.js';
-import { shortActivity, shortState } from '../recording/words.js';
+import { partsOfNode, type WaitGraph } from '../recording/waits.js';
+import { HALTS, homeOf, shortActivity, stateInWords } from '../recording/words.js';
 import { Named, toStatechart } from './controls.js';
 import { headTransform } from './geometry.js';
 import { useSize, type Size } from './hooks.js';
@@ -77,9 +77,9 @@ export function WaitFigure({
             width: `${NODE.width}px`,
             height: `${NODE.height}px`,
           }}
-          {...toStatechart(view, id)}
+          {...toStatechart(view, partsOfNode(id)[0])}
         >
-          <Named id={id} view={view} />
+          <Named id={partsOfNode(id)[0]} view={view} isLocal={isShared(view.recording, id)} />
           <small>{printable(detailOf(view.recording, id, at))}</small>
         </button>
       ))}
@@ -87,14 +87,29 @@ export function WaitFigure({
   );
 }
 
-function detailOf({ threads, objects }: Recording, id: string, at: number): string {
+/** The processor in its id is only that of its creator. */
+function isShared({ objects }: Recording, node: string): boolean {
+  const [id, holder] = partsOfNode(node);
+  return holder !== undefined || homeOf(objects, id) === undefined;
+}
+
+function detailOf({ threads, objects }: Recording, node: string, at: number): string {
+  const [id, holder] = partsOfNode(node);
+  if (holder !== undefined) return 'a block';
   const [thread, object] = [threads.get(id), objects.byId.get(id)];
   if (thread) {
+    const halt = threads.halts.get(thread.processor)?.at(at);
+    if (halt && !thread.activity.at(at)) return `its core ${HALTS[halt.reason]}`;
     const priority = thread.priority.at(at) ?? thread.info.priority;
     return `${shortActivity(thread.activity.at(at))} · priority ${priority}`;
   }
   if (!object) return '';
-  return [object.created.kind, shortState(stateAt(object, at))].filter(Boolean).join(' · ');
+  // The chart of a gate between processors is that of one side.
+  if (threads.holders.has(id) && homeOf(objects, id) === undefined)
+    return `${object.created.kind} · ${threads.holders.get(id)!.at(at)?.ids[0] ? 'held' : 'free'}`;
+  return [object.created.kind, object.exists.at(at) ? stateInWords(stateAt(object, at)) : 'absent']
+    .filter(Boolean)
+    .join(' · ');
 }
 
 function placesOf({ nodes, links, cycle }: WaitGraph, { width, height }: Size): Map<string, Point> {

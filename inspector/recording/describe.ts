@@ -1,8 +1,8 @@
 import type { Site } from '../../base/site.js';
 import { formatTime } from '../../base/time.js';
-import type { SystemEvent } from '../../streams/events.js';
 import { formatCall } from '../../streams/report/call.js';
 import { plural, printable } from '../../streams/report/text.js';
+import type { RecordedEvent } from './gap.js';
 import { IPC_SENTENCES } from './ipc.js';
 import { NET_SENTENCES } from './net.js';
 import type { Recording } from './recording.js';
@@ -11,17 +11,25 @@ import {
   eventName,
   formatActivity,
   formatSend,
-  formatState,
   formatValue,
   namerOf,
-  shortState,
+  stateInWords,
   type Namer,
   type Sentences,
 } from './words.js';
 
 const NOT_FIELDS = new Set(['type', 'time', 'cause', 'site']);
 /** Events that only repeat, for the sake of a subscriber, what their neighbours say. */
-const BOOKKEEPING = new Set(['chart', 'state', 'advance', 'problem', 'step', 'access', 'stop']);
+const BOOKKEEPING = new Set([
+  'chart',
+  'state',
+  'advance',
+  'problem',
+  'step',
+  'access',
+  'stop',
+  'figures',
+]);
 
 const ENDINGS = {
   finished: 'The run ends: nothing more can happen',
@@ -38,9 +46,9 @@ const SENTENCES: Sentences = {
   create: ({ kind, object }, name) => `${name(object)} is created (${kind})`,
   delete: ({ object }, name) => `${name(object)} is deleted`,
   transition: ({ object, event, state }, name) =>
-    `${name(object)}: ${eventName(event.type)} → ${shortState(state)}`,
+    `${name(object)}: ${eventName(event.type)} → ${stateInWords(state)}`,
   send: (event, name) => `${name(event.from)} to ${name(event.to)}: ${formatSend(event)}`,
-  state: ({ object, state }, name) => `${name(object)} is ${formatState(state) || 'updated'}`,
+  state: ({ object, state }, name) => `${name(object)} is ${stateInWords(state) || 'updated'}`,
   call: (event, name) => `${name(event.thread)} calls ${formatCall(event, name, formatValue)}`,
   step: ({ thread }, name) => `${name(thread)} goes on with its call`,
   return: ({ thread, value, error }, name) =>
@@ -53,9 +61,9 @@ const SENTENCES: Sentences = {
   boot: ({ processor }) => `${processor} boots`,
   halt: ({ processor, reason }) =>
     `${processor} ${{ crash: 'crashes', reset: 'is reset', exit: 'exits' }[reason]}`,
-  switch: ({ processor, from, to }, name) =>
+  switch: ({ processor, from, to, reason }, name) =>
     to === undefined
-      ? `${processor} falls idle`
+      ? `${processor} ${reason === 'halt' ? 'stops running' : 'falls idle'}`
       : `${name(to)} ${from === undefined ? 'gets the CPU' : `takes over from ${name(from)}`}`,
   lock: ({ processor, lock, held }) =>
     `${processor} ${held ? 'disables' : 'enables'} ${{ hwi: 'Hwis', swi: 'Swis', task: 'tasks' }[lock]}`,
@@ -84,17 +92,24 @@ const SENTENCES: Sentences = {
   consume: ({ thread, object }, name) => `${name(thread)} takes a signal from ${name(object)}`,
   problem: ({ problem }) => `Noticed: ${problem.kind}`,
   finding: ({ finding }) => `Finding: ${finding.kind}`,
+  pollAgain: ({ thread }, name) => `${name(thread)} sleeps again, having had the same answers`,
+  round: () => 'From here on, this round repeats for ever',
+  figures: () => 'The figures of the run are taken',
   stop: () => 'Nothing more will run',
   end: ({ reason }) => ENDINGS[reason],
 };
 
 /** Whether stepping stops at this event. */
-export function isNotable({ type }: SystemEvent): boolean {
+export function isNotable({ type }: RecordedEvent): boolean {
   return !BOOKKEEPING.has(type);
 }
 
 /** What happened, in a few words. A type of event that has no sentence gives its fields. */
-export function describe(event: SystemEvent, name: Namer): string {
+export function describe(event: RecordedEvent, name: Namer): string {
+  if (event.type === 'gap') {
+    const from = event.time < event.until ? `from ${formatTime(event.time)} to` : 'before';
+    return `No events are kept ${from} ${formatTime(event.until)}`;
+  }
   const sentence = Object.hasOwn(SENTENCES, event.type) ? SENTENCES[event.type] : undefined;
   if (sentence) return printable(sentence(event as never, name));
   const fields = Object.entries(event)
@@ -139,6 +154,7 @@ export function siteOfEvent(
     if (!each) continue;
     if ('site' in each && each.site) return each.site as Site;
     if (each.type === 'finding') return each.finding.sites[0];
+    if (each.type === 'problem' && each.problem.sites?.[0]) return each.problem.sites[0];
     if (each.type === 'due') return objects.byId.get(each.source)?.created.site;
     if (each.type === 'boot') return objects.byId.get(each.processor)?.created.site;
     if (each.type === 'return' || each.type === 'step' || each.type === 'worked') {

@@ -1,11 +1,13 @@
 import type { StationData } from '../../actors/net/views.js';
 import type { EventOf } from '../../streams/events.js';
-import type { TraceEvent } from '../../streams/trace/reader.js';
-import { awaitedBy, NEEDS } from './ipc.js';
+import { keyOf, type Problem } from '../../streams/finding.js';
+import { describe } from './describe.js';
+import type { RecordedEvent } from './gap.js';
+import { awaitedBy, messageOf, NEEDS } from './ipc.js';
 import { formatFrame } from './net.js';
-import { stateAt, type ObjectHistory } from './objects.js';
+import type { ObjectHistory } from './objects.js';
 import type { Recording } from './recording.js';
-import type { Draft, Party } from './row.js';
+import { EVERYONE, type Draft, type Party } from './row.js';
 import { namerOf, formatSend } from './words.js';
 
 const STATIONS = new Set(['peer', 'interface']);
@@ -13,7 +15,9 @@ const STATIONS = new Set(['peer', 'interface']);
 /** The rows of the sequence diagram that events give. */
 export class EventRows {
   private readonly parties = new Map<string, Party>();
-  private readonly stations: ObjectHistory[] = [];
+  private readonly stations = new Set<ObjectHistory>();
+
+  private keys: { readonly of: object; readonly all: Set<string> } | undefined = undefined;
 
   constructor(private readonly recording: Recording) {}
 
@@ -23,9 +27,15 @@ export class EventRows {
     const event = events[index]!;
     const name = namerOf(this.recording);
     const of = (id: string | undefined): Party | undefined => this.parties.get(id!);
+    if (event.type === 'create') return void this.add(objects.byId.get(event.object)!);
+    if (this.recording.isRestated(index)) return undefined;
     switch (event.type) {
-      case 'create':
-        return void this.add(objects.byId.get(event.object)!);
+      case 'gap':
+      case 'round':
+        return { from: EVERYONE, label: describe(event, name), style: 'divider' };
+      case 'problem':
+        // The first occurrence has its `finding`.
+        return events[index + 1]?.type === 'finding' ? undefined : this.finding(event.problem);
       case 'send': {
         const to = event.to === event.from ? undefined : { host: event.to };
         return { from: { host: event.from }, to, label: formatSend(event) };
@@ -49,10 +59,8 @@ export class EventRows {
         const object = cause.object === undefined ? '' : `${objects.nameOf(cause.object)}.`;
         return { from: of(event.by), to: of(event.thread), label: object + cause.name };
       }
-      case 'finding': {
-        const { threads, objects: involved, kind } = event.finding;
-        return { from: of(threads[0] ?? involved[0]), label: kind, style: 'fault' };
-      }
+      case 'finding':
+        return this.finding(event.finding);
       case 'transition':
         if (!/^(un)?plug$/.test(event.event.type)) return undefined;
         return {
@@ -99,7 +107,7 @@ export class EventRows {
         return {
           from: of(event.thread),
           to: of(event.to),
-          label: `message ${event.message}, ${event.size} bytes`,
+          label: `put ${messageOf(event)}, ${event.size} bytes`,
         };
       case 'frame':
         return this.frame(event, index);
@@ -108,8 +116,17 @@ export class EventRows {
     }
   }
 
+  /** A problem that the model allows has no row. */
+  private finding(problem: Problem): Draft | undefined {
+    const { threads, objects, kind } = problem;
+    const { findings } = this.recording;
+    if (this.keys?.of !== findings) this.keys = { of: findings, all: new Set(findings.map(keyOf)) };
+    if (!this.keys.all.has(keyOf(problem))) return undefined;
+    return { from: this.parties.get(threads[0] ?? objects[0]!), label: kind, style: 'fault' };
+  }
+
   /** The thread whose step made an event. */
-  private actor({ cause = -1 }: TraceEvent): Party | undefined {
+  private actor({ cause = -1 }: RecordedEvent): Party | undefined {
     const step = this.recording.events[cause];
     return step && 'thread' in step ? this.parties.get(step.thread as string) : undefined;
   }
@@ -118,25 +135,24 @@ export class EventRows {
     const { id, created, isInternal } = object;
     const member = created.thread && !isInternal ? id : undefined;
     this.parties.set(id, { host: created.processor ?? id, member });
-    if (STATIONS.has(created.kind)) this.stations.push(object);
+    if (STATIONS.has(created.kind)) this.stations.add(object);
   }
 
   /** A broadcast points at the host that it asks for, or else at the segment. */
   private frame({ object, from, frame, isLost }: EventOf<'frame'>, index: number): Draft {
-    const target = this.stations.find(({ id, states }) => {
+    const target = [...this.stations].find(({ id, states }) => {
       const data: Partial<StationData> = Object(states.at(index)?.data);
       const { ethernet, mac, addresses = [] } = data;
       const isAskedFor =
         frame.kind === 'arp' && frame.op === 'request' && addresses.includes(frame.targetIp);
       return id !== from && ethernet === object && (mac === frame.destination || isAskedFor);
     });
-    const isUnheard = isLost || (target !== undefined && stateAt(target, index) === 'unplugged');
     const heardStyle = frame.kind === 'arp' && frame.op === 'reply' ? 'reply' : undefined;
     return {
       from: this.parties.get(from),
       to: this.parties.get(target?.id ?? object),
       label: formatFrame(frame),
-      style: isUnheard ? 'lost' : heardStyle,
+      style: isLost ? 'lost' : heardStyle,
     };
   }
 }

@@ -1,6 +1,7 @@
 import type { Bus } from '../../streams/bus.js';
 import type { EventOf } from '../../streams/events.js';
 import type { IpcWait } from '../../streams/ipc/events.js';
+import type { SharedObjects } from '../../streams/ipc/shared-objects.js';
 import type { ThreadHistories } from './threads.js';
 import { Track } from './track.js';
 import type { Sentences } from './words.js';
@@ -51,10 +52,17 @@ export const IPC_SENTENCES: Sentences = {
   notifySend: ({ from, to, eventId }) => `${from} sends event ${eventId} to ${to}`,
   notifyDeliver: ({ from, to, eventId }) => `${to} takes event ${eventId} from ${from}`,
   queueCreate: ({ object, queueId }, name) => `${name(object)} is queue ${queueId}`,
-  messagePut: ({ thread, message, to }, name) => `${name(thread)} puts message ${message} to ${to}`,
-  messageArrive: ({ message, object }, name) => `Message ${message} reaches ${name(object)}`,
-  messageGet: ({ thread, message }, name) => `${name(thread)} gets message ${message}`,
+  messagePut: (event, name) => `${name(event.thread)} puts ${messageOf(event)} to ${event.to}`,
+  messageArrive: ({ object }, name) => `A message reaches ${name(object)}`,
+  messageGet: ({ thread, object }, name) => `${name(thread)} gets a message from ${name(object)}`,
 };
+
+/** The `msgId` of a message that was given none. */
+const NO_MSG_ID = 0xffff;
+
+export function messageOf({ msgId }: EventOf<'messagePut'>): string {
+  return msgId === NO_MSG_ID ? 'a message' : `msgId ${msgId}`;
+}
 
 /** The processor or the object that a wait is for. */
 export function awaitedBy({ need, object, remote }: EventOf<'ipcWait'>): string {
@@ -65,14 +73,18 @@ export function awaitedBy({ need, object, remote }: EventOf<'ipcWait'>): string 
 export class IpcHistories {
   /** By thread. A need outlasts a refused call, since the thread will try again. */
   readonly needs = new Map<string, Track<EventOf<'ipcWait'> | undefined>>();
-  /** By object: each processor's object for the same gate or heap, the first to exist first. */
-  readonly kin = new Map<string, string[]>();
-  /** By the first of those: the states of them all. */
+  /** By its creator's object: the states of every processor's object for one gate, heap or list. */
   readonly states = new Map<string, Track<EventOf<'state'>>>();
-  private readonly byPointer = new Map<number, string[]>();
+  private readonly firsts = new Map<string, string>();
   private readonly needingCalls = new Map<string, string | undefined>();
 
-  constructor(bus: Bus, threads: ThreadHistories, now: { readonly index: number }) {
+  constructor(
+    private readonly threads: ThreadHistories,
+    private readonly now: { readonly index: number },
+  ) {}
+
+  listen(bus: Bus, shared: SharedObjects): void {
+    const { threads, now, firsts, states } = this;
     const callOf = (thread: string): string | undefined => threads.get(thread)?.call.last?.name;
     const meet = ({ thread }: { thread: string }): void => {
       if (this.needingCalls.delete(thread)) this.needs.get(thread)!.set(now.index, undefined);
@@ -89,21 +101,32 @@ export class IpcHistories {
     });
     bus.on('ipcAttach', meet);
     bus.on('done', meet);
-    bus.on('ipcShare', ({ object, pointer, isCreator }) => {
-      const kin = (!isCreator && this.byPointer.get(pointer)) || [];
-      if (!kin.includes(object)) kin.push(object);
-      this.byPointer.set(pointer, kin);
-      this.kin.set(object, kin);
-      if (!this.states.has(kin[0]!)) this.states.set(kin[0]!, new Track());
+    bus.on('halt', ({ processor }) => {
+      for (const thread of this.needingCalls.keys())
+        if (threads.get(thread)?.processor === processor) meet({ thread });
     });
+    /** The objects that stand for something which is still there. */
+    const open = new Set<string>();
+    bus.on('ipcShare', ({ object }) => {
+      const first = shared.get(object).id;
+      firsts.set(object, first);
+      open.add(object);
+      if (!states.has(first)) states.set(first, new Track());
+    });
+    bus.on('create', ({ object }) => open.delete(object));
     bus.on('state', (event) => {
-      const kin = this.kin.size > 0 ? this.kin.get(event.object) : undefined;
-      if (kin) this.states.get(kin[0]!)!.set(now.index, event);
+      if (open.size > 0 && open.has(event.object))
+        states.get(firsts.get(event.object)!)!.set(now.index, event);
     });
+  }
+
+  forget(): void {
+    for (const needs of this.needs.values()) needs.set(this.now.index, undefined);
+    this.needingCalls.clear();
   }
 
   /** The object that stands for all those of the same gate or heap. */
   firstOf(id: string): string {
-    return this.kin.get(id)?.[0] ?? id;
+    return this.firsts.get(id) ?? id;
   }
 }

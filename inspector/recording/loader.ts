@@ -1,3 +1,4 @@
+import { formatTime } from '../../base/time.js';
 import { plural } from '../../streams/report/text.js';
 import {
   damagedTrace,
@@ -9,7 +10,7 @@ import {
 import { Recording } from './recording.js';
 
 /** More events than this would take a browser tab's memory. */
-export const MOST_EVENTS = 3_000_000;
+const MOST_EVENTS = 3_600_000;
 /** In bytes. A browser's and Node's longest text is not much more. */
 export const LARGEST_TRACE = 400e6;
 const LONGEST_LINE = 50_000_000;
@@ -48,8 +49,10 @@ export class Loader {
     const { recording } = this;
     if (!recording) this.fault ??= EMPTY_TRACE;
     else if (!recording.end) {
-      const count = plural(recording.events.length, 'event');
-      this.fault = `The trace is cut short: it stops after ${count}, before the end of its run.`;
+      const where = recording.gaps.last
+        ? `at ${formatTime(recording.endTime)}`
+        : `after ${plural(recording.events.length, 'event')}`;
+      this.fault = `The trace is cut short: it stops ${where}, before the end of its run.`;
     }
   }
 

@@ -9,6 +9,8 @@ import { namerOf } from './words.js';
 export interface Acting {
   readonly thread: string;
   readonly call?: EventOf<'call'> | undefined;
+  /** The processor to which this step has put a message or sent an event. */
+  readonly sendsTo?: string;
 }
 
 /** What a processor sends its threads as it halts and switches, which the timeline shows. */
@@ -51,6 +53,8 @@ export function rowBetweenThreads(
     return undefined;
   // The kernel starts its own threads when they are first needed.
   if (event.type === 'powerOn' && receiver.info.internal) return undefined;
+  // The interrupt that announces it would be a second arrow.
+  if (receiver.info.internal && receiver.processor === acting!.sendsTo) return undefined;
   const [start, end] = [sender, receiver].map(({ id, processor, info }) => ({
     host: processor,
     member: info.internal ? undefined : id,

@@ -11,6 +11,7 @@ const FATES = {
 export const NET_SENTENCES: Sentences = {
   frame: ({ from, frame, isLost }, name) =>
     `${name(from)} sends ${formatFrame(frame)}${isLost ? ', which is lost' : ''}`,
+  frameLost: ({ from, frame }, name) => `Nobody hears ${formatFrame(frame)} from ${name(from)}`,
   datagram: ({ datagram, fate }) => `A datagram for ${datagram.to.ip} ${FATES[fate]}`,
   routeControl: ({ message }) => `MSG_RTC_${message.msg} ${message.ip}`,
   debug: ({ text }) => text,

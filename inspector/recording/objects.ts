@@ -19,9 +19,12 @@ export interface ObjectHistory {
   readonly transitions: Track<EventOf<'transition'>>;
   /** Its outermost state, if it is of a kind whose states last and tell a story. */
   readonly phases: Track<string | undefined> | undefined;
+  /** Its reads and writes, if it is a variable. */
+  readonly accesses: Track<EventOf<'access'>> | undefined;
 }
 
-const PHASED = new Set(['processor', 'peer', 'interface', 'arpEntry', 'handshake']);
+const PHASED = new Set(['processor', 'peer', 'interface', 'arpEntry', 'handshake', 'machine']);
+const VARIABLES = new Set(['shared', 'variable']);
 /** The objects that these are made of go by their owner's id and a further name. */
 const COMPOSITES = new Set(['mailbox']);
 
@@ -30,25 +33,36 @@ export class ObjectHistories {
   readonly byId = new Map<string, ObjectHistory>();
   readonly charts = new Map<string, MachineDefinition>();
 
-  constructor(bus: Bus, now: { readonly index: number }) {
+  constructor(private readonly now: { readonly index: number }) {}
+
+  listen(bus: Bus): void {
+    const { now } = this;
     bus.on('chart', ({ definition }) => this.charts.set(definition.id, definition));
     bus.on('create', (event) => this.add(event).exists.set(now.index, true));
-    bus.on('delete', ({ object: id }) => {
-      const object = this.byId.get(id);
-      object?.exists.set(now.index, false);
-      object?.phases?.set(now.index, undefined);
-    });
+    bus.on('delete', ({ object }) => this.remove(this.byId.get(object)));
+    bus.on('access', (event) => this.byId.get(event.object)?.accesses?.set(now.index, event));
     bus.on('state', (event) => {
       const object = this.byId.get(event.object);
       object?.states.set(now.index, event);
-      if (object?.phases && object.exists.last) object.phases.set(now.index, phaseOf(event.state));
+      if (object?.phases && object.exists.last)
+        object.phases.set(now.index, phaseOf(object, event.state));
     });
     bus.on('transition', (event) => this.byId.get(event.object)?.transitions.set(now.index, event));
+  }
+
+  /** Nothing is known of them from here on, until they are restated. */
+  forget(): void {
+    for (const object of this.byId.values()) this.remove(object);
   }
 
   /** An object's name as its own processor would give it. */
   nameOf(id: string): string {
     return this.byId.get(id)?.name ?? id;
+  }
+
+  private remove(object: ObjectHistory | undefined): void {
+    object?.exists.set(this.now.index, false);
+    object?.phases?.set(this.now.index, undefined);
   }
 
   private add(created: EventOf<'create'>): ObjectHistory {
@@ -65,10 +79,18 @@ export class ObjectHistories {
       states: new Track(),
       transitions: new Track(),
       phases: PHASED.has(created.kind) ? new Track() : undefined,
+      accesses: VARIABLES.has(created.kind) ? new Track() : undefined,
     };
     this.byId.set(id, object);
     return object;
   }
+}
+
+/** Whether it has a state to show. An application's machine that has ended keeps its last one. */
+export function isShownAt({ exists, states, created }: ObjectHistory, index: number): boolean {
+  if (exists.at(index)) return true;
+  const { status = 'active' } = Object(states.at(index)?.data);
+  return created.kind === 'machine' && status !== 'active';
 }
 
 /** The state of an object's machine just after the event at `index`. */
@@ -79,8 +101,18 @@ export function stateAt({ exists, states, transitions }: ObjectHistory, index: n
   return (isEarlierOnes ? undefined : newer.at(index)?.state) ?? {};
 }
 
+/** The innermost states: one for each region. */
+export function leavesOf(state: StateValue): string[] {
+  if (typeof state !== 'object') return [String(state)];
+  return Object.entries(state).flatMap(([key, inner = {}]) => {
+    const leaves = leavesOf(inner);
+    return leaves.length > 0 ? leaves : key;
+  });
+}
+
 /** A handshake that has asked or answered is still detached, but that is not the news. */
-function phaseOf(state: StateValue): string | undefined {
+function phaseOf({ created }: ObjectHistory, state: StateValue): string | undefined {
+  if (created.kind === 'machine') return leavesOf(state).join(', ');
   if (typeof state !== 'object') return state;
   return typeof state.detached === 'string' && state.detached !== 'idle'
     ? state.detached

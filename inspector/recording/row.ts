@@ -6,6 +6,9 @@ export interface Party {
   readonly member?: string | undefined;
 }
 
+/** Whom a divider, which goes across all lifelines, is from. */
+export const EVERYONE: Party = { host: '' };
+
 /** An arrow of the sequence diagram or, with no `to`, a note on a lifeline. */
 export interface Row {
   /** The event that the cursor goes to. */
@@ -13,7 +16,7 @@ export interface Row {
   readonly from: Party;
   readonly to?: Party | undefined;
   readonly label: string;
-  readonly style?: 'reply' | 'lost' | 'fault' | undefined;
+  readonly style?: 'reply' | 'lost' | 'fault' | 'divider' | undefined;
 }
 
 /** A row that is left out if its `from` is unknown. */

@@ -1,9 +1,10 @@
-import type { EventType } from '../../streams/events.js';
+import type { EventOf } from '../../streams/events.js';
 import type { ObjectMessage } from '../../streams/object-message.js';
-import type { TraceEvent } from '../../streams/trace/reader.js';
 import { MessageLogReader } from '../message-log.js';
 import { EventRows } from './event-rows.js';
+import type { RecordedEvent } from './gap.js';
 import { rowBetweenObjects, rowBetweenThreads, type Acting } from './message-rows.js';
+import { formatFrame } from './net.js';
 import type { Recording } from './recording.js';
 import type { Draft, Row } from './row.js';
 
@@ -11,7 +12,7 @@ import type { Draft, Row } from './row.js';
 export type Detail = 'threads' | 'objects' | 'internals';
 
 /** The events whose rows would repeat a message's. */
-const REPEATS: Record<Detail, readonly EventType[]> = {
+const REPEATS: Record<Detail, readonly RecordedEvent['type'][]> = {
   threads: ['ready', 'wake'],
   objects: ['ready', 'wake', 'block', 'frame'],
   internals: ['ready', 'wake', 'block', 'frame', 'routeControl'],
@@ -23,6 +24,10 @@ const REPEATS: Record<Detail, readonly EventType[]> = {
  */
 export class SequenceRows {
   readonly all: Row[] = [];
+  /** Counts the changes to `all`. */
+  changes = 0;
+  /** By segment, the row of each frame that set out across it. */
+  private readonly frames = new Map<string, number[]>();
   private readonly reader = new MessageLogReader();
   private readonly eventRows: EventRows;
   /** Messages recur, and the log gives the same object each time. */
@@ -55,16 +60,36 @@ export class SequenceRows {
     for (; this.nextEvent <= last; this.nextEvent++) {
       const event = events[this.nextEvent]!;
       this.noteStep(event);
+      if (event.type === 'frameLost') this.cross(event);
+      if (event.type === 'frame' && !event.isLost)
+        this.framesOn(event.object).push(this.all.length);
       if (messageLog && REPEATS[this.detail].includes(event.type)) continue;
       this.add(this.nextEvent, this.eventRows.draftAt(this.nextEvent));
     }
   }
 
-  private noteStep(event: TraceEvent): void {
+  private framesOn(segment: string): number[] {
+    if (!this.frames.has(segment)) this.frames.set(segment, []);
+    return this.frames.get(segment)!;
+  }
+
+  /** Marks the arrow of a frame that turns out to be lost. Where frames have none, it adds a note. */
+  private cross({ object, frame, behind }: EventOf<'frameLost'>): void {
+    const row = this.detail === 'threads' ? this.framesOn(object).at(-1 - behind) : undefined;
+    const label = `nobody hears ${formatFrame(frame)}`;
+    if (row !== undefined) this.all[row] = { ...this.all[row]!, style: 'lost' };
+    else this.add(this.nextEvent, { from: { host: object }, label, style: 'fault' });
+    this.changes++;
+  }
+
+  private noteStep(event: RecordedEvent): void {
     const { type } = event;
     if (type === 'call') this.acting = { thread: event.thread, call: event };
     else if (type === 'step' || type === 'return') this.acting = { thread: event.thread };
     else if (type === 'due' || type === 'advance' || type === 'boot') this.acting = undefined;
+    else if (type === 'gap') this.frames.clear();
+    else if (this.acting && (type === 'messagePut' || type === 'notifySend'))
+      this.acting = { ...this.acting, sendsTo: event.to };
   }
 
   /** A library's code also sends between two steps of its thread, which no event announces. */
@@ -88,6 +113,8 @@ export class SequenceRows {
 
   private add(index: number, draft: Draft | undefined): void {
     const { from, to, label = '', style } = draft ?? {};
-    if (from) this.all.push({ index, from, to, label, style });
+    if (!from) return;
+    this.all.push({ index, from, to, label, style });
+    this.changes++;
   }
 }

@@ -1,8 +1,15 @@
 import type { StateValue } from 'xstate';
+import { listOf } from '../../base/errors.js';
 import type { EventOf, EventType } from '../../streams/events.js';
 import { printable } from '../../streams/report/text.js';
-import { stateAt, type ObjectHistories, type ObjectHistory } from './objects.js';
-import type { Activity, ThreadHistories } from './threads.js';
+import {
+  isShownAt,
+  leavesOf,
+  stateAt,
+  type ObjectHistories,
+  type ObjectHistory,
+} from './objects.js';
+import type { Activity, Holders, ThreadHistories } from './threads.js';
 
 /** Gives the name by which a sentence calls an object. */
 export type Namer = (id: string | undefined) => string;
@@ -11,16 +18,15 @@ export type Sentences = {
   readonly [Type in EventType]?: (event: EventOf<Type>, name: Namer) => string;
 };
 
+interface Histories {
+  readonly objects: ObjectHistories;
+  readonly threads: ThreadHistories;
+}
+
 const LONGEST_VALUE = 120;
 
 /** Leaves the processor out of names where the run has only one. */
-export function namerOf({
-  objects,
-  threads,
-}: {
-  readonly objects: ObjectHistories;
-  readonly threads: ThreadHistories;
-}): Namer {
+export function namerOf({ objects, threads }: Histories): Namer {
   const isAlone = threads.running.size === 1;
   return (id = 'nobody') => printable(isAlone ? objects.nameOf(id) : String(id));
 }
@@ -56,12 +62,59 @@ export function shortState(state: StateValue): string {
   return (inner && shortState(inner)) || printable(key);
 }
 
-/** An object's innermost state just after the event at `index`. */
+const LEVELS: Readonly<Record<string, string>> = {
+  main: 'in main',
+  idle: 'idle',
+  task: 'running a task',
+  swi: 'running a Swi',
+  hwi: 'running a Hwi',
+};
+const LOCKS = { hwiLock: 'Hwis', swiLock: 'Swis', taskLock: 'tasks' };
+
+/** Completes "It is …". Of a processor it says what that is doing, and what it has disabled. */
+export function stateInWords(state: StateValue): string {
+  const on: Readonly<Record<string, string>> = Object(Object(state).on);
+  if (!('hwiLock' in on)) return printable(listOf(leavesOf(state)));
+  const disabled = Object.entries(LOCKS).flatMap(([lock, what]) =>
+    on[lock] === 'held' ? what : [],
+  );
+  const doing = LEVELS[on.running!] ?? printable(String(on.running));
+  return disabled.length > 0 ? `${doing}, with ${listOf(disabled)} disabled` : doing;
+}
+
+export const THREAD_KINDS = {
+  hwi: 'Hwi',
+  swi: 'Swi',
+  clock: 'Clock',
+  main: 'main',
+  idle: 'Idle',
+  task: 'Task',
+};
+export const HALTS = { crash: 'crashed', reset: 'was reset', exit: 'exited' };
+
+/** `held by dsp.main`. */
+export function formatHolders(
+  recording: Histories,
+  { ids, abandonedBy }: Holders,
+  at: number,
+): string {
+  if (ids.length === 0) return 'free';
+  const halt = recording.threads.halts.get(abandonedBy!)?.at(at);
+  const names = ids.map(namerOf(recording)).join(', ');
+  return `held by ${names}${halt ? `, core ${HALTS[halt.reason]}` : ''}`;
+}
+
+/** The processor that an object belongs to. A gate between processors belongs to none. */
+export function homeOf({ byId }: ObjectHistories, id: string): string | undefined {
+  const { kind = '', processor } = byId.get(id)?.created ?? {};
+  return /^gate(MP|DualCore)$/.test(kind) ? undefined : processor;
+}
+
+/** An object's innermost state just after the event at `index`, or how an application's actor ended. */
 export function shortStateAt(object: ObjectHistory, index: number): string {
+  if (!isShownAt(object, index)) return 'absent';
   if (object.exists.at(index)) return shortState(stateAt(object, index));
-  // An application's actor says how it ended.
-  const { status } = Object(object.states.at(index)?.data);
-  return object.created.kind === 'machine' && status ? printable(String(status)) : 'absent';
+  return printable(String(Object(object.states.at(index)!.data).status));
 }
 
 export function formatValue(value: unknown): string {

@@ -76,7 +76,7 @@ function* traceEventsOf(recording: Recording): Generator<object> {
   }
   for (const [id, holders] of threads.holders) {
     yield* addLane(id);
-    yield* slices(id, holders, (ids) => ids.map(name).join(', '));
+    yield* slices(id, holders, ({ ids }) => ids.map(name).join(', '));
   }
   for (const { object, states, used } of gaugesOf(recording)) {
     const pid = pidOf(object.created.processor);
@@ -99,6 +99,10 @@ function* traceEventsOf(recording: Recording): Generator<object> {
       ...lanes.get(from.id),
     };
     yield { ph: 'f', ...flow, ...lanes.get(to.id) };
+  }
+  for (const { time, until } of recording.gaps.values) {
+    const lane = { pid: shared, tid: shared };
+    yield { ph: 'X', name: 'not recorded', ...lane, ts: micro(time), dur: micro(until - time) };
   }
   for (const { kind, time, severity, message, cure } of recording.findings) {
     yield { ph: 'i', s: 'g', name: kind, cat: severity, ts: micro(time), args: { message, cure } };

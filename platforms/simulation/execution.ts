@@ -56,6 +56,8 @@ export class Execution {
     this.runtime = new Runtime(sharing ? { ...platform, ...sharing } : platform, given);
     this.runtime.onRoute = specialiseWhenBusy;
     this.figures = isMeasured ? measure(this.runtime, definition.compiled?.assumptions) : undefined;
+    // A worker measures only its own processor, and no undo puts a figure back.
+    if (!sharing?.isPartial && !store) this.runtime.analyses.figures = this.figures;
     store?.keep(fieldsOf(this, ['steps', 'stepsBeforeNow', 'looping']));
     this.stepLimit = settings.stepLimit;
   }

@@ -1,3 +1,4 @@
+import type { RunHeader } from '../../streams/trace/format.js';
 import type { EndReason } from '../../streams/kernel-events.js';
 import type { ParameterValues, RunResult } from '../../streams/result.js';
 import { fieldsOf } from '../../base/store.js';
@@ -46,6 +47,7 @@ export const EXTRA_POLL_ROUNDS = 50_000;
 /** A run in virtual time, with every choice answered from a seed. It can be taken in slices. */
 export class Simulation {
   readonly execution: Execution;
+  readonly header: RunHeader;
   result: RunResult | undefined = undefined;
   /** Known once it is built. */
   until: Time | undefined = undefined;
@@ -80,8 +82,8 @@ export class Simulation {
       pollRounds: POLL_ROUNDS,
       stepLimit: wholeNumber(stepLimit, 1, Number.MAX_SAFE_INTEGER, 'a step limit'),
     });
-    const run = { system: definition.options.name, seed };
-    connectListeners(options, run, this.execution.runtime);
+    this.header = { system: definition.options.name, seed };
+    connectListeners(options, this.header, this.execution.runtime);
     scope.store?.keep(fieldsOf(this, ['instants', 'extraRounds', 'result']));
     scope.store?.keep(fieldsOf(this.chooser, Object.keys(this.chooser)));
   }

@@ -1,3 +1,4 @@
+import type { Measured } from '../measured.js';
 import type { Bus } from '../bus.js';
 import type { EventOf } from '../events.js';
 import type { FindingRules } from '../finding.js';
@@ -41,6 +42,8 @@ export class Analyses {
   locks: Locks | undefined = undefined;
   /** None in an execution that is run only for its findings. */
   readonly statistics: Statistics | undefined;
+  /** Reads the figures of a run that is measured. */
+  figures: (() => Measured) | undefined = undefined;
   private sleepingPolls: SleepingPolls | undefined = undefined;
   private boosts: Boosts | undefined = undefined;
   private variables: Variables | undefined = undefined;
@@ -102,6 +105,8 @@ export class Analyses {
   close(reason: EndReason): void {
     const { bus } = this;
     this.stop(reason);
+    if (this.figures)
+      bus.subscribers.figures?.next({ type: 'figures', time: bus.now, figures: this.figures() });
     bus.subscribers.end?.next({
       type: 'end',
       time: bus.now,

@@ -4,6 +4,7 @@ import type { Bus } from '../bus.js';
 import { FINDING_KINDS, type Severity } from '../../base/finding-kinds.js';
 import {
   isSameLine,
+  keyOf,
   withPath,
   worstFirst,
   type Finding,
@@ -33,6 +34,8 @@ export interface Probes {
 export class Findings {
   /** Puts a cure in the words of the program's language, if that is not a model's. */
   reword: ((cure: string) => string) | undefined = undefined;
+  /** Whether a finding belongs in the result. */
+  counts: ((finding: Finding) => boolean) | undefined = undefined;
   private readonly found: StoredMap<string, { -readonly [Key in keyof Finding]: Finding[Key] }>;
   private readonly rulesOf: StoredMap<string, FindingRules>;
   private readonly explainers: Explainer[] = [];
@@ -55,7 +58,8 @@ export class Findings {
 
   /** Copies, which no later repeat or undo changes. */
   list(): Finding[] {
-    return Array.from(this.found.values(), (finding) => ({ ...finding })).sort(worstFirst);
+    const all = Array.from(this.found.values(), (finding) => ({ ...finding })).sort(worstFirst);
+    return this.counts ? all.filter(this.counts) : all;
   }
 
   sitesOf(threads: readonly string[]): FindingSite[] {
@@ -69,7 +73,7 @@ export class Findings {
     const severity = problem.isFatal ? 'error' : this.severityOf(problem);
     if (severity === 'allow') return;
     const { kind, threads, objects, id, length } = problem;
-    const key = `${kind}\n${id}\n${threads.join('\n')}\n\n${objects.join('\n')}`;
+    const key = keyOf(problem);
     const earlier = this.found.get(key);
     if (earlier) {
       earlier.count++;

@@ -16,8 +16,11 @@ interface Inversion {
   readonly sites: readonly FindingSite[];
   readonly cause: Cause | undefined;
   readonly preemptors: Set<string>;
+  readonly pieces: [from: Time, to: Time][];
   length: Time;
 }
+
+const MOST_PIECES = 100;
 
 /**
  * Measures priority inversion: the time for which a task waits for a resource while a third, less
@@ -75,10 +78,14 @@ export class Inversions {
           sites,
           cause: this.boosts()?.explain(waiter, object, holder),
           preemptors: new Set(),
+          pieces: [],
           length: 0,
         };
         this.open.set(waiter, inversion);
       }
+      const { pieces } = inversion;
+      if (pieces.at(-1)?.[1] === from) pieces.at(-1)![1] = to;
+      else if (pieces.length < MOST_PIECES) pieces.push([from, to]);
       inversion.length += to - from;
       inversion.preemptors.add(running.id);
     }
@@ -103,7 +110,8 @@ export class Inversions {
   }
 
   private report(thread: ThreadRecord): void {
-    const { time, object, holder, sites, cause, preemptors, length } = this.open.get(thread)!;
+    const { time, object, holder, sites, cause, preemptors, pieces, length } =
+      this.open.get(thread)!;
     this.open.delete(thread);
     const explanation = {
       sites,
@@ -114,6 +122,7 @@ export class Inversions {
       kind: 'priority-inversion',
       time,
       length,
+      pieces,
       threads: [thread.id, holder, ...[...preemptors].sort()],
       objects: [object],
       ...(cause ? withCauses(explanation, [cause]) : explanation),

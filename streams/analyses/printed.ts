@@ -1,13 +1,6 @@
-import type { Time } from '../../base/time.js';
 import type { Bus } from '../bus.js';
+import type { PrintedLine } from '../measured.js';
 import type { ThreadTable } from './threads.js';
-
-/** A line that a program in C printed, with the time and the thread of its first character. */
-export interface PrintedLine {
-  readonly time: Time;
-  readonly thread: string;
-  readonly text: string;
-}
 
 const MOST_LINES = 100_000;
 const LONGEST_LINE = 10_000;

@@ -1,44 +1,11 @@
+import type { BlockedTime, ProcessorStatistics, ThreadStatistics } from '../measured.js';
 import type { Bus } from '../bus.js';
 import type { EventOf } from '../events.js';
-import type { Overhead, ThreadKind } from '../kernel-events.js';
-import type { Spread } from '../../base/tally.js';
+import type { Overhead } from '../kernel-events.js';
 import type { Time } from '../../base/time.js';
 import type { Activations } from './activations.js';
 import type { Holdings } from './holdings.js';
 import type { ProcessorRecord, ThreadRecord, ThreadTable } from './threads.js';
-
-/** The time that a thread spent blocked on one object because of one other thread. */
-export interface BlockedTime {
-  readonly on: string;
-  /** The thread that held the resource or sent the signal; null for a timeout or an open wait. */
-  readonly by: string | null;
-  readonly purpose: 'resource' | 'signal';
-  readonly time: Time;
-}
-
-export interface ThreadStatistics {
-  readonly thread: string;
-  readonly processor: string;
-  readonly kind: ThreadKind;
-  readonly priority: number;
-  readonly cpuTime: Time;
-  /** Of the whole run, from 0 to 1. */
-  readonly cpuShare: number;
-  readonly activations: number;
-  /** Null if no activation finished. `worstAt` is the release of the worst one. */
-  readonly response: Spread | null;
-  /** The longest first. Sleep is not counted. */
-  readonly blocked: readonly BlockedTime[];
-}
-
-export interface ProcessorStatistics {
-  readonly processor: string;
-  /** The share of the run that the kernel and all threads but idle functions had, from 0 to 1. */
-  readonly load: number;
-  /** The kernel's part of `load`, and the time that each of its costs added up to. */
-  readonly kernelLoad: number;
-  readonly kernelTime: Readonly<Record<Overhead, Time>>;
-}
 
 type Tally = { -readonly [Key in keyof BlockedTime]: BlockedTime[Key] };
 

@@ -69,7 +69,7 @@ export class SharedObjects {
     return this.find(id)!;
   }
 
-  private find(id: string): SharedObject | undefined {
+  find(id: string): SharedObject | undefined {
     const shared = this.byId.get(id);
     // It is hashed under its pointer, so the store must learn there that it may change.
     if (shared && this.bus.store) this.byPointer.get(shared.pointer);
@@ -95,7 +95,7 @@ export class SharedObjects {
       for (const [user, home] of users) if (home === processor) users.delete(user);
       if (!entries[0] || shared.abandonedBy) continue;
       const { thread, site } = entries[0];
-      if (this.threads.get(thread).processor.id !== processor) continue;
+      if (this.threads.find(thread)?.processor.id !== processor) continue;
       shared.abandonedBy = processor;
       this.bus.report({
         kind: 'gate-mp-abandoned',

@@ -196,6 +196,11 @@ export class WaitGraph {
       threads: ids,
       objects: [...new Set(all.map(({ need }) => need.object))],
       sites: findings.sitesOf(ids.slice(0, MOST_TOLD)),
+      waits: all.map(({ thread, need }) => ({
+        thread: thread.id,
+        object: need.object,
+        holders: need.threads,
+      })),
       message: lines.join('\n'),
       cure: cures[0]!.cure,
     });

@@ -11,6 +11,8 @@ export type DatagramFate = 'local' | 'discarded' | 'unreachable' | 'dropped';
 export interface NetEvents {
   /** The interface or peer `from` put a frame on the segment `object`. */
   frame: { object: string; from: string; frame: Frame; isLost: boolean };
+  /** A frame has crossed the segment, and whom it was for cannot hear it. `behind` more are under way. */
+  frameLost: { object: string; from: string; frame: Frame; behind: number };
   datagram: { object: string; datagram: Datagram; fate: DatagramFate };
   routeControl: { object: string; message: RouteMessage };
   /** A line of the debug log of the stack `object`. */

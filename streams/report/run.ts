@@ -1,4 +1,4 @@
-import type { BlockedTime, ThreadStatistics } from '../analyses/statistics.js';
+import type { BlockedTime, ThreadStatistics } from '../measured.js';
 import type { RunResult } from '../result.js';
 import { formatTime } from '../../base/time.js';
 import { headedTable, localName, percent, spreadCells } from './figures.js';
@@ -50,7 +50,8 @@ export function reportRun(
   ];
 }
 
-function ending({ end, time }: RunResult): string {
+/** `cut at 2s`. */
+export function ending({ end, time }: Pick<RunResult, 'end' | 'time'>): string {
   const at = formatTime(time);
   return {
     finished: `ran to its end at ${at}`,
@@ -86,7 +87,7 @@ function blockedTable(threads: readonly ThreadStatistics[], medium: Medium): str
           i === 0 ? localName(thread, processor) : '',
           formatTime(wait.time),
           localName(wait.on, processor),
-          causeOf(wait, processor),
+          causeOf(wait, (id) => localName(id, processor)),
         ]),
       ...(rest > 0 ? [['', formatTime(rest), 'others', '']] : []),
     ];
@@ -95,7 +96,7 @@ function blockedTable(threads: readonly ThreadStatistics[], medium: Medium): str
   return ['', ...headedTable(['thread', 'blocked', 'on', 'cause'], rows, 'lrll', medium)];
 }
 
-function causeOf({ by, purpose }: BlockedTime, processor: string): string {
+export function causeOf({ by, purpose }: BlockedTime, name: (id: string) => string): string {
   if (by === null) return 'nobody posted';
-  return `${purpose === 'resource' ? 'held by' : 'until posted by'} ${localName(by, processor)}`;
+  return `${purpose === 'resource' ? 'held by' : 'until posted by'} ${name(by)}`;
 }

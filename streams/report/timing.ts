@@ -1,10 +1,8 @@
-import type { ProcessorStatistics } from '../analyses/statistics.js';
+import type { ProcessorStatistics, Share, SpanStatistics } from '../measured.js';
 import type { Overhead } from '../kernel-events.js';
 import type { ParameterValues, RunResult } from '../result.js';
 import { formatTime } from '../../base/time.js';
-import type { Share } from '../timing/breakdown.js';
 import type { Fragmentation, Usage } from '../timing/gauge.js';
-import type { SpanStatistics } from '../timing/spans.js';
 import { headedTable, localName, percent, spreadCells } from './figures.js';
 import { grouped, excerpt, formatSite, plural, printable, type Medium } from './text.js';
 
@@ -124,7 +122,7 @@ export function reportUsage(usage: readonly Usage[], medium: Medium): string[] {
     .map(({ object, unit, capacity, peak, peakAt, waits, refusals, fragmentation }) => [
       object,
       grouped(peak),
-      capacity === null ? unit : `of ${plural(capacity, unit.replace(/s$/, ''))}`,
+      describeCapacity({ unit, capacity }),
       peak === 0 ? '-' : formatTime(peakAt),
       grouped(waits),
       grouped(refusals),
@@ -149,6 +147,10 @@ export function reportUsage(usage: readonly Usage[], medium: Medium): string[] {
   ];
 }
 
-function describeFragmentation({ worst, refusals }: Fragmentation): string {
+export function describeCapacity({ unit, capacity }: Pick<Usage, 'unit' | 'capacity'>): string {
+  return capacity === null ? unit : `of ${plural(capacity, unit.replace(/s$/, ''))}`;
+}
+
+export function describeFragmentation({ worst, refusals }: Fragmentation): string {
   return `${percent(worst)}${refusals > 0 ? `, causing ${grouped(refusals)}` : ''}`;
 }

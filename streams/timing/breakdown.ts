@@ -1,24 +1,6 @@
+import type { Share } from '../measured.js';
 import type { Time } from '../../base/time.js';
 import type { History, Phase } from './history.js';
-
-/** One part of an interval. The parts add up to its length. */
-export interface Share {
-  /**
-   * - `work`: `by` ran, and the interval's end depended on it.
-   * - `holding`: `by` ran, while such a thread waited for it to give back `on`.
-   * - `interference`: `by` had the CPU while such a thread was ready.
-   * - `kernel`: the kernel of the processor `by` had it.
-   * - `spin`: `by` spun or polled on `on`.
-   * - `wait`: `by` waited on `on`, slept, or had not been released yet.
-   * - `delay`: the hardware was at work that raises the Hwi `by`.
-   * - `forgotten`: it lies further back in the span `by` than is remembered.
-   */
-  readonly cause:
-    'work' | 'holding' | 'interference' | 'kernel' | 'spin' | 'wait' | 'delay' | 'forgotten';
-  readonly by: string;
-  readonly on: string | null;
-  readonly time: Time;
-}
 
 export interface Interval {
   readonly span: string;

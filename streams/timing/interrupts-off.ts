@@ -1,18 +1,7 @@
+import type { InterruptsOff } from '../measured.js';
 import type { Locate } from '../analyses/findings.js';
 import type { ThreadTable } from '../analyses/threads.js';
 import type { Bus } from '../bus.js';
-import type { Site } from '../../base/site.js';
-import type { Time } from '../../base/time.js';
-
-/** A stretch for which a processor had interrupts disabled. */
-export interface InterruptsOff {
-  readonly processor: string;
-  /** The thread that disabled them, and its line. */
-  readonly thread: string;
-  readonly site: Site | null;
-  readonly at: Time;
-  readonly length: Time;
-}
 
 type Opening = Omit<InterruptsOff, 'length'>;
 

@@ -1,3 +1,4 @@
+import type { Share, SpanStatistics } from '../measured.js';
 import type { ThreadTable } from '../analyses/threads.js';
 import type { Bus } from '../bus.js';
 import { show } from '../../base/errors.js';
@@ -8,26 +9,10 @@ import type { EndReason } from '../kernel-events.js';
 import { plural } from '../report/text.js';
 import { storedMap, type StoredMap } from '../../base/stored-map.js';
 import { formatTime, type Time } from '../../base/time.js';
-import { breakDown, type Interval, type Share } from './breakdown.js';
-import { Distribution, type Bin, type Lengths } from './distribution.js';
+import { breakDown, type Interval } from './breakdown.js';
+import { Distribution } from './distribution.js';
 import type { SpanKey } from './events.js';
 import { History } from './history.js';
-
-export interface SpanStatistics {
-  readonly span: string;
-  readonly deadline: Time | null;
-  /** How many intervals ended, and how many of those were late. */
-  readonly count: number;
-  readonly missed: number;
-  readonly cancelled: number;
-  /** How many had not ended when the run did. */
-  readonly open: number;
-  /** Null if none ended. */
-  readonly length: Lengths | null;
-  /** Where the time of the worst one went, the longest share first. */
-  readonly breakdown: readonly Share[];
-  readonly histogram: readonly Bin[];
-}
 
 type Begin = EventOf<'spanBegin'>;
 

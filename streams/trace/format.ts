@@ -10,6 +10,9 @@ export interface TraceHeader {
   readonly seed: number | null;
 }
 
+/** What a header says of its run. */
+export type RunHeader = Pick<TraceHeader, 'system' | 'seed'>;
+
 /** Declares the next shape: a type of event, and the fields that its rows carry. */
 export interface ShapeLine {
   readonly shape: string;

@@ -1,5 +1,11 @@
 import type { SystemEvent } from '../events.js';
-import { TRACE_FORMAT, TRACE_VERSION, type ShapeLine, type TraceHeader } from './format.js';
+import {
+  TRACE_FORMAT,
+  TRACE_VERSION,
+  type RunHeader,
+  type ShapeLine,
+  type TraceHeader,
+} from './format.js';
 import { toPlain } from './plain.js';
 
 /** Values past these bounds are written in place, so that the writer's memory stays flat. */
@@ -21,7 +27,7 @@ export class TraceWriter {
 
   constructor(
     private readonly write: (line: string) => void,
-    { system, seed }: Pick<TraceHeader, 'system' | 'seed'>,
+    { system, seed }: RunHeader,
   ) {
     const header: TraceHeader = { format: TRACE_FORMAT, version: TRACE_VERSION, system, seed };
     write(JSON.stringify(header));

@@ -15,7 +15,7 @@ interface WatchedPage {
 /** Starts the Chromium that `CHROMIUM` names, or the one on `PATH`. It resolves no outside host. */
 export function launchChromium(): Promise<Browser> {
   return chromium.launch({
-    executablePath: process.env.CHROMIUM ?? findChromium(),
+    executablePath: process.env.CHROMIUM ?? findProgram('Chromium', NAMES),
     args: [
       '--disable-gpu',
       '--disable-quic',
@@ -48,13 +48,14 @@ export async function openPage(
   return { page, faults };
 }
 
-function findChromium(): string {
+/** `names` begins with that of Debian's package. */
+export function findProgram(title: string, names: readonly string[]): string {
   const folders = (process.env.PATH ?? '').split(delimiter);
-  const found = NAMES.flatMap((name) => folders.map((folder) => join(folder, name))).find(
-    existsSync,
-  );
+  const found = names
+    .flatMap((name) => folders.map((folder) => join(folder, name)))
+    .find(existsSync);
   if (found) return found;
   throw new Error(
-    "Chromium is not on PATH. Install Debian's chromium, or set CHROMIUM to its path.",
+    `${title} is not on PATH. Install Debian's ${names[0]}, or set ${title.toUpperCase()} to its path.`,
   );
 }

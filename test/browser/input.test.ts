@@ -9,23 +9,12 @@ import { pathfinder } from '../../examples/pathfinder.js';
 import { serve } from '../inspector/serving.js';
 import { traceOf } from '../streams/traced.js';
 import { folderWith, modelText } from '../support/command.js';
-import { downloadOf, pageOfModel, showView, textAt, useChromium, VIEWS } from './pages.js';
+import { downloadOf, drop, pageOfModel, showView, textAt, useChromium, VIEWS } from './pages.js';
 
 const open = useChromium();
 
 const TRACE = traceOf(pathfinder('gateMutex'), { until: '1s' });
 const lines = TRACE.trimEnd().split('\n');
-
-async function drop(page: Page, content: string | Buffer): Promise<void> {
-  const dataTransfer = await page.evaluateHandle((base64) => {
-    const transfer = new DataTransfer();
-    transfer.items.add(
-      new File([Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0))], 'run.jsonl'),
-    );
-    return transfer;
-  }, Buffer.from(content).toString('base64'));
-  await page.dispatchEvent('main', 'drop', { dataTransfer });
-}
 
 async function emptyInspector(): Promise<Page> {
   const page = await open((await serve([], folderWith())).url);

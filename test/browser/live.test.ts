@@ -107,4 +107,6 @@ test("the upload example's buttons do what they say, with the inspector beside t
     2,
   ]);
   await inspector.getByRole('button', { name: 'slots available' }).waitFor();
+  // Or choosing the same file again, as after a failure, would be no change.
+  expect(await page.getByLabel('Files to upload').inputValue()).toBe('');
 });

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
@@ -6,6 +6,7 @@ import type { Browser, BrowserContextOptions, Locator, Page } from 'playwright-c
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 import { folderWith, procsync, ROOT } from '../support/command.js';
 import { launchChromium, openPage } from './chromium.js';
+import { launchFirefox } from './firefox.js';
 
 export const VIEWS = [
   'Timeline',
@@ -17,10 +18,16 @@ export const VIEWS = [
   'Spans',
 ];
 
-/** One Chromium for the calling test file. Each page that it opens must end with no fault that is not `expected`. */
-export function useChromium() {
+export const BROWSERS = ['Chromium', 'Firefox'] as const;
+
+export const useChromium = () => useBrowser('Chromium');
+
+/** One browser for the calling tests. Each page that it opens must end with no fault that is not `expected`. */
+export function useBrowser(name: (typeof BROWSERS)[number]) {
   let browser: Browser;
-  beforeAll(async () => void (browser = await launchChromium()));
+  beforeAll(
+    async () => void (browser = await (name === 'Firefox' ? launchFirefox() : launchChromium())),
+  );
   afterAll(() => browser.close());
   return async (url: string, options?: BrowserContextOptions, expected?: RegExp): Promise<Page> => {
     const { page, faults } = await openPage(browser, options);
@@ -34,10 +41,16 @@ export function useChromium() {
   };
 }
 
+/** By their commands. A search takes seconds, and several tests and browsers want the same one. */
+const examplePages = new Map<string, Buffer>();
+
 /** Runs a command with `--html` from the project's root, and gives the page's address. */
 export function pageOf(...args: string[]): string {
   const html = join(folderWith(), 'run.html');
-  expect(procsync([...args, '--html', html], ROOT).stderr).toBe('');
+  const known = examplePages.get(args.join(' '));
+  if (known) writeFileSync(html, known);
+  else expect(procsync([...args, '--html', html], ROOT).stderr).toBe('');
+  if (args[1].startsWith('examples/')) examplePages.set(args.join(' '), readFileSync(html));
   return pathToFileURL(html).href;
 }
 
@@ -71,16 +84,32 @@ export function textAt(page: Page, selector: string) {
   return expect.poll(read, { timeout: 30_000 });
 }
 
+/** Drops a file named `run.jsonl` on the page. */
+export function drop(page: Page, content: string | Buffer): Promise<void> {
+  return page.evaluate((base64) => {
+    const bytes = Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
+    const dataTransfer = { files: [new File([bytes], 'run.jsonl')] };
+    dispatchEvent(Object.assign(new Event('drop'), { dataTransfer }));
+  }, Buffer.from(content).toString('base64'));
+}
+
 export function showView(page: Page, name: string): Promise<void> {
   return page.getByRole('tab', { name }).click();
 }
 
 /** The point of the timeline at `share` of what is in sight, in the lane of that name. */
-export async function pointAt(page: Page, lane: string, share: number): Promise<[number, number]> {
+export async function pointAt(
+  page: Page,
+  lane: string,
+  share: number,
+  nth = 0,
+): Promise<[number, number]> {
+  await page.locator('.labels li').first().waitFor();
   const plot = await page.locator('.plot').boundingBox();
   const label = await page
     .locator('.labels li')
     .filter({ has: page.locator('.named', { hasText: new RegExp(`^${lane}$`) }) })
+    .nth(nth)
     .boundingBox();
   return [plot.x + 13 + share * (plot.width - 25), label.y + label.height / 2];
 }

@@ -284,7 +284,7 @@ test('a hung boot shows its handshakes in the matrix and the sequence, and who i
 
 test("a heap's map has a block for each message in flight, and its use has a lane", async () => {
   const page = await open(
-    `${pageOf('run', 'examples/frame-pipeline.ts', '--until', '50ms')}#view=sequence&filter=message`,
+    `${pageOf('run', 'examples/frame-pipeline.ts', '--until', '50ms')}#view=sequence&filter=put`,
   );
   await page.locator('.row').first().click();
   await page.getByLabel('Filter by name').fill('heap');

@@ -38,7 +38,7 @@ describe('--html', () => {
     const page = join(folder, 'a.html');
     expect(embedded(page, 'trace')).toBe(readFileSync(join(folder, 'a.jsonl'), 'utf8'));
     expect(Object.values(JSON.parse(embedded(page, 'sources')))).toEqual([worker('first')]);
-    expect(readFileSync(page).length).toBeLessThan(400_000);
+    expect(readFileSync(page).length).toBeLessThan(450_000);
   });
 
   test('check writes the schedule that fails', () => {

@@ -91,7 +91,7 @@ describe('a feed that starts afresh', () => {
         }
       });
     });
-    expect((await afreshOf(system, '100ms')).spans.statistics()).toMatchObject([
+    expect((await afreshOf(system, '100ms')).figures.spans).toMatchObject([
       { span: 'job', deadline: 25e6, open: 20, length: { least: 20e6, worst: 20e6 } },
     ]);
   });

@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs';
-import { defineSystem, simulate, type ObjectMessage, type SystemDefinition } from 'procsync';
+import { defineSystem, simulate, type ObjectMessage } from 'procsync';
 import { expect, test } from 'vitest';
 import hungBoot from '../../examples/hung-boot.js';
 import { pathfinder } from '../../examples/pathfinder.js';
-import { TextRecorder, type RunText } from '../../host/inspector-text.js';
+import type { RunText } from '../../host/inspector-text.js';
 import { MessageLogReader, MessageLogWriter } from '../../inspector/message-log.js';
-import { Loader } from '../../inspector/recording/loader.js';
 import { SequenceRows, type Detail } from '../../inspector/recording/sequence-rows.js';
+import { opened, record } from './recorded.js';
 
 const handOver = defineSystem({ name: 'hand-over' }, (system) => {
   const cpu = system.processor('cpu');
@@ -15,19 +15,8 @@ const handOver = defineSystem({ name: 'hand-over' }, (system) => {
   cpu.task('giver', { priority: 1 }, () => ready.post());
 });
 
-function record(system: SystemDefinition, until?: string): RunText {
-  const recorder = new TextRecorder();
-  simulate(system, { until, trace: recorder.trace, observe: recorder.observe });
-  return recorder.text;
-}
-
-function rowsOf({ trace, messages = [] }: RunText, detail: Detail): string[] {
-  const loader = new Loader();
-  for (const chunk of trace) loader.write(chunk);
-  for (const chunk of messages) loader.writeMessages(chunk);
-  loader.close();
-  expect(loader.fault).toBeUndefined();
-  const rows = new SequenceRows(loader.recording, detail);
+function rowsOf(text: RunText, detail: Detail): string[] {
+  const rows = new SequenceRows(opened(text), detail);
   rows.catchUp();
   return rows.all.map(({ from, to, label }) => {
     const ends = [from, to].filter(Boolean).map(({ host, member }) => member ?? host);

@@ -5,7 +5,7 @@ import { uncorrected, withOneLibrarySwi } from './corrected.js';
 const WORDING = new Set(['message', 'cure', 'error']);
 
 /** What explains a finding further than the release did. */
-const NEW_FIELDS = new Set(['path', 'causeSites', 'foldsInto']);
+const NEW_FIELDS = new Set(['path', 'causeSites', 'foldsInto', 'pieces', 'waits']);
 
 /** The objects of protocols that had no chart in the release. */
 const NEW_OBJECT = /\.(NameQuery|Transport):/;
@@ -28,6 +28,7 @@ export const GROWN_CHARTS = [
 
 function isNewEvent({ type, object = '', mode, definition, problem, finding }): boolean {
   return (
+    ['figures', 'frameLost'].includes(type) ||
     NEW_OBJECT.test(object) ||
     (type === 'chart' && ['nameQuery', 'transport'].includes(definition.id)) ||
     // The use of a message's header is checked against the side table.
@@ -50,7 +51,7 @@ function isLeftBlocked(finding): boolean {
 
 function withoutDifferences(key: string, value: any): unknown {
   // A `cause` is the index of an event, which the new events move.
-  if (key === 'cause' || NEW_FIELDS.has(key)) return undefined;
+  if (key === 'cause' || (NEW_FIELDS.has(key) && typeof value !== 'number')) return undefined;
   if (WORDING.has(key) && typeof value === 'string') return '…';
   if (key === 'findings' && Array.isArray(value))
     return [

@@ -16,15 +16,21 @@ const LIBRARY_SWI = /\.Ipc:(transport|nameServer)\(\)$/;
 /** The events, less those that a correction adds, moves or changes. */
 export function uncorrected(events: any[]): any[] {
   const calls = new Map<string, string>();
+  /** The objects that have been made or have taken a transition since their last `state`. */
+  const moved = new Set<string>();
   return events.flatMap((event) => {
     const { type, thread, object = '' } = event;
     if (type === 'call') calls.set(thread, event.name);
+    if (['create', 'delete', 'transition'].includes(type)) moved.add(object);
+    const isRestated = type === 'state' && !moved.delete(object);
     const call = calls.get(thread) ?? '';
     if (type === 'return' && GIVES_STATUS.test(call) && event.value === 'S_SUCCESS')
       return { ...event, value: undefined };
     const isChanged =
       HEAP_GATE.test(object) ||
       isOfDefaultName(event) ||
+      // A heap shows each new holder of a block, and a processor each change to its queues.
+      (isRestated && ('blocks' in event.data || 'postedSwis' in event.data)) ||
       // Its count of opens now has each attach and each heap in it.
       (type === 'state' && DEFAULT_GATE.test(object)) ||
       (LIBRARY_SWI.test(object) && ['create', 'state', 'delete'].includes(type)) ||

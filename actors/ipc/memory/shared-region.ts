@@ -16,6 +16,7 @@ import { passHeapGate } from '../local-gates.js';
 import type { Node } from '../node.js';
 import { checkRegion, type RegionOptions } from '../settings.js';
 import { Block } from './block.js';
+import { setHolder } from './holder.js';
 import { placeOf } from './placement.js';
 import { checkRegionId, refuseOverlap, Region } from './region.js';
 import { HOLDER, LIBRARYS, SERIAL } from './side-table.js';
@@ -195,7 +196,7 @@ export class SharedRegion {
       const serial = isBlock ? sideTable.read(thread, offset, SERIAL) : -1;
       thread.reply(new Block({ node, region, offset, serial }, size));
       if (!isBlock) return;
-      sideTable.write(thread, offset, HOLDER, node.self + 1);
+      setHolder(thread, region, offset, node.self + 1);
       const block = region.pointerBase + offset;
       bus.publish({ type: 'blockTake', time: bus.now, thread: thread.id, block });
     });

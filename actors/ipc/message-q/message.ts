@@ -5,7 +5,8 @@ import { coreOf } from '../../kernel/core.js';
 import { ambient, type ThreadRef } from '../../runtime/call.js';
 import { recorded } from '../../runtime/history.js';
 import { Bytes, isUsable, type Pointer } from '../memory/block.js';
-import { HOLDER, QUEUED } from '../memory/side-table.js';
+import { setHolder } from '../memory/holder.js';
+import { QUEUED } from '../memory/side-table.js';
 import type { Space } from '../memory/space.js';
 import type { Node } from '../node.js';
 
@@ -191,7 +192,7 @@ export function giveUp(thread: ThreadRef, envelope: Envelope, queueId: number): 
   memory.write(thread, offset + HEAP_ID, heapId);
   memory.write(thread, offset + NUMBER, number, isFigure ? number & 0xff : number);
   memory.write(thread, offset + SERIAL, serial, Math.min(serial, 0));
-  if (serial >= 0) region.sideTable.write(thread, offset, HOLDER, (remote + 1) | QUEUED);
+  if (serial >= 0) setHolder(thread, region, offset, (remote + 1) | QUEUED);
   change(envelope, 'fate', 'put');
   bus.subscribers.messagePut?.next({
     type: 'messagePut',

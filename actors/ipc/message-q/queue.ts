@@ -8,7 +8,7 @@ import type { AnyEvent, Ref, Self } from '../../runtime/ref.js';
 import { usedAfterDelete, waitRefusals } from '../../runtime/refusals.js';
 import { publishConsume } from '../../runtime/waiter.js';
 import { pointerTo } from '../memory/placement.js';
-import { HOLDER } from '../memory/side-table.js';
+import { setHolder } from '../memory/holder.js';
 import type { Node } from '../node.js';
 import { Message } from './message.js';
 
@@ -176,7 +176,7 @@ function hand(self: Queue, { hasWaited }: Get, reader: ThreadRef, message: Messa
   const envelope = Message.envelopeOf(message);
   const { node, region, offset, serial } = envelope;
   const count = countOf(self);
-  if (serial >= 0) region.sideTable.write(reader, offset, HOLDER, node.self + 1);
+  if (serial >= 0) setHolder(reader, region, offset, node.self + 1);
   if (!hasWaited) publishConsume(self, reader, count);
   bus.subscribers.messageGet?.next({
     type: 'messageGet',

@@ -3,17 +3,17 @@ import type { JSX } from 'preact';
 import { useDrawings, type Drawing } from './drawings.js';
 import type { MachineDefinition } from '../../../machines/definition.js';
 import { grouped, printable } from '../../../streams/report/text.js';
-import { formatTime } from '../../../base/time.js';
 import { activeIn, type ChartState } from '../../charts/chart.js';
 import { transitionsTaken } from '../../charts/taken.js';
-import { stateAt, type ObjectHistory } from '../../recording/objects.js';
+import { isShownAt, stateAt, type ObjectHistory } from '../../recording/objects.js';
 import { lastAtMost } from '../../recording/track.js';
-import { formatState, eventName } from '../../recording/words.js';
+import { eventName, formatState } from '../../recording/words.js';
 import { mermaidOf } from '../../viewers/mermaid.js';
 import { statelyCodeOf } from '../../viewers/stately.js';
 import { Choice, IconButton, Zoom } from '../controls.js';
 import { neighbourIn } from '../cursor.js';
 import { download } from '../files.js';
+import { formatExactTime } from '../format.js';
 import { useKeys, useSize, type Size } from '../hooks.js';
 import { Icon } from '../icon.js';
 import { drag, pointOf } from '../pointer.js';
@@ -32,7 +32,7 @@ const PAN = 80;
 
 /** One object's statechart at the cursor. */
 export function Statechart({ view, object, definition }: StatechartProps): JSX.Element {
-  const { place, go, name } = view;
+  const { recording, place, go, name } = view;
   const [full, outline] = useDrawings(definition);
   const [frame, size] = useSize<HTMLDivElement>();
   const detail = place.detail ?? (fittedScale(full.layout, size) < READABLE ? 'outline' : 'full');
@@ -40,16 +40,21 @@ export function Statechart({ view, object, definition }: StatechartProps): JSX.E
   const { chart } = figure;
 
   const { starts, values } = object.transitions;
-  const change = lastAtMost(starts, place.at);
-  const last = values[change];
-  const state = stateAt(object, place.at);
-  const active = activeIn(chart.root, state);
+  const at = recording.settledAt(place.at);
+  const change = lastAtMost(starts, at);
+  const isThere = isShownAt(object, at);
+  // An earlier object may have had its name, and a gap may hide later transitions.
+  const born = object.exists.startAt(object.exists.at(at) ? at : object.exists.startAt(at) - 1);
+  const last = isThere && starts[change]! > born ? values[change] : undefined;
+  const state = stateAt(object, at);
+  const active = isThere ? activeIn(chart.root, state) : [];
+  const absence = object.exists.startAt(at) < 0 ? 'It does not exist yet' : 'It does not exist now';
   const taken = last ? transitionsTaken(chart, stateAt(object, starts[change]! - 1), last) : [];
   const subject =
     taken
       .flatMap(({ source, targets }) => [...targets, source])
       .find((each) => active.includes(each) && each.children.length === 0) ??
-    active.find(({ children }) => children.length === 0) ??
+    activeIn(chart.root, state).find(({ children }) => children.length === 0) ??
     chart.root;
   const camera = useCamera(layout, size, layout.boxes[chart.states.indexOf(subject)]!);
 
@@ -113,7 +118,7 @@ export function Statechart({ view, object, definition }: StatechartProps): JSX.E
           <svg
             class="drawing"
             role="img"
-            aria-label={`The statechart of ${name(object.id)}, in ${formatState(state)}`}
+            aria-label={`The statechart of ${name(object.id)}, ${isThere ? `in ${formatState(state)}` : 'which does not exist'}`}
           >
             <g
               transform={`translate(${Math.round(camera.x)} ${Math.round(camera.y)}) scale(${camera.scale})`}
@@ -140,13 +145,17 @@ export function Statechart({ view, object, definition }: StatechartProps): JSX.E
         <output aria-label="Last transition">
           {last ? (
             <>
-              At {formatTime(last.time)}{' '}
+              At {formatExactTime(last.time)}{' '}
               <code>
                 <b>{printable(eventName(last.event.type))}</b>
                 <i>{guards.length > 0 && printable(` [${guards.join(', ')}]`)}</i>
                 {last.actions.length > 0 && printable(` / ${last.actions.join(', ')}`)}
               </code>
             </>
+          ) : !isThere ? (
+            absence
+          ) : recording.isRestated(born) ? (
+            'No transition since the gap'
           ) : (
             'No transition yet'
           )}

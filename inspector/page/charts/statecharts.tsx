@@ -16,7 +16,7 @@ export function Statecharts(view: ViewProps): JSX.Element {
   const { recording, place, go } = view;
   const { byId, charts } = recording.objects;
   const all = [...byId.values()].filter(({ created }) => charts.has(created.machine!));
-  const [finding] = recording.findings;
+  const finding = recording.findings[place.finding ?? 0];
   const wanted = [place.object, ...(finding?.objects ?? []), ...(finding?.threads ?? [])];
   const object =
     wanted.map((id) => all.find((each) => each.id === id)).find(Boolean) ??
@@ -50,7 +50,7 @@ export function Statecharts(view: ViewProps): JSX.Element {
                     onClick={() => go({ object: each.id })}
                   >
                     <Named id={each.id} view={view} />
-                    <small>{shortStateAt(each, place.at)}</small>
+                    <small>{shortStateAt(each, recording.settledAt(place.at))}</small>
                   </button>
                 ))}
             </section>

@@ -1,30 +1,31 @@
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
-import type { StateValue } from 'xstate';
 import { printable } from '../../../streams/report/text.js';
-import type { ObjectHistory } from '../../recording/objects.js';
-import { formatState, formatValue, shortState } from '../../recording/words.js';
+import type { ObjectRow } from '../../recording/object-rows.js';
+import { formatValue, shortState, stateInWords } from '../../recording/words.js';
 import { Named } from '../controls.js';
 import { toneOf } from '../theme.js';
 import type { ViewProps } from '../view.js';
 
-export interface Row {
-  readonly object: ObjectHistory;
-  readonly state: StateValue;
-  readonly data: Readonly<Record<string, unknown>>;
+export interface Row extends ObjectRow {
   /** The last event of the step at the cursor. */
   readonly at: number;
-  readonly isChanged: boolean;
   readonly view: ViewProps;
+}
+
+/** The rows that pass the filter, and all those of their table. */
+export interface Rows {
+  readonly rows: readonly Row[];
+  readonly all: readonly Row[];
 }
 
 const MOST_ITEMS = 8;
 
 /** A state by its innermost name. */
-export function StatePill({ state }: { state: StateValue }): JSX.Element {
-  const leaf = shortState(state);
+export function StatePill({ row: { state, object } }: { row: Row }): JSX.Element {
+  const leaf = object.created.kind === 'machine' ? stateInWords(state) : shortState(state);
   return (
-    <span class={`pill ${toneOf(leaf) ?? ''}`} title={formatState(state)}>
+    <span class={`pill ${toneOf(leaf) ?? ''}`} title={stateInWords(state)}>
       {leaf}
     </span>
   );

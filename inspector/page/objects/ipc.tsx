@@ -3,7 +3,7 @@ import type { JSX } from 'preact';
 import { grouped, printable } from '../../../streams/report/text.js';
 import { shortState } from '../../recording/words.js';
 import { Named, toStatechart } from '../controls.js';
-import { StatePill, type Row } from './cells.js';
+import { StatePill, type Row, type Rows } from './cells.js';
 
 interface Block {
   readonly offset: number;
@@ -13,7 +13,7 @@ interface Block {
 }
 
 /** Each processor's side of each pair: how far its handshake is, and the mark that it has written. */
-export function AttachMatrix({ rows }: { rows: readonly Row[] }): JSX.Element {
+export function AttachMatrix({ all: rows }: Rows): JSX.Element {
   const { view, at } = rows[0]!;
   const { threads, objects } = view.recording;
   const processors = [...threads.running.keys()];
@@ -29,7 +29,7 @@ export function AttachMatrix({ rows }: { rows: readonly Row[] }): JSX.Element {
     }
     return (
       <button class={row.isChanged ? 'touched' : ''} {...toStatechart(view, row.object.id)}>
-        <StatePill state={row.state} />
+        <StatePill row={row} />
         <small>
           {printable(
             Number(row.data.count) > 0 ? `count ${row.data.count}` : `mark ${row.data.mark}`,
@@ -65,18 +65,14 @@ export function AttachMatrix({ rows }: { rows: readonly Row[] }): JSX.Element {
 }
 
 /** One map for each heap, however many processors have it open. */
-export function HeapMaps({ rows }: { rows: readonly Row[] }): JSX.Element {
+export function HeapMaps({ rows }: Rows): JSX.Element {
   const { ipc } = rows[0]!.view.recording;
   const firstOf = ({ object: { id } }: Row): string => ipc.firstOf(id);
   const heaps = rows.filter((row) => rows.find((other) => firstOf(other) === firstOf(row)) === row);
   return (
     <ul class="heaps" aria-label="Heaps">
       {heaps.map((row) => (
-        <HeapMap
-          key={row.object.id}
-          row={row}
-          data={ipc.states.get(firstOf(row))?.at(row.at)?.data ?? row.data}
-        />
+        <HeapMap key={row.object.id} {...row} />
       ))}
       <li class="legend">
         {['held', 'queued', 'library', 'free'].map((use) => (
@@ -90,8 +86,12 @@ export function HeapMaps({ rows }: { rows: readonly Row[] }): JSX.Element {
   );
 }
 
-function HeapMap({ row: { object, view }, data }: { row: Row; data: object }): JSX.Element {
-  const { totalSize, used, blocks } = data as { totalSize: number; used: number; blocks: Block[] };
+function HeapMap({ object, view, data }: Row): JSX.Element {
+  const { totalSize, used, blocks } = data as unknown as {
+    totalSize: number;
+    used: number;
+    blocks: Block[];
+  };
   const shown = extentOf(blocks, used, totalSize);
   return (
     <li>
@@ -110,7 +110,8 @@ function HeapMap({ row: { object, view }, data }: { row: Row; data: object }): J
             style={{ left: `${(100 * offset) / shown}%`, width: `${(100 * size) / shown}%` }}
             title={printable(`${grouped(size)} bytes at ${grouped(offset)}: ${use}, ${holder}`)}
           >
-            {size / shown > 0.045 && printable(holder)}
+            {size / shown > 0.045 &&
+              printable(use === 'queued' && size / shown > 0.2 ? `queued for ${holder}` : holder)}
           </span>
         ))}
       </div>

@@ -1,11 +1,12 @@
 /** @jsxImportSource preact */
 import type { JSX } from 'preact';
 import { printable } from '../../../streams/report/text.js';
+import { objectsAt } from '../../recording/object-rows.js';
 import { Empty, Filter, InternalsToggle, Named, toStatechart } from '../controls.js';
 import { formatExactTime } from '../format.js';
 import { passes } from '../place.js';
 import type { ViewProps } from '../view.js';
-import { StatePill, type Row } from './cells.js';
+import { StatePill, type Row, type Rows } from './cells.js';
 import { everyField, tableOfKind, TABLES, type Table } from './tables.js';
 
 const MOST_ROWS = 200;
@@ -14,26 +15,17 @@ const MOST_ROWS = 200;
 export function Objects(view: ViewProps): JSX.Element {
   const { recording, place, now } = view;
   const at = recording.endOfStep(place.at);
-  const stepStart = recording.events[place.at]!.cause ?? place.at;
   const rowsOf = new Map<Table, Row[]>(TABLES.map((table) => [table, []]));
-  for (const object of recording.objects.byId.values()) {
-    const { id, created, exists, states, isInternal } = object;
-    const state = states.at(at);
-    if (!state || !exists.at(at) || (isInternal && place.internals === undefined)) continue;
-    const table = tableOfKind(created.kind);
-    if (!passes(`${id} ${table.title}`, place.filter)) continue;
-    const row = {
-      object,
-      state: state.state,
-      data: Object(state.data),
-      at,
-      view,
-      isChanged: states.startAt(at) >= stepStart,
-    };
+  for (const row of objectsAt(recording, place.at)) {
+    if (row.object.isInternal && place.internals === undefined) continue;
+    const table = tableOfKind(row.object.created.kind);
     if (!rowsOf.has(table)) rowsOf.set(table, []);
-    rowsOf.get(table)!.push(row);
+    rowsOf.get(table)!.push({ ...row, at, view });
   }
-  const tables = [...rowsOf].filter(([, rows]) => rows.length > 0);
+  const tables = [...rowsOf].flatMap(([table, all]) => {
+    const rows = all.filter(({ object }) => passes(`${object.id} ${table.title}`, place.filter));
+    return rows.length > 0 ? { table, rows, all } : [];
+  });
   return (
     <>
       <div class="toolbar">
@@ -45,8 +37,8 @@ export function Objects(view: ViewProps): JSX.Element {
         </small>
       </div>
       <div class="cards">
-        {tables.map(([table, rows]) => (
-          <Card key={table.title} table={table} rows={rows} />
+        {tables.map((each) => (
+          <Card key={each.table.title} {...each} />
         ))}
         {tables.length === 0 && (
           <Empty
@@ -59,19 +51,18 @@ export function Objects(view: ViewProps): JSX.Element {
   );
 }
 
-function Card({ table, rows }: { table: Table; rows: readonly Row[] }): JSX.Element {
-  const columns = Object.entries((table.columns ?? everyField)(rows));
-  const hasStates = rows.some(({ object }) => object.created.machine !== undefined);
+function Card({ table, rows, all }: Rows & { table: Table }): JSX.Element {
+  const columns = Object.entries((table.columns ?? everyField)(all));
+  const shown = Math.min(rows.length, MOST_ROWS);
+  const hasStates = all.some(({ object }) => object.created.machine !== undefined);
   return (
-    <section class={`card ${table.isWide || columns.length > 3 ? 'wide' : ''}`}>
+    <section class={`card ${table.isWide || columns.length > 2 ? 'wide' : ''}`}>
       <h2>
         {printable(table.title)}
-        {!table.Figure && (
-          <small>{rows.length > MOST_ROWS ? `${MOST_ROWS} of ${rows.length}` : rows.length}</small>
-        )}
+        {!table.Figure && <small>{shown < all.length ? `${shown} of ${all.length}` : shown}</small>}
       </h2>
       {table.Figure ? (
-        <table.Figure rows={rows} />
+        <table.Figure rows={rows} all={all} />
       ) : (
         <table aria-label={table.title}>
           <thead>
@@ -91,7 +82,7 @@ function Card({ table, rows }: { table: Table; rows: readonly Row[] }): JSX.Elem
                 </th>
                 {hasStates && (
                   <td>
-                    <StatePill state={row.state} />
+                    <StatePill row={row} />
                   </td>
                 )}
                 {columns.map(([title, cell]) => (

@@ -3,7 +3,7 @@ import type { ComponentChildren, FunctionComponent } from 'preact';
 import { formatTime } from '../../../base/time.js';
 import { formatActivity, formatState } from '../../recording/words.js';
 import { formatPlaceInSource } from '../format.js';
-import { Meter, Value, type Row } from './cells.js';
+import { Meter, Value, type Row, type Rows } from './cells.js';
 import { AttachMatrix, HeapMaps } from './ipc.js';
 
 type Cell = (row: Row) => ComponentChildren;
@@ -16,7 +16,7 @@ export interface Table {
   /** By heading. By default, `everyField`. */
   readonly columns?: (rows: readonly Row[]) => Readonly<Record<string, Cell>>;
   /** Drawn in place of the rows. */
-  readonly Figure?: FunctionComponent<{ rows: readonly Row[] }>;
+  readonly Figure?: FunctionComponent<Rows>;
 }
 
 const field =
@@ -83,7 +83,11 @@ export const TABLES: readonly (Table & { readonly kinds: RegExp })[] = [
       },
       For: ({ object, at, view }) => {
         const since = view.recording.threads.get(object.id)?.activity.startAt(at) ?? -1;
-        return since < 0 ? '' : formatTime(view.now - view.recording.times[since]!);
+        if (since < 0) return '';
+        const length = formatTime(Math.max(0, view.now - view.recording.times[since]!));
+        const isPart =
+          view.recording.isRestated(since) || view.recording.events[since]!.type === 'gap';
+        return isPart ? `over ${length}` : length;
       },
       Line: ({ object, at, view }) => {
         const site = view.recording.threads.get(object.id)?.call.at(at)?.site;
@@ -98,14 +102,7 @@ export const TABLES: readonly (Table & { readonly kinds: RegExp })[] = [
     title: 'Shared lists',
     kinds: /^listMP$/,
     isWide: true,
-    columns: () => ({
-      // Whichever processor used the list last has seen its latest state.
-      Elements: ({ object, data, at, view }) => {
-        const { ipc } = view.recording;
-        const latest = ipc.states.get(ipc.firstOf(object.id))?.at(at)?.data ?? data;
-        return <Value value={(latest as Row['data']).elements} view={view} />;
-      },
-    }),
+    columns: () => ({ Elements: field('elements') }),
   },
   { title: 'Message transports', kinds: /^transport$/ },
   { title: 'IPC', kinds: /^ipc$/, isWide: true },
@@ -160,6 +157,7 @@ export const TABLES: readonly (Table & { readonly kinds: RegExp })[] = [
   { title: 'Ethernet segments', kinds: /^ethernet$/ },
   { title: 'NDK stacks', kinds: /^ndk$/ },
   { title: 'Shared variables', kinds: /^shared$/ },
+  { title: 'Variables', kinds: /^variable$/ },
 ];
 
 const tablesByKind = new Map<string, Table>();

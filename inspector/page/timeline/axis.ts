@@ -1,6 +1,7 @@
 import type { Time } from '../../../base/time.js';
 import { loadMeter } from '../../recording/load.js';
 import type { Recording } from '../../recording/recording.js';
+import { stuckIn } from '../../recording/stuck.js';
 import { clamp } from '../geometry.js';
 import type { Place } from '../place.js';
 
@@ -19,16 +20,18 @@ export interface Axis {
   /** The last event at or before a position. */
   indexAt(position: number): number;
   timeAt(position: number): Time;
+  /** Like `timeAt` and `ofTime`, but by degrees between two events, and on past the end. */
+  exactTimeAt(position: number): number;
+  ofExactTime(time: number, side: 'first' | 'last'): number;
 }
 
-const NARROWEST = 10;
+/** Zooming stops at so many nanoseconds or events. */
+export const NARROWEST = 10;
 const TAIL = 0.25;
 
-export function axisOf(recording: Recording, place: Place): Axis {
+export function axisOf(recording: Recording, place: Pick<Place, 'axis'>): Axis {
   const { times, startTime, endTime, lastIndex } = recording;
-  const isStuck =
-    recording.end?.reason === 'finished' && recording.findings[0]?.severity === 'error';
-  const tail = isStuck ? TAIL : 0;
+  const tail = stuckIn(recording).size > 0 ? TAIL : 0;
   const isMostlyOneInstant = times[lastIndex >> 1] === endTime;
   if (
     (place.axis ?? (isMostlyOneInstant ? 'events' : 'time')) !== 'events' &&
@@ -43,9 +46,13 @@ export function axisOf(recording: Recording, place: Place): Axis {
       ofTime: (time) => time,
       indexAt: (position) => recording.indexAt(position),
       timeAt: (position) => Math.round(clamp(position, startTime, endTime)),
+      exactTimeAt: (position) => position,
+      ofExactTime: (time) => time,
     };
   }
   const indexAt = (position: number): number => clamp(Math.floor(position), 0, lastIndex);
+  const lengthAfter = (index: number): number =>
+    index < lastIndex ? times[index + 1]! - times[index]! : (endTime - startTime) / lastIndex;
   return {
     isTime: false,
     least: 0,
@@ -55,17 +62,39 @@ export function axisOf(recording: Recording, place: Place): Axis {
     ofTime: (time) => recording.indexAt(time),
     indexAt,
     timeAt: (position) => times[indexAt(position)]!,
+    exactTimeAt(position) {
+      const index = indexAt(position);
+      return times[index]! + (position - index) * lengthAfter(index);
+    },
+    ofExactTime(time, side) {
+      const index = recording.indexAt(time);
+      if (times[index] === time) return side === 'first' ? recording.firstAt(time) : index;
+      return index + Math.max(0, (time - times[index]!) / lengthAfter(index) || 0);
+    },
   };
 }
 
 /** The stretch of the axis that is in sight, kept within the run. */
 export function sightOf(
-  { least, most }: Axis,
+  { least, most, isTime }: Axis,
   { from = least, to = most }: Pick<Place, 'from' | 'to'>,
 ): [from: number, to: number] {
-  const length = Math.min(Math.max(to - from, NARROWEST), most - least);
+  const length = Math.min(Math.max(to - from, isTime ? NARROWEST : 1e-4), most - least);
   const start = clamp(from, least, most - length);
   return [start, start + length];
+}
+
+/** The stretch of `axis` that shows what `place` shows of `earlier`. */
+export function sightOn(
+  axis: Axis,
+  earlier: Axis,
+  place: Pick<Place, 'from' | 'to'>,
+): Pick<Place, 'from' | 'to'> {
+  if (place.from === undefined && place.to === undefined) return {};
+  const [start, end] = sightOf(earlier, place).map(earlier.exactTimeAt);
+  const [from, to] = [axis.ofExactTime(start!, 'first'), axis.ofExactTime(end!, 'last')];
+  const room = axis.isTime ? Math.max(0, NARROWEST - (to - from)) / 2 : 0;
+  return { from: from - room, to: to + room };
 }
 
 /** The cursor at a position of the axis. */
@@ -80,10 +109,10 @@ export function loadAlong(
   axis: Axis,
 ): (from: number, to: number) => number {
   const meter = loadMeter(recording, processor);
-  const running = recording.threads.running.get(processor)!;
+  const busy = recording.threads.busy.get(processor)!;
   return (from, to) => {
     const [start, end] = [axis.timeAt(from), axis.timeAt(to)];
-    return end > start ? meter(start, end) : Number(running.at(axis.indexAt(from)) !== undefined);
+    return end > start ? meter(start, end) : Number(busy.at(axis.indexAt(from)) === true);
   };
 }
 

@@ -14,6 +14,9 @@ export class Brush {
   /** The slivers not yet painted, by their colour and strength. */
   private readonly slivers = new Map<string, Path2D[]>();
 
+  /** Where on the axis the lane that is being painted ends. */
+  end = Infinity;
+
   constructor(
     readonly context: CanvasRenderingContext2D,
     readonly palette: Palette,
@@ -34,8 +37,7 @@ export class Brush {
     for (let i = Math.max(0, lastAtMost(starts, scale.indexAt(-1))); i < starts.length;) {
       const left = scale.xOfEvent(starts[i]!);
       if (left > scale.width) return;
-      const right =
-        i + 1 < starts.length ? scale.xOfEvent(starts[i + 1]!) : scale.x(scale.axis.most);
+      const right = i + 1 < starts.length ? scale.xOfEvent(starts[i + 1]!) : scale.x(this.end);
       if (right - left >= 1) {
         span(Math.max(left, -8), Math.min(right, scale.width + 8), values[i]!, i++);
       } else {

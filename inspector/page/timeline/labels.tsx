@@ -2,16 +2,23 @@
 import type { JSX } from 'preact';
 import { percent } from '../../../streams/report/figures.js';
 import { printable } from '../../../streams/report/text.js';
-import { loadMeter } from '../../recording/load.js';
+import { hasGapWithin, loadMeter } from '../../recording/load.js';
 import { stateAt } from '../../recording/objects.js';
-import { formatActivity, shortState, shortStateAt } from '../../recording/words.js';
+import { stuckIn } from '../../recording/stuck.js';
+import {
+  formatActivity,
+  formatHolders,
+  HALTS,
+  shortState,
+  shortStateAt,
+  THREAD_KINDS,
+} from '../../recording/words.js';
 import { Named, toStatechart } from '../controls.js';
 import { Icon } from '../icon.js';
 import type { ViewProps } from '../view.js';
 import type { Scale } from './axis.js';
-import type { Lane } from './lanes.js';
+import { valueOf, type Lane } from './lanes.js';
 
-const KINDS = { hwi: 'Hwi', swi: 'Swi', clock: 'Clock', main: 'main', idle: 'Idle', task: 'Task' };
 const LEGEND = [
   'running',
   'ready',
@@ -36,20 +43,19 @@ export function LaneLabel({
 }): JSX.Element {
   const { recording } = view;
   const [badge, state] = detailsOf(lane, view, scale);
+  const isUnknown = recording.events[view.place.at]!.type === 'gap';
   const hasChart = recording.objects.byId.get(lane.id)?.created.machine !== undefined;
   return (
-    <li
-      class={`${lane.kind} ${lane.height < 38 ? 'low' : ''}`}
-      style={{ top: `${lane.top}px`, height: `${lane.height}px` }}
-    >
+    <li class={lane.kind} style={{ top: `${lane.top}px`, height: `${lane.height}px` }}>
       <button disabled={!hasChart} {...(hasChart && toStatechart(view, lane.id))}>
         {lane.kind === 'processor' && <Icon name="chip" />}
         {lane.kind === 'resource' && <Icon name="lock" />}
         {lane.kind === 'phases' && <Icon name="chart" />}
+        {lane.kind === 'variable' && <Icon name="variable" />}
         {lane.kind === 'gauge' && <Icon name="gauge" />}
         <Named id={lane.id} view={view} isLocal />
-        <em>{badge}</em>
-        <small>{printable(state)}</small>
+        <em>{isUnknown && lane.kind === 'gauge' ? '' : badge}</em>
+        <small title={printable(state)}>{printable(isUnknown ? 'not recorded' : state)}</small>
       </button>
     </li>
   );
@@ -76,30 +82,40 @@ function detailsOf(
   const name = (id = ''): string => recording.objects.nameOf(id);
   switch (lane.kind) {
     case 'processor': {
-      const load = loadMeter(recording, lane.id)(axis.timeAt(from), axis.timeAt(to));
+      const [start, end] = [axis.timeAt(from), axis.timeAt(to)];
+      const isPart = end > start && end - start < recording.endTime - recording.startTime;
+      const whole = recording.figures.processors.find(({ processor }) => processor === lane.id);
+      const badge =
+        isPart && !hasGapWithin(recording, start, end)
+          ? `${percent(loadMeter(recording, lane.id)(start, end))} in sight`
+          : `${percent(whole?.load ?? 0)} load`;
       const running = recording.threads.running.get(lane.id)!.at(at);
-      return [
-        `${percent(load)} load`,
-        running
-          ? `runs ${name(running.id)}`
-          : shortState(stateAt(recording.objects.byId.get(lane.id)!, at)),
-      ];
+      if (running) return [badge, `runs ${name(running.id)}`];
+      const state = shortState(
+        stateAt(recording.objects.byId.get(lane.id)!, recording.settledAt(at)),
+      );
+      const halt = state === 'halted' && recording.threads.halts.get(lane.id)!.at(at);
+      return [badge, halt ? HALTS[halt.reason] : state];
     }
     case 'thread': {
       const { info, priority, activity } = lane.thread;
       const isRanked = !info.internal && (info.kind === 'task' || info.kind === 'swi');
       const rank = isRanked ? ` ${priority.at(at) ?? info.priority}` : '';
-      return [`${KINDS[info.kind]}${rank}`, formatActivity(activity.at(at), name)];
+      const { since = Infinity, retries } = stuckIn(recording).get(lane.id) ?? {};
+      const isRetrying = retries !== undefined && at >= since;
+      const doing = isRetrying
+        ? `stuck on ${name(retries)}`
+        : formatActivity(activity.at(at), name);
+      return [`${THREAD_KINDS[info.kind]}${rank}`, doing];
     }
-    case 'resource': {
-      const holders = lane.holders.at(at) ?? [];
-      return [
-        '',
-        holders.length > 0 ? `held by ${holders.map((id) => name(id)).join(', ')}` : 'free',
-      ];
+    case 'resource':
+      return ['', formatHolders(recording, lane.holders.at(at) ?? { ids: [] }, at)];
+    case 'variable': {
+      const state = lane.object.states.at(recording.endOfStep(at));
+      return ['', state ? valueOf(state) : ''];
     }
     case 'phases':
-      return ['', shortStateAt(recording.objects.byId.get(lane.id)!, at)];
+      return ['', shortStateAt(recording.objects.byId.get(lane.id)!, recording.settledAt(at))];
     case 'gauge': {
       const { states, used, capacity, unit } = lane.gauge;
       const data = states.at(recording.endOfStep(at))?.data;

@@ -1,25 +1,33 @@
 import { printable } from '../../../streams/report/text.js';
 import type { Gauge } from '../../recording/gauges.js';
+import type { ObjectHistory } from '../../recording/objects.js';
+import type { Holders } from '../../recording/threads.js';
 import { lastAtMost, type Track } from '../../recording/track.js';
+import { formatHolders } from '../../recording/words.js';
 import { hueOf, toneOf } from '../theme.js';
 import { loadAlong } from './axis.js';
 import { SAMPLES, type Brush } from './brush.js';
-import { barHeightOf, middleOf, type Lane } from './lanes.js';
+import { barHeightOf, isEndless, middleOf, valueOf, type Lane } from './lanes.js';
+import { paintStuck } from './paint-findings.js';
 import { paintThread } from './paint-thread.js';
 
 /** The pixels over which a level is sampled. */
 const BUCKET = 2;
 
 export function paintLane(brush: Brush, lane: Lane): void {
+  const { axis } = brush.scale;
+  brush.end = isEndless(brush.recording, lane) ? axis.most : axis.end;
   if (lane.kind === 'processor') paintLoad(brush, lane);
   else if (lane.kind === 'thread') paintThread(brush, lane, lane.thread);
   else if (lane.kind === 'resource') paintHolders(brush, lane, lane.holders);
   else if (lane.kind === 'phases') paintPhases(brush, lane, lane.phases);
+  else if (lane.kind === 'variable') paintVariable(brush, lane, lane.object);
   else if (lane.kind === 'gauge') paintGauge(brush, lane, lane.gauge);
   brush.paintSlivers();
+  paintStuck(brush, lane);
 }
 
-function paintHolders(brush: Brush, lane: Lane, holders: Track<readonly string[]>): void {
+function paintHolders(brush: Brush, lane: Lane, holders: Track<Holders>): void {
   const { palette, recording } = brush;
   const [middle, height] = [middleOf(lane), barHeightOf(lane) - 4];
   const top = middle - height / 2;
@@ -27,15 +35,18 @@ function paintHolders(brush: Brush, lane: Lane, holders: Track<readonly string[]
     palette[hueOf(recording.threads.get(ids[0]))];
   brush.walk(
     holders,
-    (left, right, ids) => {
+    (left, right, value, change) => {
+      const { ids, abandonedBy } = value;
       if (ids.length === 0) return;
       brush.fill(colourOf(ids), left, top, right - left, height, 0.25, 3);
       brush.outline(colourOf(ids), left, top, right - left, height);
-      const names = printable(ids.map((id) => recording.objects.nameOf(id)).join(', '));
-      brush.label([`held by ${names}`, names], palette.text, left, right, middle);
+      if (abandonedBy) brush.hatch(palette.error, left, top, right, height);
+      const held = formatHolders(recording, value, holders.starts[change]!);
+      const texts = [held, held.replace(/^held by |, core .*$/g, '')];
+      brush.label(texts, palette.text, left, right, middle, abandonedBy && palette.surface);
     },
     (x, first) => {
-      const ids = holders.values.slice(first, first + 2).find((each) => each.length > 0);
+      const ids = holders.values.slice(first, first + 2).find((each) => each.ids.length > 0)?.ids;
       if (ids) brush.sliver(colourOf(ids), x, top, 1, height, 0.7);
     },
   );
@@ -63,6 +74,35 @@ function paintPhases(brush: Brush, lane: Lane, phases: Track<string | undefined>
       );
     },
     (x, first) => brush.sliver(colourOf(phases.values[first] ?? ''), x, top, 1, height),
+  );
+}
+
+/** Its values, with a mark above for each write and one below for each read, in the thread's colour. */
+function paintVariable(brush: Brush, lane: Lane, { states, accesses }: ObjectHistory): void {
+  const { palette, recording } = brush;
+  const [middle, height] = [middleOf(lane), barHeightOf(lane) - 4];
+  const top = middle - height / 2;
+  brush.walk(
+    states,
+    (left, right, state) => {
+      brush.fill(palette.faint, left + 0.5, top, right - left - 1, height, 0.2, 3);
+      brush.label([valueOf(state)], palette.text, left, right, middle);
+    },
+    (x) => brush.sliver(palette.faint, x, top, 1, height, 0.5),
+  );
+  const mark = (x: number, change: number, isAlone: boolean): void => {
+    const { thread, mode } = accesses!.values[change]!;
+    const colour = palette[hueOf(recording.threads.get(thread))];
+    const [y, length] = mode === 'write' ? [top + 1, 6] : [top + height - 1, -6];
+    if (isAlone) brush.triangle(colour, x, y, length);
+    else brush.sliver(colour, x, Math.min(y, y - length), 1, 6);
+  };
+  brush.walk(
+    accesses!,
+    (left, right, _, change) => mark(left, change, right - left > 4),
+    (x, first, end) => {
+      for (let i = first; i < Math.min(end, first + SAMPLES); i++) mark(x, i, false);
+    },
   );
 }
 
@@ -110,10 +150,7 @@ function paintArea(
 ): void {
   const { context, scale } = brush;
   const [floor, room] = [lane.top + lane.height - 1.5, lane.height - Math.min(14, lane.height / 4)];
-  const [origin, end] = [
-    scale.x(scale.axis.least),
-    Math.min(scale.width, scale.x(scale.axis.most)),
-  ];
+  const [origin, end] = [scale.x(scale.axis.least), Math.min(scale.width, scale.x(brush.end))];
   const points: number[] = [];
   for (let x = origin >= 0 ? origin : origin % BUCKET; x < end; x += BUCKET) {
     const right = Math.min(x + BUCKET, end);

@@ -30,7 +30,10 @@ function paintActivities(brush: Brush, lane: Lane, thread: ThreadHistory): void 
     if (value === 'running') {
       brush.fill(colour, left, top, Math.max(width, 2), height, 1, 3);
       const [from, to] = recording.timesOf(activity, change);
-      if (width > 28 && to > from) label([formatTime(to - from)], palette['on-colour']);
+      const next = activity.starts[change + 1];
+      const isWhole =
+        !recording.isRestated(activity.starts[change]!) && recording.events[next!]?.type !== 'gap';
+      if (width > 28 && to > from && isWhole) label([formatTime(to - from)], palette['on-colour']);
     } else if (value === 'ready') {
       brush.fill(colour, left, top + 2, width, height - 4, 0.13, 3);
       if (width > 3) brush.outline(colour, left, top + 2, width, height - 4, [3, 2]);

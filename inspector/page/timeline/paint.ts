@@ -1,22 +1,14 @@
-import type { Finding } from '../../../streams/finding.js';
-import { grouped, printable } from '../../../streams/report/text.js';
+import { grouped } from '../../../streams/report/text.js';
 import type { Time } from '../../../base/time.js';
 import { lastAtMost } from '../../recording/track.js';
-import { stretchOf } from '../cursor.js';
+import { selectionOf } from '../cursor.js';
 import { formatExactTime } from '../format.js';
 import { clamp } from '../geometry.js';
 import type { ViewProps } from '../view.js';
 import type { Brush } from './brush.js';
 import { barHeightOf, middleOf, type Lane } from './lanes.js';
+import { flagsOf, paintGapsAndRound, paintSelection } from './paint-findings.js';
 import { paintLane } from './paint-lanes.js';
-
-/** Marks where a finding happened. */
-interface Flag {
-  readonly x: number;
-  readonly y: number;
-  readonly colour: string;
-  readonly text: string;
-}
 
 export const RULER_HEIGHT = 30;
 /** Where the ruler's figures stand, from its top. */
@@ -24,7 +16,6 @@ const RULER_TEXT = 13;
 /** With more arrows than one in this many pixels, they would hide the lanes. */
 const ARROW_SPACING = 7;
 const TICK_SPACING = 90;
-const MOST_FLAGS = 100;
 
 /** The ruler, the lanes and the arrows: all that stays as it is while the cursor moves. */
 export function paintScene(
@@ -47,10 +38,9 @@ export function paintScene(
     brush.fill(palette.grid, 0, top + tall - 1, scale.width, 1);
   }
   for (const { x } of ticks) brush.fill(palette.grid, x, scroll, 1, height);
-  for (const { x, y, colour } of flagsOf(brush, height))
-    brush.line(colour, [x + 0.5, scroll, x + 0.5, y + scroll - RULER_HEIGHT], [3, 3]);
   for (const lane of shown) paintLane(brush, lane);
   paintArrows(brush, lanes);
+  paintGapsAndRound(brush, scroll, height - RULER_HEIGHT);
   context.restore();
 
   brush.fill(palette.surface, 0, 0, scale.width, RULER_HEIGHT);
@@ -66,29 +56,21 @@ export function paintMarks(
   scroll: number,
   height: number,
 ): void {
-  const { scale, recording } = brush;
-  const selected = recording.findings[place.finding ?? 0];
-  if (selected) shadeFinding(brush, selected, lanes, scroll);
+  const { context, scale, recording } = brush;
+  const selection = selectionOf(recording, place);
+  const flags = flagsOf(brush, height, selection);
+  context.save();
+  context.beginPath();
+  context.rect(0, RULER_HEIGHT, scale.width, height);
+  context.clip();
+  for (const { x, y, colour } of flags) brush.line(colour, [x + 0.5, 0, x + 0.5, y], [3, 3]);
+  context.translate(0, RULER_HEIGHT - scroll);
+  if (selection) paintSelection(brush, selection, lanes);
+  context.restore();
   if (place.start !== undefined) paintMeasure(brush, place.start, place.end ?? now, height);
   const x = Math.round(scale.x(scale.axis.isTime ? now : place.at));
   paintCursor(brush, x, formatExactTime(now), height);
-  for (const flag of flagsOf(brush, height)) brush.tag(flag.text, flag.colour, flag.x, flag.y);
-}
-
-function shadeFinding(
-  brush: Brush,
-  finding: Finding,
-  lanes: readonly Lane[],
-  scroll: number,
-): void {
-  const { palette, scale, recording } = brush;
-  const [start, end] = stretchOf(recording, finding);
-  const [left, right] = [scale.xOfTime(start), scale.xOfTime(end)];
-  for (const { id, top, height } of lanes) {
-    const y = top + RULER_HEIGHT - scroll;
-    if (!finding.threads.includes(id) || y < RULER_HEIGHT) continue;
-    brush.fill(palette[finding.severity], left, y, right - left, height, 0.06);
-  }
+  for (const flag of flags) brush.tag(flag.text, flag.colour, flag.x, flag.y);
 }
 
 function paintMeasure(brush: Brush, start: Time, end: Time, height: number): void {
@@ -117,23 +99,6 @@ function paintCursor(brush: Brush, x: number, text: string, height: number): voi
   if (x < 0 || x > scale.width) return;
   brush.fill(palette.accent, x - 0.5, RULER_HEIGHT - 8, 1.5, height);
   brush.tag(text, palette.accent, x, RULER_TEXT);
-}
-
-function flagsOf(brush: Brush, height: number): Flag[] {
-  const { palette, scale, recording } = brush;
-  const flags: Flag[] = [];
-  for (const finding of recording.findings.slice(0, MOST_FLAGS)) {
-    const x = Math.round(scale.x(scale.axis.isTime ? finding.time : recording.momentOf(finding)));
-    const row = flags.filter((other) => Math.abs(other.x - x) < 130).length;
-    if (x < 0 || x > scale.width || row > 2) continue;
-    flags.push({
-      x,
-      y: height - 16 - 22 * row,
-      colour: palette[finding.severity],
-      text: printable(finding.kind),
-    });
-  }
-  return flags;
 }
 
 function paintArrows(brush: Brush, lanes: readonly Lane[]): void {

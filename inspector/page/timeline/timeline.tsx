@@ -2,12 +2,14 @@
 import type { JSX } from 'preact';
 import { useEffect, useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { Choice, Filter, IconButton, InternalsToggle, Zoom } from '../controls.js';
+import { selectionOf } from '../cursor.js';
 import { formatExactTime } from '../format.js';
 import { useKeys, useSize } from '../hooks.js';
+import type { Place } from '../place.js';
 import { drag, pointOf } from '../pointer.js';
 import { currentPalette } from '../theme.js';
 import type { ViewProps } from '../view.js';
-import { axisOf, placeAt, Scale, sightOf } from './axis.js';
+import { axisOf, NARROWEST, placeAt, Scale, sightOf, sightOn } from './axis.js';
 import { Brush, FONT } from './brush.js';
 import { hitAt, type Hit } from './hit.js';
 import { LaneLabel, Legend } from './labels.js';
@@ -18,6 +20,7 @@ const ZOOM = 1.6;
 /** Room under the lanes for the findings' flags. */
 const FLAG_ROOM = 52;
 const SNAP_PIXELS = 6;
+const MOST_PIECES = 3;
 
 export function Timeline(view: ViewProps): JSX.Element {
   const { recording, place, now, name, go } = view;
@@ -66,10 +69,13 @@ export function Timeline(view: ViewProps): JSX.Element {
     setHover(undefined);
   }
   const pan = (distance: number): void => show(from + distance, to + distance);
-  const zoom = (
-    factor: number,
+  function zoom(
+    wanted: number,
     about = cursor >= from && cursor <= to ? cursor : (from + to) / 2,
-  ): void => show(about - (about - from) / factor, about + (to - about) / factor);
+  ): void {
+    const factor = Math.min(wanted, Math.max(1, (to - from) / NARROWEST));
+    show(about - (about - from) / factor, about + (to - about) / factor);
+  }
   const fit = (): void => show(axis.least, axis.most);
   const forget = (): void => go({ start: undefined, end: undefined });
 
@@ -80,6 +86,16 @@ export function Timeline(view: ViewProps): JSX.Element {
       pan(cursor - (from + to) / 2);
     lastCursor.current = cursor;
   }, [cursor]);
+
+  useLayoutEffect(() => {
+    if (place.lane === undefined || height === 0) return;
+    const id = recording.ipc.firstOf(place.lane);
+    const lane = lanes.find((each) => each.id === id);
+    const room = height - RULER_HEIGHT - FLAG_ROOM;
+    if (lane && (lane.top < scroll || lane.top + lane.height > scroll + room))
+      labels.current!.scrollTop = lane.top - room / 3;
+    go({ lane: undefined });
+  }, [place.lane, height]);
 
   useKeys({
     a: () => pan((from - to) / 5),
@@ -148,22 +164,35 @@ export function Timeline(view: ViewProps): JSX.Element {
     setHover(found && { ...found, x, y });
   }
 
+  const lastChange = useRef<Record<'before' | 'after', Pick<Place, 'from' | 'to'>>>(undefined);
+
   /** Keeps the same stretch of the run in sight. */
   function changeAxis(value: string): void {
     const next = axisOf(recording, { ...place, axis: value });
     if (next.isTime === axis.isTime) return;
-    const convert = (position?: number): number | undefined =>
-      position === undefined ? undefined : next.ofEvent(axis.indexAt(position));
-    go({ axis: value, from: convert(place.from), to: convert(place.to) });
+    // An instant has no width in time, so the way back from there is remembered.
+    const { before, after } = lastChange.current ?? {};
+    const isReturn = after?.from === place.from && after?.to === place.to;
+    const sight = (isReturn && before) || sightOn(next, axis, place);
+    lastChange.current = { before: { from: place.from, to: place.to }, after: sight };
+    go({ axis: value, ...sight });
   }
 
   const last = lanes.at(-1);
+  const { pieces = [] } = selectionOf(recording, place)?.occurrence ?? {};
   return (
     <>
       <div class="toolbar">
         <Filter {...view} />
         <InternalsToggle {...view} />
         <span class="spacer" />
+        {pieces.length > 1 && place.start === undefined && (
+          <output class="pieces" aria-label="Marked">
+            {pieces.length > MOST_PIECES
+              ? `${pieces.length} pieces are marked`
+              : pieces.map((piece) => piece.map(formatExactTime).join(' to ')).join(', ')}
+          </output>
+        )}
         {place.start !== undefined && (
           <output class="measure" aria-label="Measured">
             {formatExactTime(Math.abs((place.end ?? now) - place.start))}
@@ -212,10 +241,12 @@ export function Timeline(view: ViewProps): JSX.Element {
             <div
               class={`tooltip ${hover.x > width / 2 ? 'leftward' : ''}`}
               role="tooltip"
-              style={{ left: `${hover.x}px`, top: `${Math.min(hover.y, height - 70)}px` }}
+              style={{ left: `${hover.x}px`, top: `${Math.min(hover.y, height - 90)}px` }}
             >
               <b>{hover.title}</b>
-              {hover.detail}
+              {hover.details.map((line) => (
+                <div key={line}>{line}</div>
+              ))}
             </div>
           )}
         </div>
