@@ -153,11 +153,13 @@ export class CoreProgram implements Program {
   }
 
   print(text: string): void {
-    const { bus } = this.core.runtime;
+    const { runtime } = this.core;
+    const { bus } = runtime;
     const thread = this.thread?.id ?? this.core.id;
-    recorded(
-      () => void bus.subscribers.print?.next({ type: 'print', time: bus.now, thread, text }),
-    );
+    recorded(() => {
+      const site = runtime.isWatched ? runtime.locate(thread) : undefined;
+      bus.subscribers.print?.next({ type: 'print', time: bus.now, thread, text, site });
+    });
   }
 
   get<Value>(key: string): Value | undefined {

@@ -53,7 +53,8 @@ export function inspectFile(
   { firmware, ...options }: RunOptions,
   { uses, keepsAll = false }: Hooks = {},
 ): Observable<Inspected | Running> {
-  if (!SOURCE.test(path) && !firmware) return defer(() => of(readTraceFile(path, options, keepsAll)));
+  if (!SOURCE.test(path) && !firmware)
+    return defer(() => of(readTraceFile(path, options, keepsAll)));
   return defer(() => compileModel(path, { firmware })).pipe(
     switchMap((model) => {
       uses?.(model.files);

@@ -83,7 +83,7 @@ export interface KernelEvents {
   /** A step read or wrote something that threads share. `address` is within `object`. */
   access: { thread: string; object: string; address: number; mode: 'read' | 'write' };
   /** A program in C has printed something, which need not be a whole line. */
-  print: { thread: string; text: string };
+  print: { thread: string; text: string; site: Site | undefined };
 
   /** The clock moved on from `from`. */
   advance: { from: Time };

@@ -110,7 +110,8 @@ export class Scope implements Environment, Sender {
   }
 
   private publishTouched(): void {
-    for (const object of this.last ?? []) if (!this.touched.includes(object)) this.touched.push(object);
+    for (const object of this.last ?? [])
+      if (!this.touched.includes(object)) this.touched.push(object);
     this.last = undefined;
     const { touched } = this;
     this.touched = [];

@@ -7,7 +7,7 @@ import type { Sources } from '../feed.js';
 const LONGEST_LINE = 240;
 /** A comment, a string, a keyword or a number: in that order, as `KINDS` names them. */
 const TOKEN =
-  /(\/\/.*|\/\*.*?\*\/)|('[^']*'|"[^"]*"|`[^`]*`)|\b(yield\*|function\*|(?:const|let|function|while|for|if|else|return|of|new|try|finally|catch|throw|export|import|true|false|break|continue)\b)|\b(\d[\w.]*)/g;
+  /(\/\/.*|\/\*.*?\*\/)|('[^']*'|"[^"]*"|`[^`]*`)|\b(yield\*|function\*|(?:const|let|function|while|for|if|else|return|of|new|try|finally|catch|throw|export|import|true|false|break|continue|do|switch|case|default|goto|sizeof|static|volatile|struct|unsigned|int|char|void)\b)|\b(\d[\w.]*)/g;
 const KINDS = ['comment', 'string', 'keyword', 'number'];
 
 interface SourceProps {

@@ -27,7 +27,7 @@ const NONE = <span class="none">–</span>;
 /** The figures that `procsync run` prints, each a way into the timeline. */
 export function Statistics(view: ViewProps): JSX.Element {
   const { figures, startTime, endTime } = view.recording;
-  const { processors, threads, spans, usage = [] } = figures;
+  const { processors, threads, spans, usage = [], assumptions = [] } = figures;
   const waits = threads
     .flatMap(({ thread, blocked }) => blocked.map((wait) => ({ thread, ...wait })))
     .sort(
@@ -81,6 +81,16 @@ export function Statistics(view: ViewProps): JSX.Element {
           causeOf(wait, view.name),
         ])}
       />
+      {assumptions.length > 0 && (
+        <section class="card wide">
+          <h2>It rests on</h2>
+          <ul class="assumptions">
+            {assumptions.map((text) => (
+              <li key={text}>{printable(text)}</li>
+            ))}
+          </ul>
+        </section>
+      )}
     </div>
   );
 }

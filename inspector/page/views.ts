@@ -2,6 +2,7 @@ import type { Recording } from '../recording/recording.js';
 import { Statecharts } from './charts/statecharts.js';
 import { Findings } from './findings.js';
 import { Objects } from './objects/objects.js';
+import { Output } from './output.js';
 import { Sequence } from './sequence.js';
 import { Spans } from './spans.js';
 import { Statistics } from './statistics.js';
@@ -25,9 +26,12 @@ const VIEWS: readonly View[] = [
   { id: 'spans', title: 'Spans', icon: 'gauge', Body: Spans, isWide: true },
 ];
 
+const OUTPUT: View = { id: 'output', title: 'Output', icon: 'output', Body: Output };
+
 /** An application with no processor has no threads to put on a timeline or to time. */
 const APPLICATION_VIEWS = VIEWS.slice(1, 5);
 
 export function viewsOf(recording: Recording | undefined): readonly View[] {
-  return recording?.threads.running.size === 0 ? APPLICATION_VIEWS : VIEWS;
+  if (recording?.threads.running.size === 0) return APPLICATION_VIEWS;
+  return !recording || recording.hasPrinted ? [...VIEWS, OUTPUT] : VIEWS;
 }

@@ -10,6 +10,7 @@ import { TIMING_SENTENCES } from './timing.js';
 import {
   eventName,
   formatActivity,
+  formatPrint,
   formatSend,
   formatValue,
   namerOf,
@@ -49,7 +50,13 @@ const SENTENCES: Sentences = {
     `${name(object)}: ${eventName(event.type)} → ${stateInWords(state)}`,
   send: (event, name) => `${name(event.from)} to ${name(event.to)}: ${formatSend(event)}`,
   state: ({ object, state }, name) => `${name(object)} is ${stateInWords(state) || 'updated'}`,
-  call: (event, name) => `${name(event.thread)} calls ${formatCall(event, name, formatValue)}`,
+  call(event, name) {
+    const text = formatCall(event, name, formatValue);
+    // A use of a variable of C's is no call to its reader.
+    const isAccess = event.name === 'load' || event.name === 'store';
+    const verb = !isAccess ? 'calls ' : /^(reads|writes) /.test(text) ? '' : 'sets ';
+    return `${name(event.thread)} ${verb}${text}`;
+  },
   step: ({ thread }, name) => `${name(thread)} goes on with its call`,
   return: ({ thread, value, error }, name) =>
     error === undefined
@@ -92,6 +99,7 @@ const SENTENCES: Sentences = {
   consume: ({ thread, object }, name) => `${name(thread)} takes a signal from ${name(object)}`,
   problem: ({ problem }) => `Noticed: ${problem.kind}`,
   finding: ({ finding }) => `Finding: ${finding.kind}`,
+  print: (event, name) => `${name(event.thread)} ${formatPrint(event)}`,
   pollAgain: ({ thread }, name) => `${name(thread)} sleeps again, having had the same answers`,
   round: () => 'From here on, this round repeats for ever',
   figures: () => 'The figures of the run are taken',

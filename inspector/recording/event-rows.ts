@@ -8,7 +8,7 @@ import { formatFrame } from './net.js';
 import type { ObjectHistory } from './objects.js';
 import type { Recording } from './recording.js';
 import { EVERYONE, type Draft, type Party } from './row.js';
-import { namerOf, formatSend } from './words.js';
+import { formatPrint, formatSend, namerOf } from './words.js';
 
 const STATIONS = new Set(['peer', 'interface']);
 
@@ -40,6 +40,8 @@ export class EventRows {
         const to = event.to === event.from ? undefined : { host: event.to };
         return { from: { host: event.from }, to, label: formatSend(event) };
       }
+      case 'print':
+        return { from: of(event.thread), label: formatPrint(event) };
       case 'boot':
         return { from: of(event.processor), label: 'boots' };
       case 'halt':

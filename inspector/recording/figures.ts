@@ -1,6 +1,7 @@
 import type { Time } from '../../base/time.js';
 import { Activations } from '../../streams/analyses/activations.js';
 import { Holdings } from '../../streams/analyses/holdings.js';
+import { Printed } from '../../streams/analyses/printed.js';
 import { Statistics } from '../../streams/analyses/statistics.js';
 import { ThreadTable } from '../../streams/analyses/threads.js';
 import { Bus } from '../../streams/bus.js';
@@ -17,6 +18,7 @@ export class FigureAnalyses {
   private readonly bus = new Bus(this.clock);
   private readonly statistics: Statistics;
   private readonly spans: Spans;
+  private readonly printed: Printed;
   private start: Time | undefined = undefined;
 
   constructor() {
@@ -24,11 +26,13 @@ export class FigureAnalyses {
     const table = new ThreadTable(bus);
     const holdings = new Holdings(bus, table);
     this.statistics = new Statistics(bus, table, new Activations(bus, table), holdings);
+    this.printed = new Printed(bus, table);
     this.spans = new Spans(bus, table, true);
   }
 
   get figures(): Figures {
     const { statistics, clock, start = 0 } = this;
+    const { lines, dropped: linesDropped } = this.printed;
     // The analyses give shares of the time since 0.
     const scale = start > 0 && clock.now > start ? clock.now / (clock.now - start) : 1;
     return {
@@ -39,6 +43,7 @@ export class FigureAnalyses {
       })),
       threads: statistics.ofThreads().map((each) => ({ ...each, cpuShare: each.cpuShare * scale })),
       spans: this.spans.statistics(),
+      ...(lines.length > 0 && { printed: lines, linesDropped }),
     };
   }
 

@@ -41,6 +41,21 @@ export function rowBetweenObjects(
   };
 }
 
+/** A variable of C's is only told its value, just after the read or the write at `index`. */
+export function rowOfAccess(
+  { objects }: Recording,
+  { from, to, event }: ObjectMessage,
+  index: number,
+): Draft | undefined {
+  const access = objects.byId.get(to)!.accesses!.at(index);
+  if (!access || event.type !== 'show') return undefined;
+  const part = event.part && event.value !== undefined ? `${event.part} =` : event.part;
+  const label = [`${access.mode}s`, part, event.value].filter(
+    (each) => each !== undefined && each !== '',
+  );
+  return { from: { host: from }, to: { host: to }, label: label.join(' ') };
+}
+
 /** A message that reached one thread in a step of another, as an arrow between those two. */
 export function rowBetweenThreads(
   { objects, threads }: Recording,

@@ -1,10 +1,12 @@
 import type { Time } from '../../base/time.js';
 import { Holdings } from '../../streams/analyses/holdings.js';
+import { Printed } from '../../streams/analyses/printed.js';
 import { ThreadTable } from '../../streams/analyses/threads.js';
 import { Bus } from '../../streams/bus.js';
 import type { EventOf } from '../../streams/events.js';
 import { keyOf, worstFirst, type Finding } from '../../streams/finding.js';
 import { SharedObjects } from '../../streams/ipc/shared-objects.js';
+import type { PrintedLine } from '../../streams/measured.js';
 import type { RunHeader } from '../../streams/trace/format.js';
 import { FigureAnalyses, type Figures } from './figures.js';
 import type { Gap, RecordedEvent } from './gap.js';
@@ -35,6 +37,8 @@ export class Recording {
   end: EventOf<'end'> | undefined = undefined;
   private bus: Bus;
   private readonly position = { index: -1, now: 0 };
+  /** By their time, the events that began printed lines. */
+  private readonly lineStarts = new Map<Time, number[]>();
   private measured: Figures | undefined = undefined;
   private tallied: { analyses: FigureAnalyses; next: number; figures?: Figures } | undefined;
 
@@ -69,6 +73,10 @@ export class Recording {
       tallied.figures = undefined;
     }
     return (tallied.figures ??= tallied.analyses.figures);
+  }
+
+  get hasPrinted(): boolean {
+    return this.lineStarts.size > 0 || (this.measured?.printed?.length ?? 0) > 0;
   }
 
   /** The stretch that `figures` covers, if that is not the whole run. */
@@ -182,12 +190,28 @@ export class Recording {
     return last;
   }
 
+  /** The event that began each of the run's printed lines, or the gap that it is in. */
+  eventsOfLines(lines: readonly PrintedLine[]): number[] {
+    let nth = 0;
+    return lines.map(({ time }, i) => {
+      nth = lines[i - 1]?.time === time ? nth + 1 : 0;
+      const starts = this.lineStarts.get(time);
+      return starts?.[nth] ?? starts?.at(-1) ?? this.indexAt(time);
+    });
+  }
+
   /** The histories note what these know after each event. */
   private startAnalyses(): Bus {
     const bus = new Bus(this.position);
     const table = new ThreadTable(bus);
     const holdings = new Holdings(bus, table);
     const shared = new SharedObjects(bus, table);
+    const { lines } = new Printed(bus, table);
+    let noted = 0;
+    bus.on('print', ({ time }) => {
+      if (!this.lineStarts.has(time)) this.lineStarts.set(time, []);
+      for (; noted < lines.length; noted++) this.lineStarts.get(time)!.push(this.position.index);
+    });
     this.objects.listen(bus);
     this.ipc.listen(bus, shared);
     this.threads.listen(bus, { table, holdings, shared }, () =>

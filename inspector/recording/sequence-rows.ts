@@ -3,7 +3,7 @@ import type { ObjectMessage } from '../../streams/object-message.js';
 import { MessageLogReader } from '../message-log.js';
 import { EventRows } from './event-rows.js';
 import type { RecordedEvent } from './gap.js';
-import { rowBetweenObjects, rowBetweenThreads, type Acting } from './message-rows.js';
+import { rowBetweenObjects, rowBetweenThreads, rowOfAccess, type Acting } from './message-rows.js';
 import { formatFrame } from './net.js';
 import type { Recording } from './recording.js';
 import type { Draft, Row } from './row.js';
@@ -106,6 +106,8 @@ export class SequenceRows {
       this.noteSender(message);
       return rowBetweenThreads(recording, message, this.acting);
     }
+    if (recording.objects.byId.get(message.to)?.created.kind === 'variable')
+      return rowOfAccess(recording, message, this.nextEvent - 1);
     if (!drafts.has(message))
       drafts.set(message, rowBetweenObjects(recording, message, detail === 'internals'));
     return drafts.get(message);

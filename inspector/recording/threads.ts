@@ -21,6 +21,7 @@ export interface ThreadHistory {
   readonly gate: Track<string | undefined>;
   /** Its latest call. */
   readonly call: Track<EventOf<'call'>>;
+  readonly prints: Track<EventOf<'print'>>;
 }
 
 /** One thread made another runnable. */
@@ -111,6 +112,7 @@ export class ThreadHistories {
       this.get(thread)?.priority.set(now.index, priority),
     );
     bus.on('call', (event) => this.get(event.thread)?.call.set(now.index, event));
+    bus.on('print', (event) => this.get(event.thread)?.prints.set(now.index, event));
     bus.on('acquire', ({ object, thread }) => this.noteHolders(object, thread));
     bus.on('release', ({ object, thread }) => this.noteHolders(object, thread));
     bus.on('delete', ({ object }) => {
@@ -192,6 +194,7 @@ export class ThreadHistories {
       priority: new Track(),
       gate: new Track(),
       call: new Track(),
+      prints: new Track(),
     };
     thread.priority.set(this.now.index, info.priority);
     this.byId.set(id, thread);

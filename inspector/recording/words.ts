@@ -123,6 +123,11 @@ export function formatValue(value: unknown): string {
   return printable(rest > 0 ? `${text.slice(0, LONGEST_VALUE)}[cut: ${rest} more]` : text);
 }
 
+/** What a thread printed, on one line. */
+export function formatPrint({ text }: EventOf<'print'>): string {
+  return `prints ${formatValue(text.trim() || text)}`;
+}
+
 /** An event's type, with XState's own spelt as a chart has them: `after 500`, `done`. */
 export function eventName(type: string): string {
   const [, kind, detail] = /^xstate\.(\w+)(?:\.([^.]+))?/.exec(type) ?? [];

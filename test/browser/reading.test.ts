@@ -125,5 +125,5 @@ test("a user's machine and a shared variable have lanes", async () => {
     ),
   );
   await page.mouse.move(...(await pointAt(page, 'level', 0.75)));
-  await textAt(page, '[role=tooltip]').toBe('level is 8 task writes level at 1ms');
+  await textAt(page, '[role=tooltip]').toBe('level: 8 task writes level at 1ms');
 });

@@ -18,6 +18,8 @@ export function Objects(view: ViewProps): JSX.Element {
   const rowsOf = new Map<Table, Row[]>(TABLES.map((table) => [table, []]));
   for (const row of objectsAt(recording, place.at)) {
     if (row.object.isInternal && place.internals === undefined) continue;
+    // `main` has neither a state nor data.
+    if (row.object.created.kind === 'main') continue;
     const table = tableOfKind(row.object.created.kind);
     if (!rowsOf.has(table)) rowsOf.set(table, []);
     rowsOf.get(table)!.push({ ...row, at, view });

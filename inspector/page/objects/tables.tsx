@@ -157,7 +157,14 @@ export const TABLES: readonly (Table & { readonly kinds: RegExp })[] = [
   { title: 'Ethernet segments', kinds: /^ethernet$/ },
   { title: 'NDK stacks', kinds: /^ndk$/ },
   { title: 'Shared variables', kinds: /^shared$/ },
-  { title: 'Variables', kinds: /^variable$/ },
+  {
+    title: 'Variables',
+    kinds: /^variable$/,
+    columns: (rows) => ({
+      ...(rows.some(({ data }) => data.part) && { Part: field('part') }),
+      'Last read or written': field('value'),
+    }),
+  },
 ];
 
 const tablesByKind = new Map<string, Table>();

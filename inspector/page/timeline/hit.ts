@@ -78,7 +78,7 @@ export function hitAt(
         : [];
       return {
         index: states.startAt(index),
-        title: `${name(lane.id)} is ${valueOf(state)}`,
+        title: `${name(lane.id)}: ${valueOf(state)}`,
         details,
       };
     }
@@ -104,7 +104,7 @@ function threadAt(
   recording: Recording,
   name: Namer,
   scale: Scale,
-  { id, info, activity, priority, gate }: ThreadHistory,
+  { id, info, activity, priority, gate, prints }: ThreadHistory,
   x: number,
   lasts: boolean,
 ): Hit | undefined {
@@ -113,6 +113,11 @@ function threadAt(
   const [first, last] = [changeAt(x - REACH), changeAt(x + REACH)];
   for (let i = first + 1; i <= Math.min(last, first + MOST_TRIED); i++) {
     if (activity.values[change] !== 'running' && activity.values[i] === 'running') change = i;
+  }
+  const print = prints.startAt(scale.indexAt(x + REACH));
+  if (print >= 0 && scale.xOfEvent(print) >= x - REACH) {
+    const details = [`At ${formatExactTime(recording.times[print]!)}`];
+    return { index: print, title: describe(recording.events[print]!, name), details };
   }
   if (!activity.values[change]) return undefined;
   const start = activity.starts[change]!;

@@ -61,10 +61,10 @@ export function LaneLabel({
   );
 }
 
-export function Legend(): JSX.Element {
+export function Legend({ recording }: ViewProps): JSX.Element {
   return (
     <ul class="legend" aria-label="Legend">
-      {LEGEND.map((title) => (
+      {[...LEGEND, ...(recording.hasPrinted ? ['prints'] : [])].map((title) => (
         <li key={title}>
           <i class={title.split(' ').pop()} />
           {title}

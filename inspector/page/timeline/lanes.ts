@@ -1,4 +1,5 @@
 import type { EventOf } from '../../../streams/events.js';
+import { printable } from '../../../streams/report/text.js';
 import { gaugesOf, type Gauge } from '../../recording/gauges.js';
 import type { ObjectHistory } from '../../recording/objects.js';
 import type { Recording } from '../../recording/recording.js';
@@ -82,8 +83,12 @@ export function isEndless(recording: Recording, lane: Lane): boolean {
   return ids.length > 0 && (abandonedBy !== undefined || ids.every((id) => stuck.has(id)));
 }
 
+/** Of a struct or an array in C, that of the part which was used last. */
 export function valueOf({ data }: EventOf<'state'>): string {
-  return formatValue(Object(data).value);
+  const { part, value } = Object(data);
+  if (value === undefined) return part ? printable(String(part)) : '';
+  const text = formatValue(value);
+  return part ? `${printable(String(part))} = ${text}` : text;
 }
 
 export function barHeightOf({ height }: Lane): number {

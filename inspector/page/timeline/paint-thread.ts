@@ -14,6 +14,7 @@ export function paintThread(brush: Brush, lane: Lane, thread: ThreadHistory): vo
   paintActivities(brush, lane, thread);
   paintGates(brush, lane, thread);
   paintPriorities(brush, lane, thread);
+  paintPrints(brush, lane, thread);
 }
 
 function paintActivities(brush: Brush, lane: Lane, thread: ThreadHistory): void {
@@ -82,6 +83,12 @@ function paintActivities(brush: Brush, lane: Lane, thread: ThreadHistory): void 
   }
 
   brush.walk(activity, paintSpan, paintDense);
+}
+
+function paintPrints(brush: Brush, lane: Lane, { prints }: ThreadHistory): void {
+  const y = middleOf(lane) - barHeightOf(lane) / 2 - 6;
+  const mark = (x: number): void => brush.fill(brush.palette.note, x - 2.5, y, 5, 5, 1, 2.5);
+  brush.walk(prints, mark, mark);
 }
 
 function paintGates(brush: Brush, lane: Lane, { gate }: ThreadHistory): void {

@@ -251,7 +251,7 @@ export function Timeline(view: ViewProps): JSX.Element {
           )}
         </div>
       </div>
-      <Legend />
+      <Legend {...view} />
     </>
   );
 }
