@@ -83,7 +83,7 @@ export interface KernelEvents {
   /** A step read or wrote something that threads share. `address` is within `object`. */
   access: { thread: string; object: string; address: number; mode: 'read' | 'write' };
   /** A program in C has printed something, which need not be a whole line. */
-  print: { thread: string; text: string };
+  print: { thread: string; text: string; site: Site | undefined };
 
   /** The clock moved on from `from`. */
   advance: { from: Time };
@@ -137,6 +137,8 @@ export interface KernelEvents {
   problem: { problem: Problem };
   /** The first occurrence of a finding. */
   finding: { finding: Finding };
+  /** In the replay of something stuck: the steps from here to the end repeat for ever. */
+  round: { steps: number };
   /** Nothing more will run. Analyses report what is still open. */
   stop: { reason: EndReason };
   /** The last event. It has every finding, with its final count. */

@@ -9,6 +9,8 @@ import { namerOf } from './words.js';
 export interface Acting {
   readonly thread: string;
   readonly call?: EventOf<'call'> | undefined;
+  /** The processor to which this step has put a message or sent an event. */
+  readonly sendsTo?: string;
 }
 
 /** What a processor sends its threads as it halts and switches, which the timeline shows. */
@@ -39,6 +41,21 @@ export function rowBetweenObjects(
   };
 }
 
+/** A variable of C's is only told its value, just after the read or the write at `index`. */
+export function rowOfAccess(
+  { objects }: Recording,
+  { from, to, event }: ObjectMessage,
+  index: number,
+): Draft | undefined {
+  const access = objects.byId.get(to)!.accesses!.at(index);
+  if (!access || event.type !== 'show') return undefined;
+  const part = event.part && event.value !== undefined ? `${event.part} =` : event.part;
+  const label = [`${access.mode}s`, part, event.value].filter(
+    (each) => each !== undefined && each !== '',
+  );
+  return { from: { host: from }, to: { host: to }, label: label.join(' ') };
+}
+
 /** A message that reached one thread in a step of another, as an arrow between those two. */
 export function rowBetweenThreads(
   { objects, threads }: Recording,
@@ -51,6 +68,8 @@ export function rowBetweenThreads(
     return undefined;
   // The kernel starts its own threads when they are first needed.
   if (event.type === 'powerOn' && receiver.info.internal) return undefined;
+  // The interrupt that announces it would be a second arrow.
+  if (receiver.info.internal && receiver.processor === acting!.sendsTo) return undefined;
   const [start, end] = [sender, receiver].map(({ id, processor, info }) => ({
     host: processor,
     member: info.internal ? undefined : id,

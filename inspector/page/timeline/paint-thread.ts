@@ -14,6 +14,7 @@ export function paintThread(brush: Brush, lane: Lane, thread: ThreadHistory): vo
   paintActivities(brush, lane, thread);
   paintGates(brush, lane, thread);
   paintPriorities(brush, lane, thread);
+  paintPrints(brush, lane, thread);
 }
 
 function paintActivities(brush: Brush, lane: Lane, thread: ThreadHistory): void {
@@ -30,7 +31,10 @@ function paintActivities(brush: Brush, lane: Lane, thread: ThreadHistory): void 
     if (value === 'running') {
       brush.fill(colour, left, top, Math.max(width, 2), height, 1, 3);
       const [from, to] = recording.timesOf(activity, change);
-      if (width > 28 && to > from) label([formatTime(to - from)], palette['on-colour']);
+      const next = activity.starts[change + 1];
+      const isWhole =
+        !recording.isRestated(activity.starts[change]!) && recording.events[next!]?.type !== 'gap';
+      if (width > 28 && to > from && isWhole) label([formatTime(to - from)], palette['on-colour']);
     } else if (value === 'ready') {
       brush.fill(colour, left, top + 2, width, height - 4, 0.13, 3);
       if (width > 3) brush.outline(colour, left, top + 2, width, height - 4, [3, 2]);
@@ -79,6 +83,12 @@ function paintActivities(brush: Brush, lane: Lane, thread: ThreadHistory): void 
   }
 
   brush.walk(activity, paintSpan, paintDense);
+}
+
+function paintPrints(brush: Brush, lane: Lane, { prints }: ThreadHistory): void {
+  const y = middleOf(lane) - barHeightOf(lane) / 2 - 6;
+  const mark = (x: number): void => brush.fill(brush.palette.note, x - 2.5, y, 5, 5, 1, 2.5);
+  brush.walk(prints, mark, mark);
 }
 
 function paintGates(brush: Brush, lane: Lane, { gate }: ThreadHistory): void {
