@@ -40,10 +40,13 @@ function install(): string {
 
   mkdirSync(folder);
   writeFileSync(join(folder, 'package.json'), JSON.stringify({ type: 'module' }));
-  execSync('npm install --prefix . --install-links --no-audit --no-fund ../package', {
-    cwd: folder,
-    stdio: ['ignore', 'ignore', 'inherit'],
-  });
+  execSync(
+    'npm install --prefix . --install-links --no-audit --no-fund --loglevel error ../package',
+    {
+      cwd: folder,
+      stdio: ['ignore', 'ignore', 'inherit'],
+    },
+  );
   cpSync(inProject('bench/frames'), join(folder, 'frames'), { recursive: true });
   buildSync({
     entryPoints: [WORKLOADS],

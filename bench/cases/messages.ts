@@ -1,5 +1,6 @@
 import { coldSeconds } from '../installed.js';
 import { medians, printTable, simpy, target, whole } from '../measure.js';
+import { printProfile } from '../profile.js';
 
 const MESSAGES = 200_000;
 /** How many requests may be unanswered, and so how many blocks the pool has. */
@@ -22,6 +23,7 @@ export default function run(): boolean {
       `${(procsync / SimPy).toFixed(2)}×`,
     ]),
   ]);
+  printProfile('workloads.js', 'messages', MESSAGES, 1);
   return results
     .map(({ window, procsync, SimPy }) =>
       target(procsync >= 1.5 * SimPy, `1.5 times as fast as SimPy, with ${window} in flight`),

@@ -1,5 +1,6 @@
 import { coldSeconds } from '../installed.js';
 import { medians, printRates, simpy, target } from '../measure.js';
+import { printProfile } from '../profile.js';
 import { jobsUntil, TASKS } from '../workloads/periodic.js';
 
 export default function run(): boolean {
@@ -11,6 +12,7 @@ export default function run(): boolean {
     'SimPy, hand-made events': () => peer('events'),
   });
   printRates('jobs per CPU second', rates);
+  printProfile('workloads.js', 'periodic', 200_000);
   return target(
     rates.procsync >= 5.4 * rates['SimPy, PreemptiveResource'],
     "5.4 times as fast as SimPy's PreemptiveResource",

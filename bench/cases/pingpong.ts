@@ -1,5 +1,6 @@
 import { coldSeconds } from '../installed.js';
 import { liveHeap, medians, printRates, simpy, target } from '../measure.js';
+import { printProfile } from '../profile.js';
 import { pingPong } from '../workloads/pingpong.js';
 
 const TRIPS = 1_000_000;
@@ -11,6 +12,7 @@ export default function run(): boolean {
     'SimPy, hand-made events': () => simpy('pingpong.py', 'events', TRIPS / 4),
   });
   printRates('round trips per CPU second', rates);
+  printProfile('workloads.js', 'pingpong', TRIPS);
 
   // A round trip is four calls, so this is ten million of them.
   const heap: number[] = [];

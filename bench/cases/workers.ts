@@ -1,5 +1,6 @@
 import { runInstalled } from '../installed.js';
 import { median, printTable, target, whole } from '../measure.js';
+import { printProfile } from '../profile.js';
 
 /** `count` messages of `size` bytes, of which `window` are on their way at a time. */
 interface Load {
@@ -48,6 +49,7 @@ function lead(wanted: number, ratio: number, peer: string): boolean {
 /** From the main thread to a worker, with an answer for each. Every frame is written with `set`. */
 export default function run(): boolean {
   const small = compare('64-byte messages', SMALL);
+  printProfile('frames/main.js', 'procsync', SMALL.size, SMALL.count, SMALL.window);
   const met = [lead(0.5, Math.min(small('copy'), small('transfer')), 'the faster postMessage')];
   console.log();
   const frames = compare('1 MiB frames', FRAMES);
