@@ -37,6 +37,8 @@ export interface SearchSettings {
 /** Before a pass that rests on samples, further seeds are run, for at most about so many steps. */
 const MORE_SEEDS = 100;
 const MORE_SEEDED_STEPS = 300_000;
+/** A plain run's moves are far cheaper than the steps by which the states get their share. */
+const PLAIN_MOVES_PER_STEP = 8;
 const LONG_RUN = 50_000;
 const MOST_WITNESSES = 50;
 /** Milliseconds by which the clocks are set ahead, to see whether a model depends on them. */
@@ -146,9 +148,9 @@ export abstract class Executions {
     let slice = running.next();
     for (let moves = MOVES_PER_SLICE; !slice.done; moves += MOVES_PER_SLICE) {
       // C that never waits takes millions of steps to its cut, and they must not hold up the states.
-      if (this.system.compiled) {
-        if (this.hasClosedStates && moves > LONG_RUN) return moves;
-        this.steps += MOVES_PER_SLICE;
+      if (this.system.compiled && moves > LONG_RUN) {
+        if (this.hasClosedStates) return moves;
+        this.steps += MOVES_PER_SLICE / PLAIN_MOVES_PER_STEP;
       }
       yield;
       slice = running.next();
