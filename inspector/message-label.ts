@@ -17,7 +17,7 @@ export function labelOf(
   name: (id: string) => string | undefined = () => undefined,
 ): string {
   const details = Object.entries(fields).flatMap(([field, value]) => {
-    if (value === undefined || value === FOREVER) return [];
+    if (value === undefined || value === FOREVER || field === 'impact') return [];
     // The value of a `block` is what its call will give if it times out.
     if (field === 'value') return type === 'block' ? [] : [formatValue(value)];
     if (field === 'frame' && FRAMES.includes(Object(value).kind))

@@ -5,7 +5,7 @@ import { formatTime, type Time } from '../../base/time.js';
 import type { ProcessorStatistics } from '../../streams/measured.js';
 import { percent } from '../../streams/report/figures.js';
 import { causeOf, ending } from '../../streams/report/run.js';
-import { grouped, printable } from '../../streams/report/text.js';
+import { grouped, plural, printable } from '../../streams/report/text.js';
 import {
   describeCapacity,
   describeFragmentation,
@@ -58,7 +58,9 @@ export function Statistics(view: ViewProps): JSX.Element {
         )}
         rows={usage.map((each) => [
           <Named id={each.object} view={view} />,
-          `${grouped(each.peak)} ${describeCapacity(each)}`,
+          each.capacity === null
+            ? plural(each.peak, each.unit.slice(0, -1))
+            : `${grouped(each.peak)} ${describeCapacity(each)}`,
           each.peak === 0 ? (
             NONE
           ) : (

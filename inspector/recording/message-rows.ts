@@ -31,7 +31,8 @@ export function rowBetweenObjects(
     return isShown ? { host: id } : undefined;
   };
   const [sender, receiver] = [partyOf(from), partyOf(to)];
-  if (!sender || !receiver) return undefined;
+  // An `impact` only tells a search whether the step changed anything.
+  if (!sender || !receiver || (event.type === 'impact' && !showsInternals)) return undefined;
   const name = namerOf(recording);
   return {
     from: sender,

@@ -91,7 +91,7 @@ export const TABLES: readonly (Table & { readonly kinds: RegExp })[] = [
       },
       Line: ({ object, at, view }) => {
         const site = view.recording.threads.get(object.id)?.call.at(at)?.site;
-        return site && <code>{formatPlaceInSource(site)}</code>;
+        return site && <code class="line">{formatPlaceInSource(site)}</code>;
       },
     }),
   },
