@@ -80,12 +80,13 @@ export function Timeline(view: ViewProps): JSX.Element {
   const forget = (): void => go({ start: undefined, end: undefined });
 
   // The timeline follows a cursor that leaves it, but a shared link opens as it was shared.
-  const lastCursor = useRef(cursor);
+  const moment = `${place.at} ${now}`;
+  const lastMoment = useRef(moment);
   useLayoutEffect(() => {
-    if (cursor !== lastCursor.current && (cursor < from || cursor > to))
+    if (moment !== lastMoment.current && (cursor < from || cursor > to))
       pan(cursor - (from + to) / 2);
-    lastCursor.current = cursor;
-  }, [cursor]);
+    lastMoment.current = moment;
+  }, [moment]);
 
   useLayoutEffect(() => {
     if (place.lane === undefined || height === 0) return;
