@@ -104,6 +104,9 @@ function detailOf({ threads, objects }: Recording, node: string, at: number): st
     return `${shortActivity(thread.activity.at(at))} · priority ${priority}`;
   }
   if (!object) return '';
+  // What a processor has disabled would not fit.
+  if (threads.running.has(id))
+    return `processor · ${stateInWords(stateAt(object, at)).split(',')[0]}`;
   // The chart of a gate between processors is that of one side.
   if (threads.holders.has(id) && homeOf(objects, id) === undefined)
     return `${object.created.kind} · ${threads.holders.get(id)!.at(at)?.ids[0] ? 'held' : 'free'}`;
