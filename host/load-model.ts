@@ -28,10 +28,10 @@ const RELATIVE_IMPORT = /\bfrom\s*['"](\.[^'"\n]+)['"]/g;
 const WRAPPER = '<stdin>';
 const EXPORT_IT = "End it with: export default defineSystem({ name: '…' }, (system) => { … }).";
 
-/**
- * Loads a model as the commands do: a `.ts` or `.js` file, for a test runner that reads no
- * TypeScript, or a `.c` file or a folder of them, which `firmware` is for.
- */
+/** Loads a `.c` file or a folder of them, with the command's flags for C. */
+export function loadModel(file: string | URL, firmware: FirmwareOptions): Promise<SystemDefinition>;
+/** Loads a model as the commands do, for a test runner that reads no TypeScript; or a program in C. */
+export function loadModel(file: string | URL): Promise<SystemDefinition>;
 export async function loadModel(
   file: string | URL,
   firmware?: FirmwareOptions,

@@ -25,7 +25,7 @@ import type {
 } from 'procsync/live';
 import { whileHolding } from 'procsync/live';
 import { handshakeMachine, semaphoreMachine } from 'procsync/machines';
-import type { CheckResult, ReplayResult } from 'procsync/testing';
+import { loadModel, type CheckResult, type ReplayResult } from 'procsync/testing';
 import { bridgeToXStateInspect } from 'procsync/viewers';
 import { createActor } from 'xstate';
 
@@ -150,3 +150,5 @@ export function* giveStatus(cpu: Processor, queue: MessageQ): Call<'S_SUCCESS'[]
   if (cpu.sharedRegion.setEntry({ id: 2 }) === 'E_FAIL') return [];
   return [deleted, orThrow(set), orThrow(yield* queue.delete()), yield* queue.delete()];
 }
+
+export const models: Promise<SystemDefinition>[] = ['a.ts', 'b.ts'].map(loadModel);
