@@ -61,8 +61,12 @@ export function* replayScenario(context: RunContext, token: ScenarioToken): Driv
   const step = partingFrom(token, run);
   // The last step is the one that failed, so a cure may well make it differ.
   if (step !== undefined && step < token.length - 1) {
+    const thrown =
+      'error' in ending && ending.error instanceof Error
+        ? ` This time it threw ${String(ending.error)}`
+        : '';
     throw new ReplayError(
-      `The scenario has changed since this token was made: they part ${step === 0 ? 'at the start' : `by step ${step} of ${token.length - 1}`}.`,
+      `The scenario has changed since this token was made: they part ${step === 0 ? 'at the start' : `by step ${step} of ${token.length - 1}`}.${thrown && `${thrown}.`}`,
       'Run explore again for a new token.',
     );
   }

@@ -78,7 +78,9 @@ export async function explore(
   queue = turn.catch(() => {});
   const result = { system, coverage: [], states: 0, forAllTime: false, ...(await turn) };
   const medium = { ...PLAIN, path: nearPath, source: sourceReader() };
-  return { ...result, report: reportScenario(result, medium).join('\n') };
+  // A test runner goes on after a message, and the last line is one to copy.
+  const end = result.replay === undefined ? '' : '\n';
+  return { ...result, report: reportScenario(result, medium).join('\n') + end };
 }
 
 function checkScenario(scenario: unknown): void {

@@ -250,6 +250,8 @@ describe('a replay', () => {
     const cured = race(() => {});
     expect((await replay(cured, token!)).verdict).toBe('passed');
     await expect(replay(race(strict, 'c'), token!)).rejects.toThrow(/scenario has changed/);
+    const broken = async () => assert.fail('no such name');
+    await expect(replay(broken, token!)).rejects.toThrow(/it threw .*no such name/);
     await expect(replay(race(strict), token!.slice(0, -1))).rejects.toThrow(/damaged/);
   });
 });

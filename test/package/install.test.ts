@@ -105,6 +105,32 @@ describe.each([
     expect(cores[0].tasks).toMatchObject([{ priority: 3 }]);
   });
 
+  test('it runs and checks a program in C', () => {
+    const project = 'node_modules/procsync/examples/sampler';
+    expect(procsync('run', project, '--until', '5ms')).toContain('0 mV');
+    expect(procsync('check', project, '-D', 'CURED', '--budget', '10min')).toContain(
+      'for all time',
+    );
+  });
+
+  test('explore finds a race from Vitest', () => {
+    write(
+      'race.vitest.test.js',
+      "import { explore } from 'procsync/testing';",
+      "test('the second may win', async () => {",
+      '  const { verdict } = await explore(async ({ io }) => {',
+      "    expect(await Promise.race([io('a', () => 1), io('b', () => 2)])).toBe(1);",
+      '  });',
+      "  expect(verdict).toBe('failed');",
+      '});',
+    );
+    write('race.config.mjs', 'export default { test: { globals: true } };');
+    const vitest = [join(ROOT, 'node_modules/vitest/vitest.mjs'), 'run', '-c', 'race.config.mjs'];
+    const output = succeed(folder, 'node', ...vitest, 'race.vitest', '--reporter', 'tap-flat');
+    fs.rmSync(join(folder, 'race.vitest.test.js'));
+    expect(output).toMatch(/^ok 1 .*the second may win/m);
+  });
+
   test('it has the headers that C includes', () => {
     const headersIn = (root: string) =>
       fs.readdirSync(join(root, 'firmware/include'), { recursive: true }).sort();
