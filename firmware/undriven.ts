@@ -1,7 +1,8 @@
+import type { Site } from '../base/site.js';
 import type { KernelThread } from '../actors/kernel/core.js';
-import { storedSet, type StoredSet } from '../base/stored-map.js';
+import { storedMap, storedSet, type StoredMap } from '../base/stored-map.js';
 import type { Intentions } from '../streams/analyses/intentions.js';
-import type { Problem } from '../streams/finding.js';
+import { isSameLine, type Problem } from '../streams/finding.js';
 import { keepsBlock } from './calls/xdc/heap.js';
 import type { CoreProgram } from './core-program.js';
 import { cureInC } from './cures.js';
@@ -20,14 +21,14 @@ export function watchUndriven(
   mayExcuse: (object: string) => boolean,
 ): void {
   const { bus, analyses, store } = programs[0]!.core.runtime;
-  const [raised, stalled] = [storedSet<string>(store), storedSet<string>(store)];
+  const raised = storedSet<string>(store);
+  const stalled = storedMap<string, Site | undefined>(store);
   analyses.hangs.stuck.intentions = new CodeIntentions(programs, stalled, mayExcuse);
   analyses.findings.reword = cureInC;
   bus.on('ready', ({ thread }) => void (raised.has(thread) || raised.add(thread)));
-  bus.on(
-    'problem',
-    ({ problem: { kind, threads } }) => kind === 'waits-for-stub' && stalled.add(threads[0]!),
-  );
+  bus.on('problem', ({ problem: { kind, threads, sites } }) => {
+    if (kind === 'waits-for-stub') stalled.set(threads[0]!, sites?.[0]);
+  });
   bus.on('stop', ({ reason }) => {
     if (reason === 'failed') return;
     for (const { id, name, intNum } of programs.flatMap(({ interrupts }) =>
@@ -61,8 +62,8 @@ export function watchUndriven(
 class CodeIntentions implements Intentions {
   constructor(
     private readonly programs: readonly CoreProgram[],
-    /** The threads that go round on a stub. */
-    private readonly stalled: StoredSet<string>,
+    /** The threads that have gone round on a stub, and where. */
+    private readonly stalled: StoredMap<string, Site | undefined>,
     private readonly mayExcuse: (object: string) => boolean,
   ) {}
 
@@ -72,6 +73,11 @@ class CodeIntentions implements Intentions {
 
   isInEndlessLoop(id: string): boolean {
     return this.isEndless(id) && this.pointsOf(id).find(({ loop }) => loop)?.loop === 'endless';
+  }
+
+  waitsForStub(id: string): boolean {
+    const site = this.stalled.get(id);
+    return site !== undefined && isSameLine(site, this.positionOf(id)?.site);
   }
 
   deadlocks(): Problem[] {
@@ -125,9 +131,13 @@ class CodeIntentions implements Intentions {
     return asker !== undefined && this.mayExcuse(object) ? asker : undefined;
   }
 
-  private pointsOf(id: string): Position['points'] {
+  private positionOf(id: string): Position | undefined {
     const thread = this.programs[0]!.core.runtime.find(id) as KernelThread | undefined;
-    return (thread?.record.position as Position | undefined)?.points ?? [];
+    return thread?.record.position as Position | undefined;
+  }
+
+  private pointsOf(id: string): Position['points'] {
+    return this.positionOf(id)?.points ?? [];
   }
 
   /** The threads that can still run and that use what a stub gives, or only those that go round on one. */

@@ -43,8 +43,8 @@ export function boundsOf(
       `A schedule was cut after ${plural(stepLimit, 'step')}, so the search cannot pass; --step-limit raises that.`,
     cuts.endlessLoop &&
       `Some threads can go round for ever without letting time pass, so the search cannot pass. ${system.compiled ? 'Have their loop sleep or pend' : 'Put work(…) or sleep(…) in their loop'}.`,
-    cuts.beforeStart &&
-      'main or an interrupt waits for a stub, and so keeps every task from running. The search cannot pass.',
+    cuts.behindStub &&
+      'A loop that waits for a stub keeps other threads from running, so the search cannot pass.',
     cuts.unrepeated &&
       'A failure was found, but its schedule could not be run again, so the search cannot pass. It may need a thread to be passed over for very long.',
     summary.hasUnshownStuck &&

@@ -71,7 +71,7 @@ export function* conclude(
   if (!failure) {
     const isClosed = isComplete && states?.outcome === 'closed';
     const isInDoubt =
-      overrun || cuts.endlessLoop || cuts.unrepeated || summary.hasUnshownStuck || cuts.beforeStart;
+      overrun || cuts.endlessLoop || cuts.unrepeated || summary.hasUnshownStuck || cuts.behindStub;
     const isPassed = !isInDoubt && (isClosed || (isComplete && !cuts.steps && !summary.suspect));
     const forAllTime = isPassed && (isClosed || (!cuts.horizon && shard === undefined));
     const witnesses = summary.witnesses.filter(

@@ -49,8 +49,8 @@ export class Cuts {
   endlessLoop = false;
   /** The states led to a failure whose schedule could not be run again, so the search cannot pass. */
   unrepeated = false;
-  /** A program's `main` or an interrupt of it waits for a stub, so the search cannot pass. */
-  beforeStart = false;
+  /** A thread that waits for a stub keeps others from running, so the search cannot pass. */
+  behindStub = false;
   /** A narrow search has left out a phase, a value inside a range, or a slow tick. */
   narrowed = false;
   /** How many executions were followed past the horizon, to where a run ends. */

@@ -1,5 +1,6 @@
+import type { Ref } from '../../actors/runtime/ref.js';
 import type { Store } from '../../base/store.js';
-import type { Core, KernelThread } from '../../actors/kernel/core.js';
+import { coreOf, type Core, type KernelThread } from '../../actors/kernel/core.js';
 import { POLL_ROUNDS } from '../../actors/runtime/poll-watch.js';
 import { Execution } from '../../platforms/simulation/execution.js';
 import type { SystemDefinition } from '../../actors/system.js';
@@ -135,6 +136,9 @@ export class ControlledRun {
         this.longestWait,
         timeout * runtime.coreOf(runtime.find(id)!.processor)!.settings.tick,
       );
+    });
+    runtime.bus.on('problem', ({ problem: { kind, threads } }) => {
+      if (kind === 'waits-for-stub') cuts.behindStub ||= keepsOthersOut(runtime.find(threads[0]!));
     });
     runtime.bus.on('spin', ({ thread, isPoll }) => isPoll && this.notePoll(thread));
     const noteDeadline = (deadline: Time = 0): void => {
@@ -388,9 +392,6 @@ export class ControlledRun {
   private note(finding: Finding): void {
     if (!this.counts(finding)) return;
     this.findings.push(finding);
-    if (finding.kind === 'waits-for-stub')
-      this.context.cuts.beforeStart ||=
-        this.execution.runtime.find(finding.threads[0]!)?.kind !== 'task';
     if (finding.severity === 'error') this.failure ??= finding;
   }
 
@@ -400,4 +401,11 @@ export class ControlledRun {
     // A search that remembers states can tell whether a poll is endless.
     if (!this.execution.runtime.store) this.context.cuts.polls.add(id);
   }
+}
+
+/** Whether other code of its core cannot run for as long as this thread, which is running, goes on. */
+function keepsOthersOut(thread: Ref | undefined): boolean {
+  if (thread?.kind !== 'task') return true;
+  const { ready, postedSwis, pendingHwis } = coreOf(thread as KernelThread).scheduler.view(2);
+  return ready.length + postedSwis.length + pendingHwis.length > 1;
 }

@@ -55,7 +55,7 @@ export function mergeSummaries(
     cuts.horizon ||= each.horizon;
     cuts.endlessLoop ||= each.endlessLoop;
     cuts.unrepeated ||= each.unrepeated;
-    cuts.beforeStart ||= each.beforeStart;
+    cuts.behindStub ||= each.behindStub;
     cuts.steps ||= each.steps;
     cuts.directAccess ||= each.directAccess;
     cuts.fairness ||= each.fairness;

@@ -1,3 +1,4 @@
+import { hex } from '../../streams/report/text.js';
 import type { Unit } from '../image.js';
 import { DebugInfo } from './debug-info.js';
 import { Layout } from './layout.js';
@@ -63,6 +64,7 @@ const LABEL = new RegExp(`^(${NAME}):`);
 const INSTRUCTION = new RegExp(`^(?:(%${NAME}) = )?(?:(?:tail|musttail|notail) )?(\\w+) ?(.*)`);
 const METADATA = /,? ![\w.]+ !\d+/g;
 const IN_BOUNDS = /(getelementptr) inbounds(?: nuw)?/g;
+const FIXED_CALLEE = /(?<= call [^@]*)inttoptr \(i32 (-?\d+) to (?:ptr|[^@]*?\)\*)\)(?=\()/;
 const LOCAL = /\b(internal|private|available_externally)\b/;
 
 /** The IR of one file, read as far as is needed to rewrite it line by line. */
@@ -82,7 +84,7 @@ export class Module {
     // A switch is the one instruction that takes several lines.
     for (const line of ir.replaceAll(/\r?\n(?: {4}(?=i\d)| {2}(?=\]))/g, ' ').split(/\r?\n/)) {
       if (line === '}') open = undefined;
-      else if (open) addLine(open.blocks, line);
+      else if (open) addLine(open.blocks, this.withNamedCallee(line));
       else if (line.startsWith('define ')) open = this.addFunction(line);
       else if (line.startsWith('declare ')) this.addFunction(line);
       else if (line.startsWith('!')) this.debug.add(line);
@@ -110,6 +112,16 @@ export class Module {
     };
     this.symbols.set(name, added);
     return added;
+  }
+
+  /** Code at a fixed address, as in a boot ROM, is a function with no body and that address for a name. */
+  private withNamedCallee(line: string): string {
+    if (!line.includes('inttoptr (')) return line;
+    return line.replace(FIXED_CALLEE, (_, address: string) => {
+      const name = `@"${hex(Number(address) >>> 0)}"`;
+      this.addFunction(`declare void ${name}()`);
+      return name;
+    });
   }
 
   private addGlobal(line: string): void {

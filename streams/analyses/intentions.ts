@@ -6,6 +6,8 @@ export interface Intentions {
   isEndless(thread: string): boolean;
   /** The innermost loop around it has no way out, so what it reads there it does not wait for. */
   isInEndlessLoop(thread: string): boolean;
+  /** It stands in a loop that waits for a stub. */
+  waitsForStub(thread: string): boolean;
   /** The tasks that wait for each other's posts, of which only their code tells. */
   deadlocks(): Problem[];
   /** A variable still leads to the block, so it is no leak. */

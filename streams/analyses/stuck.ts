@@ -218,11 +218,18 @@ export class Stuck {
       told.add(processor);
       const never =
         certainty === 'suspected' ? 'had not restored them at the cut' : 'never restores them';
+      const about = { time, threads: [holder!, ...victims], objects: [processor] };
+      if (this.intentions?.waitsForStub(holder!)) {
+        return {
+          ...about,
+          kind: 'undriven',
+          message: `${holder} waits for a stub with ${DISABLED[lock]} disabled, so ${briefly(victims)} cannot run.`,
+          cure: 'To check what follows, describe the stub in a board file.',
+        };
+      }
       return {
+        ...about,
         kind: 'hang',
-        time,
-        threads: [holder!, ...victims],
-        objects: [processor],
         message: `${holder} disabled ${DISABLED[lock]} at ${formatTime(time)} and ${never}, so ${briefly(victims)} cannot run.`,
         cure: `Have ${holder} restore them on every path.`,
       };

@@ -101,7 +101,11 @@ export function formatSite(site: Site, medium: Medium): string {
 
 /** The text of a source line for a report, with a mark where it is cut. */
 export function excerpt(site: Site, medium: Medium, width: number): string {
-  const text = medium.source(site)?.trim() ?? '';
+  const text =
+    medium
+      .source(site)
+      ?.trim()
+      .replaceAll(/\s*\t\s*/g, ' ') ?? '';
   return text.length > width ? `${text.slice(0, width - 1)}…` : text;
 }
 

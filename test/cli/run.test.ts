@@ -52,6 +52,12 @@ test("a warning exits 0, and a user's control characters stay text", () => {
   expect(stdout).not.toContain('\u001b');
 });
 
+test('a quoted line has a space for its tabs', () => {
+  const model = modelText("cpu.task('t', function* () {\n\tyield* work(-1);\t\t// why\n});");
+  const { stdout } = procsync(['run', 'model.ts'], folderWith({ 'model.ts': model }));
+  expect(stdout).toContain('yield* work(-1); // why');
+});
+
 test('a model may span files, be saved as UTF-16, and use RxJS, in a CommonJS package', () => {
   const folder = folderWith({
     'package.json': '{ "type": "commonjs" }',

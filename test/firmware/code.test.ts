@@ -69,6 +69,26 @@ const { run, check, lineAt } = await scenarios({
   trapped: ['static void trapped(void) {\nfor (;;);\n}', 'task(trapped, 1, 0);'],
   blink: ['static void blink(void) { for (;;) toggle(); }', 'task(blink, 1, 0);'],
   onStub: ['static void onStub(void) { while (!isIdle()); }', 'task(onStub, 1, 0);'],
+  aboveAnother: ['', 'task(onStub, 2, 0); task(delayed, 1, 0);'],
+  belowAnother: ['', 'task(onStub, 1, 0); task(urgent, 2, 0);'],
+  masked: [
+    'static void masked(void) { Hwi_disable(); onStub(); }',
+    'task(masked, 1, 0); task(urgent, 2, 0);',
+  ],
+  maskedForGood: [
+    'static void maskedForGood(void) { Hwi_disable(); for (;;) toggle(); }',
+    'task(maskedForGood, 1, 0); task(urgent, 2, 0);',
+  ],
+  rom: [
+    `#define calibrate (void (*)(void))0x3D7C80
+     struct trim { int gain; };
+     static void rom(void) {
+       struct trim trim;
+       (*calibrate)();
+       System_printf("%d", ((int (*)(struct trim *, char (*)(int)))0x80001000)(&trim, NULL));
+     }`,
+    'task(rom, 1, 0);',
+  ],
   mainOnStub: ['', 'while (!isIdle());'],
   board: [
     `static void user(UArg n) { int r = transfer(); System_printf("%d:%d@%d ", n, r, Clock_getTicks()); }
@@ -129,6 +149,25 @@ test('a wait for a stub is a note, but in main it leaves no verdict', async () =
   expect([main.verdict, kindsOf(main)]).toEqual(['inconclusive', ['waits-for-stub']]);
   expect(task.findings[0].message).toContain('isIdle()');
   expect(task.assumptions.join()).toMatch(/isIdle, readPin, toggle, transfer/);
+});
+
+test.each([
+  ['aboveAnother', 'inconclusive'],
+  ['masked', 'inconclusive'],
+  ['belowAnother', 'passed'],
+])('a task that waits for a stub, %s, leaves the check %s', async (name, verdict) => {
+  expect(await check(name)).toMatchObject({ verdict });
+});
+
+test('interrupts that stay disabled are a hang, unless the loop waits for a stub', async () => {
+  expect(kindsOf(await check('maskedForGood'))).toEqual(['hang']);
+  expect(kindsOf(await check('masked')).sort()).toEqual(['undriven', 'waits-for-stub']);
+});
+
+test('a call of a fixed address is a stub, with the address for its name', async () => {
+  expect(linesOf(run('rom'))).toEqual(['0']);
+  expect(linesOf(run('rom', { board: { '0x80001000': { result: 5 } } }))).toEqual(['5']);
+  expect((await check('rom')).assumptions.join()).toContain('0x3d7c80, 0x80001000');
 });
 
 test('a board gives a stub a result, a duration, a driver or a choice', async () => {
