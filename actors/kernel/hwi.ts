@@ -217,7 +217,8 @@ const hwi = /* @__PURE__ */ defineObject<HwiTypes, typeof hwiMachine>({
       const { pattern, core, isDisabledAtFirst } = self.settings;
       if (isDisabledAtFirst) self.raise({ type: 'disable' });
       if (!pattern) return;
-      if (pattern.kind === 'listed' && !actorOf(self).isDeclared)
+      const last = pattern.kind === 'listed' ? pattern.times.at(-1) : undefined;
+      if (last !== undefined && last > core.runtime.timedUntil && !actorOf(self).isDeclared)
         core.runtime.store?.dependencies.add('clock', `${self.id} is created with a list of times`);
       self.record.arrivals = startArrivals(pattern, core.runtime, self.id);
       if (pattern.kind !== 'listed') core.runtime.endlessSources++;

@@ -83,6 +83,8 @@ export class Runtime<Core extends Cpu = Cpu> extends Scope {
   /** The builder has returned. */
   isBuilt = false;
   hasFailed = false;
+  /** Up to this time, the clock is part of the state. */
+  timedUntil: Time = -1;
   private readonly objects = new Map<string, Ref>();
   /** The cores whose schedulers have news, the latest last. */
   private readonly toReschedule: Cpu[] = [];
@@ -200,6 +202,12 @@ export class Runtime<Core extends Cpu = Cpu> extends Scope {
     return recorded(() => this.objects.get(id));
   }
 
+  /** For a builder that knows the times which a Hwi will list, before a thread creates it. */
+  keepTimeUntil(time: Time): void {
+    this.timedUntil = Math.max(this.timedUntil, time);
+    this.store?.keep({ save: () => () => {}, describe: (store) => Math.min(1, store.since(time)) });
+  }
+
   /** Whether anyone hears the states of its objects. */
   get isWatched(): boolean {
     return this.hasStateSubscribers || this.bus.subscribers.state !== undefined;
@@ -207,8 +215,10 @@ export class Runtime<Core extends Cpu = Cpu> extends Scope {
 
   /** Has the states of some objects published, whose views show something that has changed elsewhere. */
   publishAgain(isAffected: (object: Ref) => boolean): void {
-    for (const object of this.objects.values())
-      if (!actorOf(object).origin.isHidden && isAffected(object)) actorOf(object).publishAgain();
+    const shown = [...this.objects.values()].filter((each) => !actorOf(each).origin.isHidden);
+    // An undo may have changed their order.
+    for (const object of shown.filter(isAffected).sort((a, b) => (a.id < b.id ? -1 : 1)))
+      actorOf(object).publishAgain();
   }
 
   coreOf(processor: string | undefined): Core | undefined {
