@@ -42,7 +42,12 @@ export type { KernelCosts } from './actors/kernel/costs.js';
 export type { Length } from './actors/kernel/lengths.js';
 export type { Span, SpanOptions } from './actors/timing/span.js';
 export { MisuseError, ModelError } from './base/errors.js';
-export { defineBoard, type Board, type StubOptions } from './firmware/board.js';
+export {
+  defineBoard,
+  type Board,
+  type CallbackOptions,
+  type StubOptions,
+} from './firmware/board.js';
 export type { EventOf, SystemEvent } from './streams/events.js';
 export type { FindingKind, Severity } from './base/finding-kinds.js';
 export type { Finding, FindingRules } from './streams/finding.js';

@@ -11,6 +11,7 @@ const FLAGS: Record<Key, [flags: string, description: string]> = {
   exclude: ['--exclude <path>', 'leave out a file or a folder'],
   interrupt: ['--interrupt <[core:]hwi=when>', 'raise a Hwi: 21=1ms, rx=1ms..5ms or 21=@1ms,5ms'],
   board: ['--board <file>', 'say what the stubs do (default: procsync.board.ts)'],
+  finding: ['--finding <kind=severity>', 'make a kind an error, warning or note, or allow it'],
   core: ['--core <names=file>', 'which processors run a script, or a program'],
   external: ['--external <names>', 'processors that run a program with no script'],
   platform: ['--platform <[core=]name>', 'the platform, as in ti.platforms.evm6678'],

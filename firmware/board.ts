@@ -17,6 +17,19 @@ export interface StubOptions {
     readonly timeout?: string;
     readonly onTimeout?: number | boolean;
   };
+  /** Some time later an interrupt calls a function of the program, as a driver in callback mode does. */
+  readonly callback?: CallbackOptions;
+  /** The callback of this name no longer comes. */
+  readonly cancels?: string;
+}
+
+export interface CallbackOptions {
+  /** Its name in C. */
+  readonly function: string;
+  /** A length, a range or a list, as for `work`. */
+  readonly after: Length;
+  /** Its arguments, from those of the stub's latest call. By default they are the same. */
+  readonly args?: (...given: number[]) => readonly (number | boolean)[];
 }
 
 /** By the function's name in C. */
@@ -40,9 +53,9 @@ export function defineBoard(board: Board): Board {
     );
   }
   for (const [name, options] of Object.entries(board)) {
-    const { result, choose, driver } = checkOptions(
+    const { result, choose, driver, callback, cancels } = checkOptions(
       options,
-      ['result', 'choose', 'duration', 'driver'],
+      ['result', 'choose', 'duration', 'driver', 'callback', 'cancels'],
       `the stub ${name}`,
     );
     if (
@@ -52,6 +65,13 @@ export function defineBoard(board: Board): Board {
       throw new ModelError(
         `The choose of the stub ${name} is not valid.`,
         'Give it a list of results, in place of a result: { choose: [0, 1] }.',
+      );
+    }
+    if (callback !== undefined) checkCallback(callback, `the callback of the stub ${name}`);
+    if (cancels !== undefined && !callbacksOf(board).includes(cancels)) {
+      throw new ModelError(
+        `The stub ${name} cancels ${show(cancels)}, which is the callback of no stub.`,
+        "Give the name of a callback's function.",
       );
     }
     const wrong = [result ?? 0, driver?.onTimeout ?? 0, ...(choose ?? [])].find(
@@ -64,4 +84,23 @@ export function defineBoard(board: Board): Board {
       );
   }
   return board;
+}
+
+/** The names of the functions that its stubs call back. */
+export function callbacksOf(board: Board): string[] {
+  return Object.values(board).flatMap((options) => options?.callback?.function ?? []);
+}
+
+function checkCallback(callback: CallbackOptions, owner: string): void {
+  const {
+    function: name,
+    after,
+    args,
+  } = checkOptions(callback, ['function', 'after', 'args'], owner);
+  if (typeof name === 'string' && after !== undefined && (!args || typeof args === 'function'))
+    return;
+  throw new ModelError(
+    `${show(callback)} is not valid as ${owner}.`,
+    "Give a name and a delay: { function: 'onDone', after: '300us' }. Its args, if any, is a function.",
+  );
 }

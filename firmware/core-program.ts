@@ -9,6 +9,7 @@ import { hex } from '../streams/report/text.js';
 import { Accesses } from './accesses.js';
 import type { Area } from './areas.js';
 import type { Board } from './board.js';
+import { Callbacks } from './callbacks.js';
 import type { CorePlan, Firmware } from './firmware.js';
 import { Interrupts, type DeclaredHwi } from './interrupts.js';
 import { IMAGE_BASE } from './ir/hooks.js';
@@ -16,7 +17,7 @@ import type { LinkedImage } from './linked.js';
 import type { Machine } from './machine.js';
 import { memoryOf } from './memory.js';
 import { ObjectTable } from './objects.js';
-import type { Memory, Program, Stack } from './program.js';
+import { entryOfBody, type Memory, type Program, type Stack } from './program.js';
 import { partAt, valueOf } from './shapes.js';
 import { sharedSpaceOf } from './shared-space.js';
 import type { Sharing } from './sharing.js';
@@ -30,9 +31,6 @@ import { Threads } from './threads.js';
 /** What TI's kernels give a task on most targets. */
 const DEFAULT_STACK = { XDCtools: 2048, Tconf: 1024 } as const;
 
-/** By the body of a thread: the function that it calls, and with what. */
-export const entryOfBody = new WeakMap<Body, { pointer: number; args: readonly number[] }>();
-
 /** Puts the parts of one core's program together for one run. */
 export class CoreProgram implements Program {
   readonly core: Core;
@@ -40,6 +38,7 @@ export class CoreProgram implements Program {
   readonly memory: Memory;
   readonly objects: ObjectTable;
   readonly interrupts: Interrupts;
+  readonly callbacks: Callbacks;
   private readonly space: Space;
   private readonly accesses: Accesses;
   private readonly stacks: Stacks;
@@ -65,7 +64,8 @@ export class CoreProgram implements Program {
     this.interrupts = new Interrupts(core, firmware.interrupts);
     this.values = new Table(store, `values of ${core.id}`);
     this.stacks = new Stacks(space, store, core.id);
-    const described = boardBindings(board, space.linked.image, cpu);
+    this.callbacks = new Callbacks(this, space.linked, board);
+    const described = boardBindings(board, space.linked.image, cpu, this.callbacks);
     this.threads = new Threads(core, machine, space, this.stacks, {
       program: this,
       accesses,

@@ -1,6 +1,8 @@
 /** What a cure says in a model's terms, and what it says to a program in C. */
 const WORDINGS: readonly (readonly [RegExp, string])[] = [
   [/give the heap \{ findings: .*? \} \}/, 'keep its pointer in a variable'],
+  [/(?:give it|declare it with) \{ findings: \{ '(.*?)': 'allow' \} \}/, 'give --finding $1=allow'],
+  [/\ballow '([a-z-]+)'/, 'give --finding $1=allow'],
   [/ [^.]*\{ daemon: true \}\./g, ''],
   [/ gate\.hold\(function\*.*exit\(\)\./, ''],
   [/, or use gate\.hold\(function\* \(\) \{ … \}\)/, ''],

@@ -3,6 +3,7 @@ import type { IpcEntry } from '../actors/ipc/attach/ipc.js';
 import type { ProcessorOptions } from '../actors/system.js';
 import type { Inventory } from '../config/inventory.js';
 import type { StartUp } from '../config/plan.js';
+import type { FindingRules } from '../streams/finding.js';
 import type { Image } from './image.js';
 
 export interface Firmware {
@@ -11,6 +12,8 @@ export interface Firmware {
   /** In the order of their ids. */
   readonly cores: readonly CorePlan[];
   readonly interrupts: readonly Interrupt[];
+  /** What `--finding` says. */
+  readonly findings?: FindingRules;
   /** Memory that a program may use by its address. */
   readonly memory: readonly MemoryRange[];
   /** What the scripts leave open, or set and a run lacks. */
@@ -37,7 +40,7 @@ export interface Interrupt {
   readonly text: string;
   /** With none, every core that has such a Hwi. */
   readonly core: string | undefined;
-  /** Its number, or the name of the Hwi or of its function. */
+  /** Its number, the name of the Hwi or of its function, or that of a function which hardware would call. */
   readonly hwi: number | string;
   /** As the options of a Hwi have it. */
   readonly when:

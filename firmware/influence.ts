@@ -3,8 +3,9 @@ import { bodyOf } from '../actors/kernel/activation.js';
 import type { EventBinding } from '../actors/kernel/event.js';
 import { Handle } from '../actors/runtime/handle.js';
 import type { Ref } from '../actors/runtime/ref.js';
-import { entryOfBody, type CoreProgram } from './core-program.js';
+import type { CoreProgram } from './core-program.js';
 import { ANY_OBJECT, OTHER_CORES, type Shape } from './image.js';
+import { entryOfBody } from './program.js';
 
 /** All the functions that something may run. */
 export interface Code {
@@ -91,6 +92,7 @@ export class Influence {
       const holders = taken.includes(id) ? holdings.holdersOf(id) : [];
       if (holders.length === 0 || holders.includes(code.id!)) this.signals.add(id);
     }
+    for (const id of this.program.callbacks.raisedBy(code.functions)) this.signals.add(id);
     for (const variable of variablesOf(this.program, code, 'writes')) this.writes.add(variable);
     this.reachesOtherCores ||= variablesOf(this.program, code, 'signals').includes(OTHER_CORES);
     return this;

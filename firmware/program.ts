@@ -4,6 +4,12 @@ import type { Body, Call } from '../actors/runtime/call.js';
 import type { Site } from '../base/site.js';
 import type { CorePlan, Firmware } from './firmware.js';
 
+/** By the body of a thread: the function that it calls, and with what if that is always the same. */
+export const entryOfBody = new WeakMap<
+  Body,
+  { pointer: number; args: readonly number[] | undefined }
+>();
+
 /**
  * One core's program in one run, as the calls that it makes have it. All that it keeps is in the
  * store, and each method is `recorded`, so a call that is run again after an undo learns the same.

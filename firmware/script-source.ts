@@ -4,7 +4,7 @@ import type { Extras, NamedFunction } from '../config/linkage.js';
 import { fileName } from '../streams/report/text.js';
 import { BINDINGS } from './calls/index.js';
 import type { Script } from './firmware.js';
-import { KEEP } from './ir/symbols.js';
+import { KEEP, RAISE } from './ir/symbols.js';
 import {
   functionOf,
   isDispatcher,
@@ -32,6 +32,14 @@ const TCONF_TYPES = /^(TSK|SWI|SEM|QUE|MBX|PRD|CLK|IDL|LCK|LOG|STS)$/;
 /** What TI's header includes for the objects that every program has. */
 const TCONF_HEADERS = ['std', 'swi', 'tsk', 'log', 'sts', 'clk', 'mem', 'hwi'];
 const STORAGE = 'typedef struct { unsigned procsync_opaque[2]; } procsync_Object;';
+
+/** Keeps the functions that `--interrupt` names, which nothing else may use. */
+export function withRaised(made: ScriptSources, names: readonly string[]): ScriptSources {
+  const lines = [...new Set(names)]
+    .filter(isIdentifier)
+    .map((name) => `const char ${RAISE}${name} = 0;\n`);
+  return { ...made, source: made.source + lines.join('') };
+}
 
 /** What TI's tools would generate: the header of the script's names, and the C that defines them. */
 export function scriptSources(

@@ -5,7 +5,8 @@ import type { Call } from '../actors/runtime/call.js';
 import { listOf, ModelError, show } from '../base/errors.js';
 import { nearest } from '../base/nearest.js';
 import { plural } from '../streams/report/text.js';
-import type { Board, StubOptions } from './board.js';
+import { callbacksOf, type Board, type StubOptions } from './board.js';
+import type { Callbacks } from './callbacks.js';
 import type { Binding } from './calls/binding.js';
 import { BINDINGS } from './calls/index.js';
 import type { Image, Stub } from './image.js';
@@ -25,6 +26,7 @@ export function boardBindings(
   board: Board,
   { stubs }: Image,
   cpu: Processor,
+  callbacks: Callbacks,
 ): Map<string, Binding> {
   const drivers = new Map<string, Driver<unknown>>();
   const bindings = new Map<string, Binding>();
@@ -32,7 +34,12 @@ export function boardBindings(
     if (!stubs.some(({ name }) => name === stub)) continue;
     const { name = stub, timeout: _, onTimeout: __, ...settings } = options.driver ?? {};
     if (options.driver && !drivers.has(name)) drivers.set(name, cpu.driver(name, settings));
-    bindings.set(stub, () => perform(options, options.driver && drivers.get(name)));
+    bindings.set(stub, function* (_program, ...args) {
+      const result = yield* perform(options, options.driver && drivers.get(name));
+      if (options.cancels) yield* callbacks.cancel(options.cancels);
+      if (options.callback) yield* callbacks.start(options.callback, args);
+      return result;
+    });
   }
   return bindings;
 }
@@ -60,17 +67,30 @@ function* perform(
 ): Call<number | boolean> {
   const { timeout, onTimeout = 0 } = options.driver ?? {};
   if (options.duration !== undefined) yield* work(options.duration);
-  if (driver && (yield* driver.transfer({ timeout })) === 'E_TIMEOUT') return onTimeout;
+  const outcome =
+    driver && (yield* timeout === undefined ? driver.transfer() : driver.transfer({ timeout }));
+  if (outcome === 'E_TIMEOUT') return onTimeout;
   return options.choose ? yield* choose(options.choose) : (options.result ?? 0);
 }
 
-export function refuseUnknownStubs(board: Board, images: readonly Image[]): void {
-  const known = namesOf(images, 'function');
-  const unknown = Object.keys(board).find((name) => !known.includes(name));
+export function refuseUnknownNames(board: Board, images: readonly Image[]): void {
+  refuseUnknown(
+    Object.keys(board),
+    namesOf(images, 'function'),
+    'calls no such function that lacks a body',
+  );
+  const pointedTo = images.flatMap(({ tables, functions }) =>
+    tables.flatMap((table) => table.functions.map((index) => functions[index]!.name)),
+  );
+  refuseUnknown(callbacksOf(board), pointedTo, 'takes the address of no such function');
+}
+
+function refuseUnknown(names: readonly string[], known: readonly string[], why: string): void {
+  const unknown = names.find((name) => !known.includes(name));
   if (unknown === undefined) return;
   const guess = nearest(unknown, known);
   throw new ModelError(
-    `The board describes ${show(unknown)}, but the program calls no such function that lacks a body.`,
+    `The board describes ${show(unknown)}, but the program ${why}.`,
     guess ? `Did you mean ${show(guess)}?` : 'Remove it from the board file.',
   );
 }

@@ -1,5 +1,6 @@
 import type { Site } from '../base/site.js';
 import type { KernelThread } from '../actors/kernel/core.js';
+import { nearest } from '../base/nearest.js';
 import { storedMap, storedSet, type StoredMap } from '../base/stored-map.js';
 import type { Intentions } from '../streams/analyses/intentions.js';
 import { isSameLine, type Problem } from '../streams/finding.js';
@@ -46,6 +47,10 @@ export function watchUndriven(
     }
     for (const interrupt of given) {
       if (programs.some(({ interrupts }) => interrupts.isUsed(interrupt))) continue;
+      const names = programs.flatMap(({ linked }) =>
+        linked.image.functions.map(({ name }) => name),
+      );
+      const guess = nearest(String(interrupt.hwi), names);
       bus.report({
         kind: 'unused-interrupt',
         time: 0,
@@ -53,7 +58,10 @@ export function watchUndriven(
         objects: [],
         id: interrupt.text,
         message: `--interrupt ${interrupt.text} raised nothing, because the program made no such Hwi.`,
-        cure: "Give a Hwi's number, its name, or the name of its function.",
+        cure:
+          guess && guess !== interrupt.hwi
+            ? `Did you mean ${guess}?`
+            : "Give a Hwi's number, its name, or the name of its function.",
       });
     }
   });
@@ -160,7 +168,7 @@ function hardwareOf(program: CoreProgram, threads: ThreadCode[]): Source[] {
   });
   const handlers = program.linked.image.functions.flatMap(
     ({ name, isHandler }, index): Source[] => {
-      if (!isHandler) return [];
+      if (!isHandler || program.callbacks.isDriven(name)) return [];
       const code = { functions: closureOf(program, [index]) };
       return [[`${name}, which only hardware or a driver would call`, code]];
     },

@@ -45,6 +45,7 @@ export function boundsOf(
       `Some threads can go round for ever without letting time pass, so the search cannot pass. ${system.compiled ? 'Have their loop sleep or pend' : 'Put work(…) or sleep(…) in their loop'}.`,
     cuts.behindStub &&
       'A loop that waits for a stub keeps other threads from running, so the search cannot pass.',
+    lacksInterrupt(summary) && 'An --interrupt raised nothing, so the search cannot pass.',
     cuts.unrepeated &&
       'A failure was found, but its schedule could not be run again, so the search cannot pass. It may need a thread to be passed over for very long.',
     summary.hasUnshownStuck &&
@@ -127,4 +128,9 @@ function statesBounds(system: SystemDefinition, summary: SearchSummary): (string
       outcome !== 'horizon' &&
       `What multiplies the states most: ${multiplied.join('; ')}. Periods that divide each other, shorter timeouts, fixed lengths in place of ranges, and smaller counts all make fewer.`,
   ];
+}
+
+/** The search has left out an interrupt that it was told to raise. */
+export function lacksInterrupt({ witnesses }: SearchSummary): boolean {
+  return witnesses.some(({ about }) => about.kind === 'unused-interrupt');
 }

@@ -1,5 +1,5 @@
 import { shrinkStuck } from './shrink-stuck.js';
-import { boundsOf } from './bounds.js';
+import { boundsOf, lacksInterrupt } from './bounds.js';
 import type { SystemDefinition } from '../../actors/system.js';
 import { spellParameters } from '../../actors/timing/parameters.js';
 import { worstFirst, type Finding } from '../../streams/finding.js';
@@ -71,7 +71,12 @@ export function* conclude(
   if (!failure) {
     const isClosed = isComplete && states?.outcome === 'closed';
     const isInDoubt =
-      overrun || cuts.endlessLoop || cuts.unrepeated || summary.hasUnshownStuck || cuts.behindStub;
+      overrun ||
+      cuts.endlessLoop ||
+      cuts.unrepeated ||
+      summary.hasUnshownStuck ||
+      cuts.behindStub ||
+      lacksInterrupt(summary);
     const isPassed = !isInDoubt && (isClosed || (isComplete && !cuts.steps && !summary.suspect));
     const forAllTime = isPassed && (isClosed || (!cuts.horizon && shard === undefined));
     const witnesses = summary.witnesses.filter(

@@ -93,7 +93,10 @@ export function handlersIn(symbols: Symbols): Set<IrSymbol> {
     each.isExternal &&
     each.signature.returns === 'void' &&
     each.signature.args.length === 0;
-  const handlers = new Set<IrSymbol>(symbols.functions.filter(isCalledByNobody));
+  const handlers = new Set<IrSymbol>([
+    ...symbols.functions.filter(isCalledByNobody),
+    ...symbols.raised.filter((each) => !named.has(each)),
+  ]);
   const add = (symbol: IrSymbol | undefined): void => {
     if (!symbol || handlers.has(symbol)) return;
     handlers.add(symbol);

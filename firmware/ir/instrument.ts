@@ -66,6 +66,7 @@ class Instrumenter {
         list.set(symbol, list.size);
     }
     for (const symbol of symbols.reached) this.noteUses(symbol);
+    for (const symbol of symbols.raised) this.pointedTo.add(symbol);
   }
 
   result(): Instrumented {

@@ -9,11 +9,16 @@ export const MAIN = '@procsync_main';
 /** A variable of this name and another keeps that other, which may be a function or a variable. */
 export const KEEP = 'procsync_keep_';
 
+/** The same for a function that an `--interrupt` names, if there is one. */
+export const RAISE = 'procsync_raise_';
+
 /** The symbols of all the files of one program, as the linker will join them. */
 export class Symbols {
   readonly functions: readonly IrFunction[];
   /** Those that can be reached from `main` and from the script. */
   readonly reached = new Set<IrSymbol>();
+  /** Those of them that an `--interrupt` names. */
+  readonly raised: readonly IrFunction[];
   private readonly external = new Map<string, IrSymbol>();
   private readonly values = new Map<IrFunction, Values>();
 
@@ -29,6 +34,10 @@ export class Symbols {
         this.external.set(symbol.name, symbol);
     }
     this.functions = all.filter((each) => each.kind === 'function').filter(isDefined);
+    this.raised = this.functions.filter(({ name }) =>
+      this.external.has(`@${RAISE}${plainName(name)}`),
+    );
+    for (const symbol of this.raised) this.reached.add(symbol);
     for (const symbol of all) {
       if (isDefined(symbol) && (symbol.name === MAIN || isScript(symbol.module)))
         this.reached.add(this.find(symbol.module, symbol.name)!);

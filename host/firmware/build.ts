@@ -5,7 +5,7 @@ import type { Core } from '../../config/core.js';
 import type { Facts } from '../../config/facts.js';
 import type { Firmware } from '../../firmware/firmware.js';
 import { planCores } from '../../firmware/plan.js';
-import { scriptSources } from '../../firmware/script-source.js';
+import { scriptSources, withRaised } from '../../firmware/script-source.js';
 import { all, compileProgram, preprocess, type Compilation } from './compile.js';
 import { describeLeftOut } from './left-out.js';
 import type { FirmwareOptions } from './options.js';
@@ -16,11 +16,12 @@ import { factsFor, namedFiles, readScripts, withOurFlags } from './scripts.js';
 import { memoryOf, targetFlags } from './target.js';
 import { describeUnstarted } from './unstarted.js';
 
-/** Everything of a firmware but its interrupts, which no build depends on. */
+/** Everything of a firmware but its interrupts, of which a build needs only the names that are `raised`. */
 export async function buildFirmware(
   path: string,
   options: FirmwareOptions,
   reader: Reader,
+  raised: readonly string[] = [],
 ): Promise<Firmware> {
   const paths = [path, ...(options.files ?? [])];
   const project = findProject(paths, namedFiles(options), options.exclude ?? [], reader);
@@ -34,7 +35,7 @@ export async function buildFirmware(
   const used = new Set<ProgramFiles>();
   const { cores, assumptions } = planCores(configuration, (script: Core | undefined) => {
     const { program, facts: own } = placeOf(script);
-    const made = scriptSources(script, script?.file);
+    const made = withRaised(scriptSources(script, script?.file), raised);
     const compilation = compilationOf(program.main, own);
     const key = JSON.stringify([program.main, made, compilation.flags]);
     jobs.set(key, async () => {

@@ -14,6 +14,8 @@ export interface FirmwareOptions {
   readonly exclude?: Repeated;
   readonly interrupt?: Repeated;
   readonly board?: string;
+  /** `kind=severity`. */
+  readonly finding?: Repeated;
   readonly platform?: Repeated;
   readonly device?: Repeated;
   readonly target?: Repeated;

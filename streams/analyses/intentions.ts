@@ -44,6 +44,6 @@ export function undrivenWait(
     ...about,
     kind: 'undriven',
     message: `${about.threads[0]} waits on ${about.objects[0]}. What might end that is ${source}.`,
-    cure: 'To check what follows, raise the Hwi with --interrupt, or describe the stub in a board file.',
+    cure: 'To check what follows, raise it with --interrupt, or describe the stub in a board file.',
   };
 }

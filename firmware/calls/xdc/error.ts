@@ -27,7 +27,7 @@ export const ERROR_CALLS: Bindings = {
     throw new MisuseError(
       UNCHECKED,
       `An assertion of ${currentThread('assert').id} failed: ${text}.`,
-      'Remove what makes it false.',
+      'Find the last write to what it tests, and whether another thread got in between.',
       'assertion',
     );
   },
