@@ -6,6 +6,7 @@ import type { Facts } from '../../config/facts.js';
 import type { Firmware } from '../../firmware/firmware.js';
 import { planCores } from '../../firmware/plan.js';
 import { scriptSources, withRaised } from '../../firmware/script-source.js';
+import { nearPath } from '../sources.js';
 import { all, compileProgram, preprocess, type Compilation } from './compile.js';
 import { describeLeftOut } from './left-out.js';
 import type { FirmwareOptions } from './options.js';
@@ -39,11 +40,17 @@ export async function buildFirmware(
     const compilation = compilationOf(program.main, own);
     const key = JSON.stringify([program.main, made, compilation.flags]);
     jobs.set(key, async () => {
-      const { image, assumptions: left } = await compileProgram(program.sources, made, compilation);
-      return {
-        image,
-        assumptions: [...left, ...describeUnstarted(program.sources, image, !!script)],
-      };
+      try {
+        const { image, assumptions: left } = await compileProgram(
+          program.sources,
+          made,
+          compilation,
+        );
+        const unstarted = describeUnstarted(program.sources, image, !!script);
+        return { image, assumptions: [...left, ...unstarted] };
+      } catch (error) {
+        throw script ? error : withScriptHint(error, program);
+      }
     });
     used.add(program);
     return [...jobs.keys()].indexOf(key);
@@ -119,10 +126,17 @@ function describeUnread({ unread }: Project): string[] {
 function describeScript({ main, script, passedOver }: ProgramFiles): string[] {
   if (script || passedOver.length === 0) return [];
   const names = listOf(
-    passedOver.slice(0, 5).map((file) => basename(file)),
+    passedOver.slice(0, 5).map((file) => nearPath(file)),
     'or',
   );
   return [
-    `No script has the name of ${basename(main)}, so it has TI's defaults. To use ${names}, give it too.`,
+    `No one script goes with ${basename(main)}, so it has TI's defaults. To use ${names}, give it too.`,
   ];
+}
+
+/** What does not compile or run may only lack its script. */
+function withScriptHint(error: unknown, program: ProgramFiles): unknown {
+  if (!(error instanceof InputError)) return error;
+  const cure = [error.cure, ...describeScript(program)].join('\n');
+  return new InputError(error.problem, cure, error.site);
 }

@@ -41,7 +41,7 @@ export async function findPrograms(
       (mains.includes(file) ||
         territories.some((each, at) => at !== index && each && isInside(each, file)));
     const candidates = scripts.filter((file) => !isAnothers(file));
-    const script = scriptOf(main, candidates);
+    const script = scriptOf(main, candidates, project);
     const own = sources.filter(({ file }) => !isAnothers(file));
     return { main, sources: own, script, passedOver: script ? [] : candidates };
   });
@@ -105,11 +105,20 @@ function scriptsOf({ scripts, named }: Project, reader: Reader): string[] {
   );
 }
 
-function scriptOf(main: string, scripts: readonly string[]): string | undefined {
+function scriptOf(
+  main: string,
+  scripts: readonly string[],
+  { named }: Project,
+): string | undefined {
   const isNamesake = (file: string): boolean =>
     parse(file).name.toLowerCase() === parse(main).name.toLowerCase();
   const beside = scripts.filter((file) => dirname(file) === dirname(main));
-  const choices = [beside.filter(isNamesake), scripts.filter(isNamesake), beside, scripts];
+  const namesakes = scripts.filter(isNamesake);
+  // TI's examples have a folder with a script for each family of devices, and one for all the rest.
+  const usual = namesakes.filter(
+    (file) => !named.has(file) && basename(dirname(file)) === 'default',
+  );
+  const choices = [beside.filter(isNamesake), namesakes, usual, beside, scripts];
   return choices.find((files) => files.length === 1)?.[0];
 }
 

@@ -79,6 +79,21 @@ test("a file uses the script of its name, else the folder's only one, else the d
   });
 });
 
+test("of several scripts with a program's name, that in the folder default is taken", () => {
+  const files = { 'a.c': SHOW_VALUE, 'c28/a.cfg': scriptOf(1), 'default/a.cfg': scriptOf(2) };
+  expect(run(files).lines).toEqual(['2']);
+  expect(run(files, 'a.c', 'c28/a.cfg').lines).toEqual(['1']);
+});
+
+test('a program that does not compile with no script is told which there are', () => {
+  const { error } = run({
+    'a.c': mainOf('return value;'),
+    'c28/a.cfg': scriptOf(1),
+    'm4/a.cfg': scriptOf(2),
+  });
+  expect(JSON.stringify(error)).toMatch(/To use c28\W+a\.cfg or m4\W+a\.cfg, give it too/);
+});
+
 test('each main of a folder runs on the core of its script, with the files that all share', () => {
   const program = mainOf('System_printf("%s %d\\n", NAME, shared());');
   const { printed } = run({
