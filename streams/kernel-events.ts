@@ -121,7 +121,13 @@ export interface KernelEvents {
   /** The last of that work was consumed. */
   worked: { thread: string };
   /** The thread keeps its core but gets nowhere: in the library, or in a poll of the model's. */
-  spin: { thread: string; on: string | undefined; isPoll: boolean };
+  spin: {
+    thread: string;
+    on: string | undefined;
+    isPoll: boolean;
+    /** Set on a poll of the time, which is no object. */
+    isOfTime?: true;
+  };
   spinEnd: { thread: string };
   /** The task sleeps again, having had the same answers each time since it first slept at `since`. */
   pollAgain: { thread: string; on: string | undefined; since: Time };

@@ -1,5 +1,6 @@
 import type { Store } from '../../base/store.js';
 import type { Time } from '../../base/time.js';
+import type { EventOf } from '../../streams/events.js';
 import { actorOf } from './actor.js';
 import type { Invocation, ThreadRef } from './call.js';
 import { PollWatch } from './poll-watch.js';
@@ -36,7 +37,7 @@ export function isSpinOver(
 export function spin(thread: Spinner, object: Ref, until: unknown): void {
   if (actorOf(object).definition.spec.isSpinOver!(object, until as never)) return;
   thread.record.spin = { object, until };
-  startSpin(thread, 'library', object.id);
+  startSpin(thread, { on: object.id, isPoll: false });
 }
 
 export function endSpin({ record, bus, id: thread }: Spinner): void {
@@ -55,8 +56,9 @@ export function suspendIfPolling(
   const changes = run.polls.changesSeenBy(thread);
   if (!watch.shouldSuspend(call, changes, run.polls.roundsFor(thread))) return;
   record.spin = { object: undefined, until: changes };
-  if (watch.readsClock) thread.send(settings.core.ticker, { type: 'watchNextTick' });
-  startSpin(thread, 'poll', watch.subject);
+  const { readsClock, subject: on } = watch;
+  if (readsClock) thread.send(settings.core.ticker, { type: 'watchNextTick' });
+  startSpin(thread, { on, isPoll: true, ...(readsClock && !on && { isOfTime: true }) });
 }
 
 /** A call of the model's has returned without changing anything. */
@@ -100,9 +102,12 @@ export function spinStateOf(thread: Spinner & ThreadRef, run: Runtime, store: St
   ];
 }
 
-function startSpin(spinner: Spinner, kind: 'library' | 'poll', on: string | undefined): void {
+function startSpin(
+  spinner: Spinner,
+  what: Omit<EventOf<'spin'>, 'type' | 'time' | 'thread'>,
+): void {
   const { record, bus, id: thread } = spinner;
   if (record.spinning) return;
-  record.spinning = kind;
-  bus.subscribers.spin?.next({ type: 'spin', time: bus.now, thread, on, isPoll: kind === 'poll' });
+  record.spinning = what.isPoll ? 'poll' : 'library';
+  bus.subscribers.spin?.next({ type: 'spin', time: bus.now, thread, ...what });
 }

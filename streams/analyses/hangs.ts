@@ -153,7 +153,7 @@ export class Hangs {
 
   private reportSpin(thread: ThreadRecord, still: ReadonlySet<string>, isHopeless: boolean): void {
     const { id, spin, info, processor } = thread;
-    const { on, time, isPoll } = spin!;
+    const { on, time, isPoll, isOfTime } = spin!;
     if (!isHopeless && (!isPoll || info.daemon)) return;
     const { intentions } = this.stuck;
     const source = on !== undefined && isPoll && intentions?.undrivenSourceOf(on, still, false);
@@ -177,7 +177,7 @@ export class Hangs {
     }
     const instead =
       info.kind === 'task' ? 'Block on a semaphore, or sleep between tries.' : 'Wait in a task.';
-    const what = `${id} has been ${isPoll ? 'polling' : 'spinning on'} ${on ?? 'in a loop'} since ${formatTime(time)}`;
+    const what = `${id} has been ${isPoll ? 'polling' : 'spinning on'} ${on ?? (isOfTime ? 'the time' : 'in a loop')} since ${formatTime(time)}`;
     // C that keeps a tick count has no states that repeat, so no search would prove this.
     if (intentions && on === processor.id && still.has(id) && still.has(`hwi lock of ${on}`)) {
       return this.bus.report({
@@ -189,7 +189,7 @@ export class Hangs {
         cure: 'Restore interrupts first, or wait on Timestamp_get32.',
       });
     }
-    if (intentions && on === undefined && isPoll) {
+    if (intentions && on === undefined && isPoll && !isOfTime) {
       return this.bus.report({
         kind: isHopeless ? 'hang' : 'open-poll',
         time,
@@ -210,7 +210,9 @@ export class Hangs {
       cure:
         behind.length > 0
           ? `It keeps its core, so ${briefly(behind)} cannot run and end the wait. ${instead}`
-          : `See that some thread changes the answer${isHopeless ? ' on every path' : ', or run for longer'}.${isHopeless && isPoll ? ' If the loop gives up after very many rounds, raise --step-limit.' : ''}`,
+          : isOfTime
+            ? `If it waits for a later time, run for longer. ${instead}`
+            : `See that some thread changes the answer${isHopeless ? ' on every path' : ', or run for longer'}.${isHopeless && isPoll ? ' If the loop gives up after very many rounds, raise --step-limit.' : ''}`,
     });
   }
 }

@@ -90,6 +90,10 @@ const { check, run, systemOf } = await scenarios({
      }`,
     'task(stamps, 1, 0);',
   ],
+  longWait: [
+    'static void longWait(void) { while (Timestamp_get32() < 100000000); }',
+    'task(longWait, 1, 0);',
+  ],
   lockLeft: [
     `static void locker(void) { for (;;) { P(a); P(b); V(b); } }`,
     'a = SEM(0); b = SEM(1); unraised(postA, 0); task(locker, 3, 0); task(takeB, 2, 0); task(takeB, 1, 0);',
@@ -190,6 +194,13 @@ test.each([
   const result = await check(name);
   expect(result.findings[0]).toMatchObject({ kind, severity: 'error' });
   expect(replay(systemOf(name), result.replay).findings[0]).toEqual(result.findings[0]);
+});
+
+test('a loop on the time that the run cuts short is not called endless', () => {
+  expect(run('longWait', { until: '10ms' }).findings).toMatchObject([
+    { kind: 'open-poll', message: expect.stringContaining('has been polling the time since') },
+  ]);
+  expect(run('longWait', { until: '2s' }).findings).toEqual([]);
 });
 
 test('an interrupt excuses the wait on the object that it is given, and no other', () => {
