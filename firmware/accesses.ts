@@ -7,7 +7,7 @@ import type { Area } from './areas.js';
 import { outOfBounds, type Use } from './faults.js';
 import type { MemoryRange } from './firmware.js';
 import type { FullPoint } from './linked.js';
-import { bytesOf, partAt, valueOf, type Part } from './shapes.js';
+import { bytesOf, partAt, pathTo, valueOf, type Part } from './shapes.js';
 import type { SharedSpace } from './shared-space.js';
 import { PIECE, Sharing } from './sharing.js';
 import type { Space } from './space.js';
@@ -204,7 +204,7 @@ export class Accesses {
         const bytes = this.peek(address, size);
         const value = size > LARGEST_SCALAR ? undefined : valueOf(bytes, kind);
         thread.access(ref.id, address, 'read');
-        thread.send(ref, { type: 'show', part: path, value: shown(value), isVolatile });
+        thread.send(ref, { type: 'show', part: path, value: this.shown(value, kind), isVolatile });
         thread.reply(value ?? bytes);
       },
     );
@@ -222,7 +222,7 @@ export class Accesses {
       const hasChanged = this.keeps(isUnread) && this.poke(address, bytes);
       if (!hasChanged && !isUnread) thread.impact = 'neutral';
       thread.access(ref.id, address, 'write');
-      thread.send(ref, { type: 'show', part: path, value: shown(value), isVolatile });
+      thread.send(ref, { type: 'show', part: path, value: this.shown(value, kind), isVolatile });
     });
   }
 
@@ -245,6 +245,20 @@ export class Accesses {
     if (point?.isVolatile && address % Math.min(size, 4) === 0 && address >= this.firstRegister)
       return 'register';
     throw this.space.wild(address, use);
+  }
+
+  /** A pointer is shown as what it points to: `&pool[2]`. */
+  private shown(
+    value: number | bigint | undefined,
+    kind: Part['kind'],
+  ): number | string | undefined {
+    if (typeof value === 'bigint') return String(value);
+    if (kind !== 'pointer' || value === undefined) return value;
+    const { shapes, variables } = this.space.linked.image;
+    const area = this.space.find(value, 0, 'read');
+    if (area?.kind !== 'variable') return value === 0 ? 'NULL' : hex(value);
+    const path = pathTo(shapes, variables[area.variable!]!.shape, value - area.start);
+    return path === undefined ? hex(value) : `&${area.name}${path}`;
   }
 
   private describe(
@@ -281,8 +295,4 @@ function positionNow(): Position | undefined {
 function running(): Caller {
   const { id, context } = currentThread('an access');
   return positionNow()?.invocation ?? { thread: id, isMain: context === 'main', stack: 0 };
-}
-
-function shown(value: number | bigint | undefined): number | string | undefined {
-  return typeof value === 'bigint' ? String(value) : value;
 }

@@ -35,6 +35,28 @@ export function partAt(
   };
 }
 
+/** The largest part that begins at `offset`, though of an array it is an element. */
+export function pathTo(
+  shapes: readonly Shape[],
+  index: number | undefined,
+  offset: number,
+): string | undefined {
+  const shape = shapes[index ?? -1];
+  const within = (step: string, inner: number, start: number): string | undefined => {
+    const path = pathTo(shapes, inner, offset - start);
+    return path === undefined ? undefined : step + path;
+  };
+  if (shape?.kind === 'array') {
+    const stride = shapes[shape.element]!.size;
+    const at = Math.floor(offset / stride);
+    return within(`[${at}]`, shape.element, at * stride);
+  }
+  if (offset === 0) return '';
+  if (shape?.kind !== 'struct') return undefined;
+  const [name, start, inner] = shape.fields.findLast(([, each]) => each <= offset) ?? [];
+  return name === undefined ? undefined : within(name && `.${name}`, inner!, start!);
+}
+
 const scratch = new DataView(new ArrayBuffer(8));
 const scratchBytes = new Uint8Array(scratch.buffer);
 

@@ -5,7 +5,7 @@ import type { Site } from '../base/site.js';
 
 interface VariableTypes {
   readonly settings: object;
-  /** For the inspector: the part that was last written or read, and its value. The bytes are the program's. */
+  /** For the inspector and the story: the part that was last written or read, and its value. The bytes are the program's. */
   readonly record: {
     part: string | undefined;
     value: number | string | undefined;

@@ -15,11 +15,14 @@ export type { ScheduleEntry };
 type Draft = { -readonly [Key in keyof ScheduleEntry]: ScheduleEntry[Key] };
 
 interface OpenCall {
+  readonly event: EventOf<'call'>;
   readonly text: string;
   readonly site: Site | undefined;
   depth: number;
   /** Its line says all that its result would. */
   isTold?: boolean;
+  /** What a variable of C's has for its value where a number would not do: `&pool[2]`. */
+  shown?: string | undefined;
   /** The line that will show its result, unless it had to wait. */
   entry: Draft | undefined;
 }
@@ -47,6 +50,7 @@ export class ScheduleWriter {
   private readonly lastSwitchTo = new Map<string, EventOf<'switch'>>();
   private readonly processorOf = new Map<string, string | undefined>();
   private readonly wakerOf = new Map<string, string>();
+  private lastAccess: OpenCall | undefined = undefined;
 
   constructor(private readonly run: ControlledRun) {
     run.execution.runtime.bus.onAny((event) => this.onEvent(event));
@@ -72,6 +76,11 @@ export class ScheduleWriter {
         return this.goOn(event.thread, time);
       case 'return':
         return this.return(event);
+      case 'access':
+        this.lastAccess = this.open.get(event.thread);
+        return this.noteShown(event.object);
+      case 'state':
+        return this.noteShown(event.object);
       case 'block':
         return this.wait(event.thread, event.purpose === 'sleep' ? '' : ' waits');
       case 'spin':
@@ -128,7 +137,13 @@ export class ScheduleWriter {
     if (HANDSHAKE.has(event.name) && this.run.execution.runtime.find(event.object!)?.kind === 'ipc')
       this.boot.began(thread, this.processorOf.get(thread)!);
     const text = formatCall(event, (id) => this.localName(id, thread), spell);
-    this.open.set(thread, { text, site, depth: 1, entry: this.add(time, thread, text, site) });
+    this.open.set(thread, {
+      event,
+      text,
+      site,
+      depth: 1,
+      entry: this.add(time, thread, text, site),
+    });
   }
 
   /** C has no use for the number that a create gives, and a reader none for a line with no name. */
@@ -138,6 +153,14 @@ export class ScheduleWriter {
     if (!call || !call.entry?.text.endsWith('.create()')) return;
     call.entry.text = `creates the ${kind} ${this.localName(object, creator.id)}`;
     call.isTold = true;
+  }
+
+  /** It cannot wait for the return, before which another thread may write the variable. */
+  private noteShown(id: string): void {
+    const [call, object] = [this.lastAccess, this.run.execution.runtime.find(id)];
+    if (call?.event.object !== id || object?.kind !== 'variable') return;
+    const { value } = object.view(1) as { value?: unknown };
+    call.shown = typeof value === 'string' ? value : undefined;
   }
 
   private goOn(thread: string, time: Time): void {
@@ -181,13 +204,15 @@ export class ScheduleWriter {
     const call = this.open.get(thread);
     if (!call || --call.depth > 0) return;
     this.open.delete(thread);
+    const { shown } = call;
+    if (call.entry && shown) call.entry.text = formatCall(call.event, String, () => shown);
     const isKey = /\.(enter|disable)\([^()]*\)$/.test(call.text);
     const result =
       error !== undefined
         ? ' throws'
         : value === undefined || isKey || call.isTold
           ? ''
-          : ` → ${spell(value)}`;
+          : ` → ${shown ?? spell(value)}`;
     if (call.entry) call.entry.text += result;
     else if (!call.text.startsWith('sleep('))
       this.add(time, thread, `… ${call.text}${result}`, call.site);

@@ -113,12 +113,31 @@ const { check, run, systemOf } = await scenarios({
   ],
   turnsAndFault: ['', 'turns(); task(faulty, 1, 0);'],
   faultBeforeTurns: ['', 'turns(); task(starter, 1, 0);'],
+  pointers: [
+    `static struct Node { int id, data[2]; } pool[3]; static void *head;
+     static void steal(void) { head = &pool[2].data[1]; }
+     static void pointers(void) {
+       head = 0; head = (char *)pool + 1; Task_sleep(1); head = pool + 1; assert(head == pool + 1);
+     }`,
+    'every(steal, 2); task(pointers, 1, 0);',
+  ],
   callback: [
     `static Semaphore_Handle pressed;
      static void onPress(void) { Semaphore_post(pressed); }
      static void menu(void) { Semaphore_pend(pressed, FOREVER); }`,
     'pressed = Semaphore_create(0, 0, 0); GPIO_setCallback(1, onPress); task(menu, 1, 0);',
   ],
+});
+
+test('a story gives a pointer as what it pointed to at that step', async () => {
+  const { schedule } = await check('pointers');
+  expect(schedule.map(({ text }) => text).filter((text) => text.includes('head'))).toEqual([
+    'head = NULL',
+    expect.stringMatching(/^head = 0x\w+$/),
+    'head = &pool[1]',
+    'head = &pool[2].data[1]',
+    'reads head → &pool[2].data[1]',
+  ]);
 });
 
 test.each([
