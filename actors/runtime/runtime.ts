@@ -215,9 +215,11 @@ export class Runtime<Core extends Cpu = Cpu> extends Scope {
 
   /** Has the states of some objects published, whose views show something that has changed elsewhere. */
   publishAgain(isAffected: (object: Ref) => boolean): void {
-    const shown = [...this.objects.values()].filter((each) => !actorOf(each).origin.isHidden);
+    const affected = [...this.objects.values()].filter(
+      (each) => !actorOf(each).origin.isHidden && isAffected(each),
+    );
     // An undo may have changed their order.
-    for (const object of shown.filter(isAffected).sort((a, b) => (a.id < b.id ? -1 : 1)))
+    for (const object of affected.sort((a, b) => (a.id < b.id ? -1 : 1)))
       actorOf(object).publishAgain();
   }
 

@@ -175,8 +175,6 @@ export class Hangs {
         cure: 'If more should come, see why nothing changes it.',
       });
     }
-    const instead =
-      info.kind === 'task' ? 'Block on a semaphore, or sleep between tries.' : 'Wait in a task.';
     const what = `${id} has been ${isPoll ? 'polling' : 'spinning on'} ${on ?? (isOfTime ? 'the time' : 'in a loop')} since ${formatTime(time)}`;
     // C that keeps a tick count has no states that repeat, so no search would prove this.
     if (intentions && on === processor.id && still.has(id) && still.has(`hwi lock of ${on}`)) {
@@ -207,12 +205,22 @@ export class Hangs {
       message: isHopeless
         ? `${what}, and nothing is left that could change the answer.`
         : `${what}, and still was when the run was cut.`,
-      cure:
-        behind.length > 0
-          ? `It keeps its core, so ${briefly(behind)} cannot run and end the wait. ${instead}`
-          : isOfTime
-            ? `If it waits for a later time, run for longer. ${instead}`
-            : `See that some thread changes the answer${isHopeless ? ' on every path' : ', or run for longer'}.${isHopeless && isPoll ? ' If the loop gives up after very many rounds, raise --step-limit.' : ''}`,
+      cure: cureOfSpin(thread, behind, isHopeless),
     });
   }
+}
+
+/** `behind` are the threads that it keeps from running. */
+function cureOfSpin(
+  { info, spin }: ThreadRecord,
+  behind: readonly string[],
+  isHopeless: boolean,
+): string {
+  const instead =
+    info.kind === 'task' ? 'Block on a semaphore, or sleep between tries.' : 'Wait in a task.';
+  if (behind.length > 0)
+    return `It keeps its core, so ${briefly(behind)} cannot run and end the wait. ${instead}`;
+  if (spin!.isOfTime) return `If it waits for a later time, run for longer. ${instead}`;
+  if (!isHopeless) return 'See that some thread changes the answer, or run for longer.';
+  return `See that some thread changes the answer on every path.${spin!.isPoll ? ' If the loop gives up after very many rounds, raise --step-limit.' : ''}`;
 }
